@@ -1,0 +1,46 @@
+# Settings shared by every target of the project.
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+find_program(SKEWFIELD_CCACHE ccache)
+if(SKEWFIELD_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${SKEWFIELD_CCACHE})
+  set(CMAKE_CUDA_COMPILER_LAUNCHER ${SKEWFIELD_CCACHE})
+endif()
+
+# Designated initialisers leave fields out on purpose, and GCC 12 warns falsely inside std::string and std::vector.
+set(SKEWFIELD_WARNINGS -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  list(APPEND SKEWFIELD_WARNINGS -Wno-restrict -Wno-stringop-overflow)
+endif()
+if(SKEWFIELD_WARNINGS_AS_ERRORS)
+  list(APPEND SKEWFIELD_WARNINGS -Werror)
+endif()
+add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${SKEWFIELD_WARNINGS}>")
+
+# Lets a target and those that link it include "<folder>/..." for the current top-level folder and no other, so
+# an include against the direction of the dependencies fails to build.
+function(skewfield_expose_folder target)
+  file(RELATIVE_PATH relative ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  string(REGEX MATCH "^[^/]+" folder ${relative})
+  set(root ${PROJECT_BINARY_DIR}/include/${folder})
+  file(MAKE_DIRECTORY ${root})
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${root}/${folder} SYMBOLIC)
+  target_include_directories(${target} PUBLIC ${root})
+endfunction()
+
+# skewfield_library(name SOURCES ... [PUBLIC libraries...] [PRIVATE libraries...])
+function(skewfield_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;PUBLIC;PRIVATE")
+  add_library(${name} STATIC ${ARG_SOURCES})
+  target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  skewfield_expose_folder(${name})
+endfunction()

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+#include <utility>
+
+namespace skewfield {
+
+/// A failure whose message is meant for the user: the cause and, where there is one, the way out.
+class Error : public std::runtime_error {
+ public:
+  template <typename... Args>
+  explicit Error(fmt::format_string<Args...> message, Args&&... args)
+      : std::runtime_error(fmt::format(message, std::forward<Args>(args)...)) {}
+};
+
+/// A request that no input could satisfy, such as options that contradict each other.
+class UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
+}  // namespace skewfield

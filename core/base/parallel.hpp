@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace skewfield {
+
+/// Calls `body(index)` for each index below `count`, on any thread and in any order.
+void parallelFor(size_t count, const std::function<void(size_t)>& body);
+
+/// Calls `body(begin, end)` on runs of `grain` indices. The runs do not depend on the thread count.
+void parallelRuns(size_t count, size_t grain, const std::function<void(size_t, size_t)>& body);
+
+/// The number of threads that parallel work started here would use.
+int threadCount();
+
+/// Runs `work` with its parallel loops limited to `threads`; 0 means every core.
+void withThreads(int threads, const std::function<void()>& work);
+
+}  // namespace skewfield

@@ -1,0 +1,68 @@
+#pragma once
+// What a device must do. Calls take whole batches and hold no policy: that is in core/train.
+
+#include <memory>
+#include <span>
+#include <string>
+
+#include "core/field/field.hpp"
+#include "core/field/optimiser.hpp"
+#include "core/field/samples.hpp"
+
+namespace skewfield {
+
+/// Answers queries on a field that must outlive it, unchanged. Safe to call from many threads at once.
+class Evaluator {
+ public:
+  virtual ~Evaluator() = default;
+
+  /// `points` is n by dims and `values` n by outputs. `gradients` is empty, or n by dims to receive the
+  /// derivative of the first output.
+  virtual void evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const = 0;
+};
+
+/// Training samples kept on the device.
+class SamplePool {
+ public:
+  virtual ~SamplePool() = default;
+
+  /// Stores samples from position `first` on. Steps that were started earlier do not see them.
+  virtual void write(size_t first, const Samples& samples) = 0;
+};
+
+/// A run of a pool's samples. The loss is their mean of lossSlope's integral, summed over the outputs.
+struct Batch {
+  const SamplePool* pool = nullptr;
+  size_t first = 0, count = 0;
+  float tolerance = 1;  ///< added to each sample's own
+};
+
+/// A field's parameters, gradients and Adam moments on the device. Steps allocate nothing and may return before
+/// they are done; only the downloads wait. A loss of another shape, such as one across the samples of a ray,
+/// belongs beside forwardBackward as another way to add to the gradients.
+class Trainer {
+ public:
+  virtual ~Trainer() = default;
+
+  /// Adds the gradient of the batch's loss.
+  virtual void forwardBackward(const Batch& batch) = 0;
+  /// Applies updateParameter with one entry per group of the field, and clears the gradients.
+  virtual void update(std::span<const GroupUpdate> groups) = 0;
+  virtual void downloadParameters(std::span<float> parameters) = 0;
+  /// The entries between the field's groups mean nothing.
+  virtual void downloadGradients(std::span<float> gradients) = 0;
+};
+
+class Backend {
+ public:
+  virtual ~Backend() = default;
+
+  /// The device, for people to read.
+  virtual std::string name() const = 0;
+  virtual std::unique_ptr<Evaluator> evaluator(const Field& field) const = 0;
+  virtual std::unique_ptr<SamplePool> pool(SampleLayout layout, size_t capacity) const = 0;
+  /// Starts from a copy of the field's parameters.
+  virtual std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const = 0;
+};
+
+}  // namespace skewfield

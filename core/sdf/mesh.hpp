@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "core/base/vec3.hpp"
+
+namespace skewfield {
+
+using Face = std::array<uint32_t, 3>;
+
+/// Triangles in the source's own coordinates, counter-clockwise seen from outside if the source is tidy.
+struct Mesh {
+  std::vector<Vec3d> vertices;
+  std::vector<Face> faces;
+
+  /// Of the faces: a stray vertex does not count.
+  Box3d bounds() const {
+    Box3d box;
+    for (const Face& face : faces) {
+      for (const uint32_t corner : face) box.include(vertices[corner]);
+    }
+    return box;
+  }
+};
+
+}  // namespace skewfield

@@ -1,0 +1,105 @@
+#include "core/sdf/sdf_model.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "core/base/parallel.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kPointsPerRun = 65536;
+
+template <typename T>
+Vec3<T> fromNearest(const std::vector<Vec3f>& anchors, const Vec3<T>& point) {
+  Vec3<T> best = point - anchors.front().as<T>();
+  for (const Vec3f& anchor : anchors) {
+    const Vec3<T> offset = point - anchor.as<T>();
+    if (dot(offset, offset) < dot(best, best)) best = offset;
+  }
+  return best;
+}
+
+}  // namespace
+
+std::vector<Vec3f> chooseAnchors(const Shape& shape) {
+  constexpr int kCandidates = 8192, kProbes = 1024, kAnchors = 64;
+  Random random(0);
+  std::vector<Vec3f> candidates(kCandidates);
+  for (int at = 0; at < kCandidates; ++at) {
+    const Vec3f position = shape.surfacePoint((at + 0.5) / kCandidates, random).position;
+    candidates[at] = floorOf(position * kAnchorSteps + Vec3f::all(0.5F)).as<float>() / kAnchorSteps;
+  }
+  struct Probe {
+    Vec3f position, nearest;
+    float excess;
+  };
+  const Box3f domain = shape.frame().domain();
+  std::vector<Probe> probes(kProbes);
+  for (Probe& probe : probes) {
+    const Vec3f far = domain.centre() + random.direction() * length(domain.size());
+    const Vec3f wall = domain.clamp(random.inside(domain.padded(0.3F)));
+    probe.position = random.uniform() < 0.3F ? far : wall + normalised(wall - domain.centre()) * 0.1F;
+    probe.nearest = probe.position - fromNearest(candidates, probe.position);
+    probe.excess = std::numeric_limits<float>::max();
+  }
+  // Each anchor is the true nearest point of the probe that the others serve worst.
+  std::vector<Vec3f> anchors;
+  while (anchors.size() < kAnchors) {
+    anchors.push_back(std::ranges::max(probes, {}, &Probe::excess).nearest);
+    for (Probe& probe : probes) {
+      probe.excess =
+          std::min(probe.excess, length(probe.position - anchors.back()) / length(probe.position - probe.nearest));
+    }
+  }
+  return anchors;
+}
+
+/// Beyond the domain, the distance at its wall grows as the distance to the anchors does. That is continuous at
+/// the wall and tends to the true distance far away.
+template <typename T>
+void Sdf::extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) const {
+  const Vec3<T> wall = Box<T>{{}, frame().domain().high.as<T>()}.clamp(point);
+  if (wall == point) return;
+  const Vec3<T> away = fromNearest(model_.anchors, point);
+  const T reach = std::hypot(away.x, away.y, away.z), wallReach = length(fromNearest(model_.anchors, wall));
+  // The anchors' error shrinks with distance, and so does the correction for it.
+  distance = reach + (distance - wallReach) * std::min<T>(1, wallReach / reach);
+  if (gradient != nullptr) *gradient = away / reach;
+}
+
+void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients) const {
+  const Box3f domain = frame().domain();
+  std::vector<Vec3f> clamped(points.size());
+  std::ranges::transform(points, clamped.begin(), [&](const Vec3f& point) { return domain.clamp(point); });
+  evaluator_->evaluate(flat(clamped), distances, {reinterpret_cast<float*>(gradients.data()), 3 * gradients.size()});
+  for (size_t at = 0; at < points.size(); ++at) {
+    distances[at] /= kOutputPerUnit;
+    if (!gradients.empty()) gradients[at] = gradients[at] / kOutputPerUnit;
+    if (clamped[at] != points[at])
+      extendOutside(points[at], distances[at], gradients.empty() ? nullptr : &gradients[at]);
+  }
+}
+
+void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distances, std::span<Vec3d> gradients) const {
+  const Box3d domain{{}, frame().domain().high.as<double>()};
+  constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
+  parallelRuns(points.size(), kPointsPerRun, [&](size_t begin, size_t end) {
+    std::vector<Vec3f> inside(end - begin), slopes(gradients.empty() ? 0 : end - begin);
+    std::vector<float> values(end - begin);
+    for (size_t at = begin; at < end; ++at) {
+      if (isFinite(points[at])) inside[at - begin] = domain.clamp(frame().toUnit(points[at])).as<float>();
+    }
+    unitDistances(inside, values, slopes);
+    for (size_t at = begin; at < end; ++at) {
+      const bool finite = isFinite(points[at]);
+      Vec3d* gradient = gradients.empty() ? nullptr : &gradients[at];
+      if (gradient != nullptr) *gradient = finite ? slopes[at - begin].as<double>() : Vec3d::all(kNan);
+      distances[at] = finite ? values[at - begin] : kNan;
+      if (finite) extendOutside(frame().toUnit(points[at]), distances[at], gradient);
+      distances[at] *= frame().scale();
+    }
+  });
+}
+
+}  // namespace skewfield

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/field/backend.hpp"
+#include "core/sdf/shape.hpp"
+
+namespace skewfield {
+
+/// The field's output per unit of distance. It puts the values near the surface in a range that suits Adam.
+constexpr float kOutputPerUnit = 32;
+/// Anchors lie on a grid of this many steps per unit, which is how files store them.
+constexpr float kAnchorSteps = 65535;
+
+/// A signed distance field.
+struct SdfModel {
+  UnitFrame frame;
+  Field field;
+  /// A few surface points, in unit coordinates, that carry the distance on beyond the trained domain.
+  std::vector<Vec3f> anchors;
+};
+
+/// Picks the surface points that best stand for the shape as seen from outside its domain.
+std::vector<Vec3f> chooseAnchors(const Shape& shape);
+
+/// Distances from a model, which must outlive it, anywhere in space. Safe to call from many threads.
+class Sdf {
+ public:
+  Sdf(const SdfModel& model, const Backend& backend) : model_(model), evaluator_(backend.evaluator(model.field)) {}
+
+  const UnitFrame& frame() const { return model_.frame; }
+  /// In unit coordinates and lengths. `gradients` may be empty.
+  void unitDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients = {}) const;
+  /// In the source's coordinates and units. A point that is not finite gives NaN.
+  void worldDistances(std::span<const Vec3d> points, std::span<double> distances,
+                      std::span<Vec3d> gradients = {}) const;
+
+ private:
+  template <typename T>
+  void extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) const;
+
+  const SdfModel& model_;
+  std::unique_ptr<Evaluator> evaluator_;
+};
+
+/// Points as the flat array that an Evaluator takes.
+inline std::span<const float> flat(std::span<const Vec3f> points) {
+  return {reinterpret_cast<const float*>(points.data()), 3 * points.size()};
+}
+
+}  // namespace skewfield

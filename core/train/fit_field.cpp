@@ -1,0 +1,155 @@
+#include "core/train/fit_field.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+
+#include "core/base/tune.hpp"
+#include "core/field/initialise.hpp"
+#include "core/train/session.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr int kPlannedRounds = 3, kMostRounds = 8;
+/// A result this close under its limit is not worth another round.
+constexpr double kCloseEnough = 0.93;
+constexpr double kGrowthShare = 0.35;
+
+struct Candidate {
+  Field field;
+  double error;
+  size_t bytes;
+};
+
+class Fit {
+ public:
+  Fit(Task& task, const Backend& backend, const Goal& goal, const Monitor& monitor)
+      : task_(task),
+        backend_(backend),
+        goal_(goal),
+        monitor_(monitor),
+        session_(task, backend, monitor),
+        field_(task.initialField()) {}
+
+  FittedField run() {
+    grow();
+    for (int round = 0; round < kMostRounds && !monitor_.stopped(); ++round) {
+      if (!refine(round)) break;
+    }
+    const bool interrupted = monitor_.stopped();
+    if (!best_ || (interrupted && best_->error > goal_.error)) consider(field_, std::min(precision_, error_) / 4);
+    // Rounding alone can always shed bytes, at a high price in error.
+    for (int tried = 0; tooLarge(*best_) && tried < 40; ++tried) consider(field_, precision_ *= 1.3);
+    monitor_.progress("training", 1);
+    return {best_->field, session_.stepsTaken(), interrupted};
+  }
+
+ private:
+  /// A phase of `steps`, or, under a limit, of that `share` of what is left.
+  Phase phase(double steps, double share, double progress) {
+    Phase result{.steps = static_cast<long>(steps), .precision = precision_, .progressFrom = progress_};
+    result.progressTo = progress_ += (1 - progress_) * progress;
+    if (goal_.steps > 0) result.steps = std::lround(share * static_cast<double>(goal_.steps - session_.stepsTaken()));
+    if (goal_.seconds > 0) {
+      const double seconds = std::max(1e-9, share * (goal_.seconds - watch_.seconds()));
+      const double secondsPerStep = watch_.seconds() / static_cast<double>(session_.stepsTaken() + 1);
+      if (goal_.steps == 0 || seconds < secondsPerStep * static_cast<double>(result.steps)) result.seconds = seconds;
+    }
+    return result;
+  }
+
+  bool limited() const { return goal_.steps > 0 || goal_.seconds > 0; }
+  bool spent(double share) const {
+    return (goal_.steps > 0 &&
+            static_cast<double>(session_.stepsTaken()) >= share * static_cast<double>(goal_.steps)) ||
+           (goal_.seconds > 0 && watch_.seconds() >= share * goal_.seconds);
+  }
+
+  void grow() {
+    error_ = tune("E0", 0.5);
+    for (int stage = 0;; ++stage) {
+      precision_ = std::max(goal_.error, error_ / tune("AHEAD", 10));
+      Phase next = phase(tune("GSTEPS", 200) * (stage == 0 ? 2 : 1), goal_.seconds > 0 ? 0.015 * (stage + 2) : 0.06,
+                         0.015 * (stage + 1));
+      next.scale = error_;
+      session_.run(field_, next);
+      error_ = session_.error(field_);
+      if (tune("V", 0))
+        fprintf(stderr, "%.1fs stage %d params %zu err/goal %.2f\n", watch_.seconds(), stage,
+                field_.parameters().size(), error_ / goal_.error);
+      if (monitor_.stopped() || error_ < tune("GROW", 0.9) * goal_.error || spent(2 * kGrowthShare)) break;
+      if (goal_.maxBytes > 0 && goal_.fileSize(quantisedCopy(field_, error_)) > goal_.maxBytes * 3 / 2) {
+        precision_ = error_;
+        return;
+      }
+      const std::optional<Level> level =
+          task_.finerLevel(field_, *backend_.evaluator(field_), std::max(goal_.error, error_ / 4));
+      if (!level) break;
+      field_ = withLevel(field_, *level);
+    }
+    precision_ = std::max(goal_.error, error_ / 2);
+  }
+
+  /// Trains at the current precision, quantises a copy, and moves the precision. False if that was the last round.
+  bool refine(int round) {
+    const double share = 1.0 / std::max(1, kPlannedRounds - round);
+    Phase settle = phase(tune("SSTEPS", 400), 0.6 * share, 0.55 * share);
+    settle.scale = precision_;
+    session_.run(field_, settle);
+    Field rounded = field_;
+    Phase freeze = phase(tune("QSTEPS", 250), share / (1 + 1.5 * (1 - share)), 0.6 * share);
+    freeze.scale = precision_;
+    freeze.quantise = true;
+    session_.run(rounded, freeze);
+    if (monitor_.stopped()) return false;
+
+    const Candidate result = consider(rounded, precision_);
+    if (tune("V", 0))
+      fprintf(stderr, "%.1fs round %d prec %.2f float %.3f err/goal %.3f bytes %zu\n", watch_.seconds(), round,
+              precision_ / goal_.error, session_.error(field_) / goal_.error, result.error / goal_.error, result.bytes);
+    const double errorLoad = result.error / goal_.error;
+    const double sizeLoad =
+        goal_.maxBytes > 0 ? static_cast<double>(result.bytes) / static_cast<double>(goal_.maxBytes) : 0;
+    const double aim = (1 + kCloseEnough) / 2;
+    precision_ *= std::clamp(std::max(std::pow(aim / errorLoad, 1.3), std::pow(sizeLoad / aim, 1.3)), 0.5, 2.0);
+    const bool landed = sizeLoad <= 1 && (sizeLoad > kCloseEnough || (errorLoad <= 1 && errorLoad > kCloseEnough));
+    if (limited()) return round + 1 < kPlannedRounds && !spent(1);
+    const bool acceptable = !tooLarge(*best_) && best_->error <= goal_.error;
+    return round == 0 || !(landed || (acceptable && round + 1 >= kPlannedRounds));
+  }
+
+  bool tooLarge(const Candidate& candidate) const { return goal_.maxBytes > 0 && candidate.bytes > goal_.maxBytes; }
+
+  /// Keeps the smallest candidate that meets the goal; failing that the most exact that fits; failing that the
+  /// smallest.
+  Candidate consider(const Field& field, double precision) {
+    Candidate candidate{quantisedCopy(field, precision), 0, 0};
+    candidate.error = session_.error(candidate.field);
+    candidate.bytes = goal_.fileSize(candidate.field);
+    const auto rank = [this](const Candidate& c) {
+      if (tooLarge(c)) return std::pair(2, static_cast<double>(c.bytes));
+      return c.error <= goal_.error ? std::pair(0, static_cast<double>(c.bytes)) : std::pair(1, c.error);
+    };
+    if (!best_ || rank(candidate) < rank(*best_)) best_ = candidate;
+    return candidate;
+  }
+
+  Task& task_;
+  const Backend& backend_;
+  const Goal& goal_;
+  const Monitor& monitor_;
+  Stopwatch watch_;
+  Session session_;
+  Field field_;
+  std::optional<Candidate> best_;
+  double error_ = 0, precision_ = 0, progress_ = 0;
+};
+
+}  // namespace
+
+FittedField fitField(Task& task, const Backend& backend, const Goal& goal, const Monitor& monitor) {
+  return Fit(task, backend, goal, monitor).run();
+}
+
+}  // namespace skewfield

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+
+#include "core/base/monitor.hpp"
+#include "core/train/task.hpp"
+
+namespace skewfield {
+
+/// What a fit aims at, and what it may spend. Zero means no limit.
+struct Goal {
+  double error = 0;     ///< as Task::error measures it
+  size_t maxBytes = 0;  ///< wins over `error` where both cannot be met
+  double seconds = 0;
+  long steps = 0;
+  /// The size of the file that a quantised field would make.
+  std::function<size_t(const Field&)> fileSize;
+};
+
+struct FittedField {
+  Field field;  ///< quantised
+  long steps = 0;
+  bool interrupted = false;
+};
+
+/// Finds the smallest field that meets the goal, or else the best that it can. It first adds levels until the
+/// error is within reach, then searches for the coarsest quantisation and strongest rate penalty that keep it.
+FittedField fitField(Task& task, const Backend& backend, const Goal& goal, const Monitor& monitor);
+
+}  // namespace skewfield

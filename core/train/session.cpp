@@ -1,0 +1,105 @@
+#include "core/train/session.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numbers>
+
+#include "core/base/tune.hpp"
+#include "core/field/initialise.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kMostChunks = 192;
+constexpr size_t kSmallestBatch = 4096, kLargestBatch = 65536;
+constexpr float kNetworkStep = 0x1p-11F;
+constexpr double kWarmUpShare = 0.05;
+
+float stepFor(size_t group, double precision) {
+  return group == 0 ? kNetworkStep : static_cast<float>(tune("STEP", 5) * precision);
+}
+
+/// Updating every parameter is a fixed cost of a step, so a larger field takes a larger batch.
+size_t batchFor(const Field& field) {
+  return std::clamp(std::bit_floor(field.parameters().size() / static_cast<size_t>(tune("BDIV", 8))), kSmallestBatch,
+                    kLargestBatch);
+}
+
+/// Where error falls as 1 / rate, the best trade is to charge each unit of rate error / rate. The floor under the
+/// rate keeps a field that has little in it from being penalised into nothing.
+float penaltyFor(const Field& field, double precision) {
+  double rate = tune("RFLOOR", 3000);
+  for (size_t group = 1; group < field.groups().size(); ++group) {
+    const float step = stepFor(group, precision);
+    for (const float value : field.values(group)) rate += value == 0 ? 0 : std::log1p(std::abs(value) / step);
+  }
+  return static_cast<float>(tune("PEN", 0.4) * precision / rate);
+}
+
+/// Each group freezes over a window that overlaps the next one's, so finer levels absorb the rounding of coarser.
+float frozenShare(size_t group, size_t groups, double done) {
+  const auto edge = [&](double index) {
+    return std::pow(std::clamp(index / static_cast<double>(groups), 0.0, 1.0), tune("FPOW", 2));
+  };
+  const double begin = edge(static_cast<double>(group) - 0.5), end = edge(static_cast<double>(group) + 1);
+  return static_cast<float>(std::clamp((done - begin) / (end - begin), 0.0, 1.0));
+}
+
+void schedule(const Phase& phase, double done, float penalty, std::vector<GroupUpdate>& updates) {
+  const double cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
+  const double pace = std::min(1.0, 0.1 + done / kWarmUpShare) * (phase.quantise ? tune("QLR", 0.3) : cosine);
+  for (size_t group = 0; group < updates.size(); ++group) {
+    const double rate =
+        group == 0 ? std::min(tune("NLRMAX", 3e-3), tune("NLR", 0.1) * phase.scale) : tune("LR", 0.4) * phase.scale;
+    updates[group] = {.learningRate = static_cast<float>(rate * pace),
+                      .step = stepFor(group, phase.precision),
+                      .penalty = group == 0 ? 0 : penalty,
+                      .frozenShare = phase.quantise ? frozenShare(group, updates.size(), done) : 0};
+  }
+}
+
+}  // namespace
+
+void Session::addChunk() {
+  const Samples samples = task_.chunk(chunks_);
+  if (!pool_) pool_ = backend_.pool(samples.layout(), kMostChunks * kChunkSamples);
+  pool_->write(chunks_++ * kChunkSamples, samples);
+}
+
+Batch Session::nextBatch(size_t size, float tolerance) {
+  if (cursor_ + size > chunks_ * kChunkSamples) cursor_ = 0;
+  return {pool_.get(), std::exchange(cursor_, cursor_ + size), size, tolerance};
+}
+
+void Session::run(Field& field, const Phase& phase) {
+  const Stopwatch watch;
+  const size_t batchSize = batchFor(field), wanted = std::clamp<size_t>(task_.chunksFor(field), 1, kMostChunks);
+  const float penalty = penaltyFor(field, phase.precision);
+  const auto tolerance = static_cast<float>(task_.toleranceRatio() * phase.precision);
+  const auto trainer = backend_.trainer(field, batchSize);
+  std::vector<GroupUpdate> updates(field.groups().size());
+  if (chunks_ == 0) addChunk();
+
+  for (long step = 0; !monitor_.stopped(); ++step, ++steps_) {
+    const double done = phase.seconds > 0 ? watch.seconds() / phase.seconds
+                                          : static_cast<double>(step) / static_cast<double>(phase.steps);
+    if (!(done < 1)) break;
+    schedule(phase, done, penalty, updates);
+    trainer->forwardBackward(nextBatch(batchSize, tolerance));
+    trainer->update(updates);
+    // New samples are made just before they are needed, while a GPU is still busy with the steps above. Against
+    // a deadline they may take only the first half of the phase.
+    if (chunks_ < wanted && cursor_ + batchSize > chunks_ * kChunkSamples && (phase.seconds == 0 || done < 0.5))
+      addChunk();
+    monitor_.progress("training", std::lerp(phase.progressFrom, phase.progressTo, done));
+  }
+  trainer->downloadParameters(field.parameters());
+}
+
+Field quantisedCopy(Field field, double precision) {
+  for (size_t group = 0; group < field.groups().size(); ++group) field.quantise(group, stepFor(group, precision));
+  return withoutZeros(field);
+}
+
+}  // namespace skewfield

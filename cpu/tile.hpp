@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "core/field/field.hpp"
+
+namespace skewfield::cpu {
+
+/// Samples that go through the encoding, the network and the backward pass together, staying in cache.
+constexpr int kTile = 128;
+/// Kernels work on whole blocks of this many samples.
+constexpr int kBlock = 64;
+constexpr int kMaxLanes = 16;
+constexpr int kMaxVertices = 1 << kMaxDims;
+
+/// One number for each sample of a tile. The padding keeps rows from competing for the same cache sets.
+struct alignas(64) Row {
+  float at[kTile + kMaxLanes];
+};
+
+/// The cells of one block of samples on one level, vertex by vertex.
+struct alignas(64) BlockCells {
+  uint32_t slots[kMaxVertices * kBlock];
+  uint32_t tried[kBlock << kMaxSparseDims], loaded[kBlock << kMaxSparseDims];  // for sparse look-ups
+  float weights[kMaxVertices * kBlock];
+  float values[kMaxVertices * kBlock * 2];
+};
+
+/// A thread's working memory. Small fields touch only a little of it.
+struct Tile {
+  Row positions[kMaxDims];
+  Row positionGradients[kMaxDims];
+  Row activations[kMaxHiddenLayers + 2][kMaxWidth];
+  Row deltas[2][kMaxWidth];
+  BlockCells cells;
+};
+
+Tile& threadTile();
+
+/// The network's gradient, not yet summed across SIMD lanes. Each layer has, per output, a vector for every
+/// four weights and one for the bias.
+struct alignas(64) LaneSum {
+  float lanes[kMaxLanes];
+};
+
+inline size_t laneSumsPerOutput(const Layer& layer) { return (layer.inputs + 3) / 4 + 1; }
+
+}  // namespace skewfield::cpu
