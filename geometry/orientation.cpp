@@ -1,0 +1,126 @@
+#include "geometry/orientation.hpp"
+
+#include <algorithm>
+
+#include "core/base/parallel.hpp"
+#include "geometry/area_sampler.hpp"
+#include "geometry/triangle_scene.hpp"
+#include "geometry/winding_tree.hpp"
+
+namespace skewfield::geometry {
+namespace {
+
+constexpr float kClearance = 2e-5F;
+constexpr size_t kPatchesPerTask = 16;
+
+/// Calls `use(point, normal, random)` at `count` points spread over a patch.
+template <typename Use>
+void probe(const Patch& patch, size_t stream, int count, Use use) {
+  const AreaSampler sampler(patch.triangles);
+  Random random(0, stream);
+  for (int at = 0; at < count; ++at) {
+    const Triangle& triangle = patch.triangles[sampler.pick((at + 0.5) / count)];
+    use(triangle.randomPoint(random), triangle.normal(), random);
+  }
+}
+
+struct Survey {
+  double area = 0, volume = 0;
+  int rays = 0, frontEscapes = 0, backEscapes = 0;
+
+  /// A few rays slip in through any small hole.
+  bool hidden() const { return 50 * (frontEscapes + backEscapes) < rays; }
+};
+
+Survey survey(const Patch& patch, size_t stream, const TriangleScene& scene) {
+  Survey result;
+  for (const Triangle& triangle : patch.triangles) {
+    result.area += triangle.area();
+    result.volume += dot((triangle.a - patch.triangles[0].a).as<double>(), triangle.areaVector().as<double>()) / 3;
+  }
+  result.rays = static_cast<int>(std::clamp(result.area * 2e4, patch.closed() ? 64.0 : 8.0, 1024.0));
+  probe(patch, stream, result.rays, [&](const Vec3f& point, const Vec3f& normal, Random& random) {
+    const Vec3f direction = normalised(normal + random.direction() * 0.99F);
+    result.frontEscapes += scene.firstHit(point + normal * kClearance, direction, 4) ? 0 : 1;
+    result.backEscapes += scene.firstHit(point - normal * kClearance, -direction, 4) ? 0 : 1;
+  });
+  return result;
+}
+
+/// Positive if the patch faces outward, negative if inward, and zero if looking cannot tell.
+int facing(const Patch& patch, const Survey& seen) {
+  if (seen.hidden()) return 0;
+  if (patch.closed()) return seen.volume >= 0 ? 1 : -1;
+  const int lead = seen.frontEscapes - seen.backEscapes;
+  return 4 * std::abs(lead) > seen.frontEscapes + seen.backEscapes ? lead : 0;
+}
+
+enum class Role : uint8_t { Solid, Sheet, Partition };
+
+/// Midway through a face the winding number is 1/2 on a solid's surface, 0 on a sheet and 1 on an inner wall. The
+/// last two would leave a side at exactly 1/2, where inside and outside cannot be told apart.
+Role roleOfOpenPatch(const Patch& patch, size_t stream, const Survey& seen, const WindingTree& tree) {
+  int bare = 0, bounding = 0, dividing = 0;
+  const int probes = std::clamp(seen.rays / 8, 1, 64);
+  probe(patch, stream, probes, [&](const Vec3f& point, const Vec3f& normal, Random& /*random*/) {
+    const float middle =
+        std::abs(tree.windingNumber(point + normal * kClearance) + tree.windingNumber(point - normal * kClearance)) / 2;
+    bare += middle < 0.2F ? 1 : 0;
+    bounding += middle >= 0.2F && middle <= 0.75F ? 1 : 0;
+    dividing += middle > 0.75F && middle < 1.25F ? 1 : 0;
+  });
+  if (seen.hidden() && 2 * dividing > probes) return Role::Partition;
+  return bare > bounding ? Role::Sheet : Role::Solid;
+}
+
+}  // namespace
+
+OrientedPatches orientPatches(std::vector<Patch> patches, bool openPatchesAreSheets) {
+  const auto forEachPatch = [&](const auto& use) {
+    parallelRuns(patches.size(), kPatchesPerTask, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) use(at);
+    });
+  };
+  std::vector<Survey> surveys(patches.size());
+  {
+    const TriangleScene scene(trianglesOf(patches));
+    forEachPatch([&](size_t at) { surveys[at] = survey(patches[at], at, scene); });
+  }
+  double outwardLead = 0;
+  for (size_t at = 0; at < patches.size(); ++at)
+    outwardLead += std::clamp(facing(patches[at], surveys[at]), -1, 1) * surveys[at].area;
+
+  OrientedPatches result;
+  std::vector<Role> roles(patches.size(), Role::Solid);
+  std::vector<Triangle> bounding;
+  for (size_t at = 0; at < patches.size(); ++at) {
+    Patch& patch = patches[at];
+    const Survey& seen = surveys[at];
+    bool flip = facing(patch, seen) == 0 ? outwardLead < 0 : facing(patch, seen) < 0;
+    if (patch.closed() && seen.hidden() && patch.twoSided) flip = seen.volume > 0;
+    if (flip) patch.flip();
+    // A closed patch with no volume is the two sides of one sheet.
+    if (patch.closed() ? std::abs(seen.volume) < kClearance * seen.area : openPatchesAreSheets && patch.touchesHole) {
+      roles[at] = Role::Sheet;
+    } else if (!patch.closed() && patch.twoSided && seen.hidden()) {
+      roles[at] = Role::Partition;  // where two parts touch
+    } else {
+      result.cavities += patch.closed() && seen.hidden() && (seen.volume < 0) != flip ? 1 : 0;
+      bounding.insert(bounding.end(), patch.triangles.begin(), patch.triangles.end());
+    }
+  }
+  if (!std::ranges::all_of(patches, &Patch::closed)) {
+    const WindingTree tree(std::move(bounding));
+    forEachPatch([&](size_t at) {
+      if (roles[at] == Role::Solid && !patches[at].closed())
+        roles[at] = roleOfOpenPatch(patches[at], at, surveys[at], tree);
+    });
+  }
+  for (size_t at = 0; at < patches.size(); ++at) {
+    if (roles[at] != Role::Partition)
+      (roles[at] == Role::Solid ? result.solid : result.sheets).push_back(std::move(patches[at]));
+  }
+  return result;
+}
+
+}  // namespace skewfield::geometry

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "geometry/triangle.hpp"
+
+namespace skewfield::geometry {
+
+/// Closest points and rays against triangles, through Embree. Queries are safe from many threads.
+class TriangleScene {
+ public:
+  struct Closest {
+    Vec3f point;
+    float distance;
+    size_t triangle;
+  };
+
+  explicit TriangleScene(std::vector<Triangle> triangles);
+  ~TriangleScene();
+
+  const std::vector<Triangle>& triangles() const { return triangles_; }
+  /// Nothing if no triangle lies within `radius`.
+  std::optional<Closest> closest(const Vec3f& point, float radius) const;
+  /// The first t in [0, reach] at which origin + t * direction meets a triangle.
+  std::optional<float> firstHit(const Vec3f& origin, const Vec3f& direction, float reach) const;
+
+ private:
+  struct Handles;
+
+  std::vector<Triangle> triangles_;
+  std::unique_ptr<Handles> embree_;
+};
+
+}  // namespace skewfield::geometry

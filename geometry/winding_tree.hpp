@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "geometry/triangle.hpp"
+
+namespace skewfield::geometry {
+
+/// Generalised winding numbers, with distant triangles lumped together as in Barill et al., "Fast Winding Numbers
+/// for Soups and Clouds" (2018). The number is 1 inside a closed surface, 0 outside, and smooth across a hole.
+class WindingTree {
+ public:
+  explicit WindingTree(std::vector<Triangle> triangles);
+
+  float windingNumber(const Vec3f& point) const;
+  /// Either sign counts, so a part that stayed inside out is still solid.
+  static bool isInside(float windingNumber) { return std::abs(windingNumber) > 0.5F; }
+  bool contains(const Vec3f& point) const { return isInside(windingNumber(point)); }
+
+ private:
+  /// In depth-first order, so the node after an inner one is its first child.
+  struct Node {
+    Vec3f centre;
+    float farSquared;     ///< the expansion holds beyond this squared distance
+    Vec3f areaVector;     ///< first order
+    Vec3f moment, shear;  ///< second order: the symmetric tensor's xx, yy, zz and twice its xy, yz, zx
+    uint32_t next;        ///< the first node after this one's subtree
+    uint32_t begin, end;  ///< a leaf's triangles; empty in an inner node
+  };
+
+  void build(uint32_t begin, uint32_t end);
+
+  std::vector<Triangle> triangles_;
+  std::vector<Node> nodes_;
+};
+
+}  // namespace skewfield::geometry

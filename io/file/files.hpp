@@ -1,0 +1,71 @@
+#pragma once
+
+#include <filesystem>
+#include <new>
+#include <string>
+#include <string_view>
+
+#include "core/base/error.hpp"
+
+namespace skewfield::io {
+
+using Path = std::filesystem::path;
+
+/// An Error that already names its file.
+class FileError : public Error {
+ public:
+  FileError(const Path& path, std::string_view cause) : Error("{}: {}", path.string(), cause) {}
+};
+
+/// Runs `work`, and puts the file's name before the cause of any failure.
+template <typename Work>
+auto aboutFile(const Path& path, Work work) {
+  try {
+    return work();
+  } catch (const FileError&) {
+    throw;
+  } catch (const UsageError&) {
+    throw;
+  } catch (const std::bad_alloc&) {
+    throw FileError(path, "there is not enough memory");
+  } catch (const std::exception& error) {
+    throw FileError(path, error.what());
+  }
+}
+
+/// In lower case, with its dot.
+std::string extensionOf(const Path& path);
+
+/// Throws unless the path is a regular file with real content: not empty, and not a stand-in for a download.
+void requireContent(const Path& path);
+
+/// The whole file, after requireContent. One larger than `limit` is refused before it is read.
+std::string readFile(const Path& path, uintmax_t limit = uintmax_t{1} << 32);
+
+/// Throws if the output would replace the input or cannot be written. Call it before any long work.
+void checkOutput(const Path& output, const Path& input);
+
+/// A temporary file that takes the destination's place only on commit, so that a kill or a full disk leaves the
+/// old file whole.
+class AtomicFile {
+ public:
+  explicit AtomicFile(const Path& destination);
+  ~AtomicFile();
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+
+  /// For libraries that open the file themselves. It has the destination's extension.
+  const Path& temporaryPath() const { return temporary_; }
+  void write(std::string_view bytes);
+  void commit();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  Path destination_, temporary_;
+  int descriptor_ = -1;
+};
+
+void writeFile(const Path& path, std::string_view bytes);
+
+}  // namespace skewfield::io

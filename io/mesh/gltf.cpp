@@ -1,0 +1,229 @@
+// Assimp cannot read meshopt-compressed glTF, and misreads quantised positions, so geometry is read here.
+#include <draco/compression/decode.h>
+
+#include <Eigen/Geometry>
+#include <numeric>
+
+#include "io/file/text.hpp"
+#include "io/mesh/gltf_data.hpp"
+#include "io/mesh/mesh_builder.hpp"
+
+namespace skewfield::io {
+namespace {
+
+using nlohmann::json;
+using Transform = Eigen::Affine3d;
+
+enum Mode { kTriangles = 4, kStrip = 5, kFan = 6 };
+
+const json& member(const json& object, const char* key) {
+  static const json nothing;
+  return object.contains(key) ? object[key] : nothing;
+}
+
+Transform fromParts(const double* translation, const double* rotation, const double* scale) {
+  return Eigen::Translation3d(Eigen::Vector3d(translation)) * Eigen::Quaterniond(rotation).normalized() *
+         Eigen::Scaling(Eigen::Vector3d(scale));
+}
+
+Transform localTransform(const json& node) {
+  if (node.contains("matrix")) return Transform(Eigen::Matrix4d(node["matrix"].get<std::array<double, 16>>().data()));
+  return fromParts(node.value("translation", std::array{0.0, 0.0, 0.0}).data(),
+                   node.value("rotation", std::array{0.0, 0.0, 0.0, 1.0}).data(),
+                   node.value("scale", std::array{1.0, 1.0, 1.0}).data());
+}
+
+struct Primitive {
+  std::vector<double> positions;
+  std::vector<int64_t> corners;
+  int mode = kTriangles;
+};
+
+class SceneReader {
+ public:
+  explicit SceneReader(GltfData& data) : data_(data) {}
+
+  Mesh read() {
+    for (const json& extension : member(data_.root(), "extensionsRequired"))
+      requireSupported(extension.get<std::string>());
+    placeNodes();
+    for (const auto& [index, transform] : placed_) {
+      const json& node = data_.item("nodes", index);
+      if (!node.contains("mesh")) continue;
+      const json& mesh = data_.item("meshes", node["mesh"]);
+      for (const json& source : mesh.at("primitives")) {
+        if (!source.at("attributes").contains("POSITION")) continue;
+        Primitive primitive = readPrimitive(source);
+        morph(primitive, source, node.contains("weights") ? node["weights"] : member(mesh, "weights"));
+        // A skinned mesh is placed by its joints, not by its node.
+        const bool skinned =
+            node.contains("skin") && skin(primitive, source["attributes"], data_.item("skins", node["skin"]));
+        for (const Transform& instance : instances(node)) add(primitive, skinned ? instance : transform * instance);
+      }
+    }
+    return builder_.finish();
+  }
+
+ private:
+  static void requireSupported(const std::string& extension) {
+    for (const char* known : {"meshopt_compression", "mesh_quantization", "draco_mesh", "gpu_instancing", "texture",
+                              "material", "lights"}) {
+      if (extension.find(known) != std::string::npos) return;
+    }
+    throw Error("it needs the glTF extension {}; export it without that", io::quoted(extension));
+  }
+
+  void placeNodes() {
+    const json& root = data_.root();
+    if (member(root, "scenes").empty()) throw Error("it has no scene");
+    std::vector<std::pair<json, Transform>> pending;
+    for (const json& node : member(data_.item("scenes", root.value("scene", json(0))), "nodes"))
+      pending.emplace_back(node, Transform::Identity());
+    while (!pending.empty()) {
+      const auto [index, parent] = pending.back();
+      pending.pop_back();
+      const json& node = data_.item("nodes", index);
+      const Transform transform = parent * localTransform(node);
+      if (!placed_.emplace(index.get<size_t>(), transform).second)
+        throw Error("node {} is its own ancestor or has two parents", index.dump());
+      for (const json& child : member(node, "children")) pending.emplace_back(child, transform);
+    }
+  }
+
+  Primitive readPrimitive(const json& source) {
+    const json& draco = member(member(source, "extensions"), "KHR_draco_mesh_compression");
+    if (!draco.is_null()) return readDraco(draco);
+    Primitive primitive{data_.numbers(source["attributes"]["POSITION"], 3), {}, source.value("mode", int{kTriangles})};
+    const size_t vertices = primitive.positions.size() / 3;
+    if (!source.contains("indices")) {
+      primitive.corners.resize(vertices);
+      std::iota(primitive.corners.begin(), primitive.corners.end(), 0);
+      return primitive;
+    }
+    for (const double corner : data_.numbers(source["indices"], 1)) {
+      if (!(corner >= 0 && corner < static_cast<double>(vertices)))
+        throw Error("a face names a vertex that does not exist");
+      primitive.corners.push_back(static_cast<int64_t>(corner));
+    }
+    return primitive;
+  }
+
+  Primitive readDraco(const json& extension) {
+    const std::string_view bytes = data_.view(extension.at("bufferView"));
+    draco::DecoderBuffer buffer;
+    buffer.Init(bytes.data(), bytes.size());
+    auto decoded = draco::Decoder().DecodeMeshFromBuffer(&buffer);
+    if (!decoded.ok()) throw Error("its Draco compression cannot be read: {}", decoded.status().error_msg());
+    const draco::Mesh& mesh = *decoded.value();
+    const draco::PointAttribute* positions =
+        mesh.GetAttributeByUniqueId(extension.at("attributes").at("POSITION").get<uint32_t>());
+    if (positions == nullptr) throw Error("its Draco data has no positions");
+    Primitive primitive{std::vector<double>(size_t{3} * mesh.num_points()), {}};
+    for (uint32_t point = 0; point < mesh.num_points(); ++point) {
+      positions->ConvertValue<double, 3>(positions->mapped_index(draco::PointIndex(point)),
+                                         &primitive.positions[size_t{3} * point]);
+    }
+    for (uint32_t face = 0; face < mesh.num_faces(); ++face) {
+      for (const draco::PointIndex& corner : mesh.face(draco::FaceIndex(face)))
+        primitive.corners.push_back(corner.value());
+    }
+    return primitive;
+  }
+
+  void morph(Primitive& primitive, const json& source, const json& weights) {
+    const json& targets = member(source, "targets");
+    for (size_t at = 0; at < std::min(targets.size(), weights.size()); ++at) {
+      const auto weight = weights.at(at).get<double>();
+      if (weight == 0 || !targets.at(at).contains("POSITION")) continue;
+      const std::vector<double> moves = data_.numbers(targets[at]["POSITION"], 3);
+      if (moves.size() != primitive.positions.size()) throw Error("a morph target does not match its mesh");
+      for (size_t number = 0; number < moves.size(); ++number) primitive.positions[number] += weight * moves[number];
+    }
+  }
+
+  /// False if the joints or weights are not there to read; the mesh then stays as it was modelled.
+  bool skin(Primitive& primitive, const json& attributes, const json& description) {
+    if (!attributes.contains("JOINTS_0") || !data_.item("accessors", attributes["JOINTS_0"]).contains("bufferView"))
+      return false;
+    const std::vector<double> binds = description.contains("inverseBindMatrices")
+                                          ? data_.numbers(description["inverseBindMatrices"], 16)
+                                          : std::vector<double>();
+    std::vector<Transform> joints;
+    for (const json& joint : description.at("joints")) {
+      const auto found = placed_.find(joint.get<size_t>());
+      if (found == placed_.end()) return false;
+      const size_t first = 16 * joints.size();
+      joints.push_back(first + 16 <= binds.size() ? found->second * Transform(Eigen::Matrix4d(&binds[first]))
+                                                  : found->second);
+    }
+    std::vector<double> posed(primitive.positions.size());
+    for (int set = 0; attributes.contains(fmt::format("JOINTS_{}", set)); ++set) {
+      const std::vector<double> indices = data_.numbers(attributes[fmt::format("JOINTS_{}", set)], 4);
+      const std::vector<double> weights = data_.numbers(attributes.at(fmt::format("WEIGHTS_{}", set)), 4);
+      if (indices.size() != weights.size() || indices.size() / 4 != posed.size() / 3)
+        throw Error("a skin does not match its mesh");
+      for (size_t at = 0; at < indices.size(); ++at) {
+        if (weights[at] == 0) continue;
+        if (!(indices[at] >= 0 && indices[at] < static_cast<double>(joints.size())))
+          throw Error("a vertex names a joint that does not exist");
+        Eigen::Map<Eigen::Vector3d> position(&posed[at / 4 * 3]);
+        position += weights[at] *
+                    (joints[static_cast<size_t>(indices[at])] * Eigen::Vector3d(&primitive.positions[at / 4 * 3]));
+      }
+    }
+    primitive.positions = std::move(posed);
+    return true;
+  }
+
+  std::vector<Transform> instances(const json& node) {
+    const json& attributes = member(member(member(node, "extensions"), "EXT_mesh_gpu_instancing"), "attributes");
+    const auto column = [&](const char* name, size_t width) {
+      return attributes.contains(name) ? data_.numbers(attributes[name], width) : std::vector<double>();
+    };
+    const std::vector<double> moves = column("TRANSLATION", 3), turns = column("ROTATION", 4),
+                              scales = column("SCALE", 3);
+    std::vector<Transform> transforms(std::max({size_t{1}, moves.size() / 3, turns.size() / 4, scales.size() / 3}));
+    constexpr double kNoMove[] = {0, 0, 0}, kNoTurn[] = {0, 0, 0, 1}, kNoScale[] = {1, 1, 1};
+    for (size_t at = 0; at < transforms.size(); ++at) {
+      transforms[at] =
+          fromParts(3 * at < moves.size() ? &moves[3 * at] : kNoMove, 4 * at < turns.size() ? &turns[4 * at] : kNoTurn,
+                    3 * at < scales.size() ? &scales[3 * at] : kNoScale);
+    }
+    return transforms;
+  }
+
+  void add(const Primitive& primitive, const Transform& transform) {
+    const auto first = static_cast<int64_t>(builder_.vertexCount());
+    for (size_t at = 0; at < primitive.positions.size(); at += 3) {
+      const Eigen::Vector3d position = transform * Eigen::Vector3d(&primitive.positions[at]);
+      builder_.addVertex({position.x(), position.y(), position.z()});
+    }
+    if (primitive.mode < kTriangles || primitive.mode > kFan) return;
+    const bool mirrored = transform.linear().determinant() < 0;
+    const std::vector<int64_t>& corners = primitive.corners;
+    for (size_t last = 2; last < corners.size(); last += primitive.mode == kTriangles ? 3 : 1) {
+      const int64_t a = first + corners[primitive.mode == kFan ? 0 : last - 2], b = first + corners[last - 1],
+                    c = first + corners[last];
+      (primitive.mode == kStrip && last % 2 == 1) != mirrored ? builder_.addTriangle(a, c, b)
+                                                              : builder_.addTriangle(a, b, c);
+    }
+  }
+
+  GltfData& data_;
+  std::map<size_t, Transform> placed_;
+  MeshBuilder builder_;
+};
+
+}  // namespace
+
+Mesh parseGltf(std::string_view bytes, const SiblingReader& readSibling) {
+  try {
+    GltfData data(bytes, readSibling);
+    return SceneReader(data).read();
+  } catch (const json::exception& error) {
+    const std::string_view what = error.what();
+    throw Error("it is not valid glTF: {}", what.substr(what.find(' ') + 1));
+  }
+}
+
+}  // namespace skewfield::io

@@ -1,0 +1,68 @@
+#include "io/mesh/mesh_builder.hpp"
+
+#include "core/base/error.hpp"
+#include "io/mesh/triangulate.hpp"
+
+namespace skewfield::io {
+namespace {
+
+[[noreturn]] void throwMissingVertex() {
+  throw Error("a face names a vertex that does not exist; the file may be cut short or damaged");
+}
+
+}  // namespace
+
+void MeshBuilder::checkCounts(uint64_t vertices, uint64_t faces) {
+  if (vertices > kMostVertices)
+    throw Error("it has more than {} vertices, which is the limit; decimate it first", kMostVertices);
+  if (faces > kMostTriangles)
+    throw Error("it has more than {} triangles, which is the limit; decimate it first", kMostTriangles);
+}
+
+void MeshBuilder::addVertex(const Vec3d& position) {
+  checkCounts(vertexCount() + 1, 0);
+  mesh_.vertices.push_back(position);
+}
+
+void MeshBuilder::addPolygon(std::span<const int64_t> corners) {
+  if (corners.size() < 3) return;
+  if (corners.size() > kMostPolygonCorners)
+    throw Error("a face has {} corners, past the limit of {}", corners.size(), kMostPolygonCorners);
+  checkCounts(0, triangles_ += corners.size() - 2);
+  for (const int64_t corner : corners) {
+    if (corner < 0 || corner >= static_cast<int64_t>(kMostVertices)) throwMissingVertex();
+    corners_.push_back(static_cast<uint32_t>(corner));
+  }
+  polygonSizes_.push_back(static_cast<uint32_t>(corners.size()));
+}
+
+void MeshBuilder::addStrips(std::span<const int64_t> corners) {
+  for (size_t at = 0, run = 0; at < corners.size(); ++at) {
+    run = corners[at] == -1 ? 0 : run + 1;
+    if (run < 3) continue;
+    const int64_t a = corners[at - 2], b = corners[at - 1], c = corners[at];
+    // A repeated corner is how a strip turns, not a fault.
+    if (a != b && b != c && c != a) run % 2 == 1 ? addTriangle(a, b, c) : addTriangle(b, a, c);
+  }
+}
+
+Mesh MeshBuilder::finish() {
+  if (polygonSizes_.empty()) {
+    throw Error("{}", mesh_.vertices.empty() ? "it holds no mesh: there are no vertices or faces in it"
+                                             : "it has points but no faces; reconstruct a surface from them first");
+  }
+  for (const uint32_t corner : corners_) {
+    if (corner >= vertexCount()) throwMissingVertex();
+    if (!isFinite(mesh_.vertices[corner]))
+      throw Error("vertex {} has a coordinate that is not a finite number (NaN or infinity)", corner + 1);
+  }
+  mesh_.faces.reserve(triangles_);
+  const uint32_t* next = corners_.data();
+  for (const uint32_t size : polygonSizes_) {
+    triangulate({next, size}, mesh_.vertices, mesh_.faces);
+    next += size;
+  }
+  return std::move(mesh_);
+}
+
+}  // namespace skewfield::io

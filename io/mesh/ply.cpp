@@ -1,0 +1,172 @@
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "io/file/bytes.hpp"
+#include "io/file/text.hpp"
+#include "io/mesh/mesh_builder.hpp"
+#include "io/mesh/mesh_formats.hpp"
+
+namespace skewfield::io {
+namespace {
+
+using NumberReader = double (*)(ByteReader&, std::endian);
+
+template <typename T>
+double readNumber(ByteReader& reader, std::endian order) {
+  return static_cast<double>(reader.get<T>(order));
+}
+
+NumberReader readerFor(std::string_view type, const TextReader& text) {
+  struct Type {
+    std::string_view name, alias;
+    NumberReader read;
+  };
+  constexpr Type kTypes[] = {{"char", "int8", readNumber<int8_t>},    {"uchar", "uint8", readNumber<uint8_t>},
+                             {"short", "int16", readNumber<int16_t>}, {"ushort", "uint16", readNumber<uint16_t>},
+                             {"int", "int32", readNumber<int32_t>},   {"uint", "uint32", readNumber<uint32_t>},
+                             {"long", "int64", readNumber<int64_t>},  {"ulong", "uint64", readNumber<uint64_t>},
+                             {"float", "float32", readNumber<float>}, {"double", "float64", readNumber<double>}};
+  for (const Type& known : kTypes) {
+    if (type == known.name || type == known.alias) return known.read;
+  }
+  text.fail(fmt::format("{} is not a PLY type", quoted(type)));
+}
+
+struct Property {
+  NumberReader readLength = nullptr;  ///< of a list
+  NumberReader read = nullptr;
+  int axis = -1;
+  bool isCorners = false;
+};
+
+struct Element {
+  std::string_view name;
+  int64_t count = 0;
+  std::vector<Property> properties;
+};
+
+struct Header {
+  std::optional<std::endian> order;  ///< none for text
+  std::vector<Element> elements;
+};
+
+Property parseProperty(TextReader& text) {
+  Property property;
+  std::string_view type = text.word();
+  if (type == "list") {
+    property.readLength = readerFor(text.word(), text);
+    type = text.word();
+  }
+  property.read = readerFor(type, text);
+  const std::string_view name = text.word();
+  if (name.size() == 1 && property.readLength == nullptr) {
+    const size_t letter = std::string_view("xyzXYZ").find(name[0]);
+    property.axis = letter == std::string_view::npos ? -1 : static_cast<int>(letter % 3);
+  }
+  property.isCorners = property.readLength != nullptr && (name == "vertex_indices" || name == "vertex_index");
+  return property;
+}
+
+Header parseHeader(TextReader& text) {
+  if (const std::string_view magic = text.wordOnAnyLine(); magic != "ply" && magic != "PLY")
+    throw Error("it is not a PLY file: it does not start with 'ply'");
+  Header header;
+  while (text.nextLine()) {
+    const std::string_view keyword = text.word();
+    if (keyword == "end_header") return header;
+    if (keyword == "format") {
+      const std::string_view format = text.word();
+      if (format == "binary_little_endian") header.order = std::endian::little;
+      if (format == "binary_big_endian") header.order = std::endian::big;
+      if (!header.order && format != "ascii") text.fail(fmt::format("{} is not a PLY format", quoted(format)));
+    } else if (keyword == "element") {
+      const Element& element = header.elements.emplace_back(Element{text.word(), text.integer(text.word()), {}});
+      if (element.count < 0) text.fail("a count is negative");
+      MeshBuilder::checkCounts(element.name == "vertex" ? element.count : 0,
+                               element.name == "face" ? element.count : 0);
+    } else if (keyword == "property") {
+      if (header.elements.empty()) text.fail("a property comes before any element");
+      header.elements.back().properties.push_back(parseProperty(text));
+    }
+  }
+  throw Error("the file is cut short: its header has no end");
+}
+
+int64_t wholeNumber(double value) {
+  if (!(std::abs(value) < 1e15) || value != std::floor(value))
+    throw Error("an index or a list's length is {}, not a whole number", value);
+  return static_cast<int64_t>(value);
+}
+
+void checkProperties(const Element& element) {
+  for (int axis = 0; axis < 3 && element.name == "vertex"; ++axis) {
+    if (std::ranges::count(element.properties, axis, &Property::axis) == 0)
+      throw Error("its vertices have no {} coordinate", "xyz"[axis]);
+  }
+  if (element.name == "face" && element.count > 0 && std::ranges::none_of(element.properties, &Property::isCorners)) {
+    throw Error("its faces have no list named vertex_indices");
+  }
+}
+
+template <typename Next>
+Mesh readElements(const Header& header, Next next) {
+  MeshBuilder mesh;
+  std::vector<int64_t> corners;
+  for (const Element& element : header.elements) {
+    checkProperties(element);
+    for (int64_t item = 0; item < element.count && !element.properties.empty(); ++item) {
+      Vec3d position;
+      corners.clear();
+      for (const Property& property : element.properties) {
+        for (int64_t left = property.readLength != nullptr ? wholeNumber(next(property.readLength)) : 1; left > 0;
+             --left) {
+          const double value = next(property.read);
+          if (property.axis >= 0) position[property.axis] = value;
+          if (property.isCorners) corners.push_back(wholeNumber(value));
+        }
+      }
+      if (element.name == "vertex") mesh.addVertex(position);
+      if (element.name == "face") mesh.addPolygon(corners);
+      if (element.name == "tristrips") mesh.addStrips(corners);
+    }
+  }
+  return mesh.finish();
+}
+
+/// Where binary data starts: after the first line that is "end_header", and the line end that the header uses.
+size_t binaryStart(std::string_view bytes) {
+  const size_t firstEnd = bytes.find_first_of("\r\n");
+  const char lineEnd =
+      firstEnd != std::string_view::npos && bytes[firstEnd] == '\r' && !bytes.substr(firstEnd).starts_with("\r\n")
+          ? '\r'
+          : '\n';
+  const size_t last = bytes.find(lineEnd + std::string("end_header"));
+  const size_t end = last == std::string_view::npos ? last : bytes.find(lineEnd, last + 1);
+  return end == std::string_view::npos ? bytes.size() : end + 1;
+}
+
+}  // namespace
+
+Mesh parsePly(std::string_view bytes) {
+  const size_t start = binaryStart(bytes);
+  const std::string headerText = plainText(bytes.substr(0, start));
+  TextReader text(headerText);
+  const Header header = parseHeader(text);
+  if (header.order) {
+    ByteReader reader(bytes.substr(start));
+    Mesh mesh = readElements(header, [&](NumberReader read) { return read(reader, *header.order); });
+    if (reader.rest().find_first_not_of(std::string_view("\0\r\n ", 4)) != std::string_view::npos) {
+      throw Error("there is more data than its header declares; it may have been damaged by a transfer in text mode");
+    }
+    return mesh;
+  }
+  const std::string content = plainText(bytes);
+  text = TextReader(content);
+  parseHeader(text);
+  Mesh mesh = readElements(header, [&](NumberReader /*binary*/) { return text.number(text.wordOnAnyLine()); });
+  if (!text.atLineEnd() || text.nextLine()) text.fail("there is more data than the header declares");
+  return mesh;
+}
+
+}  // namespace skewfield::io

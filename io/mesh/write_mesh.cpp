@@ -1,0 +1,115 @@
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "io/file/bytes.hpp"
+#include "io/mesh/mesh_file.hpp"
+
+namespace skewfield::io {
+namespace {
+
+/// Far from the origin, single precision is coarser than the mesh's detail.
+bool needsDoubles(const Mesh& mesh) {
+  const Box3d bounds = mesh.bounds();
+  return largest(highest(bounds.high, -bounds.low)) > 16 * largest(bounds.size());
+}
+
+std::string asObj(const Mesh& mesh) {
+  std::string text;
+  const bool doubles = needsDoubles(mesh);
+  for (const Vec3d& v : mesh.vertices) {
+    const Vec3f single = v.as<float>();
+    text += doubles ? fmt::format("v {} {} {}\n", v.x, v.y, v.z)
+                    : fmt::format("v {} {} {}\n", single.x, single.y, single.z);
+  }
+  for (const Face& face : mesh.faces) text += fmt::format("f {} {} {}\n", face[0] + 1, face[1] + 1, face[2] + 1);
+  return text;
+}
+
+std::string asPly(const Mesh& mesh) {
+  const bool doubles = needsDoubles(mesh);
+  ByteWriter writer;
+  writer.putBytes(fmt::format(
+      "ply\nformat binary_little_endian 1.0\nelement vertex {0}\nproperty {1} x\nproperty {1} y\nproperty {1} z\n"
+      "element face {2}\nproperty list uchar int vertex_indices\nend_header\n",
+      mesh.vertices.size(), doubles ? "double" : "float", mesh.faces.size()));
+  for (const Vec3d& vertex : mesh.vertices) doubles ? writer.put(vertex) : writer.put(vertex.as<float>());
+  for (const Face& face : mesh.faces) {
+    writer.put(uint8_t{3});
+    writer.put(face);
+  }
+  return writer.bytes();
+}
+
+std::string asStl(const Mesh& mesh) {
+  const Box3d bounds = mesh.bounds();
+  if (largest(highest(bounds.high, -bounds.low)) > 4096 * largest(bounds.size())) {
+    throw Error("the mesh is too far from the origin for STL's single precision; write .obj, .ply or .glb");
+  }
+  ByteWriter writer;
+  writer.putBytes(fmt::format("{:80}", "Skewfield"));
+  writer.put(static_cast<uint32_t>(mesh.faces.size()));
+  for (const Face& face : mesh.faces) {
+    const Vec3d &a = mesh.vertices[face[0]], &b = mesh.vertices[face[1]], &c = mesh.vertices[face[2]];
+    for (const Vec3d& vector : {normalised(cross(b - a, c - a)), a, b, c}) writer.put(vector.as<float>());
+    writer.put(uint16_t{0});
+  }
+  return writer.bytes();
+}
+
+std::string asGlb(const Mesh& mesh) {
+  // The node's translation carries what single precision could not.
+  const Vec3d origin = needsDoubles(mesh) ? mesh.bounds().centre() : Vec3d{};
+  ByteWriter data;
+  Box3d bounds;
+  for (const Vec3d& vertex : mesh.vertices) {
+    data.put((vertex - origin).as<float>());
+    bounds.include((vertex - origin).as<float>().as<double>());
+  }
+  const size_t vertexBytes = data.bytes().size();
+  for (const Face& face : mesh.faces) data.put(face);
+  const auto list = [](const Vec3d& v) { return fmt::format("[{},{},{}]", v.x, v.y, v.z); };
+  std::string json = fmt::format(
+      R"({{"asset":{{"version":"2.0","generator":"Skewfield"}},"scene":0,"scenes":[{{"nodes":[0]}}],)"
+      R"("nodes":[{{"mesh":0,"translation":{0}}}],"meshes":[{{"primitives":[{{"attributes":{{"POSITION":0}},"indices":1}}]}}],)"
+      R"("accessors":[{{"bufferView":0,"componentType":5126,"type":"VEC3","count":{1},"min":{2},"max":{3}}},)"
+      R"({{"bufferView":1,"componentType":5125,"type":"SCALAR","count":{4}}}],"buffers":[{{"byteLength":{7}}}],)"
+      R"("bufferViews":[{{"buffer":0,"byteLength":{5}}},{{"buffer":0,"byteOffset":{5},"byteLength":{6}}}]}})",
+      list(origin), mesh.vertices.size(), list(bounds.low), list(bounds.high), 3 * mesh.faces.size(), vertexBytes,
+      data.bytes().size() - vertexBytes, data.bytes().size());
+  json.resize((json.size() + 3) / 4 * 4, ' ');
+
+  ByteWriter writer;
+  writer.putBytes("glTF");
+  writer.put(uint32_t{2});
+  writer.put(static_cast<uint32_t>(28 + json.size() + data.bytes().size()));
+  writer.put(static_cast<uint32_t>(json.size()));
+  writer.putBytes("JSON");
+  writer.putBytes(json);
+  writer.put(static_cast<uint32_t>(data.bytes().size()));
+  writer.putBytes({"BIN\0", 4});
+  writer.putBytes(data.bytes());
+  return writer.bytes();
+}
+
+using MeshWriter = std::string (*)(const Mesh&);
+
+MeshWriter writerFor(const Path& path) {
+  const std::string extension = extensionOf(path);
+  return extension == ".obj"   ? asObj
+         : extension == ".ply" ? asPly
+         : extension == ".stl" ? asStl
+         : extension == ".glb" ? asGlb
+                               : nullptr;
+}
+
+}  // namespace
+
+bool isWritableMesh(const Path& path) { return writerFor(path) != nullptr; }
+
+void writeMesh(const Path& path, const Mesh& mesh) {
+  if (!isWritableMesh(path)) throw FileError(path, "a mesh can be written as .obj, .ply, .stl or .glb");
+  aboutFile(path, [&] { writeFile(path, writerFor(path)(mesh)); });
+}
+
+}  // namespace skewfield::io

@@ -1,0 +1,27 @@
+#pragma once
+// The outer layer of a .skf file: a header and typed, checksummed chunks. See docs/format.md.
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace skewfield::io {
+
+constexpr uint32_t kFormatVersion = 1;
+
+struct Chunk {
+  std::string_view type;   ///< four characters
+  std::string_view codec;  ///< four characters
+  std::string_view payload;
+  bool required = true;  ///< a reader that does not know the type or codec must refuse the file
+};
+
+bool looksLikeSkf(std::string_view bytes);
+
+std::string writeContainer(const std::vector<Chunk>& chunks);
+
+/// Checks the whole file, and returns views of the chunks whose type and codec are among those `known`.
+std::vector<Chunk> readContainer(std::string_view bytes, const std::vector<Chunk>& known);
+
+}  // namespace skewfield::io

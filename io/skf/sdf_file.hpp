@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "core/sdf/sdf_model.hpp"
+
+namespace skewfield::io {
+
+/// A signed distance field, with what is needed to compare it with its mesh again.
+struct SdfFile {
+  SdfModel model;
+  double shell = 0;  ///< the thickness that open parts were given, or 0
+};
+
+std::string encodeSdfFile(const SdfFile& file);
+SdfFile decodeSdfFile(std::string_view bytes);
+
+}  // namespace skewfield::io
