@@ -7,6 +7,7 @@ option(SKEWFIELD_BUILD_FUZZERS "Build the libFuzzer programs (needs Clang)" OFF)
 option(SKEWFIELD_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 
 include(cmake/Targets.cmake)
+include(cmake/OpenVdb.cmake)
 
 add_subdirectory(core)
 add_subdirectory(cpu)

@@ -44,3 +44,8 @@ function(skewfield_library name)
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   skewfield_expose_folder(${name})
 endfunction()
+
+# For glue and tests, where heavy templates make full optimisation cost much build time and gain nothing.
+function(skewfield_optimise_lightly target)
+  target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+endfunction()

@@ -110,7 +110,8 @@ void update(const GroupUpdate& settings, MomentScales scales, const OptimiserRun
         splat(kLeastVariance));
     const Floats rate = learningRate * hn::ApproximateReciprocalSqrt(variance);
     const Floats moved = hn::NegMulAdd(rate, momentum * splat(scales.momentum), value);
-    const Floats shrink = rate * splat(group.penalty) * hn::ApproximateReciprocal(step + hn::Abs(value));
+    const Floats shrink = hn::Min(rate * splat(group.penalty) * hn::ApproximateReciprocal(step + hn::Abs(value)),
+                                  splat(kMostShrink * group.learningRate));
     Floats next = hn::CopySignToAbs(hn::Max(hn::Abs(moved) - shrink, zero), moved);
     if (group.frozenShare > 0) {
       const Words order =

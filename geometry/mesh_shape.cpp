@@ -6,6 +6,7 @@
 #include "geometry/caps.hpp"
 #include "geometry/exposure.hpp"
 #include "geometry/orientation.hpp"
+#include "geometry/sign_cache.hpp"
 #include "geometry/triangle_scene.hpp"
 
 namespace skewfield::geometry {
@@ -60,8 +61,8 @@ class MeshShape final : public Shape {
     if (!face) return sheet && !solid_.contains(point) ? toSheet : kFarAway;
     // Straight above or below a nearby face, its normal gives the side for much less than the winding number.
     const float height = dot(point - face->point, boundary_.triangles()[face->triangle].normal());
-    const bool plain = face->distance < 2e-3F && std::abs(height) >= 0.995F * face->distance - 1e-6F;
-    const bool inside = plain ? height < 0 : solid_.contains(point);
+    const bool plain = face->distance < 4e-3F && std::abs(height) >= 0.995F * face->distance - 1e-6F;
+    const bool inside = plain ? height < 0 : signs_.contains(solid_, point, 0.95F * face->distance);
     return std::min(toSheet, inside ? -face->distance : face->distance);
   }
 
@@ -77,6 +78,7 @@ class MeshShape final : public Shape {
 
   UnitFrame frame_;
   WindingTree solid_;
+  SignCache signs_;
   TriangleScene boundary_, sheets_;
   AreaSampler boundaryAreas_, sheetAreas_;
   size_t sourceFaces_;

@@ -14,6 +14,8 @@
 namespace skewfield::geometry {
 namespace {
 
+constexpr float kExactReach = 0.005F, kFarSlack = 0.01F;
+
 void intersect(RTCScene scene, RTCRayHit& ray) {
 #if SKEWFIELD_EMBREE_VERSION >= 4
   rtcIntersect1(scene, &ray);
@@ -43,7 +45,8 @@ bool tryTriangle(RTCPointQueryFunctionArguments* arguments) {
   const float distance = length(point - search.point);
   if (!(distance < radius)) return false;
   search.best = {point, distance, arguments->primID};
-  arguments->query->radius = distance;
+  // Far from a curved surface, countless triangles are all but equally near.
+  arguments->query->radius = distance - kFarSlack * std::max(0.0F, distance - kExactReach);
   return true;
 }
 

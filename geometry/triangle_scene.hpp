@@ -21,7 +21,7 @@ class TriangleScene {
   ~TriangleScene();
 
   const std::vector<Triangle>& triangles() const { return triangles_; }
-  /// Nothing if no triangle lies within `radius`.
+  /// Nothing if no triangle lies within `radius`. Past 0.005 the distance may be up to 1% too long.
   std::optional<Closest> closest(const Vec3f& point, float radius) const;
   /// The first t in [0, reach] at which origin + t * direction meets a triangle.
   std::optional<float> firstHit(const Vec3f& origin, const Vec3f& direction, float reach) const;

@@ -12,3 +12,13 @@ skewfield_library(skewfield_skf SOURCES ${sources} PUBLIC skewfield_core PRIVATE
 file(GLOB sources CONFIGURE_DEPENDS mesh/*.cpp points/*.cpp)
 skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_skf
   PRIVATE nlohmann_json::nlohmann_json Eigen3::Eigen meshoptimizer::meshoptimizer assimp::assimp ${SKEWFIELD_DRACO})
+
+# Debian's CMake package for OpenImageIO fails unless OpenCV's headers and the image tools are installed too.
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(OpenImageIO REQUIRED IMPORTED_TARGET OpenImageIO)
+file(GLOB sources CONFIGURE_DEPENDS image/*.cpp)
+skewfield_library(skewfield_image_io SOURCES ${sources} PUBLIC skewfield_skf
+  PRIVATE PkgConfig::OpenImageIO nlohmann_json::nlohmann_json)
+
+file(GLOB sources CONFIGURE_DEPENDS vdb/*.cpp)
+skewfield_library(skewfield_vdb_io SOURCES ${sources} PUBLIC skewfield_skf PRIVATE skewfield_openvdb_headers)

@@ -36,7 +36,8 @@ void initialiseAsSum(Field& field, uint64_t seed) {
   Random random(seed);
   const std::vector<Layer>& layers = field.layers();
   for (const Layer& layer : layers) randomiseLayer(field, layer, &layer == &layers.back() ? 0.02F : 0.5F, random);
-  // Two units carry each sum through the ReLUs, as max(s, 0) and max(-s, 0).
+  // Two units carry each sum through the ReLUs, as max(s + 1, 0) and max(-s - 1, 0). Were their seam at zero,
+  // training would open it into a flat band that scores well on a surface and passes no gradient.
   for (int unit = 0; unit < 2 * field.outputs(); ++unit) {
     const int output = unit / 2;
     const float sign = unit % 2 == 0 ? 1.0F : -1.0F;
@@ -49,10 +50,8 @@ void initialiseAsSum(Field& field, uint64_t seed) {
       weightAt(field, layers[0], unit, field.firstFeature(level) + output) = sign;
     }
     weightAt(field, layers.back(), output, unit) = sign;
-  }
-  // A trace in the tables takes the ReLUs off zero, where they would pass no gradient.
-  for (size_t group = 1; group < field.groups().size(); ++group) {
-    for (float& value : field.values(group)) value = random.uniform(-1e-4F, 1e-4F);
+    field.parameters()[layers.front().biases + unit] = sign;
+    field.parameters()[layers.back().biases + output] = -1;
   }
 }
 

@@ -24,6 +24,7 @@ struct GroupUpdate {
 
 constexpr float kMomentumDecay = 0.9F;
 constexpr float kVarianceDecay = 0.99F;
+constexpr float kMostShrink = 0.25F;
 // Moments that decayed into the denormal range would slow a CPU a hundredfold.
 constexpr float kLeastMomentum = 1e-25F;
 constexpr float kLeastVariance = 1e-30F;
@@ -53,7 +54,8 @@ SKEWFIELD_PORTABLE void updateParameter(const GroupUpdate& update, MomentScales 
   variance = fmaxf(kVarianceDecay * variance + (1 - kVarianceDecay) * gradient * gradient, kLeastVariance);
   const float rate = update.learningRate / sqrtf(variance * scales.variance);
   const float moved = value - rate * momentum * scales.momentum;
-  const float shrink = rate * update.penalty / (update.step + fabsf(value));
+  // Uncapped, it would wipe out a value that merely has not been sampled lately.
+  const float shrink = fminf(rate * update.penalty / (update.step + fabsf(value)), kMostShrink * update.learningRate);
   const float learned = copysignf(fmaxf(fabsf(moved) - shrink, 0.0F), moved);
   value = freezeOrder(index) < update.frozenShare ? quantised(value, update.step) : learned;
 }

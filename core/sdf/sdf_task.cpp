@@ -1,11 +1,9 @@
 #include "core/sdf/sdf_task.hpp"
 
 #include <algorithm>
-#include <cstdio>
 
 #include "core/base/key_map.hpp"
 #include "core/base/parallel.hpp"
-#include "core/base/tune.hpp"
 #include "core/field/initialise.hpp"
 #include "core/field/support.hpp"
 #include "core/sdf/sdf_model.hpp"
@@ -18,18 +16,14 @@ constexpr size_t kFirstLevels = 3, kFullLevels = 4, kMostLevels = 11;
 constexpr size_t kMostVertices = size_t{1} << 22;
 constexpr size_t kGaugePoints = 40000;
 constexpr size_t kSamplesPerTask = 1024;
-constexpr size_t kDistantChunks = 16;
-
-/// Most samples lie in a skin this thick around the surface. Putting them exactly on it would reward a field
-/// for going flat there.
-constexpr float kSkin = 8e-4F;
-constexpr float kNearby = 0.06F;
+constexpr size_t kDistantChunks = 16, kThickSkinChunks = 3;
+constexpr size_t kUniformSamples = kChunkSamples / 8, kNearbySamples = kChunkSamples / 8;
+constexpr size_t kSkinSamples = kChunkSamples - kUniformSamples - kNearbySamples;
+constexpr float kClosest = 1.5e-3F, kThickSkin = 4e-3F, kNearby = 0.06F;
 
 float scaleOf(Lattice lattice, size_t level) {
   return latticeScale(lattice, 3, kCoarsestResolution) * static_cast<float>(1U << level);
 }
-
-int featuresOf(size_t level) { return level < tune("F2", 0) ? 2 : 1; }
 
 DistanceFunction distancesOf(const Evaluator& evaluator) {
   return [&evaluator](std::span<const Vec3f> points, std::span<float> distances) {
@@ -49,14 +43,13 @@ double SdfTask::outputError(double surfaceError) const {
 
 Level SdfTask::fullLevel(size_t index) const {
   const float scale = scaleOf(lattice_, index);
-  return Level::sparse(scale, featuresOf(index), verticesCovering(lattice_, scale, shape_.frame().domain()));
+  return Level::sparse(scale, 1, verticesCovering(lattice_, scale, shape_.frame().domain()));
 }
 
 Field SdfTask::initialField() {
   std::vector<Level> levels;
   for (size_t level = 0; level < kFirstLevels; ++level) levels.push_back(fullLevel(level));
-  Field field(lattice_, 3, levels,
-              {.width = static_cast<int>(tune("W", 16)), .hiddenLayers = static_cast<int>(tune("H", 2))});
+  Field field(lattice_, 3, levels, {});
   initialiseAsSum(field, seed_);
   return field;
 }
@@ -80,18 +73,25 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
     }
   });
   evaluator.evaluate(flat(points), errors, {});
-  const std::vector<Vertex> vertices =
-      verticesWhereWrong(lattice_, scale, points, errors, static_cast<float>(tune("SUP", 1) * error));
+  const std::vector<Vertex> vertices = verticesWhereWrong(lattice_, scale, points, errors, static_cast<float>(error));
   if (vertices.empty() || vertices.size() > kMostVertices) return std::nullopt;
-  return Level::sparse(scale, featuresOf(level), vertices);
+  return Level::sparse(scale, 1, vertices);
+}
+
+bool SdfTask::focus(double error) {
+  const auto skin = static_cast<float>(6 * error / kOutputPerUnit);
+  if (skin < 1.3F * skin_ && skin_ < 1.3F * skin) return false;
+  skin_ = skin;
+  thickSkinSamples_.clear();
+  return true;
 }
 
 size_t SdfTask::chunksFor(const Field& field) const {
   // The finest level's samples must outnumber its cells everywhere, not only where it has vertices.
   const double scale = field.levels().back().scale;
   const double samples =
-      std::min(tune("SPC", 16) * shape_.area() * scale * scale, 40.0 * static_cast<double>(field.parameters().size()));
-  return static_cast<size_t>(samples / kChunkSamples) + (field.levels().size() < kFullLevels ? 3 : 6);
+      std::min(16.0 * shape_.area() * scale * scale, 40.0 * static_cast<double>(field.parameters().size()));
+  return std::max(kDistantChunks, static_cast<size_t>(samples / kChunkSamples));
 }
 
 std::vector<SdfTask::Sample> SdfTask::aroundSurface(size_t count, float nearest, float farthest,
@@ -127,40 +127,44 @@ std::vector<SdfTask::Sample> SdfTask::throughoutDomain(size_t count, uint64_t st
   return samples;
 }
 
+std::vector<SdfTask::Sample> SdfTask::inSkin(size_t index) {
+  const auto fresh = [&] { return aroundSurface(kSkinSamples, 0, skin_, 3 * index + 2); };
+  if (skin_ < kThickSkin) return fresh();
+  if (index < kThickSkinChunks) thickSkinSamples_.push_back(fresh());
+  return thickSkinSamples_[index % kThickSkinChunks];
+}
+
 Samples SdfTask::chunk(size_t index) {
-  constexpr size_t kSixteenth = kChunkSamples / 16;
-  if (index < kDistantChunks) {
-    distantSamples_.push_back(aroundSurface(3 * kSixteenth, 2 * kSkin, kNearby, 3 * index));
-    std::ranges::copy(throughoutDomain(kSixteenth, 3 * index + 1), std::back_inserter(distantSamples_.back()));
+  if (index < kDistantChunks && index == distantSamples_.size()) {
+    distantSamples_.push_back(aroundSurface(kNearbySamples, kClosest, kNearby, 3 * index));
+    std::ranges::copy(throughoutDomain(kUniformSamples, 3 * index + 1), std::back_inserter(distantSamples_.back()));
   }
-  std::vector<Sample> all = aroundSurface(12 * kSixteenth, 0, static_cast<float>(tune("SKIN", kSkin)), 3 * index + 2);
+  std::vector<Sample> all = inSkin(index);
   std::ranges::copy(distantSamples_[index % kDistantChunks], std::back_inserter(all));
 
   Samples samples({}, kChunkSamples);
   const SampleLayout layout = samples.layout();
-  const float d0 = tune("D0", 4e-3), wfloor = tune("WF", 0.05), tol = tune("TOL", 0.02);
   for (size_t at = 0; at < kChunkSamples; ++at) {
     // Dealt out like cards, so that every batch holds each kind of sample from all over the shape.
-    const Sample& sample = all[at % 1024 * (kChunkSamples / 1024) + at / 1024];
+    const size_t dealt = at % 1024 * (kChunkSamples / 1024) + at / 1024;
+    const Sample& sample = all[dealt];
     for (int axis = 0; axis < 3; ++axis) samples.plane(axis)[at] = sample.position[axis];
-    const float away = std::abs(sample.distance);
     samples.plane(layout.target(0))[at] = sample.distance * kOutputPerUnit;
     // Bytes should go to the surface: elsewhere an error of a few per cent harms nobody.
-    samples.plane(layout.weight())[at] = wfloor + 1 / (1 + away / d0);
-    samples.plane(layout.tolerance())[at] = tol * away * kOutputPerUnit;
+    const float away = std::abs(sample.distance);
+    const bool uniform = dealt >= kChunkSamples - kUniformSamples;
+    samples.plane(layout.weight())[at] = uniform ? 1.5F : 0.3F + 1 / (1 + away / (5 * skin_));
+    samples.plane(layout.tolerance())[at] = ((uniform ? 0.01F : 0) + 0.02F * away) * kOutputPerUnit;
   }
   return samples;
 }
 
 double SdfTask::error(const Evaluator& evaluator) const {
   const SurfaceError error = gauge_.measure(distancesOf(evaluator));
-  if (tune("V", 0) > 1)
-    fprintf(stderr, "   mean %.3g p99 %.3g slope %.3f deg %.2f\n", error.mean, error.p99, error.slope,
-            error.normalDegrees);
-  // The mean alone would let flat faces pay for ragged edges.
-  return outputError(std::max(error.mean, error.p99 / 5.7));
+  // The mean alone would let flat faces pay for ragged edges. The margins cover the luck of the gauge's points.
+  return outputError(std::max(error.mean * 1.02, error.p99 / 5.6));
 }
 
-float SdfTask::toleranceRatio() const { return tune("HUB", 2); }
+float SdfTask::toleranceRatio() const { return 4; }
 
 }  // namespace skewfield

@@ -2,19 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 
-#include "core/base/tune.hpp"
 #include "core/field/initialise.hpp"
 #include "core/train/session.hpp"
 
 namespace skewfield {
 namespace {
 
+constexpr double kGrowthSteps = 200, kSettleSteps = 400, kFreezeSteps = 250;
 constexpr int kPlannedRounds = 3, kMostRounds = 8;
 /// A result this close under its limit is not worth another round.
 constexpr double kCloseEnough = 0.93;
-constexpr double kGrowthShare = 0.35;
+/// Of a limit on time or steps.
+constexpr double kGrowthShare = 0.7;
 
 struct Candidate {
   Field field;
@@ -34,6 +34,7 @@ class Fit {
 
   FittedField run() {
     grow();
+    session_.focus(precision_);
     for (int round = 0; round < kMostRounds && !monitor_.stopped(); ++round) {
       if (!refine(round)) break;
     }
@@ -67,18 +68,18 @@ class Fit {
   }
 
   void grow() {
-    error_ = tune("E0", 0.5);
+    error_ = 1;
     for (int stage = 0;; ++stage) {
-      precision_ = std::max(goal_.error, error_ / tune("AHEAD", 10));
-      Phase next = phase(tune("GSTEPS", 200) * (stage == 0 ? 2 : 1), goal_.seconds > 0 ? 0.015 * (stage + 2) : 0.06,
+      precision_ = std::max(goal_.error, error_ / 10);
+      Phase next = phase(kGrowthSteps * (stage == 0 ? 2 : 1), goal_.seconds > 0 ? 0.015 * (stage + 2) : 0.06,
                          0.015 * (stage + 1));
       next.scale = error_;
+      session_.focus(std::max(goal_.error, error_ / 3));
       session_.run(field_, next);
-      error_ = session_.error(field_);
-      if (tune("V", 0))
-        fprintf(stderr, "%.1fs stage %d params %zu err/goal %.2f\n", watch_.seconds(), stage,
-                field_.parameters().size(), error_ / goal_.error);
-      if (monitor_.stopped() || error_ < tune("GROW", 0.9) * goal_.error || spent(2 * kGrowthShare)) break;
+      const double before = std::exchange(error_, session_.error(field_));
+      if (monitor_.stopped() || error_ < 0.9 * goal_.error || spent(kGrowthShare)) break;
+      // What is left near the goal is held up by the rate penalty, which the rounds will ease.
+      if (error_ < 2 * goal_.error && error_ > 0.75 * before) break;
       if (goal_.maxBytes > 0 && goal_.fileSize(quantisedCopy(field_, error_)) > goal_.maxBytes * 3 / 2) {
         precision_ = error_;
         return;
@@ -94,20 +95,17 @@ class Fit {
   /// Trains at the current precision, quantises a copy, and moves the precision. False if that was the last round.
   bool refine(int round) {
     const double share = 1.0 / std::max(1, kPlannedRounds - round);
-    Phase settle = phase(tune("SSTEPS", 400), 0.6 * share, 0.55 * share);
+    Phase settle = phase(kSettleSteps, 0.6 * share, 0.55 * share);
     settle.scale = precision_;
     session_.run(field_, settle);
     Field rounded = field_;
-    Phase freeze = phase(tune("QSTEPS", 250), share / (1 + 1.5 * (1 - share)), 0.6 * share);
+    Phase freeze = phase(kFreezeSteps, share / (1 + 1.5 * (1 - share)), 0.6 * share);
     freeze.scale = precision_;
     freeze.quantise = true;
     session_.run(rounded, freeze);
     if (monitor_.stopped()) return false;
 
     const Candidate result = consider(rounded, precision_);
-    if (tune("V", 0))
-      fprintf(stderr, "%.1fs round %d prec %.2f float %.3f err/goal %.3f bytes %zu\n", watch_.seconds(), round,
-              precision_ / goal_.error, session_.error(field_) / goal_.error, result.error / goal_.error, result.bytes);
     const double errorLoad = result.error / goal_.error;
     const double sizeLoad =
         goal_.maxBytes > 0 ? static_cast<double>(result.bytes) / static_cast<double>(goal_.maxBytes) : 0;

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/base/tune.hpp"
 #include "core/field/initialise.hpp"
 
 namespace skewfield {
@@ -15,32 +14,34 @@ constexpr size_t kMostChunks = 192;
 constexpr size_t kSmallestBatch = 4096, kLargestBatch = 65536;
 constexpr float kNetworkStep = 0x1p-11F;
 constexpr double kWarmUpShare = 0.05;
+constexpr double kStepPerPrecision = 5, kPenalty = 0.3, kLeastRate = 3000;
+/// Per unit of error left. A faster network would dodge the rate penalty by raising its gain.
+constexpr double kTableRate = 0.4, kNetworkRate = 0.01, kMostNetworkRate = 5e-4;
 
 float stepFor(size_t group, double precision) {
-  return group == 0 ? kNetworkStep : static_cast<float>(tune("STEP", 5) * precision);
+  return group == 0 ? kNetworkStep : static_cast<float>(kStepPerPrecision * precision);
 }
 
 /// Updating every parameter is a fixed cost of a step, so a larger field takes a larger batch.
 size_t batchFor(const Field& field) {
-  return std::clamp(std::bit_floor(field.parameters().size() / static_cast<size_t>(tune("BDIV", 8))), kSmallestBatch,
-                    kLargestBatch);
+  return std::clamp(std::bit_floor(field.parameters().size() / 8), kSmallestBatch, kLargestBatch);
 }
 
 /// Where error falls as 1 / rate, the best trade is to charge each unit of rate error / rate. The floor under the
 /// rate keeps a field that has little in it from being penalised into nothing.
 float penaltyFor(const Field& field, double precision) {
-  double rate = tune("RFLOOR", 3000);
+  double rate = kLeastRate;
   for (size_t group = 1; group < field.groups().size(); ++group) {
     const float step = stepFor(group, precision);
     for (const float value : field.values(group)) rate += value == 0 ? 0 : std::log1p(std::abs(value) / step);
   }
-  return static_cast<float>(tune("PEN", 0.4) * precision / rate);
+  return static_cast<float>(kPenalty * precision / rate);
 }
 
 /// Each group freezes over a window that overlaps the next one's, so finer levels absorb the rounding of coarser.
 float frozenShare(size_t group, size_t groups, double done) {
   const auto edge = [&](double index) {
-    return std::pow(std::clamp(index / static_cast<double>(groups), 0.0, 1.0), tune("FPOW", 2));
+    return std::pow(std::clamp(index / static_cast<double>(groups), 0.0, 1.0), 2);
   };
   const double begin = edge(static_cast<double>(group) - 0.5), end = edge(static_cast<double>(group) + 1);
   return static_cast<float>(std::clamp((done - begin) / (end - begin), 0.0, 1.0));
@@ -48,10 +49,9 @@ float frozenShare(size_t group, size_t groups, double done) {
 
 void schedule(const Phase& phase, double done, float penalty, std::vector<GroupUpdate>& updates) {
   const double cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
-  const double pace = std::min(1.0, 0.1 + done / kWarmUpShare) * (phase.quantise ? tune("QLR", 0.3) : cosine);
+  const double pace = std::min(1.0, 0.1 + done / kWarmUpShare) * (phase.quantise ? 1.2 - done : cosine);
   for (size_t group = 0; group < updates.size(); ++group) {
-    const double rate =
-        group == 0 ? std::min(tune("NLRMAX", 3e-3), tune("NLR", 0.1) * phase.scale) : tune("LR", 0.4) * phase.scale;
+    const double rate = group == 0 ? std::min(kMostNetworkRate, kNetworkRate * phase.scale) : kTableRate * phase.scale;
     updates[group] = {.learningRate = static_cast<float>(rate * pace),
                       .step = stepFor(group, phase.precision),
                       .penalty = group == 0 ? 0 : penalty,
@@ -65,6 +65,10 @@ void Session::addChunk() {
   const Samples samples = task_.chunk(chunks_);
   if (!pool_) pool_ = backend_.pool(samples.layout(), kMostChunks * kChunkSamples);
   pool_->write(chunks_++ * kChunkSamples, samples);
+}
+
+void Session::focus(double error) {
+  if (task_.focus(error)) chunks_ = cursor_ = 0;
 }
 
 Batch Session::nextBatch(size_t size, float tolerance) {

@@ -1,0 +1,60 @@
+#pragma once
+// What every job shares. Not public.
+
+#include <nlohmann/json.hpp>
+
+#include "api/skewfield.hpp"
+#include "core/base/monitor.hpp"
+#include "core/base/vec3.hpp"
+#include "core/field/backend.hpp"
+
+namespace skewfield::api {
+
+using Json = nlohmann::ordered_json;
+
+/// A job in progress: its monitor and device, and the report that it builds up.
+class Job {
+ public:
+  /// Runs `work` on the context's threads, and turns failures into the public exceptions.
+  static Report run(const Context& context, const std::function<void(Job&)>& work);
+
+  const Monitor& monitor() const { return monitor_; }
+  /// Chosen on first use, so that a bad input is refused before a GPU is woken.
+  const Backend& backend();
+  double seconds() const { return watch_.seconds(); }
+
+  Json& operator[](const char* key) { return json_[key]; }
+  template <typename... Args>
+  void say(fmt::format_string<Args...> line, Args&&... args) {
+    text_ += fmt::format(line, std::forward<Args>(args)...) + '\n';
+  }
+  /// Reports a file that the job wrote, and its size.
+  void wrote(const Path& path, std::string_view what);
+  /// Reports a model's size against its source's.
+  void compareSizes(const Path& model, const Path& source);
+
+ private:
+  explicit Job(const Context& context);
+
+  Device device_;
+  Monitor monitor_;
+  Stopwatch watch_;
+  std::unique_ptr<Backend> backend_;
+  Json json_ = {{"notes", Json::array()}};
+  std::string text_;
+};
+
+/// Such as "48.4 KB", in powers of 1,000.
+std::string sizeText(uintmax_t bytes);
+
+inline Json toJson(const Vec3d& vector) { return {vector.x, vector.y, vector.z}; }
+
+/// Throws a UsageError unless the option is absent, or finite and within the range.
+template <typename T>
+void requireRange(const std::optional<T>& option, const char* flag, double low, double high) {
+  if (option && !(static_cast<double>(*option) >= low && static_cast<double>(*option) <= high)) {
+    throw UsageError("{} must be from {:g} to {:g}, not {}", flag, low, high, *option);
+  }
+}
+
+}  // namespace skewfield::api

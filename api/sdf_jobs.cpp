@@ -1,0 +1,161 @@
+#include "api/sdf_jobs.hpp"
+
+#include "api/field_report.hpp"
+#include "core/sdf/sdf_task.hpp"
+#include "core/sdf/sphere_tracer.hpp"
+#include "core/train/fit_field.hpp"
+#include "geometry/mesh_shape.hpp"
+#include "io/mesh/mesh_file.hpp"
+#include "io/skf/sdf_file.hpp"
+#include "io/vdb/band_file.hpp"
+
+namespace skewfield::api {
+namespace {
+
+constexpr double kErrorByQuality[] = {3e-4, 1e-4, 3e-5};
+/// With only a size to aim at, a fit still stops here.
+constexpr double kErrorWhenSizeAlone = 1e-5;
+constexpr int kDefaultResolution = 256;
+constexpr size_t kSurfacePoints = 200000, kSpacePoints = 200000;
+/// Not the training's, so the report is on points that the fit never saw.
+constexpr uint64_t kReportSeed = ~uint64_t{0} / 3;
+
+std::unique_ptr<Shape> loadShape(Job& job, const Path& path, double shell) {
+  job.monitor().progress("reading", 0);
+  const Mesh mesh = io::readMesh(path);
+  job.monitor().progress("reading", 1);
+  return io::aboutFile(path, [&] { return geometry::shapeOfMesh(mesh, shell, job.monitor()); });
+}
+
+double reportError(Job& job, const SdfModel& model, const Shape& shape) {
+  const Sdf sdf(model, job.backend());
+  // Through world space, because the source may have other bounds than the model was fitted to.
+  const DistanceFunction distances = [&](std::span<const Vec3f> points, std::span<float> results) {
+    std::vector<Vec3d> world(points.size());
+    std::vector<double> values(points.size());
+    for (size_t at = 0; at < points.size(); ++at) world[at] = shape.frame().toWorld(points[at].as<double>());
+    sdf.worldDistances(world, values);
+    for (size_t at = 0; at < points.size(); ++at) results[at] = static_cast<float>(values[at] / shape.frame().scale());
+  };
+  const SurfaceError error = SurfaceGauge(shape, kSurfacePoints, kReportSeed).measure(distances);
+  const double wrongSign = wrongSignShare(shape, distances, kSpacePoints);
+  job["mean"] = error.mean;
+  job["p99"] = error.p99;
+  job["slope"] = error.slope;
+  job["normal_degrees"] = error.normalDegrees;
+  job["wrong_sign_share"] = wrongSign;
+  job.say("  error   mean {:.2e} of the diagonal ({:.2g} units), 99% within {:.2e}", error.mean,
+          error.mean * length(shape.frame().bounds().size()), error.p99);
+  job.say("  field   slope {:.3f}, normals off by {:.1f} degrees, wrong sign in {:.2g}% of the box", error.slope,
+          error.normalDegrees, 100 * wrongSign);
+  return error.mean;
+}
+
+class SdfJobs final : public Model {
+ public:
+  explicit SdfJobs(io::SdfFile file) : file_(std::move(file)) {}
+
+  Box3d bounds() const override { return file_.model.frame.bounds(); }
+
+  void describe(Job& job) const override {
+    job["kind"] = "sdf";
+    job.say("  kind    signed distance field");
+    reportBounds(job, bounds());
+    job["field"] = describeField(job, file_.model.field);
+  }
+
+  void bake(Job& job, const Path& output, const BakeOptions& options) const override {
+    const bool mesh = io::isWritableMesh(output), fog = options.as == GridClass::Fog;
+    if (!mesh && !io::isVdb(output)) {
+      throw UsageError("{}: a distance field bakes to .vdb, .nvdb, .obj, .ply, .stl or .glb; 'render' makes pictures",
+                       output.string());
+    }
+    if (mesh && options.as) throw UsageError("--as applies to .vdb and .nvdb, not to a mesh");
+    const double voxelSize =
+        options.voxelSize.value_or(largest(bounds().size()) / options.resolution.value_or(kDefaultResolution));
+    NarrowBand band = sampleNarrowBand(Sdf(file_.model, job.backend()), voxelSize, job.monitor());
+    job["voxel_size"] = voxelSize;
+    if (mesh) {
+      const Mesh surface = io::meshOfBand(std::move(band));
+      io::writeMesh(output, surface);
+      job["triangles"] = surface.faces.size();
+      job.wrote(output, fmt::format("{} triangles", surface.faces.size()));
+    } else {
+      const uint64_t voxels = io::writeBand(output, std::move(band), fog);
+      job["active_voxels"] = voxels;
+      job.wrote(output, fmt::format("a {} with {} active voxels of size {:.4g}", fog ? "fog volume" : "level set",
+                                    voxels, voxelSize));
+    }
+  }
+
+  Picture render(Job& job, const Camera& camera) const override {
+    return renderSurface(file_.model, job.backend(), camera, job.monitor());
+  }
+
+  io::Table query(Job& job, std::span<const Vec3d> points, const QueryOptions& options) const override {
+    std::vector<double> distances(points.size());
+    std::vector<Vec3d> gradients(options.gradient ? points.size() : 0);
+    Sdf(file_.model, job.backend()).worldDistances(points, distances, gradients);
+    if (!options.gradient) return {{"distance"}, std::move(distances)};
+    io::Table table{{"distance", "gradient_x", "gradient_y", "gradient_z"}, {}};
+    for (size_t at = 0; at < points.size(); ++at) {
+      table.numbers.insert(table.numbers.end(), {distances[at], gradients[at].x, gradients[at].y, gradients[at].z});
+    }
+    return table;
+  }
+
+  void compare(Job& job, const Path& source) const override {
+    job["kind"] = "sdf";
+    const auto shape = loadShape(job, source, file_.shell);
+    io::aboutFile(source, [&] { reportError(job, file_.model, *shape); });
+  }
+
+ private:
+  io::SdfFile file_;
+};
+
+}  // namespace
+
+void fitMesh(Job& job, const Path& input, const Path& output, const FitOptions& options) {
+  const bool sizeAlone = options.maxBytes && !options.error && !options.quality;
+  const double target = options.error.value_or(
+      sizeAlone ? kErrorWhenSizeAlone : kErrorByQuality[static_cast<int>(options.quality.value_or(Quality::Standard))]);
+  const double shell = options.shell.value_or(0);
+  const auto shape = loadShape(job, input, shell);
+  const Backend& backend = job.backend();
+
+  SdfTask task(*shape, latticeOf(options), options.seed);
+  const std::vector<Vec3f> anchors = chooseAnchors(*shape);
+  const auto encode = [&](const Field& field) { return io::encodeSdfFile({{shape->frame(), field, anchors}, shell}); };
+  Goal goal = limitsOf(job, options);
+  goal.error = task.outputError(target);
+  goal.fileSize = [&](const Field& field) { return encode(field).size(); };
+  job.monitor().throwIfStopped();
+  const FittedField fitted = fitField(task, backend, goal, job.monitor());
+
+  const std::string bytes = encode(fitted.field);
+  const io::SdfFile decoded = io::decodeSdfFile(bytes);
+  io::writeFile(output, bytes);
+  job["kind"] = "sdf";
+  job["steps"] = fitted.steps;
+  job.wrote(output, "a signed distance field");
+  job.compareSizes(output, input);
+  const double mean = reportError(job, decoded.model, *shape);
+  reportOutcome(job, options, bytes.size(), fitted.interrupted,
+                sizeAlone || mean <= target ? "" : fmt::format("a mean error of {:.2e}", target));
+}
+
+void describeMesh(Job& job, const Path& path) {
+  const Mesh mesh = io::readMesh(path);
+  job["kind"] = "mesh";
+  job["vertices"] = mesh.vertices.size();
+  job["triangles"] = mesh.faces.size();
+  job.say("  kind    mesh of {} vertices and {} triangles", mesh.vertices.size(), mesh.faces.size());
+  reportBounds(job, mesh.bounds());
+}
+
+std::unique_ptr<Model> decodeSdfModel(std::string_view bytes) {
+  return std::make_unique<SdfJobs>(io::decodeSdfFile(bytes));
+}
+
+}  // namespace skewfield::api

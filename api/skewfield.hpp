@@ -1,0 +1,79 @@
+#pragma once
+// The public C++ interface: the jobs behind the command line. docs/usage.md explains each option.
+//
+// A job throws std::runtime_error with a message for the user, or std::invalid_argument if no input could satisfy
+// its options. Jobs may run at the same time on different threads.
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace skewfield::api {
+
+using Path = std::filesystem::path;
+
+enum class Device { Auto, Cpu, Cuda };
+enum class Quality { Draft, Standard, High };
+enum class LatticeKind { Simplex, Grid };
+enum class GridClass { LevelSet, Fog };
+
+/// Where a job runs and how it reports. The functions may be empty; they are called by one thread at a time.
+struct Context {
+  Device device = Device::Auto;
+  int threads = 0;  ///< 0 for every core
+  /// A stage's name, and how much of that stage is done, from 0 to 1.
+  std::function<void(std::string_view, double)> onProgress;
+  /// Something that the user should know, such as a repair to the input.
+  std::function<void(const std::string&)> onNote;
+  /// Return true to end the job. A fit that has begun training still writes its best result.
+  std::function<bool()> wantsStop;
+};
+
+/// A job's result, twice over.
+struct Report {
+  std::string text;  ///< for people
+  std::string json;  ///< one object; docs/usage.md lists its keys
+};
+
+struct FitOptions {
+  std::optional<Quality> quality;
+  std::optional<double> error;  ///< mean surface error as a share of the bounding-box diagonal
+  std::optional<double> shell;  ///< the thickness for open sheets, in the mesh's units
+  std::optional<uint64_t> maxBytes;
+  std::optional<double> seconds;
+  std::optional<int64_t> steps;
+  uint64_t seed = 0;
+  LatticeKind lattice = LatticeKind::Simplex;
+};
+
+struct BakeOptions {
+  std::optional<int> resolution;  ///< voxels along the longest side
+  std::optional<double> voxelSize;
+  std::optional<GridClass> as;
+};
+
+struct RenderOptions {
+  int width = 960, height = 720;
+  double azimuth = 30, elevation = 18;  ///< in degrees
+  bool zUp = false;
+  Path cameras;  ///< if set, it replaces the above and the output is a folder
+};
+
+struct QueryOptions {
+  bool gradient = false;
+};
+
+Report fit(const Path& input, const Path& model, const FitOptions& options = {}, const Context& context = {});
+Report bake(const Path& model, const Path& output, const BakeOptions& options = {}, const Context& context = {});
+Report render(const Path& model, const Path& output, const RenderOptions& options = {}, const Context& context = {});
+Report query(const Path& model, const Path& points, const Path& output, const QueryOptions& options = {},
+             const Context& context = {});
+Report evaluate(const Path& model, const Path& source, const Context& context = {});
+Report info(const Path& file, const Context& context = {});
+
+std::string_view version();
+
+}  // namespace skewfield::api

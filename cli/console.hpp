@@ -1,0 +1,36 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <string_view>
+
+namespace skewfield::cli {
+
+enum class ProgressStyle { Auto, None, Json };
+
+/// Everything that goes to standard error: progress, notes and failures.
+class Console {
+ public:
+  explicit Console(ProgressStyle style);
+
+  void progress(std::string_view stage, double done);
+  void note(const std::string& text) { message("note", text); }
+  void failure(const std::string& text) { message("error", text); }
+  /// Wipes the progress line off a terminal.
+  void clear();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void message(const char* kind, const std::string& text);
+
+  bool json_, terminal_, lineShown_ = false;
+  std::string stage_;
+  double done_ = 0;
+  Clock::time_point stageStart_, lastShown_;
+};
+
+/// The object that --json prints when a command fails.
+std::string failureJson(const std::string& text);
+
+}  // namespace skewfield::cli

@@ -1,0 +1,49 @@
+#include <algorithm>
+#include <atomic>
+#include <csignal>
+#include <iostream>
+#include <span>
+
+#include "cli/commands.hpp"
+
+namespace skewfield::cli {
+namespace {
+
+std::atomic<bool> interrupted = false;
+
+void handleSignals() {
+  struct sigaction action {};
+  action.sa_handler = [](int) { interrupted = true; };
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGINT, &action, nullptr);
+  // A file-size limit then shows as a failed write, which is reported and cleaned up.
+  action.sa_handler = SIG_IGN;
+  sigaction(SIGXFSZ, &action, nullptr);
+}
+
+int run(std::span<const char* const> arguments) {
+  const bool wantsJson = std::ranges::count(arguments, std::string_view("--json")) > 0;
+  Console console(ProgressStyle::None);
+  try {
+    Invocation invocation = parseArguments(static_cast<int>(arguments.size()), arguments.data());
+    if (!invocation.job) return 0;
+    console = Console(invocation.progress);
+    invocation.context.onProgress = [&](std::string_view stage, double done) { console.progress(stage, done); };
+    invocation.context.onNote = [&](const std::string& text) { console.note(text); };
+    invocation.context.wantsStop = [] { return interrupted.load(); };
+    handleSignals();
+    const api::Report report = invocation.job(invocation.context);
+    console.clear();
+    std::cout << (invocation.json ? report.json + '\n' : report.text) << std::flush;
+    return std::cout ? 0 : 1;
+  } catch (const std::exception& error) {
+    console.failure(error.what());
+    if (wantsJson) std::cout << failureJson(error.what());
+    return dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? 2 : 1;
+  }
+}
+
+}  // namespace
+}  // namespace skewfield::cli
+
+int main(int count, char** arguments) { return skewfield::cli::run({arguments, static_cast<size_t>(count)}); }

@@ -1,0 +1,11 @@
+# The target skewfield_openvdb_headers, for the few files that include OpenVDB. OpenVDB's own find module is not on
+# CMake's search path, and it changes global settings.
+find_path(SKEWFIELD_OPENVDB_INCLUDE openvdb/openvdb.h REQUIRED)
+find_path(SKEWFIELD_NANOVDB_INCLUDE nanovdb/NanoVDB.h REQUIRED)
+find_library(SKEWFIELD_OPENVDB openvdb REQUIRED)
+find_package(TBB REQUIRED)
+find_package(Imath QUIET)
+
+add_library(skewfield_openvdb_headers INTERFACE)
+target_include_directories(skewfield_openvdb_headers SYSTEM INTERFACE ${SKEWFIELD_OPENVDB_INCLUDE} ${SKEWFIELD_NANOVDB_INCLUDE})
+target_link_libraries(skewfield_openvdb_headers INTERFACE ${SKEWFIELD_OPENVDB} TBB::tbb $<TARGET_NAME_IF_EXISTS:Imath::Imath>)

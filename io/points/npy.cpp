@@ -1,0 +1,80 @@
+// NumPy's array format, versions 1 to 3.
+#include "io/file/bytes.hpp"
+#include "io/file/text.hpp"
+#include "io/points/point_file.hpp"
+
+namespace skewfield::io {
+namespace {
+
+constexpr std::string_view kMagic = "\x93NUMPY";
+
+/// From the header, a Python dictionary: the text after `key` that lies between `opening` and `closing` marks.
+std::string_view entry(std::string_view header, std::string_view key, const char* opening, const char* closing) {
+  const size_t begin = header.find_first_of(opening, header.find(':', header.find(key)));
+  const size_t end = begin == std::string_view::npos ? begin : header.find_first_of(closing, begin + 1);
+  if (end == std::string_view::npos) throw Error("the file is damaged: its header has no '{}'", key);
+  return header.substr(begin + 1, end - begin - 1);
+}
+
+uint64_t rowCount(std::string_view shape) {
+  std::string words(shape);
+  std::ranges::replace_if(
+      words, [](char letter) { return letter == ',' || letter == 'L'; }, ' ');
+  TextReader reader(words);
+  std::vector<int64_t> sizes;
+  for (reader.nextLine(); !reader.atLineEnd();) sizes.push_back(parseInteger(reader.word()).value_or(-1));
+  if (sizes.empty() || sizes.size() > 2 || sizes.back() != 3 || sizes.front() < 0) {
+    throw Error("its array has the shape {}, and points need n by 3", quoted(shape));
+  }
+  return sizes.size() == 1 ? 1 : sizes.front();
+}
+
+template <typename T>
+PointList readRows(ByteReader& reader, uint64_t rows, std::endian order, bool byColumn) {
+  if (rows > reader.rest().size() / (3 * sizeof(T))) throw Error("the file is cut short");
+  if (reader.rest().size() > rows * 3 * sizeof(T))
+    throw Error("more data follows its first array; save one array per file");
+  PointList list{std::vector<Vec3d>(rows), std::is_same_v<T, float>};
+  for (size_t at = 0; at < 3 * rows; ++at) {
+    list.points[byColumn ? at % rows : at / 3][static_cast<int>(byColumn ? at / rows : at % 3)] =
+        static_cast<double>(reader.get<T>(order));
+  }
+  return list;
+}
+
+}  // namespace
+
+PointList parseNpy(std::string_view bytes) {
+  if (!bytes.starts_with(kMagic)) throw Error("it is not a NumPy .npy file; numpy.save writes one");
+  ByteReader reader(bytes.substr(kMagic.size()));
+  const bool shortHeader = reader.getBytes(2)[0] == 1;
+  const std::string_view header = reader.getBytes(shortHeader ? reader.get<uint16_t>() : reader.get<uint32_t>());
+  const std::string_view type = entry(header, "descr", "'\"[", "'\"]");
+  const bool byColumn = entry(header, "fortran_order", ":", ",}").find("True") != std::string_view::npos;
+  const std::endian order = type.starts_with('>') ? std::endian::big : std::endian::little;
+  const auto read = type.ends_with("f4")   ? readRows<float>
+                    : type.ends_with("f8") ? readRows<double>
+                    : type.ends_with("i4") ? readRows<int32_t>
+                    : type.ends_with("i8") ? readRows<int64_t>
+                                           : nullptr;
+  if (read == nullptr) throw Error("its numbers have the type {}; save them as float32 or float64", quoted(type));
+  return read(reader, rowCount(entry(header, "shape", "(", ")")), order, byColumn);
+}
+
+std::string encodeNpy(const Table& table, bool singlePrecision) {
+  const size_t columns = table.columns.size();
+  std::string header =
+      fmt::format("{{'descr': '<f{}', 'fortran_order': False, 'shape': ({},{}), }}", singlePrecision ? 4 : 8,
+                  table.numbers.size() / columns, columns > 1 ? fmt::format(" {}", columns) : "");
+  header.resize(117, ' ');  // the data then starts on a multiple of 64 bytes
+  ByteWriter writer;
+  writer.putBytes(kMagic);
+  writer.put(uint16_t{1});
+  writer.put(static_cast<uint16_t>(header.size() + 1));
+  writer.putBytes(header + '\n');
+  for (const double number : table.numbers)
+    singlePrecision ? writer.put(static_cast<float>(number)) : writer.put(number);
+  return writer.bytes();
+}
+
+}  // namespace skewfield::io

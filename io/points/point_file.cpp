@@ -1,0 +1,19 @@
+#include "io/points/point_file.hpp"
+
+namespace skewfield::io {
+
+bool isPointFile(const Path& path) { return extensionOf(path) == ".npy" || extensionOf(path) == ".csv"; }
+
+PointList readPoints(const Path& path) {
+  return aboutFile(path, [&] {
+    const std::string bytes = readFile(path);
+    return bytes.starts_with("\x93NUMPY") || extensionOf(path) == ".npy" ? parseNpy(bytes) : parseCsv(bytes);
+  });
+}
+
+void writeTable(const Path& path, const Table& table, const PointList& source) {
+  writeFile(path, extensionOf(path) == ".npy" ? encodeNpy(table, source.singlePrecision)
+                                              : encodeCsv(table, source.hasHeader));
+}
+
+}  // namespace skewfield::io

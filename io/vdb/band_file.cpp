@@ -1,0 +1,71 @@
+#include "io/vdb/band_file.hpp"
+
+#include <openvdb/tools/LevelSetUtil.h>
+#include <openvdb/tools/Prune.h>
+#include <openvdb/tools/VolumeToMesh.h>
+
+#include "io/vdb/grid_files.hpp"
+
+namespace skewfield::io {
+namespace {
+
+/// With distances in units of `voxelSize`. Frees the band's blocks as it goes.
+openvdb::FloatGrid::Ptr levelSetOf(NarrowBand& band, float voxelSize) {
+  openvdb::initialize();
+  const float background = NarrowBand::kHalfWidth * voxelSize;
+  auto grid = openvdb::FloatGrid::create(background);
+  grid->setGridClass(openvdb::GRID_LEVEL_SET);
+  for (const auto& [low, side] : band.inside) {
+    grid->tree().sparseFill(openvdb::CoordBBox::createCube({low.x, low.y, low.z}, side), -background, false);
+  }
+  for (auto& owned : band.blocks) {
+    const auto block = std::move(owned);
+    auto* leaf = grid->tree().touchLeaf({block->low.x, block->low.y, block->low.z});
+    for (openvdb::Index at = 0; at < block->distances.size(); ++at) {
+      const float distance = std::clamp(block->distances[at] * voxelSize, -background, background);
+      leaf->setValueOnly(at, distance);
+      leaf->setActiveState(at, std::abs(distance) < background);
+    }
+  }
+  openvdb::tools::pruneLevelSet(grid->tree());
+  if (grid->tree().leafCount() == 0) throw Error("no voxel comes near its surface; use smaller voxels");
+  return grid;
+}
+
+}  // namespace
+
+uint64_t writeBand(const Path& path, NarrowBand band, bool asFog) {
+  if (band.voxelSize < kSmallestVoxel || band.voxelSize > 1e30) {
+    throw Error(
+        "OpenVDB cannot hold voxels of size {:g} (the least is {:g}); scale the mesh before fitting, or bake to a mesh",
+        band.voxelSize, kSmallestVoxel);
+  }
+  const auto grid = levelSetOf(band, static_cast<float>(band.voxelSize));
+  const auto transform = openvdb::math::Transform::createLinearTransform(band.voxelSize);
+  if (band.origin != Vec3d{}) transform->postTranslate({band.origin.x, band.origin.y, band.origin.z});
+  grid->setTransform(transform);
+  if (asFog) openvdb::tools::sdfToFogVolume(*grid);
+  grid->setName(asFog ? "density" : "surface");
+  grid->setCreator("Skewfield");
+  writeGrids(path, {{grid}});
+  return grid->activeVoxelCount();
+}
+
+Mesh meshOfBand(NarrowBand band) {
+  std::vector<openvdb::Vec3s> points;
+  std::vector<openvdb::Vec4I> quads;
+  openvdb::tools::volumeToMesh(*levelSetOf(band, 1), points, quads);
+  if (quads.empty()) throw Error("no voxel lies inside it; use smaller voxels");
+  Mesh mesh;
+  for (const openvdb::Vec3s& point : points) {
+    mesh.vertices.push_back(band.origin + Vec3d{point.x(), point.y(), point.z()} * band.voxelSize);
+  }
+  // OpenVDB's quads wind clockwise.
+  for (const openvdb::Vec4I& quad : quads) {
+    mesh.faces.push_back({quad[0], quad[2], quad[1]});
+    mesh.faces.push_back({quad[0], quad[3], quad[2]});
+  }
+  return mesh;
+}
+
+}  // namespace skewfield::io

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/sdf/mesh.hpp"
+#include "core/sdf/narrow_band.hpp"
+#include "io/file/files.hpp"
+
+namespace skewfield::io {
+
+/// True for .vdb and .nvdb.
+inline bool isVdb(const Path& path) { return extensionOf(path) == ".vdb" || extensionOf(path) == ".nvdb"; }
+
+/// Writes a level set named "surface", or a fog volume named "density". Returns its number of active voxels.
+uint64_t writeBand(const Path& path, NarrowBand band, bool asFog);
+
+/// The closed surface of the band, facing outward.
+Mesh meshOfBand(NarrowBand band);
+
+}  // namespace skewfield::io
