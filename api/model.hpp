@@ -12,8 +12,8 @@ class Model {
  public:
   virtual ~Model() = default;
 
-  /// In world space.
-  virtual Box3d bounds() const = 0;
+  /// Points in world space that a framed picture must show.
+  virtual std::vector<Vec3d> outline() const = 0;
   virtual void describe(Job& job) const = 0;
   virtual void bake(Job& job, const Path& output, const BakeOptions& options) const = 0;
   virtual Picture render(Job& job, const Camera& camera) const = 0;

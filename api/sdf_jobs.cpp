@@ -55,7 +55,11 @@ class SdfJobs final : public Model {
  public:
   explicit SdfJobs(io::SdfFile file) : file_(std::move(file)) {}
 
-  Box3d bounds() const override { return file_.model.frame.bounds(); }
+  std::vector<Vec3d> outline() const override {
+    std::vector<Vec3d> points;
+    for (const Vec3f& anchor : file_.model.anchors) points.push_back(file_.model.frame.toWorld(anchor.as<double>()));
+    return points;
+  }
 
   void describe(Job& job) const override {
     job["kind"] = "sdf";
@@ -111,6 +115,8 @@ class SdfJobs final : public Model {
   }
 
  private:
+  const Box3d& bounds() const { return file_.model.frame.bounds(); }
+
   io::SdfFile file_;
 };
 

@@ -85,7 +85,7 @@ Report render(const Path& model, const Path& output, const RenderOptions& option
     const auto loaded = loadModel(model);
     io::checkOutput(output, model);
     const Viewpoint viewpoint{options.azimuth, options.elevation, options.zUp};
-    Picture picture = loaded->render(job, framingCamera(loaded->bounds(), viewpoint, options.width, options.height));
+    Picture picture = loaded->render(job, framingCamera(loaded->outline(), viewpoint, options.width, options.height));
     addBackdrop(picture);
     io::writePicture(output, picture);
     job.wrote(output, fmt::format("{} by {} pixels", picture.width, picture.height));

@@ -9,3 +9,5 @@ find_package(Imath QUIET)
 add_library(skewfield_openvdb_headers INTERFACE)
 target_include_directories(skewfield_openvdb_headers SYSTEM INTERFACE ${SKEWFIELD_OPENVDB_INCLUDE} ${SKEWFIELD_NANOVDB_INCLUDE})
 target_link_libraries(skewfield_openvdb_headers INTERFACE ${SKEWFIELD_OPENVDB} TBB::tbb $<TARGET_NAME_IF_EXISTS:Imath::Imath>)
+# OpenVDB's templates keep static state that must be shared with its library; hidden copies crash it.
+target_compile_options(skewfield_openvdb_headers INTERFACE -fvisibility=default)

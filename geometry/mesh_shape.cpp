@@ -131,8 +131,12 @@ std::unique_ptr<Shape> shapeOfMesh(const Mesh& mesh, double shell, const Monitor
   }
   const float thickness = shell > 0 ? static_cast<float>(shell / frame.scale()) : kDefaultShell;
   if (faces.buriedArea > 0)
-    monitor.note(fmt::format("merged overlapping parts: {:.2g}% of the area is buried", faces.buriedArea * percent));
-  if (!caps.empty()) monitor.note(fmt::format("closed holes, adding {:.2g}% to the area", areaOf(caps) * percent));
+    monitor.note(fmt::format("merged overlapping parts: {:.3g}% of the area is buried", faces.buriedArea * percent));
+  if (!caps.empty()) {
+    const double added = areaOf(caps) * percent;
+    monitor.note(fmt::format("closed holes, adding {:.3g}% to the area{}", added,
+                             added > 30 ? "; if it is meant to be a thin shell, use --shell THICKNESS" : ""));
+  }
   if (!sheets.empty()) {
     monitor.note(fmt::format("gave open sheets, {:.3g}% of the area, a thickness of {:.3g}{}", sheetArea * percent,
                              thickness * frame.scale(), shell > 0 ? "" : "; --shell sets it"));

@@ -1,0 +1,45 @@
+skewfield_library(skewfield_fuzz_targets SOURCES fuzz/targets.cpp PUBLIC skewfield_mesh_io skewfield_image_io)
+if(SKEWFIELD_BUILD_FUZZERS)
+  add_executable(skewfield-fuzzer fuzz/fuzzer.cpp)
+  target_link_libraries(skewfield-fuzzer PRIVATE skewfield_fuzz_targets)
+  target_link_options(skewfield-fuzzer PRIVATE -fsanitize=fuzzer)
+  return()
+endif()
+
+find_package(GTest REQUIRED)
+find_package(hwy REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_library(SKEWFIELD_RAPIDCHECK rapidcheck REQUIRED)
+include(GoogleTest)
+
+# skewfield_tests(name SOURCES ... LIBRARIES ...)
+function(skewfield_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;LIBRARIES")
+  add_executable(${name} ${ARG_SOURCES})
+  skewfield_expose_folder(${name})
+  skewfield_optimise_lightly(${name})
+  target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} GTest::gmock GTest::gtest_main)
+  target_compile_definitions(${name} PRIVATE SKEWFIELD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+    PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+endfunction()
+
+add_library(skewfield_conformance OBJECT backend/conformance.cpp support/random_fields.cpp support/reference_field.cpp)
+skewfield_expose_folder(skewfield_conformance)
+target_link_libraries(skewfield_conformance PUBLIC skewfield_core GTest::gtest)
+
+skewfield_tests(skewfield-backend-tests SOURCES backend/cpu_test.cpp backend/reference_test.cpp
+  LIBRARIES skewfield_conformance skewfield_cpu hwy::hwy)
+
+file(GLOB sources CONFIGURE_DEPENDS core/*.cpp geometry/*.cpp io/*.cpp fuzz/*_test.cpp)
+skewfield_tests(skewfield-unit-tests SOURCES ${sources}
+  LIBRARIES skewfield_cpu skewfield_fuzz_targets skewfield_geometry ${SKEWFIELD_RAPIDCHECK})
+
+file(GLOB sources CONFIGURE_DEPENDS api/*.cpp)
+skewfield_tests(skewfield-job-tests SOURCES ${sources}
+  LIBRARIES skewfield_api skewfield_mesh_io skewfield_openvdb_headers nlohmann_json::nlohmann_json)
+
+# The system's Python first: it is the one that sees the packages that scripts/install.sh adds.
+find_program(SKEWFIELD_PYTHON python3 HINTS /usr/bin REQUIRED)
+add_test(NAME CommandLine COMMAND ${SKEWFIELD_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+set_tests_properties(CommandLine PROPERTIES ENVIRONMENT SKEWFIELD=$<TARGET_FILE:skewfield>)

@@ -23,7 +23,7 @@ Vec3<T> fromNearest(const std::vector<Vec3f>& anchors, const Vec3<T>& point) {
 }  // namespace
 
 std::vector<Vec3f> chooseAnchors(const Shape& shape) {
-  constexpr int kCandidates = 8192, kProbes = 1024, kAnchors = 64;
+  constexpr int kCandidates = 8192, kProbes = 2048, kAnchors = 128;
   Random random(0);
   std::vector<Vec3f> candidates(kCandidates);
   for (int at = 0; at < kCandidates; ++at) {
@@ -64,8 +64,12 @@ void Sdf::extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) co
   const Vec3<T> away = fromNearest(model_.anchors, point);
   const T reach = std::hypot(away.x, away.y, away.z), wallReach = length(fromNearest(model_.anchors, wall));
   // The anchors' error shrinks with distance, and so does the correction for it.
-  distance = reach + (distance - wallReach) * std::min<T>(1, wallReach / reach);
-  if (gradient != nullptr) *gradient = away / reach;
+  const T estimate = reach + (distance - wallReach) * std::min<T>(1, wallReach / reach);
+  // The way through the wall is never shorter than the true distance, and is exact over a flat side.
+  const Vec3<T> beyond = point - wall;
+  const T gap = std::hypot(beyond.x, beyond.y, beyond.z), throughWall = distance + gap;
+  distance = std::min(estimate, throughWall);
+  if (gradient != nullptr) *gradient = estimate < throughWall ? away / reach : beyond / gap;
 }
 
 void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients) const {

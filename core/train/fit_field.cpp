@@ -34,7 +34,7 @@ class Fit {
 
   FittedField run() {
     grow();
-    session_.focus(precision_);
+    session_.focus(field_, precision_);
     for (int round = 0; round < kMostRounds && !monitor_.stopped(); ++round) {
       if (!refine(round)) break;
     }
@@ -74,7 +74,9 @@ class Fit {
       Phase next = phase(kGrowthSteps * (stage == 0 ? 2 : 1), goal_.seconds > 0 ? 0.015 * (stage + 2) : 0.06,
                          0.015 * (stage + 1));
       next.scale = error_;
-      session_.focus(std::max(goal_.error, error_ / 3));
+      // A level added to a barely trained field would cover everything and learn nothing.
+      if (goal_.steps > 0) next.steps = std::max(next.steps, std::min(100L, (goal_.steps - session_.stepsTaken()) / 3));
+      session_.focus(field_, std::max(goal_.error, error_ / 3));
       session_.run(field_, next);
       const double before = std::exchange(error_, session_.error(field_));
       if (monitor_.stopped() || error_ < 0.9 * goal_.error || spent(kGrowthShare)) break;

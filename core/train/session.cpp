@@ -67,8 +67,8 @@ void Session::addChunk() {
   pool_->write(chunks_++ * kChunkSamples, samples);
 }
 
-void Session::focus(double error) {
-  if (task_.focus(error)) chunks_ = cursor_ = 0;
+void Session::focus(const Field& field, double error) {
+  if (task_.focus(field, *backend_.evaluator(field), error)) chunks_ = cursor_ = 0;
 }
 
 Batch Session::nextBatch(size_t size, float tolerance) {

@@ -27,7 +27,7 @@ class Session {
   /// Trains the field in place. Ends early if the monitor asks.
   void run(Field& field, const Phase& phase);
   /// As Task::focus, dropping the samples that it outdates.
-  void focus(double error);
+  void focus(const Field& field, double error);
   double error(const Field& field) const { return task_.error(*backend_.evaluator(field)); }
   long stepsTaken() const { return steps_; }
 

@@ -19,7 +19,7 @@ class Task {
   /// A level for the places where the field misses `error`, or nothing if another level cannot help.
   virtual std::optional<Level> finerLevel(const Field& field, const Evaluator& evaluator, double error) = 0;
   /// Suits later chunks to a field with errors of about this size. True if the chunks so far no longer suit it.
-  virtual bool focus(double error) = 0;
+  virtual bool focus(const Field& field, const Evaluator& evaluator, double error) = 0;
   /// The samples that a field of this size needs. Chunks are asked for in order.
   virtual size_t chunksFor(const Field& field) const = 0;
   virtual Samples chunk(size_t index) = 0;

@@ -16,8 +16,8 @@ Vec3d Camera::direction(double x, double y) const {
   return normalised(forward + right * u - up * v);
 }
 
-Camera framingCamera(const Box3d& box, const Viewpoint& viewpoint, int width, int height) {
-  constexpr double kRadians = std::numbers::pi / 180, kFocalPerSide = 2, kFill = 0.98;
+Camera framingCamera(std::span<const Vec3d> outline, const Viewpoint& viewpoint, int width, int height) {
+  constexpr double kRadians = std::numbers::pi / 180, kFocalPerSide = 2, kFill = 0.88;
   const auto toWorld = [&](const Vec3d& yUp) { return viewpoint.zUp ? Vec3d{yUp.x, -yUp.z, yUp.y} : yUp; };
   const double azimuth = viewpoint.azimuth * kRadians, elevation = viewpoint.elevation * kRadians;
   Camera camera{.width = width, .height = height, .centreX = width / 2.0, .centreY = height / 2.0};
@@ -27,14 +27,21 @@ Camera framingCamera(const Box3d& box, const Viewpoint& viewpoint, int width, in
   camera.right = toWorld({std::cos(azimuth), 0, -std::sin(azimuth)});
   camera.up = cross(camera.right, camera.forward);
 
-  double distance = 0;
-  for (int corner = 0; corner < 8; ++corner) {
-    const Vec3d offset = box.size() * (cubeCorner(corner).as<double>() - Vec3d::all(0.5));
+  Box3d seen;
+  for (const Vec3d& point : outline) {
+    const Vec3d offset = point - outline.front();
+    seen.include({dot(offset, camera.right), dot(offset, camera.up), dot(offset, camera.forward)});
+  }
+  const Vec3d centre = outline.front() + camera.right * seen.centre().x + camera.up * seen.centre().y;
+  double distance = std::numeric_limits<double>::lowest();
+  for (const Vec3d& point : outline) {
+    const Vec3d offset = point - centre;
     const double spread = std::max(std::abs(dot(offset, camera.right)) / camera.centreX,
                                    std::abs(dot(offset, camera.up)) / camera.centreY);
-    distance = std::max(distance, spread * camera.focalX / kFill - dot(offset, camera.forward));
+    const double clearance = std::max(spread * camera.focalX / kFill, seen.size().z / 2);
+    distance = std::max(distance, clearance - dot(offset, camera.forward));
   }
-  camera.position = box.centre() - camera.forward * distance;
+  camera.position = centre - camera.forward * distance;
   return camera;
 }
 

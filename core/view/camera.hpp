@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "core/base/vec3.hpp"
 
 namespace skewfield {
@@ -23,7 +25,7 @@ struct Viewpoint {
   bool zUp = false;
 };
 
-/// The nearest camera that shows the whole box.
-Camera framingCamera(const Box3d& box, const Viewpoint& viewpoint, int width, int height);
+/// The nearest camera that shows all the points, of which there must be some, with a margin.
+Camera framingCamera(std::span<const Vec3d> outline, const Viewpoint& viewpoint, int width, int height);
 
 }  // namespace skewfield

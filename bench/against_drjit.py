@@ -1,0 +1,96 @@
+"""Training and evaluation throughput on the reference network, beside Dr.Jit's in the same run."""
+
+import json
+import subprocess
+import time
+from collections.abc import Callable
+from typing import Any
+
+import drjit as dr
+from common import BIN, Scorecard
+from drjit import nn
+from drjit.llvm.ad import ArrayXf, Float, TensorXf
+from drjit.opt import Adam
+
+THREADS = 2
+BATCH = 16384
+POINTS = 16 * BATCH
+ROUNDS = 5
+
+
+def rate(work: Callable[[], None], items: int) -> float:
+    """Items per second, after the kernels have been compiled."""
+    for _ in range(3):
+        work()
+    dr.sync_thread()
+    start, calls = time.perf_counter(), 0
+    while time.perf_counter() - start < 1:
+        work()
+        dr.sync_thread()
+        calls += 1
+    return calls * items / (time.perf_counter() - start)
+
+
+def drjit_rates(encoding_type: Any) -> dict[str, float]:
+    random = dr.rng(seed=0)
+    encoding = encoding_type(
+        Float,
+        3,
+        n_levels=8,
+        n_features_per_level=2,
+        hashmap_size=2**15,
+        base_resolution=8,
+        per_level_scale=64 ** (1 / 7),
+    )
+    layers = nn.Sequential(nn.Linear(16, 32), nn.ReLU(), nn.Linear(32, 32), nn.ReLU(), nn.Linear(32, 1))
+    weights, network = nn.pack(layers.alloc(TensorXf, 16, rng=random), layout="training")
+    optimiser = Adam(lr=1e-3, params={"weights": Float(weights), "tables": Float(encoding.params)})
+    batch, points = (random.random(ArrayXf, (3, count)) for count in (BATCH, POINTS))
+    targets = dr.norm(batch - 0.5) - 0.3
+    dr.eval(batch, points, targets)
+
+    def field(positions: Any) -> Any:
+        return ArrayXf(network(nn.CoopVec(*encoding(positions))))[0]
+
+    def evaluate() -> None:
+        with dr.suspend_grad():
+            dr.eval(field(points))
+
+    def train() -> None:
+        weights[:] = optimiser["weights"]
+        encoding.params[:] = optimiser["tables"]
+        dr.backward(dr.mean(dr.abs(field(batch) - targets)))
+        optimiser.step()
+
+    return {"evaluate": rate(evaluate, POINTS), "train": rate(train, BATCH)}
+
+
+def skewfield_rates() -> dict[str, float]:
+    command = [
+        str(BIN / "skewfield-bench"),
+        "--benchmark_filter=^(train|evaluate)/reference",
+        "--benchmark_format=json",
+    ]
+    cases = json.loads(subprocess.run([*command, "--benchmark_min_time=1"], capture_output=True, check=True).stdout)
+    return {case["name"].split("/")[0]: case["items_per_second"] for case in cases["benchmarks"]}
+
+
+def main() -> None:
+    dr.set_thread_count(THREADS)
+    # Taking turns and keeping each one's best round evens out a noisy machine.
+    rounds = [
+        (skewfield_rates(), drjit_rates(nn.HashGridEncoding), drjit_rates(nn.PermutoEncoding)) for _ in range(ROUNDS)
+    ]
+    card = Scorecard()
+    for case, least in (("train", 8), ("evaluate", 1.7)):
+        ours, grid, permuto = (max(rates[who][case] for rates in rounds) / 1e6 for who in range(3))
+        print(
+            f"{case}, million samples/s: Skewfield {ours:.2f}; "
+            f"Dr.Jit {dr.__version__}: grid {grid:.2f}, permutohedral {permuto:.2f}"
+        )
+        card.at_least(f"{case} against the faster", ours / max(grid, permuto), least)
+    card.finish()
+
+
+if __name__ == "__main__":
+    main()

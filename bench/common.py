@@ -1,0 +1,49 @@
+"""What the benchmark scripts share."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+BIN = ROOT / "build" / "bin"
+
+
+def public_data() -> Path:
+    if "SKEWFIELD_TEST_DATA" not in os.environ:
+        sys.exit("Set SKEWFIELD_TEST_DATA to the folder of public data; see docs/development.md.")
+    return Path(os.environ["SKEWFIELD_TEST_DATA"])
+
+
+def skewfield(*arguments: str | Path) -> dict[str, Any]:
+    """The command's JSON report on two CPU threads, with its peak memory added as `peak_mb`."""
+    command = [str(BIN / "skewfield"), *map(str, arguments), "--json", "--device", "cpu", "--threads", "2"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout is not None
+        report: dict[str, Any] = json.load(process.stdout)
+        peak_kb = os.wait4(process.pid, 0)[2].ru_maxrss
+    if "error" in report:
+        sys.exit(report["error"])
+    return report | {"peak_mb": peak_kb / 1000}
+
+
+class Scorecard:
+    """Prints figures beside their targets, and exits with 1 if any misses."""
+
+    def __init__(self) -> None:
+        self.missed = False
+
+    def at_least(self, name: str, value: float, target: float) -> None:
+        self.record(f"{name}: {value:.3g} (at least {target:g})", value >= target)
+
+    def at_most(self, name: str, value: float, target: float) -> None:
+        self.record(f"{name}: {value:.3g} (at most {target:g})", value <= target)
+
+    def record(self, line: str, met: bool) -> None:
+        print("ok    " if met else "MISSED", line, flush=True)
+        self.missed |= not met
+
+    def finish(self) -> None:
+        sys.exit(int(self.missed))

@@ -1,0 +1,84 @@
+"""Size, error, time and memory of mesh fits, beside OpenVDB's half-float level set of the same mesh."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pyopenvdb as vdb
+from common import Scorecard, public_data, skewfield
+from numpy.typing import NDArray
+
+MESHES = ["armadillo.obj", "dragon.obj", "scorpion.obj", "horse.ply", "stanford-bunny.obj", "fandisk.obj", "spot.obj"]
+Triangles = NDArray[np.float32]
+
+
+def read_obj(path: Path) -> Triangles:
+    rows = [line.split() for line in path.read_text().splitlines()]
+    points = np.array([row[1:4] for row in rows if row[:1] == ["v"]], np.float32)
+    return points[np.array([[int(word.split("/")[0]) - 1 for word in row[1:4]] for row in rows if row[:1] == ["f"]])]
+
+
+def quartered(triangles: Triangles) -> Triangles:
+    a, b, c = triangles.transpose(1, 0, 2)
+    ab, bc, ca = (a + b) / 2, (b + c) / 2, (c + a) / 2
+    return np.concatenate([np.stack(corners, 1) for corners in ((a, ab, ca), (ab, b, bc), (ca, bc, c), (ab, bc, ca))])
+
+
+def write_stl(path: Path, triangles: Triangles) -> None:
+    facets = np.zeros(len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+    facets["corners"] = triangles
+    path.write_bytes(bytes(80) + len(facets).to_bytes(4, "little") + facets.tobytes())
+
+
+def write_level_set(path: Path, triangles: Triangles) -> float:
+    """At 256 voxels, where the armadillo's error is near the standard. Returns the seconds taken."""
+    start = time.perf_counter()
+    points = triangles.reshape(-1, 3)
+    transform = vdb.createLinearTransform(voxelSize=float(np.ptp(points, axis=0).max()) / 256)
+    faces = np.arange(len(points), dtype=np.int32).reshape(-1, 3)
+    grid = vdb.FloatGrid.createLevelSetFromPolygons(points, triangles=faces, transform=transform)
+    grid.saveFloatAsHalf = True
+    vdb.write(str(path), grids=[grid])
+    return time.perf_counter() - start
+
+
+def main(scratch: Path) -> None:
+    folder, model, card = public_data() / "meshes", scratch / "model.skf", Scorecard()
+    print("| mesh | KB | mean error | p99 | normals | seconds | peak MB |\n|---|---|---|---|---|---|---|")
+    runs = [(name, "standard") for name in MESHES] + [(MESHES[0], "draft"), (MESHES[0], "high")]
+    fits = []
+    for name, quality in runs:
+        fit = skewfield("fit", folder / name, "-o", model, "--quality", quality)
+        fits.append(fit)
+        print(
+            f"| {Path(name).stem}, {quality} | {fit['bytes'] / 1000:.0f} | {fit['mean']:.1e} | {fit['p99']:.1e} "
+            f"| {fit['normal_degrees']:.1f}° | {fit['seconds']:.1f} | {fit['peak_mb']:.0f} |",
+            flush=True,
+        )
+    armadillo = read_obj(folder / MESHES[0])
+    peer_seconds = write_level_set(scratch / "peer.vdb", armadillo)
+    peer_bytes = (scratch / "peer.vdb").stat().st_size
+    print(f"OpenVDB: {peer_bytes / 1000:.0f} KB; the fit takes {fits[0]['seconds'] / peer_seconds:.0f} times as long")
+    card.at_least("OpenVDB's size over ours", peer_bytes / fits[0]["bytes"], 12)
+
+    seconds = []
+    for triangles in (armadillo, quartered(quartered(armadillo))):
+        write_stl(scratch / "mesh.stl", triangles)
+        seconds.append(
+            skewfield("fit", scratch / "mesh.stl", "-o", model)["seconds"]
+            - skewfield("info", scratch / "mesh.stl")["seconds"]
+        )
+    card.at_most("time with 16 times the triangles, after reading", seconds[1] / seconds[0], 2)
+
+    small, large = (
+        skewfield("bake", model, "-o", scratch / "out.vdb", "--resolution", size) for size in ("16", "1024")
+    )
+    print(f"bake at 1024: {large['seconds']:.1f} s, {large['peak_mb']:.0f} MB")
+    card.at_most("its memory over a dense grid's", (large["peak_mb"] - small["peak_mb"]) / (4 * 1024**3 / 1e6), 0.1)
+    card.finish()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(temporary))

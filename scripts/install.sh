@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that are missing for the named groups: build, test, lint, bench, fuzz.
+# The lint and bench groups also fill a Python environment in build/venv.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+packages=()
+wheels=()
+for group in "$@"; do
+  case $group in
+    build) packages+=(g++ cmake ninja-build ccache pkg-config libassimp-dev libbenchmark-dev libblosc-dev
+      libboost-iostreams-dev libcli11-dev libdraco-dev libeigen3-dev libembree-dev libfmt-dev libhwy-dev
+      libmeshoptimizer-dev libnanovdb-dev libopenimageio-dev libopenvdb-dev libtbb-dev libzstd-dev
+      nlohmann-json3-dev zlib1g-dev) ;;
+    test) packages+=(libgmock-dev libgtest-dev librapidcheck-dev python3-numpy python3-pil python3-pytest) ;;
+    lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2) ;;
+    bench) packages+=(libllvm19 python3-matplotlib python3-numpy python3-openvdb python3-venv); wheels+=(drjit) ;;
+    fuzz) packages+=(clang libclang-rt-dev) ;;
+    *) echo "unknown group: $group" >&2; exit 2 ;;
+  esac
+done
+
+if ! command -v dpkg-query > /dev/null; then
+  echo "This is not Debian; install the equivalents of: ${packages[*]}" >&2
+else
+  missing=()
+  for package in "${packages[@]}"; do
+    [[ $(dpkg-query -W -f '${Status}' "$package" 2> /dev/null) == *"ok installed"* ]] || missing+=("$package")
+  done
+  if ((${#missing[@]})); then
+    echo "Installing ${missing[*]}"
+    as_root=(env DEBIAN_FRONTEND=noninteractive)
+    ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" > /dev/null
+  fi
+fi
+
+if ((${#wheels[@]})); then
+  [[ -x build/venv/bin/pip ]] || /usr/bin/python3 -m venv --system-site-packages build/venv
+  build/venv/bin/pip install --quiet --disable-pip-version-check "${wheels[@]}"
+fi

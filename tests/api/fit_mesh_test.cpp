@@ -1,0 +1,87 @@
+#include "core/base/random.hpp"
+#include "io/mesh/mesh_file.hpp"
+#include "tests/support/jobs.hpp"
+#include "tests/support/meshes.hpp"
+
+namespace skewfield::testing {
+namespace {
+
+class FitMesh : public ::testing::Test {
+ protected:
+  nlohmann::json fit(const Mesh& mesh, const api::FitOptions& options, const api::Context& context = {}) {
+    io::writeMesh(source, mesh);
+    return jsonOf(api::fit(source, model, options, context));
+  }
+
+  Scratch scratch;
+  api::Path source = scratch / "mesh.ply", model = scratch / "model.skf";
+};
+
+TEST_F(FitMesh, ASphereHasItsDistanceAndGradientOnEitherLattice) {
+  for (const api::LatticeKind lattice : {api::LatticeKind::Simplex, api::LatticeKind::Grid}) {
+    const auto report = fit(sphereMesh(2, 96), {.lattice = lattice});
+    EXPECT_TRUE(report["target_met"]);
+    EXPECT_LT(report["bytes"], 25000);
+    Random random(1);
+    std::vector<Vec3d> points(3000);
+    constexpr double kRadii[] = {2, 2, 2, 0.6, 1.5, 2.2, 2.6, 5, 100, 1e9};
+    for (size_t at = 0; at < points.size(); ++at) points[at] = random.direction().as<double>() * kRadii[at % 10];
+    const std::vector<double> rows = queried(model, points, {.gradient = true});
+    double surfaceError = 0, alignment = 0;
+    for (size_t at = 0; at < points.size(); ++at) {
+      const double exact = length(points[at]) - 2;
+      ASSERT_NEAR(rows[4 * at], exact, 0.008 + 0.1 * std::min(std::abs(exact), 2.0));
+      surfaceError += at % 10 < 3 ? std::abs(rows[4 * at]) / 900 : 0;
+      alignment += dot(Vec3d{rows[4 * at + 1], rows[4 * at + 2], rows[4 * at + 3]}, normalised(points[at])) / 3000;
+    }
+    EXPECT_LT(surfaceError / (4 * std::sqrt(3)), 1.3e-4) << "1e-4, and the facets' own error";
+    EXPECT_NEAR(alignment, 1, 0.03);
+  }
+}
+
+TEST_F(FitMesh, ADraftOfABoxFarFromTheOriginIsRightEverywhere) {
+  const Vec3d corner{412345.678, 5812345.678, 120};
+  const Box3d box{corner, corner + kBox.high};
+  const auto report = fit(boxMesh(box), {.quality = api::Quality::Draft});
+  Random random(1);
+  std::vector<Vec3d> points{box.centre()};
+  while (points.size() < 2000)
+    points.push_back(corner + random.inside({Vec3f::all(-0.1F), {1.1F, 2.1F, 1.6F}}).as<double>());
+  const std::vector<double> distances = queried(model, points);
+  for (size_t at = 0; at < points.size(); ++at) ASSERT_NEAR(distances[at], boxDistance(points[at], box), 0.03);
+  EXPECT_EQ(jsonOf(api::evaluate(model, source))["mean"], report["mean"]);
+  EXPECT_TRUE(std::isnan(queried(model, {{0, std::nan(""), 0}})[0]));
+}
+
+TEST_F(FitMesh, TheSameSeedGivesTheSameBytes) {
+  const auto bytesWithSeed = [&](uint64_t seed) {
+    EXPECT_LE(fit(boxMesh(), {.steps = 150, .seed = seed}, {.device = api::Device::Cpu})["steps"], 150);
+    return io::readFile(model);
+  };
+  const std::string first = bytesWithSeed(1);
+  EXPECT_EQ(bytesWithSeed(1), first);
+  EXPECT_NE(bytesWithSeed(2), first);
+}
+
+TEST_F(FitMesh, ASizeLimitIsKeptAndAMissIsReported) {
+  const auto report =
+      jsonOf(api::fit(sourceFile("example_scenes/armillary.ply"), model, {.error = 1e-5, .maxBytes = 12000}));
+  EXPECT_LE(std::filesystem::file_size(model), 12000U);
+  EXPECT_GT(std::filesystem::file_size(model), 8000U);
+  EXPECT_LT(report["mean"], 2e-3);
+  EXPECT_FALSE(report["target_met"]);
+}
+
+TEST_F(FitMesh, TheBunnyMeetsTheStandardAndIsSolid) {
+  SKIP_WITHOUT_PUBLIC_DATA();
+  const auto report = jsonOf(api::fit(publicData() / "meshes/stanford-bunny.obj", model));
+  EXPECT_LE(report["mean"], 1e-4);
+  EXPECT_LE(report["p99"], 6e-4);
+  EXPECT_NEAR(report["slope"], 1, 0.05);
+  EXPECT_EQ(report["wrong_sign_share"], 0);
+  EXPECT_LE(report["bytes"], 160000);
+  EXPECT_LT(queried(model, {{-0.02, 0.07, 0.01}})[0], -0.02);
+}
+
+}  // namespace
+}  // namespace skewfield::testing

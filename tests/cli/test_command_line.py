@@ -1,0 +1,124 @@
+"""The program as a pipeline sees it: exit codes, streams, signals and files."""
+
+import json
+import os
+import resource
+import signal
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+PROGRAM = os.environ["SKEWFIELD"]
+TESTS = Path(__file__).parents[1]
+MODEL = TESTS / "frozen/box_simplex_v1.skf"
+MESH = TESTS / "fuzz/seeds/box.obj"
+
+
+def run(*arguments, code=0, **options):
+    result = subprocess.run(
+        [PROGRAM, *arguments], capture_output=True, text=True, errors="replace", check=False, **options
+    )
+    assert result.returncode == code, result.stderr
+    return result
+
+
+@pytest.fixture(autouse=True)
+def in_scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ([], "name a command"),
+        (["fit", MESH], "--output"),
+        (["fit", MESH, "-o", "a.skf", "--quality", "best"], "draft"),
+        (["fit", MESH, "-o", "a.skf", "--error", "nan"], "--error"),
+        (["fit", MESH, "-o", "a.skf", "--max-size", "12 parsecs"], "200K"),
+        (["fit", MESH, "-o", "a.vdb"], ".skf"),
+        (["bake", MODEL, "-o", "a.vdb", "--resolution", "64", "--voxel-size", "1"], "not both"),
+        (["bake", MODEL, "-o", "a.txt"], ".nvdb"),
+        (["bake", MODEL, "-o", MODEL], "replace the input"),
+    ],
+)
+def test_wrong_usage_exits_2_and_writes_nothing(arguments, cause):
+    assert cause in run(*arguments, code=2).stderr
+    assert not os.listdir()
+
+
+def test_a_failure_exits_1_and_names_the_file():
+    result = run("fit", "gone.obj", "-o", "a.skf", "--json", code=1)
+    assert "gone.obj: there is no such file" in result.stderr
+    assert "gone.obj" in json.loads(result.stdout)["error"]
+
+
+def test_json_result_and_progress_survive_odd_names():
+    name = os.fsdecode(b'a "b" $(c) \xff\n.skf')
+    result = run("fit", MESH, "-o", name, "--steps", "100", "--json", "--progress", "json")
+    assert json.loads(result.stdout)["bytes"] == Path(name).stat().st_size
+    done = [event["done"] for event in map(json.loads, result.stderr.splitlines()) if event.get("stage") == "training"]
+    assert done == sorted(done)
+    assert done[-1] == 1
+    assert json.loads(run("info", name, "--json").stdout)["bounds"]["max"] == [1, 2, 1.5]
+
+
+def test_ctrl_c_keeps_the_best_so_far():
+    command = [PROGRAM, "fit", MESH, "-o", "a.skf", "--steps", "20000", "--json", "--progress", "json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        next(e for e in map(json.loads, process.stderr) if e.get("stage") == "training" and e["done"] > 0.03)
+        process.send_signal(signal.SIGINT)
+        report = json.loads(process.communicate()[0])
+    assert process.returncode == 0
+    assert report["interrupted"]
+    assert json.loads(run("eval", "a.skf", MESH, "--json").stdout)["mean"] < 0.005
+
+
+@pytest.mark.parametrize("name", ["a.vdb", "a.nvdb", "a.obj"])
+def test_a_full_disk_leaves_the_old_file(name):
+    Path(name).write_text("old")
+    result = run(
+        "bake",
+        MODEL,
+        "-o",
+        name,
+        "--resolution",
+        "64",
+        code=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)),
+    )
+    assert name in result.stderr
+    assert os.listdir() == [name]
+    assert Path(name).read_text() == "old"
+
+
+def test_query_speaks_numpy_and_csv():
+    points = np.array([[0.1, 1, 0.75], [1.04, 1, 0.75]])
+    np.save("in.npy", np.asfortranarray(points.astype(">f4")))
+    run("query", MODEL, "in.npy", "-o", "out.npy")
+    assert np.load("out.npy") == pytest.approx([-0.1, 0.04], abs=0.005)
+    np.savetxt("in.csv", points, delimiter=",")
+    run("query", MODEL, "in.csv", "-o", "out.csv", "--gradient")
+    assert np.loadtxt("out.csv", delimiter=",")[:, 1] == pytest.approx([-1, 1], abs=0.15)
+
+
+def test_render_frames_a_lit_model():
+    run("render", MODEL, "-o", "a.png", "--width", "80", "--height", "60")
+    light = np.asarray(Image.open("a.png").convert("L"))
+    assert light.shape == (60, 80)
+    assert light[30, 35] > 130
+    assert max(light[0].max(), light[-1].max(), light[:, 0].max(), light[:, -1].max()) < 80
+
+
+def test_cameras_give_straight_alpha_in_the_right_place():
+    pose = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 5.5], [0, 0, 0, 1]]
+    cameras = {"w": 64, "h": 64, "fl_x": 42, "frames": [{"file_path": "photos/front.jpg", "transform_matrix": pose}]}
+    Path("cameras.json").write_text(json.dumps(cameras))
+    run("render", MODEL, "--cameras", "cameras.json", "-o", "views")
+    pixels = np.asarray(Image.open("views/front.png")).astype(int)
+    assert pixels[12:31, 33:42, 3].min() == 255
+    assert pixels[..., 3].sum() / 255 == pytest.approx(10.5 * 21, rel=0.03)
+    assert 0 < pixels[20, 42, 3] < 255
+    assert pixels[20, 42, 0] > 0.8 * pixels[20, 38, 0]

@@ -1,0 +1,74 @@
+#include "io/file/bytes.hpp"
+#include "io/image/camera_file.hpp"
+#include "io/points/point_file.hpp"
+#include "tests/support/files.hpp"
+
+namespace skewfield::testing {
+namespace {
+
+using namespace io;
+const std::vector<Vec3d> kPoints{{1.5, -2, 3}, {4, 5.25, 6}};
+
+TEST(Points, CsvInTheWaysThatPeopleSaveIt) {
+  for (const char* text :
+       {"1.5,-2,3\n4,5.25,6", "\xef\xbb\xbfx,y,z\r\n1.5, -2, 3\r\n\r\n4, 5.25, 6\r\n", "1,5;-2;3\n4;5,25;6\n",
+        "1.5\t-2\t3\n4\t5.25\t6\n", "# x y z\n1.5  -2 3\n4 5.25 6e0\n", "sep=;\n1,5;-2;3\n4;5,25;6\n",
+        "\"id\",\"Z\",\"Y\",\"X\"\n0,3,-2,1.5\n1,\"6\",5.25,4\n", ",0,1,2\n0,1.5,-2,3\n1,4,5.25,6\n",
+        "P[x],P[y],P[z],name\n1.5,-2,3,a\n4,5.25,6,\n", "1.5,-2,3,\n4,5.25,6,\n,,,\n", "1,5 -2 3\n4 5,25 6\n"}) {
+    EXPECT_EQ(parseCsv(text).points, kPoints) << text;
+  }
+}
+
+TEST(Points, AnAmbiguousCsvIsRefused) {
+  EXPECT_THAT([] { parseCsv("0,1,2,3\n"); }, failsWith("4 columns"));
+  EXPECT_THAT([] { parseCsv("1,2,3\n1,5,2,5,3,5\n"); }, failsWith("line 2"));
+  EXPECT_THAT([] { parseCsv("1,2,3\n1,,3\n"); }, failsWith("line 2"));
+  EXPECT_THAT([] { parseCsv("1,two,3\n"); }, failsWith("two"));
+}
+
+std::string npy(const std::string& header, const std::vector<double>& numbers) {
+  ByteWriter writer;
+  writer.putBytes({"\x93NUMPY\1\0", 8});
+  writer.put(static_cast<uint16_t>(header.size()));
+  writer.putBytes(header);
+  for (const double number : numbers) writer.put(number);
+  return writer.bytes();
+}
+
+TEST(Points, NpyInEitherOrderAndPrecision) {
+  const Table table{{"x", "y", "z"}, {1.5, -2, 3, 4, 5.25, 6}};
+  for (const bool single : {false, true}) {
+    const PointList list = parseNpy(encodeNpy(table, single));
+    EXPECT_EQ(list.points, kPoints);
+    EXPECT_EQ(list.singlePrecision, single);
+  }
+  EXPECT_EQ(
+      parseNpy(npy("{'descr': '<f8', 'fortran_order': True, 'shape': (2, 3), }", {1.5, 4, -2, 5.25, 3, 6})).points,
+      kPoints);
+}
+
+TEST(Points, ABadNpyIsRefusedBeforeItsMemoryIsTaken) {
+  const auto parsing = [](const std::string& type, const std::string& shape) {
+    return [=] {
+      parseNpy(npy("{'descr': '" + type + "', 'fortran_order': False, 'shape': (" + shape + ")}", {1, 2, 3, 4, 5, 6}));
+    };
+  };
+  EXPECT_THAT(parsing("<f8", "3, 2"), failsWith("n by 3"));
+  EXPECT_THAT(parsing("<f8", "9000000000000000000, 3"), failsWith("cut short"));
+  EXPECT_THAT(parsing("|O", "2, 3"), failsWith("float32 or float64"));
+}
+
+TEST(Cameras, FollowTheNerfConvention) {
+  const std::vector<View> views = parseCameras(
+      R"({"camera_angle_x": 1.5707963, "frames": [{"file_path": ".\\test\\r_0",
+          "transform_matrix": [[1,0,0,1],[0,0,-1,2],[0,1,0,3],[0,0,0,1]]}]})",
+      [](const Path&) { return std::pair(200, 100); });
+  ASSERT_EQ(views.size(), 1U);
+  EXPECT_EQ(views[0].photo, "./test/r_0.png");
+  EXPECT_EQ(views[0].camera.position, (Vec3d{1, 2, 3}));
+  EXPECT_LT(length(views[0].camera.direction(200, 0) - normalised(Vec3d{1, 1, 0.5})), 1e-6);
+  EXPECT_THAT([] { parseCameras(R"({"frames": [{}]})", {}); }, failsWith("file_path"));
+}
+
+}  // namespace
+}  // namespace skewfield::testing
