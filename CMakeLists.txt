@@ -7,10 +7,12 @@ option(SKEWFIELD_BUILD_FUZZERS "Build the libFuzzer programs (needs Clang)" OFF)
 option(SKEWFIELD_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 
 include(cmake/Targets.cmake)
+include(cmake/Cuda.cmake)
 include(cmake/OpenVdb.cmake)
 
 add_subdirectory(core)
 add_subdirectory(cpu)
+add_subdirectory(cuda)
 add_subdirectory(geometry)
 add_subdirectory(io)
 add_subdirectory(api)

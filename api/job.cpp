@@ -16,6 +16,7 @@ Report Job::run(const Context& context, const std::function<void(Job&)>& work) {
   try {
     requireRange<int>(context.threads, "--threads", 0, 65536);
     Job job(context);
+    if (context.device == Device::Cuda) job.backend();
     withThreads(context.threads, [&] { work(job); });
     job["seconds"] = job.seconds();
     // File names need not be UTF-8, and JSON must be.
@@ -31,9 +32,13 @@ Report Job::run(const Context& context, const std::function<void(Job&)>& work) {
   }
 }
 
-const Backend& Job::backend() {
+const Backend& Job::backend() { return backendOn(device_ == Device::Auto ? Device::Cpu : device_); }
+
+const Backend& Job::trainingBackend() { return backendOn(device_); }
+
+const Backend& Job::backendOn(Device device) {
   if (!backend_) {
-    backend_ = chooseBackend(device_, monitor_);
+    backend_ = chooseBackend(device, monitor_);
     json_["device"] = backend_->name();
   }
   return *backend_;

@@ -19,8 +19,11 @@ class Job {
   static Report run(const Context& context, const std::function<void(Job&)>& work);
 
   const Monitor& monitor() const { return monitor_; }
-  /// Chosen on first use, so that a bad input is refused before a GPU is woken.
+  /// The first call to either of these two decides for the whole job.
   const Backend& backend();
+  /// Lets Device::Auto mean the GPU. Other work comes in small batches, which would wait longer for a card than
+  /// they take on the CPU.
+  const Backend& trainingBackend();
   double seconds() const { return watch_.seconds(); }
 
   Json& operator[](const char* key) { return json_[key]; }
@@ -35,6 +38,8 @@ class Job {
 
  private:
   explicit Job(const Context& context);
+
+  const Backend& backendOn(Device device);
 
   Device device_;
   Monitor monitor_;

@@ -128,7 +128,7 @@ void fitMesh(Job& job, const Path& input, const Path& output, const FitOptions& 
       sizeAlone ? kErrorWhenSizeAlone : kErrorByQuality[static_cast<int>(options.quality.value_or(Quality::Standard))]);
   const double shell = options.shell.value_or(0);
   const auto shape = loadShape(job, input, shell);
-  const Backend& backend = job.backend();
+  const Backend& backend = job.trainingBackend();
 
   SdfTask task(*shape, latticeOf(options), options.seed);
   const std::vector<Vec3f> anchors = chooseAnchors(*shape);

@@ -43,8 +43,9 @@ def drjit_rates(encoding_type: Any) -> dict[str, float]:
         per_level_scale=64 ** (1 / 7),
     )
     layers = nn.Sequential(nn.Linear(16, 32), nn.ReLU(), nn.Linear(32, 32), nn.ReLU(), nn.Linear(32, 1))
-    weights, network = nn.pack(layers.alloc(TensorXf, 16, rng=random), layout="training")
-    optimiser = Adam(lr=1e-3, params={"weights": Float(weights), "tables": Float(encoding.params)})
+    network = nn.pack(layers.alloc(TensorXf, 16, rng=random), layout="training")
+    optimiser = Adam(lr=1e-3, params={"tables": encoding.params})
+    optimiser.update(network)
     batch, points = (random.random(ArrayXf, (3, count)) for count in (BATCH, POINTS))
     targets = dr.norm(batch - 0.5) - 0.3
     dr.eval(batch, points, targets)
@@ -57,7 +58,7 @@ def drjit_rates(encoding_type: Any) -> dict[str, float]:
             dr.eval(field(points))
 
     def train() -> None:
-        weights[:] = optimiser["weights"]
+        network["weights"] = optimiser["weights"]
         encoding.params[:] = optimiser["tables"]
         dr.backward(dr.mean(dr.abs(field(batch) - targets)))
         optimiser.step()

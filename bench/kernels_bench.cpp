@@ -8,6 +8,7 @@
 #include "core/base/random.hpp"
 #include "core/field/initialise.hpp"
 #include "cpu/backend.hpp"
+#include "cuda/backend.hpp"
 
 namespace skewfield {
 namespace {
@@ -89,6 +90,12 @@ void addCases(const std::string& device, MakeBackend makeBackend) {
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   skewfield::addCases("", skewfield::cpu::makeBackend);
+  try {
+    skewfield::cuda::makeBackend();
+    skewfield::addCases("cuda/", skewfield::cuda::makeBackend);
+  } catch (const skewfield::Error& error) {
+    fmt::print(stderr, "Skipping the cuda/ cases: {}\n", error.what());
+  }
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
 }

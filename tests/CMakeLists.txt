@@ -28,8 +28,9 @@ add_library(skewfield_conformance OBJECT backend/conformance.cpp support/random_
 skewfield_expose_folder(skewfield_conformance)
 target_link_libraries(skewfield_conformance PUBLIC skewfield_core GTest::gtest)
 
-skewfield_tests(skewfield-backend-tests SOURCES backend/cpu_test.cpp backend/reference_test.cpp
-  LIBRARIES skewfield_conformance skewfield_cpu hwy::hwy)
+skewfield_tests(skewfield-backend-tests SOURCES backend/cpu_test.cpp backend/reference_test.cpp cuda/card_test.cpp
+  LIBRARIES skewfield_conformance skewfield_cpu skewfield_cuda hwy::hwy)
+add_subdirectory(cuda)
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp geometry/*.cpp io/*.cpp fuzz/*_test.cpp)
 skewfield_tests(skewfield-unit-tests SOURCES ${sources}

@@ -15,6 +15,12 @@ class Error : public std::runtime_error {
       : std::runtime_error(fmt::format(message, std::forward<Args>(args)...)) {}
 };
 
+/// A failure of the device, for which no file is to blame.
+class DeviceError : public Error {
+ public:
+  using Error::Error;
+};
+
 /// A request that no input could satisfy, such as options that contradict each other.
 class UsageError : public Error {
  public:

@@ -123,7 +123,7 @@ SKEWFIELD_PORTABLE uint32_t vertexKey(const Cell& cell, int vertex) {
 
 /// Calls `use(std::type_identity<Cell>{})` with the cell type of a lattice chosen at run time.
 template <int Dims = kMinDims, typename Use>
-void withCellType(Lattice lattice, int dims, Use&& use) {
+SKEWFIELD_PORTABLE void withCellType(Lattice lattice, int dims, Use&& use) {
   if constexpr (Dims < kMaxDims) {
     if (dims > Dims) return withCellType<Dims + 1>(lattice, dims, use);
   }

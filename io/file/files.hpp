@@ -26,6 +26,8 @@ auto aboutFile(const Path& path, Work work) {
     throw;
   } catch (const UsageError&) {
     throw;
+  } catch (const DeviceError&) {
+    throw;
   } catch (const std::bad_alloc&) {
     throw FileError(path, "there is not enough memory");
   } catch (const std::exception& error) {

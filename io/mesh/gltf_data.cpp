@@ -84,6 +84,9 @@ GltfData::GltfData(std::string_view bytes, SiblingReader readSibling) : readSibl
     if (depth > kDeepestJson) throw Error("its JSON is nested more than {} deep", kDeepestJson);
     return true;
   });
+  if (root_.is_object() && root_.contains("meshes") && root_["meshes"].is_object()) {
+    throw Error("it is glTF version 1; export it as version 2");
+  }
 }
 
 const json& GltfData::item(const char* array, const json& index) const {

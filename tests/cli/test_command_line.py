@@ -122,3 +122,15 @@ def test_cameras_give_straight_alpha_in_the_right_place():
     assert pixels[..., 3].sum() / 255 == pytest.approx(10.5 * 21, rel=0.03)
     assert 0 < pixels[20, 42, 3] < 255
     assert pixels[20, 42, 0] > 0.8 * pixels[20, 38, 0]
+
+
+def test_without_a_visible_card_cuda_fails_and_auto_takes_the_cpu():
+    hidden = os.environ | {"CUDA_VISIBLE_DEVICES": ""}
+    assert (
+        "--device cuda cannot be used: "
+        in run("fit", MESH, "-o", "a.skf", "--device", "cuda", code=1, env=hidden).stderr
+    )
+    assert not os.listdir()
+    assert json.loads(run("fit", MESH, "-o", "a.skf", "--steps", "9", "--json", env=hidden).stdout)[
+        "device"
+    ].startswith("CPU")

@@ -1,0 +1,32 @@
+# Sets SKEWFIELD_WITH_CUDA, and enables the language if it is true.
+set(SKEWFIELD_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO for when nvcc 12 or later is found")
+set(SKEWFIELD_WITH_CUDA OFF)
+if(NOT SKEWFIELD_CUDA)
+  return()
+endif()
+
+find_package(CUDAToolkit 12 QUIET)
+if(NOT CUDAToolkit_FOUND OR NOT CUDAToolkit_NVCC_EXECUTABLE)
+  if(NOT SKEWFIELD_CUDA STREQUAL AUTO)
+    message(FATAL_ERROR "SKEWFIELD_CUDA is ON, but nvcc 12 or later was not found; set CUDAToolkit_ROOT")
+  endif()
+  message(STATUS "No nvcc 12 or later: building without CUDA")
+  return()
+endif()
+
+if(NOT CMAKE_CUDA_COMPILER)
+  set(CMAKE_CUDA_COMPILER ${CUDAToolkit_NVCC_EXECUTABLE} CACHE FILEPATH "nvcc" FORCE)
+endif()
+if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
+  # The PTX for 75 lets the driver compile for any later card that is not listed.
+  set(CMAKE_CUDA_ARCHITECTURES 75 80-real 86-real 89-real 90-real)
+  if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
+    list(APPEND CMAKE_CUDA_ARCHITECTURES 100-real 120-real)
+  endif()
+endif()
+enable_language(CUDA)
+set(CMAKE_CUDA_STANDARD 20)
+# Debian 12 has CMake 3.25.1, one release too early to know these.
+set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+set(SKEWFIELD_WITH_CUDA ON)

@@ -1,0 +1,8 @@
+// Stands in for the back end in a build without nvcc.
+#include "cuda/backend.hpp"
+
+namespace skewfield::cuda {
+
+std::unique_ptr<Backend> makeBackend() { throw NoCard("this Skewfield was built without CUDA; see docs/cuda.md"); }
+
+}  // namespace skewfield::cuda

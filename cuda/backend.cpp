@@ -1,0 +1,128 @@
+#include "cuda/backend.hpp"
+
+#include <algorithm>
+#include <mutex>
+
+#include "cuda/device_field.hpp"
+#include "cuda/device_pool.hpp"
+
+namespace skewfield::cuda {
+namespace {
+
+constexpr size_t kPointsPerLaunch = size_t{1} << 20;
+constexpr int kOldestCapability = 75;
+
+class CudaEvaluator final : public Evaluator {
+ public:
+  explicit CudaEvaluator(const Field& field) : field_(field, stream_) {}
+
+  void evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const override {
+    const size_t dims = field_.view().dims, outputs = field_.view().outputs, total = points.size() / dims;
+    const std::scoped_lock lock(mutex_);
+    for (size_t first = 0; first < total; first += kPointsPerLaunch) {
+      const size_t count = std::min(kPointsPerLaunch, total - first);
+      points_.reserve(count * dims);
+      values_.reserve(count * outputs);
+      if (!gradients.empty()) gradients_.reserve(count * dims);
+      points_.upload(points.subspan(first * dims, count * dims), stream_);
+      launchEvaluate(field_.view(), points_.data(), count, values_.data(),
+                     gradients.empty() ? nullptr : gradients_.data(), stream_);
+      values_.download(values.subspan(first * outputs, count * outputs), stream_);
+      if (!gradients.empty()) gradients_.download(gradients.subspan(first * dims, count * dims), stream_);
+    }
+  }
+
+ private:
+  Stream stream_;
+  DeviceField field_;
+  mutable std::mutex mutex_;
+  mutable Buffer<float> points_, values_, gradients_;
+};
+
+class CudaTrainer final : public Trainer {
+ public:
+  CudaTrainer(const Field& field, int blocks, std::shared_ptr<const Stream> stream)
+      : stream_(std::move(stream)),
+        field_(field, *stream_),
+        blocks_(blocks),
+        gradients_(field.parameters().size()),
+        momenta_(gradients_.size()),
+        variances_(gradients_.size()),
+        blockGradients_(static_cast<size_t>(blocks) * field_.view().packedSize),
+        update_{field_.parameters().data(), gradients_.data(), momenta_.data(), variances_.data()} {
+    for (Buffer<float>* buffer : {&gradients_, &momenta_, &variances_, &blockGradients_}) buffer->clear(*stream_);
+    for (const Group& group : field.groups()) update_.groups[update_.groupCount++] = group;
+  }
+
+  void forwardBackward(const Batch& batch) override {
+    if (batch.count == 0) return;
+    launchForwardBackward(field_.view(), dynamic_cast<const DevicePool&>(*batch.pool).lend(batch),
+                          {gradients_.data(), blockGradients_.data(), blocks_}, *stream_);
+  }
+
+  void update(std::span<const GroupUpdate> groups) override {
+    update_.scales = MomentScales::afterSteps(++steps_);
+    std::copy_n(groups.begin(), update_.groupCount, update_.updates);
+    launchUpdate(update_, *stream_);
+    launchPackWeights(field_.view(), *stream_);
+  }
+
+  void downloadParameters(std::span<float> parameters) override { field_.parameters().download(parameters, *stream_); }
+  void downloadGradients(std::span<float> gradients) override { gradients_.download(gradients, *stream_); }
+
+ private:
+  std::shared_ptr<const Stream> stream_;
+  DeviceField field_;
+  int blocks_;
+  Buffer<float> gradients_, momenta_, variances_, blockGradients_;
+  UpdateView update_;
+  int steps_ = 0;
+};
+
+class CudaBackend final : public Backend {
+ public:
+  explicit CudaBackend(const cudaDeviceProp& card)
+      : name_(fmt::format("CUDA ({})", card.name)), processors_(card.multiProcessorCount) {}
+
+  std::string name() const override { return name_; }
+  std::unique_ptr<Evaluator> evaluator(const Field& field) const override {
+    return std::make_unique<CudaEvaluator>(field);
+  }
+  std::unique_ptr<SamplePool> pool(SampleLayout layout, size_t capacity) const override {
+    return std::make_unique<DevicePool>(layout, capacity, steps_);
+  }
+  std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const override {
+    const size_t blocks = std::min(largestBatch / kTile + 1, size_t{kBlocksPerProcessor} * processors_);
+    return std::make_unique<CudaTrainer>(field, static_cast<int>(blocks), steps_);
+  }
+
+ private:
+  std::string name_;
+  int processors_;
+  std::shared_ptr<const Stream> steps_ = std::make_shared<Stream>();
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> makeBackend() {
+  int driver = 0, cards = 0;
+  check(cudaDriverGetVersion(&driver), "looking for its driver");
+  if (driver == 0) throw NoCard("no NVIDIA driver is installed");
+  const cudaError_t found = cudaGetDeviceCount(&cards);
+  if (found == cudaErrorNoDevice || found == cudaErrorStubLibrary || (found == cudaSuccess && cards == 0)) {
+    throw NoCard("no NVIDIA card was found");
+  }
+  if (found == cudaErrorInsufficientDriver) {
+    throw Error("the NVIDIA driver supports CUDA {}.{}, and this build needs {}; update the driver", driver / 1000,
+                driver % 1000 / 10, CUDART_VERSION / 1000);
+  }
+  check(found, "starting up");
+  cudaDeviceProp card{};
+  check(cudaGetDeviceProperties(&card, 0), "describing itself");
+  if (10 * card.major + card.minor < kOldestCapability) {
+    throw Error("the {} has compute capability {}.{}, and 7.5 or later is needed", card.name, card.major, card.minor);
+  }
+  return std::make_unique<CudaBackend>(card);
+}
+
+}  // namespace skewfield::cuda

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <memory>
+
+#include "core/base/error.hpp"
+#include "core/field/backend.hpp"
+
+namespace skewfield::cuda {
+
+/// There is no NVIDIA card to speak of, as opposed to one that cannot be used.
+class NoCard : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The Backend on the first visible card. Throws NoCard, or an Error that says why the card cannot be used.
+/// Atomic additions make its training differ a little from run to run.
+std::unique_ptr<Backend> makeBackend();
+
+}  // namespace skewfield::cuda

@@ -1,0 +1,44 @@
+#include "cuda/device_field.hpp"
+
+namespace skewfield::cuda {
+namespace {
+
+static_assert(kMaxOutputs == kSide && kWidthMultiple % kSide == 0, "the kernels count on these paddings");
+
+int padded(int units) { return (units + kSide - 1) / kSide * kSide; }
+
+}  // namespace
+
+DeviceField::DeviceField(const Field& field, const Stream& stream)
+    : parameters_(field.parameters().size()), view_{field.lattice(), field.dims(), field.outputs()} {
+  parameters_.upload(field.parameters(), stream);
+  for (const Level& level : field.levels()) {
+    SlotFinder finder = level.finder();
+    if (level.index) {
+      finder.pilots = uploadIndex(level.index->pilots(), stream);
+      finder.keys = uploadIndex(level.index->keys(), stream);
+    }
+    const int index = view_.levelCount++;
+    view_.levels[index] = {finder, level.scale, level.features, field.firstFeature(index), field.tableOffset(index)};
+  }
+  for (const Layer& layer : field.layers()) {
+    const int inputs = padded(layer.inputs), outputs = padded(layer.outputs);
+    view_.layers[view_.layerCount++] = {layer, inputs, outputs, view_.packedSize, view_.rowCount};
+    view_.packedSize += (inputs + 1) * outputs;
+    view_.rowCount += inputs;
+  }
+  view_.rowCount += kMaxOutputs;
+  highWeights_.reserve(view_.packedSize);
+  lowWeights_.reserve(view_.packedSize);
+  view_.parameters = parameters_.data();
+  view_.highWeights = highWeights_.data();
+  view_.lowWeights = lowWeights_.data();
+  launchPackWeights(view_, stream);
+}
+
+const uint32_t* DeviceField::uploadIndex(const std::vector<uint32_t>& words, const Stream& stream) {
+  indices_.emplace_back(words.size()).upload(words, stream);
+  return indices_.back().data();
+}
+
+}  // namespace skewfield::cuda

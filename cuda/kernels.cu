@@ -1,0 +1,146 @@
+#include "cuda/kernels.hpp"
+
+#include <algorithm>
+
+#include "cuda/encoding.cuh"
+#include "cuda/network.cuh"
+
+namespace skewfield::cuda {
+namespace {
+
+/// Derivatives are this much larger inside the network, clear of the halves' denormal range.
+constexpr float kDeltaScale = 64;
+
+__device__ __forceinline__ size_t globalIndex() { return size_t{blockIdx.x} * kThreads + threadIdx.x; }
+
+/// The parameter that an entry of the packed layout stands for, or -1 for padding.
+__device__ __forceinline__ int unpackedIndex(const FieldView& field, int packed) {
+  int index = field.layerCount - 1;
+  while (packed < field.layers[index].packed) --index;
+  const LayerView& view = field.layers[index];
+  const int at = packed - view.packed, row = at / view.inputs, column = at % view.inputs;
+  const int bias = at - view.outputs * view.inputs;
+  if (bias >= 0) return bias < view.layer.outputs ? static_cast<int>(view.layer.biases) + bias : -1;
+  const bool real = row < view.layer.outputs && column < view.layer.inputs;
+  return real ? static_cast<int>(view.layer.weights) + row * view.layer.inputs + column : -1;
+}
+
+__global__ void packWeights(const __grid_constant__ FieldView field) {
+  const auto packed = static_cast<int>(globalIndex());
+  if (packed >= field.packedSize) return;
+  const int parameter = unpackedIndex(field, packed);
+  splitInto(parameter < 0 ? 0 : field.parameters[parameter], field.highWeights[packed], field.lowWeights[packed]);
+}
+
+__global__ void __launch_bounds__(kThreads, kBlocksPerProcessor) evaluate(const __grid_constant__ FieldView field, const float* points,
+                                                     size_t count, float* values, float* gradients) {
+  const Tile tile(field);
+  const size_t sample = size_t{blockIdx.x} * kTile + laneIndex();
+  const PointView point{sample < count ? points + sample * field.dims : nullptr, 1};
+  encodeTile(field, point, tile);
+  forwardNetwork(field, tile);
+  for (int output = warpIndex(); output < kMaxOutputs; output += kWarps) {
+    const int row = field.rowCount - kMaxOutputs + output;
+    if (sample < count && output < field.outputs) values[sample * field.outputs + output] = tile.get(row, laneIndex());
+    tile.set(row, laneIndex(), output == 0 ? kDeltaScale : 0);
+  }
+  if (gradients == nullptr) return;
+  __syncthreads();
+  backwardNetwork(field, tile, nullptr);
+  writePointGradient(field, point, tile, 1 / kDeltaScale, gradients + sample * field.dims);
+}
+
+/// Replaces the outputs with the loss's derivatives. Padding has none.
+__device__ __forceinline__ void differentiateLoss(const FieldView& field, const BatchView& batch, PointView sample,
+                                                  const Tile& tile) {
+  for (int output = warpIndex(); output < field.outputs; output += kWarps) {
+    const int row = field.rowCount - kMaxOutputs + output;
+    const auto read = [&](int plane) { return sample.first[plane * sample.stride]; };
+    const float slope = sample.first == nullptr
+                            ? 0
+                            : lossSlope(tile.get(row, laneIndex()) - read(batch.layout.target(output)),
+                                        read(batch.layout.weight()), read(batch.layout.tolerance()) + batch.tolerance);
+    tile.set(row, laneIndex(), kDeltaScale * slope);
+  }
+  __syncthreads();
+}
+
+__global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
+    forwardBackward(const __grid_constant__ FieldView field, BatchView batch, GradientView gradients, float scale) {
+  const Tile tile(field);
+  for (size_t first = size_t{blockIdx.x} * kTile; first < batch.count; first += size_t{gridDim.x} * kTile) {
+    const size_t index = first + laneIndex();
+    const PointView sample{index < batch.count ? batch.first + index : nullptr, batch.stride};
+    encodeTile(field, sample, tile);
+    forwardNetwork(field, tile);
+    differentiateLoss(field, batch, sample, tile);
+    backwardNetwork(field, tile, gradients.perBlock + size_t{blockIdx.x} * field.packedSize);
+    scatterTile(field, sample, tile, scale, gradients.parameters);
+  }
+}
+
+/// Moves the blocks' sums into the network's gradient. Each row of the grid takes a share of the blocks.
+__global__ void gatherNetworkGradient(const __grid_constant__ FieldView field, GradientView gradients, float scale) {
+  const auto packed = static_cast<int>(globalIndex());
+  const int parameter = packed < field.packedSize ? unpackedIndex(field, packed) : -1;
+  if (parameter < 0) return;
+  float sum = 0;
+  for (size_t block = blockIdx.y; block < static_cast<size_t>(gradients.blocks); block += gridDim.y) {
+    float& share = gradients.perBlock[block * field.packedSize + packed];
+    sum += share;
+    share = 0;
+  }
+  atomicAdd(gradients.parameters + parameter, scale * sum);
+}
+
+__global__ void update(const __grid_constant__ UpdateView view) {
+  const size_t at = globalIndex();
+  int group = view.groupCount - 1;
+  while (at < view.groups[group].offset) --group;
+  if (at >= view.groups[group].offset + view.groups[group].count) return;
+  updateParameter(view.updates[group], view.scales, static_cast<uint32_t>(at), view.gradients[at], view.values[at],
+                  view.momenta[at], view.variances[at]);
+  view.gradients[at] = 0;
+}
+
+unsigned blocksFor(size_t items, size_t perBlock) { return static_cast<unsigned>((items + perBlock - 1) / perBlock); }
+
+template <typename... Parameters, typename... Arguments>
+void launch(void (*kernel)(Parameters...), dim3 blocks, size_t sharedBytes, const Stream& stream,
+            const Arguments&... arguments) {
+  cudaLaunchConfig_t config{};
+  config.gridDim = blocks;
+  config.blockDim = dim3(kThreads);
+  config.dynamicSmemBytes = sharedBytes;
+  config.stream = stream.get();
+  check(cudaLaunchKernelEx(&config, kernel, arguments...), "starting a kernel");
+}
+
+}  // namespace
+
+void launchPackWeights(const FieldView& field, const Stream& stream) {
+  launch(packWeights, blocksFor(field.packedSize, kThreads), 0, stream, field);
+}
+
+void launchEvaluate(const FieldView& field, const float* points, size_t count, float* values, float* gradients,
+                    const Stream& stream) {
+  launch(evaluate, blocksFor(count, kTile), tileBytes(field.rowCount), stream, field, points, count, values, gradients);
+}
+
+void launchForwardBackward(const FieldView& field, const BatchView& batch, GradientView gradients,
+                           const Stream& stream) {
+  constexpr size_t kBlocksPerGatherer = 16;
+  gradients.blocks = std::min(gradients.blocks, static_cast<int>(blocksFor(batch.count, kTile)));
+  const float scale = 1 / (kDeltaScale * static_cast<float>(batch.count));
+  launch(forwardBackward, gradients.blocks, tileBytes(field.rowCount), stream, field, batch, gradients, scale);
+  launch(gatherNetworkGradient,
+         dim3(blocksFor(field.packedSize, kThreads), blocksFor(gradients.blocks, kBlocksPerGatherer)), 0, stream, field,
+         gradients, scale);
+}
+
+void launchUpdate(const UpdateView& view, const Stream& stream) {
+  const Group& last = view.groups[view.groupCount - 1];
+  launch(update, blocksFor(last.offset + last.count, kThreads), 0, stream, view);
+}
+
+}  // namespace skewfield::cuda

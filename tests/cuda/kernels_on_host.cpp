@@ -1,0 +1,2 @@
+// The real kernels, compiled against the emulator's headers.
+#include "cuda/kernels.cu"
