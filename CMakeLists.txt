@@ -17,6 +17,7 @@ add_subdirectory(geometry)
 add_subdirectory(io)
 add_subdirectory(api)
 add_subdirectory(cli)
+add_subdirectory(plugin/openvdb)
 
 if(SKEWFIELD_BUILD_TESTS OR SKEWFIELD_BUILD_FUZZERS)
   enable_testing()

@@ -2,6 +2,7 @@
 
 #include "api/device.hpp"
 #include "core/base/parallel.hpp"
+#include "io/mesh/mesh_file.hpp"
 
 namespace skewfield::api {
 
@@ -51,6 +52,12 @@ void Job::wrote(const Path& path, std::string_view what) {
   say("Wrote {}: {}, {}, in {:.1f} s", path.string(), what, sizeText(bytes), seconds());
 }
 
+void Job::writeMesh(const Path& path, const Mesh& mesh) {
+  io::writeMesh(path, mesh);
+  json_["triangles"] = mesh.faces.size();
+  wrote(path, fmt::format("{} triangles", mesh.faces.size()));
+}
+
 void Job::compareSizes(const Path& model, const Path& source) {
   const uintmax_t bytes = std::filesystem::file_size(model), sourceBytes = std::filesystem::file_size(source);
   const double ratio = static_cast<double>(sourceBytes) / static_cast<double>(bytes);
@@ -59,6 +66,22 @@ void Job::compareSizes(const Path& model, const Path& source) {
   json_["ratio"] = ratio;
   say("  size    {} from {}, {:.1f} times {}", sizeText(bytes), sizeText(sourceBytes), std::max(ratio, 1 / ratio),
       ratio >= 1 ? "smaller" : "larger");
+}
+
+void checkFitOptions(const FitOptions& options) {
+  requireRange(options.error, "--error", 1e-6, 0.01);
+  requireRange(options.shell, "--shell", 1e-100, 1e100);
+  requireRange(options.psnr, "--psnr", 10, 200);
+  requireRange(options.maxError, "--max-error", 0, 1e30);
+  requireRange(options.maxBytes, "--max-size", 1, 1e15);
+  requireRange(options.seconds, "--time", 1e-3, 1e7);
+  requireRange(options.steps, "--steps", 1, 1e9);
+}
+
+void checkBakeOptions(const BakeOptions& options) {
+  if (options.resolution && options.voxelSize) throw UsageError("give --resolution or --voxel-size, not both");
+  requireRange(options.resolution, "--resolution", 2, 16384);
+  requireRange(options.voxelSize, "--voxel-size", 1e-100, 1e100);
 }
 
 std::string sizeText(uintmax_t bytes) {

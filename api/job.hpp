@@ -7,6 +7,7 @@
 #include "core/base/monitor.hpp"
 #include "core/base/vec3.hpp"
 #include "core/field/backend.hpp"
+#include "core/sdf/mesh.hpp"
 
 namespace skewfield::api {
 
@@ -33,6 +34,8 @@ class Job {
   }
   /// Reports a file that the job wrote, and its size.
   void wrote(const Path& path, std::string_view what);
+  /// Writes a mesh and reports it.
+  void writeMesh(const Path& path, const Mesh& mesh);
   /// Reports a model's size against its source's.
   void compareSizes(const Path& model, const Path& source);
 
@@ -61,5 +64,8 @@ void requireRange(const std::optional<T>& option, const char* flag, double low, 
     throw UsageError("{} must be from {:g} to {:g}, not {}", flag, low, high, *option);
   }
 }
+
+void checkFitOptions(const FitOptions& options);
+void checkBakeOptions(const BakeOptions& options);
 
 }  // namespace skewfield::api

@@ -13,7 +13,7 @@ class Model {
   virtual ~Model() = default;
 
   /// Points in world space that a framed picture must show.
-  virtual std::vector<Vec3d> outline() const = 0;
+  virtual std::vector<Vec3d> outline(Job& job) const = 0;
   virtual void describe(Job& job) const = 0;
   virtual void bake(Job& job, const Path& output, const BakeOptions& options) const = 0;
   virtual Picture render(Job& job, const Camera& camera) const = 0;

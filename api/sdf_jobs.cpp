@@ -8,6 +8,7 @@
 #include "io/mesh/mesh_file.hpp"
 #include "io/skf/sdf_file.hpp"
 #include "io/vdb/band_file.hpp"
+#include "io/vdb/volume_io.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -55,7 +56,7 @@ class SdfJobs final : public Model {
  public:
   explicit SdfJobs(io::SdfFile file) : file_(std::move(file)) {}
 
-  std::vector<Vec3d> outline() const override {
+  std::vector<Vec3d> outline(Job& /*job*/) const override {
     std::vector<Vec3d> points;
     for (const Vec3f& anchor : file_.model.anchors) points.push_back(file_.model.frame.toWorld(anchor.as<double>()));
     return points;
@@ -80,10 +81,7 @@ class SdfJobs final : public Model {
     NarrowBand band = sampleNarrowBand(Sdf(file_.model, job.backend()), voxelSize, job.monitor());
     job["voxel_size"] = voxelSize;
     if (mesh) {
-      const Mesh surface = io::meshOfBand(std::move(band));
-      io::writeMesh(output, surface);
-      job["triangles"] = surface.faces.size();
-      job.wrote(output, fmt::format("{} triangles", surface.faces.size()));
+      job.writeMesh(output, io::meshOfBand(std::move(band)));
     } else {
       const uint64_t voxels = io::writeBand(output, std::move(band), fog);
       job["active_voxels"] = voxels;
@@ -123,6 +121,9 @@ class SdfJobs final : public Model {
 }  // namespace
 
 void fitMesh(Job& job, const Path& input, const Path& output, const FitOptions& options) {
+  if (options.psnr || options.maxError || !options.grids.empty()) {
+    throw UsageError("--psnr, --max-error and --grid apply to volumes; a mesh takes --error");
+  }
   const bool sizeAlone = options.maxBytes && !options.error && !options.quality;
   const double target = options.error.value_or(
       sizeAlone ? kErrorWhenSizeAlone : kErrorByQuality[static_cast<int>(options.quality.value_or(Quality::Standard))]);

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "api/sdf_jobs.hpp"
+#include "api/volume_jobs.hpp"
 #include "core/view/film.hpp"
 #include "io/image/camera_file.hpp"
 #include "io/image/image_file.hpp"
@@ -12,22 +13,20 @@
 namespace skewfield::api {
 namespace {
 
-std::unique_ptr<Model> loadModel(const Path& path) {
-  return io::aboutFile(path, [&] { return decodeSdfModel(io::readFile(path)); });
+std::unique_ptr<Model> loadModel(const Path& path, const std::vector<std::string>& grids = {}) {
+  return io::aboutFile(path, [&] {
+    const std::string bytes = io::readFile(path);
+    if (std::optional<io::VolumeFile> volume = io::decodeVolumeFile(bytes))
+      return volumeModel(std::move(*volume), grids);
+    if (!grids.empty()) throw UsageError("--grid applies to volumes, and {} is a distance field", path.string());
+    return decodeSdfModel(bytes);
+  });
 }
 
 [[noreturn]] void refuseInput(const Path& path) {
   io::requireContent(path);
-  throw io::FileError(
-      path, fmt::format("its name does not end in an extension that can be fitted ({})", io::kReadableMeshes));
-}
-
-void checkFitOptions(const FitOptions& options) {
-  requireRange(options.error, "--error", 1e-6, 0.01);
-  requireRange(options.shell, "--shell", 1e-100, 1e100);
-  requireRange(options.maxBytes, "--max-size", 1, 1e15);
-  requireRange(options.seconds, "--time", 1e-3, 1e7);
-  requireRange(options.steps, "--steps", 1, 1e9);
+  throw io::FileError(path, fmt::format("its name does not end in an extension that can be fitted ({}, .vdb, .nvdb)",
+                                        io::kReadableMeshes));
 }
 
 void renderViews(Job& job, const Model& model, const Path& cameras, const Path& folder) {
@@ -56,18 +55,16 @@ Report fit(const Path& input, const Path& model, const FitOptions& options, cons
   return Job::run(context, [&](Job& job) {
     checkFitOptions(options);
     if (io::extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
-    if (!io::isReadableMesh(input)) refuseInput(input);
+    if (!io::isReadableMesh(input) && !io::isVdb(input)) refuseInput(input);
     io::checkOutput(model, input);
-    io::aboutFile(input, [&] { fitMesh(job, input, model, options); });
+    io::aboutFile(input, [&] { (io::isVdb(input) ? fitVolumeFile : fitMesh)(job, input, model, options); });
   });
 }
 
 Report bake(const Path& model, const Path& output, const BakeOptions& options, const Context& context) {
   return Job::run(context, [&](Job& job) {
-    if (options.resolution && options.voxelSize) throw UsageError("give --resolution or --voxel-size, not both");
-    requireRange(options.resolution, "--resolution", 2, 16384);
-    requireRange(options.voxelSize, "--voxel-size", 1e-100, 1e100);
-    const auto loaded = loadModel(model);
+    checkBakeOptions(options);
+    const auto loaded = loadModel(model, options.grids);
     io::checkOutput(output, model);
     io::aboutFile(model, [&] { loaded->bake(job, output, options); });
   });
@@ -75,17 +72,18 @@ Report bake(const Path& model, const Path& output, const BakeOptions& options, c
 
 Report render(const Path& model, const Path& output, const RenderOptions& options, const Context& context) {
   return Job::run(context, [&](Job& job) {
-    if (!options.cameras.empty()) return renderViews(job, *loadModel(model), options.cameras, output);
+    if (!options.cameras.empty()) return renderViews(job, *loadModel(model, options.grids), options.cameras, output);
     requireRange<int>(options.width, "--width", 1, kLargestPictureSide);
     requireRange<int>(options.height, "--height", 1, kLargestPictureSide);
     requireRange<double>(options.azimuth, "--azimuth", -3600, 3600);
     requireRange<double>(options.elevation, "--elevation", -90, 90);
     if (!io::isWritableImage(output))
       throw UsageError("{}: a picture's name must end in .png or .exr", output.string());
-    const auto loaded = loadModel(model);
+    const auto loaded = loadModel(model, options.grids);
     io::checkOutput(output, model);
     const Viewpoint viewpoint{options.azimuth, options.elevation, options.zUp};
-    Picture picture = loaded->render(job, framingCamera(loaded->outline(), viewpoint, options.width, options.height));
+    Picture picture = loaded->render(job, framingCamera(io::aboutFile(model, [&] { return loaded->outline(job); }),
+                                                        viewpoint, options.width, options.height));
     addBackdrop(picture);
     io::writePicture(output, picture);
     job.wrote(output, fmt::format("{} by {} pixels", picture.width, picture.height));
@@ -97,9 +95,9 @@ Report query(const Path& model, const Path& points, const Path& output, const Qu
   return Job::run(context, [&](Job& job) {
     if (!io::isPointFile(output)) throw UsageError("{}: the answers' name must end in .npy or .csv", output.string());
     for (const Path& input : {model, points}) io::checkOutput(output, input);
-    const auto loaded = loadModel(model);
+    const auto loaded = loadModel(model, options.grids);
     const io::PointList list = io::readPoints(points);
-    const io::Table table = loaded->query(job, list.points, options);
+    const io::Table table = io::aboutFile(model, [&] { return loaded->query(job, list.points, options); });
     job.monitor().throwIfStopped();
     io::writeTable(output, table, list);
     job["points"] = list.points.size();
@@ -124,7 +122,8 @@ Report info(const Path& file, const Context& context) {
     job["bytes"] = std::filesystem::file_size(file);
     job.say("{}: {}", file.string(), sizeText(std::filesystem::file_size(file)));
     if (io::isReadableMesh(file)) return describeMesh(job, file);
-    loadModel(file)->describe(job);
+    if (io::isVdb(file)) return reportGrids(job, io::readVolume(file, job.monitor()));
+    io::aboutFile(file, [&] { loadModel(file)->describe(job); });
   });
 }
 

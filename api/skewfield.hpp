@@ -10,6 +10,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace skewfield::api {
 
@@ -40,19 +41,23 @@ struct Report {
 
 struct FitOptions {
   std::optional<Quality> quality;
-  std::optional<double> error;  ///< mean surface error as a share of the bounding-box diagonal
-  std::optional<double> shell;  ///< the thickness for open sheets, in the mesh's units
+  std::optional<double> error;  ///< mesh: mean surface error as a share of the bounding-box diagonal
+  std::optional<double> shell;  ///< mesh: the thickness for open sheets, in the mesh's units
   std::optional<uint64_t> maxBytes;
   std::optional<double> seconds;
   std::optional<int64_t> steps;
   uint64_t seed = 0;
   LatticeKind lattice = LatticeKind::Simplex;
+  std::optional<double> psnr;      ///< volume: in decibels
+  std::optional<double> maxError;  ///< volume: for every voxel, in the grid's units
+  std::vector<std::string> grids;  ///< volume: empty for all, here and below
 };
 
 struct BakeOptions {
   std::optional<int> resolution;  ///< voxels along the longest side
   std::optional<double> voxelSize;
   std::optional<GridClass> as;
+  std::vector<std::string> grids;
 };
 
 struct RenderOptions {
@@ -60,10 +65,12 @@ struct RenderOptions {
   double azimuth = 30, elevation = 18;  ///< in degrees
   bool zUp = false;
   Path cameras;  ///< if set, it replaces the above and the output is a folder
+  std::vector<std::string> grids;
 };
 
 struct QueryOptions {
   bool gradient = false;
+  std::vector<std::string> grids;  ///< must come to one
 };
 
 Report fit(const Path& input, const Path& model, const FitOptions& options = {}, const Context& context = {});

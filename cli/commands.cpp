@@ -38,9 +38,19 @@ uint64_t parseSize(const std::string& text) {
   return static_cast<uint64_t>(number * unit->second);
 }
 
+void addGrids(CLI::App& command, std::vector<std::string>& grids) {
+  // Taken one at a time, because CLI11 would read a label such as "[0]" as a list.
+  command
+      .add_option_function<std::string>(
+          "--grid", [&grids](const std::string& name) { grids.push_back(name); },
+          "Volume: a grid to use, by name or as name[N]; repeat it for more")
+      ->trigger_on_parse();
+}
+
 void addFit(CLI::App& command, Arguments& given) {
   api::FitOptions& options = given.fit;
-  command.add_option("INPUT", given.input, "A mesh: .obj .ply .stl .off .gltf .glb .fbx")->required();
+  command.add_option("INPUT", given.input, "A mesh (.obj .ply .stl .off .gltf .glb .fbx) or a volume (.vdb .nvdb)")
+      ->required();
   command.add_option("-o,--output", given.output, "The .skf file to write")->required();
   addChoice<api::Quality>(
       command, "--quality", options.quality,
@@ -48,6 +58,9 @@ void addFit(CLI::App& command, Arguments& given) {
       "A preset for the error (default: standard)");
   command.add_option("--error", options.error, "Mesh: the mean surface error, as a share of the bounding-box diagonal");
   command.add_option("--shell", options.shell, "Mesh: the thickness to give open sheets, in its units");
+  command.add_option("--psnr", options.psnr, "Volume: the peak signal-to-noise ratio of each grid, in dB");
+  command.add_option("--max-error", options.maxError, "Volume: the largest error of any voxel; 0 is lossless");
+  addGrids(command, options.grids);
   command.add_option_function<std::string>(
       "--max-size", [&](const std::string& text) { options.maxBytes = parseSize(text); },
       "The largest file to write, such as 200K");
@@ -61,16 +74,19 @@ void addFit(CLI::App& command, Arguments& given) {
 
 void addBake(CLI::App& command, Arguments& given) {
   command.add_option("-o,--output", given.output, "The file to write: .vdb .nvdb .obj .ply .stl .glb")->required();
-  command.add_option("--resolution", given.bake.resolution, "Voxels along the longest side (default: 256)");
+  command.add_option("--resolution", given.bake.resolution,
+                     "Voxels along the longest side (default: 256, or a volume's own)");
   command.add_option("--voxel-size", given.bake.voxelSize, "The size of a voxel, in the source's units");
   addChoice<api::GridClass>(command, "--as", given.bake.as,
                             {{"level-set", api::GridClass::LevelSet}, {"fog", api::GridClass::Fog}},
-                            "The class of grid (default: level-set)");
+                            "The class of grid to make of a surface (default: level-set)");
+  addGrids(command, given.bake.grids);
 }
 
 void addRender(CLI::App& command, Arguments& given) {
   api::RenderOptions& options = given.render;
   command.add_option("-o,--output", given.output, "A .png or .exr file; with --cameras, a folder")->required();
+  addGrids(command, options.grids);
   CLI::Option* cameras = command.add_option_function<std::string>(
       "--cameras", [&](const std::string& path) { options.cameras = path; }, "Render each view of a transforms.json");
   for (CLI::Option* framing :
@@ -88,6 +104,7 @@ void addQuery(CLI::App& command, Arguments& given) {
   command.add_option("POINTS", given.second, "World positions: .npy (n by 3) or .csv")->required();
   command.add_option("-o,--output", given.output, "The .npy or .csv file to write")->required();
   command.add_flag("--gradient", given.query.gradient, "Add three columns for the gradient");
+  addGrids(command, given.query.grids);
 }
 
 void addShared(CLI::App& command, Invocation& invocation) {

@@ -3,11 +3,13 @@ find_package(nlohmann_json REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(meshoptimizer REQUIRED)
 find_package(assimp REQUIRED)
+find_library(SKEWFIELD_BLOSC blosc REQUIRED)
+find_library(SKEWFIELD_ZSTD zstd REQUIRED)
 find_library(SKEWFIELD_DRACO draco REQUIRED)
 
-# Loading a .skf needs nothing heavier than zlib's checksum.
+# Loading a .skf needs nothing heavier than zlib's checksum and Zstandard.
 file(GLOB sources CONFIGURE_DEPENDS file/*.cpp skf/*.cpp)
-skewfield_library(skewfield_skf SOURCES ${sources} PUBLIC skewfield_core PRIVATE ZLIB::ZLIB)
+skewfield_library(skewfield_skf SOURCES ${sources} PUBLIC skewfield_core PRIVATE ZLIB::ZLIB ${SKEWFIELD_ZSTD})
 
 file(GLOB sources CONFIGURE_DEPENDS mesh/*.cpp points/*.cpp)
 skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_skf
@@ -21,4 +23,6 @@ skewfield_library(skewfield_image_io SOURCES ${sources} PUBLIC skewfield_skf
   PRIVATE PkgConfig::OpenImageIO nlohmann_json::nlohmann_json)
 
 file(GLOB sources CONFIGURE_DEPENDS vdb/*.cpp)
-skewfield_library(skewfield_vdb_io SOURCES ${sources} PUBLIC skewfield_skf PRIVATE skewfield_openvdb_headers)
+skewfield_library(skewfield_vdb_io SOURCES ${sources} PUBLIC skewfield_skf
+  PRIVATE skewfield_openvdb_headers ZLIB::ZLIB ${SKEWFIELD_BLOSC})
+skewfield_optimise_lightly(skewfield_vdb_io)

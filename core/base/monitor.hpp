@@ -24,6 +24,11 @@ struct Monitor {
   void note(const std::string& text) const {
     if (onNote) onNote(text);
   }
+  /// For a piece of the work, whose progress covers only this stretch of the whole.
+  Monitor part(double from, double to) const {
+    return {[this, from, to](std::string_view stage, double done) { progress(stage, from + (to - from) * done); },
+            onNote, wantsStop};
+  }
   bool stopped() const { return wantsStop && wantsStop(); }
   /// For work that has no partial result worth keeping.
   void throwIfStopped() const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
 
 namespace skewfield {
 
@@ -50,6 +51,11 @@ using Vec3i = Vec3<int>;
 template <typename T>
 Vec3i floorOf(const Vec3<T>& a) {
   return Vec3<T>{std::floor(a.x), std::floor(a.y), std::floor(a.z)}.template as<int>();
+}
+
+/// Points as the flat array that an Evaluator takes.
+inline std::span<const float> flat(std::span<const Vec3f> points) {
+  return {reinterpret_cast<const float*>(points.data()), 3 * points.size()};
 }
 
 /// One of the eight corners of the unit cube; bit 0 is x.

@@ -8,7 +8,7 @@ namespace skewfield {
 namespace {
 
 constexpr double kMostVoxelsAcross = 16384, kFarthestIndex = 1 << 20;
-constexpr size_t kMostBlocks = size_t{1} << 22;
+constexpr size_t kMostBandBlocks = size_t{1} << 22;
 constexpr size_t kBlocksPerTask = 16, kBlocksPerReport = 8192;
 /// Near thin parts the field overstates the distance, so a cube is passed over only with this much to spare.
 constexpr float kCaution = 1.5F;
@@ -33,9 +33,9 @@ class BandSampler {
       cubes = childrenNearSurface(cubes, side);
       // A surface meets about four times as many cubes at each finer level.
       const double growth = side > 8 * kSide ? 0 : static_cast<double>(side) * side / (kSide * kSide);
-      if (static_cast<double>(cubes.size()) * std::max(1.0, growth) > kMostBlocks) {
+      if (static_cast<double>(cubes.size()) * std::max(1.0, growth) > kMostBandBlocks) {
         throw Error("the band would pass the limit of {} million voxels; use larger voxels",
-                    kMostBlocks * 512 / 1000000);
+                    kMostBandBlocks * 512 / 1000000);
       }
     }
     return cubes;

@@ -45,9 +45,4 @@ class Sdf {
   std::unique_ptr<Evaluator> evaluator_;
 };
 
-/// Points as the flat array that an Evaluator takes.
-inline std::span<const float> flat(std::span<const Vec3f> points) {
-  return {reinterpret_cast<const float*>(points.data()), 3 * points.size()};
-}
-
 }  // namespace skewfield

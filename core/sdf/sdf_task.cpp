@@ -104,6 +104,8 @@ double SdfTask::error(const Evaluator& evaluator) const {
   return outputError(std::max(error.mean * 1.02, error.p99 / 5.6));
 }
 
-float SdfTask::toleranceRatio() const { return 4; }
+Tuning SdfTask::tuning(const Field& field) const {
+  return {.toleranceRatio = 4, .penalty = 0.3, .stepRatios = std::vector<double>(field.levels().size(), 5)};
+}
 
 }  // namespace skewfield

@@ -21,7 +21,7 @@ class SdfTask final : public Task {
   size_t chunksFor(const Field& field) const override;
   Samples chunk(size_t index) override { return sampler_.chunk(index); }
   double error(const Evaluator& evaluator) const override;
-  float toleranceRatio() const override;
+  Tuning tuning(const Field& field) const override;
 
  private:
   Level fullLevel(size_t index) const;

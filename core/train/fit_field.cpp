@@ -34,6 +34,7 @@ class Fit {
 
   FittedField run() {
     grow();
+    if (goal_.approximate) precision_ = goal_.error;
     session_.focus(field_, precision_);
     for (int round = 0; round < kMostRounds && !monitor_.stopped(); ++round) {
       if (!refine(round)) break;
@@ -82,7 +83,7 @@ class Fit {
       if (monitor_.stopped() || error_ < 0.9 * goal_.error || spent(kGrowthShare)) break;
       // What is left near the goal is held up by the rate penalty, which the rounds will ease.
       if (error_ < 2 * goal_.error && error_ > 0.75 * before) break;
-      if (goal_.maxBytes > 0 && goal_.fileSize(quantisedCopy(field_, error_)) > goal_.maxBytes * 3 / 2) {
+      if (goal_.maxBytes > 0 && goal_.fileSize(session_.quantisedCopy(field_, error_)) > goal_.maxBytes * 3 / 2) {
         precision_ = error_;
         return;
       }
@@ -96,7 +97,7 @@ class Fit {
 
   /// Trains at the current precision, quantises a copy, and moves the precision. False if that was the last round.
   bool refine(int round) {
-    const double share = 1.0 / std::max(1, kPlannedRounds - round);
+    const double share = goal_.approximate ? 1 : 1.0 / std::max(1, kPlannedRounds - round);
     Phase settle = phase(kSettleSteps, 0.6 * share, 0.55 * share);
     settle.scale = precision_;
     session_.run(field_, settle);
@@ -108,6 +109,7 @@ class Fit {
     if (monitor_.stopped()) return false;
 
     const Candidate result = consider(rounded, precision_);
+    if (goal_.approximate) return false;
     const double errorLoad = result.error / goal_.error;
     const double sizeLoad =
         goal_.maxBytes > 0 ? static_cast<double>(result.bytes) / static_cast<double>(goal_.maxBytes) : 0;
@@ -124,7 +126,7 @@ class Fit {
   /// Keeps the smallest candidate that meets the goal; failing that the most exact that fits; failing that the
   /// smallest.
   Candidate consider(const Field& field, double precision) {
-    Candidate candidate{quantisedCopy(field, precision), 0, 0};
+    Candidate candidate{session_.quantisedCopy(field, precision), 0, 0};
     candidate.error = session_.error(candidate.field);
     candidate.bytes = goal_.fileSize(candidate.field);
     const auto rank = [this](const Candidate& c) {

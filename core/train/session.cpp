@@ -14,28 +14,30 @@ constexpr size_t kMostChunks = 192;
 constexpr size_t kSmallestBatch = 4096, kLargestBatch = 65536;
 constexpr float kNetworkStep = 0x1p-11F;
 constexpr double kWarmUpShare = 0.05;
-constexpr double kStepPerPrecision = 5, kPenalty = 0.3, kLeastRate = 3000;
-/// Per unit of error left. A faster network would dodge the rate penalty by raising its gain.
-constexpr double kTableRate = 0.4, kNetworkRate = 0.01, kMostNetworkRate = 5e-4;
+constexpr double kLeastRate = 3000;
+/// Per unit of error left, and for a table per unit of its step ratio. A faster network would dodge the rate penalty by
+/// raising its gain.
+constexpr double kTableRate = 0.08, kNetworkRate = 0.01, kMostNetworkRate = 5e-4;
 
-float stepFor(size_t group, double precision) {
-  return group == 0 ? kNetworkStep : static_cast<float>(kStepPerPrecision * precision);
+float stepFor(const Tuning& tuning, size_t group, double precision) {
+  return group == 0 ? kNetworkStep : static_cast<float>(tuning.stepRatios[group - 1] * precision);
 }
 
 /// Updating every parameter is a fixed cost of a step, so a larger field takes a larger batch.
-size_t batchFor(const Field& field) {
-  return std::clamp(std::bit_floor(field.parameters().size() / 8), kSmallestBatch, kLargestBatch);
+size_t batchFor(const Field& field, const Tuning& tuning) {
+  return std::clamp(std::bit_floor(std::max(field.parameters().size() / 8, tuning.leastBatch)), kSmallestBatch,
+                    kLargestBatch);
 }
 
 /// Where error falls as 1 / rate, the best trade is to charge each unit of rate error / rate. The floor under the
 /// rate keeps a field that has little in it from being penalised into nothing.
-float penaltyFor(const Field& field, double precision) {
+float penaltyFor(const Field& field, const Tuning& tuning, double precision) {
   double rate = kLeastRate;
   for (size_t group = 1; group < field.groups().size(); ++group) {
-    const float step = stepFor(group, precision);
+    const float step = stepFor(tuning, group, precision);
     for (const float value : field.values(group)) rate += value == 0 ? 0 : std::log1p(std::abs(value) / step);
   }
-  return static_cast<float>(kPenalty * precision / rate);
+  return static_cast<float>(tuning.penalty * precision / rate);
 }
 
 /// Each group freezes over a window that overlaps the next one's, so finer levels absorb the rounding of coarser.
@@ -47,13 +49,14 @@ float frozenShare(size_t group, size_t groups, double done) {
   return static_cast<float>(std::clamp((done - begin) / (end - begin), 0.0, 1.0));
 }
 
-void schedule(const Phase& phase, double done, float penalty, std::vector<GroupUpdate>& updates) {
+void schedule(const Phase& phase, const Tuning& tuning, double done, float penalty, std::vector<GroupUpdate>& updates) {
   const double cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
   const double pace = std::min(1.0, 0.1 + done / kWarmUpShare) * (phase.quantise ? 1.2 - done : cosine);
   for (size_t group = 0; group < updates.size(); ++group) {
-    const double rate = group == 0 ? std::min(kMostNetworkRate, kNetworkRate * phase.scale) : kTableRate * phase.scale;
+    const double rate = group == 0 ? std::min(kMostNetworkRate, kNetworkRate * phase.scale)
+                                   : kTableRate * tuning.stepRatios[group - 1] * phase.scale;
     updates[group] = {.learningRate = static_cast<float>(rate * pace),
-                      .step = stepFor(group, phase.precision),
+                      .step = stepFor(tuning, group, phase.precision),
                       .penalty = group == 0 ? 0 : penalty,
                       .frozenShare = phase.quantise ? frozenShare(group, updates.size(), done) : 0};
   }
@@ -78,9 +81,10 @@ Batch Session::nextBatch(size_t size, float tolerance) {
 
 void Session::run(Field& field, const Phase& phase) {
   const Stopwatch watch;
-  const size_t batchSize = batchFor(field), wanted = std::clamp<size_t>(task_.chunksFor(field), 1, kMostChunks);
-  const float penalty = penaltyFor(field, phase.precision);
-  const auto tolerance = static_cast<float>(task_.toleranceRatio() * phase.precision);
+  const Tuning tuning = task_.tuning(field);
+  const size_t batchSize = batchFor(field, tuning), wanted = std::clamp<size_t>(task_.chunksFor(field), 1, kMostChunks);
+  const float penalty = penaltyFor(field, tuning, phase.precision);
+  const auto tolerance = static_cast<float>(tuning.toleranceRatio * phase.precision);
   const auto trainer = backend_.trainer(field, batchSize);
   std::vector<GroupUpdate> updates(field.groups().size());
   if (chunks_ == 0) addChunk();
@@ -89,7 +93,7 @@ void Session::run(Field& field, const Phase& phase) {
     const double done = phase.seconds > 0 ? watch.seconds() / phase.seconds
                                           : static_cast<double>(step) / static_cast<double>(phase.steps);
     if (!(done < 1)) break;
-    schedule(phase, done, penalty, updates);
+    schedule(phase, tuning, done, penalty, updates);
     trainer->forwardBackward(nextBatch(batchSize, tolerance));
     trainer->update(updates);
     // New samples are made just before they are needed, while a GPU is still busy with the steps above. Against
@@ -101,8 +105,10 @@ void Session::run(Field& field, const Phase& phase) {
   trainer->downloadParameters(field.parameters());
 }
 
-Field quantisedCopy(Field field, double precision) {
-  for (size_t group = 0; group < field.groups().size(); ++group) field.quantise(group, stepFor(group, precision));
+Field Session::quantisedCopy(Field field, double precision) const {
+  const Tuning tuning = task_.tuning(field);
+  for (size_t group = 0; group < field.groups().size(); ++group)
+    field.quantise(group, stepFor(tuning, group, precision));
   return withoutZeros(field);
 }
 

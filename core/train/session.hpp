@@ -29,6 +29,8 @@ class Session {
   /// As Task::focus, dropping the samples that it outdates.
   void focus(const Field& field, double error);
   double error(const Field& field) const { return task_.error(*backend_.evaluator(field)); }
+  /// The field as a file would hold it: rounded to the steps for this precision, without its zeros.
+  Field quantisedCopy(Field field, double precision) const;
   long stepsTaken() const { return steps_; }
 
  private:
@@ -42,8 +44,5 @@ class Session {
   size_t chunks_ = 0, cursor_ = 0;
   long steps_ = 0;
 };
-
-/// The field as a file would hold it: rounded to the steps for this precision, without its zeros.
-Field quantisedCopy(Field field, double precision);
 
 }  // namespace skewfield

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "core/field/backend.hpp"
 
@@ -8,6 +9,14 @@ namespace skewfield {
 
 /// Samples reach the device in chunks of this many. Any aligned run of 1,024 in a chunk must be a fair sample.
 constexpr size_t kChunkSamples = 65536;
+
+/// How a task's loss trades error against bytes. Ratios are to the error aimed at.
+struct Tuning {
+  float toleranceRatio = 1;  ///< the error past which the loss turns from quadratic to absolute
+  double penalty = 0;        ///< the share by which the error may grow for each share of the rate saved
+  size_t leastBatch = 0;
+  std::vector<double> stepRatios;  ///< each level's quantisation step
+};
 
 /// What is being fitted. Errors are in the units of the field's output.
 class Task {
@@ -24,8 +33,7 @@ class Task {
   virtual size_t chunksFor(const Field& field) const = 0;
   virtual Samples chunk(size_t index) = 0;
   virtual double error(const Evaluator& evaluator) const = 0;
-  /// The error past which the loss turns from quadratic to absolute, as a multiple of the error aimed at.
-  virtual float toleranceRatio() const = 0;
+  virtual Tuning tuning(const Field& field) const = 0;
 };
 
 }  // namespace skewfield

@@ -14,6 +14,7 @@ namespace {
 constexpr std::string_view kMagic = "\x89SKF\r\n\x1a\n";
 constexpr size_t kFileHeaderBytes = 16, kChunkHeaderBytes = 24;
 constexpr uint32_t kRequiredFlag = 1;
+constexpr Chunk kKnownChunks[] = {kSdfChunk, kVolumeChunk, kGridChunk};
 
 uint32_t checksum(std::string_view bytes) {
   return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
@@ -31,8 +32,6 @@ ByteReader getChecked(ByteReader& file, size_t size) {
 }
 
 }  // namespace
-
-bool looksLikeSkf(std::string_view bytes) { return bytes.starts_with(kMagic.substr(0, 4)); }
 
 std::string writeContainer(const std::vector<Chunk>& chunks) {
   ByteWriter file, start;
@@ -53,10 +52,10 @@ std::string writeContainer(const std::vector<Chunk>& chunks) {
   return file.bytes();
 }
 
-std::vector<Chunk> readContainer(std::string_view bytes, const std::vector<Chunk>& known) {
+std::vector<Chunk> readContainer(std::string_view bytes) {
   if (!kMagic.starts_with(bytes.substr(0, kMagic.size()))) {
-    throw Error("{}", looksLikeSkf(bytes) ? "the file is damaged, as by a transfer in text mode"
-                                          : "it is not a .skf file; 'skewfield fit' makes one");
+    throw Error("{}", bytes.starts_with(kMagic.substr(0, 4)) ? "the file is damaged, as by a transfer in text mode"
+                                                             : "it is not a .skf file; 'skewfield fit' makes one");
   }
   ByteReader file(bytes), start = getChecked(file, kFileHeaderBytes);
   start.getBytes(kMagic.size());
@@ -74,7 +73,7 @@ std::vector<Chunk> readContainer(std::string_view bytes, const std::vector<Chunk
     chunk.payload = file.getBytes(header.get<uint64_t>());
     if (header.get<uint32_t>() != checksum(chunk.payload))
       throw Error("the file is damaged: chunk {} fails its checksum", quoted(chunk.type));
-    if (std::ranges::any_of(known,
+    if (std::ranges::any_of(kKnownChunks,
                             [&](const Chunk& kind) { return kind.type == chunk.type && kind.codec == chunk.codec; })) {
       chunks.push_back(chunk);
     } else if (chunk.required) {

@@ -17,11 +17,11 @@ struct Chunk {
   bool required = true;  ///< a reader that does not know the type or codec must refuse the file
 };
 
-bool looksLikeSkf(std::string_view bytes);
+constexpr Chunk kSdfChunk{"SDF ", "oct1"}, kVolumeChunk{"VOL ", "zst1"}, kGridChunk{"GRID", "reg1"};
 
 std::string writeContainer(const std::vector<Chunk>& chunks);
 
-/// Checks the whole file, and returns views of the chunks whose type and codec are among those `known`.
-std::vector<Chunk> readContainer(std::string_view bytes, const std::vector<Chunk>& known);
+/// Checks the whole file, and returns views of the chunks whose type and codec are among those above.
+std::vector<Chunk> readContainer(std::string_view bytes);
 
 }  // namespace skewfield::io

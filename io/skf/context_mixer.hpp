@@ -34,10 +34,17 @@ struct BitCounter {
   uint16_t seen = 0;
 
   void learn(bool bit) {
-    constexpr int kMemory = 1022;
-    chance = static_cast<uint16_t>(chance + ((bit ? 65535 : 0) - chance) / (seen + 2));
+    const uint32_t rate = kRates[seen];
+    chance = static_cast<uint16_t>(bit ? chance + ((65535 - chance) * rate >> 16) : chance - (chance * rate >> 16));
     seen += seen < kMemory ? 1 : 0;
   }
+
+  static constexpr size_t kMemory = 1022;
+  static constexpr std::array<uint16_t, kMemory + 1> kRates = [] {
+    std::array<uint16_t, kMemory + 1> rates{};
+    for (size_t count = 0; count <= kMemory; ++count) rates[count] = static_cast<uint16_t>(65536 / (count + 2));
+    return rates;
+  }();
 };
 
 /// Codes bits from the opinions of several contexts, learning how far to trust each.

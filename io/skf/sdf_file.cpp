@@ -8,7 +8,6 @@
 namespace skewfield::io {
 namespace {
 
-constexpr Chunk kSdfChunk{.type = "SDF ", .codec = "oct1"};
 constexpr size_t kMostAnchors = 4096;
 
 }  // namespace
@@ -25,8 +24,9 @@ std::string encodeSdfFile(const SdfFile& file) {
 }
 
 SdfFile decodeSdfFile(std::string_view bytes) {
-  const std::vector<Chunk> chunks = readContainer(bytes, {kSdfChunk});
-  if (chunks.size() != 1) throw Error("the file is damaged: it has {} distance fields instead of one", chunks.size());
+  const std::vector<Chunk> chunks = readContainer(bytes);
+  if (chunks.size() != 1 || chunks[0].type != kSdfChunk.type)
+    throw Error("the file is damaged: it does not hold one model");
   ByteReader reader(chunks[0].payload);
   const auto bounds = reader.get<Box3d>();
   const auto shell = reader.get<double>();

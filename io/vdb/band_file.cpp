@@ -1,10 +1,9 @@
 #include "io/vdb/band_file.hpp"
 
-#include <openvdb/tools/LevelSetUtil.h>
 #include <openvdb/tools/Prune.h>
-#include <openvdb/tools/VolumeToMesh.h>
 
 #include "io/vdb/grid_files.hpp"
+#include "io/vdb/grid_tools.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -44,7 +43,7 @@ uint64_t writeBand(const Path& path, NarrowBand band, bool asFog) {
   const auto transform = openvdb::math::Transform::createLinearTransform(band.voxelSize);
   if (band.origin != Vec3d{}) transform->postTranslate({band.origin.x, band.origin.y, band.origin.z});
   grid->setTransform(transform);
-  if (asFog) openvdb::tools::sdfToFogVolume(*grid);
+  if (asFog) turnToFog(*grid);
   grid->setName(asFog ? "density" : "surface");
   grid->setCreator("Skewfield");
   writeGrids(path, {{grid}});
@@ -52,19 +51,8 @@ uint64_t writeBand(const Path& path, NarrowBand band, bool asFog) {
 }
 
 Mesh meshOfBand(NarrowBand band) {
-  std::vector<openvdb::Vec3s> points;
-  std::vector<openvdb::Vec4I> quads;
-  openvdb::tools::volumeToMesh(*levelSetOf(band, 1), points, quads);
-  if (quads.empty()) throw Error("no voxel lies inside it; use smaller voxels");
-  Mesh mesh;
-  for (const openvdb::Vec3s& point : points) {
-    mesh.vertices.push_back(band.origin + Vec3d{point.x(), point.y(), point.z()} * band.voxelSize);
-  }
-  // OpenVDB's quads wind clockwise.
-  for (const openvdb::Vec4I& quad : quads) {
-    mesh.faces.push_back({quad[0], quad[2], quad[1]});
-    mesh.faces.push_back({quad[0], quad[3], quad[2]});
-  }
+  Mesh mesh = surfaceOf(*levelSetOf(band, 1));
+  for (Vec3d& vertex : mesh.vertices) vertex = band.origin + vertex * band.voxelSize;
   return mesh;
 }
 

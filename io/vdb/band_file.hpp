@@ -8,9 +8,6 @@
 
 namespace skewfield::io {
 
-/// True for .vdb and .nvdb.
-inline bool isVdb(const Path& path) { return extensionOf(path) == ".vdb" || extensionOf(path) == ".nvdb"; }
-
 /// Writes a level set named "surface", or a fog volume named "density". Returns its number of active voxels.
 uint64_t writeBand(const Path& path, NarrowBand band, bool asFog);
 

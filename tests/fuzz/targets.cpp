@@ -28,10 +28,7 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"csv", ".csv", [](Bytes bytes) { io::parseCsv(bytes); }},
       {"cameras", ".json",
        [](Bytes bytes) { io::parseCameras(bytes, [](const io::Path&) { return std::pair(8, 8); }); }},
-      {"container", ".skf",
-       [](Bytes bytes) {
-         io::readContainer(bytes, {{"SDF ", "oct1"}});
-       }},
+      {"container", ".skf", [](Bytes bytes) { io::readContainer(bytes); }},
       // Checksums would stop nearly every mutation, so this one wraps its input in a valid container.
       {"sdf", ".sdf",
        [](Bytes bytes) {

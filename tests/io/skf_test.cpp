@@ -71,7 +71,7 @@ TEST(Skf, AFileCutAtAnyLengthOrWithAnyByteFlippedIsRefused) {
 
 TEST(Skf, AnUnknownChunkIsSkippedIfOptionalAndNamedIfRequired) {
   const std::string bytes = frozen("box_simplex_v1.skf");
-  std::vector<Chunk> chunks = readContainer(bytes, {{"SDF ", "oct1"}});
+  std::vector<Chunk> chunks = readContainer(bytes);
   chunks.push_back({"NEWS", "raw ", "later", false});
   EXPECT_NO_THROW(decodeSdfFile(writeContainer(chunks)));
   chunks.back().required = true;

@@ -1,0 +1,150 @@
+#include <fmt/format.h>
+
+#include "api/volume_jobs.hpp"
+#include "core/base/parallel.hpp"
+#include "core/volume/volume_preview.hpp"
+#include "core/volume/voxel_lookup.hpp"
+#include "io/mesh/mesh_file.hpp"
+#include "io/skf/grid_codec.hpp"
+
+namespace skewfield::api {
+namespace {
+
+constexpr size_t kPointsPerTask = 4096;
+
+VoxelGrid decodeGrid(const io::VolumeFile::Grid& grid, const Backend& backend) {
+  return unpackGrid(io::decodeVoxels(grid.header, grid.voxels), backend);
+}
+
+class VolumeModel final : public Model {
+ public:
+  explicit VolumeModel(io::VolumeFile file) : file_(std::move(file)) {}
+
+  std::vector<Vec3d> outline(Job& job) const override { return preview(job).outline(); }
+  Picture render(Job& job, const Camera& camera) const override { return preview(job).render(camera, job.monitor()); }
+  void describe(Job& job) const override { reportGrids(job, decodeVolume(file_, job.backend())); }
+
+  void bake(Job& job, const Path& output, const BakeOptions& options) const override {
+    if (io::isWritableMesh(output)) return bakeMesh(job, output, options);
+    if (!io::isVdb(output))
+      throw UsageError("{}: a volume bakes to .vdb or .nvdb; 'render' makes pictures", output.string());
+    job.monitor().progress("baking", 0);
+    Volume volume = decodeVolume(file_, job.backend());
+    const io::GridChanges changes = changesFor(volume, options);
+    job.monitor().throwIfStopped();
+    const uint64_t voxels = io::writeVolume(output, std::move(volume), changes);
+    job.monitor().progress("baking", 1);
+    job["active_voxels"] = voxels;
+    job.wrote(output, fmt::format("{} {} with {} active voxels", file_.grids.size(),
+                                  file_.grids.size() == 1 ? "grid" : "grids", voxels));
+  }
+
+  io::Table query(Job& job, std::span<const Vec3d> points, const QueryOptions& options) const override {
+    const VoxelGrid grid = decodeGrid(onlyGrid(), job.backend());
+    const bool vector = grid.header.type.components == 3;
+    if (options.gradient && (vector || !grid.header.type.isReal()))
+      throw UsageError("--gradient needs a grid of floats or doubles");
+    io::Table table{vector ? std::vector<std::string>{"x", "y", "z"} : std::vector<std::string>{"value"}};
+    if (options.gradient) table.columns.insert(table.columns.end(), {"gradient_x", "gradient_y", "gradient_z"});
+    table.numbers.resize(points.size() * table.columns.size());
+    const VoxelLookup lookup(grid);
+    const double reach = grid.header.placement.voxelSize() / 2;
+    parallelRuns(points.size(), kPointsPerTask, [&](size_t begin, size_t end) {
+      double* number = &table.numbers[begin * table.columns.size()];
+      for (const Vec3d& point : points.subspan(begin, end - begin)) {
+        for (int component = 0; component < grid.header.type.components; ++component)
+          *number++ = lookup.sample(point, component);
+        for (int axis = 0; axis < 3 && options.gradient; ++axis) {
+          const Vec3d step = cubeCorner(1 << axis).as<double>() * reach;
+          *number++ = (lookup.sample(point + step) - lookup.sample(point - step)) / (2 * reach);
+        }
+      }
+    });
+    return table;
+  }
+
+  /// Pairs each grid with the next of the source's that has its name and type; with the same voxels, if there is one.
+  void compare(Job& job, const Path& source) const override {
+    Volume all = io::readVolume(source, job.monitor()), paired;
+    for (const io::VolumeFile::Grid& grid : file_.grids) {
+      const auto alike = [&](const VoxelGrid& other) {
+        return other.header.name() == grid.header.name() && other.header.type.components == grid.header.type.components;
+      };
+      auto found = std::ranges::find_if(all.grids, alike);
+      if (found == all.grids.end())
+        throw io::FileError(source, fmt::format("it has no grid like the model's '{}'", grid.header.name()));
+      if (std::ranges::count_if(all.grids, alike) > 1) {
+        const double voxels = decodeGrid(grid, job.backend()).activeVoxels();
+        const auto same = std::ranges::find_if(
+            all.grids, [&](const VoxelGrid& other) { return alike(other) && other.activeVoxels() == voxels; });
+        if (same != all.grids.end()) found = same;
+      }
+      paired.grids.push_back(std::move(*found));
+      all.grids.erase(found);
+    }
+    job["kind"] = "volume";
+    reportGridErrors(job, paired, file_);
+  }
+
+ private:
+  const io::VolumeFile::Grid& onlyGrid() const {
+    if (file_.grids.size() == 1) return file_.grids[0];
+    throw UsageError("the model has {} grids; pick one with --grid: {}", file_.grids.size(),
+                     fmt::join(gridLabels(namesOf(file_.grids)), ", "));
+  }
+
+  void bakeMesh(Job& job, const Path& output, const BakeOptions& options) const {
+    if (!onlyGrid().header.isLevelSet() || options.as)
+      throw UsageError("only a level set bakes to a mesh, and without --as");
+    Volume volume = decodeVolume(file_, job.backend());
+    const io::GridChanges changes = changesFor(volume, options);
+    job.writeMesh(output, io::meshOfLevelSet(std::move(volume.grids[0]), changes));
+  }
+
+  const VolumePreview& preview(Job& job) const {
+    if (preview_) return *preview_;
+    std::vector<const io::VolumeFile::Grid*> filled;
+    std::vector<GridHeader> headers;
+    for (const io::VolumeFile::Grid& grid : file_.grids) {
+      if (!grid.voxels.empty()) headers.push_back(filled.emplace_back(&grid)->header);
+    }
+    const GridRoles roles = chooseRoles(headers);
+    std::optional<VoxelGrid> matter, fire;
+    if (roles.matter) matter = decodeGrid(*filled[*roles.matter], job.backend());
+    if (roles.fire) fire = decodeGrid(*filled[*roles.fire], job.backend());
+    return preview_.emplace(matter ? &*matter : nullptr, fire ? &*fire : nullptr);
+  }
+
+  io::VolumeFile file_;
+  mutable std::optional<VolumePreview> preview_;
+};
+
+}  // namespace
+
+std::unique_ptr<Model> volumeModel(io::VolumeFile file, const std::vector<std::string>& grids) {
+  keepGrids(file.grids, grids);
+  return std::make_unique<VolumeModel>(std::move(file));
+}
+
+Volume decodeVolume(const io::VolumeFile& file, const Backend& backend) {
+  Volume volume{std::vector<VoxelGrid>(file.grids.size()), file.metadata};
+  parallelFor(file.grids.size(), [&](size_t index) { volume.grids[index] = decodeGrid(file.grids[index], backend); });
+  return volume;
+}
+
+io::GridChanges changesFor(const Volume& volume, const BakeOptions& options) {
+  checkBakeOptions(options);
+  io::GridChanges changes{options.voxelSize, options.as == GridClass::Fog};
+  Box3d bounds;
+  for (const VoxelGrid& grid : volume.grids) {
+    if (options.as == GridClass::LevelSet && !grid.header.isLevelSet()) {
+      throw UsageError("grid '{}' is not a level set, and cannot be made into one", grid.header.name());
+    }
+    if (!options.resolution) continue;
+    for (const Vec3d& corner : grid.worldCorners()) bounds.include(corner);
+  }
+  if (!bounds.empty()) changes.voxelSize = largest(bounds.size()) / *options.resolution;
+  return changes;
+}
+
+}  // namespace skewfield::api

@@ -1,0 +1,139 @@
+"""Volumes beside zfp, NanoVDB and half-float VDB: size against PSNR, decoding speed, and growth with the voxels.
+
+Given a path, it also saves the plot there.
+"""
+
+import lzma
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pyopenvdb as vdb
+import zfpy
+from common import BIN, Scorecard, public_data, skewfield
+from numpy.typing import NDArray
+
+SOURCES = {
+    "cloud": ("wdas_cloud_sixteenth.vdb", "density"),
+    "smoke": ("openvdb_smoke.vdb", "density"),
+    "fire": ("fire/embergen_fire_a_55.vdb", "temperature"),
+}
+Curve = list[tuple[float, float]]  # PSNR and bytes
+Values = NDArray[np.float32]
+
+
+def peer(*arguments: str | Path) -> list[float]:
+    result = subprocess.run([BIN / "skewfield-volume-peers", *arguments], capture_output=True, check=True)
+    return [float(word) for word in result.stdout.split()]
+
+
+def dense(grid: Any) -> tuple[Values, NDArray[np.bool_]]:
+    low, high = (np.array(corner) for corner in grid.evalActiveVoxelBoundingBox())
+    values, mask = np.zeros(high - low + 1, np.float32), np.zeros(high - low + 1, bool)
+    grid.copyToArray(values, ijk=tuple(map(int, low)))
+    for item in grid.citerOnValues():
+        mask[tuple(map(slice, item.min - low, item.max - low + 1))] = True
+    return values, mask
+
+
+def peer_curves(source: Path, scratch: Path) -> dict[str, Curve]:
+    values, mask = dense(vdb.readAll(str(source))[0][0])
+    peak = float(np.ptp(values[mask]))
+
+    def psnr(result: Any) -> float:
+        return float(20 * np.log10(peak / max(np.sqrt(np.mean((result - values)[mask] ** 2)), 1e-30)))
+
+    mask_bytes = len(lzma.compress(np.packbits(mask).tobytes()))
+    streams = [zfpy.compress_numpy(values, tolerance=peak * 2.0**-bits) for bits in range(-1, 13)]
+    peer("half", source, scratch / "half.vdb")
+    nano = peer("nano", source)
+    return {
+        "zfp + xz, with its mask": [
+            (psnr(zfpy.decompress_numpy(s)), len(lzma.compress(s)) + mask_bytes) for s in streams
+        ],
+        "NanoVDB Fp4, Fp8 + Blosc": [(20 * np.log10(peak / nano[at + 1]), nano[at]) for at in (0, 2)],
+        "half-float VDB (or exact)": [
+            (min(psnr(values.astype(np.float16)), 90), (scratch / "half.vdb").stat().st_size)
+        ],
+    }
+
+
+def bake_ratio(source: Path, model: Path, scratch: Path) -> float:
+    rounds = [
+        (skewfield("bake", model, "-o", scratch / "a.vdb")["seconds"], peer("copy", source, scratch / "b.vdb")[0])
+        for _ in range(7)
+    ]
+    return float(min(ours for ours, _ in rounds) / min(theirs for _, theirs in rounds))
+
+
+def compare_sizes(name: str, axes: Any, scratch: Path, card: Scorecard) -> None:
+    file, grid = SOURCES[name]
+    source, model = scratch / "source.vdb", scratch / "model.skf"
+    vdb.write(str(source), grids=[vdb.read(str(public_data() / "vdb" / file), grid)])
+    curves: dict[str, Curve] = {"Skewfield": []}
+    for psnr in (28, 34, 40, 46, 55, 65, 80):
+        fit = skewfield("fit", source, "-o", model, "--psnr", str(psnr))
+        curves["Skewfield"].append((fit["grids"][0]["psnr"], fit["bytes"]))
+        ratio = bake_ratio(source, model, scratch)
+        print(
+            f"{name} at {psnr} dB: {fit['bytes'] / 1000:.1f} KB in {fit['seconds']:.1f} s; bakes in {ratio:.1f} times OpenVDB's copy"
+        )
+        if psnr == 40:
+            card.at_most(f"{name}: bake over OpenVDB's read and write", ratio, 5)
+    curves |= peer_curves(source, scratch)
+    psnrs, sizes = zip(*curves["zfp + xz, with its mask"], strict=True)
+    zfp_bytes = float(np.exp(np.interp(40, psnrs, np.log(sizes))))
+    card.at_most(
+        f"{name}: size at 40 dB over zfp's {zfp_bytes / 1000:.0f} KB", curves["Skewfield"][2][1] / zfp_bytes, 1
+    )
+    for label, curve in curves.items():
+        axes.semilogy([psnr for psnr, _ in curve], [size / 1000 for _, size in curve], "o-", label=label)
+    axes.set(title=name, xlabel="PSNR (dB)", ylabel="file size (KB)", xlim=(25, 92))
+    axes.grid(alpha=0.3, which="both")
+
+
+def placed(values: Values, corners: list[tuple[int, int, int]], scratch: Path) -> tuple[float, ...]:
+    """Seconds and peak memory to fit, then to bake, copies of an array."""
+    grid = vdb.FloatGrid()
+    for corner in corners:
+        grid.copyFromArray(values, ijk=corner)
+    vdb.write(str(scratch / "placed.vdb"), grids=[grid])
+    fit = skewfield("fit", scratch / "placed.vdb", "-o", scratch / "placed.skf")
+    bake = skewfield("bake", scratch / "placed.skf", "-o", scratch / "a.vdb")
+    print(
+        f"{grid.activeVoxelCount()} voxels: fit {fit['seconds']:.1f} s, {fit['peak_mb']:.0f} MB; bake {bake['seconds']:.2f} s, {bake['peak_mb']:.0f} MB"
+    )
+    return fit["seconds"], fit["peak_mb"], bake["seconds"], bake["peak_mb"]
+
+
+def compare_growth(scratch: Path, card: Scorecard) -> None:
+    smoke = dense(vdb.read(str(public_data() / "vdb" / SOURCES["smoke"][0]), "density"))[0]
+    puff = smoke[30:80, :50, 30:80].copy()
+    one, ten = (
+        placed(smoke, [(113 * (at % 5), 0, 115 * (at // 5)) for at in range(count)], scratch) for count in (1, 10)
+    )
+    near, far = (placed(puff, [(0, 0, 0), (gap, gap, gap)], scratch) for gap in (64, 100_000))
+    for at, cost in enumerate(("fit time", "fit memory", "bake time", "bake memory")):
+        card.at_most(f"{cost}, ten smokes over one", ten[at] / one[at], 12)
+        card.at_most(f"{cost}, puffs 100,000 voxels apart over 64", far[at] / near[at], 3)
+
+
+def main(scratch: Path) -> None:
+    card = Scorecard()
+    figure, panels = plt.subplots(1, len(SOURCES), figsize=(13, 4.2), layout="tight")
+    for name, axes in zip(SOURCES, panels, strict=True):
+        compare_sizes(name, axes, scratch, card)
+    panels[0].legend()
+    if len(sys.argv) > 1:
+        figure.savefig(sys.argv[1], dpi=90)
+    compare_growth(scratch, card)
+    card.finish()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(temporary))

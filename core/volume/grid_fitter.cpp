@@ -1,0 +1,124 @@
+#include "core/volume/grid_fitter.hpp"
+
+#include "core/base/parallel.hpp"
+#include "core/volume/fit_residual.hpp"
+#include "core/volume/volume_task.hpp"
+
+namespace skewfield {
+namespace {
+
+/// Below this a field's fixed costs outweigh it.
+constexpr size_t kLeastBytesForAField = 3000;
+/// A limit on the worst error must leave room for a field's drift between devices.
+constexpr double kLeastWorstForAField = 4e-3;
+/// Keeps rounding, here or in whoever checks, from tipping the error over its limit.
+constexpr double kSafety = 0.998;
+
+ChannelTarget targetOf(const VoxelGrid& grid, const PackedGrid& packed, const RegionLayout& layout,
+                       const std::vector<size_t>& members, int component) {
+  const ValueType& type = grid.header.type;
+  ChannelTarget target{&layout, ChannelScale(grid.header, component, packed.ranges[component])};
+  target.values.reserve(layout.fittedCount());
+  forFitted(layout, [&](const Vec3i& /*place*/, size_t voxel) {
+    const char* value = &grid.blocks[members[voxel / kBlockVoxels]].values[voxel % kBlockVoxels * type.bytes()];
+    target.values.push_back(target.scale.toChannel(type.get(value, component)));
+  });
+  for (size_t entry = 0; entry < packed.palette.size(); ++entry) {
+    const double value = type.get(packed.palette[entry].value.data(), component);
+    target.kindValues[kFirstPaletteKind + entry] = std::isnan(value) ? 0 : target.scale.toChannel(value);
+  }
+  return target;
+}
+
+}  // namespace
+
+GridFitter::GridFitter(const VoxelGrid& grid, const GridLimits& tightest, ChannelSizes sizes)
+    : sizes_(std::move(sizes)), activeValues_(grid.activeVoxels() * grid.header.type.components) {
+  std::vector<std::vector<size_t>> members;
+  packed_ =
+      sortVoxels(grid, std::min(tightest.worst, tightest.rmse) < 4 * kFinestStep * ordinaryRange(grid).span(), members);
+  for (size_t index = 0; index < members.size(); ++index) {
+    PackedRegion& region = packed_.regions[index];
+    for (int component = 0; component < std::ssize(region.channels); ++component) {
+      if (packed_.ranges[component].span() == 0) continue;
+      slots_.push_back(
+          {targetOf(grid, packed_, region.layout, members[index], component), &region.channels[component]});
+    }
+  }
+}
+
+size_t GridFitter::fittedValues() const {
+  size_t count = 0;
+  for (const Slot& slot : slots_) count += slot.target.values.size();
+  return count;
+}
+
+void GridFitter::useResiduals(const GridLimits& limits) {
+  if (slots_.empty()) return;
+  worst_ = limits.worst;
+  std::vector<ResidualFit> fits;
+  for (const Slot& slot : slots_) fits.push_back({&slot.target});
+  // Exact voxels count toward the mean, but a vast constant part must not excuse a poor fit of the rest.
+  const double counted = std::min(activeValues_, 2 * static_cast<double>(fittedValues()));
+  fitResiduals(fits, {kSafety * limits.rmse * limits.rmse * counted, worst_});
+  for (size_t index = 0; index < slots_.size(); ++index) {
+    *slots_[index].channel = {std::nullopt, std::move(fits[index].residual)};
+    slots_[index].squares = fits[index].error.squares;
+  }
+}
+
+bool GridFitter::suitsAField(const Slot& slot) const {
+  return slot.bytes >= kLeastBytesForAField && slot.squares > 0 &&
+         worst_ >= kLeastWorstForAField * slot.target.scale.span;
+}
+
+long GridFitter::tryFields(const Backend& backend, const FieldBudget& budget, const Monitor& monitor) {
+  parallelFor(slots_.size(), [&](size_t index) {
+    slots_[index].bytes = sizes_.ofResidual(*slots_[index].target.layout, *slots_[index].channel->residual);
+  });
+  std::vector<Slot*> chosen;
+  double total = 0, done = 0;
+  for (Slot& slot : slots_) {
+    if (!suitsAField(slot)) continue;
+    chosen.push_back(&slot);
+    total += static_cast<double>(slot.target.values.size());
+  }
+  long steps = 0;
+  for (Slot* slot : chosen) {
+    const double share = static_cast<double>(slot->target.values.size()) / total;
+    const FieldBudget own{budget.lattice, budget.seed, budget.seconds * share,
+                          static_cast<long>(static_cast<double>(budget.steps) * share)};
+    if (!monitor.stopped() && (budget.steps == 0 || own.steps > 0))
+      steps += tryField(*slot, backend, own, monitor.part(done, done + share));
+    done += share;
+  }
+  return steps;
+}
+
+long GridFitter::tryField(Slot& slot, const Backend& backend, const FieldBudget& budget, const Monitor& monitor) const {
+  const ChannelTarget& target = slot.target;
+  VolumeTask task(target, budget.lattice, budget.seed);
+  const double rmse = std::sqrt(slot.squares / static_cast<double>(target.values.size()));
+  const Goal goal{.error = rmse / target.scale.span * kOutputPerSpan,
+                  .seconds = budget.seconds,
+                  .steps = budget.steps,
+                  .approximate = true,
+                  .fileSize = sizes_.ofField};
+  FittedField fitted = fitField(task, backend, goal, monitor);
+
+  const std::vector<float> values = fieldValues(*backend.evaluator(fitted.field), task.positions());
+  const ChannelError error = target.errorOf([&](size_t index) { return values[index]; });
+  Channel channel{std::move(fitted.field)};
+  size_t bytes = sizes_.ofField(*channel.field);
+  if (bytes < slot.bytes && (error.squares > slot.squares || worst_ < kNoLimit)) {
+    ResidualFit fit{&target, values};
+    fitResiduals({&fit, 1}, {slot.squares, worst_});
+    if (fit.error.squares > slot.squares) return fitted.steps;
+    bytes += sizes_.ofResidual(*target.layout, fit.residual);
+    channel.residual = std::move(fit.residual);
+  }
+  if (bytes < slot.bytes) *slot.channel = std::move(channel);
+  return fitted.steps;
+}
+
+}  // namespace skewfield

@@ -1,0 +1,71 @@
+#pragma once
+// A grid as a .skf file holds it. Each voxel has a kind, kept exactly; the values of the fitted ones come from a
+// field, a residual, or their sum.
+
+#include "core/field/backend.hpp"
+#include "core/volume/residual.hpp"
+#include "core/volume/value_survey.hpp"
+
+namespace skewfield {
+
+/// A field's output per unit of its channel.
+constexpr float kOutputPerSpan = 4;
+
+/// Maps one component's fitted values to a channel's units: a span of 1, with zero as near the background as can be.
+struct ChannelScale {
+  ChannelScale(const GridHeader& header, int component, const Range& valueRange)
+      : type(header.type), range(valueRange), span(range.span() > 0 ? range.span() : 1) {
+    const double background = type.get(header.background.data(), component);
+    origin = std::isnan(background) ? range.low : std::clamp(background, range.low, range.high);
+  }
+
+  float toChannel(double value) const {
+    return static_cast<float>((std::clamp(value, range.low, range.high) - origin) / span);
+  }
+  /// Within the range, and as the grid's type holds it. A NaN gives the range's low end.
+  double toValue(float channel) const {
+    return std::min(range.high, std::max(range.low, type.rounded(origin + span * channel)));
+  }
+
+  ValueType type;
+  Range range;
+  double span, origin = 0;
+};
+
+/// One component of a region's fitted voxels.
+struct Channel {
+  std::optional<Field> field;
+  std::optional<Residual> residual;
+};
+
+struct PackedRegion {
+  RegionLayout layout;
+  std::string literals;           ///< the values of the two literal kinds, in the order of `kinds`
+  std::vector<Channel> channels;  ///< per component, if any voxel is fitted
+};
+
+struct PaletteEntry {
+  bool active = false;
+  Value value;
+};
+
+struct PackedGrid {
+  GridHeader header;
+  std::vector<VoxelTile> tiles;
+  std::vector<PaletteEntry> palette;
+  std::vector<Range> ranges;  ///< per component, if any voxel is fitted
+  std::vector<PackedRegion> regions;
+};
+
+/// Sorts the voxels into regions and kinds, leaving the channels to be fitted. If `lossless`, no voxel is fitted.
+/// `members` receives each region's blocks as indices into the grid's.
+PackedGrid sortVoxels(const VoxelGrid& grid, bool lossless, std::vector<std::vector<size_t>>& members);
+
+/// The fitted voxels' positions in a field's coordinates.
+std::vector<Vec3f> fittedPositions(const RegionLayout& region);
+/// A field's values at those positions, in the channel's units.
+std::vector<float> fieldValues(const Evaluator& evaluator, std::span<const Vec3f> positions);
+
+VoxelGrid unpackGrid(const PackedGrid& packed, const Backend& backend);
+
+}  // namespace skewfield

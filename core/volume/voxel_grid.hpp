@@ -1,0 +1,72 @@
+#pragma once
+// A sparse grid as plain data: all that an OpenVDB grid holds, without OpenVDB.
+
+#include <bitset>
+#include <string>
+#include <vector>
+
+#include "core/volume/placement.hpp"
+#include "core/volume/value_type.hpp"
+
+namespace skewfield {
+
+constexpr int kBlockSide = 8, kBlockVoxels = 512;
+constexpr std::array<int, 3> kTileSides{8, 128, 4096};
+/// Per grid.
+constexpr size_t kMostBlocks = size_t{1} << 22, kMostTiles = size_t{1} << 24;
+
+/// A voxel's place in its block; z changes fastest.
+inline int voxelIndex(const Vec3i& at) { return (at.x & 7) << 6 | (at.y & 7) << 3 | (at.z & 7); }
+inline Vec3i voxelOffset(int index) { return {index >> 6, index >> 3 & 7, index & 7}; }
+
+struct VoxelBlock {
+  Vec3i low;
+  std::bitset<kBlockVoxels> active;
+  std::string values;
+};
+
+/// A cube of voxels that are all alike.
+struct VoxelTile {
+  Vec3i low;
+  int side = kBlockSide;
+  bool active = false;
+  Value value;
+};
+
+/// One entry of metadata, with OpenVDB's name for its type and its bytes as OpenVDB stores them.
+struct Attribute {
+  std::string name, type, bytes;
+};
+
+struct GridHeader {
+  ValueType type;
+  Value background;
+  Placement placement;
+  std::vector<Attribute> metadata;
+
+  /// Empty if there is no such string among the metadata.
+  std::string text(std::string_view key) const;
+  std::string name() const { return text("name"); }
+  bool isLevelSet() const { return text("class") == "level set" && type.isReal() && type.components == 1; }
+  bool isStaggered() const { return text("class") == "staggered" && type.components == 3; }
+};
+
+struct VoxelGrid {
+  GridHeader header;
+  std::vector<VoxelBlock> blocks;
+  std::vector<VoxelTile> tiles;  ///< but none that is inactive background
+
+  double activeVoxels() const;
+  /// Of the active voxels' centres, in index space.
+  Box3d activeBox() const;
+  /// The corners of that box with half a voxel to spare, in world space. None if the grid is empty.
+  std::vector<Vec3d> worldCorners() const;
+};
+
+/// What a .vdb file holds.
+struct Volume {
+  std::vector<VoxelGrid> grids;
+  std::vector<Attribute> metadata;
+};
+
+}  // namespace skewfield

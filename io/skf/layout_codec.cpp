@@ -1,0 +1,132 @@
+#include "io/skf/layout_codec.hpp"
+
+#include "io/skf/context_mixer.hpp"
+
+namespace skewfield::io {
+namespace {
+
+constexpr int kBlocksAcross = kRegionSide / kBlockSide;
+
+/// The region's corner in full; then, on a cube of 64 blocks a side, how many places each block skips.
+void codeBlocks(BitCoder& coder, std::vector<Vec3i>& lows) {
+  Vec3i corner = RegionLayout{lows}.box().low;
+  for (int axis = 0; axis < 3; ++axis) {
+    corner[axis] = static_cast<int32_t>(coder.codeRaw(static_cast<uint32_t>(corner[axis]) >> 3, 29) << 3);
+  }
+  IntegerMixer<2> mixer;
+  int64_t place = -1;
+  uint32_t run = 0, lastRun = 0, lastSkip = 0;
+  for (Vec3i& low : lows) {
+    const Vec3i at = coder.decoding() ? Vec3i{} : (low - corner) / kBlockSide;
+    const auto wanted = static_cast<int32_t>((at.x * kBlocksAcross + at.y) * kBlocksAcross + at.z - place - 1);
+    const int32_t skip = mixer.code(coder, wanted, {contextOf(run, lastRun), contextOf(run == lastRun, lastSkip)});
+    place += int64_t{skip} + 1;
+    const Vec3<int64_t> found =
+        corner.as<int64_t>() + Vec3<int64_t>{place >> 12, place >> 6 & 63, place & 63} * kBlockSide;
+    if (skip < 0 || place >> 12 >= kBlocksAcross || largest(found) > std::numeric_limits<int32_t>::max()) {
+      throw Error("the file is damaged: a block lies outside its region");
+    }
+    low = found.as<int>();
+    if (skip > 0) {
+      lastRun = std::exchange(run, 0);
+      lastSkip = skip & 63;
+    } else {
+      run = std::min(run + 1, 63U);
+    }
+  }
+}
+
+/// A bit per kind that occurs in each block.
+std::vector<uint32_t> codeKindSets(BitCoder& coder, const RegionLayout& layout, size_t kindCount) {
+  std::vector<uint32_t> sets(layout.lows.size());
+  ContextMixer<2> mixer(1);
+  for (size_t block = 0; block < sets.size(); ++block) {
+    uint32_t wanted = 0;
+    for (size_t voxel = 0; voxel < kBlockVoxels && !coder.decoding(); ++voxel)
+      wanted |= 1U << layout.kinds[block * kBlockVoxels + voxel];
+    std::array<uint32_t, 3> beside{};
+    for (int axis = 0; axis < 3; ++axis) {
+      Vec3<int64_t> before = layout.lows[block].as<int64_t>();
+      before[axis] -= kBlockSide;
+      const auto found = std::ranges::lower_bound(layout.lows, before, std::less<>(), &Vec3i::as<int64_t>);
+      if (found->as<int64_t>() == before) beside[axis] = sets[found - layout.lows.begin()];
+    }
+    for (uint32_t kind = 0; kind < kindCount; ++kind) {
+      const auto state = [kind](uint32_t set) { return set == 0 ? 0 : 1 + (set >> kind & 1); };
+      const uint32_t neighbours = (state(beside[0]) * 3 + state(beside[1])) * 3 + state(beside[2]);
+      const bool present =
+          mixer.code(coder, (wanted >> kind & 1) != 0, {contextOf(neighbours, sets[block] != 0), sets[block]}, kind, 0);
+      sets[block] |= (present ? 1U : 0U) << kind;
+    }
+    if (sets[block] == 0) throw Error("the file is damaged: a block has no voxels");
+  }
+  return sets;
+}
+
+/// Asks "is it this kind?" of each kind that a voxel's block has, given which earlier neighbours are.
+class VoxelCoder {
+ public:
+  VoxelCoder(BitCoder& coder, int stride) : coder_(coder), s_(stride) {}
+
+  Kind code(Kind wanted, uint32_t candidates, const Kind* a, const Kind* b, const Kind* c) {
+    for (;; candidates &= candidates - 1) {
+      const auto kind = static_cast<Kind>(std::countr_zero(candidates));
+      if (std::has_single_bit(candidates) || codeIs(kind, wanted == kind, a, b, c)) return kind;
+    }
+  }
+
+ private:
+  bool codeIs(Kind kind, bool bit, const Kind* a, const Kind* b, const Kind* c) {
+    const auto pattern = [kind](auto... neighbours) {
+      uint32_t bits = 0;
+      ((bits = bits << 1 | (neighbours == kind ? 1 : 0)), ...);
+      return bits;
+    };
+    const int s = s_;
+    const uint32_t near = pattern(a[-1], a[-s], b[0], a[-s - 1], a[-s + 1], b[-1], b[1], b[-s], b[s], b[s + 1],
+                                  b[s - 1], b[-s + 1], b[-s - 1]);
+    // Most voxels are deep within a kind or far from it, and need no mixing.
+    if (near == 0 || near == (1U << 13) - 1) {
+      BitCounter& counter = settled_[kind][near & 1][pattern(a[-2], a[-s + 2], b[2], b[2 * s])];
+      bit = coder_.code(bit, std::clamp<uint32_t>(counter.chance, 8, 65528));
+      counter.learn(bit);
+      return bit;
+    }
+    const uint32_t axial = pattern(a[-2], a[-2 * s], c[0], c[1], c[s], c[-1], c[-s]);
+    const uint32_t ahead =
+        pattern(a[-s + 2], a[-2 * s + 1], b[2], b[2 * s], a[-2 * s - 1], a[-s - 2], b[-2], b[-2 * s]);
+    const auto count = [](uint32_t bits) { return std::popcount(bits); };
+    return mixer_.code(coder_, bit,
+                       {near, (near >> 4) << 7 | axial, (near >> 4) << 8 | ahead,
+                        contextOf(near >> 10, count(near), count(axial), count(ahead))},
+                       kind, near >> 10);
+  }
+
+  BitCoder& coder_;
+  int s_;
+  ContextMixer<4> mixer_{8};
+  BitCounter settled_[kMostKinds][2][16];
+};
+
+}  // namespace
+
+void codeLayout(BitCoder& coder, RegionLayout& layout, size_t kindCount) {
+  codeBlocks(coder, layout.lows);
+  const std::vector<uint32_t> sets = codeKindSets(coder, layout, kindCount);
+  layout.kinds.resize(layout.lows.size() * kBlockVoxels);
+  PlaneWindow<Kind> window(layout);
+  VoxelCoder voxels(coder, window.stride());
+  forRows(layout, [&](const Vec3i& start, size_t first) {
+    const auto [a, b, c] = window.enter(start);
+    const uint32_t set = sets[first / kBlockVoxels];
+    Kind* row = &layout.kinds[first];
+    if (std::has_single_bit(set)) {
+      std::fill_n(a, kBlockSide, std::countr_zero(set));
+    } else {
+      for (int z = 0; z < kBlockSide; ++z) a[z] = voxels.code(row[z], set, a + z, b + z, c + z);
+    }
+    std::copy_n(a, kBlockSide, row);
+  });
+}
+
+}  // namespace skewfield::io

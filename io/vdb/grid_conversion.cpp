@@ -1,0 +1,115 @@
+#include "io/vdb/grid_conversion.hpp"
+
+#include "core/base/error.hpp"
+#include "io/vdb/header_conversion.hpp"
+
+namespace skewfield::io {
+namespace {
+
+template <typename Grid>
+ValueType valueTypeOf() {
+  using Traits = openvdb::VecTraits<typename Grid::ValueType>;
+  using T = typename Traits::ElementType;
+  const Scalar scalar = std::is_same_v<Grid, openvdb::MaskGrid> ? Scalar::Mask
+                        : std::is_same_v<T, bool>               ? Scalar::Bool
+                        : std::is_integral_v<T>                 ? (sizeof(T) == 4 ? Scalar::Int32 : Scalar::Int64)
+                                                                : (sizeof(T) == 4 ? Scalar::Float : Scalar::Double);
+  return {scalar, Traits::Size};
+}
+
+template <typename T>
+Value bytesOf(const T& value) {
+  return {reinterpret_cast<const char*>(&value), sizeof value};
+}
+
+template <typename T>
+T valueAt(const char* bytes) {
+  if constexpr (std::is_same_v<T, bool>) {
+    return *bytes != 0;
+  } else {
+    T value;
+    std::memcpy(static_cast<void*>(&value), bytes, sizeof value);
+    return value;
+  }
+}
+
+Vec3i toVec(const openvdb::Coord& at) { return {at.x(), at.y(), at.z()}; }
+
+template <typename Grid>
+VoxelGrid fromTyped(const Grid& grid) {
+  using T = typename Grid::ValueType;
+  if (grid.baseTree().leafCount() > kMostBlocks)
+    throw Error("grid '{}' is past the limit of {} leaf nodes", grid.getName(), kMostBlocks);
+  VoxelGrid plain{{valueTypeOf<Grid>(), bytesOf<T>(grid.background()), toPlain(grid.transform()),
+                   toPlain(static_cast<const openvdb::MetaMap&>(grid))}};
+  plain.header.type.half = grid.saveFloatAsHalf() && plain.header.type.isReal();
+  for (auto leaf = grid.tree().cbeginLeaf(); leaf; ++leaf) {
+    VoxelBlock& block =
+        plain.blocks.emplace_back(VoxelBlock{toVec(leaf->origin()), {}, std::string(kBlockVoxels * sizeof(T), '\0')});
+    for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel) {
+      block.active[voxel] = leaf->isValueOn(voxel);
+      std::memcpy(&block.values[voxel * sizeof(T)], &leaf->getValue(voxel), sizeof(T));
+    }
+  }
+  auto tile = grid.tree().cbeginValueAll();
+  for (tile.setMaxDepth(Grid::ValueAllCIter::LEAF_DEPTH - 1); tile; ++tile) {
+    if (!tile.isValueOn() && std::memcmp(&tile.getValue(), plain.header.background.data(), sizeof(T)) == 0) continue;
+    if (tile.getLevel() == 0) continue;
+    if (plain.tiles.size() == kMostTiles)
+      throw Error("grid '{}' is past the limit of {} tiles", grid.getName(), kMostTiles);
+    plain.tiles.push_back(
+        {toVec(tile.getCoord()), kTileSides.at(tile.getLevel() - 1), tile.isValueOn(), bytesOf<T>(tile.getValue())});
+  }
+  return plain;
+}
+
+template <typename Grid>
+openvdb::GridBase::Ptr toTyped(VoxelGrid& plain) {
+  using T = typename Grid::ValueType;
+  // By way of the registry: constructing the type here would compile all of its tree's code a second time.
+  auto grid = std::static_pointer_cast<Grid>(openvdb::GridBase::createGrid(Grid::gridType()));
+  grid->tree().root().setBackground(valueAt<T>(plain.header.background.data()), false);
+  for (const VoxelTile& tile : plain.tiles) {
+    const auto level = static_cast<openvdb::Index>(1 + (std::ranges::find(kTileSides, tile.side) - kTileSides.begin()));
+    grid->tree().addTile(level, {tile.low.x, tile.low.y, tile.low.z}, valueAt<T>(tile.value.data()), tile.active);
+  }
+  for (VoxelBlock& block : plain.blocks) {
+    auto* leaf = grid->tree().touchLeaf({block.low.x, block.low.y, block.low.z});
+    if constexpr (std::is_same_v<T, bool>) {
+      for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel) leaf->setValueOnly(voxel, block.values[voxel] != 0);
+    } else {
+      std::memcpy(static_cast<void*>(leaf->buffer().data()), block.values.data(), block.values.size());
+    }
+    typename Grid::TreeType::LeafNodeType::NodeMaskType mask;
+    for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel)
+      mask.template getWord<uint64_t>(voxel / 64) |= uint64_t{block.active[voxel]} << voxel % 64;
+    leaf->setValueMask(mask);
+    std::string().swap(block.values);
+  }
+  return grid;
+}
+
+template <typename... Grids>
+openvdb::GridBase::Ptr toMatching(VoxelGrid& plain, openvdb::TypeList<Grids...> /*types*/) {
+  openvdb::GridBase::Ptr grid;
+  ((grid = valueTypeOf<Grids>().name() == plain.header.type.name() ? toTyped<Grids>(plain) : grid), ...);
+  return grid;
+}
+
+}  // namespace
+
+std::optional<VoxelGrid> toPlain(const openvdb::GridBase& grid) {
+  std::optional<VoxelGrid> plain;
+  grid.apply<CarriedGrids>([&](const auto& typed) { plain = fromTyped(typed); });
+  return plain;
+}
+
+openvdb::GridBase::Ptr toOpenVdb(VoxelGrid grid) {
+  openvdb::initialize();
+  openvdb::GridBase::Ptr result = toMatching(grid, CarriedGrids());
+  result->setTransform(toOpenVdb(grid.header.placement));
+  result->insertMeta(toOpenVdb(grid.header.metadata));
+  return result;
+}
+
+}  // namespace skewfield::io
