@@ -50,7 +50,7 @@ def peer_curves(source: Path, scratch: Path) -> dict[str, Curve]:
     mask_bytes = len(lzma.compress(np.packbits(mask).tobytes()))
     streams = [zfpy.compress_numpy(values, tolerance=peak * 2.0**-bits) for bits in range(-1, 13)]
     peer("half", source, scratch / "half.vdb")
-    nano = peer("nano", source)
+    nano = peer("nano", source, scratch / "a.nvdb")
     return {
         "zfp + xz, with its mask": [
             (psnr(zfpy.decompress_numpy(s)), len(lzma.compress(s)) + mask_bytes) for s in streams
@@ -79,9 +79,7 @@ def compare_sizes(name: str, axes: Any, scratch: Path, card: Scorecard) -> None:
         fit = skewfield("fit", source, "-o", model, "--psnr", str(psnr))
         curves["Skewfield"].append((fit["grids"][0]["psnr"], fit["bytes"]))
         ratio = bake_ratio(source, model, scratch)
-        print(
-            f"{name} at {psnr} dB: {fit['bytes'] / 1000:.1f} KB in {fit['seconds']:.1f} s; bakes in {ratio:.1f} times OpenVDB's copy"
-        )
+        print(f"{name} at {psnr} dB: {fit['bytes'] / 1000:.1f} KB in {fit['seconds']:.1f} s; bake ratio {ratio:.1f}")
         if psnr == 40:
             card.at_most(f"{name}: bake over OpenVDB's read and write", ratio, 5)
     curves |= peer_curves(source, scratch)
@@ -105,7 +103,8 @@ def placed(values: Values, corners: list[tuple[int, int, int]], scratch: Path) -
     fit = skewfield("fit", scratch / "placed.vdb", "-o", scratch / "placed.skf")
     bake = skewfield("bake", scratch / "placed.skf", "-o", scratch / "a.vdb")
     print(
-        f"{grid.activeVoxelCount()} voxels: fit {fit['seconds']:.1f} s, {fit['peak_mb']:.0f} MB; bake {bake['seconds']:.2f} s, {bake['peak_mb']:.0f} MB"
+        f"{grid.activeVoxelCount()} voxels: fit {fit['seconds']:.1f} s, {fit['peak_mb']:.0f} MB; "
+        f"bake {bake['seconds']:.2f} s, {bake['peak_mb']:.0f} MB"
     )
     return fit["seconds"], fit["peak_mb"], bake["seconds"], bake["peak_mb"]
 

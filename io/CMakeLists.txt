@@ -22,7 +22,9 @@ file(GLOB sources CONFIGURE_DEPENDS image/*.cpp)
 skewfield_library(skewfield_image_io SOURCES ${sources} PUBLIC skewfield_skf
   PRIVATE PkgConfig::OpenImageIO nlohmann_json::nlohmann_json)
 
+skewfield_library(skewfield_nanovdb_io SOURCES nanovdb/nanovdb_reader.cpp PUBLIC skewfield_skf PRIVATE ZLIB::ZLIB ${SKEWFIELD_BLOSC})
+target_include_directories(skewfield_nanovdb_io SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})
+
 file(GLOB sources CONFIGURE_DEPENDS vdb/*.cpp)
-skewfield_library(skewfield_vdb_io SOURCES ${sources} PUBLIC skewfield_skf
-  PRIVATE skewfield_openvdb_headers ZLIB::ZLIB ${SKEWFIELD_BLOSC})
+skewfield_library(skewfield_vdb_io SOURCES ${sources} PUBLIC skewfield_nanovdb_io PRIVATE skewfield_openvdb_headers)
 skewfield_optimise_lightly(skewfield_vdb_io)

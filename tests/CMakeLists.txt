@@ -1,4 +1,5 @@
-skewfield_library(skewfield_fuzz_targets SOURCES fuzz/targets.cpp PUBLIC skewfield_mesh_io skewfield_image_io)
+skewfield_library(skewfield_fuzz_targets SOURCES fuzz/targets.cpp 
+  PUBLIC skewfield_cpu skewfield_image_io skewfield_mesh_io skewfield_nanovdb_io)
 if(SKEWFIELD_BUILD_FUZZERS)
   add_executable(skewfield-fuzzer fuzz/fuzzer.cpp)
   target_link_libraries(skewfield-fuzzer PRIVATE skewfield_fuzz_targets)
@@ -24,7 +25,8 @@ function(skewfield_tests name)
     PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
 
-add_library(skewfield_conformance OBJECT backend/conformance.cpp support/random_fields.cpp support/reference_field.cpp)
+add_library(skewfield_conformance OBJECT backend/conformance.cpp backend/tasks.cpp
+  support/random_fields.cpp support/reference_field.cpp)
 skewfield_expose_folder(skewfield_conformance)
 target_link_libraries(skewfield_conformance PUBLIC skewfield_core GTest::gtest)
 
@@ -38,7 +40,7 @@ skewfield_tests(skewfield-unit-tests SOURCES ${sources}
 
 file(GLOB sources CONFIGURE_DEPENDS api/*.cpp)
 skewfield_tests(skewfield-job-tests SOURCES ${sources}
-  LIBRARIES skewfield_api skewfield_mesh_io skewfield_openvdb_headers nlohmann_json::nlohmann_json)
+  LIBRARIES skewfield_openvdb skewfield_mesh_io nlohmann_json::nlohmann_json)
 
 # The system's Python first: it is the one that sees the packages that scripts/install.sh adds.
 find_program(SKEWFIELD_PYTHON python3 HINTS /usr/bin REQUIRED)

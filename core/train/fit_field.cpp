@@ -109,7 +109,7 @@ class Fit {
     if (monitor_.stopped()) return false;
 
     const Candidate result = consider(rounded, precision_);
-    if (goal_.approximate) return false;
+    if (goal_.approximate && best_->error > goal_.error) return false;
     const double errorLoad = result.error / goal_.error;
     const double sizeLoad =
         goal_.maxBytes > 0 ? static_cast<double>(result.bytes) / static_cast<double>(goal_.maxBytes) : 0;

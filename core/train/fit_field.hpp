@@ -13,7 +13,7 @@ struct Goal {
   size_t maxBytes = 0;  ///< wins over `error` where both cannot be met
   double seconds = 0;
   long steps = 0;
-  /// Something else will make up the error, so it only sets the precision, and is not searched for.
+  /// Something else can make up the error, so a field that misses it in the first round is kept as it is.
   bool approximate = false;
   /// The size of the file that a quantised field would make.
   std::function<size_t(const Field&)> fileSize;

@@ -14,7 +14,7 @@ using Value = std::string;
 struct ValueType {
   Scalar scalar = Scalar::Float;
   int components = 1;  ///< 1 or 3
-  bool half = false;   ///< files hold it in half precision
+  bool half = false;   ///< its values are all of half precision
 
   bool isReal() const { return scalar == Scalar::Float || scalar == Scalar::Double; }
   size_t scalarBytes() const {

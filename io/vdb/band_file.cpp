@@ -9,9 +9,10 @@ namespace skewfield::io {
 namespace {
 
 /// With distances in units of `voxelSize`. Frees the band's blocks as it goes.
-openvdb::FloatGrid::Ptr levelSetOf(NarrowBand& band, float voxelSize) {
+openvdb::FloatGrid::Ptr levelSetOf(NarrowBand& band, double voxelSize) {
   openvdb::initialize();
-  const float background = NarrowBand::kHalfWidth * voxelSize;
+  // Rounded up, or OpenVDB's checks would find the band a hair too narrow.
+  const float background = std::nextafter(static_cast<float>(NarrowBand::kHalfWidth * voxelSize), INFINITY);
   auto grid = openvdb::FloatGrid::create(background);
   grid->setGridClass(openvdb::GRID_LEVEL_SET);
   for (const auto& [low, side] : band.inside) {
@@ -21,7 +22,7 @@ openvdb::FloatGrid::Ptr levelSetOf(NarrowBand& band, float voxelSize) {
     const auto block = std::move(owned);
     auto* leaf = grid->tree().touchLeaf({block->low.x, block->low.y, block->low.z});
     for (openvdb::Index at = 0; at < block->distances.size(); ++at) {
-      const float distance = std::clamp(block->distances[at] * voxelSize, -background, background);
+      const float distance = std::clamp(static_cast<float>(block->distances[at] * voxelSize), -background, background);
       leaf->setValueOnly(at, distance);
       leaf->setActiveState(at, std::abs(distance) < background);
     }
@@ -39,7 +40,7 @@ uint64_t writeBand(const Path& path, NarrowBand band, bool asFog) {
         "OpenVDB cannot hold voxels of size {:g} (the least is {:g}); scale the mesh before fitting, or bake to a mesh",
         band.voxelSize, kSmallestVoxel);
   }
-  const auto grid = levelSetOf(band, static_cast<float>(band.voxelSize));
+  const auto grid = levelSetOf(band, band.voxelSize);
   const auto transform = openvdb::math::Transform::createLinearTransform(band.voxelSize);
   if (band.origin != Vec3d{}) transform->postTranslate({band.origin.x, band.origin.y, band.origin.z});
   grid->setTransform(transform);

@@ -1,6 +1,7 @@
 #include "io/vdb/grid_conversion.hpp"
 
 #include "core/base/error.hpp"
+#include "core/volume/value_survey.hpp"
 #include "io/vdb/header_conversion.hpp"
 
 namespace skewfield::io {
@@ -33,6 +34,19 @@ T valueAt(const char* bytes) {
   }
 }
 
+/// A grid in memory may be marked for half precision and not yet be rounded to it.
+bool holdsHalves(const VoxelGrid& grid) {
+  const ValueType type{grid.header.type.scalar, grid.header.type.components, true};
+  bool all = type.isReal();
+  forActiveValues(grid, [&](const char* value, double /*voxels*/) {
+    for (int component = 0; all && component < type.components; ++component) {
+      const double number = type.get(value, component);
+      all = !std::isfinite(number) || type.rounded(number) == number;
+    }
+  });
+  return all;
+}
+
 Vec3i toVec(const openvdb::Coord& at) { return {at.x(), at.y(), at.z()}; }
 
 template <typename Grid>
@@ -42,7 +56,6 @@ VoxelGrid fromTyped(const Grid& grid) {
     throw Error("grid '{}' is past the limit of {} leaf nodes", grid.getName(), kMostBlocks);
   VoxelGrid plain{{valueTypeOf<Grid>(), bytesOf<T>(grid.background()), toPlain(grid.transform()),
                    toPlain(static_cast<const openvdb::MetaMap&>(grid))}};
-  plain.header.type.half = grid.saveFloatAsHalf() && plain.header.type.isReal();
   for (auto leaf = grid.tree().cbeginLeaf(); leaf; ++leaf) {
     VoxelBlock& block =
         plain.blocks.emplace_back(VoxelBlock{toVec(leaf->origin()), {}, std::string(kBlockVoxels * sizeof(T), '\0')});
@@ -60,6 +73,7 @@ VoxelGrid fromTyped(const Grid& grid) {
     plain.tiles.push_back(
         {toVec(tile.getCoord()), kTileSides.at(tile.getLevel() - 1), tile.isValueOn(), bytesOf<T>(tile.getValue())});
   }
+  plain.header.type.half = grid.saveFloatAsHalf() && holdsHalves(plain);
   return plain;
 }
 

@@ -3,7 +3,7 @@
 
 #include <openvdb/openvdb.h>
 
-#include "io/vdb/nanovdb_reader.hpp"
+#include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/vdb/volume_io.hpp"
 
 namespace skewfield::io {

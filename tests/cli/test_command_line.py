@@ -14,6 +14,7 @@ from PIL import Image
 PROGRAM = os.environ["SKEWFIELD"]
 TESTS = Path(__file__).parents[1]
 MODEL = TESTS / "frozen/box_simplex_v1.skf"
+VOLUME = TESTS / "frozen/volume_v1.skf"
 MESH = TESTS / "fuzz/seeds/box.obj"
 
 
@@ -134,3 +135,18 @@ def test_without_a_visible_card_cuda_fails_and_auto_takes_the_cpu():
     assert json.loads(run("fit", MESH, "-o", "a.skf", "--steps", "9", "--json", env=hidden).stdout)[
         "device"
     ].startswith("CPU")
+
+
+def test_a_volume_renders_as_lit_smoke_and_fire_glows():
+    run("render", VOLUME, "-o", "smoke.png", "--width", "64", "--height", "64", "--grid", "density")
+    smoke = np.asarray(Image.open("smoke.png")).astype(int)
+    assert smoke[26, 27, 0] > smoke[38, 38, 0] + 15 > smoke[0, 0, 0] + 30
+    run("render", VOLUME, "-o", "fire.png", "--width", "64", "--height", "64", "--grid", "flame")
+    red, _, blue, _ = np.asarray(Image.open("fire.png")).astype(int)[32, 32]
+    assert red > blue + 80
+
+
+def test_grids_are_picked_by_repeating_the_flag():
+    run("bake", VOLUME, "-o", "a.vdb", "--grid", "flame", "--grid", "[0]")
+    assert [grid["name"] for grid in json.loads(run("info", "a.vdb", "--json").stdout)["grids"]] == ["", "flame"]
+    assert "--psnr" in run("fit", "a.vdb", "-o", "a.skf", "--error", "1e-4", code=2).stderr

@@ -1,10 +1,15 @@
 #include "tests/fuzz/targets.hpp"
 
+#include "cpu/backend.hpp"
 #include "io/image/camera_file.hpp"
 #include "io/mesh/mesh_formats.hpp"
+#include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
 #include "io/skf/container.hpp"
+#include "io/skf/grid_codec.hpp"
+#include "io/skf/packing.hpp"
 #include "io/skf/sdf_file.hpp"
+#include "io/skf/volume_file.hpp"
 
 namespace skewfield::testing {
 namespace {
@@ -13,6 +18,20 @@ using Bytes = std::string_view;
 
 void parseGltfAlone(Bytes bytes) {
   io::parseGltf(bytes, [](const std::string&) { return std::string(256, '\1'); });
+}
+
+void parseNanoVdb(Bytes bytes) {
+  std::vector<io::LeftOutGrid> leftOut;
+  io::parseNanoVdb(bytes, leftOut);
+}
+
+void parseDirectory(Bytes bytes) {
+  io::decodeVolumeFile(io::writeContainer({{"VOL ", "zst1", io::compressed(bytes)}}));
+}
+
+void parseVoxels(Bytes bytes) {
+  constexpr size_t kFewBlocks = 200;
+  unpackGrid(io::decodeVoxels({{}, Value(sizeof(float), '\0')}, bytes, kFewBlocks), *cpu::makeBackend());
 }
 
 }  // namespace
@@ -29,7 +48,10 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"cameras", ".json",
        [](Bytes bytes) { io::parseCameras(bytes, [](const io::Path&) { return std::pair(8, 8); }); }},
       {"container", ".skf", [](Bytes bytes) { io::readContainer(bytes); }},
-      // Checksums would stop nearly every mutation, so this one wraps its input in a valid container.
+      {"nanovdb", ".nvdb", parseNanoVdb},
+      // Checksums would stop nearly every mutation, so these take the contents of a chunk.
+      {"directory", ".directory", parseDirectory},
+      {"voxels", ".voxels", parseVoxels},
       {"sdf", ".sdf",
        [](Bytes bytes) {
          io::decodeSdfFile(io::writeContainer({{"SDF ", "oct1", bytes}}));

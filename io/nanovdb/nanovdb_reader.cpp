@@ -1,5 +1,5 @@
 // NanoVDB's own reader and converter trust every length and offset in a file, so this uses only its structures.
-#include "io/vdb/nanovdb_reader.hpp"
+#include "io/nanovdb/nanovdb_reader.hpp"
 
 #include <blosc.h>
 #include <nanovdb/util/IO.h>

@@ -1,0 +1,33 @@
+// Each task's samples, field and error measure, on every Backend.
+#include "core/train/session.hpp"
+#include "core/volume/volume_task.hpp"
+#include "tests/backend/conformance.hpp"
+
+namespace skewfield::testing {
+namespace {
+
+/// The task's error after a short training, as a share of that before it.
+double errorLeft(Task& task, const Backend& backend) {
+  const Monitor monitor;
+  Session session(task, backend, monitor);
+  Field field = task.initialField();
+  const double before = session.error(field);
+  session.focus(field, 0.3);
+  session.run(field, {.steps = 45, .scale = 1, .precision = 0.1});
+  return session.error(field) / before;
+}
+
+TEST_P(Conformance, AVolumeTaskTrains) {
+  RegionLayout layout;
+  for (int corner = 0; corner < 8; ++corner) layout.lows.push_back(cubeCorner(corner) * kBlockSide);
+  layout.kinds.assign(8 * size_t{kBlockVoxels}, kFittedKind);
+  ChannelTarget target{&layout, ChannelScale({{}, Value(sizeof(float), '\0')}, 0, {0, 1})};
+  forFitted(layout, [&](const Vec3i& place, size_t /*voxel*/) {
+    target.values.push_back(std::max(0.0F, 1 - length(place.as<float>() - Vec3f::all(7)) / 12));
+  });
+  VolumeTask task(target, Lattice::Simplex, 1);
+  EXPECT_LT(errorLeft(task, backend()), 0.25);
+}
+
+}  // namespace
+}  // namespace skewfield::testing
