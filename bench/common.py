@@ -20,10 +20,10 @@ def public_data() -> Path:
 def skewfield(*arguments: str | Path) -> dict[str, Any]:
     """The command's JSON report on two CPU threads, with its peak memory added as `peak_mb`."""
     command = [str(BIN / "skewfield"), *map(str, arguments), "--json", "--device", "cpu", "--threads", "2"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout is not None
-        report: dict[str, Any] = json.load(process.stdout)
-        peak_kb = os.wait4(process.pid, 0)[2].ru_maxrss
+    # Started straight from here, its peak would include this process's own.
+    result = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=False)
+    report: dict[str, Any] = json.loads(result.stdout)
+    peak_kb = int(result.stderr.split()[-1])
     if "error" in report:
         sys.exit(report["error"])
     return report | {"peak_mb": peak_kb / 1000}

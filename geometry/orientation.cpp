@@ -83,7 +83,9 @@ OrientedPatches orientPatches(std::vector<Patch> patches, bool openPatchesAreShe
   };
   std::vector<Survey> surveys(patches.size());
   {
-    const TriangleScene scene(trianglesOf(patches));
+    // Nothing can hide a lone closed patch, so a large scan is spared a second search tree.
+    const bool alone = patches.size() == 1 && patches[0].closed();
+    const TriangleScene scene(alone ? std::vector<Triangle>() : trianglesOf(patches));
     forEachPatch([&](size_t at) { surveys[at] = survey(patches[at], at, scene); });
   }
   double outwardLead = 0;

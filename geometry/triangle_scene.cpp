@@ -14,7 +14,7 @@
 namespace skewfield::geometry {
 namespace {
 
-constexpr float kExactReach = 0.005F, kFarSlack = 0.01F;
+constexpr float kExactReach = 0.003F, kFarSlack = 0.04F, kSmallTriangle = 0.02F;
 
 void intersect(RTCScene scene, RTCRayHit& ray) {
 #if SKEWFIELD_EMBREE_VERSION >= 4
@@ -45,8 +45,9 @@ bool tryTriangle(RTCPointQueryFunctionArguments* arguments) {
   const float distance = length(point - search.point);
   if (!(distance < radius)) return false;
   search.best = {point, distance, arguments->primID};
-  // Far from a curved surface, countless triangles are all but equally near.
-  arguments->query->radius = distance - kFarSlack * std::max(0.0F, distance - kExactReach);
+  // Far from a finely divided surface, countless triangles are all but equally near.
+  const float slack = largest(box.size()) < kSmallTriangle ? kFarSlack : 0;
+  arguments->query->radius = distance - slack * std::max(0.0F, distance - kExactReach);
   return true;
 }
 

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <numbers>
 
+#include "core/base/parallel.hpp"
+
 namespace skewfield::geometry {
 namespace {
 
-constexpr uint32_t kLeafTriangles = 4;
+constexpr uint32_t kLeafTriangles = 4, kTrianglesPerTask = 16384;
 constexpr float kFarRadii = 2;
 
 /// Van Oosterom and Strackee's formula.
@@ -21,15 +23,26 @@ float solidAngle(const Triangle& triangle, const Vec3f& point) {
   return static_cast<float>(2 * std::atan2(above, below));
 }
 
+/// Halving leaves the nodes of one depth within one triangle of each other, so only the last depth is uneven.
+uint32_t nodesFor(uint32_t triangles) {
+  uint32_t across = 1;
+  while (triangles / across > kLeafTriangles) across *= 2;
+  const uint32_t oversized = triangles / across == kLeafTriangles ? triangles % across : 0;
+  return 2 * (across + oversized) - 1;
+}
+
 Vec3f rotated(const Vec3f& v) { return {v.y, v.z, v.x}; }
 
 }  // namespace
 
 WindingTree::WindingTree(std::vector<Triangle> triangles) : triangles_(std::move(triangles)) {
-  if (!triangles_.empty()) build(0, static_cast<uint32_t>(triangles_.size()));
+  if (triangles_.empty()) return;
+  const auto count = static_cast<uint32_t>(triangles_.size());
+  nodes_.resize(nodesFor(count));
+  build(0, 0, count);
 }
 
-void WindingTree::build(uint32_t begin, uint32_t end) {
+void WindingTree::build(uint32_t index, uint32_t begin, uint32_t end) {
   const auto first = triangles_.begin() + begin, last = triangles_.begin() + end;
   Box3f centroids;
   std::for_each(first, last, [&](const Triangle& triangle) { centroids.include(triangle.centroid()); });
@@ -44,8 +57,8 @@ void WindingTree::build(uint32_t begin, uint32_t end) {
           std::max(node.farSquared, kFarRadii * kFarRadii * dot(corner - node.centre, corner - node.centre));
     }
   });
-  const size_t index = nodes_.size();
-  nodes_.push_back(node);
+  node.next = index + nodesFor(end - begin);
+  nodes_[index] = node;
   if (end - begin <= kLeafTriangles) {
     nodes_[index].begin = begin;
     nodes_[index].end = end;
@@ -56,10 +69,13 @@ void WindingTree::build(uint32_t begin, uint32_t end) {
     std::nth_element(first, triangles_.begin() + middle, last, [axis](const Triangle& p, const Triangle& q) {
       return p.a[axis] + p.b[axis] + p.c[axis] < q.a[axis] + q.b[axis] + q.c[axis];
     });
-    build(begin, middle);
-    build(middle, end);
+    const auto half = [&](size_t upper) {
+      upper == 0 ? build(index + 1, begin, middle) : build(index + 1 + nodesFor(middle - begin), middle, end);
+    };
+    if (end - begin > kTrianglesPerTask) return parallelFor(2, half);
+    half(0);
+    half(1);
   }
-  nodes_[index].next = static_cast<uint32_t>(nodes_.size());
 }
 
 float WindingTree::windingNumber(const Vec3f& point) const {

@@ -30,7 +30,7 @@ class WindingTree {
     uint32_t begin, end;  ///< a leaf's triangles; empty in an inner node
   };
 
-  void build(uint32_t begin, uint32_t end);
+  void build(uint32_t index, uint32_t begin, uint32_t end);
 
   std::vector<Triangle> triangles_;
   std::vector<Node> nodes_;

@@ -15,7 +15,7 @@ for group in "$@"; do
     test) packages+=(libboost-context-dev libgmock-dev libgtest-dev libimath-dev librapidcheck-dev python3-numpy
       python3-pil python3-pytest) ;;
     lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2) ;;
-    bench) packages+=(libllvm19 python3-matplotlib python3-numpy python3-openvdb python3-venv python3-zfpy)
+    bench) packages+=(libllvm19 python3-matplotlib python3-numpy python3-openvdb python3-venv python3-zfpy time)
       wheels+=(drjit) ;;
     fuzz) packages+=(clang libclang-rt-dev) ;;
     *) echo "unknown group: $group" >&2; exit 2 ;;

@@ -1,5 +1,7 @@
 #include "core/sdf/sdf_sampler.hpp"
 
+#include <utility>
+
 #include "core/base/parallel.hpp"
 #include "core/sdf/sdf_model.hpp"
 #include "core/train/task.hpp"
@@ -12,17 +14,15 @@ constexpr size_t kUniformSamples = kChunkSamples / 8, kNearbySamples = kChunkSam
 constexpr size_t kSkinSamples = kChunkSamples - kUniformSamples - kNearbySamples;
 /// These take the place of some of a chunk's skin samples.
 constexpr size_t kMostTroubleSamples = kChunkSamples / 32;
+constexpr size_t kMostKeptChunks = 64;
 constexpr size_t kSamplesPerSpot = 12, kMostSpots = 1024;
 constexpr float kClosest = 1.5e-3F, kNearby = 0.06F, kSpotRadius = 0.015F, kLargestDistantError = 0.007F;
-/// A field that needs a skin this thick is coarse, and a few chunks of its samples are plenty.
-constexpr float kThickSkin = 4e-3F;
-constexpr size_t kThickSkinChunks = 3;
 
 }  // namespace
 
-void SdfSampler::setSkin(float skin) {
-  skin_ = skin;
-  thickSkin_.clear();
+void SdfSampler::setSkin(float skin, size_t freshChunks) {
+  freshChunks_ = freshChunks;
+  if (std::exchange(skin_, skin) != skin) keptSkin_.clear();
 }
 
 std::vector<SdfSampler::Sample> SdfSampler::aroundSurface(size_t count, float nearest, float farthest,
@@ -59,10 +59,11 @@ std::vector<SdfSampler::Sample> SdfSampler::throughoutDomain(size_t count, uint6
 }
 
 std::vector<SdfSampler::Sample> SdfSampler::inSkin(size_t index) {
-  const auto fresh = [&] { return aroundSurface(kSkinSamples, 0, skin_, 3 * index + 2); };
-  if (skin_ < kThickSkin) return fresh();
-  if (index < kThickSkinChunks) thickSkin_.push_back(fresh());
-  return thickSkin_[index % kThickSkinChunks];
+  index %= freshChunks_;
+  if (index < keptSkin_.size()) return keptSkin_[index];
+  std::vector<Sample> samples = aroundSurface(kSkinSamples, 0, skin_, 3 * index + 2);
+  if (index < kMostKeptChunks) keptSkin_.push_back(samples);
+  return samples;
 }
 
 std::vector<Vec3f> SdfSampler::troubleSpots(const DistanceFunction& distances) const {

@@ -22,8 +22,10 @@ class SdfSampler {
   SdfSampler(const Shape& shape, uint64_t seed) : shape_(shape), seed_(seed) {}
 
   float skin() const { return skin_; }
+  size_t freshChunks() const { return freshChunks_; }
   /// Were the skin not well above the field's error, the field would do best by going flat in it.
-  void setSkin(float skin);
+  /// Its samples repeat after `freshChunks`.
+  void setSkin(float skin, size_t freshChunks);
   /// The samples outside the skin that a field gets badly wrong: ridges between parts, and stray blobs.
   std::vector<Vec3f> troubleSpots(const DistanceFunction& distances) const;
   /// Later chunks hold extra samples around these.
@@ -39,7 +41,8 @@ class SdfSampler {
   const Shape& shape_;
   uint64_t seed_;
   float skin_ = 0;
-  std::vector<std::vector<Sample>> distant_, thickSkin_;
+  size_t freshChunks_ = 0;
+  std::vector<std::vector<Sample>> distant_, keptSkin_;
   std::vector<Sample> trouble_;
 };
 

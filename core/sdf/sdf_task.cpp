@@ -85,17 +85,23 @@ bool SdfTask::focus(const Field& field, const Evaluator& evaluator, double error
   const std::vector<Vec3f> spots =
       field.levels().size() > kFullLevels ? sampler_.troubleSpots(distancesOf(evaluator)) : std::vector<Vec3f>();
   sampler_.dwellOn(spots);
-  if (spots.empty() && skin < 1.3F * sampler_.skin() && sampler_.skin() < 1.3F * skin) return false;
-  sampler_.setSkin(skin);
+  const size_t chunks = skinChunksFor(field);
+  const bool skinSuits = skin < 1.3F * sampler_.skin() && sampler_.skin() < 1.6F * skin;
+  if (spots.empty() && skinSuits && chunks == sampler_.freshChunks()) return false;
+  sampler_.setSkin(skinSuits ? sampler_.skin() : skin, chunks);
   return true;
 }
 
 size_t SdfTask::chunksFor(const Field& field) const {
+  return std::max(SdfSampler::kDistantChunks, skinChunksFor(field));
+}
+
+size_t SdfTask::skinChunksFor(const Field& field) const {
   // The finest level's samples must outnumber its cells everywhere, not only where it has vertices.
   const double scale = field.levels().back().scale;
   const double samples =
-      std::min(16.0 * shape_.area() * scale * scale, 40.0 * static_cast<double>(field.parameters().size()));
-  return std::max(SdfSampler::kDistantChunks, static_cast<size_t>(samples / kChunkSamples));
+      std::min(24.0 * shape_.area() * scale * scale, 40.0 * static_cast<double>(field.parameters().size()));
+  return static_cast<size_t>(samples / kChunkSamples) + 1;
 }
 
 double SdfTask::error(const Evaluator& evaluator) const {

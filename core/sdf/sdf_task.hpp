@@ -25,6 +25,7 @@ class SdfTask final : public Task {
 
  private:
   Level fullLevel(size_t index) const;
+  size_t skinChunksFor(const Field& field) const;
 
   const Shape& shape_;
   Lattice lattice_;
