@@ -25,6 +25,13 @@ def quartered(triangles: Triangles) -> Triangles:
     return np.concatenate([np.stack(corners, 1) for corners in ((a, ab, ca), (ab, b, bc), (ca, bc, c), (ab, bc, ca))])
 
 
+def tenfold(triangles: Triangles) -> Triangles:
+    """Still closed: each is quartered, and three of the quarters are split at their centres."""
+    corners, middles = np.split(quartered(triangles), [3 * len(triangles)])
+    a, b, c = corners.transpose(1, 0, 2)
+    return np.concatenate([middles, *(np.stack((p, q, (a + b + c) / 3), 1) for p, q in ((a, b), (b, c), (c, a)))])
+
+
 def write_stl(path: Path, triangles: Triangles) -> None:
     facets = np.zeros(len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
     facets["corners"] = triangles
@@ -63,8 +70,7 @@ def main(scratch: Path) -> None:
     card.at_least("OpenVDB's size over ours", peer_bytes / fits[0]["bytes"], 12)
 
     seconds = []
-    fourfold = quartered(armadillo)
-    for triangles in (armadillo, np.concatenate([fourfold[::2], quartered(fourfold[1::2])])):
+    for triangles in (armadillo, tenfold(armadillo)):
         write_stl(scratch / "mesh.stl", triangles)
         seconds.append(
             skewfield("fit", scratch / "mesh.stl", "-o", model)["seconds"]

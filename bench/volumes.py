@@ -91,7 +91,10 @@ def compare_sizes(name: str, axes: Any, scratch: Path, card: Scorecard) -> None:
     for label, curve in curves.items():
         axes.semilogy([psnr for psnr, _ in curve], [size / 1000 for _, size in curve], "o-", label=label)
     axes.set(title=name, xlabel="PSNR (dB)", ylabel="file size (KB)", xlim=(25, 92))
-    axes.grid(alpha=0.3, which="both")
+    ticks = [30, 50, 100, 200, 500, 1000, 2000]
+    axes.set_yticks(ticks, labels=map(str, ticks))
+    axes.minorticks_off()
+    axes.grid(alpha=0.3)
 
 
 def placed(values: Values, corners: list[tuple[int, int, int]], scratch: Path) -> tuple[float, ...]:
