@@ -16,7 +16,8 @@ Triangles = NDArray[np.float32]
 def read_obj(path: Path) -> Triangles:
     rows = [line.split() for line in path.read_text().splitlines()]
     points = np.array([row[1:4] for row in rows if row[:1] == ["v"]], np.float32)
-    return points[np.array([[int(word.split("/")[0]) - 1 for word in row[1:4]] for row in rows if row[:1] == ["f"]])]
+    faces = np.array([[int(word.split("/")[0]) - 1 for word in row[1:4]] for row in rows if row[:1] == ["f"]])
+    return np.asarray(points[faces])
 
 
 def quartered(triangles: Triangles) -> Triangles:

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <atomic>
 #include <csignal>
+#include <ctime>
 #include <iostream>
 #include <span>
 
@@ -9,11 +10,20 @@
 namespace skewfield::cli {
 namespace {
 
-std::atomic<bool> interrupted = false;
+std::atomic<time_t> interruptedAt = 0;
+
+/// A second Ctrl-C quits at once, unless it comes so soon that it is the first one passed on by a wrapper.
+void onInterrupt(int signal) {
+  const time_t now = std::time(nullptr);
+  if (interruptedAt == 0) interruptedAt = now;
+  if (now - interruptedAt < 2) return;
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
 
 void handleSignals() {
   struct sigaction action {};
-  action.sa_handler = [](int) { interrupted = true; };
+  action.sa_handler = onInterrupt;
   action.sa_flags = SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
   // A file-size limit then shows as a failed write, which is reported and cleaned up.
@@ -30,7 +40,7 @@ int run(std::span<const char* const> arguments) {
     console = Console(invocation.progress);
     invocation.context.onProgress = [&](std::string_view stage, double done) { console.progress(stage, done); };
     invocation.context.onNote = [&](const std::string& text) { console.note(text); };
-    invocation.context.wantsStop = [] { return interrupted.load(); };
+    invocation.context.wantsStop = [] { return interruptedAt != 0; };
     handleSignals();
     const api::Report report = invocation.job(invocation.context);
     console.clear();

@@ -4,10 +4,10 @@ find_path(SKEWFIELD_OPENVDB_INCLUDE openvdb/openvdb.h REQUIRED)
 find_path(SKEWFIELD_NANOVDB_INCLUDE nanovdb/NanoVDB.h REQUIRED)
 find_library(SKEWFIELD_OPENVDB openvdb REQUIRED)
 find_package(TBB REQUIRED)
-find_package(Imath QUIET)
+find_library(SKEWFIELD_IMATH NAMES Imath Imath-3_1 REQUIRED)
 
 add_library(skewfield_openvdb_headers INTERFACE)
 target_include_directories(skewfield_openvdb_headers SYSTEM INTERFACE ${SKEWFIELD_OPENVDB_INCLUDE} ${SKEWFIELD_NANOVDB_INCLUDE})
-target_link_libraries(skewfield_openvdb_headers INTERFACE ${SKEWFIELD_OPENVDB} TBB::tbb $<TARGET_NAME_IF_EXISTS:Imath::Imath>)
+target_link_libraries(skewfield_openvdb_headers INTERFACE ${SKEWFIELD_OPENVDB} TBB::tbb ${SKEWFIELD_IMATH})
 # OpenVDB's templates keep static state that must be shared with its library; hidden copies crash it.
 target_compile_options(skewfield_openvdb_headers INTERFACE -fvisibility=default)

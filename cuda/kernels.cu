@@ -32,8 +32,9 @@ __global__ void packWeights(const __grid_constant__ FieldView field) {
   splitInto(parameter < 0 ? 0 : field.parameters[parameter], field.highWeights[packed], field.lowWeights[packed]);
 }
 
-__global__ void __launch_bounds__(kThreads, kBlocksPerProcessor) evaluate(const __grid_constant__ FieldView field, const float* points,
-                                                     size_t count, float* values, float* gradients) {
+__global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
+    evaluate(const __grid_constant__ FieldView field, const float* points, size_t count, float* values,
+             float* gradients) {
   const Tile tile(field);
   const size_t sample = size_t{blockIdx.x} * kTile + laneIndex();
   const PointView point{sample < count ? points + sample * field.dims : nullptr, 1};

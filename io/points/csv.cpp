@@ -54,12 +54,15 @@ std::optional<Columns> namedColumns(Cells header) {
     std::erase_if(name, [](unsigned char letter) { return std::isalnum(letter) == 0; });
     for (char& letter : name) letter = static_cast<char>(std::tolower(letter));
   }
+  bool partly = false;
   for (const std::string prefix : {"", "p", "pos", "position"}) {
     Columns columns{};
     for (size_t axis = 0; axis < 3; ++axis)
       columns[axis] = std::ranges::find(header, prefix + "xyz"[axis]) - header.begin();
     if (std::ranges::max(columns) < header.size()) return columns;
+    partly = partly || std::ranges::min(columns) < header.size();
   }
+  if (partly) throw Error("its header names some of x, y and z, but not all three");
   return std::nullopt;
 }
 

@@ -21,6 +21,7 @@ TEST(Points, CsvInTheWaysThatPeopleSaveIt) {
 
 TEST(Points, AnAmbiguousCsvIsRefused) {
   EXPECT_THAT([] { parseCsv("0,1,2,3\n"); }, failsWith("4 columns"));
+  EXPECT_THAT([] { parseCsv("id,x,y\n0,1,2\n"); }, failsWith("not all three"));
   EXPECT_THAT([] { parseCsv("1,2,3\n1,5,2,5,3,5\n"); }, failsWith("line 2"));
   EXPECT_THAT([] { parseCsv("1,2,3\n1,,3\n"); }, failsWith("line 2"));
   EXPECT_THAT([] { parseCsv("1,two,3\n"); }, failsWith("two"));
