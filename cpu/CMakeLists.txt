@@ -6,4 +6,4 @@ target_compile_definitions(skewfield_cpu PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # The scalar table loops are faster as written than as the compiler would vectorise them.
 set_source_files_properties(kernels.cpp PROPERTIES COMPILE_OPTIONS
-  "-fno-tree-slp-vectorize;$<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-vectorize>")
+  "-fno-tree-vectorize;-fno-tree-slp-vectorize")

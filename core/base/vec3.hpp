@@ -21,7 +21,7 @@ struct Vec3 {
   T operator[](int axis) const { return axis == 0 ? x : axis == 1 ? y : z; }
   Vec3& operator+=(const Vec3& other) { return *this = *this + other; }
 
-  friend auto operator<=>(const Vec3&, const Vec3&) = default;
+  friend auto operator<=>(const Vec3&, const Vec3&) = default;  // NOLINT(modernize-use-nullptr): a false alarm
   friend Vec3 operator+(const Vec3& a, const Vec3& b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
   friend Vec3 operator-(const Vec3& a, const Vec3& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
   friend Vec3 operator-(const Vec3& a) { return {-a.x, -a.y, -a.z}; }

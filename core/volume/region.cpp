@@ -16,10 +16,10 @@ void split(const std::vector<VoxelBlock>& blocks, std::span<size_t> members,
     return;
   }
   const int axis = size.x == largest(size) ? 0 : size.y == largest(size) ? 1 : 2;
-  const auto upper =
-      std::ranges::partition(members, [&](size_t member) { return blocks[member].low[axis] < box.centre()[axis]; });
-  split(blocks, members.first(members.size() - upper.size()), regions);
-  split(blocks, members.last(upper.size()), regions);
+  const auto upper = std::partition(members.begin(), members.end(),
+                                    [&](size_t member) { return blocks[member].low[axis] < box.centre()[axis]; });
+  split(blocks, {members.begin(), upper}, regions);
+  split(blocks, {upper, members.end()}, regions);
 }
 
 }  // namespace

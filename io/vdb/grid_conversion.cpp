@@ -66,7 +66,7 @@ VoxelGrid fromTyped(const Grid& grid) {
   }
   auto tile = grid.tree().cbeginValueAll();
   for (tile.setMaxDepth(Grid::ValueAllCIter::LEAF_DEPTH - 1); tile; ++tile) {
-    if (!tile.isValueOn() && std::memcmp(&tile.getValue(), plain.header.background.data(), sizeof(T)) == 0) continue;
+    if (!tile.isValueOn() && bytesOf<T>(tile.getValue()) == plain.header.background) continue;
     if (tile.getLevel() == 0) continue;
     if (plain.tiles.size() == kMostTiles)
       throw Error("grid '{}' is past the limit of {} tiles", grid.getName(), kMostTiles);
