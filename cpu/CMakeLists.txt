@@ -7,3 +7,7 @@ target_compile_definitions(skewfield_cpu PUBLIC
 # The scalar table loops are faster as written than as the compiler would vectorise them.
 set_source_files_properties(kernels.cpp PROPERTIES COMPILE_OPTIONS
   "-fno-tree-vectorize;-fno-tree-slp-vectorize")
+if(SKEWFIELD_BUILD_FUZZERS)
+  # Instrumented, the unrolled kernels take Clang ten minutes to compile, and they parse nothing.
+  target_compile_options(skewfield_cpu PRIVATE -fno-sanitize=all)
+endif()

@@ -7,9 +7,9 @@ scripts/install.sh build fuzz
 cmake --preset fuzz > /dev/null
 cmake --build --preset fuzz --parallel "$(nproc)"
 fuzzer=build-fuzz/bin/skewfield-fuzzer
-targets=("${@:2}")
-((${#targets[@]})) || mapfile -t targets < <($fuzzer 2> /dev/null)
-for target in "${targets[@]}"; do
+targets=${*:2}
+[[ -n $targets ]] || targets=$($fuzzer)
+for target in $targets; do
   echo "Fuzzing $target"
   mkdir -p "build-fuzz/corpus/$target"
   SKEWFIELD_FUZZ_TARGET=$target $fuzzer "build-fuzz/corpus/$target" tests/fuzz/seeds -verbosity=0 -timeout=20 \

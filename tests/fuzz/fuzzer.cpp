@@ -1,4 +1,4 @@
-// The libFuzzer entry point. SKEWFIELD_FUZZ_TARGET names the parser.
+// The libFuzzer entry points. SKEWFIELD_FUZZ_TARGET names the parser; without it, the program lists them.
 #include <cstdint>
 #include <cstdlib>
 #include <iostream>
@@ -8,22 +8,23 @@
 
 namespace {
 
-const skewfield::testing::FuzzTarget& chosenTarget() {
-  const auto& targets = skewfield::testing::fuzzTargets();
-  const char* name = std::getenv("SKEWFIELD_FUZZ_TARGET");
-  for (const auto& target : targets) {
-    if (name != nullptr && target.name == name) return target;
-  }
-  for (const auto& target : targets) std::cout << target.name << '\n';
-  std::exit(2);
-}
+void (*parse)(std::string_view) = nullptr;
 
 }  // namespace
 
+extern "C" int LLVMFuzzerInitialize(int* /*count*/, char*** /*arguments*/) {
+  const char* name = std::getenv("SKEWFIELD_FUZZ_TARGET");
+  for (const auto& target : skewfield::testing::fuzzTargets()) {
+    if (name == nullptr) std::cout << target.name << '\n';
+    if (name != nullptr && target.name == name) parse = target.parse;
+  }
+  if (parse == nullptr) std::exit(name == nullptr ? 0 : 2);
+  return 0;
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  static const auto& target = chosenTarget();
   try {
-    target.parse({reinterpret_cast<const char*>(data), size});
+    parse({reinterpret_cast<const char*>(data), size});
   } catch (const skewfield::Error&) {
     return 0;
   }
