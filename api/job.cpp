@@ -59,29 +59,16 @@ void Job::writeMesh(const Path& path, const Mesh& mesh) {
 }
 
 void Job::compareSizes(const Path& model, const Path& source) {
-  const uintmax_t bytes = std::filesystem::file_size(model), sourceBytes = std::filesystem::file_size(source);
+  compareSizes(std::filesystem::file_size(model), std::filesystem::file_size(source));
+}
+
+void Job::compareSizes(uintmax_t bytes, uintmax_t sourceBytes) {
   const double ratio = static_cast<double>(sourceBytes) / static_cast<double>(bytes);
   json_["bytes"] = bytes;
   json_["source_bytes"] = sourceBytes;
   json_["ratio"] = ratio;
   say("  size    {} from {}, {:.1f} times {}", sizeText(bytes), sizeText(sourceBytes), std::max(ratio, 1 / ratio),
       ratio >= 1 ? "smaller" : "larger");
-}
-
-void checkFitOptions(const FitOptions& options) {
-  requireRange(options.error, "--error", 1e-6, 0.01);
-  requireRange(options.shell, "--shell", 1e-100, 1e100);
-  requireRange(options.psnr, "--psnr", 10, 200);
-  requireRange(options.maxError, "--max-error", 0, 1e30);
-  requireRange(options.maxBytes, "--max-size", 1, 1e15);
-  requireRange(options.seconds, "--time", 1e-3, 1e7);
-  requireRange(options.steps, "--steps", 1, 1e9);
-}
-
-void checkBakeOptions(const BakeOptions& options) {
-  if (options.resolution && options.voxelSize) throw UsageError("give --resolution or --voxel-size, not both");
-  requireRange(options.resolution, "--resolution", 2, 16384);
-  requireRange(options.voxelSize, "--voxel-size", 1e-100, 1e100);
 }
 
 std::string sizeText(uintmax_t bytes) {

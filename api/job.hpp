@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "api/skewfield.hpp"
+#include "api/options.hpp"
 #include "core/base/monitor.hpp"
 #include "core/base/vec3.hpp"
 #include "core/field/backend.hpp"
@@ -38,6 +38,7 @@ class Job {
   void writeMesh(const Path& path, const Mesh& mesh);
   /// Reports a model's size against its source's.
   void compareSizes(const Path& model, const Path& source);
+  void compareSizes(uintmax_t bytes, uintmax_t sourceBytes);
 
  private:
   explicit Job(const Context& context);
@@ -56,16 +57,5 @@ class Job {
 std::string sizeText(uintmax_t bytes);
 
 inline Json toJson(const Vec3d& vector) { return {vector.x, vector.y, vector.z}; }
-
-/// Throws a UsageError unless the option is absent, or finite and within the range.
-template <typename T>
-void requireRange(const std::optional<T>& option, const char* flag, double low, double high) {
-  if (option && !(static_cast<double>(*option) >= low && static_cast<double>(*option) <= high)) {
-    throw UsageError("{} must be from {:g} to {:g}, not {}", flag, low, high, *option);
-  }
-}
-
-void checkFitOptions(const FitOptions& options);
-void checkBakeOptions(const BakeOptions& options);
 
 }  // namespace skewfield::api

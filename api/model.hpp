@@ -3,7 +3,6 @@
 #include "api/job.hpp"
 #include "core/view/camera.hpp"
 #include "core/view/picture.hpp"
-#include "io/points/point_file.hpp"
 
 namespace skewfield::api {
 
@@ -12,14 +11,23 @@ class Model {
  public:
   virtual ~Model() = default;
 
-  /// Points in world space that a framed picture must show.
-  virtual std::vector<Vec3d> outline(Job& job) const = 0;
   virtual void describe(Job& job) const = 0;
   virtual void bake(Job& job, const Path& output, const BakeOptions& options) const = 0;
-  virtual Picture render(Job& job, const Camera& camera) const = 0;
-  virtual io::Table query(Job& job, std::span<const Vec3d> points, const QueryOptions& options) const = 0;
   /// Reports the error against the file that it was fitted to.
-  virtual void compare(Job& job, const Path& source) const = 0;
+  virtual void compare(Job& job, const Path& source, const EvaluateOptions& options) const = 0;
+  virtual Picture render(Job& job, const Camera& camera) const = 0;
+  /// A camera that shows the model well.
+  virtual Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const = 0;
+
+  /// Where it looks best from.
+  virtual Viewpoint viewpoint() const { return {}; }
+  /// How many degrees to either side of that it is worth looking from.
+  virtual double sweep() const { return 180; }
+  /// Writes and reports one framed picture.
+  virtual void writePicture(Job& job, const Path& output, const RenderOptions& options) const;
 };
+
+/// Writes one picture, a turntable or the views of a camera file, as the options ask.
+void renderModel(Job& job, const Model& model, const Path& output, const RenderOptions& options);
 
 }  // namespace skewfield::api

@@ -56,10 +56,10 @@ class SdfJobs final : public Model {
  public:
   explicit SdfJobs(io::SdfFile file) : file_(std::move(file)) {}
 
-  std::vector<Vec3d> outline(Job& /*job*/) const override {
+  Camera frame(Job& /*job*/, const Viewpoint& viewpoint, int width, int height) const override {
     std::vector<Vec3d> points;
     for (const Vec3f& anchor : file_.model.anchors) points.push_back(file_.model.frame.toWorld(anchor.as<double>()));
-    return points;
+    return framingCamera(points, viewpoint, width, height);
   }
 
   void describe(Job& job) const override {
@@ -70,6 +70,7 @@ class SdfJobs final : public Model {
   }
 
   void bake(Job& job, const Path& output, const BakeOptions& options) const override {
+    allowFlags(options, "a distance field", {"--voxel-size", "--as"});
     const bool mesh = io::isWritableMesh(output), fog = options.as == GridClass::Fog;
     if (!mesh && !io::isVdb(output)) {
       throw UsageError("{}: a distance field bakes to .vdb, .nvdb, .obj, .ply, .stl or .glb; 'render' makes pictures",
@@ -94,19 +95,8 @@ class SdfJobs final : public Model {
     return renderSurface(file_.model, job.backend(), camera, job.monitor());
   }
 
-  io::Table query(Job& job, std::span<const Vec3d> points, const QueryOptions& options) const override {
-    std::vector<double> distances(points.size());
-    std::vector<Vec3d> gradients(options.gradient ? points.size() : 0);
-    Sdf(file_.model, job.backend()).worldDistances(points, distances, gradients);
-    if (!options.gradient) return {{"distance"}, std::move(distances)};
-    io::Table table{{"distance", "gradient_x", "gradient_y", "gradient_z"}, {}};
-    for (size_t at = 0; at < points.size(); ++at) {
-      table.numbers.insert(table.numbers.end(), {distances[at], gradients[at].x, gradients[at].y, gradients[at].z});
-    }
-    return table;
-  }
-
-  void compare(Job& job, const Path& source) const override {
+  void compare(Job& job, const Path& source, const EvaluateOptions& options) const override {
+    allowFlags(options, "a distance field", {});
     job["kind"] = "sdf";
     const auto shape = loadShape(job, source, file_.shell);
     io::aboutFile(source, [&] { reportError(job, file_.model, *shape); });
@@ -121,9 +111,7 @@ class SdfJobs final : public Model {
 }  // namespace
 
 void fitMesh(Job& job, const Path& input, const Path& output, const FitOptions& options) {
-  if (options.psnr || options.maxError || !options.grids.empty()) {
-    throw UsageError("--psnr, --max-error and --grid apply to volumes; a mesh takes --error");
-  }
+  allowFlags(options, "a mesh", {"--error", "--shell"});
   const bool sizeAlone = options.maxBytes && !options.error && !options.quality;
   const double target = options.error.value_or(
       sizeAlone ? kErrorWhenSizeAlone : kErrorByQuality[static_cast<int>(options.quality.value_or(Quality::Standard))]);
@@ -141,7 +129,7 @@ void fitMesh(Job& job, const Path& input, const Path& output, const FitOptions& 
   const FittedField fitted = fitField(task, backend, goal, job.monitor());
 
   const std::string bytes = encode(fitted.field);
-  const io::SdfFile decoded = io::decodeSdfFile(bytes);
+  const io::SdfFile decoded = io::decodeSdfFile(io::Container(bytes));
   io::writeFile(output, bytes);
   job["kind"] = "sdf";
   job["steps"] = fitted.steps;
@@ -161,8 +149,8 @@ void describeMesh(Job& job, const Path& path) {
   reportBounds(job, mesh.bounds());
 }
 
-std::unique_ptr<Model> decodeSdfModel(std::string_view bytes) {
-  return std::make_unique<SdfJobs>(io::decodeSdfFile(bytes));
+std::unique_ptr<Model> sdfModel(const io::Container& file) {
+  return std::make_unique<SdfJobs>(io::decodeSdfFile(file));
 }
 
 }  // namespace skewfield::api

@@ -1,70 +1,69 @@
 // Each job checks its options and files, then hands over to the kind of field that they hold.
 #include "api/skewfield.hpp"
 
-#include <set>
-
+#include "api/image_jobs.hpp"
+#include "api/radiance_jobs.hpp"
+#include "api/runtime/sampler.hpp"
 #include "api/sdf_jobs.hpp"
 #include "api/volume_jobs.hpp"
-#include "core/view/film.hpp"
-#include "io/image/camera_file.hpp"
 #include "io/image/image_file.hpp"
 #include "io/mesh/mesh_file.hpp"
+#include "io/points/point_file.hpp"
 
 namespace skewfield::api {
 namespace {
 
-std::unique_ptr<Model> loadModel(const Path& path, const std::vector<std::string>& grids = {}) {
+std::unique_ptr<Model> loadModel(const Path& path, const Selection& selection = {}) {
   return io::aboutFile(path, [&] {
-    const std::string bytes = io::readFile(path);
-    if (std::optional<io::VolumeFile> volume = io::decodeVolumeFile(bytes))
-      return volumeModel(std::move(*volume), grids);
-    if (!grids.empty()) throw UsageError("--grid applies to volumes, and {} is a distance field", path.string());
-    return decodeSdfModel(bytes);
+    io::Container file = io::Container::open(path);
+    checkSelection(file, selection);
+    if (file.is(0, io::kVolumeChunk)) return volumeModel(io::decodeVolumeFile(file), selection.grids);
+    if (file.is(0, io::kImageChunk)) return imageModel(std::move(file));
+    return file.is(0, io::kRadianceChunk) ? radianceModel(file) : sdfModel(file);
   });
 }
 
-[[noreturn]] void refuseInput(const Path& path) {
-  io::requireContent(path);
-  throw io::FileError(path, fmt::format("its name does not end in an extension that can be fitted ({}, .vdb, .nvdb)",
-                                        io::kReadableMeshes));
+auto fitterFor(const Path& input) {
+  if (io::isCapture(input)) return fitPhotos;
+  if (std::filesystem::is_directory(input)) throw io::FileError(input, "it holds no transforms.json and no COLMAP model; for photos alone, COLMAP finds the cameras");
+  if (io::isVdb(input)) return fitVolumeFile;
+  if (io::isReadableMesh(input)) return fitMesh;
+  if (io::isReadableImage(input)) return fitImage;
+  io::requireContent(input);
+  throw io::FileError(input, fmt::format("its name does not end in an extension that can be fitted ({}, .vdb, .nvdb, .json, .png, .jpg, .exr, .tif)", io::kReadableMeshes));
 }
 
-void renderViews(Job& job, const Model& model, const Path& cameras, const Path& folder) {
-  const std::vector<io::View> views = io::aboutFile(cameras, [&] {
-    return io::parseCameras(io::readFile(cameras),
-                            [&](const Path& photo) { return io::imageSize(cameras.parent_path() / photo); });
-  });
-  const auto outputOf = [&](const io::View& view) { return folder / view.photo.stem().concat(".png"); };
-  std::set<Path> outputs;
-  for (const io::View& view : views) {
-    if (!outputs.insert(outputOf(view)).second) {
-      throw io::FileError(cameras,
-                          fmt::format("two of its views would both be written to {}", outputOf(view).string()));
-    }
-    io::checkOutput(outputOf(view), cameras.parent_path() / view.photo);
+io::Table answer(const Sampler& sampler, std::span<const Vec3d> points, bool gradient) {
+  io::Table table{sampler.channels()};
+  const size_t width = table.columns.size();
+  std::vector<double> values(points.size() * width);
+  std::vector<Vec3d> gradients(gradient ? points.size() : 0);
+  sampler.sample(points, values, gradients);
+  if (!gradient) return {table.columns, std::move(values)};
+  table.columns.insert(table.columns.end(), {"gradient_x", "gradient_y", "gradient_z"});
+  for (size_t at = 0; at < points.size(); ++at) {
+    table.numbers.insert(table.numbers.end(), &values[at * width], &values[at * width] + width);
+    table.numbers.insert(table.numbers.end(), {gradients[at].x, gradients[at].y, gradients[at].z});
   }
-  for (const io::View& view : views) io::writePicture(outputOf(view), model.render(job, view.camera));
-  job["output"] = folder.string();
-  job["views"] = views.size();
-  job.say("Wrote {} views to {} in {:.1f} s", views.size(), folder.string(), job.seconds());
+  return table;
 }
 
 }  // namespace
 
 Report fit(const Path& input, const Path& model, const FitOptions& options, const Context& context) {
   return Job::run(context, [&](Job& job) {
-    checkFitOptions(options);
+    checkOptions(options);
     if (io::extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
-    if (!io::isReadableMesh(input) && !io::isVdb(input)) refuseInput(input);
+    const auto fitter = fitterFor(input);
     io::checkOutput(model, input);
-    io::aboutFile(input, [&] { (io::isVdb(input) ? fitVolumeFile : fitMesh)(job, input, model, options); });
+    io::aboutFile(input, [&] { fitter(job, input, model, options); });
   });
 }
 
 Report bake(const Path& model, const Path& output, const BakeOptions& options, const Context& context) {
   return Job::run(context, [&](Job& job) {
-    checkBakeOptions(options);
-    const auto loaded = loadModel(model, options.grids);
+    checkOptions(options);
+    const auto loaded = loadModel(model, {options.grids});
     io::checkOutput(output, model);
     io::aboutFile(model, [&] { loaded->bake(job, output, options); });
   });
@@ -72,21 +71,12 @@ Report bake(const Path& model, const Path& output, const BakeOptions& options, c
 
 Report render(const Path& model, const Path& output, const RenderOptions& options, const Context& context) {
   return Job::run(context, [&](Job& job) {
-    if (!options.cameras.empty()) return renderViews(job, *loadModel(model, options.grids), options.cameras, output);
-    requireRange<int>(options.width, "--width", 1, kLargestPictureSide);
-    requireRange<int>(options.height, "--height", 1, kLargestPictureSide);
-    requireRange<double>(options.azimuth, "--azimuth", -3600, 3600);
-    requireRange<double>(options.elevation, "--elevation", -90, 90);
-    if (!io::isWritableImage(output))
-      throw UsageError("{}: a picture's name must end in .png or .exr", output.string());
-    const auto loaded = loadModel(model, options.grids);
-    io::checkOutput(output, model);
-    const Viewpoint viewpoint{options.azimuth, options.elevation, options.zUp};
-    Picture picture = loaded->render(job, framingCamera(io::aboutFile(model, [&] { return loaded->outline(job); }),
-                                                        viewpoint, options.width, options.height));
-    addBackdrop(picture);
-    io::writePicture(output, picture);
-    job.wrote(output, fmt::format("{} by {} pixels", picture.width, picture.height));
+    checkOptions(options);
+    const bool single = options.cameras.empty() && !options.turntable;
+    if (single && !io::isWritableImage(output)) throw UsageError("{}: a picture's name must end in .png or .exr", output.string());
+    const auto loaded = loadModel(model, {options.grids});
+    if (single) io::checkOutput(output, model);
+    io::aboutFile(model, [&] { renderModel(job, *loaded, output, options); });
   });
 }
 
@@ -95,9 +85,9 @@ Report query(const Path& model, const Path& points, const Path& output, const Qu
   return Job::run(context, [&](Job& job) {
     if (!io::isPointFile(output)) throw UsageError("{}: the answers' name must end in .npy or .csv", output.string());
     for (const Path& input : {model, points}) io::checkOutput(output, input);
-    const auto loaded = loadModel(model, options.grids);
+    const auto sampler = io::aboutFile(model, [&] { return openSampler(io::Container::open(model), {options.grids}, job.backend()); });
     const io::PointList list = io::readPoints(points);
-    const io::Table table = io::aboutFile(model, [&] { return loaded->query(job, list.points, options); });
+    const io::Table table = answer(*sampler, list.points, options.gradient);
     job.monitor().throwIfStopped();
     io::writeTable(output, table, list);
     job["points"] = list.points.size();
@@ -106,23 +96,29 @@ Report query(const Path& model, const Path& points, const Path& output, const Qu
   });
 }
 
-Report evaluate(const Path& model, const Path& source, const Context& context) {
+Report evaluate(const Path& model, const Path& source, const EvaluateOptions& options, const Context& context) {
   return Job::run(context, [&](Job& job) {
+    checkOptions(options);
     const auto loaded = loadModel(model);
-    io::requireContent(source);
     job.say("{} against {}", model.string(), source.string());
-    job.compareSizes(model, source);
-    loaded->compare(job, source);
+    job["bytes"] = std::filesystem::file_size(model);
+    if (!io::isCapture(source)) {
+      io::requireContent(source);
+      job.compareSizes(model, source);
+    }
+    io::aboutFile(model, [&] { loaded->compare(job, source, options); });
   });
 }
 
 Report info(const Path& file, const Context& context) {
   return Job::run(context, [&](Job& job) {
+    if (io::isCapture(file)) return describeCapture(job, file);
     io::requireContent(file);
     job["bytes"] = std::filesystem::file_size(file);
     job.say("{}: {}", file.string(), sizeText(std::filesystem::file_size(file)));
     if (io::isReadableMesh(file)) return describeMesh(job, file);
     if (io::isVdb(file)) return reportGrids(job, io::readVolume(file, job.monitor()));
+    if (io::isReadableImage(file)) return describeImage(job, io::ImageReader(file).format());
     io::aboutFile(file, [&] { loadModel(file)->describe(job); });
   });
 }

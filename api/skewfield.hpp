@@ -4,6 +4,7 @@
 // A job throws std::runtime_error with a message for the user, or std::invalid_argument if no input could satisfy
 // its options. Jobs may run at the same time on different threads.
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
@@ -20,6 +21,9 @@ enum class Device { Auto, Cpu, Cuda };
 enum class Quality { Draft, Standard, High };
 enum class LatticeKind { Simplex, Grid };
 enum class GridClass { LevelSet, Fog };
+
+/// The lowest x, y and z of a box in world space, then the highest.
+using Bounds = std::array<double, 6>;
 
 /// Where a job runs and how it reports. The functions may be empty; they are called by one thread at a time.
 struct Context {
@@ -48,9 +52,14 @@ struct FitOptions {
   std::optional<int64_t> steps;
   uint64_t seed = 0;
   LatticeKind lattice = LatticeKind::Simplex;
-  std::optional<double> psnr;      ///< volume: in decibels
-  std::optional<double> maxError;  ///< volume: for every voxel, in the grid's units
+  std::optional<double> psnr;      ///< volume, image: in decibels
+  std::optional<double> maxError;  ///< volume, image: for every value, in its own units
   std::vector<std::string> grids;  ///< volume: empty for all, here and below
+  Path images;                     ///< photos: the folder that holds them, if the cameras' file does not lead there
+  std::optional<int> holdout;      ///< photos: keep every Nth for scoring
+  std::optional<double> downscale; ///< photos
+  std::optional<Bounds> crop;      ///< photos: the part of the scene that matters
+  bool resume = false;             ///< photos: go on from the checkpoint beside the model
 };
 
 struct BakeOptions {
@@ -58,14 +67,26 @@ struct BakeOptions {
   std::optional<double> voxelSize;
   std::optional<GridClass> as;
   std::vector<std::string> grids;
+  std::optional<Bounds> crop;                ///< radiance field
+  std::optional<std::array<int, 4>> region;  ///< image: left, top, width and height, in the source's pixels
+  std::optional<int> width, height;          ///< image
 };
 
 struct RenderOptions {
   int width = 960, height = 720;
-  double azimuth = 30, elevation = 18;  ///< in degrees
-  bool zUp = false;
+  std::optional<double> azimuth, elevation;  ///< in degrees
+  std::optional<bool> zUp;
+  std::optional<int> turntable;  ///< this many views all round; the output is a folder
   Path cameras;  ///< if set, it replaces the above and the output is a folder
+  Path images;   ///< as in FitOptions, as is the next
+  std::optional<double> downscale;
   std::vector<std::string> grids;
+};
+
+struct EvaluateOptions {
+  Path images;                      ///< as in FitOptions, as are the next two
+  std::optional<int> holdout;       ///< score only the photos that a fit with this option left out
+  std::optional<double> downscale;
 };
 
 struct QueryOptions {
@@ -78,7 +99,7 @@ Report bake(const Path& model, const Path& output, const BakeOptions& options = 
 Report render(const Path& model, const Path& output, const RenderOptions& options = {}, const Context& context = {});
 Report query(const Path& model, const Path& points, const Path& output, const QueryOptions& options = {},
              const Context& context = {});
-Report evaluate(const Path& model, const Path& source, const Context& context = {});
+Report evaluate(const Path& model, const Path& source, const EvaluateOptions& options = {}, const Context& context = {});
 Report info(const Path& file, const Context& context = {});
 
 std::string_view version();

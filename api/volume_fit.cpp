@@ -8,7 +8,7 @@
 namespace skewfield::api {
 namespace {
 
-constexpr double kPsnrByQuality[] = {34, 40, 46}, kVoxelErrorByQuality[] = {0.06, 0.03, 0.015};
+constexpr double kVoxelErrorByQuality[] = {0.06, 0.03, 0.015};
 /// With only a size to aim at, a fit still stops at the first; no size takes it below the second.
 constexpr double kPsnrWhenSizeAlone = 80, kMostEasing = 1e4;
 constexpr int kSizeRounds = 4;
@@ -21,7 +21,7 @@ GridLimits limitsFor(const VoxelGrid& grid, const FitOptions& options) {
     limits.rmse = rmseAt(*options.psnr);
   } else if (options.quality || !(options.maxError || options.maxBytes)) {
     const auto quality = static_cast<int>(options.quality.value_or(Quality::Standard));
-    limits.rmse = rmseAt(kPsnrByQuality[quality]);
+    limits.rmse = rmseAt(psnrOf(options));
     if (grid.header.isLevelSet())
       limits.rmse = std::min(limits.rmse, kVoxelErrorByQuality[quality] * grid.header.placement.voxelSize());
   } else if (!options.maxError) {
@@ -74,11 +74,9 @@ class VolumeFit {
       fitter.useResiduals({limits_[index].rmse * easing, limits_[index].worst});
       const double share =
           fitter.fittedValues() > 0 ? effort * static_cast<double>(fitter.fittedValues()) / values_ : 0;
-      const FieldBudget budget{latticeOf(options_), options_.seed, goal_.seconds * share,
-                               static_cast<long>(static_cast<double>(goal_.steps) * share)};
-      if (share > 0 && (goal_.steps == 0 || budget.steps > 0)) {
+      if (const auto budget = FieldBudget{latticeOf(options_), options_.seed, goal_.seconds, goal_.steps}.part(share)) {
         steps_ +=
-            fitter.tryFields(job_.trainingBackend(), budget, job_.monitor().part(done_, std::min(1.0, done_ + share)));
+            fitter.tryFields(job_.trainingBackend(), *budget, job_.monitor().part(done_, std::min(1.0, done_ + share)));
       }
       done_ = std::min(1.0, done_ + share);
       job_.monitor().progress("training", done_);
@@ -101,9 +99,8 @@ class VolumeFit {
 
 std::string fitVolume(Job& job, Volume volume, const FitOptions& options,
                       const std::function<void(const std::string&)>& write) {
-  checkFitOptions(options);
-  if (options.error || options.shell)
-    throw UsageError("--error and --shell apply to meshes; a volume takes --psnr or --max-error");
+  checkOptions(options);
+  allowFlags(options, "a volume", {"--psnr", "--max-error", "--grid"});
   keepGrids(volume.grids, options.grids);
   VolumeFit fit(job, volume, options);
   std::string bytes = fit.run();
@@ -112,7 +109,7 @@ std::string fitVolume(Job& job, Volume volume, const FitOptions& options,
 
   job["kind"] = "volume";
   job["steps"] = fit.steps();
-  const std::vector<GridError> errors = reportGridErrors(job, volume, *io::decodeVolumeFile(bytes));
+  const std::vector<GridError> errors = reportGridErrors(job, volume, io::decodeVolumeFile(io::Container(bytes)));
   const bool sizeAlone = options.maxBytes && !options.psnr && !options.quality;
   std::string missed;
   for (size_t grid = 0; grid < errors.size(); ++grid) {

@@ -12,13 +12,6 @@ std::string fitVolume(Job& job, Volume volume, const FitOptions& options,
 void fitVolumeFile(Job& job, const Path& input, const Path& output, const FitOptions& options);
 
 std::unique_ptr<Model> volumeModel(io::VolumeFile file, const std::vector<std::string>& grids);
-/// Keeps the grids with these names or labels, or all if there are none.
-template <typename Grid>
-void keepGrids(std::vector<Grid>& grids, const std::vector<std::string>& wanted) {
-  std::vector<Grid> kept;
-  for (const size_t index : selectGrids(namesOf(grids), wanted)) kept.push_back(std::move(grids[index]));
-  grids = std::move(kept);
-}
 Volume decodeVolume(const io::VolumeFile& file, const Backend& backend);
 io::GridChanges changesFor(const Volume& volume, const BakeOptions& options);
 

@@ -1,16 +1,11 @@
-#include <fmt/format.h>
-
 #include "api/volume_jobs.hpp"
 #include "core/base/parallel.hpp"
 #include "core/volume/volume_preview.hpp"
-#include "core/volume/voxel_lookup.hpp"
 #include "io/mesh/mesh_file.hpp"
 #include "io/skf/grid_codec.hpp"
 
 namespace skewfield::api {
 namespace {
-
-constexpr size_t kPointsPerTask = 4096;
 
 VoxelGrid decodeGrid(const io::VolumeFile::Grid& grid, const Backend& backend) {
   return unpackGrid(io::decodeVoxels(grid.header, grid.voxels), backend);
@@ -20,7 +15,7 @@ class VolumeModel final : public Model {
  public:
   explicit VolumeModel(io::VolumeFile file) : file_(std::move(file)) {}
 
-  std::vector<Vec3d> outline(Job& job) const override { return preview(job).outline(); }
+  Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const override { return framingCamera(preview(job).outline(), viewpoint, width, height); }
   Picture render(Job& job, const Camera& camera) const override { return preview(job).render(camera, job.monitor()); }
   void describe(Job& job) const override { reportGrids(job, decodeVolume(file_, job.backend())); }
 
@@ -39,32 +34,9 @@ class VolumeModel final : public Model {
                                   file_.grids.size() == 1 ? "grid" : "grids", voxels));
   }
 
-  io::Table query(Job& job, std::span<const Vec3d> points, const QueryOptions& options) const override {
-    const VoxelGrid grid = decodeGrid(onlyGrid(), job.backend());
-    const bool vector = grid.header.type.components == 3;
-    if (options.gradient && (vector || !grid.header.type.isReal()))
-      throw UsageError("--gradient needs a grid of floats or doubles");
-    io::Table table{vector ? std::vector<std::string>{"x", "y", "z"} : std::vector<std::string>{"value"}};
-    if (options.gradient) table.columns.insert(table.columns.end(), {"gradient_x", "gradient_y", "gradient_z"});
-    table.numbers.resize(points.size() * table.columns.size());
-    const VoxelLookup lookup(grid);
-    const double reach = grid.header.placement.voxelSize() / 2;
-    parallelRuns(points.size(), kPointsPerTask, [&](size_t begin, size_t end) {
-      double* number = &table.numbers[begin * table.columns.size()];
-      for (const Vec3d& point : points.subspan(begin, end - begin)) {
-        for (int component = 0; component < grid.header.type.components; ++component)
-          *number++ = lookup.sample(point, component);
-        for (int axis = 0; axis < 3 && options.gradient; ++axis) {
-          const Vec3d step = cubeCorner(1 << axis).as<double>() * reach;
-          *number++ = (lookup.sample(point + step) - lookup.sample(point - step)) / (2 * reach);
-        }
-      }
-    });
-    return table;
-  }
-
   /// Pairs each grid with the next of the source's that has its name and type; with the same voxels, if there is one.
-  void compare(Job& job, const Path& source) const override {
+  void compare(Job& job, const Path& source, const EvaluateOptions& options) const override {
+    allowFlags(options, "a volume", {});
     Volume all = io::readVolume(source, job.monitor()), paired;
     for (const io::VolumeFile::Grid& grid : file_.grids) {
       const auto alike = [&](const VoxelGrid& other) {
@@ -87,14 +59,8 @@ class VolumeModel final : public Model {
   }
 
  private:
-  const io::VolumeFile::Grid& onlyGrid() const {
-    if (file_.grids.size() == 1) return file_.grids[0];
-    throw UsageError("the model has {} grids; pick one with --grid: {}", file_.grids.size(),
-                     fmt::join(gridLabels(namesOf(file_.grids)), ", "));
-  }
-
   void bakeMesh(Job& job, const Path& output, const BakeOptions& options) const {
-    if (!onlyGrid().header.isLevelSet() || options.as)
+    if (!onlyGrid(file_.grids).header.isLevelSet() || options.as)
       throw UsageError("only a level set bakes to a mesh, and without --as");
     Volume volume = decodeVolume(file_, job.backend());
     const io::GridChanges changes = changesFor(volume, options);
@@ -133,7 +99,8 @@ Volume decodeVolume(const io::VolumeFile& file, const Backend& backend) {
 }
 
 io::GridChanges changesFor(const Volume& volume, const BakeOptions& options) {
-  checkBakeOptions(options);
+  checkOptions(options);
+  allowFlags(options, "a volume", {"--voxel-size", "--as"});
   io::GridChanges changes{options.voxelSize, options.as == GridClass::Fog};
   Box3d bounds;
   for (const VoxelGrid& grid : volume.grids) {

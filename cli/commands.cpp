@@ -13,6 +13,7 @@ struct Arguments {
   api::BakeOptions bake;
   api::RenderOptions render;
   api::QueryOptions query;
+  api::EvaluateOptions evaluate;
 };
 
 template <typename Value, typename Target>
@@ -47,9 +48,32 @@ void addGrids(CLI::App& command, std::vector<std::string>& grids) {
       ->trigger_on_parse();
 }
 
+/// Numbers with commas between them, as one word, so that the first may be negative.
+template <typename T, size_t Count>
+void addList(CLI::App& command, const char* flag, std::optional<std::array<T, Count>>& target, const char* form, const char* help) {
+  const auto parse = [&target, flag, form](const std::string& text) {
+    const std::vector<std::string> words = CLI::detail::split(text, ',');
+    bool sound = words.size() == Count;
+    std::array<T, Count>& numbers = target.emplace();
+    for (size_t at = 0; at < Count && sound; ++at) sound = CLI::detail::lexical_cast(CLI::detail::trim_copy(words[at]), numbers[at]);
+    if (!sound) throw CLI::ValidationError(flag, "'" + text + "' is not of the form " + form);
+  };
+  command.add_option_function<std::string>(flag, parse, help)->type_name(form);
+}
+
+CLI::Option* addPath(CLI::App& command, const char* flag, api::Path& path, const char* help) {
+  return command.add_option_function<std::string>(flag, [&path](const std::string& text) { path = text; }, help);
+}
+
+template <typename Options>
+void addPhotoOptions(CLI::App& command, Options& options) {
+  addPath(command, "--images", options.images, "Photos: their folder, if the cameras' file does not lead there");
+  command.add_option("--downscale", options.downscale, "Photos: divide their sides by this");
+}
+
 void addFit(CLI::App& command, Arguments& given) {
   api::FitOptions& options = given.fit;
-  command.add_option("INPUT", given.input, "A mesh (.obj .ply .stl .off .gltf .glb .fbx) or a volume (.vdb .nvdb)")
+  command.add_option("INPUT", given.input, "A mesh, a volume (.vdb .nvdb), an image, or photos with cameras (transforms.json, COLMAP, or their folder)")
       ->required();
   command.add_option("-o,--output", given.output, "The .skf file to write")->required();
   addChoice<api::Quality>(
@@ -58,9 +82,13 @@ void addFit(CLI::App& command, Arguments& given) {
       "A preset for the error (default: standard)");
   command.add_option("--error", options.error, "Mesh: the mean surface error, as a share of the bounding-box diagonal");
   command.add_option("--shell", options.shell, "Mesh: the thickness to give open sheets, in its units");
-  command.add_option("--psnr", options.psnr, "Volume: the peak signal-to-noise ratio of each grid, in dB");
-  command.add_option("--max-error", options.maxError, "Volume: the largest error of any voxel; 0 is lossless");
+  command.add_option("--psnr", options.psnr, "Volume, image: the peak signal-to-noise ratio, in dB");
+  command.add_option("--max-error", options.maxError, "Volume, image: the largest error of any value; 0 is lossless");
   addGrids(command, options.grids);
+  addPhotoOptions(command, options);
+  command.add_option("--holdout", options.holdout, "Photos: keep every Nth for scoring");
+  addList(command, "--crop", options.crop, "X0,Y0,Z0,X1,Y1,Z1", "Photos: the box around the subject, in the cameras' world");
+  command.add_flag("--resume", options.resume, "Photos: go on from the checkpoint beside the model");
   command.add_option_function<std::string>(
       "--max-size", [&](const std::string& text) { options.maxBytes = parseSize(text); },
       "The largest file to write, such as 200K");
@@ -73,29 +101,34 @@ void addFit(CLI::App& command, Arguments& given) {
 }
 
 void addBake(CLI::App& command, Arguments& given) {
-  command.add_option("-o,--output", given.output, "The file to write: .vdb .nvdb .obj .ply .stl .glb")->required();
+  command.add_option("-o,--output", given.output, "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr")->required();
   command.add_option("--resolution", given.bake.resolution,
-                     "Voxels along the longest side (default: 256, or a volume's own)");
+                     "Voxels or pixels along the longest side (default: the model's own; 256 for a mesh)");
   command.add_option("--voxel-size", given.bake.voxelSize, "The size of a voxel, in the source's units");
   addChoice<api::GridClass>(command, "--as", given.bake.as,
                             {{"level-set", api::GridClass::LevelSet}, {"fog", api::GridClass::Fog}},
                             "The class of grid to make of a surface (default: level-set)");
   addGrids(command, given.bake.grids);
+  addList(command, "--crop", given.bake.crop, "X0,Y0,Z0,X1,Y1,Z1", "Radiance field: the box to bake");
+  addList(command, "--region", given.bake.region, "LEFT,TOP,WIDTH,HEIGHT", "Image: the part to bake, in its pixels");
+  command.add_option("--width", given.bake.width, "Image: in pixels");
+  command.add_option("--height", given.bake.height, "Image: in pixels");
 }
 
 void addRender(CLI::App& command, Arguments& given) {
   api::RenderOptions& options = given.render;
-  command.add_option("-o,--output", given.output, "A .png or .exr file; with --cameras, a folder")->required();
+  command.add_option("-o,--output", given.output, "A .png or .exr file; with --cameras or --turntable, a folder")->required();
   addGrids(command, options.grids);
-  CLI::Option* cameras = command.add_option_function<std::string>(
-      "--cameras", [&](const std::string& path) { options.cameras = path; }, "Render each view of a transforms.json");
+  CLI::Option* cameras = addPath(command, "--cameras", options.cameras, "Render each view of a transforms.json or a COLMAP model");
+  addPhotoOptions(command, options);
   for (CLI::Option* framing :
        {command.add_option("--width", options.width, "In pixels")->capture_default_str(),
         command.add_option("--height", options.height, "In pixels")->capture_default_str(),
-        command.add_option("--azimuth", options.azimuth, "Degrees around from the front")->capture_default_str(),
-        command.add_option("--elevation", options.elevation, "Degrees above the horizon")->capture_default_str(),
+        command.add_option("--azimuth", options.azimuth, "Degrees around from the front"),
+        command.add_option("--elevation", options.elevation, "Degrees above the horizon"),
+ command.add_option("--turntable", options.turntable, "Render this many views all round"),
         addChoice<bool>(command, "--up", options.zUp, {{"y", false}, {"z", true}},
-                        "The axis that points up (default: y)")}) {
+                        "The axis that points up (default: y, or as in the photos)")}) {
     framing->excludes(cameras);
   }
 }
@@ -105,6 +138,12 @@ void addQuery(CLI::App& command, Arguments& given) {
   command.add_option("-o,--output", given.output, "The .npy or .csv file to write")->required();
   command.add_flag("--gradient", given.query.gradient, "Add three columns for the gradient");
   addGrids(command, given.query.grids);
+}
+
+void addEvaluate(CLI::App& command, Arguments& given) {
+  command.add_option("SOURCE", given.second, "What it was fitted to, or other photos of the scene")->required();
+  addPhotoOptions(command, given.evaluate);
+  command.add_option("--holdout", given.evaluate.holdout, "Photos: score only those that a fit with this option left out");
 }
 
 void addShared(CLI::App& command, Invocation& invocation) {
@@ -142,7 +181,7 @@ Invocation parseArguments(int count, const char* const* arguments) {
   addFit(command("fit", "Train a field and write it as a .skf file",
                  [](Given a, Context c) { return api::fit(a.input, a.output, a.fit, c); }),
          *given);
-  addBake(onModel("bake", "Write a model as a VDB grid or a mesh",
+  addBake(onModel("bake", "Write a model as VDB grids, a mesh or an image",
                   [](Given a, Context c) { return api::bake(a.input, a.output, a.bake, c); }),
           *given);
   addRender(onModel("render", "Draw a picture of a model",
@@ -151,10 +190,8 @@ Invocation parseArguments(int count, const char* const* arguments) {
   addQuery(onModel("query", "Read a model at a list of points",
                    [](Given a, Context c) { return api::query(a.input, a.second, a.output, a.query, c); }),
            *given);
-  onModel("eval", "Measure a model against its source",
-          [](Given a, Context c) { return api::evaluate(a.input, a.second, c); })
-      .add_option("SOURCE", given->second, "The file that it was fitted to")
-      ->required();
+  addEvaluate(onModel("eval", "Measure a model against its source",
+          [](Given a, Context c) { return api::evaluate(a.input, a.second, a.evaluate, c); }), *given);
   command("info", "Show what a model or an input holds", [](Given a, Context c) { return api::info(a.input, c); })
       .add_option("FILE", given->input, "A .skf file or an input to fit")
       ->required();

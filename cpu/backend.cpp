@@ -6,7 +6,8 @@
 
 #include "core/base/error.hpp"
 #include "core/base/parallel.hpp"
-#include "cpu/kernels.hpp"
+#include "cpu/pool.hpp"
+#include "cpu/rays.hpp"
 
 namespace skewfield::cpu {
 namespace {
@@ -34,32 +35,6 @@ class CpuEvaluator final : public Evaluator {
  private:
   const Kernels& kernels_;
   const Field& field_;
-};
-
-class CpuPool final : public SamplePool {
- public:
-  // Left uninitialised, so that the capacity costs no memory until it is written.
-  CpuPool(SampleLayout layout, size_t capacity)
-      : layout_(layout),
-        capacity_(capacity),
-        planes_(std::make_unique_for_overwrite<float[]>(layout.planes() * capacity)) {}
-
-  void write(size_t first, const Samples& samples) override {
-    if (first + samples.count() > capacity_) throw Error("the samples do not fit their pool");
-    for (int plane = 0; plane < layout_.planes(); ++plane) {
-      std::copy_n(samples.plane(plane), samples.count(), &planes_[plane * capacity_ + first]);
-    }
-  }
-
-  SampleRun tile(const Batch& batch, size_t tile) const {
-    return {layout_, &planes_[batch.first + tile * kTile], capacity_,
-            static_cast<int>(std::min<size_t>(kTile, batch.count - tile * kTile))};
-  }
-
- private:
-  SampleLayout layout_;
-  size_t capacity_;
-  std::unique_ptr<float[]> planes_;
 };
 
 /// A step has two passes. The first splits the samples among threads and keeps each feature's derivative. The
@@ -90,16 +65,19 @@ class CpuTrainer final : public Trainer {
     const size_t tiles = tilesFor(batch.count), width = field_.encodingWidth();
     if (tiles * width > featureDeltas_.size()) throw Error("the batch is larger than the trainer was made for");
 
+    const std::optional<float> tolerance = batch.slopeUnit > 0 ? std::nullopt : std::optional(batch.tolerance);
+    const float scale = batch.slopeUnit > 0 ? batch.slopeUnit : 1 / static_cast<float>(batch.count);
     const auto differentiate = [&](size_t part) {
       for (size_t tile = tiles * part / parts_.size(); tile < tiles * (part + 1) / parts_.size(); ++tile) {
-        kernels_.forwardBackward(field_, pool.tile(batch, tile), batch.tolerance, 1 / static_cast<float>(batch.count),
+        kernels_.forwardBackward(field_, pool.tile(batch, tile), tolerance, scale,
                                  parts_[part].lanes.data(), &featureDeltas_[tile * width]);
       }
       sumLanes(parts_[part]);
     };
-    const auto accumulate = [&](size_t group) {
-      if (group == 0) return sumParts();
-      const size_t level = group - 1, feature = field_.firstFeature(level);
+    const auto accumulate = [&](size_t task) {
+      // Finest first: they take longest.
+      if (task == field_.levels().size()) return sumParts();
+      const size_t level = field_.levels().size() - 1 - task, feature = field_.firstFeature(level);
       for (size_t tile = 0; tile < tiles; ++tile) {
         kernels_.scatter(field_, level, pool.tile(batch, tile), &featureDeltas_[tile * width + feature],
                          &gradients_[field_.tableOffset(level)]);
@@ -121,6 +99,7 @@ class CpuTrainer final : public Trainer {
     parallelFor(updateTasks_.size(), std::cref(apply));
   }
 
+  const Field& field() const { return field_; }
   void downloadParameters(std::span<float> parameters) override {
     std::ranges::copy(field_.parameters(), parameters.begin());
   }
@@ -178,6 +157,14 @@ class CpuBackend final : public Backend {
   }
   std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const override {
     return std::make_unique<CpuTrainer>(kernels_, field, largestBatch);
+  }
+  std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const Medium& medium) const override {
+    return makeRayRenderer(kernels_, field, medium);
+  }
+  std::unique_ptr<RayTrainer> rayTrainer(const Field& field, size_t largestBatch) const override {
+    auto trainer = std::make_unique<CpuTrainer>(kernels_, field, largestBatch);
+    const Field& trained = trainer->field();
+    return makeRayTrainer(kernels_, trained, std::move(trainer), largestBatch);
   }
 
  private:

@@ -19,7 +19,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace skewfield::cpu::HWY_NAMESPACE {
 
-/// One level applied to one block of samples at a time. Features are handled singly or in pairs.
+/// One level applied to one block of samples at a time.
 class LevelBlocks {
  public:
   LevelBlocks(const Field& field, const LatticeKernels& lattice, size_t level, Tile& tile)
@@ -33,8 +33,8 @@ class LevelBlocks {
 
   void encode(int first, Row* features) {
     findSlots(first);
-    if (level_.features == 1) return blend<1>(0, first, features);
-    for (int feature = 0; feature < level_.features; feature += 2) blend<2>(feature, first, features + feature);
+    if (level_.features == 1) return blend<1>(first, features);
+    level_.features == 2 ? blend<2>(first, features) : blend<4>(first, features);
   }
 
   void addPositionGradients(int first, const Row* deltas) {
@@ -51,8 +51,7 @@ class LevelBlocks {
   void scatter(int first, const Row* deltas, float* gradients) {
     findSlots(first);
     if (level_.features == 1) return addWeighted<1>(first, deltas, gradients);
-    for (int feature = 0; feature < level_.features; feature += 2)
-      addWeighted<2>(first, deltas + feature, gradients + feature);
+    level_.features == 2 ? addWeighted<2>(first, deltas, gradients) : addWeighted<4>(first, deltas, gradients);
   }
 
  private:
@@ -127,19 +126,22 @@ class LevelBlocks {
   }
 
   template <int Width>
-  void blend(int feature, int first, Row* features) {
-    gather<Width>(feature);
+  void blend(int first, Row* features) {
+    gather<Width>(0);
     const int entries = entries_;
     const BlockCells& cells = cells_;
     for (int lane = 0; lane < kBlock; lane += kLanes) {
-      Floats sums[2] = {hn::Zero(kFloats), hn::Zero(kFloats)};
+      Floats sums[4] = {hn::Zero(kFloats), hn::Zero(kFloats), hn::Zero(kFloats), hn::Zero(kFloats)};
       for (int entry = lane; entry < entries; entry += kBlock) {
-        Floats values[2];
+        Floats values[4];
         if constexpr (Width == 1) {
           values[0] = load(cells.values + entry);
-        } else {
+        } else if constexpr (Width == 2) {
           hn::LoadInterleaved2(kFloats, cells.values + 2 * entry, values[0], values[1]);
+        } else {
+          hn::LoadInterleaved4(kFloats, cells.values + 4 * entry, values[0], values[1], values[2], values[3]);
         }
+#pragma GCC unroll 4
         for (int part = 0; part < Width; ++part)
           sums[part] = hn::MulAdd(values[part], load(cells.weights + entry), sums[part]);
       }
@@ -156,9 +158,11 @@ class LevelBlocks {
       const int sample = first + entry % kBlock;
       if constexpr (Width == 1) {
         store(weight * load(deltas[0].at + sample), cells.values + entry);
-      } else {
+      } else if constexpr (Width == 2) {
         hn::StoreInterleaved2(weight * load(deltas[0].at + sample), weight * load(deltas[1].at + sample), kFloats,
                               cells.values + 2 * entry);
+      } else {
+        hn::StoreInterleaved4(weight * load(deltas[0].at + sample), weight * load(deltas[1].at + sample), weight * load(deltas[2].at + sample), weight * load(deltas[3].at + sample), kFloats, cells.values + 4 * entry);
       }
     }
     const hn::CappedTag<float, Width> part;

@@ -62,21 +62,26 @@ void evaluate(const Field& field, const float* points, int count, float* values,
 }
 
 /// Replaces the outputs with lossSlope. Padding samples have no weight.
-void differentiateLoss(const SampleRun& samples, float tolerance, float lossScale, Row* outputs) {
+void differentiateLoss(const SampleRun& samples, std::optional<float> tolerance, float lossScale, Row* outputs) {
   Row weights, tolerances, targets;
+  for (int output = 0; output < samples.layout.outputs && !tolerance; ++output) {
+    loadPlane(samples.plane(samples.layout.target(output)), samples.count, targets);
+    for (int at = 0; at < wholeBlocks(samples.count); at += kLanes) store(load(targets.at + at) * splat(lossScale), outputs[output].at + at);
+  }
+  if (!tolerance) return;
   loadPlane(samples.plane(samples.layout.weight()), samples.count, weights);
   loadPlane(samples.plane(samples.layout.tolerance()), samples.count, tolerances);
   for (int output = 0; output < samples.layout.outputs; ++output) {
     loadPlane(samples.plane(samples.layout.target(output)), samples.count, targets);
     for (int at = 0; at < wholeBlocks(samples.count); at += kLanes) {
       const Floats error = load(outputs[output].at + at) - load(targets.at + at);
-      const Floats slope = hn::Clamp(error / (load(tolerances.at + at) + splat(tolerance)), splat(-1), splat(1));
+      const Floats slope = hn::Clamp(error / (load(tolerances.at + at) + splat(*tolerance)), splat(-1), splat(1));
       store(slope * load(weights.at + at) * splat(lossScale), outputs[output].at + at);
     }
   }
 }
 
-void forwardBackward(const Field& field, const SampleRun& samples, float tolerance, float lossScale, LaneSum* network,
+void forwardBackward(const Field& field, const SampleRun& samples, std::optional<float> tolerance, float lossScale, LaneSum* network,
                      Row* featureDeltas) {
   Tile& tile = threadTile();
   const int padded = wholeBlocks(samples.count);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "core/field/optimiser.hpp"
 #include "core/field/samples.hpp"
 #include "cpu/tile.hpp"
@@ -30,8 +32,9 @@ struct Kernels {
   void (*evaluate)(const Field&, const float* points, int count, float* values, float* gradients);
   /// The encoding alone, into the thread's first activations.
   void (*encode)(const Field&, const float* points, int count);
-  /// Adds to the network's gradient, and writes the loss's derivative for each feature of the encoding.
-  void (*forwardBackward)(const Field&, const SampleRun&, float tolerance, float lossScale, LaneSum* network,
+  /// Adds to the network's gradient, and writes the loss's derivative for each feature of the encoding. With no
+  /// tolerance, the targets are the loss's derivatives.
+  void (*forwardBackward)(const Field&, const SampleRun&, std::optional<float> tolerance, float lossScale, LaneSum* network,
                           Row* featureDeltas);
   /// Adds the feature derivatives of one level to its table's gradient.
   void (*scatter)(const Field&, size_t level, const SampleRun&, const Row* featureDeltas, float* gradients);

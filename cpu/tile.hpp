@@ -24,7 +24,7 @@ struct alignas(64) BlockCells {
   uint32_t slots[kMaxVertices * kBlock];
   uint32_t tried[kBlock << kMaxSparseDims], loaded[kBlock << kMaxSparseDims];  // for sparse look-ups
   float weights[kMaxVertices * kBlock];
-  float values[kMaxVertices * kBlock * 2];
+  float values[kMaxVertices * kBlock * kMaxFeatures];
 };
 
 /// A thread's working memory. Small fields touch only a little of it.

@@ -5,6 +5,7 @@
 
 #include "cuda/device_field.hpp"
 #include "cuda/device_pool.hpp"
+#include "cuda/rays.hpp"
 
 namespace skewfield::cuda {
 namespace {
@@ -39,7 +40,7 @@ class CudaEvaluator final : public Evaluator {
   mutable Buffer<float> points_, values_, gradients_;
 };
 
-class CudaTrainer final : public Trainer {
+class CudaTrainer final : public DeviceTrainer {
  public:
   CudaTrainer(const Field& field, int blocks, std::shared_ptr<const Stream> stream)
       : stream_(std::move(stream)),
@@ -55,10 +56,13 @@ class CudaTrainer final : public Trainer {
   }
 
   void forwardBackward(const Batch& batch) override {
-    if (batch.count == 0) return;
-    launchForwardBackward(field_.view(), dynamic_cast<const DevicePool&>(*batch.pool).lend(batch),
-                          {gradients_.data(), blockGradients_.data(), blocks_}, *stream_);
+    if (batch.count > 0) forwardBackward(dynamic_cast<const DevicePool&>(*batch.pool).lend(batch));
   }
+  void forwardBackward(const BatchView& batch) override {
+    launchForwardBackward(field_.view(), batch, {gradients_.data(), blockGradients_.data(), blocks_}, *stream_);
+  }
+  const FieldView& field() const override { return field_.view(); }
+  const Stream& stream() const override { return *stream_; }
 
   void update(std::span<const GroupUpdate> groups) override {
     update_.scales = MomentScales::afterSteps(++steps_);
@@ -92,11 +96,21 @@ class CudaBackend final : public Backend {
     return std::make_unique<DevicePool>(layout, capacity, steps_);
   }
   std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const override {
+    return deviceTrainer(field, largestBatch);
+  }
+  std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const Medium& medium) const override {
+    return makeRayRenderer(field, medium);
+  }
+  std::unique_ptr<RayTrainer> rayTrainer(const Field& field, size_t largestBatch) const override {
+    return makeRayTrainer(deviceTrainer(field, largestBatch), largestBatch);
+  }
+
+ private:
+  std::unique_ptr<DeviceTrainer> deviceTrainer(const Field& field, size_t largestBatch) const {
     const size_t blocks = std::min(largestBatch / kTile + 1, size_t{kBlocksPerProcessor} * processors_);
     return std::make_unique<CudaTrainer>(field, static_cast<int>(blocks), steps_);
   }
 
- private:
   std::string name_;
   int processors_;
   std::shared_ptr<const Stream> steps_ = std::make_shared<Stream>();

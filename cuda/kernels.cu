@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cuda/encoding.cuh"
+#include "cuda/launch.cuh"
 #include "cuda/network.cuh"
 
 namespace skewfield::cuda {
@@ -10,8 +11,6 @@ namespace {
 
 /// Derivatives are this much larger inside the network, clear of the halves' denormal range.
 constexpr float kDeltaScale = 64;
-
-__device__ __forceinline__ size_t globalIndex() { return size_t{blockIdx.x} * kThreads + threadIdx.x; }
 
 /// The parameter that an entry of the packed layout stands for, or -1 for padding.
 __device__ __forceinline__ int unpackedIndex(const FieldView& field, int packed) {
@@ -58,7 +57,7 @@ __device__ __forceinline__ void differentiateLoss(const FieldView& field, const 
     const int row = field.rowCount - kMaxOutputs + output;
     const auto read = [&](int plane) { return sample.first[plane * sample.stride]; };
     const float slope = sample.first == nullptr
-                            ? 0
+                            ? 0 : batch.slopeUnit > 0 ? read(batch.layout.target(output))
                             : lossSlope(tile.get(row, laneIndex()) - read(batch.layout.target(output)),
                                         read(batch.layout.weight()), read(batch.layout.tolerance()) + batch.tolerance);
     tile.set(row, laneIndex(), kDeltaScale * slope);
@@ -104,19 +103,6 @@ __global__ void update(const __grid_constant__ UpdateView view) {
   view.gradients[at] = 0;
 }
 
-unsigned blocksFor(size_t items, size_t perBlock) { return static_cast<unsigned>((items + perBlock - 1) / perBlock); }
-
-template <typename... Parameters, typename... Arguments>
-void launch(void (*kernel)(Parameters...), dim3 blocks, size_t sharedBytes, const Stream& stream,
-            const Arguments&... arguments) {
-  cudaLaunchConfig_t config{};
-  config.gridDim = blocks;
-  config.blockDim = dim3(kThreads);
-  config.dynamicSmemBytes = sharedBytes;
-  config.stream = stream.get();
-  check(cudaLaunchKernelEx(&config, kernel, arguments...), "starting a kernel");
-}
-
 }  // namespace
 
 void launchPackWeights(const FieldView& field, const Stream& stream) {
@@ -132,7 +118,7 @@ void launchForwardBackward(const FieldView& field, const BatchView& batch, Gradi
                            const Stream& stream) {
   constexpr size_t kBlocksPerGatherer = 16;
   gradients.blocks = std::min(gradients.blocks, static_cast<int>(blocksFor(batch.count, kTile)));
-  const float scale = 1 / (kDeltaScale * static_cast<float>(batch.count));
+  const float scale = (batch.slopeUnit > 0 ? batch.slopeUnit : 1 / static_cast<float>(batch.count)) / kDeltaScale;
   launch(forwardBackward, gradients.blocks, tileBytes(field.rowCount), stream, field, batch, gradients, scale);
   launch(gatherNetworkGradient,
          dim3(blocksFor(field.packedSize, kThreads), blocksFor(gradients.blocks, kBlocksPerGatherer)), 0, stream, field,

@@ -18,9 +18,9 @@ skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_skf
 # Debian's CMake package for OpenImageIO fails unless OpenCV's headers and the image tools are installed too.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(OpenImageIO REQUIRED IMPORTED_TARGET OpenImageIO)
-file(GLOB sources CONFIGURE_DEPENDS image/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS camera/*.cpp image/*.cpp)
 skewfield_library(skewfield_image_io SOURCES ${sources} PUBLIC skewfield_skf
-  PRIVATE PkgConfig::OpenImageIO nlohmann_json::nlohmann_json)
+  PRIVATE PkgConfig::OpenImageIO Eigen3::Eigen nlohmann_json::nlohmann_json)
 
 skewfield_library(skewfield_nanovdb_io SOURCES nanovdb/nanovdb_reader.cpp PUBLIC skewfield_skf PRIVATE ZLIB::ZLIB ${SKEWFIELD_BLOSC})
 target_include_directories(skewfield_nanovdb_io SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})

@@ -13,7 +13,7 @@ for group in "$@"; do
       libmeshoptimizer-dev libnanovdb-dev libopenimageio-dev libopenvdb-dev libtbb-dev libzstd-dev
       nlohmann-json3-dev zlib1g-dev) ;;
     test) packages+=(libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev python3-numpy
-      python3-pil python3-pytest) ;;
+      python3-openvdb python3-pil python3-pytest) ;;
     lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2) ;;
     bench) packages+=(libllvm19 python3-matplotlib python3-numpy python3-openvdb python3-venv python3-zfpy time)
       wheels+=(drjit) ;;

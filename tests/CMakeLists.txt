@@ -25,7 +25,7 @@ function(skewfield_tests name)
     PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
 
-add_library(skewfield_conformance OBJECT backend/conformance.cpp backend/tasks.cpp
+add_library(skewfield_conformance OBJECT backend/conformance.cpp backend/rays.cpp backend/tasks.cpp
   support/random_fields.cpp support/reference_field.cpp)
 skewfield_expose_folder(skewfield_conformance)
 target_link_libraries(skewfield_conformance PUBLIC skewfield_core GTest::gtest)
@@ -44,5 +44,10 @@ skewfield_tests(skewfield-job-tests SOURCES ${sources}
 
 # The system's Python first: it is the one that sees the packages that scripts/install.sh adds.
 find_program(SKEWFIELD_PYTHON python3 HINTS /usr/bin REQUIRED)
-add_test(NAME CommandLine COMMAND ${SKEWFIELD_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-set_tests_properties(CommandLine PROPERTIES ENVIRONMENT SKEWFIELD=$<TARGET_FILE:skewfield>)
+file(GLOB scripts CONFIGURE_DEPENDS */test_*.py)
+foreach(script IN LISTS scripts)
+  cmake_path(GET script STEM name)
+  add_test(NAME ${name} COMMAND ${SKEWFIELD_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT
+    "SKEWFIELD=$<TARGET_FILE:skewfield>;PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli")
+endforeach()

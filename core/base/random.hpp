@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <numeric>
+#include <vector>
 
 #include "core/base/vec3.hpp"
 
@@ -31,5 +33,14 @@ class Random {
 
   uint64_t state_;
 };
+
+/// The numbers below `count` in a random order.
+inline std::vector<uint32_t> shuffledIndices(size_t count, uint64_t seed) {
+  std::vector<uint32_t> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  Random random(seed);
+  for (size_t left = count; left > 1; --left) std::swap(order[left - 1], order[random.bits() % left]);
+  return order;
+}
 
 }  // namespace skewfield

@@ -35,11 +35,12 @@ struct Batch {
   const SamplePool* pool = nullptr;
   size_t first = 0, count = 0;
   float tolerance = 1;  ///< added to each sample's own
+  /// If set, the targets are instead the derivatives of some other loss, in units of this.
+  float slopeUnit = 0;
 };
 
 /// A field's parameters, gradients and Adam moments on the device. Steps allocate nothing and may return before
-/// they are done; only the downloads wait. A loss of another shape, such as one across the samples of a ray,
-/// belongs beside forwardBackward as another way to add to the gradients.
+/// they are done; only the downloads wait.
 class Trainer {
  public:
   virtual ~Trainer() = default;
@@ -53,6 +54,11 @@ class Trainer {
   virtual void downloadGradients(std::span<float> gradients) = 0;
 };
 
+// See core/radiance/ray_backend.hpp.
+class RayRenderer;
+class RayTrainer;
+struct Medium;
+
 class Backend {
  public:
   virtual ~Backend() = default;
@@ -63,6 +69,10 @@ class Backend {
   virtual std::unique_ptr<SamplePool> pool(SampleLayout layout, size_t capacity) const = 0;
   /// Starts from a copy of the field's parameters.
   virtual std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const = 0;
+  /// The field and the medium must outlive it, unchanged.
+  virtual std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const Medium& medium) const = 0;
+  /// `largestBatch` bounds the samples that a step learns from.
+  virtual std::unique_ptr<RayTrainer> rayTrainer(const Field& field, size_t largestBatch) const = 0;
 };
 
 }  // namespace skewfield

@@ -19,7 +19,8 @@ void randomiseLayer(Field& field, const Layer& layer, float gain, Random& random
 
 std::span<const float> featuresAt(const Field& field, size_t level, const Vertex& vertex) {
   const size_t features = field.levels()[level].features;
-  return field.values(level + 1).subspan(field.levels()[level].finder()(keyOf(vertex)) * features, features);
+  // An absent vertex finds a spare slot, past the level's values.
+  return field.parameters().subspan(field.tableOffset(level) + field.levels()[level].finder()(keyOf(vertex)) * features, features);
 }
 
 }  // namespace
@@ -86,10 +87,14 @@ Field withoutZeros(const Field& field) {
     if (kept.empty()) kept.push_back(levels[level].index->vertices().front());
     levels[level].index = std::make_shared<SparseIndex>(kept);
   }
-  Field pruned(field.lattice(), field.dims(), levels, field.network());
-  std::ranges::copy(field.values(0), pruned.values(0).begin());
+  return withVertices(field, levels);
+}
+
+Field withVertices(const Field& field, const std::vector<Level>& levels) {
+  Field changed(field.lattice(), field.dims(), levels, field.network());
+  std::ranges::copy(field.values(0), changed.values(0).begin());
   for (size_t level = 0; level < levels.size(); ++level) {
-    const std::span<float> table = pruned.values(level + 1);
+    const std::span<float> table = changed.values(level + 1);
     if (!levels[level].index) {
       std::ranges::copy(field.values(level + 1), table.begin());
       continue;
@@ -100,7 +105,7 @@ Field withoutZeros(const Field& field) {
                         &table[size_t{finder(keyOf(vertex))} * levels[level].features]);
     }
   }
-  return pruned;
+  return changed;
 }
 
 }  // namespace skewfield

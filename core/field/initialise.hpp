@@ -16,6 +16,9 @@ void initialiseAsSum(Field& field, uint64_t seed);
 /// The same function with one more level, all zeros, which the network treats as it does the finest so far.
 Field withLevel(const Field& field, const Level& level);
 
+/// The field with other vertices in its sparse levels. Those that it had keep their features; new ones have zeros.
+Field withVertices(const Field& field, const std::vector<Level>& levels);
+
 /// The same function without the sparse vertices whose features are all zero.
 Field withoutZeros(const Field& field);
 

@@ -1,5 +1,5 @@
 #pragma once
-// Chooses which vertices a sparse 3D level has.
+// Chooses which vertices a sparse level has.
 
 #include <span>
 #include <vector>
@@ -9,11 +9,19 @@
 
 namespace skewfield {
 
+struct PointSpan {
+  std::span<const float> coordinates;
+  int dims = 3;
+};
+
 /// Every vertex of the cells that meet a box, with a few more at its walls.
 std::vector<Vertex> verticesCovering(Lattice lattice, float scale, const Box3f& box);
 
 /// The vertices around which the points' root-mean-square error passes `threshold`.
-std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, std::span<const Vec3f> points,
+std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, PointSpan points,
                                        std::span<const float> errors, float threshold);
+
+/// Every vertex that the points touch, from the one with the most error around it down.
+std::vector<Vertex> verticesByError(Lattice lattice, float scale, PointSpan points, std::span<const float> errors);
 
 }  // namespace skewfield

@@ -14,6 +14,7 @@ using Face = std::array<uint32_t, 3>;
 struct Mesh {
   std::vector<Vec3d> vertices;
   std::vector<Face> faces;
+  std::vector<Vec3f> colours;  ///< linear, per vertex; or none
 
   /// Of the faces: a stray vertex does not count.
   Box3d bounds() const {

@@ -19,6 +19,20 @@ struct Goal {
   std::function<size_t(const Field&)> fileSize;
 };
 
+/// What one of the many fields of a file may spend.
+struct FieldBudget {
+  Lattice lattice = Lattice::Simplex;
+  uint64_t seed = 0;
+  double seconds = 0;  ///< zero for no limit, as for steps
+  long steps = 0;
+
+  /// Nothing if the share comes to no step at all.
+  std::optional<FieldBudget> part(double share) const {
+    const auto own = static_cast<long>(static_cast<double>(steps) * share);
+    return share > 0 && (steps == 0 || own > 0) ? std::optional(FieldBudget{lattice, seed, seconds * share, own}) : std::nullopt;
+  }
+};
+
 struct FittedField {
   Field field;  ///< quantised
   long steps = 0;

@@ -40,15 +40,6 @@ float penaltyFor(const Field& field, const Tuning& tuning, double precision) {
   return static_cast<float>(tuning.penalty * precision / rate);
 }
 
-/// Each group freezes over a window that overlaps the next one's, so finer levels absorb the rounding of coarser.
-float frozenShare(size_t group, size_t groups, double done) {
-  const auto edge = [&](double index) {
-    return std::pow(std::clamp(index / static_cast<double>(groups), 0.0, 1.0), 2);
-  };
-  const double begin = edge(static_cast<double>(group) - 0.5), end = edge(static_cast<double>(group) + 1);
-  return static_cast<float>(std::clamp((done - begin) / (end - begin), 0.0, 1.0));
-}
-
 void schedule(const Phase& phase, const Tuning& tuning, double done, float penalty, std::vector<GroupUpdate>& updates) {
   const double cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
   const double pace = std::min(1.0, 0.1 + done / kWarmUpShare) * (phase.quantise ? 1.2 - done : cosine);
@@ -63,6 +54,14 @@ void schedule(const Phase& phase, const Tuning& tuning, double done, float penal
 }
 
 }  // namespace
+
+float frozenShare(size_t group, size_t groups, double done) {
+  const auto edge = [&](double index) {
+    return std::pow(std::clamp(index / static_cast<double>(groups), 0.0, 1.0), 2);
+  };
+  const double begin = edge(static_cast<double>(group) - 0.5), end = edge(static_cast<double>(group) + 1);
+  return static_cast<float>(std::clamp((done - begin) / (end - begin), 0.0, 1.0));
+}
 
 void Session::addChunk() {
   const Samples samples = task_.chunk(chunks_);

@@ -18,6 +18,9 @@ struct Phase {
   double progressFrom = 0, progressTo = 0;
 };
 
+/// Each group freezes over a window that overlaps the next one's, so finer levels absorb the rounding of coarser.
+float frozenShare(size_t group, size_t groups, double done);
+
 /// The training loop: keeps a task's samples on the device and runs phases on them.
 class Session {
  public:

@@ -86,10 +86,8 @@ long GridFitter::tryFields(const Backend& backend, const FieldBudget& budget, co
   long steps = 0;
   for (Slot* slot : chosen) {
     const double share = static_cast<double>(slot->target.values.size()) / total;
-    const FieldBudget own{budget.lattice, budget.seed, budget.seconds * share,
-                          static_cast<long>(static_cast<double>(budget.steps) * share)};
-    if (!monitor.stopped() && (budget.steps == 0 || own.steps > 0))
-      steps += tryField(*slot, backend, own, monitor.part(done, done + share));
+    if (const auto own = budget.part(share); own && !monitor.stopped())
+      steps += tryField(*slot, backend, *own, monitor.part(done, done + share));
     done += share;
   }
   return steps;

@@ -12,13 +12,6 @@ struct GridLimits {
   double rmse = kNoLimit, worst = kNoLimit;
 };
 
-struct FieldBudget {
-  Lattice lattice = Lattice::Simplex;
-  uint64_t seed = 0;
-  double seconds = 0;  ///< zero for no limit, as for steps
-  long steps = 0;
-};
-
 /// The bytes that a file would spend.
 struct ChannelSizes {
   std::function<size_t(const Field&)> ofField;

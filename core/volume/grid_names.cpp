@@ -33,4 +33,8 @@ std::vector<size_t> selectGrids(std::span<const std::string> names, std::span<co
   return chosen;
 }
 
+void requireOneGrid(std::span<const std::string> names) {
+  if (names.size() != 1) throw UsageError("the model has {} grids; pick one with --grid: {}", names.size(), fmt::join(gridLabels(names), ", "));
+}
+
 }  // namespace skewfield

@@ -23,4 +23,21 @@ std::vector<std::string> namesOf(const std::vector<Grid>& grids) {
   return names;
 }
 
+/// Keeps the grids with these names or labels, or all if there are none.
+template <typename Grid>
+void keepGrids(std::vector<Grid>& grids, const std::vector<std::string>& wanted) {
+  std::vector<Grid> kept;
+  for (const size_t index : selectGrids(namesOf(grids), wanted)) kept.push_back(std::move(grids[index]));
+  grids = std::move(kept);
+}
+
+/// Throws, listing the labels, unless there is exactly one.
+void requireOneGrid(std::span<const std::string> names);
+
+template <typename Grid>
+const Grid& onlyGrid(const std::vector<Grid>& grids) {
+  requireOneGrid(namesOf(grids));
+  return grids[0];
+}
+
 }  // namespace skewfield

@@ -4,6 +4,7 @@
 #include "core/base/random.hpp"
 #include "core/view/film.hpp"
 #include "core/volume/value_survey.hpp"
+#include "core/base/letters.hpp"
 #include "core/volume/voxel_lookup.hpp"
 
 namespace skewfield {
@@ -33,9 +34,7 @@ GridRoles chooseRoles(std::span<const GridHeader> headers) {
   const auto first = [&](std::initializer_list<std::string_view> words) -> std::optional<size_t> {
     for (const std::string_view word : words) {
       for (size_t index = 0; index < headers.size(); ++index) {
-        std::string name = headers[index].name();
-        for (char& letter : name) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-        if (name == word || word == "*") return index;
+        if (lowerCase(headers[index].name()) == word || word == "*") return index;
       }
     }
     return std::nullopt;

@@ -1,7 +1,5 @@
 #include "core/volume/volume_task.hpp"
 
-#include <numeric>
-
 #include "core/base/random.hpp"
 #include "core/field/initialise.hpp"
 #include "core/field/support.hpp"
@@ -26,18 +24,14 @@ VolumeTask::VolumeTask(const ChannelTarget& target, Lattice lattice, uint64_t se
       lattice_(lattice),
       seed_(seed),
       positions_(fittedPositions(*target.layout)),
-      order_(positions_.size()) {
-  std::iota(order_.begin(), order_.end(), 0);
-  Random random(seed);
-  for (size_t left = order_.size(); left > 1; --left) std::swap(order_[left - 1], order_[random.bits() % left]);
-}
+      order_(shuffledIndices(positions_.size(), seed)) {}
 
 Field VolumeTask::initialField() {
   const std::vector<float> everywhere(positions_.size(), 1);
   std::vector<Level> levels;
   for (size_t level = 0; level < kFirstLevels; ++level) {
     const float scale = scaleOf(lattice_, level);
-    levels.push_back(Level::sparse(scale, 1, verticesWhereWrong(lattice_, scale, positions_, everywhere, 0)));
+    levels.push_back(Level::sparse(scale, 1, verticesWhereWrong(lattice_, scale, {flat(positions_)}, everywhere, 0)));
   }
   Field field(lattice_, 3, levels, {.hiddenLayers = 1});
   initialiseAsSum(field, seed_);
@@ -52,7 +46,7 @@ std::optional<Level> VolumeTask::finerLevel(const Field& field, const Evaluator&
   const float scale = scaleOf(lattice_, level);
   // A vertex that serves more voxels is worth its bytes at a smaller error.
   const auto threshold = static_cast<float>(2 * error / kOutputPerSpan / spacingOf(level));
-  const std::vector<Vertex> vertices = verticesWhereWrong(lattice_, scale, positions_, errors, threshold);
+  const std::vector<Vertex> vertices = verticesWhereWrong(lattice_, scale, {flat(positions_)}, errors, threshold);
   return vertices.empty() ? std::nullopt : std::optional(Level::sparse(scale, 1, vertices));
 }
 

@@ -9,6 +9,8 @@
 #include <fstream>
 #include <system_error>
 
+#include "core/base/letters.hpp"
+
 namespace skewfield::io {
 namespace {
 
@@ -28,11 +30,7 @@ std::string readStart(const Path& path, size_t count) {
 
 }  // namespace
 
-std::string extensionOf(const Path& path) {
-  std::string extension = path.extension().string();
-  for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return extension;
-}
+std::string extensionOf(const Path& path) { return lowerCase(path.extension().string()); }
 
 void requireContent(const Path& path) {
   std::error_code error;
@@ -59,6 +57,25 @@ std::string readFile(const Path& path, uintmax_t limit) {
   const uintmax_t size = fs::file_size(path);
   if (size > limit) throw FileError(path, fmt::format("it has {} bytes, past the limit of {}", size, limit));
   return readStart(path, size);
+}
+
+InputFile::InputFile(const Path& path) : path_(path) {
+  requireContent(path);
+  descriptor_ = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor_ < 0) throw FileError(path, fmt::format("it cannot be opened: {}", lastError()));
+  size_ = std::max<off_t>(0, lseek(descriptor_, 0, SEEK_END));
+}
+
+InputFile::~InputFile() { close(descriptor_); }
+
+std::string InputFile::read(uint64_t offset, uint64_t count) const {
+  std::string bytes(std::min(count, size_ - std::min(offset, size_)), '\0');
+  for (size_t done = 0; done < bytes.size();) {
+    const ssize_t got = pread(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    if (got == 0 || (got < 0 && errno != EINTR)) throw FileError(path_, fmt::format("it cannot be read: {}", got == 0 ? "it has shrunk" : lastError()));
+    if (got > 0) done += got;
+  }
+  return bytes;
 }
 
 void checkOutput(const Path& output, const Path& input) {

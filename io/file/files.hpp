@@ -44,6 +44,24 @@ void requireContent(const Path& path);
 /// The whole file, after requireContent. One larger than `limit` is refused before it is read.
 std::string readFile(const Path& path, uintmax_t limit = uintmax_t{1} << 32);
 
+/// A file that is read in pieces, after requireContent. Safe to call from many threads.
+class InputFile {
+ public:
+  explicit InputFile(const Path& path);
+  ~InputFile();
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+
+  uint64_t size() const { return size_; }
+  /// Fewer bytes at the end of the file.
+  std::string read(uint64_t offset, uint64_t count) const;
+
+ private:
+  Path path_;
+  int descriptor_ = -1;
+  uint64_t size_ = 0;
+};
+
 /// Throws if the output would replace the input or cannot be written. Call it before any long work.
 void checkOutput(const Path& output, const Path& input);
 

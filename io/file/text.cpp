@@ -89,7 +89,7 @@ std::string quoted(std::string_view text) {
 
 void TextReader::skipSpace() {
   while (!line_.empty() && isSpace(line_.front())) line_.remove_prefix(1);
-  if (line_.starts_with('#')) line_ = {};
+  if (comments_ == Comments::Anywhere && line_.starts_with('#')) line_ = {};
 }
 
 bool TextReader::nextLine() {
@@ -99,6 +99,7 @@ bool TextReader::nextLine() {
     rest_.remove_prefix(std::min(rest_.size(), line_.size() + 1));
     ++lineNumber_;
     skipSpace();
+    if (line_.starts_with('#')) line_ = {};
   }
   return !line_.empty();
 }

@@ -23,7 +23,9 @@ std::string quoted(std::string_view text);
 /// Reads text by lines and words, skipping blank lines and comments from '#'.
 class TextReader {
  public:
-  explicit TextReader(std::string_view text, size_t firstLine = 1) : rest_(text), lineNumber_(firstLine - 1) {}
+  enum class Comments { Anywhere, WholeLines };
+
+  explicit TextReader(std::string_view text, size_t firstLine = 1, Comments comments = Comments::Anywhere) : rest_(text), lineNumber_(firstLine - 1), comments_(comments) {}
 
   /// Moves to the next line that has a word. False at the end of the text.
   bool nextLine();
@@ -43,6 +45,7 @@ class TextReader {
 
   std::string_view rest_, line_;
   size_t lineNumber_;
+  Comments comments_;
 };
 
 }  // namespace skewfield::io

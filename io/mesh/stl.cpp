@@ -4,6 +4,7 @@
 #include "io/file/bytes.hpp"
 #include "io/file/text.hpp"
 #include "io/mesh/mesh_builder.hpp"
+#include "core/base/letters.hpp"
 #include "io/mesh/mesh_formats.hpp"
 
 namespace skewfield::io {
@@ -66,9 +67,7 @@ Mesh parseStl(std::string_view bytes) {
   // Binary files may start with "solid" too, so the size decides first.
   if (bytes.size() >= kHeaderBytes && bytes.size() == kHeaderBytes + declaredFacets(bytes) * kFacetBytes)
     return parseBinary(bytes);
-  std::string content = plainText(bytes);
-  std::ranges::transform(content, content.begin(),
-                         [](unsigned char letter) { return static_cast<char>(std::tolower(letter)); });
+  const std::string content = lowerCase(plainText(bytes));
   const bool isText = content.find('\0') == std::string::npos && content.find("facet") != std::string::npos;
   return isText ? parseText(content) : parseBinary(bytes);
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/view/picture.hpp"
 #include "io/file/bytes.hpp"
 #include "io/mesh/mesh_file.hpp"
 
@@ -14,13 +15,16 @@ bool needsDoubles(const Mesh& mesh) {
   return largest(highest(bounds.high, -bounds.low)) > 16 * largest(bounds.size());
 }
 
+Vec3f inGamut(const Vec3f& colour) { return Box3f{{}, Vec3f::all(1)}.clamp(colour); }
+
 std::string asObj(const Mesh& mesh) {
   std::string text;
   const bool doubles = needsDoubles(mesh);
-  for (const Vec3d& v : mesh.vertices) {
-    const Vec3f single = v.as<float>();
-    text += doubles ? fmt::format("v {} {} {}\n", v.x, v.y, v.z)
-                    : fmt::format("v {} {} {}\n", single.x, single.y, single.z);
+  for (size_t at = 0; at < mesh.vertices.size(); ++at) {
+    const Vec3d& v = mesh.vertices[at];
+    const Vec3f single = v.as<float>(), colour = mesh.colours.empty() ? Vec3f{} : toSrgb(inGamut(mesh.colours[at]));
+    text += doubles ? fmt::format("v {} {} {}", v.x, v.y, v.z) : fmt::format("v {} {} {}", single.x, single.y, single.z);
+    text += mesh.colours.empty() ? "\n" : fmt::format(" {:.3f} {:.3f} {:.3f}\n", colour.x, colour.y, colour.z);
   }
   for (const Face& face : mesh.faces) text += fmt::format("f {} {} {}\n", face[0] + 1, face[1] + 1, face[2] + 1);
   return text;
@@ -31,9 +35,12 @@ std::string asPly(const Mesh& mesh) {
   ByteWriter writer;
   writer.putBytes(fmt::format(
       "ply\nformat binary_little_endian 1.0\nelement vertex {0}\nproperty {1} x\nproperty {1} y\nproperty {1} z\n"
-      "element face {2}\nproperty list uchar int vertex_indices\nend_header\n",
-      mesh.vertices.size(), doubles ? "double" : "float", mesh.faces.size()));
-  for (const Vec3d& vertex : mesh.vertices) doubles ? writer.put(vertex) : writer.put(vertex.as<float>());
+      "{3}element face {2}\nproperty list uchar int vertex_indices\nend_header\n",
+      mesh.vertices.size(), doubles ? "double" : "float", mesh.faces.size(), mesh.colours.empty() ? "" : "property uchar red\nproperty uchar green\nproperty uchar blue\n"));
+  for (size_t at = 0; at < mesh.vertices.size(); ++at) {
+    doubles ? writer.put(mesh.vertices[at]) : writer.put(mesh.vertices[at].as<float>());
+    if (!mesh.colours.empty()) writer.put((toSrgb(inGamut(mesh.colours[at])) * 255 + Vec3f::all(0.5F)).as<uint8_t>());
+  }
   for (const Face& face : mesh.faces) {
     writer.put(uint8_t{3});
     writer.put(face);
@@ -68,15 +75,20 @@ std::string asGlb(const Mesh& mesh) {
   }
   const size_t vertexBytes = data.bytes().size();
   for (const Face& face : mesh.faces) data.put(face);
+  const size_t faceBytes = data.bytes().size() - vertexBytes;
+  for (const Vec3f& colour : mesh.colours) data.put(inGamut(colour));
+  const auto ifColoured = [&](const std::string& text) { return mesh.colours.empty() ? "" : text; };
   const auto list = [](const Vec3d& v) { return fmt::format("[{},{},{}]", v.x, v.y, v.z); };
   std::string json = fmt::format(
       R"({{"asset":{{"version":"2.0","generator":"Skewfield"}},"scene":0,"scenes":[{{"nodes":[0]}}],)"
-      R"("nodes":[{{"mesh":0,"translation":{0}}}],"meshes":[{{"primitives":[{{"attributes":{{"POSITION":0}},"indices":1}}]}}],)"
+      R"("nodes":[{{"mesh":0,"translation":{0}}}],"meshes":[{{"primitives":[{{"attributes":{{"POSITION":0{8}}},"indices":1}}]}}],)"
       R"("accessors":[{{"bufferView":0,"componentType":5126,"type":"VEC3","count":{1},"min":{2},"max":{3}}},)"
-      R"({{"bufferView":1,"componentType":5125,"type":"SCALAR","count":{4}}}],"buffers":[{{"byteLength":{7}}}],)"
-      R"("bufferViews":[{{"buffer":0,"byteLength":{5}}},{{"buffer":0,"byteOffset":{5},"byteLength":{6}}}]}})",
+      R"({{"bufferView":1,"componentType":5125,"type":"SCALAR","count":{4}}}{9}],"buffers":[{{"byteLength":{7}}}],)"
+      R"("bufferViews":[{{"buffer":0,"byteLength":{5}}},{{"buffer":0,"byteOffset":{5},"byteLength":{6}}}{10}]}})",
       list(origin), mesh.vertices.size(), list(bounds.low), list(bounds.high), 3 * mesh.faces.size(), vertexBytes,
-      data.bytes().size() - vertexBytes, data.bytes().size());
+      faceBytes, data.bytes().size(), ifColoured(R"(,"COLOR_0":2)"),
+      ifColoured(fmt::format(R"(,{{"bufferView":2,"componentType":5126,"type":"VEC3","count":{}}})", mesh.colours.size())),
+      ifColoured(fmt::format(R"(,{{"buffer":0,"byteOffset":{},"byteLength":{}}})", vertexBytes + faceBytes, vertexBytes)));
   json.resize((json.size() + 3) / 4 * 4, ' ');
 
   ByteWriter writer;

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "io/file/text.hpp"
+#include "core/base/letters.hpp"
 #include "io/points/point_file.hpp"
 
 namespace skewfield::io {
@@ -52,7 +53,7 @@ std::optional<Columns> namedColumns(Cells header) {
   for (std::string& name : header) {
     name.resize(std::min(name.size(), name.find('(')));
     std::erase_if(name, [](unsigned char letter) { return std::isalnum(letter) == 0; });
-    for (char& letter : name) letter = static_cast<char>(std::tolower(letter));
+    name = lowerCase(name);
   }
   bool partly = false;
   for (const std::string prefix : {"", "p", "pos", "position"}) {

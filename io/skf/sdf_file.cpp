@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "io/skf/container.hpp"
 #include "io/skf/field_codec.hpp"
 
 namespace skewfield::io {
@@ -20,14 +19,12 @@ std::string encodeSdfFile(const SdfFile& file) {
   for (const Vec3f& anchor : file.model.anchors)
     writer.put(floorOf(anchor * kAnchorSteps + Vec3f::all(0.5F)).as<uint16_t>());
   putField(writer, file.model.field);
-  return writeContainer({{kSdfChunk.type, kSdfChunk.codec, writer.bytes()}});
+  return writeContainer({kSdfChunk.with(writer.bytes())});
 }
 
-SdfFile decodeSdfFile(std::string_view bytes) {
-  const std::vector<Chunk> chunks = readContainer(bytes);
-  if (chunks.size() != 1 || chunks[0].type != kSdfChunk.type)
-    throw Error("the file is damaged: it does not hold one model");
-  ByteReader reader(chunks[0].payload);
+SdfFile decodeSdfFile(const Container& container) {
+  const std::string payload = container.readOnly(kSdfChunk);
+  ByteReader reader(payload);
   const auto bounds = reader.get<Box3d>();
   const auto shell = reader.get<double>();
   const Vec3d size = bounds.size();

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "core/sdf/sdf_model.hpp"
+#include "io/skf/container.hpp"
 
 namespace skewfield::io {
 
@@ -14,6 +15,6 @@ struct SdfFile {
 };
 
 std::string encodeSdfFile(const SdfFile& file);
-SdfFile decodeSdfFile(std::string_view bytes);
+SdfFile decodeSdfFile(const Container& container);
 
 }  // namespace skewfield::io

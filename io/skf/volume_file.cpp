@@ -1,7 +1,6 @@
 #include "io/skf/volume_file.hpp"
 
 #include "io/file/bytes.hpp"
-#include "io/skf/container.hpp"
 #include "io/skf/packing.hpp"
 
 namespace skewfield::io {
@@ -68,7 +67,7 @@ std::string encodeVolumeFile(const VolumeFile& file) {
   for (const VolumeFile::Grid& grid : file.grids) {
     putHeader(directory, grid.header);
     directory.put(static_cast<uint8_t>(!grid.voxels.empty()));
-    if (!grid.voxels.empty()) chunks.push_back({kGridChunk.type, kGridChunk.codec, grid.voxels});
+    if (!grid.voxels.empty()) chunks.push_back(kGridChunk.with(grid.voxels));
   }
   if (file.grids.size() > kMostGrids || directory.bytes().size() > kMostDirectoryBytes) {
     throw Error("it is past the limit of {} grids or {} bytes of metadata", kMostGrids, kMostDirectoryBytes);
@@ -78,21 +77,16 @@ std::string encodeVolumeFile(const VolumeFile& file) {
   return writeContainer(chunks);
 }
 
-std::optional<VolumeFile> decodeVolumeFile(std::string_view bytes) {
-  const std::vector<Chunk> chunks = readContainer(bytes);
-  if (chunks.empty() || chunks[0].type != kVolumeChunk.type) return std::nullopt;
-  const std::string directory = decompressed(chunks[0].payload, kMostDirectoryBytes);
+VolumeFile decodeVolumeFile(const Container& container) {
+  const std::string directory = decompressed(container.read(0, kVolumeChunk), kMostDirectoryBytes);
   ByteReader reader(directory);
   VolumeFile file{getMetadata(reader)};
   size_t next = 1;
   for (size_t left = reader.getCount(kMostGrids, "grids"); left > 0; --left) {
     file.grids.push_back({getHeader(reader)});
-    if (reader.get<uint8_t>() == 0) continue;
-    if (next == chunks.size() || chunks[next].type != kGridChunk.type)
-      throw Error("the file is damaged: a grid's voxels are missing");
-    file.grids.back().voxels = chunks[next++].payload;
+    if (reader.get<uint8_t>() != 0) file.grids.back().voxels = container.read(next++, kGridChunk);
   }
-  if (next != chunks.size()) throw Error("the file is damaged: it has voxels that belong to no grid");
+  if (next != container.size()) throw Error("the file is damaged: it has voxels that belong to no grid");
   return file;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/volume/voxel_grid.hpp"
+#include "io/skf/container.hpp"
 
 namespace skewfield::io {
 
@@ -20,7 +21,6 @@ struct VolumeFile {
 };
 
 std::string encodeVolumeFile(const VolumeFile& file);
-/// Nothing if it is a sound .skf file of another kind.
-std::optional<VolumeFile> decodeVolumeFile(std::string_view bytes);
+VolumeFile decodeVolumeFile(const Container& container);
 
 }  // namespace skewfield::io

@@ -18,10 +18,11 @@ Fitted fit(const openvdb::GridPtrVec& grids, const api::FitOptions& options, con
 openvdb::GridPtrVec bake(std::string_view bytes, const api::BakeOptions& options, const api::Context& context) {
   openvdb::GridPtrVec grids;
   api::Job::run(context, [&](api::Job& job) {
-    std::optional<io::VolumeFile> file = io::decodeVolumeFile(bytes);
-    if (!file) throw Error("the model is not a volume; bake it to a file with skewfield::api::bake");
-    api::keepGrids(file->grids, options.grids);
-    Volume volume = api::decodeVolume(*file, job.backend());
+    const io::Container container(bytes);
+    if (!container.is(0, io::kVolumeChunk)) throw Error("the model is not a volume; bake it to a file with skewfield::api::bake");
+    io::VolumeFile file = io::decodeVolumeFile(container);
+    keepGrids(file.grids, options.grids);
+    Volume volume = api::decodeVolume(file, job.backend());
     const io::GridChanges changes = api::changesFor(volume, options);
     for (VoxelGrid& grid : volume.grids) grids.push_back(io::bakedGrid(std::move(grid), changes));
   });

@@ -1,4 +1,5 @@
 // Each task's samples, field and error measure, on every Backend.
+#include "core/image/image_task.hpp"
 #include "core/train/session.hpp"
 #include "core/volume/volume_task.hpp"
 #include "tests/backend/conformance.hpp"
@@ -26,6 +27,15 @@ TEST_P(Conformance, AVolumeTaskTrains) {
     target.values.push_back(std::max(0.0F, 1 - length(place.as<float>() - Vec3f::all(7)) / 12));
   });
   VolumeTask task(target, Lattice::Simplex, 1);
+  EXPECT_LT(errorLeft(task, backend()), 0.25);
+}
+
+TEST_P(Conformance, AnImageTaskTrains) {
+  Planes tile{32, 32, std::vector<std::vector<float>>(3)};
+  for (int at = 0; at < 32 * 32; ++at) {
+    for (int colour = 0; colour < 3; ++colour) tile.channels[colour].push_back(static_cast<float>(at % 32 + 4 * colour) / 50);
+  }
+  ImageTask task({}, tile, Lattice::Simplex, 1);
   EXPECT_LT(errorLeft(task, backend()), 0.25);
 }
 

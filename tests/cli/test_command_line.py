@@ -10,25 +10,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from program import PROGRAM, TESTS, run
 
-PROGRAM = os.environ["SKEWFIELD"]
-TESTS = Path(__file__).parents[1]
 MODEL = TESTS / "frozen/box_simplex_v1.skf"
 VOLUME = TESTS / "frozen/volume_v1.skf"
 MESH = TESTS / "fuzz/seeds/box.obj"
-
-
-def run(*arguments, code=0, **options):
-    result = subprocess.run(
-        [PROGRAM, *arguments], capture_output=True, text=True, errors="replace", check=False, **options
-    )
-    assert result.returncode == code, result.stderr
-    return result
-
-
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -1,2 +1,3 @@
 // The real kernels, compiled against the emulator's headers.
 #include "cuda/kernels.cu"
+#include "cuda/ray_kernels.cu"

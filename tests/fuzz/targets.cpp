@@ -1,13 +1,16 @@
 #include "tests/fuzz/targets.hpp"
 
 #include "cpu/backend.hpp"
-#include "io/image/camera_file.hpp"
+#include "io/camera/camera_file.hpp"
+#include "io/file/bytes.hpp"
 #include "io/mesh/mesh_formats.hpp"
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
 #include "io/skf/container.hpp"
 #include "io/skf/grid_codec.hpp"
+#include "io/skf/image_codec.hpp"
 #include "io/skf/packing.hpp"
+#include "io/skf/radiance_file.hpp"
 #include "io/skf/sdf_file.hpp"
 #include "io/skf/volume_file.hpp"
 
@@ -26,12 +29,26 @@ void parseNanoVdb(Bytes bytes) {
 }
 
 void parseDirectory(Bytes bytes) {
-  io::decodeVolumeFile(io::writeContainer({{"VOL ", "zst1", io::compressed(bytes)}}));
+  io::decodeVolumeFile(io::Container(io::writeContainer({io::kVolumeChunk.with(io::compressed(bytes))})));
 }
 
 void parseVoxels(Bytes bytes) {
   constexpr size_t kFewBlocks = 200;
   unpackGrid(io::decodeVoxels({{}, Value(sizeof(float), '\0')}, bytes, kFewBlocks), *cpu::makeBackend());
+}
+
+/// A block, then the rest.
+std::pair<Bytes, Bytes> twoParts(Bytes bytes) {
+  io::ByteReader reader(bytes);
+  const Bytes first = reader.getBlock();
+  return {first, reader.rest()};
+}
+
+void parseImage(Bytes bytes) {
+  const auto [head, tile] = twoParts(bytes);
+  const ImageHeader header = io::decodeImageHeader(head);
+  const int width = std::min(header.format.width, 128), height = std::min(header.format.height, 128);
+  unpackTile(header, io::decodeTile(tile, header.format, width, height), width, height, *cpu::makeBackend());
 }
 
 }  // namespace
@@ -46,16 +63,21 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"npy", ".npy", [](Bytes bytes) { io::parseNpy(bytes); }},
       {"csv", ".csv", [](Bytes bytes) { io::parseCsv(bytes); }},
       {"cameras", ".json",
-       [](Bytes bytes) { io::parseCameras(bytes, [](const io::Path&) { return std::pair(8, 8); }); }},
-      {"container", ".skf", [](Bytes bytes) { io::readContainer(bytes); }},
+       [](Bytes bytes) { io::parseTransforms(bytes, [](const io::Path&) { return std::pair(8, 8); }); }},
+      {"colmap-text", ".colmaptext", [](Bytes bytes) { std::apply(io::parseColmapText, twoParts(bytes)); }},
+      {"colmap-binary", ".colmapbinary", [](Bytes bytes) { std::apply(io::parseColmapBinary, twoParts(bytes)); }},
+      {"container", ".skf", [](Bytes bytes) { io::Container(bytes).readOnly(io::kSdfChunk); }},
       {"nanovdb", ".nvdb", parseNanoVdb},
       // Checksums would stop nearly every mutation, so these take the contents of a chunk.
       {"directory", ".directory", parseDirectory},
       {"voxels", ".voxels", parseVoxels},
       {"sdf", ".sdf",
        [](Bytes bytes) {
-         io::decodeSdfFile(io::writeContainer({{"SDF ", "oct1", bytes}}));
+         io::decodeSdfFile(io::Container(io::writeContainer({io::kSdfChunk.with(bytes)})));
        }},
+      {"radiance", ".radiance", [](Bytes bytes) { io::decodeRadiance(bytes); }},
+      {"checkpoint", ".checkpoint", [](Bytes bytes) { io::decodeCheckpoint(bytes); }},
+      {"image", ".image", parseImage},
   };
   return targets;
 }

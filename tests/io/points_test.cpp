@@ -1,5 +1,4 @@
 #include "io/file/bytes.hpp"
-#include "io/image/camera_file.hpp"
 #include "io/points/point_file.hpp"
 #include "tests/support/files.hpp"
 
@@ -57,18 +56,6 @@ TEST(Points, ABadNpyIsRefusedBeforeItsMemoryIsTaken) {
   EXPECT_THAT(parsing("<f8", "3, 2"), failsWith("n by 3"));
   EXPECT_THAT(parsing("<f8", "9000000000000000000, 3"), failsWith("cut short"));
   EXPECT_THAT(parsing("|O", "2, 3"), failsWith("float32 or float64"));
-}
-
-TEST(Cameras, FollowTheNerfConvention) {
-  const std::vector<View> views = parseCameras(
-      R"({"camera_angle_x": 1.5707963, "frames": [{"file_path": ".\\test\\r_0",
-          "transform_matrix": [[1,0,0,1],[0,0,-1,2],[0,1,0,3],[0,0,0,1]]}]})",
-      [](const Path&) { return std::pair(200, 100); });
-  ASSERT_EQ(views.size(), 1U);
-  EXPECT_EQ(views[0].photo, "./test/r_0.png");
-  EXPECT_EQ(views[0].camera.position, (Vec3d{1, 2, 3}));
-  EXPECT_LT(length(views[0].camera.direction(200, 0) - normalised(Vec3d{1, 1, 0.5})), 1e-6);
-  EXPECT_THAT([] { parseCameras(R"({"frames": [{}]})", {}); }, failsWith("file_path"));
 }
 
 }  // namespace

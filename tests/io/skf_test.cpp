@@ -49,9 +49,11 @@ RC_GTEST_PROP(Skf, AQuantisedFieldComesBackExactly, (uint64_t seed)) {
   }
 }
 
+SdfFile decodeSdf(std::string_view bytes) { return decodeSdfFile(Container(bytes)); }
+
 TEST(Skf, FrozenDistanceFieldsOfVersion1StillOpen) {
   for (const char* name : {"box_simplex_v1.skf", "box_grid_v1.skf"}) {
-    const SdfFile file = decodeSdfFile(frozen(name));
+    const SdfFile file = decodeSdf(frozen(name));
     std::vector<Vec3d> points{{0.1, 1, 0.75}, {1.04, 1, 0.75}, {0.5, 2, 0.7}, {0.3, 0.4, 1.5}, {0.5, 1, -0.04}};
     std::vector<double> distances(points.size());
     Sdf(file.model, *cpu::makeBackend()).worldDistances(points, distances);
@@ -62,21 +64,21 @@ TEST(Skf, FrozenDistanceFieldsOfVersion1StillOpen) {
 TEST(Skf, AFileCutAtAnyLengthOrWithAnyByteFlippedIsRefused) {
   const std::string bytes = frozen("box_simplex_v1.skf");
   for (size_t at = 0; at < bytes.size(); ++at) {
-    EXPECT_THROW(decodeSdfFile(std::string_view(bytes).substr(0, at)), Error) << "cut at " << at;
+    EXPECT_THROW(decodeSdf(std::string_view(bytes).substr(0, at)), Error) << "cut at " << at;
     std::string flipped = bytes;
     flipped[at] = static_cast<char>(flipped[at] ^ 1 << at % 8);
-    EXPECT_THROW(decodeSdfFile(flipped), Error) << "flipped at " << at;
+    EXPECT_THROW(decodeSdf(flipped), Error) << "flipped at " << at;
   }
 }
 
 TEST(Skf, AnUnknownChunkIsSkippedIfOptionalAndNamedIfRequired) {
-  const std::string bytes = frozen("box_simplex_v1.skf");
-  std::vector<Chunk> chunks = readContainer(bytes);
+  const std::string bytes = frozen("box_simplex_v1.skf"), payload = Container(bytes).readOnly(kSdfChunk);
+  std::vector<Chunk> chunks{kSdfChunk.with(payload)};
   chunks.push_back({"NEWS", "raw ", "later", false});
-  EXPECT_NO_THROW(decodeSdfFile(writeContainer(chunks)));
+  EXPECT_NO_THROW(decodeSdf(writeContainer(chunks)));
   chunks.back().required = true;
-  EXPECT_THAT([&] { decodeSdfFile(writeContainer(chunks)); }, failsWith("NEWS"));
-  EXPECT_THAT([] { decodeSdfFile("v 0 0 0\nv 1 0 0\nv 0 1 0\n"); }, failsWith("not a .skf"));
+  EXPECT_THAT([&] { decodeSdf(writeContainer(chunks)); }, failsWith("NEWS"));
+  EXPECT_THAT([] { decodeSdf("v 0 0 0\nv 1 0 0\nv 0 1 0\n"); }, failsWith("not a .skf"));
 }
 
 }  // namespace

@@ -92,11 +92,14 @@ inline void __syncthreads() { emulator::waitForBlock(); }
 inline void __syncwarp() { emulator::waitForWarp(); }
 
 /// Fibres switch only where they wait, so a plain addition is atomic.
-inline float atomicAdd(float* address, float value) {
-  const float old = *address;
+template <typename T>
+T atomicAdd(T* address, T value) {
+  const T old = *address;
   *address = old + value;
   return old;
 }
+
+inline void atomicOr(unsigned* address, unsigned bits) { *address |= bits; }
 
 inline float __shfl_xor_sync(unsigned mask, float value, int flipped) {
   emulator::require(mask == ~0U, "only shuffles of a whole warp are emulated");

@@ -1,0 +1,109 @@
+// Fits a radiance field to photos, with checkpoints.
+#include "api/field_report.hpp"
+#include "api/radiance_jobs.hpp"
+#include "core/base/fingerprint.hpp"
+#include "io/skf/radiance_file.hpp"
+
+namespace skewfield::api {
+namespace {
+
+/// Steps are per cell across the field, since a finer field takes longer to fill.
+constexpr double kStepsByQuality[] = {4, 16, 80};
+constexpr size_t kBytesByQuality[] = {1000000, 2900000, 12000000};
+constexpr size_t kTrainingViewsScored = 2;
+
+uint64_t fingerprintOf(std::span<const Photo> photos, const FitOptions& options) {
+  Fingerprint print;
+  print.add(options.crop.value_or(Bounds{})).add(options.lattice);
+  for (const Photo& photo : photos) {
+    const Camera& camera = photo.camera;
+    print.add(std::array{camera.position, camera.forward, camera.up, Vec3d{camera.focalX, camera.centreX, camera.k1}});
+    for (size_t at = 0; at < photo.texels.size(); at += 101) print.add(photo.texels[at]);
+  }
+  return print.value();
+}
+
+RadianceProgress resume(Job& job, const Path& path, uint64_t fingerprint) {
+  return io::aboutFile(path, [&] {
+    io::Checkpoint saved = io::decodeCheckpoint(io::Container::open(path).readOnly(io::kCheckpointChunk));
+    if (saved.fingerprint != fingerprint)
+      throw Error("it was made with other photos, or another --holdout, --downscale, --crop or --lattice; leave out --resume to start afresh");
+    job.monitor().note(fmt::format("resuming at {:.0f}%, after {} steps", 100 * saved.progress.done, saved.progress.steps));
+    return std::move(saved.progress);
+  });
+}
+
+RadianceProgress train(Job& job, std::span<const Photo> photos, const Path& checkpoint, const FitOptions& options) {
+  const uint64_t fingerprint = fingerprintOf(photos, options);
+  const bool resuming = options.resume && std::filesystem::exists(checkpoint);
+  if (options.resume && !resuming) job.monitor().note(fmt::format("there is no {}, so the fit starts afresh", checkpoint.string()));
+  RadianceProgress progress = resuming ? resume(job, checkpoint, fingerprint) : startRadiance(photos, surveyPhotos(photos, boxOf(options.crop)), latticeOf(options), options.seed);
+
+  const auto quality = static_cast<int>(options.quality.value_or(Quality::Standard));
+  const Goal limits = limitsOf(job, options);
+  const RadianceGoal goal{
+      .seconds = limits.seconds * (1 - progress.done),
+      .steps = options.seconds || options.steps ? limits.steps : std::lround(kStepsByQuality[quality] * progress.finestResolution),
+      .maxBytes = options.maxBytes.value_or(kBytesByQuality[quality]),
+      .seed = options.seed,
+      .fileSize = [](const RadianceModel& model) { return io::writeContainer({io::kRadianceChunk.with(io::encodeRadiance(model))}).size(); },
+      .checkpoint = [&](const RadianceProgress& now) { io::ContainerWriter(checkpoint, 1).add(io::kCheckpointChunk.with(io::encodeCheckpoint(fingerprint, now))); }};
+  job.monitor().throwIfStopped();
+  fitRadiance(progress, photos, job.trainingBackend(), goal, job.monitor());
+  return progress;
+}
+
+}  // namespace
+
+Shots takeHeldOut(Shots& shots, int holdout) {
+  Shots held, kept;
+  for (size_t at = 0; at < shots.size(); ++at) (at % holdout == 0 ? held : kept).push_back(shots[at]);
+  shots = std::move(kept);
+  return held;
+}
+
+void fitPhotos(Job& job, const Path& input, const Path& output, const FitOptions& options) {
+  allowFlags(options, "a photo set", {"--images", "--holdout", "--downscale", "--crop", "--resume"});
+  Shots shots = io::readCapture(input, options.images, io::Split::Train, job.monitor()).photographed(job.monitor());
+  Shots scored = options.holdout ? takeHeldOut(shots, *options.holdout) : Shots();
+  if (shots.size() < 2) throw Error("it leaves {} photo to train on; depth needs at least two", shots.size());
+  const double downscale = options.downscale.value_or(1);
+  const Path checkpoint = Path(output).concat(".checkpoint");
+  const RadianceProgress progress = train(job, io::readPhotos(shots, downscale, job.monitor()), checkpoint, options);
+
+  const std::string payload = io::encodeRadiance(progress.model);
+  io::ContainerWriter(output, 1).add(io::kRadianceChunk.with(payload));
+  const bool interrupted = progress.done < 1;
+  if (!interrupted) std::filesystem::remove(checkpoint);
+  job["kind"] = "radiance";
+  job["photos"] = shots.size();
+  job["steps"] = progress.steps;
+  job["samples"] = progress.samples;
+  job.wrote(output, "a radiance field");
+  uintmax_t sourceBytes = 0;
+  for (const io::Capture::Shot& shot : shots) sourceBytes += std::filesystem::file_size(shot.file);
+  job.compareSizes(std::filesystem::file_size(output), sourceBytes);
+  job.say("  trained {} steps, {:.0f} million samples, on {} photos", progress.steps, static_cast<double>(progress.samples) / 1e6, shots.size());
+  for (size_t view = 0; view < kTrainingViewsScored && !options.holdout; ++view) scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
+  if (!job.monitor().stopped()) reportViews(job, io::decodeRadiance(payload), scored, downscale, options.holdout ? "held-out" : "training", false);
+  reportOutcome(job, options, std::filesystem::file_size(output), interrupted, "");
+  if (interrupted) job.say("Run it again with --resume to go on from {}.", checkpoint.string());
+}
+
+void describeCapture(Job& job, const Path& path) {
+  const io::Capture capture = io::readCapture(path, {}, io::Split::Train, job.monitor());
+  const auto missing = std::ranges::count(capture.shots, Path(), &io::Capture::Shot::file);
+  job["kind"] = "photos";
+  job["missing"] = missing;
+  job.say("{}\n  kind    {} cameras, {} without a photo", capture.source.string(), capture.shots.size(), missing);
+  Box3d bounds;
+  for (const auto& [view, file] : capture.shots) {
+    const Camera& camera = view.camera;
+    if (camera.width == 0) continue;
+    bounds.include(camera.position);
+    job["cameras"].push_back({{"name", view.photo.filename().string()}, {"photo", file.empty() ? Json() : Json(file.string())}, {"width", camera.width}, {"height", camera.height}, {"position", toJson(camera.position)}, {"forward", toJson(camera.forward)}, {"up", toJson(camera.up)}, {"focal", {camera.focalX, camera.focalY}}, {"centre", {camera.centreX, camera.centreY}}});
+  }
+  if (!bounds.empty()) reportBounds(job, bounds);
+}
+
+}  // namespace skewfield::api

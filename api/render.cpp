@@ -1,0 +1,90 @@
+#include <numbers>
+#include <set>
+
+#include "api/model.hpp"
+#include "core/view/film.hpp"
+#include "io/camera/capture.hpp"
+#include "io/image/image_file.hpp"
+
+namespace skewfield::api {
+namespace {
+
+Viewpoint viewpointFor(const Model& model, const RenderOptions& options) {
+  Viewpoint viewpoint = model.viewpoint();
+  if (options.zUp) viewpoint = *options.zUp ? Viewpoint{.up = {0, 0, 1}, .front = {0, -1, 0}} : Viewpoint{};
+  viewpoint.azimuth = options.azimuth.value_or(viewpoint.azimuth);
+  viewpoint.elevation = options.elevation.value_or(viewpoint.elevation);
+  return viewpoint;
+}
+
+void writeViews(Job& job, const Model& model, const Path& folder, const std::vector<std::pair<Path, Camera>>& views, bool backdrop) {
+  for (const auto& [path, camera] : views) {
+    Picture picture = model.render(job, camera);
+    if (backdrop) addBackdrop(picture);
+    io::writePicture(path, picture);
+  }
+  job["output"] = folder.string();
+  job["views"] = views.size();
+  job.say("Wrote {} views to {} in {:.1f} s", views.size(), folder.string(), job.seconds());
+}
+
+void renderCameras(Job& job, const Model& model, const Path& folder, const RenderOptions& options) {
+  io::Capture capture = io::readCapture(options.cameras, options.images, io::Split::Test, job.monitor());
+  if (std::ranges::any_of(capture.shots, [](const io::Capture::Shot& shot) { return shot.view.camera.width == 0; }))
+    capture.shots = capture.photographed(job.monitor());
+  std::vector<std::pair<Path, Camera>> views;
+  std::set<Path> outputs;
+  for (const auto& [view, photo] : capture.shots) {
+    const Path output = folder / view.photo.stem().concat(".png");
+    const auto side = [&](int pixels) { return std::max(1, static_cast<int>(std::lround(pixels / options.downscale.value_or(1)))); };
+    const Camera camera = view.camera.resized(side(view.camera.width), side(view.camera.height));
+    if (std::max(camera.width, camera.height) > kLargestPictureSide)
+      throw io::FileError(capture.source, fmt::format("a view is {} by {} pixels, past the limit of {} a side; use --downscale", camera.width, camera.height, kLargestPictureSide));
+    if (!outputs.insert(output).second) throw io::FileError(capture.source, fmt::format("two of its views would both be written to {}", output.string()));
+    io::checkOutput(output, photo);
+    views.emplace_back(output, camera);
+  }
+  writeViews(job, model, folder, views, false);
+}
+
+void renderTurntable(Job& job, const Model& model, const Path& folder, const RenderOptions& options, int count) {
+  const Viewpoint start = viewpointFor(model, options);
+  std::vector<std::pair<Path, Camera>> views;
+  for (int index = 0; index < count; ++index) {
+    const double turn = static_cast<double>(index) / count;
+    Viewpoint viewpoint = start;
+    // Photos from one side say nothing of the back, so there the camera swings to and fro.
+    viewpoint.azimuth += model.sweep() < 180 ? model.sweep() * std::sin(2 * std::numbers::pi * turn) : 360 * turn;
+    views.emplace_back(folder / fmt::format("{:04}.png", index + 1), model.frame(job, viewpoint, options.width, options.height));
+  }
+  // Each view was framed for itself; one aim and distance for all keeps the model still.
+  Vec3d centre;
+  for (const auto& [path, camera] : views) centre += camera.position / count;
+  for (int round = 0; round < 20 && count > 2; ++round) {
+    Vec3d sum;
+    for (const auto& [path, camera] : views) sum += camera.position + camera.forward * dot(centre - camera.position, camera.forward);
+    centre = sum / count;
+  }
+  double distance = 0;
+  for (const auto& [path, camera] : views) distance = std::max(distance, length(centre - camera.position));
+  for (auto& [path, camera] : views) camera.position = count > 2 && model.sweep() >= 180 ? centre - camera.forward * distance : camera.position;
+  io::checkOutput(views[0].first, {});
+  writeViews(job, model, folder, views, true);
+}
+
+}  // namespace
+
+void Model::writePicture(Job& job, const Path& output, const RenderOptions& options) const {
+  Picture picture = render(job, frame(job, viewpointFor(*this, options), options.width, options.height));
+  addBackdrop(picture);
+  io::writePicture(output, picture);
+  job.wrote(output, fmt::format("{} by {} pixels", picture.width, picture.height));
+}
+
+void renderModel(Job& job, const Model& model, const Path& output, const RenderOptions& options) {
+  if (!options.cameras.empty()) return renderCameras(job, model, output, options);
+  if (options.turntable) return renderTurntable(job, model, output, options, *options.turntable);
+  model.writePicture(job, output, options);
+}
+
+}  // namespace skewfield::api

@@ -1,0 +1,129 @@
+#include "api/runtime/sampler.hpp"
+
+#include "core/base/parallel.hpp"
+#include "core/volume/grid_names.hpp"
+#include "core/volume/voxel_lookup.hpp"
+#include "io/skf/grid_codec.hpp"
+#include "io/skf/radiance_file.hpp"
+#include "io/skf/sdf_file.hpp"
+#include "io/skf/volume_file.hpp"
+
+namespace skewfield::api {
+namespace {
+
+constexpr size_t kPointsPerTask = 4096;
+
+class SdfSampler final : public Sampler {
+ public:
+  SdfSampler(SdfModel model, const Backend& backend) : model_(std::move(model)), sdf_(model_, backend) {}
+
+  std::vector<std::string> channels() const override { return {"distance"}; }
+  Box3d bounds() const override { return model_.frame.bounds(); }
+  void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const override {
+    sdf_.worldDistances(points, values, gradients);
+  }
+
+ private:
+  SdfModel model_;
+  Sdf sdf_;
+};
+
+/// For values whose exact gradient is too rough to use: takes differences over one cell instead.
+class DifferencingSampler : public Sampler {
+ public:
+  void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const final {
+    const size_t width = channels().size();
+    const double reach = gradients.empty() ? 0 : cellSize() / 2;
+    parallelRuns(points.size(), kPointsPerTask, [&](size_t begin, size_t end) {
+      sampleValues(points.subspan(begin, end - begin), values.subspan(begin * width));
+      for (int side = 0; side < 6 && !gradients.empty(); ++side) {
+        const double step = side < 3 ? reach : -reach;
+        std::vector<Vec3d> moved(&points[begin], &points[begin] + (end - begin));
+        for (Vec3d& point : moved) point[side % 3] += step;
+        std::vector<double> found(moved.size() * width);
+        sampleValues(moved, found);
+        for (size_t at = begin; at < end; ++at) {
+          double& slope = gradients[at][side % 3];
+          slope = side < 3 ? found[(at - begin) * width] : (slope - found[(at - begin) * width]) / (2 * reach);
+        }
+      }
+    });
+  }
+
+ private:
+  /// Throws if there is no gradient to give.
+  virtual double cellSize() const = 0;
+  virtual void sampleValues(std::span<const Vec3d> points, std::span<double> values) const = 0;
+};
+
+class GridSampler final : public DifferencingSampler {
+ public:
+  explicit GridSampler(VoxelGrid grid) : grid_(std::move(grid)), lookup_(grid_) {}
+
+  std::vector<std::string> channels() const override {
+    return grid_.header.type.components == 3 ? std::vector<std::string>{"x", "y", "z"} : std::vector<std::string>{"value"};
+  }
+  Box3d bounds() const override {
+    Box3d box;
+    for (const Vec3d& corner : grid_.worldCorners()) box.include(corner);
+    return box;
+  }
+
+ private:
+  double cellSize() const override {
+    if (grid_.header.type.components != 1 || !grid_.header.type.isReal()) throw UsageError("a gradient needs a grid of floats or doubles");
+    return grid_.header.placement.voxelSize();
+  }
+  void sampleValues(std::span<const Vec3d> points, std::span<double> values) const override {
+    double* value = values.data();
+    for (const Vec3d& point : points) {
+      for (int component = 0; component < grid_.header.type.components; ++component) *value++ = lookup_.sample(point, component);
+    }
+  }
+
+  VoxelGrid grid_;
+  VoxelLookup lookup_;
+};
+
+class RadianceSampler final : public DifferencingSampler {
+ public:
+  RadianceSampler(RadianceModel model, const Backend& backend) : model_(std::move(model)), evaluator_(backend.evaluator(model_.field)) {}
+
+  std::vector<std::string> channels() const override { return {"density", "red", "green", "blue"}; }
+  Box3d bounds() const override { return model_.frame.bounds; }
+
+ private:
+  double cellSize() const override { return model_.cellSize(); }
+  void sampleValues(std::span<const Vec3d> points, std::span<double> values) const override {
+    std::vector<Matter> matter(points.size());
+    sampleMatter(model_, *evaluator_, points, matter);
+    double* value = values.data();
+    for (size_t at = 0; at < points.size(); ++at) {
+      const auto& [density, colour] = matter[at];
+      for (const float number : {density, colour.x, colour.y, colour.z}) *value++ = isFinite(points[at]) ? number : NAN;
+    }
+  }
+
+  RadianceModel model_;
+  std::unique_ptr<Evaluator> evaluator_;
+};
+
+}  // namespace
+
+void checkSelection(const io::Container& file, const Selection& selection) {
+  if (!selection.grids.empty() && !file.is(0, io::kVolumeChunk)) throw UsageError("--grid applies to volumes, and the model is not one");
+  if (file.is(0, io::kCheckpointChunk)) throw Error("it is the checkpoint of an unfinished fit; finish that with --resume");
+}
+
+std::unique_ptr<Sampler> openSampler(const io::Container& file, const Selection& selection, const Backend& backend) {
+  checkSelection(file, selection);
+  if (file.is(0, io::kImageChunk)) throw UsageError("an image has no points in space; 'bake --region' reads a part of it");
+  if (file.is(0, io::kRadianceChunk)) return std::make_unique<RadianceSampler>(io::decodeRadiance(file.readOnly(io::kRadianceChunk)), backend);
+  if (file.is(0, io::kSdfChunk)) return std::make_unique<SdfSampler>(io::decodeSdfFile(file).model, backend);
+  io::VolumeFile volume = io::decodeVolumeFile(file);
+  keepGrids(volume.grids, selection.grids);
+  const io::VolumeFile::Grid& grid = onlyGrid(volume.grids);
+  return std::make_unique<GridSampler>(unpackGrid(io::decodeVoxels(grid.header, grid.voxels), backend));
+}
+
+}  // namespace skewfield::api

@@ -1,0 +1,103 @@
+#pragma once
+// Rays, and the places along them at which a radiance field is sampled. For host and device code.
+//
+// Rays are in scene units, in which the subject fills the cube from -1 to 1. All that lies beyond is squeezed into a
+// shell around it (after Barron et al., "Mip-NeRF 360", 2022), and cube and shell make up the field's unit cube.
+
+#include <cmath>
+#include <cstdint>
+
+#include "core/base/portable.hpp"
+
+namespace skewfield {
+
+struct Ray {
+  float origin[3], direction[3];
+  float start, end;
+  float jitter;   ///< the share of a step before the first sample
+  uint32_t luck;  ///< seeds the ray's random choices
+};
+
+/// Occupancy cells along the side of a clearance cell.
+constexpr int kClearanceSide = 4;
+
+struct MediumView {
+  float shell;  ///< its thickness in scene units; zero if there is nothing beyond the cube
+  float step;   ///< between samples, in the field's units
+  int side;     ///< in occupancy cells
+  const uint32_t* cells;     ///< a bit each, x changing fastest
+  const uint8_t* clearance;  ///< how many clearance cells away the nearest occupied one is, by the largest axis
+};
+
+// Unlike fminf and fmaxf, these are one instruction on every processor.
+SKEWFIELD_PORTABLE float lesser(float a, float b) { return a < b ? a : b; }
+SKEWFIELD_PORTABLE float greater(float a, float b) { return a > b ? a : b; }
+
+/// A point of a ray in the field's coordinates.
+struct RayPoint {
+  SKEWFIELD_PORTABLE RayPoint(float shell, const Ray& ray, float distance) {
+    float outward = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      position[axis] = ray.origin[axis] + distance * ray.direction[axis];
+      if (shell > 0 && fabsf(position[axis]) > reach) {
+        reach = fabsf(position[axis]);
+        outward = position[axis] > 0 ? ray.direction[axis] : -ray.direction[axis];
+      }
+    }
+    const float unit = 0.5F / (1 + shell), near = 1 / reach;
+    const float squeeze = unit * (1 + shell - shell * near) * near;
+    const float change = unit * (2 * shell * near - 1 - shell) * near * near * outward;
+    for (int axis = 0; axis < 3; ++axis) {
+      velocity[axis] = ray.direction[axis] * squeeze + position[axis] * change;
+      position[axis] = 0.5F + position[axis] * squeeze;
+    }
+    pace = reach > 1 ? 1 / sqrtf(velocity[0] * velocity[0] + velocity[1] * velocity[1] + velocity[2] * velocity[2])
+                     : 2 + 2 * shell;
+  }
+
+  float position[3], velocity[3];
+  float reach = 1;  ///< the largest coordinate in scene units, or 1 within the cube
+  float pace;       ///< scene units per unit of the field
+};
+
+SKEWFIELD_PORTABLE int cellAlong(int side, float coordinate) {
+  return static_cast<int>(lesser(greater(coordinate * static_cast<float>(side), 0), static_cast<float>(side - 1)));
+}
+
+SKEWFIELD_PORTABLE uint32_t cellIndex(int side, const float* position) {
+  return (cellAlong(side, position[2]) * side + cellAlong(side, position[1])) * side + cellAlong(side, position[0]);
+}
+
+/// How far the ray may go from a point in an empty cell before it could meet an occupied one.
+SKEWFIELD_PORTABLE float emptyLength(const MediumView& medium, const RayPoint& point) {
+  const int side = medium.side / kClearanceSide, clearance = medium.clearance[cellIndex(side, point.position)];
+  const int cells = clearance > 0 ? side : medium.side, margin = clearance > 0 ? clearance - 1 : 0;
+  float length = INFINITY;
+  for (int axis = 0; axis < 3; ++axis) {
+    const int wall = cellAlong(cells, point.position[axis]) + (point.velocity[axis] > 0 ? 1 + margin : -margin);
+    const float gap = static_cast<float>(wall) - point.position[axis] * static_cast<float>(cells);
+    length = lesser(fabsf(gap / point.velocity[axis]), length);
+  }
+  length /= static_cast<float>(cells);
+  // In the shell a ray bends and changes speed, so a straight line holds only for a short way.
+  return medium.shell > 0 ? lesser(point.reach > 1 ? 0.6F * length : length, 0.25F * point.reach) : length;
+}
+
+/// Moves `distance` past the next sample in an occupied cell, and gives its position. False at the ray's end.
+SKEWFIELD_PORTABLE bool nextSample(const MediumView& medium, const Ray& ray, float& distance, float* position) {
+  while (distance < ray.end) {
+    const RayPoint point(medium.shell, ray, distance);
+    // The floor keeps a ray moving however far from its origin rounding has taken it.
+    const float stride = greater(lesser(medium.step * point.pace, 0.5F * point.reach), 1e-6F * distance);
+    const uint32_t cell = cellIndex(medium.side, point.position);
+    if ((medium.cells[cell / 32] >> cell % 32 & 1) != 0) {
+      for (int axis = 0; axis < 3; ++axis) position[axis] = point.position[axis];
+      distance += stride;
+      return true;
+    }
+    distance += stride * static_cast<float>(1 + static_cast<int>(lesser(emptyLength(medium, point) / stride, 1e6F)));
+  }
+  return false;
+}
+
+}  // namespace skewfield

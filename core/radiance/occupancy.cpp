@@ -1,0 +1,72 @@
+#include "core/radiance/occupancy.hpp"
+
+namespace skewfield {
+namespace {
+
+/// The distance by the largest axis separates into a pass per axis (Meijster et al., 2000).
+void spreadAlong(std::vector<uint8_t>& clearance, int side, int stride) {
+  const std::vector<uint8_t> before = clearance;
+  for (int index = 0; index < std::ssize(before); ++index) {
+    const int place = index / stride % side;
+    int best = before[index];
+    for (int gap = 1; gap < best; ++gap) {
+      if (place >= gap) best = std::min(best, std::max<int>(gap, before[index - gap * stride]));
+      if (place + gap < side) best = std::min(best, std::max<int>(gap, before[index + gap * stride]));
+    }
+    clearance[index] = static_cast<uint8_t>(best);
+  }
+}
+
+}  // namespace
+
+size_t Occupancy::count() const {
+  size_t total = 0;
+  for (const uint32_t word : words) total += word == 0 ? 0 : std::popcount(word);
+  return total;
+}
+
+Occupancy& Occupancy::operator|=(const Occupancy& other) {
+  for (size_t word = 0; word < words.size(); ++word) words[word] |= other.words[word];
+  return *this;
+}
+
+Occupancy Occupancy::dilated() const {
+  const size_t row = side / 32;
+  Occupancy result = *this;
+  for (size_t word = 0; word < words.size(); ++word) {
+    result.words[word] |= words[word] << 1 | words[word] >> 1 | ((word & (row - 1)) > 0 ? words[word - 1] >> 31 : 0) |
+                          ((~word & (row - 1)) > 0 ? words[word + 1] << 31 : 0);
+  }
+  for (const size_t stride : {row, row * side}) {
+    const std::vector<uint32_t> before = result.words;
+    for (size_t first = 0; first < words.size(); first += stride * side) {
+      for (size_t word = first + stride; word < first + stride * side; ++word) {
+        result.words[word] |= before[word - stride];
+        result.words[word - stride] |= before[word];
+      }
+    }
+  }
+  return result;
+}
+
+Occupancy Occupancy::divided() const {
+  Occupancy result(2 * side);
+  forEach([&](const Vec3i& cell) {
+    for (int corner = 0; corner < 8; ++corner) result.add(cell * 2 + cubeCorner(corner));
+  });
+  return result;
+}
+
+Medium::Medium(float shellThickness, float stepLength, Occupancy occupied)
+    : shell(shellThickness), step(stepLength), occupancy(std::move(occupied)) {
+  constexpr uint8_t kMostClearance = 12;
+  const int side = occupancy.side / kClearanceSide;
+  clearance.assign(static_cast<size_t>(side) * side * side, kMostClearance);
+  occupancy.forEach([&](const Vec3i& cell) {
+    const Vec3i coarse = cell / kClearanceSide;
+    clearance[(coarse.z * side + coarse.y) * side + coarse.x] = 0;
+  });
+  for (const int stride : {1, side, side * side}) spreadAlong(clearance, side, stride);
+}
+
+}  // namespace skewfield

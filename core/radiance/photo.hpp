@@ -1,0 +1,26 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "core/view/camera.hpp"
+
+namespace skewfield {
+
+struct Photo {
+  static constexpr float kFull = 65535;
+  /// In the sRGB encoding, premultiplied, and as a share of `peak`; then alpha.
+  using Texel = std::array<uint16_t, 4>;
+
+  std::string name;
+  Camera camera;
+  float peak = 1;             ///< above 1 if the photo is brighter than white
+  std::vector<Texel> texels;  ///< rows from the top down
+
+  const Texel& at(int x, int y) const { return texels[static_cast<size_t>(y) * camera.width + x]; }
+  Vec3f colour(const Texel& texel) const { return Vec3<uint16_t>{texel[0], texel[1], texel[2]}.as<float>() * (peak / kFull); }
+  static float alpha(const Texel& texel) { return static_cast<float>(texel[3]) / kFull; }
+};
+
+}  // namespace skewfield

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/radiance/occupancy.hpp"
+#include "core/radiance/photo.hpp"
+
+namespace skewfield {
+
+/// The space that no photo's alpha shows to be clear (Laurentini, 1994). The photos must outlive it.
+class VisualHull {
+ public:
+  explicit VisualHull(std::span<const Photo> photos);
+
+  /// The cells of a cube that several cameras see, and none sees through.
+  Occupancy cellsOf(const Box3d& cube, int side) const;
+  /// Nothing if the photos have no alpha, or if what they show reaches beyond the cube.
+  std::optional<Box3d> boundsWithin(const Box3d& cube) const;
+
+ private:
+  /// A summed-area table over tiles, of those with anything in them.
+  struct Coverage {
+    int across, down;
+    std::vector<int> sums;
+  };
+
+  bool mayHold(const Vec3d& centre, double radius) const;
+
+  std::span<const Photo> photos_;
+  std::vector<Coverage> coverages_;
+};
+
+}  // namespace skewfield

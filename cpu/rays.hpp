@@ -1,0 +1,13 @@
+#pragma once
+
+#include "core/radiance/ray_backend.hpp"
+#include "cpu/kernels.hpp"
+
+namespace skewfield::cpu {
+
+std::unique_ptr<RayRenderer> makeRayRenderer(const Kernels& kernels, const Field& field, const Medium& medium);
+/// `field` is the one that the trainer updates.
+std::unique_ptr<RayTrainer> makeRayTrainer(const Kernels& kernels, const Field& field, std::unique_ptr<Trainer> trainer,
+                                           size_t largestBatch);
+
+}  // namespace skewfield::cpu

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "core/radiance/ray_backend.hpp"
+#include "cuda/kernels.hpp"
+
+namespace skewfield::cuda {
+
+/// A Trainer that also takes samples which were made on the device.
+class DeviceTrainer : public Trainer {
+ public:
+  using Trainer::forwardBackward;
+  virtual void forwardBackward(const BatchView& batch) = 0;
+  virtual const FieldView& field() const = 0;
+  virtual const Stream& stream() const = 0;
+};
+
+std::unique_ptr<RayRenderer> makeRayRenderer(const Field& field, const Medium& medium);
+std::unique_ptr<RayTrainer> makeRayTrainer(std::unique_ptr<DeviceTrainer> trainer, size_t largestBatch);
+
+}  // namespace skewfield::cuda

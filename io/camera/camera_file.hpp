@@ -1,0 +1,38 @@
+#pragma once
+// The parsers of camera files. io/camera/capture.hpp finds the files and their photos.
+
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "core/view/camera.hpp"
+#include "io/file/files.hpp"
+
+namespace skewfield::io {
+
+struct View {
+  Camera camera;
+  Path photo;  ///< as the file names it, with .png added if it has no image extension
+};
+
+/// Zeros for a photo that is missing.
+using PhotoSize = std::function<std::pair<int, int>(const Path&)>;
+
+struct Transforms {
+  std::vector<View> views;
+  bool hasMasks = false;
+};
+
+/// NeRF's transforms.json. `photoSize` is asked only about views that give no size of their own.
+Transforms parseTransforms(std::string_view bytes, const PhotoSize& photoSize);
+
+/// COLMAP's cameras and images files.
+std::vector<View> parseColmapText(std::string_view cameras, std::string_view images);
+std::vector<View> parseColmapBinary(std::string_view cameras, std::string_view images);
+
+Path photoPath(std::string name);
+/// Throws unless the size, the lens and the pose make sense.
+void checkView(const View& view);
+[[noreturn]] void refuseLens(std::string_view name);
+
+}  // namespace skewfield::io

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "core/base/monitor.hpp"
+#include "core/radiance/photo.hpp"
+#include "io/camera/camera_file.hpp"
+
+namespace skewfield::io {
+
+/// Cameras, and the photos that they took.
+struct Capture {
+  struct Shot {
+    View view;  ///< with a width of zero if only the missing photo could tell it
+    Path file;  ///< empty if the photo is missing
+  };
+
+  Path source;              ///< the transforms.json or the COLMAP model's folder
+  std::vector<Shot> shots;  ///< in the order of their names
+
+  /// Those that have a photo. Notes how many do not, and throws if none does.
+  std::vector<Shot> photographed(const Monitor& monitor) const;
+};
+
+/// Which of a folder's transforms_train.json and transforms_test.json is wanted.
+enum class Split { Train, Test };
+
+/// True for a camera file by its name, and for a folder that holds one.
+bool isCapture(const Path& path);
+/// `images` is where the photos are, or empty to look beside the cameras.
+Capture readCapture(const Path& path, const Path& images, Split split, const Monitor& monitor);
+
+/// With each side divided by `downscale`. Refuses more pixels than the limit before it reads them.
+std::vector<Photo> readPhotos(std::span<const Capture::Shot> shots, double downscale, const Monitor& monitor);
+
+}  // namespace skewfield::io

@@ -1,0 +1,35 @@
+#include "io/camera/camera_file.hpp"
+#include "tests/support/files.hpp"
+
+namespace skewfield::testing {
+namespace {
+
+using namespace io;
+
+TEST(Cameras, FollowTheNerfConvention) {
+  const std::vector<View> views = parseTransforms(
+      R"({"camera_angle_x": 1.5707963, "frames": [{"file_path": ".\\test\\r_0",
+          "transform_matrix": [[1,0,0,1],[0,0,-1,2],[0,1,0,3],[0,0,0,1]]}]})",
+      [](const Path&) { return std::pair(200, 100); }).views;
+  ASSERT_EQ(views.size(), 1U);
+  EXPECT_EQ(views[0].photo, "./test/r_0.png");
+  EXPECT_EQ(views[0].camera.position, (Vec3d{1, 2, 3}));
+  EXPECT_LT(length(views[0].camera.direction(200, 0) - normalised(Vec3d{1, 1, 0.5})), 1e-6);
+  EXPECT_THAT([] { parseTransforms(R"({"frames": [{}]})", {}); }, failsWith("file_path"));
+}
+
+TEST(Cameras, DistortionFollowsOpenCvAndIsUndone) {
+  Camera camera{200, 100, {}, {1, 0, 0}, {0, -1, 0}, {0, 0, 1}, 100, 100, 100, 50, 0.1, 0.02, 0.01, -0.02};
+  const Vec3d point{0.5, 0.25, 1};
+  const Vec3d plain = *camera.project(point);
+  EXPECT_NEAR(plain.x, 150.28515625, 1e-9);
+  EXPECT_NEAR(plain.y, 75.767578125, 1e-9);
+  EXPECT_LT(length(camera.direction(plain.x, plain.y) - normalised(point)), 1e-6);
+  camera.fisheye = true;
+  camera.p1 = camera.p2 = camera.k2 = 0;
+  const double angle = std::atan(0.75), across = 100 + 100 * angle * (1 + 0.1 * angle * angle);
+  EXPECT_LT(length(camera.direction(across, 50) - Vec3d{0.6, 0, 0.8}), 1e-6);
+}
+
+}  // namespace
+}  // namespace skewfield::testing
