@@ -1,11 +1,30 @@
+find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 skewfield_library(skewfield_sampler SOURCES runtime/sampler.cpp PUBLIC skewfield_skf)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-skewfield_library(skewfield_api SOURCES ${sources}
-  PRIVATE skewfield_sampler skewfield_cpu skewfield_cuda skewfield_geometry skewfield_image_io skewfield_mesh_io skewfield_vdb_io nlohmann_json::nlohmann_json)
-target_compile_definitions(skewfield_api PRIVATE SKEWFIELD_VERSION="${PROJECT_VERSION}")
-target_compile_features(skewfield_api PUBLIC cxx_std_20)
-add_library(Skewfield::api ALIAS skewfield_api)
+skewfield_library(skewfield_api SOURCES ${sources} PUBLIC skewfield_core
+  PRIVATE skewfield_sampler skewfield_cpu skewfield_cuda skewfield_geometry skewfield_image_io skewfield_mesh_io
+          skewfield_vdb_io CLI11::CLI11 nlohmann_json::nlohmann_json)
 skewfield_optimise_lightly(skewfield_api)
+set_source_files_properties(jobs.cpp c/queries.cpp PROPERTIES COMPILE_DEFINITIONS SKEWFIELD_VERSION="${PROJECT_VERSION}")
+
+add_library(skewfield_c_queries OBJECT c/queries.cpp)
+target_link_libraries(skewfield_c_queries PUBLIC skewfield_sampler skewfield_cpu)
+
+# A shared library that exports the C interface and nothing else.
+function(skewfield_public_library target name file)
+  add_library(${target} SHARED ${ARGN})
+  add_library(Skewfield::${name} ALIAS ${target})
+  target_link_libraries(${target} PRIVATE skewfield_c_queries)
+  target_include_directories(${target} INTERFACE
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_options(${target} PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/c/exports.map)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${file} EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION 0
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+endfunction()
+
+skewfield_public_library(skewfield_runtime runtime skewfield-runtime)
+skewfield_public_library(skewfield_full skewfield skewfield c/jobs.cpp)
+target_link_libraries(skewfield_full PRIVATE skewfield_api)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/skewfield.hpp"
+#include "api/jobs.hpp"
 #include "core/base/monitor.hpp"
 #include "core/field/backend.hpp"
 

@@ -28,29 +28,40 @@ void surveyLight(const Path& path, ImageHeader& header, const Monitor& monitor) 
     for (size_t at = 0; at < numbers.size(); ++at) {
       const bool colour = at % format.channels() < static_cast<size_t>(format.colours);
       if (!(std::abs(numbers[at]) < (colour ? 1e30F : 1e5F)))
-        throw Error("the pixel at {}, {} holds {}; 'oiiotool --fixnan box3' mends such pixels", at / format.channels(), row, numbers[at]);
+        throw Error("the pixel at {}, {} holds {}; 'oiiotool --fixnan box3' mends such pixels", at / format.channels(),
+                    row, numbers[at]);
       if (!colour) continue;
       header.low = std::min(header.low, numbers[at]);
       header.high = std::max(header.high, numbers[at]);
       sum += std::abs(numbers[at]);
     }
   }
-  const double brightest = std::max({header.high, -header.low, 1e-20F}), mean = sum / format.width / format.height / format.colours;
+  const double brightest = std::max({header.high, -header.low, 1e-20F}),
+               mean = sum / format.width / format.height / format.colours;
   header.peak = static_cast<float>(std::clamp(kMeansPerPeak * mean, brightest / kMostPeaks, brightest));
 }
 
 class ImageFit {
  public:
   ImageFit(Job& job, const ImageHeader& header, const FitOptions& options)
-      : job_(job), header_(header), columns_(ImageHeader::tilesIn(header.format.width)), rows_(ImageHeader::tilesIn(header.format.height)), tiles_(static_cast<double>(columns_) * rows_) {
+      : job_(job),
+        header_(header),
+        columns_(ImageHeader::tilesIn(header.format.width)),
+        rows_(ImageHeader::tilesIn(header.format.height)),
+        tiles_(static_cast<double>(columns_) * rows_) {
     const bool sizeAlone = options.maxBytes && !options.psnr && !options.quality && !options.maxError;
-    if (options.psnr || options.quality || !options.maxError) limits_.rmse = header.peak * std::pow(10, -(sizeAlone ? kPsnrWhenSizeAlone : psnrOf(options)) / 20);
+    if (options.psnr || options.quality || !options.maxError)
+      limits_.rmse = header.peak * std::pow(10, -(sizeAlone ? kPsnrWhenSizeAlone : psnrOf(options)) / 20);
     limits_.worst = options.maxError.value_or(limits_.worst);
     if (header.format.isFloat() && limits_.worst < 2e-6 * (header.high - header.low))
-      throw Error("an image of floats cannot be kept exactly; for this one, --max-error must be at least {:.2g}", 2.1e-6 * (header.high - header.low));
-    if (options.maxBytes) limits_.maxBytes = static_cast<size_t>(std::max(1.0, (static_cast<double>(*options.maxBytes) - kFileBytes) / tiles_ - kChunkBytes));
+      throw Error("an image of floats cannot be kept exactly; for this one, --max-error must be at least {:.2g}",
+                  2.1e-6 * (header.high - header.low));
+    if (options.maxBytes)
+      limits_.maxBytes = static_cast<size_t>(
+          std::max(1.0, (static_cast<double>(*options.maxBytes) - kFileBytes) / tiles_ - kChunkBytes));
     const Goal goal = limitsOf(job, options);
-    budget_ = {latticeOf(options), options.seed, goal.seconds, options.steps.value_or(options.seconds ? 0 : kStepsPerTile * columns_ * rows_)};
+    budget_ = {latticeOf(options), options.seed, goal.seconds,
+               options.steps.value_or(options.seconds ? 0 : kStepsPerTile * columns_ * rows_)};
   }
 
   const TileLimits& limits() const { return limits_; }
@@ -63,13 +74,18 @@ class ImageFit {
     for (int row = 0; row < rows_; ++row) {
       const std::vector<float> band = reader.read(ImageHeader::tileLength(header_.format.height, row));
       std::vector<std::optional<Field>> fields;
-      for (int column = 0; column < columns_; ++column) fields.push_back(train(cutTile(header_.format, band, column), row * columns_ + column));
+      for (int column = 0; column < columns_; ++column)
+        fields.push_back(train(cutTile(header_.format, band, column), row * columns_ + column));
       std::vector<std::string> payloads(columns_);
       std::vector<ImageError> errors(columns_);
       parallelFor(columns_, [&](size_t column) {
         const Planes tile = cutTile(header_.format, band, static_cast<int>(column));
-        payloads[column] = io::encodeTile(completeTile(header_, tile, std::move(fields[column]), limits_, sizer(tile), backend_), tile.width);
-        errors[column].add(header_, tile, unpackTile(header_, io::decodeTile(payloads[column], header_.format, tile.width, tile.height), tile.width, tile.height, backend_));
+        payloads[column] = io::encodeTile(
+            completeTile(header_, tile, std::move(fields[column]), limits_, sizer(tile), backend_), tile.width);
+        errors[column].add(
+            header_, tile,
+            unpackTile(header_, io::decodeTile(payloads[column], header_.format, tile.width, tile.height), tile.width,
+                       tile.height, backend_));
       });
       for (const std::string& payload : payloads) writer.add(io::kTileChunk.with(payload));
       for (const ImageError& error : errors) error_ += error;
@@ -86,7 +102,8 @@ class ImageFit {
     job_.monitor().progress("training", index / tiles_);
     const std::optional<FieldBudget> budget = budget_.part(1 / tiles_);
     if (!budget) return std::nullopt;
-    std::optional<FittedField> fitted = fitTileField(header_, tile, limits_, *budget, sizer(tile), backend_, job_.monitor().part(index / tiles_, (index + 1) / tiles_));
+    std::optional<FittedField> fitted = fitTileField(header_, tile, limits_, *budget, sizer(tile), backend_,
+                                                     job_.monitor().part(index / tiles_, (index + 1) / tiles_));
     if (!fitted) return std::nullopt;
     steps_ += fitted->steps;
     return std::move(fitted->field);
@@ -109,7 +126,8 @@ void fitImage(Job& job, const Path& input, const Path& output, const FitOptions&
   allowFlags(options, "an image", {"--psnr", "--max-error"});
   io::ImageReader reader(input);
   ImageHeader header{reader.format(), reader.orientation()};
-  if (reader.channelsLeftOut() > 0) job.monitor().note(fmt::format("left out {} channels that are neither colour nor alpha", reader.channelsLeftOut()));
+  if (reader.channelsLeftOut() > 0)
+    job.monitor().note(fmt::format("left out {} channels that are neither colour nor alpha", reader.channelsLeftOut()));
   if (header.format.isFloat()) surveyLight(input, header, job.monitor());
   ImageFit fit(job, header, options);
   job.monitor().throwIfStopped();
@@ -121,8 +139,10 @@ void fitImage(Job& job, const Path& input, const Path& output, const FitOptions&
   job.compareSizes(output, input);
   fit.error().report(job, header);
   const bool sizeAlone = options.maxBytes && !options.psnr && !options.quality;
-  const bool met = (sizeAlone || fit.error().rmse() <= fit.limits().rmse) && fit.error().worst <= fit.limits().worst * (1 + 1e-5);
-  reportOutcome(job, options, std::filesystem::file_size(output), job.monitor().stopped(), met ? "" : "the error given");
+  const bool met =
+      (sizeAlone || fit.error().rmse() <= fit.limits().rmse) && fit.error().worst <= fit.limits().worst * (1 + 1e-5);
+  reportOutcome(job, options, std::filesystem::file_size(output), job.monitor().stopped(),
+                met ? "" : "the error given");
 }
 
 }  // namespace skewfield::api

@@ -13,8 +13,10 @@ struct Region {
 
 class ImageModel final : public Model {
  public:
-  explicit ImageModel(io::Container file) : file_(std::move(file)), header_(io::decodeImageHeader(file_.read(0, io::kImageChunk))) {
-    if (file_.size() != 1 + static_cast<size_t>(columns_) * rows_) throw Error("the file is damaged: it has the wrong number of tiles");
+  explicit ImageModel(io::Container file)
+      : file_(std::move(file)), header_(io::decodeImageHeader(file_.read(0, io::kImageChunk))) {
+    if (file_.size() != 1 + static_cast<size_t>(columns_) * rows_)
+      throw Error("the file is damaged: it has the wrong number of tiles");
   }
 
   void describe(Job& job) const override { describeImage(job, format_); }
@@ -22,24 +24,32 @@ class ImageModel final : public Model {
   void bake(Job& job, const Path& output, const BakeOptions& options) const override {
     allowFlags(options, "an image", {"--width", "--height", "--region"});
     if (!io::isWritableImage(output)) throw UsageError("{}: an image bakes to .png or .exr", output.string());
-    if (options.resolution && (options.width || options.height)) throw UsageError("give --resolution, or --width and --height, not both");
+    if (options.resolution && (options.width || options.height))
+      throw UsageError("give --resolution, or --width and --height, not both");
     const auto [left, top, width, height] = options.region.value_or(std::array{0, 0, format_.width, format_.height});
-    if (std::min(left, top) < 0 || std::min(width, height) < 1 || width > format_.width - left || height > format_.height - top)
-      throw UsageError("--region must be a left, top, width and height within the image's {} by {} pixels", format_.width, format_.height);
-    const double scale = options.resolution ? 1.0 * *options.resolution / std::max(width, height) : options.width ? 1.0 * *options.width / width : 1.0 * options.height.value_or(height) / height;
-    write(job, output, {left, top, width, height}, {options.width.value_or(scaled(width, scale)), options.height.value_or(scaled(height, scale))});
+    if (std::min(left, top) < 0 || std::min(width, height) < 1 || width > format_.width - left ||
+        height > format_.height - top)
+      throw UsageError("--region must be a left, top, width and height within the image's {} by {} pixels",
+                       format_.width, format_.height);
+    const double scale = options.resolution ? 1.0 * *options.resolution / std::max(width, height)
+                         : options.width    ? 1.0 * *options.width / width
+                                            : 1.0 * options.height.value_or(height) / height;
+    write(job, output, {left, top, width, height},
+          {options.width.value_or(scaled(width, scale)), options.height.value_or(scaled(height, scale))});
   }
 
   void writePicture(Job& job, const Path& output, const RenderOptions& options) const override {
     const double scale = std::min({1.0, 1.0 * options.width / format_.width, 1.0 * options.height / format_.height});
-    write(job, output, {0, 0, format_.width, format_.height}, {scaled(format_.width, scale), scaled(format_.height, scale)});
+    write(job, output, {0, 0, format_.width, format_.height},
+          {scaled(format_.width, scale), scaled(format_.height, scale)});
   }
 
   void compare(Job& job, const Path& source, const EvaluateOptions& options) const override {
     allowFlags(options, "an image", {});
     io::ImageReader reader(source);
     const ImageFormat& theirs = reader.format();
-    if (theirs.width != format_.width || theirs.height != format_.height || theirs.colours != format_.colours || theirs.isFloat() != format_.isFloat())
+    if (theirs.width != format_.width || theirs.height != format_.height || theirs.colours != format_.colours ||
+        theirs.isFloat() != format_.isFloat())
       throw io::FileError(source, "it is not of the model's size and kind, so the two cannot be compared");
     const Backend& backend = job.backend();
     ImageError total;
@@ -48,7 +58,10 @@ class ImageModel final : public Model {
       job.monitor().throwIfStopped();
       const std::vector<float> band = reader.read(ImageHeader::tileLength(format_.height, row));
       std::vector<ImageError> errors(columns_);
-      parallelFor(columns_, [&](size_t column) { errors[column].add(header_, cutTile(theirs, band, static_cast<int>(column)), tileAt(row, static_cast<int>(column), backend)); });
+      parallelFor(columns_, [&](size_t column) {
+        errors[column].add(header_, cutTile(theirs, band, static_cast<int>(column)),
+                           tileAt(row, static_cast<int>(column), backend));
+      });
       for (const ImageError& error : errors) total += error;
     }
     job["kind"] = "image";
@@ -56,15 +69,22 @@ class ImageModel final : public Model {
   }
 
   Picture render(Job& /*job*/, const Camera& /*camera*/) const override { refuseViews(); }
-  Camera frame(Job& /*job*/, const Viewpoint& /*viewpoint*/, int /*width*/, int /*height*/) const override { refuseViews(); }
+  Camera frame(Job& /*job*/, const Viewpoint& /*viewpoint*/, int /*width*/, int /*height*/) const override {
+    refuseViews();
+  }
 
  private:
   [[noreturn]] static void refuseViews() { throw UsageError("an image is flat, and has no views from other cameras"); }
-  static int scaled(int pixels, double scale) { return static_cast<int>(std::clamp<double>(std::round(pixels * scale), 1, kLargestImageSide)); }
+  static int scaled(int pixels, double scale) {
+    return static_cast<int>(std::clamp<double>(std::round(pixels * scale), 1, kLargestImageSide));
+  }
 
   Planes tileAt(int row, int column, const Backend& backend) const {
-    const int width = ImageHeader::tileLength(format_.width, column), height = ImageHeader::tileLength(format_.height, row);
-    return unpackTile(header_, io::decodeTile(file_.read(1 + row * columns_ + column, io::kTileChunk), format_, width, height), width, height, backend);
+    const int width = ImageHeader::tileLength(format_.width, column),
+              height = ImageHeader::tileLength(format_.height, row);
+    return unpackTile(header_,
+                      io::decodeTile(file_.read(1 + row * columns_ + column, io::kTileChunk), format_, width, height),
+                      width, height, backend);
   }
 
   /// The region's columns of one row of tiles. Tiles outside it are not decoded.
@@ -79,7 +99,9 @@ class ImageModel final : public Model {
       const Planes tile = tileAt(row, column, backend);
       for (size_t y = 0; y < static_cast<size_t>(tile.height); ++y) {
         for (size_t channel = 0; channel < channels; ++channel) {
-          for (int x = first; x < end; ++x) band[(y * region.width + x - region.left) * channels + channel] = tile.channels[channel][y * tile.width + x - start];
+          for (int x = first; x < end; ++x)
+            band[(y * region.width + x - region.left) * channels + channel] =
+                tile.channels[channel][y * tile.width + x - start];
         }
       }
     });
@@ -91,11 +113,13 @@ class ImageModel final : public Model {
     written.width = size.width;
     written.height = size.height;
     // Colour must be weighted by alpha while it is blended, or what lies under clear pixels would bleed out.
-    const bool weigh = format_.alpha && !format_.premultiplied && (size.width != region.width || size.height != region.height);
+    const bool weigh =
+        format_.alpha && !format_.premultiplied && (size.width != region.width || size.height != region.height);
     written.premultiplied = written.premultiplied || weigh;
     io::ImageWriter writer(output, written, header_.orientation);
     const size_t channels = format_.channels(), rowNumbers = channels * region.width;
-    Resampler resampler({region.width, region.height}, size, format_.channels(), [&](std::span<const float> row) { writer.write(row); });
+    Resampler resampler({region.width, region.height}, size, format_.channels(),
+                        [&](std::span<const float> row) { writer.write(row); });
     for (int row = 0; row < rows_; ++row) {
       const int start = ImageHeader::tileStart(format_.height, row), first = std::max(start, region.top);
       const int end = std::min(ImageHeader::tileStart(format_.height, row + 1), region.top + region.height);
@@ -128,7 +152,9 @@ void describeImage(Job& job, const ImageFormat& format) {
   job["height"] = format.height;
   job["channels"] = format.channels();
   job["depth"] = kDepths[static_cast<int>(format.depth)];
-  job.say("  kind    image of {} by {} pixels, {} {}{}", format.width, format.height, kDepths[static_cast<int>(format.depth)], format.colours == 1 ? "grey" : "colour", format.alpha ? " with alpha" : "");
+  job.say("  kind    image of {} by {} pixels, {} {}{}", format.width, format.height,
+          kDepths[static_cast<int>(format.depth)], format.colours == 1 ? "grey" : "colour",
+          format.alpha ? " with alpha" : "");
 }
 
 Planes cutTile(const ImageFormat& format, std::span<const float> band, int column) {
@@ -137,7 +163,8 @@ Planes cutTile(const ImageFormat& format, std::span<const float> band, int colum
   tile.channels.assign(channels, std::vector<float>(tile.pixels()));
   for (size_t y = 0; y < static_cast<size_t>(tile.height); ++y) {
     for (size_t channel = 0; channel < channels; ++channel) {
-      for (int x = 0; x < tile.width; ++x) tile.channels[channel][y * tile.width + x] = band[y * format.rowNumbers() + (left + x) * channels + channel];
+      for (int x = 0; x < tile.width; ++x)
+        tile.channels[channel][y * tile.width + x] = band[y * format.rowNumbers() + (left + x) * channels + channel];
     }
   }
   return tile;
@@ -152,14 +179,19 @@ void ImageError::add(const ImageHeader& header, const Planes& source, const Plan
   }
 }
 
-ImageError& ImageError::operator+=(const ImageError& other) { return *this = {squares + other.squares, std::max(worst, other.worst), values + other.values}; }
+ImageError& ImageError::operator+=(const ImageError& other) {
+  return *this = {squares + other.squares, std::max(worst, other.worst), values + other.values};
+}
 
 void ImageError::report(Job& job, const ImageHeader& header) const {
   const double psnr = 20 * std::log10(header.peak / rmse());
   job["psnr"] = psnr;
   job["peak"] = header.peak;
   job["max_error"] = worst;
-  job.say("  error   {}", worst < 1e-7 * header.peak ? "none" : fmt::format("{:.2f} dB against a peak of {:.3g}, worst error {:.3g}", psnr, header.peak, worst));
+  job.say("  error   {}",
+          worst < 1e-7 * header.peak
+              ? "none"
+              : fmt::format("{:.2f} dB against a peak of {:.3g}, worst error {:.3g}", psnr, header.peak, worst));
 }
 
 }  // namespace skewfield::api

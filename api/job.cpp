@@ -6,10 +6,10 @@
 
 namespace skewfield::api {
 
-Job::Job(const Context& context) : device_(context.device), monitor_{context.onProgress, {}, context.wantsStop} {
+Job::Job(const Context& context) : device_(context.device), monitor_(context.monitor) {
   monitor_.onNote = [this, &context](const std::string& note) {
     json_["notes"].push_back(note);
-    if (context.onNote) context.onNote(note);
+    context.monitor.note(note);
   };
 }
 

@@ -3,15 +3,18 @@
 #include <fmt/format.h>
 
 #include "core/image/image_format.hpp"
+#include "core/sequence/packed_track.hpp"
 #include "core/view/camera.hpp"
 
 namespace skewfield::api {
 namespace {
 
-void refuseOthers(std::initializer_list<std::pair<std::string_view, bool>> flags, std::string_view kind, Flags allowed) {
+void refuseOthers(std::initializer_list<std::pair<std::string_view, bool>> flags, std::string_view kind,
+                  Flags allowed) {
   for (const auto& [flag, given] : flags) {
     if (!given || std::ranges::count(allowed, flag) > 0) continue;
-    throw UsageError("{} does not apply to {}{}{}", flag, kind, allowed.size() > 0 ? ", which takes " : "", fmt::join(allowed, ", "));
+    throw UsageError("{} does not apply to {}{}{}", flag, kind, allowed.size() > 0 ? ", which takes " : "",
+                     fmt::join(allowed, ", "));
   }
 }
 
@@ -19,6 +22,10 @@ void checkCrop(const std::optional<Bounds>& crop) {
   const std::optional<Box3d> box = boxOf(crop);
   if (box && !(isFinite(box->size()) && largest(-box->size()) < -1e-100 && largest(box->size()) < 1e100))
     throw UsageError("--crop must be the lowest x,y,z and then the highest, such as -1,-1,0,1,1,2");
+}
+
+void checkFrames(const std::optional<FrameRange>& frames) {
+  if (frames && (*frames)[0] > (*frames)[1]) throw UsageError("--frames must give the first frame and then the last");
 }
 
 void checkPhotoOptions(const std::optional<int>& holdout, const std::optional<double>& downscale) {
@@ -38,6 +45,14 @@ void checkOptions(const FitOptions& options) {
   requireRange(options.steps, "--steps", 1, 1e9);
   checkPhotoOptions(options.holdout, options.downscale);
   checkCrop(options.crop);
+  checkFrames(options.frames);
+  requireRange(options.chunkFrames, "--chunk", 1, kMostChunkFrames);
+  if (const auto [part, parts] = options.shard.value_or(std::array{1, 1}); part < 1 || part > parts || parts > 1000000)
+    throw UsageError("--shard K/N counts from 1: K must be from 1 to N, and N at most a million");
+  for (const std::string& entry : options.metadata) {
+    if (entry.starts_with('=') || entry.find('=') == std::string::npos)
+      throw UsageError("--metadata takes KEY=TEXT, not '{}'", entry);
+  }
 }
 
 void checkOptions(const BakeOptions& options) {
@@ -47,6 +62,8 @@ void checkOptions(const BakeOptions& options) {
   requireRange(options.width, "--width", 1, kLargestImageSide);
   requireRange(options.height, "--height", 1, kLargestImageSide);
   checkCrop(options.crop);
+  checkFrames(options.frames);
+  requireRange(options.retime, "--retime", 0.01, 100);
 }
 
 void checkOptions(const RenderOptions& options) {
@@ -56,21 +73,48 @@ void checkOptions(const RenderOptions& options) {
   requireRange(options.elevation, "--elevation", -90, 90);
   requireRange(options.turntable, "--turntable", 1, 9999);
   checkPhotoOptions({}, options.downscale);
-  if (options.cameras.empty() && (options.downscale || !options.images.empty())) throw UsageError("--downscale and --images go with --cameras");
+  if (options.cameras.empty() && (options.downscale || !options.images.empty()))
+    throw UsageError("--downscale and --images go with --cameras");
 }
 
 void checkOptions(const EvaluateOptions& options) { checkPhotoOptions(options.holdout, options.downscale); }
 
 void allowFlags(const FitOptions& options, std::string_view kind, Flags allowed) {
-  refuseOthers({{"--error", options.error.has_value()}, {"--shell", options.shell.has_value()}, {"--psnr", options.psnr.has_value()}, {"--max-error", options.maxError.has_value()}, {"--grid", !options.grids.empty()}, {"--images", !options.images.empty()}, {"--holdout", options.holdout.has_value()}, {"--downscale", options.downscale.has_value()}, {"--crop", options.crop.has_value()}, {"--resume", options.resume}}, kind, allowed);
+  refuseOthers({{"--error", options.error.has_value()},
+                {"--shell", options.shell.has_value()},
+                {"--psnr", options.psnr.has_value()},
+                {"--max-error", options.maxError.has_value()},
+                {"--grid", !options.grids.empty()},
+                {"--images", !options.images.empty()},
+                {"--holdout", options.holdout.has_value()},
+                {"--downscale", options.downscale.has_value()},
+                {"--crop", options.crop.has_value()},
+                {"--resume", options.resume},
+                {"--metadata", !options.metadata.empty()},
+                {"--frames", options.frames.has_value()},
+                {"--chunk", options.chunkFrames.has_value()},
+                {"--form", options.form.has_value()},
+                {"--shard", options.shard.has_value()}},
+               kind, allowed);
 }
 
 void allowFlags(const BakeOptions& options, std::string_view kind, Flags allowed) {
-  refuseOthers({{"--voxel-size", options.voxelSize.has_value()}, {"--as", options.as.has_value()}, {"--crop", options.crop.has_value()}, {"--region", options.region.has_value()}, {"--width", options.width.has_value()}, {"--height", options.height.has_value()}}, kind, allowed);
+  refuseOthers({{"--voxel-size", options.voxelSize.has_value()},
+                {"--as", options.as.has_value()},
+                {"--crop", options.crop.has_value()},
+                {"--region", options.region.has_value()},
+                {"--width", options.width.has_value()},
+                {"--height", options.height.has_value()},
+                {"--frames", options.frames.has_value()},
+                {"--retime", options.retime.has_value()}},
+               kind, allowed);
 }
 
 void allowFlags(const EvaluateOptions& options, std::string_view kind, Flags allowed) {
-  refuseOthers({{"--images", !options.images.empty()}, {"--holdout", options.holdout.has_value()}, {"--downscale", options.downscale.has_value()}}, kind, allowed);
+  refuseOthers({{"--images", !options.images.empty()},
+                {"--holdout", options.holdout.has_value()},
+                {"--downscale", options.downscale.has_value()}},
+               kind, allowed);
 }
 
 double psnrOf(const FitOptions& options) {

@@ -1,7 +1,7 @@
 #pragma once
 // Checks on a job's options. Each throws a UsageError that names the flag.
 
-#include "api/skewfield.hpp"
+#include "api/jobs.hpp"
 #include "core/base/error.hpp"
 #include "core/base/vec3.hpp"
 

@@ -27,8 +27,11 @@ RadianceProgress resume(Job& job, const Path& path, uint64_t fingerprint) {
   return io::aboutFile(path, [&] {
     io::Checkpoint saved = io::decodeCheckpoint(io::Container::open(path).readOnly(io::kCheckpointChunk));
     if (saved.fingerprint != fingerprint)
-      throw Error("it was made with other photos, or another --holdout, --downscale, --crop or --lattice; leave out --resume to start afresh");
-    job.monitor().note(fmt::format("resuming at {:.0f}%, after {} steps", 100 * saved.progress.done, saved.progress.steps));
+      throw Error(
+          "it was made with other photos, or another --holdout, --downscale, --crop or --lattice; leave out --resume "
+          "to start afresh");
+    job.monitor().note(
+        fmt::format("resuming at {:.0f}%, after {} steps", 100 * saved.progress.done, saved.progress.steps));
     return std::move(saved.progress);
   });
 }
@@ -36,18 +39,28 @@ RadianceProgress resume(Job& job, const Path& path, uint64_t fingerprint) {
 RadianceProgress train(Job& job, std::span<const Photo> photos, const Path& checkpoint, const FitOptions& options) {
   const uint64_t fingerprint = fingerprintOf(photos, options);
   const bool resuming = options.resume && std::filesystem::exists(checkpoint);
-  if (options.resume && !resuming) job.monitor().note(fmt::format("there is no {}, so the fit starts afresh", checkpoint.string()));
-  RadianceProgress progress = resuming ? resume(job, checkpoint, fingerprint) : startRadiance(photos, surveyPhotos(photos, boxOf(options.crop)), latticeOf(options), options.seed);
+  if (options.resume && !resuming)
+    job.monitor().note(fmt::format("there is no {}, so the fit starts afresh", checkpoint.string()));
+  RadianceProgress progress =
+      resuming ? resume(job, checkpoint, fingerprint)
+               : startRadiance(photos, surveyPhotos(photos, boxOf(options.crop)), latticeOf(options), options.seed);
 
   const auto quality = static_cast<int>(options.quality.value_or(Quality::Standard));
   const Goal limits = limitsOf(job, options);
   const RadianceGoal goal{
       .seconds = limits.seconds * (1 - progress.done),
-      .steps = options.seconds || options.steps ? limits.steps : std::lround(kStepsByQuality[quality] * progress.finestResolution),
+      .steps = options.seconds || options.steps ? limits.steps
+                                                : std::lround(kStepsByQuality[quality] * progress.finestResolution),
       .maxBytes = options.maxBytes.value_or(kBytesByQuality[quality]),
       .seed = options.seed,
-      .fileSize = [](const RadianceModel& model) { return io::writeContainer({io::kRadianceChunk.with(io::encodeRadiance(model))}).size(); },
-      .checkpoint = [&](const RadianceProgress& now) { io::ContainerWriter(checkpoint, 1).add(io::kCheckpointChunk.with(io::encodeCheckpoint(fingerprint, now))); }};
+      .fileSize =
+          [](const RadianceModel& model) {
+            return io::writeContainer({io::kRadianceChunk.with(io::encodeRadiance(model))}).size();
+          },
+      .checkpoint =
+          [&](const RadianceProgress& now) {
+            io::ContainerWriter(checkpoint, 1).add(io::kCheckpointChunk.with(io::encodeCheckpoint(fingerprint, now)));
+          }};
   job.monitor().throwIfStopped();
   fitRadiance(progress, photos, job.trainingBackend(), goal, job.monitor());
   return progress;
@@ -83,9 +96,12 @@ void fitPhotos(Job& job, const Path& input, const Path& output, const FitOptions
   uintmax_t sourceBytes = 0;
   for (const io::Capture::Shot& shot : shots) sourceBytes += std::filesystem::file_size(shot.file);
   job.compareSizes(std::filesystem::file_size(output), sourceBytes);
-  job.say("  trained {} steps, {:.0f} million samples, on {} photos", progress.steps, static_cast<double>(progress.samples) / 1e6, shots.size());
-  for (size_t view = 0; view < kTrainingViewsScored && !options.holdout; ++view) scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
-  if (!job.monitor().stopped()) reportViews(job, io::decodeRadiance(payload), scored, downscale, options.holdout ? "held-out" : "training", false);
+  job.say("  trained {} steps, {:.0f} million samples, on {} photos", progress.steps,
+          static_cast<double>(progress.samples) / 1e6, shots.size());
+  for (size_t view = 0; view < kTrainingViewsScored && !options.holdout; ++view)
+    scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
+  if (!job.monitor().stopped())
+    reportViews(job, io::decodeRadiance(payload), scored, downscale, options.holdout ? "held-out" : "training", false);
   reportOutcome(job, options, std::filesystem::file_size(output), interrupted, "");
   if (interrupted) job.say("Run it again with --resume to go on from {}.", checkpoint.string());
 }
@@ -101,7 +117,15 @@ void describeCapture(Job& job, const Path& path) {
     const Camera& camera = view.camera;
     if (camera.width == 0) continue;
     bounds.include(camera.position);
-    job["cameras"].push_back({{"name", view.photo.filename().string()}, {"photo", file.empty() ? Json() : Json(file.string())}, {"width", camera.width}, {"height", camera.height}, {"position", toJson(camera.position)}, {"forward", toJson(camera.forward)}, {"up", toJson(camera.up)}, {"focal", {camera.focalX, camera.focalY}}, {"centre", {camera.centreX, camera.centreY}}});
+    job["cameras"].push_back({{"name", view.photo.filename().string()},
+                              {"photo", file.empty() ? Json() : Json(file.string())},
+                              {"width", camera.width},
+                              {"height", camera.height},
+                              {"position", toJson(camera.position)},
+                              {"forward", toJson(camera.forward)},
+                              {"up", toJson(camera.up)},
+                              {"focal", {camera.focalX, camera.focalY}},
+                              {"centre", {camera.centreX, camera.centreY}}});
   }
   if (!bounds.empty()) reportBounds(job, bounds);
 }

@@ -16,6 +16,7 @@ using Shots = std::vector<io::Capture::Shot>;
 /// Moves the first of every `holdout` shots into the result.
 Shots takeHeldOut(Shots& shots, int holdout);
 /// Reports each view's PSNR and SSIM, and their means. `which` is such as "held-out".
-void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which, bool listEach);
+void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
+                 bool listEach);
 
 }  // namespace skewfield::api

@@ -30,22 +30,31 @@ class RadianceJobs final : public Model {
     allowFlags(options, "a radiance field", {"--voxel-size", "--crop", "--as"});
     const bool mesh = io::isWritableMesh(output);
     if ((!mesh && !io::isVdb(output)) || options.as == GridClass::LevelSet)
-      throw UsageError("{}: a radiance field bakes to fog in .vdb or .nvdb, or to .obj, .ply, .stl or .glb; 'render' makes pictures", output.string());
+      throw UsageError(
+          "{}: a radiance field bakes to fog in .vdb or .nvdb, or to .obj, .ply, .stl or .glb; 'render' makes pictures",
+          output.string());
     const Box3d box = boxOf(options.crop).value_or(model_.frame.bounds);
-    const double side = largest(box.size()), usual = std::max(model_.cellSize(), side / (mesh ? kMostDefaultMeshResolution : kMostDefaultResolution));
-    const double voxelSize = options.voxelSize.value_or(options.resolution ? side / *options.resolution : std::min(usual, side / 8));
+    const double side = largest(box.size()),
+                 usual =
+                     std::max(model_.cellSize(), side / (mesh ? kMostDefaultMeshResolution : kMostDefaultResolution));
+    const double voxelSize =
+        options.voxelSize.value_or(options.resolution ? side / *options.resolution : std::min(usual, side / 8));
     Volume volume = bakeRadiance(model_, job.backend(), box, voxelSize, job.monitor());
     job["voxel_size"] = voxelSize;
-    if (mesh) return job.writeMesh(output, coloured(job, io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()))));
+    if (mesh)
+      return job.writeMesh(output, coloured(job, io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()))));
     const uint64_t voxels = io::writeVolume(output, std::move(volume), {});
     job["active_voxels"] = voxels;
     job.wrote(output, fmt::format("density and color with {} active voxels of size {:.4g}", voxels, voxelSize));
   }
 
   void compare(Job& job, const Path& source, const EvaluateOptions& options) const override {
-    Shots shots = io::readCapture(source, options.images, options.holdout ? io::Split::Train : io::Split::Test, job.monitor()).photographed(job.monitor());
+    Shots shots =
+        io::readCapture(source, options.images, options.holdout ? io::Split::Train : io::Split::Test, job.monitor())
+            .photographed(job.monitor());
     job["kind"] = "radiance";
-    reportViews(job, model_, options.holdout ? takeHeldOut(shots, *options.holdout) : shots, options.downscale.value_or(1), options.holdout ? "held-out" : "given", true);
+    reportViews(job, model_, options.holdout ? takeHeldOut(shots, *options.holdout) : shots,
+                options.downscale.value_or(1), options.holdout ? "held-out" : "given", true);
   }
 
   Picture render(Job& job, const Camera& camera) const override {
@@ -79,7 +88,8 @@ std::unique_ptr<Model> radianceModel(const io::Container& file) {
   return std::make_unique<RadianceJobs>(io::decodeRadiance(file.readOnly(io::kRadianceChunk)));
 }
 
-void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which, bool listEach) {
+void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
+                 bool listEach) {
   const auto renderer = job.backend().rayRenderer(model.field, model.medium);
   const auto count = static_cast<double>(shots.size());
   const Monitor quiet{{}, {}, job.monitor().wantsStop};
@@ -87,7 +97,8 @@ void reportViews(Job& job, const RadianceModel& model, const Shots& shots, doubl
   for (size_t at = 0; at < shots.size(); ++at) {
     job.monitor().progress("scoring", static_cast<double>(at) / count);
     const Photo photo = std::move(io::readPhotos({&shots[at], 1}, downscale, listEach ? quiet : Monitor())[0]);
-    const ViewScore score = scoreView(renderRadiance(model, *renderer, photo.camera, listEach ? quiet : Monitor()), photo);
+    const ViewScore score =
+        scoreView(renderRadiance(model, *renderer, photo.camera, listEach ? quiet : Monitor()), photo);
     job["views"].push_back({{"name", photo.name}, {"psnr", score.psnr}, {"ssim", score.ssim}});
     if (listEach) job.say("  view    {:5.2f} dB  SSIM {:.3f}  {}", score.psnr, score.ssim, photo.name);
     mean = {mean.psnr + score.psnr / count, mean.ssim + score.ssim / count};

@@ -17,7 +17,8 @@ Viewpoint viewpointFor(const Model& model, const RenderOptions& options) {
   return viewpoint;
 }
 
-void writeViews(Job& job, const Model& model, const Path& folder, const std::vector<std::pair<Path, Camera>>& views, bool backdrop) {
+void writeViews(Job& job, const Model& model, const Path& folder, const std::vector<std::pair<Path, Camera>>& views,
+                bool backdrop) {
   for (const auto& [path, camera] : views) {
     Picture picture = model.render(job, camera);
     if (backdrop) addBackdrop(picture);
@@ -36,11 +37,16 @@ void renderCameras(Job& job, const Model& model, const Path& folder, const Rende
   std::set<Path> outputs;
   for (const auto& [view, photo] : capture.shots) {
     const Path output = folder / view.photo.stem().concat(".png");
-    const auto side = [&](int pixels) { return std::max(1, static_cast<int>(std::lround(pixels / options.downscale.value_or(1)))); };
+    const auto side = [&](int pixels) {
+      return std::max(1, static_cast<int>(std::lround(pixels / options.downscale.value_or(1))));
+    };
     const Camera camera = view.camera.resized(side(view.camera.width), side(view.camera.height));
     if (std::max(camera.width, camera.height) > kLargestPictureSide)
-      throw io::FileError(capture.source, fmt::format("a view is {} by {} pixels, past the limit of {} a side; use --downscale", camera.width, camera.height, kLargestPictureSide));
-    if (!outputs.insert(output).second) throw io::FileError(capture.source, fmt::format("two of its views would both be written to {}", output.string()));
+      throw io::FileError(capture.source,
+                          fmt::format("a view is {} by {} pixels, past the limit of {} a side; use --downscale",
+                                      camera.width, camera.height, kLargestPictureSide));
+    if (!outputs.insert(output).second)
+      throw io::FileError(capture.source, fmt::format("two of its views would both be written to {}", output.string()));
     io::checkOutput(output, photo);
     views.emplace_back(output, camera);
   }
@@ -55,19 +61,22 @@ void renderTurntable(Job& job, const Model& model, const Path& folder, const Ren
     Viewpoint viewpoint = start;
     // Photos from one side say nothing of the back, so there the camera swings to and fro.
     viewpoint.azimuth += model.sweep() < 180 ? model.sweep() * std::sin(2 * std::numbers::pi * turn) : 360 * turn;
-    views.emplace_back(folder / fmt::format("{:04}.png", index + 1), model.frame(job, viewpoint, options.width, options.height));
+    views.emplace_back(folder / fmt::format("{:04}.png", index + 1),
+                       model.frame(job, viewpoint, options.width, options.height));
   }
   // Each view was framed for itself; one aim and distance for all keeps the model still.
   Vec3d centre;
   for (const auto& [path, camera] : views) centre += camera.position / count;
   for (int round = 0; round < 20 && count > 2; ++round) {
     Vec3d sum;
-    for (const auto& [path, camera] : views) sum += camera.position + camera.forward * dot(centre - camera.position, camera.forward);
+    for (const auto& [path, camera] : views)
+      sum += camera.position + camera.forward * dot(centre - camera.position, camera.forward);
     centre = sum / count;
   }
   double distance = 0;
   for (const auto& [path, camera] : views) distance = std::max(distance, length(centre - camera.position));
-  for (auto& [path, camera] : views) camera.position = count > 2 && model.sweep() >= 180 ? centre - camera.forward * distance : camera.position;
+  for (auto& [path, camera] : views)
+    camera.position = count > 2 && model.sweep() >= 180 ? centre - camera.forward * distance : camera.position;
   io::checkOutput(views[0].first, {});
   writeViews(job, model, folder, views, true);
 }

@@ -1,6 +1,5 @@
 #include "api/volume_jobs.hpp"
 #include "core/base/parallel.hpp"
-#include "core/volume/volume_preview.hpp"
 #include "io/mesh/mesh_file.hpp"
 #include "io/skf/grid_codec.hpp"
 
@@ -15,7 +14,9 @@ class VolumeModel final : public Model {
  public:
   explicit VolumeModel(io::VolumeFile file) : file_(std::move(file)) {}
 
-  Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const override { return framingCamera(preview(job).outline(), viewpoint, width, height); }
+  Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const override {
+    return framingCamera(preview(job).outline(), viewpoint, width, height);
+  }
   Picture render(Job& job, const Camera& camera) const override { return preview(job).render(camera, job.monitor()); }
   void describe(Job& job) const override { reportGrids(job, decodeVolume(file_, job.backend())); }
 
@@ -34,26 +35,13 @@ class VolumeModel final : public Model {
                                   file_.grids.size() == 1 ? "grid" : "grids", voxels));
   }
 
-  /// Pairs each grid with the next of the source's that has its name and type; with the same voxels, if there is one.
   void compare(Job& job, const Path& source, const EvaluateOptions& options) const override {
     allowFlags(options, "a volume", {});
-    Volume all = io::readVolume(source, job.monitor()), paired;
-    for (const io::VolumeFile::Grid& grid : file_.grids) {
-      const auto alike = [&](const VoxelGrid& other) {
-        return other.header.name() == grid.header.name() && other.header.type.components == grid.header.type.components;
-      };
-      auto found = std::ranges::find_if(all.grids, alike);
-      if (found == all.grids.end())
-        throw io::FileError(source, fmt::format("it has no grid like the model's '{}'", grid.header.name()));
-      if (std::ranges::count_if(all.grids, alike) > 1) {
-        const double voxels = decodeGrid(grid, job.backend()).activeVoxels();
-        const auto same = std::ranges::find_if(
-            all.grids, [&](const VoxelGrid& other) { return alike(other) && other.activeVoxels() == voxels; });
-        if (same != all.grids.end()) found = same;
-      }
-      paired.grids.push_back(std::move(*found));
-      all.grids.erase(found);
-    }
+    std::vector<GridHeader> headers;
+    for (const io::VolumeFile::Grid& grid : file_.grids) headers.push_back(grid.header);
+    const Volume paired = pairedGrids(
+        source, headers, [&](size_t grid) { return decodeGrid(file_.grids[grid], job.backend()).activeVoxels(); },
+        job.monitor());
     job["kind"] = "volume";
     reportGridErrors(job, paired, file_);
   }
@@ -74,11 +62,8 @@ class VolumeModel final : public Model {
     for (const io::VolumeFile::Grid& grid : file_.grids) {
       if (!grid.voxels.empty()) headers.push_back(filled.emplace_back(&grid)->header);
     }
-    const GridRoles roles = chooseRoles(headers);
-    std::optional<VoxelGrid> matter, fire;
-    if (roles.matter) matter = decodeGrid(*filled[*roles.matter], job.backend());
-    if (roles.fire) fire = decodeGrid(*filled[*roles.fire], job.backend());
-    return preview_.emplace(matter ? &*matter : nullptr, fire ? &*fire : nullptr);
+    return preview_.emplace(
+        previewOf(headers, [&](size_t index) { return decodeGrid(*filled[index], job.backend()); }));
   }
 
   io::VolumeFile file_;
@@ -90,6 +75,36 @@ class VolumeModel final : public Model {
 std::unique_ptr<Model> volumeModel(io::VolumeFile file, const std::vector<std::string>& grids) {
   keepGrids(file.grids, grids);
   return std::make_unique<VolumeModel>(std::move(file));
+}
+
+Volume pairedGrids(const Path& source, std::span<const GridHeader> headers,
+                   const std::function<double(size_t)>& voxelsOf, const Monitor& monitor) {
+  Volume all = io::readVolume(source, monitor), paired;
+  for (const GridHeader& header : headers) {
+    const auto alike = [&](const VoxelGrid& other) {
+      return other.header.name() == header.name() && other.header.type.components == header.type.components;
+    };
+    auto found = std::ranges::find_if(all.grids, alike);
+    if (found == all.grids.end())
+      throw io::FileError(source, fmt::format("it has no grid like the model's '{}'", header.name()));
+    if (std::ranges::count_if(all.grids, alike) > 1) {
+      const double voxels = voxelsOf(paired.grids.size());
+      const auto same = std::ranges::find_if(
+          all.grids, [&](const VoxelGrid& other) { return alike(other) && other.activeVoxels() == voxels; });
+      if (same != all.grids.end()) found = same;
+    }
+    paired.grids.push_back(std::move(*found));
+    all.grids.erase(found);
+  }
+  return paired;
+}
+
+VolumePreview previewOf(std::span<const GridHeader> headers, const std::function<VoxelGrid(size_t)>& decode) {
+  const GridRoles roles = chooseRoles(headers);
+  std::optional<VoxelGrid> matter, fire;
+  if (roles.matter) matter = decode(*roles.matter);
+  if (roles.fire) fire = decode(*roles.fire);
+  return {matter ? &*matter : nullptr, fire ? &*fire : nullptr};
 }
 
 Volume decodeVolume(const io::VolumeFile& file, const Backend& backend) {

@@ -4,9 +4,11 @@
 #include <string>
 #include <string_view>
 
+#include "api/arguments.hpp"
+
 namespace skewfield::cli {
 
-enum class ProgressStyle { Auto, None, Json };
+using api::ProgressStyle;
 
 /// Everything that goes to standard error: progress, notes and failures.
 class Console {

@@ -5,7 +5,7 @@
 #include <iostream>
 #include <span>
 
-#include "cli/commands.hpp"
+#include "cli/console.hpp"
 
 namespace skewfield::cli {
 namespace {
@@ -35,16 +35,17 @@ int run(std::span<const char* const> arguments) {
   const bool wantsJson = std::ranges::count(arguments, std::string_view("--json")) > 0;
   Console console(ProgressStyle::None);
   try {
-    Invocation invocation = parseArguments(static_cast<int>(arguments.size()), arguments.data());
-    if (!invocation.job) return 0;
-    console = Console(invocation.progress);
-    invocation.context.onProgress = [&](std::string_view stage, double done) { console.progress(stage, done); };
-    invocation.context.onNote = [&](const std::string& text) { console.note(text); };
-    invocation.context.wantsStop = [] { return interruptedAt != 0; };
+    api::Request request = api::parseArguments({arguments.begin() + 1, arguments.end()});
+    std::cout << request.help;
+    if (request.job == nullptr) return 0;
+    console = Console(request.progress);
+    request.context.monitor.onProgress = [&](std::string_view stage, double done) { console.progress(stage, done); };
+    request.context.monitor.onNote = [&](const std::string& text) { console.note(text); };
+    request.context.monitor.wantsStop = [] { return interruptedAt != 0; };
     handleSignals();
-    const api::Report report = invocation.job(invocation.context);
+    const api::Report report = request.job(request);
     console.clear();
-    std::cout << (invocation.json ? report.json + '\n' : report.text) << std::flush;
+    std::cout << (request.json ? report.json + '\n' : report.text) << std::flush;
     return std::cout ? 0 : 1;
   } catch (const std::exception& error) {
     console.failure(error.what());

@@ -34,7 +34,7 @@ function(skewfield_expose_folder target)
   set(root ${PROJECT_BINARY_DIR}/include/${folder})
   file(MAKE_DIRECTORY ${root})
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${root}/${folder} SYMBOLIC)
-  target_include_directories(${target} PUBLIC ${root})
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${root}>)
 endfunction()
 
 # skewfield_library(name SOURCES ... [PUBLIC libraries...] [PRIVATE libraries...])
@@ -43,6 +43,8 @@ function(skewfield_library name)
   add_library(${name} STATIC ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   skewfield_expose_folder(${name})
+  # A project that fetches this one may have no build type, and unoptimised kernels are hundreds of times slower.
+  target_compile_options(${name} PRIVATE $<$<AND:$<CONFIG:>,$<COMPILE_LANGUAGE:CXX>>:-O3 -DNDEBUG>)
 endfunction()
 
 # For glue and tests, where heavy templates make full optimisation cost much build time and gain nothing.

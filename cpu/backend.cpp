@@ -69,8 +69,8 @@ class CpuTrainer final : public Trainer {
     const float scale = batch.slopeUnit > 0 ? batch.slopeUnit : 1 / static_cast<float>(batch.count);
     const auto differentiate = [&](size_t part) {
       for (size_t tile = tiles * part / parts_.size(); tile < tiles * (part + 1) / parts_.size(); ++tile) {
-        kernels_.forwardBackward(field_, pool.tile(batch, tile), tolerance, scale,
-                                 parts_[part].lanes.data(), &featureDeltas_[tile * width]);
+        kernels_.forwardBackward(field_, pool.tile(batch, tile), tolerance, scale, parts_[part].lanes.data(),
+                                 &featureDeltas_[tile * width]);
       }
       sumLanes(parts_[part]);
     };

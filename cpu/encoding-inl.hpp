@@ -162,7 +162,9 @@ class LevelBlocks {
         hn::StoreInterleaved2(weight * load(deltas[0].at + sample), weight * load(deltas[1].at + sample), kFloats,
                               cells.values + 2 * entry);
       } else {
-        hn::StoreInterleaved4(weight * load(deltas[0].at + sample), weight * load(deltas[1].at + sample), weight * load(deltas[2].at + sample), weight * load(deltas[3].at + sample), kFloats, cells.values + 4 * entry);
+        hn::StoreInterleaved4(weight * load(deltas[0].at + sample), weight * load(deltas[1].at + sample),
+                              weight * load(deltas[2].at + sample), weight * load(deltas[3].at + sample), kFloats,
+                              cells.values + 4 * entry);
       }
     }
     const hn::CappedTag<float, Width> part;

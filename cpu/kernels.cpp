@@ -66,7 +66,8 @@ void differentiateLoss(const SampleRun& samples, std::optional<float> tolerance,
   Row weights, tolerances, targets;
   for (int output = 0; output < samples.layout.outputs && !tolerance; ++output) {
     loadPlane(samples.plane(samples.layout.target(output)), samples.count, targets);
-    for (int at = 0; at < wholeBlocks(samples.count); at += kLanes) store(load(targets.at + at) * splat(lossScale), outputs[output].at + at);
+    for (int at = 0; at < wholeBlocks(samples.count); at += kLanes)
+      store(load(targets.at + at) * splat(lossScale), outputs[output].at + at);
   }
   if (!tolerance) return;
   loadPlane(samples.plane(samples.layout.weight()), samples.count, weights);
@@ -81,8 +82,8 @@ void differentiateLoss(const SampleRun& samples, std::optional<float> tolerance,
   }
 }
 
-void forwardBackward(const Field& field, const SampleRun& samples, std::optional<float> tolerance, float lossScale, LaneSum* network,
-                     Row* featureDeltas) {
+void forwardBackward(const Field& field, const SampleRun& samples, std::optional<float> tolerance, float lossScale,
+                     LaneSum* network, Row* featureDeltas) {
   Tile& tile = threadTile();
   const int padded = wholeBlocks(samples.count);
   loadPositions(samples, tile);

@@ -34,8 +34,8 @@ struct Kernels {
   void (*encode)(const Field&, const float* points, int count);
   /// Adds to the network's gradient, and writes the loss's derivative for each feature of the encoding. With no
   /// tolerance, the targets are the loss's derivatives.
-  void (*forwardBackward)(const Field&, const SampleRun&, std::optional<float> tolerance, float lossScale, LaneSum* network,
-                          Row* featureDeltas);
+  void (*forwardBackward)(const Field&, const SampleRun&, std::optional<float> tolerance, float lossScale,
+                          LaneSum* network, Row* featureDeltas);
   /// Adds the feature derivatives of one level to its table's gradient.
   void (*scatter)(const Field&, size_t level, const SampleRun&, const Row* featureDeltas, float* gradients);
   void (*update)(const GroupUpdate&, MomentScales, const OptimiserRun&);

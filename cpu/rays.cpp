@@ -33,7 +33,8 @@ class Bundle {
       for (const int ray : live_) {
         RayState& state = rays_[ray];
         state.first = used;
-        while (used < state.first + each && nextSample(medium, rays[ray], state.distance, &positions_[size_t{3} * used]))
+        while (used < state.first + each &&
+               nextSample(medium, rays[ray], state.distance, &positions_[size_t{3} * used]))
           states_[used++].distance = state.distance;
         state.waiting = used - state.first;
       }
@@ -83,7 +84,11 @@ class CpuRayRenderer final : public RayRenderer {
 class CpuRayTrainer final : public RayTrainer {
  public:
   CpuRayTrainer(const Kernels& kernels, const Field& field, std::unique_ptr<Trainer> trainer, size_t largestBatch)
-      : kernels_(kernels), field_(field), trainer_(std::move(trainer)), largest_(largestBatch), pool_(kLayout, largestBatch + kPadding) {}
+      : kernels_(kernels),
+        field_(field),
+        trainer_(std::move(trainer)),
+        largest_(largestBatch),
+        pool_(kLayout, largestBatch + kPadding) {}
 
   void enter(const Medium& medium) override {
     medium_ = medium.view();
@@ -96,10 +101,12 @@ class CpuRayTrainer final : public RayTrainer {
     const auto trace = [&](size_t bundle) { traceBundle(batch, bundle, results); };
     parallelFor(bundles, std::cref(trace));
     size_t total = 0;
-    for (Lessons& lessons : std::span(lessons_).first(bundles)) lessons.first = std::exchange(total, total + lessons.samples.size());
+    for (Lessons& lessons : std::span(lessons_).first(bundles))
+      lessons.first = std::exchange(total, total + lessons.samples.size());
     const auto store = [&](size_t bundle) { storeLessons(lessons_[bundle]); };
     parallelFor(bundles, std::cref(store));
-    trainer_->forwardBackward({.pool = &pool_, .count = std::min(total, largest_),
+    trainer_->forwardBackward({.pool = &pool_,
+                               .count = std::min(total, largest_),
                                .slopeUnit = batch.loss.slopeUnit / static_cast<float>(batch.rays.size())});
     return total;
   }
@@ -124,13 +131,15 @@ class CpuRayTrainer final : public RayTrainer {
     samples.clear();
     const auto mark = [&](uint32_t cell) {
       const std::atomic_ref word(marks_.words[cell / 32]);
-      if ((word.load(std::memory_order_relaxed) >> cell % 32 & 1) == 0) word.fetch_or(1U << cell % 32, std::memory_order_relaxed);
+      if ((word.load(std::memory_order_relaxed) >> cell % 32 & 1) == 0)
+        word.fetch_or(1U << cell % 32, std::memory_order_relaxed);
     };
     const auto learn = [&](const float* position, const float* slopes) {
       std::copy_n(slopes, kRadianceOutputs, std::copy_n(position, 3, samples.emplace_back().begin()));
     };
     for (size_t ray = 0; ray < count; ++ray) {
-      differentiate(medium_, batch.rays[first + ray], batch.targets[first + ray], batch.loss, bundle.state(ray), bundle.samples(), mark, learn);
+      differentiate(medium_, batch.rays[first + ray], batch.targets[first + ray], batch.loss, bundle.state(ray),
+                    bundle.samples(), mark, learn);
     }
   }
 

@@ -56,8 +56,9 @@ __device__ __forceinline__ void differentiateLoss(const FieldView& field, const 
   for (int output = warpIndex(); output < field.outputs; output += kWarps) {
     const int row = field.rowCount - kMaxOutputs + output;
     const auto read = [&](int plane) { return sample.first[plane * sample.stride]; };
-    const float slope = sample.first == nullptr
-                            ? 0 : batch.slopeUnit > 0 ? read(batch.layout.target(output))
+    const float slope = sample.first == nullptr ? 0
+                        : batch.slopeUnit > 0
+                            ? read(batch.layout.target(output))
                             : lossSlope(tile.get(row, laneIndex()) - read(batch.layout.target(output)),
                                         read(batch.layout.weight()), read(batch.layout.tolerance()) + batch.tolerance);
     tile.set(row, laneIndex(), kDeltaScale * slope);

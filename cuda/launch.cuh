@@ -6,7 +6,9 @@ namespace skewfield::cuda {
 
 __device__ __forceinline__ size_t globalIndex() { return size_t{blockIdx.x} * kThreads + threadIdx.x; }
 
-inline unsigned blocksFor(size_t items, size_t perBlock) { return static_cast<unsigned>((items + perBlock - 1) / perBlock); }
+inline unsigned blocksFor(size_t items, size_t perBlock) {
+  return static_cast<unsigned>((items + perBlock - 1) / perBlock);
+}
 
 template <typename... Parameters, typename... Arguments>
 void launch(void (*kernel)(Parameters...), dim3 blocks, size_t sharedBytes, const Stream& stream,

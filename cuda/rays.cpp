@@ -45,7 +45,8 @@ class Tracer {
 
  private:
   RaysView view(size_t count) const {
-    return {medium_, rays_.data(), rayStates_.data(), results_.data(), count, {positions_.data(), outputs_.data(), states_.data()}};
+    return {medium_,         rays_.data(), rayStates_.data(),
+            results_.data(), count,        {positions_.data(), outputs_.data(), states_.data()}};
   }
 
   bool traceWithinBuffers(size_t count) {
@@ -113,8 +114,12 @@ class CudaRayTrainer final : public RayTrainer {
     RayCounts counts{};
     tracer_.counts().download({&counts, 1}, stream_);
     if (counts.lessons == 0) return 0;
-    trainer_->forwardBackward(BatchView{{3, kRadianceOutputs}, lessons_.data(), largest_, std::min<size_t>(counts.lessons, largest_),
-                               0, batch.loss.slopeUnit / static_cast<float>(batch.rays.size())});
+    trainer_->forwardBackward(BatchView{{3, kRadianceOutputs},
+                                        lessons_.data(),
+                                        largest_,
+                                        std::min<size_t>(counts.lessons, largest_),
+                                        0,
+                                        batch.loss.slopeUnit / static_cast<float>(batch.rays.size())});
     return counts.lessons;
   }
 

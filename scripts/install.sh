@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing for the named groups: build, test, lint, bench, fuzz.
-# The lint and bench groups also fill a Python environment in build/venv.
+# Installs the Debian packages that are missing for the named groups: build, test, hosts, lint, bench, fuzz.
+# The lint and bench groups also fill a Python environment in build/venv, and hosts one in build/bpy.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 packages=()
 wheels=()
+wants_bpy=0
 for group in "$@"; do
   case $group in
     build) packages+=(g++ cmake ninja-build ccache pkg-config libassimp-dev libbenchmark-dev libblosc-dev
@@ -13,9 +14,11 @@ for group in "$@"; do
       libmeshoptimizer-dev libnanovdb-dev libopenimageio-dev libopenvdb-dev libtbb-dev libzstd-dev
       nlohmann-json3-dev zlib1g-dev) ;;
     test) packages+=(libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev python3-numpy
-      python3-openvdb python3-pil python3-pytest) ;;
-    lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2) ;;
-    bench) packages+=(libllvm19 python3-matplotlib python3-numpy python3-openvdb python3-venv python3-zfpy time)
+      python3-openvdb python3-pil python3-pytest dpkg-dev file) ;;
+    hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-venv slurm-wlm xauth xvfb)
+      wants_bpy=1 ;;
+    lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2 types-houdini==21.0.512.3) ;;
+    bench) packages+=(blender libllvm19 openimageio-tools python3-matplotlib python3-numpy python3-openvdb python3-venv python3-zfpy time)
       wheels+=(drjit) ;;
     fuzz) packages+=(clang libclang-rt-dev) ;;
     *) echo "unknown group: $group" >&2; exit 2 ;;
@@ -41,4 +44,12 @@ fi
 if ((${#wheels[@]})); then
   [[ -x build/venv/bin/pip ]] || /usr/bin/python3 -m venv --system-site-packages build/venv
   build/venv/bin/pip install --quiet --disable-pip-version-check "${wheels[@]}"
+fi
+
+if ((wants_bpy)) && ! compgen -G 'build/bpy/lib/*/site-packages/bpy' > /dev/null; then
+  /usr/bin/python3 -m venv build/bpy
+  if ! build/bpy/bin/pip install --quiet --disable-pip-version-check bpy; then
+    echo "No bpy suits this Python, so the add-on will be tested in Debian's Blender alone" >&2
+    rm -rf build/bpy
+  fi
 fi

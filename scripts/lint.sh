@@ -5,8 +5,8 @@ cd "$(dirname "$0")/.."
 
 scripts/install.sh lint
 tracked() { git ls-files -z --cached --others --exclude-standard "$@"; }
-tracked '*.cpp' '*.hpp' '*.cu' '*.cuh' '*.h' | xargs -0 clang-format --dry-run --Werror
+tracked '*.cpp' '*.hpp' '*.cu' '*.cuh' '*.h' '*.c' | xargs -0 clang-format --dry-run --Werror
 build/venv/bin/ruff format --check --quiet
 build/venv/bin/ruff check --quiet
 tracked '*.py' ':!tests' | xargs -0 build/venv/bin/mypy
-tracked '*.cpp' | xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build --quiet 2> >(grep -v ' generated\.$' >&2)
+tracked '*.cpp' '*.c' | xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build --quiet 2> >(grep -v ' generated\.$' >&2)

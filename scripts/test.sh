@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 preset=${1:-release}
 
-scripts/install.sh build test
+scripts/install.sh build test hosts
 cmake --preset "$preset" -DSKEWFIELD_BUILD_TESTS=ON
 cmake --build --preset "$preset" --parallel "$(nproc)"
 ctest --preset "$preset" --parallel "$(nproc)"

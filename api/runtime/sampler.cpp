@@ -6,6 +6,7 @@
 #include "io/skf/grid_codec.hpp"
 #include "io/skf/radiance_file.hpp"
 #include "io/skf/sdf_file.hpp"
+#include "io/skf/sequence_file.hpp"
 #include "io/skf/volume_file.hpp"
 
 namespace skewfield::api {
@@ -61,7 +62,8 @@ class GridSampler final : public DifferencingSampler {
   explicit GridSampler(VoxelGrid grid) : grid_(std::move(grid)), lookup_(grid_) {}
 
   std::vector<std::string> channels() const override {
-    return grid_.header.type.components == 3 ? std::vector<std::string>{"x", "y", "z"} : std::vector<std::string>{"value"};
+    return grid_.header.type.components == 3 ? std::vector<std::string>{"x", "y", "z"}
+                                             : std::vector<std::string>{"value"};
   }
   Box3d bounds() const override {
     Box3d box;
@@ -71,13 +73,15 @@ class GridSampler final : public DifferencingSampler {
 
  private:
   double cellSize() const override {
-    if (grid_.header.type.components != 1 || !grid_.header.type.isReal()) throw UsageError("a gradient needs a grid of floats or doubles");
+    if (grid_.header.type.components != 1 || !grid_.header.type.isReal())
+      throw UsageError("a gradient needs a grid of floats or doubles");
     return grid_.header.placement.voxelSize();
   }
   void sampleValues(std::span<const Vec3d> points, std::span<double> values) const override {
     double* value = values.data();
     for (const Vec3d& point : points) {
-      for (int component = 0; component < grid_.header.type.components; ++component) *value++ = lookup_.sample(point, component);
+      for (int component = 0; component < grid_.header.type.components; ++component)
+        *value++ = lookup_.sample(point, component);
     }
   }
 
@@ -87,7 +91,8 @@ class GridSampler final : public DifferencingSampler {
 
 class RadianceSampler final : public DifferencingSampler {
  public:
-  RadianceSampler(RadianceModel model, const Backend& backend) : model_(std::move(model)), evaluator_(backend.evaluator(model_.field)) {}
+  RadianceSampler(RadianceModel model, const Backend& backend)
+      : model_(std::move(model)), evaluator_(backend.evaluator(model_.field)) {}
 
   std::vector<std::string> channels() const override { return {"density", "red", "green", "blue"}; }
   Box3d bounds() const override { return model_.frame.bounds; }
@@ -108,18 +113,38 @@ class RadianceSampler final : public DifferencingSampler {
   std::unique_ptr<Evaluator> evaluator_;
 };
 
+PackedGrid gridOfFrame(io::SequenceReader sequence, const Selection& selection) {
+  if (!selection.frame)
+    throw UsageError("the model is a sequence; pick a frame with --frame: {}",
+                     io::framesText(sequence.header().frames));
+  const auto [chunk, frame] = sequence.find(*selection.frame);
+  const std::vector<std::string> names = namesOf(chunk->frames()[frame].grids);
+  const std::vector<size_t> chosen = selectGrids(names, selection.grids);
+  if (chosen.size() != 1) requireOneGrid(names);
+  return chunk->read(frame, chosen[0]);
+}
+
 }  // namespace
 
 void checkSelection(const io::Container& file, const Selection& selection) {
-  if (!selection.grids.empty() && !file.is(0, io::kVolumeChunk)) throw UsageError("--grid applies to volumes, and the model is not one");
-  if (file.is(0, io::kCheckpointChunk)) throw Error("it is the checkpoint of an unfinished fit; finish that with --resume");
+  if (file.is(0, io::kPartChunk)) throw Error("it is one part of a sequence; 'skewfield merge' joins the parts");
+  if (file.is(0, io::kSequenceChunk)) return;
+  if (selection.frame) throw UsageError("--frame applies to sequences, and the model is not one");
+  if (!selection.grids.empty() && !file.is(0, io::kVolumeChunk))
+    throw UsageError("--grid applies to volumes, and the model is not one");
+  if (file.is(0, io::kCheckpointChunk))
+    throw Error("it is the checkpoint of an unfinished fit; finish that with --resume");
 }
 
 std::unique_ptr<Sampler> openSampler(const io::Container& file, const Selection& selection, const Backend& backend) {
   checkSelection(file, selection);
-  if (file.is(0, io::kImageChunk)) throw UsageError("an image has no points in space; 'bake --region' reads a part of it");
-  if (file.is(0, io::kRadianceChunk)) return std::make_unique<RadianceSampler>(io::decodeRadiance(file.readOnly(io::kRadianceChunk)), backend);
+  if (file.is(0, io::kImageChunk))
+    throw UsageError("an image has no points in space; 'bake --region' reads a part of it");
+  if (file.is(0, io::kRadianceChunk))
+    return std::make_unique<RadianceSampler>(io::decodeRadiance(file.readOnly(io::kRadianceChunk)), backend);
   if (file.is(0, io::kSdfChunk)) return std::make_unique<SdfSampler>(io::decodeSdfFile(file).model, backend);
+  if (file.is(0, io::kSequenceChunk))
+    return std::make_unique<GridSampler>(unpackGrid(gridOfFrame(io::SequenceReader(file), selection), backend));
   io::VolumeFile volume = io::decodeVolumeFile(file);
   keepGrids(volume.grids, selection.grids);
   const io::VolumeFile::Grid& grid = onlyGrid(volume.grids);

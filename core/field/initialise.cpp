@@ -20,7 +20,8 @@ void randomiseLayer(Field& field, const Layer& layer, float gain, Random& random
 std::span<const float> featuresAt(const Field& field, size_t level, const Vertex& vertex) {
   const size_t features = field.levels()[level].features;
   // An absent vertex finds a spare slot, past the level's values.
-  return field.parameters().subspan(field.tableOffset(level) + field.levels()[level].finder()(keyOf(vertex)) * features, features);
+  return field.parameters().subspan(field.tableOffset(level) + field.levels()[level].finder()(keyOf(vertex)) * features,
+                                    features);
 }
 
 }  // namespace

@@ -18,24 +18,25 @@ void forVerticesAround(Lattice lattice, float scale, std::span<const float> poin
   });
 }
 
-  struct Tally {
-    Vertex vertex;
-    float weight, squaredError;
-  };
+struct Tally {
+  Vertex vertex;
+  float weight, squaredError;
+};
 
 std::vector<Tally> tallyErrors(Lattice lattice, float scale, PointSpan points, std::span<const float> errors) {
   std::vector<Tally> tallies;
   KeyMap<uint32_t> positions;
   for (size_t at = 0; at < errors.size(); ++at) {
-    forVerticesAround(lattice, scale, points.coordinates.subspan(at * points.dims, points.dims), [&](const Vertex& vertex, float weight) {
-      uint32_t& position = positions[keyOf(vertex)];
-      if (position == 0) {
-        tallies.push_back({vertex, 0, 0});
-        position = static_cast<uint32_t>(tallies.size());
-      }
-      tallies[position - 1].weight += weight;
-      tallies[position - 1].squaredError += weight * errors[at] * errors[at];
-    });
+    forVerticesAround(lattice, scale, points.coordinates.subspan(at * points.dims, points.dims),
+                      [&](const Vertex& vertex, float weight) {
+                        uint32_t& position = positions[keyOf(vertex)];
+                        if (position == 0) {
+                          tallies.push_back({vertex, 0, 0});
+                          position = static_cast<uint32_t>(tallies.size());
+                        }
+                        tallies[position - 1].weight += weight;
+                        tallies[position - 1].squaredError += weight * errors[at] * errors[at];
+                      });
   }
   return tallies;
 }
@@ -62,8 +63,8 @@ std::vector<Vertex> verticesCovering(Lattice lattice, float scale, const Box3f& 
   return vertices;
 }
 
-std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, PointSpan points,
-                                       std::span<const float> errors, float threshold) {
+std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, PointSpan points, std::span<const float> errors,
+                                       float threshold) {
   // The added weight leaves out vertices that the points barely touch, which could change little.
   constexpr float kPriorWeight = 1;
   std::vector<Vertex> vertices;
@@ -77,10 +78,12 @@ std::vector<Vertex> verticesByError(Lattice lattice, float scale, PointSpan poin
   std::vector<Tally> tallies = tallyErrors(lattice, scale, points, errors);
   // The product favours vertices that many points agree on over those that one wild point touches.
   std::vector<uint64_t> order(tallies.size());
-  for (size_t at = 0; at < order.size(); ++at) order[at] = uint64_t{std::bit_cast<uint32_t>(std::abs(tallies[at].squaredError * tallies[at].weight))} << 32 | at;
+  for (size_t at = 0; at < order.size(); ++at)
+    order[at] = uint64_t{std::bit_cast<uint32_t>(std::abs(tallies[at].squaredError * tallies[at].weight))} << 32 | at;
   std::ranges::sort(order, std::greater<>());
   std::vector<Vertex> vertices(tallies.size());
-  std::ranges::transform(order, vertices.begin(), [&](uint64_t entry) { return tallies[static_cast<uint32_t>(entry)].vertex; });
+  std::ranges::transform(order, vertices.begin(),
+                         [&](uint64_t entry) { return tallies[static_cast<uint32_t>(entry)].vertex; });
   return vertices;
 }
 

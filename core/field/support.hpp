@@ -18,8 +18,8 @@ struct PointSpan {
 std::vector<Vertex> verticesCovering(Lattice lattice, float scale, const Box3f& box);
 
 /// The vertices around which the points' root-mean-square error passes `threshold`.
-std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, PointSpan points,
-                                       std::span<const float> errors, float threshold);
+std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, PointSpan points, std::span<const float> errors,
+                                       float threshold);
 
 /// Every vertex that the points touch, from the one with the most error around it down.
 std::vector<Vertex> verticesByError(Lattice lattice, float scale, PointSpan points, std::span<const float> errors);

@@ -20,7 +20,9 @@ PlaneResidual::Taps learnWeights(const Planes& planes, size_t channel, bool useE
   Vector moments = Vector::Zero();
   const std::vector<float>& own = planes.channels[channel];
   for (size_t index = 0; index < own.size(); index += own.size() / 20000 | 1) {
-    const auto taps = tapsAt(own.data(), useEarlier ? planes.channels[channel - 1].data() : nullptr, static_cast<int>(index % planes.width), static_cast<int>(index / planes.width), planes.width);
+    const auto taps =
+        tapsAt(own.data(), useEarlier ? planes.channels[channel - 1].data() : nullptr,
+               static_cast<int>(index % planes.width), static_cast<int>(index / planes.width), planes.width);
     const Vector row = Eigen::Map<const Eigen::Vector<float, kTaps>>(taps.data()).cast<double>();
     products.noalias() += row * row.transpose();
     products.diagonal().array() += noise;
@@ -31,14 +33,16 @@ PlaneResidual::Taps learnWeights(const Planes& planes, size_t channel, bool useE
   // Carrying each rounding on keeps the weights' sum, which matters most.
   double carried = 0;
   for (int tap = 0; tap < kTaps; ++tap) {
-    weights[tap] = static_cast<int32_t>(std::fmin(std::fmax(std::rint(solution[tap] + carried), -PlaneResidual::kMostWeight), PlaneResidual::kMostWeight));
+    weights[tap] = static_cast<int32_t>(std::fmin(
+        std::fmax(std::rint(solution[tap] + carried), -PlaneResidual::kMostWeight), PlaneResidual::kMostWeight));
     carried += solution[tap] - weights[tap];
   }
   return weights;
 }
 
 /// Fills in the steps, and returns the ticks.
-std::vector<int32_t> quantise(PlaneResidual& residual, const Planes& wanted, size_t channel, const int32_t* earlier, double rounding) {
+std::vector<int32_t> quantise(PlaneResidual& residual, const Planes& wanted, size_t channel, const int32_t* earlier,
+                              double rounding) {
   residual.steps.resize(wanted.pixels());
   const double perTick = 1 / double{residual.tick}, perStep = 1.0 / residual.ticksPerStep;
   return walkPlane(residual, earlier, wanted.width, wanted.height, [&](size_t index, int64_t forecast) {
@@ -50,7 +54,8 @@ std::vector<int32_t> quantise(PlaneResidual& residual, const Planes& wanted, siz
 /// Exact for whole numbers; floats keep 0 and 1, and are within 1/8192 between them.
 PlaneResidual alphaResidual(const ImageHeader& header, const Planes& tile) {
   constexpr int32_t kOne = 1 << PlaneResidual::kWeightBits;
-  PlaneResidual residual{.tick = 1 / (header.format.isFloat() ? 4096 : header.format.white()), .weights = {kOne, kOne, -kOne}};
+  PlaneResidual residual{.tick = 1 / (header.format.isFloat() ? 4096 : header.format.white()),
+                         .weights = {kOne, kOne, -kOne}};
   quantise(residual, tile, header.format.colours, nullptr, 0.5);
   return residual;
 }
@@ -58,10 +63,17 @@ PlaneResidual alphaResidual(const ImageHeader& header, const Planes& tile) {
 /// Searches for the coarsest residual that keeps a tile within its limits, over one field or none.
 class Corrector {
  public:
-  Corrector(const ImageHeader& header, const Planes& tile, PackedTile start, const TileLimits& limits, const Backend& backend)
-      : header_(header), tile_(tile), limits_(limits), packed_(std::move(start)), base_(fieldColours(header, packed_.field, tile.width, tile.height, backend)), missing_(base_) {
+  Corrector(const ImageHeader& header, const Planes& tile, PackedTile start, const TileLimits& limits,
+            const Backend& backend)
+      : header_(header),
+        tile_(tile),
+        limits_(limits),
+        packed_(std::move(start)),
+        base_(fieldColours(header, packed_.field, tile.width, tile.height, backend)),
+        missing_(base_) {
     for (size_t colour = 0; colour < base_.channels.size(); ++colour)
-      std::ranges::transform(tile.channels[colour], base_.channels[colour], missing_.channels[colour].begin(), std::minus<>());
+      std::ranges::transform(tile.channels[colour], base_.channels[colour], missing_.channels[colour].begin(),
+                             std::minus<>());
   }
 
   /// With the squared error that it leaves, as a share of the limit's.
@@ -83,13 +95,21 @@ class Corrector {
   }
 
  private:
-  double load() const { return squares_ / (kSafety * limits_.rmse * limits_.rmse * static_cast<double>(tile_.pixels() * base_.channels.size()) + 1e-300); }
+  double load() const {
+    return squares_ /
+           (kSafety * limits_.rmse * limits_.rmse * static_cast<double>(tile_.pixels() * base_.channels.size()) +
+            1e-300);
+  }
   /// The finest step worth taking: one that loses nothing of a whole number.
-  double finestStep() const { return header_.format.isFloat() ? 1e-6 * (header_.high - header_.low) + 1e-30 : 1 / double{header_.format.white()}; }
+  double finestStep() const {
+    return header_.format.isFloat() ? 1e-6 * (header_.high - header_.low) + 1e-30 : 1 / double{header_.format.white()};
+  }
 
   /// The worst error allowed before the result is rounded to the image's depth.
   double reach() const {
-    const double rounded = header_.format.isFloat() ? limits_.worst / 2 : (std::floor(limits_.worst / finestStep() + 1e-6) + 0.49) * finestStep();
+    const double rounded = header_.format.isFloat()
+                               ? limits_.worst / 2
+                               : (std::floor(limits_.worst / finestStep() + 1e-6) + 0.49) * finestStep();
     return rounded - (packed_.field ? kFieldDrift * header_.peak : 0);
   }
 
@@ -118,7 +138,8 @@ class Corrector {
       PlaneResidual& residual = packed_.colours[colour];
       residual.tick = static_cast<float>(step / ticksPerStep);
       residual.ticksPerStep = ticksPerStep;
-      if (learn) residual.weights = learnWeights(missing_, colour, colour > 0, step * step / (ticksPerStep == 1 ? 1000 : 12));
+      if (learn)
+        residual.weights = learnWeights(missing_, colour, colour > 0, step * step / (ticksPerStep == 1 ? 1000 : 12));
       ticks = quantise(residual, missing_, colour, colour > 0 ? ticks.data() : nullptr, rounding);
       addError(colour, ticks.data(), residual.tick);
     }
@@ -126,7 +147,9 @@ class Corrector {
 
   void addError(size_t colour, const int32_t* ticks, float tick) {
     for (size_t index = 0; index < tile_.pixels(); ++index) {
-      const double miss = storedColour(header_, base_.channels[colour][index] + (ticks != nullptr ? static_cast<float>(ticks[index]) * tick : 0)) - tile_.channels[colour][index];
+      const double miss = storedColour(header_, base_.channels[colour][index] +
+                                                    (ticks != nullptr ? static_cast<float>(ticks[index]) * tick : 0)) -
+                          tile_.channels[colour][index];
       squares_ += miss * miss;
     }
   }
@@ -141,9 +164,13 @@ class Corrector {
 
 }  // namespace
 
-std::optional<FittedField> fitTileField(const ImageHeader& header, const Planes& tile, const TileLimits& limits, const FieldBudget& budget, const TileSize& size, const Backend& backend, const Monitor& monitor) {
-  const double rmse = std::min(limits.rmse, limits.worst / 2), level = header.format.isFloat() ? 0 : 1 / header.format.white();
-  const bool tooExact = limits.worst < std::max(2 * level, 8 * kFieldDrift * header.peak) || (rmse < std::max(0.7 * level, 1e-3 * header.peak) && limits.maxBytes == 0);
+std::optional<FittedField> fitTileField(const ImageHeader& header, const Planes& tile, const TileLimits& limits,
+                                        const FieldBudget& budget, const TileSize& size, const Backend& backend,
+                                        const Monitor& monitor) {
+  const double rmse = std::min(limits.rmse, limits.worst / 2),
+               level = header.format.isFloat() ? 0 : 1 / header.format.white();
+  const bool tooExact = limits.worst < std::max(2 * level, 8 * kFieldDrift * header.peak) ||
+                        (rmse < std::max(0.7 * level, 1e-3 * header.peak) && limits.maxBytes == 0);
   if (tooExact || tile.pixels() < kLeastPixelsForAField || monitor.stopped()) return std::nullopt;
   ImageTask task(header, tile, budget.lattice, budget.seed);
   PackedTile packed;
@@ -154,10 +181,17 @@ std::optional<FittedField> fitTileField(const ImageHeader& header, const Planes&
   };
   // Rounding to whole numbers adds its own error, and the task measures only a sample of the pixels.
   const double aim = 0.985 * std::sqrt(std::max(rmse * rmse - level * level / 12, 1e-6 * header.peak * header.peak));
-  return fitField(task, backend, {.error = aim / header.peak * kOutputPerPeak, .maxBytes = limits.maxBytes, .seconds = budget.seconds, .steps = budget.steps, .fileSize = fileSize}, monitor);
+  return fitField(task, backend,
+                  {.error = aim / header.peak * kOutputPerPeak,
+                   .maxBytes = limits.maxBytes,
+                   .seconds = budget.seconds,
+                   .steps = budget.steps,
+                   .fileSize = fileSize},
+                  monitor);
 }
 
-PackedTile completeTile(const ImageHeader& header, const Planes& tile, std::optional<Field> field, const TileLimits& limits, const TileSize& size, const Backend& backend) {
+PackedTile completeTile(const ImageHeader& header, const Planes& tile, std::optional<Field> field,
+                        const TileLimits& limits, const TileSize& size, const Backend& backend) {
   PackedTile start;
   if (header.format.alpha) start.alpha = alphaResidual(header, tile);
   auto plain = Corrector(header, tile, start, limits, backend).run(size);

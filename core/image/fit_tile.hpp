@@ -16,9 +16,12 @@ struct TileLimits {
 using TileSize = std::function<size_t(const PackedTile&)>;
 
 /// Trains a field toward the limits, within the goal's time and steps. Nothing if no field could help.
-std::optional<FittedField> fitTileField(const ImageHeader& header, const Planes& tile, const TileLimits& limits, const FieldBudget& budget, const TileSize& size, const Backend& backend, const Monitor& monitor);
+std::optional<FittedField> fitTileField(const ImageHeader& header, const Planes& tile, const TileLimits& limits,
+                                        const FieldBudget& budget, const TileSize& size, const Backend& backend,
+                                        const Monitor& monitor);
 
 /// Adds the residual that the limits call for, and drops the field if the tile is smaller without it.
-PackedTile completeTile(const ImageHeader& header, const Planes& tile, std::optional<Field> field, const TileLimits& limits, const TileSize& size, const Backend& backend);
+PackedTile completeTile(const ImageHeader& header, const Planes& tile, std::optional<Field> field,
+                        const TileLimits& limits, const TileSize& size, const Backend& backend);
 
 }  // namespace skewfield

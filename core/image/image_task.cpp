@@ -20,12 +20,18 @@ double spacingOf(size_t level) { return 64 / static_cast<double>(1U << level); }
 }  // namespace
 
 ImageTask::ImageTask(const ImageHeader& header, const Planes& tile, Lattice lattice, uint64_t seed)
-    : tile_(tile), colours_(header.format.colours), peak_(header.peak), lattice_(lattice), seed_(seed), order_(shuffledIndices(tile.pixels(), seed)) {}
+    : tile_(tile),
+      colours_(header.format.colours),
+      peak_(header.peak),
+      lattice_(lattice),
+      seed_(seed),
+      order_(shuffledIndices(tile.pixels(), seed)) {}
 
 float ImageTask::target(size_t pixel, int output) const {
   float sum = 0;
   for (int colour = 0; colour < colours_; ++colour)
-    sum += (colours_ == 1 ? 1 : kOutputsOfColours[output][colour]) * std::clamp(tile_.channels[colour][pixel] / peak_, -kMostPeaks, kMostPeaks);
+    sum += (colours_ == 1 ? 1 : kOutputsOfColours[output][colour]) *
+           std::clamp(tile_.channels[colour][pixel] / peak_, -kMostPeaks, kMostPeaks);
   return kOutputPerPeak * sum;
 }
 
@@ -38,7 +44,8 @@ ImageTask::Probe ImageTask::probe(const Evaluator* evaluator, size_t count) cons
   evaluator->evaluate(probe.positions, outputs, {});
   for (size_t at = 0; at < pixels.size(); ++at) {
     float squares = 0;
-    for (int output = 0; output < colours_; ++output) squares += std::pow(outputs[at * colours_ + output] - target(pixels[at], output), 2.0F);
+    for (int output = 0; output < colours_; ++output)
+      squares += std::pow(outputs[at * colours_ + output] - target(pixels[at], output), 2.0F);
     probe.errors[at] = std::sqrt(squares / static_cast<float>(colours_));
   }
   return probe;
@@ -47,9 +54,12 @@ ImageTask::Probe ImageTask::probe(const Evaluator* evaluator, size_t count) cons
 Level ImageTask::levelFor(size_t level, const Evaluator* evaluator, double threshold) const {
   constexpr double kProbesPerVertex = 8;
   const double spacing = spacingOf(level);
-  const Probe probed = probe(evaluator, static_cast<size_t>(kProbesPerVertex * static_cast<double>(order_.size()) / (spacing * spacing)) + 8192);
+  const Probe probed =
+      probe(evaluator,
+            static_cast<size_t>(kProbesPerVertex * static_cast<double>(order_.size()) / (spacing * spacing)) + 8192);
   const float scale = latticeScale(lattice_, 2, kImageTileSide / spacing);
-  std::vector<Vertex> vertices = verticesWhereWrong(lattice_, scale, {probed.positions, 2}, probed.errors, static_cast<float>(threshold));
+  std::vector<Vertex> vertices =
+      verticesWhereWrong(lattice_, scale, {probed.positions, 2}, probed.errors, static_cast<float>(threshold));
   if (vertices.empty()) vertices.emplace_back();
   // The eye and most cameras take colour at half the resolution, so the finest level holds brightness alone.
   return Level::sparse(scale, colours_ == 1 || level + 1 == kLevels ? 1 : kMaxFeatures, vertices);
@@ -76,7 +86,8 @@ Samples ImageTask::chunk(size_t index) {
     const uint32_t pixel = order_[(index * kChunkSamples + at) % order_.size()];
     addPixelPosition(position, pixel, tile_.width);
     for (int axis = 0; axis < 2; ++axis) samples.plane(axis)[at] = position[axis];
-    for (int output = 0; output < colours_; ++output) samples.plane(samples.layout().target(output))[at] = target(pixel, output);
+    for (int output = 0; output < colours_; ++output)
+      samples.plane(samples.layout().target(output))[at] = target(pixel, output);
     samples.plane(samples.layout().weight())[at] = kToleranceRatio / static_cast<float>(colours_);
   }
   return samples;
@@ -91,7 +102,8 @@ double ImageTask::error(const Evaluator& evaluator) const {
 
 Tuning ImageTask::tuning(const Field& field) const {
   Tuning tuning{.toleranceRatio = kToleranceRatio, .penalty = 0.3F, .leastBatch = order_.size() / 16};
-  for (size_t level = 0; level < field.levels().size(); ++level) tuning.stepRatios.push_back(static_cast<float>(kFinestStepRatio * std::pow(spacingOf(level), -0.7)));
+  for (size_t level = 0; level < field.levels().size(); ++level)
+    tuning.stepRatios.push_back(static_cast<float>(kFinestStepRatio * std::pow(spacingOf(level), -0.7)));
   return tuning;
 }
 

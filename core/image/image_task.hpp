@@ -13,7 +13,9 @@ class ImageTask final : public Task {
   Field initialField() override;
   std::optional<Level> finerLevel(const Field& field, const Evaluator& evaluator, double error) override;
   bool focus(const Field& /*field*/, const Evaluator& /*evaluator*/, double /*error*/) override { return false; }
-  size_t chunksFor(const Field& /*field*/) const override { return (order_.size() + kChunkSamples - 1) / kChunkSamples; }
+  size_t chunksFor(const Field& /*field*/) const override {
+    return (order_.size() + kChunkSamples - 1) / kChunkSamples;
+  }
   Samples chunk(size_t index) override;
   double error(const Evaluator& evaluator) const override;
   Tuning tuning(const Field& field) const override;

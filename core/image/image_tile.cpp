@@ -8,15 +8,19 @@ namespace {
 
 constexpr size_t kPixelsPerTask = 16384;
 
-std::vector<int32_t> addResidual(const PlaneResidual& residual, const int32_t* earlier, Planes& planes, size_t channel) {
-  std::vector<int32_t> ticks = walkPlane(residual, earlier, planes.width, planes.height, [&](size_t index, int64_t /*forecast*/) { return residual.steps[index]; });
-  for (size_t index = 0; index < ticks.size(); ++index) planes.channels[channel][index] += static_cast<float>(ticks[index]) * residual.tick;
+std::vector<int32_t> addResidual(const PlaneResidual& residual, const int32_t* earlier, Planes& planes,
+                                 size_t channel) {
+  std::vector<int32_t> ticks = walkPlane(residual, earlier, planes.width, planes.height,
+                                         [&](size_t index, int64_t /*forecast*/) { return residual.steps[index]; });
+  for (size_t index = 0; index < ticks.size(); ++index)
+    planes.channels[channel][index] += static_cast<float>(ticks[index]) * residual.tick;
   return ticks;
 }
 
 }  // namespace
 
-Planes fieldColours(const ImageHeader& header, const std::optional<Field>& field, int width, int height, const Backend& backend) {
+Planes fieldColours(const ImageHeader& header, const std::optional<Field>& field, int width, int height,
+                    const Backend& backend) {
   const size_t colours = header.format.colours;
   Planes planes{width, height};
   planes.channels.assign(colours, std::vector<float>(planes.pixels()));
@@ -29,7 +33,8 @@ Planes fieldColours(const ImageHeader& header, const std::optional<Field>& field
     for (size_t colour = 0; colour < colours; ++colour) {
       for (size_t output = 0; output < colours; ++output) {
         const float weight = (colours == 1 ? 1 : kOutputsOfColours[output][colour]) * header.peak / kOutputPerPeak;
-        for (size_t index = begin; index < end; ++index) planes.channels[colour][index] += weight * outputs[(index - begin) * colours + output];
+        for (size_t index = begin; index < end; ++index)
+          planes.channels[colour][index] += weight * outputs[(index - begin) * colours + output];
       }
     }
   });
@@ -40,14 +45,16 @@ float storedColour(const ImageHeader& header, float value) {
   const ImageFormat& format = header.format;
   value = value > header.low ? std::min(value, header.high) : header.low;
   if (format.isFloat()) return static_cast<float>(ValueType{.half = format.depth == Depth::Half}.rounded(value));
-  return static_cast<float>(static_cast<int>(value * format.white() + 0.5F)) / format.white();  // NOLINT(bugprone-incorrect-roundings): never negative
+  return static_cast<float>(static_cast<int>(value * format.white() + 0.5F)) /
+         format.white();  // NOLINT(bugprone-incorrect-roundings): never negative
 }
 
 Planes unpackTile(const ImageHeader& header, const PackedTile& tile, int width, int height, const Backend& backend) {
   Planes planes = fieldColours(header, tile.field, width, height, backend);
   std::vector<int32_t> earlier;
   for (size_t colour = 0; colour < planes.channels.size(); ++colour) {
-    if (!tile.colours.empty()) earlier = addResidual(tile.colours[colour], colour > 0 ? earlier.data() : nullptr, planes, colour);
+    if (!tile.colours.empty())
+      earlier = addResidual(tile.colours[colour], colour > 0 ? earlier.data() : nullptr, planes, colour);
     for (float& value : planes.channels[colour]) value = storedColour(header, value);
   }
   if (tile.alpha) {

@@ -14,8 +14,8 @@ constexpr int kImageTileSide = 1024;
 
 struct ImageHeader {
   ImageFormat format;
-  int orientation = 1;  ///< as EXIF numbers it
-  float peak = 1;       ///< the colour that errors are measured against, and a field's unit
+  int orientation = 1;      ///< as EXIF numbers it
+  float peak = 1;           ///< the colour that errors are measured against, and a field's unit
   float low = 0, high = 1;  ///< the range of the colours
 
   /// Tiles are as equal as can be, so that none is a sliver.
@@ -59,12 +59,14 @@ std::array<T, PlaneResidual::kTaps> tapsAt(const T* own, const T* earlier, int x
   const ptrdiff_t left = x > 0 ? here - 1 : here - width, above = y > 0 ? here - width : left;
   const ptrdiff_t corner = x > 0 && y > 0 ? above - 1 : above, ahead = y > 0 && x + 1 < width ? above + 1 : above;
   if (earlier == nullptr) return {own[left], own[above], own[corner], own[ahead]};
-  return {own[left], own[above], own[corner], own[ahead], earlier[here], earlier[left], earlier[above], earlier[corner]};
+  return {own[left],     own[above],    own[corner],    own[ahead],
+          earlier[here], earlier[left], earlier[above], earlier[corner]};
 }
 
 /// Returns each pixel's ticks. `correct(index, forecast)` gives the steps by which a pixel differs from its forecast.
 template <typename Correct>
-std::vector<int32_t> walkPlane(const PlaneResidual& residual, const int32_t* earlier, int width, int height, Correct correct) {
+std::vector<int32_t> walkPlane(const PlaneResidual& residual, const int32_t* earlier, int width, int height,
+                               Correct correct) {
   std::vector<int32_t> ticks(static_cast<size_t>(width) * height);
   size_t index = 0;
   for (int y = 0; y < height; ++y) {
@@ -73,7 +75,9 @@ std::vector<int32_t> walkPlane(const PlaneResidual& residual, const int32_t* ear
       int64_t sum = 1 << (PlaneResidual::kWeightBits - 1);
       for (int tap = 0; tap < PlaneResidual::kTaps; ++tap) sum += int64_t{residual.weights[tap]} * taps[tap];
       const int64_t forecast = sum >> PlaneResidual::kWeightBits;
-      ticks[index] = static_cast<int32_t>(std::clamp<int64_t>(forecast + int64_t{correct(index, forecast)} * residual.ticksPerStep, -PlaneResidual::kMostTicks, PlaneResidual::kMostTicks));
+      ticks[index] =
+          static_cast<int32_t>(std::clamp<int64_t>(forecast + int64_t{correct(index, forecast)} * residual.ticksPerStep,
+                                                   -PlaneResidual::kMostTicks, PlaneResidual::kMostTicks));
     }
   }
   return ticks;
@@ -81,7 +85,8 @@ std::vector<int32_t> walkPlane(const PlaneResidual& residual, const int32_t* ear
 
 /// Between colours and a field's outputs: brightness and two colour differences, at right angles, so that squared
 /// errors carry over. The matrix is by output, then by colour.
-constexpr float kOutputsOfColours[3][3] = {{0.57735027F, 0.57735027F, 0.57735027F}, {0.70710678F, 0, -0.70710678F}, {-0.40824829F, 0.81649658F, -0.40824829F}};
+constexpr float kOutputsOfColours[3][3] = {
+    {0.57735027F, 0.57735027F, 0.57735027F}, {0.70710678F, 0, -0.70710678F}, {-0.40824829F, 0.81649658F, -0.40824829F}};
 constexpr float kOutputPerPeak = 2;
 
 /// Appends a pixel's place in its tile's field.
@@ -92,7 +97,8 @@ inline void addPixelPosition(std::vector<float>& positions, size_t index, int wi
 }
 
 /// The colours that a field gives; zeros if there is none.
-Planes fieldColours(const ImageHeader& header, const std::optional<Field>& field, int width, int height, const Backend& backend);
+Planes fieldColours(const ImageHeader& header, const std::optional<Field>& field, int width, int height,
+                    const Backend& backend);
 /// A colour as a file of the image's depth would hold it.
 float storedColour(const ImageHeader& header, float value);
 Planes unpackTile(const ImageHeader& header, const PackedTile& tile, int width, int height, const Backend& backend);

@@ -6,17 +6,26 @@
 namespace skewfield {
 
 Resampler::Resampler(Size from, Size to, int channels, Sink sink)
-    : across_(tapsFor(from.width, to.width)), down_(tapsFor(from.height, to.height)), unchanged_(from.width == to.width && from.height == to.height), channels_(channels), sink_(std::move(sink)), narrow_(channels_ * to.width), before_(narrow_), sum_(narrow_) {}
+    : across_(tapsFor(from.width, to.width)),
+      down_(tapsFor(from.height, to.height)),
+      unchanged_(from.width == to.width && from.height == to.height),
+      channels_(channels),
+      sink_(std::move(sink)),
+      narrow_(channels_ * to.width),
+      before_(narrow_),
+      sum_(narrow_) {}
 
 std::vector<Resampler::Taps> Resampler::tapsFor(int from, int to) {
   // A box at least one source pixel wide, over pixels that are boxes too, is a linear blend when it enlarges.
   const double ratio = static_cast<double>(from) / to, reach = std::max(ratio, 1.0) / 2;
   std::vector<Taps> all(to);
   for (int index = 0; index < to; ++index) {
-    const double low = std::max((index + 0.5) * ratio - reach, 0.0), high = std::min<double>((index + 0.5) * ratio + reach, from);
+    const double low = std::max((index + 0.5) * ratio - reach, 0.0),
+                 high = std::min<double>((index + 0.5) * ratio + reach, from);
     all[index].first = static_cast<int>(low + 1e-7);
     for (int pixel = all[index].first; pixel < high - 1e-7; ++pixel)
-      all[index].weights.push_back(static_cast<float>((std::min<double>(high, pixel + 1) - std::max<double>(low, pixel)) / (high - low)));
+      all[index].weights.push_back(
+          static_cast<float>((std::min<double>(high, pixel + 1) - std::max<double>(low, pixel)) / (high - low)));
   }
   return all;
 }

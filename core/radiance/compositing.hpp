@@ -44,7 +44,8 @@ SKEWFIELD_PORTABLE Shade shadeOf(const float* outputs, const float* direction) {
   }
   for (int index = 0; index < kLobes; ++index) {
     const float* lobe = outputs + kFirstLobe + 4 * index;
-    const float logOdds = kLobeBias + kLobeGain * lobe[0] + kSharpnessGain * (dotOf(lobe + 1, direction) - sharpnessOf(lobe));
+    const float logOdds =
+        kLobeBias + kLobeGain * lobe[0] + kSharpnessGain * (dotOf(lobe + 1, direction) - sharpnessOf(lobe));
     shade.glints[index] = logOdds < -12 ? 0 : 1 / (1 + expf(-logOdds));
     shade.unveiled *= 1 - shade.glints[index];
   }
@@ -102,7 +103,8 @@ SKEWFIELD_PORTABLE bool composite(const MediumView& medium, const Ray& ray, RayS
     sample.weight = state.transmittance - sample.transmittance;
     sample.previous = state.last;
     sample.shade = shadeOf(outputs, ray.direction);
-    for (int channel = 0; channel < 3; ++channel) state.result.colour[channel] += sample.weight * sample.shade.colour(channel);
+    for (int channel = 0; channel < 3; ++channel)
+      state.result.colour[channel] += sample.weight * sample.shade.colour(channel);
     if (state.transmittance > state.photon && sample.transmittance <= state.photon) {
       for (int axis = 0; axis < 3; ++axis) state.result.hit[axis] = samples.positions[3 * index + axis];
     }
@@ -120,9 +122,10 @@ struct RayTarget {
 
 /// The loss of a ray is its squared error on a white ground and on a black one, averaged, plus these.
 struct RayLoss {
-  float spread = 0;       ///< on light that is spread along the ray (Barron et al.'s distortion loss)
-  float viewTerms = 0;    ///< on their squares and on highlights, which keeps the plain colour near the mean of those seen
-  float nearness = 0;     ///< samples nearer than this learn less (Philip and Deschaintre, 2023)
+  float spread = 0;  ///< on light that is spread along the ray (Barron et al.'s distortion loss)
+  float viewTerms =
+      0;               ///< on their squares and on highlights, which keeps the plain colour near the mean of those seen
+  float nearness = 0;  ///< samples nearer than this learn less (Philip and Deschaintre, 2023)
   float markDensity = 0;  ///< cells in which light meets this density are marked as in use
   /// A sample whose derivatives are smaller than this is learned from only now and then, and counts for more.
   float slopeUnit = 1;
@@ -166,7 +169,8 @@ SKEWFIELD_PORTABLE void differentiate(const MediumView& medium, const Ray& ray, 
       byVeil += byColour[channel] * sample.weight * (1 - sample.shade.colour(channel));
       const float squashed = (sample.shade.plain[channel] - 0.5F) * (1 / kColourReach);
       const float flatness = greater(1 - squashed * squashed, 0);
-      own[1 + channel] = byColour[channel] * sample.weight * sample.shade.unveiled * kColourReach * flatness * sqrtf(flatness);
+      own[1 + channel] =
+          byColour[channel] * sample.weight * sample.shade.unveiled * kColourReach * flatness * sqrtf(flatness);
     }
     if (loss.spread > 0) {
       const float depth = depthOf(sample);
@@ -186,12 +190,15 @@ SKEWFIELD_PORTABLE void differentiate(const MediumView& medium, const Ray& ray, 
     float slopes[kRadianceOutputs];
     for (int output = 0; output < kFirstViewTerm; ++output) slopes[output] = own[output] * (scale / chance);
     for (int axis = 0; axis < 3; ++axis)
-      slopes[kFirstViewTerm + axis] = ((own[1] + own[2] + own[3]) * ray.direction[axis] + pull * outputs[kFirstViewTerm + axis]) * (scale / chance);
+      slopes[kFirstViewTerm + axis] =
+          ((own[1] + own[2] + own[3]) * ray.direction[axis] + pull * outputs[kFirstViewTerm + axis]) * (scale / chance);
     for (int lobe = 0; lobe < kLobes; ++lobe) {
       const int first = kFirstLobe + 4 * lobe;
-      const float byOdds = (byVeil + pull) * sample.shade.glints[lobe] * (scale / chance), blunt = 1 / sharpnessOf(outputs + first);
+      const float byOdds = (byVeil + pull) * sample.shade.glints[lobe] * (scale / chance),
+                  blunt = 1 / sharpnessOf(outputs + first);
       slopes[first] = kLobeGain * byOdds;
-      for (int axis = 0; axis < 3; ++axis) slopes[first + 1 + axis] = kSharpnessGain * byOdds * (ray.direction[axis] - outputs[first + 1 + axis] * blunt);
+      for (int axis = 0; axis < 3; ++axis)
+        slopes[first + 1 + axis] = kSharpnessGain * byOdds * (ray.direction[axis] - outputs[first + 1 + axis] * blunt);
     }
     learn(samples.positions + 3 * index, slopes);
   }

@@ -22,9 +22,9 @@ struct Ray {
 constexpr int kClearanceSide = 4;
 
 struct MediumView {
-  float shell;  ///< its thickness in scene units; zero if there is nothing beyond the cube
-  float step;   ///< between samples, in the field's units
-  int side;     ///< in occupancy cells
+  float shell;               ///< its thickness in scene units; zero if there is nothing beyond the cube
+  float step;                ///< between samples, in the field's units
+  int side;                  ///< in occupancy cells
   const uint32_t* cells;     ///< a bit each, x changing fastest
   const uint8_t* clearance;  ///< how many clearance cells away the nearest occupied one is, by the largest axis
 };

@@ -19,7 +19,9 @@ struct Photo {
   std::vector<Texel> texels;  ///< rows from the top down
 
   const Texel& at(int x, int y) const { return texels[static_cast<size_t>(y) * camera.width + x]; }
-  Vec3f colour(const Texel& texel) const { return Vec3<uint16_t>{texel[0], texel[1], texel[2]}.as<float>() * (peak / kFull); }
+  Vec3f colour(const Texel& texel) const {
+    return Vec3<uint16_t>{texel[0], texel[1], texel[2]}.as<float>() * (peak / kFull);
+  }
   static float alpha(const Texel& texel) { return static_cast<float>(texel[3]) / kFull; }
 };
 

@@ -1,6 +1,5 @@
 #include "core/radiance/radiance_bake.hpp"
 
-
 #include "core/base/parallel.hpp"
 
 namespace skewfield {
@@ -43,7 +42,8 @@ class Baker {
         }
       }
       if (lows.size() > kMostBakedBlocks)
-        throw Error("the grids would pass the limit of {} million voxels; use larger voxels", kMostBakedBlocks * kBlockVoxels / 1000000);
+        throw Error("the grids would pass the limit of {} million voxels; use larger voxels",
+                    kMostBakedBlocks * kBlockVoxels / 1000000);
     }
     return lows;
   }
@@ -54,22 +54,27 @@ class Baker {
     const auto indexOf = [](const Vec3i& at) { return ((at.x + 1) * kSide + at.y + 1) * kSide + at.z + 1; };
     std::vector<Vec3d> points;
     for (int at = 0; at < kSide * kSide * kSide; ++at)
-      points.push_back(placement_.toWorld((low + Vec3i{at / (kSide * kSide), at / kSide % kSide, at % kSide} - Vec3i::all(1)).as<double>()));
+      points.push_back(placement_.toWorld(
+          (low + Vec3i{at / (kSide * kSide), at / kSide % kSide, at % kSide} - Vec3i::all(1)).as<double>()));
     std::vector<Matter> matter(points.size());
     sampleMatter(model_, *evaluator_, points, matter);
     const double faintest = kFaintest / model_.frame.scale();
     std::vector<bool> near(points.size());
     for (int at = 0; at < std::ssize(points); ++at) {
       // Blending would spread an opaque voxel's density over its neighbours, and fatten every surface.
-      matter[at].density = matter[at].density < faintest || box_.clamp(points[at]) != points[at] ? 0 : std::min(matter[at].density, static_cast<float>(kThickestVoxel / voxel_));
+      matter[at].density = matter[at].density < faintest || box_.clamp(points[at]) != points[at]
+                               ? 0
+                               : std::min(matter[at].density, static_cast<float>(kThickestVoxel / voxel_));
       near[at] = matter[at].density > 0;
     }
     for (const int stride : {1, kSide, kSide * kSide}) {
       const std::vector<bool> before = near;
-      for (int at = stride; at + stride < std::ssize(near); ++at) near[at] = before[at - stride] || before[at] || before[at + stride];
+      for (int at = stride; at + stride < std::ssize(near); ++at)
+        near[at] = before[at - stride] || before[at] || before[at + stride];
     }
 
-    BakedBlock block{{low, {}, std::string(kBlockVoxels * sizeof(float), '\0')}, {low, {}, std::string(kBlockVoxels * sizeof(Vec3f), '\0')}};
+    BakedBlock block{{low, {}, std::string(kBlockVoxels * sizeof(float), '\0')},
+                     {low, {}, std::string(kBlockVoxels * sizeof(Vec3f), '\0')}};
     for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
       const int at = indexOf(voxelOffset(static_cast<int>(voxel)));
       if (!near[at]) continue;
@@ -86,7 +91,8 @@ class Baker {
   bool mayHoldMatter(const Vec3i& low) const {
     Box3f reach;
     for (int corner = 0; corner < 8; ++corner)
-      reach.include(model_.frame.toField(placement_.toWorld((low - Vec3i::all(1) + cubeCorner(corner) * (kBlockSide + 1)).as<double>())));
+      reach.include(model_.frame.toField(
+          placement_.toWorld((low - Vec3i::all(1) + cubeCorner(corner) * (kBlockSide + 1)).as<double>())));
     const int side = model_.medium.occupancy.side / kClearanceSide;
     const auto cell = [side](float coordinate) { return cellAlong(side, coordinate); };
     for (int z = cell(reach.low.z); z <= cell(reach.high.z); ++z) {
@@ -119,8 +125,11 @@ void dropFloaters(std::vector<BakedBlock>& blocks) {
     for (size_t next = 0; next < part.size(); ++next) {
       opacity += blocks[part[next]].opacity;
       for (int side = 0; side < 6; ++side) {
-        const Vec3i low = blocks[part[next]].colour.low + cubeCorner(1 << side % 3) * (side < 3 ? kBlockSide : -kBlockSide);
-        const size_t found = std::ranges::lower_bound(blocks, low, {}, [](const BakedBlock& block) { return block.colour.low; }) - blocks.begin();
+        const Vec3i low =
+            blocks[part[next]].colour.low + cubeCorner(1 << side % 3) * (side < 3 ? kBlockSide : -kBlockSide);
+        const size_t found =
+            std::ranges::lower_bound(blocks, low, {}, [](const BakedBlock& block) { return block.colour.low; }) -
+            blocks.begin();
         if (found == blocks.size() || blocks[found].colour.low != low || seen[found]) continue;
         seen[found] = true;
         part.push_back(found);
@@ -134,24 +143,30 @@ void dropFloaters(std::vector<BakedBlock>& blocks) {
 }
 
 GridHeader headerOf(const char* name, int components, const Placement& placement) {
-  GridHeader header{{.components = components}, Value(components * sizeof(float), '\0'), placement, {{"name", "string", name}, {"creator", "string", "Skewfield"}}};
+  GridHeader header{{.components = components},
+                    Value(components * sizeof(float), '\0'),
+                    placement,
+                    {{"name", "string", name}, {"creator", "string", "Skewfield"}}};
   if (components == 1) header.metadata.push_back({"class", "string", "fog volume"});
   return header;
 }
 
 }  // namespace
 
-Volume bakeRadiance(const RadianceModel& model, const Backend& backend, const Box3d& box, double voxelSize, const Monitor& monitor) {
+Volume bakeRadiance(const RadianceModel& model, const Backend& backend, const Box3d& box, double voxelSize,
+                    const Monitor& monitor) {
   const double across = largest(box.size()) / voxelSize;
   if (!(across >= 1 && across <= kMostAcross * 1.0001))
-    throw Error("voxels of size {:g} make it {:.3g} voxels across; that must be 1 to {}", voxelSize, across, kMostAcross);
+    throw Error("voxels of size {:g} make it {:.3g} voxels across; that must be 1 to {}", voxelSize, across,
+                kMostAcross);
   const Baker baker(model, backend, box, voxelSize);
   const std::vector<Vec3i> lows = baker.occupiedBlocks();
   std::vector<BakedBlock> blocks(lows.size());
   for (size_t done = 0; done < lows.size(); done += kBlocksPerReport) {
     monitor.progress("baking", static_cast<double>(done) / static_cast<double>(lows.size()));
     monitor.throwIfStopped();
-    parallelFor(std::min(kBlocksPerReport, lows.size() - done), [&](size_t at) { blocks[done + at] = baker.bake(lows[done + at]); });
+    parallelFor(std::min(kBlocksPerReport, lows.size() - done),
+                [&](size_t at) { blocks[done + at] = baker.bake(lows[done + at]); });
   }
   std::erase_if(blocks, [](const BakedBlock& block) { return block.colour.active.none(); });
   dropFloaters(blocks);
@@ -166,7 +181,9 @@ Volume bakeRadiance(const RadianceModel& model, const Backend& backend, const Bo
 }
 
 NarrowBand opaqueSurface(const VoxelGrid& density, double detail) {
-  const auto valueAt = [&](const VoxelBlock& block, size_t voxel) { return density.header.type.get(&block.values[voxel * sizeof(float)]); };
+  const auto valueAt = [&](const VoxelBlock& block, size_t voxel) {
+    return density.header.type.get(&block.values[voxel * sizeof(float)]);
+  };
   double sum = 0, squares = 0;
   for (const VoxelBlock& block : density.blocks) {
     for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
@@ -181,7 +198,8 @@ NarrowBand opaqueSurface(const VoxelGrid& density, double detail) {
     NarrowBand::Block& made = *band.blocks.emplace_back(std::make_unique<NarrowBand::Block>());
     made.low = block.low;
     for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel)
-      made.distances[voxel] = std::max(-2.9F, static_cast<float>(std::log(level / std::max(valueAt(block, voxel), level * 1e-3))));
+      made.distances[voxel] =
+          std::max(-2.9F, static_cast<float>(std::log(level / std::max(valueAt(block, voxel), level * 1e-3))));
   }
   return band;
 }

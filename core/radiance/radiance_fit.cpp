@@ -23,11 +23,14 @@ constexpr double kNetworkRate = 5e-3, kTableRate = 0.02, kLastPace = 0.03;
 constexpr float kLeastPenalty = 1e-11F;
 
 /// Training takes long, jittered steps, since more rays teach more than more samples along each.
-float marchFor(const RadianceModel& model, bool finest) { return static_cast<float>((finest ? 1.4 : 1.7) / model.resolution()); }
+float marchFor(const RadianceModel& model, bool finest) {
+  return static_cast<float>((finest ? 1.4 : 1.7) / model.resolution());
+}
 
 class RadianceFit {
  public:
-  RadianceFit(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend, const RadianceGoal& goal)
+  RadianceFit(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
+              const RadianceGoal& goal)
       : progress_(progress),
         model_(progress.model),
         backend_(backend),
@@ -35,7 +38,8 @@ class RadianceFit {
         sampler_(photos, model_.frame, model_.peak, goal.seed),
         added_(levelsToAdd(progress.finestResolution)),
         doneBefore_(progress.done),
-        hitsBefore_(progress.hits), loss_(model_.frame.unbounded ? kCaptureLoss : kObjectLoss) {
+        hitsBefore_(progress.hits),
+        loss_(model_.frame.unbounded ? kCaptureLoss : kObjectLoss) {
     restart();
   }
 
@@ -75,7 +79,8 @@ class RadianceFit {
   /// Longer still while rays cross so much fog that few of them could be afforded.
   float march() const {
     const float least = marchFor(model_, progress_.stage >= added_);
-    return std::clamp(model_.medium.step * static_cast<float>(samplesPerRay_ / kAffordableSamplesPerRay), least, 3 * least);
+    return std::clamp(model_.medium.step * static_cast<float>(samplesPerRay_ / kAffordableSamplesPerRay), least,
+                      3 * least);
   }
 
   const RadianceProgress& downloaded() {
@@ -93,7 +98,9 @@ class RadianceFit {
   }
 
   /// Of the whole fit, at the pace so far.
-  double expectedHits() const { return static_cast<double>(progress_.hits - hitsBefore_) / (progress_.done - doneBefore_); }
+  double expectedHits() const {
+    return static_cast<double>(progress_.hits - hitsBefore_) / (progress_.done - doneBefore_);
+  }
 
   /// Space stays occupied while light has lately ended in it or beside it.
   void nextEpoch() {
@@ -104,7 +111,8 @@ class RadianceFit {
     Occupancy next = marked_ > 0 ? marks_.dilated() : model_.medium.occupancy;
     marks_ = std::move(latest);
     // Finer cells waste fewer samples, but only if there are rays enough to visit them all many times.
-    if (next.side < std::min<double>(0.7 * model_.resolution(), Occupancy::kMostSide) && 10 * static_cast<double>(marked_) < expectedHits()) {
+    if (next.side < std::min<double>(0.7 * model_.resolution(), Occupancy::kMostSide) &&
+        10 * static_cast<double>(marked_) < expectedHits()) {
       next = next.divided();
       marks_ = Occupancy(next.side);
       marked_ *= 5;
@@ -117,7 +125,8 @@ class RadianceFit {
   }
 
   void nextStage() {
-    const double most = std::min(expectedHits() / kHitsPerVertex, static_cast<double>(goal_.maxBytes) * kVerticesPerByte);
+    const double most =
+        std::min(expectedHits() / kHitsPerVertex, static_cast<double>(goal_.maxBytes) * kVerticesPerByte);
     const bool finer = progress_.stage++ < added_;
     downloaded();
     model_.field = regrown(model_.field, sampler_.hits(), static_cast<size_t>(most), finer);
@@ -147,7 +156,8 @@ class RadianceFit {
 
   void step() {
     // Updating every parameter is a fixed cost of a step, so a larger field takes a larger batch.
-    const double wanted = std::clamp(static_cast<double>(model_.field.parameters().size()) / 32, 32768.0, 2.0 * kLargestBatch);
+    const double wanted =
+        std::clamp(static_cast<double>(model_.field.parameters().size()) / 32, 32768.0, 2.0 * kLargestBatch);
     rayCount_ = std::clamp<size_t>(static_cast<size_t>(wanted / samplesPerRay_), 64, kMostRays);
     sampler_.draw(rayCount_, progress_.steps);
     results_.resize(rayCount_);
@@ -183,7 +193,8 @@ class RadianceFit {
     model_.field = withoutZeros(model_.field);
     // Pictures take shorter steps than training did, which keeps edges from showing stairs.
     model_.medium.step = std::min(model_.medium.step, 2 * marchFor(model_, true)) / 2;
-    const bool surelyFits = 1.3 * estimatedBytes(model_.field) + 0.2 * static_cast<double>(marked_) + 2e4 < static_cast<double>(goal_.maxBytes);
+    const bool surelyFits = 1.3 * estimatedBytes(model_.field) + 0.2 * static_cast<double>(marked_) + 2e4 <
+                            static_cast<double>(goal_.maxBytes);
     for (int round = 0; round < 8 && !surelyFits; ++round) {
       const double load = static_cast<double>(goal_.fileSize(model_)) / static_cast<double>(goal_.maxBytes);
       if (load <= 1) break;
@@ -204,7 +215,8 @@ class RadianceFit {
   std::unique_ptr<RayTrainer> rays_;
   std::vector<RayResult> results_;
   std::vector<GroupUpdate> updates_;
-  Occupancy marks_{model_.medium.occupancy.side}, carried_ = marks_;  ///< of the last epoch; of this one's earlier stages
+  Occupancy marks_{model_.medium.occupancy.side},
+      carried_ = marks_;  ///< of the last epoch; of this one's earlier stages
   size_t marked_ = model_.medium.occupancy.count() / 3, epochHits_ = 0, rayCount_ = 0;
   long stageSteps_ = 0, epochSteps_ = 0;
   double samplesPerRay_ = 64;
@@ -214,8 +226,11 @@ class RadianceFit {
 
 RadianceProgress startRadiance(std::span<const Photo> photos, const Survey& survey, Lattice lattice, uint64_t seed) {
   const double finest = std::clamp(0.42 * survey.resolution, 32.0, 1024.0);
-  RadianceModel model{survey.frame, survey.orbit, std::ranges::max_element(photos, {}, &Photo::peak)->peak,
-                      {survey.frame.shell(), 1, survey.occupancy}, initialRadianceField(lattice, finest, seed)};
+  RadianceModel model{survey.frame,
+                      survey.orbit,
+                      std::ranges::max_element(photos, {}, &Photo::peak)->peak,
+                      {survey.frame.shell(), 1, survey.occupancy},
+                      initialRadianceField(lattice, finest, seed)};
   model.medium.step = marchFor(model, levelsToAdd(finest) == 0);
   return {.model = std::move(model), .finestResolution = finest, .penalty = 1};
 }

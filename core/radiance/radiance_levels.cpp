@@ -31,14 +31,16 @@ std::vector<Vertex> chooseVertices(const Field& field, size_t index, const Hits&
   const float step = radianceStep(index + 1);
   const auto inUse = [&](const Vertex& vertex) {
     const size_t slot = finder(keyOf(vertex));
-    return slot < finder.slots && strengthOf(field.values(index + 1).subspan(slot * level.features, level.features), step) > 0;
+    return slot < finder.slots &&
+           strengthOf(field.values(index + 1).subspan(slot * level.features, level.features), step) > 0;
   };
   std::vector<Vertex> vertices;
   std::ranges::copy_if(level.index->vertices(), std::back_inserter(vertices), inUse);
   // A coarse level is well covered by a few of the hits.
   const size_t count = std::min(hits.errors.size(), static_cast<size_t>(16 * level.scale * level.scale));
-  for (const Vertex& vertex : verticesByError(field.lattice(), level.scale, {flat(std::span(hits.positions).last(count))},
-                                              std::span(hits.errors).last(count))) {
+  for (const Vertex& vertex :
+       verticesByError(field.lattice(), level.scale, {flat(std::span(hits.positions).last(count))},
+                       std::span(hits.errors).last(count))) {
     if (vertices.size() < most && !inUse(vertex)) vertices.push_back(vertex);
   }
   if (vertices.empty()) vertices.emplace_back();
@@ -62,12 +64,14 @@ Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t se
   initialiseRandomly(field, seed);
   // The view terms start small, so that shape and colour are tried first.
   const Layer& last = field.layers().back();
-  for (size_t at = last.weights + static_cast<size_t>(kFirstViewTerm) * last.inputs; at < last.biases; ++at) field.parameters()[at] *= 0.05F;
+  for (size_t at = last.weights + static_cast<size_t>(kFirstViewTerm) * last.inputs; at < last.biases; ++at)
+    field.parameters()[at] *= 0.05F;
   return field;
 }
 
 Field regrown(const Field& field, const Hits& hits, size_t mostVertices, bool finer) {
-  const Field grown = finer ? withLevel(field, Level::sparse(2 * field.levels().back().scale, kMaxFeatures, {Vertex{}})) : field;
+  const Field grown =
+      finer ? withLevel(field, Level::sparse(2 * field.levels().back().scale, kMaxFeatures, {Vertex{}})) : field;
   std::vector<Level> levels = grown.levels();
   parallelFor(levels.size() - kFirstLevels, [&](size_t task) {
     const size_t index = levels.size() - 1 - task;
@@ -88,7 +92,9 @@ double estimatedBytes(const Field& field) {
     forSlots(field.values(group), field.levels()[group - 1].features, [&](std::span<const float> features) {
       float product = 1;
       for (const float value : features) product *= static_cast<float>(static_cast<int>(std::abs(value) / step + 1.5F));
-      if (product > 1) bits += kBitsPerVertex + kBitsPerFeature * static_cast<double>(features.size()) + kBitsPerDoubling * std::log2(product);
+      if (product > 1)
+        bits += kBitsPerVertex + kBitsPerFeature * static_cast<double>(features.size()) +
+                kBitsPerDoubling * std::log2(product);
     });
   }
   return bits / 8;
@@ -99,7 +105,8 @@ Field thinned(Field field, double share) {
   for (size_t group = 1; group < field.groups().size(); ++group) {
     forSlots(field.values(group), field.levels()[group - 1].features, [&](std::span<float> features) {
       // A vertex of a coarser level shows in four times the pixels.
-      const float strength = strengthOf(features, field.step(group)) * std::ldexp(field.step(group) * field.step(group), -2 * static_cast<int>(group));
+      const float strength = strengthOf(features, field.step(group)) *
+                             std::ldexp(field.step(group) * field.step(group), -2 * static_cast<int>(group));
       if (strength > 0) slots.emplace_back(strength, features);
     });
   }

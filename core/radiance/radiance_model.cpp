@@ -33,7 +33,8 @@ Picture renderRadiance(const RadianceModel& model, const RayRenderer& renderer, 
     for (size_t ray = 0; ray < rays.size(); ++ray) {
       const auto& [red, green, blue] = results[ray].colour;
       const float alpha = results[ray].alpha;
-      pixels[ray] = alpha > 0 ? Pixel{linearColour(Vec3f{red, green, blue} / alpha, model.peak) * alpha, alpha} : Pixel{};
+      pixels[ray] =
+          alpha > 0 ? Pixel{linearColour(Vec3f{red, green, blue} / alpha, model.peak) * alpha, alpha} : Pixel{};
     }
   };
   return expose(camera, 1, shader, monitor);

@@ -16,7 +16,8 @@ constexpr size_t kRaysPerTask = 512, kMostHits = size_t{3} << 20;
 /// Morton's order.
 uint16_t placeOf(const float* position) {
   int place = 0;
-  for (int bit = 0; bit < 3 * kPlaceBits; ++bit) place |= (cellAlong(1 << kPlaceBits, position[bit % 3]) >> bit / 3 & 1) << bit;
+  for (int bit = 0; bit < 3 * kPlaceBits; ++bit)
+    place |= (cellAlong(1 << kPlaceBits, position[bit % 3]) >> bit / 3 & 1) << bit;
   return static_cast<uint16_t>(place);
 }
 
@@ -46,7 +47,8 @@ void RaySampler::draw(size_t count, long step) {
           patch.error < 0 ? 0.5F : std::clamp(std::sqrt(patch.error / (certain + 1e-20F)), kLeastChance, 1.0F);
       if (random.uniform() >= chance) continue;
       const Photo& photo = photos_[patch.photo];
-      const int x = patch.left + static_cast<int>(bits % kPatchSide), y = patch.top + static_cast<int>(bits / kPatchSide % kPatchSide);
+      const int x = patch.left + static_cast<int>(bits % kPatchSide),
+                y = patch.top + static_cast<int>(bits / kPatchSide % kPatchSide);
       if (x >= photo.camera.width || y >= photo.camera.height) continue;
       made.place = patch.place;
       made.ray = frame_.ray(photo.camera.position, photo.camera.direction(x + 0.5, y + 0.5));

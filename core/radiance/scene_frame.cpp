@@ -39,7 +39,8 @@ Box3d regionInView(std::span<const Photo> photos) {
   constexpr double kPull = 0.002, kSpreadsAhead = 6;
   const Vec3d middle = meanOf(photos, [](const Camera& camera) { return camera.position; });
   double spread = 0;
-  for (const Photo& photo : photos) spread += length(photo.camera.position - middle) / static_cast<double>(photos.size());
+  for (const Photo& photo : photos)
+    spread += length(photo.camera.position - middle) / static_cast<double>(photos.size());
   if (!(spread > 1e-9 * length(middle) && spread > 1e-90 && spread < 1e90))
     throw Error("its cameras all stand in one place, so the photos show no depth");
   Eigen::Matrix3d matrix = Eigen::Matrix3d::Zero();
@@ -53,7 +54,8 @@ Box3d regionInView(std::span<const Photo> photos) {
   }
   const Eigen::Vector3d solved = matrix.inverse() * sum;
   const Vec3d focus = middle + Vec3d{solved.x(), solved.y(), solved.z()};
-  const double depth = medianOf(photos, [&](const Camera& camera) { return dot(focus - camera.position, camera.forward); });
+  const double depth =
+      medianOf(photos, [&](const Camera& camera) { return dot(focus - camera.position, camera.forward); });
   // Cameras that look outward, as in a room, have their subject all round them.
   return depth > 0.2 * spread ? cubeAround(focus, depth) : cubeAround(middle, kSpreadsAhead * spread);
 }
@@ -73,7 +75,8 @@ Orbit orbitOf(std::span<const Photo> photos, const Vec3d& centre) {
   const double height = medianOf(photos, [&](const Camera& camera) { return dot(outward(camera), up); });
   orbit.viewpoint.elevation = kDegrees * std::asin(std::clamp(height, -0.95, allRound ? 0.45 : 0.95));
   orbit.distance = medianOf(photos, [&](const Camera& camera) { return length(camera.position - centre); });
-  orbit.focal = medianOf(photos, [](const Camera& camera) { return camera.focalX / std::min(camera.width, camera.height); });
+  orbit.focal =
+      medianOf(photos, [](const Camera& camera) { return camera.focalX / std::min(camera.width, camera.height); });
   const double turn = medianOf(photos, [&](const Camera& camera) {
     return std::acos(std::clamp(dot(normalised(level(outward(camera))), orbit.viewpoint.front), -1.0, 1.0));
   });
@@ -95,7 +98,11 @@ Ray SceneFrame::ray(const Vec3d& origin, const Vec3d& direction) const {
   const auto [enter, leave] = unbounded ? std::pair(0.0, kFarthest * unit) : crossBox(bounds, origin, direction);
   const Vec3f from = ((origin + direction * enter - bounds.centre()) / unit).as<float>(), along = direction.as<float>();
   if (!(enter < leave) || !isFinite(along) || !(length(from) < kFarthest)) return {{0, 0, 0}, {1, 0, 0}};
-  return {{from.x, from.y, from.z}, {along.x, along.y, along.z}, unbounded ? kNearest : 0, static_cast<float>((leave - enter) / unit), 0.5F};
+  return {{from.x, from.y, from.z},
+          {along.x, along.y, along.z},
+          unbounded ? kNearest : 0,
+          static_cast<float>((leave - enter) / unit),
+          0.5F};
 }
 
 Survey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop) {
@@ -105,7 +112,8 @@ Survey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& c
   SceneFrame frame{outline.value_or(cubeAround(inView.centre(), kSubjectShare * inView.size().x / 2)), !outline};
   if (crop) {
     // What is cut away still shows in the photos, so the shell has to account for it.
-    frame.unbounded = !outline || crop->clamp(outline->low) != outline->low || crop->clamp(outline->high) != outline->high;
+    frame.unbounded =
+        !outline || crop->clamp(outline->low) != outline->low || crop->clamp(outline->high) != outline->high;
     frame.bounds = *crop;
   }
   Occupancy occupancy;

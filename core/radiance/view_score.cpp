@@ -12,7 +12,8 @@ Plane blurred(const Plane& plane, int width, int height) {
   const int reach = std::min({5, (width - 1) / 2, (height - 1) / 2}), across = width - 2 * reach;
   std::vector<float> window;
   float total = 0;
-  for (int offset = -reach; offset <= reach; ++offset) total += window.emplace_back(std::exp(static_cast<float>(-offset * offset) / 4.5F));
+  for (int offset = -reach; offset <= reach; ++offset)
+    total += window.emplace_back(std::exp(static_cast<float>(-offset * offset) / 4.5F));
   Plane rows(static_cast<size_t>(across) * height), result(static_cast<size_t>(across) * (height - 2 * reach));
   for (size_t y = 0; y < static_cast<size_t>(height); ++y) {
     for (size_t tap = 0; tap < window.size(); ++tap) {
@@ -39,8 +40,10 @@ double similarity(const Plane& a, const Plane& b, int width, int height) {
   products = blurred(products, width, height);
   double sum = 0;
   for (size_t at = 0; at < meanA.size(); ++at) {
-    const double both = double{meanA[at]} * meanB[at], each = double{meanA[at]} * meanA[at] + double{meanB[at]} * meanB[at];
-    sum += (2 * both + kLevelFloor) * (2 * (products[at] - both) + kContrastFloor) / ((each + kLevelFloor) * (squares[at] - each + kContrastFloor));
+    const double both = double{meanA[at]} * meanB[at],
+                 each = double{meanA[at]} * meanA[at] + double{meanB[at]} * meanB[at];
+    sum += (2 * both + kLevelFloor) * (2 * (products[at] - both) + kContrastFloor) /
+           ((each + kLevelFloor) * (squares[at] - each + kContrastFloor));
   }
   return sum / static_cast<double>(meanA.size());
 }

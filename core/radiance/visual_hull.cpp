@@ -17,7 +17,8 @@ double shareOutside(std::span<const Photo> photos, const Box3d& box) {
   double total = 0, outside = 0;
   for (int probe = 0; probe < 20000; ++probe) {
     const Photo& photo = photos[probe % photos.size()];
-    const auto x = static_cast<int>(random.bits() % photo.camera.width), y = static_cast<int>(random.bits() % photo.camera.height);
+    const auto x = static_cast<int>(random.bits() % photo.camera.width),
+               y = static_cast<int>(random.bits() % photo.camera.height);
     const auto [enter, leave] = crossBox(box, photo.camera.position, photo.camera.direction(x + 0.5, y + 0.5));
     total += Photo::alpha(photo.at(x, y));
     outside += enter < leave ? 0 : Photo::alpha(photo.at(x, y));
@@ -36,7 +37,8 @@ VisualHull::VisualHull(std::span<const Photo> photos) : photos_(photos), coverag
     sums.resize(static_cast<size_t>(across) * down);
     for (int y = 0; y < photo.camera.height; ++y) {
       for (int x = 0; x < photo.camera.width; ++x)
-        sums[(y / kTileSide + 1) * across + x / kTileSide + 1] |= photo.at(x, y)[3] > kLeastAlpha * Photo::kFull ? 1 : 0;
+        sums[(y / kTileSide + 1) * across + x / kTileSide + 1] |=
+            photo.at(x, y)[3] > kLeastAlpha * Photo::kFull ? 1 : 0;
     }
     for (int at = across + 1; at < across * down; ++at) {
       if (at % across > 0) sums[at] += sums[at - 1] + sums[at - across] - sums[at - across - 1];
@@ -55,10 +57,14 @@ bool VisualHull::mayHold(const Vec3d& centre, double radius) const {
     ++seen;
     const double reach = std::min(radius * camera.focalX / spot->z, 1e5);
     const Coverage& coverage = coverages_[index];
-    const auto tile = [](double pixel, int tiles) { return std::clamp(static_cast<int>(pixel / kTileSide), 0, tiles - 1); };
+    const auto tile = [](double pixel, int tiles) {
+      return std::clamp(static_cast<int>(pixel / kTileSide), 0, tiles - 1);
+    };
     const int left = tile(spot->x - reach, coverage.across), right = tile(spot->x + reach + kTileSide, coverage.across);
     const int *top = &coverage.sums[static_cast<size_t>(tile(spot->y - reach, coverage.down)) * coverage.across],
-              *bottom = &coverage.sums[static_cast<size_t>(tile(spot->y + reach + kTileSide, coverage.down)) * coverage.across];
+              *bottom =
+                  &coverage
+                       .sums[static_cast<size_t>(tile(spot->y + reach + kTileSide, coverage.down)) * coverage.across];
     if (bottom[right] - bottom[left] == top[right] - top[left]) return false;
   }
   return seen >= std::max<size_t>(2, photos_.size() / 4);
@@ -80,7 +86,8 @@ std::optional<Box3d> VisualHull::boundsWithin(const Box3d& cube) const {
   constexpr int kSide = 64;
   constexpr double kLeastClear = 0.02, kMostOutside = 0.002;
   double filled = 0;
-  for (const auto& [across, down, sums] : coverages_) filled += sums.back() / static_cast<double>((across - 1) * (down - 1));
+  for (const auto& [across, down, sums] : coverages_)
+    filled += sums.back() / static_cast<double>((across - 1) * (down - 1));
   if (filled > (1 - kLeastClear) * static_cast<double>(photos_.size())) return std::nullopt;
   Box3d bounds = cube;
   for (int round = 0; round < 2; ++round) {

@@ -74,7 +74,8 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
     std::ranges::copy(sampler_.troubleSpots(distancesOf(evaluator)), std::back_inserter(points));
     errors.resize(points.size(), static_cast<float>(10 * error));
   }
-  const std::vector<Vertex> vertices = verticesWhereWrong(lattice_, scale, {flat(points)}, errors, static_cast<float>(error));
+  const std::vector<Vertex> vertices =
+      verticesWhereWrong(lattice_, scale, {flat(points)}, errors, static_cast<float>(error));
   if (vertices.empty() || vertices.size() > kMostVertices) return std::nullopt;
   return Level::sparse(scale, 1, vertices);
 }

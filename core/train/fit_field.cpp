@@ -69,10 +69,11 @@ class Fit {
   }
 
   void grow() {
-    error_ = 1;
+    const bool warm = task_.tuning(field_).warm;
+    error_ = warm ? std::min(1.0, session_.error(field_)) : 1;
     for (int stage = 0;; ++stage) {
       precision_ = std::max(goal_.error, error_ / 10);
-      Phase next = phase(kGrowthSteps * (stage == 0 ? 2 : 1), goal_.seconds > 0 ? 0.015 * (stage + 2) : 0.06,
+      Phase next = phase(kGrowthSteps * (stage == 0 && !warm ? 2 : 1), goal_.seconds > 0 ? 0.015 * (stage + 2) : 0.06,
                          0.015 * (stage + 1));
       next.scale = error_;
       // A level added to a barely trained field would cover everything and learn nothing.

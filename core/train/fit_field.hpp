@@ -29,7 +29,8 @@ struct FieldBudget {
   /// Nothing if the share comes to no step at all.
   std::optional<FieldBudget> part(double share) const {
     const auto own = static_cast<long>(static_cast<double>(steps) * share);
-    return share > 0 && (steps == 0 || own > 0) ? std::optional(FieldBudget{lattice, seed, seconds * share, own}) : std::nullopt;
+    return share > 0 && (steps == 0 || own > 0) ? std::optional(FieldBudget{lattice, seed, seconds * share, own})
+                                                : std::nullopt;
   }
 };
 

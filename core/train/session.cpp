@@ -44,7 +44,7 @@ void schedule(const Phase& phase, const Tuning& tuning, double done, float penal
   const double cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
   const double pace = std::min(1.0, 0.1 + done / kWarmUpShare) * (phase.quantise ? 1.2 - done : cosine);
   for (size_t group = 0; group < updates.size(); ++group) {
-    const double rate = group == 0 ? std::min(kMostNetworkRate, kNetworkRate * phase.scale)
+    const double rate = group == 0 ? std::min(tuning.warm ? 0 : kMostNetworkRate, kNetworkRate * phase.scale)
                                    : kTableRate * tuning.stepRatios[group - 1] * phase.scale;
     updates[group] = {.learningRate = static_cast<float>(rate * pace),
                       .step = stepFor(tuning, group, phase.precision),

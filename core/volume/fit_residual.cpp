@@ -7,7 +7,6 @@
 namespace skewfield {
 namespace {
 
-constexpr int kTaps = Residual::kTaps;
 /// Rounding toward zero by this share of a step adds a little error and saves more than its worth in bytes.
 constexpr double kDeadZone = 0.03, kDeadZoneOverAField = 0.09;
 /// A class needs this many voxels to pay for its weights.
@@ -17,25 +16,30 @@ constexpr double kCloseEnough = 0.985;
 
 /// Least squares for one class's predictor.
 struct Regression {
-  Eigen::Matrix<double, kTaps, kTaps> products = Eigen::Matrix<double, kTaps, kTaps>::Zero();
-  Eigen::Vector<double, kTaps> moments = Eigen::Vector<double, kTaps>::Zero();
+  using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, Residual::kTaps, 1>;
+
+  explicit Regression(int taps) : products(Eigen::MatrixXd::Zero(taps, taps)), moments(Vector::Zero(taps)) {}
+
+  Eigen::MatrixXd products;  ///< the lower triangle
+  Vector moments;
   size_t count = 0;
 
   void add(const Residual::Weights& taps, double wanted) {
-    const Eigen::Vector<double, kTaps> row =
-        Eigen::Map<const Eigen::Vector<int32_t, kTaps>>(taps.data()).cast<double>();
-    products.noalias() += row * row.transpose();
+    const Vector row = Eigen::Map<const Eigen::VectorXi>(taps.data(), moments.size()).cast<double>();
+    for (Eigen::Index tap = 0; tap < row.size(); ++tap)
+      products.col(tap).tail(row.size() - tap) += row[tap] * row.tail(row.size() - tap);
     moments += wanted * row;
     ++count;
   }
 
   Residual::Weights solve() {
-    products.diagonal().array() += static_cast<double>(count) + 1e-9 * products.trace() / kTaps;
-    const Eigen::Vector<double, kTaps> solution = products.llt().solve(moments) * (1 << Residual::kWeightBits);
+    products.diagonal().array() +=
+        static_cast<double>(count) + 1e-9 * products.trace() / static_cast<double>(moments.size());
+    const Vector solution = products.llt().solve(moments) * (1 << Residual::kWeightBits);
     Residual::Weights weights{};
     // Carrying each rounding on keeps the weights' sum, which matters most.
     double carried = 0;
-    for (int tap = 0; tap < kTaps; ++tap) {
+    for (int tap = 0; tap < solution.size(); ++tap) {
       weights[tap] = static_cast<int32_t>(
           std::clamp<double>(std::rint(solution[tap] + carried), -Residual::kMostWeight, Residual::kMostWeight));
       carried += solution[tap] - weights[tap];
@@ -70,9 +74,15 @@ void quantise(ResidualFit& fit, double step, double worst, bool learn) {
     std::ranges::transform(target.kindValues, residual.kindTicks.begin(), ticksOf);
   }
   residual.ticks.resize(target.values.size());
+  if (fit.past != nullptr) {
+    residual.temporal = true;
+    residual.gain = static_cast<int32_t>(
+        std::min<double>(Residual::kMostTicks, std::ldexp(fit.past->tick / residual.tick, Residual::kGainBits)));
+    residual.sizes.resize(target.values.size());
+  }
 
   const auto baseAt = [&](size_t index) { return fit.base.empty() ? 0 : fit.base[index]; };
-  std::vector<Regression> regressions(learn ? Residual::kClasses : 0);
+  std::vector<Regression> regressions(learn ? Residual::kClasses : 0, Regression(residual.tapCount()));
   const size_t stride = target.values.size() / kVoxelsStudied | 1;
   const auto correct = [&](size_t index, const Forecast& forecast) {
     const double wanted = (double{target.values[index]} - baseAt(index)) / residual.tick;
@@ -80,10 +90,14 @@ void quantise(ResidualFit& fit, double step, double worst, bool learn) {
     const double steps = (wanted - forecast.ticks) / Residual::kTicksPerStep;
     return static_cast<int64_t>(steps + std::copysign(rounding, steps));
   };
-  walkResidual(*target.layout, residual, correct, [&](size_t index, int32_t ticks) { residual.ticks[index] = ticks; });
+  walkResidual(*target.layout, residual, fit.past, correct, [&](size_t index, int32_t ticks, uint8_t size) {
+    residual.ticks[index] = ticks;
+    if (residual.temporal) residual.sizes[index] = size;
+  });
   for (size_t index = 0; index < regressions.size(); ++index) {
     Regression& regression = regressions[index];
-    residual.weights[index] = regression.count * stride >= kLeastVoxels && regression.count > 8 * size_t{kTaps}
+    residual.weights[index] = regression.count * stride >= kLeastVoxels / (residual.temporal ? 2 : 1) &&
+                                      regression.count > size_t{8} * residual.tapCount()
                                   ? std::optional(regression.solve())
                                   : std::nullopt;
   }

@@ -10,6 +10,7 @@ constexpr double kFinestStep = 0x1p-20;
 struct ResidualFit {
   const ChannelTarget* target;
   std::span<const float> base;  ///< the field's values, or empty
+  const Past* past = nullptr;   ///< makes the residual temporal
   Residual residual;
   ChannelError error;
 };

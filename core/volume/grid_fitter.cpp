@@ -32,17 +32,26 @@ ChannelTarget targetOf(const VoxelGrid& grid, const PackedGrid& packed, const Re
 
 }  // namespace
 
-GridFitter::GridFitter(const VoxelGrid& grid, const GridLimits& tightest, ChannelSizes sizes)
-    : sizes_(std::move(sizes)), activeValues_(grid.activeVoxels() * grid.header.type.components) {
-  std::vector<std::vector<size_t>> members;
-  packed_ =
-      sortVoxels(grid, std::min(tightest.worst, tightest.rmse) < 4 * kFinestStep * ordinaryRange(grid).span(), members);
+bool canResolve(const GridLimits& limits, double span) {
+  return std::min(limits.worst, limits.rmse) >= 4 * kFinestStep * span;
+}
+
+SortedGrid::SortedGrid(const VoxelGrid& grid, const GridLimits& tightest, std::vector<std::vector<size_t>> regions)
+    : members(std::move(regions)),
+      packed(sortVoxels(grid, canResolve(tightest, tightest.ordinary.span()) ? tightest.ordinary : Range{}, members)) {}
+
+GridFitter::GridFitter(const VoxelGrid& grid, SortedGrid sorted, ChannelSizes sizes)
+    : sizes_(std::move(sizes)),
+      packed_(std::move(sorted.packed)),
+      activeValues_(grid.activeVoxels() * grid.header.type.components) {
+  const std::vector<std::vector<size_t>>& members = sorted.members;
   for (size_t index = 0; index < members.size(); ++index) {
     PackedRegion& region = packed_.regions[index];
     for (int component = 0; component < std::ssize(region.channels); ++component) {
       if (packed_.ranges[component].span() == 0) continue;
-      slots_.push_back(
-          {targetOf(grid, packed_, region.layout, members[index], component), &region.channels[component]});
+      slots_.push_back({targetOf(grid, packed_, region.layout, members[index], component),
+                        &region.channels[component],
+                        {region.area, component}});
     }
   }
 }
@@ -53,33 +62,40 @@ size_t GridFitter::fittedValues() const {
   return count;
 }
 
-void GridFitter::useResiduals(const GridLimits& limits) {
+void GridFitter::useResiduals(const GridLimits& limits, std::span<const Footing> footings) {
   if (slots_.empty()) return;
   worst_ = limits.worst;
   std::vector<ResidualFit> fits;
   for (const Slot& slot : slots_) fits.push_back({&slot.target});
+  for (size_t index = 0; index < footings.size(); ++index) {
+    fits[index].base = footings[index].base;
+    fits[index].past = &footings[index].past;
+  }
   // Exact voxels count toward the mean, but a vast constant part must not excuse a poor fit of the rest.
   const double counted = std::min(activeValues_, 2 * static_cast<double>(fittedValues()));
   fitResiduals(fits, {kSafety * limits.rmse * limits.rmse * counted, worst_});
   for (size_t index = 0; index < slots_.size(); ++index) {
     *slots_[index].channel = {std::nullopt, std::move(fits[index].residual)};
+    if (!footings.empty())
+      std::tie(slots_[index].channel->moving, slots_[index].channel->time) =
+          std::tie(footings[index].moving, footings[index].time);
     slots_[index].squares = fits[index].error.squares;
   }
 }
 
-bool GridFitter::suitsAField(const Slot& slot) const {
-  return slot.bytes >= kLeastBytesForAField && slot.squares > 0 &&
-         worst_ >= kLeastWorstForAField * slot.target.scale.span;
+bool GridFitter::suitsAField(const Slot& slot, size_t bytes) const {
+  return bytes >= kLeastBytesForAField && slot.squares > 0 && worst_ >= kLeastWorstForAField * slot.target.scale.span;
 }
 
-long GridFitter::tryFields(const Backend& backend, const FieldBudget& budget, const Monitor& monitor) {
+long GridFitter::tryFields(const Backend& backend, const FieldBudget& budget, const Monitor& monitor,
+                           WarmStarts& warm) {
   parallelFor(slots_.size(), [&](size_t index) {
     slots_[index].bytes = sizes_.ofResidual(*slots_[index].target.layout, *slots_[index].channel->residual);
   });
   std::vector<Slot*> chosen;
   double total = 0, done = 0;
   for (Slot& slot : slots_) {
-    if (!suitsAField(slot)) continue;
+    if (!suitsAField(slot, slot.bytes) || warm[slot.place].lost) continue;
     chosen.push_back(&slot);
     total += static_cast<double>(slot.target.values.size());
   }
@@ -87,35 +103,37 @@ long GridFitter::tryFields(const Backend& backend, const FieldBudget& budget, co
   for (Slot* slot : chosen) {
     const double share = static_cast<double>(slot->target.values.size()) / total;
     if (const auto own = budget.part(share); own && !monitor.stopped())
-      steps += tryField(*slot, backend, *own, monitor.part(done, done + share));
+      steps += tryField(*slot, backend, *own, monitor.part(done, done + share), warm[slot->place]);
     done += share;
   }
   return steps;
 }
 
-long GridFitter::tryField(Slot& slot, const Backend& backend, const FieldBudget& budget, const Monitor& monitor) const {
+long GridFitter::tryField(Slot& slot, const Backend& backend, const FieldBudget& budget, const Monitor& monitor,
+                          WarmStart& warm) const {
   const ChannelTarget& target = slot.target;
-  VolumeTask task(target, budget.lattice, budget.seed);
-  const double rmse = std::sqrt(slot.squares / static_cast<double>(target.values.size()));
-  const Goal goal{.error = rmse / target.scale.span * kOutputPerSpan,
-                  .seconds = budget.seconds,
-                  .steps = budget.steps,
-                  .approximate = true,
-                  .fileSize = sizes_.ofField};
-  FittedField fitted = fitField(task, backend, goal, monitor);
+  const std::vector<Vec3f> positions = fittedPositions(*target.layout);
+  const double rmse = std::sqrt(slot.squares / static_cast<double>(target.values.size())) / target.scale.span;
+  FittedField fitted = fitChannelField({{flat(positions)}, target.values, budget, warm.field}, rmse, budget,
+                                       sizes_.ofField, backend, monitor);
 
-  const std::vector<float> values = fieldValues(*backend.evaluator(fitted.field), task.positions());
-  const ChannelError error = target.errorOf([&](size_t index) { return values[index]; });
+  const std::vector<float> values = fieldValues(*backend.evaluator(fitted.field), {flat(positions)});
+  ChannelError error = target.errorOf([&](size_t index) { return values[index]; });
   Channel channel{std::move(fitted.field)};
   size_t bytes = sizes_.ofField(*channel.field);
   if (bytes < slot.bytes && (error.squares > slot.squares || worst_ < kNoLimit)) {
     ResidualFit fit{&target, values};
     fitResiduals({&fit, 1}, {slot.squares, worst_});
-    if (fit.error.squares > slot.squares) return fitted.steps;
+    error = fit.error;
     bytes += sizes_.ofResidual(*target.layout, fit.residual);
     channel.residual = std::move(fit.residual);
   }
-  if (bytes < slot.bytes) *slot.channel = std::move(channel);
+  if (bytes < slot.bytes && error.squares <= slot.squares) {
+    *slot.channel = std::move(channel);
+    warm = {&*slot.channel->field};
+  } else {
+    warm.lost = true;
+  }
   return fitted.steps;
 }
 

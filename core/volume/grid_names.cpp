@@ -25,6 +25,11 @@ std::vector<size_t> selectGrids(std::span<const std::string> names, std::span<co
       throw Error("it has no grid '{}'; its grids are: {}", word, fmt::join(labels, ", "));
     }
   }
+  return matchingGrids(names, wanted);
+}
+
+std::vector<size_t> matchingGrids(std::span<const std::string> names, std::span<const std::string> wanted) {
+  const std::vector<std::string> labels = gridLabels(names);
   std::vector<size_t> chosen;
   for (size_t index = 0; index < names.size(); ++index) {
     if (wanted.empty() || std::ranges::count(wanted, names[index]) + std::ranges::count(wanted, labels[index]) > 0)
@@ -34,7 +39,9 @@ std::vector<size_t> selectGrids(std::span<const std::string> names, std::span<co
 }
 
 void requireOneGrid(std::span<const std::string> names) {
-  if (names.size() != 1) throw UsageError("the model has {} grids; pick one with --grid: {}", names.size(), fmt::join(gridLabels(names), ", "));
+  if (names.size() != 1)
+    throw UsageError("the model has {} grids; pick one with --grid: {}", names.size(),
+                     fmt::join(gridLabels(names), ", "));
 }
 
 }  // namespace skewfield

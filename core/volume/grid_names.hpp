@@ -14,6 +14,9 @@ std::vector<std::string> gridLabels(std::span<const std::string> names);
 /// Throws, listing the labels, if a wanted one is not there.
 std::vector<size_t> selectGrids(std::span<const std::string> names, std::span<const std::string> wanted);
 
+/// The same, but a wanted one need not be there, as in a frame of a sequence.
+std::vector<size_t> matchingGrids(std::span<const std::string> names, std::span<const std::string> wanted);
+
 /// The names of anything that has a `header`.
 template <typename Grid>
 std::vector<std::string> namesOf(const std::vector<Grid>& grids) {
@@ -25,10 +28,17 @@ std::vector<std::string> namesOf(const std::vector<Grid>& grids) {
 
 /// Keeps the grids with these names or labels, or all if there are none.
 template <typename Grid>
-void keepGrids(std::vector<Grid>& grids, const std::vector<std::string>& wanted) {
+void keepMatchingGrids(std::vector<Grid>& grids, const std::vector<std::string>& wanted) {
   std::vector<Grid> kept;
-  for (const size_t index : selectGrids(namesOf(grids), wanted)) kept.push_back(std::move(grids[index]));
+  for (const size_t index : matchingGrids(namesOf(grids), wanted)) kept.push_back(std::move(grids[index]));
   grids = std::move(kept);
+}
+
+/// Keeps the same, but throws if a wanted one is not there.
+template <typename Grid>
+void keepGrids(std::vector<Grid>& grids, const std::vector<std::string>& wanted) {
+  selectGrids(namesOf(grids), wanted);
+  keepMatchingGrids(grids, wanted);
 }
 
 /// Throws, listing the labels, unless there is exactly one.

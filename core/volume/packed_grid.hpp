@@ -3,6 +3,7 @@
 // field, a residual, or their sum.
 
 #include "core/field/backend.hpp"
+#include "core/field/support.hpp"
 #include "core/volume/residual.hpp"
 #include "core/volume/value_survey.hpp"
 
@@ -36,12 +37,16 @@ struct ChannelScale {
 struct Channel {
   std::optional<Field> field;
   std::optional<Residual> residual;
+  /// In place of `field`: one of four dimensions that other frames share, and this frame's fourth coordinate.
+  std::shared_ptr<const Field> moving;
+  float time = 0;
 };
 
 struct PackedRegion {
   RegionLayout layout;
   std::string literals;           ///< the values of the two literal kinds, in the order of `kinds`
   std::vector<Channel> channels;  ///< per component, if any voxel is fitted
+  size_t area = 0;                ///< in a sequence, the same for the same place in every frame
 };
 
 struct PaletteEntry {
@@ -57,14 +62,18 @@ struct PackedGrid {
   std::vector<PackedRegion> regions;
 };
 
-/// Sorts the voxels into regions and kinds, leaving the channels to be fitted. If `lossless`, no voxel is fitted.
-/// `members` receives each region's blocks as indices into the grid's.
-PackedGrid sortVoxels(const VoxelGrid& grid, bool lossless, std::vector<std::vector<size_t>>& members);
+/// Sorts the voxels into regions and kinds, leaving the channels to be fitted. Only values in `fittable` are.
+/// `members` has each region's blocks as indices into the grid's.
+PackedGrid sortVoxels(const VoxelGrid& grid, const Range& fittable, const std::vector<std::vector<size_t>>& members);
 
 /// The fitted voxels' positions in a field's coordinates.
 std::vector<Vec3f> fittedPositions(const RegionLayout& region);
 /// A field's values at those positions, in the channel's units.
-std::vector<float> fieldValues(const Evaluator& evaluator, std::span<const Vec3f> positions);
+std::vector<float> fieldValues(const Evaluator& evaluator, PointSpan positions);
+/// Appends the fitted voxels' positions with a fourth coordinate.
+void addTimedPositions(std::vector<float>& coordinates, const RegionLayout& region, float time);
+/// What a channel's field gives its region's fitted voxels, or nothing if it has none.
+std::vector<float> baseValues(const Channel& channel, const RegionLayout& region, const Backend& backend);
 
 VoxelGrid unpackGrid(const PackedGrid& packed, const Backend& backend);
 

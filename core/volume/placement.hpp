@@ -25,6 +25,10 @@ struct Placement {
   Vec3d toIndex(const Vec3d& world) const;
   /// The shortest side of a voxel; in a frustum, of one on its near plane.
   double voxelSize() const;
+  bool coincidesWith(const Placement& other) const {
+    const auto same = [&](const Vec3d& index) { return toWorld(index) == other.toWorld(index); };
+    return same({}) && same({64, 0, 0}) && same({0, 64, 0}) && same({0, 0, 64}) && same({64, 64, 64});
+  }
 };
 
 }  // namespace skewfield

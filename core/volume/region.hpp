@@ -3,6 +3,7 @@
 // blocks that exist, keeps a field's coordinates exact in single precision, and lets threads share the decoding.
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -22,6 +23,8 @@ constexpr size_t kMostKinds = 32;
 struct RegionLayout {
   std::vector<Vec3i> lows;  ///< of its blocks, in ascending order
   std::vector<Kind> kinds;  ///< kBlockVoxels per block
+  /// Of a field's coordinates, if the region shares it with other frames. Otherwise it is the box's corner.
+  std::optional<Vec3i> origin;
 
   /// Of the blocks' lowest voxels.
   Box3i box() const {
@@ -32,8 +35,9 @@ struct RegionLayout {
   size_t fittedCount() const { return std::ranges::count(kinds, kFittedKind); }
 };
 
-/// Indices into `blocks`, a list per region.
-std::vector<std::vector<size_t>> splitIntoRegions(const std::vector<VoxelBlock>& blocks);
+/// Indices into the blocks' lowest voxels, a list per region.
+std::vector<std::vector<size_t>> splitIntoRegions(std::span<const Vec3i> lows);
+std::vector<Vec3i> lowsOf(const std::vector<VoxelBlock>& blocks);
 
 /// Visits a region's rows of eight voxels in raster order, x slowest, as `use(start, first)`: the row's place from
 /// the region's lowest corner, and its first voxel's index in `kinds`. Every list of fitted voxels has this order.

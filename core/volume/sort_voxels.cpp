@@ -23,8 +23,8 @@ void forVoxels(const VoxelBlock& block, Use use) {
 
 class Sorter {
  public:
-  Sorter(const VoxelGrid& grid, bool lossless)
-      : header_(grid.header), ordinary_(lossless || !header_.type.isReal() ? Range{} : ordinaryRange(grid)) {
+  Sorter(const VoxelGrid& grid, const Range& fittable)
+      : header_(grid.header), ordinary_(header_.type.isReal() ? fittable : Range{}) {
     size_t active = 0, activeBackground = 0;
     std::map<Key, size_t> fitted, exact;
     for (const VoxelBlock& block : grid.blocks) {
@@ -87,12 +87,11 @@ class Sorter {
 
 }  // namespace
 
-PackedGrid sortVoxels(const VoxelGrid& grid, bool lossless, std::vector<std::vector<size_t>>& members) {
-  const Sorter sorter(grid, lossless);
+PackedGrid sortVoxels(const VoxelGrid& grid, const Range& fittable, const std::vector<std::vector<size_t>>& members) {
+  const Sorter sorter(grid, fittable);
   const ValueType& type = grid.header.type;
   PackedGrid packed{grid.header, grid.tiles};
   for (const auto& [active, value] : sorter.palette()) packed.palette.push_back({active, Value(value)});
-  members = splitIntoRegions(grid.blocks);
   packed.regions.resize(members.size());
   std::vector<std::array<Range, 3>> ranges(members.size());
   parallelFor(members.size(), [&](size_t index) {

@@ -32,9 +32,7 @@ void fillExactValues(const PackedGrid& packed, const PackedRegion& region, std::
 void fillChannel(const PackedGrid& packed, const PackedRegion& region, int component, const Backend& backend,
                  std::span<VoxelBlock> blocks) {
   const Channel& channel = region.channels[component];
-  const std::vector<float> base = channel.field
-                                      ? fieldValues(*backend.evaluator(*channel.field), fittedPositions(region.layout))
-                                      : std::vector<float>();
+  const std::vector<float> base = baseValues(channel, region.layout, backend);
   const ChannelScale scale(packed.header, component, packed.ranges[component]);
   const size_t bytes = scale.type.bytes();
   size_t next = 0;
@@ -52,16 +50,30 @@ void fillChannel(const PackedGrid& packed, const PackedRegion& region, int compo
 std::vector<Vec3f> fittedPositions(const RegionLayout& region) {
   std::vector<Vec3f> positions;
   positions.reserve(region.fittedCount());
-  forFitted(region,
-            [&](const Vec3i& place, size_t /*voxel*/) { positions.push_back(place.as<float>() / kRegionSide); });
+  const Vec3i offset = region.origin ? region.box().low - *region.origin : Vec3i{};
+  forFitted(region, [&](const Vec3i& place, size_t /*voxel*/) {
+    positions.push_back((place + offset).as<float>() / kRegionSide);
+  });
   return positions;
 }
 
-std::vector<float> fieldValues(const Evaluator& evaluator, std::span<const Vec3f> positions) {
-  std::vector<float> values(positions.size());
-  evaluator.evaluate(flat(positions), values, {});
+void addTimedPositions(std::vector<float>& coordinates, const RegionLayout& region, float time) {
+  for (const Vec3f& at : fittedPositions(region)) coordinates.insert(coordinates.end(), {at.x, at.y, at.z, time});
+}
+
+std::vector<float> fieldValues(const Evaluator& evaluator, PointSpan positions) {
+  std::vector<float> values(positions.coordinates.size() / positions.dims);
+  evaluator.evaluate(positions.coordinates, values, {});
   for (float& value : values) value /= kOutputPerSpan;
   return values;
+}
+
+std::vector<float> baseValues(const Channel& channel, const RegionLayout& region, const Backend& backend) {
+  if (channel.field) return fieldValues(*backend.evaluator(*channel.field), {flat(fittedPositions(region))});
+  if (!channel.moving) return {};
+  std::vector<float> coordinates;
+  addTimedPositions(coordinates, region, channel.time);
+  return fieldValues(*backend.evaluator(*channel.moving), {coordinates, 4});
 }
 
 VoxelGrid unpackGrid(const PackedGrid& packed, const Backend& backend) {

@@ -1,10 +1,10 @@
 #include "core/volume/volume_preview.hpp"
 
+#include "core/base/letters.hpp"
 #include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
 #include "core/view/film.hpp"
 #include "core/volume/value_survey.hpp"
-#include "core/base/letters.hpp"
 #include "core/volume/voxel_lookup.hpp"
 
 namespace skewfield {

@@ -15,47 +15,52 @@ constexpr float kToleranceRatio = 2;
 /// In voxels, between the vertices of a level.
 double spacingOf(size_t level) { return 32 / static_cast<double>(1U << level); }
 
-float scaleOf(Lattice lattice, size_t level) { return latticeScale(lattice, 3, kRegionSide / spacingOf(level)); }
-
 }  // namespace
 
-VolumeTask::VolumeTask(const ChannelTarget& target, Lattice lattice, uint64_t seed)
-    : target_(target),
-      lattice_(lattice),
-      seed_(seed),
-      positions_(fittedPositions(*target.layout)),
-      order_(shuffledIndices(positions_.size(), seed)) {}
+VolumeTask::VolumeTask(PointSpan positions, std::span<const float> values, const FieldBudget& budget, const Field* warm)
+    : positions_(positions),
+      values_(values),
+      lattice_(budget.lattice),
+      seed_(budget.seed),
+      warm_(warm),
+      order_(shuffledIndices(values.size(), seed_)) {}
+
+float VolumeTask::scaleOf(size_t level) const {
+  return latticeScale(lattice_, positions_.dims, kRegionSide / spacingOf(level));
+}
 
 Field VolumeTask::initialField() {
-  const std::vector<float> everywhere(positions_.size(), 1);
+  const std::vector<float> everywhere(values_.size(), 1);
   std::vector<Level> levels;
-  for (size_t level = 0; level < kFirstLevels; ++level) {
-    const float scale = scaleOf(lattice_, level);
-    levels.push_back(Level::sparse(scale, 1, verticesWhereWrong(lattice_, scale, {flat(positions_)}, everywhere, 0)));
+  for (size_t level = 0; level < (warm_ != nullptr ? warm_->levels().size() : kFirstLevels); ++level) {
+    const float scale = scaleOf(level);
+    levels.push_back(Level::sparse(scale, 1, verticesWhereWrong(lattice_, scale, positions_, everywhere, 0)));
   }
-  Field field(lattice_, 3, levels, {.hiddenLayers = 1});
+  if (warm_ != nullptr) return withVertices(*warm_, levels);
+  Field field(lattice_, positions_.dims, levels, {.hiddenLayers = 1});
   initialiseAsSum(field, seed_);
   return field;
 }
 
 std::optional<Level> VolumeTask::finerLevel(const Field& field, const Evaluator& evaluator, double error) {
   const size_t level = field.levels().size();
-  if (level == kLevels) return std::nullopt;
+  if (level == kLevels || warm_ != nullptr) return std::nullopt;
   std::vector<float> errors = fieldValues(evaluator, positions_);
-  for (size_t index = 0; index < errors.size(); ++index) errors[index] -= target_.values[index];
-  const float scale = scaleOf(lattice_, level);
+  for (size_t index = 0; index < errors.size(); ++index) errors[index] -= values_[index];
+  const float scale = scaleOf(level);
   // A vertex that serves more voxels is worth its bytes at a smaller error.
   const auto threshold = static_cast<float>(2 * error / kOutputPerSpan / spacingOf(level));
-  const std::vector<Vertex> vertices = verticesWhereWrong(lattice_, scale, {flat(positions_)}, errors, threshold);
+  const std::vector<Vertex> vertices = verticesWhereWrong(lattice_, scale, positions_, errors, threshold);
   return vertices.empty() ? std::nullopt : std::optional(Level::sparse(scale, 1, vertices));
 }
 
 Samples VolumeTask::chunk(size_t index) {
-  Samples samples({}, kChunkSamples);
+  Samples samples({positions_.dims, 1}, kChunkSamples);
   for (size_t at = 0; at < kChunkSamples; ++at) {
     const uint32_t voxel = order_[(index * kChunkSamples + at) % order_.size()];
-    for (int axis = 0; axis < 3; ++axis) samples.plane(axis)[at] = positions_[voxel][axis];
-    samples.plane(samples.layout().target(0))[at] = target_.values[voxel] * kOutputPerSpan;
+    for (int axis = 0; axis < positions_.dims; ++axis)
+      samples.plane(axis)[at] = positions_.coordinates[size_t{voxel} * positions_.dims + axis];
+    samples.plane(samples.layout().target(0))[at] = values_[voxel] * kOutputPerSpan;
     samples.plane(samples.layout().weight())[at] = kToleranceRatio;
   }
   return samples;
@@ -63,16 +68,31 @@ Samples VolumeTask::chunk(size_t index) {
 
 double VolumeTask::error(const Evaluator& evaluator) const {
   const std::vector<float> values = fieldValues(evaluator, positions_);
-  const double squares = target_.errorOf([&](size_t index) { return values[index]; }).squares;
-  return std::sqrt(squares / static_cast<double>(values.size())) / target_.scale.span * kOutputPerSpan;
+  double squares = 0;
+  for (size_t index = 0; index < values.size(); ++index)
+    squares += (values[index] - values_[index]) * (values[index] - values_[index]);
+  return std::sqrt(squares / static_cast<double>(values.size())) * kOutputPerSpan;
 }
 
 Tuning VolumeTask::tuning(const Field& field) const {
-  Tuning tuning{.toleranceRatio = kToleranceRatio, .penalty = 0.15, .leastBatch = order_.size() / 64};
+  Tuning tuning{
+      .toleranceRatio = kToleranceRatio, .penalty = 0.15, .leastBatch = order_.size() / 64, .warm = warm_ != nullptr};
   for (size_t level = 0; level < field.levels().size(); ++level) {
     tuning.stepRatios.push_back(8 * std::pow(spacingOf(level), -0.7));
   }
   return tuning;
+}
+
+FittedField fitChannelField(VolumeTask task, double rmse, const FieldBudget& budget,
+                            const std::function<size_t(const Field&)>& size, const Backend& backend,
+                            const Monitor& monitor) {
+  return fitField(task, backend,
+                  {.error = rmse * kOutputPerSpan,
+                   .seconds = budget.seconds,
+                   .steps = budget.steps,
+                   .approximate = true,
+                   .fileSize = size},
+                  monitor);
 }
 
 }  // namespace skewfield

@@ -1,17 +1,17 @@
 #pragma once
 
-#include "core/train/task.hpp"
+#include "core/train/fit_field.hpp"
 #include "core/volume/channel_target.hpp"
 
 namespace skewfield {
 
-/// Fits one channel at its voxels. Every level has vertices only where there are voxels that it could improve.
-/// The error is the root mean square.
+/// Fits one channel at its voxels, in one frame or through several. Every level has vertices only where there are
+/// voxels that it could improve. The error is the root mean square.
 class VolumeTask final : public Task {
  public:
-  VolumeTask(const ChannelTarget& target, Lattice lattice, uint64_t seed);
-
-  const std::vector<Vec3f>& positions() const { return positions_; }
+  /// The arguments must outlive it. `values` are in the channel's units. `warm` is a trained field to start from.
+  VolumeTask(PointSpan positions, std::span<const float> values, const FieldBudget& budget,
+             const Field* warm = nullptr);
 
   Field initialField() override;
   std::optional<Level> finerLevel(const Field& field, const Evaluator& evaluator, double error) override;
@@ -24,11 +24,19 @@ class VolumeTask final : public Task {
   Tuning tuning(const Field& field) const override;
 
  private:
-  const ChannelTarget& target_;
+  float scaleOf(size_t level) const;
+
+  PointSpan positions_;
+  std::span<const float> values_;
   Lattice lattice_;
   uint64_t seed_;
-  std::vector<Vec3f> positions_;
+  const Field* warm_;
   std::vector<uint32_t> order_;
 };
+
+/// Trains a field toward this root-mean-square error, in the channel's units. A residual will make up the rest.
+FittedField fitChannelField(VolumeTask task, double rmse, const FieldBudget& budget,
+                            const std::function<size_t(const Field&)>& size, const Backend& backend,
+                            const Monitor& monitor);
 
 }  // namespace skewfield

@@ -16,11 +16,13 @@ bool isFile(const Path& path) {
 }
 
 bool isColmapFile(const Path& path) {
-  return (path.extension() == ".txt" || path.extension() == ".bin") && (path.stem() == "cameras" || path.stem() == "images" || path.stem() == "points3D");
+  return (path.extension() == ".txt" || path.extension() == ".bin") &&
+         (path.stem() == "cameras" || path.stem() == "images" || path.stem() == "points3D");
 }
 
 Path transformsIn(const Path& folder, Split split) {
-  for (const char* name : {split == Split::Test ? "transforms_test.json" : "transforms_train.json", "transforms.json", "transforms_train.json"}) {
+  for (const char* name : {split == Split::Test ? "transforms_test.json" : "transforms_train.json", "transforms.json",
+                           "transforms_train.json"}) {
     if (isFile(folder / name)) return folder / name;
   }
   return {};
@@ -46,8 +48,12 @@ std::vector<Path> modelsAt(const Path& path) {
 }
 
 std::vector<View> readModel(const Path& file) {
-  const auto part = [&](const char* name) { return readFile((file.parent_path() / name).replace_extension(file.extension())); };
-  return aboutFile(file.parent_path(), [&] { return (file.extension() == ".bin" ? parseColmapBinary : parseColmapText)(part("cameras"), part("images")); });
+  const auto part = [&](const char* name) {
+    return readFile((file.parent_path() / name).replace_extension(file.extension()));
+  };
+  return aboutFile(file.parent_path(), [&] {
+    return (file.extension() == ".bin" ? parseColmapBinary : parseColmapText)(part("cameras"), part("images"));
+  });
 }
 
 std::vector<View> readLargestModel(const Path& path, Path& source, const Monitor& monitor) {
@@ -62,7 +68,8 @@ std::vector<View> readLargestModel(const Path& path, Path& source, const Monitor
   }
   if (largest.empty()) throw FileError(path, "its COLMAP model has no photos");
   if (models.size() > 1)
-    monitor.note(fmt::format("took {}, with {} photos, as the largest of {} COLMAP models", source.string(), largest.size(), models.size()));
+    monitor.note(fmt::format("took {}, with {} photos, as the largest of {} COLMAP models", source.string(),
+                             largest.size(), models.size()));
   return largest;
 }
 
@@ -112,7 +119,8 @@ Capture readCapture(const Path& path, const Path& images, Split split, const Mon
               }).views;
     });
   }
-  std::stable_sort(views.begin(), views.end(), [](const View& a, const View& b) { return strverscmp(a.photo.c_str(), b.photo.c_str()) < 0; });
+  std::stable_sort(views.begin(), views.end(),
+                   [](const View& a, const View& b) { return strverscmp(a.photo.c_str(), b.photo.c_str()) < 0; });
   for (const View& view : views) capture.shots.push_back({view, finder->find(view.photo).value_or(Path())});
   return capture;
 }
@@ -122,8 +130,11 @@ std::vector<Capture::Shot> Capture::photographed(const Monitor& monitor) const {
   if (std::erase_if(found, [](const Shot& shot) { return shot.file.empty(); }) == 0) return found;
   const std::string example = std::ranges::find(shots, Path(), &Shot::file)->view.photo.string();
   if (found.empty())
-    throw FileError(source, fmt::format("none of its {} photos can be found, such as {}; name their folder with --images", shots.size(), example));
-  monitor.note(fmt::format("skipped {} of {} photos that are missing, such as {}", shots.size() - found.size(), shots.size(), example));
+    throw FileError(source,
+                    fmt::format("none of its {} photos can be found, such as {}; name their folder with --images",
+                                shots.size(), example));
+  monitor.note(fmt::format("skipped {} of {} photos that are missing, such as {}", shots.size() - found.size(),
+                           shots.size(), example));
   return found;
 }
 

@@ -17,7 +17,18 @@ struct LensModel {
 };
 
 /// By COLMAP's number for them.
-constexpr LensModel kModels[] = {{"SIMPLE_PINHOLE", "fuv"}, {"PINHOLE", "xyuv"}, {"SIMPLE_RADIAL", "fuv1"}, {"RADIAL", "fuv12"}, {"OPENCV", "xyuv12pq"}, {"OPENCV_FISHEYE", "xyuv1234"}, {"FULL_OPENCV", "xyuv12pq3456"}, {"FOV", ""}, {"SIMPLE_RADIAL_FISHEYE", "fuv1"}, {"RADIAL_FISHEYE", "fuv12"}, {"THIN_PRISM_FISHEYE", ""}, {"RAD_TAN_THIN_PRISM_FISHEYE", ""}};
+constexpr LensModel kModels[] = {{"SIMPLE_PINHOLE", "fuv"},
+                                 {"PINHOLE", "xyuv"},
+                                 {"SIMPLE_RADIAL", "fuv1"},
+                                 {"RADIAL", "fuv12"},
+                                 {"OPENCV", "xyuv12pq"},
+                                 {"OPENCV_FISHEYE", "xyuv1234"},
+                                 {"FULL_OPENCV", "xyuv12pq3456"},
+                                 {"FOV", ""},
+                                 {"SIMPLE_RADIAL_FISHEYE", "fuv1"},
+                                 {"RADIAL_FISHEYE", "fuv12"},
+                                 {"THIN_PRISM_FISHEYE", ""},
+                                 {"RAD_TAN_THIN_PRISM_FISHEYE", ""}};
 
 using Lenses = std::map<int64_t, Camera>;
 
@@ -27,17 +38,21 @@ Camera lensOf(std::string_view name, int64_t width, int64_t height, Next nextNum
   if (model == std::end(kModels) || model->parameters.empty()) refuseLens(name);
   const auto side = [](int64_t pixels) { return static_cast<int>(std::clamp<int64_t>(pixels, -1, 1 << 30)); };
   Camera lens{.width = side(width), .height = side(height), .fisheye = name.ends_with("FISHEYE")};
-  double* const targets[] = {&lens.focalX, &lens.focalX, &lens.focalY, &lens.centreX, &lens.centreY, &lens.p1, &lens.p2, &lens.k1, &lens.k2, &lens.k3, &lens.k4, &lens.k5, &lens.k6};
+  double* const targets[] = {&lens.focalX, &lens.focalX, &lens.focalY, &lens.centreX, &lens.centreY, &lens.p1, &lens.p2,
+                             &lens.k1,     &lens.k2,     &lens.k3,     &lens.k4,      &lens.k5,      &lens.k6};
   for (const char letter : model->parameters) *targets[std::string_view("fxyuvpq123456").find(letter)] = nextNumber();
   if (model->parameters[0] == 'f') lens.focalY = lens.focalX;
   return lens;
 }
 
-/// The pose is a quaternion, w first, and a translation, which take the world to a camera that looks along +z with y down.
+/// The pose is a quaternion, w first, and a translation, which take the world to a camera that looks along +z with y
+/// down.
 View viewOf(const Lenses& lenses, int64_t lens, const std::array<double, 7>& pose, std::string_view name) {
-  if (!lenses.contains(lens)) throw Error("photo {} uses camera {}, which the cameras file does not have", quoted(name), lens);
+  if (!lenses.contains(lens))
+    throw Error("photo {} uses camera {}, which the cameras file does not have", quoted(name), lens);
   View view{lenses.at(lens), photoPath(std::string(name))};
-  const Eigen::Matrix3d rotation = Eigen::Quaterniond(pose[0], pose[1], pose[2], pose[3]).normalized().toRotationMatrix();
+  const Eigen::Matrix3d rotation =
+      Eigen::Quaterniond(pose[0], pose[1], pose[2], pose[3]).normalized().toRotationMatrix();
   const auto row = [&](int at) { return Vec3d{rotation(at, 0), rotation(at, 1), rotation(at, 2)}; };
   view.camera.right = row(0);
   view.camera.up = -row(1);

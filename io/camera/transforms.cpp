@@ -32,24 +32,31 @@ struct Settings {
 /// Along "x" or "y", from whichever form one object has; zero if it has none.
 double focalLength(const Json& object, const std::string& axis, double side) {
   const Settings own{object, object};
-  const double angle = own.number(("camera_angle_" + axis).c_str(), own.number((axis + "_fov").c_str()) * std::numbers::pi / 180);
+  const double angle =
+      own.number(("camera_angle_" + axis).c_str(), own.number((axis + "_fov").c_str()) * std::numbers::pi / 180);
   if (const double pixels = own.number(("fl_" + axis).c_str()); pixels != 0) return pixels;
   return angle == 0 ? 0 : angle < std::numbers::pi ? side / 2 / std::tan(angle / 2) : -1;
 }
 
 void readLens(const Settings& settings, Camera& camera) {
-  constexpr std::string_view kKnown[] = {"OPENCV", "FULL_OPENCV", "PINHOLE", "SIMPLE_PINHOLE", "RADIAL", "SIMPLE_RADIAL", "OPENCV_FISHEYE", "RADIAL_FISHEYE", "SIMPLE_RADIAL_FISHEYE"};
-  const std::string model = settings.find("camera_model") ? settings.find("camera_model")->get<std::string>() : "OPENCV";
+  constexpr std::string_view kKnown[] = {"OPENCV",         "FULL_OPENCV",    "PINHOLE",
+                                         "SIMPLE_PINHOLE", "RADIAL",         "SIMPLE_RADIAL",
+                                         "OPENCV_FISHEYE", "RADIAL_FISHEYE", "SIMPLE_RADIAL_FISHEYE"};
+  const std::string model =
+      settings.find("camera_model") ? settings.find("camera_model")->get<std::string>() : "OPENCV";
   if (std::ranges::count(kKnown, model) == 0) refuseLens(model);
   for (const char* other : {"latlong", "equirectangular", "orthographic", "ftheta_p1"}) {
     if (settings.flag(other)) refuseLens(other);
   }
   camera.fisheye = model.ends_with("FISHEYE") || settings.flag("is_fisheye");
   // In the order of nerfstudio's list.
-  const std::pair<const char*, double*> terms[] = {{"k1", &camera.k1}, {"k2", &camera.k2}, {"k3", &camera.k3}, {"k4", &camera.k4}, {"p1", &camera.p1}, {"p2", &camera.p2}, {"k5", &camera.k5}, {"k6", &camera.k6}};
+  const std::pair<const char*, double*> terms[] = {{"k1", &camera.k1}, {"k2", &camera.k2}, {"k3", &camera.k3},
+                                                   {"k4", &camera.k4}, {"p1", &camera.p1}, {"p2", &camera.p2},
+                                                   {"k5", &camera.k5}, {"k6", &camera.k6}};
   const Json* list = settings.find("distortion_params");
   for (size_t at = 0; at < std::size(terms); ++at) {
-    *terms[at].second = list != nullptr && at < list->size() ? numberOf(list->at(at), "distortion_params") : settings.number(terms[at].first);
+    *terms[at].second = list != nullptr && at < list->size() ? numberOf(list->at(at), "distortion_params")
+                                                             : settings.number(terms[at].first);
   }
   if (camera.k4 != 0 && !camera.fisheye && model != "FULL_OPENCV") refuseLens(model + " with k4");
 
@@ -69,7 +76,8 @@ void readPose(const Json& matrix, Camera& camera) {
     if (row.is_array() && row.size() != 4) throw Error("each row of 'transform_matrix' must have four numbers");
     for (const Json& number : row) numbers.push_back(numberOf(number, "transform_matrix"));
   }
-  if (numbers.size() != 12 && numbers.size() != 16) throw Error("'transform_matrix' must have three or four rows of four");
+  if (numbers.size() != 12 && numbers.size() != 16)
+    throw Error("'transform_matrix' must have three or four rows of four");
   if (numbers.size() == 16 && length(Vec3d{numbers[12], numbers[13], numbers[14]}) > 1e-4)
     throw Error("the last row of 'transform_matrix' must be 0, 0, 0, 1; this one looks transposed");
   const auto column = [&](size_t at) { return Vec3d{numbers[at], numbers[4 + at], numbers[8 + at]}; };
@@ -81,7 +89,9 @@ void readPose(const Json& matrix, Camera& camera) {
 
 View viewOf(const Settings& settings, const PhotoSize& photoSize) {
   View view{.photo = photoPath(settings.frame.at("file_path").get<std::string>())};
-  const auto side = [&](const char* key) { return static_cast<int>(std::lround(std::fmin(std::fmax(settings.number(key), -1), 1e9))); };
+  const auto side = [&](const char* key) {
+    return static_cast<int>(std::lround(std::fmin(std::fmax(settings.number(key), -1), 1e9)));
+  };
   Camera& camera = view.camera = {side("w"), side("h")};
   if (camera.width == 0 || camera.height == 0) std::tie(camera.width, camera.height) = photoSize(view.photo);
   if (camera.width == 0) return view;

@@ -6,7 +6,8 @@ namespace skewfield::io {
 
 Path photoPath(std::string name) {
   constexpr size_t kLongestName = 4096;
-  if (name.size() > kLongestName || name.find('\0') != std::string::npos) throw Error("{} is not a photo's name", quoted(std::string_view(name)));
+  if (name.size() > kLongestName || name.find('\0') != std::string::npos)
+    throw Error("{} is not a photo's name", quoted(std::string_view(name)));
   std::ranges::replace(name, '\\', '/');
   return isReadableImage(name) ? name : name + ".png";
 }
@@ -18,7 +19,8 @@ void checkView(const View& view) {
     fail(fmt::format("is {} by {} pixels; each side must be 1 to {}", camera.width, camera.height, kLargestPhotoSide));
   if (!(std::min(camera.focalX, camera.focalY) > 1e-3 && camera.focalX + camera.focalY < 1e9))
     fail("has no usable focal length: it needs 'fl_x' in pixels, or 'camera_angle_x' in radians");
-  for (const double term : {camera.centreX, camera.centreY, camera.k1, camera.k2, camera.k3, camera.k4, camera.k5, camera.k6, camera.p1, camera.p2}) {
+  for (const double term : {camera.centreX, camera.centreY, camera.k1, camera.k2, camera.k3, camera.k4, camera.k5,
+                            camera.k6, camera.p1, camera.p2}) {
     if (!(std::abs(term) < 1e9)) fail("has a lens parameter that is out of range");
   }
   if (!(length(camera.position) < 1e100) || !(std::abs(dot(cross(camera.right, camera.up), camera.forward)) > 0.999))
@@ -26,7 +28,10 @@ void checkView(const View& view) {
 }
 
 void refuseLens(std::string_view name) {
-  throw Error("the lens model {} is not supported; pinhole, radial, OpenCV and fisheye lenses are. 'colmap image_undistorter' makes pinhole photos", quoted(name));
+  throw Error(
+      "the lens model {} is not supported; pinhole, radial, OpenCV and fisheye lenses are. 'colmap image_undistorter' "
+      "makes pinhole photos",
+      quoted(name));
 }
 
 }  // namespace skewfield::io

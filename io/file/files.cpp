@@ -72,7 +72,8 @@ std::string InputFile::read(uint64_t offset, uint64_t count) const {
   std::string bytes(std::min(count, size_ - std::min(offset, size_)), '\0');
   for (size_t done = 0; done < bytes.size();) {
     const ssize_t got = pread(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
-    if (got == 0 || (got < 0 && errno != EINTR)) throw FileError(path_, fmt::format("it cannot be read: {}", got == 0 ? "it has shrunk" : lastError()));
+    if (got == 0 || (got < 0 && errno != EINTR))
+      throw FileError(path_, fmt::format("it cannot be read: {}", got == 0 ? "it has shrunk" : lastError()));
     if (got > 0) done += got;
   }
   return bytes;

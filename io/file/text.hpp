@@ -25,7 +25,8 @@ class TextReader {
  public:
   enum class Comments { Anywhere, WholeLines };
 
-  explicit TextReader(std::string_view text, size_t firstLine = 1, Comments comments = Comments::Anywhere) : rest_(text), lineNumber_(firstLine - 1), comments_(comments) {}
+  explicit TextReader(std::string_view text, size_t firstLine = 1, Comments comments = Comments::Anywhere)
+      : rest_(text), lineNumber_(firstLine - 1), comments_(comments) {}
 
   /// Moves to the next line that has a word. False at the end of the text.
   bool nextLine();

@@ -12,7 +12,9 @@ Depth depthOf(OIIO::TypeDesc type) {
 
 /// The file's channels that are colour, then any that is alpha.
 std::vector<int> usedChannels(const OIIO::ImageSpec& spec, ImageFormat& format) {
-  const int alpha = spec.alpha_channel >= 0 ? spec.alpha_channel : spec.nchannels == 2 && !spec.format.is_floating_point() ? 1 : -1;
+  const int alpha = spec.alpha_channel >= 0                                   ? spec.alpha_channel
+                    : spec.nchannels == 2 && !spec.format.is_floating_point() ? 1
+                                                                              : -1;
   format.alpha = alpha >= 0 && spec.nchannels > 1;
   std::vector<int> used;
   for (int channel = 0; channel < spec.nchannels && used.size() < 3; ++channel) {
@@ -35,11 +37,14 @@ struct ImageReader::State {
     const size_t before = waiting.size();
     const int first = spec.y + fetched;
     waiting.resize(before + static_cast<size_t>(rows) * spec.width * channels);
-    const bool read = spec.tile_height > 0
-                          ? input->read_tiles(0, 0, spec.x, spec.x + spec.width, first, first + rows, 0, 1, 0, channels, OIIO::TypeDesc::FLOAT, &waiting[before])
-                          : input->read_scanlines(0, 0, first, first + rows, 0, 0, channels, OIIO::TypeDesc::FLOAT, &waiting[before]);
+    const bool read =
+        spec.tile_height > 0
+            ? input->read_tiles(0, 0, spec.x, spec.x + spec.width, first, first + rows, 0, 1, 0, channels,
+                                OIIO::TypeDesc::FLOAT, &waiting[before])
+            : input->read_scanlines(0, 0, first, first + rows, 0, 0, channels, OIIO::TypeDesc::FLOAT, &waiting[before]);
     // The JPEG reader makes up what a cut file lacks, and only leaves a message.
-    if (!read || input->has_error()) throw FileError(path, fmt::format("it is damaged or cut short: {}", input->geterror()));
+    if (!read || input->has_error())
+      throw FileError(path, fmt::format("it is damaged or cut short: {}", input->geterror()));
     fetched += rows;
   }
 
@@ -66,7 +71,8 @@ struct ImageReader::State {
 };
 
 bool isReadableImage(const Path& path) {
-  constexpr std::string_view kExtensions[] = {".png", ".jpg", ".jpeg", ".exr", ".tif", ".tiff", ".webp", ".bmp", ".tga", ".hdr"};
+  constexpr std::string_view kExtensions[] = {".png",  ".jpg",  ".jpeg", ".exr", ".tif",
+                                              ".tiff", ".webp", ".bmp",  ".tga", ".hdr"};
   return std::ranges::count(kExtensions, extensionOf(path)) > 0;
 }
 
@@ -80,22 +86,31 @@ ImageReader::ImageReader(const Path& path) : state_(std::make_unique<State>()) {
   const OIIO::ImageSpec& spec = state_->input->spec();
   const std::string_view kind = state_->input->format_name();
   const bool framed = kind == "openexr";
-  format_ = {.width = framed ? spec.full_width : spec.width, .height = framed ? spec.full_height : spec.height, .depth = depthOf(spec.format)};
-  if (spec.deep || spec.depth > 1 || spec.nchannels < 1) throw FileError(path, "it is a deep or a 3D image, not a flat one");
-  if (std::min({format_.width, format_.height, spec.width, spec.height}) < 1 || std::max({format_.width, format_.height, spec.width, spec.height}) > kLargestImageSide)
-    throw FileError(path, fmt::format("it is {} by {} pixels; each side must be 1 to {}", spec.width, spec.height, kLargestImageSide));
+  format_ = {.width = framed ? spec.full_width : spec.width,
+             .height = framed ? spec.full_height : spec.height,
+             .depth = depthOf(spec.format)};
+  if (spec.deep || spec.depth > 1 || spec.nchannels < 1)
+    throw FileError(path, "it is a deep or a 3D image, not a flat one");
+  if (std::min({format_.width, format_.height, spec.width, spec.height}) < 1 ||
+      std::max({format_.width, format_.height, spec.width, spec.height}) > kLargestImageSide)
+    throw FileError(path, fmt::format("it is {} by {} pixels; each side must be 1 to {}", spec.width, spec.height,
+                                      kLargestImageSide));
   state_->used = usedChannels(spec, format_);
   state_->channels = std::ranges::max(state_->used) + 1;
   state_->left = framed ? spec.x - spec.full_x : 0;
   state_->top = framed ? spec.y - spec.full_y : 0;
-  format_.premultiplied = format_.alpha && (framed || (kind == "tiff" && spec.get_int_attribute("tiff:UnassociatedAlpha") == 0 && spec.get_int_attribute("oiio:UnassociatedAlpha") == 0));
+  format_.premultiplied =
+      format_.alpha && (framed || (kind == "tiff" && spec.get_int_attribute("tiff:UnassociatedAlpha") == 0 &&
+                                   spec.get_int_attribute("oiio:UnassociatedAlpha") == 0));
 }
 
 ImageReader::~ImageReader() = default;
 
 int ImageReader::channelsLeftOut() const { return state_->input->spec().nchannels - format_.channels(); }
 
-int ImageReader::orientation() const { return std::clamp(state_->input->spec().get_int_attribute("Orientation", 1), 1, 8); }
+int ImageReader::orientation() const {
+  return std::clamp(state_->input->spec().get_int_attribute("Orientation", 1), 1, 8);
+}
 
 std::vector<float> ImageReader::read(int rows) {
   State& state = *state_;
@@ -106,7 +121,8 @@ std::vector<float> ImageReader::read(int rows) {
     if (wanted < 0 || wanted >= spec.height) continue;
     while (state.dataRows < wanted) state.nextRow();
     const float* from = state.nextRow();
-    if (state.left == 0 && spec.width == format_.width && state.channels == format_.channels() && std::ranges::is_sorted(state.used)) {
+    if (state.left == 0 && spec.width == format_.width && state.channels == format_.channels() &&
+        std::ranges::is_sorted(state.used)) {
       std::copy_n(from, format_.rowNumbers(), &numbers[row * format_.rowNumbers()]);
       continue;
     }

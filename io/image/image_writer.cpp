@@ -23,7 +23,8 @@ class CheckedOutput final : public OIIO::Filesystem::IOFile {
 
 ImageFormat storedFormat(ImageFormat format, bool png) {
   format.premultiplied = !png && format.alpha;
-  if (png == format.isFloat()) format.depth = png ? Depth::Short : format.depth == Depth::Byte ? Depth::Half : Depth::Float;
+  if (png == format.isFloat())
+    format.depth = png ? Depth::Short : format.depth == Depth::Byte ? Depth::Half : Depth::Float;
   return format;
 }
 
@@ -44,7 +45,8 @@ void convert(std::span<float> row, const ImageFormat& from, const ImageFormat& t
 struct ImageWriter::State {
   State(const Path& destination, const ImageFormat& given, const ImageFormat& stored, int orientation)
       : path(destination), file(destination), stream(file.temporaryPath()), from(given), to(stored) {
-    constexpr OIIO::TypeDesc::BASETYPE kTypes[] = {OIIO::TypeDesc::UINT8, OIIO::TypeDesc::UINT16, OIIO::TypeDesc::HALF, OIIO::TypeDesc::FLOAT};
+    constexpr OIIO::TypeDesc::BASETYPE kTypes[] = {OIIO::TypeDesc::UINT8, OIIO::TypeDesc::UINT16, OIIO::TypeDesc::HALF,
+                                                   OIIO::TypeDesc::FLOAT};
     OIIO::ImageSpec spec(to.width, to.height, to.channels(), kTypes[static_cast<int>(to.depth)]);
     if (to.colours == 1) spec.channelnames[0] = "Y";
     if (to.alpha) spec.channelnames[spec.alpha_channel = to.colours] = "A";

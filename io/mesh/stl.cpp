@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cctype>
 
+#include "core/base/letters.hpp"
 #include "io/file/bytes.hpp"
 #include "io/file/text.hpp"
 #include "io/mesh/mesh_builder.hpp"
-#include "core/base/letters.hpp"
 #include "io/mesh/mesh_formats.hpp"
 
 namespace skewfield::io {

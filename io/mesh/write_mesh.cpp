@@ -23,7 +23,8 @@ std::string asObj(const Mesh& mesh) {
   for (size_t at = 0; at < mesh.vertices.size(); ++at) {
     const Vec3d& v = mesh.vertices[at];
     const Vec3f single = v.as<float>(), colour = mesh.colours.empty() ? Vec3f{} : toSrgb(inGamut(mesh.colours[at]));
-    text += doubles ? fmt::format("v {} {} {}", v.x, v.y, v.z) : fmt::format("v {} {} {}", single.x, single.y, single.z);
+    text +=
+        doubles ? fmt::format("v {} {} {}", v.x, v.y, v.z) : fmt::format("v {} {} {}", single.x, single.y, single.z);
     text += mesh.colours.empty() ? "\n" : fmt::format(" {:.3f} {:.3f} {:.3f}\n", colour.x, colour.y, colour.z);
   }
   for (const Face& face : mesh.faces) text += fmt::format("f {} {} {}\n", face[0] + 1, face[1] + 1, face[2] + 1);
@@ -36,7 +37,8 @@ std::string asPly(const Mesh& mesh) {
   writer.putBytes(fmt::format(
       "ply\nformat binary_little_endian 1.0\nelement vertex {0}\nproperty {1} x\nproperty {1} y\nproperty {1} z\n"
       "{3}element face {2}\nproperty list uchar int vertex_indices\nend_header\n",
-      mesh.vertices.size(), doubles ? "double" : "float", mesh.faces.size(), mesh.colours.empty() ? "" : "property uchar red\nproperty uchar green\nproperty uchar blue\n"));
+      mesh.vertices.size(), doubles ? "double" : "float", mesh.faces.size(),
+      mesh.colours.empty() ? "" : "property uchar red\nproperty uchar green\nproperty uchar blue\n"));
   for (size_t at = 0; at < mesh.vertices.size(); ++at) {
     doubles ? writer.put(mesh.vertices[at]) : writer.put(mesh.vertices[at].as<float>());
     if (!mesh.colours.empty()) writer.put((toSrgb(inGamut(mesh.colours[at])) * 255 + Vec3f::all(0.5F)).as<uint8_t>());
@@ -87,8 +89,10 @@ std::string asGlb(const Mesh& mesh) {
       R"("bufferViews":[{{"buffer":0,"byteLength":{5}}},{{"buffer":0,"byteOffset":{5},"byteLength":{6}}}{10}]}})",
       list(origin), mesh.vertices.size(), list(bounds.low), list(bounds.high), 3 * mesh.faces.size(), vertexBytes,
       faceBytes, data.bytes().size(), ifColoured(R"(,"COLOR_0":2)"),
-      ifColoured(fmt::format(R"(,{{"bufferView":2,"componentType":5126,"type":"VEC3","count":{}}})", mesh.colours.size())),
-      ifColoured(fmt::format(R"(,{{"buffer":0,"byteOffset":{},"byteLength":{}}})", vertexBytes + faceBytes, vertexBytes)));
+      ifColoured(
+          fmt::format(R"(,{{"bufferView":2,"componentType":5126,"type":"VEC3","count":{}}})", mesh.colours.size())),
+      ifColoured(
+          fmt::format(R"(,{{"buffer":0,"byteOffset":{},"byteLength":{}}})", vertexBytes + faceBytes, vertexBytes)));
   json.resize((json.size() + 3) / 4 * 4, ' ');
 
   ByteWriter writer;

@@ -3,8 +3,8 @@
 
 #include <array>
 
-#include "io/file/text.hpp"
 #include "core/base/letters.hpp"
+#include "io/file/text.hpp"
 #include "io/points/point_file.hpp"
 
 namespace skewfield::io {

@@ -14,7 +14,9 @@ namespace {
 constexpr std::string_view kMagic = "\x89SKF\r\n\x1a\n";
 constexpr size_t kFileHeaderBytes = 16, kChunkHeaderBytes = 24;
 constexpr uint32_t kRequiredFlag = 1;
-constexpr Chunk kKnownChunks[] = {kSdfChunk, kVolumeChunk, kGridChunk, kRadianceChunk, kCheckpointChunk, kImageChunk, kTileChunk};
+constexpr Chunk kKnownChunks[] = {kSdfChunk,        kVolumeChunk, kGridChunk,  kRadianceChunk,
+                                  kCheckpointChunk, kImageChunk,  kTileChunk,  kSequenceChunk,
+                                  kFramesChunk,     kPartChunk,   kScoresChunk};
 
 uint32_t checksum(std::string_view bytes) {
   return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
@@ -73,7 +75,9 @@ std::string writeContainer(const std::vector<Chunk>& chunks) {
   return bytes;
 }
 
-ContainerWriter::ContainerWriter(const Path& path, size_t chunks) : file_(path), left_(chunks) { file_.write(fileHeader(chunks)); }
+ContainerWriter::ContainerWriter(const Path& path, size_t chunks) : file_(path), left_(chunks) {
+  file_.write(fileHeader(chunks));
+}
 
 void ContainerWriter::add(const Chunk& chunk) {
   file_.write(chunkHeader(chunk));
@@ -83,11 +87,14 @@ void ContainerWriter::add(const Chunk& chunk) {
 
 Container Container::open(const Path& path) {
   const auto file = std::make_shared<InputFile>(path);
-  return aboutFile(path, [&] { return Container([file](uint64_t offset, uint64_t count) { return file->read(offset, count); }, file->size()); });
+  return aboutFile(path, [&] {
+    return Container([file](uint64_t offset, uint64_t count) { return file->read(offset, count); }, file->size());
+  });
 }
 
 Container::Container(std::string_view bytes)
-    : Container([bytes](uint64_t offset, uint64_t count) { return std::string(bytes.substr(offset, count)); }, bytes.size()) {}
+    : Container([bytes](uint64_t offset, uint64_t count) { return std::string(bytes.substr(offset, count)); },
+                bytes.size()) {}
 
 Container::Container(Source source, uint64_t bytes) : source_(std::move(source)) {
   uint64_t offset = kFileHeaderBytes + sizeof(uint32_t);
@@ -99,10 +106,12 @@ Container::Container(Source source, uint64_t bytes) : source_(std::move(source))
     const Entry entry{std::string(type), offset + raw.size(), header.get<uint64_t>(), header.get<uint32_t>()};
     if (entry.bytes > bytes - entry.offset) throw Error("the file is cut short");
     offset = entry.offset + entry.bytes;
-    if (std::ranges::any_of(kKnownChunks, [&](const Chunk& kind) { return kind.type == type && kind.codec == codec; })) {
+    if (std::ranges::any_of(kKnownChunks,
+                            [&](const Chunk& kind) { return kind.type == type && kind.codec == codec; })) {
       entries_.push_back(entry);
     } else if (required) {
-      throw Error("it needs chunk {} with codec {}, which this Skewfield does not know; upgrade Skewfield", quoted(type), quoted(codec));
+      throw Error("it needs chunk {} with codec {}, which this Skewfield does not know; upgrade Skewfield",
+                  quoted(type), quoted(codec));
     }
   }
   if (offset != bytes) throw Error("the file is damaged: {} bytes follow its last chunk", bytes - offset);
@@ -111,7 +120,8 @@ Container::Container(Source source, uint64_t bytes) : source_(std::move(source))
 std::string Container::read(size_t index, const Chunk& kind) const {
   if (!is(index, kind)) throw Error("the file is damaged: a chunk {} is missing", quoted(kind.type));
   std::string payload = source_(entries_[index].offset, entries_[index].bytes);
-  if (checksum(payload) != entries_[index].checksum) throw Error("the file is damaged: chunk {} fails its checksum", quoted(kind.type));
+  if (checksum(payload) != entries_[index].checksum)
+    throw Error("the file is damaged: chunk {} fails its checksum", quoted(kind.type));
   return payload;
 }
 

@@ -23,7 +23,9 @@ struct Chunk {
 };
 
 constexpr Chunk kSdfChunk{"SDF ", "oct1"}, kVolumeChunk{"VOL ", "zst1"}, kGridChunk{"GRID", "reg1"},
-    kRadianceChunk{"RAD ", "occ1"}, kCheckpointChunk{"CKPT", "raw1"}, kImageChunk{"IMG ", "hdr1"}, kTileChunk{"TILE", "res1"};
+    kRadianceChunk{"RAD ", "occ1"}, kCheckpointChunk{"CKPT", "raw1"}, kImageChunk{"IMG ", "hdr1"},
+    kTileChunk{"TILE", "res1"}, kSequenceChunk{"SEQ ", "num1"}, kFramesChunk{"FRMS", "trk1"},
+    kPartChunk{"PART", "num1"}, kScoresChunk{"SCOR", "json"};
 
 std::string writeContainer(const std::vector<Chunk>& chunks);
 
@@ -49,6 +51,7 @@ class Container {
 
   size_t size() const { return entries_.size(); }
   bool is(size_t index, const Chunk& kind) const { return index < size() && entries_[index].type == kind.type; }
+  uint64_t bytesOf(size_t index) const { return entries_.at(index).bytes; }
   /// Throws if the chunk is missing or of another kind.
   std::string read(size_t index, const Chunk& kind) const;
   /// The payload of a file that must have this one chunk.

@@ -56,7 +56,7 @@ float getPositive(ByteReader& reader, float limit) {
 
 }  // namespace
 
-void putField(ByteWriter& writer, const Field& field) {
+void putField(ByteWriter& writer, const Field& field, const Field* donor) {
   const Network& network = field.network();
   for (const int number : {static_cast<int>(field.lattice()), field.dims(), network.width, network.hiddenLayers,
                            network.outputs, static_cast<int>(field.levels().size())}) {
@@ -75,12 +75,14 @@ void putField(ByteWriter& writer, const Field& field) {
     writer.putVarint(coded.count);
     codec.code(coded);
   }
-  Field copy = field;
-  codeNetwork(coder, copy);
+  if (donor == nullptr) {
+    Field copy = field;
+    codeNetwork(coder, copy);
+  }
   writer.putBlock(coder.finish());
 }
 
-Field getField(ByteReader& reader) {
+Field getField(ByteReader& reader, const Field* donor) {
   const auto getSmall = [&](size_t limit, const char* what) { return static_cast<int>(reader.getCount(limit, what)); };
   const auto lattice = static_cast<Lattice>(getSmall(1, "as its lattice"));
   const int dims = getSmall(kMaxSparseDims, "dimensions");
@@ -119,7 +121,13 @@ Field getField(ByteReader& reader) {
       }
     }
   }
-  codeNetwork(coder, field);
+  if (donor == nullptr) {
+    codeNetwork(coder, field);
+  } else if (donor->values(0).size() == field.values(0).size()) {
+    std::ranges::copy(donor->values(0), field.values(0).begin());
+  } else {
+    throw Error("the file is damaged: a field does not suit the network that it shares");
+  }
   return field;
 }
 

@@ -6,7 +6,8 @@
 namespace skewfield::io {
 
 /// Writes a quantised field of sparse levels. Reading it back gives exactly the same function.
-void putField(ByteWriter& writer, const Field& field);
-Field getField(ByteReader& reader);
+/// The network's parameters are left out if a `donor` with the same ones is given, both here and when reading.
+void putField(ByteWriter& writer, const Field& field, const Field* donor = nullptr);
+Field getField(ByteReader& reader, const Field* donor = nullptr);
 
 }  // namespace skewfield::io

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/volume/grid_fitter.hpp"
+#include "io/file/bytes.hpp"
 
 namespace skewfield::io {
 
@@ -8,6 +9,10 @@ namespace skewfield::io {
 std::string encodeVoxels(const PackedGrid& grid);
 /// Refuses a grid of more than `mostBlocks` before it takes their memory.
 PackedGrid decodeVoxels(const GridHeader& header, std::string_view bytes, size_t mostBlocks = kMostBlocks);
+
+/// All of a grid's voxels but its regions.
+void putGridHead(ByteWriter& writer, const PackedGrid& grid);
+PackedGrid getGridHead(ByteReader& reader, const GridHeader& header, size_t mostBlocks);
 
 ChannelSizes channelSizes();
 

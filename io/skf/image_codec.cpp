@@ -18,12 +18,16 @@ void codeSteps(BitCoder& coder, const int32_t* steps, int32_t* results, const in
       const PlaneResidual::Taps taps = tapsAt(steps, earlier, x, y, width);
       const auto size = [&](int tap) { return std::abs(int64_t{taps[tap]}); };
       const int64_t own = 2 * (size(0) + size(1)) + size(2) + size(3), other = 2 * size(4) + size(5) + size(6);
-      const IntegerMixer<2>::Contexts contexts{contextOf(sizeClass(own), sizeClass(other, 15) / 2), contextOf(signedClass(taps[0], 3), signedClass(taps[1], 3), signedClass(taps[4], 5))};
+      const IntegerMixer<2>::Contexts contexts{
+          contextOf(sizeClass(own), sizeClass(other, 15) / 2),
+          contextOf(signedClass(taps[0], 3), signedClass(taps[1], 3), signedClass(taps[4], 5))};
       // Most pixels lie among zeros, and need no mixing.
-      const bool zero = own + other == 0 ? coder.code(steps[index] == 0, std::clamp<uint32_t>(calm.chance, 8, 65528)) : mixer.codeIsZero(coder, steps[index], contexts);
+      const bool zero = own + other == 0 ? coder.code(steps[index] == 0, std::clamp<uint32_t>(calm.chance, 8, 65528))
+                                         : mixer.codeIsZero(coder, steps[index], contexts);
       if (own + other == 0) calm.learn(zero);
       if (zero) continue;
-      const int32_t value = mixer.codeNonZero(coder, steps[index], contexts, [&](bool /*negative*/) { return contexts; });
+      const int32_t value =
+          mixer.codeNonZero(coder, steps[index], contexts, [&](bool /*negative*/) { return contexts; });
       if (results != nullptr) results[index] = value;
     }
   }
@@ -34,17 +38,20 @@ void putResidual(ByteWriter& writer, const PlaneResidual& residual, const PlaneR
   writer.put(static_cast<uint8_t>(residual.ticksPerStep));
   for (const int32_t weight : residual.weights) writer.put(static_cast<int16_t>(weight));
   BitCoder coder = BitCoder::encoder();
-  codeSteps(coder, residual.steps.data(), nullptr, earlier != nullptr ? earlier->steps.data() : nullptr, width, static_cast<int>(residual.steps.size()) / width);
+  codeSteps(coder, residual.steps.data(), nullptr, earlier != nullptr ? earlier->steps.data() : nullptr, width,
+            static_cast<int>(residual.steps.size()) / width);
   writer.putBlock(coder.finish());
 }
 
 PlaneResidual getResidual(ByteReader& reader, const PlaneResidual* earlier, int width, int height) {
   PlaneResidual residual{reader.get<float>(), reader.get<uint8_t>()};
   for (int32_t& weight : residual.weights) weight = reader.get<int16_t>();
-  if (!(residual.tick > 0 && residual.tick < 1e31F)) throw Error("the file is damaged: a residual's settings are out of range");
+  if (!(residual.tick > 0 && residual.tick < 1e31F))
+    throw Error("the file is damaged: a residual's settings are out of range");
   BitCoder coder = BitCoder::decoder(reader.getBlock());
   residual.steps.resize(static_cast<size_t>(width) * height);
-  codeSteps(coder, residual.steps.data(), residual.steps.data(), earlier != nullptr ? earlier->steps.data() : nullptr, width, height);
+  codeSteps(coder, residual.steps.data(), residual.steps.data(), earlier != nullptr ? earlier->steps.data() : nullptr,
+            width, height);
   return residual;
 }
 
@@ -53,7 +60,8 @@ PlaneResidual getResidual(ByteReader& reader, const PlaneResidual* earlier, int 
 std::string encodeImageHeader(const ImageHeader& header) {
   const ImageFormat& format = header.format;
   ByteWriter writer;
-  for (const int number : {format.width, format.height, format.colours, format.alpha ? format.premultiplied ? 2 : 1 : 0, static_cast<int>(format.depth), header.orientation})
+  for (const int number : {format.width, format.height, format.colours, format.alpha ? format.premultiplied ? 2 : 1 : 0,
+                           static_cast<int>(format.depth), header.orientation})
     writer.putVarint(number);
   writer.put(std::array{header.peak, header.low, header.high});
   return writer.bytes();
@@ -67,9 +75,12 @@ ImageHeader decodeImageHeader(std::string_view payload) {
   format.alpha = alpha > 0;
   format.premultiplied = alpha == 2;
   format.depth = static_cast<Depth>(get(3, "as its depth"));
-  const ImageHeader header{format, get(8, "as its orientation"), reader.get<float>(), reader.get<float>(), reader.get<float>()};
-  const bool ranged = format.isFloat() ? header.low <= header.high && header.low > -1e31F && header.high < 1e31F : header.low == 0 && header.high == 1;
-  if (format.width == 0 || format.height == 0 || format.colours % 2 == 0 || !ranged || !(header.peak > 0 && header.peak < 1e31F))
+  const ImageHeader header{format, get(8, "as its orientation"), reader.get<float>(), reader.get<float>(),
+                           reader.get<float>()};
+  const bool ranged = format.isFloat() ? header.low <= header.high && header.low > -1e31F && header.high < 1e31F
+                                       : header.low == 0 && header.high == 1;
+  if (format.width == 0 || format.height == 0 || format.colours % 2 == 0 || !ranged ||
+      !(header.peak > 0 && header.peak < 1e31F))
     throw Error("the file is damaged: its image makes no sense");
   return header;
 }
@@ -78,7 +89,8 @@ std::string encodeTile(const PackedTile& tile, int width) {
   ByteWriter writer;
   writer.put(static_cast<uint8_t>((tile.field ? kHasField : 0) | (tile.colours.empty() ? 0 : kHasResidual)));
   if (tile.field) putField(writer, *tile.field);
-  for (size_t colour = 0; colour < tile.colours.size(); ++colour) putResidual(writer, tile.colours[colour], colour > 0 ? &tile.colours[colour - 1] : nullptr, width);
+  for (size_t colour = 0; colour < tile.colours.size(); ++colour)
+    putResidual(writer, tile.colours[colour], colour > 0 ? &tile.colours[colour - 1] : nullptr, width);
   if (tile.alpha) putResidual(writer, *tile.alpha, nullptr, width);
   return writer.bytes();
 }
@@ -88,7 +100,8 @@ PackedTile decodeTile(std::string_view payload, const ImageFormat& format, int w
   const auto parts = reader.get<uint8_t>();
   PackedTile tile;
   if ((parts & kHasField) != 0) tile.field = getField(reader);
-  if (tile.field && (tile.field->dims() != 2 || tile.field->outputs() != format.colours)) throw Error("the file is damaged: a tile's field has the wrong shape");
+  if (tile.field && (tile.field->dims() != 2 || tile.field->outputs() != format.colours))
+    throw Error("the file is damaged: a tile's field has the wrong shape");
   for (int colour = 0; colour < format.colours && (parts & kHasResidual) != 0; ++colour)
     tile.colours.push_back(getResidual(reader, colour > 0 ? &tile.colours.back() : nullptr, width, height));
   if (format.alpha) tile.alpha = getResidual(reader, nullptr, width, height);

@@ -1,6 +1,6 @@
 #include "io/skf/layout_codec.hpp"
 
-#include "io/skf/context_mixer.hpp"
+#include "core/volume/halo.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -8,12 +8,11 @@ namespace {
 constexpr int kBlocksAcross = kRegionSide / kBlockSide;
 
 /// The region's corner in full; then, on a cube of 64 blocks a side, how many places each block skips.
-void codeBlocks(BitCoder& coder, std::vector<Vec3i>& lows) {
+void codeBlocks(BitCoder& coder, std::vector<Vec3i>& lows, IntegerMixer<2>& mixer) {
   Vec3i corner = RegionLayout{lows}.box().low;
   for (int axis = 0; axis < 3; ++axis) {
     corner[axis] = static_cast<int32_t>(coder.codeRaw(static_cast<uint32_t>(corner[axis]) >> 3, 29) << 3);
   }
-  IntegerMixer<2> mixer;
   int64_t place = -1;
   uint32_t run = 0, lastRun = 0, lastSkip = 0;
   for (Vec3i& low : lows) {
@@ -37,11 +36,14 @@ void codeBlocks(BitCoder& coder, std::vector<Vec3i>& lows) {
 }
 
 /// A bit per kind that occurs in each block.
-std::vector<uint32_t> codeKindSets(BitCoder& coder, const RegionLayout& layout, size_t kindCount) {
+std::vector<uint32_t> codeKindSets(BitCoder& coder, const RegionLayout& layout, size_t kindCount,
+                                   const Halo<Kind>* past, ContextMixer<2>& mixer) {
   std::vector<uint32_t> sets(layout.lows.size());
-  ContextMixer<2> mixer(1);
   for (size_t block = 0; block < sets.size(); ++block) {
-    uint32_t wanted = 0;
+    uint32_t wanted = 0, inside = 0, around = 0;
+    for (size_t voxel = 0; voxel < kBlockVoxels && past != nullptr; ++voxel)
+      inside |= 1U << *past->at(block * kBlockVoxels + voxel);
+    for (size_t cell = 0; cell < kHaloCells && past != nullptr; ++cell) around |= 1U << past->block(block)[cell];
     for (size_t voxel = 0; voxel < kBlockVoxels && !coder.decoding(); ++voxel)
       wanted |= 1U << layout.kinds[block * kBlockVoxels + voxel];
     std::array<uint32_t, 3> beside{};
@@ -54,8 +56,10 @@ std::vector<uint32_t> codeKindSets(BitCoder& coder, const RegionLayout& layout, 
     for (uint32_t kind = 0; kind < kindCount; ++kind) {
       const auto state = [kind](uint32_t set) { return set == 0 ? 0 : 1 + (set >> kind & 1); };
       const uint32_t neighbours = (state(beside[0]) * 3 + state(beside[1])) * 3 + state(beside[2]);
-      const bool present =
-          mixer.code(coder, (wanted >> kind & 1) != 0, {contextOf(neighbours, sets[block] != 0), sets[block]}, kind, 0);
+      const bool present = mixer.code(coder, (wanted >> kind & 1) != 0,
+                                      {contextOf(inside >> kind & 1, around >> kind & 1, neighbours, sets[block] != 0),
+                                       sets[block] + (inside << 12)},
+                                      kind, 0);
       sets[block] |= (present ? 1U : 0U) << kind;
     }
     if (sets[block] == 0) throw Error("the file is damaged: a block has no voxels");
@@ -64,19 +68,21 @@ std::vector<uint32_t> codeKindSets(BitCoder& coder, const RegionLayout& layout, 
 }
 
 /// Asks "is it this kind?" of each kind that a voxel's block has, given which earlier neighbours are.
+template <size_t Inputs>
 class VoxelCoder {
  public:
-  VoxelCoder(BitCoder& coder, int stride) : coder_(coder), s_(stride) {}
+  VoxelCoder(BitCoder& coder, LayoutModel<Inputs>& model, int stride) : coder_(coder), model_(model), s_(stride) {}
 
-  Kind code(Kind wanted, uint32_t candidates, const Kind* a, const Kind* b, const Kind* c) {
+  /// `p` is the voxel in a halo of the frame before.
+  Kind code(Kind wanted, uint32_t candidates, const Kind* a, const Kind* b, const Kind* c, const Kind* p) {
     for (;; candidates &= candidates - 1) {
       const auto kind = static_cast<Kind>(std::countr_zero(candidates));
-      if (std::has_single_bit(candidates) || codeIs(kind, wanted == kind, a, b, c)) return kind;
+      if (std::has_single_bit(candidates) || codeIs(kind, wanted == kind, a, b, c, p)) return kind;
     }
   }
 
  private:
-  bool codeIs(Kind kind, bool bit, const Kind* a, const Kind* b, const Kind* c) {
+  bool codeIs(Kind kind, bool bit, const Kind* a, const Kind* b, const Kind* c, const Kind* p) {
     const auto pattern = [kind](auto... neighbours) {
       uint32_t bits = 0;
       ((bits = bits << 1 | (neighbours == kind ? 1 : 0)), ...);
@@ -85,9 +91,11 @@ class VoxelCoder {
     const int s = s_;
     const uint32_t near = pattern(a[-1], a[-s], b[0], a[-s - 1], a[-s + 1], b[-1], b[1], b[-s], b[s], b[s + 1],
                                   b[s - 1], b[-s + 1], b[-s - 1]);
+    constexpr int kY = kHaloSide, kX = kHaloSide * kHaloSide;
+    const uint32_t was = Inputs > 4 ? pattern(p[0], p[-1], p[-kY], p[-kX], p[1], p[kY], p[kX]) : near >> 6;
     // Most voxels are deep within a kind or far from it, and need no mixing.
-    if (near == 0 || near == (1U << 13) - 1) {
-      BitCounter& counter = settled_[kind][near & 1][pattern(a[-2], a[-s + 2], b[2], b[2 * s])];
+    if ((near == 0 || near == (1U << 13) - 1) && was == near >> 6) {
+      BitCounter& counter = model_.settled[kind][near & 1][pattern(a[-2], a[-s + 2], b[2], b[2 * s])];
       bit = coder_.code(bit, std::clamp<uint32_t>(counter.chance, 8, 65528));
       counter.learn(bit);
       return bit;
@@ -96,26 +104,35 @@ class VoxelCoder {
     const uint32_t ahead =
         pattern(a[-s + 2], a[-2 * s + 1], b[2], b[2 * s], a[-2 * s - 1], a[-s - 2], b[-2], b[-2 * s]);
     const auto count = [](uint32_t bits) { return std::popcount(bits); };
-    return mixer_.code(coder_, bit,
-                       {near, (near >> 4) << 7 | axial, (near >> 4) << 8 | ahead,
-                        contextOf(near >> 10, count(near), count(axial), count(ahead))},
-                       kind, near >> 10);
+    typename ContextMixer<Inputs>::Contexts contexts{near, (near >> 4) << 7 | axial, (near >> 4) << 8 | ahead,
+                                                     contextOf(near >> 10, count(near), count(axial), count(ahead))};
+    if constexpr (Inputs == 4) {
+      return model_.voxels.code(coder_, bit, contexts, kind, near >> 10);
+    } else {
+      const uint32_t wasNear =
+          pattern(p[-1], p[-kY], p[-kX], p[-kY - 1], p[-kY + 1], p[-kX - 1], p[-kX + 1], p[-kX - kY], p[-kX + kY],
+                  p[-kX + kY + 1], p[-kX + kY - 1], p[-kX - kY + 1], p[-kX - kY - 1]);
+      const uint32_t wasAhead =
+          pattern(p[1], p[kY], p[kX], p[kY + 1], p[kY - 1], p[kX + 1], p[kX - 1], p[kX + kY], p[kX - kY]);
+      contexts[4] = (near >> 6) << 7 | was;
+      contexts[5] = contextOf(count(near & ~wasNear), count(wasNear & ~near), (count(wasNear) + count(wasAhead)) / 2,
+                              (near >> 10) << 1 | was >> 6);
+      return model_.voxels.code(coder_, bit, contexts, kind, (near >> 10) << 1 | was >> 6);
+    }
   }
 
   BitCoder& coder_;
+  LayoutModel<Inputs>& model_;
   int s_;
-  ContextMixer<4> mixer_{8};
-  BitCounter settled_[kMostKinds][2][16];
 };
 
-}  // namespace
-
-void codeLayout(BitCoder& coder, RegionLayout& layout, size_t kindCount) {
-  codeBlocks(coder, layout.lows);
-  const std::vector<uint32_t> sets = codeKindSets(coder, layout, kindCount);
+template <size_t Inputs>
+void codeKinds(BitCoder& coder, RegionLayout& layout, size_t kindCount, const Halo<Kind>* past,
+               LayoutModel<Inputs>& model) {
+  const std::vector<uint32_t> sets = codeKindSets(coder, layout, kindCount, past, model.sets);
   layout.kinds.resize(layout.lows.size() * kBlockVoxels);
   PlaneWindow<Kind> window(layout);
-  VoxelCoder voxels(coder, window.stride());
+  VoxelCoder<Inputs> voxels(coder, model, window.stride());
   forRows(layout, [&](const Vec3i& start, size_t first) {
     const auto [a, b, c] = window.enter(start);
     const uint32_t set = sets[first / kBlockVoxels];
@@ -123,10 +140,26 @@ void codeLayout(BitCoder& coder, RegionLayout& layout, size_t kindCount) {
     if (std::has_single_bit(set)) {
       std::fill_n(a, kBlockSide, std::countr_zero(set));
     } else {
-      for (int z = 0; z < kBlockSide; ++z) a[z] = voxels.code(row[z], set, a + z, b + z, c + z);
+      for (int z = 0; z < kBlockSide; ++z)
+        a[z] = voxels.code(row[z], set, a + z, b + z, c + z, Inputs > 4 ? past->at(first + z) : nullptr);
     }
     std::copy_n(a, kBlockSide, row);
   });
+}
+
+}  // namespace
+
+void codeLayout(BitCoder& coder, RegionLayout& layout, size_t kindCount) {
+  LayoutModel<4> model;
+  codeBlocks(coder, layout.lows, model.places);
+  codeKinds(coder, layout, kindCount, nullptr, model);
+}
+
+void codeLayout(BitCoder& coder, RegionLayout& layout, size_t kindCount, const RegionLayout* before,
+                LayoutModel<6>& model) {
+  codeBlocks(coder, layout.lows, model.places);
+  const Halo<Kind> past = before != nullptr ? Halo<Kind>(layout.lows, before->lows, before->kinds) : Halo<Kind>();
+  codeKinds(coder, layout, kindCount, &past, model);
 }
 
 }  // namespace skewfield::io

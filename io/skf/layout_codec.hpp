@@ -1,12 +1,24 @@
 #pragma once
 
 #include "core/volume/region.hpp"
-#include "io/skf/bit_coder.hpp"
+#include "io/skf/context_mixer.hpp"
 
 namespace skewfield::io {
+
+/// What the coding of layouts learns as it goes. That of a region which follows earlier frames has two more inputs.
+template <size_t Inputs>
+struct LayoutModel {
+  IntegerMixer<2> places;
+  ContextMixer<2> sets{1};
+  ContextMixer<Inputs> voxels{16};
+  BitCounter settled[kMostKinds][2][16];
+};
 
 /// Codes where a region's blocks lie and the kind of each voxel, which is below `kindCount`. When decoding,
 /// `layout.lows` must already have its size.
 void codeLayout(BitCoder& coder, RegionLayout& layout, size_t kindCount);
+/// The same, given the region in the frame before, if it had one.
+void codeLayout(BitCoder& coder, RegionLayout& layout, size_t kindCount, const RegionLayout* before,
+                LayoutModel<6>& model);
 
 }  // namespace skewfield::io

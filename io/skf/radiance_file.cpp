@@ -15,7 +15,9 @@ Occupancy halved(const Occupancy& cells) {
 }
 
 /// The index wraps around, which costs nothing at the walls and saves testing for them.
-uint32_t bitAt(const Occupancy& cells, size_t index) { return cells.words[index / 32 & (cells.words.size() - 1)] >> index % 32 & 1; }
+uint32_t bitAt(const Occupancy& cells, size_t index) {
+  return cells.words[index / 32 & (cells.words.size() - 1)] >> index % 32 & 1;
+}
 
 /// Coarse to fine, asking only about the cells of occupied parents. When decoding, `wanted` gives only the side.
 Occupancy codeOccupancy(BitCoder& coder, std::vector<BitCounter>& counters, const Occupancy& wanted) {
@@ -23,12 +25,14 @@ Occupancy codeOccupancy(BitCoder& coder, std::vector<BitCounter>& counters, cons
   std::ranges::fill(possible.words, ~0U);
   if (wanted.side > Occupancy::kLeastSide) possible = codeOccupancy(coder, counters, halved(wanted)).divided();
   possible.forEach([&](const Vec3i& cell) {
-    constexpr Vec3i kBefore[] = {{-1, 0, 0}, {0, -1, 0}, {0, 0, -1}, {-1, -1, 0}, {1, -1, 0}, {-1, 0, -1}, {1, 0, -1}, {0, -1, -1}, {0, 1, -1}};
+    constexpr Vec3i kBefore[] = {{-1, 0, 0},  {0, -1, 0}, {0, 0, -1},  {-1, -1, 0}, {1, -1, 0},
+                                 {-1, 0, -1}, {1, 0, -1}, {0, -1, -1}, {0, 1, -1}};
     const size_t index = found.indexOf(cell);
     uint32_t before = 0, after = 0;
 #pragma GCC unroll 16
     for (const Vec3i& offset : kBefore) before = 2 * before + bitAt(found, index + found.indexOf(offset));
-    for (int axis = 0; axis < 3; ++axis) after = 4 * after + 2 * bitAt(possible, index + found.indexOf(cubeCorner(1 << axis) * 2)) + (cell[axis] & 1);
+    for (int axis = 0; axis < 3; ++axis)
+      after = 4 * after + 2 * bitAt(possible, index + found.indexOf(cubeCorner(1 << axis) * 2)) + (cell[axis] & 1);
     BitCounter& counter = counters[before << 6 | after];
     const bool occupied = coder.code(bitAt(wanted, index) != 0, std::clamp<uint32_t>(counter.chance, 32, 65504));
     counter.learn(occupied);
@@ -54,9 +58,10 @@ bool makesSense(const SceneFrame& frame, const Orbit& orbit, float peak, float s
   const auto within = [](double value, double low, double high) { return value >= low && value <= high; };
   const Vec3d size = frame.bounds.size();
   const Viewpoint& view = orbit.viewpoint;
-  return isFinite(size) && largest(-size) < 0 && within(largest(size), 1e-101, 1e101) && within(peak, 1, 64) && within(step, 0x1p-13, 1) &&
-         within(orbit.distance, 0, 1e102) && within(orbit.focal, 1e-9, 1e9) && within(orbit.sweep, 0, 180) && within(view.azimuth, -360, 360) &&
-         within(view.elevation, -90, 90) && within(length(cross(view.up, view.front)), 0.99, 1.01);
+  return isFinite(size) && largest(-size) < 0 && within(largest(size), 1e-101, 1e101) && within(peak, 1, 64) &&
+         within(step, 0x1p-13, 1) && within(orbit.distance, 0, 1e102) && within(orbit.focal, 1e-9, 1e9) &&
+         within(orbit.sweep, 0, 180) && within(view.azimuth, -360, 360) && within(view.elevation, -90, 90) &&
+         within(length(cross(view.up, view.front)), 0.99, 1.01);
 }
 
 RadianceModel getModel(ByteReader& reader, Field (*getItsField)(ByteReader&)) {
@@ -68,9 +73,14 @@ RadianceModel getModel(ByteReader& reader, Field (*getItsField)(ByteReader&)) {
     throw Error("the file is damaged: its scene makes no sense");
   BitCoder coder = BitCoder::decoder(reader.getBlock());
   Field field = getItsField(reader);
-  if (field.dims() != 3 || field.outputs() != kRadianceOutputs) throw Error("the file is damaged: its field is not one of radiance");
+  if (field.dims() != 3 || field.outputs() != kRadianceOutputs)
+    throw Error("the file is damaged: its field is not one of radiance");
   std::vector<BitCounter> counters(kCellContexts);
-  return {frame, orbit, peak, {frame.shell(), step, codeOccupancy(coder, counters, Occupancy(static_cast<int>(side)))}, std::move(field)};
+  return {frame,
+          orbit,
+          peak,
+          {frame.shell(), step, codeOccupancy(coder, counters, Occupancy(static_cast<int>(side)))},
+          std::move(field)};
 }
 
 template <typename T>
@@ -115,7 +125,7 @@ std::string encodeRadiance(const RadianceModel& model) {
 
 RadianceModel decodeRadiance(std::string_view payload) {
   ByteReader reader(payload);
-  return getModel(reader, getField);
+  return getModel(reader, [](ByteReader& from) { return getField(from); });
 }
 
 std::string encodeCheckpoint(uint64_t fingerprint, const RadianceProgress& progress) {
@@ -133,7 +143,8 @@ std::string encodeCheckpoint(uint64_t fingerprint, const RadianceProgress& progr
   }
   putArray(writer, field.parameters());
   writer.put(std::array{progress.finestResolution, progress.done, double{progress.penalty}});
-  for (const uint64_t count : {static_cast<uint64_t>(progress.stage), static_cast<uint64_t>(progress.steps), progress.samples, progress.hits})
+  for (const uint64_t count :
+       {static_cast<uint64_t>(progress.stage), static_cast<uint64_t>(progress.steps), progress.samples, progress.hits})
     writer.putVarint(count);
   return writer.bytes();
 }

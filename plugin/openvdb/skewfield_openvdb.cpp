@@ -1,32 +1,59 @@
 #include "plugin/openvdb/skewfield_openvdb.hpp"
 
+#include <atomic>
+
+#include "api/arguments.hpp"
 #include "api/volume_jobs.hpp"
 #include "io/vdb/grid_files.hpp"
 
-namespace skewfield::vdb {
+namespace skf::vdb {
+namespace {
 
-Fitted fit(const openvdb::GridPtrVec& grids, const api::FitOptions& options, const api::Context& context) {
+using namespace skewfield;
+
+Report run(const char* command, const Flags& flags, const Progress& progress,
+           const std::function<void(api::Job&, const api::Request&)>& work) {
+  std::atomic<bool> cancelled = false;
+  try {
+    api::Request request = api::parseFlags(command, {}, {}, flags);
+    request.context.monitor.wantsStop = [&] { return cancelled.load(); };
+    request.context.monitor.onProgress = [&](std::string_view stage, double done) {
+      if (progress && progress(stage, done)) cancelled = true;
+    };
+    const api::Report report = api::Job::run(request.context, [&](api::Job& job) { work(job, request); });
+    return {report.text, report.json};
+  } catch (const std::invalid_argument& error) {
+    throw Error(SKF_WRONG_USAGE, error.what());
+  } catch (const std::runtime_error& error) {
+    throw Error(cancelled ? SKF_CANCELLED : SKF_FAILED, error.what());
+  }
+}
+
+}  // namespace
+
+Fitted fit(const openvdb::GridPtrVec& grids, const Flags& flags, const Progress& progress) {
   Fitted fitted;
-  fitted.report = api::Job::run(context, [&](api::Job& job) {
+  fitted.report = run("fit", flags, progress, [&](api::Job& job, const api::Request& request) {
     if (std::ranges::count(grids, nullptr) > 0) throw UsageError("one of the grids is null");
-    fitted.bytes = api::fitVolume(job, io::toVolume({grids}, job.monitor()), options,
+    fitted.bytes = api::fitVolume(job, io::toVolume({grids}, job.monitor()), request.fit,
                                   [&](const std::string& bytes) { job["bytes"] = bytes.size(); });
   });
   return fitted;
 }
 
-openvdb::GridPtrVec bake(std::string_view bytes, const api::BakeOptions& options, const api::Context& context) {
+openvdb::GridPtrVec bake(std::string_view bytes, const Flags& flags) {
   openvdb::GridPtrVec grids;
-  api::Job::run(context, [&](api::Job& job) {
+  run("bake", flags, {}, [&](api::Job& job, const api::Request& request) {
     const io::Container container(bytes);
-    if (!container.is(0, io::kVolumeChunk)) throw Error("the model is not a volume; bake it to a file with skewfield::api::bake");
+    if (!container.is(0, io::kVolumeChunk))
+      throw skewfield::Error("the model is not a single volume; bake it to a file with skf::bake");
     io::VolumeFile file = io::decodeVolumeFile(container);
-    keepGrids(file.grids, options.grids);
+    keepGrids(file.grids, request.bake.grids);
     Volume volume = api::decodeVolume(file, job.backend());
-    const io::GridChanges changes = api::changesFor(volume, options);
+    const io::GridChanges changes = api::changesFor(volume, request.bake);
     for (VoxelGrid& grid : volume.grids) grids.push_back(io::bakedGrid(std::move(grid), changes));
   });
   return grids;
 }
 
-}  // namespace skewfield::vdb
+}  // namespace skf::vdb

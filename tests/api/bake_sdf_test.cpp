@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "api/skewfield.hpp"
+#include "api/jobs.hpp"
 #include "io/mesh/mesh_file.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/meshes.hpp"

@@ -9,10 +9,11 @@ namespace skewfield::testing {
 namespace {
 
 namespace math = openvdb::math;
+namespace vdb = skf::vdb;
 using openvdb::Vec3d;
 
-openvdb::GridPtrVec roundTrip(const openvdb::GridPtrVec& grids, const api::FitOptions& options = {}) {
-  const vdb::Fitted fitted = vdb::fit(grids, options);
+openvdb::GridPtrVec roundTrip(const openvdb::GridPtrVec& grids, const skf::Flags& flags = {}) {
+  const vdb::Fitted fitted = vdb::fit(grids, flags);
   EXPECT_TRUE(jsonOf(fitted.report)["target_met"]);
   openvdb::GridPtrVec results = vdb::bake(fitted.bytes);
   EXPECT_EQ(results.size(), grids.size());
@@ -67,7 +68,7 @@ TEST(VolumeRoundTrip, RealGridsMeetTheirPsnr) {
   velocity->setGridClass(openvdb::GRID_STAGGERED);
   velocity->setVectorType(openvdb::VEC_CONTRAVARIANT_RELATIVE);
   for (const double psnr : {25, 40, 65}) {
-    const auto results = roundTrip({half, precise, velocity}, {.steps = 200, .psnr = psnr});
+    const auto results = roundTrip({half, precise, velocity}, {"--steps=200", fmt::format("--psnr={}", psnr)});
     for (const Difference& found :
          {differenceOf(*half, *results[0]), differenceOf<openvdb::DoubleGrid>(*precise, *results[1]),
           differenceOf<openvdb::Vec3SGrid>(*velocity, *results[2])}) {
@@ -81,7 +82,7 @@ TEST(VolumeRoundTrip, TheWorstErrorHoldsAtAnySize) {
   const auto unrounded = puff("density", 20), rounded = halfPuff("half", 20);
   unrounded->setSaveFloatAsHalf(true);
   for (const double limit : {0.1, 0.02, 4e-4, 1e-4, 1e-5, 1e-9, 0.0}) {
-    const auto results = roundTrip({unrounded, rounded}, {.steps = 200, .maxError = limit});
+    const auto results = roundTrip({unrounded, rounded}, {"--steps=200", fmt::format("--max-error={}", limit)});
     EXPECT_LE(differenceOf(*unrounded, *results[0]).worst, limit);
     EXPECT_LE(differenceOf(*rounded, *results[1]).worst, limit);
   }
@@ -131,9 +132,9 @@ TEST(VolumeRoundTrip, EmptyAirStaysEmptyInADenseGrid) {
 TEST(VolumeRoundTrip, ALevelSetKeepsItsInsideAndResamplesWithItsBand) {
   const auto sphere =
       openvdb::tools::createLevelSetSphere<openvdb::FloatGrid, openvdb::util::NullInterrupter>(2, {0.3F, 0, 0}, 0.05F);
-  EXPECT_LE(differenceOf(*sphere, *roundTrip({sphere}, {.steps = 300})[0]).rmse, 0.03 * 0.05);
+  EXPECT_LE(differenceOf(*sphere, *roundTrip({sphere}, {"--steps=300"})[0]).rmse, 0.03 * 0.05);
   const auto coarse = std::static_pointer_cast<openvdb::FloatGrid>(
-      vdb::bake(vdb::fit({sphere}, {.steps = 1}).bytes, {.voxelSize = 0.1})[0]);
+      vdb::bake(vdb::fit({sphere}, {"--steps=1"}).bytes, {"--voxel-size=0.1"})[0]);
   EXPECT_EQ(coarse->getGridClass(), openvdb::GRID_LEVEL_SET);
   EXPECT_NEAR(coarse->tree().getValue({25, 0, 0}), 0.2, 0.01);
   EXPECT_NEAR(coarse->tree().getValue({3, 0, 0}), -0.3, 1e-5);
@@ -150,13 +151,13 @@ TEST(VolumeRoundTrip, ResamplingKeepsTheMassInPlace) {
     }
     return moments;
   };
-  const std::string bytes = vdb::fit({grid}, {.psnr = 55}).bytes;
+  const std::string bytes = vdb::fit({grid}, {"--psnr=55"}).bytes;
   for (const double size : {0.21, 1.4}) {
-    const auto result = vdb::bake(bytes, {.voxelSize = size})[0];
+    const auto result = vdb::bake(bytes, {fmt::format("--voxel-size={}", size)})[0];
     EXPECT_DOUBLE_EQ(result->voxelSize()[0], size);
     EXPECT_LT((massOf(*result) - massOf(*grid)).length(), 0.01 * massOf(*grid).length());
   }
-  EXPECT_THAT([&] { vdb::bake(bytes, {.voxelSize = 1e-4}); }, failsWith("limit"));
+  EXPECT_THAT([&] { vdb::bake(bytes, {"--voxel-size=1e-4"}); }, failsWith("limit"));
 }
 
 TEST(VolumeRoundTrip, EmptyAndConstantGridsCostAFewBytes) {
@@ -181,12 +182,12 @@ TEST(VolumeRoundTrip, PuffsAtTheEndsOfIndexSpaceCostWhatNeighboursDo) {
 
 TEST(VolumeRoundTrip, ASizeLimitIsFilledAndAMissIsReported) {
   const auto grid = puff("density", 24);
-  const vdb::Fitted sized = vdb::fit({grid}, {.maxBytes = 9000, .steps = 200});
+  const vdb::Fitted sized = vdb::fit({grid}, {"--max-size=9000", "--steps=200"});
   EXPECT_LE(sized.bytes.size(), 9000U);
   EXPECT_GT(sized.bytes.size(), 8000U);
   EXPECT_TRUE(jsonOf(sized.report)["target_met"]);
-  EXPECT_FALSE(jsonOf(vdb::fit({grid}, {.maxBytes = 9000, .steps = 200, .psnr = 100}).report)["target_met"]);
-  EXPECT_FALSE(jsonOf(vdb::fit({grid}, {.maxBytes = 50}).report)["target_met"]);
+  EXPECT_FALSE(jsonOf(vdb::fit({grid}, {"--max-size=9000", "--steps=200", "--psnr=100"}).report)["target_met"]);
+  EXPECT_FALSE(jsonOf(vdb::fit({grid}, {"--max-size=50"}).report)["target_met"]);
 }
 
 }  // namespace

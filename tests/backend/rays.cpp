@@ -9,13 +9,16 @@ namespace {
 
 constexpr float kStep = 1.0F / 24;
 
-Field radianceField() { return {Lattice::Simplex, 3, {Level::hashed(3, 4, 6)}, {.hiddenLayers = 1, .outputs = kRadianceOutputs}}; }
+Field radianceField() {
+  return {Lattice::Simplex, 3, {Level::hashed(3, 4, 6)}, {.hiddenLayers = 1, .outputs = kRadianceOutputs}};
+}
 
 /// The cells with x below `share` of the cube.
 Occupancy slab(float share) {
   Occupancy cells;
   for (int at = 0; at < cells.side * cells.side * cells.side; ++at) {
-    if (static_cast<float>(at % cells.side) < share * static_cast<float>(cells.side)) cells.add({at % cells.side, at / cells.side % cells.side, at / cells.side / cells.side});
+    if (static_cast<float>(at % cells.side) < share * static_cast<float>(cells.side))
+      cells.add({at % cells.side, at / cells.side % cells.side, at / cells.side / cells.side});
   }
   return cells;
 }
@@ -28,7 +31,8 @@ std::vector<Ray> raysAlongX(size_t count) {
   return rays;
 }
 
-std::vector<RayResult> traced(const Backend& backend, const Field& field, const Medium& medium, std::span<const Ray> rays) {
+std::vector<RayResult> traced(const Backend& backend, const Field& field, const Medium& medium,
+                              std::span<const Ray> rays) {
   std::vector<RayResult> results(rays.size());
   backend.rayRenderer(field, medium)->trace(rays, results);
   return results;
@@ -38,7 +42,8 @@ TEST_P(Conformance, EvenFogFollowsBeersLawAndOnlyOccupiedCellsAreSampled) {
   Field field = radianceField();
   field.parameters()[field.layers().back().biases] = std::log(3.0F) / kDensityGain;
   const float outputs[kRadianceOutputs] = {}, along[3] = {1, 0, 0};
-  for (const RayResult& result : traced(backend(), field, Medium(0, kStep, slab(0.5F)), raysAlongX(GetParam().slow ? 5 : 300))) {
+  for (const RayResult& result :
+       traced(backend(), field, Medium(0, kStep, slab(0.5F)), raysAlongX(GetParam().slow ? 5 : 300))) {
     EXPECT_EQ(result.samples, 12);
     EXPECT_NEAR(result.alpha, 1 - std::exp(-1.5), 1e-4);
     EXPECT_NEAR(result.colour[1], shadeOf(outputs, along).colour(1) * result.alpha, 1e-4);
@@ -79,8 +84,11 @@ TEST_P(Conformance, TheRaysGradientMatchesFiniteDifferences) {
     return sum / static_cast<double>(rays.size());
   };
   const size_t biases = field.layers().back().biases;
-  const size_t steepest = std::ranges::max_element(std::span(gradients).subspan(field.tableOffset(0), field.values(1).size())).base() - gradients.data();
-  for (const size_t parameter : {biases, biases + kFirstColour, biases + kFirstViewTerm, biases + kFirstLobe, biases + kFirstLobe + 5, steepest}) {
+  const size_t steepest =
+      std::ranges::max_element(std::span(gradients).subspan(field.tableOffset(0), field.values(1).size())).base() -
+      gradients.data();
+  for (const size_t parameter : {biases, biases + kFirstColour, biases + kFirstViewTerm, biases + kFirstLobe,
+                                 biases + kFirstLobe + 5, steepest}) {
     const double expected = (lossWith(parameter, 0.003F) - lossWith(parameter, -0.003F)) / 0.006;
     EXPECT_NEAR(gradients[parameter], expected, 0.05 * std::abs(expected)) << "parameter " << parameter;
   }

@@ -18,22 +18,29 @@ double errorLeft(Task& task, const Backend& backend) {
   return session.error(field) / before;
 }
 
-TEST_P(Conformance, AVolumeTaskTrains) {
+TEST_P(Conformance, AVolumeTaskTrainsInThreeAndFourDimensions) {
   RegionLayout layout;
   for (int corner = 0; corner < 8; ++corner) layout.lows.push_back(cubeCorner(corner) * kBlockSide);
   layout.kinds.assign(8 * size_t{kBlockVoxels}, kFittedKind);
-  ChannelTarget target{&layout, ChannelScale({{}, Value(sizeof(float), '\0')}, 0, {0, 1})};
+  std::vector<float> values, positions;
   forFitted(layout, [&](const Vec3i& place, size_t /*voxel*/) {
-    target.values.push_back(std::max(0.0F, 1 - length(place.as<float>() - Vec3f::all(7)) / 12));
+    values.push_back(std::max(0.0F, 1 - length(place.as<float>() - Vec3f::all(7)) / 12));
   });
-  VolumeTask task(target, Lattice::Simplex, 1);
+  const std::vector<Vec3f> still = fittedPositions(layout);
+  VolumeTask task({flat(still)}, values, {.seed = 1});
   EXPECT_LT(errorLeft(task, backend()), 0.25);
+
+  for (const float time : {0.0F, 0.01F}) addTimedPositions(positions, layout, time);
+  for (size_t index = 0; index < still.size(); ++index) values.push_back(values[index] / 2);
+  VolumeTask moving({positions, 4}, values, {.seed = 1});
+  EXPECT_LT(errorLeft(moving, backend()), 0.4);
 }
 
 TEST_P(Conformance, AnImageTaskTrains) {
   Planes tile{32, 32, std::vector<std::vector<float>>(3)};
   for (int at = 0; at < 32 * 32; ++at) {
-    for (int colour = 0; colour < 3; ++colour) tile.channels[colour].push_back(static_cast<float>(at % 32 + 4 * colour) / 50);
+    for (int colour = 0; colour < 3; ++colour)
+      tile.channels[colour].push_back(static_cast<float>(at % 32 + 4 * colour) / 50);
   }
   ImageTask task({}, tile, Lattice::Simplex, 1);
   EXPECT_LT(errorLeft(task, backend()), 0.25);

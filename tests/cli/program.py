@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 PROGRAM = os.environ["SKEWFIELD"]
+BUILD = Path(os.environ.get("SKEWFIELD_BUILD", Path(PROGRAM).parents[1]))
 TESTS = Path(__file__).resolve().parents[1]
 EXAMPLES = TESTS.parent / "example_scenes"
 

@@ -3,6 +3,7 @@
 #include "cpu/backend.hpp"
 #include "io/camera/camera_file.hpp"
 #include "io/file/bytes.hpp"
+#include "io/file/frame_pattern.hpp"
 #include "io/mesh/mesh_formats.hpp"
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
@@ -12,12 +13,14 @@
 #include "io/skf/packing.hpp"
 #include "io/skf/radiance_file.hpp"
 #include "io/skf/sdf_file.hpp"
+#include "io/skf/sequence_file.hpp"
 #include "io/skf/volume_file.hpp"
 
 namespace skewfield::testing {
 namespace {
 
 using Bytes = std::string_view;
+constexpr size_t kFewBlocks = 200;
 
 void parseGltfAlone(Bytes bytes) {
   io::parseGltf(bytes, [](const std::string&) { return std::string(256, '\1'); });
@@ -33,7 +36,6 @@ void parseDirectory(Bytes bytes) {
 }
 
 void parseVoxels(Bytes bytes) {
-  constexpr size_t kFewBlocks = 200;
   unpackGrid(io::decodeVoxels({{}, Value(sizeof(float), '\0')}, bytes, kFewBlocks), *cpu::makeBackend());
 }
 
@@ -49,6 +51,26 @@ void parseImage(Bytes bytes) {
   const ImageHeader header = io::decodeImageHeader(head);
   const int width = std::min(header.format.width, 128), height = std::min(header.format.height, 128);
   unpackTile(header, io::decodeTile(tile, header.format, width, height), width, height, *cpu::makeBackend());
+}
+
+/// Two frames, with their directory not compressed.
+void parseFrames(Bytes bytes) {
+  const auto [directory, tracks] = twoParts(bytes);
+  io::ByteWriter payload;
+  payload.putBlock(io::compressed(directory));
+  io::FrameChunk chunk(payload.bytes() + std::string(tracks), 2, kFewBlocks);
+  for (size_t frame = 0; frame < 2; ++frame) {
+    for (size_t grid = 0; grid < chunk.frames()[frame].grids.size(); ++grid)
+      unpackGrid(chunk.read(frame, grid), *cpu::makeBackend());
+  }
+}
+
+/// A pattern, a newline, and a name.
+void parsePattern(Bytes bytes) {
+  const std::string name(bytes.substr(bytes.find('\n') + 1));
+  if (const auto pattern = io::FramePattern::parse(bytes.substr(0, bytes.find('\n'))))
+    pattern->path(pattern->frameOf(name).value_or(0));
+  io::patternOf({name});
 }
 
 }  // namespace
@@ -72,12 +94,13 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"directory", ".directory", parseDirectory},
       {"voxels", ".voxels", parseVoxels},
       {"sdf", ".sdf",
-       [](Bytes bytes) {
-         io::decodeSdfFile(io::Container(io::writeContainer({io::kSdfChunk.with(bytes)})));
-       }},
+       [](Bytes bytes) { io::decodeSdfFile(io::Container(io::writeContainer({io::kSdfChunk.with(bytes)}))); }},
       {"radiance", ".radiance", [](Bytes bytes) { io::decodeRadiance(bytes); }},
       {"checkpoint", ".checkpoint", [](Bytes bytes) { io::decodeCheckpoint(bytes); }},
       {"image", ".image", parseImage},
+      {"frames", ".frames", parseFrames},
+      {"part", ".part", [](Bytes bytes) { io::decodePartHeader(bytes); }},
+      {"pattern", ".pattern", parsePattern},
   };
   return targets;
 }

@@ -8,9 +8,10 @@ using namespace io;
 
 TEST(Cameras, FollowTheNerfConvention) {
   const std::vector<View> views = parseTransforms(
-      R"({"camera_angle_x": 1.5707963, "frames": [{"file_path": ".\\test\\r_0",
+                                      R"({"camera_angle_x": 1.5707963, "frames": [{"file_path": ".\\test\\r_0",
           "transform_matrix": [[1,0,0,1],[0,0,-1,2],[0,1,0,3],[0,0,0,1]]}]})",
-      [](const Path&) { return std::pair(200, 100); }).views;
+                                      [](const Path&) { return std::pair(200, 100); })
+                                      .views;
   ASSERT_EQ(views.size(), 1U);
   EXPECT_EQ(views[0].photo, "./test/r_0.png");
   EXPECT_EQ(views[0].camera.position, (Vec3d{1, 2, 3}));

@@ -2,13 +2,13 @@
 
 #include <nlohmann/json.hpp>
 
-#include "api/skewfield.hpp"
+#include "api/jobs.hpp"
 #include "io/points/point_file.hpp"
 #include "tests/support/files.hpp"
 
 namespace skewfield::testing {
 
-inline nlohmann::json jsonOf(const api::Report& report) { return nlohmann::json::parse(report.json); }
+nlohmann::json jsonOf(const auto& report) { return nlohmann::json::parse(report.json); }
 
 /// The rows that `query` writes, one after another.
 inline std::vector<double> queried(const api::Path& model, const std::vector<Vec3d>& points,

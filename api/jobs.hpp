@@ -1,5 +1,5 @@
 #pragma once
-// The public C++ interface: the jobs behind the command line. docs/usage.md explains each option.
+// The jobs behind the command line and the public interfaces. docs/usage.md explains each option.
 //
 // A job throws std::runtime_error with a message for the user, or std::invalid_argument if no input could satisfy
 // its options. Jobs may run at the same time on different threads.
@@ -13,6 +13,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/base/monitor.hpp"
+
 namespace skewfield::api {
 
 using Path = std::filesystem::path;
@@ -21,20 +23,19 @@ enum class Device { Auto, Cpu, Cuda };
 enum class Quality { Draft, Standard, High };
 enum class LatticeKind { Simplex, Grid };
 enum class GridClass { LevelSet, Fog };
+enum class SequenceForm { Auto, FourD, Frames };
+
+/// The first and the last.
+using FrameRange = std::array<int, 2>;
 
 /// The lowest x, y and z of a box in world space, then the highest.
 using Bounds = std::array<double, 6>;
 
-/// Where a job runs and how it reports. The functions may be empty; they are called by one thread at a time.
+/// Where a job runs and how it reports.
 struct Context {
   Device device = Device::Auto;
   int threads = 0;  ///< 0 for every core
-  /// A stage's name, and how much of that stage is done, from 0 to 1.
-  std::function<void(std::string_view, double)> onProgress;
-  /// Something that the user should know, such as a repair to the input.
-  std::function<void(const std::string&)> onNote;
-  /// Return true to end the job. A fit that has begun training still writes its best result.
-  std::function<bool()> wantsStop;
+  Monitor monitor;
 };
 
 /// A job's result, twice over.
@@ -52,14 +53,19 @@ struct FitOptions {
   std::optional<int64_t> steps;
   uint64_t seed = 0;
   LatticeKind lattice = LatticeKind::Simplex;
-  std::optional<double> psnr;      ///< volume, image: in decibels
-  std::optional<double> maxError;  ///< volume, image: for every value, in its own units
-  std::vector<std::string> grids;  ///< volume: empty for all, here and below
-  Path images;                     ///< photos: the folder that holds them, if the cameras' file does not lead there
-  std::optional<int> holdout;      ///< photos: keep every Nth for scoring
-  std::optional<double> downscale; ///< photos
-  std::optional<Bounds> crop;      ///< photos: the part of the scene that matters
-  bool resume = false;             ///< photos: go on from the checkpoint beside the model
+  std::optional<double> psnr;         ///< volume, image: in decibels
+  std::optional<double> maxError;     ///< volume, image: for every value, in its own units
+  std::vector<std::string> grids;     ///< volume: empty for all, here and below
+  Path images;                        ///< photos: the folder that holds them, if the cameras' file does not lead there
+  std::optional<int> holdout;         ///< photos: keep every Nth for scoring
+  std::optional<double> downscale;    ///< photos
+  std::optional<Bounds> crop;         ///< photos: the part of the scene that matters
+  bool resume = false;                ///< photos: go on from the checkpoint beside the model
+  std::vector<std::string> metadata;  ///< volume: each as KEY=TEXT
+  std::optional<FrameRange> frames;   ///< sequence, as are the rest
+  std::optional<int> chunkFrames;
+  std::optional<SequenceForm> form;
+  std::optional<std::array<int, 2>> shard;  ///< which part, from 1, and of how many
 };
 
 struct BakeOptions {
@@ -70,6 +76,8 @@ struct BakeOptions {
   std::optional<Bounds> crop;                ///< radiance field
   std::optional<std::array<int, 4>> region;  ///< image: left, top, width and height, in the source's pixels
   std::optional<int> width, height;          ///< image
+  std::optional<FrameRange> frames;          ///< sequence
+  std::optional<double> retime;              ///< sequence
 };
 
 struct RenderOptions {
@@ -77,21 +85,23 @@ struct RenderOptions {
   std::optional<double> azimuth, elevation;  ///< in degrees
   std::optional<bool> zUp;
   std::optional<int> turntable;  ///< this many views all round; the output is a folder
-  Path cameras;  ///< if set, it replaces the above and the output is a folder
-  Path images;   ///< as in FitOptions, as is the next
+  Path cameras;                  ///< if set, it replaces the above and the output is a folder
+  Path images;                   ///< as in FitOptions, as is the next
   std::optional<double> downscale;
   std::vector<std::string> grids;
+  std::optional<int> frame;
 };
 
 struct EvaluateOptions {
-  Path images;                      ///< as in FitOptions, as are the next two
-  std::optional<int> holdout;       ///< score only the photos that a fit with this option left out
+  Path images;                 ///< as in FitOptions, as are the next two
+  std::optional<int> holdout;  ///< score only the photos that a fit with this option left out
   std::optional<double> downscale;
 };
 
 struct QueryOptions {
   bool gradient = false;
   std::vector<std::string> grids;  ///< must come to one
+  std::optional<int> frame;
 };
 
 Report fit(const Path& input, const Path& model, const FitOptions& options = {}, const Context& context = {});
@@ -99,7 +109,9 @@ Report bake(const Path& model, const Path& output, const BakeOptions& options = 
 Report render(const Path& model, const Path& output, const RenderOptions& options = {}, const Context& context = {});
 Report query(const Path& model, const Path& points, const Path& output, const QueryOptions& options = {},
              const Context& context = {});
-Report evaluate(const Path& model, const Path& source, const EvaluateOptions& options = {}, const Context& context = {});
+Report evaluate(const Path& model, const Path& source, const EvaluateOptions& options = {},
+                const Context& context = {});
+Report merge(const std::vector<Path>& parts, const Path& model, const Context& context = {});
 Report info(const Path& file, const Context& context = {});
 
 std::string_view version();

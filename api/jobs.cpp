@@ -1,11 +1,13 @@
 // Each job checks its options and files, then hands over to the kind of field that they hold.
-#include "api/skewfield.hpp"
+#include "api/jobs.hpp"
 
 #include "api/image_jobs.hpp"
 #include "api/radiance_jobs.hpp"
 #include "api/runtime/sampler.hpp"
 #include "api/sdf_jobs.hpp"
+#include "api/sequence_jobs.hpp"
 #include "api/volume_jobs.hpp"
+#include "io/file/frame_pattern.hpp"
 #include "io/image/image_file.hpp"
 #include "io/mesh/mesh_file.hpp"
 #include "io/points/point_file.hpp"
@@ -18,19 +20,32 @@ std::unique_ptr<Model> loadModel(const Path& path, const Selection& selection = 
     io::Container file = io::Container::open(path);
     checkSelection(file, selection);
     if (file.is(0, io::kVolumeChunk)) return volumeModel(io::decodeVolumeFile(file), selection.grids);
+    if (file.is(0, io::kSequenceChunk)) return sequenceModel(std::move(file), selection);
     if (file.is(0, io::kImageChunk)) return imageModel(std::move(file));
     return file.is(0, io::kRadianceChunk) ? radianceModel(file) : sdfModel(file);
   });
 }
 
+void checkModelName(const Path& model) {
+  if (io::extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
+}
+
 auto fitterFor(const Path& input) {
   if (io::isCapture(input)) return fitPhotos;
-  if (std::filesystem::is_directory(input)) throw io::FileError(input, "it holds no transforms.json and no COLMAP model; for photos alone, COLMAP finds the cameras");
+  if (io::isSequence(input)) return fitSequence;
+  if (std::filesystem::is_directory(input))
+    throw io::FileError(
+        input,
+        "it holds no .vdb files, no transforms.json and no COLMAP model; for photos alone, COLMAP finds the cameras");
   if (io::isVdb(input)) return fitVolumeFile;
   if (io::isReadableMesh(input)) return fitMesh;
   if (io::isReadableImage(input)) return fitImage;
   io::requireContent(input);
-  throw io::FileError(input, fmt::format("its name does not end in an extension that can be fitted ({}, .vdb, .nvdb, .json, .png, .jpg, .exr, .tif)", io::kReadableMeshes));
+  throw io::FileError(
+      input,
+      fmt::format(
+          "its name does not end in an extension that can be fitted ({}, .vdb, .nvdb, .json, .png, .jpg, .exr, .tif)",
+          io::kReadableMeshes));
 }
 
 io::Table answer(const Sampler& sampler, std::span<const Vec3d> points, bool gradient) {
@@ -53,7 +68,7 @@ io::Table answer(const Sampler& sampler, std::span<const Vec3d> points, bool gra
 Report fit(const Path& input, const Path& model, const FitOptions& options, const Context& context) {
   return Job::run(context, [&](Job& job) {
     checkOptions(options);
-    if (io::extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
+    if (!options.shard) checkModelName(model);
     const auto fitter = fitterFor(input);
     io::checkOutput(model, input);
     io::aboutFile(input, [&] { fitter(job, input, model, options); });
@@ -73,8 +88,9 @@ Report render(const Path& model, const Path& output, const RenderOptions& option
   return Job::run(context, [&](Job& job) {
     checkOptions(options);
     const bool single = options.cameras.empty() && !options.turntable;
-    if (single && !io::isWritableImage(output)) throw UsageError("{}: a picture's name must end in .png or .exr", output.string());
-    const auto loaded = loadModel(model, {options.grids});
+    if (single && !io::isWritableImage(output))
+      throw UsageError("{}: a picture's name must end in .png or .exr", output.string());
+    const auto loaded = loadModel(model, {options.grids, options.frame});
     if (single) io::checkOutput(output, model);
     io::aboutFile(model, [&] { renderModel(job, *loaded, output, options); });
   });
@@ -85,7 +101,9 @@ Report query(const Path& model, const Path& points, const Path& output, const Qu
   return Job::run(context, [&](Job& job) {
     if (!io::isPointFile(output)) throw UsageError("{}: the answers' name must end in .npy or .csv", output.string());
     for (const Path& input : {model, points}) io::checkOutput(output, input);
-    const auto sampler = io::aboutFile(model, [&] { return openSampler(io::Container::open(model), {options.grids}, job.backend()); });
+    const auto sampler = io::aboutFile(model, [&] {
+      return openSampler(io::Container::open(model), {options.grids, options.frame}, job.backend());
+    });
     const io::PointList list = io::readPoints(points);
     const io::Table table = answer(*sampler, list.points, options.gradient);
     job.monitor().throwIfStopped();
@@ -102,7 +120,7 @@ Report evaluate(const Path& model, const Path& source, const EvaluateOptions& op
     const auto loaded = loadModel(model);
     job.say("{} against {}", model.string(), source.string());
     job["bytes"] = std::filesystem::file_size(model);
-    if (!io::isCapture(source)) {
+    if (!io::isCapture(source) && !io::isSequence(source)) {
       io::requireContent(source);
       job.compareSizes(model, source);
     }
@@ -110,16 +128,28 @@ Report evaluate(const Path& model, const Path& source, const EvaluateOptions& op
   });
 }
 
+Report merge(const std::vector<Path>& parts, const Path& model, const Context& context) {
+  return Job::run(context, [&](Job& job) {
+    checkModelName(model);
+    for (const Path& part : parts) io::checkOutput(model, part);
+    mergeParts(job, parts, model);
+  });
+}
+
 Report info(const Path& file, const Context& context) {
   return Job::run(context, [&](Job& job) {
     if (io::isCapture(file)) return describeCapture(job, file);
+    if (io::isSequence(file)) return io::aboutFile(file, [&] { describeFrameFiles(job, file); });
     io::requireContent(file);
     job["bytes"] = std::filesystem::file_size(file);
     job.say("{}: {}", file.string(), sizeText(std::filesystem::file_size(file)));
     if (io::isReadableMesh(file)) return describeMesh(job, file);
     if (io::isVdb(file)) return reportGrids(job, io::readVolume(file, job.monitor()));
     if (io::isReadableImage(file)) return describeImage(job, io::ImageReader(file).format());
-    io::aboutFile(file, [&] { loadModel(file)->describe(job); });
+    io::aboutFile(file, [&] {
+      const io::Container container = io::Container::open(file);
+      container.is(0, io::kPartChunk) ? describePart(job, container) : loadModel(file)->describe(job);
+    });
   });
 }
 

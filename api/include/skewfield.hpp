@@ -1,0 +1,128 @@
+// Skewfield's C++ interface: a thin wrapper over skewfield.h, which describes each function. It needs C++17.
+#pragma once
+
+#include <array>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "skewfield.h"
+
+namespace skf {
+
+class Error : public std::runtime_error {
+ public:
+  Error(skf_status status, const char* message) : std::runtime_error(message), status_(status) {}
+
+  skf_status status() const { return status_; }
+
+ private:
+  skf_status status_;
+};
+
+/// Which part of a model that has several.
+struct Selection {
+  std::string grid = {};
+  std::optional<int> frame = {};
+};
+
+struct Report {
+  std::string text, json;
+};
+
+using Flags = std::vector<std::string>;
+/// Returns true to cancel. An exception that it throws cancels too, and is thrown again by the job.
+using Progress = std::function<bool(std::string_view stage, double done)>;
+
+namespace detail {
+
+inline void check(skf_status status) {
+  if (status != SKF_OK) throw Error(status, skf_last_error());
+}
+
+template <typename Job>
+Report run(const Flags& flags, const Progress& progress, Job job) {
+  struct Listener {
+    const Progress& progress;
+    std::exception_ptr thrown;
+  } listener{progress, {}};
+  const skf_progress relay = [](void* user, const char* stage, double done) {
+    auto& self = *static_cast<Listener*>(user);
+    try {
+      return self.thrown || self.progress(stage, done) ? 1 : 0;
+    } catch (...) {
+      self.thrown = std::current_exception();
+      return 1;
+    }
+  };
+  std::vector<const char*> words(flags.size() + 1);
+  for (size_t index = 0; index < flags.size(); ++index) words[index] = flags[index].c_str();
+  skf_report* made = nullptr;
+  const skf_status status = job(words.data(), progress ? relay : nullptr, &listener, &made);
+  const std::unique_ptr<skf_report, void (*)(skf_report*)> report(made, skf_report_free);
+  if (listener.thrown) std::rethrow_exception(listener.thrown);
+  check(status);
+  return {skf_report_text(made), skf_report_json(made)};
+}
+
+}  // namespace detail
+
+/// Copies share the model.
+class Model {
+ public:
+  static Model open(const std::string& path, const Selection& selection = {}) {
+    return {selection, [&](auto... rest) { return skf_open(path.c_str(), rest...); }};
+  }
+  static Model fromMemory(std::string_view bytes, const Selection& selection = {}) {
+    return {selection, [&](auto... rest) { return skf_open_memory(bytes.data(), bytes.size(), rest...); }};
+  }
+
+  std::vector<std::string> channels() const {
+    std::vector<std::string> names(skf_channel_count(handle_.get()));
+    for (size_t index = 0; index < names.size(); ++index) names[index] = skf_channel_name(handle_.get(), index);
+    return names;
+  }
+  std::array<double, 6> bounds() const {
+    std::array<double, 6> box{};
+    detail::check(skf_bounds(handle_.get(), box.data()));
+    return box;
+  }
+  void evaluate(const double* points, size_t count, double* values, double* gradients = nullptr) const {
+    detail::check(skf_evaluate(handle_.get(), points, count, values, gradients));
+  }
+  void evaluate(const float* points, size_t count, float* values, float* gradients = nullptr) const {
+    detail::check(skf_evaluate_float(handle_.get(), points, count, values, gradients));
+  }
+
+ private:
+  template <typename Open>
+  Model(const Selection& selection, Open opener) {
+    skf_model* made = nullptr;
+    detail::check(opener(selection.grid.empty() ? nullptr : selection.grid.c_str(),
+                         selection.frame ? &*selection.frame : nullptr, &made));
+    handle_.reset(made, skf_close);
+  }
+
+  std::shared_ptr<skf_model> handle_;
+};
+
+inline Report fit(const std::string& input, const std::string& model, const Flags& flags = {},
+                  const Progress& progress = {}) {
+  return detail::run(flags, progress, [&](auto... rest) { return skf_fit(input.c_str(), model.c_str(), rest...); });
+}
+
+inline Report bake(const std::string& model, const std::string& output, const Flags& flags = {},
+                   const Progress& progress = {}) {
+  return detail::run(flags, progress, [&](auto... rest) { return skf_bake(model.c_str(), output.c_str(), rest...); });
+}
+
+inline Report run(const Flags& words, const Progress& progress = {}) {
+  return detail::run(words, progress, [](auto... rest) { return skf_run(rest...); });
+}
+
+}  // namespace skf

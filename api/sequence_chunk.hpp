@@ -1,0 +1,18 @@
+#pragma once
+
+#include "api/field_report.hpp"
+#include "core/volume/voxel_grid.hpp"
+
+namespace skewfield::api {
+
+struct FittedChunk {
+  std::string payload;
+  /// "chunk", "per_frame", "steps", "missed", "source_bytes" and "max_bytes".
+  Json scores;
+};
+
+/// Fits some consecutive frames within `goal`'s size, time and steps, and scores them as decoded. Throws if stopped.
+FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<Volume>& frames,
+                     const FitOptions& options, const Goal& goal, const Monitor& monitor);
+
+}  // namespace skewfield::api

@@ -1,0 +1,126 @@
+#include "api/sequence_parts.hpp"
+
+#include <fmt/format.h>
+
+#include "api/sequence_jobs.hpp"
+#include "api/sequence_report.hpp"
+
+namespace skewfield::api {
+namespace {
+
+std::string nameOf(const io::PartHeader& header) {
+  const std::vector<int> frames = framesOf(header);
+  return fmt::format("part {}/{} ({})", header.shard + 1, header.shards,
+                     frames.empty() ? "no frames" : "frames " + io::framesText(frames));
+}
+
+/// In the order of their numbers. `first` receives the first one's header.
+std::vector<Path> checkedParts(const std::vector<Path>& paths, io::PartHeader& first) {
+  std::vector<Path> parts;
+  for (const Path& path : paths) {
+    const io::PartHeader header = io::aboutFile(path, [&] { return readPartHeader(io::Container::open(path)); });
+    if (parts.empty()) parts.resize((first = header).shards);
+    const char* difference =
+        header.shards != first.shards                     ? "one of another number of parts"
+        : header.sequence.frames != first.sequence.frames ? "of other frames"
+        : header.fingerprint != first.fingerprint || header.sequence.chunkFrames != first.sequence.chunkFrames
+            ? "of other source files, or has other options"
+            : nullptr;
+    if (difference != nullptr)
+      throw io::FileError(path, fmt::format("it does not belong with {}: it is {}", paths[0].string(), difference));
+    if (!parts[header.shard].empty())
+      throw io::FileError(path, fmt::format("it is {}, and so is {}", nameOf(header), parts[header.shard].string()));
+    parts[header.shard] = path;
+  }
+  constexpr size_t kMostNamed = 8;
+  std::vector<std::string> missing;
+  for (size_t shard = 0; shard < parts.size() && missing.size() < kMostNamed; ++shard) {
+    if (parts[shard].empty()) missing.push_back(nameOf({first.sequence, 0, shard, parts.size()}));
+  }
+  if (!missing.empty())
+    throw Error("{} of the {} parts {} missing: {}", parts.size() - paths.size(), parts.size(),
+                missing.size() == 1 ? "is" : "are", fmt::join(missing, "; "));
+  return parts;
+}
+
+}  // namespace
+
+std::vector<size_t> chunksOf(const io::PartHeader& header) {
+  std::vector<size_t> chunks;
+  for (size_t chunk = header.shard; chunk < header.sequence.chunks(); chunk += header.shards) chunks.push_back(chunk);
+  return chunks;
+}
+
+std::vector<int> framesOf(const io::PartHeader& header) {
+  std::vector<int> frames;
+  for (const size_t chunk : chunksOf(header))
+    std::ranges::copy(header.sequence.framesOf(chunk), std::back_inserter(frames));
+  return frames;
+}
+
+io::PartHeader readPartHeader(const io::Container& file) {
+  if (!file.is(0, io::kPartChunk)) throw Error("it is not a part; 'skewfield fit --shard' makes one");
+  io::PartHeader header = io::decodePartHeader(file.read(0, io::kPartChunk));
+  if (file.size() != 1 + 2 * chunksOf(header).size())
+    throw Error("the file is damaged: its chunks do not match its frames");
+  return header;
+}
+
+FittedChunk readChunk(const io::Container& part, size_t index) {
+  // Copying a value takes stack in proportion to its depth.
+  const auto shallow = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
+    return depth < 16 ? true : throw Error("the file is damaged: its scores are nested too deeply");
+  };
+  return {part.read(1 + 2 * index, io::kFramesChunk), Json::parse(part.read(2 + 2 * index, io::kScoresChunk), shallow)};
+}
+
+SequenceWriter::SequenceWriter(const Path& path, const io::PartHeader& header, bool asPart)
+    : path_(path), header_(header), asPart_(asPart), file_(path, 1 + (asPart ? 2 : 1) * chunksOf(header).size()) {
+  file_.add(asPart ? io::kPartChunk.with(io::encodePartHeader(header))
+                   : io::kSequenceChunk.with(io::encodeSequenceHeader(header.sequence)));
+}
+
+void SequenceWriter::add(const FittedChunk& chunk) {
+  const Json& scores = chunk.scores;
+  chunks_.push_back(scores.at("chunk"));
+  for (const Json& frame : scores.at("per_frame")) perFrame_.push_back(frame);
+  sourceBytes_ += scores.at("source_bytes").get<uint64_t>();
+  steps_ += scores.at("steps").get<long>();
+  if (missed_.empty()) missed_ = scores.at("missed");
+  if (scores.at("max_bytes") != 0) limit_.maxBytes = scores.at("max_bytes");
+  file_.add(io::kFramesChunk.with(chunk.payload));
+  if (asPart_) file_.add(io::kScoresChunk.with(scores.dump(-1, ' ', false, Json::error_handler_t::replace)));
+}
+
+void SequenceWriter::report(Job& job) {
+  job.wrote(path_, asPart_ ? fmt::format("part {}/{} of a sequence", header_.shard + 1, header_.shards) : "a sequence");
+  if (sourceBytes_ > 0) job.compareSizes(std::filesystem::file_size(path_), sourceBytes_);
+  job["steps"] = steps_;
+  reportFrames(job, framesOf(header_));
+  reportChunks(job, chunks_);
+  reportScores(job, std::move(perFrame_));
+  reportOutcome(job, limit_, asPart_ ? 0 : std::filesystem::file_size(path_), false, missed_);
+}
+
+void mergeParts(Job& job, const std::vector<Path>& parts, const Path& output) {
+  io::PartHeader header;
+  const std::vector<Path> ordered = checkedParts(parts, header);
+  SequenceWriter writer(output, {header.sequence}, false);
+  for (size_t chunk = 0; chunk < header.sequence.chunks(); ++chunk) {
+    job.monitor().throwIfStopped();
+    const Path& part = ordered[chunk % header.shards];
+    io::aboutFile(part, [&] { writer.add(readChunk(io::Container::open(part), chunk / header.shards)); });
+    job.monitor().progress("merging", static_cast<double>(chunk + 1) / static_cast<double>(header.sequence.chunks()));
+  }
+  writer.report(job);
+}
+
+void describePart(Job& job, const io::Container& file) {
+  const io::PartHeader header = readPartHeader(file);
+  job.say("  kind    part {}/{} of a sequence", header.shard + 1, header.shards);
+  reportFrames(job, framesOf(header));
+  job["kind"] = "part";
+  job["shard"] = {header.shard + 1, header.shards};
+}
+
+}  // namespace skewfield::api

@@ -1,0 +1,33 @@
+# The installed tree, its CMake and pkg-config packages, and the .deb.
+include(CMakePackageConfigHelpers)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Skewfield)
+install(TARGETS skewfield skewfield_full skewfield_runtime EXPORT Skewfield)
+install(FILES api/include/skewfield.h api/include/skewfield.hpp TYPE INCLUDE)
+install(EXPORT Skewfield NAMESPACE Skewfield:: FILE SkewfieldConfig.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(SkewfieldConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/SkewfieldConfigVersion.cmake DESTINATION ${package_folder})
+
+file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+foreach(library skewfield skewfield-runtime)
+  configure_file(cmake/skewfield.pc.in ${library}.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/${library}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endforeach()
+
+set(documents ${CMAKE_INSTALL_DATADIR}/doc/skewfield)
+install(FILES docs/skewfield.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES LICENSE DESTINATION ${documents} RENAME copyright)
+install(FILES README.md DESTINATION ${documents})
+install(DIRECTORY docs examples DESTINATION ${documents} PATTERN *.1 EXCLUDE)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME skewfield)
+set(CPACK_PACKAGE_CONTACT "The Skewfield project")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "It trains fields on an ordinary CPU, answers queries from them, and bakes them to OpenVDB.")
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS blender)
+include(CPack)

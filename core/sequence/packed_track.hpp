@@ -1,0 +1,37 @@
+#pragma once
+// A track is one grid through consecutive frames of a chunk. Its frames divide space into the same areas.
+
+#include "core/volume/packed_grid.hpp"
+
+namespace skewfield {
+
+constexpr size_t kMostChunkFrames = 64;
+/// Each area of a moving track keeps megabytes of statistics while it is coded.
+constexpr size_t kMostMovingAreas = 1024;
+
+enum class TrackForm : uint8_t {
+  Frames,  ///< each frame stands alone, but for the networks of its fields
+  Moving,  ///< fields are 4D, and each frame's layout and residual lean on the frame before
+};
+
+/// A view of a track whose frames are kept elsewhere. Their regions are in the order of their areas.
+struct PackedTrack {
+  TrackForm form = TrackForm::Frames;
+  std::vector<Vec3i> origins;  ///< per area
+  std::vector<const PackedGrid*> frames;
+};
+
+/// The frame's region in an area, if it has one there.
+inline const PackedRegion* regionIn(const PackedGrid* frame, size_t area) {
+  if (frame == nullptr) return nullptr;
+  const auto found = std::ranges::lower_bound(frame->regions, area, {}, &PackedRegion::area);
+  return found != frame->regions.end() && found->area == area ? &*found : nullptr;
+}
+
+inline Past pastOf(const RegionLayout& now, const PackedRegion* before, size_t component) {
+  if (before == nullptr || component >= before->channels.size()) return {now, nullptr, nullptr};
+  const std::optional<Residual>& residual = before->channels[component].residual;
+  return {now, &before->layout, residual ? &*residual : nullptr};
+}
+
+}  // namespace skewfield

@@ -1,0 +1,60 @@
+"""The sidebar panel and the entries of the File menu."""
+
+import bpy
+
+from .exporting import FitSelection
+from .importing import BakeAgain, ImportModel, imported_object
+from .sources import chosen_objects
+from .stepping import running
+
+MENU_TEXT = "Skewfield (.skf)"
+
+
+class Sidebar(bpy.types.Panel):
+    bl_idname = "VIEW3D_PT_skewfield"
+    bl_label = "Skewfield"
+    bl_category = "Skewfield"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, kept = self.layout, context.scene.skewfield
+        layout.operator(ImportModel.bl_idname, text="Import...", icon="IMPORT")
+        if item := imported_object(context):
+            box = layout.box()
+            box.prop(item.skewfield, "model", text="")
+            box.prop(item.skewfield, "resolution")
+            box.operator(BakeAgain.bl_idname, icon="FILE_REFRESH")
+
+        layout.separator()
+        layout.row().prop(kept, "quality", expand=True)
+        chosen = chosen_objects(context)
+        button = layout.row()
+        button.enabled = bool(chosen)
+        subject = chosen[0].name if len(chosen) == 1 else "Selection"
+        button.operator(FitSelection.bl_idname, text=f"Fit {subject}...", icon="EXPORT").quality = kept.quality
+        lines = [*map(str, running.values()), "Esc cancels"] if running else kept.summary.splitlines()
+        if lines:
+            column = layout.box().column(align=True)
+            for line in lines:
+                column.label(text=line)
+
+
+def import_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
+    menu.layout.operator(ImportModel.bl_idname, text=MENU_TEXT)
+
+
+def export_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
+    menu.layout.operator(FitSelection.bl_idname, text=MENU_TEXT)
+
+
+def register() -> None:
+    bpy.utils.register_class(Sidebar)
+    bpy.types.TOPBAR_MT_file_import.append(import_entry)
+    bpy.types.TOPBAR_MT_file_export.append(export_entry)
+
+
+def unregister() -> None:
+    bpy.types.TOPBAR_MT_file_export.remove(export_entry)
+    bpy.types.TOPBAR_MT_file_import.remove(import_entry)
+    bpy.utils.unregister_class(Sidebar)

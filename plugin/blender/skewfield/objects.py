@@ -1,0 +1,124 @@
+"""Makes Blender's objects from baked files."""
+
+import json
+
+import bpy
+from mathutils import Matrix
+
+from . import materials
+from .linking import link
+from .runner.cache import Baked
+
+PLACE_KEY = "blender_object"
+FLIP_NAME = "Skewfield Flip Faces"
+
+
+def new_object(name: str, data: bpy.types.ID | None) -> bpy.types.Object:
+    made = bpy.data.objects.new(name, data)
+    bpy.context.collection.objects.link(made)
+    return made
+
+
+def read_mesh(baked: Baked) -> bpy.types.Mesh:
+    before = set(bpy.data.objects)
+    if bpy.app.version >= (4, 0):
+        bpy.ops.wm.ply_import(filepath=str(baked.file()), forward_axis="Y", up_axis="Z")
+    else:
+        bpy.ops.import_mesh.ply(filepath=str(baked.file()))
+    (carrier,) = set(bpy.data.objects) - before
+    mesh = carrier.data
+    bpy.data.objects.remove(carrier)
+    mesh.polygons.foreach_set("use_smooth", [True] * len(mesh.polygons))
+    return mesh
+
+
+def face_flipper() -> bpy.types.NodeTree:
+    if tree := bpy.data.node_groups.get(FLIP_NAME):
+        return tree
+    tree = bpy.data.node_groups.new(FLIP_NAME, "GeometryNodeTree")
+    if bpy.app.version >= (4, 0):
+        for side in ("INPUT", "OUTPUT"):
+            tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    else:
+        for sockets in (tree.inputs, tree.outputs):
+            sockets.new("NodeSocketGeometry", "Geometry")
+    first, flip, last = map(tree.nodes.new, ("NodeGroupInput", "GeometryNodeFlipFaces", "NodeGroupOutput"))
+    first.location, last.location = (-220, 0), (220, 0)
+    tree.links.new(first.outputs[0], flip.inputs[0])
+    tree.links.new(flip.outputs[0], last.inputs[0])
+    return tree
+
+
+def add_surface(volume: bpy.types.Object, grid: str) -> None:
+    """Renderers take every volume for fog, so a child meshes the level set."""
+    surface = new_object(f"{volume.name} surface", bpy.data.meshes.new(volume.name))
+    surface.parent = volume
+    mesher = surface.modifiers.new("Surface", "VOLUME_TO_MESH")
+    mesher.object, mesher.grid_name, mesher.threshold, mesher.use_smooth_shade = volume, grid, 0, True
+    # The mesher expects high values inside.
+    surface.modifiers.new("Outward", "NODES").node_group = face_flipper()
+
+
+def stored_place(baked: Baked) -> tuple[Matrix, int]:
+    """The matrix of the object that was fitted, and how far its timeline ran ahead of its files' numbers."""
+    try:
+        place = json.loads(baked.report["metadata"][PLACE_KEY])
+        return Matrix(place["matrix"]).to_4x4(), int(place["delay"])
+    except (KeyError, TypeError, ValueError):
+        return Matrix(), 0
+
+
+def follow_timeline(volume: bpy.types.Volume, baked: Baked) -> None:
+    volume.is_sequence = bool(baked.frames)
+    if baked.frames:
+        first, last = baked.frames[0], baked.frames[-1]
+        volume.frame_start, volume.frame_duration = first + stored_place(baked)[1], last - first + 1
+        volume.frame_offset, volume.sequence_mode = first - 1, "CLIP"
+
+
+def volume_object(name: str, baked: Baked) -> bpy.types.Object:
+    made = new_object(name, bpy.data.volumes.new(name))
+    link(made.data, baked)
+    follow_timeline(made.data, baked)
+    made.matrix_world = stored_place(baked)[0]
+    if baked.report["kind"] == "radiance":
+        made.data.materials.append(materials.radiance_material(name))
+        return made
+    grids = baked.report["grids"]
+    for grid in grids:
+        if grid["class"] == "level set":
+            add_surface(made, grid["name"])
+    fog = [grid for grid in grids if grid["class"] != "level set"]
+    if fog:
+        made.data.materials.append(materials.fog_material(name, fog, max(grid["extent"] for grid in fog) or 1))
+    else:
+        made.hide_render, made.display_type = True, "BOUNDS"
+    return made
+
+
+def object_for(name: str, baked: Baked) -> bpy.types.Object:
+    if baked.file().suffix == ".vdb":
+        return volume_object(name, baked)
+    if baked.file().suffix == ".ply":
+        made = new_object(name, read_mesh(baked))
+        for colours in made.data.color_attributes:
+            made.data.materials.append(materials.vertex_colour_material(name, colours.name))
+        return made
+    made = new_object(name, None)
+    made.empty_display_type = "IMAGE"
+    replace_data(made, baked)
+    return made
+
+
+def replace_data(item: bpy.types.Object, baked: Baked) -> None:
+    """Keeps the object's place, materials and modifiers."""
+    if item.type == "VOLUME":
+        link(item.data, baked)
+    elif item.type == "MESH":
+        mesh = read_mesh(baked)
+        for material in item.data.materials:
+            mesh.materials.append(material)
+        item.data = mesh
+    else:
+        item.data = bpy.data.images.load(str(baked.file()))
+        item.data.pack()

@@ -1,0 +1,64 @@
+"""The preference, and what is kept with each imported object and each scene."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
+
+from .runner.program import Program
+
+QUALITIES = [
+    ("draft", "Draft", "34 dB, or a mean error of 3e-4 of the diagonal"),
+    ("standard", "Standard", "40 dB, or a mean error of 1e-4 of the diagonal"),
+    ("high", "High", "46 dB, or a mean error of 3e-5 of the diagonal"),
+]
+
+
+def resolution_property() -> object:
+    description = "Voxels along the longest side; 0 for the model's own"
+    return IntProperty(name="Resolution", description=description, min=0, max=16384, soft_max=1024)
+
+
+class Preferences(bpy.types.AddonPreferences):
+    bl_idname = __package__
+
+    program: StringProperty(name="Program", description="Leave empty to find skewfield on PATH", subtype="FILE_PATH")
+
+    def draw(self, _context: bpy.types.Context) -> None:
+        self.layout.prop(self, "program")
+
+
+class ObjectSettings(bpy.types.PropertyGroup):
+    model: StringProperty(name="Model", description="The .skf file that this is baked from", subtype="FILE_PATH")
+    resolution: resolution_property()
+    baked_resolution: IntProperty(options={"HIDDEN"})
+    mesh: BoolProperty(options={"HIDDEN"})
+
+
+class SceneSettings(bpy.types.PropertyGroup):
+    quality: EnumProperty(name="Quality", items=QUALITIES, default="standard")
+    summary: StringProperty(options={"HIDDEN"})
+
+
+def program() -> Program:
+    addon = bpy.context.preferences.addons.get(__package__)
+    preferred = addon.preferences.program if addon else ""
+    # As a Python module, Blender has no program of its own.
+    host = Path(bpy.app.binary_path or bpy.__file__).resolve().parent
+    return Program(bpy.path.abspath(preferred), host)
+
+
+CLASSES = (Preferences, ObjectSettings, SceneSettings)
+
+
+def register() -> None:
+    for kind in CLASSES:
+        bpy.utils.register_class(kind)
+    bpy.types.Object.skewfield = PointerProperty(type=ObjectSettings)
+    bpy.types.Scene.skewfield = PointerProperty(type=SceneSettings)
+
+
+def unregister() -> None:
+    del bpy.types.Object.skewfield, bpy.types.Scene.skewfield
+    for kind in CLASSES:
+        bpy.utils.unregister_class(kind)

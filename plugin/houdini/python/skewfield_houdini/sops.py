@@ -1,0 +1,136 @@
+"""The Import and Fit SOPs: Python SOPs with parameters of their own, so that they suit any licence and version."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import hou
+
+from . import exchange
+from .runner.cache import CACHE_NAME, Recipe
+from .runner.program import Program, Progress, Result, SkewfieldError, Work, finish
+from .runner.summary import summary_of
+
+IMPORTS = "from skewfield_houdini import sops"
+
+
+def parameter(node: hou.SopNode, name: str) -> hou.Parm:
+    found = node.parm(name)
+    if found is None:
+        raise hou.NodeError(f"The parameter '{name}' is missing; make the node again from the Tab menu")
+    return found
+
+
+def file_template(name: str, label: str, default: str, kind: hou.EnumValue = hou.fileType.Any) -> hou.ParmTemplate:
+    return hou.StringParmTemplate(
+        name, label, 1, default_value=(default,), string_type=hou.stringParmType.FileReference, file_type=kind
+    )
+
+
+def furnish(node: hou.SopNode, code: str, templates: list[hou.ParmTemplate]) -> hou.SopNode:
+    parameter(node, "python").set(code)
+    group = node.parmTemplateGroup()
+    group.hide("python", True)
+    for template in (*templates, file_template("program", "Program (if not on PATH)", "")):
+        group.append(template)
+    node.setParmTemplateGroup(group)
+    return node
+
+
+def make_import(node: hou.SopNode) -> hou.SopNode:
+    templates = [
+        file_template("model", "Model", ""),
+        hou.IntParmTemplate("resolution", "Resolution (0 for its own)", 1, min=0, max=1024, min_is_strict=True),
+        hou.ToggleParmTemplate("mesh", "Surface as Polygons"),
+        hou.IntParmTemplate("frame", "Frame", 1, default_expression=("$F",)),
+        file_template("cache", "Cache", f"$HIP/{CACHE_NAME}", hou.fileType.Directory),
+    ]
+    return furnish(node, f"{IMPORTS}\nsops.cook_import(hou.pwd())", templates)
+
+
+def make_fit(node: hou.SopNode) -> hou.SopNode:
+    """It passes its input on unchanged."""
+    templates = [
+        file_template("model", "Model", "$HIP/$OS.skf"),
+        hou.MenuParmTemplate("quality", "Quality", exchange.QUALITIES, default_value=1),
+        hou.ToggleParmTemplate("sequence", "Fit a Range of Frames"),
+        hou.IntParmTemplate("frames", "Frames", 2, default_expression=("$FSTART", "$FEND")),
+        hou.ButtonParmTemplate(
+            "fit",
+            "Fit",
+            script_callback=f"{IMPORTS}; sops.press_fit(kwargs['node'])",
+            script_callback_language=hou.scriptLanguage.Python,
+        ),
+    ]
+    return furnish(node, "", templates)
+
+
+def program_of(node: hou.SopNode) -> Program:
+    host = hou.getenv("HFS")
+    return Program(parameter(node, "program").evalAsString(), Path(host) if host else None)
+
+
+def run(work: Work[Result], title: str) -> Result:
+    """Esc raises hou.OperationInterrupted, which stops the program."""
+    with hou.InterruptableOperation(title, title, open_interrupt_dialog=True) as operation:
+
+        def show(progress: Progress) -> None:
+            operation.updateLongProgress(progress.done, str(progress))
+
+        return finish(work, show)
+
+
+def writable_geometry(node: hou.SopNode) -> hou.Geometry:
+    geometry = node.geometry()
+    if geometry is None:
+        raise hou.NodeError("The node has no geometry")
+    return geometry
+
+
+def cook_import(node: hou.SopNode) -> None:
+    geometry = writable_geometry(node)
+    geometry.clear()
+    model = parameter(node, "model").evalAsString()
+    if not model:
+        raise hou.NodeWarning("Choose a .skf file")
+    recipe = Recipe(Path(model), parameter(node, "resolution").evalAsInt(), bool(parameter(node, "mesh").evalAsInt()))
+    cache, frame = Path(parameter(node, "cache").evalAsString()), parameter(node, "frame").evalAsInt()
+    try:
+        path = run(exchange.file_to_load(program_of(node), recipe, cache, frame), "Baking with Skewfield")
+    except SkewfieldError as error:
+        raise hou.NodeError(str(error)) from error
+    if path:
+        geometry.loadFromFile(str(path))
+
+
+def fit(node: hou.SopNode) -> list[str]:
+    """Returns the summary. Raises SkewfieldError."""
+
+    def save(path: Path, frame: int | None) -> None:
+        geometry = writable_geometry(node) if frame is None else node.geometryAtFrame(frame)
+        geometry.saveToFile(str(path))
+
+    frames = range(parameter(node, "framesx").evalAsInt(), parameter(node, "framesy").evalAsInt() + 1)
+    animated = bool(parameter(node, "sequence").evalAsInt())
+    if animated and not frames:
+        raise SkewfieldError("The range of frames is empty")
+    sample = node.geometryAtFrame(frames[-1]) if animated else writable_geometry(node)
+    if sample.containsPrimType(hou.primType.Volume):
+        raise SkewfieldError("The input has Houdini volumes; put a Convert VDB SOP before this one")
+    source = exchange.Input(sample.containsPrimType(hou.primType.VDB), frames if animated else (), save)
+    model, quality = parameter(node, "model").evalAsString(), parameter(node, "quality").evalAsInt()
+    work = exchange.fit(program_of(node), source, Path(model), exchange.QUALITIES[quality])
+    report = run(work, "Fitting with Skewfield")
+    return [*summary_of(report), *report["notes"]]
+
+
+def press_fit(node: hou.SopNode) -> None:
+    try:
+        node.setComment("\n".join(fit(node)))
+        node.setGenericFlag(hou.nodeFlag.DisplayComment, True)
+    except hou.OperationInterrupted:
+        pass
+    except SkewfieldError as error:
+        if not hou.isUIAvailable():
+            raise
+        hou.ui.displayMessage(str(error), severity=hou.severityType.Error)

@@ -1,0 +1,125 @@
+"""Uses the add-on in background mode. It writes `passed` if all goes well."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parent))
+from scene import EXAMPLES, TESTS, add_volume, clear, frame_of, install, load, psnr, render
+
+FOLDER = Path("a \"b\" l'été #1").absolute()
+figures = []
+
+
+def fit(name, **options):
+    assert bpy.ops.export_scene.skewfield(filepath=str(FOLDER / name), **options) == {"FINISHED"}
+    clear()
+    return FOLDER / name
+
+
+def evaluated(item):
+    return item.evaluated_get(bpy.context.evaluated_depsgraph_get())
+
+
+def enclosed_volume(item):
+    mesh = evaluated(item).data
+    mesh.calc_loop_triangles()
+    points = np.array([vertex.co for vertex in mesh.vertices])
+    return np.linalg.det(points[[list(triangle.vertices) for triangle in mesh.loop_triangles]]).sum() / 6
+
+
+def a_mesh_goes_round():
+    bpy.ops.mesh.primitive_torus_add(location=(5, -3, 2), rotation=(0.4, 0.9, 0.2))
+    torus = bpy.context.active_object
+    torus.scale = (2, -1.2, 3)
+    torus.modifiers.new("Twice", "ARRAY").relative_offset_displace = (0.6, 0, 0.3)
+    view = frame_of(torus)
+    original = render(*view, "mesh", 192)[..., 3] > 0.5
+    model = fit("mesh.skf", quality="draft")
+    assert "Mean error" in bpy.context.scene.skewfield.summary
+    for as_mesh in (False, True):
+        item = load(model, as_mesh=as_mesh)
+        assert item.type == ("MESH" if as_mesh else "VOLUME")
+        result = render(*view, f"mesh {as_mesh}", 192)[..., 3] > 0.5
+        overlap = (original & result).sum() / (original | result).sum()
+        figures.append(f"silhouettes overlap {overlap:.2%}")
+        assert overlap >= 0.99
+        surface = item if as_mesh else item.children[0]
+        fine = len(evaluated(surface).data.polygons)
+        item.skewfield.resolution = 64
+        assert bpy.ops.object.skewfield_bake() == {"FINISHED"}
+        assert 0 < len(evaluated(surface).data.polygons) < fine / 8
+        assert enclosed_volume(surface) > 0
+        clear()
+
+
+def smoke_goes_round_and_its_cache_follows_the_blend():
+    smoke = add_volume(EXAMPLES / "smoke.vdb")
+    smoke.location, smoke.rotation_euler, smoke.scale = (1, 2, 3), (0.3, 0, 1), (2, 2, 2)
+    view = frame_of(smoke)
+    original = render(*view, "smoke")
+    assert original[..., 3].max() > 0.3
+    load(fit("smoke.skf"))
+    score = psnr(original, render(*view, "smoke again"))
+    figures.append(f"smoke {score:.1f} dB")
+    assert score >= 35
+    bpy.ops.wm.save_as_mainfile(filepath=str(FOLDER / "shot.blend"))
+    (baked,) = FOLDER.glob("skewfield_cache/smoke-*/grids.vdb")
+    shutil.rmtree(baked.parent)
+    bpy.ops.wm.open_mainfile(filepath=str(FOLDER / "shot.blend"))
+    assert bpy.data.objects["smoke"].data.filepath.startswith("//skewfield_cache")
+    assert psnr(original, render(*view, "smoke reopened")) >= 35
+
+
+def a_sequence_follows_the_timeline():
+    item = add_volume("frames é/s_009.vdb")
+    item.data.is_sequence, item.data.frame_start, item.data.frame_offset, item.data.frame_duration = True, 1, 8, 3
+    for modifier in (False, True):
+        if modifier:
+            item.modifiers.new("Push", "VOLUME_DISPLACE")
+        item = load(fit("sequence.skf"))
+        assert "Frames: 9 to 11" in bpy.context.scene.skewfield.summary
+        for shown, wanted in ((1, "frame_9.vdb"), (3, "frame_11.vdb"), (4, "")):
+            bpy.context.scene.frame_set(shown)
+            grids = evaluated(item).data.grids
+            grids.load()
+            assert (Path(grids.frame_filepath).name, len(grids)) == (wanted, bool(wanted))
+        bpy.context.scene.frame_set(1)
+
+
+def a_radiance_field_glows_in_its_colours():
+    pixels = render(*frame_of(load(TESTS / "frozen/radiance_v1.skf")), "radiance")
+    solid = pixels[pixels[..., 3] > 0.9]
+    assert len(solid) > 300
+    assert (solid[:, 0] - solid[:, 2]).max() > 0.2 < (solid[:, 2] - solid[:, 0]).max()
+    assert load(TESTS / "frozen/image_v1.skf").data.size[0] == 96
+
+
+def errors_become_reports():
+    (FOLDER / "bad.skf").write_text("not a model")
+    preferences = bpy.context.preferences.addons[module].preferences
+    for preferences.program, cause in (("", "not a .skf file"), ("/no/such/program", "Install")):
+        try:
+            load(FOLDER / "bad.skf")
+        except RuntimeError as error:
+            assert cause in str(error) and "Traceback" not in str(error)
+        else:
+            raise AssertionError(cause)
+
+
+module = install()
+FOLDER.mkdir()
+for check in (
+    a_mesh_goes_round,
+    smoke_goes_round_and_its_cache_follows_the_blend,
+    a_sequence_follows_the_timeline,
+    a_radiance_field_glows_in_its_colours,
+    errors_become_reports,
+):
+    clear()
+    check()
+bpy.ops.preferences.addon_disable(module=module)
+Path("passed").write_text(f"Blender {bpy.app.version_string}: {', '.join(figures)}")

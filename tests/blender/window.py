@@ -1,0 +1,77 @@
+"""Uses the panel in a real window, and leaves panel.png. It writes `passed` if all goes well."""
+
+import sys
+import traceback
+from pathlib import Path
+
+import bpy
+
+sys.path.insert(0, str(Path(__file__).parent))
+from scene import clear, install
+
+bpy.context.preferences.view.show_splash = False
+running = sys.modules[f"{install()}.stepping"].running
+MODEL = str(Path("monkey.skf").absolute())
+
+
+def press(window, key, x=400, y=400):
+    window.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
+    yield
+    for value in ("PRESS", "RELEASE"):
+        window.event_simulate(key, value, x=x, y=y)
+        yield
+
+
+def until(condition):
+    while not condition():
+        yield
+
+
+def session():
+    window = bpy.context.window_manager.windows[0]
+    area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
+    region = next(region for region in area.regions if region.type == "WINDOW")
+
+    def in_view(operator, **options):
+        with bpy.context.temp_override(window=window, area=area, region=region):
+            return operator(**options)
+
+    clear()
+    in_view(bpy.ops.mesh.primitive_monkey_add)
+    bpy.data.objects["Suzanne"].modifiers.new("Smooth", "SUBSURF").levels = 2
+    area.spaces[0].show_region_ui = True
+    assert in_view(bpy.ops.export_scene.skewfield, filepath=MODEL, quality="high") == {"RUNNING_MODAL"}
+    yield from until(lambda: any(progress.stage == "training" for progress in running.values()))
+    yield from press(window, "ESC")
+    yield from until(lambda: not running)
+    assert not Path(MODEL).exists()
+
+    in_view(bpy.ops.export_scene.skewfield, filepath=MODEL, quality="draft")
+    yield from until(lambda: not running)
+    bpy.data.objects["Suzanne"].location.x = -3
+    in_view(bpy.ops.import_scene.skewfield, filepath=MODEL, resolution=128)
+    yield from until(lambda: not running)
+    assert bpy.data.objects["monkey"].type == "VOLUME"
+    bpy.data.objects["Suzanne"].select_set(True)
+    in_view(bpy.ops.view3d.view_all)
+    bpy.data.objects["monkey"].select_set(False)
+    sidebar = next(region for region in area.regions if region.type == "UI")
+    # The fourth tab. Blender 3.4 has no call that picks one.
+    yield from press(window, "LEFTMOUSE", sidebar.x + sidebar.width - 10, sidebar.y + sidebar.height - 175)
+    yield from range(8)
+    in_view(bpy.ops.screen.screenshot, filepath=str(Path("panel.png").absolute()))
+    Path("passed").write_text("The window stayed alive through a cancelled fit, a fit and an import")
+
+
+def step(steps=session()):  # noqa: B008
+    try:
+        next(steps)
+        return 0.1
+    except StopIteration:
+        pass
+    except Exception:
+        traceback.print_exc()
+    bpy.ops.wm.quit_blender()
+
+
+bpy.app.timers.register(step, first_interval=1)

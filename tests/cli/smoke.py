@@ -1,0 +1,45 @@
+"""Small sequences that are worked out here, and checks on them that do not use the program."""
+
+from pathlib import Path
+
+import numpy as np
+import pyopenvdb as vdb
+
+
+def puff(time, side=28, name="density"):
+    """A rippled ball that drifts and swells."""
+    x, y, z = np.mgrid[-side:side, -side:side, -side:side] / side
+    ripples = np.sin(17 * x + 5 * np.sin(6 * z) + 0.05 * time) * np.sin(13 * y + 3 * np.cos(9 * x)) * np.cos(15 * z)
+    values = np.maximum(0, 0.8 + 0.002 * time + 0.15 * ripples - np.sqrt((x - 0.004 * time) ** 2 + y**2 + z**2))
+    grid = vdb.FloatGrid()
+    grid.copyFromArray(np.float32(values), ijk=(-side,) * 3)
+    grid.name, grid.gridClass, grid.transform = name, "fog volume", vdb.createLinearTransform(1 / side)
+    return grid
+
+
+def write_frames(pattern, frames, side=28):
+    Path(pattern).parent.mkdir(parents=True, exist_ok=True)
+    for time, frame in enumerate(frames):
+        vdb.write(str(pattern).format(frame), grids=[puff(time, side)])
+
+
+def dense(grid, box):
+    shape = tuple(np.subtract(box[1], box[0]) + 1)
+    values = np.zeros(shape + np.shape(grid.background), np.float32)
+    grid.copyToArray(values, ijk=box[0])
+    return values
+
+
+def expect_same(source, result, psnr=40):
+    """Every grid, with its settings and active voxels, within the error."""
+    originals, copies = vdb.readAll(str(source))[0], vdb.readAll(str(result))[0]
+    assert [grid.name for grid in copies] == [grid.name for grid in originals]
+    for original, copy in zip(originals, copies, strict=True):
+        for key in ("gridClass", "transform", "background", "saveFloatAsHalf", "valueTypeName"):
+            assert getattr(copy, key) == getattr(original, key)
+        box, count = original.evalActiveVoxelBoundingBox(), original.activeVoxelCount()
+        assert (copy.evalActiveVoxelBoundingBox(), copy.activeVoxelCount()) == (box, count)
+        if count:
+            values = dense(original, box).astype(float)
+            error = np.sqrt(np.sum((dense(copy, box) - values) ** 2) / count / np.size(original.background))
+            assert error <= np.ptp(values) * 10 ** (-psnr / 20)

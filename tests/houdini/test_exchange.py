@@ -1,0 +1,95 @@
+"""The SOPs' logic and the runner under them, with the real program and without Houdini."""
+
+import importlib
+import json
+import os
+import shutil
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pyopenvdb as vdb
+import pytest
+from program import PROGRAM, TESTS
+from smoke import expect_same, puff
+
+PACKAGE = TESTS.parent / "plugin/houdini"
+sys.path.insert(0, str(PACKAGE / "python"))
+exchange, runner, summary = (
+    importlib.import_module(f"skewfield_houdini.{name}") for name in ("exchange", "runner.program", "runner.summary")
+)
+MODEL = Path('-a "b" é $F.skf')
+
+
+def load(frame=1, model=MODEL, **options):
+    recipe = exchange.Recipe(model, **options)
+    return runner.finish(exchange.file_to_load(runner.Program(PROGRAM), recipe, Path.cwd() / "cache", frame))
+
+
+def fit(volumes, frames, save, show=lambda _: None):
+    source = exchange.Input(volumes, frames, save)
+    return runner.finish(exchange.fit(runner.Program(PROGRAM), source, MODEL, "draft"), show)
+
+
+def save_puff(path, frame):
+    vdb.write(str(path), grids=[puff(frame or 0, 8)])
+
+
+def save_box(path, _frame):
+    shutil.copy(TESTS / "fuzz/seeds/box.obj", path)
+
+
+def test_polygons_come_back_as_a_level_set_or_a_mesh():
+    stages = []
+    assert "Mean error" in summary.summary_of(fit(False, (), save_box, stages.append))[1]
+    assert any(stage.stage == "training" and stage.done > 0 for stage in stages)
+    assert vdb.read(str(load(resolution=32)), "surface").gridClass == "level set"
+    assert load(resolution=32, mesh=True).read_bytes().startswith(b"ply")
+
+
+def test_a_sequence_follows_the_frame_and_the_cache_mends_itself():
+    assert summary.summary_of(fit(True, range(-1, 3), save_puff))[1] == "Frames: -1 to 2"
+    assert load(3) is None
+    save_puff("source.vdb", -1)
+    expect_same("source.vdb", load(-1), psnr=34)
+    made = load(2).stat().st_mtime_ns
+    assert load(2).stat().st_mtime_ns == made
+    load(2).unlink()
+    assert load(2).is_file()
+    fit(True, (), save_puff)
+    assert load(3).name == "grids.vdb"
+
+
+def test_an_interruption_stops_the_program_and_keeps_the_old_model():
+    def interrupt(progress):
+        if progress.stage == "training":
+            raise KeyboardInterrupt
+
+    MODEL.write_text("old")
+    with pytest.raises(KeyboardInterrupt):
+        fit(False, (), save_box, interrupt)
+    with pytest.raises(ChildProcessError):
+        os.waitpid(-1, os.WNOHANG)
+    assert MODEL.read_text() == "old"
+
+
+def test_errors_carry_the_cause():
+    MODEL.write_text("not a model")
+    with pytest.raises(runner.SkewfieldError, match=r"not a \.skf file"):
+        load()
+    with pytest.raises(runner.SkewfieldError, match="Install"):
+        runner.Program("/no/such/program")
+
+
+def test_the_hosts_libraries_are_taken_out_of_the_environment(monkeypatch):
+    monkeypatch.setenv("LD_LIBRARY_PATH", "/opt/hfs/dsolib:/opt/hfs2/lib")
+    monkeypatch.setenv("LD_PRELOAD", "/opt/hfs/dsolib/libjemalloc.so")
+    environment = runner.Program(PROGRAM, Path("/opt/hfs")).environment
+    assert environment["LD_LIBRARY_PATH"] == "/opt/hfs2/lib"
+    assert "LD_PRELOAD" not in environment
+
+
+def test_the_package_and_its_tools_are_well_formed():
+    assert "path" in json.loads((PACKAGE / "skewfield.json").read_text())
+    scripts = [script.text for script in ElementTree.parse(PACKAGE / "toolbar/skewfield.shelf").iter("script")]
+    assert [compile(script, "tool", "exec").co_names[3] for script in scripts] == ["make_import", "make_fit"]

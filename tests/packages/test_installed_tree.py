@@ -1,0 +1,84 @@
+"""What `cmake --install` and CPack make, used from outside the checkout."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from program import BUILD, TESTS
+
+BOX = TESTS / "frozen/box_simplex_v1.skf"
+
+
+def call(*command, **variables):
+    result = subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, check=False, env=os.environ | variables
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    call("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+def library(prefix, name):
+    return next(prefix.rglob(f"lib{name}.so"))
+
+
+def test_the_c_example_builds_with_pkg_config_and_collides(prefix):
+    folder = library(prefix, "skewfield").parent
+    flags = call("pkg-config", "--cflags", "--libs", "skewfield-runtime", PKG_CONFIG_PATH=str(folder / "pkgconfig"))
+    source = prefix / "share/doc/skewfield/examples/collide.c"
+    call("cc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", source, *shlex.split(flags), "-lm")
+    hits, balls, resting, depth = re.findall(r"\d+(?:\.\d+)?", call("./a.out", BOX, LD_LIBRARY_PATH=str(folder)))
+    assert hits == balls
+    assert int(resting) > 0.8 * int(balls)
+    assert float(depth) < 0.2
+
+
+def test_a_cmake_project_finds_the_package_and_runs_the_main_job(prefix):
+    call("cmake", "-S", prefix / "share/doc/skewfield/examples", "-B", "b", "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    call("cmake", "--build", "b")
+    call("b/fit_and_bake", TESTS / "fuzz/seeds/box.obj", "a.skf", "a.vdb")
+    assert "level set" in call(prefix / "bin/skewfield", "info", "a.vdb")
+
+
+def test_the_libraries_export_the_header_and_no_more(prefix):
+    declared = re.findall(r"SKF_API [^(]*?(skf_\w+)\(", (prefix / "include/skewfield.h").read_text())
+    for name, wanted in (("skewfield", declared), ("skewfield-runtime", declared[: declared.index("skf_fit")])):
+        symbols = call("nm", "-D", "--defined-only", "--without-symbol-versions", "-j", library(prefix, name)).split()
+        assert set(symbols) - {"SKEWFIELD_0"} == set(wanted)
+
+
+def test_the_runtime_links_nothing_heavy(prefix):
+    heavy = re.compile("openvdb|embree|imageio|assimp|png|jpeg|exr", re.IGNORECASE)
+    assert heavy.search(call("ldd", library(prefix, "skewfield")))
+    assert not heavy.search(call("ldd", library(prefix, "skewfield-runtime")))
+
+
+def test_the_manual_page_has_every_command_and_flag(prefix):
+    page = (prefix / "share/man/man1/skewfield.1").read_text().replace("\\-", "-")
+    commands = re.findall(r"^  ([a-z]+) ", call(prefix / "bin/skewfield", "--help"), re.MULTILINE)
+    assert "merge" in commands
+    for command in commands:
+        flags = re.findall(r"--[a-z-]+", call(prefix / "bin/skewfield", command, "--help"))
+        assert [word for word in (f"skewfield {command}", *flags) if word not in page] == []
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="dpkg-dev is not installed")
+def test_the_deb_names_its_dependencies_and_its_program_runs():
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd())
+    (package,) = Path().glob("skewfield_*.deb")
+    depends = call("dpkg-deb", "--field", package, "Depends")
+    assert all(name in depends for name in ("libopenvdb", "libembree", "libopenimageio", "libtbb", "libhwy"))
+    call("dpkg-deb", "--extract", package, "root")
+    call("root/usr/bin/skewfield", "bake", BOX, "-o", "a.vdb", "--resolution", 16)
+    assert Path("root/usr/share/skewfield/skewfield-blender.zip").is_file()
+    assert Path("root/usr/share/skewfield/houdini/python/skewfield_houdini/runner/program.py").is_file()
