@@ -1,13 +1,11 @@
 """Training and evaluation throughput on the reference network, beside Dr.Jit's in the same run."""
 
-import json
-import subprocess
 import time
 from collections.abc import Callable
 from typing import Any
 
 import drjit as dr
-from common import BIN, Scorecard
+from common import Scorecard, kernel_rates
 from drjit import nn
 from drjit.llvm.ad import ArrayXf, Float, TensorXf
 from drjit.opt import Adam
@@ -16,6 +14,8 @@ THREADS = 2
 BATCH = 16384
 POINTS = 16 * BATCH
 ROUNDS = 5
+# The network's own, for each sample. Training goes through it once forward and twice backward.
+MULTIPLY_ADDS = {"evaluate": 16 * 32 + 32 * 32 + 32, "train": 3 * (16 * 32 + 32 * 32 + 32)}
 
 
 def rate(work: Callable[[], None], items: int) -> float:
@@ -66,30 +66,23 @@ def drjit_rates(encoding_type: Any) -> dict[str, float]:
     return {"evaluate": rate(evaluate, POINTS), "train": rate(train, BATCH)}
 
 
-def skewfield_rates() -> dict[str, float]:
-    command = [
-        str(BIN / "skewfield-bench"),
-        "--benchmark_filter=^(train|evaluate)/reference",
-        "--benchmark_format=json",
-    ]
-    cases = json.loads(subprocess.run([*command, "--benchmark_min_time=1"], capture_output=True, check=True).stdout)
-    return {case["name"].split("/")[0]: case["items_per_second"] for case in cases["benchmarks"]}
-
-
 def main() -> None:
     dr.set_thread_count(THREADS)
     # Taking turns and keeping each one's best round evens out a noisy machine.
     rounds = [
-        (skewfield_rates(), drjit_rates(nn.HashGridEncoding), drjit_rates(nn.PermutoEncoding)) for _ in range(ROUNDS)
+        (kernel_rates("reference|fma|one_thread", 1), drjit_rates(nn.HashGridEncoding), drjit_rates(nn.PermutoEncoding))
+        for _ in range(ROUNDS)
     ]
+    ours, grid, permuto = ({case: max(rates[who][case] for rates in rounds) for case in rounds[0][who]} for who in range(3))
     card = Scorecard()
-    for case, least in (("train", 8), ("evaluate", 1.7)):
-        ours, grid, permuto = (max(rates[who][case] for rates in rounds) / 1e6 for who in range(3))
-        print(
-            f"{case}, million samples/s: Skewfield {ours:.2f}; "
-            f"Dr.Jit {dr.__version__}: grid {grid:.2f}, permutohedral {permuto:.2f}"
-        )
-        card.at_least(f"{case} against the faster", ours / max(grid, permuto), least)
+    for case, least in (("train", 15), ("evaluate", 2.5)):
+        print(f"{case}, million samples/s. Dr.Jit {dr.__version__}: grid {grid[case] / 1e6:.2f}, permutohedral {permuto[case] / 1e6:.2f}")
+        for prefix in ("", "avx2/"):
+            if speed := ours.get(f"{prefix}{case}/reference"):
+                peak = ours[f"{prefix}fma"]
+                print(f"  {prefix}Skewfield {speed / 1e6:.2f}: {speed * MULTIPLY_ADDS[case] / peak:.0%} of {peak / 1e9:.0f} billion FMA/s")
+        card.at_least("  against the faster", ours[f"{case}/reference"] / max(grid[case], permuto[case]), least)
+    card.at_least("training on two threads over one", ours["train/reference"] / ours["train/one_thread"], 1.7)
     card.finish()
 
 

@@ -17,7 +17,37 @@ def public_data() -> Path:
     return Path(os.environ["SKEWFIELD_TEST_DATA"])
 
 
-def skewfield(*arguments: str | Path) -> dict[str, Any]:
+def scratch_folder(name: str) -> Path:
+    """It is kept, so that the results can be looked at."""
+    folder = ROOT / "build" / "results" / name
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def blender(script: Path, *arguments: object) -> list[str]:
+    # Blender looks for its Python's files beside the first python3 on PATH.
+    start = ["env", "PATH=/usr/bin:/bin", "blender", "-b", "--factory-startup", "--python-exit-code", "1"]
+    return [*start, "-P", str(script), "--", *map(str, arguments)]
+
+
+def rows_from(program: str, *arguments: str | Path) -> list[list[str]]:
+    output = subprocess.run([BIN / program, *arguments], stdout=subprocess.PIPE, text=True, check=True).stdout
+    return [line.split() for line in output.splitlines()]
+
+
+def kernel_rates(pattern: str, rounds: int = 3) -> dict[str, float]:
+    """Items per second in the best round, for each case of skewfield-bench that matches."""
+    flags = [f"--benchmark_filter={pattern}", "--benchmark_format=json", "--benchmark_min_time=0.4"]
+    rates: dict[str, float] = {}
+    for _ in range(rounds):
+        output = subprocess.run([BIN / "skewfield-bench", *flags], capture_output=True, check=True).stdout
+        for case in json.loads(output)["benchmarks"]:
+            name = case["name"].removesuffix("/real_time")
+            rates[name] = max(rates.get(name, 0), case["items_per_second"])
+    return rates
+
+
+def skewfield(*arguments: object) -> dict[str, Any]:
     """The command's JSON report on two CPU threads, with its peak memory added as `peak_mb`."""
     command = [str(BIN / "skewfield"), *map(str, arguments), "--json", "--device", "cpu", "--threads", "2"]
     # Started straight from here, its peak would include this process's own.
@@ -36,7 +66,7 @@ class Scorecard:
         self.missed = False
 
     def at_least(self, name: str, value: float, target: float) -> None:
-        self.record(f"{name}: {value:.3g} (at least {target:g})", value >= target)
+        self.record(f"{name}: {value:.4g} (at least {target:g})", value >= target)
 
     def at_most(self, name: str, value: float, target: float) -> None:
         self.record(f"{name}: {value:.3g} (at most {target:g})", value <= target)

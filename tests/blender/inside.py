@@ -10,7 +10,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parent))
 from scene import EXAMPLES, TESTS, add_volume, clear, frame_of, install, load, psnr, render
 
-FOLDER = Path("a \"b\" l'été #1").absolute()
+FOLDER = Path('a "b" l\'été #1').absolute()
 figures = []
 
 

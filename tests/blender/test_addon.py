@@ -41,4 +41,6 @@ def test_in_the_background(host):
 
 
 def test_with_a_window():
-    run_in(["xvfb-run", "-a", "-s", "-screen 0 1280x800x24", *BLENDER, "--enable-event-simulate", "--python"], "window.py")
+    run_in(
+        ["xvfb-run", "-a", "-s", "-screen 0 1280x800x24", *BLENDER, "--enable-event-simulate", "--python"], "window.py"
+    )

@@ -25,11 +25,14 @@ def write_transforms(frames, **settings):
 def write_colmap(folder, names, model="PINHOLE 40 20 20 20 20 10"):
     Path(folder).mkdir(parents=True)
     Path(folder, "cameras.txt").write_text(f"# a comment\n1 {model}\n")
-    Path(folder, "images.txt").write_text("".join(f"{at} 1 0 0 0 {at} 0 0 1 {name}\n\n" for at, name in enumerate(names)))
+    Path(folder, "images.txt").write_text(
+        "".join(f"{at} 1 0 0 0 {at} 0 0 1 {name}\n\n" for at, name in enumerate(names))
+    )
 
 
 @pytest.mark.parametrize(
-    "name", ["./my set/a.1", "my set\\a.1.png", "C:\\scans\\my set\\a.1.png", "/home/x/my set/A.1.JPG", "my set/a.1.jpg"]
+    "name",
+    ["./my set/a.1", "my set\\a.1.png", "C:\\scans\\my set\\a.1.png", "/home/x/my set/A.1.JPG", "my set/a.1.jpg"],
 )
 def test_a_photo_is_found_by_a_stale_path(name):
     photo("my set/a.1.png")
@@ -66,7 +69,9 @@ def test_a_frames_own_intrinsics_win_and_a_scaled_rotation_is_a_rotation():
 )
 def test_an_unusable_camera_is_refused_by_its_cause(settings, cause):
     Path("transforms.json").write_text(
-        json.dumps({"w": 4, "h": 4, "camera_angle_x": 1, "frames": [{"file_path": "a", "transform_matrix": POSE}]} | settings)
+        json.dumps(
+            {"w": 4, "h": 4, "camera_angle_x": 1, "frames": [{"file_path": "a", "transform_matrix": POSE}]} | settings
+        )
     )
     assert cause in run("info", ".", code=1).stderr
 

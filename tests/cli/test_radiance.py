@@ -69,7 +69,9 @@ def test_baked_grids_lie_in_the_cameras_world_with_linear_colour(ball):
     density, colour = (vdb.read("ball.vdb", name) for name in ("density", "color"))
     corners = [density.transform.indexToWorld(corner) for corner in density.evalActiveVoxelBoundingBox()]
     np.testing.assert_allclose(corners, [CENTRE - RADIUS, CENTRE + RADIUS], atol=0.6)
-    line = [density.transform.worldToIndexCellCentered(tuple(CENTRE + np.array([x, 0, 0]))) for x in np.arange(4, 0, -0.1)]
+    line = [
+        density.transform.worldToIndexCellCentered(tuple(CENTRE + np.array([x, 0, 0]))) for x in np.arange(4, 0, -0.1)
+    ]
     depths = 0.1 * np.array([density.getConstAccessor().getValue(voxel) for voxel in line])
     weights = np.exp(depths - np.cumsum(depths)) * (1 - np.exp(-depths))
     seen = weights @ [colour.getConstAccessor().getValue(voxel) for voxel in line]

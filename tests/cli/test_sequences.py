@@ -24,7 +24,10 @@ def slow(tmp_path_factory):
 
 def test_every_frame_meets_the_target_and_slow_smoke_goes_4d(slow):
     pattern, model, fitted = slow
-    assert [(chunk["first"], chunk["last"], chunk["form"]) for chunk in fitted["chunks"]] == [(1, 4, "4d"), (5, 6, "4d")]
+    assert [(chunk["first"], chunk["last"], chunk["form"]) for chunk in fitted["chunks"]] == [
+        (1, 4, "4d"),
+        (5, 6, "4d"),
+    ]
     run("bake", model, "-o", "out/s_####.vdb")
     for frame in range(1, 7):
         expect_same(pattern.with_name(f"s_{frame}.vdb"), f"out/s_{frame:04}.vdb")
@@ -85,7 +88,9 @@ def test_limits_on_the_worst_error_and_on_size_hold(slow):
     error = dense(vdb.read("a.vdb", "density"), BOX) - dense(puff(5), BOX)
     assert 0.003 < np.abs(error).max() <= 0.004
     limit = slow[2]["bytes"] * 5 // 6
-    assert 0.8 * limit < report("fit", slow[0], "-o", "a.skf", "--chunk", 4, "--max-size", limit, *QUICK)["bytes"] <= limit
+    assert (
+        0.8 * limit < report("fit", slow[0], "-o", "a.skf", "--chunk", 4, "--max-size", limit, *QUICK)["bytes"] <= limit
+    )
 
 
 def test_retiming_gives_the_frames_between(slow):
@@ -163,7 +168,9 @@ def test_public_sequences_go_round_whole(name):
         if name == "fire_start":
             expect_same(source, f"{frame}.vdb")
     # pyopenvdb cannot read Blender's integer grids.
-    assert all(grid["same_topology"] and (grid["psnr"] or 99) >= 40 for grid in report("eval", "a.skf", folder)["grids"])
+    assert all(
+        grid["same_topology"] and (grid["psnr"] or 99) >= 40 for grid in report("eval", "a.skf", folder)["grids"]
+    )
 
 
 @pytest.mark.parametrize("name", ["sequence_v1.skf", "sequence_frames_v1.skf"])

@@ -75,7 +75,9 @@ def fog_material(name: str, grids: list[Report], size: float) -> bpy.types.Mater
     if fire and fire["range"][1] > max(fire["range"][0], 0):
         low, high = max(fire["range"][0], 0), fire["range"][1]
         heat = shader.attribute(fire["name"]).outputs["Fac"]
-        shader.feed("Emission Strength", shader.mapped(heat, (0.85 * low + 0.15 * high, high, 0, FIRE_BRIGHTNESS / size)))
+        shader.feed(
+            "Emission Strength", shader.mapped(heat, (0.85 * low + 0.15 * high, high, 0, FIRE_BRIGHTNESS / size))
+        )
         glow = shader.add("ShaderNodeBlackbody")
         shader.tree.links.new(shader.mapped(heat, (low, high, *FIRE_KELVIN)), glow.inputs[0])
         shader.feed("Emission Color", glow.outputs[0])

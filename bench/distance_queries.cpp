@@ -1,0 +1,86 @@
+// Signed distances near a surface, three ways, for bench/queries.py: MESH MODEL.skf LEVEL_SET.nvdb
+// Prints each one's name, queries a second on two threads, bytes in use, and mean error over the diagonal.
+#include <malloc.h>
+#include <nanovdb/util/IO.h>
+#include <nanovdb/util/SampleFromVoxels.h>
+
+#include <fstream>
+
+#include "core/base/parallel.hpp"
+#include "cpu/backend.hpp"
+#include "geometry/mesh_shape.hpp"
+#include "io/mesh/mesh_file.hpp"
+#include "io/skf/sdf_file.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kPoints = 1 << 19, kPointsPerTask = 4096;
+/// Of the diagonal.
+constexpr float kReach = 0.005F;
+
+/// Resident, since Embree maps its own memory.
+double bytesInUse() {
+  malloc_trim(0);
+  double pages = 0;
+  std::ifstream("/proc/self/statm") >> pages >> pages;
+  return 4096 * pages;
+}
+
+struct Method {
+  const char* name;
+  double bytes;
+  std::function<void()> run;
+  double seconds = HUGE_VAL, error = 0;
+};
+
+void compare(const std::vector<std::string>& paths) {
+  const Mesh mesh = io::readMesh(paths.at(0));
+  const auto backend = cpu::makeBackend();
+  // Once unmeasured, so that threads and code are in memory already.
+  geometry::shapeOfMesh(mesh, 0, {});
+  io::decodeSdfFile(io::Container::open(paths.at(1)));
+  const double empty = bytesInUse();
+  const auto shape = geometry::shapeOfMesh(mesh, 0, {});
+  const double withShape = bytesInUse();
+  const SdfModel model = io::decodeSdfFile(io::Container::open(paths[1])).model;
+  const Sdf sdf(model, *backend);
+  const double withModel = bytesInUse();
+  const auto handle = nanovdb::io::readGrid(paths.at(2));
+  const nanovdb::FloatGrid& grid = *handle.grid<float>();
+
+  const UnitFrame& frame = shape->frame();
+  const float reach = kReach * frame.diagonal();
+  Random random(1);
+  std::vector<Vec3d> points(kPoints);
+  for (Vec3d& point : points) point = frame.toWorld((shape->surfacePoint(random.uniform(), random).position + random.direction() * random.uniform(0, reach)).as<double>());
+  std::vector<double> found(kPoints), exact;
+  const auto embree = [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) found[at] = frame.scale() * shape->signedDistance(frame.toUnit(points[at]).as<float>(), reach);
+  };
+  const auto nano = [&](size_t begin, size_t end) {
+    const auto accessor = grid.getAccessor();
+    const auto sampler = nanovdb::createSampler<1>(accessor);
+    for (size_t at = begin; at < end; ++at) found[at] = sampler(grid.worldToIndex(nanovdb::Vec3d(points[at].x, points[at].y, points[at].z)));
+  };
+  Method methods[] = {{"Embree", withShape - empty, [&] { parallelRuns(kPoints, kPointsPerTask, embree); }},
+                      {"Skewfield", withModel - withShape, [&] { sdf.worldDistances(points, found); }},
+                      {"NanoVDB", static_cast<double>(handle.size()), [&] { parallelRuns(kPoints, kPointsPerTask, nano); }}};
+  for (int round = 0; round < 7; ++round) {
+    for (Method& method : methods) {
+      const Stopwatch watch;
+      method.run();
+      method.seconds = std::min(method.seconds, watch.seconds());
+      if (exact.empty()) exact = found;
+      for (size_t at = 0; at < kPoints && round == 0; ++at) method.error += std::abs(found[at] - exact[at]) / kPoints / length(frame.bounds().size());
+    }
+  }
+  for (const Method& method : methods) fmt::print("{} {} {} {}\n", method.name, kPoints / method.seconds, method.bytes, method.error);
+}
+
+}  // namespace
+}  // namespace skewfield
+
+int main(int count, char** arguments) {
+  skewfield::withThreads(2, [&] { skewfield::compare({arguments + 1, arguments + count}); });
+}

@@ -1,0 +1,155 @@
+// The paper's experiments that no command does, for bench/paper.py. Each prints rows of words and numbers.
+//   noise         dimensions, lattice, PSNR, seconds
+//   image FILE    lattice, PSNR, seconds
+//   rays          samples per ray, lattice, seconds
+//   vertices      dimensions, resolution, share
+#include <numbers>
+
+#include "bench/hashed_field.hpp"
+#include "core/base/key_map.hpp"
+#include "core/base/monitor.hpp"
+#include "core/base/parallel.hpp"
+#include "core/base/random.hpp"
+#include "core/radiance/ray_backend.hpp"
+#include "cpu/backend.hpp"
+#include "io/image/image_file.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr Lattice kLattices[] = {Lattice::Simplex, Lattice::Grid};
+
+double psnrOn(const Field& field, const Samples& samples, const Backend& backend) {
+  const SampleLayout layout = samples.layout();
+  std::vector<float> points, values(samples.count() * layout.outputs);
+  for (size_t at = 0; at < samples.count() * layout.dims; ++at) points.push_back(samples.plane(static_cast<int>(at % layout.dims))[at / layout.dims]);
+  backend.evaluator(field)->evaluate(points, values, {});
+  double squares = 0;
+  for (size_t at = 0; at < values.size(); ++at) squares += std::pow(values[at] - samples.plane(layout.target(static_cast<int>(at % layout.outputs)))[at / layout.outputs], 2);
+  return -10 * std::log10(squares / static_cast<double>(values.size()));
+}
+
+/// Each lattice gets the better of the same learning rates, and the lesser of its times.
+void compareFits(const std::string& label, const HashedShape& shape, const Samples& training, const Samples& test, size_t batch, int steps) {
+  const auto backend = cpu::makeBackend();
+  const auto pool = backend->pool(training.layout(), training.count());
+  pool->write(0, training);
+  for (const Lattice lattice : kLattices) {
+    double psnr = 0, seconds = HUGE_VAL;
+    for (const double rate : {0.01, 0.03}) {
+      Field field = shape.field(lattice);
+      const auto trainer = backend->trainer(field, batch);
+      const Stopwatch watch;
+      for (int step = 0; step < steps; ++step) {
+        const double pace = std::min(1.0, (step + 1) / 20.0) * (0.5 + 0.5 * std::cos(std::numbers::pi * step / steps));
+        trainer->forwardBackward({pool.get(), step % (training.count() / batch) * batch, batch});
+        trainer->update(std::vector<GroupUpdate>(field.groups().size(), {.learningRate = static_cast<float>(rate * pace)}));
+      }
+      seconds = std::min(seconds, watch.seconds());
+      trainer->downloadParameters(field.parameters());
+      psnr = std::max(psnr, psnrOn(field, test, *backend));
+    }
+    fmt::print("{}{} {} {}\n", label, nameOf(lattice), psnr, seconds);
+  }
+}
+
+/// A sum of waves in random directions, which favours neither lattice. Nearly all of it lies within a range of 1.
+Samples noiseSamples(int dims, size_t count, uint64_t seed) {
+  constexpr int kWaves = 32;
+  Samples samples({dims, 1}, count);
+  Random places(seed), waves(0);
+  std::generate_n(samples.plane(0), dims * count, [&] { return places.uniform(); });
+  for (int wave = 0; wave < kWaves; ++wave) {
+    std::vector<float> phases(count, waves.uniform(0, 2 * std::numbers::pi_v<float>));
+    for (int axis = 0; axis < dims; ++axis) {
+      const float slope = (waves.uniform(-15, 15) + waves.uniform(-15, 15) + waves.uniform(-15, 15)) / std::sqrt(static_cast<float>(dims));
+      for (size_t at = 0; at < count; ++at) phases[at] += slope * samples.plane(axis)[at];
+    }
+    for (size_t at = 0; at < count; ++at) samples.plane(dims)[at] += std::sin(phases[at]) / 24;
+  }
+  return samples;
+}
+
+void fitNoise() {
+  for (int dims = 2; dims <= kMaxDims; ++dims) {
+    const HashedShape shape{.dims = dims, .levels = 4, .tableBits = 16, .coarsest = 2, .finest = std::max(5.0, std::exp2(15.0 / dims)), .trimTables = true};
+    compareFits(fmt::format("{} ", dims), shape, noiseSamples(dims, 1 << 21, 1), noiseSamples(dims, 1 << 16, 2), 8192, 500);
+  }
+}
+
+void fitImage(const io::Path& path) {
+  io::ImageReader reader(path);
+  const ImageFormat format = reader.format();
+  const std::vector<float> numbers = reader.read(format.height);
+  const std::vector<uint32_t> order = shuffledIndices(numbers.size() / format.channels(), 1);
+  const auto side = static_cast<float>(std::max(format.width, format.height));
+  Samples samples({2, format.colours}, order.size());
+  for (size_t at = 0; at < order.size(); ++at) {
+    const uint32_t x = order[at] % format.width, y = order[at] / format.width;
+    samples.plane(0)[at] = (static_cast<float>(x) + 0.5F) / side;
+    samples.plane(1)[at] = (static_cast<float>(y) + 0.5F) / side;
+    for (int colour = 0; colour < format.colours; ++colour) samples.plane(2 + colour)[at] = numbers[size_t{order[at]} * format.channels() + colour];
+  }
+  compareFits("", {2, 16, 19, 16, side / 2, {64, 2, format.colours}, true}, samples, samples, 32768, 200);
+}
+
+/// A camera's rays through a cube of thin fog, so that none ends early.
+void traceRays() {
+  constexpr int kSide = 128;
+  std::vector<Ray> rays;
+  for (int pixel = 0; pixel < kSide * kSide; ++pixel) {
+    const int x = pixel % kSide, y = pixel / kSide;
+    rays.push_back({{static_cast<float>(x) / kSide - 0.5F, static_cast<float>(y) / kSide - 0.5F, -1}, {0, 0, 1}, 0, 2, 0.5F, 0});
+  }
+  std::vector<RayResult> results(rays.size());
+  Occupancy full;
+  std::ranges::fill(full.words, ~0U);
+  for (const int samples : {16, 32, 64, 128, 256}) {
+    for (const Lattice lattice : kLattices) {
+      const Field field = HashedShape{3, 16, 19, 16, 2048, {32, 2, kRadianceOutputs}, true}.field(lattice);
+      const Medium medium(0, 1 / static_cast<float>(samples), full);
+      const auto renderer = cpu::makeBackend()->rayRenderer(field, medium);
+      double seconds = HUGE_VAL;
+      for (int round = 0; round < 3; ++round) {
+        const Stopwatch watch;
+        renderer->trace(rays, results);
+        seconds = std::min(seconds, watch.seconds());
+      }
+      fmt::print("{} {} {}\n", results[0].samples, nameOf(lattice), seconds);
+    }
+  }
+}
+
+/// Of the (L + 1)^n vertices of the skewed cube, those that points of the unit cube touch. Many points are put near its
+/// walls, where the rarely touched ones are.
+template <typename Cell>
+void countVertices() {
+  for (int resolution = 2; resolution <= 32 && std::pow(resolution + 1, Cell::kDims) < 6e6; resolution *= 2) {
+    const double all = std::pow(resolution + 1, Cell::kDims);
+    KeyMap<bool> seen;
+    Random random(1);
+    size_t count = 0;
+    for (int sample = 0; sample < 1 << 21; ++sample) {
+      float point[Cell::kDims];
+      for (float& coordinate : point) coordinate = std::clamp(random.uniform(-0.2F, 1.2F), random.uniform(0, 1e-3F), random.uniform(0.999F, 0.9999F));
+      const Cell cell(point, static_cast<float>(resolution / std::sqrt(Cell::kDims + 1)));
+      for (int vertex = 0; vertex < Cell::kVertices; ++vertex) count += std::exchange(seen[cell.key(vertex)], true) ? 0 : 1;
+    }
+    fmt::print("{} {} {}\n", Cell::kDims, resolution, static_cast<double>(count) / all);
+  }
+  if constexpr (Cell::kDims < kMaxDims) countVertices<SimplexCell<Cell::kDims + 1>>();
+}
+
+}  // namespace
+}  // namespace skewfield
+
+int main(int count, char** arguments) {
+  using namespace skewfield;
+  const std::vector<std::string> words(arguments + 1, arguments + count);
+  withThreads(2, [&] {
+    if (words.at(0) == "noise") fitNoise();
+    if (words[0] == "image") fitImage(words.at(1));
+    if (words[0] == "rays") traceRays();
+    if (words[0] == "vertices") countVertices<SimplexCell<2>>();
+  });
+}
