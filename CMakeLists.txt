@@ -5,6 +5,7 @@ option(SKEWFIELD_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SKEWFIELD_BUILD_BENCH "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SKEWFIELD_INSTALL "Add the install rules and the .deb" ${PROJECT_IS_TOP_LEVEL})
 option(SKEWFIELD_BUILD_FUZZERS "Build the libFuzzer programs (needs Clang)" OFF)
+option(SKEWFIELD_UNITY_BUILD "Compile the files of each folder as one" ON)
 option(SKEWFIELD_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 
 include(GNUInstallDirs)

@@ -9,7 +9,7 @@
 namespace skewfield::api {
 namespace {
 
-constexpr double kPsnrWhenSizeAlone = 70;
+constexpr double kImagePsnrWhenSizeAlone = 70;
 constexpr long kStepsPerTile = 1500;
 /// The file's header, and each chunk's.
 constexpr size_t kFileBytes = 80, kChunkBytes = 28;
@@ -51,7 +51,7 @@ class ImageFit {
         tiles_(static_cast<double>(columns_) * rows_) {
     const bool sizeAlone = options.maxBytes && !options.psnr && !options.quality && !options.maxError;
     if (options.psnr || options.quality || !options.maxError)
-      limits_.rmse = header.peak * std::pow(10, -(sizeAlone ? kPsnrWhenSizeAlone : psnrOf(options)) / 20);
+      limits_.rmse = header.peak * std::pow(10, -(sizeAlone ? kImagePsnrWhenSizeAlone : psnrOf(options)) / 20);
     limits_.worst = options.maxError.value_or(limits_.worst);
     if (header.format.isFloat() && limits_.worst < 2e-6 * (header.high - header.low))
       throw Error("an image of floats cannot be kept exactly; for this one, --max-error must be at least {:.2g}",

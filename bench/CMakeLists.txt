@@ -1,8 +1,22 @@
 find_package(benchmark REQUIRED)
+find_package(hwy REQUIRED)
 
-add_executable(skewfield-bench kernels_bench.cpp)
-target_link_libraries(skewfield-bench PRIVATE skewfield_cpu skewfield_cuda benchmark::benchmark)
+add_executable(skewfield-bench kernels_bench.cpp fma_peak.cpp)
+skewfield_expose_folder(skewfield-bench)
+target_link_libraries(skewfield-bench PRIVATE skewfield_cpu skewfield_cuda benchmark::benchmark hwy::hwy)
 
 add_executable(skewfield-volume-peers EXCLUDE_FROM_ALL volume_peers.cpp)
 target_link_libraries(skewfield-volume-peers PRIVATE skewfield_openvdb_headers ${SKEWFIELD_BLOSC})
 target_compile_definitions(skewfield-volume-peers PRIVATE NANOVDB_USE_BLOSC)
+
+add_executable(skewfield-distance-queries EXCLUDE_FROM_ALL distance_queries.cpp)
+target_link_libraries(skewfield-distance-queries PRIVATE skewfield_cpu skewfield_geometry skewfield_mesh_io)
+target_include_directories(skewfield-distance-queries SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})
+
+add_executable(skewfield-paper EXCLUDE_FROM_ALL paper_experiments.cpp)
+skewfield_expose_folder(skewfield-paper)
+target_link_libraries(skewfield-paper PRIVATE skewfield_cpu skewfield_image_io)
+
+# What only scripts/bench.sh needs.
+add_custom_target(skewfield-experiments)
+add_dependencies(skewfield-experiments skewfield-volume-peers skewfield-distance-queries skewfield-paper)

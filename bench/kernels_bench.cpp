@@ -1,13 +1,16 @@
 // Throughput of the back ends on the reference network: 3D, 8 levels of 2 features, tables of 2^15,
-// resolutions 8 to 512, and a 16-32-32-1 network. Everything runs on two threads.
+// resolutions 8 to 512, and a 16-32-32-1 network. All but train/one_thread run on two threads.
 #include <benchmark/benchmark.h>
+#include <hwy/targets.h>
 
-#include <cmath>
+#include <atomic>
 
+#include "bench/fma_peak.hpp"
+#include "bench/hashed_field.hpp"
 #include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
-#include "core/field/initialise.hpp"
 #include "cpu/backend.hpp"
+#include "cpu/kernels.hpp"
 #include "cuda/backend.hpp"
 
 namespace skewfield {
@@ -18,18 +21,6 @@ constexpr size_t kBatch = 16384;
 constexpr size_t kSamples = 16 * kBatch;
 
 using MakeBackend = std::unique_ptr<Backend> (*)();
-
-Field referenceField(Lattice lattice) {
-  constexpr int kLevels = 8;
-  std::vector<Level> levels;
-  levels.reserve(kLevels);
-  for (int level = 0; level < kLevels; ++level) {
-    levels.push_back(Level::hashed(latticeScale(lattice, 3, 8 * std::pow(64.0, level / (kLevels - 1.0))), 2, 15));
-  }
-  Field field(lattice, 3, levels, {.width = 32, .hiddenLayers = 2});
-  initialiseRandomly(field, 1);
-  return field;
-}
 
 Samples sphereSamples() {
   Samples samples({}, kSamples);
@@ -44,7 +35,7 @@ Samples sphereSamples() {
 
 /// Whole steps (forward, backward and Adam). The download after each pass over the pool waits for the device.
 void train(benchmark::State& state, const Backend& backend, Lattice lattice) {
-  Field field = referenceField(lattice);
+  Field field = HashedShape{}.field(lattice);
   const auto pool = backend.pool({}, kSamples);
   pool->write(0, sphereSamples());
   const auto trainer = backend.trainer(field, kBatch);
@@ -58,30 +49,79 @@ void train(benchmark::State& state, const Backend& backend, Lattice lattice) {
   }
 }
 
-void evaluate(benchmark::State& state, const Backend& backend, Lattice lattice) {
-  const Field field = referenceField(lattice);
-  const auto evaluator = backend.evaluator(field);
-  std::vector<float> points(3 * kSamples), values(kSamples);
+std::vector<float> randomPoints(int dims) {
+  std::vector<float> points(dims * kSamples);
   Random random(1);
   for (float& coordinate : points) coordinate = random.uniform();
+  return points;
+}
+
+void evaluate(benchmark::State& state, const Backend& backend, Lattice lattice) {
+  const Field field = HashedShape{}.field(lattice);
+  const auto evaluator = backend.evaluator(field);
+  const std::vector<float> points = randomPoints(3);
+  std::vector<float> values(kSamples);
   while (state.KeepRunning()) evaluator->evaluate(points, values, {});
 }
 
-void addCase(const std::string& name, decltype(train)* run, MakeBackend makeBackend, Lattice lattice) {
-  benchmark::RegisterBenchmark(name.c_str(),
-                               [=](benchmark::State& state) {
-                                 withThreads(kThreads, [&] { run(state, *makeBackend(), lattice); });
-                                 state.SetItemsProcessed(state.iterations() * static_cast<int64_t>(kSamples));
-                               })
-      ->UseRealTime()
-      ->Unit(benchmark::kMillisecond);
+void encode(benchmark::State& state, Lattice lattice, int dims) {
+  const Field field = HashedShape{.dims = dims}.field(lattice);
+  const std::vector<float> points = randomPoints(dims);
+  const cpu::Kernels& kernels = cpu::bestKernels();
+  while (state.KeepRunning()) {
+    parallelRuns(kSamples, kBatch, [&](size_t begin, size_t end) {
+      for (size_t first = begin; first < end; first += cpu::kTile)
+        kernels.encode(field, &points[first * dims], cpu::kTile);
+    });
+  }
 }
 
-void addCases(const std::string& device, MakeBackend makeBackend) {
-  addCase(device + "train/reference", train, makeBackend, Lattice::Simplex);
-  addCase(device + "evaluate/reference", evaluate, makeBackend, Lattice::Simplex);
-  addCase(device + "train/grid", train, makeBackend, Lattice::Grid);
-  addCase(device + "evaluate/grid", evaluate, makeBackend, Lattice::Grid);
+void fmaPeak(benchmark::State& state) {
+  std::atomic<int64_t> done = 0;
+  while (state.KeepRunning()) parallelFor(64, [&](size_t /*task*/) { done += multiplyAndAdd(1 << 16); });
+  state.SetItemsProcessed(done);
+}
+
+struct Machine {
+  std::string prefix;
+  MakeBackend makeBackend = cpu::makeBackend;
+  int threads = kThreads;
+  int64_t disabledTargets = 0;
+};
+
+void addCase(const Machine& machine, const std::string& name, const std::function<void(benchmark::State&)>& run) {
+  const auto timed = [=](benchmark::State& state) {
+    hwy::DisableTargets(machine.disabledTargets);
+    withThreads(machine.threads, [&] { run(state); });
+    if (state.items_processed() == 0) state.SetItemsProcessed(state.iterations() * static_cast<int64_t>(kSamples));
+  };
+  benchmark::RegisterBenchmark((machine.prefix + name).c_str(), timed)->UseRealTime()->Unit(benchmark::kMillisecond);
+}
+
+void addFieldCases(const Machine& machine) {
+  for (const Lattice lattice : {Lattice::Simplex, Lattice::Grid}) {
+    const std::string name = lattice == Lattice::Simplex ? "reference" : "grid";
+    addCase(machine, "train/" + name, [=](benchmark::State& state) { train(state, *machine.makeBackend(), lattice); });
+    addCase(machine, "evaluate/" + name,
+            [=](benchmark::State& state) { evaluate(state, *machine.makeBackend(), lattice); });
+  }
+}
+
+void addCpuCases() {
+  addFieldCases({});
+  addCase({.threads = 1}, "train/one_thread",
+          [](benchmark::State& state) { train(state, *cpu::makeBackend(), Lattice::Simplex); });
+  addCase({}, "fma", fmaPeak);
+  for (int dims = kMinDims; dims <= kMaxDims; ++dims) {
+    for (const Lattice lattice : {Lattice::Simplex, Lattice::Grid})
+      addCase({}, fmt::format("encode/{}/{}", nameOf(lattice), dims),
+              [=](benchmark::State& state) { encode(state, lattice, dims); });
+  }
+  if ((hwy::SupportedTargets() & HWY_AVX3) == 0) return;
+  // Wider instruction sets have lower bits.
+  const Machine narrow{.prefix = "avx2/", .disabledTargets = HWY_AVX2 - 1};
+  addFieldCases(narrow);
+  addCase(narrow, "fma", fmaPeak);
 }
 
 }  // namespace
@@ -89,10 +129,10 @@ void addCases(const std::string& device, MakeBackend makeBackend) {
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
-  skewfield::addCases("", skewfield::cpu::makeBackend);
+  skewfield::addCpuCases();
   try {
     skewfield::cuda::makeBackend();
-    skewfield::addCases("cuda/", skewfield::cuda::makeBackend);
+    skewfield::addFieldCases({"cuda/", skewfield::cuda::makeBackend});
   } catch (const skewfield::Error& error) {
     fmt::print(stderr, "Skipping the cuda/ cases: {}\n", error.what());
   }

@@ -10,6 +10,8 @@ from common import Scorecard, public_data, skewfield
 from numpy.typing import NDArray
 
 MESHES = ["armadillo.obj", "dragon.obj", "scorpion.obj", "horse.ply", "stanford-bunny.obj", "fandisk.obj", "spot.obj"]
+# The mean errors of the level sets that write_level_set makes, rounded down.
+LEVEL_SET_ERRORS = {"armadillo.obj": 8e-5, "dragon.obj": 1.1e-4, "scorpion.obj": 5.9e-5}
 Triangles = NDArray[np.float32]
 
 
@@ -40,7 +42,7 @@ def write_stl(path: Path, triangles: Triangles) -> None:
 
 
 def write_level_set(path: Path, triangles: Triangles) -> float:
-    """At 256 voxels, where the armadillo's error is near the standard. Returns the seconds taken."""
+    """At 256 voxels. Returns the seconds taken."""
     start = time.perf_counter()
     points = triangles.reshape(-1, 3)
     transform = vdb.createLinearTransform(voxelSize=float(np.ptp(points, axis=0).max()) / 256)
@@ -65,10 +67,17 @@ def main(scratch: Path) -> None:
             flush=True,
         )
     armadillo = read_obj(folder / MESHES[0])
-    peer_seconds = write_level_set(scratch / "peer.vdb", armadillo)
-    peer_bytes = (scratch / "peer.vdb").stat().st_size
-    print(f"OpenVDB: {peer_bytes / 1000:.0f} KB; the fit takes {fits[0]['seconds'] / peer_seconds:.0f} times as long")
-    card.at_least("OpenVDB's size over ours", peer_bytes / fits[0]["bytes"], 12)
+    card.at_most("KB for spot", fits[MESHES.index("spot.obj")]["bytes"] / 1000, 25)
+    for name, error in LEVEL_SET_ERRORS.items():
+        peer_seconds = write_level_set(scratch / "peer.vdb", read_obj(folder / name))
+        peer_bytes = (scratch / "peer.vdb").stat().st_size
+        fit = skewfield("fit", folder / name, "-o", scratch / f"{name}.skf", "--error", error)
+        print(
+            f"{name} at {error:g}: {fit['bytes'] / 1000:.0f} KB, in {fit['seconds'] / peer_seconds:.0f} times OpenVDB's time"
+        )
+        card.at_least(
+            f"  OpenVDB's {peer_bytes / 1000:.0f} KB over ours", peer_bytes / fit["bytes"] * fit["target_met"], 25
+        )
 
     seconds = []
     for triangles in (armadillo, tenfold(armadillo)):

@@ -51,7 +51,10 @@ def vertex_shares() -> dict[int, dict[int, float]]:
     shares: dict[int, dict[int, float]] = {dims: {} for dims in DIMENSIONS}
     for dims, resolution, share in rows_from("skewfield-paper", "vertices"):
         shares[int(dims)][int(resolution)] = 100 * float(share)
-    rows = ([dims, *(row.get(level, "") for level in shares[2]), 100 * (dims + 1) ** (0.5 - dims / 2)] for dims, row in shares.items())
+    rows = (
+        [dims, *(row.get(level, "") for level in shares[2]), 100 * (dims + 1) ** (0.5 - dims / 2)]
+        for dims, row in shares.items()
+    )
     table(["% used, by dimensions and level", *shares[2], "limit"], *rows)
     return shares
 
@@ -77,7 +80,11 @@ def equal_quality(scratch: Path) -> None:
 
 def draw(path: str, kernels: list[float], fits: list[float], shares: dict[int, dict[int, float]]) -> None:
     figure, (speed, use) = plot.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
-    for ratios, style, label in ((kernels, "o-", "encoding"), (fits, "s-", "whole fit"), (PAPER_KERNEL_RATIOS, "x--", "the paper's kernels")):
+    for ratios, style, label in (
+        (kernels, "o-", "encoding"),
+        (fits, "s-", "whole fit"),
+        (PAPER_KERNEL_RATIOS, "x--", "the paper's kernels"),
+    ):
         speed.plot(DIMENSIONS, ratios, style, label=label)
     speed.set(xlabel="dimensions", ylabel="grid's time over simplex's", ylim=(0, None))
     for dims, row in shares.items():

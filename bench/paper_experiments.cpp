@@ -22,15 +22,19 @@ constexpr Lattice kLattices[] = {Lattice::Simplex, Lattice::Grid};
 double psnrOn(const Field& field, const Samples& samples, const Backend& backend) {
   const SampleLayout layout = samples.layout();
   std::vector<float> points, values(samples.count() * layout.outputs);
-  for (size_t at = 0; at < samples.count() * layout.dims; ++at) points.push_back(samples.plane(static_cast<int>(at % layout.dims))[at / layout.dims]);
+  for (size_t at = 0; at < samples.count() * layout.dims; ++at)
+    points.push_back(samples.plane(static_cast<int>(at % layout.dims))[at / layout.dims]);
   backend.evaluator(field)->evaluate(points, values, {});
   double squares = 0;
-  for (size_t at = 0; at < values.size(); ++at) squares += std::pow(values[at] - samples.plane(layout.target(static_cast<int>(at % layout.outputs)))[at / layout.outputs], 2);
+  for (size_t at = 0; at < values.size(); ++at)
+    squares += std::pow(
+        values[at] - samples.plane(layout.target(static_cast<int>(at % layout.outputs)))[at / layout.outputs], 2);
   return -10 * std::log10(squares / static_cast<double>(values.size()));
 }
 
 /// Each lattice gets the better of the same learning rates, and the lesser of its times.
-void compareFits(const std::string& label, const HashedShape& shape, const Samples& training, const Samples& test, size_t batch, int steps) {
+void compareFits(const std::string& label, const HashedShape& shape, const Samples& training, const Samples& test,
+                 size_t batch, int steps) {
   const auto backend = cpu::makeBackend();
   const auto pool = backend->pool(training.layout(), training.count());
   pool->write(0, training);
@@ -43,7 +47,8 @@ void compareFits(const std::string& label, const HashedShape& shape, const Sampl
       for (int step = 0; step < steps; ++step) {
         const double pace = std::min(1.0, (step + 1) / 20.0) * (0.5 + 0.5 * std::cos(std::numbers::pi * step / steps));
         trainer->forwardBackward({pool.get(), step % (training.count() / batch) * batch, batch});
-        trainer->update(std::vector<GroupUpdate>(field.groups().size(), {.learningRate = static_cast<float>(rate * pace)}));
+        trainer->update(
+            std::vector<GroupUpdate>(field.groups().size(), {.learningRate = static_cast<float>(rate * pace)}));
       }
       seconds = std::min(seconds, watch.seconds());
       trainer->downloadParameters(field.parameters());
@@ -62,7 +67,8 @@ Samples noiseSamples(int dims, size_t count, uint64_t seed) {
   for (int wave = 0; wave < kWaves; ++wave) {
     std::vector<float> phases(count, waves.uniform(0, 2 * std::numbers::pi_v<float>));
     for (int axis = 0; axis < dims; ++axis) {
-      const float slope = (waves.uniform(-15, 15) + waves.uniform(-15, 15) + waves.uniform(-15, 15)) / std::sqrt(static_cast<float>(dims));
+      const float slope = (waves.uniform(-15, 15) + waves.uniform(-15, 15) + waves.uniform(-15, 15)) /
+                          std::sqrt(static_cast<float>(dims));
       for (size_t at = 0; at < count; ++at) phases[at] += slope * samples.plane(axis)[at];
     }
     for (size_t at = 0; at < count; ++at) samples.plane(dims)[at] += std::sin(phases[at]) / 24;
@@ -72,8 +78,14 @@ Samples noiseSamples(int dims, size_t count, uint64_t seed) {
 
 void fitNoise() {
   for (int dims = 2; dims <= kMaxDims; ++dims) {
-    const HashedShape shape{.dims = dims, .levels = 4, .tableBits = 16, .coarsest = 2, .finest = std::max(5.0, std::exp2(15.0 / dims)), .trimTables = true};
-    compareFits(fmt::format("{} ", dims), shape, noiseSamples(dims, 1 << 21, 1), noiseSamples(dims, 1 << 16, 2), 8192, 500);
+    const HashedShape shape{.dims = dims,
+                            .levels = 4,
+                            .tableBits = 16,
+                            .coarsest = 2,
+                            .finest = std::max(5.0, std::exp2(15.0 / dims)),
+                            .trimTables = true};
+    compareFits(fmt::format("{} ", dims), shape, noiseSamples(dims, 1 << 21, 1), noiseSamples(dims, 1 << 16, 2), 8192,
+                500);
   }
 }
 
@@ -88,7 +100,8 @@ void fitImage(const io::Path& path) {
     const uint32_t x = order[at] % format.width, y = order[at] / format.width;
     samples.plane(0)[at] = (static_cast<float>(x) + 0.5F) / side;
     samples.plane(1)[at] = (static_cast<float>(y) + 0.5F) / side;
-    for (int colour = 0; colour < format.colours; ++colour) samples.plane(2 + colour)[at] = numbers[size_t{order[at]} * format.channels() + colour];
+    for (int colour = 0; colour < format.colours; ++colour)
+      samples.plane(2 + colour)[at] = numbers[size_t{order[at]} * format.channels() + colour];
   }
   compareFits("", {2, 16, 19, 16, side / 2, {64, 2, format.colours}, true}, samples, samples, 32768, 200);
 }
@@ -99,7 +112,8 @@ void traceRays() {
   std::vector<Ray> rays;
   for (int pixel = 0; pixel < kSide * kSide; ++pixel) {
     const int x = pixel % kSide, y = pixel / kSide;
-    rays.push_back({{static_cast<float>(x) / kSide - 0.5F, static_cast<float>(y) / kSide - 0.5F, -1}, {0, 0, 1}, 0, 2, 0.5F, 0});
+    rays.push_back(
+        {{static_cast<float>(x) / kSide - 0.5F, static_cast<float>(y) / kSide - 0.5F, -1}, {0, 0, 1}, 0, 2, 0.5F, 0});
   }
   std::vector<RayResult> results(rays.size());
   Occupancy full;
@@ -131,9 +145,11 @@ void countVertices() {
     size_t count = 0;
     for (int sample = 0; sample < 1 << 21; ++sample) {
       float point[Cell::kDims];
-      for (float& coordinate : point) coordinate = std::clamp(random.uniform(-0.2F, 1.2F), random.uniform(0, 1e-3F), random.uniform(0.999F, 0.9999F));
+      for (float& coordinate : point)
+        coordinate = std::clamp(random.uniform(-0.2F, 1.2F), random.uniform(0, 1e-3F), random.uniform(0.999F, 0.9999F));
       const Cell cell(point, static_cast<float>(resolution / std::sqrt(Cell::kDims + 1)));
-      for (int vertex = 0; vertex < Cell::kVertices; ++vertex) count += std::exchange(seen[cell.key(vertex)], true) ? 0 : 1;
+      for (int vertex = 0; vertex < Cell::kVertices; ++vertex)
+        count += std::exchange(seen[vertexKey(cell, vertex)], true) ? 0 : 1;
     }
     fmt::print("{} {} {}\n", Cell::kDims, resolution, static_cast<double>(count) / all);
   }

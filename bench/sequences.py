@@ -9,7 +9,7 @@ import numpy as np
 import pyopenvdb as vdb
 from common import ROOT, Scorecard, blender, kernel_rates, public_data, scratch_folder, skewfield
 from numpy.typing import NDArray
-from volumes import zfp_bytes_at
+from volumes import zfp_bytes_at_40_db
 
 SIDE = 96
 
@@ -22,8 +22,10 @@ def fire(card: Scorecard, scratch: Path) -> None:
     folder = public_data() / "vdb/fire"
     fit = skewfield("fit", folder, "-o", scratch / "fire.skf")
     bake = skewfield("bake", scratch / "fire.skf", "-o", scratch / "fire/#.vdb")
-    peer = sum(zfp_bytes_at(grid, 40) for path in folder.iterdir() for grid in vdb.readAll(str(path))[0])
-    print(f"fire: {fit['bytes'] / 1e6:.2f} MB, zfp {peer / 1e6:.2f} MB; fit {fit['seconds']:.0f} s, bake {bake['seconds']:.1f} s")
+    peer = sum(zfp_bytes_at_40_db(grid) for path in folder.iterdir() for grid in vdb.readAll(str(path))[0])
+    print(
+        f"fire: {fit['bytes'] / 1e6:.2f} MB, zfp {peer / 1e6:.2f} MB; fit {fit['seconds']:.0f} s, bake {bake['seconds']:.1f} s"
+    )
     card.at_least("  dB of the worst grid", worst_psnr(fit), 40)
     card.at_most("  size over zfp's", fit["bytes"] / peer, 1)
 
@@ -43,9 +45,13 @@ def flicker(card: Scorecard, scratch: Path, source: Path, fit: dict[str, Any]) -
     )
     boundary = fit["frames"].index(fit["chunks"][1]["first"])
     within = np.delete(changes, boundary - 1).mean()
-    print(f"  a voxel's error changes {changes[boundary - 1] / within:.2f} times as much at a boundary as within a chunk")
+    print(
+        f"  a voxel's error changes {changes[boundary - 1] / within:.2f} times as much at a boundary as within a chunk"
+    )
     print(f"  there, that is {changes[boundary - 1] / motion[boundary - 1]:.2f} of the smoke's own change")
-    card.at_most("  dB by which the error jumps at a boundary", abs(20 * np.log10(sizes[boundary] / sizes[boundary - 1])), 0.5)
+    card.at_most(
+        "  dB by which the error jumps at a boundary", abs(20 * np.log10(sizes[boundary] / sizes[boundary - 1])), 0.5
+    )
 
 
 def slow_smoke(card: Scorecard, scratch: Path) -> None:
@@ -53,7 +59,9 @@ def slow_smoke(card: Scorecard, scratch: Path) -> None:
     if not source.exists():
         subprocess.run(blender(ROOT / "bench/simulate_smoke.py", source.parent), check=True, capture_output=True)
     grids = ("--grid", "density", "--grid", "temperature", "--grid", "velocity")
-    moving, frames = (skewfield("fit", source, "-o", scratch / f"{form}.skf", "--form", form, *grids) for form in ("4d", "frames"))
+    moving, frames = (
+        skewfield("fit", source, "-o", scratch / f"{form}.skf", "--form", form, *grids) for form in ("4d", "frames")
+    )
     print(f"slow smoke: {moving['bytes'] / 1000:.0f} KB in 4D, {frames['bytes'] / 1000:.0f} KB as frames")
     card.at_least("  dB of the worst grid", min(map(worst_psnr, (moving, frames))), 40)
     card.at_least("  frames over 4D", frames["bytes"] / moving["bytes"], 1.5)

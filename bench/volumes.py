@@ -40,24 +40,32 @@ def dense(grid: Any) -> tuple[Values, NDArray[np.bool_]]:
     return values, mask
 
 
+def psnr_of(result: Any, values: Values, mask: NDArray[np.bool_]) -> float:
+    return float(20 * np.log10(np.ptp(values[mask]) / max(np.sqrt(np.mean((result - values)[mask] ** 2)), 1e-30)))
+
+
+def zfp_curve(values: Values, mask: NDArray[np.bool_], tolerance_bits: range) -> Curve:
+    mask_bytes, peak = len(lzma.compress(np.packbits(mask).tobytes())), float(np.ptp(values[mask]))
+    streams = (zfpy.compress_numpy(values, tolerance=peak * 2.0**-bits) for bits in tolerance_bits)
+    return [(psnr_of(zfpy.decompress_numpy(s), values, mask), len(lzma.compress(s)) + mask_bytes) for s in streams]
+
+
+def zfp_bytes_at_40_db(grid: Any) -> float:
+    psnrs, sizes = zip(*zfp_curve(*dense(grid), range(5)), strict=True)
+    assert psnrs[0] <= 40 <= psnrs[-1], psnrs
+    return float(np.exp(np.interp(40, psnrs, np.log(sizes))))
+
+
 def peer_curves(source: Path, scratch: Path) -> dict[str, Curve]:
     values, mask = dense(vdb.readAll(str(source))[0][0])
     peak = float(np.ptp(values[mask]))
-
-    def psnr(result: Any) -> float:
-        return float(20 * np.log10(peak / max(np.sqrt(np.mean((result - values)[mask] ** 2)), 1e-30)))
-
-    mask_bytes = len(lzma.compress(np.packbits(mask).tobytes()))
-    streams = [zfpy.compress_numpy(values, tolerance=peak * 2.0**-bits) for bits in range(-1, 13)]
     peer("half", source, scratch / "half.vdb")
     nano = peer("nano", source, scratch / "a.nvdb")
     return {
-        "zfp + xz, with its mask": [
-            (psnr(zfpy.decompress_numpy(s)), len(lzma.compress(s)) + mask_bytes) for s in streams
-        ],
+        "zfp + xz, with its mask": zfp_curve(values, mask, range(-1, 13)),
         "NanoVDB Fp4, Fp8 + Blosc": [(20 * np.log10(peak / nano[at + 1]), nano[at]) for at in (0, 2)],
         "half-float VDB (or exact)": [
-            (min(psnr(values.astype(np.float16)), 90), (scratch / "half.vdb").stat().st_size)
+            (min(psnr_of(values.astype(np.float16), values, mask), 90), (scratch / "half.vdb").stat().st_size)
         ],
     }
 
@@ -83,11 +91,8 @@ def compare_sizes(name: str, axes: Any, scratch: Path, card: Scorecard) -> None:
         if psnr == 40:
             card.at_most(f"{name}: bake over OpenVDB's read and write", ratio, 5)
     curves |= peer_curves(source, scratch)
-    psnrs, sizes = zip(*curves["zfp + xz, with its mask"], strict=True)
-    zfp_bytes = float(np.exp(np.interp(40, psnrs, np.log(sizes))))
-    card.at_most(
-        f"{name}: size at 40 dB over zfp's {zfp_bytes / 1000:.0f} KB", curves["Skewfield"][2][1] / zfp_bytes, 1
-    )
+    zfp_bytes = zfp_bytes_at_40_db(vdb.readAll(str(source))[0][0])
+    card.at_least(f"{name}: zfp's {zfp_bytes / 1000:.0f} KB over ours", zfp_bytes / curves["Skewfield"][2][1], 1.3)
     for label, curve in curves.items():
         axes.semilogy([psnr for psnr, _ in curve], [size / 1000 for _, size in curve], "o-", label=label)
     axes.set(title=name, xlabel="PSNR (dB)", ylabel="file size (KB)", xlim=(25, 92))

@@ -37,12 +37,26 @@ function(skewfield_expose_folder target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${root}>)
 endfunction()
 
+# Most of a file's compile time goes on its headers, so the files of a folder are compiled as one. Their private names
+# must therefore differ.
+function(skewfield_compile_by_folder target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source NORMALIZE)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SKEWFIELD_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # skewfield_library(name SOURCES ... [PUBLIC libraries...] [PRIVATE libraries...])
 function(skewfield_library name)
   cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;PUBLIC;PRIVATE")
   add_library(${name} STATIC ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   skewfield_expose_folder(${name})
+  skewfield_compile_by_folder(${name})
   # A project that fetches this one may have no build type, and unoptimised kernels are hundreds of times slower.
   target_compile_options(${name} PRIVATE $<$<AND:$<CONFIG:>,$<COMPILE_LANGUAGE:CXX>>:-O3 -DNDEBUG>)
 endfunction()

@@ -9,7 +9,6 @@
 namespace skewfield::geometry {
 namespace {
 
-constexpr float kClearance = 2e-5F;
 /// A face is cut until its pieces are small enough not to hide a crossing, and further where its corners disagree.
 constexpr float kLargestPiece = 1.0F / 48, kSmallestPiece = 1.0F / 1024;
 /// Pieces with less area than this are judged by their centre alone.

@@ -10,7 +10,6 @@
 namespace skewfield::geometry {
 namespace {
 
-constexpr float kClearance = 2e-5F;
 constexpr size_t kPatchesPerTask = 16;
 
 /// Calls `use(point, normal, random)` at `count` points spread over a patch.

@@ -8,6 +8,9 @@
 
 namespace skewfield::geometry {
 
+/// How far off a surface a ray starts, so that it does not hit that surface.
+constexpr float kClearance = 2e-5F;
+
 /// Closest points and rays against triangles, through Embree. Queries are safe from many threads.
 class TriangleScene {
  public:

@@ -9,4 +9,8 @@ tracked '*.cpp' '*.hpp' '*.cu' '*.cuh' '*.h' '*.c' | xargs -0 clang-format --dry
 build/venv/bin/ruff format --check --quiet
 build/venv/bin/ruff check --quiet
 tracked '*.py' ':!tests' | xargs -0 build/venv/bin/mypy
-tracked '*.cpp' '*.c' | xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build --quiet 2> >(grep -v ' generated\.$' >&2)
+# Each unit that the build compiles, and then the few files that this configuration leaves out.
+{
+  sed -n 's/^ *"file": "\(.*\.c\(xx\|pp\)\?\)",\?$/\1/p' build/compile_commands.json | sort -u
+  printf '%s\n' cuda/absent.cpp tests/fuzz/fuzzer.cpp
+} | xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build --config-file=.clang-tidy --quiet 2> >(grep -v ' generated\.$' >&2)

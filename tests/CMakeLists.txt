@@ -18,6 +18,7 @@ function(skewfield_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;LIBRARIES")
   add_executable(${name} ${ARG_SOURCES})
   skewfield_expose_folder(${name})
+  skewfield_compile_by_folder(${name})
   skewfield_optimise_lightly(${name})
   target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} GTest::gmock GTest::gtest_main)
   target_compile_definitions(${name} PRIVATE SKEWFIELD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -28,6 +29,7 @@ endfunction()
 add_library(skewfield_conformance OBJECT backend/conformance.cpp backend/rays.cpp backend/tasks.cpp
   support/random_fields.cpp support/reference_field.cpp)
 skewfield_expose_folder(skewfield_conformance)
+skewfield_compile_by_folder(skewfield_conformance)
 target_link_libraries(skewfield_conformance PUBLIC skewfield_core GTest::gtest)
 
 skewfield_tests(skewfield-backend-tests SOURCES backend/cpu_test.cpp backend/reference_test.cpp cuda/card_test.cpp

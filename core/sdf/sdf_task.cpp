@@ -15,7 +15,7 @@ constexpr int kCoarsestResolution = 4;
 constexpr size_t kFirstLevels = 3, kFullLevels = 4, kMostLevels = 11;
 constexpr size_t kMostVertices = size_t{1} << 22;
 constexpr size_t kGaugePoints = 40000;
-constexpr size_t kSamplesPerTask = 1024;
+constexpr size_t kProbesPerTask = 1024;
 
 float scaleOf(Lattice lattice, size_t level) {
   return latticeScale(lattice, 3, kCoarsestResolution) * static_cast<float>(1U << level);
@@ -60,7 +60,7 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
   const auto probes = static_cast<size_t>(std::clamp(8.0 * shape_.area() * scale * scale, 1e5, 8e6));
   std::vector<Vec3f> points(probes);
   std::vector<float> errors(probes);
-  parallelRuns(probes, kSamplesPerTask, [&](size_t begin, size_t end) {
+  parallelRuns(probes, kProbesPerTask, [&](size_t begin, size_t end) {
     Random random(seed_ + level, begin);
     for (size_t at = begin; at < end; ++at) {
       points[at] =

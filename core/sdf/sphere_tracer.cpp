@@ -8,7 +8,7 @@ namespace {
 
 constexpr int kMostSteps = 400;
 /// The field is only nearly a distance, so steps stop short of it.
-constexpr float kCaution = 0.8F;
+constexpr float kStepShare = 0.8F;
 constexpr float kHitDistance = 5e-5F, kLeastShadowStep = 4e-3F, kPenumbra = 0.12F;
 
 struct Ray {
@@ -36,7 +36,7 @@ class Tracer {
     for (const Vec3d& direction : directions) rays.push_back(rayFrom(eye_, direction));
     march(rays, [](Ray& ray, float distance) {
       ray.hit = distance < kHitDistance;
-      ray.length += ray.hit ? distance : std::max(kCaution * distance, 4 * kHitDistance);
+      ray.length += ray.hit ? distance : std::max(kStepShare * distance, 4 * kHitDistance);
       return !ray.hit;
     });
     std::vector<Vec3f> points;
@@ -119,7 +119,7 @@ class Tracer {
     }
     march(rays, [](Ray& ray, float distance) {
       ray.light = std::clamp(distance / (kPenumbra * ray.length + 1e-4F), 0.0F, ray.light);
-      ray.length += std::max(kCaution * distance, kLeastShadowStep);
+      ray.length += std::max(kStepShare * distance, kLeastShadowStep);
       return ray.light > 0;
     });
     return rays;

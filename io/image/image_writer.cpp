@@ -4,7 +4,6 @@
 #include "io/image/image_file.hpp"
 
 namespace skewfield::io {
-namespace {
 
 /// The library does not report every failed write, so its output passes through here.
 class CheckedOutput final : public OIIO::Filesystem::IOFile {
@@ -20,6 +19,8 @@ class CheckedOutput final : public OIIO::Filesystem::IOFile {
  private:
   bool failed_ = false;
 };
+
+namespace {
 
 ImageFormat storedFormat(ImageFormat format, bool png) {
   format.premultiplied = !png && format.alpha;

@@ -81,7 +81,7 @@ std::string asGlb(const Mesh& mesh) {
   for (const Vec3f& colour : mesh.colours) data.put(inGamut(colour));
   const auto ifColoured = [&](const std::string& text) { return mesh.colours.empty() ? "" : text; };
   const auto list = [](const Vec3d& v) { return fmt::format("[{},{},{}]", v.x, v.y, v.z); };
-  std::string json = fmt::format(
+  std::string description = fmt::format(
       R"({{"asset":{{"version":"2.0","generator":"Skewfield"}},"scene":0,"scenes":[{{"nodes":[0]}}],)"
       R"("nodes":[{{"mesh":0,"translation":{0}}}],"meshes":[{{"primitives":[{{"attributes":{{"POSITION":0{8}}},"indices":1}}]}}],)"
       R"("accessors":[{{"bufferView":0,"componentType":5126,"type":"VEC3","count":{1},"min":{2},"max":{3}}},)"
@@ -93,15 +93,15 @@ std::string asGlb(const Mesh& mesh) {
           fmt::format(R"(,{{"bufferView":2,"componentType":5126,"type":"VEC3","count":{}}})", mesh.colours.size())),
       ifColoured(
           fmt::format(R"(,{{"buffer":0,"byteOffset":{},"byteLength":{}}})", vertexBytes + faceBytes, vertexBytes)));
-  json.resize((json.size() + 3) / 4 * 4, ' ');
+  description.resize((description.size() + 3) / 4 * 4, ' ');
 
   ByteWriter writer;
   writer.putBytes("glTF");
   writer.put(uint32_t{2});
-  writer.put(static_cast<uint32_t>(28 + json.size() + data.bytes().size()));
-  writer.put(static_cast<uint32_t>(json.size()));
+  writer.put(static_cast<uint32_t>(28 + description.size() + data.bytes().size()));
+  writer.put(static_cast<uint32_t>(description.size()));
   writer.putBytes("JSON");
-  writer.putBytes(json);
+  writer.putBytes(description);
   writer.put(static_cast<uint32_t>(data.bytes().size()));
   writer.putBytes({"BIN\0", 4});
   writer.putBytes(data.bytes());
