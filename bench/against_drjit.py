@@ -78,15 +78,13 @@ def main() -> None:
     )
     card = Scorecard()
     for case, least in (("train", 15), ("evaluate", 2.5)):
-        print(
-            f"{case}, million samples/s. Dr.Jit {dr.__version__}: grid {grid[case] / 1e6:.2f}, permutohedral {permuto[case] / 1e6:.2f}"
-        )
+        print(f"{case}, million samples/s")
+        print(f"  Dr.Jit {dr.__version__}: grid {grid[case] / 1e6:.2f}, permutohedral {permuto[case] / 1e6:.2f}")
         for prefix in ("", "avx2/"):
             if speed := ours.get(f"{prefix}{case}/reference"):
                 peak = ours[f"{prefix}fma"]
-                print(
-                    f"  {prefix}Skewfield {speed / 1e6:.2f}: {speed * MULTIPLY_ADDS[case] / peak:.0%} of {peak / 1e9:.0f} billion FMA/s"
-                )
+                share = speed * MULTIPLY_ADDS[case] / peak
+                print(f"  {prefix}Skewfield {speed / 1e6:.2f}: {share:.0%} of {peak / 1e9:.0f} billion FMA/s")
         card.at_least("  against the faster", ours[f"{case}/reference"] / max(grid[case], permuto[case]), least)
     card.at_least("training on two threads over one", ours["train/reference"] / ours["train/one_thread"], 1.7)
     card.finish()

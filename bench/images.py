@@ -58,9 +58,8 @@ def large(card: Scorecard, scratch: Path, side: int) -> None:
     fit = skewfield("fit", scratch / "large.png", "-o", scratch / "large.skf", "--steps", 1000, "--quality", "draft")
     bake = skewfield("bake", scratch / "large.skf", "-o", scratch / "large.png")
     (scratch / "large.png").unlink()
-    print(
-        f"{side} a side: {fit['psnr']:.1f} dB, {fit['steps']} steps, {fit['seconds']:.0f} s; bake {bake['seconds']:.0f} s"
-    )
+    print(f"{side} a side: {fit['psnr']:.1f} dB in {fit['bytes'] / 1e6:.0f} MB, after {fit['steps']} steps")
+    print(f"  fit {fit['seconds']:.0f} s, bake {bake['seconds']:.0f} s")
     card.at_most("  GB to fit", fit["peak_mb"] / 1000, 4)
     card.at_most("  GB to bake", bake["peak_mb"] / 1000, 4)
 

@@ -72,9 +72,7 @@ def main(scratch: Path) -> None:
         peer_seconds = write_level_set(scratch / "peer.vdb", read_obj(folder / name))
         peer_bytes = (scratch / "peer.vdb").stat().st_size
         fit = skewfield("fit", folder / name, "-o", scratch / f"{name}.skf", "--error", error)
-        print(
-            f"{name} at {error:g}: {fit['bytes'] / 1000:.0f} KB, in {fit['seconds'] / peer_seconds:.0f} times OpenVDB's time"
-        )
+        print(f"{name} at {error:g}: {fit['bytes'] / 1000:.0f} KB, in {fit['seconds'] / peer_seconds:.0f}x the time")
         card.at_least(
             f"  OpenVDB's {peer_bytes / 1000:.0f} KB over ours", peer_bytes / fit["bytes"] * fit["target_met"], 25
         )

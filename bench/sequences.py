@@ -23,9 +23,8 @@ def fire(card: Scorecard, scratch: Path) -> None:
     fit = skewfield("fit", folder, "-o", scratch / "fire.skf")
     bake = skewfield("bake", scratch / "fire.skf", "-o", scratch / "fire/#.vdb")
     peer = sum(zfp_bytes_at_40_db(grid) for path in folder.iterdir() for grid in vdb.readAll(str(path))[0])
-    print(
-        f"fire: {fit['bytes'] / 1e6:.2f} MB, zfp {peer / 1e6:.2f} MB; fit {fit['seconds']:.0f} s, bake {bake['seconds']:.1f} s"
-    )
+    print(f"fire: {fit['bytes'] / 1e6:.2f} MB, zfp {peer / 1e6:.2f} MB")
+    print(f"  fit {fit['seconds']:.0f} s, bake {bake['seconds']:.1f} s")
     card.at_least("  dB of the worst grid", worst_psnr(fit), 40)
     card.at_most("  size over zfp's", fit["bytes"] / peer, 1)
 

@@ -21,6 +21,10 @@ namespace {
 int wholeBlocks(int count) { return (count + kBlock - 1) / kBlock * kBlock; }
 
 void loadPlane(const float* plane, int count, Row& row) {
+  if (count == kTile) {
+    for (int at = 0; at < kTile; at += kLanes) store(load(plane + at), row.at + at);
+    return;
+  }
   std::copy_n(plane, count, row.at);
   std::fill(row.at + count, row.at + wholeBlocks(count), 0.0F);
 }

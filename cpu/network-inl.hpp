@@ -13,8 +13,33 @@
 HWY_BEFORE_NAMESPACE();
 namespace skewfield::cpu::HWY_NAMESPACE {
 
-/// Products are blocked four by this many vectors: 16 accumulators with 32 registers, 8 with 16.
-constexpr int kWide = kLanes == 16 ? 4 : 2;
+/// Products are blocked this many rows by this many vectors: 16 accumulators with 32 registers, 12 with 16.
+constexpr int kTall = kLanes == 16 ? 4 : 3, kWide = 4;
+
+/// Calls `use(std::integral_constant<int, Rows>, firstRow)` on blocks. A lone row would wait on its own sums, so the
+/// remainder goes in pairs if it can.
+template <typename Use>
+HWY_INLINE void forRowBlocks(int rows, Use use) {
+  int row = 0;
+  for (; row + kTall <= rows && row + kTall + 1 != rows; row += kTall) use(std::integral_constant<int, kTall>(), row);
+  for (; row + 2 <= rows; row += 2) use(std::integral_constant<int, 2>(), row);
+  if (row < rows) use(std::integral_constant<int, 1>(), row);
+}
+
+/// sums[r][v] += factors[r] * the vector at `at(v)`.
+template <int Rows, typename At>
+HWY_INLINE void addProducts(Floats (&sums)[Rows][kWide], const Floats (&factors)[Rows], At at) {
+#pragma GCC unroll 4
+  for (int v = 0; v < kWide; ++v) {
+    Floats in = load(at(v));
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+    // GCC would otherwise load it again for each row, and loads would be the limit.
+    asm("" : "+v"(in.raw));
+#endif
+#pragma GCC unroll 4
+    for (int r = 0; r < Rows; ++r) sums[r][v] = hn::MulAdd(factors[r], in, sums[r][v]);
+  }
+}
 
 /// out = matrix * in, over samples. The strides let the backward pass read the weights transposed.
 struct Product {
@@ -37,15 +62,10 @@ HWY_INLINE void multiplyRows(const Product& product, int row, int sample) {
   }
   const float* weights = product.weights + row * product.rowStride;
   for (int column = 0; column < product.columns; ++column, weights += product.columnStride) {
-    Floats in[kWide];
+    Floats factors[Rows];
 #pragma GCC unroll 4
-    for (int v = 0; v < kWide; ++v) in[v] = load(product.in[column].at + sample + v * kLanes);
-#pragma GCC unroll 4
-    for (int r = 0; r < Rows; ++r) {
-      const Floats weight = splat(weights[r * product.rowStride]);
-#pragma GCC unroll 4
-      for (int v = 0; v < kWide; ++v) sums[r][v] = hn::MulAdd(weight, in[v], sums[r][v]);
-    }
+    for (int r = 0; r < Rows; ++r) factors[r] = splat(weights[r * product.rowStride]);
+    addProducts(sums, factors, [&](int v) { return product.in[column].at + sample + v * kLanes; });
   }
 #pragma GCC unroll 4
   for (int r = 0; r < Rows; ++r) {
@@ -64,9 +84,7 @@ HWY_INLINE void multiplyRows(const Product& product, int row, int sample) {
 template <Finish Then>
 void multiply(const Product product, int count) {
   for (int sample = 0; sample < count; sample += kWide * kLanes) {
-    int row = 0;
-    for (; row + 4 <= product.rows; row += 4) multiplyRows<4, Then>(product, row, sample);
-    for (; row < product.rows; ++row) multiplyRows<1, Then>(product, row, sample);
+    forRowBlocks(product.rows, [&](auto rows, int row) HWY_ATTR { multiplyRows<rows, Then>(product, row, sample); });
   }
 }
 
@@ -93,15 +111,10 @@ HWY_INLINE void addWeightRows(const Layer& layer, int row, const Row* deltas, co
       for (Floats& sum : sums[r]) sum = hn::Zero(kFloats);
     }
     for (int sample = 0; sample < count; sample += kLanes) {
-      Floats inputs[4];
+      Floats factors[Rows];
 #pragma GCC unroll 4
-      for (int c = 0; c < 4; ++c) inputs[c] = load(in[column + c].at + sample);
-#pragma GCC unroll 4
-      for (int r = 0; r < Rows; ++r) {
-        const Floats delta = load(deltas[row + r].at + sample);
-#pragma GCC unroll 4
-        for (int c = 0; c < 4; ++c) sums[r][c] = hn::MulAdd(delta, inputs[c], sums[r][c]);
-      }
+      for (int r = 0; r < Rows; ++r) factors[r] = load(deltas[row + r].at + sample);
+      addProducts(sums, factors, [&](int c) { return in[column + c].at + sample; });
     }
 #pragma GCC unroll 4
     for (int r = 0; r < Rows; ++r) addFolded(sums[r], totals[(row + r) * perOutput + column / 4]);
@@ -109,15 +122,15 @@ HWY_INLINE void addWeightRows(const Layer& layer, int row, const Row* deltas, co
   for (int r = row; r < row + Rows; ++r) {
     float* bias = totals[(r + 1) * perOutput - 1].lanes;
     Floats sum = load(bias);
-    for (int sample = 0; sample < count; sample += kLanes) sum = sum + load(deltas[r].at + sample);
+    for (const float* at = deltas[r].at; at < deltas[r].at + count; at += 4 * kLanes)
+      sum = sum + ((load(at) + load(at + kLanes)) + (load(at + 2 * kLanes) + load(at + 3 * kLanes)));
     store(sum, bias);
   }
 }
 
 inline void addWeightGradients(const Layer layer, const Row* deltas, const Row* in, int count, LaneSum* totals) {
-  int row = 0;
-  for (; row + kWide <= layer.outputs; row += kWide) addWeightRows<kWide>(layer, row, deltas, in, count, totals);
-  for (; row < layer.outputs; ++row) addWeightRows<1>(layer, row, deltas, in, count, totals);
+  forRowBlocks(layer.outputs,
+               [&](auto rows, int row) HWY_ATTR { addWeightRows<rows>(layer, row, deltas, in, count, totals); });
 }
 
 /// From the encoding in the tile's first activations to the outputs, which it returns.

@@ -123,11 +123,13 @@ struct RayTarget {
 /// The loss of a ray is its squared error on a white ground and on a black one, averaged, plus these.
 struct RayLoss {
   float spread = 0;  ///< on light that is spread along the ray (Barron et al.'s distortion loss)
-  float viewTerms =
-      0;               ///< on their squares and on highlights, which keeps the plain colour near the mean of those seen
-  float nearness = 0;  ///< samples nearer than this learn less (Philip and Deschaintre, 2023)
+  /// On their squares and on highlights, which keeps the plain colour near the mean of those seen.
+  float viewTerms = 0;
+  float nearness = 0;     ///< samples nearer than this learn less (Philip and Deschaintre, 2023)
+  float veil = 0;         ///< on light that ends nearer than that
   float markDensity = 0;  ///< cells in which light meets this density are marked as in use
   /// A sample whose derivatives are smaller than this is learned from only now and then, and counts for more.
+  /// A GPU clips derivatives at 65,504 of these.
   float slopeUnit = 1;
 };
 
@@ -172,6 +174,8 @@ SKEWFIELD_PORTABLE void differentiate(const MediumView& medium, const Ray& ray, 
       own[1 + channel] =
           byColour[channel] * sample.weight * sample.shade.unveiled * kColourReach * flatness * sqrtf(flatness);
     }
+    const float near = sample.distance < loss.nearness ? sample.distance / loss.nearness : 1;
+    byWeight += loss.veil * (1 - near);
     if (loss.spread > 0) {
       const float depth = depthOf(sample);
       byWeight += 2 * loss.spread * (depth * (state.result.alpha - 2 * weightBehind) - moment + 2 * momentBehind);
@@ -181,7 +185,6 @@ SKEWFIELD_PORTABLE void differentiate(const MediumView& medium, const Ray& ray, 
     own[0] = kDensityGain * sample.thickness * (sample.transmittance * byWeight - lossBehind);
     lossBehind += sample.weight * byWeight;
 
-    const float near = sample.distance < loss.nearness ? sample.distance / loss.nearness : 1;
     const float scale = target.weight * near * near / loss.slopeUnit, pull = loss.viewTerms * sample.weight;
     for (const float slope : own) size += slope * slope;
     const float chance = lesser(scale * (sqrtf(size + byVeil * byVeil * (1 - sample.shade.unveiled)) + pull), 1);

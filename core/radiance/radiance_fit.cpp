@@ -15,6 +15,8 @@ constexpr double kCheckpointSeconds = 60;
 constexpr double kLastLevelAt = 0.2, kRegrowAt = 0.55, kFreezeFrom = 0.85;
 /// Real captures have few views of each point, so they need firmer priors against fog and floaters.
 constexpr RayLoss kCaptureLoss{.spread = 0.01F, .viewTerms = 1e-3F, .nearness = 1.5F, .slopeUnit = 1e-3F};
+/// At first each camera could paint its photo just in front of itself, and gathering the light would lock that in.
+constexpr float kFirstVeil = 0.03F, kLastVeil = 0.002F, kShapedAt = 0.25F;
 constexpr RayLoss kObjectLoss{.spread = 7e-4F, .viewTerms = 1e-4F, .slopeUnit = 1e-3F};
 constexpr double kAffordableSamplesPerRay = 24, kLearningShare = 0.25;
 /// What bounds the vertices of a level: the rays that can teach them, and the file.
@@ -159,6 +161,11 @@ class RadianceFit {
     const double wanted =
         std::clamp(static_cast<double>(model_.field.parameters().size()) / 32, 32768.0, 2.0 * kLargestBatch);
     rayCount_ = std::clamp<size_t>(static_cast<size_t>(wanted / samplesPerRay_), 64, kMostRays);
+    if (model_.frame.unbounded) {
+      const float shaped = std::min(1.0F, static_cast<float>(progress_.done) / kShapedAt);
+      loss_.veil = std::lerp(kFirstVeil, kLastVeil, shaped);
+      loss_.spread = shaped * kCaptureLoss.spread;
+    }
     sampler_.draw(rayCount_, progress_.steps);
     results_.resize(rayCount_);
     const size_t learned = rays_->forwardBackward({sampler_.rays(), sampler_.targets(), loss_}, results_);

@@ -78,7 +78,9 @@ def test_light_above_white_is_kept():
     run("bake", "a.skf", "-o", "out.exr")
     assert report("info", "out.exr")["depth"] == "float"
     assert report("eval", "a.skf", "out.exr")["max_error"] == 0
-    assert report("eval", "a.skf", "in.tif")["max_error"] < 0.5
+    assert report("eval", "a.skf", "in.tif")["psnr"] >= 40
+    run("fit", "in.tif", "-o", "a.skf", "--max-error", 0.1, *QUICK)
+    assert report("eval", "a.skf", "in.tif")["max_error"] <= 0.1
     source[7, 9] = np.nan
     Image.fromarray(source).save("in.tif")
     assert "9, 7" in run("fit", "in.tif", "-o", "b.skf", code=1).stderr

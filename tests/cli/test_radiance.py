@@ -25,6 +25,8 @@ def make_scene(folder, fisheye=False, background=False, mode="RGBA", scale=1):
     frames = []
     for view in range(24):
         height, turn = 0.9 - 1.8 * (view + 0.5) / 24, 2.4 * view
+        if background:  # a walk round the ball, so that other photos see what is behind it
+            height, turn = 0.2 + 0.1 * (view % 3), 2 * np.pi * view / 24
         back = np.array([np.cos(turn) * np.sqrt(1 - height**2), np.sin(turn) * np.sqrt(1 - height**2), height])
         right = np.cross([0, 0, 1], back) / np.sqrt(1 - height**2)
         axes = np.stack([right, np.cross(back, right), back], 1)
@@ -33,6 +35,9 @@ def make_scene(folder, fisheye=False, background=False, mode="RGBA", scale=1):
         gap = RADIUS**2 - 100 + along**2
         normals = (10 * back + rays * (along - np.sqrt(np.abs(gap)))[..., None]) / RADIUS
         colour = np.where(gap[..., None] > 0, colour_of(normals), 0.5 - 0.3 * rays)
+        if background:  # without a pattern, nothing would tell how far off a surface is
+            places = np.where(gap[..., None] > 0, 4 * normals, 9 * rays)
+            colour = 0.7 * colour + 0.15 + 0.15 * np.sin(places + 2 * np.sin(places[..., ::-1]))
         pixels = np.dstack([colour, (gap > 0) | background])
         Image.fromarray(np.uint8(pixels * 255 + 0.5)).convert(mode).save(folder / f"{view}.png")
         matrix = np.column_stack([axes, CENTRE + 10 * back]).tolist()
@@ -98,11 +103,14 @@ def test_a_turntable_goes_round(ball):
 
 @pytest.mark.parametrize(
     ("scene", "flags"),
-    [({"fisheye": True, "scale": 2}, ()), ({"background": True, "mode": "L"}, ("--max-size", "30K"))],
+    [
+        ({"fisheye": True, "scale": 2}, STEPS),
+        ({"background": True, "mode": "L"}, ("--steps", 300, "--max-size", "30K")),
+    ],
     ids=["resized fisheye", "grey with a background"],
 )
 def test_other_captures_fit(scene, flags):
-    fitted = report("fit", make_scene(Path("scene"), **scene), "-o", "a.skf", "--holdout", 12, *STEPS, *flags)
+    fitted = report("fit", make_scene(Path("scene"), **scene), "-o", "a.skf", "--holdout", 12, *flags)
     assert fitted["psnr"] > 24
     assert fitted["target_met"]
     assert report("info", "a.skf")["background"] == ("background" in scene)

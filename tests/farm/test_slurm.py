@@ -96,8 +96,6 @@ def test_an_array_with_a_killed_and_requeued_task_merges_to_the_same_bytes(slurm
     parts = Path("it's $a/a b.skf.parts")
     wait_for(lambda: any(parts.glob("2.skf.unfinished/[0-9]*.part")), slurm)
     subprocess.run(["scontrol", "requeue", f"{array}_2"], check=True)
-    wait_for(lambda: output("squeue", "-h", "-o", "%t", "-j", f"{array}_2") in ("PD", "R"), slurm)
-    output("scontrol", "update", f"JobId={array}_2", "StartTime=now")
     wait_for(lambda: not output("squeue", "-h"), slurm)
 
     assert "finished by an earlier run" in (parts / "fit-2.log").read_text()

@@ -10,7 +10,6 @@ from .linking import link
 from .runner.cache import Baked
 
 PLACE_KEY = "blender_object"
-FLIP_NAME = "Skewfield Flip Faces"
 
 
 def new_object(name: str, data: bpy.types.ID | None) -> bpy.types.Object:
@@ -32,31 +31,12 @@ def read_mesh(baked: Baked) -> bpy.types.Mesh:
     return mesh
 
 
-def face_flipper() -> bpy.types.NodeTree:
-    if tree := bpy.data.node_groups.get(FLIP_NAME):
-        return tree
-    tree = bpy.data.node_groups.new(FLIP_NAME, "GeometryNodeTree")
-    if bpy.app.version >= (4, 0):
-        for side in ("INPUT", "OUTPUT"):
-            tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
-    else:
-        for sockets in (tree.inputs, tree.outputs):
-            sockets.new("NodeSocketGeometry", "Geometry")
-    first, flip, last = map(tree.nodes.new, ("NodeGroupInput", "GeometryNodeFlipFaces", "NodeGroupOutput"))
-    first.location, last.location = (-220, 0), (220, 0)
-    tree.links.new(first.outputs[0], flip.inputs[0])
-    tree.links.new(flip.outputs[0], last.inputs[0])
-    return tree
-
-
 def add_surface(volume: bpy.types.Object, grid: str) -> None:
     """Renderers take every volume for fog, so a child meshes the level set."""
     surface = new_object(f"{volume.name} surface", bpy.data.meshes.new(volume.name))
     surface.parent = volume
     mesher = surface.modifiers.new("Surface", "VOLUME_TO_MESH")
     mesher.object, mesher.grid_name, mesher.threshold, mesher.use_smooth_shade = volume, grid, 0, True
-    # The mesher expects high values inside.
-    surface.modifiers.new("Outward", "NODES").node_group = face_flipper()
 
 
 def stored_place(baked: Baked) -> tuple[Matrix, int]:
@@ -84,7 +64,7 @@ def volume_object(name: str, baked: Baked) -> bpy.types.Object:
     if baked.report["kind"] == "radiance":
         made.data.materials.append(materials.radiance_material(name))
         return made
-    grids = baked.report["grids"]
+    grids = [{"name": "surface", "class": "level set"}] if baked.report["kind"] == "sdf" else baked.report["grids"]
     for grid in grids:
         if grid["class"] == "level set":
             add_surface(made, grid["name"])
