@@ -69,9 +69,8 @@ void encode(benchmark::State& state, Lattice lattice, int dims) {
   const std::vector<float> points = randomPoints(dims);
   const cpu::Kernels& kernels = cpu::bestKernels();
   while (state.KeepRunning()) {
-    parallelRuns(kSamples, kBatch, [&](size_t begin, size_t end) {
-      for (size_t first = begin; first < end; first += cpu::kTile)
-        kernels.encode(field, &points[first * dims], cpu::kTile);
+    parallelRuns(kSamples, cpu::kLongestRun, [&](size_t begin, size_t end) {
+      kernels.encode(field, {}, &points[begin * dims], static_cast<int>(end - begin));
     });
   }
 }

@@ -12,11 +12,15 @@
 namespace skewfield::cpu {
 namespace {
 
-constexpr size_t kPointsPerTask = size_t{16} * kTile;
+constexpr size_t kFewestTilesPerTask = 16;
 constexpr size_t kParametersPerTask = 16384;
 constexpr size_t kPartsPerThread = 4;
 
-size_t tilesFor(size_t samples) { return (samples + kTile - 1) / kTile; }
+/// As long as leaves every thread some tasks.
+size_t runLength(size_t samples) {
+  const size_t tiles = tilesFor(samples) / (kPartsPerThread * threadCount());
+  return std::min<size_t>(kTile * std::max(tiles, kFewestTilesPerTask), kLongestRun);
+}
 
 class CpuEvaluator final : public Evaluator {
  public:
@@ -24,21 +28,21 @@ class CpuEvaluator final : public Evaluator {
 
   void evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const override {
     const size_t dims = field_.dims(), outputs = field_.outputs();
-    parallelRuns(points.size() / dims, kPointsPerTask, [&](size_t begin, size_t end) {
-      for (size_t first = begin; first < end; first += kTile) {
-        kernels_.evaluate(field_, &points[first * dims], static_cast<int>(std::min<size_t>(kTile, end - first)),
-                          &values[first * outputs], gradients.empty() ? nullptr : &gradients[first * dims]);
-      }
+    parallelRuns(points.size() / dims, runLength(points.size() / dims), [&](size_t begin, size_t end) {
+      kernels_.evaluate(field_, keyed_, &points[begin * dims], static_cast<int>(end - begin), &values[begin * outputs],
+                        gradients.empty() ? nullptr : &gradients[begin * dims]);
     });
   }
 
  private:
   const Kernels& kernels_;
   const Field& field_;
+  std::vector<KeyedTable> keyed_ = keyedTables(field_);
 };
 
-/// A step has two passes. The first splits the samples among threads and keeps each feature's derivative. The
-/// second splits the levels, so one thread owns each gradient table: no atomics, and no table per thread.
+/// A step has three passes. The first encodes a level at a time, and the second splits the samples among threads to
+/// find each feature's derivative. The third splits the levels, so one thread owns each gradient table: no atomics,
+/// and no table per thread. A level keeps to one thread, since moving its tables between cores is slow.
 class CpuTrainer final : public Trainer {
  public:
   CpuTrainer(const Kernels& kernels, const Field& field, size_t largestBatch)
@@ -47,56 +51,60 @@ class CpuTrainer final : public Trainer {
         gradients_(field.parameters().size()),
         momenta_(gradients_.size()),
         variances_(gradients_.size()),
-        featureDeltas_(tilesFor(largestBatch) * field.encodingWidth()) {
+        features_(tilesFor(largestBatch) * field.encodingWidth()) {
     size_t laneSums = 0;
     for (const Layer& layer : field.layers()) laneSums += laneSumsPerOutput(layer) * layer.outputs;
     parts_.assign(std::min(tilesFor(largestBatch), kPartsPerThread * threadCount()),
                   {std::vector<LaneSum>(laneSums), std::vector<float>(field.groups()[0].count)});
-    for (size_t group = 0; group < field.groups().size(); ++group) {
-      const auto [offset, count] = field.groups()[group];
-      for (size_t done = 0; done < count; done += kParametersPerTask) {
-        updateTasks_.push_back({group, offset + done, std::min(kParametersPerTask, count - done)});
-      }
+    for (const Group& group : field.groups()) {
+      encodeTasks_.push_back(encodeTasks_.empty() ? 0 : parts_.size());
+      updateTasks_.push_back((group.count + kParametersPerTask - 1) / kParametersPerTask);
     }
+    scatterTasks_.assign(field.groups().size(), 1);
   }
 
   void forwardBackward(const Batch& batch) override {
-    const auto& pool = dynamic_cast<const CpuPool&>(*batch.pool);
+    const SampleRun samples = dynamic_cast<const CpuPool&>(*batch.pool).samples(batch);
     const size_t tiles = tilesFor(batch.count), width = field_.encodingWidth();
-    if (tiles * width > featureDeltas_.size()) throw Error("the batch is larger than the trainer was made for");
+    if (tiles * width > features_.size()) throw Error("the batch is larger than the trainer was made for");
+    const auto share = [&](size_t part, size_t parts) {
+      const size_t first = tiles * part / parts, end = tiles * (part + 1) / parts;
+      return std::pair(samples.part(static_cast<int>(first * kTile), static_cast<int>((end - first) * kTile)),
+                       features_.data() + first * width);
+    };
 
+    const auto encode = [&](size_t group, size_t part) {
+      const auto [own, features] = share(part, parts_.size());
+      kernels_.encodeLevel(field_, group - 1, own, features);
+    };
     const std::optional<float> tolerance = batch.slopeUnit > 0 ? std::nullopt : std::optional(batch.tolerance);
     const float scale = batch.slopeUnit > 0 ? batch.slopeUnit : 1 / static_cast<float>(batch.count);
     const auto differentiate = [&](size_t part) {
-      for (size_t tile = tiles * part / parts_.size(); tile < tiles * (part + 1) / parts_.size(); ++tile) {
-        kernels_.forwardBackward(field_, pool.tile(batch, tile), tolerance, scale, parts_[part].lanes.data(),
-                                 &featureDeltas_[tile * width]);
-      }
+      const auto [own, features] = share(part, parts_.size());
+      kernels_.forwardBackward(field_, own, tolerance, scale, parts_[part].lanes.data(), features);
       sumLanes(parts_[part]);
     };
-    const auto accumulate = [&](size_t task) {
-      // Finest first: they take longest.
-      if (task == field_.levels().size()) return sumParts();
-      const size_t level = field_.levels().size() - 1 - task, feature = field_.firstFeature(level);
-      for (size_t tile = 0; tile < tiles; ++tile) {
-        kernels_.scatter(field_, level, pool.tile(batch, tile), &featureDeltas_[tile * width + feature],
-                         &gradients_[field_.tableOffset(level)]);
-      }
+    const auto accumulate = [&](size_t group, size_t /*task*/) {
+      if (group == 0) return sumParts();
+      kernels_.scatter(field_, group - 1, samples, features_.data(), &gradients_[field_.groups()[group].offset]);
     };
     // Passed by reference, so that std::function does not allocate.
+    parallelShares(encodeTasks_, std::cref(encode));
     parallelFor(parts_.size(), std::cref(differentiate));
-    parallelFor(field_.groups().size(), std::cref(accumulate));
+    parallelShares(scatterTasks_, std::cref(accumulate));
   }
 
   void update(std::span<const GroupUpdate> groups) override {
     const MomentScales scales = MomentScales::afterSteps(++steps_);
-    const auto apply = [&](size_t task) {
-      const auto [group, at, count] = updateTasks_[task];
+    const auto apply = [&](size_t group, size_t task) {
+      const Group& whole = field_.groups()[group];
+      const size_t at = whole.offset + task * kParametersPerTask;
+      const size_t count = std::min(kParametersPerTask, whole.offset + whole.count - at);
       kernels_.update(groups[group], scales,
                       {&field_.parameters()[at], &gradients_[at], &momenta_[at], &variances_[at],
                        static_cast<uint32_t>(at), count});
     };
-    parallelFor(updateTasks_.size(), std::cref(apply));
+    parallelShares(updateTasks_, std::cref(apply));
   }
 
   const Field& field() const { return field_; }
@@ -110,9 +118,6 @@ class CpuTrainer final : public Trainer {
   struct Part {
     std::vector<LaneSum> lanes;
     std::vector<float> gradient;
-  };
-  struct UpdateTask {
-    size_t group, offset, count;
   };
 
   void sumLanes(Part& part) const {
@@ -140,9 +145,9 @@ class CpuTrainer final : public Trainer {
   const Kernels& kernels_;
   Field field_;
   std::vector<float> gradients_, momenta_, variances_;
-  std::vector<Row> featureDeltas_;
+  std::vector<Row> features_;
   std::vector<Part> parts_;
-  std::vector<UpdateTask> updateTasks_;
+  std::vector<size_t> encodeTasks_, scatterTasks_, updateTasks_;  ///< for each group
   int steps_ = 0;
 };
 

@@ -19,45 +19,74 @@
 HWY_BEFORE_NAMESPACE();
 namespace skewfield::cpu::HWY_NAMESPACE {
 
-/// One level applied to one block of samples at a time.
+/// One level applied to a tile, a block of samples at a time.
 class LevelBlocks {
  public:
-  LevelBlocks(const Field& field, const LatticeKernels& lattice, size_t level, Tile& tile)
-      : lattice_(lattice),
+  LevelBlocks(const Field& field, size_t level, Tile& tile)
+      : lattice_(field),
         level_(field.levels()[level]),
         finder_(level_.finder()),
         table_(field.values(level + 1).data()),
-        entries_(lattice.vertices * kBlock),
-        tile_(tile),
+        entries_(lattice_.vertices * kBlock),
         cells_(tile.cells) {}
 
-  void encode(int first, Row* features) {
-    findSlots(first);
-    if (level_.features == 1) return blend<1>(first, features);
-    level_.features == 2 ? blend<2>(first, features) : blend<4>(first, features);
-  }
-
-  void addPositionGradients(int first, const Row* deltas) {
-    findSlots(first);
-    for (int feature = 0; feature < level_.features; ++feature) {
-      gather<1>(feature);
-      for (int entry = 0; entry < entries_; entry += kLanes) {
-        store(load(cells_.values + entry) * load(deltas[feature].at + first + entry % kBlock), cells_.values + entry);
-      }
-      lattice_.addSlopes(tile_.positions, first, level_.scale, cells_.values, tile_.positionGradients);
+  void encode(Positions positions, int count, Row* features) {
+    for (int first = 0; first < count; first += kBlock) {
+      findSlots(positions, first);
+      withWidth([&](auto width) HWY_ATTR { blend<width>(first, features); });
     }
   }
 
-  void scatter(int first, const Row* deltas, float* gradients) {
-    findSlots(first);
-    if (level_.features == 1) return addWeighted<1>(first, deltas, gradients);
-    level_.features == 2 ? addWeighted<2>(first, deltas, gradients) : addWeighted<4>(first, deltas, gradients);
+  /// The same, from the level's KeyedTable.
+  void encodeKeyed(const uint32_t* table, Positions positions, int count, Row& feature) {
+    const int entries = entries_;
+    BlockCells& cells = cells_;
+    for (int first = 0; first < count; first += kBlock) {
+      lattice_.locate(positions, first, level_.scale, cells);
+      findTriedSlots<1>(finder_);
+      copyEach<2>(table, cells.tried, cells.loaded);
+      for (int lane = 0; lane < kBlock; lane += kLanes) {
+        Floats sum = hn::Zero(kFloats);
+        for (int entry = lane; entry < entries; entry += kBlock) {
+          Words key, value;
+          hn::LoadInterleaved2(kWords, cells.loaded + 2 * entry, key, value);
+          value = hn::IfThenElseZero(key == hn::Load(kWords, cells.slots + entry), value);
+          sum = hn::MulAdd(hn::BitCast(kFloats, value), load(cells.weights + entry), sum);
+        }
+        store(sum, feature.at + first + lane);
+      }
+    }
+  }
+
+  void addPositionGradients(Positions positions, int count, const Row* deltas, Row* gradients) {
+    for (int first = 0; first < count; first += kBlock) {
+      findSlots(positions, first);
+      for (int feature = 0; feature < level_.features; ++feature) {
+        gather<1>(feature);
+        for (int entry = 0; entry < entries_; entry += kLanes)
+          store(load(cells_.values + entry) * load(deltas[feature].at + first + entry % kBlock), cells_.values + entry);
+        lattice_.addSlopes(positions, first, level_.scale, cells_.values, gradients);
+      }
+    }
+  }
+
+  void scatter(Positions positions, int count, const Row* deltas, float* gradients) {
+    for (int first = 0; first < count; first += kBlock) {
+      findSlots(positions, first);
+      withWidth([&](auto width) HWY_ATTR { addWeighted<width>(first, deltas, gradients); });
+    }
   }
 
  private:
+  template <typename Use>
+  HWY_INLINE void withWidth(Use use) const {
+    if (level_.features == 1) return use(std::integral_constant<int, 1>());
+    level_.features == 2 ? use(std::integral_constant<int, 2>()) : use(std::integral_constant<int, 4>());
+  }
+
   /// Leaves each vertex's offset into the table in `cells_.slots`.
-  void findSlots(int first) {
-    lattice_.locate(tile_.positions, first, level_.scale, cells_);
+  void findSlots(Positions positions, int first) {
+    lattice_.locate(positions, first, level_.scale, cells_);
     const SlotFinder finder = finder_;
     const int entries = entries_, featureBits = level_.features / 2;
     uint32_t* slots = cells_.slots;
@@ -73,22 +102,28 @@ class LevelBlocks {
     }
   }
 
-  /// SlotFinder::sparse in passes, so that only its two loads are scalar and their cache misses overlap.
-  void findSparseSlots(const SlotFinder finder, int featureBits) {
+  /// Leaves in `cells_.tried` the slot that each key has if it is present, shifted left.
+  template <int Shift>
+  HWY_INLINE void findTriedSlots(const SlotFinder finder) {
     const int entries = entries_;
     uint32_t* HWY_RESTRICT keys = cells_.slots;
     uint32_t* HWY_RESTRICT tried = cells_.tried;
     uint32_t* HWY_RESTRICT loaded = cells_.loaded;
-    for (int entry = 0; entry < entries; entry += kLanes) {
-      hn::Store(hn::ShiftRightSame(hn::Load(kWords, keys + entry), static_cast<int>(finder.shift)), kWords,
-                tried + entry);
-    }
-    copyEach<1>(finder.pilots, tried, loaded);
+    copyEach<1>(finder.pilots, keys, loaded, finder.shift);
     for (int entry = 0; entry < entries; entry += kLanes) {
       const Words mixed =
           (hn::Load(kWords, keys + entry) ^ hn::Load(kWords, loaded + entry)) * hn::Set(kWords, kKeyMixer);
-      hn::Store(upperProduct(mixed, hn::Set(kWords, finder.slots)), kWords, tried + entry);
+      hn::Store(hn::ShiftLeft<Shift>(upperProduct(mixed, hn::Set(kWords, finder.slots))), kWords, tried + entry);
     }
+  }
+
+  /// SlotFinder::sparse in passes, so that only its two loads are scalar and their cache misses overlap.
+  void findSparseSlots(const SlotFinder finder, int featureBits) {
+    findTriedSlots<0>(finder);
+    const int entries = entries_;
+    uint32_t* HWY_RESTRICT keys = cells_.slots;
+    uint32_t* HWY_RESTRICT tried = cells_.tried;
+    uint32_t* HWY_RESTRICT loaded = cells_.loaded;
     copyEach<1>(finder.keys, tried, loaded);
     const Words spares = hn::Iota(kWords, finder.slots);
     for (int entry = 0; entry < entries; entry += kLanes) {
@@ -110,14 +145,40 @@ class LevelBlocks {
 #endif
   }
 
+  /// Copies `Width` numbers from each offset, shifted right. Memory operations are the limit, so it reads offsets in
+  /// pairs and writes 16 bytes at a time.
   template <int Width, typename T>
-  HWY_INLINE void copyEach(const T* HWY_RESTRICT table, const uint32_t* HWY_RESTRICT offsets,
-                           T* HWY_RESTRICT to) const {
+  HWY_INLINE void copyEach(const T* HWY_RESTRICT table, const uint32_t* HWY_RESTRICT offsets, T* HWY_RESTRICT to,
+                           uint32_t shift = 0) const {
+    using Fours = uint32_t __attribute__((vector_size(16)));
+    using Twos = double __attribute__((vector_size(16)));
     for (const uint32_t* end = offsets + entries_; offsets < end; offsets += 16, to += 16 * Width) {
-#pragma GCC unroll 16
-      for (int entry = 0; entry < 16; ++entry)
-        std::memcpy(to + entry * Width, table + offsets[entry], Width * sizeof(T));
+#pragma GCC unroll 4
+      for (int entry = 0; entry < 16; entry += 4) {
+        const auto first = read<uint64_t>(offsets + entry), second = read<uint64_t>(offsets + entry + 2);
+        const T *a = table + (static_cast<uint32_t>(first) >> shift), *b = table + (first >> (32 + shift));
+        const T *c = table + (static_cast<uint32_t>(second) >> shift), *d = table + (second >> (32 + shift));
+        if constexpr (Width == 1) {
+          write(to + entry, Fours{read<uint32_t>(a), read<uint32_t>(b), read<uint32_t>(c), read<uint32_t>(d)});
+        } else if constexpr (Width == 2) {
+          write(to + 2 * entry, Twos{read<double>(a), read<double>(b)}, Twos{read<double>(c), read<double>(d)});
+        } else {
+          write(to + 4 * entry, read<Fours>(a), read<Fours>(b), read<Fours>(c), read<Fours>(d));
+        }
+      }
     }
+  }
+
+  template <typename T>
+  static HWY_INLINE T read(const void* from) {
+    T value;
+    std::memcpy(&value, from, sizeof value);
+    return value;
+  }
+
+  template <typename T, typename... Parts>
+  static HWY_INLINE void write(T* to, Parts... parts) {
+    ((std::memcpy(to, &parts, sizeof parts), to += sizeof parts / sizeof(T)), ...);
   }
 
   template <int Width>
@@ -168,48 +229,28 @@ class LevelBlocks {
       }
     }
     const hn::CappedTag<float, Width> part;
+    for (int entry = 0; entry < entries; entry += 8) {
+      // Read ahead: where a load may not pass a store of unknown address, each would wait for the one before.
+      size_t slots[8];
 #pragma GCC unroll 8
-    for (int entry = 0; entry < entries; ++entry) {
-      for (size_t at = 0; at < Width; at += hn::Lanes(part)) {
-        float* sum = gradients + cells.slots[entry] + at;
-        hn::StoreU(hn::LoadU(part, sum) + hn::LoadU(part, cells.values + Width * entry + at), part, sum);
+      for (int next = 0; next < 8; ++next) slots[next] = cells.slots[entry + next];
+#pragma GCC unroll 8
+      for (int next = 0; next < 8; ++next) {
+        for (size_t at = 0; at < Width; at += hn::Lanes(part)) {
+          float* sum = gradients + slots[next] + at;
+          hn::StoreU(hn::LoadU(part, sum) + hn::LoadU(part, cells.values + Width * (entry + next) + at), part, sum);
+        }
       }
     }
   }
 
-  const LatticeKernels& lattice_;
+  LatticeKernels lattice_;
   const Level& level_;
   SlotFinder finder_;
   const float* table_;
   int entries_;
-  Tile& tile_;
   BlockCells& cells_;
 };
-
-/// Calls `use(level, firstSample, firstFeature)` for every level and every block of the tile's `count` samples.
-template <typename Use>
-HWY_INLINE void forLevelBlocks(const Field& field, int count, Tile& tile, Use use) {
-  const LatticeKernels lattice(field);
-  int feature = 0;
-  for (size_t level = 0; level < field.levels().size(); ++level) {
-    LevelBlocks blocks(field, lattice, level, tile);
-    for (int first = 0; first < count; first += kBlock) use(blocks, first, feature);
-    feature += field.levels()[level].features;
-  }
-}
-
-inline void encodeTile(const Field& field, int count, Tile& tile) {
-  forLevelBlocks(field, count, tile, [&](LevelBlocks& level, int first, int feature) HWY_ATTR {
-    level.encode(first, tile.activations[0] + feature);
-  });
-}
-
-inline void findPositionGradients(const Field& field, int count, const Row* featureDeltas, Tile& tile) {
-  std::fill_n(tile.positionGradients, field.dims(), Row{});
-  forLevelBlocks(field, count, tile, [&](LevelBlocks& level, int first, int feature) HWY_ATTR {
-    level.addPositionGradients(first, featureDeltas + feature);
-  });
-}
 
 }  // namespace skewfield::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

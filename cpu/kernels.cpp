@@ -29,9 +29,23 @@ void loadPlane(const float* plane, int count, Row& row) {
   std::fill(row.at + count, row.at + wholeBlocks(count), 0.0F);
 }
 
-void loadPositions(const SampleRun& samples, Tile& tile) {
+/// Straight from the pool, unless the last block needs padding.
+Positions positionsOf(const SampleRun& samples, Tile& tile) {
+  if (samples.count % kBlock == 0) return {samples.first, samples.stride};
   for (int axis = 0; axis < samples.layout.dims; ++axis)
     loadPlane(samples.plane(axis), samples.count, tile.positions[axis]);
+  return {tile.positions[0].at};
+}
+
+/// A level's rows lie too far from those of the next tile for the processor to foresee them.
+HWY_INLINE void prefetchRows(const Row* rows, int count) {
+  for (const Row* row = rows; row < rows + count; ++row) {
+    for (int at = 0; at < kTile; at += kMaxLanes) __builtin_prefetch(row->at + at, 0, 2);
+  }
+}
+
+void copyRows(const Row* from, int count, Row* to) {
+  for (int row = 0; row < count; ++row) loadPlane(from[row].at, kTile, to[row]);
 }
 
 void interleave(const Row* rows, int width, int count, float* to) {
@@ -40,29 +54,62 @@ void interleave(const Row* rows, int width, int count, float* to) {
   }
 }
 
-void encode(const Field& field, const float* points, int count) {
+/// Leaves the positions and features in the thread's run.
+void encode(const Field& field, std::span<const KeyedTable> keyed, const float* points, int count) {
   Tile& tile = threadTile();
-  const int dims = field.dims();
-  for (int axis = 0; axis < dims; ++axis) {
-    float* row = tile.positions[axis].at;
-    for (int sample = 0; sample < count; ++sample) row[sample] = points[sample * dims + axis];
-    std::fill(row + count, row + wholeBlocks(count), 0.0F);
+  const int dims = field.dims(), rows = dims + field.encodingWidth();
+  tile.run.resize(std::max(tile.run.size(), tilesFor(count) * rows));
+  const auto forTiles = [&](auto use) HWY_ATTR {
+    for (int first = 0; first < count; first += kTile)
+      use(first, std::min(kTile, count - first), tile.run.data() + first / kTile * rows);
+  };
+  forTiles([&](int first, int samples, Row* own) {
+    for (int axis = 0; axis < dims; ++axis) {
+      for (int sample = 0; sample < samples; ++sample) own[axis].at[sample] = points[(first + sample) * dims + axis];
+      std::fill(own[axis].at + samples, own[axis].at + wholeBlocks(samples), 0.0F);
+    }
+  });
+  int row = dims;
+  for (size_t level = 0; level < field.levels().size(); row += field.levels()[level++].features) {
+    LevelBlocks blocks(field, level, tile);
+    forTiles([&](int first, int samples, Row* own) HWY_ATTR {
+      if (first + kTile < count) {
+        prefetchRows(own + rows, dims);
+        prefetchRows(own + rows + row, field.levels()[level].features);
+      }
+      if (keyed.empty() || keyed[level].empty()) return blocks.encode({own->at}, samples, own + row);
+      blocks.encodeKeyed(keyed[level].data(), {own->at}, samples, own[row]);
+    });
   }
-  encodeTile(field, wholeBlocks(count), tile);
 }
 
-void evaluate(const Field& field, const float* points, int count, float* values, float* gradients) {
-  Tile& tile = threadTile();
-  const int padded = wholeBlocks(count);
-  encode(field, points, count);
-  Row* outputs = forwardNetwork(field, padded, tile);
-  interleave(outputs, field.outputs(), count, values);
-  if (gradients == nullptr) return;
+/// Of the first output, after a forward pass.
+void findPositionGradients(const Field& field, Positions positions, int padded, Row* outputs, Tile& tile) {
   for (int output = 0; output < field.outputs(); ++output)
     std::fill_n(outputs[output].at, padded, output == 0 ? 1.0F : 0.0F);
   backwardNetwork(field, padded, tile, nullptr, tile.deltas[0]);
-  findPositionGradients(field, padded, tile.deltas[0], tile);
-  interleave(tile.positionGradients, field.dims(), count, gradients);
+  std::fill_n(tile.positionGradients, field.dims(), Row{});
+  for (size_t level = 0; level < field.levels().size(); ++level) {
+    LevelBlocks(field, level, tile)
+        .addPositionGradients(positions, padded, tile.deltas[0] + field.firstFeature(level), tile.positionGradients);
+  }
+}
+
+void evaluate(const Field& field, std::span<const KeyedTable> keyed, const float* points, int count, float* values,
+              float* gradients) {
+  encode(field, keyed, points, count);
+  Tile& tile = threadTile();
+  const int dims = field.dims();
+  const Row* own = tile.run.data();
+  for (int first = 0; first < count; first += kTile, own += dims + field.encodingWidth()) {
+    const int samples = std::min(kTile, count - first);
+    copyRows(own + dims, field.encodingWidth(), tile.activations[0]);
+    Row* outputs = forwardNetwork(field, wholeBlocks(samples), tile);
+    interleave(outputs, field.outputs(), samples, values + first * field.outputs());
+    if (gradients == nullptr) continue;
+    findPositionGradients(field, {own->at}, wholeBlocks(samples), outputs, tile);
+    interleave(tile.positionGradients, dims, samples, gradients + first * dims);
+  }
 }
 
 /// Replaces the outputs with lossSlope. Padding samples have no weight.
@@ -86,22 +133,40 @@ void differentiateLoss(const SampleRun& samples, std::optional<float> tolerance,
   }
 }
 
-void forwardBackward(const Field& field, const SampleRun& samples, std::optional<float> tolerance, float lossScale,
-                     LaneSum* network, Row* featureDeltas) {
+/// Calls `use(blocks, positions, count, rows)` on each tile, with the level's own rows of `features`.
+template <typename Use>
+HWY_INLINE void forLevelTiles(const Field& field, size_t level, const SampleRun& samples, Row* features, Use use) {
   Tile& tile = threadTile();
-  const int padded = wholeBlocks(samples.count);
-  loadPositions(samples, tile);
-  encodeTile(field, padded, tile);
-  differentiateLoss(samples, tolerance, lossScale, forwardNetwork(field, padded, tile));
-  backwardNetwork(field, padded, tile, network, featureDeltas);
+  LevelBlocks blocks(field, level, tile);
+  Row* rows = features + field.firstFeature(level);
+  for (int first = 0; first < samples.count; first += kTile, rows += field.encodingWidth()) {
+    if (first + kTile < samples.count) prefetchRows(rows + field.encodingWidth(), field.levels()[level].features);
+    const SampleRun own = samples.part(first, kTile);
+    use(blocks, positionsOf(own, tile), own.count, rows);
+  }
 }
 
-void scatter(const Field& field, size_t level, const SampleRun& samples, const Row* featureDeltas, float* gradients) {
+void encodeLevel(const Field& field, size_t level, const SampleRun& samples, Row* features) {
+  forLevelTiles(field, level, samples, features,
+                [](LevelBlocks& blocks, Positions positions, int count, Row* rows)
+                    HWY_ATTR { blocks.encode(positions, count, rows); });
+}
+
+void forwardBackward(const Field& field, const SampleRun& samples, std::optional<float> tolerance, float lossScale,
+                     LaneSum* network, Row* features) {
   Tile& tile = threadTile();
-  loadPositions(samples, tile);
-  const LatticeKernels lattice(field);
-  LevelBlocks blocks(field, lattice, level, tile);
-  for (int first = 0; first < samples.count; first += kBlock) blocks.scatter(first, featureDeltas, gradients);
+  for (int first = 0; first < samples.count; first += kTile, features += field.encodingWidth()) {
+    const SampleRun own = samples.part(first, kTile);
+    copyRows(features, field.encodingWidth(), tile.activations[0]);
+    differentiateLoss(own, tolerance, lossScale, forwardNetwork(field, wholeBlocks(own.count), tile));
+    backwardNetwork(field, wholeBlocks(own.count), tile, network, features);
+  }
+}
+
+void scatter(const Field& field, size_t level, const SampleRun& samples, Row* features, float* gradients) {
+  forLevelTiles(field, level, samples, features,
+                [&](LevelBlocks& blocks, Positions positions, int count, const Row* rows)
+                    HWY_ATTR { blocks.scatter(positions, count, rows, gradients); });
 }
 
 /// updateParameter on whole vectors, and as it stands on the remainder.
@@ -144,7 +209,8 @@ void update(const GroupUpdate& settings, MomentScales scales, const OptimiserRun
 }  // namespace
 
 const Kernels* targetKernels() {
-  static const Kernels kernels{hwy::TargetName(HWY_TARGET), evaluate, encode, forwardBackward, scatter, update};
+  static const Kernels kernels{
+      hwy::TargetName(HWY_TARGET), evaluate, encode, encodeLevel, forwardBackward, scatter, update};
   return &kernels;
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "core/field/optimiser.hpp"
 #include "core/field/samples.hpp"
+#include "cpu/keyed_tables.hpp"
 #include "cpu/tile.hpp"
 
 namespace skewfield::cpu {
@@ -16,6 +18,7 @@ struct SampleRun {
   int count = 0;
 
   const float* plane(int plane) const { return first + plane * stride; }
+  SampleRun part(int from, int most) const { return {layout, first + from, stride, std::min(most, count - from)}; }
 };
 
 /// A group's four arrays, and the index of its first parameter in the field.
@@ -25,19 +28,22 @@ struct OptimiserRun {
   size_t count;
 };
 
-/// The SIMD code for one instruction set. Each call but `update` takes at most one tile of samples.
+/// The SIMD code for one instruction set. `features` has the rows of the whole encoding for each tile of the samples.
 struct Kernels {
   const char* target;
-  /// As Evaluator::evaluate; `gradients` may be null.
-  void (*evaluate)(const Field&, const float* points, int count, float* values, float* gradients);
-  /// The encoding alone, into the thread's first activations.
-  void (*encode)(const Field&, const float* points, int count);
-  /// Adds to the network's gradient, and writes the loss's derivative for each feature of the encoding. With no
+  /// As Evaluator::evaluate. The tables may be empty and `gradients` null. The thread keeps working memory for `count`
+  /// points.
+  void (*evaluate)(const Field&, std::span<const KeyedTable>, const float* points, int count, float* values,
+                   float* gradients);
+  /// The first half of `evaluate`, for benchmarks.
+  void (*encode)(const Field&, std::span<const KeyedTable>, const float* points, int count);
+  void (*encodeLevel)(const Field&, size_t level, const SampleRun&, Row* features);
+  /// Adds to the network's gradient, and replaces each feature with the loss's derivative for it. With no
   /// tolerance, the targets are the loss's derivatives.
   void (*forwardBackward)(const Field&, const SampleRun&, std::optional<float> tolerance, float lossScale,
-                          LaneSum* network, Row* featureDeltas);
-  /// Adds the feature derivatives of one level to its table's gradient.
-  void (*scatter)(const Field&, size_t level, const SampleRun&, const Row* featureDeltas, float* gradients);
+                          LaneSum* network, Row* features);
+  /// Adds the derivatives of one level's features to its table's gradient.
+  void (*scatter)(const Field&, size_t level, const SampleRun&, Row* features, float* gradients);
   void (*update)(const GroupUpdate&, MomentScales, const OptimiserRun&);
 };
 

@@ -43,12 +43,12 @@ struct CellLanes;
 
 template <int Dims>
 struct CellLanes<SimplexCell<Dims>> {
-  HWY_INLINE CellLanes(const Row* positions, int sample, float scale) {
-    Floats sum = load(positions[0].at + sample);
-    for (int axis = 1; axis < Dims; ++axis) sum = sum + load(positions[axis].at + sample);
+  HWY_INLINE CellLanes(Positions positions, int sample, float scale) {
+    Floats sum = load(positions.axis(0) + sample);
+    for (int axis = 1; axis < Dims; ++axis) sum = sum + load(positions.axis(axis) + sample);
 #pragma GCC unroll 8
     for (int axis = 0; axis < Dims; ++axis) {
-      fractions[axis] = hn::MulAdd(sum, splat(skewFactor(Dims)), load(positions[axis].at + sample)) * splat(scale);
+      fractions[axis] = hn::MulAdd(sum, splat(skewFactor(Dims)), load(positions.axis(axis) + sample)) * splat(scale);
       strides[axis] = hn::Set(kWords, keyStride(axis));
     }
     origin = splitCoordinates(fractions);
@@ -100,9 +100,9 @@ struct CellLanes<SimplexCell<Dims>> {
 
 template <int Dims>
 struct CellLanes<GridCell<Dims>> {
-  HWY_INLINE CellLanes(const Row* positions, int sample, float scale) {
+  HWY_INLINE CellLanes(Positions positions, int sample, float scale) {
 #pragma GCC unroll 8
-    for (int axis = 0; axis < Dims; ++axis) fractions[axis] = load(positions[axis].at + sample) * splat(scale);
+    for (int axis = 0; axis < Dims; ++axis) fractions[axis] = load(positions.axis(axis) + sample) * splat(scale);
     origin = splitCoordinates(fractions);
   }
 
@@ -142,7 +142,7 @@ struct CellLanes<GridCell<Dims>> {
 
 /// Writes the keys and weights of the block of samples that starts at `first`.
 template <typename Cell>
-void locateBlock(const Row* positions, int first, float scale, BlockCells& cells) {
+void locateBlock(Positions positions, int first, float scale, BlockCells& cells) {
   for (int lane = 0; lane < kBlock; lane += kLanes) {
     CellLanes<Cell>(positions, first + lane, scale).storeVertices(cells.slots + lane, cells.weights + lane);
   }
@@ -150,7 +150,7 @@ void locateBlock(const Row* positions, int first, float scale, BlockCells& cells
 
 /// Adds the gradient of the blend of `values`, one per vertex and sample.
 template <typename Cell>
-void addBlockSlopes(const Row* positions, int first, float scale, const float* values, Row* gradients) {
+void addBlockSlopes(Positions positions, int first, float scale, const float* values, Row* gradients) {
   for (int lane = 0; lane < kBlock; lane += kLanes) {
     const CellLanes<Cell> cell(positions, first + lane, scale);
     for (int axis = 0; axis < Cell::kDims; ++axis) {
@@ -170,8 +170,8 @@ struct LatticeKernels {
   }
 
   int vertices = 0;
-  void (*locate)(const Row*, int, float, BlockCells&) = nullptr;
-  void (*addSlopes)(const Row*, int, float, const float*, Row*) = nullptr;
+  void (*locate)(Positions, int, float, BlockCells&) = nullptr;
+  void (*addSlopes)(Positions, int, float, const float*, Row*) = nullptr;
 };
 
 }  // namespace skewfield::cpu::HWY_NAMESPACE

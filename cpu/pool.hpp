@@ -24,9 +24,8 @@ class CpuPool final : public SamplePool {
   }
 
   float* plane(int plane) { return &planes_[plane * capacity_]; }
-  SampleRun tile(const Batch& batch, size_t tile) const {
-    return {layout_, &planes_[batch.first + tile * kTile], capacity_,
-            static_cast<int>(std::min<size_t>(kTile, batch.count - tile * kTile))};
+  SampleRun samples(const Batch& batch) const {
+    return {layout_, &planes_[batch.first], capacity_, static_cast<int>(batch.count)};
   }
 
  private:

@@ -38,10 +38,8 @@ class Bundle {
           states_[used++].distance = state.distance;
         state.waiting = used - state.first;
       }
-      for (int first = begin; first < used; first += kTile) {
-        kernels.evaluate(field, &positions_[size_t{3} * first], std::min(kTile, used - first),
-                         &outputs_[size_t{kRadianceOutputs} * first], nullptr);
-      }
+      kernels.evaluate(field, {}, positions_.data() + 3 * begin, used - begin,
+                       outputs_.data() + kRadianceOutputs * begin, nullptr);
       std::erase_if(live_, [&](int ray) { return !composite(medium, rays[ray], rays_[ray], samples()); });
     }
     for (size_t ray = 0; ray < rays.size(); ++ray) results[ray] = rays_[ray].result;

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "core/field/field.hpp"
 
@@ -11,18 +12,30 @@ namespace skewfield::cpu {
 constexpr int kTile = 128;
 /// Kernels work on whole blocks of this many samples.
 constexpr int kBlock = 64;
+/// Samples that go through one level together, so that its table stays in cache even if all the tables do not.
+constexpr int kLongestRun = 128 * kTile;
 constexpr int kMaxLanes = 16;
 constexpr int kMaxVertices = 1 << kMaxDims;
+
+inline size_t tilesFor(size_t samples) { return (samples + kTile - 1) / kTile; }
 
 /// One number for each sample of a tile. The padding keeps rows from competing for the same cache sets.
 struct alignas(64) Row {
   float at[kTile + kMaxLanes];
 };
 
+/// The coordinates of a tile's samples, axis by axis, in whole blocks.
+struct Positions {
+  const float* first;
+  size_t stride = sizeof(Row) / sizeof(float);
+
+  const float* axis(int axis) const { return first + axis * stride; }
+};
+
 /// The cells of one block of samples on one level, vertex by vertex.
 struct alignas(64) BlockCells {
   uint32_t slots[kMaxVertices * kBlock];
-  uint32_t tried[kBlock << kMaxSparseDims], loaded[kBlock << kMaxSparseDims];  // for sparse look-ups
+  uint32_t tried[kBlock << kMaxSparseDims], loaded[2 * kBlock << kMaxSparseDims];  // for sparse look-ups
   float weights[kMaxVertices * kBlock];
   float values[kMaxVertices * kBlock * kMaxFeatures];
 };
@@ -34,6 +47,7 @@ struct Tile {
   Row activations[kMaxHiddenLayers + 2][kMaxWidth];
   Row deltas[2][kMaxWidth];
   BlockCells cells;
+  std::vector<Row> run;  ///< the positions, then the features, of each tile of a run
 };
 
 Tile& threadTile();

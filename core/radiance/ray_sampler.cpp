@@ -38,6 +38,7 @@ void RaySampler::draw(size_t count, long step) {
   const auto certain = static_cast<float>(kAlwaysDrawn * error_);
   parallelRuns(count, kRaysPerTask, [&](size_t begin, size_t end) {
     Random random(seed_ + begin, step);
+    std::array<const Photo::Texel*, kRaysPerTask> texels{};
     for (size_t ray = begin; ray < end;) {
       const uint64_t bits = random.bits();
       Draw& made = unsorted_[ray];
@@ -54,9 +55,15 @@ void RaySampler::draw(size_t count, long step) {
       made.ray = frame_.ray(photo.camera.position, photo.camera.direction(x + 0.5, y + 0.5));
       made.ray.jitter = random.uniform();
       made.ray.luck = static_cast<uint32_t>(random.bits());
-      const Vec3f colour = photo.colour(photo.at(x, y)) / peak_;
-      made.target = {{colour.x, colour.y, colour.z}, Photo::alpha(photo.at(x, y)), 1 / chance};
-      ++ray;
+      made.target.weight = 1 / chance;
+      texels[ray++ - begin] = &photo.at(x, y);
+    }
+    // In a loop of their own, the cache misses on the photos overlap.
+    for (size_t ray = begin; ray < end; ++ray) {
+      Draw& made = unsorted_[ray];
+      const Photo::Texel& texel = *texels[ray - begin];
+      const Vec3f colour = photos_[patches_[made.patch].photo].colour(texel) / peak_;
+      made.target = {{colour.x, colour.y, colour.z}, Photo::alpha(texel), made.target.weight};
     }
   });
   sortByPlace();

@@ -8,7 +8,7 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kPointsPerRun = 65536;
+constexpr size_t kPointsPerThread = 32768, kPointsPerPart = 4096;
 
 template <typename T>
 Vec3<T> fromNearest(const std::vector<Vec3f>& anchors, const Vec3<T>& point) {
@@ -86,24 +86,42 @@ void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distance
 }
 
 void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distances, std::span<Vec3d> gradients) const {
-  const Box3d domain{{}, frame().domain().high.as<double>()};
   constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
-  parallelRuns(points.size(), kPointsPerRun, [&](size_t begin, size_t end) {
-    std::vector<Vec3f> inside(end - begin), slopes(gradients.empty() ? 0 : end - begin);
-    std::vector<float> values(end - begin);
-    for (size_t at = begin; at < end; ++at) {
-      if (isFinite(points[at])) inside[at - begin] = domain.clamp(frame().toUnit(points[at])).as<float>();
-    }
-    unitDistances(inside, values, slopes);
-    for (size_t at = begin; at < end; ++at) {
-      const bool finite = isFinite(points[at]);
-      Vec3d* gradient = gradients.empty() ? nullptr : &gradients[at];
-      if (gradient != nullptr) *gradient = finite ? slopes[at - begin].as<double>() : Vec3d::all(kNan);
-      distances[at] = finite ? values[at - begin] : kNan;
-      if (finite) extendOutside(frame().toUnit(points[at]), distances[at], gradient);
-      distances[at] *= frame().scale();
-    }
-  });
+  const Box3d domain{{}, frame().domain().high.as<double>()};
+  const Vec3d origin = frame().toWorld({});
+  const double scale = frame().scale(), inverse = 1 / scale;
+  const size_t most = std::min(points.size(), kPointsPerThread * threadCount());
+  std::vector<Vec3f> inside(most), slopes(gradients.empty() ? 0 : most);
+  std::vector<float> values(most);
+  std::vector<uint8_t> moved(most);
+  for (size_t first = 0; first < points.size(); first += most) {
+    const size_t count = std::min(most, points.size() - first);
+    parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) {
+        const Vec3d unit = (points[first + at] - origin) * inverse;
+        // With the bound first, a NaN becomes the bound.
+        const Vec3d clamped = lowest(domain.high, highest(domain.low, unit));
+        inside[at] = clamped.as<float>();
+        moved[at] = static_cast<uint8_t>(clamped != unit);
+      }
+    });
+    evaluator_->evaluate(flat(std::span(inside).first(count)), std::span(values).first(count),
+                         {reinterpret_cast<float*>(slopes.data()), slopes.empty() ? 0 : 3 * count});
+    parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) {
+        double distance = values[at] / kOutputPerUnit;
+        Vec3d* gradient = gradients.empty() ? nullptr : &gradients[first + at];
+        if (gradient != nullptr) *gradient = (slopes[at] / kOutputPerUnit).as<double>();
+        if (moved[at] != 0 && isFinite(points[first + at])) {
+          extendOutside(frame().toUnit(points[first + at]), distance, gradient);
+        } else if (moved[at] != 0) {
+          distance = kNan;
+          if (gradient != nullptr) *gradient = Vec3d::all(kNan);
+        }
+        distances[first + at] = distance * scale;
+      }
+    });
+  }
 }
 
 }  // namespace skewfield
