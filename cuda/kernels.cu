@@ -12,6 +12,9 @@ namespace {
 /// Derivatives are this much larger inside the network, clear of the halves' denormal range.
 constexpr float kDeltaScale = 64;
 
+/// A ray's derivatives are 1 or more already, and need the headroom.
+SKEWFIELD_PORTABLE float deltaScaleOf(const BatchView& batch) { return batch.slopeUnit > 0 ? 1 : kDeltaScale; }
+
 /// The parameter that an entry of the packed layout stands for, or -1 for padding.
 __device__ __forceinline__ int unpackedIndex(const FieldView& field, int packed) {
   int index = field.layerCount - 1;
@@ -61,7 +64,7 @@ __device__ __forceinline__ void differentiateLoss(const FieldView& field, const 
                             ? read(batch.layout.target(output))
                             : lossSlope(tile.get(row, laneIndex()) - read(batch.layout.target(output)),
                                         read(batch.layout.weight()), read(batch.layout.tolerance()) + batch.tolerance);
-    tile.set(row, laneIndex(), kDeltaScale * slope);
+    tile.set(row, laneIndex(), deltaScaleOf(batch) * slope);
   }
   __syncthreads();
 }
@@ -119,7 +122,8 @@ void launchForwardBackward(const FieldView& field, const BatchView& batch, Gradi
                            const Stream& stream) {
   constexpr size_t kBlocksPerGatherer = 16;
   gradients.blocks = std::min(gradients.blocks, static_cast<int>(blocksFor(batch.count, kTile)));
-  const float scale = (batch.slopeUnit > 0 ? batch.slopeUnit : 1 / static_cast<float>(batch.count)) / kDeltaScale;
+  const float scale =
+      (batch.slopeUnit > 0 ? batch.slopeUnit : 1 / static_cast<float>(batch.count)) / deltaScaleOf(batch);
   launch(forwardBackward, gradients.blocks, tileBytes(field.rowCount), stream, field, batch, gradients, scale);
   launch(gatherNetworkGradient,
          dim3(blocksFor(field.packedSize, kThreads), blocksFor(gradients.blocks, kBlocksPerGatherer)), 0, stream, field,
