@@ -91,7 +91,7 @@ def a_sequence_follows_the_timeline():
 
 
 def a_radiance_field_glows_in_its_colours():
-    pixels = render(*frame_of(load(TESTS / "frozen/radiance_v1.skf")), "radiance")
+    pixels = render(*frame_of(load(TESTS / "frozen/radiance_v1.skf")), "radiance", 192)
     solid = pixels[pixels[..., 3] > 0.9]
     assert len(solid) > 300
     assert (solid[:, 0] - solid[:, 2]).max() > 0.2 < (solid[:, 2] - solid[:, 0]).max()

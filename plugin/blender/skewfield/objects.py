@@ -37,6 +37,20 @@ def add_surface(volume: bpy.types.Object, grid: str) -> None:
     surface.parent = volume
     mesher = surface.modifiers.new("Surface", "VOLUME_TO_MESH")
     mesher.object, mesher.grid_name, mesher.threshold, mesher.use_smooth_shade = volume, grid, 0, True
+    align_surface(surface)
+
+
+def align_surface(surface: bpy.types.Object) -> None:
+    """Before 5.0, Volume to Mesh moves its result by half a voxel."""
+    mesher = surface.modifiers.get("Surface")
+    if bpy.app.version >= (5, 0) or not mesher or not mesher.object:
+        return
+    grids = mesher.object.data.grids
+    grids.load()
+    grid = grids.get(mesher.grid_name)
+    for axis, size in zip("XYZ", grid.matrix_object.to_scale() if grid else (), strict=False):
+        shift = surface.modifiers.get(f"Align {axis}") or surface.modifiers.new(f"Align {axis}", "DISPLACE")
+        shift.direction, shift.mid_level, shift.strength, shift.show_expanded = axis, 0, -abs(size) / 2, False
 
 
 def stored_place(baked: Baked) -> tuple[Matrix, int]:
@@ -94,6 +108,8 @@ def replace_data(item: bpy.types.Object, baked: Baked) -> None:
     """Keeps the object's place, materials and modifiers."""
     if item.type == "VOLUME":
         link(item.data, baked)
+        for child in item.children:
+            align_surface(child)
     elif item.type == "MESH":
         mesh = read_mesh(baked)
         for material in item.data.materials:

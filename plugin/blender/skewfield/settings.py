@@ -7,6 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, PointerProperty, 
 
 from .runner.program import Program
 
+RELATIVE_PATH = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 QUALITIES = [
     ("draft", "Draft", "34 dB, or a mean error of 3e-4 of the diagonal"),
     ("standard", "Standard", "40 dB, or a mean error of 1e-4 of the diagonal"),
@@ -29,7 +30,9 @@ class Preferences(bpy.types.AddonPreferences):
 
 
 class ObjectSettings(bpy.types.PropertyGroup):
-    model: StringProperty(name="Model", description="The .skf file that this is baked from", subtype="FILE_PATH")
+    model: StringProperty(
+        name="Model", description="The .skf file that this is baked from", subtype="FILE_PATH", options=RELATIVE_PATH
+    )
     resolution: resolution_property()
     baked_resolution: IntProperty(options={"HIDDEN"})
     mesh: BoolProperty(options={"HIDDEN"})
