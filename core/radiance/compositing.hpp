@@ -18,6 +18,8 @@ constexpr float kDensityGain = 2;
 constexpr float kColourReach = 0.53F;
 /// A ray ends once less than this share of the light gets through; its last sample takes the rest.
 constexpr float kLeastTransmittance = 0.005F;
+/// A sample at the shell's far edge is opaque, so that no fog is needed to fill the background.
+constexpr float kHorizonThickness = 20;
 
 /// Per unit of the field.
 SKEWFIELD_PORTABLE float densityOf(const float* outputs) {
@@ -97,7 +99,8 @@ SKEWFIELD_PORTABLE bool composite(const MediumView& medium, const Ray& ray, RayS
   for (int index = state.first; index < state.first + state.waiting && state.transmittance > 0; ++index) {
     const float* outputs = samples.outputs + index * kRadianceOutputs;
     SampleState& sample = samples.states[index];
-    sample.thickness = densityOf(outputs) * medium.step;
+    const bool horizon = medium.shell > 0 && sample.distance >= ray.end;
+    sample.thickness = horizon ? kHorizonThickness : densityOf(outputs) * medium.step;
     const float through = state.transmittance * expf(-sample.thickness);
     sample.transmittance = through < kLeastTransmittance ? 0 : through;
     sample.weight = state.transmittance - sample.transmittance;

@@ -30,6 +30,17 @@ Occupancy& Occupancy::operator|=(const Occupancy& other) {
   return *this;
 }
 
+void Occupancy::setWalls(bool occupied) {
+  for (int u = 0; u < side; ++u) {
+    for (int v = 0; v < side; ++v) {
+      for (const int wall : {0, side - 1}) {
+        for (const Vec3i& cell : {Vec3i{wall, u, v}, Vec3i{u, wall, v}, Vec3i{u, v, wall}})
+          occupied ? add(cell) : remove(cell);
+      }
+    }
+  }
+}
+
 Occupancy Occupancy::dilated() const {
   const size_t row = side / 32;
   Occupancy result = *this;

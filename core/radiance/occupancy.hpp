@@ -34,6 +34,8 @@ struct Occupancy {
   }
 
   Occupancy& operator|=(const Occupancy& other);
+  /// Fills or empties the outermost layer of cells.
+  void setWalls(bool occupied);
   /// With every cell that touches an occupied one.
   Occupancy dilated() const;
   /// The same space in cells of half the size.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <vector>
@@ -21,6 +22,9 @@ struct Photo {
   const Texel& at(int x, int y) const { return texels[static_cast<size_t>(y) * camera.width + x]; }
   Vec3f colour(const Texel& texel) const {
     return Vec3<uint16_t>{texel[0], texel[1], texel[2]}.as<float>() * (peak / kFull);
+  }
+  bool opaque() const {
+    return std::ranges::all_of(texels, [](const Texel& texel) { return alpha(texel) > 0.99F; });
   }
   static float alpha(const Texel& texel) { return static_cast<float>(texel[3]) / kFull; }
 };

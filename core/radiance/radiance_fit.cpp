@@ -41,7 +41,9 @@ class RadianceFit {
         added_(levelsToAdd(progress.finestResolution)),
         doneBefore_(progress.done),
         hitsBefore_(progress.hits),
-        loss_(model_.frame.unbounded ? kCaptureLoss : kObjectLoss) {
+        loss_(model_.frame.unbounded ? kCaptureLoss : kObjectLoss),
+        opaque_(std::ranges::all_of(photos, &Photo::opaque)) {
+    occupy(model_.medium.occupancy, model_.medium.step);
     restart();
   }
 
@@ -99,6 +101,12 @@ class RadianceFit {
     rays_->enter(model_.medium);
   }
 
+  /// The horizon is kept whole, or a view that no photo shares would show holes. Photos with alpha must see through it.
+  void occupy(Occupancy cells, float step) {
+    if (model_.frame.unbounded) cells.setWalls(opaque_);
+    model_.medium = {model_.frame.shell(), step, std::move(cells)};
+  }
+
   /// Of the whole fit, at the pace so far.
   double expectedHits() const {
     return static_cast<double>(progress_.hits - hitsBefore_) / (progress_.done - doneBefore_);
@@ -120,7 +128,7 @@ class RadianceFit {
       marked_ *= 5;
     }
     carried_ = Occupancy(next.side);
-    model_.medium = {model_.frame.shell(), march(), std::move(next)};
+    occupy(std::move(next), march());
     rays_->enter(model_.medium);
     epochHits_ = epochSteps_ = 0;
     steerSize();
@@ -219,6 +227,7 @@ class RadianceFit {
   double doneBefore_, steered_ = doneBefore_;
   uint64_t hitsBefore_;
   RayLoss loss_;
+  bool opaque_;
   std::unique_ptr<RayTrainer> rays_;
   std::vector<RayResult> results_;
   std::vector<GroupUpdate> updates_;

@@ -59,6 +59,19 @@ TEST_P(Conformance, RaysEndEarlyInOpaqueMatter) {
   }
 }
 
+TEST_P(Conformance, TheHorizonIsOpaqueWhereItIsOccupied) {
+  Field field = radianceField();
+  field.parameters()[field.layers().back().biases] = -9;
+  std::vector<Ray> rays = raysAlongX(3);
+  for (Ray& ray : rays) ray.end = 200;
+  for (const bool occupied : {false, true}) {
+    Occupancy cells = slab(0.7F);
+    cells.setWalls(occupied);
+    for (const RayResult& result : traced(backend(), field, Medium(0.5F, kStep, cells), rays))
+      EXPECT_NEAR(result.alpha, occupied ? 1 : 0, 1e-4);
+  }
+}
+
 TEST_P(Conformance, TheRaysGradientMatchesFiniteDifferences) {
   Field field = radianceField();
   initialiseRandomly(field, 2);

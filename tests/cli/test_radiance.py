@@ -105,7 +105,7 @@ def test_a_turntable_goes_round(ball):
     ("scene", "flags"),
     [
         ({"fisheye": True, "scale": 2}, STEPS),
-        ({"background": True, "mode": "L"}, ("--steps", 300, "--max-size", "30K")),
+        ({"background": True, "mode": "L"}, ("--steps", 900, "--max-size", "30K")),
     ],
     ids=["resized fisheye", "grey with a background"],
 )
