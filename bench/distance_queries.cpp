@@ -53,29 +53,37 @@ void compare(const std::vector<std::string>& paths) {
   const float reach = kReach * frame.diagonal();
   Random random(1);
   std::vector<Vec3d> points(kPoints);
-  for (Vec3d& point : points) point = frame.toWorld((shape->surfacePoint(random.uniform(), random).position + random.direction() * random.uniform(0, reach)).as<double>());
+  for (Vec3d& point : points)
+    point = frame.toWorld(
+        (shape->surfacePoint(random.uniform(), random).position + random.direction() * random.uniform(0, reach))
+            .as<double>());
   std::vector<double> found(kPoints), exact;
   const auto embree = [&](size_t begin, size_t end) {
-    for (size_t at = begin; at < end; ++at) found[at] = frame.scale() * shape->signedDistance(frame.toUnit(points[at]).as<float>(), reach);
+    for (size_t at = begin; at < end; ++at)
+      found[at] = frame.scale() * shape->signedDistance(frame.toUnit(points[at]).as<float>(), reach);
   };
   const auto nano = [&](size_t begin, size_t end) {
     const auto accessor = grid.getAccessor();
     const auto sampler = nanovdb::createSampler<1>(accessor);
-    for (size_t at = begin; at < end; ++at) found[at] = sampler(grid.worldToIndex(nanovdb::Vec3d(points[at].x, points[at].y, points[at].z)));
+    for (size_t at = begin; at < end; ++at)
+      found[at] = sampler(grid.worldToIndex(nanovdb::Vec3d(points[at].x, points[at].y, points[at].z)));
   };
-  Method methods[] = {{"Embree", withShape - empty, [&] { parallelRuns(kPoints, kPointsPerTask, embree); }},
-                      {"Skewfield", withModel - withShape, [&] { sdf.worldDistances(points, found); }},
-                      {"NanoVDB", static_cast<double>(handle.size()), [&] { parallelRuns(kPoints, kPointsPerTask, nano); }}};
+  Method methods[] = {
+      {"Embree", withShape - empty, [&] { parallelRuns(kPoints, kPointsPerTask, embree); }},
+      {"Skewfield", withModel - withShape, [&] { sdf.worldDistances(points, found); }},
+      {"NanoVDB", static_cast<double>(handle.size()), [&] { parallelRuns(kPoints, kPointsPerTask, nano); }}};
   for (int round = 0; round < 7; ++round) {
     for (Method& method : methods) {
       const Stopwatch watch;
       method.run();
       method.seconds = std::min(method.seconds, watch.seconds());
       if (exact.empty()) exact = found;
-      for (size_t at = 0; at < kPoints && round == 0; ++at) method.error += std::abs(found[at] - exact[at]) / kPoints / length(frame.bounds().size());
+      for (size_t at = 0; at < kPoints && round == 0; ++at)
+        method.error += std::abs(found[at] - exact[at]) / kPoints / length(frame.bounds().size());
     }
   }
-  for (const Method& method : methods) fmt::print("{} {} {} {}\n", method.name, kPoints / method.seconds, method.bytes, method.error);
+  for (const Method& method : methods)
+    fmt::print("{} {} {} {}\n", method.name, kPoints / method.seconds, method.bytes, method.error);
 }
 
 }  // namespace

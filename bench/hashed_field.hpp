@@ -18,7 +18,8 @@ struct HashedShape {
     for (int level = 0; level < levels; ++level) {
       const double resolution = coarsest * std::pow(finest / coarsest, level / (levels - 1.0));
       const int needed = static_cast<int>(std::ceil(dims * std::log2(resolution + 2))) + 1;
-      made.push_back(Level::hashed(latticeScale(lattice, dims, resolution), 2, trimTables ? std::min(tableBits, needed) : tableBits));
+      made.push_back(Level::hashed(latticeScale(lattice, dims, resolution), 2,
+                                   trimTables ? std::min(tableBits, needed) : tableBits));
     }
     Field result(lattice, dims, made, network);
     initialiseRandomly(result, 1);

@@ -55,7 +55,8 @@ static skf_status drop(const skf_model* model) {
     hits += touched[ball];
     above += positions[ball][1] > box[1];
   }
-  printf("%d of %d balls hit it, and %d are still on it. None sank deeper than %.2f radii.\n", hits, kBalls, above, deepest / radius);
+  printf("%d of %d balls hit it, and %d are still on it. None sank deeper than %.2f radii.\n", hits, kBalls, above,
+         deepest / radius);
   return status;
 }
 

@@ -13,4 +13,5 @@ tracked '*.py' ':!tests' | xargs -0 build/venv/bin/mypy
 {
   sed -n 's/^ *"file": "\(.*\.c\(xx\|pp\)\?\)",\?$/\1/p' build/compile_commands.json | sort -u
   printf '%s\n' cuda/absent.cpp tests/fuzz/fuzzer.cpp
-} | xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build --config-file=.clang-tidy --quiet 2> >(grep -v ' generated\.$' >&2)
+} | xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build --config-file=.clang-tidy --extra-arg="-I$PWD" --quiet \
+  2> >(grep -v ' generated\.$' >&2)

@@ -14,6 +14,7 @@ constexpr double kMostFirstResolution = 56;
 float strengthOf(std::span<const float> features, float step) {
   float sum = 0;
   for (const float value : features) {
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and lround is a slow call
     const auto steps = static_cast<float>(static_cast<int>(std::abs(value) / step + 0.5F));
     sum += steps * steps;
   }

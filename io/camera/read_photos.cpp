@@ -46,6 +46,7 @@ void readPixels(const Path& file, Photo& photo) {
   photo.texels.reserve(static_cast<size_t>(photo.camera.width) * photo.camera.height);
   const auto keep = [&](std::span<const float> numbers) {
     const auto whole = [](float share) {
+      // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and lround is a slow call
       return static_cast<uint16_t>(std::min(share, 1.0F) * Photo::kFull + 0.5F);
     };  // NOLINT(bugprone-incorrect-roundings): never negative
     const float scale = 1 / photo.peak;

@@ -23,7 +23,7 @@ def round_trip(parent: hou.OpNode, source: hou.SopNode, folder: str, animated: b
         sops.parameter(fitter, name).set(frame)
     print(*sops.fit(fitter), sep="\n")
     importer.setParms({"model": model, "cache": folder})
-    result, original = importer.geometryAtFrame(2), source.geometryAtFrame(2)
+    result, original = sops.geometry_of(importer, 2), sops.geometry_of(source, 2)
     assert result.containsPrimType(hou.primType.VDB), importer.errors()
     assert result.boundingBox().center().distanceTo(original.boundingBox().center()) < 0.1
     assert result.boundingBox().sizevec().distanceTo(original.boundingBox().sizevec()) < 0.2

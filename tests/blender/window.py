@@ -37,6 +37,7 @@ def session():
             return operator(**options)
 
     clear()
+    bpy.ops.wm.save_as_mainfile(filepath=str(Path("shot.blend").absolute()))
     in_view(bpy.ops.mesh.primitive_monkey_add)
     bpy.data.objects["Suzanne"].modifiers.new("Smooth", "SUBSURF").levels = 2
     area.spaces[0].show_region_ui = True

@@ -45,21 +45,28 @@ TEST_F(PublicApi, AModelFromMemoryAnswersFromManyThreads) {
     std::vector<float> points, values(count), gradients(3 * count);
     const auto height = [&](size_t at) { return reach * (static_cast<double>(at % 3) - 1); };
     for (size_t at = 0; at < count; ++at) {
-      for (const double coordinate : {(box[0] + box[3]) / 2, box[4] + height(at), (box[2] + box[5]) / 2}) points.push_back(static_cast<float>(coordinate));
+      for (const double coordinate : {(box[0] + box[3]) / 2, box[4] + height(at), (box[2] + box[5]) / 2})
+        points.push_back(static_cast<float>(coordinate));
     }
     model.evaluate(points.data(), count, values.data(), gradients.data());
     size_t wrong = 0;
-    for (size_t at = 0; at < count; ++at) wrong += std::abs(values[at] - height(at)) < reach / 3 && gradients[3 * at + 1] > 0.7 ? 0 : 1;
+    for (size_t at = 0; at < count; ++at)
+      wrong += std::abs(values[at] - height(at)) < reach / 3 && gradients[3 * at + 1] > 0.7 ? 0 : 1;
     return wrong;
   };
   std::vector<std::future<size_t>> threads;
-  for (const size_t count : {0, 1, 77, 5000, 70000, 70001}) threads.push_back(std::async(std::launch::async, above, count));
+  for (const size_t count : {0, 1, 77, 5000, 70000, 70001})
+    threads.push_back(std::async(std::launch::async, above, count));
   for (auto& thread : threads) EXPECT_EQ(thread.get(), 0U);
 }
 
 TEST_F(PublicApi, AFrameOfASequenceIsChosen) {
   EXPECT_THAT([] { skf::Model::open(kSequence); }, failsAs(SKF_WRONG_USAGE));
-  EXPECT_THAT([] { skf::Model::open(kSequence, {"density", 99}); }, ThrowsMessage<skf::Error>(HasSubstr("no frame 99")));
+  EXPECT_THAT(
+      [] {
+        skf::Model::open(kSequence, {"density", 99});
+      },
+      ThrowsMessage<skf::Error>(HasSubstr("no frame 99")));
   const auto centreOf = [](int frame) {
     const std::array<double, 3> point{};
     double value = 0;
@@ -72,10 +79,13 @@ TEST_F(PublicApi, AFrameOfASequenceIsChosen) {
 TEST_F(PublicApi, FailuresAreStatusesWithAMessageForEachThread) {
   skf_model* model = nullptr;
   EXPECT_EQ(skf_open("missing.skf", nullptr, nullptr, &model), SKF_FAILED);
-  std::async(std::launch::async, [] { EXPECT_EQ(skf_evaluate(nullptr, nullptr, 1, nullptr, nullptr), SKF_WRONG_USAGE); }).get();
+  std::async(std::launch::async, [] {
+    EXPECT_EQ(skf_evaluate(nullptr, nullptr, 1, nullptr, nullptr), SKF_WRONG_USAGE);
+  }).get();
   EXPECT_THAT(skf_last_error(), HasSubstr("missing.skf"));
   const std::string bytes = bytesOf(kBox);
-  for (size_t size = 0; size < bytes.size(); size += 97) EXPECT_EQ(skf_open_memory(bytes.data(), size, nullptr, nullptr, &model), SKF_FAILED);
+  for (size_t size = 0; size < bytes.size(); size += 97)
+    EXPECT_EQ(skf_open_memory(bytes.data(), size, nullptr, nullptr, &model), SKF_FAILED);
   EXPECT_EQ(model, nullptr);
   EXPECT_EQ(skf_fit(nullptr, "a.skf", nullptr, nullptr, nullptr, nullptr), SKF_WRONG_USAGE);
   EXPECT_THAT([&] { skf::fit(kMesh, scratch("a.skf"), {"--no-such-flag"}); }, failsAs(SKF_WRONG_USAGE));
@@ -86,7 +96,8 @@ TEST_F(PublicApi, JobsReportProgressAndCanBeCancelled) {
   const auto midway = [](std::string_view stage, double done) { return stage == "training" && done > 0.02; };
   EXPECT_THAT(skf::fit(kMesh, scratch("a.skf"), {}, midway).json, HasSubstr("\"interrupted\":true"));
   EXPECT_THAT([&] { skf::bake(kBox, scratch("a.vdb"), {}, [](auto...) { return true; }); }, failsAs(SKF_CANCELLED));
-  EXPECT_THAT([&] { skf::bake(kBox, scratch("a.vdb"), {}, [](auto...) -> bool { throw std::range_error("mine"); }); }, Throws<std::range_error>());
+  EXPECT_THAT([&] { skf::bake(kBox, scratch("a.vdb"), {}, [](auto...) -> bool { throw std::range_error("mine"); }); },
+              Throws<std::range_error>());
   EXPECT_FALSE(std::filesystem::exists(scratch("a.vdb")));
   EXPECT_THAT(skf::bake(kBox, scratch("a.vdb"), {"--resolution", "16"}).json, HasSubstr("active_voxels"));
 }

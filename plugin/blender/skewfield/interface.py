@@ -1,5 +1,7 @@
 """The sidebar panel and the entries of the File menu."""
 
+import textwrap
+
 import bpy
 
 from .exporting import FitSelection
@@ -8,6 +10,7 @@ from .sources import chosen_objects
 from .stepping import running
 
 MENU_TEXT = "Skewfield (.skf)"
+LETTER_WIDTH = 6.3
 
 
 class Sidebar(bpy.types.Panel):
@@ -36,8 +39,10 @@ class Sidebar(bpy.types.Panel):
         lines = [*map(str, running.values()), "Esc cancels"] if running else kept.summary.splitlines()
         if lines:
             column = layout.box().column(align=True)
+            letters = max(16, int((context.region.width / context.preferences.system.ui_scale - 55) / LETTER_WIDTH))
             for line in lines:
-                column.label(text=line)
+                for part in textwrap.wrap(line, letters):
+                    column.label(text=part)
 
 
 def import_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:

@@ -84,7 +84,7 @@ def volume_object(name: str, baked: Baked) -> bpy.types.Object:
             add_surface(made, grid["name"])
     fog = [grid for grid in grids if grid["class"] != "level set"]
     if fog:
-        made.data.materials.append(materials.fog_material(name, fog, max(grid["extent"] for grid in fog) or 1))
+        made.data.materials.append(materials.fog_material(name, fog, max(float(grid["extent"]) for grid in fog) or 1))
     else:
         made.hide_render, made.display_type = True, "BOUNDS"
     return made

@@ -80,15 +80,15 @@ def run(work: Work[Result], title: str) -> Result:
         return finish(work, show)
 
 
-def writable_geometry(node: hou.SopNode) -> hou.Geometry:
-    geometry = node.geometry()
+def geometry_of(node: hou.SopNode, frame: int | None = None) -> hou.Geometry:
+    geometry = node.geometry() if frame is None else node.geometryAtFrame(frame)
     if geometry is None:
         raise hou.NodeError("The node has no geometry")
     return geometry
 
 
 def cook_import(node: hou.SopNode) -> None:
-    geometry = writable_geometry(node)
+    geometry = geometry_of(node)
     geometry.clear()
     model = parameter(node, "model").evalAsString()
     if not model:
@@ -107,14 +107,13 @@ def fit(node: hou.SopNode) -> list[str]:
     """Returns the summary. Raises SkewfieldError."""
 
     def save(path: Path, frame: int | None) -> None:
-        geometry = writable_geometry(node) if frame is None else node.geometryAtFrame(frame)
-        geometry.saveToFile(str(path))
+        geometry_of(node, frame).saveToFile(str(path))
 
     frames = range(parameter(node, "framesx").evalAsInt(), parameter(node, "framesy").evalAsInt() + 1)
     animated = bool(parameter(node, "sequence").evalAsInt())
     if animated and not frames:
         raise SkewfieldError("The range of frames is empty")
-    sample = node.geometryAtFrame(frames[-1]) if animated else writable_geometry(node)
+    sample = geometry_of(node, frames[-1] if animated else None)
     if sample.containsPrimType(hou.primType.Volume):
         raise SkewfieldError("The input has Houdini volumes; put a Convert VDB SOP before this one")
     source = exchange.Input(sample.containsPrimType(hou.primType.VDB), frames if animated else (), save)
