@@ -84,9 +84,13 @@ CLI::Option* addPath(CLI::App& command, const char* flag, Path& path, const char
       flag, [&path](const std::string& text) { path = text; }, help);
 }
 
+void addImages(CLI::App& command, Path& images) {
+  addPath(command, "--images", images, "Photos: their folder, if the cameras' file does not lead there");
+}
+
 template <typename Options>
 void addPhotoOptions(CLI::App& command, Options& options) {
-  addPath(command, "--images", options.images, "Photos: their folder, if the cameras' file does not lead there");
+  addImages(command, options.images);
   command.add_option("--downscale", options.downscale, "Photos: divide their sides by this");
 }
 
@@ -177,6 +181,11 @@ void addQuery(CLI::App& command, Request& given) {
   command.add_option("--frame", given.query.frame, "Sequence: the frame to read");
 }
 
+void addInfo(CLI::App& command, Request& given) {
+  command.add_option("FILE", given.input, "A .skf file or an input to fit")->required();
+  addImages(command, given.info.images);
+}
+
 void addMerge(CLI::App& command, Request& given) {
   command.add_option("PART", given.parts, "Every part, in any order")->required();
   command.add_option("-o,--output", given.output, "The .skf file to write")->required();
@@ -232,9 +241,9 @@ Request parseArguments(std::vector<std::string> words) {
   addEvaluate(onModel("eval", "Measure a model against its source",
                       [](Given a) { return evaluate(a.input, a.second, a.evaluate, a.context); }),
               given);
-  command("info", "Show what a model or an input holds", [](Given a) { return info(a.input, a.context); })
-      .add_option("FILE", given.input, "A .skf file or an input to fit")
-      ->required();
+  addInfo(
+      command("info", "Show what a model or an input holds", [](Given a) { return info(a.input, a.info, a.context); }),
+      given);
   addMerge(command("merge", "Join the parts that 'fit --shard' wrote",
                    [](Given a) {
                      return merge({a.parts.begin(), a.parts.end()}, a.output, a.context);

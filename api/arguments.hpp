@@ -17,6 +17,7 @@ struct Request {
   RenderOptions render;
   QueryOptions query;
   EvaluateOptions evaluate;
+  InfoOptions info;
   Context context;
   ProgressStyle progress = ProgressStyle::Auto;
   bool json = false;

@@ -136,9 +136,9 @@ Report merge(const std::vector<Path>& parts, const Path& model, const Context& c
   });
 }
 
-Report info(const Path& file, const Context& context) {
+Report info(const Path& file, const InfoOptions& options, const Context& context) {
   return Job::run(context, [&](Job& job) {
-    if (io::isCapture(file)) return describeCapture(job, file);
+    if (io::isCapture(file)) return describeCapture(job, file, options.images);
     if (io::isSequence(file)) return io::aboutFile(file, [&] { describeFrameFiles(job, file); });
     io::requireContent(file);
     job["bytes"] = std::filesystem::file_size(file);

@@ -92,6 +92,10 @@ struct RenderOptions {
   std::optional<int> frame;
 };
 
+struct InfoOptions {
+  Path images;
+};
+
 struct EvaluateOptions {
   Path images;                 ///< as in FitOptions, as are the next two
   std::optional<int> holdout;  ///< score only the photos that a fit with this option left out
@@ -112,7 +116,7 @@ Report query(const Path& model, const Path& points, const Path& output, const Qu
 Report evaluate(const Path& model, const Path& source, const EvaluateOptions& options = {},
                 const Context& context = {});
 Report merge(const std::vector<Path>& parts, const Path& model, const Context& context = {});
-Report info(const Path& file, const Context& context = {});
+Report info(const Path& file, const InfoOptions& options = {}, const Context& context = {});
 
 std::string_view version();
 

@@ -106,8 +106,8 @@ void fitPhotos(Job& job, const Path& input, const Path& output, const FitOptions
   if (interrupted) job.say("Run it again with --resume to go on from {}.", checkpoint.string());
 }
 
-void describeCapture(Job& job, const Path& path) {
-  const io::Capture capture = io::readCapture(path, {}, io::Split::Train, job.monitor());
+void describeCapture(Job& job, const Path& path, const Path& images) {
+  const io::Capture capture = io::readCapture(path, images, io::Split::Train, job.monitor());
   const auto missing = std::ranges::count(capture.shots, Path(), &io::Capture::Shot::file);
   job["kind"] = "photos";
   job["missing"] = missing;

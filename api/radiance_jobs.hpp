@@ -8,7 +8,7 @@
 namespace skewfield::api {
 
 void fitPhotos(Job& job, const Path& input, const Path& output, const FitOptions& options);
-void describeCapture(Job& job, const Path& path);
+void describeCapture(Job& job, const Path& path, const Path& images);
 std::unique_ptr<Model> radianceModel(const io::Container& file);
 
 using Shots = std::vector<io::Capture::Shot>;

@@ -46,8 +46,7 @@ float storedColour(const ImageHeader& header, float value) {
   value = value > header.low ? std::min(value, header.high) : header.low;
   if (format.isFloat()) return static_cast<float>(ValueType{.half = format.depth == Depth::Half}.rounded(value));
   // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and lround is a slow call
-  return static_cast<float>(static_cast<int>(value * format.white() + 0.5F)) /
-         format.white();  // NOLINT(bugprone-incorrect-roundings): never negative
+  return static_cast<float>(static_cast<int>(value * format.white() + 0.5F)) / format.white();
 }
 
 Planes unpackTile(const ImageHeader& header, const PackedTile& tile, int width, int height, const Backend& backend) {

@@ -48,7 +48,7 @@ void readPixels(const Path& file, Photo& photo) {
     const auto whole = [](float share) {
       // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and lround is a slow call
       return static_cast<uint16_t>(std::min(share, 1.0F) * Photo::kFull + 0.5F);
-    };  // NOLINT(bugprone-incorrect-roundings): never negative
+    };
     const float scale = 1 / photo.peak;
     for (size_t at = 0; at < numbers.size(); at += 4)
       photo.texels.push_back({whole(numbers[at] * scale), whole(numbers[at + 1] * scale),

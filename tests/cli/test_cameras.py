@@ -100,6 +100,7 @@ def test_missing_and_turned_photos_stop_a_fit_with_the_way_out():
     assert "--images" in run("fit", "model", "-o", "a.skf", code=1).stderr
     photo("far/a.png")
     photo("far/b.png", (20, 40))
+    assert report("info", "model", "--images", "far")["missing"] == 0
     assert "b.png: it is 20 by 40" in run("fit", "model", "--images", "far", "-o", "a.skf", code=1).stderr
 
 

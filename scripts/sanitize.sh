@@ -1,0 +1,35 @@
+#!/usr/bin/env bash
+# Runs the tests under sanitizers: scripts/sanitize.sh address|thread [CTEST_ARGUMENT...]
+set -euo pipefail
+cd "$(dirname "$0")/.."
+folder=$PWD/build-${1:-}
+
+# ThreadSanitizer cannot see the synchronisation inside a TBB that was built without it.
+build_tbb() (
+  mkdir -p "$folder/tbb/lists/partial"
+  cd "$folder/tbb"
+  echo "deb-src http://deb.debian.org/debian $(. /etc/os-release && echo "$VERSION_CODENAME") main" > source.list
+  apt=(apt-get -qq -o "Dir::Etc::SourceList=$PWD/source.list" -o Dir::Etc::SourceParts=- -o "Dir::State::Lists=$PWD/lists"
+    -o "Dir::Cache=$PWD")
+  "${apt[@]}" update
+  "${apt[@]}" source onetbb
+  cmake -S onetbb-*/ -B build -G Ninja -DTBB_SANITIZE=thread -DTBB_TEST=OFF -DTBB_STRICT=OFF > /dev/null
+  cmake --build build --target tbb
+  mkdir lib && cp -a build/*/libtbb.so* lib
+)
+
+scripts/install.sh build test
+case ${1:-} in
+  address) flags="-fsanitize=address,undefined -fno-sanitize-recover=all" ;;
+  thread)
+    flags=-fsanitize=thread
+    [[ -d $folder/tbb/lib ]] || build_tbb
+    export LD_LIBRARY_PATH=$folder/tbb/lib TSAN_OPTIONS="halt_on_error=1 ignore_noninstrumented_modules=1"
+    ;;
+  *) echo "say address or thread" >&2; exit 2 ;;
+esac
+cmake -S . -B "$folder" -G Ninja -DCMAKE_CXX_FLAGS="$flags" -DCMAKE_CXX_FLAGS_RELEASE="-O1 -g1" -DSKEWFIELD_CUDA=OFF \
+  -DSKEWFIELD_BUILD_BENCH=OFF > /dev/null
+cmake --build "$folder" --parallel "$(nproc)" --target skewfield skewfield-{backend,unit,job,public}-tests
+# The emulator is always under AddressSanitizer, and the others test programs that are not ours.
+ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure -E 'emulated|test_(addon|installed_tree|slurm)' "${@:2}"
