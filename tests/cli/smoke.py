@@ -17,6 +17,15 @@ def puff(time, side=28, name="density"):
     return grid
 
 
+def haze(time, side=28):
+    """So smooth that a field pays for itself."""
+    x, y, z = np.mgrid[-side:side, -side:side, -side:side] / side
+    grid = vdb.FloatGrid()
+    grid.copyFromArray(np.float32(2 + np.sin(2 * x + np.sin(2 * z) + 0.2 * time) * np.cos(2 * y)), ijk=(-side,) * 3)
+    grid.name = "density"
+    return grid
+
+
 def write_frames(pattern, frames, side=28):
     Path(pattern).parent.mkdir(parents=True, exist_ok=True)
     for time, frame in enumerate(frames):

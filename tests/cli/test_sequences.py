@@ -9,7 +9,7 @@ import numpy as np
 import pyopenvdb as vdb
 import pytest
 from program import TESTS, public_data, report, run, signalled
-from smoke import dense, expect_same, puff, write_frames
+from smoke import dense, expect_same, haze, puff, write_frames
 
 QUICK = ("--steps", 400)
 BOX = ((-28,) * 3, (27,) * 3)
@@ -179,6 +179,14 @@ def test_the_frozen_sequences_of_version_1_still_open(name):
     run("bake", TESTS / "frozen" / name, "-o", "out#.vdb")
     for frame in range(1, 5):
         expect_same(f"s_{frame}.vdb", f"out{frame}.vdb", psnr=39.9)
+
+
+@pytest.mark.parametrize("name", ["sequence_4d_field_v1.skf", "sequence_shared_network_v1.skf"])
+def test_the_frozen_sequences_with_fields_of_version_1_still_open(name):
+    run("bake", TESTS / "frozen" / name, "-o", "out#.vdb")
+    for frame in range(4):
+        vdb.write("source.vdb", grids=[haze(frame)])
+        expect_same("source.vdb", f"out{frame}.vdb", psnr=39.9)
 
 
 def test_the_frozen_part_of_version_1_still_merges():
