@@ -15,7 +15,7 @@ constexpr float kLeastAlpha = 0.01F;
 double shareOutside(std::span<const Photo> photos, const Box3d& box) {
   Random random(0);
   double total = 0, outside = 0;
-  for (int probe = 0; probe < 20000; ++probe) {
+  for (int probe = 0; probe < 100000; ++probe) {
     const Photo& photo = photos[probe % photos.size()];
     const auto x = static_cast<int>(random.bits() % photo.camera.width),
                y = static_cast<int>(random.bits() % photo.camera.height);
@@ -48,7 +48,7 @@ VisualHull::VisualHull(std::span<const Photo> photos) : photos_(photos), coverag
     throw Error("its photos are wholly transparent");
 }
 
-bool VisualHull::mayHold(const Vec3d& centre, double radius) const {
+bool VisualHull::mayHold(const Vec3d& centre, double radius, double seenBy) const {
   size_t seen = 0;
   for (size_t index = 0; index < photos_.size(); ++index) {
     const Camera& camera = photos_[index].camera;
@@ -67,40 +67,49 @@ bool VisualHull::mayHold(const Vec3d& centre, double radius) const {
                        .sums[static_cast<size_t>(tile(spot->y + reach + kTileSide, coverage.down)) * coverage.across];
     if (bottom[right] - bottom[left] == top[right] - top[left]) return false;
   }
-  return seen >= std::max<size_t>(2, photos_.size() / 4);
+  return seen >= std::max<size_t>(2, static_cast<size_t>(seenBy * static_cast<double>(photos_.size())));
 }
 
-Occupancy VisualHull::cellsOf(const Box3d& cube, int side) const {
+Occupancy VisualHull::cellsOf(const Box3d& cube, int side, double seenBy) const {
   const double size = cube.size().x / side;
   Occupancy cells(side);
   parallelFor(side, [&](size_t z) {
     for (int at = 0; at < side * side; ++at) {
       const Vec3i cell{at % side, at / side, static_cast<int>(z)};
-      if (mayHold(cube.low + (cell.as<double>() + Vec3d::all(0.5)) * size, 0.87 * size)) cells.add(cell);
+      if (mayHold(cube.low + (cell.as<double>() + Vec3d::all(0.5)) * size, 0.87 * size, seenBy)) cells.add(cell);
     }
   });
   return cells;
 }
 
-std::optional<Box3d> VisualHull::boundsWithin(const Box3d& cube) const {
+Box3d VisualHull::boundsOf(const Box3d& cube, double seenBy) const {
   constexpr int kSide = 64;
+  Box3d bounds = cube;
+  for (int round = 0; round < 2 && !bounds.empty(); ++round) {
+    const Box3d searched = Box3d{bounds.centre(), bounds.centre()}.padded(largest(bounds.size()) / 2);
+    const double size = searched.size().x / kSide;
+    bounds = {};
+    cellsOf(searched, kSide, seenBy).forEach([&](const Vec3i& cell) {
+      bounds.include(searched.low + cell.as<double>() * size);
+      bounds.include(searched.low + (cell.as<double>() + Vec3d::all(1)) * size);
+    });
+  }
+  return bounds;
+}
+
+std::optional<Box3d> VisualHull::boundsWithin(const Box3d& cube) const {
   constexpr double kLeastClear = 0.02, kMostOutside = 0.002;
   double filled = 0;
   for (const auto& [across, down, sums] : coverages_)
     filled += sums.back() / static_cast<double>((across - 1) * (down - 1));
   if (filled > (1 - kLeastClear) * static_cast<double>(photos_.size())) return std::nullopt;
-  Box3d bounds = cube;
-  for (int round = 0; round < 2; ++round) {
-    const Box3d searched = Box3d{bounds.centre(), bounds.centre()}.padded(largest(bounds.size()) / 2);
-    const double size = searched.size().x / kSide;
-    bounds = {};
-    cellsOf(searched, kSide).forEach([&](const Vec3i& cell) {
-      bounds.include(searched.low + cell.as<double>() * size);
-      bounds.include(searched.low + (cell.as<double>() + Vec3d::all(1)) * size);
-    });
-    if (bounds.empty()) return std::nullopt;
+  // Space that few cameras see can hide behind the subject in all of them, and would fill with floaters. It is taken in
+  // only if the photos cannot be explained without it.
+  for (const double seenBy : {0.75, 0.5, kLeastSeenBy}) {
+    const Box3d bounds = boundsOf(cube, seenBy);
+    if (!bounds.empty() && shareOutside(photos_, bounds) <= (seenBy > kLeastSeenBy ? 0 : kMostOutside)) return bounds;
   }
-  return shareOutside(photos_, bounds) < kMostOutside ? std::optional(bounds) : std::nullopt;
+  return std::nullopt;
 }
 
 }  // namespace skewfield

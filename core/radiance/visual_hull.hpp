@@ -8,10 +8,12 @@ namespace skewfield {
 /// The space that no photo's alpha shows to be clear (Laurentini, 1994). The photos must outlive it.
 class VisualHull {
  public:
+  static constexpr double kLeastSeenBy = 0.25;
+
   explicit VisualHull(std::span<const Photo> photos);
 
-  /// The cells of a cube that several cameras see, and none sees through.
-  Occupancy cellsOf(const Box3d& cube, int side) const;
+  /// The cells of a cube that this share of the cameras see, and none sees through.
+  Occupancy cellsOf(const Box3d& cube, int side, double seenBy = kLeastSeenBy) const;
   /// Nothing if the photos have no alpha, or if what they show reaches beyond the cube.
   std::optional<Box3d> boundsWithin(const Box3d& cube) const;
 
@@ -22,7 +24,8 @@ class VisualHull {
     std::vector<int> sums;
   };
 
-  bool mayHold(const Vec3d& centre, double radius) const;
+  bool mayHold(const Vec3d& centre, double radius, double seenBy) const;
+  Box3d boundsOf(const Box3d& cube, double seenBy) const;
 
   std::span<const Photo> photos_;
   std::vector<Coverage> coverages_;

@@ -128,5 +128,15 @@ def test_an_interrupted_fit_resumes_from_its_checkpoint(ball):
     assert not Path("a.skf.checkpoint").exists()
 
 
+def test_space_that_only_steep_cameras_see_behind_the_subject_is_left_out():
+    run("fit", EXAMPLES / "lighthouse", "-o", "a.skf", "--steps", 5, "--downscale", 2)
+    assert report("info", "a.skf")["bounds"]["min"][2] > -1.8
+
+
 def test_the_frozen_radiance_field_of_version_1_still_opens():
     assert report("eval", TESTS / "frozen/radiance_v1.skf", EXAMPLES / "lighthouse", "--downscale", 8)["psnr"] > 24
+
+
+def test_the_frozen_radiance_field_with_a_background_of_version_1_still_opens():
+    scene = make_scene(Path("scene"), background=True, mode="L")
+    assert report("eval", TESTS / "frozen/radiance_background_v1.skf", scene)["psnr"] > 29
