@@ -78,6 +78,10 @@ def fog_material(name: str, grids: list[Report], size: float) -> bpy.types.Mater
         shader.feed(
             "Emission Strength", shader.mapped(heat, (0.85 * low + 0.15 * high, high, 0, FIRE_BRIGHTNESS / size))
         )
+        if not density:
+            # Light alone has no alpha, and would vanish from a render with a transparent film.
+            shader.node.inputs["Color"].default_value = (0, 0, 0, 1)
+            shader.feed("Density", shader.mapped(heat, (low, high, 0, FIRE_BRIGHTNESS / size)))
         glow = shader.add("ShaderNodeBlackbody")
         shader.tree.links.new(shader.mapped(heat, (low, high, *FIRE_KELVIN)), glow.inputs[0])
         shader.feed("Emission Color", glow.outputs[0])
