@@ -24,7 +24,8 @@ case ${1:-} in
   thread)
     flags=-fsanitize=thread
     [[ -d $folder/tbb/lib ]] || build_tbb
-    export LD_LIBRARY_PATH=$folder/tbb/lib TSAN_OPTIONS="halt_on_error=1 ignore_noninstrumented_modules=1"
+    export LD_LIBRARY_PATH=$folder/tbb/lib
+    export TSAN_OPTIONS="halt_on_error=1 ignore_noninstrumented_modules=1 suppressions='$PWD/tests/thread_sanitizer.supp'"
     ;;
   *) echo "say address or thread" >&2; exit 2 ;;
 esac
