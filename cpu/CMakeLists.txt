@@ -1,6 +1,7 @@
 find_package(hwy REQUIRED)
 
-skewfield_library(skewfield_cpu SOURCES backend.cpp kernels.cpp rays.cpp PUBLIC skewfield_core PRIVATE hwy::hwy)
+skewfield_library(skewfield_cpu SOURCES backend.cpp kernels.cpp keyed_tables.cpp rays.cpp
+  PUBLIC skewfield_core PRIVATE hwy::hwy)
 # The kernels keep arrays of vectors, which the scalable instruction sets do not allow. SSSE3 is not worth its build time.
 target_compile_definitions(skewfield_cpu PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

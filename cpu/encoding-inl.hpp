@@ -14,6 +14,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "cpu/keyed_tables.hpp"
 #include "cpu/lattice-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -38,13 +39,17 @@ class LevelBlocks {
   }
 
   /// The same, from the level's KeyedTable.
-  void encodeKeyed(const uint32_t* table, Positions positions, int count, Row& feature) {
+  void encodeKeyed(const KeyedTable& table, Positions positions, int count, Row& feature) {
     const int entries = entries_;
     BlockCells& cells = cells_;
     for (int first = 0; first < count; first += kBlock) {
       lattice_.locate(positions, first, level_.scale, cells);
-      findTriedSlots<1>(finder_);
-      copyEach<2>(table, cells.tried, cells.loaded);
+      if (table.directShift > 0) {
+        copyEach<2, 2>(table.pairs.data(), cells.slots, cells.loaded, table.directShift);
+      } else {
+        findTriedSlots(finder_);
+        copyEach<2, 2>(table.pairs.data(), cells.tried, cells.loaded);
+      }
       for (int lane = 0; lane < kBlock; lane += kLanes) {
         Floats sum = hn::Zero(kFloats);
         for (int entry = lane; entry < entries; entry += kBlock) {
@@ -102,8 +107,7 @@ class LevelBlocks {
     }
   }
 
-  /// Leaves in `cells_.tried` the slot that each key has if it is present, shifted left.
-  template <int Shift>
+  /// Leaves in `cells_.tried` the slot that each key has if it is present.
   HWY_INLINE void findTriedSlots(const SlotFinder finder) {
     const int entries = entries_;
     uint32_t* HWY_RESTRICT keys = cells_.slots;
@@ -113,13 +117,13 @@ class LevelBlocks {
     for (int entry = 0; entry < entries; entry += kLanes) {
       const Words mixed =
           (hn::Load(kWords, keys + entry) ^ hn::Load(kWords, loaded + entry)) * hn::Set(kWords, kKeyMixer);
-      hn::Store(hn::ShiftLeft<Shift>(upperProduct(mixed, hn::Set(kWords, finder.slots))), kWords, tried + entry);
+      hn::Store(upperProduct(mixed, hn::Set(kWords, finder.slots)), kWords, tried + entry);
     }
   }
 
   /// SlotFinder::sparse in passes, so that only its two loads are scalar and their cache misses overlap.
   void findSparseSlots(const SlotFinder finder, int featureBits) {
-    findTriedSlots<0>(finder);
+    findTriedSlots(finder);
     const int entries = entries_;
     uint32_t* HWY_RESTRICT keys = cells_.slots;
     uint32_t* HWY_RESTRICT tried = cells_.tried;
@@ -145,9 +149,9 @@ class LevelBlocks {
 #endif
   }
 
-  /// Copies `Width` numbers from each offset, shifted right. Memory operations are the limit, so it reads offsets in
-  /// pairs and writes 16 bytes at a time.
-  template <int Width, typename T>
+  /// Copies `Width` numbers from `Stride * (offset >> shift)`, for each offset. Memory operations are the limit, so it
+  /// reads offsets in pairs and writes 16 bytes at a time.
+  template <int Width, size_t Stride = 1, typename T>
   HWY_INLINE void copyEach(const T* HWY_RESTRICT table, const uint32_t* HWY_RESTRICT offsets, T* HWY_RESTRICT to,
                            uint32_t shift = 0) const {
     using Fours = uint32_t __attribute__((vector_size(16)));
@@ -156,8 +160,10 @@ class LevelBlocks {
 #pragma GCC unroll 4
       for (int entry = 0; entry < 16; entry += 4) {
         const auto first = read<uint64_t>(offsets + entry), second = read<uint64_t>(offsets + entry + 2);
-        const T *a = table + (static_cast<uint32_t>(first) >> shift), *b = table + (first >> (32 + shift));
-        const T *c = table + (static_cast<uint32_t>(second) >> shift), *d = table + (second >> (32 + shift));
+        const T *a = table + Stride * (static_cast<uint32_t>(first) >> shift),
+                *b = table + Stride * (first >> (32 + shift));
+        const T *c = table + Stride * (static_cast<uint32_t>(second) >> shift),
+                *d = table + Stride * (second >> (32 + shift));
         if constexpr (Width == 1) {
           write(to + entry, Fours{read<uint32_t>(a), read<uint32_t>(b), read<uint32_t>(c), read<uint32_t>(d)});
         } else if constexpr (Width == 2) {

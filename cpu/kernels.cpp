@@ -77,8 +77,8 @@ void encode(const Field& field, std::span<const KeyedTable> keyed, const float* 
         prefetchRows(own + rows, dims);
         prefetchRows(own + rows + row, field.levels()[level].features);
       }
-      if (keyed.empty() || keyed[level].empty()) return blocks.encode({own->at}, samples, own + row);
-      blocks.encodeKeyed(keyed[level].data(), {own->at}, samples, own[row]);
+      if (keyed.empty() || keyed[level].pairs.empty()) return blocks.encode({own->at}, samples, own + row);
+      blocks.encodeKeyed(keyed[level], {own->at}, samples, own[row]);
     });
   }
 }
