@@ -34,9 +34,10 @@ class RadianceJobs final : public Model {
           "{}: a radiance field bakes to fog in .vdb or .nvdb, or to .obj, .ply, .stl or .glb; 'render' makes pictures",
           output.string());
     const Box3d box = boxOf(options.crop).value_or(model_.frame.bounds);
-    const double side = largest(box.size()),
-                 usual =
-                     std::max(model_.cellSize(), side / (mesh ? kMostDefaultMeshResolution : kMostDefaultResolution));
+    const double side = largest(box.size());
+    // Surfaces are sharper than the field's cells, since density is the exponential of what is blended.
+    const double usual =
+        std::max(model_.cellSize() / 2, side / (mesh ? kMostDefaultMeshResolution : kMostDefaultResolution));
     const double voxelSize =
         options.voxelSize.value_or(options.resolution ? side / *options.resolution : std::min(usual, side / 8));
     Volume volume = bakeRadiance(model_, job.backend(), box, voxelSize, job.monitor());
