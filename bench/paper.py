@@ -9,6 +9,7 @@ import numpy as np
 from common import ROOT, kernel_rates, public_data, rows_from, scratch_folder, skewfield
 
 LATTICES, DIMENSIONS = ("simplex", "grid"), range(2, 8)
+FITS = (*LATTICES, "simplex in the grid's time")
 PAPER_KERNEL_RATIOS = (1.05, 1.27, 1.69, 2.28, 3.91, 8.02)
 RADIANCE_SECONDS = (10, 30)
 
@@ -19,28 +20,28 @@ def table(head: Sequence[object], *rows: Sequence[object]) -> None:
     print(flush=True)
 
 
-def pairs(*arguments: str | Path) -> list[tuple[list[str], list[str]]]:
-    """Each simplex row with the grid's that follows it."""
+def cases(*arguments: str | Path, size: int) -> list[list[list[str]]]:
+    """The rows of each case, which come together."""
     rows = rows_from("skewfield-paper", *arguments)
-    return list(zip(rows[::2], rows[1::2], strict=True))
+    return [rows[first : first + size] for first in range(0, len(rows), size)]
 
 
 def dimensions() -> tuple[list[float], list[float]]:
-    rates, noise = kernel_rates("^encode/"), pairs("noise")
+    rates, noise = kernel_rates("^encode/"), cases("noise", size=3)
     kernels = [rates[f"encode/simplex/{dims}"] / rates[f"encode/grid/{dims}"] for dims in DIMENSIONS]
-    fits = [float(grid[3]) / float(simplex[3]) for simplex, grid in noise]
+    fits = [float(grid[3]) / float(simplex[3]) for simplex, grid, _ in noise]
     table(
         ["dimensions", *DIMENSIONS],
         ["encoding time, grid over simplex", *kernels],
         ["the same in the paper", *PAPER_KERNEL_RATIOS],
         ["time to fit noise, grid over simplex", *fits],
-        *([f"noise, dB with {name}", *(float(pair[side][2]) for pair in noise)] for side, name in enumerate(LATTICES)),
+        *([f"noise, dB with {name}", *(float(case[side][2]) for case in noise)] for side, name in enumerate(FITS)),
     )
     return kernels, fits
 
 
 def rendering() -> None:
-    rays = pairs("rays")
+    rays = cases("rays", size=2)
     table(
         ["samples per ray", *(simplex[0] for simplex, _ in rays)],
         ["time, grid over simplex", *(float(grid[2]) / float(simplex[2]) for simplex, grid in rays)],
@@ -100,8 +101,8 @@ def draw(path: str, kernels: list[float], fits: list[float], shares: dict[int, d
 def main(scratch: Path) -> None:
     kernels, fits = dimensions()
     rendering()
-    ((simplex, grid),) = pairs("image", public_data() / "images/kodim05.png")
-    table(["kodim05", "dB", "seconds"], *([row[0], f"{float(row[1]):.2f}", float(row[2])] for row in (simplex, grid)))
+    rows = zip(FITS, rows_from("skewfield-paper", "image", public_data() / "images/kodim05.png"), strict=True)
+    table(["kodim05", "dB", "seconds"], *([name, f"{float(row[1]):.2f}", float(row[2])] for name, row in rows))
     shares = vertex_shares()
     equal_quality(scratch)
     if len(sys.argv) > 1:

@@ -32,13 +32,14 @@ double psnrOn(const Field& field, const Samples& samples, const Backend& backend
   return -10 * std::log10(squares / static_cast<double>(values.size()));
 }
 
-/// Each lattice gets the better of the same learning rates, and the lesser of its times.
+/// Each lattice gets the better of the same learning rates, and the lesser of its times. Last comes the simplex again,
+/// with as many more steps as fill the grid's time.
 void compareFits(const std::string& label, const HashedShape& shape, const Samples& training, const Samples& test,
-                 size_t batch, int steps) {
+                 size_t batch, int equalSteps) {
   const auto backend = cpu::makeBackend();
   const auto pool = backend->pool(training.layout(), training.count());
   pool->write(0, training);
-  for (const Lattice lattice : kLattices) {
+  const auto fit = [&](Lattice lattice, int steps) {
     double psnr = 0, seconds = HUGE_VAL;
     for (const double rate : {0.01, 0.03}) {
       Field field = shape.field(lattice);
@@ -55,7 +56,10 @@ void compareFits(const std::string& label, const HashedShape& shape, const Sampl
       psnr = std::max(psnr, psnrOn(field, test, *backend));
     }
     fmt::print("{}{} {} {}\n", label, nameOf(lattice), psnr, seconds);
-  }
+    return seconds;
+  };
+  const double simplex = fit(Lattice::Simplex, equalSteps), grid = fit(Lattice::Grid, equalSteps);
+  fit(Lattice::Simplex, static_cast<int>(equalSteps * grid / simplex));
 }
 
 /// A sum of waves in random directions, which favours neither lattice. Nearly all of it lies within a range of 1.
