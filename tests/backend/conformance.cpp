@@ -71,6 +71,26 @@ TEST_P(Conformance, ValuesAndPointGradientsMatchTheReference) {
   }
 }
 
+TEST_P(Conformance, AFineSparseLevelGivesItsVerticesAndNoOthers) {
+  constexpr float kScale = 200;
+  Random random(1);
+  std::vector<float> points(size_t{3} * 600);
+  for (float& coordinate : points) coordinate = random.uniform();
+  // Only half the points have vertices, too scattered for any shortcut past the perfect hash.
+  const std::vector<Vertex> vertices =
+      verticesWhereWrong(Lattice::Simplex, kScale, {std::span(points).first(900)}, std::vector<float>(300, 1), 0);
+  Field field(Lattice::Simplex, 3, {Level::sparse(kScale, 1, vertices)}, {.hiddenLayers = 1});
+  initialiseAsSum(field, 1);
+  for (float& value : field.values(1)) value = random.uniform(-1, 1);
+  const ReferenceField reference(field);
+  std::vector<double> expected;
+  for (auto first = points.begin(); first != points.end(); first += 3)
+    expected.push_back(reference.evaluate({first, first + 3}).outputs[0]);
+  std::vector<float> values(expected.size());
+  backend().evaluator(field)->evaluate(points, values, {});
+  EXPECT_TRUE(agree(values, expected, 1e-3));
+}
+
 TEST_P(Conformance, ParameterGradientsMatchTheReference) {
   constexpr size_t kOffset = 5;
   for (const auto& [name, field] : assortedFields()) {
