@@ -51,6 +51,7 @@ def main(scratch: Path) -> None:
     card = Scorecard()
     cases = {
         "lego60": lambda: lego(card, scratch, 60, 28),
+        "lego120": lambda: lego(card, scratch, 120, 32),
         "lego600": lambda: lego(card, scratch, 600, 32),
         "cycles": lambda: cycles(card, scratch),
         "fox": lambda: fox(card, scratch),
