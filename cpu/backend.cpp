@@ -67,20 +67,20 @@ class CpuTrainer final : public Trainer {
     const SampleRun samples = dynamic_cast<const CpuPool&>(*batch.pool).samples(batch);
     const size_t tiles = tilesFor(batch.count), width = field_.encodingWidth();
     if (tiles * width > features_.size()) throw Error("the batch is larger than the trainer was made for");
-    const auto share = [&](size_t part, size_t parts) {
-      const size_t first = tiles * part / parts, end = tiles * (part + 1) / parts;
+    const auto share = [&](size_t part) {
+      const size_t first = tiles * part / parts_.size(), end = tiles * (part + 1) / parts_.size();
       return std::pair(samples.part(static_cast<int>(first * kTile), static_cast<int>((end - first) * kTile)),
                        features_.data() + first * width);
     };
 
     const auto encode = [&](size_t group, size_t part) {
-      const auto [own, features] = share(part, parts_.size());
+      const auto [own, features] = share(part);
       kernels_.encodeLevel(field_, group - 1, own, features);
     };
     const std::optional<float> tolerance = batch.slopeUnit > 0 ? std::nullopt : std::optional(batch.tolerance);
     const float scale = batch.slopeUnit > 0 ? batch.slopeUnit : 1 / static_cast<float>(batch.count);
     const auto differentiate = [&](size_t part) {
-      const auto [own, features] = share(part, parts_.size());
+      const auto [own, features] = share(part);
       kernels_.forwardBackward(field_, own, tolerance, scale, parts_[part].lanes.data(), features);
       sumLanes(parts_[part]);
     };

@@ -72,16 +72,14 @@ void Sdf::extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) co
   if (gradient != nullptr) *gradient = estimate < throughWall ? away / reach : beyond / gap;
 }
 
-void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients) const {
+void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distances) const {
   const Box3f domain = frame().domain();
   std::vector<Vec3f> clamped(points.size());
   std::ranges::transform(points, clamped.begin(), [&](const Vec3f& point) { return domain.clamp(point); });
-  evaluator_->evaluate(flat(clamped), distances, {reinterpret_cast<float*>(gradients.data()), 3 * gradients.size()});
+  evaluator_->evaluate(flat(clamped), distances, {});
   for (size_t at = 0; at < points.size(); ++at) {
     distances[at] /= kOutputPerUnit;
-    if (!gradients.empty()) gradients[at] = gradients[at] / kOutputPerUnit;
-    if (clamped[at] != points[at])
-      extendOutside(points[at], distances[at], gradients.empty() ? nullptr : &gradients[at]);
+    if (clamped[at] != points[at]) extendOutside<float>(points[at], distances[at], nullptr);
   }
 }
 

@@ -31,9 +31,9 @@ class Sdf {
   Sdf(const SdfModel& model, const Backend& backend) : model_(model), evaluator_(backend.evaluator(model.field)) {}
 
   const UnitFrame& frame() const { return model_.frame; }
-  /// In unit coordinates and lengths. `gradients` may be empty.
-  void unitDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients = {}) const;
-  /// In the source's coordinates and units. A point that is not finite gives NaN.
+  /// In unit coordinates and lengths.
+  void unitDistances(std::span<const Vec3f> points, std::span<float> distances) const;
+  /// In the source's coordinates and units. A point that is not finite gives NaN. `gradients` may be empty.
   void worldDistances(std::span<const Vec3d> points, std::span<double> distances,
                       std::span<Vec3d> gradients = {}) const;
 
