@@ -36,7 +36,7 @@ skewfield_tests(skewfield-backend-tests SOURCES backend/cpu_test.cpp backend/ref
   LIBRARIES skewfield_conformance skewfield_cpu skewfield_cuda hwy::hwy)
 add_subdirectory(cuda)
 
-file(GLOB sources CONFIGURE_DEPENDS core/*.cpp geometry/*.cpp io/*.cpp fuzz/*_test.cpp)
+file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geometry/*.cpp io/*.cpp fuzz/*_test.cpp)
 skewfield_tests(skewfield-unit-tests SOURCES ${sources}
   LIBRARIES skewfield_cpu skewfield_fuzz_targets skewfield_geometry ${SKEWFIELD_RAPIDCHECK})
 
