@@ -57,6 +57,30 @@ def test_the_libraries_export_the_header_and_no_more(prefix):
         assert set(symbols) - {"SKEWFIELD_0"} == set(wanted)
 
 
+QUERIES_V1 = ["open", "open_memory", "close", "last_error", "version"]
+QUERIES_V1 += ["bounds", "channel_count", "channel_name", "evaluate", "evaluate_float"]
+JOBS_V1 = ["bake", "fit", "report_free", "report_json", "report_text", "run"]
+
+
+@pytest.mark.parametrize(("name", "calls"), [("skewfield", QUERIES_V1 + JOBS_V1), ("skewfield-runtime", QUERIES_V1)])
+def test_a_library_keeps_the_name_and_symbols_of_its_release(prefix, name, calls):
+    assert f"[lib{name}.so.0]" in call("readelf", "--dynamic", library(prefix, name))
+    symbols = call("nm", "-D", "--defined-only", "-j", library(prefix, name)).split()
+    assert {f"skf_{call}@@SKEWFIELD_0" for call in calls} <= set(symbols)
+
+
+def test_the_packages_keep_the_names_of_their_release(prefix):
+    folder = library(prefix, "skewfield").parent
+    for name in ("skewfield", "skewfield-runtime"):
+        assert f"-l{name}" in call("pkg-config", "--libs", name, PKG_CONFIG_PATH=str(folder / "pkgconfig")).split()
+    Path("CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.25)\nproject(User C)\nfind_package(Skewfield 0.1 REQUIRED)\n"
+        + "".join(f"get_target_property(_ Skewfield::{name} TYPE)\n" for name in ("skewfield", "runtime", "program"))
+    )
+    call("cmake", "-S", ".", "-B", "b", "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    assert {path.name for path in (prefix / "include").iterdir()} >= {"skewfield.h", "skewfield.hpp"}
+
+
 def test_the_runtime_links_nothing_heavy(prefix):
     heavy = re.compile("openvdb|embree|imageio|assimp|png|jpeg|exr", re.IGNORECASE)
     assert heavy.search(call("ldd", library(prefix, "skewfield")))
