@@ -1,0 +1,57 @@
+// A chunk's checksum hides a decoder that reads past its end, so these cut the payloads themselves.
+#include <gtest/gtest.h>
+
+#include "core/base/random.hpp"
+#include "io/skf/radiance_file.hpp"
+#include "io/skf/sdf_file.hpp"
+#include "io/skf/sequence_file.hpp"
+#include "tests/support/files.hpp"
+#include "tests/support/streams.hpp"
+
+namespace skewfield::testing {
+namespace {
+
+using namespace io;
+
+std::string frozenPayload(const std::string& name, size_t index, const Chunk& type) {
+  return Container::open(sourceFile("tests/frozen/" + name)).read(index, type);
+}
+
+TEST(Payloads, EveryCutOfADistanceFieldIsRefused) {
+  expectEveryCutRefused(frozenPayload("box_grid_v1.skf", 0, kSdfChunk),
+                        [](std::string_view cut) { decodeSdfFile(Container(writeContainer({kSdfChunk.with(cut)}))); });
+}
+
+TEST(Payloads, EveryCutOfARadianceFieldIsRefused) {
+  expectEveryCutRefused(frozenPayload("radiance_grid_v1.skf", 0, kRadianceChunk),
+                        [](std::string_view cut) { decodeRadiance(cut); });
+}
+
+TEST(Payloads, AnOccupancyGridOfNoiseComesBack) {
+  RadianceModel model = decodeRadiance(frozenPayload("radiance_grid_v1.skf", 0, kRadianceChunk));
+  Random random(1);
+  for (const int side : {32, 128}) {
+    for (const uint32_t mask : {0U, 0x80000001U, ~0U}) {
+      Occupancy cells(side);
+      for (uint32_t& word : cells.words) word = static_cast<uint32_t>(random.bits()) & mask;
+      model.medium = {0, model.medium.step, cells};
+      EXPECT_EQ(decodeRadiance(encodeRadiance(model)).medium.occupancy.words, cells.words);
+    }
+  }
+}
+
+TEST(Payloads, EveryCutOfARunOfFramesIsRefused) {
+  expectEveryCutRefused(frozenPayload("sequence_shared_network_grid_v1.skf", 1, kFramesChunk),
+                        [](std::string_view cut) { FrameChunk(std::string(cut), 4).read(3, 0); });
+}
+
+TEST(Payloads, FrameNumbersAtTheLimitsComeBackAndEveryCutIsRefused) {
+  const PartHeader header{{{-kLargestFrameNumber, -1, 0, kLargestFrameNumber}, kMostChunkFrames}, ~uint64_t{0}, 2, 3};
+  const std::string bytes = encodePartHeader(header);
+  EXPECT_EQ(decodePartHeader(bytes).sequence.frames, header.sequence.frames);
+  expectEveryCutRefused(bytes, decodePartHeader);
+  expectEveryCutRefused(encodeSequenceHeader(header.sequence), decodeSequenceHeader);
+}
+
+}  // namespace
+}  // namespace skewfield::testing
