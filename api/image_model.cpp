@@ -50,7 +50,7 @@ class ImageModel final : public Model {
     const ImageFormat& theirs = reader.format();
     if (theirs.width != format_.width || theirs.height != format_.height || theirs.colours != format_.colours ||
         theirs.isFloat() != format_.isFloat())
-      throw io::FileError(source, "it is not of the model's size and kind, so the two cannot be compared");
+      throw FileError(source, "it is not of the model's size and kind, so the two cannot be compared");
     const Backend& backend = job.backend();
     ImageError total;
     for (int row = 0; row < rows_; ++row) {

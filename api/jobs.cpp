@@ -7,16 +7,16 @@
 #include "api/sdf_jobs.hpp"
 #include "api/sequence_jobs.hpp"
 #include "api/volume_jobs.hpp"
-#include "io/file/frame_pattern.hpp"
 #include "io/image/image_file.hpp"
 #include "io/mesh/mesh_file.hpp"
 #include "io/points/point_file.hpp"
+#include "io/text/frame_pattern.hpp"
 
 namespace skewfield::api {
 namespace {
 
 std::unique_ptr<Model> loadModel(const Path& path, const Selection& selection = {}) {
-  return io::aboutFile(path, [&] {
+  return aboutFile(path, [&] {
     io::Container file = io::Container::open(path);
     checkSelection(file, selection);
     if (file.is(0, io::kVolumeChunk)) return volumeModel(io::decodeVolumeFile(file), selection.grids);
@@ -27,21 +27,21 @@ std::unique_ptr<Model> loadModel(const Path& path, const Selection& selection = 
 }
 
 void checkModelName(const Path& model) {
-  if (io::extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
+  if (extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
 }
 
 auto fitterFor(const Path& input) {
   if (io::isCapture(input)) return fitPhotos;
   if (io::isSequence(input)) return fitSequence;
   if (std::filesystem::is_directory(input))
-    throw io::FileError(
+    throw FileError(
         input,
         "it holds no .vdb files, no transforms.json and no COLMAP model; for photos alone, COLMAP finds the cameras");
   if (io::isVdb(input)) return fitVolumeFile;
   if (io::isReadableMesh(input)) return fitMesh;
   if (io::isReadableImage(input)) return fitImage;
-  io::requireContent(input);
-  throw io::FileError(
+  requireContent(input);
+  throw FileError(
       input,
       fmt::format(
           "its name does not end in an extension that can be fitted ({}, .vdb, .nvdb, .json, .png, .jpg, .exr, .tif)",
@@ -70,8 +70,8 @@ Report fit(const Path& input, const Path& model, const FitOptions& options, cons
     checkOptions(options);
     if (!options.shard) checkModelName(model);
     const auto fitter = fitterFor(input);
-    io::checkOutput(model, input);
-    io::aboutFile(input, [&] { fitter(job, input, model, options); });
+    checkOutput(model, input);
+    aboutFile(input, [&] { fitter(job, input, model, options); });
   });
 }
 
@@ -79,8 +79,8 @@ Report bake(const Path& model, const Path& output, const BakeOptions& options, c
   return Job::run(context, [&](Job& job) {
     checkOptions(options);
     const auto loaded = loadModel(model, {options.grids});
-    io::checkOutput(output, model);
-    io::aboutFile(model, [&] { loaded->bake(job, output, options); });
+    checkOutput(output, model);
+    aboutFile(model, [&] { loaded->bake(job, output, options); });
   });
 }
 
@@ -91,8 +91,8 @@ Report render(const Path& model, const Path& output, const RenderOptions& option
     if (single && !io::isWritableImage(output))
       throw UsageError("{}: a picture's name must end in .png or .exr", output.string());
     const auto loaded = loadModel(model, {options.grids, options.frame});
-    if (single) io::checkOutput(output, model);
-    io::aboutFile(model, [&] { renderModel(job, *loaded, output, options); });
+    if (single) checkOutput(output, model);
+    aboutFile(model, [&] { renderModel(job, *loaded, output, options); });
   });
 }
 
@@ -100,8 +100,8 @@ Report query(const Path& model, const Path& points, const Path& output, const Qu
              const Context& context) {
   return Job::run(context, [&](Job& job) {
     if (!io::isPointFile(output)) throw UsageError("{}: the answers' name must end in .npy or .csv", output.string());
-    for (const Path& input : {model, points}) io::checkOutput(output, input);
-    const auto sampler = io::aboutFile(model, [&] {
+    for (const Path& input : {model, points}) checkOutput(output, input);
+    const auto sampler = aboutFile(model, [&] {
       return openSampler(io::Container::open(model), {options.grids, options.frame}, job.backend());
     });
     const io::PointList list = io::readPoints(points);
@@ -121,17 +121,17 @@ Report evaluate(const Path& model, const Path& source, const EvaluateOptions& op
     job.say("{} against {}", model.string(), source.string());
     job["bytes"] = std::filesystem::file_size(model);
     if (!io::isCapture(source) && !io::isSequence(source)) {
-      io::requireContent(source);
+      requireContent(source);
       job.compareSizes(model, source);
     }
-    io::aboutFile(model, [&] { loaded->compare(job, source, options); });
+    aboutFile(model, [&] { loaded->compare(job, source, options); });
   });
 }
 
 Report merge(const std::vector<Path>& parts, const Path& model, const Context& context) {
   return Job::run(context, [&](Job& job) {
     checkModelName(model);
-    for (const Path& part : parts) io::checkOutput(model, part);
+    for (const Path& part : parts) checkOutput(model, part);
     mergeParts(job, parts, model);
   });
 }
@@ -139,14 +139,14 @@ Report merge(const std::vector<Path>& parts, const Path& model, const Context& c
 Report info(const Path& file, const InfoOptions& options, const Context& context) {
   return Job::run(context, [&](Job& job) {
     if (io::isCapture(file)) return describeCapture(job, file, options.images);
-    if (io::isSequence(file)) return io::aboutFile(file, [&] { describeFrameFiles(job, file); });
-    io::requireContent(file);
+    if (io::isSequence(file)) return aboutFile(file, [&] { describeFrameFiles(job, file); });
+    requireContent(file);
     job["bytes"] = std::filesystem::file_size(file);
     job.say("{}: {}", file.string(), sizeText(std::filesystem::file_size(file)));
     if (io::isReadableMesh(file)) return describeMesh(job, file);
     if (io::isVdb(file)) return reportGrids(job, io::readVolume(file, job.monitor()));
     if (io::isReadableImage(file)) return describeImage(job, io::ImageReader(file).format());
-    io::aboutFile(file, [&] {
+    aboutFile(file, [&] {
       const io::Container container = io::Container::open(file);
       container.is(0, io::kPartChunk) ? describePart(job, container) : loadModel(file)->describe(job);
     });

@@ -14,10 +14,9 @@
 #include <vector>
 
 #include "core/base/monitor.hpp"
+#include "core/file/files.hpp"
 
 namespace skewfield::api {
-
-using Path = std::filesystem::path;
 
 enum class Device { Auto, Cpu, Cuda };
 enum class Quality { Draft, Standard, High };

@@ -24,7 +24,7 @@ uint64_t fingerprintOf(std::span<const Photo> photos, const FitOptions& options)
 }
 
 RadianceProgress resume(Job& job, const Path& path, uint64_t fingerprint) {
-  return io::aboutFile(path, [&] {
+  return aboutFile(path, [&] {
     io::Checkpoint saved = io::decodeCheckpoint(io::Container::open(path).readOnly(io::kCheckpointChunk));
     if (saved.fingerprint != fingerprint)
       throw Error(

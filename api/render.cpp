@@ -42,12 +42,12 @@ void renderCameras(Job& job, const Model& model, const Path& folder, const Rende
     };
     const Camera camera = view.camera.resized(side(view.camera.width), side(view.camera.height));
     if (std::max(camera.width, camera.height) > kLargestPictureSide)
-      throw io::FileError(capture.source,
-                          fmt::format("a view is {} by {} pixels, past the limit of {} a side; use --downscale",
-                                      camera.width, camera.height, kLargestPictureSide));
+      throw FileError(capture.source,
+                      fmt::format("a view is {} by {} pixels, past the limit of {} a side; use --downscale",
+                                  camera.width, camera.height, kLargestPictureSide));
     if (!outputs.insert(output).second)
-      throw io::FileError(capture.source, fmt::format("two of its views would both be written to {}", output.string()));
-    io::checkOutput(output, photo);
+      throw FileError(capture.source, fmt::format("two of its views would both be written to {}", output.string()));
+    checkOutput(output, photo);
     views.emplace_back(output, camera);
   }
   writeViews(job, model, folder, views, false);
@@ -77,7 +77,7 @@ void renderTurntable(Job& job, const Model& model, const Path& folder, const Ren
   for (const auto& [path, camera] : views) distance = std::max(distance, length(centre - camera.position));
   for (auto& [path, camera] : views)
     camera.position = count > 2 && model.sweep() >= 180 ? centre - camera.forward * distance : camera.position;
-  io::checkOutput(views[0].first, {});
+  checkOutput(views[0].first, {});
   writeViews(job, model, folder, views, true);
 }
 

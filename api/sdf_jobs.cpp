@@ -25,7 +25,7 @@ std::unique_ptr<Shape> loadShape(Job& job, const Path& path, double shell) {
   job.monitor().progress("reading", 0);
   const Mesh mesh = io::readMesh(path);
   job.monitor().progress("reading", 1);
-  return io::aboutFile(path, [&] { return geometry::shapeOfMesh(mesh, shell, job.monitor()); });
+  return aboutFile(path, [&] { return geometry::shapeOfMesh(mesh, shell, job.monitor()); });
 }
 
 double reportError(Job& job, const SdfModel& model, const Shape& shape) {
@@ -99,7 +99,7 @@ class SdfJobs final : public Model {
     allowFlags(options, "a distance field", {});
     job["kind"] = "sdf";
     const auto shape = loadShape(job, source, file_.shell);
-    io::aboutFile(source, [&] { reportError(job, file_.model, *shape); });
+    aboutFile(source, [&] { reportError(job, file_.model, *shape); });
   }
 
  private:
@@ -130,7 +130,7 @@ void fitMesh(Job& job, const Path& input, const Path& output, const FitOptions& 
 
   const std::string bytes = encode(fitted.field);
   const io::SdfFile decoded = io::decodeSdfFile(io::Container(bytes));
-  io::writeFile(output, bytes);
+  writeFile(output, bytes);
   job["kind"] = "sdf";
   job["steps"] = fitted.steps;
   job.wrote(output, "a signed distance field");

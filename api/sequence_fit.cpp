@@ -6,7 +6,7 @@
 #include "api/sequence_report.hpp"
 #include "api/volume_targets.hpp"
 #include "core/base/fingerprint.hpp"
-#include "io/file/frame_pattern.hpp"
+#include "io/text/frame_pattern.hpp"
 #include "io/vdb/volume_io.hpp"
 
 namespace skewfield::api {
@@ -34,7 +34,7 @@ Fingerprint fingerprintOf(const FitOptions& options) {
 }
 
 void addFile(Fingerprint& print, const Path& path, uint64_t mostBytes) {
-  const io::InputFile file(path);
+  const InputFile file(path);
   print.add(file.size());
   for (uint64_t at = 0; at < std::min(mostBytes, file.size()); at += kBytesPerRead)
     print.addBytes(file.read(at, std::min(mostBytes, kBytesPerRead)));
@@ -60,7 +60,7 @@ class SequenceFit {
                static_cast<size_t>(shards)};
     Fingerprint print = fingerprintOf(options);
     for (const auto& [frame, path] : files_) {
-      if (std::error_code ignored; std::filesystem::equivalent(path, output, ignored)) io::checkOutput(output, path);
+      if (std::error_code ignored; std::filesystem::equivalent(path, output, ignored)) checkOutput(output, path);
       header_.sequence.frames.push_back(frame);
       addFile(print, path, kBytesThatIdentify);
     }

@@ -3,7 +3,7 @@
 #include "api/volume_jobs.hpp"
 #include "core/base/parallel.hpp"
 #include "core/sequence/blend.hpp"
-#include "io/file/frame_pattern.hpp"
+#include "io/text/frame_pattern.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -91,10 +91,10 @@ class SequenceModel final : public Model {
   void compare(Job& job, const Path& source, const EvaluateOptions& options) const override {
     allowFlags(options, "a sequence", {});
     if (!io::isSequence(source)) throw UsageError("the model is a sequence; give its source as a pattern or a folder");
-    const std::map<int, Path> files = io::aboutFile(source, [&] { return io::findFrames(source); });
+    const std::map<int, Path> files = aboutFile(source, [&] { return io::findFrames(source); });
     uintmax_t sourceBytes = 0;
     for (const int number : frames_) {
-      if (!files.contains(number)) throw io::FileError(source, fmt::format("it has no frame {}", number));
+      if (!files.contains(number)) throw FileError(source, fmt::format("it has no frame {}", number));
       sourceBytes += std::filesystem::file_size(files.at(number));
     }
     job.compareSizes(job["bytes"].get<uintmax_t>(), sourceBytes);

@@ -18,7 +18,7 @@ std::string nameOf(const io::PartHeader& header) {
 std::vector<Path> checkedParts(const std::vector<Path>& paths, io::PartHeader& first) {
   std::vector<Path> parts;
   for (const Path& path : paths) {
-    const io::PartHeader header = io::aboutFile(path, [&] { return readPartHeader(io::Container::open(path)); });
+    const io::PartHeader header = aboutFile(path, [&] { return readPartHeader(io::Container::open(path)); });
     if (parts.empty()) parts.resize((first = header).shards);
     const char* difference =
         header.shards != first.shards                     ? "one of another number of parts"
@@ -27,9 +27,9 @@ std::vector<Path> checkedParts(const std::vector<Path>& paths, io::PartHeader& f
             ? "of other source files, or has other options"
             : nullptr;
     if (difference != nullptr)
-      throw io::FileError(path, fmt::format("it does not belong with {}: it is {}", paths[0].string(), difference));
+      throw FileError(path, fmt::format("it does not belong with {}: it is {}", paths[0].string(), difference));
     if (!parts[header.shard].empty())
-      throw io::FileError(path, fmt::format("it is {}, and so is {}", nameOf(header), parts[header.shard].string()));
+      throw FileError(path, fmt::format("it is {}, and so is {}", nameOf(header), parts[header.shard].string()));
     parts[header.shard] = path;
   }
   constexpr size_t kMostNamed = 8;
@@ -109,7 +109,7 @@ void mergeParts(Job& job, const std::vector<Path>& parts, const Path& output) {
   for (size_t chunk = 0; chunk < header.sequence.chunks(); ++chunk) {
     job.monitor().throwIfStopped();
     const Path& part = ordered[chunk % header.shards];
-    io::aboutFile(part, [&] { writer.add(readChunk(io::Container::open(part), chunk / header.shards)); });
+    aboutFile(part, [&] { writer.add(readChunk(io::Container::open(part), chunk / header.shards)); });
     job.monitor().progress("merging", static_cast<double>(chunk + 1) / static_cast<double>(header.sequence.chunks()));
   }
   writer.report(job);

@@ -90,7 +90,7 @@ std::string fitVolume(Job& job, Volume volume, const FitOptions& options,
 void fitVolumeFile(Job& job, const Path& input, const Path& output, const FitOptions& options) {
   job.monitor().progress("reading", 0);
   fitVolume(job, io::readVolume(input, job.monitor()), options, [&](const std::string& bytes) {
-    io::writeFile(output, bytes);
+    writeFile(output, bytes);
     job.wrote(output, "a volume");
     job.compareSizes(output, input);
   });

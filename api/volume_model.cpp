@@ -86,7 +86,7 @@ Volume pairedGrids(const Path& source, std::span<const GridHeader> headers,
     };
     auto found = std::ranges::find_if(all.grids, alike);
     if (found == all.grids.end())
-      throw io::FileError(source, fmt::format("it has no grid like the model's '{}'", header.name()));
+      throw FileError(source, fmt::format("it has no grid like the model's '{}'", header.name()));
     if (std::ranges::count_if(all.grids, alike) > 1) {
       const double voxels = voxelsOf(paired.grids.size());
       const auto same = std::ranges::find_if(

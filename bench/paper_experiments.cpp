@@ -93,7 +93,7 @@ void fitNoise() {
   }
 }
 
-void fitImage(const io::Path& path) {
+void fitImage(const Path& path) {
   io::ImageReader reader(path);
   const ImageFormat format = reader.format();
   const std::vector<float> numbers = reader.read(format.height);

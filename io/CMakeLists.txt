@@ -8,7 +8,7 @@ find_library(SKEWFIELD_ZSTD zstd REQUIRED)
 find_library(SKEWFIELD_DRACO draco REQUIRED)
 
 # Loading a .skf needs nothing heavier than zlib's checksum and Zstandard.
-file(GLOB sources CONFIGURE_DEPENDS file/*.cpp skf/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS text/*.cpp skf/*.cpp)
 skewfield_library(skewfield_skf SOURCES ${sources} PUBLIC skewfield_core PRIVATE ZLIB::ZLIB ${SKEWFIELD_ZSTD})
 
 file(GLOB sources CONFIGURE_DEPENDS mesh/*.cpp points/*.cpp)

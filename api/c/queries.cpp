@@ -62,7 +62,7 @@ const char* skf_version() { return SKEWFIELD_VERSION; }
 skf_status skf_open(const char* path, const char* grid, const int* frame, skf_model** model) {
   return guarded([&] {
     *required(model, "model") = nullptr;
-    *model = io::aboutFile(required(path, "path"), [&] { return opened(io::Container::open(path), grid, frame); });
+    *model = aboutFile(required(path, "path"), [&] { return opened(io::Container::open(path), grid, frame); });
   });
 }
 

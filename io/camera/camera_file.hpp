@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/file/files.hpp"
 #include "core/view/camera.hpp"
-#include "io/file/files.hpp"
 
 namespace skewfield::io {
 

@@ -2,9 +2,9 @@
 #include <Eigen/Geometry>
 #include <map>
 
+#include "core/file/bytes.hpp"
 #include "io/camera/camera_file.hpp"
-#include "io/file/bytes.hpp"
-#include "io/file/text.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {

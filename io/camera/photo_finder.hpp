@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "io/file/files.hpp"
+#include "core/file/files.hpp"
 
 namespace skewfield::io {
 

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "io/camera/camera_file.hpp"
-#include "io/file/text.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {

@@ -1,6 +1,6 @@
 #include "io/camera/camera_file.hpp"
-#include "io/file/text.hpp"
 #include "io/image/image_file.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 

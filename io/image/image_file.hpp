@@ -4,9 +4,9 @@
 #include <span>
 #include <utility>
 
+#include "core/file/files.hpp"
 #include "core/image/image_format.hpp"
 #include "core/view/picture.hpp"
-#include "io/file/files.hpp"
 
 namespace skewfield::io {
 

@@ -4,9 +4,9 @@
 #include <Eigen/Geometry>
 #include <numeric>
 
-#include "io/file/text.hpp"
 #include "io/mesh/gltf_data.hpp"
 #include "io/mesh/mesh_builder.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -70,7 +70,7 @@ class SceneReader {
                               "material", "lights"}) {
       if (extension.find(known) != std::string::npos) return;
     }
-    throw Error("it needs the glTF extension {}; export it without that", io::quoted(extension));
+    throw Error("it needs the glTF extension {}; export it without that", skewfield::quoted(extension));
   }
 
   void placeNodes() {

@@ -5,9 +5,9 @@
 #include <charconv>
 #include <limits>
 
-#include "io/file/bytes.hpp"
-#include "io/file/text.hpp"
+#include "core/file/bytes.hpp"
 #include "io/mesh/mesh_builder.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -124,7 +124,7 @@ std::string GltfData::decompress(const json& meshopt) {
   if (!wellFormed || count * stride > kBestCompression * source.size())
     throw Error("its meshopt compression is damaged");
   if (filter != "NONE" && !(attributes && filter == "EXPONENTIAL"))
-    throw Error("its positions use the meshopt filter {}, which is not for positions", io::quoted(filter));
+    throw Error("its positions use the meshopt filter {}, which is not for positions", skewfield::quoted(filter));
 
   std::string bytes(count * stride, '\0');
   decltype(&meshopt_decodeVertexBuffer) decode = meshopt_decodeIndexSequence;

@@ -1,6 +1,6 @@
-#include "io/file/text.hpp"
 #include "io/mesh/mesh_builder.hpp"
 #include "io/mesh/mesh_formats.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {

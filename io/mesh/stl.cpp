@@ -2,10 +2,10 @@
 #include <cctype>
 
 #include "core/base/letters.hpp"
-#include "io/file/bytes.hpp"
-#include "io/file/text.hpp"
+#include "core/file/bytes.hpp"
 #include "io/mesh/mesh_builder.hpp"
 #include "io/mesh/mesh_formats.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "core/file/bytes.hpp"
 #include "core/view/picture.hpp"
-#include "io/file/bytes.hpp"
 #include "io/mesh/mesh_file.hpp"
 
 namespace skewfield::io {

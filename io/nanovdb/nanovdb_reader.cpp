@@ -5,7 +5,7 @@
 #include <nanovdb/util/IO.h>
 #include <zlib.h>
 
-#include "io/file/bytes.hpp"
+#include "core/file/bytes.hpp"
 
 namespace skewfield::io {
 namespace {

@@ -4,8 +4,8 @@
 #include <array>
 
 #include "core/base/letters.hpp"
-#include "io/file/text.hpp"
 #include "io/points/point_file.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {

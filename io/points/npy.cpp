@@ -1,7 +1,7 @@
 // NumPy's array format, versions 1 to 3.
-#include "io/file/bytes.hpp"
-#include "io/file/text.hpp"
+#include "core/file/bytes.hpp"
 #include "io/points/point_file.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {

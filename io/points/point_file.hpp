@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/base/vec3.hpp"
-#include "io/file/files.hpp"
+#include "core/file/files.hpp"
 
 namespace skewfield::io {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "io/file/bytes.hpp"
-#include "io/file/text.hpp"
+#include "core/base/letters.hpp"
+#include "core/file/bytes.hpp"
 
 namespace skewfield::io {
 namespace {

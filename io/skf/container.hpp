@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/file/files.hpp"
+#include "core/file/files.hpp"
 
 namespace skewfield::io {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/field/field.hpp"
-#include "io/file/bytes.hpp"
+#include "core/file/bytes.hpp"
 
 namespace skewfield::io {
 

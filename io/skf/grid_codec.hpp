@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/file/bytes.hpp"
 #include "core/volume/grid_fitter.hpp"
-#include "io/file/bytes.hpp"
 
 namespace skewfield::io {
 

@@ -1,8 +1,8 @@
 #pragma once
 // The entries of a directory of grids, for a volume or a chunk of frames.
 
+#include "core/file/bytes.hpp"
 #include "core/volume/voxel_grid.hpp"
-#include "io/file/bytes.hpp"
 #include "io/skf/packing.hpp"
 
 namespace skewfield::io {

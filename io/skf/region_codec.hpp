@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/file/bytes.hpp"
 #include "core/volume/packed_grid.hpp"
-#include "io/file/bytes.hpp"
 #include "io/skf/layout_codec.hpp"
 #include "io/skf/residual_codec.hpp"
 

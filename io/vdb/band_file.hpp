@@ -2,9 +2,9 @@
 
 #include <cstdint>
 
+#include "core/file/files.hpp"
 #include "core/sdf/mesh.hpp"
 #include "core/sdf/narrow_band.hpp"
-#include "io/file/files.hpp"
 
 namespace skewfield::io {
 

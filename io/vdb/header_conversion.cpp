@@ -2,7 +2,7 @@
 
 #include <sstream>
 
-#include "io/file/bytes.hpp"
+#include "core/file/bytes.hpp"
 
 namespace skewfield::io {
 namespace {

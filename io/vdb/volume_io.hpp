@@ -2,9 +2,9 @@
 // Volumes to and from files, for code that does not include OpenVDB.
 
 #include "core/base/monitor.hpp"
+#include "core/file/files.hpp"
 #include "core/sdf/mesh.hpp"
 #include "core/volume/voxel_grid.hpp"
-#include "io/file/files.hpp"
 
 namespace skewfield::io {
 

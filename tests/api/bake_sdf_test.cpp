@@ -21,7 +21,7 @@ class BakeSdf : public ::testing::Test {
   }
 
   Scratch scratch;
-  api::Path model = sourceFile("tests/frozen/box_simplex_v1.skf");
+  Path model = sourceFile("tests/frozen/box_simplex_v1.skf");
 };
 
 TEST_F(BakeSdf, WritesAProperLevelSetAtAnyResolution) {

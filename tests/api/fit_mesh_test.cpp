@@ -14,7 +14,7 @@ class FitMesh : public ::testing::Test {
   }
 
   Scratch scratch;
-  api::Path source = scratch / "mesh.ply", model = scratch / "model.skf";
+  Path source = scratch / "mesh.ply", model = scratch / "model.skf";
 };
 
 TEST_F(FitMesh, ASphereHasItsDistanceAndGradientOnEitherLattice) {
@@ -56,7 +56,7 @@ TEST_F(FitMesh, ADraftOfABoxFarFromTheOriginIsRightEverywhere) {
 TEST_F(FitMesh, TheSameSeedGivesTheSameBytes) {
   const auto bytesWithSeed = [&](uint64_t seed) {
     EXPECT_LE(fit(boxMesh(), {.steps = 150, .seed = seed}, {.device = api::Device::Cpu})["steps"], 150);
-    return io::readFile(model);
+    return readFile(model);
   };
   const std::string first = bytesWithSeed(1);
   EXPECT_EQ(bytesWithSeed(1), first);

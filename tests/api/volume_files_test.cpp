@@ -13,14 +13,14 @@ class VolumeFiles : public ::testing::Test {
     metadata.insertMeta("shot", openvdb::StringMetadata("0420"));
     openvdb::io::File(source.string()).write(grids, metadata);
   }
-  nlohmann::json goRound(const api::Path& input, const api::FitOptions& options = {}) const {
+  nlohmann::json goRound(const Path& input, const api::FitOptions& options = {}) const {
     auto report = jsonOf(api::fit(input, model, options));
     api::bake(model, baked);
     return report;
   }
 
   Scratch scratch;
-  api::Path source = scratch / "source.vdb", model = scratch / "model.skf", baked = scratch / "baked.vdb";
+  Path source = scratch / "source.vdb", model = scratch / "model.skf", baked = scratch / "baked.vdb";
 };
 
 TEST_F(VolumeFiles, OrderInstancesAndFileMetadataSurviveAndGridsCanBePicked) {
@@ -59,7 +59,7 @@ TEST_F(VolumeFiles, NanoVdbGoesBothWays) {
 
 TEST_F(VolumeFiles, ACutFileIsRefusedNotHalfRead) {
   save({puff("a", 6), puff("b", 6)});
-  const std::string bytes = io::readFile(source);
+  const std::string bytes = readFile(source);
   for (size_t length = 9; length < bytes.size(); length += length < 300 || length + 600 > bytes.size() ? 7 : 499) {
     std::ofstream(scratch / "cut.vdb", std::ios::binary) << bytes.substr(0, length);
     EXPECT_THAT([&] { api::info(scratch / "cut.vdb"); }, failsWith("cut short")) << length;
@@ -103,7 +103,7 @@ TEST_F(VolumeFiles, TheCloudAndTheSmokeBeatZfp) {
   SKIP_WITHOUT_PUBLIC_DATA();
   for (const auto& [name, limit] :
        {std::pair("wdas_cloud_sixteenth.vdb", 223000), std::pair("openvdb_smoke.vdb", 124000)}) {
-    const api::Path path = publicData() / "vdb" / name;
+    const Path path = publicData() / "vdb" / name;
     const auto report = goRound(path);
     EXPECT_LT(report["bytes"], limit);
     EXPECT_EQ(report["grids"][0]["storage"], "field+residual");

@@ -48,7 +48,7 @@ TEST(VolumeRoundTrip, KeepsNamesOrderMetadataAndEveryKindOfTransform) {
   const openvdb::GridPtrVec results = roundTrip(grids);
 
   const Scratch scratch;
-  io::writeFile(scratch / "a.skf", vdb::fit(grids).bytes);
+  writeFile(scratch / "a.skf", vdb::fit(grids).bytes);
   const std::string labels[] = {"z[0]", "[0]", "a", "z[1]", "[1]", "", names[6], names[7]};
   for (const size_t index : {1, 2, 3, 4, 6, 7}) {
     const Vec3d world = grids[index]->indexToWorld(Vec3d(4.25, -4, 2));

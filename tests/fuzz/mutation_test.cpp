@@ -1,6 +1,6 @@
 // A quick, seeded pass over the fuzz targets that needs no libFuzzer.
 #include "core/base/random.hpp"
-#include "io/file/files.hpp"
+#include "core/file/files.hpp"
 #include "tests/fuzz/targets.hpp"
 #include "tests/support/files.hpp"
 
@@ -30,7 +30,7 @@ TEST(Fuzz, EveryParserReadsItsSeedsAndSurvivesTheirMutations) {
     int refusals = 0;
     for (const auto& file : std::filesystem::directory_iterator(sourceFile("tests/fuzz/seeds"))) {
       if (file.path().extension() != target.seeds) continue;
-      const std::string seed = io::readFile(file);
+      const std::string seed = readFile(file);
       ASSERT_NO_THROW(target.parse(seed)) << file;
       Random random(seed.size());
       for (int round = 0; round < 300; ++round) {

@@ -1,9 +1,8 @@
 #include "tests/fuzz/targets.hpp"
 
+#include "core/file/bytes.hpp"
 #include "cpu/backend.hpp"
 #include "io/camera/camera_file.hpp"
-#include "io/file/bytes.hpp"
-#include "io/file/frame_pattern.hpp"
 #include "io/mesh/mesh_formats.hpp"
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
@@ -15,6 +14,7 @@
 #include "io/skf/sdf_file.hpp"
 #include "io/skf/sequence_file.hpp"
 #include "io/skf/volume_file.hpp"
+#include "io/text/frame_pattern.hpp"
 
 namespace skewfield::testing {
 namespace {
@@ -41,7 +41,7 @@ void parseVoxels(Bytes bytes) {
 
 /// A block, then the rest.
 std::pair<Bytes, Bytes> twoParts(Bytes bytes) {
-  io::ByteReader reader(bytes);
+  ByteReader reader(bytes);
   const Bytes first = reader.getBlock();
   return {first, reader.rest()};
 }
@@ -56,7 +56,7 @@ void parseImage(Bytes bytes) {
 /// Two frames, with their directory not compressed.
 void parseFrames(Bytes bytes) {
   const auto [directory, tracks] = twoParts(bytes);
-  io::ByteWriter payload;
+  ByteWriter payload;
   payload.putBlock(io::compressed(directory));
   io::FrameChunk chunk(payload.bytes() + std::string(tracks), 2, kFewBlocks);
   for (size_t frame = 0; frame < 2; ++frame) {
@@ -85,7 +85,7 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"npy", ".npy", [](Bytes bytes) { io::parseNpy(bytes); }},
       {"csv", ".csv", [](Bytes bytes) { io::parseCsv(bytes); }},
       {"cameras", ".json",
-       [](Bytes bytes) { io::parseTransforms(bytes, [](const io::Path&) { return std::pair(8, 8); }); }},
+       [](Bytes bytes) { io::parseTransforms(bytes, [](const Path&) { return std::pair(8, 8); }); }},
       {"colmap-text", ".colmaptext", [](Bytes bytes) { std::apply(io::parseColmapText, twoParts(bytes)); }},
       {"colmap-binary", ".colmapbinary", [](Bytes bytes) { std::apply(io::parseColmapBinary, twoParts(bytes)); }},
       {"container", ".skf", [](Bytes bytes) { io::Container(bytes).readOnly(io::kSdfChunk); }},

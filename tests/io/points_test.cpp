@@ -1,4 +1,4 @@
-#include "io/file/bytes.hpp"
+#include "core/file/bytes.hpp"
 #include "io/points/point_file.hpp"
 #include "tests/support/files.hpp"
 

@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
+#include "core/file/files.hpp"
 #include "cpu/backend.hpp"
-#include "io/file/files.hpp"
 #include "io/skf/container.hpp"
 #include "io/skf/field_codec.hpp"
 #include "io/skf/sdf_file.hpp"

@@ -11,7 +11,7 @@ namespace skewfield::testing {
 nlohmann::json jsonOf(const auto& report) { return nlohmann::json::parse(report.json); }
 
 /// The rows that `query` writes, one after another.
-inline std::vector<double> queried(const api::Path& model, const std::vector<Vec3d>& points,
+inline std::vector<double> queried(const Path& model, const std::vector<Vec3d>& points,
                                    const api::QueryOptions& options = {}) {
   const Scratch scratch;
   io::Table table{{"x", "y", "z"}, {}};
@@ -19,7 +19,7 @@ inline std::vector<double> queried(const api::Path& model, const std::vector<Vec
   io::writeTable(scratch / "in.npy", table, {});
   api::query(model, scratch / "in.npy", scratch / "out.npy", options);
   constexpr size_t kHeaderBytes = 128;
-  const std::string bytes = io::readFile(scratch / "out.npy").substr(kHeaderBytes);
+  const std::string bytes = readFile(scratch / "out.npy").substr(kHeaderBytes);
   std::vector<double> numbers(bytes.size() / sizeof(double));
   std::memcpy(numbers.data(), bytes.data(), bytes.size());
   return numbers;

@@ -9,7 +9,7 @@
 
 #include "core/base/error.hpp"
 
-namespace skewfield::io {
+namespace skewfield {
 
 static_assert(std::endian::native == std::endian::little, "files are read and written in the processor's byte order");
 
@@ -77,4 +77,4 @@ class ByteReader {
   std::string_view rest_;
 };
 
-}  // namespace skewfield::io
+}  // namespace skewfield

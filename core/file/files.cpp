@@ -1,4 +1,4 @@
-#include "io/file/files.hpp"
+#include "core/file/files.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -11,7 +11,7 @@
 
 #include "core/base/letters.hpp"
 
-namespace skewfield::io {
+namespace skewfield {
 namespace {
 
 namespace fs = std::filesystem;
@@ -132,4 +132,4 @@ void writeFile(const Path& path, std::string_view bytes) {
   file.commit();
 }
 
-}  // namespace skewfield::io
+}  // namespace skewfield

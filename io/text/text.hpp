@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "core/base/error.hpp"
+#include "core/base/letters.hpp"
 
 namespace skewfield::io {
 
@@ -16,9 +17,6 @@ std::string plainText(std::string_view bytes);
 /// The whole word as a number in C's notation, in any locale; Fortran's "1.0D+2" too.
 std::optional<double> parseNumber(std::string_view word);
 std::optional<int64_t> parseInteger(std::string_view word);
-
-/// A short, printable form of a piece of a file, for a message.
-std::string quoted(std::string_view text);
 
 /// Reads text by lines and words, skipping blank lines and comments from '#'.
 class TextReader {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "io/file/files.hpp"
+#include "core/file/files.hpp"
 
 namespace skewfield::io {
 

@@ -1,4 +1,4 @@
-#include "io/file/frame_pattern.hpp"
+#include "io/text/frame_pattern.hpp"
 
 #include <algorithm>
 #include <charconv>

@@ -1,4 +1,4 @@
-#include "io/file/files.hpp"
+#include "core/file/files.hpp"
 
 #include <csignal>
 
@@ -6,8 +6,6 @@
 
 namespace skewfield::testing {
 namespace {
-
-using namespace io;
 
 TEST(FilesDeathTest, AKilledWriteLeavesTheOldFile) {
   const Scratch scratch;

@@ -1,4 +1,4 @@
-#include "io/file/text.hpp"
+#include "io/text/text.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -78,14 +78,6 @@ std::optional<double> parseNumber(std::string_view word) {
 }
 
 std::optional<int64_t> parseInteger(std::string_view word) { return parseWhole<int64_t>(word); }
-
-std::string quoted(std::string_view text) {
-  constexpr size_t kLongest = 40;
-  std::string shown(text.substr(0, kLongest));
-  std::ranges::replace_if(
-      shown, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
-  return "'" + shown + (text.size() > kLongest ? "...'" : "'");
-}
 
 void TextReader::skipSpace() {
   while (!line_.empty() && isSpace(line_.front())) line_.remove_prefix(1);

@@ -7,7 +7,7 @@
 
 #include "core/base/error.hpp"
 
-namespace skewfield::io {
+namespace skewfield {
 
 using Path = std::filesystem::path;
 
@@ -88,4 +88,4 @@ class AtomicFile {
 
 void writeFile(const Path& path, std::string_view bytes);
 
-}  // namespace skewfield::io
+}  // namespace skewfield
