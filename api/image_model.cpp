@@ -1,6 +1,6 @@
 #include "api/image_jobs.hpp"
 #include "core/base/parallel.hpp"
-#include "core/image/resampler.hpp"
+#include "core/view/resampler.hpp"
 #include "io/image/image_file.hpp"
 #include "io/skf/image_codec.hpp"
 

@@ -7,7 +7,7 @@
 #include "core/base/monitor.hpp"
 #include "core/base/vec3.hpp"
 #include "core/field/backend.hpp"
-#include "core/sdf/mesh.hpp"
+#include "core/mesh/mesh.hpp"
 
 namespace skewfield::api {
 

@@ -1,6 +1,7 @@
 #include "api/sdf_jobs.hpp"
 
 #include "api/field_report.hpp"
+#include "core/sdf/sample_band.hpp"
 #include "core/sdf/sdf_task.hpp"
 #include "core/sdf/sphere_tracer.hpp"
 #include "core/train/fit_field.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/field_report.hpp"
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield::api {
 

@@ -2,8 +2,8 @@
 
 #include "api/job.hpp"
 #include "core/volume/grid_error.hpp"
-#include "core/volume/grid_names.hpp"
 #include "core/volume/packed_grid.hpp"
+#include "core/voxels/grid_names.hpp"
 #include "io/skf/volume_file.hpp"
 
 namespace skewfield::api {

@@ -10,7 +10,7 @@
 #include "core/base/monitor.hpp"
 #include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
-#include "core/radiance/ray_backend.hpp"
+#include "core/rays/ray_backend.hpp"
 #include "cpu/backend.hpp"
 #include "io/image/image_file.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 // The kernels that take rays through a radiance field, a thread to a ray. Every pointer is to device memory.
 
-#include "core/radiance/compositing.hpp"
+#include "core/rays/compositing.hpp"
 #include "cuda/runtime.hpp"
 
 namespace skewfield::cuda {

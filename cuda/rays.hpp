@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/radiance/ray_backend.hpp"
+#include "core/rays/ray_backend.hpp"
 #include "cuda/kernels.hpp"
 
 namespace skewfield::cuda {

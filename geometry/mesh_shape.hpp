@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "core/base/monitor.hpp"
-#include "core/sdf/mesh.hpp"
-#include "core/sdf/shape.hpp"
+#include "core/mesh/mesh.hpp"
+#include "core/mesh/shape.hpp"
 
 namespace skewfield::geometry {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "core/sdf/mesh.hpp"
-#include "core/sdf/shape.hpp"
+#include "core/mesh/mesh.hpp"
+#include "core/mesh/shape.hpp"
 #include "geometry/triangle.hpp"
 
 namespace skewfield::geometry {

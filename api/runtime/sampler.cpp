@@ -1,8 +1,8 @@
 #include "api/runtime/sampler.hpp"
 
 #include "core/base/parallel.hpp"
-#include "core/volume/grid_names.hpp"
-#include "core/volume/voxel_lookup.hpp"
+#include "core/voxels/grid_names.hpp"
+#include "core/voxels/voxel_lookup.hpp"
 #include "io/skf/grid_codec.hpp"
 #include "io/skf/radiance_file.hpp"
 #include "io/skf/sdf_file.hpp"

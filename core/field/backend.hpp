@@ -54,7 +54,7 @@ class Trainer {
   virtual void downloadGradients(std::span<float> gradients) = 0;
 };
 
-// See core/radiance/ray_backend.hpp.
+// See core/rays/ray_backend.hpp.
 class RayRenderer;
 class RayTrainer;
 struct Medium;

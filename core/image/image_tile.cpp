@@ -1,7 +1,7 @@
 #include "core/image/image_tile.hpp"
 
 #include "core/base/parallel.hpp"
-#include "core/volume/value_type.hpp"
+#include "core/voxels/value_type.hpp"
 
 namespace skewfield {
 namespace {

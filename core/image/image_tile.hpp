@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "core/field/backend.hpp"
-#include "core/image/image_format.hpp"
+#include "core/view/image_format.hpp"
 
 namespace skewfield {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/radiance/radiance_model.hpp"
-#include "core/sdf/narrow_band.hpp"
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/narrow_band.hpp"
+#include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield {
 

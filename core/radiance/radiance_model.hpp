@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/base/monitor.hpp"
-#include "core/radiance/ray_backend.hpp"
 #include "core/radiance/scene_frame.hpp"
+#include "core/rays/ray_backend.hpp"
 #include "core/view/picture.hpp"
 
 namespace skewfield {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/radiance/compositing.hpp"
 #include "core/radiance/scene_frame.hpp"
+#include "core/rays/compositing.hpp"
 
 namespace skewfield {
 

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "core/radiance/occupancy.hpp"
-#include "core/radiance/photo.hpp"
+#include "core/rays/occupancy.hpp"
+#include "core/view/photo.hpp"
 
 namespace skewfield {
 

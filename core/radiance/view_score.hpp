@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/radiance/photo.hpp"
+#include "core/view/photo.hpp"
 #include "core/view/picture.hpp"
 
 namespace skewfield {

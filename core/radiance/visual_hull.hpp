@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/radiance/occupancy.hpp"
-#include "core/radiance/photo.hpp"
+#include "core/rays/occupancy.hpp"
+#include "core/view/photo.hpp"
 
 namespace skewfield {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/field/backend.hpp"
-#include "core/sdf/shape.hpp"
+#include "core/mesh/shape.hpp"
 
 namespace skewfield {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/field/samples.hpp"
-#include "core/sdf/shape.hpp"
+#include "core/mesh/shape.hpp"
 #include "core/sdf/surface_error.hpp"
 
 namespace skewfield {

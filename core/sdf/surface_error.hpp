@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/sdf/shape.hpp"
+#include "core/mesh/shape.hpp"
 
 namespace skewfield {
 

@@ -3,8 +3,8 @@
 #include <set>
 
 #include "core/base/parallel.hpp"
-#include "core/volume/grid_names.hpp"
-#include "core/volume/voxel_lookup.hpp"
+#include "core/voxels/grid_names.hpp"
+#include "core/voxels/voxel_lookup.hpp"
 
 namespace skewfield {
 namespace {

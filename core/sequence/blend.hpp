@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield {
 

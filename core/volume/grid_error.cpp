@@ -1,7 +1,7 @@
 #include "core/volume/grid_error.hpp"
 
-#include "core/volume/value_survey.hpp"
-#include "core/volume/voxel_lookup.hpp"
+#include "core/voxels/value_survey.hpp"
+#include "core/voxels/voxel_lookup.hpp"
 
 namespace skewfield {
 

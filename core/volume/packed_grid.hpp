@@ -5,7 +5,7 @@
 #include "core/field/backend.hpp"
 #include "core/field/support.hpp"
 #include "core/volume/residual.hpp"
-#include "core/volume/value_survey.hpp"
+#include "core/voxels/value_survey.hpp"
 
 namespace skewfield {
 

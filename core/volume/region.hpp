@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield {
 

@@ -4,8 +4,8 @@
 #include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
 #include "core/view/film.hpp"
-#include "core/volume/value_survey.hpp"
-#include "core/volume/voxel_lookup.hpp"
+#include "core/voxels/value_survey.hpp"
+#include "core/voxels/voxel_lookup.hpp"
 
 namespace skewfield {
 namespace {

@@ -4,7 +4,7 @@
 #include "core/view/camera.hpp"
 #include "core/view/picture.hpp"
 #include "core/volume/dense_cube.hpp"
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/base/monitor.hpp"
-#include "core/radiance/photo.hpp"
+#include "core/view/photo.hpp"
 #include "io/camera/camera_file.hpp"
 
 namespace skewfield::io {

@@ -1,6 +1,6 @@
 #include "core/base/parallel.hpp"
-#include "core/image/resampler.hpp"
 #include "core/view/picture.hpp"
+#include "core/view/resampler.hpp"
 #include "io/camera/capture.hpp"
 #include "io/image/image_file.hpp"
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/file/files.hpp"
-#include "core/image/image_format.hpp"
+#include "core/view/image_format.hpp"
 #include "core/view/picture.hpp"
 
 namespace skewfield::io {

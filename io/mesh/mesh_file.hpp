@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/file/files.hpp"
-#include "core/sdf/mesh.hpp"
+#include "core/mesh/mesh.hpp"
 
 namespace skewfield::io {
 

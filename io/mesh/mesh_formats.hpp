@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/sdf/mesh.hpp"
+#include "core/mesh/mesh.hpp"
 
 namespace skewfield::io {
 

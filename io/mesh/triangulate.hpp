@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "core/sdf/mesh.hpp"
+#include "core/mesh/mesh.hpp"
 
 namespace skewfield::io {
 

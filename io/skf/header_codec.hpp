@@ -2,7 +2,7 @@
 // The entries of a directory of grids, for a volume or a chunk of frames.
 
 #include "core/file/bytes.hpp"
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/voxel_grid.hpp"
 #include "io/skf/packing.hpp"
 
 namespace skewfield::io {

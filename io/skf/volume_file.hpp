@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/voxel_grid.hpp"
 #include "io/skf/container.hpp"
 
 namespace skewfield::io {

@@ -3,8 +3,8 @@
 #include <cstdint>
 
 #include "core/file/files.hpp"
-#include "core/sdf/mesh.hpp"
-#include "core/sdf/narrow_band.hpp"
+#include "core/mesh/mesh.hpp"
+#include "core/voxels/narrow_band.hpp"
 
 namespace skewfield::io {
 

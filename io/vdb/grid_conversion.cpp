@@ -1,7 +1,7 @@
 #include "io/vdb/grid_conversion.hpp"
 
 #include "core/base/error.hpp"
-#include "core/volume/value_survey.hpp"
+#include "core/voxels/value_survey.hpp"
 #include "io/vdb/header_conversion.hpp"
 
 namespace skewfield::io {

@@ -3,7 +3,7 @@
 
 #include <openvdb/openvdb.h>
 
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield::io {
 

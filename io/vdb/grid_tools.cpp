@@ -5,7 +5,7 @@
 #include <openvdb/tools/VolumeToMesh.h>
 
 #include "core/base/error.hpp"
-#include "core/volume/resample.hpp"
+#include "core/voxels/resample.hpp"
 #include "io/vdb/header_conversion.hpp"
 
 namespace skewfield::io {

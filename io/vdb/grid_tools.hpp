@@ -3,7 +3,7 @@
 
 #include <openvdb/openvdb.h>
 
-#include "core/sdf/mesh.hpp"
+#include "core/mesh/mesh.hpp"
 
 namespace skewfield::io {
 

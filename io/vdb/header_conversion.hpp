@@ -4,7 +4,7 @@
 #include <openvdb/MetaMap.h>
 #include <openvdb/math/Transform.h>
 
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield::io {
 

@@ -2,7 +2,7 @@
 
 #include <fstream>
 
-#include "core/volume/resample.hpp"
+#include "core/voxels/resample.hpp"
 #include "io/vdb/grid_conversion.hpp"
 #include "io/vdb/grid_files.hpp"
 #include "io/vdb/grid_tools.hpp"

@@ -3,8 +3,8 @@
 
 #include "core/base/monitor.hpp"
 #include "core/file/files.hpp"
-#include "core/sdf/mesh.hpp"
-#include "core/volume/voxel_grid.hpp"
+#include "core/mesh/mesh.hpp"
+#include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield::io {
 

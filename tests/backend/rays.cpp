@@ -1,7 +1,7 @@
 // Marching and compositing on every Backend, against closed forms and finite differences.
 #include "core/base/random.hpp"
 #include "core/field/initialise.hpp"
-#include "core/radiance/ray_backend.hpp"
+#include "core/rays/ray_backend.hpp"
 #include "tests/backend/conformance.hpp"
 
 namespace skewfield::testing {

@@ -3,7 +3,7 @@
 
 #include <numbers>
 
-#include "core/sdf/mesh.hpp"
+#include "core/mesh/mesh.hpp"
 
 namespace skewfield::testing {
 

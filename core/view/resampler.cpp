@@ -1,4 +1,4 @@
-#include "core/image/resampler.hpp"
+#include "core/view/resampler.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -4,8 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/base/monitor.hpp"
-#include "core/sdf/sdf_model.hpp"
+#include "core/base/vec3.hpp"
 
 namespace skewfield {
 
@@ -28,8 +27,5 @@ struct NarrowBand {
   std::vector<std::unique_ptr<Block>> blocks;
   std::vector<Cube> inside;  ///< wholly inside and beyond the band
 };
-
-/// Visits only the band, by way of an octree. Refuses a voxel size that would pass the limits in docs/usage.md.
-NarrowBand sampleNarrowBand(const Sdf& sdf, double voxelSize, const Monitor& monitor);
 
 }  // namespace skewfield

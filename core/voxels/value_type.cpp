@@ -1,4 +1,4 @@
-#include "core/volume/value_type.hpp"
+#include "core/voxels/value_type.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -1,4 +1,4 @@
-#include "core/radiance/occupancy.hpp"
+#include "core/rays/occupancy.hpp"
 
 namespace skewfield {
 namespace {

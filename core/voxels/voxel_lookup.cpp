@@ -1,4 +1,4 @@
-#include "core/volume/voxel_lookup.hpp"
+#include "core/voxels/voxel_lookup.hpp"
 
 namespace skewfield {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/volume/value_survey.hpp"
+#include "core/voxels/value_survey.hpp"
 
 #include <set>
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "core/volume/placement.hpp"
-#include "core/volume/value_type.hpp"
+#include "core/voxels/placement.hpp"
+#include "core/voxels/value_type.hpp"
 
 namespace skewfield {
 

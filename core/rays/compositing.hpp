@@ -4,7 +4,7 @@
 // Colours are in the photos' own encoding, from 0 to 1, and premultiplied once composited.
 
 #include "core/lattice/hashing.hpp"
-#include "core/radiance/marching.hpp"
+#include "core/rays/marching.hpp"
 
 namespace skewfield {
 

@@ -1,4 +1,4 @@
-#include "core/sdf/narrow_band.hpp"
+#include "core/sdf/sample_band.hpp"
 
 #include <bit>
 

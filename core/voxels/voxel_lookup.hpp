@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "core/volume/voxel_grid.hpp"
+#include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield {
 

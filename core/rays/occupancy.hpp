@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/base/vec3.hpp"
-#include "core/radiance/marching.hpp"
+#include "core/rays/marching.hpp"
 
 namespace skewfield {
 

@@ -1,4 +1,4 @@
-#include "core/volume/grid_names.hpp"
+#include "core/voxels/grid_names.hpp"
 
 #include <fmt/format.h>
 

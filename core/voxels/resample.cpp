@@ -1,11 +1,11 @@
-#include "core/volume/resample.hpp"
+#include "core/voxels/resample.hpp"
 
 #include <set>
 
 #include "core/base/error.hpp"
 #include "core/base/parallel.hpp"
-#include "core/volume/value_survey.hpp"
-#include "core/volume/voxel_lookup.hpp"
+#include "core/voxels/value_survey.hpp"
+#include "core/voxels/voxel_lookup.hpp"
 
 namespace skewfield {
 namespace {

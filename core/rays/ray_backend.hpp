@@ -2,8 +2,8 @@
 // What a device must do with rays. The maths is in marching.hpp and compositing.hpp.
 
 #include "core/field/backend.hpp"
-#include "core/radiance/compositing.hpp"
-#include "core/radiance/occupancy.hpp"
+#include "core/rays/compositing.hpp"
+#include "core/rays/occupancy.hpp"
 
 namespace skewfield {
 

@@ -1,4 +1,4 @@
-#include "core/volume/placement.hpp"
+#include "core/voxels/placement.hpp"
 
 namespace skewfield {
 namespace {
