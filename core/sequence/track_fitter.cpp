@@ -66,7 +66,7 @@ float voxelsPerFrame(const std::vector<std::pair<size_t, const Slot*>>& slots) {
   std::vector<float> before;
   for (size_t index = 0; index < slots.size(); ++index) {
     const ChannelTarget& target = slots[index].second->target;
-    std::vector<float> values(target.layout->kinds.size());
+    std::vector<float> values(target.layout->tags.size());
     const float* next = target.values.data();
     forFitted(*target.layout, [&](const Vec3i& /*place*/, size_t voxel) { values[voxel] = *next++; });
     if (index > 0) {

@@ -71,7 +71,7 @@ void quantise(ResidualFit& fit, double step, double worst, bool learn) {
   if (fit.base.empty()) {
     residual.low = ticksOf(target.scale.toChannel(target.scale.range.low));
     residual.high = ticksOf(target.scale.toChannel(target.scale.range.high));
-    std::ranges::transform(target.kindValues, residual.kindTicks.begin(), ticksOf);
+    std::ranges::transform(target.tagValues, residual.tagTicks.begin(), ticksOf);
   }
   residual.ticks.resize(target.values.size());
   if (fit.past != nullptr) {

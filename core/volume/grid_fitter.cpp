@@ -25,7 +25,7 @@ ChannelTarget targetOf(const VoxelGrid& grid, const PackedGrid& packed, const Re
   });
   for (size_t entry = 0; entry < packed.palette.size(); ++entry) {
     const double value = type.get(packed.palette[entry].value.data(), component);
-    target.kindValues[kFirstPaletteKind + entry] = std::isnan(value) ? 0 : target.scale.toChannel(value);
+    target.tagValues[kFirstPaletteTag + entry] = std::isnan(value) ? 0 : target.scale.toChannel(value);
   }
   return target;
 }

@@ -28,7 +28,7 @@ class Halo {
   }
 
   const T* block(size_t index) const { return &cells_[index * stride_]; }
-  /// For an index into the region's `kinds`.
+  /// For an index into the region's `tags`.
   const T* at(size_t voxel) const {
     return block(voxel / kBlockVoxels) + cellOf(voxelOffset(static_cast<int>(voxel % kBlockVoxels)));
   }

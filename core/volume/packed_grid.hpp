@@ -1,5 +1,5 @@
 #pragma once
-// A grid as a .skf file holds it. Each voxel has a kind, kept exactly; the values of the fitted ones come from a
+// A grid as a .skf file holds it. Each voxel has a tag, kept exactly; the values of the fitted ones come from a
 // field, a residual, or their sum.
 
 #include "core/field/backend.hpp"
@@ -44,7 +44,7 @@ struct Channel {
 
 struct PackedRegion {
   RegionLayout layout;
-  std::string literals;           ///< the values of the two literal kinds, in the order of `kinds`
+  std::string literals;           ///< the values of the two literal tags, in the order of `tags`
   std::vector<Channel> channels;  ///< per component, if any voxel is fitted
   size_t area = 0;                ///< in a sequence, the same for the same place in every frame
 };
@@ -62,7 +62,7 @@ struct PackedGrid {
   std::vector<PackedRegion> regions;
 };
 
-/// Sorts the voxels into regions and kinds, leaving the channels to be fitted. Only values in `fittable` are.
+/// Sorts the voxels into regions and tags, leaving the channels to be fitted. Only values in `fittable` are.
 /// `members` has each region's blocks as indices into the grid's.
 PackedGrid sortVoxels(const VoxelGrid& grid, const Range& fittable, const std::vector<std::vector<size_t>>& members);
 

@@ -14,15 +14,15 @@ namespace skewfield {
 constexpr int kRegionSide = 512;
 constexpr size_t kMostRegionBlocks = 8192;
 
-/// What a voxel is. A kind from kFirstPaletteKind on names an entry of its grid's palette.
-using Kind = uint8_t;
-constexpr Kind kBackgroundKind = 0, kFittedKind = 1, kInactiveLiteralKind = 2, kActiveLiteralKind = 3,
-               kFirstPaletteKind = 4;
-constexpr size_t kMostKinds = 32;
+/// What a voxel is. A tag from kFirstPaletteTag on names an entry of its grid's palette.
+using VoxelTag = uint8_t;
+constexpr VoxelTag kBackgroundTag = 0, kFittedTag = 1, kInactiveLiteralTag = 2, kActiveLiteralTag = 3,
+                   kFirstPaletteTag = 4;
+constexpr size_t kMostTags = 32;
 
 struct RegionLayout {
-  std::vector<Vec3i> lows;  ///< of its blocks, in ascending order
-  std::vector<Kind> kinds;  ///< kBlockVoxels per block
+  std::vector<Vec3i> lows;     ///< of its blocks, in ascending order
+  std::vector<VoxelTag> tags;  ///< kBlockVoxels per block
   /// Of a field's coordinates, if the region shares it with other frames. Otherwise it is the box's corner.
   std::optional<Vec3i> origin;
 
@@ -32,7 +32,7 @@ struct RegionLayout {
     for (const Vec3i& low : lows) result.include(low);
     return result;
   }
-  size_t fittedCount() const { return std::ranges::count(kinds, kFittedKind); }
+  size_t fittedCount() const { return std::ranges::count(tags, kFittedTag); }
 };
 
 /// Indices into the blocks' lowest voxels, a list per region.
@@ -40,7 +40,7 @@ std::vector<std::vector<size_t>> splitIntoRegions(std::span<const Vec3i> lows);
 std::vector<Vec3i> lowsOf(const std::vector<VoxelBlock>& blocks);
 
 /// Visits a region's rows of eight voxels in raster order, x slowest, as `use(start, first)`: the row's place from
-/// the region's lowest corner, and its first voxel's index in `kinds`. Every list of fitted voxels has this order.
+/// the region's lowest corner, and its first voxel's index in `tags`. Every list of fitted voxels has this order.
 template <typename Use>
 void forRows(const RegionLayout& region, Use use) {
   const std::vector<Vec3i>& lows = region.lows;
@@ -65,7 +65,7 @@ template <typename Use>
 void forFitted(const RegionLayout& region, Use use) {
   forRows(region, [&](const Vec3i& start, size_t first) {
     for (int z = 0; z < kBlockSide; ++z) {
-      if (region.kinds[first + z] == kFittedKind) use(start + Vec3i{0, 0, z}, first + z);
+      if (region.tags[first + z] == kFittedTag) use(start + Vec3i{0, 0, z}, first + z);
     }
   });
 }

@@ -18,8 +18,8 @@ struct Residual {
   float tick = 0;  ///< in the channel's units
   /// Predictions are clamped to this range.
   int32_t low = -kMostTicks, high = kMostTicks;
-  /// What voxels of the other kinds count as, as neighbours.
-  std::array<int32_t, kMostKinds> kindTicks{};
+  /// What voxels of the other tags count as, as neighbours.
+  std::array<int32_t, kMostTags> tagTicks{};
   /// A class without weights uses the plain predictor.
   std::array<std::optional<Weights>, kClasses> weights;
   bool temporal = false;
@@ -93,8 +93,8 @@ void walkResidual(const RegionLayout& region, const Residual& residual, const Pa
   forRows(region, [&](const Vec3i& start, size_t first) {
     auto [a, b, c] = window.enter(start);
     for (size_t voxel = first; voxel < first + kBlockSide; ++voxel, ++a, ++b, ++c) {
-      if (region.kinds[voxel] != kFittedKind) {
-        *a = {residual.kindTicks[region.kinds[voxel]], 0, 0, false};
+      if (region.tags[voxel] != kFittedTag) {
+        *a = {residual.tagTicks[region.tags[voxel]], 0, 0, false};
         continue;
       }
       Forecast next{{a[-1].ticks,     a[-s].ticks,     b[0].ticks,          a[-s - 1].ticks, b[-1].ticks,

@@ -50,11 +50,11 @@ class Sorter {
 
   const std::vector<Key>& palette() const { return palette_; }
 
-  Kind kindOf(const Key& key) const {
-    if (!key.first && key.second == header_.background) return kBackgroundKind;
+  VoxelTag tagOf(const Key& key) const {
+    if (!key.first && key.second == header_.background) return kBackgroundTag;
     const auto entry = std::ranges::find(palette_, key);
-    if (entry != palette_.end()) return static_cast<Kind>(kFirstPaletteKind + (entry - palette_.begin()));
-    return isFittable(key) ? kFittedKind : key.first ? kActiveLiteralKind : kInactiveLiteralKind;
+    if (entry != palette_.end()) return static_cast<VoxelTag>(kFirstPaletteTag + (entry - palette_.begin()));
+    return isFittable(key) ? kFittedTag : key.first ? kActiveLiteralTag : kInactiveLiteralTag;
   }
 
  private:
@@ -74,7 +74,7 @@ class Sorter {
       total += count;
     }
     std::ranges::sort(ranked, std::greater<>());
-    constexpr size_t kRoom = kMostKinds - kFirstPaletteKind;
+    constexpr size_t kRoom = kMostTags - kFirstPaletteTag;
     for (const auto& [count, key] : ranked) {
       if (palette_.size() < kRoom && (ranked.size() <= kRoom || count > total / 100)) palette_.push_back(key);
     }
@@ -99,9 +99,9 @@ PackedGrid sortVoxels(const VoxelGrid& grid, const Range& fittable, const std::v
     for (const size_t member : members[index]) {
       region.layout.lows.push_back(grid.blocks[member].low);
       forVoxels(grid.blocks[member], [&](const Key& key) {
-        const Kind kind = region.layout.kinds.emplace_back(sorter.kindOf(key));
-        if (kind == kActiveLiteralKind || kind == kInactiveLiteralKind) region.literals += key.second;
-        for (int component = 0; component < type.components && kind == kFittedKind; ++component) {
+        const VoxelTag tag = region.layout.tags.emplace_back(sorter.tagOf(key));
+        if (tag == kActiveLiteralTag || tag == kInactiveLiteralTag) region.literals += key.second;
+        for (int component = 0; component < type.components && tag == kFittedTag; ++component) {
           ranges[index][component].include(type.get(key.second.data(), component));
         }
       });

@@ -12,19 +12,18 @@ void fillExactValues(const PackedGrid& packed, const PackedRegion& region, std::
   std::string blank;
   for (int voxel = 0; voxel < kBlockVoxels; ++voxel) blank += packed.header.background;
   const char* literal = region.literals.data();
-  const Kind* kind = region.layout.kinds.data();
+  const VoxelTag* tag = region.layout.tags.data();
   for (size_t index = 0; index < blocks.size(); ++index) {
     VoxelBlock& block = blocks[index] = {region.layout.lows[index], {}, blank};
-    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel, ++kind) {
-      if (*kind >= kFirstPaletteKind) {
-        const PaletteEntry& entry = packed.palette[*kind - kFirstPaletteKind];
+    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel, ++tag) {
+      if (*tag >= kFirstPaletteTag) {
+        const PaletteEntry& entry = packed.palette[*tag - kFirstPaletteTag];
         block.active[voxel] = entry.active;
         std::memcpy(&block.values[voxel * bytes], entry.value.data(), bytes);
         continue;
       }
-      block.active[voxel] = *kind == kFittedKind || *kind == kActiveLiteralKind;
-      if (*kind > kFittedKind)
-        std::memcpy(&block.values[voxel * bytes], std::exchange(literal, literal + bytes), bytes);
+      block.active[voxel] = *tag == kFittedTag || *tag == kActiveLiteralTag;
+      if (*tag > kFittedTag) std::memcpy(&block.values[voxel * bytes], std::exchange(literal, literal + bytes), bytes);
     }
   }
 }

@@ -61,7 +61,7 @@ std::string encodeVoxels(const PackedGrid& grid) {
 PackedGrid getGridHead(ByteReader& reader, const GridHeader& header, size_t mostBlocks) {
   PackedGrid grid{header};
   getTiles(reader, grid, mostBlocks * (kMostTiles / kMostBlocks));
-  grid.palette.resize(reader.getCount(kMostKinds - kFirstPaletteKind, "palette entries"));
+  grid.palette.resize(reader.getCount(kMostTags - kFirstPaletteTag, "palette entries"));
   for (PaletteEntry& entry : grid.palette)
     entry = {reader.get<uint8_t>() != 0, Value(reader.getBytes(header.type.bytes()))};
   grid.ranges.resize(reader.getCount(3, "ranges"));

@@ -35,9 +35,9 @@ void codeBlocks(BitCoder& coder, std::vector<Vec3i>& lows, IntegerMixer<2>& mixe
   }
 }
 
-/// A bit per kind that occurs in each block.
-std::vector<uint32_t> codeKindSets(BitCoder& coder, const RegionLayout& layout, size_t kindCount,
-                                   const Halo<Kind>* past, ContextMixer<2>& mixer) {
+/// A bit per tag that occurs in each block.
+std::vector<uint32_t> codeTagSets(BitCoder& coder, const RegionLayout& layout, size_t tagCount,
+                                  const Halo<VoxelTag>* past, ContextMixer<2>& mixer) {
   std::vector<uint32_t> sets(layout.lows.size());
   for (size_t block = 0; block < sets.size(); ++block) {
     uint32_t wanted = 0, inside = 0, around = 0;
@@ -45,7 +45,7 @@ std::vector<uint32_t> codeKindSets(BitCoder& coder, const RegionLayout& layout, 
       inside |= 1U << *past->at(block * kBlockVoxels + voxel);
     for (size_t cell = 0; cell < kHaloCells && past != nullptr; ++cell) around |= 1U << past->block(block)[cell];
     for (size_t voxel = 0; voxel < kBlockVoxels && !coder.decoding(); ++voxel)
-      wanted |= 1U << layout.kinds[block * kBlockVoxels + voxel];
+      wanted |= 1U << layout.tags[block * kBlockVoxels + voxel];
     std::array<uint32_t, 3> beside{};
     for (int axis = 0; axis < 3; ++axis) {
       Vec3<int64_t> before = layout.lows[block].as<int64_t>();
@@ -53,39 +53,40 @@ std::vector<uint32_t> codeKindSets(BitCoder& coder, const RegionLayout& layout, 
       const auto found = std::ranges::lower_bound(layout.lows, before, std::less<>(), &Vec3i::as<int64_t>);
       if (found->as<int64_t>() == before) beside[axis] = sets[found - layout.lows.begin()];
     }
-    for (uint32_t kind = 0; kind < kindCount; ++kind) {
-      const auto state = [kind](uint32_t set) { return set == 0 ? 0 : 1 + (set >> kind & 1); };
+    for (uint32_t tag = 0; tag < tagCount; ++tag) {
+      const auto state = [tag](uint32_t set) { return set == 0 ? 0 : 1 + (set >> tag & 1); };
       const uint32_t neighbours = (state(beside[0]) * 3 + state(beside[1])) * 3 + state(beside[2]);
-      const bool present = mixer.code(coder, (wanted >> kind & 1) != 0,
-                                      {contextOf(inside >> kind & 1, around >> kind & 1, neighbours, sets[block] != 0),
-                                       sets[block] + (inside << 12)},
-                                      kind, 0);
-      sets[block] |= (present ? 1U : 0U) << kind;
+      const bool present = mixer.code(
+          coder, (wanted >> tag & 1) != 0,
+          {contextOf(inside >> tag & 1, around >> tag & 1, neighbours, sets[block] != 0), sets[block] + (inside << 12)},
+          tag, 0);
+      sets[block] |= (present ? 1U : 0U) << tag;
     }
     if (sets[block] == 0) throw Error("the file is damaged: a block has no voxels");
   }
   return sets;
 }
 
-/// Asks "is it this kind?" of each kind that a voxel's block has, given which earlier neighbours are.
+/// Asks "is it this tag?" of each tag that a voxel's block has, given which earlier neighbours are.
 template <size_t Inputs>
 class VoxelCoder {
  public:
   VoxelCoder(BitCoder& coder, LayoutModel<Inputs>& model, int stride) : coder_(coder), model_(model), s_(stride) {}
 
   /// `p` is the voxel in a halo of the frame before.
-  Kind code(Kind wanted, uint32_t candidates, const Kind* a, const Kind* b, const Kind* c, const Kind* p) {
+  VoxelTag code(VoxelTag wanted, uint32_t candidates, const VoxelTag* a, const VoxelTag* b, const VoxelTag* c,
+                const VoxelTag* p) {
     for (;; candidates &= candidates - 1) {
-      const auto kind = static_cast<Kind>(std::countr_zero(candidates));
-      if (std::has_single_bit(candidates) || codeIs(kind, wanted == kind, a, b, c, p)) return kind;
+      const auto tag = static_cast<VoxelTag>(std::countr_zero(candidates));
+      if (std::has_single_bit(candidates) || codeIs(tag, wanted == tag, a, b, c, p)) return tag;
     }
   }
 
  private:
-  bool codeIs(Kind kind, bool bit, const Kind* a, const Kind* b, const Kind* c, const Kind* p) {
-    const auto pattern = [kind](auto... neighbours) {
+  bool codeIs(VoxelTag tag, bool bit, const VoxelTag* a, const VoxelTag* b, const VoxelTag* c, const VoxelTag* p) {
+    const auto pattern = [tag](auto... neighbours) {
       uint32_t bits = 0;
-      ((bits = bits << 1 | (neighbours == kind ? 1 : 0)), ...);
+      ((bits = bits << 1 | (neighbours == tag ? 1 : 0)), ...);
       return bits;
     };
     const int s = s_;
@@ -93,9 +94,9 @@ class VoxelCoder {
                                   b[s - 1], b[-s + 1], b[-s - 1]);
     constexpr int kY = kHaloSide, kX = kHaloSide * kHaloSide;
     const uint32_t was = Inputs > 4 ? pattern(p[0], p[-1], p[-kY], p[-kX], p[1], p[kY], p[kX]) : near >> 6;
-    // Most voxels are deep within a kind or far from it, and need no mixing.
+    // Most voxels are deep within a tag or far from it, and need no mixing.
     if ((near == 0 || near == (1U << 13) - 1) && was == near >> 6) {
-      BitCounter& counter = model_.settled[kind][near & 1][pattern(a[-2], a[-s + 2], b[2], b[2 * s])];
+      BitCounter& counter = model_.settled[tag][near & 1][pattern(a[-2], a[-s + 2], b[2], b[2 * s])];
       bit = coder_.code(bit, std::clamp<uint32_t>(counter.chance, 8, 65528));
       counter.learn(bit);
       return bit;
@@ -107,7 +108,7 @@ class VoxelCoder {
     typename ContextMixer<Inputs>::Contexts contexts{near, (near >> 4) << 7 | axial, (near >> 4) << 8 | ahead,
                                                      contextOf(near >> 10, count(near), count(axial), count(ahead))};
     if constexpr (Inputs == 4) {
-      return model_.voxels.code(coder_, bit, contexts, kind, near >> 10);
+      return model_.voxels.code(coder_, bit, contexts, tag, near >> 10);
     } else {
       const uint32_t wasNear =
           pattern(p[-1], p[-kY], p[-kX], p[-kY - 1], p[-kY + 1], p[-kX - 1], p[-kX + 1], p[-kX - kY], p[-kX + kY],
@@ -117,7 +118,7 @@ class VoxelCoder {
       contexts[4] = (near >> 6) << 7 | was;
       contexts[5] = contextOf(count(near & ~wasNear), count(wasNear & ~near), (count(wasNear) + count(wasAhead)) / 2,
                               (near >> 10) << 1 | was >> 6);
-      return model_.voxels.code(coder_, bit, contexts, kind, (near >> 10) << 1 | was >> 6);
+      return model_.voxels.code(coder_, bit, contexts, tag, (near >> 10) << 1 | was >> 6);
     }
   }
 
@@ -127,16 +128,16 @@ class VoxelCoder {
 };
 
 template <size_t Inputs>
-void codeKinds(BitCoder& coder, RegionLayout& layout, size_t kindCount, const Halo<Kind>* past,
-               LayoutModel<Inputs>& model) {
-  const std::vector<uint32_t> sets = codeKindSets(coder, layout, kindCount, past, model.sets);
-  layout.kinds.resize(layout.lows.size() * kBlockVoxels);
-  PlaneWindow<Kind> window(layout);
+void codeTags(BitCoder& coder, RegionLayout& layout, size_t tagCount, const Halo<VoxelTag>* past,
+              LayoutModel<Inputs>& model) {
+  const std::vector<uint32_t> sets = codeTagSets(coder, layout, tagCount, past, model.sets);
+  layout.tags.resize(layout.lows.size() * kBlockVoxels);
+  PlaneWindow<VoxelTag> window(layout);
   VoxelCoder<Inputs> voxels(coder, model, window.stride());
   forRows(layout, [&](const Vec3i& start, size_t first) {
     const auto [a, b, c] = window.enter(start);
     const uint32_t set = sets[first / kBlockVoxels];
-    Kind* row = &layout.kinds[first];
+    VoxelTag* row = &layout.tags[first];
     if (std::has_single_bit(set)) {
       std::fill_n(a, kBlockSide, std::countr_zero(set));
     } else {
@@ -149,17 +150,18 @@ void codeKinds(BitCoder& coder, RegionLayout& layout, size_t kindCount, const Ha
 
 }  // namespace
 
-void codeLayout(BitCoder& coder, RegionLayout& layout, size_t kindCount) {
+void codeLayout(BitCoder& coder, RegionLayout& layout, size_t tagCount) {
   LayoutModel<4> model;
   codeBlocks(coder, layout.lows, model.places);
-  codeKinds(coder, layout, kindCount, nullptr, model);
+  codeTags(coder, layout, tagCount, nullptr, model);
 }
 
-void codeLayout(BitCoder& coder, RegionLayout& layout, size_t kindCount, const RegionLayout* before,
+void codeLayout(BitCoder& coder, RegionLayout& layout, size_t tagCount, const RegionLayout* before,
                 LayoutModel<6>& model) {
   codeBlocks(coder, layout.lows, model.places);
-  const Halo<Kind> past = before != nullptr ? Halo<Kind>(layout.lows, before->lows, before->kinds) : Halo<Kind>();
-  codeKinds(coder, layout, kindCount, &past, model);
+  const Halo<VoxelTag> past =
+      before != nullptr ? Halo<VoxelTag>(layout.lows, before->lows, before->tags) : Halo<VoxelTag>();
+  codeTags(coder, layout, tagCount, &past, model);
 }
 
 }  // namespace skewfield::io

@@ -9,10 +9,9 @@ namespace skewfield::io {
 namespace {
 
 void codeLayoutIn(const RegionSetting& setting, BitCoder& coder, const PackedGrid& grid, RegionLayout& layout) {
-  const size_t kinds = kFirstPaletteKind + grid.palette.size();
-  if (setting.model == nullptr) return codeLayout(coder, layout, kinds);
-  codeLayout(coder, layout, kinds, setting.before != nullptr ? &setting.before->layout : nullptr,
-             setting.model->layout);
+  const size_t tags = kFirstPaletteTag + grid.palette.size();
+  if (setting.model == nullptr) return codeLayout(coder, layout, tags);
+  codeLayout(coder, layout, tags, setting.before != nullptr ? &setting.before->layout : nullptr, setting.model->layout);
 }
 
 /// Calls `code` with a component's history, or with null if it has none.
@@ -31,7 +30,7 @@ void decodeLayoutAndResiduals(const PackedGrid& grid, const RegionBytes& parts, 
   region.layout.lows.resize(parts.blocks);
   codeLayoutIn(setting, coder, grid, region.layout);
   const size_t literals = std::ranges::count_if(
-      region.layout.kinds, [](Kind kind) { return kind == kActiveLiteralKind || kind == kInactiveLiteralKind; });
+      region.layout.tags, [](VoxelTag tag) { return tag == kActiveLiteralTag || tag == kInactiveLiteralTag; });
   region.literals = unpackedRecords(parts.literals, literals, grid.header.type.bytes());
   const bool anyFitted = region.layout.fittedCount() > 0;
   if (region.channels.size() != (anyFitted ? grid.ranges.size() : 0) || (anyFitted && grid.ranges.empty())) {

@@ -12,7 +12,7 @@ void codeSettings(BitCoder& coder, Residual& residual, IntegerMixer<1>& mixer) {
   };
   codeWithin(residual.low, Residual::kMostTicks, 0);
   codeWithin(residual.high, Residual::kMostTicks, 0);
-  for (int32_t& ticks : residual.kindTicks) codeWithin(ticks, Residual::kMostTicks, 1);
+  for (int32_t& ticks : residual.tagTicks) codeWithin(ticks, Residual::kMostTicks, 1);
   for (std::optional<Residual::Weights>& weights : residual.weights) {
     if (coder.codeRaw(weights ? 1 : 0, 1) == 0) continue;
     if (!weights) weights.emplace();
@@ -82,7 +82,7 @@ void codeResidual(BitCoder& coder, const RegionLayout& layout, Residual& residua
 
 std::string encodeResidual(const RegionLayout& layout, const Residual& residual, const ResidualHistory* history) {
   BitCoder coder = BitCoder::encoder();
-  Residual settings{residual.tick,    residual.low,      residual.high, residual.kindTicks,
+  Residual settings{residual.tick,    residual.low,      residual.high, residual.tagTicks,
                     residual.weights, residual.temporal, residual.gain};
   codeResidual(coder, layout, settings, residual.ticks, history);
   return coder.finish();

@@ -21,7 +21,7 @@ double errorLeft(Task& task, const Backend& backend) {
 TEST_P(Conformance, AVolumeTaskTrainsInThreeAndFourDimensions) {
   RegionLayout layout;
   for (int corner = 0; corner < 8; ++corner) layout.lows.push_back(cubeCorner(corner) * kBlockSide);
-  layout.kinds.assign(8 * size_t{kBlockVoxels}, kFittedKind);
+  layout.tags.assign(8 * size_t{kBlockVoxels}, kFittedTag);
   std::vector<float> values, positions;
   forFitted(layout, [&](const Vec3i& place, size_t /*voxel*/) {
     values.push_back(std::max(0.0F, 1 - length(place.as<float>() - Vec3f::all(7)) / 12));

@@ -14,7 +14,7 @@ namespace {
 using namespace io;
 
 /// Blocks that are scattered or touch, some uniform and some of noise.
-RegionLayout randomLayout(size_t blocks, size_t kinds, const Vec3i& corner, Random& random) {
+RegionLayout randomLayout(size_t blocks, size_t tags, const Vec3i& corner, Random& random) {
   std::set<Vec3i> lows;
   const uint64_t across = blocks % 2 == 0 ? 3 : kRegionSide / kBlockSide;
   const auto along = [&] { return static_cast<int>(random.bits() % across); };
@@ -22,7 +22,7 @@ RegionLayout randomLayout(size_t blocks, size_t kinds, const Vec3i& corner, Rand
   RegionLayout layout{{lows.begin(), lows.end()}};
   for (size_t voxel = 0; voxel < blocks * kBlockVoxels; ++voxel) {
     const bool uniform = voxel / kBlockVoxels % 3 == 2;
-    layout.kinds.push_back(uniform || random.bits() % 2 == 0 ? kFittedKind : static_cast<Kind>(random.bits() % kinds));
+    layout.tags.push_back(uniform || random.bits() % 2 == 0 ? kFittedTag : static_cast<VoxelTag>(random.bits() % tags));
   }
   return layout;
 }
@@ -31,7 +31,7 @@ RegionLayout randomLayout(size_t blocks, size_t kinds, const Vec3i& corner, Rand
 Residual randomResidual(const RegionLayout& layout, const Past* past, Random& random) {
   Residual residual{.tick = 0.01F, .low = -1000, .high = 1000, .temporal = past != nullptr};
   if (past != nullptr) residual.gain = 1 << Residual::kGainBits;
-  for (int32_t& ticks : residual.kindTicks) ticks = static_cast<int32_t>(random.bits() % 2001) - 1000;
+  for (int32_t& ticks : residual.tagTicks) ticks = static_cast<int32_t>(random.bits() % 2001) - 1000;
   residual.weights[0].emplace().fill(0);
   std::fill_n(residual.weights[0]->begin(), 2, Residual::kMostWeight);
   (*residual.weights[0])[1] = -Residual::kMostWeight;
@@ -50,17 +50,17 @@ Residual randomResidual(const RegionLayout& layout, const Past* past, Random& ra
 TEST(LayoutCodec, LayoutsComeBackFromTheEndsOfIndexSpace) {
   constexpr int kLast = std::numeric_limits<int>::max() - (kRegionSide - 1), kFirst = std::numeric_limits<int>::min();
   for (const size_t blocks : {1, 2, 7, 26}) {
-    for (const size_t kinds : {size_t{4}, size_t{5}, kMostKinds}) {
-      Random random(blocks, kinds);
-      RegionLayout layout = randomLayout(blocks, kinds, {kFirst, 0, kLast}, random), found;
+    for (const size_t tags : {size_t{4}, size_t{5}, kMostTags}) {
+      Random random(blocks, tags);
+      RegionLayout layout = randomLayout(blocks, tags, {kFirst, 0, kLast}, random), found;
       BitCoder encoder = BitCoder::encoder();
-      codeLayout(encoder, layout, kinds);
+      codeLayout(encoder, layout, tags);
       const std::string bytes = encoder.finish();
       BitCoder decoder = BitCoder::decoder(bytes);
       found.lows.resize(blocks);
-      codeLayout(decoder, found, kinds);
+      codeLayout(decoder, found, tags);
       EXPECT_EQ(found.lows, layout.lows);
-      EXPECT_EQ(found.kinds, layout.kinds);
+      EXPECT_EQ(found.tags, layout.tags);
     }
   }
 }
@@ -96,8 +96,8 @@ TEST(GridCodec, AGridComesBackAndEveryCutIsRefused) {
   const Value nan("\xff\xff\xff\xff", 4);
   PackedGrid grid{{{}, Value(4, '\0')}, {{{-4096, 0, 4096}, 4096, true, nan}}, {{false, nan}}, {{-1e29, 1e29}}};
   PackedRegion& region = grid.regions.emplace_back(PackedRegion{randomLayout(1, 5, {}, random)});
-  for (const Kind kind : region.layout.kinds) {
-    if (kind == kActiveLiteralKind || kind == kInactiveLiteralKind) region.literals += nan;
+  for (const VoxelTag tag : region.layout.tags) {
+    if (tag == kActiveLiteralTag || tag == kInactiveLiteralTag) region.literals += nan;
   }
   region.channels.push_back({std::nullopt, randomResidual(region.layout, nullptr, random)});
   const std::string bytes = encodeVoxels(grid);

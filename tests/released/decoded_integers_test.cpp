@@ -92,7 +92,7 @@ class DecodedHash {
     for (const PaletteEntry& entry : grid.palette) hash_.add(entry.active).addBytes(entry.value);
     for (const PackedRegion& region : grid.regions) {
       addAll(region.layout.lows);
-      addAll(region.layout.kinds);
+      addAll(region.layout.tags);
       hash_.addBytes(region.literals);
       for (const Channel& channel : region.channels) {
         if (channel.field) addField(*channel.field);
