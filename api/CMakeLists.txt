@@ -1,10 +1,10 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-skewfield_library(skewfield_sampler SOURCES runtime/sampler.cpp PUBLIC skewfield_skf)
+skewfield_library(skewfield_sampler SOURCES runtime/sampler.cpp PUBLIC skewfield_models)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-skewfield_library(skewfield_api SOURCES ${sources} PUBLIC skewfield_core
+skewfield_library(skewfield_api SOURCES ${sources} PUBLIC skewfield_jobs
   PRIVATE skewfield_sampler skewfield_cpu skewfield_cuda skewfield_geometry skewfield_image_io skewfield_mesh_io
           skewfield_vdb_io CLI11::CLI11 nlohmann_json::nlohmann_json)
 skewfield_optimise_lightly(skewfield_api)

@@ -2,9 +2,9 @@
 #include "api/field_report.hpp"
 #include "api/image_jobs.hpp"
 #include "core/base/parallel.hpp"
-#include "core/image/fit_tile.hpp"
 #include "io/image/image_file.hpp"
-#include "io/skf/image_codec.hpp"
+#include "kinds/image/fit/fit_tile.hpp"
+#include "kinds/image/model/image_file.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -69,8 +69,8 @@ class ImageFit {
   long steps() const { return steps_; }
 
   void run(io::ImageReader& reader, const Path& output) {
-    io::ContainerWriter writer(output, 1 + static_cast<size_t>(tiles_));
-    writer.add(io::kImageChunk.with(io::encodeImageHeader(header_)));
+    ContainerWriter writer(output, 1 + static_cast<size_t>(tiles_));
+    writer.add(kImageChunk.with(encodeImageHeader(header_)));
     for (int row = 0; row < rows_; ++row) {
       const std::vector<float> band = reader.read(ImageHeader::tileLength(header_.format.height, row));
       std::vector<std::optional<Field>> fields;
@@ -80,29 +80,24 @@ class ImageFit {
       std::vector<ImageError> errors(columns_);
       parallelFor(columns_, [&](size_t column) {
         const Planes tile = cutTile(header_.format, band, static_cast<int>(column));
-        payloads[column] = io::encodeTile(
-            completeTile(header_, tile, std::move(fields[column]), limits_, sizer(tile), backend_), tile.width);
-        errors[column].add(
-            header_, tile,
-            unpackTile(header_, io::decodeTile(payloads[column], header_.format, tile.width, tile.height), tile.width,
-                       tile.height, backend_));
+        payloads[column] =
+            encodeTile(completeTile(header_, tile, std::move(fields[column]), limits_, backend_), tile.width);
+        errors[column].add(header_, tile,
+                           unpackTile(header_, decodeTile(payloads[column], header_.format, tile.width, tile.height),
+                                      tile.width, tile.height, backend_));
       });
-      for (const std::string& payload : payloads) writer.add(io::kTileChunk.with(payload));
+      for (const std::string& payload : payloads) writer.add(kTileChunk.with(payload));
       for (const ImageError& error : errors) error_ += error;
     }
     job_.monitor().progress("training", 1);
   }
 
  private:
-  static TileSize sizer(const Planes& tile) {
-    return [width = tile.width](const PackedTile& packed) { return io::encodeTile(packed, width).size(); };
-  }
-
   std::optional<Field> train(const Planes& tile, int index) {
     job_.monitor().progress("training", index / tiles_);
     const std::optional<FieldBudget> budget = budget_.part(1 / tiles_);
     if (!budget) return std::nullopt;
-    std::optional<FittedField> fitted = fitTileField(header_, tile, limits_, *budget, sizer(tile), backend_,
+    std::optional<FittedField> fitted = fitTileField(header_, tile, limits_, *budget, backend_,
                                                      job_.monitor().part(index / tiles_, (index + 1) / tiles_));
     if (!fitted) return std::nullopt;
     steps_ += fitted->steps;

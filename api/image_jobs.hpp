@@ -1,14 +1,14 @@
 #pragma once
 
 #include "api/model.hpp"
-#include "core/image/image_tile.hpp"
-#include "io/skf/container.hpp"
+#include "codec/container/container.hpp"
+#include "kinds/image/model/image_tile.hpp"
 
 namespace skewfield::api {
 
 void fitImage(Job& job, const Path& input, const Path& output, const FitOptions& options);
 void describeImage(Job& job, const ImageFormat& format);
-std::unique_ptr<Model> imageModel(io::Container file);
+std::unique_ptr<Model> imageModel(Container file);
 
 /// One tile of a band of whole rows.
 Planes cutTile(const ImageFormat& format, std::span<const float> band, int column);

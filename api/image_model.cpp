@@ -2,7 +2,7 @@
 #include "core/base/parallel.hpp"
 #include "core/view/resampler.hpp"
 #include "io/image/image_file.hpp"
-#include "io/skf/image_codec.hpp"
+#include "kinds/image/model/image_file.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -13,8 +13,7 @@ struct Region {
 
 class ImageModel final : public Model {
  public:
-  explicit ImageModel(io::Container file)
-      : file_(std::move(file)), header_(io::decodeImageHeader(file_.read(0, io::kImageChunk))) {
+  explicit ImageModel(Container file) : file_(std::move(file)), header_(decodeImageHeader(file_.read(0, kImageChunk))) {
     if (file_.size() != 1 + static_cast<size_t>(columns_) * rows_)
       throw Error("the file is damaged: it has the wrong number of tiles");
   }
@@ -82,8 +81,7 @@ class ImageModel final : public Model {
   Planes tileAt(int row, int column, const Backend& backend) const {
     const int width = ImageHeader::tileLength(format_.width, column),
               height = ImageHeader::tileLength(format_.height, row);
-    return unpackTile(header_,
-                      io::decodeTile(file_.read(1 + row * columns_ + column, io::kTileChunk), format_, width, height),
+    return unpackTile(header_, decodeTile(file_.read(1 + row * columns_ + column, kTileChunk), format_, width, height),
                       width, height, backend);
   }
 
@@ -135,7 +133,7 @@ class ImageModel final : public Model {
     job.wrote(output, fmt::format("{} by {} pixels", size.width, size.height));
   }
 
-  io::Container file_;
+  Container file_;
   ImageHeader header_;
   const ImageFormat& format_ = header_.format;
   int columns_ = ImageHeader::tilesIn(format_.width), rows_ = ImageHeader::tilesIn(format_.height);
@@ -143,7 +141,7 @@ class ImageModel final : public Model {
 
 }  // namespace
 
-std::unique_ptr<Model> imageModel(io::Container file) { return std::make_unique<ImageModel>(std::move(file)); }
+std::unique_ptr<Model> imageModel(Container file) { return std::make_unique<ImageModel>(std::move(file)); }
 
 void describeImage(Job& job, const ImageFormat& format) {
   constexpr const char* kDepths[] = {"8-bit", "16-bit", "half", "float"};

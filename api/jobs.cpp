@@ -17,12 +17,12 @@ namespace {
 
 std::unique_ptr<Model> loadModel(const Path& path, const Selection& selection = {}) {
   return aboutFile(path, [&] {
-    io::Container file = io::Container::open(path);
+    Container file = Container::open(path);
     checkSelection(file, selection);
-    if (file.is(0, io::kVolumeChunk)) return volumeModel(io::decodeVolumeFile(file), selection.grids);
-    if (file.is(0, io::kSequenceChunk)) return sequenceModel(std::move(file), selection);
-    if (file.is(0, io::kImageChunk)) return imageModel(std::move(file));
-    return file.is(0, io::kRadianceChunk) ? radianceModel(file) : sdfModel(file);
+    if (file.is(0, kVolumeChunk)) return volumeModel(decodeVolumeFile(file), selection.grids);
+    if (file.is(0, kSequenceChunk)) return sequenceModel(std::move(file), selection);
+    if (file.is(0, kImageChunk)) return imageModel(std::move(file));
+    return file.is(0, kRadianceChunk) ? radianceModel(file) : sdfModel(file);
   });
 }
 
@@ -102,7 +102,7 @@ Report query(const Path& model, const Path& points, const Path& output, const Qu
     if (!io::isPointFile(output)) throw UsageError("{}: the answers' name must end in .npy or .csv", output.string());
     for (const Path& input : {model, points}) checkOutput(output, input);
     const auto sampler = aboutFile(model, [&] {
-      return openSampler(io::Container::open(model), {options.grids, options.frame}, job.backend());
+      return openSampler(Container::open(model), {options.grids, options.frame}, job.backend());
     });
     const io::PointList list = io::readPoints(points);
     const io::Table table = answer(*sampler, list.points, options.gradient);
@@ -147,8 +147,8 @@ Report info(const Path& file, const InfoOptions& options, const Context& context
     if (io::isVdb(file)) return reportGrids(job, io::readVolume(file, job.monitor()));
     if (io::isReadableImage(file)) return describeImage(job, io::ImageReader(file).format());
     aboutFile(file, [&] {
-      const io::Container container = io::Container::open(file);
-      container.is(0, io::kPartChunk) ? describePart(job, container) : loadModel(file)->describe(job);
+      const Container container = Container::open(file);
+      container.is(0, kPartChunk) ? describePart(job, container) : loadModel(file)->describe(job);
     });
   });
 }

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "core/sequence/packed_track.hpp"
 #include "core/view/camera.hpp"
 #include "core/view/image_format.hpp"
+#include "kinds/sequence/model/packed_track.hpp"
 
 namespace skewfield::api {
 namespace {

@@ -2,7 +2,8 @@
 #include "api/field_report.hpp"
 #include "api/radiance_jobs.hpp"
 #include "core/base/fingerprint.hpp"
-#include "io/skf/radiance_file.hpp"
+#include "kinds/radiance/fit/checkpoint.hpp"
+#include "kinds/radiance/model/radiance_file.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -25,7 +26,7 @@ uint64_t fingerprintOf(std::span<const Photo> photos, const FitOptions& options)
 
 RadianceProgress resume(Job& job, const Path& path, uint64_t fingerprint) {
   return aboutFile(path, [&] {
-    io::Checkpoint saved = io::decodeCheckpoint(io::Container::open(path).readOnly(io::kCheckpointChunk));
+    Checkpoint saved = decodeCheckpoint(Container::open(path).readOnly(kCheckpointChunk));
     if (saved.fingerprint != fingerprint)
       throw Error(
           "it was made with other photos, or another --holdout, --downscale, --crop or --lattice; leave out --resume "
@@ -53,14 +54,9 @@ RadianceProgress train(Job& job, std::span<const Photo> photos, const Path& chec
                                                 : std::lround(kStepsByQuality[quality] * progress.finestResolution),
       .maxBytes = options.maxBytes.value_or(kBytesByQuality[quality]),
       .seed = options.seed,
-      .fileSize =
-          [](const RadianceModel& model) {
-            return io::writeContainer({io::kRadianceChunk.with(io::encodeRadiance(model))}).size();
-          },
-      .checkpoint =
-          [&](const RadianceProgress& now) {
-            io::ContainerWriter(checkpoint, 1).add(io::kCheckpointChunk.with(io::encodeCheckpoint(fingerprint, now)));
-          }};
+      .checkpoint = [&](const RadianceProgress& now) {
+        ContainerWriter(checkpoint, 1).add(kCheckpointChunk.with(encodeCheckpoint(fingerprint, now)));
+      }};
   job.monitor().throwIfStopped();
   fitRadiance(progress, photos, job.trainingBackend(), goal, job.monitor());
   return progress;
@@ -84,8 +80,8 @@ void fitPhotos(Job& job, const Path& input, const Path& output, const FitOptions
   const Path checkpoint = Path(output).concat(".checkpoint");
   const RadianceProgress progress = train(job, io::readPhotos(shots, downscale, job.monitor()), checkpoint, options);
 
-  const std::string payload = io::encodeRadiance(progress.model);
-  io::ContainerWriter(output, 1).add(io::kRadianceChunk.with(payload));
+  const std::string payload = encodeRadiance(progress.model);
+  ContainerWriter(output, 1).add(kRadianceChunk.with(payload));
   const bool interrupted = progress.done < 1;
   if (!interrupted) std::filesystem::remove(checkpoint);
   job["kind"] = "radiance";
@@ -101,7 +97,7 @@ void fitPhotos(Job& job, const Path& input, const Path& output, const FitOptions
   for (size_t view = 0; view < kTrainingViewsScored && !options.holdout; ++view)
     scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
   if (!job.monitor().stopped())
-    reportViews(job, io::decodeRadiance(payload), scored, downscale, options.holdout ? "held-out" : "training", false);
+    reportViews(job, decodeRadiance(payload), scored, downscale, options.holdout ? "held-out" : "training", false);
   reportOutcome(job, options, std::filesystem::file_size(output), interrupted, "");
   if (interrupted) job.say("Run it again with --resume to go on from {}.", checkpoint.string());
 }

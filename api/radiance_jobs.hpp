@@ -1,15 +1,15 @@
 #pragma once
 
 #include "api/model.hpp"
-#include "core/radiance/radiance_model.hpp"
+#include "codec/container/container.hpp"
 #include "io/camera/capture.hpp"
-#include "io/skf/container.hpp"
+#include "kinds/radiance/model/radiance_model.hpp"
 
 namespace skewfield::api {
 
 void fitPhotos(Job& job, const Path& input, const Path& output, const FitOptions& options);
 void describeCapture(Job& job, const Path& path, const Path& images);
-std::unique_ptr<Model> radianceModel(const io::Container& file);
+std::unique_ptr<Model> radianceModel(const Container& file);
 
 using Shots = std::vector<io::Capture::Shot>;
 

@@ -1,11 +1,12 @@
 #include "api/field_report.hpp"
 #include "api/radiance_jobs.hpp"
-#include "core/radiance/radiance_bake.hpp"
-#include "core/radiance/view_score.hpp"
+#include "core/view/photo.hpp"
 #include "io/mesh/mesh_file.hpp"
-#include "io/skf/radiance_file.hpp"
 #include "io/vdb/band_file.hpp"
 #include "io/vdb/volume_io.hpp"
+#include "kinds/radiance/jobs/radiance_bake.hpp"
+#include "kinds/radiance/jobs/view_score.hpp"
+#include "kinds/radiance/model/radiance_file.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -85,8 +86,8 @@ class RadianceJobs final : public Model {
 
 }  // namespace
 
-std::unique_ptr<Model> radianceModel(const io::Container& file) {
-  return std::make_unique<RadianceJobs>(io::decodeRadiance(file.readOnly(io::kRadianceChunk)));
+std::unique_ptr<Model> radianceModel(const Container& file) {
+  return std::make_unique<RadianceJobs>(decodeRadiance(file.readOnly(kRadianceChunk)));
 }
 
 void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,

@@ -1,15 +1,15 @@
 #include "api/sdf_jobs.hpp"
 
 #include "api/field_report.hpp"
-#include "core/sdf/sample_band.hpp"
-#include "core/sdf/sdf_task.hpp"
-#include "core/sdf/sphere_tracer.hpp"
 #include "core/train/fit_field.hpp"
 #include "geometry/mesh_shape.hpp"
 #include "io/mesh/mesh_file.hpp"
-#include "io/skf/sdf_file.hpp"
 #include "io/vdb/band_file.hpp"
 #include "io/vdb/volume_io.hpp"
+#include "kinds/sdf/fit/sdf_task.hpp"
+#include "kinds/sdf/jobs/sample_band.hpp"
+#include "kinds/sdf/jobs/sphere_tracer.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -55,7 +55,7 @@ double reportError(Job& job, const SdfModel& model, const Shape& shape) {
 
 class SdfJobs final : public Model {
  public:
-  explicit SdfJobs(io::SdfFile file) : file_(std::move(file)) {}
+  explicit SdfJobs(SdfFile file) : file_(std::move(file)) {}
 
   Camera frame(Job& /*job*/, const Viewpoint& viewpoint, int width, int height) const override {
     std::vector<Vec3d> points;
@@ -106,7 +106,7 @@ class SdfJobs final : public Model {
  private:
   const Box3d& bounds() const { return file_.model.frame.bounds(); }
 
-  io::SdfFile file_;
+  SdfFile file_;
 };
 
 }  // namespace
@@ -120,17 +120,14 @@ void fitMesh(Job& job, const Path& input, const Path& output, const FitOptions& 
   const auto shape = loadShape(job, input, shell);
   const Backend& backend = job.trainingBackend();
 
-  SdfTask task(*shape, latticeOf(options), options.seed);
-  const std::vector<Vec3f> anchors = chooseAnchors(*shape);
-  const auto encode = [&](const Field& field) { return io::encodeSdfFile({{shape->frame(), field, anchors}, shell}); };
+  SdfTask task(*shape, shell, latticeOf(options), options.seed);
   Goal goal = limitsOf(job, options);
   goal.error = task.outputError(target);
-  goal.fileSize = [&](const Field& field) { return encode(field).size(); };
   job.monitor().throwIfStopped();
   const FittedField fitted = fitField(task, backend, goal, job.monitor());
 
-  const std::string bytes = encode(fitted.field);
-  const io::SdfFile decoded = io::decodeSdfFile(io::Container(bytes));
+  const std::string bytes = task.encode(fitted.field);
+  const SdfFile decoded = decodeSdfFile(Container(bytes));
   writeFile(output, bytes);
   job["kind"] = "sdf";
   job["steps"] = fitted.steps;
@@ -150,8 +147,6 @@ void describeMesh(Job& job, const Path& path) {
   reportBounds(job, mesh.bounds());
 }
 
-std::unique_ptr<Model> sdfModel(const io::Container& file) {
-  return std::make_unique<SdfJobs>(io::decodeSdfFile(file));
-}
+std::unique_ptr<Model> sdfModel(const Container& file) { return std::make_unique<SdfJobs>(decodeSdfFile(file)); }
 
 }  // namespace skewfield::api

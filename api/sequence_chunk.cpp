@@ -2,9 +2,9 @@
 
 #include "api/sequence_report.hpp"
 #include "api/volume_targets.hpp"
+#include "codec/voxels/grid_codec.hpp"
 #include "core/base/parallel.hpp"
-#include "core/sequence/track_fitter.hpp"
-#include "io/skf/grid_codec.hpp"
+#include "kinds/sequence/fit/track_fitter.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -16,7 +16,7 @@ class ChunkFit {
       for (const VoxelGrid& grid : frames[frame].grids) limits_[frame].push_back(limitsFor(grid, options));
     });
     for (const std::vector<TrackFrame>& track : sortIntoTracks(frames))
-      values_ += static_cast<double>(fitters_.emplace_back(track, io::channelSizes(), io::encodeTrack).fittedValues());
+      values_ += static_cast<double>(fitters_.emplace_back(track).fittedValues());
     if (options.form.value_or(SequenceForm::Auto) != SequenceForm::Auto)
       form_ = options.form == SequenceForm::FourD ? TrackForm::Moving : TrackForm::Frames;
   }
@@ -38,7 +38,7 @@ class ChunkFit {
                                    monitor.part(done, done + share)));
       monitor.progress("training", std::min(1.0, done += share));
     }
-    return io::encodeFrames(entries_, tracks);
+    return encodeFrames(entries_, tracks);
   }
 
  private:
@@ -63,7 +63,7 @@ class ChunkFit {
   }
 
   std::vector<std::vector<GridLimits>> limits_;
-  std::vector<io::FrameEntry> entries_;
+  std::vector<FrameEntry> entries_;
   std::deque<TrackFitter> fitters_;
   std::optional<TrackForm> form_;
   double values_ = 0;
@@ -84,7 +84,7 @@ FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<V
   // A chunk whose training was cut short would not be what a whole run makes.
   monitor.throwIfStopped();
 
-  io::FrameChunk chunk(fitted.payload, frames.size());
+  FrameChunk chunk(fitted.payload, frames.size());
   Json perFrame = Json::array();
   std::string missed;
   for (size_t frame = 0; frame < frames.size(); ++frame) {

@@ -52,7 +52,7 @@ class SequenceFit {
       return options.frames && (entry.first < (*options.frames)[0] || entry.first > (*options.frames)[1]);
     });
     if (files_.empty()) throw Error("none of its frames is within --frames");
-    if (files_.size() > io::kMostFrames) throw Error("it has more than {} frames, which is the limit", io::kMostFrames);
+    if (files_.size() > kMostFrames) throw Error("it has more than {} frames, which is the limit", kMostFrames);
     const auto [shard, shards] = options.shard.value_or(std::array{1, 1});
     header_ = {{{}, static_cast<size_t>(options.chunkFrames.value_or(kUsualChunkFrames))},
                0,
@@ -87,7 +87,7 @@ class SequenceFit {
       }
     }
     SequenceWriter writer(output_, header_, options_.shard.has_value());
-    for (const size_t chunk : chunks) writer.add(readChunk(io::Container::open(pathOf(chunk)), 0));
+    for (const size_t chunk : chunks) writer.add(readChunk(Container::open(pathOf(chunk)), 0));
     writer.report(job_);
     std::error_code ignored;
     std::filesystem::remove_all(waiting_, ignored);
@@ -97,7 +97,7 @@ class SequenceFit {
   Path pathOf(size_t chunk) const { return waiting_ / fmt::format("{}.part", header_.sequence.framesOf(chunk)[0]); }
 
   /// Of the chunk as a sequence of its own, so that it outlasts a change to other frames.
-  io::PartHeader headerOf(size_t chunk) const {
+  PartHeader headerOf(size_t chunk) const {
     const std::span<const int> frames = header_.sequence.framesOf(chunk);
     const Goal goal = goalOf(chunk);
     Fingerprint print = fingerprintOf(options_).add(goal.maxBytes).add(goal.seconds).add(goal.steps);
@@ -107,7 +107,7 @@ class SequenceFit {
 
   bool isFinished(size_t chunk) const {
     try {
-      const io::Container file = io::Container::open(pathOf(chunk));
+      const Container file = Container::open(pathOf(chunk));
       readChunk(file, 0);
       return readPartHeader(file).fingerprint == headerOf(chunk).fingerprint;
     } catch (const std::exception&) {
@@ -125,7 +125,7 @@ class SequenceFit {
     Goal goal{.seconds = share * options_.seconds.value_or(0), .steps = part(options_.steps.value_or(0))};
     if (!options_.maxBytes) return goal;
     const size_t headers = kBytesPerFileHeader + kBytesPerChunkHeader * (1 + header_.sequence.chunks()) +
-                           io::encodeSequenceHeader(header_.sequence).size();
+                           encodeSequenceHeader(header_.sequence).size();
     goal.maxBytes = part(std::max(*options_.maxBytes, headers + 1) - headers);
     return goal;
   }
@@ -159,7 +159,7 @@ class SequenceFit {
 
   void fitOne(size_t chunk, const Monitor& monitor) const {
     monitor.progress("training", 0);
-    const io::PartHeader header = headerOf(chunk);
+    const PartHeader header = headerOf(chunk);
     std::vector<Volume> frames;
     uintmax_t sourceBytes = 0;
     for (const int frame : header.sequence.frames) {
@@ -175,7 +175,7 @@ class SequenceFit {
   const FitOptions& options_;
   Path output_, waiting_;
   std::map<int, Path> files_;
-  io::PartHeader header_;
+  PartHeader header_;
 };
 
 }  // namespace

@@ -2,8 +2,8 @@
 #include "api/sequence_report.hpp"
 #include "api/volume_jobs.hpp"
 #include "core/base/parallel.hpp"
-#include "core/sequence/blend.hpp"
 #include "io/text/frame_pattern.hpp"
+#include "kinds/sequence/jobs/blend.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -20,12 +20,12 @@ std::vector<Moment> momentsFor(const std::vector<int>& frames, const BakeOptions
     if (!options.frames || (frame >= (*options.frames)[0] && frame <= (*options.frames)[1]))
       moments.push_back({frame, static_cast<double>(frame)});
   }
-  if (moments.empty()) throw Error("none of its frames, {}, is within --frames", io::framesText(frames));
+  if (moments.empty()) throw Error("none of its frames, {}, is within --frames", framesText(frames));
   if (!options.retime) return moments;
   const double first = moments.front().time, last = moments.back().time,
                count = std::floor((last - first) * *options.retime + 1e-9) + 1;
-  if (count > io::kMostFrames || first + count > io::kLargestFrameNumber)
-    throw Error("--retime would pass the limit of {} frames", io::kMostFrames);
+  if (count > kMostFrames || first + count > kLargestFrameNumber)
+    throw Error("--retime would pass the limit of {} frames", kMostFrames);
   moments.clear();
   for (int index = 0; index < count; ++index)
     moments.push_back({static_cast<int>(first) + index, std::min(last, first + index / *options.retime)});
@@ -34,7 +34,7 @@ std::vector<Moment> momentsFor(const std::vector<int>& frames, const BakeOptions
 
 class SequenceModel final : public Model {
  public:
-  SequenceModel(io::Container file, Selection selection)
+  SequenceModel(Container file, Selection selection)
       : reader_(std::move(file)), frames_(reader_.header().frames), selection_(std::move(selection)) {}
 
   Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const override {
@@ -104,7 +104,7 @@ class SequenceModel final : public Model {
       job.monitor().throwIfStopped();
       const auto [chunk, index] = reader_.find(number);
       std::vector<GridHeader> headers;
-      for (const io::FrameEntry::Grid& grid : chunk->frames()[index].grids) headers.push_back(grid.header);
+      for (const FrameEntry::Grid& grid : chunk->frames()[index].grids) headers.push_back(grid.header);
       const auto voxelsOf = [&, chunk = chunk, index = index](size_t grid) {
         return unpackGrid(chunk->read(index, grid), job.backend()).activeVoxels();
       };
@@ -130,7 +130,7 @@ class SequenceModel final : public Model {
  private:
   Volume decode(int number, const Backend& backend) const {
     const std::pair found = reader_.find(number);
-    const io::FrameEntry& entry = found.first->frames()[found.second];
+    const FrameEntry& entry = found.first->frames()[found.second];
     const std::vector<size_t> chosen = matchingGrids(namesOf(entry.grids), selection_.grids);
     Volume volume{std::vector<VoxelGrid>(chosen.size()), entry.metadata};
     parallelFor(chosen.size(), [&](size_t at) {
@@ -171,7 +171,7 @@ class SequenceModel final : public Model {
     return preview_.emplace(previewOf(headers, [&](size_t index) { return volume.grids[index]; }));
   }
 
-  mutable io::SequenceReader reader_;
+  mutable SequenceReader reader_;
   const std::vector<int>& frames_;
   Selection selection_;
   mutable std::optional<VolumePreview> preview_;
@@ -179,7 +179,7 @@ class SequenceModel final : public Model {
 
 }  // namespace
 
-std::unique_ptr<Model> sequenceModel(io::Container file, const Selection& selection) {
+std::unique_ptr<Model> sequenceModel(Container file, const Selection& selection) {
   auto model = std::make_unique<SequenceModel>(std::move(file), selection);
   model->checkGrids();
   return model;

@@ -8,17 +8,17 @@
 namespace skewfield::api {
 namespace {
 
-std::string nameOf(const io::PartHeader& header) {
+std::string nameOf(const PartHeader& header) {
   const std::vector<int> frames = framesOf(header);
   return fmt::format("part {}/{} ({})", header.shard + 1, header.shards,
-                     frames.empty() ? "no frames" : "frames " + io::framesText(frames));
+                     frames.empty() ? "no frames" : "frames " + framesText(frames));
 }
 
 /// In the order of their numbers. `first` receives the first one's header.
-std::vector<Path> checkedParts(const std::vector<Path>& paths, io::PartHeader& first) {
+std::vector<Path> checkedParts(const std::vector<Path>& paths, PartHeader& first) {
   std::vector<Path> parts;
   for (const Path& path : paths) {
-    const io::PartHeader header = aboutFile(path, [&] { return readPartHeader(io::Container::open(path)); });
+    const PartHeader header = aboutFile(path, [&] { return readPartHeader(Container::open(path)); });
     if (parts.empty()) parts.resize((first = header).shards);
     const char* difference =
         header.shards != first.shards                     ? "one of another number of parts"
@@ -45,39 +45,39 @@ std::vector<Path> checkedParts(const std::vector<Path>& paths, io::PartHeader& f
 
 }  // namespace
 
-std::vector<size_t> chunksOf(const io::PartHeader& header) {
+std::vector<size_t> chunksOf(const PartHeader& header) {
   std::vector<size_t> chunks;
   for (size_t chunk = header.shard; chunk < header.sequence.chunks(); chunk += header.shards) chunks.push_back(chunk);
   return chunks;
 }
 
-std::vector<int> framesOf(const io::PartHeader& header) {
+std::vector<int> framesOf(const PartHeader& header) {
   std::vector<int> frames;
   for (const size_t chunk : chunksOf(header))
     std::ranges::copy(header.sequence.framesOf(chunk), std::back_inserter(frames));
   return frames;
 }
 
-io::PartHeader readPartHeader(const io::Container& file) {
-  if (!file.is(0, io::kPartChunk)) throw Error("it is not a part; 'skewfield fit --shard' makes one");
-  io::PartHeader header = io::decodePartHeader(file.read(0, io::kPartChunk));
+PartHeader readPartHeader(const Container& file) {
+  if (!file.is(0, kPartChunk)) throw Error("it is not a part; 'skewfield fit --shard' makes one");
+  PartHeader header = decodePartHeader(file.read(0, kPartChunk));
   if (file.size() != 1 + 2 * chunksOf(header).size())
     throw Error("the file is damaged: its chunks do not match its frames");
   return header;
 }
 
-FittedChunk readChunk(const io::Container& part, size_t index) {
+FittedChunk readChunk(const Container& part, size_t index) {
   // Copying a value takes stack in proportion to its depth.
   const auto shallow = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
     return depth < 16 ? true : throw Error("the file is damaged: its scores are nested too deeply");
   };
-  return {part.read(1 + 2 * index, io::kFramesChunk), Json::parse(part.read(2 + 2 * index, io::kScoresChunk), shallow)};
+  return {part.read(1 + 2 * index, kFramesChunk), Json::parse(part.read(2 + 2 * index, kScoresChunk), shallow)};
 }
 
-SequenceWriter::SequenceWriter(const Path& path, const io::PartHeader& header, bool asPart)
+SequenceWriter::SequenceWriter(const Path& path, const PartHeader& header, bool asPart)
     : path_(path), header_(header), asPart_(asPart), file_(path, 1 + (asPart ? 2 : 1) * chunksOf(header).size()) {
-  file_.add(asPart ? io::kPartChunk.with(io::encodePartHeader(header))
-                   : io::kSequenceChunk.with(io::encodeSequenceHeader(header.sequence)));
+  file_.add(asPart ? kPartChunk.with(encodePartHeader(header))
+                   : kSequenceChunk.with(encodeSequenceHeader(header.sequence)));
 }
 
 void SequenceWriter::add(const FittedChunk& chunk) {
@@ -88,8 +88,8 @@ void SequenceWriter::add(const FittedChunk& chunk) {
   steps_ += scores.at("steps").get<long>();
   if (missed_.empty()) missed_ = scores.at("missed");
   if (scores.at("max_bytes") != 0) limit_.maxBytes = scores.at("max_bytes");
-  file_.add(io::kFramesChunk.with(chunk.payload));
-  if (asPart_) file_.add(io::kScoresChunk.with(scores.dump(-1, ' ', false, Json::error_handler_t::replace)));
+  file_.add(kFramesChunk.with(chunk.payload));
+  if (asPart_) file_.add(kScoresChunk.with(scores.dump(-1, ' ', false, Json::error_handler_t::replace)));
 }
 
 void SequenceWriter::report(Job& job) {
@@ -103,20 +103,20 @@ void SequenceWriter::report(Job& job) {
 }
 
 void mergeParts(Job& job, const std::vector<Path>& parts, const Path& output) {
-  io::PartHeader header;
+  PartHeader header;
   const std::vector<Path> ordered = checkedParts(parts, header);
   SequenceWriter writer(output, {header.sequence}, false);
   for (size_t chunk = 0; chunk < header.sequence.chunks(); ++chunk) {
     job.monitor().throwIfStopped();
     const Path& part = ordered[chunk % header.shards];
-    aboutFile(part, [&] { writer.add(readChunk(io::Container::open(part), chunk / header.shards)); });
+    aboutFile(part, [&] { writer.add(readChunk(Container::open(part), chunk / header.shards)); });
     job.monitor().progress("merging", static_cast<double>(chunk + 1) / static_cast<double>(header.sequence.chunks()));
   }
   writer.report(job);
 }
 
-void describePart(Job& job, const io::Container& file) {
-  const io::PartHeader header = readPartHeader(file);
+void describePart(Job& job, const Container& file) {
+  const PartHeader header = readPartHeader(file);
   job.say("  kind    part {}/{} of a sequence", header.shard + 1, header.shards);
   reportFrames(job, framesOf(header));
   job["kind"] = "part";

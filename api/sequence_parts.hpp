@@ -2,23 +2,23 @@
 // Finished chunks, on their way from a file of parts into a model or a larger part.
 
 #include "api/sequence_chunk.hpp"
-#include "io/skf/sequence_file.hpp"
+#include "kinds/sequence/model/sequence_file.hpp"
 
 namespace skewfield::api {
 
 /// Writes a model, or one part of it, a chunk at a time, and reports it.
 class SequenceWriter {
  public:
-  SequenceWriter(const Path& path, const io::PartHeader& header, bool asPart);
+  SequenceWriter(const Path& path, const PartHeader& header, bool asPart);
 
   void add(const FittedChunk& chunk);
   void report(Job& job);
 
  private:
   Path path_;
-  io::PartHeader header_;
+  PartHeader header_;
   bool asPart_;
-  io::ContainerWriter file_;
+  ContainerWriter file_;
   Json chunks_ = Json::array(), perFrame_ = Json::array();
   uint64_t sourceBytes_ = 0;
   long steps_ = 0;
@@ -27,10 +27,10 @@ class SequenceWriter {
 };
 
 /// The indices of a part's chunks.
-std::vector<size_t> chunksOf(const io::PartHeader& header);
-std::vector<int> framesOf(const io::PartHeader& header);
-io::PartHeader readPartHeader(const io::Container& file);
+std::vector<size_t> chunksOf(const PartHeader& header);
+std::vector<int> framesOf(const PartHeader& header);
+PartHeader readPartHeader(const Container& file);
 /// The part's own `index`th.
-FittedChunk readChunk(const io::Container& part, size_t index);
+FittedChunk readChunk(const Container& part, size_t index);
 
 }  // namespace skewfield::api

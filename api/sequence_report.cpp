@@ -22,7 +22,7 @@ void keepLarger(Json& known, const Json& grid, std::initializer_list<const char*
 
 }  // namespace
 
-Json scoreFrame(int number, const Volume& source, io::FrameChunk& chunk, size_t frame, const Backend& backend,
+Json scoreFrame(int number, const Volume& source, FrameChunk& chunk, size_t frame, const Backend& backend,
                 const std::function<void(size_t, const GridError&)>& judge) {
   const std::vector<std::string> labels = gridLabels(namesOf(chunk.frames()[frame].grids));
   std::vector<std::pair<GridError, Json>> scores(labels.size());
@@ -38,7 +38,7 @@ Json scoreFrame(int number, const Volume& source, io::FrameChunk& chunk, size_t 
   return {{"frame", number}, {"grids", std::move(grids)}};
 }
 
-Json describeChunk(std::span<const int> frames, const io::FrameChunk& chunk, size_t bytes) {
+Json describeChunk(std::span<const int> frames, const FrameChunk& chunk, size_t bytes) {
   std::array<size_t, 2> weights{};
   for (size_t frame = 0; frame < frames.size(); ++frame) {
     for (size_t grid = 0; grid < chunk.frames()[frame].grids.size(); ++grid)
@@ -53,7 +53,7 @@ Json describeChunk(std::span<const int> frames, const io::FrameChunk& chunk, siz
 void reportFrames(Job& job, std::span<const int> frames) {
   job["kind"] = "sequence";
   job["frames"] = std::vector(frames.begin(), frames.end());
-  job.say("  frames  {} ({} in all)", frames.empty() ? "none" : io::framesText(frames), frames.size());
+  job.say("  frames  {} ({} in all)", frames.empty() ? "none" : framesText(frames), frames.size());
 }
 
 void reportChunks(Job& job, const Json& chunks) {

@@ -2,15 +2,15 @@
 // Reports on sequences. A chunk's scores are JSON, because they travel in the files of parts.
 
 #include "api/volume_report.hpp"
-#include "io/skf/sequence_file.hpp"
+#include "kinds/sequence/model/sequence_file.hpp"
 
 namespace skewfield::api {
 
 /// One entry of "per_frame". `judge` is told each grid's index and error.
-Json scoreFrame(int number, const Volume& source, io::FrameChunk& chunk, size_t frame, const Backend& backend,
+Json scoreFrame(int number, const Volume& source, FrameChunk& chunk, size_t frame, const Backend& backend,
                 const std::function<void(size_t, const GridError&)>& judge = {});
 /// One entry of "chunks".
-Json describeChunk(std::span<const int> frames, const io::FrameChunk& chunk, size_t bytes);
+Json describeChunk(std::span<const int> frames, const FrameChunk& chunk, size_t bytes);
 
 void reportFrames(Job& job, std::span<const int> frames);
 void reportChunks(Job& job, const Json& chunks);

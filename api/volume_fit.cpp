@@ -3,7 +3,7 @@
 #include "api/field_report.hpp"
 #include "api/volume_jobs.hpp"
 #include "api/volume_targets.hpp"
-#include "io/skf/grid_codec.hpp"
+#include "codec/voxels/grid_codec.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -14,9 +14,8 @@ class VolumeFit {
       : job_(job), volume_(volume), options_(options), goal_(limitsOf(job, options)) {
     for (const VoxelGrid& grid : volume.grids) {
       job.monitor().throwIfStopped();
-      fitters_.emplace_back(
-          grid, SortedGrid(grid, limits_.emplace_back(limitsFor(grid, options)), splitIntoRegions(lowsOf(grid.blocks))),
-          io::channelSizes());
+      fitters_.emplace_back(grid, SortedGrid(grid, limits_.emplace_back(limitsFor(grid, options)),
+                                             splitIntoRegions(lowsOf(grid.blocks))));
       values_ += static_cast<double>(fitters_.back().fittedValues());
     }
   }
@@ -33,7 +32,7 @@ class VolumeFit {
  private:
   /// With each grid's RMSE `easing` times its limit, and this share of the time and steps for fields.
   std::string pack(double easing, double effort) {
-    io::VolumeFile file{volume_.metadata};
+    VolumeFile file{volume_.metadata};
     for (size_t index = 0; index < fitters_.size(); ++index) {
       GridFitter& fitter = fitters_[index];
       fitter.useResiduals(limits_[index].eased(easing));
@@ -46,9 +45,9 @@ class VolumeFit {
       }
       done_ = std::min(1.0, done_ + share);
       job_.monitor().progress("training", done_);
-      file.grids.push_back({fitter.packed().header, io::encodeVoxels(fitter.packed())});
+      file.grids.push_back({fitter.packed().header, encodeVoxels(fitter.packed())});
     }
-    return io::encodeVolumeFile(file);
+    return encodeVolumeFile(file);
   }
 
   Job& job_;
@@ -76,7 +75,7 @@ std::string fitVolume(Job& job, Volume volume, const FitOptions& options,
 
   job["kind"] = "volume";
   job["steps"] = fit.steps();
-  const std::vector<GridError> errors = reportGridErrors(job, volume, io::decodeVolumeFile(io::Container(bytes)));
+  const std::vector<GridError> errors = reportGridErrors(job, volume, decodeVolumeFile(Container(bytes)));
   std::string missed;
   for (size_t grid = 0; grid < errors.size(); ++grid) {
     if (!meets(errors[grid], fit.limits(grid), options)) {

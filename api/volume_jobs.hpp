@@ -2,8 +2,8 @@
 
 #include "api/model.hpp"
 #include "api/volume_report.hpp"
-#include "core/volume/volume_preview.hpp"
 #include "io/vdb/volume_io.hpp"
+#include "kinds/volume/jobs/volume_preview.hpp"
 
 namespace skewfield::api {
 
@@ -12,13 +12,13 @@ std::string fitVolume(Job& job, Volume volume, const FitOptions& options,
                       const std::function<void(const std::string&)>& write);
 void fitVolumeFile(Job& job, const Path& input, const Path& output, const FitOptions& options);
 
-std::unique_ptr<Model> volumeModel(io::VolumeFile file, const std::vector<std::string>& grids);
+std::unique_ptr<Model> volumeModel(VolumeFile file, const std::vector<std::string>& grids);
 /// For each header, the next of the source's grids that has its name and type; with `voxelsOf` it, if there is one.
 Volume pairedGrids(const Path& source, std::span<const GridHeader> headers,
                    const std::function<double(size_t)>& voxelsOf, const Monitor& monitor);
 /// Decodes only the grids that a picture shows.
 VolumePreview previewOf(std::span<const GridHeader> headers, const std::function<VoxelGrid(size_t)>& decode);
-Volume decodeVolume(const io::VolumeFile& file, const Backend& backend);
+Volume decodeVolume(const VolumeFile& file, const Backend& backend);
 io::GridChanges changesFor(const Volume& volume, const BakeOptions& options);
 
 }  // namespace skewfield::api

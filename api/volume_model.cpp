@@ -1,18 +1,18 @@
 #include "api/volume_jobs.hpp"
+#include "codec/voxels/grid_codec.hpp"
 #include "core/base/parallel.hpp"
 #include "io/mesh/mesh_file.hpp"
-#include "io/skf/grid_codec.hpp"
 
 namespace skewfield::api {
 namespace {
 
-VoxelGrid decodeGrid(const io::VolumeFile::Grid& grid, const Backend& backend) {
-  return unpackGrid(io::decodeVoxels(grid.header, grid.voxels), backend);
+VoxelGrid decodeGrid(const VolumeFile::Grid& grid, const Backend& backend) {
+  return unpackGrid(decodeVoxels(grid.header, grid.voxels), backend);
 }
 
 class VolumeModel final : public Model {
  public:
-  explicit VolumeModel(io::VolumeFile file) : file_(std::move(file)) {}
+  explicit VolumeModel(VolumeFile file) : file_(std::move(file)) {}
 
   Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const override {
     return framingCamera(preview(job).outline(), viewpoint, width, height);
@@ -38,7 +38,7 @@ class VolumeModel final : public Model {
   void compare(Job& job, const Path& source, const EvaluateOptions& options) const override {
     allowFlags(options, "a volume", {});
     std::vector<GridHeader> headers;
-    for (const io::VolumeFile::Grid& grid : file_.grids) headers.push_back(grid.header);
+    for (const VolumeFile::Grid& grid : file_.grids) headers.push_back(grid.header);
     const Volume paired = pairedGrids(
         source, headers, [&](size_t grid) { return decodeGrid(file_.grids[grid], job.backend()).activeVoxels(); },
         job.monitor());
@@ -57,22 +57,22 @@ class VolumeModel final : public Model {
 
   const VolumePreview& preview(Job& job) const {
     if (preview_) return *preview_;
-    std::vector<const io::VolumeFile::Grid*> filled;
+    std::vector<const VolumeFile::Grid*> filled;
     std::vector<GridHeader> headers;
-    for (const io::VolumeFile::Grid& grid : file_.grids) {
+    for (const VolumeFile::Grid& grid : file_.grids) {
       if (!grid.voxels.empty()) headers.push_back(filled.emplace_back(&grid)->header);
     }
     return preview_.emplace(
         previewOf(headers, [&](size_t index) { return decodeGrid(*filled[index], job.backend()); }));
   }
 
-  io::VolumeFile file_;
+  VolumeFile file_;
   mutable std::optional<VolumePreview> preview_;
 };
 
 }  // namespace
 
-std::unique_ptr<Model> volumeModel(io::VolumeFile file, const std::vector<std::string>& grids) {
+std::unique_ptr<Model> volumeModel(VolumeFile file, const std::vector<std::string>& grids) {
   keepGrids(file.grids, grids);
   return std::make_unique<VolumeModel>(std::move(file));
 }
@@ -107,7 +107,7 @@ VolumePreview previewOf(std::span<const GridHeader> headers, const std::function
   return {matter ? &*matter : nullptr, fire ? &*fire : nullptr};
 }
 
-Volume decodeVolume(const io::VolumeFile& file, const Backend& backend) {
+Volume decodeVolume(const VolumeFile& file, const Backend& backend) {
   Volume volume{std::vector<VoxelGrid>(file.grids.size()), file.metadata};
   parallelFor(file.grids.size(), [&](size_t index) { volume.grids[index] = decodeGrid(file.grids[index], backend); });
   return volume;

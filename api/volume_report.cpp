@@ -1,7 +1,7 @@
 // What `fit`, `eval` and `info` say about a volume's grids.
 #include "api/volume_report.hpp"
 
-#include "io/skf/grid_codec.hpp"
+#include "codec/voxels/grid_codec.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -105,14 +105,14 @@ void reportGrids(Job& job, const Volume& volume) {
   sayGrids(job, job["grids"]);
 }
 
-std::vector<GridError> reportGridErrors(Job& job, const Volume& source, const io::VolumeFile& file) {
+std::vector<GridError> reportGridErrors(Job& job, const Volume& source, const VolumeFile& file) {
   const std::vector<std::string> labels = gridLabels(namesOf(file.grids));
   std::vector<GridError> errors;
   Json grids = Json::array();
   for (size_t index = 0; index < labels.size(); ++index) {
     const auto& [header, voxels] = file.grids[index];
     auto [error, json] =
-        scoreGrid(source.grids[index], io::decodeVoxels(header, voxels), voxels.size(), labels[index], job.backend());
+        scoreGrid(source.grids[index], decodeVoxels(header, voxels), voxels.size(), labels[index], job.backend());
     errors.push_back(error);
     grids.push_back(std::move(json));
   }

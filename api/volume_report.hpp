@@ -1,10 +1,10 @@
 #pragma once
 
 #include "api/job.hpp"
-#include "core/volume/grid_error.hpp"
-#include "core/volume/packed_grid.hpp"
+#include "codec/voxels/packed_grid.hpp"
 #include "core/voxels/grid_names.hpp"
-#include "io/skf/volume_file.hpp"
+#include "kinds/volume/fit/grid_error.hpp"
+#include "kinds/volume/model/volume_file.hpp"
 
 namespace skewfield::api {
 
@@ -21,6 +21,6 @@ void sayScores(Job& job, const Json& grids);
 
 void reportGrids(Job& job, const Volume& volume);
 /// Decodes each of the file's grids, and reports its error against the source's grid at the same index.
-std::vector<GridError> reportGridErrors(Job& job, const Volume& source, const io::VolumeFile& file);
+std::vector<GridError> reportGridErrors(Job& job, const Volume& source, const VolumeFile& file);
 
 }  // namespace skewfield::api

@@ -2,8 +2,8 @@
 // What the options of a fit ask of a volume, or of each frame of a sequence.
 
 #include "api/options.hpp"
-#include "core/volume/grid_error.hpp"
-#include "core/volume/grid_fitter.hpp"
+#include "kinds/volume/fit/grid_error.hpp"
+#include "kinds/volume/fit/grid_fitter.hpp"
 
 namespace skewfield::api {
 

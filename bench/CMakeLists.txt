@@ -10,7 +10,7 @@ target_link_libraries(skewfield-volume-peers PRIVATE skewfield_openvdb_headers $
 target_compile_definitions(skewfield-volume-peers PRIVATE NANOVDB_USE_BLOSC)
 
 add_executable(skewfield-distance-queries EXCLUDE_FROM_ALL distance_queries.cpp)
-target_link_libraries(skewfield-distance-queries PRIVATE skewfield_cpu skewfield_geometry skewfield_mesh_io)
+target_link_libraries(skewfield-distance-queries PRIVATE skewfield_cpu skewfield_models skewfield_geometry skewfield_mesh_io)
 target_include_directories(skewfield-distance-queries SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})
 
 add_executable(skewfield-paper EXCLUDE_FROM_ALL paper_experiments.cpp)

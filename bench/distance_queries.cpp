@@ -10,7 +10,7 @@
 #include "cpu/backend.hpp"
 #include "geometry/mesh_shape.hpp"
 #include "io/mesh/mesh_file.hpp"
-#include "io/skf/sdf_file.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
 
 namespace skewfield {
 namespace {
@@ -39,11 +39,11 @@ void compare(const std::vector<std::string>& paths) {
   const auto backend = cpu::makeBackend();
   // Once unmeasured, so that threads and code are in memory already.
   geometry::shapeOfMesh(mesh, 0, {});
-  io::decodeSdfFile(io::Container::open(paths.at(1)));
+  decodeSdfFile(Container::open(paths.at(1)));
   const double empty = bytesInUse();
   const auto shape = geometry::shapeOfMesh(mesh, 0, {});
   const double withShape = bytesInUse();
-  const SdfModel model = io::decodeSdfFile(io::Container::open(paths[1])).model;
+  const SdfModel model = decodeSdfFile(Container::open(paths[1])).model;
   const Sdf sdf(model, *backend);
   const double withModel = bytesInUse();
   const auto handle = nanovdb::io::readGrid(paths.at(2));

@@ -5,6 +5,7 @@
 
 #include "core/base/parallel.hpp"
 #include "geometry/area_sampler.hpp"
+#include "geometry/triangle_scene.hpp"
 
 namespace skewfield::geometry {
 namespace {

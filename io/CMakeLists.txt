@@ -4,25 +4,23 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(meshoptimizer REQUIRED)
 find_package(assimp REQUIRED)
 find_library(SKEWFIELD_BLOSC blosc REQUIRED)
-find_library(SKEWFIELD_ZSTD zstd REQUIRED)
 find_library(SKEWFIELD_DRACO draco REQUIRED)
 
-# Loading a .skf needs nothing heavier than zlib's checksum and Zstandard.
-file(GLOB sources CONFIGURE_DEPENDS text/*.cpp skf/*.cpp)
-skewfield_library(skewfield_skf SOURCES ${sources} PUBLIC skewfield_core PRIVATE ZLIB::ZLIB ${SKEWFIELD_ZSTD})
+file(GLOB sources CONFIGURE_DEPENDS text/*.cpp)
+skewfield_library(skewfield_text_io SOURCES ${sources} PUBLIC skewfield_core)
 
 file(GLOB sources CONFIGURE_DEPENDS mesh/*.cpp points/*.cpp)
-skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_skf
+skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_text_io
   PRIVATE nlohmann_json::nlohmann_json Eigen3::Eigen meshoptimizer::meshoptimizer assimp::assimp ${SKEWFIELD_DRACO})
 
 # Debian's CMake package for OpenImageIO fails unless OpenCV's headers and the image tools are installed too.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(OpenImageIO REQUIRED IMPORTED_TARGET OpenImageIO)
 file(GLOB sources CONFIGURE_DEPENDS camera/*.cpp image/*.cpp)
-skewfield_library(skewfield_image_io SOURCES ${sources} PUBLIC skewfield_skf
+skewfield_library(skewfield_image_io SOURCES ${sources} PUBLIC skewfield_text_io
   PRIVATE PkgConfig::OpenImageIO Eigen3::Eigen nlohmann_json::nlohmann_json)
 
-skewfield_library(skewfield_nanovdb_io SOURCES nanovdb/nanovdb_reader.cpp PUBLIC skewfield_skf PRIVATE ZLIB::ZLIB ${SKEWFIELD_BLOSC})
+skewfield_library(skewfield_nanovdb_io SOURCES nanovdb/nanovdb_reader.cpp PUBLIC skewfield_text_io PRIVATE ZLIB::ZLIB ${SKEWFIELD_BLOSC})
 target_include_directories(skewfield_nanovdb_io SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})
 
 file(GLOB sources CONFIGURE_DEPENDS vdb/*.cpp)

@@ -1,5 +1,5 @@
 skewfield_library(skewfield_fuzz_targets SOURCES fuzz/targets.cpp 
-  PUBLIC skewfield_cpu skewfield_image_io skewfield_mesh_io skewfield_nanovdb_io)
+  PUBLIC skewfield_cpu skewfield_fitters skewfield_image_io skewfield_mesh_io skewfield_nanovdb_io)
 if(SKEWFIELD_BUILD_FUZZERS)
   add_executable(skewfield-fuzzer fuzz/fuzzer.cpp)
   target_link_libraries(skewfield-fuzzer PRIVATE skewfield_fuzz_targets)
@@ -30,7 +30,7 @@ add_library(skewfield_conformance OBJECT backend/conformance.cpp backend/rays.cp
   support/random_fields.cpp support/reference_field.cpp)
 skewfield_expose_folder(skewfield_conformance)
 skewfield_compile_by_folder(skewfield_conformance)
-target_link_libraries(skewfield_conformance PUBLIC skewfield_core GTest::gtest)
+target_link_libraries(skewfield_conformance PUBLIC skewfield_fitters GTest::gtest)
 
 skewfield_tests(skewfield-backend-tests SOURCES backend/cpu_test.cpp backend/reference_test.cpp cuda/card_test.cpp
   LIBRARIES skewfield_conformance skewfield_cpu skewfield_cuda hwy::hwy)

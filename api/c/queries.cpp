@@ -21,7 +21,7 @@ thread_local char lastError[4096];
 /// Bounds the memory that a batch takes.
 constexpr size_t kPointsPerPass = 1 << 16;
 
-skf_model* opened(const io::Container& file, const char* grid, const int* frame) {
+skf_model* opened(const Container& file, const char* grid, const int* frame) {
   Selection selection;
   if (grid != nullptr) selection.grids.emplace_back(grid);
   if (frame != nullptr) selection.frame = *frame;
@@ -62,14 +62,14 @@ const char* skf_version() { return SKEWFIELD_VERSION; }
 skf_status skf_open(const char* path, const char* grid, const int* frame, skf_model** model) {
   return guarded([&] {
     *required(model, "model") = nullptr;
-    *model = aboutFile(required(path, "path"), [&] { return opened(io::Container::open(path), grid, frame); });
+    *model = aboutFile(required(path, "path"), [&] { return opened(Container::open(path), grid, frame); });
   });
 }
 
 skf_status skf_open_memory(const void* bytes, size_t size, const char* grid, const int* frame, skf_model** model) {
   return guarded([&] {
     *required(model, "model") = nullptr;
-    *model = opened(io::Container({static_cast<const char*>(required(bytes, "bytes")), size}), grid, frame);
+    *model = opened(Container({static_cast<const char*>(required(bytes, "bytes")), size}), grid, frame);
   });
 }
 

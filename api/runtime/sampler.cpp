@@ -1,13 +1,13 @@
 #include "api/runtime/sampler.hpp"
 
+#include "codec/voxels/grid_codec.hpp"
 #include "core/base/parallel.hpp"
 #include "core/voxels/grid_names.hpp"
 #include "core/voxels/voxel_lookup.hpp"
-#include "io/skf/grid_codec.hpp"
-#include "io/skf/radiance_file.hpp"
-#include "io/skf/sdf_file.hpp"
-#include "io/skf/sequence_file.hpp"
-#include "io/skf/volume_file.hpp"
+#include "kinds/radiance/model/radiance_file.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
+#include "kinds/sequence/model/sequence_file.hpp"
+#include "kinds/volume/model/volume_file.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -113,10 +113,9 @@ class RadianceSampler final : public DifferencingSampler {
   std::unique_ptr<Evaluator> evaluator_;
 };
 
-PackedGrid gridOfFrame(io::SequenceReader sequence, const Selection& selection) {
+PackedGrid gridOfFrame(SequenceReader sequence, const Selection& selection) {
   if (!selection.frame)
-    throw UsageError("the model is a sequence; pick a frame with --frame: {}",
-                     io::framesText(sequence.header().frames));
+    throw UsageError("the model is a sequence; pick a frame with --frame: {}", framesText(sequence.header().frames));
   const auto [chunk, frame] = sequence.find(*selection.frame);
   const std::vector<std::string> names = namesOf(chunk->frames()[frame].grids);
   const std::vector<size_t> chosen = selectGrids(names, selection.grids);
@@ -126,29 +125,27 @@ PackedGrid gridOfFrame(io::SequenceReader sequence, const Selection& selection) 
 
 }  // namespace
 
-void checkSelection(const io::Container& file, const Selection& selection) {
-  if (file.is(0, io::kPartChunk)) throw Error("it is one part of a sequence; 'skewfield merge' joins the parts");
-  if (file.is(0, io::kSequenceChunk)) return;
+void checkSelection(const Container& file, const Selection& selection) {
+  if (file.is(0, kPartChunk)) throw Error("it is one part of a sequence; 'skewfield merge' joins the parts");
+  if (file.is(0, kSequenceChunk)) return;
   if (selection.frame) throw UsageError("--frame applies to sequences, and the model is not one");
-  if (!selection.grids.empty() && !file.is(0, io::kVolumeChunk))
+  if (!selection.grids.empty() && !file.is(0, kVolumeChunk))
     throw UsageError("--grid applies to volumes, and the model is not one");
-  if (file.is(0, io::kCheckpointChunk))
-    throw Error("it is the checkpoint of an unfinished fit; finish that with --resume");
+  if (file.is(0, kCheckpointChunk)) throw Error("it is the checkpoint of an unfinished fit; finish that with --resume");
 }
 
-std::unique_ptr<Sampler> openSampler(const io::Container& file, const Selection& selection, const Backend& backend) {
+std::unique_ptr<Sampler> openSampler(const Container& file, const Selection& selection, const Backend& backend) {
   checkSelection(file, selection);
-  if (file.is(0, io::kImageChunk))
-    throw UsageError("an image has no points in space; 'bake --region' reads a part of it");
-  if (file.is(0, io::kRadianceChunk))
-    return std::make_unique<RadianceSampler>(io::decodeRadiance(file.readOnly(io::kRadianceChunk)), backend);
-  if (file.is(0, io::kSdfChunk)) return std::make_unique<SdfSampler>(io::decodeSdfFile(file).model, backend);
-  if (file.is(0, io::kSequenceChunk))
-    return std::make_unique<GridSampler>(unpackGrid(gridOfFrame(io::SequenceReader(file), selection), backend));
-  io::VolumeFile volume = io::decodeVolumeFile(file);
+  if (file.is(0, kImageChunk)) throw UsageError("an image has no points in space; 'bake --region' reads a part of it");
+  if (file.is(0, kRadianceChunk))
+    return std::make_unique<RadianceSampler>(decodeRadiance(file.readOnly(kRadianceChunk)), backend);
+  if (file.is(0, kSdfChunk)) return std::make_unique<SdfSampler>(decodeSdfFile(file).model, backend);
+  if (file.is(0, kSequenceChunk))
+    return std::make_unique<GridSampler>(unpackGrid(gridOfFrame(SequenceReader(file), selection), backend));
+  VolumeFile volume = decodeVolumeFile(file);
   keepGrids(volume.grids, selection.grids);
-  const io::VolumeFile::Grid& grid = onlyGrid(volume.grids);
-  return std::make_unique<GridSampler>(unpackGrid(io::decodeVoxels(grid.header, grid.voxels), backend));
+  const VolumeFile::Grid& grid = onlyGrid(volume.grids);
+  return std::make_unique<GridSampler>(unpackGrid(decodeVoxels(grid.header, grid.voxels), backend));
 }
 
 }  // namespace skewfield::api

@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
+#include "codec/container/container.hpp"
 #include "core/base/vec3.hpp"
 #include "core/field/backend.hpp"
-#include "io/skf/container.hpp"
 
 namespace skewfield::api {
 
@@ -31,9 +31,9 @@ struct Selection {
 };
 
 /// The back end must outlive it.
-std::unique_ptr<Sampler> openSampler(const io::Container& file, const Selection& selection, const Backend& backend);
+std::unique_ptr<Sampler> openSampler(const Container& file, const Selection& selection, const Backend& backend);
 
 /// Throws if a selection is made of a model that has no such parts.
-void checkSelection(const io::Container& file, const Selection& selection);
+void checkSelection(const Container& file, const Selection& selection);
 
 }  // namespace skewfield::api

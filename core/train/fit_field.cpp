@@ -84,7 +84,7 @@ class Fit {
       if (monitor_.stopped() || error_ < 0.9 * goal_.error || spent(kGrowthShare)) break;
       // What is left near the goal is held up by the rate penalty, which the rounds will ease.
       if (error_ < 2 * goal_.error && error_ > 0.75 * before) break;
-      if (goal_.maxBytes > 0 && goal_.fileSize(session_.quantisedCopy(field_, error_)) > goal_.maxBytes * 3 / 2) {
+      if (goal_.maxBytes > 0 && task_.codedSize(session_.quantisedCopy(field_, error_)) > goal_.maxBytes * 3 / 2) {
         precision_ = error_;
         return;
       }
@@ -129,7 +129,7 @@ class Fit {
   Candidate consider(const Field& field, double precision) {
     Candidate candidate{session_.quantisedCopy(field, precision), 0, 0};
     candidate.error = session_.error(candidate.field);
-    candidate.bytes = goal_.fileSize(candidate.field);
+    candidate.bytes = task_.codedSize(candidate.field);
     const auto rank = [this](const Candidate& c) {
       if (tooLarge(c)) return std::pair(2, static_cast<double>(c.bytes));
       return c.error <= goal_.error ? std::pair(0, static_cast<double>(c.bytes)) : std::pair(1, c.error);

@@ -15,8 +15,6 @@ struct Goal {
   long steps = 0;
   /// Something else can make up the error, so a field that misses it in the first round is kept as it is.
   bool approximate = false;
-  /// The size of the file that a quantised field would make.
-  std::function<size_t(const Field&)> fileSize;
 };
 
 /// What one of the many fields of a file may spend.

@@ -35,6 +35,9 @@ class Task {
   virtual Samples chunk(size_t index) = 0;
   virtual double error(const Evaluator& evaluator) const = 0;
   virtual Tuning tuning(const Field& field) const = 0;
+
+  /// The bytes that a quantised field would take in its file.
+  virtual size_t codedSize(const Field& field) const = 0;
 };
 
 }  // namespace skewfield

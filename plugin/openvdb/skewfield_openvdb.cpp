@@ -44,10 +44,10 @@ Fitted fit(const openvdb::GridPtrVec& grids, const Flags& flags, const Progress&
 openvdb::GridPtrVec bake(std::string_view bytes, const Flags& flags) {
   openvdb::GridPtrVec grids;
   run("bake", flags, {}, [&](api::Job& job, const api::Request& request) {
-    const io::Container container(bytes);
-    if (!container.is(0, io::kVolumeChunk))
+    const Container container(bytes);
+    if (!container.is(0, kVolumeChunk))
       throw skewfield::Error("the model is not a single volume; bake it to a file with skf::bake");
-    io::VolumeFile file = io::decodeVolumeFile(container);
+    VolumeFile file = decodeVolumeFile(container);
     keepGrids(file.grids, request.bake.grids);
     Volume volume = api::decodeVolume(file, job.backend());
     const io::GridChanges changes = api::changesFor(volume, request.bake);

@@ -1,7 +1,7 @@
 // Each task's samples, field and error measure, on every Backend.
-#include "core/image/image_task.hpp"
 #include "core/train/session.hpp"
-#include "core/volume/volume_task.hpp"
+#include "kinds/image/fit/image_task.hpp"
+#include "kinds/volume/fit/volume_task.hpp"
 #include "tests/backend/conformance.hpp"
 
 namespace skewfield::testing {

@@ -1,14 +1,12 @@
 #include <gtest/gtest.h>
 
+#include "codec/entropy/context_mixer.hpp"
+#include "codec/entropy/packing.hpp"
 #include "core/base/random.hpp"
-#include "io/skf/context_mixer.hpp"
-#include "io/skf/packing.hpp"
 #include "tests/support/streams.hpp"
 
 namespace skewfield::testing {
 namespace {
-
-using namespace io;
 
 TEST(BitCoder, BitsComeBackWhateverTheirChances) {
   for (const size_t count : {0, 1, 7, 9, 1001, 20011}) {

@@ -2,16 +2,14 @@
 #include <gtest/gtest.h>
 
 #include "core/base/random.hpp"
-#include "io/skf/radiance_file.hpp"
-#include "io/skf/sdf_file.hpp"
-#include "io/skf/sequence_file.hpp"
+#include "kinds/radiance/model/radiance_file.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
+#include "kinds/sequence/model/sequence_file.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/streams.hpp"
 
 namespace skewfield::testing {
 namespace {
-
-using namespace io;
 
 std::string frozenPayload(const std::string& name, size_t index, const Chunk& type) {
   return Container::open(sourceFile("tests/frozen/" + name)).read(index, type);

@@ -1,13 +1,11 @@
 #include <gtest/gtest.h>
 
 #include "core/base/random.hpp"
-#include "io/skf/image_codec.hpp"
+#include "kinds/image/model/image_file.hpp"
 #include "tests/support/streams.hpp"
 
 namespace skewfield::testing {
 namespace {
-
-using namespace io;
 
 PlaneResidual randomPlane(int pixels, Random& random) {
   constexpr int32_t kLargest = std::numeric_limits<int32_t>::max();

@@ -2,16 +2,14 @@
 
 #include <set>
 
+#include "codec/voxels/grid_codec.hpp"
+#include "codec/voxels/header_codec.hpp"
+#include "codec/voxels/region_codec.hpp"
 #include "core/base/random.hpp"
-#include "io/skf/grid_codec.hpp"
-#include "io/skf/header_codec.hpp"
-#include "io/skf/region_codec.hpp"
 #include "tests/support/streams.hpp"
 
 namespace skewfield::testing {
 namespace {
-
-using namespace io;
 
 /// Blocks that are scattered or touch, some uniform and some of noise.
 RegionLayout randomLayout(size_t blocks, size_t tags, const Vec3i& corner, Random& random) {

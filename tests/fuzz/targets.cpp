@@ -1,20 +1,21 @@
 #include "tests/fuzz/targets.hpp"
 
+#include "codec/container/container.hpp"
+#include "codec/entropy/packing.hpp"
+#include "codec/voxels/grid_codec.hpp"
 #include "core/file/bytes.hpp"
 #include "cpu/backend.hpp"
 #include "io/camera/camera_file.hpp"
 #include "io/mesh/mesh_formats.hpp"
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
-#include "io/skf/container.hpp"
-#include "io/skf/grid_codec.hpp"
-#include "io/skf/image_codec.hpp"
-#include "io/skf/packing.hpp"
-#include "io/skf/radiance_file.hpp"
-#include "io/skf/sdf_file.hpp"
-#include "io/skf/sequence_file.hpp"
-#include "io/skf/volume_file.hpp"
 #include "io/text/frame_pattern.hpp"
+#include "kinds/image/model/image_file.hpp"
+#include "kinds/radiance/fit/checkpoint.hpp"
+#include "kinds/radiance/model/radiance_file.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
+#include "kinds/sequence/model/sequence_file.hpp"
+#include "kinds/volume/model/volume_file.hpp"
 
 namespace skewfield::testing {
 namespace {
@@ -32,11 +33,11 @@ void parseNanoVdb(Bytes bytes) {
 }
 
 void parseDirectory(Bytes bytes) {
-  io::decodeVolumeFile(io::Container(io::writeContainer({io::kVolumeChunk.with(io::compressed(bytes))})));
+  decodeVolumeFile(Container(writeContainer({kVolumeChunk.with(compressed(bytes))})));
 }
 
 void parseVoxels(Bytes bytes) {
-  unpackGrid(io::decodeVoxels({{}, Value(sizeof(float), '\0')}, bytes, kFewBlocks), *cpu::makeBackend());
+  unpackGrid(decodeVoxels({{}, Value(sizeof(float), '\0')}, bytes, kFewBlocks), *cpu::makeBackend());
 }
 
 /// A block, then the rest.
@@ -48,17 +49,17 @@ std::pair<Bytes, Bytes> twoParts(Bytes bytes) {
 
 void parseImage(Bytes bytes) {
   const auto [head, tile] = twoParts(bytes);
-  const ImageHeader header = io::decodeImageHeader(head);
+  const ImageHeader header = decodeImageHeader(head);
   const int width = std::min(header.format.width, 128), height = std::min(header.format.height, 128);
-  unpackTile(header, io::decodeTile(tile, header.format, width, height), width, height, *cpu::makeBackend());
+  unpackTile(header, decodeTile(tile, header.format, width, height), width, height, *cpu::makeBackend());
 }
 
 /// Two frames, with their directory not compressed.
 void parseFrames(Bytes bytes) {
   const auto [directory, tracks] = twoParts(bytes);
   ByteWriter payload;
-  payload.putBlock(io::compressed(directory));
-  io::FrameChunk chunk(payload.bytes() + std::string(tracks), 2, kFewBlocks);
+  payload.putBlock(compressed(directory));
+  FrameChunk chunk(payload.bytes() + std::string(tracks), 2, kFewBlocks);
   for (size_t frame = 0; frame < 2; ++frame) {
     for (size_t grid = 0; grid < chunk.frames()[frame].grids.size(); ++grid)
       unpackGrid(chunk.read(frame, grid), *cpu::makeBackend());
@@ -88,18 +89,17 @@ const std::vector<FuzzTarget>& fuzzTargets() {
        [](Bytes bytes) { io::parseTransforms(bytes, [](const Path&) { return std::pair(8, 8); }); }},
       {"colmap-text", ".colmaptext", [](Bytes bytes) { std::apply(io::parseColmapText, twoParts(bytes)); }},
       {"colmap-binary", ".colmapbinary", [](Bytes bytes) { std::apply(io::parseColmapBinary, twoParts(bytes)); }},
-      {"container", ".skf", [](Bytes bytes) { io::Container(bytes).readOnly(io::kSdfChunk); }},
+      {"container", ".skf", [](Bytes bytes) { Container(bytes).readOnly(kSdfChunk); }},
       {"nanovdb", ".nvdb", parseNanoVdb},
       // Checksums would stop nearly every mutation, so these take the contents of a chunk.
       {"directory", ".directory", parseDirectory},
       {"voxels", ".voxels", parseVoxels},
-      {"sdf", ".sdf",
-       [](Bytes bytes) { io::decodeSdfFile(io::Container(io::writeContainer({io::kSdfChunk.with(bytes)}))); }},
-      {"radiance", ".radiance", [](Bytes bytes) { io::decodeRadiance(bytes); }},
-      {"checkpoint", ".checkpoint", [](Bytes bytes) { io::decodeCheckpoint(bytes); }},
+      {"sdf", ".sdf", [](Bytes bytes) { decodeSdfFile(Container(writeContainer({kSdfChunk.with(bytes)}))); }},
+      {"radiance", ".radiance", [](Bytes bytes) { decodeRadiance(bytes); }},
+      {"checkpoint", ".checkpoint", [](Bytes bytes) { decodeCheckpoint(bytes); }},
       {"image", ".image", parseImage},
       {"frames", ".frames", parseFrames},
-      {"part", ".part", [](Bytes bytes) { io::decodePartHeader(bytes); }},
+      {"part", ".part", [](Bytes bytes) { decodePartHeader(bytes); }},
       {"pattern", ".pattern", parsePattern},
   };
   return targets;

@@ -1,18 +1,16 @@
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
+#include "codec/container/container.hpp"
+#include "codec/field/field_codec.hpp"
 #include "core/file/files.hpp"
 #include "cpu/backend.hpp"
-#include "io/skf/container.hpp"
-#include "io/skf/field_codec.hpp"
-#include "io/skf/sdf_file.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/meshes.hpp"
 
 namespace skewfield::testing {
 namespace {
-
-using namespace io;
 
 std::string frozen(const std::string& name) { return readFile(sourceFile("tests/frozen/" + name)); }
 

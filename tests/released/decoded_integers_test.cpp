@@ -3,19 +3,18 @@
 
 #include <map>
 
+#include "codec/voxels/grid_codec.hpp"
 #include "core/base/fingerprint.hpp"
-#include "io/skf/grid_codec.hpp"
-#include "io/skf/image_codec.hpp"
-#include "io/skf/radiance_file.hpp"
-#include "io/skf/sdf_file.hpp"
-#include "io/skf/sequence_file.hpp"
-#include "io/skf/volume_file.hpp"
+#include "kinds/image/model/image_file.hpp"
+#include "kinds/radiance/fit/checkpoint.hpp"
+#include "kinds/radiance/model/radiance_file.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
+#include "kinds/sequence/model/sequence_file.hpp"
+#include "kinds/volume/model/volume_file.hpp"
 #include "tests/support/files.hpp"
 
 namespace skewfield::testing {
 namespace {
-
-using namespace io;
 
 /// Hashes what a file decodes to, in an order that does not depend on how it is held in memory.
 class DecodedHash {

@@ -1,0 +1,140 @@
+#include "codec/field/field_codec.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "codec/field/level_codec.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kMostVertices = size_t{1} << 24;
+constexpr size_t kMostDepth = 24, kMostWeight = size_t{1} << 20;
+constexpr float kLargestScale = 1 << 22;
+constexpr float kWeightOfFinestStep = 16;
+
+int32_t wholeSteps(float value, float step) {
+  const float steps = std::rint(value / step);
+  if (!(std::abs(steps) < 0x1p30F)) throw Error("training diverged; try another --seed");
+  return static_cast<int32_t>(steps);
+}
+
+CodedLevel codedLevel(const Field& field, size_t index) {
+  const Level& level = field.levels()[index];
+  if (!level.index) throw Error("only sparse levels can be stored");
+  const float finestStep = std::ranges::min(field.levels(), {}, &Level::step).step;
+  CodedLevel coded{.features = level.features,
+                   .weight = std::lround(std::min<float>(kMostWeight, kWeightOfFinestStep * level.step / finestStep))};
+  std::vector<Vertex> vertices = level.index->vertices();
+  std::sort(vertices.begin(), vertices.end(), comesBefore);
+  const SlotFinder finder = level.finder();
+  for (const Vertex& vertex : vertices) {
+    const auto values = field.values(index + 1).subspan(size_t{finder(keyOf(vertex))} * level.features, level.features);
+    if (std::ranges::all_of(values, [&](float value) { return wholeSteps(value, level.step) == 0; })) continue;
+    if (std::ranges::min(vertex) < 0) throw Error("a vertex lies outside its level");
+    coded.vertices.push_back(vertex);
+    for (const float value : values) coded.values.push_back(wholeSteps(value, level.step));
+    coded.depth =
+        std::max(coded.depth, static_cast<int>(std::bit_width(static_cast<uint32_t>(std::ranges::max(vertex)))));
+  }
+  coded.count = coded.vertices.size();
+  return coded;
+}
+
+void codeNetwork(BitCoder& coder, Field& field) {
+  IntegerMixer<1> mixer;
+  for (float& value : field.values(0)) {
+    value = static_cast<float>(mixer.code(coder, wholeSteps(value, field.step(0)), {0})) * field.step(0);
+  }
+}
+
+float getPositive(ByteReader& reader, float limit) {
+  const auto value = reader.get<float>();
+  if (!(value > 0 && value <= limit)) throw Error("the file is damaged: a scale or step is out of range");
+  return value;
+}
+
+}  // namespace
+
+void putField(ByteWriter& writer, const Field& field, const Field* donor) {
+  const Network& network = field.network();
+  for (const int number : {static_cast<int>(field.lattice()), field.dims(), network.width, network.hiddenLayers,
+                           network.outputs, static_cast<int>(field.levels().size())}) {
+    writer.putVarint(number);
+  }
+  writer.put(network.step);
+  BitCoder coder = BitCoder::encoder();
+  LevelCodec codec(coder, field.dims());
+  for (size_t index = 0; index < field.levels().size(); ++index) {
+    CodedLevel coded = codedLevel(field, index);
+    writer.put(field.levels()[index].scale);
+    writer.put(field.levels()[index].step);
+    writer.putVarint(coded.features);
+    writer.putVarint(coded.depth);
+    writer.putVarint(coded.weight);
+    writer.putVarint(coded.count);
+    codec.code(coded);
+  }
+  if (donor == nullptr) {
+    Field copy = field;
+    codeNetwork(coder, copy);
+  }
+  writer.putBlock(coder.finish());
+}
+
+std::string encodeField(const Field& field, const Field* donor) {
+  ByteWriter writer;
+  putField(writer, field, donor);
+  return writer.bytes();
+}
+
+Field getField(ByteReader& reader, const Field* donor) {
+  const auto getSmall = [&](size_t limit, const char* what) { return static_cast<int>(reader.getCount(limit, what)); };
+  const auto lattice = static_cast<Lattice>(getSmall(1, "as its lattice"));
+  const int dims = getSmall(kMaxSparseDims, "dimensions");
+  Network network{getSmall(kMaxWidth, "units in a layer"), getSmall(kMaxHiddenLayers, "hidden layers"),
+                  getSmall(kMaxOutputs, "outputs")};
+  std::vector<Level> levels(reader.getCount(kMaxLevels, "levels"));
+  std::vector<CodedLevel> coded(levels.size());
+  network.step = getPositive(reader, 1e6F);
+  size_t verticesLeft = kMostVertices;
+  for (size_t index = 0; index < levels.size(); ++index) {
+    Level& level = levels[index] = {
+        .scale = getPositive(reader, kLargestScale), .tableBits = 4, .step = getPositive(reader, 1e6F)};
+    coded[index].features = level.features = getSmall(kMaxFeatures, "features");
+    coded[index].depth = std::max(1, getSmall(kMostDepth, "octree levels"));
+    coded[index].weight = std::max(1, getSmall(kMostWeight, "as a level's weight"));
+    verticesLeft -= coded[index].count = reader.getCount(verticesLeft, "vertices");
+  }
+  // With small stand-in tables, this checks the description before the slow part.
+  const Field outline(lattice, dims, levels, network);
+
+  BitCoder coder = BitCoder::decoder(reader.getBlock());
+  LevelCodec codec(coder, dims);
+  for (size_t index = 0; index < levels.size(); ++index) {
+    codec.code(coded[index]);
+    levels[index].index =
+        std::make_shared<SparseIndex>(coded[index].count > 0 ? coded[index].vertices : std::vector<Vertex>(1));
+  }
+  Field field(lattice, dims, levels, network);
+  for (size_t index = 0; index < levels.size(); ++index) {
+    const SlotFinder finder = levels[index].finder();
+    const int32_t* steps = coded[index].values.data();
+    for (const Vertex& vertex : coded[index].vertices) {
+      for (float& value : field.values(index + 1).subspan(size_t{finder(keyOf(vertex))} * levels[index].features,
+                                                          levels[index].features)) {
+        value = static_cast<float>(*steps++) * levels[index].step;
+      }
+    }
+  }
+  if (donor == nullptr) {
+    codeNetwork(coder, field);
+  } else if (donor->values(0).size() == field.values(0).size()) {
+    std::ranges::copy(donor->values(0), field.values(0).begin());
+  } else {
+    throw Error("the file is damaged: a field does not suit the network that it shares");
+  }
+  return field;
+}
+
+}  // namespace skewfield

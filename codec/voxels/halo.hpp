@@ -1,0 +1,52 @@
+#pragma once
+
+#include "codec/voxels/region.hpp"
+
+namespace skewfield {
+
+constexpr int kHaloSide = kBlockSide + 2, kHaloCells = kHaloSide * kHaloSide * kHaloSide;
+
+/// Another frame's voxels around each block of a region, so that all 26 neighbours of a voxel are a fixed offset from
+/// it. Those that the other frame lacks read as zero.
+template <typename T>
+class Halo {
+ public:
+  Halo() : cells_(kHaloCells), stride_(0) {}
+  /// `values` has kBlockVoxels for each of `otherLows`, which ascend.
+  Halo(std::span<const Vec3i> lows, std::span<const Vec3i> otherLows, std::span<const T> values)
+      : cells_(lows.size() * kHaloCells), stride_(kHaloCells) {
+    for (size_t index = 0; index < lows.size(); ++index) {
+      for (int neighbour = 0; neighbour < 27; ++neighbour) {
+        const Vec3i shift = Vec3i{neighbour / 9 - 1, neighbour / 3 % 3 - 1, neighbour % 3 - 1} * kBlockSide;
+        const Vec3<int64_t> low = lows[index].as<int64_t>() + shift.as<int64_t>();
+        const size_t found =
+            std::ranges::lower_bound(otherLows, low, std::less<>(), &Vec3i::as<int64_t>) - otherLows.begin();
+        if (found < otherLows.size() && otherLows[found].as<int64_t>() == low)
+          copy(&values[found * kBlockVoxels], shift, &cells_[index * kHaloCells]);
+      }
+    }
+  }
+
+  const T* block(size_t index) const { return &cells_[index * stride_]; }
+  /// For an index into the region's `tags`.
+  const T* at(size_t voxel) const {
+    return block(voxel / kBlockVoxels) + cellOf(voxelOffset(static_cast<int>(voxel % kBlockVoxels)));
+  }
+
+ private:
+  static int cellOf(const Vec3i& at) { return ((at.x + 1) * kHaloSide + at.y + 1) * kHaloSide + at.z + 1; }
+  static void copy(const T* values, const Vec3i& shift, T* cells) {
+    const Vec3i first = highest(shift, Vec3i::all(-1)),
+                last = lowest(shift + Vec3i::all(kBlockSide - 1), Vec3i::all(kBlockSide));
+    for (int x = first.x; x <= last.x; ++x) {
+      for (int y = first.y; y <= last.y; ++y) {
+        for (int z = first.z; z <= last.z; ++z) cells[cellOf({x, y, z})] = values[voxelIndex({x, y, z})];
+      }
+    }
+  }
+
+  std::vector<T> cells_;
+  size_t stride_;
+};
+
+}  // namespace skewfield

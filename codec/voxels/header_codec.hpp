@@ -1,0 +1,19 @@
+#pragma once
+// The entries of a directory of grids, for a volume or a chunk of frames.
+
+#include "codec/entropy/packing.hpp"
+#include "core/file/bytes.hpp"
+#include "core/voxels/voxel_grid.hpp"
+
+namespace skewfield {
+
+constexpr size_t kMostDirectoryBytes = size_t{1} << 26, kMostGrids = 65536;
+
+void putMetadata(ByteWriter& writer, const std::vector<Attribute>& metadata);
+std::vector<Attribute> getMetadata(ByteReader& reader);
+void putHeader(ByteWriter& writer, const GridHeader& header);
+GridHeader getHeader(ByteReader& reader);
+/// Throws if a reader would refuse it as too large.
+std::string packedDirectory(const ByteWriter& directory, size_t grids);
+
+}  // namespace skewfield

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "codec/entropy/context_mixer.hpp"
+#include "codec/voxels/residual.hpp"
+
+namespace skewfield {
+
+/// What the coding of one channel's temporal residuals has learned from the frames so far.
+struct ResidualModel {
+  IntegerMixer<1> settings;
+  IntegerMixer<5> steps;
+};
+
+/// For a temporal residual.
+struct ResidualHistory {
+  const Past& past;
+  ResidualModel& model;
+};
+
+std::string encodeResidual(const RegionLayout& layout, const Residual& residual,
+                           const ResidualHistory* history = nullptr);
+Residual decodeResidual(const RegionLayout& layout, std::string_view bytes, const ResidualHistory* history = nullptr);
+
+}  // namespace skewfield

@@ -1,0 +1,12 @@
+# Each kind's folder has the same three parts, so a new one needs no line here.
+find_package(Eigen3 REQUIRED NO_MODULE)
+
+# All that the runtime links. It cannot see io/ or geometry/.
+file(GLOB_RECURSE all CONFIGURE_DEPENDS *.cpp)
+foreach(part model fit jobs)
+  set(${part} ${all})
+  list(FILTER ${part} INCLUDE REGEX "/kinds/[^/]+/${part}/")
+endforeach()
+skewfield_library(skewfield_models SOURCES ${model} PUBLIC skewfield_codec)
+skewfield_library(skewfield_fitters SOURCES ${fit} PUBLIC skewfield_models PRIVATE Eigen3::Eigen)
+skewfield_library(skewfield_jobs SOURCES ${jobs} PUBLIC skewfield_fitters)

@@ -1,0 +1,77 @@
+#include "kinds/radiance/fit/checkpoint.hpp"
+
+namespace skewfield {
+namespace {
+
+template <typename T>
+void putArray(ByteWriter& writer, std::span<const T> items) {
+  writer.putBlock({reinterpret_cast<const char*>(items.data()), items.size_bytes()});
+}
+
+template <typename T>
+std::vector<T> getArray(ByteReader& reader) {
+  const std::string_view bytes = reader.getBlock();
+  if (bytes.empty() || bytes.size() % sizeof(T) != 0) throw Error("the file is damaged: an array has the wrong size");
+  std::vector<T> items(bytes.size() / sizeof(T));
+  std::memcpy(items.data(), bytes.data(), bytes.size());
+  return items;
+}
+
+Field getRawField(ByteReader& reader) {
+  const auto lattice = static_cast<Lattice>(reader.getCount(1, "as its lattice"));
+  const auto network = reader.get<Network>();
+  std::vector<Level> levels(reader.getCount(kMaxLevels, "levels"));
+  for (Level& level : levels) {
+    const auto scale = reader.get<float>();
+    if (!(scale >= 1 && scale <= 4096)) throw Error("the file is damaged: a scale is out of range");
+    const auto features = reader.get<uint8_t>();
+    level = Level::sparse(scale, features, getArray<Vertex>(reader));
+  }
+  Field field(lattice, 3, levels, network);
+  const std::vector<float> parameters = getArray<float>(reader);
+  if (parameters.size() != field.parameters().size()) throw Error("the file is damaged: an array has the wrong size");
+  std::ranges::copy(parameters, field.parameters().begin());
+  return field;
+}
+
+}  // namespace
+
+std::string encodeCheckpoint(uint64_t fingerprint, const RadianceProgress& progress) {
+  ByteWriter writer;
+  writer.put(fingerprint);
+  putScene(writer, progress.model);
+  const Field& field = progress.model.field;
+  writer.putVarint(static_cast<int>(field.lattice()));
+  writer.put(field.network());
+  writer.putVarint(field.levels().size());
+  for (const Level& level : field.levels()) {
+    writer.put(level.scale);
+    writer.put(static_cast<uint8_t>(level.features));
+    putArray<Vertex>(writer, level.index->vertices());
+  }
+  putArray(writer, field.parameters());
+  writer.put(std::array{progress.finestResolution, progress.done, double{progress.penalty}});
+  for (const uint64_t count :
+       {static_cast<uint64_t>(progress.stage), static_cast<uint64_t>(progress.steps), progress.samples, progress.hits})
+    writer.putVarint(count);
+  return writer.bytes();
+}
+
+Checkpoint decodeCheckpoint(std::string_view payload) {
+  ByteReader reader(payload);
+  Checkpoint checkpoint{reader.get<uint64_t>(), {getModel(reader, getRawField)}};
+  RadianceProgress& progress = checkpoint.progress;
+  const auto [finest, done, penalty] = reader.get<std::array<double, 3>>();
+  if (!(finest >= 1 && finest <= 4096 && done >= 0 && done < 1 && penalty >= 0 && penalty < 1e30))
+    throw Error("the file is damaged: its progress makes no sense");
+  progress.finestResolution = finest;
+  progress.done = done;
+  progress.penalty = static_cast<float>(penalty);
+  progress.stage = static_cast<int>(reader.getCount(kMaxLevels, "stages"));
+  progress.steps = static_cast<long>(reader.getCount(size_t{1} << 40, "steps"));
+  progress.samples = reader.getVarint();
+  progress.hits = reader.getVarint();
+  return checkpoint;
+}
+
+}  // namespace skewfield

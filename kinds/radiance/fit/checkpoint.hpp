@@ -1,0 +1,17 @@
+#pragma once
+
+#include "kinds/radiance/fit/radiance_fit.hpp"
+#include "kinds/radiance/model/radiance_file.hpp"
+
+namespace skewfield {
+
+struct Checkpoint {
+  uint64_t fingerprint;  ///< of the photos and options that it belongs to
+  RadianceProgress progress;
+};
+
+/// Unrounded and uncompressed. Unlike a model, it need not open in another release.
+std::string encodeCheckpoint(uint64_t fingerprint, const RadianceProgress& progress);
+Checkpoint decodeCheckpoint(std::string_view payload);
+
+}  // namespace skewfield

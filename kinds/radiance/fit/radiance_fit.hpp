@@ -1,0 +1,37 @@
+#pragma once
+
+#include "core/train/fit_field.hpp"
+#include "kinds/radiance/fit/survey.hpp"
+#include "kinds/radiance/model/radiance_model.hpp"
+
+namespace skewfield {
+
+/// A fit part of the way through: all that a checkpoint holds.
+struct RadianceProgress {
+  RadianceModel model;
+  double finestResolution = 0;
+  double done = 0;  ///< from 0 to 1
+  int stage = 0;
+  long steps = 0;
+  uint64_t samples = 0;  ///< that went through the network
+  uint64_t hits = 0;     ///< rays that met something
+  float penalty = 0;
+};
+
+RadianceProgress startRadiance(std::span<const Photo> photos, const Survey& survey, Lattice lattice, uint64_t seed);
+
+struct RadianceGoal {
+  double seconds = 0;  ///< for what is left of the fit; zero for no limit
+  long steps = 0;      ///< for all of it; one of the two must be set
+  size_t maxBytes = 0;
+  uint64_t seed = 0;
+
+  /// Called now and then, and when the monitor ends the fit early.
+  std::function<void(const RadianceProgress&)> checkpoint;
+};
+
+/// Trains to the end, or until the monitor asks, and leaves the model quantised and within the size.
+void fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
+                 const RadianceGoal& goal, const Monitor& monitor);
+
+}  // namespace skewfield

@@ -1,0 +1,120 @@
+#include "kinds/radiance/fit/radiance_levels.hpp"
+
+#include "core/base/parallel.hpp"
+#include "core/field/initialise.hpp"
+#include "core/field/support.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr int kFirstLevels = 2;
+constexpr double kMostFirstResolution = 56;
+
+/// The sum of the squares of a slot's features, in whole steps.
+float strengthOf(std::span<const float> features, float step) {
+  float sum = 0;
+  for (const float value : features) {
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and lround is a slow call
+    const auto steps = static_cast<float>(static_cast<int>(std::abs(value) / step + 0.5F));
+    sum += steps * steps;
+  }
+  return sum;
+}
+
+template <typename Values, typename Use>
+void forSlots(Values values, size_t features, Use use) {
+  for (size_t at = 0; at < values.size(); at += features) use(values.subspan(at, features));
+}
+
+std::vector<Vertex> chooseVertices(const Field& field, size_t index, const Hits& hits, size_t most) {
+  const Level& level = field.levels()[index];
+  const SlotFinder finder = level.finder();
+  const float step = radianceStep(index + 1);
+  const auto inUse = [&](const Vertex& vertex) {
+    const size_t slot = finder(keyOf(vertex));
+    return slot < finder.slots &&
+           strengthOf(field.values(index + 1).subspan(slot * level.features, level.features), step) > 0;
+  };
+  std::vector<Vertex> vertices;
+  std::ranges::copy_if(level.index->vertices(), std::back_inserter(vertices), inUse);
+  // A coarse level is well covered by a few of the hits.
+  const size_t count = std::min(hits.errors.size(), static_cast<size_t>(16 * level.scale * level.scale));
+  for (const Vertex& vertex :
+       verticesByError(field.lattice(), level.scale, {flat(std::span(hits.positions).last(count))},
+                       std::span(hits.errors).last(count))) {
+    if (vertices.size() < most && !inUse(vertex)) vertices.push_back(vertex);
+  }
+  if (vertices.empty()) vertices.emplace_back();
+  return vertices;
+}
+
+}  // namespace
+
+int levelsToAdd(double finestResolution) {
+  return std::max(0, static_cast<int>(std::ceil(std::log2(finestResolution / kMostFirstResolution))));
+}
+
+Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t seed) {
+  std::vector<Level> levels;
+  for (int level = 0; level < kFirstLevels; ++level) {
+    const double resolution = std::ldexp(finestResolution, level + 1 - kFirstLevels - levelsToAdd(finestResolution));
+    const float scale = latticeScale(lattice, 3, resolution);
+    levels.push_back(Level::sparse(scale, kMaxFeatures, verticesCovering(lattice, scale, {{}, Vec3f::all(1)})));
+  }
+  Field field(lattice, 3, levels, {.width = 32, .hiddenLayers = 2, .outputs = kRadianceOutputs});
+  initialiseRandomly(field, seed);
+  // The view terms start small, so that shape and colour are tried first.
+  const Layer& last = field.layers().back();
+  for (size_t at = last.weights + static_cast<size_t>(kFirstViewTerm) * last.inputs; at < last.biases; ++at)
+    field.parameters()[at] *= 0.05F;
+  return field;
+}
+
+Field regrown(const Field& field, const Hits& hits, size_t mostVertices, bool finer) {
+  const Field grown =
+      finer ? withLevel(field, Level::sparse(2 * field.levels().back().scale, kMaxFeatures, {Vertex{}})) : field;
+  std::vector<Level> levels = grown.levels();
+  parallelFor(levels.size() - kFirstLevels, [&](size_t task) {
+    const size_t index = levels.size() - 1 - task;
+    levels[index].index = std::make_shared<SparseIndex>(chooseVertices(grown, index, hits, mostVertices));
+  });
+  return withVertices(grown, levels);
+}
+
+float radianceStep(size_t group) {
+  return group == 0 ? 0x1p-10F : 0.02F * std::pow(1.3F, static_cast<float>(group - 1));
+}
+
+double estimatedBytes(const Field& field) {
+  constexpr double kBitsPerVertex = 3.5, kBitsPerFeature = 0.6, kBitsPerDoubling = 1.8;
+  double bits = 0;
+  for (size_t group = 1; group < field.groups().size(); ++group) {
+    const float step = radianceStep(group);
+    forSlots(field.values(group), field.levels()[group - 1].features, [&](std::span<const float> features) {
+      float product = 1;
+      for (const float value : features) product *= static_cast<float>(static_cast<int>(std::abs(value) / step + 1.5F));
+      if (product > 1)
+        bits += kBitsPerVertex + kBitsPerFeature * static_cast<double>(features.size()) +
+                kBitsPerDoubling * std::log2(product);
+    });
+  }
+  return bits / 8;
+}
+
+Field thinned(Field field, double share) {
+  std::vector<std::pair<float, std::span<float>>> slots;
+  for (size_t group = 1; group < field.groups().size(); ++group) {
+    forSlots(field.values(group), field.levels()[group - 1].features, [&](std::span<float> features) {
+      // A vertex of a coarser level shows in four times the pixels.
+      const float strength = strengthOf(features, field.step(group)) *
+                             std::ldexp(field.step(group) * field.step(group), -2 * static_cast<int>(group));
+      if (strength > 0) slots.emplace_back(strength, features);
+    });
+  }
+  const auto kept = slots.begin() + static_cast<ptrdiff_t>(std::ceil(share * static_cast<double>(slots.size())));
+  std::nth_element(slots.begin(), kept, slots.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+  std::for_each(slots.begin(), kept, [](const auto& slot) { std::ranges::fill(slot.second, 0.0F); });
+  return withoutZeros(field);
+}
+
+}  // namespace skewfield

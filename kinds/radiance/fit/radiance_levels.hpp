@@ -1,0 +1,23 @@
+#pragma once
+// The shape of a radiance field: which levels and vertices it has, and how finely they are rounded.
+
+#include "core/field/field.hpp"
+#include "kinds/radiance/fit/ray_sampler.hpp"
+
+namespace skewfield {
+
+/// Levels that are added, one after another, to the two that a field starts with.
+int levelsToAdd(double finestResolution);
+Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t seed);
+
+/// Gives each fine level the vertices with the most error around them, up to `mostVertices`, in place of those that
+/// have stayed at zero. `finer` adds a level of twice the resolution first.
+Field regrown(const Field& field, const Hits& hits, size_t mostVertices, bool finer);
+
+float radianceStep(size_t group);
+/// A quick guess at the coded size of the levels.
+double estimatedBytes(const Field& field);
+/// A quantised field without this share of its vertices: those that matter least.
+Field thinned(Field field, double share);
+
+}  // namespace skewfield

@@ -1,0 +1,106 @@
+#include "kinds/radiance/fit/survey.hpp"
+
+#include <Eigen/Dense>
+#include <numbers>
+
+#include "core/base/error.hpp"
+#include "kinds/radiance/fit/visual_hull.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr double kDegrees = 180 / std::numbers::pi;
+/// The subject's half side, as a share of the cameras' distance, where no outline shows it.
+constexpr double kSubjectShare = 0.5;
+
+template <typename Measure>
+double medianOf(std::span<const Photo> photos, Measure measure) {
+  std::vector<double> values;
+  for (const Photo& photo : photos) values.push_back(measure(photo.camera));
+  std::nth_element(values.begin(), values.begin() + std::ssize(values) / 2, values.end());
+  return values[values.size() / 2];
+}
+
+template <typename Measure>
+Vec3d meanOf(std::span<const Photo> photos, Measure measure) {
+  Vec3d sum;
+  for (const Photo& photo : photos) sum += measure(photo.camera);
+  return sum / static_cast<double>(photos.size());
+}
+
+Box3d cubeAround(const Vec3d& centre, double halfSide) { return Box3d{centre, centre}.padded(halfSide); }
+
+/// A cube round the point nearest to every line of sight, as large as the cameras are far.
+Box3d regionInView(std::span<const Photo> photos) {
+  // A weak pull toward a point well ahead settles it when the cameras all look one way.
+  constexpr double kPull = 0.002, kSpreadsAhead = 6;
+  const Vec3d middle = meanOf(photos, [](const Camera& camera) { return camera.position; });
+  double spread = 0;
+  for (const Photo& photo : photos)
+    spread += length(photo.camera.position - middle) / static_cast<double>(photos.size());
+  if (!(spread > 1e-9 * length(middle) && spread > 1e-90 && spread < 1e90))
+    throw Error("its cameras all stand in one place, so the photos show no depth");
+  Eigen::Matrix3d matrix = Eigen::Matrix3d::Zero();
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  for (const Photo& photo : photos) {
+    const Vec3d offset = photo.camera.position - middle, &ahead = photo.camera.forward;
+    const Eigen::Vector3d from(offset.x, offset.y, offset.z), along(ahead.x, ahead.y, ahead.z);
+    const Eigen::Matrix3d across = (1 + kPull) * Eigen::Matrix3d::Identity() - along * along.transpose();
+    matrix += across;
+    sum += across * from + kPull * kSpreadsAhead * spread * along;
+  }
+  const Eigen::Vector3d solved = matrix.inverse() * sum;
+  const Vec3d focus = middle + Vec3d{solved.x(), solved.y(), solved.z()};
+  const double depth =
+      medianOf(photos, [&](const Camera& camera) { return dot(focus - camera.position, camera.forward); });
+  // Cameras that look outward, as in a room, have their subject all round them.
+  return depth > 0.2 * spread ? cubeAround(focus, depth) : cubeAround(middle, kSpreadsAhead * spread);
+}
+
+Orbit orbitOf(std::span<const Photo> photos, const Vec3d& centre) {
+  const auto outward = [&](const Camera& camera) { return normalised(camera.position - centre); };
+  Vec3d up = normalised(meanOf(photos, [](const Camera& camera) { return camera.up; }));
+  if (length(up) == 0) up = photos[0].camera.up;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (std::abs(up[axis]) > 0.97) up = cubeCorner(1 << axis).as<double>() * std::copysign(1, up[axis]);
+  }
+  const auto level = [&](const Vec3d& vector) { return vector - up * dot(vector, up); };
+  const Vec3d side = level(meanOf(photos, outward));
+  const bool allRound = length(side) < 0.35;
+  const Vec3d usual = std::abs(up.z) > 0.7 ? Vec3d{0, -1, 0} : Vec3d{0, 0, 1};
+  Orbit orbit{{allRound ? Viewpoint{}.azimuth : 0, 0, up, normalised(allRound ? level(usual) : side)}};
+  const double height = medianOf(photos, [&](const Camera& camera) { return dot(outward(camera), up); });
+  orbit.viewpoint.elevation = kDegrees * std::asin(std::clamp(height, -0.95, allRound ? 0.45 : 0.95));
+  orbit.distance = medianOf(photos, [&](const Camera& camera) { return length(camera.position - centre); });
+  orbit.focal =
+      medianOf(photos, [](const Camera& camera) { return camera.focalX / std::min(camera.width, camera.height); });
+  const double turn = medianOf(photos, [&](const Camera& camera) {
+    return std::acos(std::clamp(dot(normalised(level(outward(camera))), orbit.viewpoint.front), -1.0, 1.0));
+  });
+  if (!allRound) orbit.sweep = std::min(180.0, 1.5 * kDegrees * turn);
+  return orbit;
+}
+
+}  // namespace
+
+Survey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop) {
+  const Box3d inView = regionInView(photos);
+  const VisualHull hull(photos);
+  const std::optional<Box3d> outline = hull.boundsWithin(inView);
+  SceneFrame frame{outline.value_or(cubeAround(inView.centre(), kSubjectShare * inView.size().x / 2)), !outline};
+  if (crop) {
+    // What is cut away still shows in the photos, so the shell has to account for it.
+    frame.unbounded =
+        !outline || crop->clamp(outline->low) != outline->low || crop->clamp(outline->high) != outline->high;
+    frame.bounds = *crop;
+  }
+  Occupancy occupancy;
+  std::ranges::fill(occupancy.words, ~0U);
+  if (!frame.unbounded) occupancy = hull.cellsOf(cubeAround(frame.bounds.centre(), frame.scale() / 2), occupancy.side);
+  const double pixel = medianOf(photos, [&](const Camera& camera) {
+    return std::max(length(camera.position - frame.bounds.centre()), largest(frame.bounds.size()) / 4) / camera.focalX;
+  });
+  return {frame, orbitOf(photos, frame.bounds.centre()), std::move(occupancy), frame.scale() / pixel};
+}
+
+}  // namespace skewfield

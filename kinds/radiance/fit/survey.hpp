@@ -1,0 +1,19 @@
+#pragma once
+// Finds where the subject of a set of photos lies.
+
+#include "core/view/photo.hpp"
+#include "kinds/radiance/model/scene_frame.hpp"
+
+namespace skewfield {
+
+struct Survey {
+  SceneFrame frame;
+  Orbit orbit;
+  Occupancy occupancy;  ///< without the space that the photos show to be empty
+  double resolution;    ///< pixels across the field's cube, at the subject
+};
+
+/// Finds the subject: by its outline if the photos have alpha, or else where the cameras look.
+Survey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop);
+
+}  // namespace skewfield

@@ -1,0 +1,207 @@
+#include "kinds/radiance/jobs/radiance_bake.hpp"
+
+#include "core/base/parallel.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr double kMostAcross = 4096, kFarthestIndex = 1 << 20;
+constexpr size_t kMostBakedBlocks = size_t{1} << 20, kBlocksPerReport = 2048;
+/// A part with less than this share of all the opacity is a floater.
+constexpr double kLeastShare = 5e-4;
+/// Optical depths: across the scene, of the faintest matter kept; across a voxel, at most; across a cell, at a surface.
+constexpr double kFaintest = 0.3, kThickestVoxel = 3, kSurfaceDepth = 0.12;
+
+struct BakedBlock {
+  VoxelBlock density, colour;
+  double opacity = 0;
+};
+
+class Baker {
+ public:
+  Baker(const RadianceModel& model, const Backend& backend, const Box3d& box, double voxelSize)
+      : model_(model), evaluator_(backend.evaluator(model.field)), box_(box), voxel_(voxelSize) {
+    const Vec3d centre = box.centre() / voxelSize;
+    placement_.axes = {Vec3d{voxelSize, 0, 0}, Vec3d{0, voxelSize, 0}, Vec3d{0, 0, voxelSize}};
+    if (largest(highest(centre, -centre)) > kFarthestIndex) {
+      placement_.origin = box.centre();
+      placement_.mapType = "UniformScaleTranslateMap";
+    }
+  }
+
+  const Placement& placement() const { return placement_; }
+
+  std::vector<Vec3i> occupiedBlocks() const {
+    const auto blockOf = [&](const Vec3d& world) { return floorOf(placement_.toIndex(world) / kBlockSide); };
+    const Vec3i first = blockOf(box_.low), last = blockOf(box_.high);
+    std::vector<Vec3i> lows;
+    for (int x = first.x; x <= last.x; ++x) {
+      for (int y = first.y; y <= last.y; ++y) {
+        for (int z = first.z; z <= last.z; ++z) {
+          if (mayHoldMatter(Vec3i{x, y, z} * kBlockSide)) lows.push_back(Vec3i{x, y, z} * kBlockSide);
+        }
+      }
+      if (lows.size() > kMostBakedBlocks)
+        throw Error("the grids would pass the limit of {} million voxels; use larger voxels",
+                    kMostBakedBlocks * kBlockVoxels / 1000000);
+    }
+    return lows;
+  }
+
+  BakedBlock bake(const Vec3i& low) const {
+    // With a margin, because a renderer blends in the colours of empty voxels beside the surface.
+    constexpr int kSide = kBlockSide + 2;
+    const auto indexOf = [](const Vec3i& at) { return ((at.x + 1) * kSide + at.y + 1) * kSide + at.z + 1; };
+    std::vector<Vec3d> points;
+    for (int at = 0; at < kSide * kSide * kSide; ++at)
+      points.push_back(placement_.toWorld(
+          (low + Vec3i{at / (kSide * kSide), at / kSide % kSide, at % kSide} - Vec3i::all(1)).as<double>()));
+    std::vector<Matter> matter(points.size());
+    sampleMatter(model_, *evaluator_, points, matter);
+    const double faintest = kFaintest / model_.frame.scale();
+    std::vector<bool> near(points.size());
+    for (int at = 0; at < std::ssize(points); ++at) {
+      // Blending would spread an opaque voxel's density over its neighbours, and fatten every surface.
+      matter[at].density = matter[at].density < faintest || box_.clamp(points[at]) != points[at]
+                               ? 0
+                               : std::min(matter[at].density, static_cast<float>(kThickestVoxel / voxel_));
+      near[at] = matter[at].density > 0;
+    }
+    for (const int stride : {1, kSide, kSide * kSide}) {
+      const std::vector<bool> before = near;
+      for (int at = stride; at + stride < std::ssize(near); ++at)
+        near[at] = before[at - stride] || before[at] || before[at + stride];
+    }
+
+    BakedBlock block{{low, {}, std::string(kBlockVoxels * sizeof(float), '\0')},
+                     {low, {}, std::string(kBlockVoxels * sizeof(Vec3f), '\0')}};
+    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
+      const int at = indexOf(voxelOffset(static_cast<int>(voxel)));
+      if (!near[at]) continue;
+      block.density.active[voxel] = matter[at].density > 0;
+      block.colour.active[voxel] = true;
+      std::memcpy(&block.density.values[voxel * sizeof(float)], &matter[at].density, sizeof(float));
+      std::memcpy(&block.colour.values[voxel * sizeof(Vec3f)], &matter[at].colour, sizeof(Vec3f));
+      block.opacity += std::min(1.0, matter[at].density * voxel_);
+    }
+    return block.colour.active.any() ? block : BakedBlock{};
+  }
+
+ private:
+  bool mayHoldMatter(const Vec3i& low) const {
+    Box3f reach;
+    for (int corner = 0; corner < 8; ++corner)
+      reach.include(model_.frame.toField(
+          placement_.toWorld((low - Vec3i::all(1) + cubeCorner(corner) * (kBlockSide + 1)).as<double>())));
+    const int side = model_.medium.occupancy.side / kClearanceSide;
+    const auto cell = [side](float coordinate) { return cellAlong(side, coordinate); };
+    for (int z = cell(reach.low.z); z <= cell(reach.high.z); ++z) {
+      for (int y = cell(reach.low.y); y <= cell(reach.high.y); ++y) {
+        for (int x = cell(reach.low.x); x <= cell(reach.high.x); ++x) {
+          if (model_.medium.clearance[(z * side + y) * side + x] == 0) return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  const RadianceModel& model_;
+  std::unique_ptr<Evaluator> evaluator_;
+  Box3d box_;
+  double voxel_;
+  Placement placement_;
+};
+
+/// The blocks are in ascending order.
+void dropFloaters(std::vector<BakedBlock>& blocks) {
+  double total = 0;
+  for (const BakedBlock& block : blocks) total += block.opacity;
+  std::vector<bool> seen(blocks.size());
+  for (size_t start = 0; start < blocks.size(); ++start) {
+    if (seen[start]) continue;
+    seen[start] = true;
+    std::vector<size_t> part{start};
+    double opacity = 0;
+    for (size_t next = 0; next < part.size(); ++next) {
+      opacity += blocks[part[next]].opacity;
+      for (int side = 0; side < 6; ++side) {
+        const Vec3i low =
+            blocks[part[next]].colour.low + cubeCorner(1 << side % 3) * (side < 3 ? kBlockSide : -kBlockSide);
+        const size_t found =
+            std::ranges::lower_bound(blocks, low, {}, [](const BakedBlock& block) { return block.colour.low; }) -
+            blocks.begin();
+        if (found == blocks.size() || blocks[found].colour.low != low || seen[found]) continue;
+        seen[found] = true;
+        part.push_back(found);
+      }
+    }
+    for (const size_t member : part) {
+      if (opacity < kLeastShare * total) blocks[member].colour.active.reset();
+    }
+  }
+  std::erase_if(blocks, [](const BakedBlock& block) { return block.colour.active.none(); });
+}
+
+GridHeader headerOf(const char* name, int components, const Placement& placement) {
+  GridHeader header{{.components = components},
+                    Value(components * sizeof(float), '\0'),
+                    placement,
+                    {{"name", "string", name}, {"creator", "string", "Skewfield"}}};
+  if (components == 1) header.metadata.push_back({"class", "string", "fog volume"});
+  return header;
+}
+
+}  // namespace
+
+Volume bakeRadiance(const RadianceModel& model, const Backend& backend, const Box3d& box, double voxelSize,
+                    const Monitor& monitor) {
+  const double across = largest(box.size()) / voxelSize;
+  if (!(across >= 1 && across <= kMostAcross * 1.0001))
+    throw Error("voxels of size {:g} make it {:.3g} voxels across; that must be 1 to {}", voxelSize, across,
+                kMostAcross);
+  const Baker baker(model, backend, box, voxelSize);
+  const std::vector<Vec3i> lows = baker.occupiedBlocks();
+  std::vector<BakedBlock> blocks(lows.size());
+  for (size_t done = 0; done < lows.size(); done += kBlocksPerReport) {
+    monitor.progress("baking", static_cast<double>(done) / static_cast<double>(lows.size()));
+    monitor.throwIfStopped();
+    parallelFor(std::min(kBlocksPerReport, lows.size() - done),
+                [&](size_t at) { blocks[done + at] = baker.bake(lows[done + at]); });
+  }
+  std::erase_if(blocks, [](const BakedBlock& block) { return block.colour.active.none(); });
+  dropFloaters(blocks);
+  if (blocks.empty()) throw Error("it has nothing in the region to bake");
+  Volume volume{{{headerOf("density", 1, baker.placement())}, {headerOf("color", 3, baker.placement())}}};
+  for (BakedBlock& block : blocks) {
+    if (block.density.active.any()) volume.grids[0].blocks.push_back(std::move(block.density));
+    volume.grids[1].blocks.push_back(std::move(block.colour));
+  }
+  monitor.progress("baking", 1);
+  return volume;
+}
+
+NarrowBand opaqueSurface(const VoxelGrid& density, double detail) {
+  const auto valueAt = [&](const VoxelBlock& block, size_t voxel) {
+    return density.header.type.get(&block.values[voxel * sizeof(float)]);
+  };
+  double sum = 0, squares = 0;
+  for (const VoxelBlock& block : density.blocks) {
+    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
+      sum += valueAt(block, voxel);
+      squares += std::pow(valueAt(block, voxel), 2);
+    }
+  }
+  // Smoke never turns opaque, so there the level is a share of its typical density.
+  const double level = std::min(kSurfaceDepth / detail, 0.3 * squares / sum);
+  NarrowBand band{density.header.placement.origin, density.header.placement.voxelSize()};
+  for (const VoxelBlock& block : density.blocks) {
+    NarrowBand::Block& made = *band.blocks.emplace_back(std::make_unique<NarrowBand::Block>());
+    made.low = block.low;
+    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel)
+      made.distances[voxel] =
+          std::max(-2.9F, static_cast<float>(std::log(level / std::max(valueAt(block, voxel), level * 1e-3))));
+  }
+  return band;
+}
+
+}  // namespace skewfield

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "core/base/monitor.hpp"
+#include "core/rays/ray_backend.hpp"
+#include "core/view/picture.hpp"
+#include "kinds/radiance/model/scene_frame.hpp"
+
+namespace skewfield {
+
+/// All that a .skf file holds of a radiance field.
+struct RadianceModel {
+  SceneFrame frame;
+  Orbit orbit;
+  float peak = 1;  ///< the encoded colour that the field's 1 stands for
+  Medium medium;
+  Field field;
+
+  /// The finest level's vertices per unit of the field, as a grid would count them.
+  double resolution() const { return field.levels().back().scale / latticeScale(field.lattice(), 3, 1); }
+  /// Of the finest level, in the world's units.
+  double cellSize() const { return frame.scale() / resolution(); }
+};
+
+Picture renderRadiance(const RadianceModel& model, const RayRenderer& renderer, const Camera& camera,
+                       const Monitor& monitor);
+
+/// What a renderer of plain emission and absorption needs.
+struct Matter {
+  float density = 0;  ///< per world unit
+  Vec3f colour;       ///< linear, and the same from every side
+};
+
+/// Space that is empty, or that no photo saw, has no density.
+void sampleMatter(const RadianceModel& model, const Evaluator& evaluator, std::span<const Vec3d> points,
+                  std::span<Matter> results);
+
+}  // namespace skewfield

@@ -1,0 +1,32 @@
+#include "kinds/radiance/model/scene_frame.hpp"
+
+#include "core/view/film.hpp"
+
+namespace skewfield {
+namespace {
+
+/// In scene units.
+constexpr float kNearest = 0.1F, kFarthest = 200;
+
+}  // namespace
+
+Vec3f SceneFrame::toField(const Vec3d& world) const {
+  const Vec3f scene = ((world - bounds.centre()) / (largest(bounds.size()) / 2)).as<float>();
+  const RayPoint point(shell(), {{scene.x, scene.y, scene.z}, {1, 0, 0}}, 0);
+  return {point.position[0], point.position[1], point.position[2]};
+}
+
+Ray SceneFrame::ray(const Vec3d& origin, const Vec3d& direction) const {
+  const double unit = largest(bounds.size()) / 2;
+  // From where it enters, a ray keeps its precision however far off the camera is.
+  const auto [enter, leave] = unbounded ? std::pair(0.0, kFarthest * unit) : crossBox(bounds, origin, direction);
+  const Vec3f from = ((origin + direction * enter - bounds.centre()) / unit).as<float>(), along = direction.as<float>();
+  if (!(enter < leave) || !isFinite(along) || !(length(from) < kFarthest)) return {{0, 0, 0}, {1, 0, 0}};
+  return {{from.x, from.y, from.z},
+          {along.x, along.y, along.z},
+          unbounded ? kNearest : 0,
+          static_cast<float>((leave - enter) / unit),
+          0.5F};
+}
+
+}  // namespace skewfield

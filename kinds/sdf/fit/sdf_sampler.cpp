@@ -1,0 +1,132 @@
+#include "kinds/sdf/fit/sdf_sampler.hpp"
+
+#include <utility>
+
+#include "core/base/parallel.hpp"
+#include "core/train/task.hpp"
+#include "kinds/sdf/model/sdf_model.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kSamplesPerTask = 1024;
+constexpr size_t kUniformSamples = kChunkSamples / 8, kNearbySamples = kChunkSamples / 8;
+constexpr size_t kSkinSamples = kChunkSamples - kUniformSamples - kNearbySamples;
+/// These take the place of some of a chunk's skin samples.
+constexpr size_t kMostTroubleSamples = kChunkSamples / 32;
+constexpr size_t kMostKeptChunks = 64;
+constexpr size_t kSamplesPerSpot = 12, kMostSpots = 1024;
+constexpr float kClosest = 1.5e-3F, kNearby = 0.06F, kSpotRadius = 0.015F, kLargestDistantError = 0.007F;
+
+}  // namespace
+
+void SdfSampler::setSkin(float skin, size_t freshChunks) {
+  freshChunks_ = freshChunks;
+  if (std::exchange(skin_, skin) != skin) keptSkin_.clear();
+}
+
+std::vector<SdfSampler::Sample> SdfSampler::aroundSurface(size_t count, float nearest, float farthest,
+                                                          uint64_t stream) const {
+  std::vector<Sample> samples(count);
+  parallelRuns(count, kSamplesPerTask, [&](size_t begin, size_t end) {
+    Random random(seed_, stream * kChunkSamples + begin);
+    for (size_t at = begin; at < end; ++at) {
+      // Walking the surface in order keeps the search trees in cache.
+      const SurfacePoint on =
+          shape_.surfacePoint((static_cast<double>(at) + random.uniform()) / static_cast<double>(count), random);
+      const float reach =
+          nearest > 0 ? nearest * std::pow(farthest / nearest, random.uniform()) : random.uniform(-farthest, farthest);
+      const Vec3f position =
+          shape_.frame().domain().clamp(on.position + (nearest > 0 ? random.direction() : on.normal) * reach);
+      samples[at] = {position, shape_.signedDistance(position, std::abs(reach))};
+    }
+  });
+  return samples;
+}
+
+std::vector<SdfSampler::Sample> SdfSampler::throughoutDomain(size_t count, uint64_t stream) const {
+  std::vector<Sample> samples(count);
+  const Box3f domain = shape_.frame().domain();
+  parallelRuns(count, kSamplesPerTask / 4, [&](size_t begin, size_t end) {
+    Random random(seed_, stream * kChunkSamples + begin);
+    for (size_t at = begin; at < end; ++at) {
+      // Some land on the walls, whose values every query from outside builds on.
+      const Vec3f position = domain.clamp(random.inside(domain.padded(0.02F)));
+      samples[at] = {position, shape_.signedDistance(position, 2)};
+    }
+  });
+  return samples;
+}
+
+std::vector<SdfSampler::Sample> SdfSampler::inSkin(size_t index) {
+  index %= freshChunks_;
+  if (index < keptSkin_.size()) return keptSkin_[index];
+  std::vector<Sample> samples = aroundSurface(kSkinSamples, 0, skin_, 3 * index + 2);
+  if (index < kMostKeptChunks) keptSkin_.push_back(samples);
+  return samples;
+}
+
+std::vector<Vec3f> SdfSampler::troubleSpots(const DistanceFunction& distances) const {
+  std::vector<Vec3f> spots;
+  for (const std::vector<Sample>& samples : distant_) {
+    std::vector<Vec3f> points(samples.size());
+    std::vector<float> values(samples.size());
+    std::ranges::transform(samples, points.begin(), &Sample::position);
+    distances(points, values);
+    for (size_t at = 0; at < samples.size(); ++at) {
+      const float allowed =
+          std::min(kLargestDistantError, 0.4F * std::abs(samples[at].distance) + kClosest) + skin_ / 4;
+      if (std::abs(values[at] - samples[at].distance) > allowed) spots.push_back(points[at]);
+    }
+  }
+  return spots;
+}
+
+void SdfSampler::dwellOn(const std::vector<Vec3f>& spots) {
+  const size_t first = trouble_.size(), count = std::min(spots.size(), kMostSpots) * kSamplesPerSpot;
+  trouble_.resize(first + count);
+  parallelRuns(count, kSamplesPerTask / 4, [&](size_t begin, size_t end) {
+    Random random(~seed_, first + begin);
+    for (size_t at = begin; at < end; ++at) {
+      const Vec3f offset = random.direction() * random.uniform(0, kSpotRadius);
+      const Vec3f position = shape_.frame().domain().clamp(spots[random.bits() % spots.size()] + offset);
+      trouble_[first + at] = {position, shape_.signedDistance(position, 2)};
+    }
+  });
+}
+
+Samples SdfSampler::chunk(size_t index) {
+  if (index < kDistantChunks && index == distant_.size()) {
+    distant_.push_back(aroundSurface(kNearbySamples, kClosest, kNearby, 3 * index));
+    std::ranges::copy(throughoutDomain(kUniformSamples, 3 * index + 1), std::back_inserter(distant_.back()));
+  }
+  std::vector<Sample> all = inSkin(index);
+  std::ranges::copy(distant_[index % kDistantChunks], std::back_inserter(all));
+  std::vector<bool> distant(kSkinSamples);
+  distant.resize(kChunkSamples, true);
+  Random random(seed_, index);
+  for (size_t left = std::min(trouble_.size() / 8, kMostTroubleSamples); left > 0; --left) {
+    const size_t at = random.bits() % kSkinSamples;
+    all[at] = trouble_[random.bits() % trouble_.size()];
+    distant[at] = true;
+  }
+
+  Samples samples({}, kChunkSamples);
+  const SampleLayout layout = samples.layout();
+  for (size_t at = 0; at < kChunkSamples; ++at) {
+    // Dealt out like cards, so that every batch holds each kind of sample from all over the shape.
+    const size_t dealt = at % 1024 * (kChunkSamples / 1024) + at / 1024;
+    const auto [position, distance] = all[dealt];
+    for (int axis = 0; axis < 3; ++axis) samples.plane(axis)[at] = position[axis];
+    samples.plane(layout.target(0))[at] = distance * kOutputPerUnit;
+    // Bytes should go to the surface. Away from it a wide tolerance makes the loss quadratic, so that an error of
+    // a few per cent costs little, while one that nears the wrong sign costs much.
+    const float tolerance =
+        distant[dealt] ? std::min(0.6F * std::abs(distance) + 2 * kClosest, 0.04F) : 0.02F * std::abs(distance);
+    samples.plane(layout.weight())[at] = distant[dealt] ? 6 : 1.2F;
+    samples.plane(layout.tolerance())[at] = tolerance * kOutputPerUnit;
+  }
+  return samples;
+}
+
+}  // namespace skewfield

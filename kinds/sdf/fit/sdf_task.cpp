@@ -1,0 +1,129 @@
+#include "kinds/sdf/fit/sdf_task.hpp"
+
+#include <algorithm>
+
+#include "core/base/key_map.hpp"
+#include "core/base/parallel.hpp"
+#include "core/field/initialise.hpp"
+#include "core/field/support.hpp"
+#include "kinds/sdf/fit/anchors.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr int kCoarsestResolution = 4;
+constexpr size_t kFirstLevels = 3, kFullLevels = 4, kMostLevels = 11;
+constexpr size_t kMostVertices = size_t{1} << 22;
+constexpr size_t kGaugePoints = 40000;
+constexpr size_t kProbesPerTask = 1024;
+
+float scaleOf(Lattice lattice, size_t level) {
+  return latticeScale(lattice, 3, kCoarsestResolution) * static_cast<float>(1U << level);
+}
+
+DistanceFunction distancesOf(const Evaluator& evaluator) {
+  return [&evaluator](std::span<const Vec3f> points, std::span<float> distances) {
+    evaluator.evaluate(flat(points), distances, {});
+    for (float& distance : distances) distance /= kOutputPerUnit;
+  };
+}
+
+}  // namespace
+
+SdfTask::SdfTask(const Shape& shape, double shell, Lattice lattice, uint64_t seed)
+    : shape_(shape),
+      shell_(shell),
+      anchors_(chooseAnchors(shape)),
+      lattice_(lattice),
+      seed_(seed),
+      sampler_(shape, seed),
+      gauge_(shape, kGaugePoints, seed + 1) {}
+
+std::string SdfTask::encode(const Field& field) const {
+  return encodeSdfFile({{shape_.frame(), field, anchors_}, shell_});
+}
+
+double SdfTask::outputError(double surfaceError) const {
+  return surfaceError * shape_.frame().diagonal() * kOutputPerUnit;
+}
+
+Level SdfTask::fullLevel(size_t index) const {
+  const float scale = scaleOf(lattice_, index);
+  return Level::sparse(scale, 1, verticesCovering(lattice_, scale, shape_.frame().domain()));
+}
+
+Field SdfTask::initialField() {
+  std::vector<Level> levels;
+  for (size_t level = 0; level < kFirstLevels; ++level) levels.push_back(fullLevel(level));
+  Field field(lattice_, 3, levels, {});
+  initialiseAsSum(field, seed_);
+  return field;
+}
+
+std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& evaluator, double error) {
+  const size_t level = field.levels().size();
+  if (level < kFullLevels) return fullLevel(level);
+  if (level == kMostLevels) return std::nullopt;
+
+  // Enough probes to touch nearly every cell that the surface crosses.
+  const float scale = scaleOf(lattice_, level);
+  const auto probes = static_cast<size_t>(std::clamp(8.0 * shape_.area() * scale * scale, 1e5, 8e6));
+  std::vector<Vec3f> points(probes);
+  std::vector<float> errors(probes);
+  parallelRuns(probes, kProbesPerTask, [&](size_t begin, size_t end) {
+    Random random(seed_ + level, begin);
+    for (size_t at = begin; at < end; ++at) {
+      points[at] =
+          shape_.surfacePoint((static_cast<double>(at) + random.uniform()) / static_cast<double>(probes), random)
+              .position;
+    }
+  });
+  evaluator.evaluate(flat(points), errors, {});
+  if (level == kFullLevels) {
+    // This level also sharpens the ridges that the full ones rounded off.
+    std::ranges::copy(sampler_.troubleSpots(distancesOf(evaluator)), std::back_inserter(points));
+    errors.resize(points.size(), static_cast<float>(10 * error));
+  }
+  const std::vector<Vertex> vertices =
+      verticesWhereWrong(lattice_, scale, {flat(points)}, errors, static_cast<float>(error));
+  if (vertices.empty() || vertices.size() > kMostVertices) return std::nullopt;
+  return Level::sparse(scale, 1, vertices);
+}
+
+bool SdfTask::focus(const Field& field, const Evaluator& evaluator, double error) {
+  const auto skin = static_cast<float>(6 * error / kOutputPerUnit);
+  // Until the levels that cover the domain have been trained, every spot is trouble.
+  const std::vector<Vec3f> spots =
+      field.levels().size() > kFullLevels ? sampler_.troubleSpots(distancesOf(evaluator)) : std::vector<Vec3f>();
+  sampler_.dwellOn(spots);
+  const size_t chunks = skinChunksFor(field);
+  const bool skinSuits = skin < 1.3F * sampler_.skin() && sampler_.skin() < 1.6F * skin;
+  if (spots.empty() && skinSuits && chunks == sampler_.freshChunks()) return false;
+  sampler_.setSkin(skinSuits ? sampler_.skin() : skin, chunks);
+  return true;
+}
+
+size_t SdfTask::chunksFor(const Field& field) const {
+  return std::max(SdfSampler::kDistantChunks, skinChunksFor(field));
+}
+
+size_t SdfTask::skinChunksFor(const Field& field) const {
+  // The finest level's samples must outnumber its cells everywhere, not only where it has vertices.
+  const double scale = field.levels().back().scale;
+  const double samples =
+      std::min(24.0 * shape_.area() * scale * scale, 40.0 * static_cast<double>(field.parameters().size()));
+  return static_cast<size_t>(samples / kChunkSamples) + 1;
+}
+
+double SdfTask::error(const Evaluator& evaluator) const {
+  const SurfaceError error = gauge_.measure(distancesOf(evaluator));
+  // The mean alone would let flat faces pay for ragged edges. The margins cover the luck of the gauge's points.
+  return outputError(std::max(error.mean * 1.02, error.p99 / 5.6));
+}
+
+Tuning SdfTask::tuning(const Field& field) const {
+  return {.toleranceRatio = 4, .penalty = 0.3, .stepRatios = std::vector<double>(field.levels().size(), 5)};
+}
+
+}  // namespace skewfield

@@ -1,0 +1,90 @@
+#include "kinds/sdf/fit/surface_error.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <numbers>
+
+#include "core/base/error.hpp"
+#include "core/base/parallel.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kStencil = 7;
+constexpr size_t kPointsPerTask = 2048;
+constexpr float kOnSurface = 1e-6F;
+/// Where the field is flat its zero set could be anywhere, so such a point scores the largest error.
+constexpr float kLeastSlope = 0.05F, kLargestError = 0.02F;
+
+double quantile(std::vector<float>& values, double share) {
+  const auto at = values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), at, values.end());
+  return *at;
+}
+
+}  // namespace
+
+SurfaceGauge::SurfaceGauge(const Shape& shape, size_t points, uint64_t seed)
+    : step_(shape.frame().side() / 1000), diagonal_(shape.frame().diagonal()) {
+  std::vector<SurfacePoint> picked(points);
+  parallelRuns(points, kPointsPerTask, [&](size_t begin, size_t end) {
+    Random random(seed, ~begin);
+    for (size_t at = begin; at < end; ++at) {
+      picked[at] =
+          shape.surfacePoint((static_cast<double>(at) + random.uniform()) / static_cast<double>(points), random);
+      // A thickened sheet may run into another part.
+      if (std::abs(shape.signedDistance(picked[at].position, kOnSurface)) > 100 * kOnSurface)
+        picked[at].fromSource = false;
+    }
+  });
+  for (const SurfacePoint& point : picked) {
+    if (!point.fromSource) continue;
+    normals_.push_back(point.normal);
+    stencils_.push_back(point.position);
+    for (const Vec3f& step : {Vec3f{step_, 0, 0}, Vec3f{0, step_, 0}, Vec3f{0, 0, step_}}) {
+      stencils_.push_back(point.position + step);
+      stencils_.push_back(point.position - step);
+    }
+  }
+  if (normals_.empty()) throw Error("none of its faces lies on the surface of a solid; try --shell THICKNESS");
+}
+
+SurfaceError SurfaceGauge::measure(const DistanceFunction& distances) const {
+  std::vector<float> values(stencils_.size()), errors(normals_.size()), slopes(normals_.size());
+  distances(stencils_, values);
+  SurfaceError result;
+  const auto count = static_cast<double>(normals_.size());
+  for (size_t at = 0; at < normals_.size(); ++at) {
+    const float* value = &values[at * kStencil];
+    const Vec3f gradient = Vec3f{value[1] - value[2], value[3] - value[4], value[5] - value[6]} / (2 * step_);
+    const bool usable = length(gradient) >= kLeastSlope && isFinite(gradient);
+    slopes[at] = usable ? length(gradient) : 0;
+    errors[at] = usable ? std::min(kLargestError, std::abs(value[0]) / slopes[at] / diagonal_) : kLargestError;
+    const float cosine = usable ? std::min(1.0F, std::abs(dot(gradient, normals_[at])) / slopes[at]) : 0;
+    result.mean += errors[at] / count;
+    result.normalDegrees += std::acos(cosine) * 180 / std::numbers::pi / count;
+  }
+  result.p99 = quantile(errors, 0.99);
+  result.slope = quantile(slopes, 0.5);
+  return result;
+}
+
+double wrongSignShare(const Shape& shape, const DistanceFunction& distances, size_t points) {
+  const float margin = shape.frame().side() / 128;
+  std::atomic<size_t> wrong = 0;
+  parallelRuns(points, kPointsPerTask, [&](size_t begin, size_t end) {
+    Random random(0, begin);
+    std::vector<Vec3f> positions(end - begin);
+    for (Vec3f& position : positions) position = random.inside(shape.frame().domain());
+    std::vector<float> values(positions.size());
+    distances(positions, values);
+    for (size_t at = 0; at < positions.size(); ++at) {
+      if ((values[at] < 0) != shape.contains(positions[at]) &&
+          std::abs(shape.signedDistance(positions[at], margin)) > margin)
+        ++wrong;
+    }
+  });
+  return static_cast<double>(wrong) / static_cast<double>(points);
+}
+
+}  // namespace skewfield

@@ -1,0 +1,43 @@
+#include "kinds/sdf/model/sdf_file.hpp"
+
+#include <cmath>
+
+#include "codec/field/field_codec.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kMostAnchors = 4096;
+
+}  // namespace
+
+std::string encodeSdfFile(const SdfFile& file) {
+  ByteWriter writer;
+  writer.put(file.model.frame.bounds());
+  writer.put(file.shell);
+  writer.putVarint(file.model.anchors.size());
+  for (const Vec3f& anchor : file.model.anchors)
+    writer.put(floorOf(anchor * kAnchorSteps + Vec3f::all(0.5F)).as<uint16_t>());
+  putField(writer, file.model.field);
+  return writeContainer({kSdfChunk.with(writer.bytes())});
+}
+
+SdfFile decodeSdfFile(const Container& container) {
+  const std::string payload = container.readOnly(kSdfChunk);
+  ByteReader reader(payload);
+  const auto bounds = reader.get<Box3d>();
+  const auto shell = reader.get<double>();
+  const Vec3d size = bounds.size();
+  if (!isFinite(size) || largest(-size) > 0 || largest(size) < 1e-101 || largest(size) > 1e101 ||
+      !(shell >= 0 && shell < 1e101)) {
+    throw Error("the file is damaged: its bounds make no sense");
+  }
+  std::vector<Vec3f> anchors(reader.getCount(kMostAnchors, "anchors"));
+  for (Vec3f& anchor : anchors) anchor = reader.get<Vec3<uint16_t>>().as<float>() / kAnchorSteps;
+  Field field = getField(reader);
+  if (anchors.empty() || field.dims() != 3 || field.outputs() != 1)
+    throw Error("the file is damaged: its field is not a distance");
+  return {{UnitFrame(bounds), std::move(field), std::move(anchors)}, shell};
+}
+
+}  // namespace skewfield

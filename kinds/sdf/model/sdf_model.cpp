@@ -1,0 +1,82 @@
+#include "kinds/sdf/model/sdf_model.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "core/base/parallel.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kPointsPerThread = 32768, kPointsPerPart = 4096;
+
+}  // namespace
+
+/// Beyond the domain, the distance at its wall grows as the distance to the anchors does. That is continuous at
+/// the wall and tends to the true distance far away.
+template <typename T>
+void Sdf::extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) const {
+  const Vec3<T> wall = Box<T>{{}, frame().domain().high.as<T>()}.clamp(point);
+  if (wall == point) return;
+  const Vec3<T> away = fromNearest(model_.anchors, point);
+  const T reach = std::hypot(away.x, away.y, away.z), wallReach = length(fromNearest(model_.anchors, wall));
+  // The anchors' error shrinks with distance, and so does the correction for it.
+  const T estimate = reach + (distance - wallReach) * std::min<T>(1, wallReach / reach);
+  // The way through the wall is never shorter than the true distance, and is exact over a flat side.
+  const Vec3<T> beyond = point - wall;
+  const T gap = std::hypot(beyond.x, beyond.y, beyond.z), throughWall = distance + gap;
+  distance = std::min(estimate, throughWall);
+  if (gradient != nullptr) *gradient = estimate < throughWall ? away / reach : beyond / gap;
+}
+
+void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distances) const {
+  const Box3f domain = frame().domain();
+  std::vector<Vec3f> clamped(points.size());
+  std::ranges::transform(points, clamped.begin(), [&](const Vec3f& point) { return domain.clamp(point); });
+  evaluator_->evaluate(flat(clamped), distances, {});
+  for (size_t at = 0; at < points.size(); ++at) {
+    distances[at] /= kOutputPerUnit;
+    if (clamped[at] != points[at]) extendOutside<float>(points[at], distances[at], nullptr);
+  }
+}
+
+void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distances, std::span<Vec3d> gradients) const {
+  constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
+  const Box3d domain{{}, frame().domain().high.as<double>()};
+  const Vec3d origin = frame().toWorld({});
+  const double scale = frame().scale(), inverse = 1 / scale;
+  const size_t most = std::min(points.size(), kPointsPerThread * threadCount());
+  std::vector<Vec3f> inside(most), slopes(gradients.empty() ? 0 : most);
+  std::vector<float> values(most);
+  std::vector<uint8_t> moved(most);
+  for (size_t first = 0; first < points.size(); first += most) {
+    const size_t count = std::min(most, points.size() - first);
+    parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) {
+        const Vec3d unit = (points[first + at] - origin) * inverse;
+        // With the bound first, a NaN becomes the bound.
+        const Vec3d clamped = lowest(domain.high, highest(domain.low, unit));
+        inside[at] = clamped.as<float>();
+        moved[at] = static_cast<uint8_t>(clamped != unit);
+      }
+    });
+    evaluator_->evaluate(flat(std::span(inside).first(count)), std::span(values).first(count),
+                         {reinterpret_cast<float*>(slopes.data()), slopes.empty() ? 0 : 3 * count});
+    parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) {
+        double distance = values[at] / kOutputPerUnit;
+        Vec3d* gradient = gradients.empty() ? nullptr : &gradients[first + at];
+        if (gradient != nullptr) *gradient = (slopes[at] / kOutputPerUnit).as<double>();
+        if (moved[at] != 0 && isFinite(points[first + at])) {
+          extendOutside(frame().toUnit(points[first + at]), distance, gradient);
+        } else if (moved[at] != 0) {
+          distance = kNan;
+          if (gradient != nullptr) *gradient = Vec3d::all(kNan);
+        }
+        distances[first + at] = distance * scale;
+      }
+    });
+  }
+}
+
+}  // namespace skewfield

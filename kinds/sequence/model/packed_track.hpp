@@ -1,0 +1,31 @@
+#pragma once
+// A track is one grid through consecutive frames of a chunk. Its frames divide space into the same areas.
+
+#include "codec/voxels/packed_grid.hpp"
+
+namespace skewfield {
+
+constexpr size_t kMostChunkFrames = 64;
+/// Each area of a moving track keeps megabytes of statistics while it is coded.
+constexpr size_t kMostMovingAreas = 1024;
+
+enum class TrackForm : uint8_t {
+  Frames,  ///< each frame stands alone, but for the networks of its fields
+  Moving,  ///< fields are 4D, and each frame's layout and residual lean on the frame before
+};
+
+/// A view of a track whose frames are kept elsewhere. Their regions are in the order of their areas.
+struct PackedTrack {
+  TrackForm form = TrackForm::Frames;
+  std::vector<Vec3i> origins;  ///< per area
+  std::vector<const PackedGrid*> frames;
+};
+
+/// The frame's region in an area, if it has one there.
+inline const PackedRegion* regionIn(const PackedGrid* frame, size_t area) {
+  if (frame == nullptr) return nullptr;
+  const auto found = std::ranges::lower_bound(frame->regions, area, {}, &PackedRegion::area);
+  return found != frame->regions.end() && found->area == area ? &*found : nullptr;
+}
+
+}  // namespace skewfield

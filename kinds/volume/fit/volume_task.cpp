@@ -1,0 +1,93 @@
+#include "kinds/volume/fit/volume_task.hpp"
+
+#include "core/base/random.hpp"
+#include "core/field/initialise.hpp"
+#include "core/field/support.hpp"
+
+namespace skewfield {
+namespace {
+
+/// Detail finer than four voxels costs less as a residual, and decodes faster.
+constexpr size_t kFirstLevels = 3, kLevels = 4;
+/// The loss is quadratic up to this many times the error aimed at; the residual will see to larger errors.
+constexpr float kToleranceRatio = 2;
+
+/// In voxels, between the vertices of a level.
+double spacingOf(size_t level) { return 32 / static_cast<double>(1U << level); }
+
+}  // namespace
+
+VolumeTask::VolumeTask(PointSpan positions, std::span<const float> values, const FieldBudget& budget, const Field* warm)
+    : positions_(positions),
+      values_(values),
+      lattice_(budget.lattice),
+      seed_(budget.seed),
+      warm_(warm),
+      order_(shuffledIndices(values.size(), seed_)) {}
+
+float VolumeTask::scaleOf(size_t level) const {
+  return latticeScale(lattice_, positions_.dims, kRegionSide / spacingOf(level));
+}
+
+Field VolumeTask::initialField() {
+  const std::vector<float> everywhere(values_.size(), 1);
+  std::vector<Level> levels;
+  for (size_t level = 0; level < (warm_ != nullptr ? warm_->levels().size() : kFirstLevels); ++level) {
+    const float scale = scaleOf(level);
+    levels.push_back(Level::sparse(scale, 1, verticesWhereWrong(lattice_, scale, positions_, everywhere, 0)));
+  }
+  if (warm_ != nullptr) return withVertices(*warm_, levels);
+  Field field(lattice_, positions_.dims, levels, {.hiddenLayers = 1});
+  initialiseAsSum(field, seed_);
+  return field;
+}
+
+std::optional<Level> VolumeTask::finerLevel(const Field& field, const Evaluator& evaluator, double error) {
+  const size_t level = field.levels().size();
+  if (level == kLevels || warm_ != nullptr) return std::nullopt;
+  std::vector<float> errors = fieldValues(evaluator, positions_);
+  for (size_t index = 0; index < errors.size(); ++index) errors[index] -= values_[index];
+  const float scale = scaleOf(level);
+  // A vertex that serves more voxels is worth its bytes at a smaller error.
+  const auto threshold = static_cast<float>(2 * error / kOutputPerSpan / spacingOf(level));
+  const std::vector<Vertex> vertices = verticesWhereWrong(lattice_, scale, positions_, errors, threshold);
+  return vertices.empty() ? std::nullopt : std::optional(Level::sparse(scale, 1, vertices));
+}
+
+Samples VolumeTask::chunk(size_t index) {
+  Samples samples({positions_.dims, 1}, kChunkSamples);
+  for (size_t at = 0; at < kChunkSamples; ++at) {
+    const uint32_t voxel = order_[(index * kChunkSamples + at) % order_.size()];
+    for (int axis = 0; axis < positions_.dims; ++axis)
+      samples.plane(axis)[at] = positions_.coordinates[size_t{voxel} * positions_.dims + axis];
+    samples.plane(samples.layout().target(0))[at] = values_[voxel] * kOutputPerSpan;
+    samples.plane(samples.layout().weight())[at] = kToleranceRatio;
+  }
+  return samples;
+}
+
+double VolumeTask::error(const Evaluator& evaluator) const {
+  const std::vector<float> values = fieldValues(evaluator, positions_);
+  double squares = 0;
+  for (size_t index = 0; index < values.size(); ++index)
+    squares += (values[index] - values_[index]) * (values[index] - values_[index]);
+  return std::sqrt(squares / static_cast<double>(values.size())) * kOutputPerSpan;
+}
+
+Tuning VolumeTask::tuning(const Field& field) const {
+  Tuning tuning{
+      .toleranceRatio = kToleranceRatio, .penalty = 0.15, .leastBatch = order_.size() / 64, .warm = warm_ != nullptr};
+  for (size_t level = 0; level < field.levels().size(); ++level) {
+    tuning.stepRatios.push_back(8 * std::pow(spacingOf(level), -0.7));
+  }
+  return tuning;
+}
+
+FittedField fitChannelField(VolumeTask task, double rmse, const FieldBudget& budget, const Backend& backend,
+                            const Monitor& monitor) {
+  return fitField(
+      task, backend,
+      {.error = rmse * kOutputPerSpan, .seconds = budget.seconds, .steps = budget.steps, .approximate = true}, monitor);
+}
+
+}  // namespace skewfield

@@ -1,0 +1,174 @@
+#include "kinds/volume/jobs/volume_preview.hpp"
+
+#include "core/base/letters.hpp"
+#include "core/base/parallel.hpp"
+#include "core/base/random.hpp"
+#include "core/view/film.hpp"
+#include "core/voxels/value_survey.hpp"
+#include "core/voxels/voxel_lookup.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr double kMostCells = 24e6, kMostCellsAcross = 2048;
+constexpr float kStep = 0.7F, kSolidExtinction = 6;
+/// The optical depth along the box's diagonal, were it all as dense as its densest parts.
+constexpr float kThickness = 110, kFireBrightness = 22;
+
+/// Scales the positive cells so that all but a few are below `top`.
+void normalise(DenseCube& cube, float top) {
+  std::vector<float> positive;
+  std::ranges::copy_if(cube.cells(), std::back_inserter(positive), [](float cell) { return cell > 0; });
+  if (positive.empty()) positive.push_back(1);
+  const auto high = positive.begin() + static_cast<ptrdiff_t>(0.98 * static_cast<double>(positive.size()));
+  std::nth_element(positive.begin(), high, positive.end());
+  for (float& cell : cube.cells()) cell = std::clamp(cell / *high, 0.0F, 2.0F) * top;
+}
+
+/// From dull red through orange to pale yellow.
+Vec3f glow(float heat) { return Vec3f{1, 0.06F + 0.36F * heat * heat, 0.07F * heat * heat * heat} * (heat * heat); }
+
+}  // namespace
+
+GridRoles chooseRoles(std::span<const GridHeader> headers) {
+  const auto first = [&](std::initializer_list<std::string_view> words) -> std::optional<size_t> {
+    for (const std::string_view word : words) {
+      for (size_t index = 0; index < headers.size(); ++index) {
+        if (lowerCase(headers[index].name()) == word || word == "*") return index;
+      }
+    }
+    return std::nullopt;
+  };
+  GridRoles roles{first({"density", "smoke"}), first({"flames", "flame", "fire"})};
+  // Plain smoke has a temperature too, so that glows only where there is nothing else to show.
+  if (!roles.matter && !roles.fire) roles.fire = first({"temperature", "heat"});
+  if (!roles.matter && !roles.fire) roles.matter = first({"surface", "*"});
+  if (!roles.matter && !roles.fire) throw Error("it has no active voxels to draw");
+  return roles;
+}
+
+VolumePreview::VolumePreview(const VoxelGrid* matter, const VoxelGrid* fire)
+    : solid_(matter != nullptr && matter->header.isLevelSet()) {
+  Box3d box;
+  double voxelSize = std::numeric_limits<double>::max();
+  for (const VoxelGrid* grid : {matter, fire}) {
+    if (grid == nullptr) continue;
+    for (const Vec3d& corner : grid->worldCorners()) box.include(outline_.emplace_back(corner));
+    voxelSize = std::min(voxelSize, grid->header.placement.voxelSize());
+  }
+  if (box.empty() || !isFinite(box.size())) throw Error("it has no active voxels to draw");
+  const Vec3d size = box.size();
+  // Small grids get finer cells, or their light would be as blocky as they are.
+  cellSize_ = std::max({std::min(voxelSize, largest(size) / 128), std::cbrt(size.x * size.y * size.z / kMostCells),
+                        largest(size) / kMostCellsAcross});
+  corner_ = box.low - Vec3d::all(2 * cellSize_);
+  size_ = floorOf(size / cellSize_) + Vec3i::all(5);
+  extinction_ = matter != nullptr ? resample(*matter) : DenseCube(size_);
+  if (solid_) {
+    const auto width = static_cast<float>(std::max(cellSize_, voxelSize));
+    for (float& cell : extinction_.cells()) cell = kSolidExtinction * std::clamp(0.5F - cell / (4 * width), 0.0F, 1.0F);
+  } else {
+    normalise(extinction_, kThickness / length(size_.as<float>()));
+  }
+  if (fire != nullptr) normalise(heat_ = resample(*fire), 1);
+}
+
+DenseCube VolumePreview::resample(const VoxelGrid& grid) const {
+  const VoxelLookup lookup(grid);
+  const Range ordinary = ordinaryRange(grid);
+  const bool levelSet = grid.header.isLevelSet();
+  const int components = grid.header.type.components;
+  DenseCube cube(size_);
+  parallelFor(size_.x, [&](size_t x) {
+    for (Vec3i at{static_cast<int>(x), 0, 0}; at.y < size_.y; ++at.y) {
+      for (at.z = 0; at.z < size_.z; ++at.z) {
+        const Vec3d world = corner_ + (at.as<double>() + Vec3d::all(0.5)) * cellSize_;
+        Vec3d value;
+        for (int component = 0; component < components; ++component) value[component] = lookup.sample(world, component);
+        const double shown = components == 1 ? value.x : length(value);
+        const bool sentinel = !levelSet && components == 1 && shown > ordinary.high + ordinary.span();
+        cube[at] = std::abs(shown) < 1e30 && !sentinel ? static_cast<float>(shown) : 0;
+      }
+    }
+  });
+  return cube;
+}
+
+/// Sweeps the box a slice at a time, from the side that faces the light.
+DenseCube VolumePreview::opticalDepthToward(const Vec3f& light) const {
+  const Vec3f size = highest(light, -light);
+  const int axis = size.x == largest(size)   ? 0
+                   : size.y == largest(size) ? 1
+                                             : 2,
+            u = axis == 0 ? 1 : 0, v = axis == 2 ? 1 : 2;
+  const Vec3f step = light / size[axis];
+  DenseCube depth(size_);
+  std::vector<float> slice(static_cast<size_t>(size_[u]) * size_[v]);
+  for (int done = 1; done < size_[axis]; ++done) {
+    const auto cellAt = [&](size_t index) {
+      Vec3i at;
+      at[axis] = light[axis] > 0 ? size_[axis] - 1 - done : done;
+      at[u] = static_cast<int>(index / size_[v]);
+      at[v] = static_cast<int>(index % size_[v]);
+      return at;
+    };
+    parallelRuns(slice.size(), 8192, [&](size_t begin, size_t end) {
+      for (size_t index = begin; index < end; ++index) {
+        const Vec3f before = cellAt(index).as<float>() + Vec3f::all(0.5F) + step;
+        slice[index] = depth.blend(before) + extinction_.blend(before) * length(step);
+      }
+    });
+    for (size_t index = 0; index < slice.size(); ++index) depth[cellAt(index)] = slice[index];
+  }
+  return depth;
+}
+
+Pixel VolumePreview::march(const Vec3d& eye, const Vec3d& direction, const Vec3f& light, const DenseCube& shade) const {
+  constexpr Vec3f kSun{1.0F, 0.94F, 0.84F}, kSky{0.07F, 0.09F, 0.13F}, kClay{0.78F, 0.66F, 0.54F};
+  const auto [enter, leave] = crossBox({{}, size_.as<double>()}, eye, direction);
+  if (!(enter < leave)) return {};
+  const Vec3f start = (eye + direction * enter).as<float>(), way = direction.as<float>();
+  const float fireScale = kFireBrightness * kStep / length(size_.as<float>());
+  Vec3f colour;
+  float clear = 1, before = 0;
+  // A random start trades bands for fine noise.
+  const float jitter = Random(std::hash<double>()(direction.x + 3 * direction.y)).uniform();
+  for (float step = jitter; step * kStep < leave - enter && clear > 0.004F; ++step) {
+    const Vec3f point = start + way * (step * kStep);
+    const float extinction = extinction_.blend(point), heat = heat_.cells().empty() ? 0 : heat_.blend(point);
+    if (solid_ && extinction > kSolidExtinction / 2) {
+      const Vec3f hit = point - way * (kStep * (extinction - kSolidExtinction / 2) / (extinction - before));
+      const auto fall = [&](const Vec3f& along) {
+        return extinction_.blend(hit - along) - extinction_.blend(hit + along);
+      };
+      const Vec3f normal = normalised(Vec3f{fall({0.7F, 0, 0}), fall({0, 0.7F, 0}), fall({0, 0, 0.7F})});
+      const float lit = std::max(0.0F, dot(normal, light)) * std::exp(-0.1F * shade.blend(hit + normal * 4));
+      return {colour + kClay * (kSun * lit + kSky * (1.5F - dot(normal, way))) * clear, 1};
+    }
+    before = extinction;
+    if (heat > 0) {
+      colour += glow(heat) * (fireScale * clear);
+      clear *= std::exp(-0.6F * fireScale * heat * heat);
+    }
+    if (solid_ || extinction <= 0) continue;
+    // The slower falls stand in for light that has scattered many times.
+    const float depth = shade.blend(point), stopped = clear * (1 - std::exp(-extinction * kStep));
+    const float faint = std::exp(-depth / 16), soft = faint * faint * faint * faint;
+    colour += (kSun * (0.45F * soft * soft * soft * soft + 0.27F * soft + 0.13F * faint) + kSky) *
+              (stopped * (heat_.cells().empty() ? 1 : 0.4F));
+    clear -= stopped;
+  }
+  return {colour, 1 - clear};
+}
+
+Picture VolumePreview::render(const Camera& camera, const Monitor& monitor) const {
+  const Vec3f light = normalised(camera.up * 0.8 - camera.right * 0.7 - camera.forward * 0.45).as<float>();
+  const DenseCube shade = opticalDepthToward(light);
+  const Vec3d eye = (camera.position - corner_) / cellSize_;
+  const Shader shader = [&](std::span<const Vec3d> directions, std::span<Pixel> results) {
+    for (size_t ray = 0; ray < directions.size(); ++ray) results[ray] = march(eye, directions[ray], light, shade);
+  };
+  return expose(camera, solid_ ? 2 : 1, shader, monitor);
+}
+
+}  // namespace skewfield

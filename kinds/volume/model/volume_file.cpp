@@ -1,0 +1,35 @@
+#include "kinds/volume/model/volume_file.hpp"
+
+#include "codec/voxels/header_codec.hpp"
+
+namespace skewfield {
+
+std::string encodeVolumeFile(const VolumeFile& file) {
+  ByteWriter directory;
+  std::vector<Chunk> chunks{kVolumeChunk};
+  putMetadata(directory, file.metadata);
+  directory.putVarint(file.grids.size());
+  for (const VolumeFile::Grid& grid : file.grids) {
+    putHeader(directory, grid.header);
+    directory.put(static_cast<uint8_t>(!grid.voxels.empty()));
+    if (!grid.voxels.empty()) chunks.push_back(kGridChunk.with(grid.voxels));
+  }
+  const std::string packed = packedDirectory(directory, file.grids.size());
+  chunks[0].payload = packed;
+  return writeContainer(chunks);
+}
+
+VolumeFile decodeVolumeFile(const Container& container) {
+  const std::string directory = decompressed(container.read(0, kVolumeChunk), kMostDirectoryBytes);
+  ByteReader reader(directory);
+  VolumeFile file{getMetadata(reader)};
+  size_t next = 1;
+  for (size_t left = reader.getCount(kMostGrids, "grids"); left > 0; --left) {
+    file.grids.push_back({getHeader(reader)});
+    if (reader.get<uint8_t>() != 0) file.grids.back().voxels = container.read(next++, kGridChunk);
+  }
+  if (next != container.size()) throw Error("the file is damaged: it has voxels that belong to no grid");
+  return file;
+}
+
+}  // namespace skewfield
