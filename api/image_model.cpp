@@ -81,8 +81,7 @@ class ImageModel final : public Model {
   Planes tileAt(int row, int column, const Backend& backend) const {
     const int width = ImageHeader::tileLength(format_.width, column),
               height = ImageHeader::tileLength(format_.height, row);
-    return unpackTile(header_, decodeTile(file_.read(1 + row * columns_ + column, kTileChunk), format_, width, height),
-                      width, height, backend);
+    return readTile(file_, 1 + row * columns_ + column, header_, width, height, backend);
   }
 
   /// The region's columns of one row of tiles. Tiles outside it are not decoded.

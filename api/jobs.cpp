@@ -3,7 +3,7 @@
 
 #include "api/image_jobs.hpp"
 #include "api/radiance_jobs.hpp"
-#include "api/runtime/sampler.hpp"
+#include "api/runtime/readers.hpp"
 #include "api/sdf_jobs.hpp"
 #include "api/sequence_jobs.hpp"
 #include "api/volume_jobs.hpp"
@@ -11,6 +11,9 @@
 #include "io/mesh/mesh_file.hpp"
 #include "io/points/point_file.hpp"
 #include "io/text/frame_pattern.hpp"
+#include "kinds/image/model/image_file.hpp"
+#include "kinds/radiance/model/radiance_file.hpp"
+#include "kinds/sequence/model/sequence_file.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -18,7 +21,7 @@ namespace {
 std::unique_ptr<Model> loadModel(const Path& path, const Selection& selection = {}) {
   return aboutFile(path, [&] {
     Container file = Container::open(path);
-    checkSelection(file, selection);
+    readerOf(file).check(file, selection);
     if (file.is(0, kVolumeChunk)) return volumeModel(decodeVolumeFile(file), selection.grids);
     if (file.is(0, kSequenceChunk)) return sequenceModel(std::move(file), selection);
     if (file.is(0, kImageChunk)) return imageModel(std::move(file));

@@ -87,7 +87,7 @@ class RadianceJobs final : public Model {
 }  // namespace
 
 std::unique_ptr<Model> radianceModel(const Container& file) {
-  return std::make_unique<RadianceJobs>(decodeRadiance(file.readOnly(kRadianceChunk)));
+  return std::make_unique<RadianceJobs>(decodeRadianceFile(file));
 }
 
 void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,

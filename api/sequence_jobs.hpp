@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/model.hpp"
-#include "api/runtime/sampler.hpp"
+#include "api/runtime/readers.hpp"
 
 namespace skewfield::api {
 

@@ -171,7 +171,7 @@ class SequenceModel final : public Model {
     return preview_.emplace(previewOf(headers, [&](size_t index) { return volume.grids[index]; }));
   }
 
-  mutable SequenceReader reader_;
+  mutable SequenceFile reader_;
   const std::vector<int>& frames_;
   Selection selection_;
   mutable std::optional<VolumePreview> preview_;

@@ -4,6 +4,7 @@
 
 #include "api/sequence_jobs.hpp"
 #include "api/sequence_report.hpp"
+#include "kinds/sequence/model/sequence_reader.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -59,7 +60,8 @@ std::vector<int> framesOf(const PartHeader& header) {
 }
 
 PartHeader readPartHeader(const Container& file) {
-  if (!file.is(0, kPartChunk)) throw Error("it is not a part; 'skewfield fit --shard' makes one");
+  if (!file.hasType(0, kPartChunk.type)) throw Error("it is not a part; 'skewfield fit --shard' makes one");
+  file.requireTypes(sequenceReader().chunkTypes);
   PartHeader header = decodePartHeader(file.read(0, kPartChunk));
   if (file.size() != 1 + 2 * chunksOf(header).size())
     throw Error("the file is damaged: its chunks do not match its frames");

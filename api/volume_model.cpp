@@ -1,14 +1,9 @@
 #include "api/volume_jobs.hpp"
-#include "codec/voxels/grid_codec.hpp"
 #include "core/base/parallel.hpp"
 #include "io/mesh/mesh_file.hpp"
 
 namespace skewfield::api {
 namespace {
-
-VoxelGrid decodeGrid(const VolumeFile::Grid& grid, const Backend& backend) {
-  return unpackGrid(decodeVoxels(grid.header, grid.voxels), backend);
-}
 
 class VolumeModel final : public Model {
  public:
@@ -40,7 +35,7 @@ class VolumeModel final : public Model {
     std::vector<GridHeader> headers;
     for (const VolumeFile::Grid& grid : file_.grids) headers.push_back(grid.header);
     const Volume paired = pairedGrids(
-        source, headers, [&](size_t grid) { return decodeGrid(file_.grids[grid], job.backend()).activeVoxels(); },
+        source, headers, [&](size_t grid) { return file_.grids[grid].decode(job.backend()).activeVoxels(); },
         job.monitor());
     job["kind"] = "volume";
     reportGridErrors(job, paired, file_);
@@ -62,8 +57,7 @@ class VolumeModel final : public Model {
     for (const VolumeFile::Grid& grid : file_.grids) {
       if (!grid.voxels.empty()) headers.push_back(filled.emplace_back(&grid)->header);
     }
-    return preview_.emplace(
-        previewOf(headers, [&](size_t index) { return decodeGrid(*filled[index], job.backend()); }));
+    return preview_.emplace(previewOf(headers, [&](size_t index) { return filled[index]->decode(job.backend()); }));
   }
 
   VolumeFile file_;
@@ -109,7 +103,7 @@ VolumePreview previewOf(std::span<const GridHeader> headers, const std::function
 
 Volume decodeVolume(const VolumeFile& file, const Backend& backend) {
   Volume volume{std::vector<VoxelGrid>(file.grids.size()), file.metadata};
-  parallelFor(file.grids.size(), [&](size_t index) { volume.grids[index] = decodeGrid(file.grids[index], backend); });
+  parallelFor(file.grids.size(), [&](size_t index) { volume.grids[index] = file.grids[index].decode(backend); });
   return volume;
 }
 

@@ -110,7 +110,7 @@ std::vector<GridError> reportGridErrors(Job& job, const Volume& source, const Vo
   std::vector<GridError> errors;
   Json grids = Json::array();
   for (size_t index = 0; index < labels.size(); ++index) {
-    const auto& [header, voxels] = file.grids[index];
+    const auto& [header, voxels, codec] = file.grids[index];
     auto [error, json] =
         scoreGrid(source.grids[index], decodeVoxels(header, voxels), voxels.size(), labels[index], job.backend());
     errors.push_back(error);

@@ -2,7 +2,7 @@
 #include <cstdio>
 
 #include "api/c/boundary.hpp"
-#include "api/runtime/sampler.hpp"
+#include "api/runtime/readers.hpp"
 #include "cpu/backend.hpp"
 
 using namespace skewfield;

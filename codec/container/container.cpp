@@ -14,9 +14,6 @@ namespace {
 constexpr std::string_view kMagic = "\x89SKF\r\n\x1a\n";
 constexpr size_t kFileHeaderBytes = 16, kChunkHeaderBytes = 24;
 constexpr uint32_t kRequiredFlag = 1;
-constexpr Chunk kKnownChunks[] = {kSdfChunk,        kVolumeChunk, kGridChunk,  kRadianceChunk,
-                                  kCheckpointChunk, kImageChunk,  kTileChunk,  kSequenceChunk,
-                                  kFramesChunk,     kPartChunk,   kScoresChunk};
 
 uint32_t checksum(std::string_view bytes) {
   return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
@@ -103,31 +100,39 @@ Container::Container(Source source, uint64_t bytes) : source_(std::move(source))
     ByteReader header = getChecked(raw, kChunkHeaderBytes);
     const std::string_view type = header.getBytes(4), codec = header.getBytes(4);
     const bool required = (header.get<uint32_t>() & kRequiredFlag) != 0;
-    const Entry entry{std::string(type), offset + raw.size(), header.get<uint64_t>(), header.get<uint32_t>()};
+    const Entry entry{std::string(type), std::string(codec), offset + raw.size(), header.get<uint64_t>(),
+                      header.get<uint32_t>()};
     if (entry.bytes > bytes - entry.offset) throw Error("the file is cut short");
     offset = entry.offset + entry.bytes;
-    if (std::ranges::any_of(kKnownChunks,
-                            [&](const Chunk& kind) { return kind.type == type && kind.codec == codec; })) {
-      entries_.push_back(entry);
-    } else if (required) {
-      throw Error("it needs chunk {} with codec {}, which this Skewfield does not know; upgrade Skewfield",
-                  quoted(type), quoted(codec));
-    }
+    if (required) entries_.push_back(entry);
   }
   if (offset != bytes) throw Error("the file is damaged: {} bytes follow its last chunk", bytes - offset);
 }
 
-std::string Container::read(size_t index, const Chunk& kind) const {
-  if (!is(index, kind)) throw Error("the file is damaged: a chunk {} is missing", quoted(kind.type));
+void Container::refuse(size_t index, std::string_view wantedType) const {
+  if (!hasType(index, wantedType)) throw Error("the file is damaged: a chunk {} is missing", quoted(wantedType));
+  throw Error("it needs chunk {} with codec {}, which this Skewfield does not know; upgrade Skewfield",
+              quoted(wantedType), skewfield::quoted(entries_[index].codec));
+}
+
+void Container::requireTypes(std::span<const std::string_view> known) const {
+  for (size_t index = 0; index < size(); ++index) {
+    if (std::ranges::count(known, entries_[index].type) == 0) refuse(index, entries_[index].type);
+  }
+}
+
+std::string Container::read(size_t index, const Chunk& chunk) const {
+  if (!is(index, chunk)) refuse(index, chunk.type);
   std::string payload = source_(entries_[index].offset, entries_[index].bytes);
   if (checksum(payload) != entries_[index].checksum)
-    throw Error("the file is damaged: chunk {} fails its checksum", quoted(kind.type));
+    throw Error("the file is damaged: chunk {} fails its checksum", quoted(chunk.type));
   return payload;
 }
 
-std::string Container::readOnly(const Chunk& kind) const {
+std::string Container::readOnly(const Chunk& chunk) const {
+  requireTypes({&chunk.type, 1});
   if (size() != 1) throw Error("the file is damaged: it does not hold one model");
-  return read(0, kind);
+  return read(0, chunk);
 }
 
 }  // namespace skewfield

@@ -8,6 +8,8 @@
 namespace skewfield {
 namespace {
 
+/// The stream opens with this times its version less one, plus its lattice.
+constexpr uint64_t kTagsPerVersion = 16;
 constexpr size_t kMostVertices = size_t{1} << 24;
 constexpr size_t kMostDepth = 24, kMostWeight = size_t{1} << 20;
 constexpr float kLargestScale = 1 << 22;
@@ -88,9 +90,11 @@ std::string encodeField(const Field& field, const Field* donor) {
   return writer.bytes();
 }
 
-Field getField(ByteReader& reader, const Field* donor) {
+namespace {
+
+Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor) {
   const auto getSmall = [&](size_t limit, const char* what) { return static_cast<int>(reader.getCount(limit, what)); };
-  const auto lattice = static_cast<Lattice>(getSmall(1, "as its lattice"));
+
   const int dims = getSmall(kMaxSparseDims, "dimensions");
   Network network{getSmall(kMaxWidth, "units in a layer"), getSmall(kMaxHiddenLayers, "hidden layers"),
                   getSmall(kMaxOutputs, "outputs")};
@@ -135,6 +139,19 @@ Field getField(ByteReader& reader, const Field* donor) {
     throw Error("the file is damaged: a field does not suit the network that it shares");
   }
   return field;
+}
+
+/// One for each version of the stream, from 1.
+constexpr Field (*kFieldDecoders[])(ByteReader&, Lattice, const Field*) = {getOctreeField};
+
+}  // namespace
+
+Field getField(ByteReader& reader, const Field* donor) {
+  const uint64_t tag = reader.getVarint(), version = tag / kTagsPerVersion + 1, lattice = tag % kTagsPerVersion;
+  if (version > std::size(kFieldDecoders))
+    throw Error("it has a field of version {}, which this Skewfield does not know; upgrade Skewfield", version);
+  if (lattice > static_cast<uint64_t>(Lattice::Grid)) throw Error("the file is damaged: a field has no known lattice");
+  return kFieldDecoders[version - 1](reader, static_cast<Lattice>(lattice), donor);
 }
 
 }  // namespace skewfield

@@ -79,5 +79,15 @@ TEST(Skf, AnUnknownChunkIsSkippedIfOptionalAndNamedIfRequired) {
   EXPECT_THAT([] { decodeSdf("v 0 0 0\nv 1 0 0\nv 0 1 0\n"); }, failsWith("not a .skf"));
 }
 
+TEST(Skf, AKnownTypeWithAnUnknownCodecAsksForAnUpgrade) {
+  const std::string bytes = frozen("box_simplex_v1.skf"), payload = Container(bytes).readOnly(kSdfChunk);
+  EXPECT_THAT([&] { decodeSdf(writeContainer({{kSdfChunk.type, "new9", payload}})); }, failsWith("new9"));
+}
+
+TEST(Skf, AFieldOfALaterVersionAsksForAnUpgrade) {
+  ByteReader reader("\x70");
+  EXPECT_THAT([&] { getField(reader); }, failsWith("version 8"));
+}
+
 }  // namespace
 }  // namespace skewfield::testing

@@ -55,6 +55,16 @@ PlaneResidual getResidual(ByteReader& reader, const PlaneResidual* earlier, int 
   return residual;
 }
 
+using TileDecoder = Planes(std::string_view payload, const ImageHeader& header, int width, int height,
+                           const Backend& backend);
+
+Planes decodeResidualTile(std::string_view payload, const ImageHeader& header, int width, int height,
+                          const Backend& backend) {
+  return unpackTile(header, decodeTile(payload, header.format, width, height), width, height, backend);
+}
+
+constexpr Decoder<TileDecoder> kTileDecoders[] = {{kTileChunk, decodeResidualTile}};
+
 }  // namespace
 
 std::string encodeImageHeader(const ImageHeader& header) {
@@ -106,6 +116,12 @@ PackedTile decodeTile(std::string_view payload, const ImageFormat& format, int w
     tile.colours.push_back(getResidual(reader, colour > 0 ? &tile.colours.back() : nullptr, width, height));
   if (format.alpha) tile.alpha = getResidual(reader, nullptr, width, height);
   return tile;
+}
+
+Planes readTile(const Container& file, size_t index, const ImageHeader& header, int width, int height,
+                const Backend& backend) {
+  const auto& [chunk, decode] = file.decoderFor(index, kTileDecoders);
+  return decode(file.read(index, chunk), header, width, height, backend);
 }
 
 }  // namespace skewfield

@@ -97,4 +97,10 @@ RadianceModel decodeRadiance(std::string_view payload) {
   return getModel(reader, [](ByteReader& from) { return getField(from); });
 }
 
+RadianceModel decodeRadianceFile(const Container& file) {
+  static constexpr Decoder<RadianceModel(std::string_view)> kDecoders[] = {{kRadianceChunk, decodeRadiance}};
+  const auto& [chunk, decode] = file.decoderFor(0, kDecoders);
+  return decode(file.readOnly(chunk));
+}
+
 }  // namespace skewfield

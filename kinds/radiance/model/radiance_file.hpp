@@ -9,9 +9,12 @@
 
 namespace skewfield {
 
+constexpr Chunk kRadianceChunk{"RAD ", "occ1"}, kCheckpointChunk{"CKPT", "raw1"};
+
 /// The payload of a radiance chunk.
 std::string encodeRadiance(const RadianceModel& model);
 RadianceModel decodeRadiance(std::string_view payload);
+RadianceModel decodeRadianceFile(const Container& file);
 
 /// All of a model but its field, which a checkpoint stores in its own way.
 void putScene(ByteWriter& writer, const RadianceModel& model);

@@ -9,21 +9,7 @@ namespace {
 
 constexpr size_t kMostAnchors = 4096;
 
-}  // namespace
-
-std::string encodeSdfFile(const SdfFile& file) {
-  ByteWriter writer;
-  writer.put(file.model.frame.bounds());
-  writer.put(file.shell);
-  writer.putVarint(file.model.anchors.size());
-  for (const Vec3f& anchor : file.model.anchors)
-    writer.put(floorOf(anchor * kAnchorSteps + Vec3f::all(0.5F)).as<uint16_t>());
-  putField(writer, file.model.field);
-  return writeContainer({kSdfChunk.with(writer.bytes())});
-}
-
-SdfFile decodeSdfFile(const Container& container) {
-  const std::string payload = container.readOnly(kSdfChunk);
+SdfFile decodeOctreeSdf(std::string_view payload) {
   ByteReader reader(payload);
   const auto bounds = reader.get<Box3d>();
   const auto shell = reader.get<double>();
@@ -38,6 +24,26 @@ SdfFile decodeSdfFile(const Container& container) {
   if (anchors.empty() || field.dims() != 3 || field.outputs() != 1)
     throw Error("the file is damaged: its field is not a distance");
   return {{UnitFrame(bounds), std::move(field), std::move(anchors)}, shell};
+}
+
+constexpr Decoder<SdfFile(std::string_view)> kSdfDecoders[] = {{kSdfChunk, decodeOctreeSdf}};
+
+}  // namespace
+
+std::string encodeSdfFile(const SdfFile& file) {
+  ByteWriter writer;
+  writer.put(file.model.frame.bounds());
+  writer.put(file.shell);
+  writer.putVarint(file.model.anchors.size());
+  for (const Vec3f& anchor : file.model.anchors)
+    writer.put(floorOf(anchor * kAnchorSteps + Vec3f::all(0.5F)).as<uint16_t>());
+  putField(writer, file.model.field);
+  return writeContainer({kSdfChunk.with(writer.bytes())});
+}
+
+SdfFile decodeSdfFile(const Container& container) {
+  const auto& [chunk, decode] = container.decoderFor(0, kSdfDecoders);
+  return decode(container.readOnly(chunk));
 }
 
 }  // namespace skewfield

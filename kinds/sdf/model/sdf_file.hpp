@@ -8,6 +8,8 @@
 
 namespace skewfield {
 
+constexpr Chunk kSdfChunk{"SDF ", "oct1"};
+
 /// A signed distance field, with what is needed to compare it with its mesh again.
 struct SdfFile {
   SdfModel model;

@@ -87,12 +87,12 @@ FrameChunk::FrameChunk(std::string payload, size_t frames, size_t mostBlocks)
     tracks_.emplace_back(reader.getBlock(), std::move(own), mostBlocks);
 }
 
-SequenceReader::SequenceReader(Container file)
+SequenceFile::SequenceFile(Container file)
     : file_(std::move(file)), header_(decodeSequenceHeader(file_.read(0, kSequenceChunk))) {
   if (file_.size() != 1 + header_.chunks()) throw Error("the file is damaged: its chunks do not match its frames");
 }
 
-std::pair<FrameChunk*, size_t> SequenceReader::find(int frame) {
+std::pair<FrameChunk*, size_t> SequenceFile::find(int frame) {
   const size_t index = std::ranges::lower_bound(header_.frames, frame) - header_.frames.begin();
   if (index == header_.frames.size() || header_.frames[index] != frame)
     throw Error("it has no frame {}; its frames are {}", frame, framesText(header_.frames));

@@ -6,6 +6,9 @@
 
 namespace skewfield {
 
+constexpr Chunk kSequenceChunk{"SEQ ", "num1"}, kFramesChunk{"FRMS", "trk1"}, kPartChunk{"PART", "num1"},
+    kScoresChunk{"SCOR", "json"};
+
 constexpr size_t kMostFrames = size_t{1} << 20;
 constexpr int kLargestFrameNumber = 999'999'999;
 
@@ -70,9 +73,9 @@ class FrameChunk {
 };
 
 /// A sequence's file. It holds one chunk in memory at a time.
-class SequenceReader {
+class SequenceFile {
  public:
-  explicit SequenceReader(Container file);
+  explicit SequenceFile(Container file);
 
   const SequenceHeader& header() const { return header_; }
   uint64_t chunkBytes(size_t chunk) const { return file_.bytesOf(1 + chunk); }

@@ -1,0 +1,34 @@
+#include "api/runtime/readers.hpp"
+
+#include <algorithm>
+
+#include "api/kind_list.hpp"
+
+namespace skewfield {
+#define SKEWFIELD_DECLARE(name) const Reader& name##Reader();
+SKEWFIELD_FOR_EACH_KIND(SKEWFIELD_DECLARE)
+#undef SKEWFIELD_DECLARE
+}  // namespace skewfield
+
+namespace skewfield::api {
+
+const Reader& readerOf(const Container& file) {
+#define SKEWFIELD_LIST(name) &name##Reader(),
+  for (const Reader* reader : {SKEWFIELD_FOR_EACH_KIND(SKEWFIELD_LIST)}) {
+    if (std::ranges::none_of(reader->chunkTypes, [&](std::string_view type) { return file.hasType(0, type); }))
+      continue;
+    file.requireTypes(reader->chunkTypes);
+    return *reader;
+  }
+#undef SKEWFIELD_LIST
+  file.requireTypes({});
+  throw Error("the file is damaged: it does not hold one model");
+}
+
+std::unique_ptr<Sampler> openSampler(const Container& file, const Selection& selection, const Backend& backend) {
+  const Reader& reader = readerOf(file);
+  reader.check(file, selection);
+  return reader.sampler(file, selection, backend);
+}
+
+}  // namespace skewfield::api

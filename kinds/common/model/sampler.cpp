@@ -1,0 +1,28 @@
+#include "kinds/common/model/sampler.hpp"
+#include "core/base/parallel.hpp"
+
+namespace skewfield {
+
+void DifferencingSampler::sample(std::span<const Vec3d> points, std::span<double> values,
+                                 std::span<Vec3d> gradients) const {
+  constexpr size_t kPointsPerTask = 4096;
+  const size_t width = channels().size();
+  const double halfCell = gradients.empty() ? 0 : cellSize() / 2;
+  parallelRuns(points.size(), kPointsPerTask, [&](size_t begin, size_t end) {
+    sampleValues(points.subspan(begin, end - begin), values.subspan(begin * width));
+    for (int side = 0; side < 6 && !gradients.empty(); ++side) {
+      const double step = side < 3 ? halfCell : -halfCell;
+      std::vector<Vec3d> moved(&points[begin], &points[begin] + (end - begin));
+      for (Vec3d& point : moved) point[side % 3] += step;
+      std::vector<double> found(moved.size() * width);
+      sampleValues(moved, found);
+      for (size_t at = begin; at < end; ++at) {
+        double& derivative = gradients[at][side % 3];
+        derivative =
+            side < 3 ? found[(at - begin) * width] : (derivative - found[(at - begin) * width]) / (2 * halfCell);
+      }
+    }
+  });
+}
+
+}  // namespace skewfield

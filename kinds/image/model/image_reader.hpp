@@ -1,0 +1,9 @@
+#pragma once
+
+#include "kinds/common/model/reader.hpp"
+
+namespace skewfield {
+
+const Reader& imageReader();
+
+}  // namespace skewfield

@@ -1,0 +1,33 @@
+#include "kinds/sdf/model/sdf_reader.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
+
+namespace skewfield {
+namespace {
+
+class SdfSampler final : public Sampler {
+ public:
+  SdfSampler(SdfModel model, const Backend& backend) : model_(std::move(model)), sdf_(model_, backend) {}
+
+  std::vector<std::string> channels() const override { return {"distance"}; }
+  Box3d bounds() const override { return model_.frame.bounds(); }
+  void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const override {
+    sdf_.worldDistances(points, values, gradients);
+  }
+
+ private:
+  SdfModel model_;
+  Sdf sdf_;
+};
+
+std::unique_ptr<Sampler> sdfSampler(const Container& file, const Selection& /*selection*/, const Backend& backend) {
+  return std::make_unique<SdfSampler>(decodeSdfFile(file).model, backend);
+}
+
+}  // namespace
+
+const Reader& sdfReader() {
+  static const Reader reader{.chunkTypes = {kSdfChunk.type}, .sampler = sdfSampler};
+  return reader;
+}
+
+}  // namespace skewfield
