@@ -1,14 +1,12 @@
 find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
 
 skewfield_library(skewfield_readers SOURCES runtime/readers.cpp PUBLIC skewfield_models)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 skewfield_library(skewfield_api SOURCES ${sources} PUBLIC skewfield_jobs
-  PRIVATE skewfield_readers skewfield_cpu skewfield_cuda skewfield_geometry skewfield_image_io skewfield_mesh_io
-          skewfield_vdb_io CLI11::CLI11 nlohmann_json::nlohmann_json)
+  PRIVATE skewfield_readers skewfield_cpu skewfield_cuda skewfield_image_io skewfield_mesh_io CLI11::CLI11)
 skewfield_optimise_lightly(skewfield_api)
-set_source_files_properties(jobs.cpp c/queries.cpp PROPERTIES COMPILE_DEFINITIONS SKEWFIELD_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(arguments.cpp c/queries.cpp PROPERTIES COMPILE_DEFINITIONS SKEWFIELD_VERSION="${PROJECT_VERSION}")
 
 add_library(skewfield_c_queries OBJECT c/queries.cpp)
 target_link_libraries(skewfield_c_queries PUBLIC skewfield_readers skewfield_cpu)

@@ -1,8 +1,15 @@
-find_package(nlohmann_json REQUIRED)
-
 add_executable(skewfield console.cpp main.cpp)
 add_executable(Skewfield::program ALIAS skewfield)
 set_target_properties(skewfield PROPERTIES EXPORT_NAME program)
 skewfield_expose_folder(skewfield)
-target_link_libraries(skewfield PRIVATE skewfield_api nlohmann_json::nlohmann_json)
+target_link_libraries(skewfield PRIVATE skewfield_api)
 skewfield_optimise_lightly(skewfield)
+
+if(SKEWFIELD_INSTALL)
+  add_executable(skewfield-write-manual write_manual.cpp)
+  target_link_libraries(skewfield-write-manual PRIVATE skewfield_api)
+  skewfield_optimise_lightly(skewfield-write-manual)
+  add_custom_command(OUTPUT ${PROJECT_BINARY_DIR}/skewfield.1 DEPENDS skewfield-write-manual
+    COMMAND skewfield-write-manual ${PROJECT_BINARY_DIR}/skewfield.1 VERBATIM)
+  add_custom_target(skewfield-manual ALL DEPENDS ${PROJECT_BINARY_DIR}/skewfield.1)
+endif()

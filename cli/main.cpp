@@ -5,6 +5,7 @@
 #include <iostream>
 #include <span>
 
+#include "api/commands.hpp"
 #include "cli/console.hpp"
 
 namespace skewfield::cli {
@@ -37,13 +38,13 @@ int run(std::span<const char* const> arguments) {
   try {
     api::Request request = api::parseArguments({arguments.begin() + 1, arguments.end()});
     std::cout << request.help;
-    if (request.job == nullptr) return 0;
+    if (!request.command) return 0;
     console = Console(request.progress);
-    request.context.monitor.onProgress = [&](std::string_view stage, double done) { console.progress(stage, done); };
-    request.context.monitor.onNote = [&](const std::string& text) { console.note(text); };
-    request.context.monitor.wantsStop = [] { return interruptedAt != 0; };
+    request.monitor.onProgress = [&](std::string_view stage, double done) { console.progress(stage, done); };
+    request.monitor.onNote = [&](const std::string& text) { console.note(text); };
+    request.monitor.wantsStop = [] { return interruptedAt != 0; };
     handleSignals();
-    const api::Report report = request.job(request);
+    const Report report = api::runCommand(request);
     console.clear();
     std::cout << (request.json ? report.json + '\n' : report.text) << std::flush;
     return std::cout ? 0 : 1;

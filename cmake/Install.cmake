@@ -15,10 +15,10 @@ foreach(library skewfield skewfield-runtime)
 endforeach()
 
 set(documents ${CMAKE_INSTALL_DATADIR}/doc/skewfield)
-install(FILES docs/skewfield.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${PROJECT_BINARY_DIR}/skewfield.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES LICENSE DESTINATION ${documents} RENAME copyright)
 install(FILES README.md DESTINATION ${documents})
-install(DIRECTORY docs examples DESTINATION ${documents} PATTERN *.1 EXCLUDE)
+install(DIRECTORY docs examples DESTINATION ${documents} )
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME skewfield)

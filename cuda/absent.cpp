@@ -3,6 +3,8 @@
 
 namespace skewfield::cuda {
 
-std::unique_ptr<Backend> makeBackend() { throw NoCard("this Skewfield was built without CUDA; see docs/cuda.md"); }
+std::unique_ptr<Backend> makeBackend() {
+  throw DeviceAbsent("this Skewfield was built without CUDA; see docs/cuda.md");
+}
 
 }  // namespace skewfield::cuda

@@ -121,10 +121,10 @@ class CudaBackend final : public Backend {
 std::unique_ptr<Backend> makeBackend() {
   int driver = 0, cards = 0;
   check(cudaDriverGetVersion(&driver), "looking for its driver");
-  if (driver == 0) throw NoCard("no NVIDIA driver is installed");
+  if (driver == 0) throw DeviceAbsent("no NVIDIA driver is installed");
   const cudaError_t found = cudaGetDeviceCount(&cards);
   if (found == cudaErrorNoDevice || found == cudaErrorStubLibrary || (found == cudaSuccess && cards == 0)) {
-    throw NoCard("no NVIDIA card was found");
+    throw DeviceAbsent("no NVIDIA card was found");
   }
   if (found == cudaErrorInsufficientDriver) {
     throw Error("the NVIDIA driver supports CUDA {}.{}, and this build needs {}; update the driver", driver / 1000,

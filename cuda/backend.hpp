@@ -7,13 +7,7 @@
 
 namespace skewfield::cuda {
 
-/// There is no NVIDIA card to speak of, as opposed to one that cannot be used.
-class NoCard : public Error {
- public:
-  using Error::Error;
-};
-
-/// The Backend on the first visible card. Throws NoCard, or an Error that says why the card cannot be used.
+/// The Backend on the first visible card. Throws DeviceAbsent, or an Error that says why the card cannot be used.
 /// Atomic additions make its training differ a little from run to run.
 std::unique_ptr<Backend> makeBackend();
 

@@ -3,7 +3,9 @@
 
 #include "api/arguments.hpp"
 #include "api/c/boundary.hpp"
+#include "api/commands.hpp"
 
+using namespace skewfield;
 using namespace skewfield::api;
 
 struct skf_report : Report {};  // NOLINT(readability-identifier-naming): C's style
@@ -22,11 +24,11 @@ skf_status run(Parse parse, skf_progress progress, void* user, skf_report** repo
   if (report != nullptr) *report = nullptr;
   const skf_status status = guarded([&] {
     Request request = parse();
-    request.context.monitor.wantsStop = [&] { return cancelled.load(); };
-    request.context.monitor.onProgress = [&](std::string_view stage, double done) {
+    request.monitor.wantsStop = [&] { return cancelled.load(); };
+    request.monitor.onProgress = [&](std::string_view stage, double done) {
       if (progress != nullptr && progress(user, std::string(stage).c_str(), done) != 0) cancelled = true;
     };
-    Report result = request.job != nullptr ? request.job(request) : Report{request.help, "{}"};
+    Report result = request.command ? runCommand(request) : Report{request.help, "{}"};
     if (report != nullptr) *report = new skf_report{std::move(result)};
   });
   return status == SKF_FAILED && cancelled ? SKF_CANCELLED : status;

@@ -21,6 +21,12 @@ class DeviceError : public Error {
   using Error::Error;
 };
 
+/// A device that the machine does not have, as opposed to one that it cannot use.
+class DeviceAbsent : public Error {
+ public:
+  using Error::Error;
+};
+
 /// A request that no input could satisfy, such as options that contradict each other.
 class UsageError : public Error {
  public:

@@ -3,8 +3,8 @@
 #include <atomic>
 
 #include "api/arguments.hpp"
-#include "api/volume_jobs.hpp"
 #include "io/vdb/grid_files.hpp"
+#include "kinds/volume/jobs/volume_jobs.hpp"
 
 namespace skf::vdb {
 namespace {
@@ -12,15 +12,18 @@ namespace {
 using namespace skewfield;
 
 Report run(const char* command, const Flags& flags, const Progress& progress,
-           const std::function<void(api::Job&, const api::Request&)>& work) {
+           const std::function<void(Job&, const api::Request&)>& work) {
   std::atomic<bool> cancelled = false;
   try {
     api::Request request = api::parseFlags(command, {}, {}, flags);
-    request.context.monitor.wantsStop = [&] { return cancelled.load(); };
-    request.context.monitor.onProgress = [&](std::string_view stage, double done) {
+    request.monitor.wantsStop = [&] { return cancelled.load(); };
+    request.monitor.onProgress = [&](std::string_view stage, double done) {
       if (progress && progress(stage, done)) cancelled = true;
     };
-    const api::Report report = api::Job::run(request.context, [&](api::Job& job) { work(job, request); });
+    const skewfield::Report report = api::runJob(request, [&](Job& job) {
+      volumeKind().refuseOtherOptions(request.command.value_or(Command::Info), request.options);
+      work(job, request);
+    });
     return {report.text, report.json};
   } catch (const std::invalid_argument& error) {
     throw Error(SKF_WRONG_USAGE, error.what());
@@ -33,24 +36,24 @@ Report run(const char* command, const Flags& flags, const Progress& progress,
 
 Fitted fit(const openvdb::GridPtrVec& grids, const Flags& flags, const Progress& progress) {
   Fitted fitted;
-  fitted.report = run("fit", flags, progress, [&](api::Job& job, const api::Request& request) {
+  fitted.report = run("fit", flags, progress, [&](Job& job, const api::Request& request) {
     if (std::ranges::count(grids, nullptr) > 0) throw UsageError("one of the grids is null");
-    fitted.bytes = api::fitVolume(job, io::toVolume({grids}, job.monitor()), request.fit,
-                                  [&](const std::string& bytes) { job["bytes"] = bytes.size(); });
+    fitted.bytes = fitVolume(job, io::toVolume({grids}, job.monitor()), request.options,
+                             [&](const std::string& bytes) { job["bytes"] = bytes.size(); });
   });
   return fitted;
 }
 
 openvdb::GridPtrVec bake(std::string_view bytes, const Flags& flags) {
   openvdb::GridPtrVec grids;
-  run("bake", flags, {}, [&](api::Job& job, const api::Request& request) {
+  run("bake", flags, {}, [&](Job& job, const api::Request& request) {
     const Container container(bytes);
-    if (!container.is(0, kVolumeChunk))
+    if (!container.hasType(0, kVolumeChunk.type))
       throw skewfield::Error("the model is not a single volume; bake it to a file with skf::bake");
     VolumeFile file = decodeVolumeFile(container);
-    keepGrids(file.grids, request.bake.grids);
-    Volume volume = api::decodeVolume(file, job.backend());
-    const io::GridChanges changes = api::changesFor(volume, request.bake);
+    keepGrids(file.grids, request.options.all(kGrid));
+    Volume volume = decodeVolume(file, job.backend());
+    const io::GridChanges changes = changesFor(volume, request.options);
     for (VoxelGrid& grid : volume.grids) grids.push_back(io::bakedGrid(std::move(grid), changes));
   });
   return grids;

@@ -3,9 +3,9 @@
 
 #include <map>
 
-#include "api/jobs.hpp"
 #include "io/mesh/mesh_file.hpp"
 #include "tests/support/files.hpp"
+#include "tests/support/jobs.hpp"
 #include "tests/support/meshes.hpp"
 
 namespace skewfield::testing {
@@ -13,8 +13,8 @@ namespace {
 
 class BakeSdf : public ::testing::Test {
  protected:
-  openvdb::FloatGrid::Ptr baked(const api::BakeOptions& options) {
-    api::bake(model, scratch / "out.vdb", options);
+  openvdb::FloatGrid::Ptr baked(const Flags& flags) {
+    run({"bake", model, "-o", scratch / "out.vdb"}, flags);
     openvdb::io::File file((scratch / "out.vdb").string());
     file.open(false);
     return openvdb::gridPtrCast<openvdb::FloatGrid>(file.getGrids()->at(0));
@@ -27,7 +27,7 @@ class BakeSdf : public ::testing::Test {
 TEST_F(BakeSdf, WritesAProperLevelSetAtAnyResolution) {
   for (const int resolution : {16, 77, 300}) {
     SCOPED_TRACE(resolution);
-    const auto grid = baked({.resolution = resolution});
+    const auto grid = baked({"--resolution", std::to_string(resolution)});
     EXPECT_EQ(openvdb::tools::checkLevelSet(*grid, 8), "");
     EXPECT_DOUBLE_EQ(grid->voxelSize()[0], 2.0 / resolution);
     const auto values = grid->getConstAccessor();
@@ -42,7 +42,7 @@ TEST_F(BakeSdf, WritesAProperLevelSetAtAnyResolution) {
 }
 
 TEST_F(BakeSdf, FogIsOneInsideAndNothingOutside) {
-  const auto grid = baked({.voxelSize = 0.02, .as = api::GridClass::Fog});
+  const auto grid = baked({"--voxel-size=0.02", "--as=fog"});
   EXPECT_EQ(openvdb::tools::checkFogVolume(*grid), "");
   EXPECT_EQ(grid->getName(), "density");
   EXPECT_EQ(grid->tree().getValue({25, 50, 37}), 1);
@@ -50,7 +50,7 @@ TEST_F(BakeSdf, FogIsOneInsideAndNothingOutside) {
 }
 
 TEST_F(BakeSdf, AMeshIsClosedAndFacesOutward) {
-  api::bake(model, scratch / "out.ply", {.resolution = 90});
+  run({"bake", model, "-o", scratch / "out.ply", "--resolution=90"});
   const Mesh mesh = io::readMesh(scratch / "out.ply");
   EXPECT_NEAR(volumeOf(mesh), 3, 0.02);
   std::map<std::pair<uint32_t, uint32_t>, int> edges;
@@ -64,8 +64,8 @@ TEST_F(BakeSdf, AMeshIsClosedAndFacesOutward) {
 }
 
 TEST_F(BakeSdf, AGridPastTheLimitIsRefused) {
-  EXPECT_THAT([&] { baked({.voxelSize = 1e-7}); }, failsWith("voxels across"));
-  EXPECT_THAT([&] { baked({.resolution = 16384}); }, failsWith("limit"));
+  EXPECT_THAT([&] { baked({"--voxel-size=1e-7"}); }, failsWith("voxels across"));
+  EXPECT_THAT([&] { baked({"--resolution=16384"}); }, failsWith("limit"));
   EXPECT_TRUE(std::filesystem::is_empty(scratch.folder()));
 }
 

@@ -8,9 +8,9 @@ namespace {
 
 class FitMesh : public ::testing::Test {
  protected:
-  nlohmann::json fit(const Mesh& mesh, const api::FitOptions& options, const api::Context& context = {}) {
+  nlohmann::json fit(const Mesh& mesh, const Flags& flags) {
     io::writeMesh(source, mesh);
-    return jsonOf(api::fit(source, model, options, context));
+    return run({"fit", source, "-o", model}, flags);
   }
 
   Scratch scratch;
@@ -18,15 +18,15 @@ class FitMesh : public ::testing::Test {
 };
 
 TEST_F(FitMesh, ASphereHasItsDistanceAndGradientOnEitherLattice) {
-  for (const api::LatticeKind lattice : {api::LatticeKind::Simplex, api::LatticeKind::Grid}) {
-    const auto report = fit(sphereMesh(2, 96), {.lattice = lattice});
+  for (const std::string lattice : {"simplex", "grid"}) {
+    const auto report = fit(sphereMesh(2, 96), {"--lattice", lattice});
     EXPECT_TRUE(report["target_met"]);
     EXPECT_LT(report["bytes"], 25000);
     Random random(1);
     std::vector<Vec3d> points(3000);
     constexpr double kRadii[] = {2, 2, 2, 0.6, 1.5, 2.2, 2.6, 5, 100, 1e9};
     for (size_t at = 0; at < points.size(); ++at) points[at] = random.direction().as<double>() * kRadii[at % 10];
-    const std::vector<double> rows = queried(model, points, {.gradient = true});
+    const std::vector<double> rows = queried(model, points, {"--gradient"});
     double surfaceError = 0, alignment = 0;
     for (size_t at = 0; at < points.size(); ++at) {
       const double exact = length(points[at]) - 2;
@@ -42,20 +42,20 @@ TEST_F(FitMesh, ASphereHasItsDistanceAndGradientOnEitherLattice) {
 TEST_F(FitMesh, ADraftOfABoxFarFromTheOriginIsRightEverywhere) {
   const Vec3d corner{412345.678, 5812345.678, 120};
   const Box3d box{corner, corner + kBox.high};
-  const auto report = fit(boxMesh(box), {.quality = api::Quality::Draft});
+  const auto report = fit(boxMesh(box), {"--quality=draft"});
   Random random(1);
   std::vector<Vec3d> points{box.centre()};
   while (points.size() < 2000)
     points.push_back(corner + random.inside({Vec3f::all(-0.1F), {1.1F, 2.1F, 1.6F}}).as<double>());
   const std::vector<double> distances = queried(model, points);
   for (size_t at = 0; at < points.size(); ++at) ASSERT_NEAR(distances[at], boxDistance(points[at], box), 0.03);
-  EXPECT_EQ(jsonOf(api::evaluate(model, source))["mean"], report["mean"]);
+  EXPECT_EQ(run({"eval", model, source})["mean"], report["mean"]);
   EXPECT_TRUE(std::isnan(queried(model, {{0, std::nan(""), 0}})[0]));
 }
 
 TEST_F(FitMesh, TheSameSeedGivesTheSameBytes) {
   const auto bytesWithSeed = [&](uint64_t seed) {
-    EXPECT_LE(fit(boxMesh(), {.steps = 150, .seed = seed}, {.device = api::Device::Cpu})["steps"], 150);
+    EXPECT_LE(fit(boxMesh(), {"--steps=150", "--seed", std::to_string(seed), "--device=cpu"})["steps"], 150);
     return readFile(model);
   };
   const std::string first = bytesWithSeed(1);
@@ -65,7 +65,7 @@ TEST_F(FitMesh, TheSameSeedGivesTheSameBytes) {
 
 TEST_F(FitMesh, ASizeLimitIsKeptAndAMissIsReported) {
   const auto report =
-      jsonOf(api::fit(sourceFile("example_scenes/armillary.ply"), model, {.error = 1e-5, .maxBytes = 12000}));
+      run({"fit", sourceFile("example_scenes/armillary.ply"), "-o", model, "--error=1e-5", "--max-size=12000"});
   EXPECT_LE(std::filesystem::file_size(model), 12000U);
   EXPECT_GT(std::filesystem::file_size(model), 8000U);
   EXPECT_LT(report["mean"], 2e-3);
@@ -74,7 +74,7 @@ TEST_F(FitMesh, ASizeLimitIsKeptAndAMissIsReported) {
 
 TEST_F(FitMesh, TheBunnyMeetsTheStandardAndIsSolid) {
   SKIP_WITHOUT_PUBLIC_DATA();
-  const auto report = jsonOf(api::fit(publicData() / "meshes/stanford-bunny.obj", model));
+  const auto report = run({"fit", publicData() / "meshes/stanford-bunny.obj", "-o", model});
   EXPECT_LE(report["mean"], 1e-4);
   EXPECT_LE(report["p99"], 6e-4);
   EXPECT_NEAR(report["slope"], 1, 0.05);

@@ -13,9 +13,9 @@ class VolumeFiles : public ::testing::Test {
     metadata.insertMeta("shot", openvdb::StringMetadata("0420"));
     openvdb::io::File(source.string()).write(grids, metadata);
   }
-  nlohmann::json goRound(const Path& input, const api::FitOptions& options = {}) const {
-    auto report = jsonOf(api::fit(input, model, options));
-    api::bake(model, baked);
+  nlohmann::json goRound(const Path& input, const Flags& flags = {}) const {
+    auto report = run({"fit", input, "-o", model}, flags);
+    run({"bake", model, "-o", baked});
     return report;
   }
 
@@ -35,10 +35,10 @@ TEST_F(VolumeFiles, OrderInstancesAndFileMetadataSurviveAndGridsCanBePicked) {
   EXPECT_EQ(file.getMetadata()->metaValue<std::string>("shot"), "0420");
 
   EXPECT_THAT([&] { queried(model, {{}}); }, failsWith("--grid: smoke[0], heat, smoke[1], [0]"));
-  const auto picked = goRound(source, {.grids = {"heat", "smoke[1]"}});
+  const auto picked = goRound(source, {"--grid=heat", "--grid=smoke[1]"});
   EXPECT_EQ(picked["grids"].size(), 2U);
-  EXPECT_EQ(jsonOf(api::evaluate(model, source))["grids"], picked["grids"]);
-  EXPECT_THAT([&] { goRound(source, {.grids = {"fuel"}}); }, failsWith("no grid 'fuel'"));
+  EXPECT_EQ(run({"eval", model, source})["grids"], picked["grids"]);
+  EXPECT_THAT([&] { goRound(source, {"--grid=fuel"}); }, failsWith("no grid 'fuel'"));
 }
 
 TEST_F(VolumeFiles, NanoVdbGoesBothWays) {
@@ -49,9 +49,9 @@ TEST_F(VolumeFiles, NanoVdbGoesBothWays) {
   grid->transform().postTranslate({1, 2, 3});
   grid->tree().addTile(2, {-256, 0, 0}, 0.5F, true);
   save({grid});
-  goRound(source, {.maxError = 0});
-  api::bake(model, scratch / "a.nvdb");
-  goRound(scratch / "a.nvdb", {.maxError = 0});
+  goRound(source, {"--max-error=0"});
+  run({"bake", model, "-o", scratch / "a.nvdb"});
+  goRound(scratch / "a.nvdb", {"--max-error=0"});
   const auto result = readInOrder(baked).at(0);
   expectSameFrame(*grid, *result);
   EXPECT_TRUE(valuesOf(*result) == valuesOf(*grid));
@@ -62,7 +62,7 @@ TEST_F(VolumeFiles, ACutFileIsRefusedNotHalfRead) {
   const std::string bytes = readFile(source);
   for (size_t length = 9; length < bytes.size(); length += length < 300 || length + 600 > bytes.size() ? 7 : 499) {
     std::ofstream(scratch / "cut.vdb", std::ios::binary) << bytes.substr(0, length);
-    EXPECT_THAT([&] { api::info(scratch / "cut.vdb"); }, failsWith("cut short")) << length;
+    EXPECT_THAT([&] { run({"info", scratch / "cut.vdb"}); }, failsWith("cut short")) << length;
   }
 }
 
@@ -72,7 +72,7 @@ TEST_F(VolumeFiles, AStaggeredGridIsReadAtItsFaces) {
     grid->tree().setValueOn(at, at.asVec3s() - 0.5F);
   grid->setGridClass(openvdb::GRID_STAGGERED);
   save({grid});
-  goRound(source, {.maxError = 0});
+  goRound(source, {"--max-error=0"});
   EXPECT_THAT(queried(model, {{2, 3.25, 4}, {1e300, 0, 0}}), ::testing::ElementsAre(2, 3.25, 4, 0, 0, 0));
 }
 
@@ -90,7 +90,7 @@ openvdb::GridPtrVec frozenVolumeSource() {
 }
 
 TEST_F(VolumeFiles, TheFrozenVolumeOfVersion1StillOpens) {
-  api::bake(sourceFile("tests/frozen/volume_v1.skf"), baked);
+  run({"bake", sourceFile("tests/frozen/volume_v1.skf"), "-o", baked});
   const openvdb::GridPtrVec expected = frozenVolumeSource(), results = readInOrder(baked);
   ASSERT_EQ(results.size(), expected.size());
   for (size_t index = 0; index < results.size(); ++index) expectSameFrame(*expected[index], *results[index]);
@@ -108,7 +108,7 @@ TEST_F(VolumeFiles, TheCloudAndTheSmokeBeatZfp) {
     EXPECT_LT(report["bytes"], limit);
     EXPECT_EQ(report["grids"][0]["storage"], "field+residual");
     EXPECT_GE(differenceOf(*readInOrder(path)[0], *readInOrder(baked)[0]).psnr(), 40);
-    goRound(path, {.maxError = 0.02});
+    goRound(path, {"--max-error=0.02"});
     EXPECT_LE(differenceOf(*readInOrder(path)[0], *readInOrder(baked)[0]).worst, 0.02);
   }
 }
@@ -122,7 +122,7 @@ TEST_F(VolumeFiles, EveryPublicFileGoesRound) {
       EXPECT_THAT([&] { goRound(entry); }, failsWith("holds points"));
       continue;
     }
-    const auto report = goRound(entry, {.steps = 40});
+    const auto report = goRound(entry, {"--steps=40"});
     EXPECT_TRUE(report["target_met"]);
     const openvdb::GridPtrVec results = readInOrder(baked);
     if (entry.path().stem() == "blender_liquid") {

@@ -53,7 +53,7 @@ TEST(VolumeRoundTrip, KeepsNamesOrderMetadataAndEveryKindOfTransform) {
   for (const size_t index : {1, 2, 3, 4, 6, 7}) {
     const Vec3d world = grids[index]->indexToWorld(Vec3d(4.25, -4, 2));
     const auto& tree = static_cast<openvdb::FloatGrid&>(*results[index]).tree();
-    EXPECT_NEAR(queried(scratch / "a.skf", {{world.x(), world.y(), world.z()}}, {.grids = {labels[index]}})[0],
+    EXPECT_NEAR(queried(scratch / "a.skf", {{world.x(), world.y(), world.z()}}, {"--grid", labels[index]})[0],
                 0.75 * tree.getValue({4, -4, 2}) + 0.25 * tree.getValue({5, -4, 2}), 1e-5)
         << index;
   }

@@ -1,6 +1,6 @@
 #include <cuda_runtime.h>
 
-#include "api/device.hpp"
+#include "api/devices.hpp"
 #include "cuda/backend.hpp"
 #include "tests/backend/conformance.hpp"
 #include "tests/support/files.hpp"
@@ -19,13 +19,13 @@ class EmulatedCuda : public ::testing::Test {
  protected:
   void TearDown() override { machine = {}; }
 
-  std::string chosen(api::Device device) {
+  std::string chosen(std::string_view device) {
     return api::chooseBackend(device, {.onNote = [&](const std::string& note) { notes += note; }})->name();
   }
   void expectFallBack(const std::string& reason) {
-    EXPECT_THAT(chosen(api::Device::Auto), HasSubstr("CPU"));
+    EXPECT_THAT(chosen("auto"), HasSubstr("CPU"));
     EXPECT_THAT(std::exchange(notes, ""), HasSubstr(reason));
-    EXPECT_THAT([&] { chosen(api::Device::Cuda); }, failsWith(reason));
+    EXPECT_THAT([&] { chosen("cuda"); }, failsWith(reason));
     machine = {};
   }
 
@@ -33,17 +33,17 @@ class EmulatedCuda : public ::testing::Test {
 };
 
 TEST_F(EmulatedCuda, AutoTakesACardThatPassesTheSelfTest) {
-  EXPECT_EQ(chosen(api::Device::Auto), "CUDA (emulated card)");
+  EXPECT_EQ(chosen("auto"), "CUDA (emulated card)");
   EXPECT_GT(machine.kernelsRun, 0);
   EXPECT_EQ(notes, "");
 }
 
 TEST_F(EmulatedCuda, WithoutACardAutoIsSilentAndCudaSaysWhy) {
   machine.cards = 0;
-  EXPECT_THAT([&] { chosen(api::Device::Cuda); }, failsWith("no NVIDIA card"));
+  EXPECT_THAT([&] { chosen("cuda"); }, failsWith("no NVIDIA card"));
   machine.driver = 0;
-  EXPECT_THAT([&] { chosen(api::Device::Cuda); }, failsWith("no NVIDIA driver"));
-  EXPECT_THAT(chosen(api::Device::Auto), HasSubstr("CPU"));
+  EXPECT_THAT([&] { chosen("cuda"); }, failsWith("no NVIDIA driver"));
+  EXPECT_THAT(chosen("auto"), HasSubstr("CPU"));
   EXPECT_EQ(notes, "");
 }
 

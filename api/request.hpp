@@ -1,0 +1,30 @@
+#pragma once
+
+#include "api/devices.hpp"
+#include "kinds/common/jobs/job.hpp"
+
+namespace skewfield::api {
+
+enum class ProgressStyle { Auto, None, Json };
+
+/// One command, with all that it was given.
+struct Request {
+  std::string help;  ///< if help or the version was asked for, it is this, and there is no command
+  std::optional<Command> command;
+  std::string input, second, output;
+  std::vector<std::string> parts;
+  Options options;
+
+  std::string device{kAutoDevice};
+  int threads = 0;  ///< 0 for every core
+  Monitor monitor;
+  ProgressStyle progress = ProgressStyle::Auto;
+  bool json = false;
+};
+
+/// Checks the options, and runs `work` on the request's threads and device. Jobs may run at the same time on different
+/// threads. Throws std::invalid_argument if no input could satisfy the options, and otherwise std::runtime_error; each
+/// has a message for the user.
+Report runJob(const Request& request, const std::function<void(Job&)>& work);
+
+}  // namespace skewfield::api

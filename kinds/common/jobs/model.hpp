@@ -1,0 +1,30 @@
+#pragma once
+
+#include "core/view/camera.hpp"
+#include "core/view/picture.hpp"
+#include "kinds/common/jobs/job.hpp"
+
+namespace skewfield {
+
+/// A loaded .skf file. Each kind of field answers the jobs in its own way.
+class Model {
+ public:
+  virtual ~Model() = default;
+
+  virtual void describe(Job& job) const = 0;
+  virtual void bake(Job& job, const Path& output, const Options& options) const = 0;
+  /// Reports the error against the file that it was fitted to.
+  virtual void compare(Job& job, const Path& source, const Options& options) const = 0;
+  virtual Picture render(Job& job, const Camera& camera) const = 0;
+  /// A camera that shows the model well.
+  virtual Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const = 0;
+
+  /// Where it looks best from.
+  virtual Viewpoint viewpoint() const { return {}; }
+  /// How many degrees to either side of that it is worth looking from.
+  virtual double sweep() const { return 180; }
+  /// Writes and reports one framed picture.
+  virtual void writePicture(Job& job, const Path& output, const Options& options) const;
+};
+
+}  // namespace skewfield

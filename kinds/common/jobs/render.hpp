@@ -1,0 +1,18 @@
+#pragma once
+
+#include "kinds/common/jobs/model.hpp"
+
+namespace skewfield {
+
+OptionList renderOptions();
+/// Throws a UsageError if they contradict each other.
+void checkRenderOptions(const Options& options);
+/// True if the output is one picture, not a folder of them.
+bool rendersOnePicture(const Options& options);
+/// The width and the height that were asked for.
+std::array<int, 2> pictureSize(const Options& options);
+
+/// Writes one picture, a turntable or the views of a camera file, as the options ask.
+void renderModel(Job& job, const Model& model, const Path& output, const Options& options);
+
+}  // namespace skewfield

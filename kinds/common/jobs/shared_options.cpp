@@ -1,0 +1,33 @@
+#include "kinds/common/jobs/shared_options.hpp"
+
+#include "kinds/common/jobs/render.hpp"
+
+namespace skewfield {
+
+OptionList optionsOfEveryKind(Command command) {
+  switch (command) {
+    case Command::Fit:
+      return {&kQuality, &kMaxSize, &kTime, &kSteps, &kSeed, &kLattice};
+    case Command::Bake:
+      return {&kResolution};
+    case Command::Render:
+      return renderOptions();
+    case Command::Query:
+      return {&kGradient};
+    default:
+      return {};
+  }
+}
+
+void checkSharedOptions(Command command, const Options& options) {
+  if (options.has(kResolution) && options.has(kVoxelSize))
+    throw UsageError("give --resolution or --voxel-size, not both");
+  if (command == Command::Render) checkRenderOptions(options);
+}
+
+double psnrOf(const Options& options) {
+  constexpr double kPsnrByQuality[] = {34, 40, 46};
+  return options[kPsnr].value_or(kPsnrByQuality[qualityIndex(options)]);
+}
+
+}  // namespace skewfield

@@ -1,0 +1,142 @@
+// Fits an image a band of tiles at a time, so that memory does not grow with its height.
+#include "core/base/parallel.hpp"
+#include "io/image/image_file.hpp"
+#include "kinds/common/jobs/field_report.hpp"
+#include "kinds/image/fit/fit_tile.hpp"
+#include "kinds/image/jobs/image_jobs.hpp"
+#include "kinds/image/model/image_file.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr double kImagePsnrWhenSizeAlone = 70;
+constexpr long kStepsPerTile = 1500;
+/// The file's header, and each chunk's.
+constexpr size_t kFileBytes = 80, kChunkBytes = 28;
+
+/// Finds a float image's range. A few very bright pixels must not excuse large errors in all the others, so the
+/// peak is held to a multiple of the mean.
+void surveyLight(const Path& path, ImageHeader& header, const Monitor& monitor) {
+  constexpr double kMeansPerPeak = 8, kMostPeaks = 1000;
+  const ImageFormat& format = header.format;
+  io::ImageReader reader(path);
+  double sum = 0;
+  header.low = header.high = 0;
+  for (int row = 0; row < format.height; ++row) {
+    monitor.throwIfStopped();
+    const std::vector<float> numbers = reader.read(1);
+    for (size_t at = 0; at < numbers.size(); ++at) {
+      const bool colour = at % format.channels() < static_cast<size_t>(format.colours);
+      if (!(std::abs(numbers[at]) < (colour ? 1e30F : 1e5F)))
+        throw Error("the pixel at {}, {} holds {}; 'oiiotool --fixnan box3' mends such pixels", at / format.channels(),
+                    row, numbers[at]);
+      if (!colour) continue;
+      header.low = std::min(header.low, numbers[at]);
+      header.high = std::max(header.high, numbers[at]);
+      sum += std::abs(numbers[at]);
+    }
+  }
+  const double brightest = std::max({header.high, -header.low, 1e-20F}),
+               mean = sum / format.width / format.height / format.colours;
+  header.peak = static_cast<float>(std::clamp(kMeansPerPeak * mean, brightest / kMostPeaks, brightest));
+}
+
+class ImageFit {
+ public:
+  ImageFit(Job& job, const ImageHeader& header, const Options& options)
+      : job_(job),
+        header_(header),
+        columns_(ImageHeader::tilesIn(header.format.width)),
+        rows_(ImageHeader::tilesIn(header.format.height)),
+        tiles_(static_cast<double>(columns_) * rows_) {
+    const bool sizeAlone = options[kMaxSize] && !options[kPsnr] && !options[kQuality] && !options[kMaxError];
+    if (options[kPsnr] || options[kQuality] || !options[kMaxError])
+      limits_.rmse = header.peak * std::pow(10, -(sizeAlone ? kImagePsnrWhenSizeAlone : psnrOf(options)) / 20);
+    limits_.worst = options[kMaxError].value_or(limits_.worst);
+    if (header.format.isFloat() && limits_.worst < 2e-6 * (header.high - header.low))
+      throw Error("an image of floats cannot be kept exactly; for this one, --max-error must be at least {:.2g}",
+                  2.1e-6 * (header.high - header.low));
+    if (options[kMaxSize])
+      limits_.maxBytes = static_cast<size_t>(
+          std::max(1.0, (static_cast<double>(*options[kMaxSize]) - kFileBytes) / tiles_ - kChunkBytes));
+    const Goal goal = limitsOf(job, options);
+    budget_ = {latticeOf(options), seedOf(options), goal.seconds,
+               options[kSteps].value_or(options[kTime] ? 0 : kStepsPerTile * columns_ * rows_)};
+  }
+
+  const TileLimits& limits() const { return limits_; }
+  const ImageError& error() const { return error_; }
+  long steps() const { return steps_; }
+
+  void run(io::ImageReader& reader, const Path& output) {
+    ContainerWriter writer(output, 1 + static_cast<size_t>(tiles_));
+    writer.add(kImageChunk.with(encodeImageHeader(header_)));
+    for (int row = 0; row < rows_; ++row) {
+      const std::vector<float> band = reader.read(ImageHeader::tileLength(header_.format.height, row));
+      std::vector<std::optional<Field>> fields;
+      for (int column = 0; column < columns_; ++column)
+        fields.push_back(train(cutTile(header_.format, band, column), row * columns_ + column));
+      std::vector<std::string> payloads(columns_);
+      std::vector<ImageError> errors(columns_);
+      parallelFor(columns_, [&](size_t column) {
+        const Planes tile = cutTile(header_.format, band, static_cast<int>(column));
+        payloads[column] =
+            encodeTile(completeTile(header_, tile, std::move(fields[column]), limits_, backend_), tile.width);
+        errors[column].add(header_, tile,
+                           unpackTile(header_, decodeTile(payloads[column], header_.format, tile.width, tile.height),
+                                      tile.width, tile.height, backend_));
+      });
+      for (const std::string& payload : payloads) writer.add(kTileChunk.with(payload));
+      for (const ImageError& error : errors) error_ += error;
+    }
+    job_.monitor().progress("training", 1);
+  }
+
+ private:
+  std::optional<Field> train(const Planes& tile, int index) {
+    job_.monitor().progress("training", index / tiles_);
+    const std::optional<FieldBudget> budget = budget_.part(1 / tiles_);
+    if (!budget) return std::nullopt;
+    std::optional<FittedField> fitted = fitTileField(header_, tile, limits_, *budget, backend_,
+                                                     job_.monitor().part(index / tiles_, (index + 1) / tiles_));
+    if (!fitted) return std::nullopt;
+    steps_ += fitted->steps;
+    return std::move(fitted->field);
+  }
+
+  Job& job_;
+  const Backend& backend_ = job_.trainingBackend();
+  ImageHeader header_;
+  int columns_, rows_;
+  double tiles_;
+  TileLimits limits_;
+  FieldBudget budget_;
+  ImageError error_;
+  long steps_ = 0;
+};
+
+}  // namespace
+
+void fitImage(Job& job, const Path& input, const Path& output, const Options& options) {
+  io::ImageReader reader(input);
+  ImageHeader header{reader.format(), reader.orientation()};
+  if (reader.channelsLeftOut() > 0)
+    job.monitor().note(fmt::format("left out {} channels that are neither colour nor alpha", reader.channelsLeftOut()));
+  if (header.format.isFloat()) surveyLight(input, header, job.monitor());
+  ImageFit fit(job, header, options);
+  job.monitor().throwIfStopped();
+  fit.run(reader, output);
+
+  job["kind"] = "image";
+  job["steps"] = fit.steps();
+  job.wrote(output, "an image");
+  job.compareSizes(output, input);
+  fit.error().report(job, header);
+  const bool sizeAlone = options[kMaxSize] && !options[kPsnr] && !options[kQuality];
+  const bool met =
+      (sizeAlone || fit.error().rmse() <= fit.limits().rmse) && fit.error().worst <= fit.limits().worst * (1 + 1e-5);
+  reportOutcome(job, limitsOf(job, options), std::filesystem::file_size(output), job.monitor().stopped(),
+                met ? "" : "the error given");
+}
+
+}  // namespace skewfield

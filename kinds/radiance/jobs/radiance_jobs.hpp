@@ -1,0 +1,26 @@
+#pragma once
+
+#include "codec/container/container.hpp"
+#include "io/camera/capture.hpp"
+#include "kinds/common/jobs/model.hpp"
+#include "kinds/radiance/model/radiance_model.hpp"
+
+namespace skewfield {
+
+inline const Option<int> kHoldout{"--holdout", parse::integer("N", 2, 1'000'000),
+                                  "Keep every Nth photo out of the fit, and score those"};
+inline const Option<Box3d> kCrop{"--crop", parse::box(), "The box that matters, in the cameras' world"};
+inline const Option<bool> kResume{"--resume", parse::flag(), "Go on from the checkpoint beside the model"};
+
+void fitPhotos(Job& job, const Path& input, const Path& output, const Options& options);
+void describeCapture(Job& job, const Path& path, const Options& options);
+
+using Shots = std::vector<io::Capture::Shot>;
+
+/// Moves the first of every `holdout` shots into the result.
+Shots takeHeldOut(Shots& shots, int holdout);
+/// Reports each view's PSNR and SSIM, and their means. `which` is such as "held-out".
+void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
+                 bool listEach);
+
+}  // namespace skewfield

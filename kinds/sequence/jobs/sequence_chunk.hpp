@@ -1,0 +1,18 @@
+#pragma once
+
+#include "core/voxels/voxel_grid.hpp"
+#include "kinds/common/jobs/field_report.hpp"
+
+namespace skewfield {
+
+struct FittedChunk {
+  std::string payload;
+  /// "chunk", "per_frame", "steps", "missed", "source_bytes" and "max_bytes".
+  Json scores;
+};
+
+/// Fits some consecutive frames within `goal`'s size, time and steps, and scores them as decoded. Throws if stopped.
+FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<Volume>& frames, const Options& options,
+                     const Goal& goal, const Monitor& monitor);
+
+}  // namespace skewfield

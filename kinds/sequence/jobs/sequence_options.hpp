@@ -1,0 +1,43 @@
+#pragma once
+
+#include <climits>
+
+#include "kinds/sequence/model/packed_track.hpp"
+#include "kinds/volume/jobs/volume_options.hpp"
+
+namespace skewfield {
+
+enum class SequenceForm { Auto, FourD, Frames };
+
+inline void checkFrameRange(int first, int last) {
+  if (first > last) throw Error("must give the first frame and then the last");
+}
+
+inline void checkShard(int part, int parts) {
+  if (part < 1 || part > parts || parts > 1'000'000)
+    throw Error("K/N counts from 1: K must be from 1 to N, and N at most a million");
+}
+
+inline const Option<std::array<int, 2>> kFrames{"--frames", parse::pair("A-B", '-', true, checkFrameRange),
+                                                "Only these frames"};
+inline const Option<int> kFrame{"--frame", parse::integer("N", INT_MIN, INT_MAX),
+                                "The frame to use (default, for a picture: the middle one)"};
+inline const Option<int> kChunk{"--chunk", parse::integer("N", 1, kMostChunkFrames),
+                                "The frames in each chunk (default: 8)"};
+inline const Option<SequenceForm> kForm{
+    "--form",
+    parse::choice<SequenceForm>(
+        {{"auto", SequenceForm::Auto}, {"4d", SequenceForm::FourD}, {"frames", SequenceForm::Frames}}),
+    "How a chunk is coded (default: whichever is smaller)"};
+inline const Option<std::array<int, 2>> kShard{"--shard", parse::pair("K/N", '/', false, checkShard),
+                                               "Fit part K, from 1, of N, for 'merge' to join"};
+inline const Option<double> kRetime{"--retime", parse::real("F", 0.01, 100),
+                                    "Make it last this many times as long, blending between frames"};
+
+/// Whether --frames, if it is given, takes in a frame.
+inline bool isWanted(int frame, const Options& options) {
+  const auto range = options[kFrames];
+  return !range || (frame >= (*range)[0] && frame <= (*range)[1]);
+}
+
+}  // namespace skewfield

@@ -1,0 +1,128 @@
+#include "kinds/sequence/jobs/sequence_parts.hpp"
+
+#include <fmt/format.h>
+
+#include "kinds/sequence/jobs/sequence_jobs.hpp"
+#include "kinds/sequence/jobs/sequence_report.hpp"
+#include "kinds/sequence/model/sequence_reader.hpp"
+
+namespace skewfield {
+namespace {
+
+std::string nameOf(const PartHeader& header) {
+  const std::vector<int> frames = framesOf(header);
+  return fmt::format("part {}/{} ({})", header.shard + 1, header.shards,
+                     frames.empty() ? "no frames" : "frames " + framesText(frames));
+}
+
+/// In the order of their numbers. `first` receives the first one's header.
+std::vector<Path> checkedParts(const std::vector<Path>& paths, PartHeader& first) {
+  std::vector<Path> parts;
+  for (const Path& path : paths) {
+    const PartHeader header = aboutFile(path, [&] { return readPartHeader(Container::open(path)); });
+    if (parts.empty()) parts.resize((first = header).shards);
+    const char* difference =
+        header.shards != first.shards                     ? "one of another number of parts"
+        : header.sequence.frames != first.sequence.frames ? "of other frames"
+        : header.fingerprint != first.fingerprint || header.sequence.chunkFrames != first.sequence.chunkFrames
+            ? "of other source files, or has other options"
+            : nullptr;
+    if (difference != nullptr)
+      throw FileError(path, fmt::format("it does not belong with {}: it is {}", paths[0].string(), difference));
+    if (!parts[header.shard].empty())
+      throw FileError(path, fmt::format("it is {}, and so is {}", nameOf(header), parts[header.shard].string()));
+    parts[header.shard] = path;
+  }
+  constexpr size_t kMostNamed = 8;
+  std::vector<std::string> missing;
+  for (size_t shard = 0; shard < parts.size() && missing.size() < kMostNamed; ++shard) {
+    if (parts[shard].empty()) missing.push_back(nameOf({first.sequence, 0, shard, parts.size()}));
+  }
+  if (!missing.empty())
+    throw Error("{} of the {} parts {} missing: {}", parts.size() - paths.size(), parts.size(),
+                missing.size() == 1 ? "is" : "are", fmt::join(missing, "; "));
+  return parts;
+}
+
+}  // namespace
+
+std::vector<size_t> chunksOf(const PartHeader& header) {
+  std::vector<size_t> chunks;
+  for (size_t chunk = header.shard; chunk < header.sequence.chunks(); chunk += header.shards) chunks.push_back(chunk);
+  return chunks;
+}
+
+std::vector<int> framesOf(const PartHeader& header) {
+  std::vector<int> frames;
+  for (const size_t chunk : chunksOf(header))
+    std::ranges::copy(header.sequence.framesOf(chunk), std::back_inserter(frames));
+  return frames;
+}
+
+PartHeader readPartHeader(const Container& file) {
+  if (!file.hasType(0, kPartChunk.type)) throw Error("it is not a part; 'skewfield fit --shard' makes one");
+  file.requireTypes(sequenceReader().chunkTypes);
+  PartHeader header = decodePartHeader(file.read(0, kPartChunk));
+  if (file.size() != 1 + 2 * chunksOf(header).size())
+    throw Error("the file is damaged: its chunks do not match its frames");
+  return header;
+}
+
+FittedChunk readChunk(const Container& part, size_t index) {
+  // Copying a value takes stack in proportion to its depth.
+  const auto shallow = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
+    return depth < 16 ? true : throw Error("the file is damaged: its scores are nested too deeply");
+  };
+  return {part.read(1 + 2 * index, kFramesChunk), Json::parse(part.read(2 + 2 * index, kScoresChunk), shallow)};
+}
+
+SequenceWriter::SequenceWriter(const Path& path, const PartHeader& header, bool asPart)
+    : path_(path), header_(header), asPart_(asPart), file_(path, 1 + (asPart ? 2 : 1) * chunksOf(header).size()) {
+  file_.add(asPart ? kPartChunk.with(encodePartHeader(header))
+                   : kSequenceChunk.with(encodeSequenceHeader(header.sequence)));
+}
+
+void SequenceWriter::add(const FittedChunk& chunk) {
+  const Json& scores = chunk.scores;
+  chunks_.push_back(scores.at("chunk"));
+  for (const Json& frame : scores.at("per_frame")) perFrame_.push_back(frame);
+  sourceBytes_ += scores.at("source_bytes").get<uint64_t>();
+  steps_ += scores.at("steps").get<long>();
+  if (missed_.empty()) missed_ = scores.at("missed");
+  if (scores.at("max_bytes") != 0) limit_.maxBytes = scores.at("max_bytes");
+  file_.add(kFramesChunk.with(chunk.payload));
+  if (asPart_) file_.add(kScoresChunk.with(scores.dump(-1, ' ', false, Json::error_handler_t::replace)));
+}
+
+void SequenceWriter::report(Job& job) {
+  job.wrote(path_, asPart_ ? fmt::format("part {}/{} of a sequence", header_.shard + 1, header_.shards) : "a sequence");
+  if (sourceBytes_ > 0) job.compareSizes(std::filesystem::file_size(path_), sourceBytes_);
+  job["steps"] = steps_;
+  reportFrames(job, framesOf(header_));
+  reportChunks(job, chunks_);
+  reportScores(job, std::move(perFrame_));
+  reportOutcome(job, limit_, asPart_ ? 0 : std::filesystem::file_size(path_), false, missed_);
+}
+
+void mergeParts(Job& job, const std::vector<Path>& parts, const Path& output) {
+  PartHeader header;
+  const std::vector<Path> ordered = checkedParts(parts, header);
+  SequenceWriter writer(output, {header.sequence}, false);
+  for (size_t chunk = 0; chunk < header.sequence.chunks(); ++chunk) {
+    job.monitor().throwIfStopped();
+    const Path& part = ordered[chunk % header.shards];
+    aboutFile(part, [&] { writer.add(readChunk(Container::open(part), chunk / header.shards)); });
+    job.monitor().progress("merging", static_cast<double>(chunk + 1) / static_cast<double>(header.sequence.chunks()));
+  }
+  writer.report(job);
+}
+
+void describePart(Job& job, const Container& file) {
+  const PartHeader header = readPartHeader(file);
+  job.say("  kind    part {}/{} of a sequence", header.shard + 1, header.shards);
+  reportFrames(job, framesOf(header));
+  job["kind"] = "part";
+  job["shard"] = {header.shard + 1, header.shards};
+}
+
+}  // namespace skewfield
