@@ -2,6 +2,7 @@
 // What a field leaves over, or all of a channel that has none: each voxel is predicted from its earlier neighbours
 // and corrected by whole steps. It is all in integers, so it is the same on every machine.
 
+#include "codec/residual/predictor.hpp"
 #include "codec/voxels/halo.hpp"
 
 namespace skewfield {
@@ -13,6 +14,7 @@ struct Residual {
   static constexpr int kClasses = 10;
   static constexpr int kWeightBits = 10, kGainBits = 16;
   static constexpr int32_t kTicksPerStep = 16, kMostTicks = 1 << 26, kMostWeight = 1 << 14;
+  static constexpr Predictor kPredictor{kWeightBits, kMostWeight, kMostTicks};
   using Weights = std::array<int32_t, kTaps>;
 
   float tick = 0;  ///< in the channel's units
@@ -117,18 +119,15 @@ void walkResidual(const RegionLayout& region, const Residual& residual, const Pa
                                               : 2;
 
       const Residual::Weights& weights = residual.weights[next.predictor] ? *residual.weights[next.predictor] : plain;
-      int64_t sum = 1 << (Residual::kWeightBits - 1);
-      for (int tap = 0; tap < Residual::kSpatialTaps; ++tap) sum += int64_t{weights[tap]} * next.taps[tap];
-      if (past != nullptr) {
-        lookBack(*past, residual.gain, voxel, next);
-        for (int tap = Residual::kSpatialTaps; tap < Residual::kTaps; ++tap)
-          sum += int64_t{weights[tap]} * next.taps[tap];
-      }
-      next.ticks = static_cast<int32_t>(std::clamp<int64_t>(sum >> Residual::kWeightBits, residual.low, residual.high));
+      if (past != nullptr) lookBack(*past, residual.gain, voxel, next);
+      // Two calls, so that each has a constant count to unroll.
+      const int64_t predicted =
+          past != nullptr ? Residual::kPredictor.predict(weights.data(), next.taps.data(), Residual::kTaps)
+                          : Residual::kPredictor.predict(weights.data(), next.taps.data(), Residual::kSpatialTaps);
+      next.ticks = static_cast<int32_t>(std::clamp<int64_t>(predicted, residual.low, residual.high));
 
       const int64_t steps = correct(index, next);
-      const auto ticks = static_cast<int32_t>(std::clamp<int64_t>(next.ticks + steps * Residual::kTicksPerStep,
-                                                                  -Residual::kMostTicks, Residual::kMostTicks));
+      const int32_t ticks = Residual::kPredictor.reconstruct(next.ticks, steps, Residual::kTicksPerStep);
       const auto small = static_cast<int16_t>(std::clamp<int64_t>(steps, -255, 255));
       *a = {ticks, small, static_cast<uint8_t>(std::abs(small)), true};
       keep(index++, ticks, a->size);

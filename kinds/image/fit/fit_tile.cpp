@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "codec/residual/step_search.hpp"
 #include "kinds/image/fit/image_task.hpp"
 #include "kinds/image/model/image_file.hpp"
 
@@ -11,7 +12,7 @@ namespace {
 constexpr int kTaps = PlaneResidual::kTaps, kTicksPerStep = 16;
 /// A field's values differ a little between devices; this is in units of the peak.
 constexpr double kFieldDrift = 5e-4;
-constexpr double kSafety = 0.997, kCloseEnough = 0.97, kDeadZone = 0.08;
+constexpr double kSafety = 0.997, kDeadZone = 0.08;
 constexpr size_t kLeastPixelsForAField = 4096;
 
 /// Least squares on a share of the pixels. `noise` is the variance that rounding will add to each neighbour.
@@ -29,26 +30,20 @@ PlaneResidual::Taps learnWeights(const Planes& planes, size_t channel, bool useE
     products.diagonal().array() += noise;
     moments += own[index] * row;
   }
-  const Vector solution = products.ldlt().solve(moments) * (1 << PlaneResidual::kWeightBits);
+  const Vector solution = products.ldlt().solve(moments);
   PlaneResidual::Taps weights{};
-  // Carrying each rounding on keeps the weights' sum, which matters most.
-  double carried = 0;
-  for (int tap = 0; tap < kTaps; ++tap) {
-    weights[tap] = static_cast<int32_t>(std::fmin(
-        std::fmax(std::rint(solution[tap] + carried), -PlaneResidual::kMostWeight), PlaneResidual::kMostWeight));
-    carried += solution[tap] - weights[tap];
-  }
+  PlaneResidual::kPredictor.roundWeights({solution.data(), kTaps}, weights.data());
   return weights;
 }
 
 /// Fills in the steps, and returns the ticks.
 std::vector<int32_t> quantise(PlaneResidual& residual, const Planes& wanted, size_t channel, const int32_t* earlier,
-                              double rounding) {
+                              DeadZoneQuantiser quantiser) {
   residual.steps.resize(wanted.pixels());
   const double perTick = 1 / double{residual.tick}, perStep = 1.0 / residual.ticksPerStep;
   return walkPlane(residual, earlier, wanted.width, wanted.height, [&](size_t index, int64_t forecast) {
     const double steps = (wanted.channels[channel][index] * perTick - static_cast<double>(forecast)) * perStep;
-    return residual.steps[index] = static_cast<int32_t>(std::clamp(steps + std::copysign(rounding, steps), -1e9, 1e9));
+    return residual.steps[index] = quantiser(steps);
   });
 }
 
@@ -57,7 +52,7 @@ PlaneResidual alphaResidual(const ImageHeader& header, const Planes& tile) {
   constexpr int32_t kOne = 1 << PlaneResidual::kWeightBits;
   PlaneResidual residual{.tick = 1 / (header.format.isFloat() ? 4096 : header.format.white()),
                          .weights = {kOne, kOne, -kOne}};
-  quantise(residual, tile, header.format.colours, nullptr, 0.5);
+  quantise(residual, tile, header.format.colours, nullptr, {});
   return residual;
 }
 
@@ -117,22 +112,27 @@ class Corrector {
 
   double meetLimits() {
     const double largest = std::max(finestStep(), std::min(2 * reach(), 4.0 * (header_.high - header_.low)));
-    double step = std::clamp(3.1 * limits_.rmse, finestStep(), largest), passing = finestStep(), failing = HUGE_VAL;
-    for (int round = 0; round < 12 && failing > 1.01 * passing; ++round) {
-      apply(step, round < 2);
-      if (load() <= 1 && (load() > kCloseEnough || step == largest)) return step;
-      (load() <= 1 ? passing : failing) = step;
-      step = std::min(largest, step * std::clamp(std::pow((1 + kCloseEnough) / 2 / load(), 0.6), 0.5, 4.0));
-      if (step <= passing || step >= failing) step = std::sqrt(passing * failing);
-    }
-    apply(passing, false);
-    if (load() > 1) apply(passing = finestStep(), true);
-    return passing;
+    const StepSearch search{.finest = finestStep(),
+                            .coarsest = largest,
+                            .closeEnough = 0.97,
+                            .resolution = 1.01,
+                            .minFactor = 0.5,
+                            .rounds = 12};
+    // Rounding to a step leaves an RMSE of step / 3.46, and the dead zone adds a little.
+    const auto [step, wasLastTried] =
+        search.run(std::clamp(3.1 * limits_.rmse, finestStep(), largest), [&](double tried, int round) {
+          apply(tried, round < 2);
+          return load();
+        });
+    if (!wasLastTried) apply(step, false);
+    if (load() <= 1) return step;
+    apply(finestStep(), true);
+    return finestStep();
   }
 
   void apply(double step, bool learn) {
     const int32_t ticksPerStep = step <= finestStep() ? 1 : kTicksPerStep;
-    const double rounding = 0.5 - (ticksPerStep == 1 ? 0 : std::clamp(reach() / step - 0.5, 0.0, kDeadZone));
+    const DeadZoneQuantiser quantiser(step, reach(), ticksPerStep == 1 ? 0 : kDeadZone);
     packed_.colours.resize(base_.channels.size());
     squares_ = 0;
     std::vector<int32_t> ticks;
@@ -142,7 +142,7 @@ class Corrector {
       residual.ticksPerStep = ticksPerStep;
       if (learn)
         residual.weights = learnWeights(missing_, colour, colour > 0, step * step / (ticksPerStep == 1 ? 1000 : 12));
-      ticks = quantise(residual, missing_, colour, colour > 0 ? ticks.data() : nullptr, rounding);
+      ticks = quantise(residual, missing_, colour, colour > 0 ? ticks.data() : nullptr, quantiser);
       addError(colour, ticks.data(), residual.tick);
     }
   }

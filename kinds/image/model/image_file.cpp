@@ -1,59 +1,12 @@
 #include "kinds/image/model/image_file.hpp"
 
-#include "codec/entropy/context_mixer.hpp"
 #include "codec/field/field_codec.hpp"
+#include "codec/pixels/plane_codec.hpp"
 
 namespace skewfield {
 namespace {
 
 constexpr uint8_t kHasField = 1, kHasResidual = 2;
-
-/// `steps` is what has been coded so far; when decoding, it is also where the results go.
-void codeSteps(BitCoder& coder, const int32_t* steps, int32_t* results, const int32_t* earlier, int width, int height) {
-  IntegerMixer<2> mixer;
-  BitCounter calm;
-  size_t index = 0;
-  for (int y = 0; y < height; ++y) {
-    for (int x = 0; x < width; ++x, ++index) {
-      const PlaneResidual::Taps taps = tapsAt(steps, earlier, x, y, width);
-      const auto size = [&](int tap) { return std::abs(int64_t{taps[tap]}); };
-      const int64_t own = 2 * (size(0) + size(1)) + size(2) + size(3), other = 2 * size(4) + size(5) + size(6);
-      const IntegerMixer<2>::Contexts contexts{
-          contextOf(sizeClass(own), sizeClass(other, 15) / 2),
-          contextOf(signedClass(taps[0], 3), signedClass(taps[1], 3), signedClass(taps[4], 5))};
-      // Most pixels lie among zeros, and need no mixing.
-      const bool zero = own + other == 0 ? coder.code(steps[index] == 0, std::clamp<uint32_t>(calm.chance, 8, 65528))
-                                         : mixer.codeIsZero(coder, steps[index], contexts);
-      if (own + other == 0) calm.learn(zero);
-      if (zero) continue;
-      const int32_t value =
-          mixer.codeNonZero(coder, steps[index], contexts, [&](bool /*negative*/) { return contexts; });
-      if (results != nullptr) results[index] = value;
-    }
-  }
-}
-
-void putResidual(ByteWriter& writer, const PlaneResidual& residual, const PlaneResidual* earlier, int width) {
-  writer.put(residual.tick);
-  writer.put(static_cast<uint8_t>(residual.ticksPerStep));
-  for (const int32_t weight : residual.weights) writer.put(static_cast<int16_t>(weight));
-  BitCoder coder = BitCoder::encoder();
-  codeSteps(coder, residual.steps.data(), nullptr, earlier != nullptr ? earlier->steps.data() : nullptr, width,
-            static_cast<int>(residual.steps.size()) / width);
-  writer.putBlock(coder.finish());
-}
-
-PlaneResidual getResidual(ByteReader& reader, const PlaneResidual* earlier, int width, int height) {
-  PlaneResidual residual{reader.get<float>(), reader.get<uint8_t>()};
-  for (int32_t& weight : residual.weights) weight = reader.get<int16_t>();
-  if (!(residual.tick > 0 && residual.tick < 1e31F))
-    throw Error("the file is damaged: a residual's settings are out of range");
-  BitCoder coder = BitCoder::decoder(reader.getBlock());
-  residual.steps.resize(static_cast<size_t>(width) * height);
-  codeSteps(coder, residual.steps.data(), residual.steps.data(), earlier != nullptr ? earlier->steps.data() : nullptr,
-            width, height);
-  return residual;
-}
 
 using TileDecoder = Planes(std::string_view payload, const ImageHeader& header, int width, int height,
                            const Backend& backend);

@@ -2,17 +2,18 @@
 
 #include <Eigen/Cholesky>
 
+#include "codec/residual/step_search.hpp"
 #include "core/base/parallel.hpp"
 
 namespace skewfield {
 namespace {
 
-/// Rounding toward zero by this share of a step adds a little error and saves more than its worth in bytes.
+/// In steps. What a field leaves over is mostly near zero, so there a wider one pays.
 constexpr double kDeadZone = 0.03, kDeadZoneOverAField = 0.09;
 /// A class needs this many voxels to pay for its weights.
 constexpr size_t kLeastVoxels = 1500, kVoxelsStudied = 150000;
-constexpr int kLearningRounds = 3, kMostRounds = 24;
-constexpr double kCloseEnough = 0.985;
+/// Weights are fitted to decoded neighbours, which depend on the weights, so the two take turns.
+constexpr int kLearningRounds = 3;
 
 /// Least squares for one class's predictor.
 struct Regression {
@@ -35,15 +36,9 @@ struct Regression {
   Residual::Weights solve() {
     products.diagonal().array() +=
         static_cast<double>(count) + 1e-9 * products.trace() / static_cast<double>(moments.size());
-    const Vector solution = products.llt().solve(moments) * (1 << Residual::kWeightBits);
+    const Vector solution = products.llt().solve(moments);
     Residual::Weights weights{};
-    // Carrying each rounding on keeps the weights' sum, which matters most.
-    double carried = 0;
-    for (int tap = 0; tap < solution.size(); ++tap) {
-      weights[tap] = static_cast<int32_t>(
-          std::clamp<double>(std::rint(solution[tap] + carried), -Residual::kMostWeight, Residual::kMostWeight));
-      carried += solution[tap] - weights[tap];
-    }
+    Residual::kPredictor.roundWeights({solution.data(), static_cast<size_t>(solution.size())}, weights.data());
     return weights;
   }
 };
@@ -64,8 +59,7 @@ void quantise(ResidualFit& fit, double step, double worst, bool learn) {
   Residual& residual = fit.residual;
   const double reach = reachOf(fit, worst),
                ownStep = std::clamp(std::min(step / target.scale.span, 2 * reach), kFinestStep, 16.0);
-  const double rounding =
-      0.5 - std::clamp<double>(reach / ownStep - 0.5, 0, fit.base.empty() ? kDeadZone : kDeadZoneOverAField);
+  const DeadZoneQuantiser quantiser(ownStep, reach, fit.base.empty() ? kDeadZone : kDeadZoneOverAField);
   residual.tick = static_cast<float>(ownStep / Residual::kTicksPerStep);
   const auto ticksOf = [&](float value) { return static_cast<int32_t>(std::lround(value / residual.tick)); };
   if (fit.base.empty()) {
@@ -87,8 +81,7 @@ void quantise(ResidualFit& fit, double step, double worst, bool learn) {
   const auto correct = [&](size_t index, const Forecast& forecast) {
     const double wanted = (double{target.values[index]} - baseAt(index)) / residual.tick;
     if (learn && index % stride == 0) regressions[forecast.predictor].add(forecast.taps, wanted);
-    const double steps = (wanted - forecast.ticks) / Residual::kTicksPerStep;
-    return static_cast<int64_t>(steps + std::copysign(rounding, steps));
+    return quantiser((wanted - forecast.ticks) / Residual::kTicksPerStep);
   };
   walkResidual(*target.layout, residual, fit.past, correct, [&](size_t index, int32_t ticks, uint8_t size) {
     residual.ticks[index] = ticks;
@@ -119,21 +112,13 @@ void fitResiduals(std::span<ResidualFit> fits, const ChannelError& allowed) {
     for (const ResidualFit& fit : fits) squares += fit.error.squares;
     return squares / allowed.squares;
   };
-  const auto towardTheLimit = [&](double step, double loaded) {
-    return std::min(largestStep, step * std::clamp(std::pow((1 + kCloseEnough) / 2 / loaded, 0.6), 0.25, 4.0));
-  };
+  const StepSearch search{
+      .finest = 0, .coarsest = largestStep, .closeEnough = 0.985, .resolution = 1.002, .minFactor = 0.25, .rounds = 24};
+  // Rounding to a step leaves a mean squared error of step² / 12, and the dead zone adds a little.
   double step = std::min(largestStep, std::sqrt(10 * allowed.squares / count));
-  for (int round = 0; round < kLearningRounds; ++round) step = towardTheLimit(step, load(step, true));
-
-  double passing = 0, failing = std::numeric_limits<double>::infinity();
-  for (int round = 0; round < kMostRounds && failing > 1.002 * passing; ++round) {
-    const double loaded = load(step, false);
-    if (loaded <= 1 && (loaded > kCloseEnough || step == largestStep)) return;
-    (loaded <= 1 ? passing : failing) = step;
-    step = towardTheLimit(step, loaded);
-    if (step <= passing || step >= failing) step = std::sqrt(passing * failing);
-  }
-  load(passing, false);
+  for (int round = 0; round < kLearningRounds; ++round) step = search.next(step, load(step, true));
+  const auto found = search.run(step, [&](double tried, int /*round*/) { return load(tried, false); });
+  if (!found.wasLastTried) load(found.step, false);
 }
 
 }  // namespace skewfield
