@@ -17,7 +17,7 @@ namespace {
 
 constexpr size_t kPoints = 1 << 19, kPointsPerTask = 4096;
 /// Of the diagonal.
-constexpr float kReach = 0.005F;
+constexpr float kQueryRadius = 0.005F;
 
 /// Resident, since Embree maps its own memory.
 double bytesInUse() {
@@ -50,17 +50,17 @@ void compare(const std::vector<std::string>& paths) {
   const nanovdb::FloatGrid& grid = *handle.grid<float>();
 
   const UnitFrame& frame = shape->frame();
-  const float reach = kReach * frame.diagonal();
+  const float radius = kQueryRadius * frame.diagonal();
   Random random(1);
   std::vector<Vec3d> points(kPoints);
   for (Vec3d& point : points)
     point = frame.toWorld(
-        (shape->surfacePoint(random.uniform(), random).position + random.direction() * random.uniform(0, reach))
+        (shape->surfacePoint(random.uniform(), random).position + random.direction() * random.uniform(0, radius))
             .as<double>());
   std::vector<double> found(kPoints), exact;
   const auto embree = [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at)
-      found[at] = frame.scale() * shape->signedDistance(frame.toUnit(points[at]).as<float>(), reach);
+      found[at] = frame.scale() * shape->signedDistance(frame.toUnit(points[at]).as<float>(), radius);
   };
   const auto nano = [&](size_t begin, size_t end) {
     const auto accessor = grid.getAccessor();

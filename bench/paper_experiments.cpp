@@ -46,10 +46,11 @@ void compareFits(const std::string& label, const HashedShape& shape, const Sampl
       const auto trainer = backend->trainer(field, batch);
       const Stopwatch watch;
       for (int step = 0; step < steps; ++step) {
-        const double pace = std::min(1.0, (step + 1) / 20.0) * (0.5 + 0.5 * std::cos(std::numbers::pi * step / steps));
+        const double rateScale =
+            std::min(1.0, (step + 1) / 20.0) * (0.5 + 0.5 * std::cos(std::numbers::pi * step / steps));
         trainer->forwardBackward({pool.get(), step % (training.count() / batch) * batch, batch});
         trainer->update(
-            std::vector<GroupUpdate>(field.groups().size(), {.learningRate = static_cast<float>(rate * pace)}));
+            std::vector<GroupUpdate>(field.groups().size(), {.learningRate = static_cast<float>(rate * rateScale)}));
       }
       seconds = std::min(seconds, watch.seconds());
       trainer->downloadParameters(field.parameters());

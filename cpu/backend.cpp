@@ -77,8 +77,8 @@ class CpuTrainer final : public Trainer {
       const auto [own, features] = share(part);
       kernels_.encodeLevel(field_, group - 1, own, features);
     };
-    const std::optional<float> tolerance = batch.slopeUnit > 0 ? std::nullopt : std::optional(batch.tolerance);
-    const float scale = batch.slopeUnit > 0 ? batch.slopeUnit : 1 / static_cast<float>(batch.count);
+    const std::optional<float> tolerance = batch.gradientScale > 0 ? std::nullopt : std::optional(batch.tolerance);
+    const float scale = batch.gradientScale > 0 ? batch.gradientScale : 1 / static_cast<float>(batch.count);
     const auto differentiate = [&](size_t part) {
       const auto [own, features] = share(part);
       kernels_.forwardBackward(field_, own, tolerance, scale, parts_[part].lanes.data(), features);

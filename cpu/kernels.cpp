@@ -112,7 +112,7 @@ void evaluate(const Field& field, std::span<const KeyedTable> keyed, const float
   }
 }
 
-/// Replaces the outputs with lossSlope. Padding samples have no weight.
+/// Replaces the outputs with lossDerivative. Padding samples have no weight.
 void differentiateLoss(const SampleRun& samples, std::optional<float> tolerance, float lossScale, Row* outputs) {
   Row weights, tolerances, targets;
   for (int output = 0; output < samples.layout.outputs && !tolerance; ++output) {
@@ -179,14 +179,14 @@ void update(const GroupUpdate& settings, MomentScales scales, const OptimiserRun
   for (; at + kLanes <= run.count; at += kLanes) {
     const Floats gradient = load(run.gradients + at), value = load(run.values + at);
     Floats momentum = hn::MulAdd(splat(kMomentumDecay), load(run.momenta + at), splat(1 - kMomentumDecay) * gradient);
-    momentum = hn::IfThenZeroElse(hn::Abs(momentum) < splat(kLeastMomentum), momentum);
+    momentum = hn::IfThenZeroElse(hn::Abs(momentum) < splat(kMinMomentum), momentum);
     const Floats variance = hn::Max(
         hn::MulAdd(splat(kVarianceDecay), load(run.variances + at), splat(1 - kVarianceDecay) * gradient * gradient),
-        splat(kLeastVariance));
+        splat(kMinVariance));
     const Floats rate = learningRate * hn::ApproximateReciprocalSqrt(variance);
     const Floats moved = hn::NegMulAdd(rate, momentum * splat(scales.momentum), value);
     const Floats shrink = hn::Min(rate * splat(group.penalty) * hn::ApproximateReciprocal(step + hn::Abs(value)),
-                                  splat(kMostShrink * group.learningRate));
+                                  splat(kMaxShrink * group.learningRate));
     Floats next = hn::CopySignToAbs(hn::Max(hn::Abs(moved) - shrink, zero), moved);
     if (group.frozenShare > 0) {
       const Words order =

@@ -6,11 +6,11 @@
 namespace skewfield::cpu {
 namespace {
 
-constexpr size_t kMostDirectSlots = size_t{1} << 18, kMostDirectSlotsPerKey = 64;
+constexpr size_t kMaxDirectSlots = size_t{1} << 18, kMaxDirectSlotsPerKey = 64;
 
 /// The keys of a small lattice are spread so evenly that their upper bits alone often tell them apart. Zero if not.
 uint32_t directShiftFor(const std::vector<uint32_t>& keys) {
-  const size_t most = std::min(kMostDirectSlots, kMostDirectSlotsPerKey * keys.size());
+  const size_t most = std::min(kMaxDirectSlots, kMaxDirectSlotsPerKey * keys.size());
   for (size_t slots = std::bit_ceil(keys.size() + 2); slots <= most; slots *= 2) {
     const uint32_t shift = 32 - std::countr_zero(slots);
     std::vector<uint8_t> taken(slots);

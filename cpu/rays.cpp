@@ -95,17 +95,17 @@ class CpuRayTrainer final : public RayTrainer {
 
   size_t forwardBackward(const RayBatch& batch, std::span<RayResult> results) override {
     const size_t bundles = (batch.rays.size() + kRaysPerBundle - 1) / kRaysPerBundle;
-    if (bundles > lessons_.size()) lessons_.resize(bundles);
+    if (bundles > backward_.size()) backward_.resize(bundles);
     const auto trace = [&](size_t bundle) { traceBundle(batch, bundle, results); };
     parallelFor(bundles, std::cref(trace));
     size_t total = 0;
-    for (Lessons& lessons : std::span(lessons_).first(bundles))
-      lessons.first = std::exchange(total, total + lessons.samples.size());
-    const auto store = [&](size_t bundle) { storeLessons(lessons_[bundle]); };
+    for (BackwardSamples& backward : std::span(backward_).first(bundles))
+      backward.first = std::exchange(total, total + backward.samples.size());
+    const auto store = [&](size_t bundle) { storeBackwardSamples(backward_[bundle]); };
     parallelFor(bundles, std::cref(store));
     trainer_->forwardBackward({.pool = &pool_,
                                .count = std::min(total, largest_),
-                               .slopeUnit = batch.loss.slopeUnit / static_cast<float>(batch.rays.size())});
+                               .gradientScale = batch.loss.gradientScale / static_cast<float>(batch.rays.size())});
     return total;
   }
 
@@ -116,7 +116,7 @@ class CpuRayTrainer final : public RayTrainer {
   /// Keeps the pool's planes from competing for the same cache sets.
   static constexpr size_t kPadding = 80;
   /// The samples of one bundle to learn from: a position, then the slopes.
-  struct alignas(64) Lessons {
+  struct alignas(64) BackwardSamples {
     std::vector<std::array<float, 3 + kRadianceOutputs>> samples;
     size_t first = 0;
   };
@@ -125,15 +125,15 @@ class CpuRayTrainer final : public RayTrainer {
     const size_t first = index * kRaysPerBundle, count = std::min(kRaysPerBundle, batch.rays.size() - first);
     Bundle& bundle = Bundle::ofThread();
     bundle.trace(kernels_, field_, medium_, batch.rays.subspan(first, count), results.subspan(first));
-    auto& samples = lessons_[index].samples;
+    auto& samples = backward_[index].samples;
     samples.clear();
     const auto mark = [&](uint32_t cell) {
       const std::atomic_ref word(marks_.words[cell / 32]);
       if ((word.load(std::memory_order_relaxed) >> cell % 32 & 1) == 0)
         word.fetch_or(1U << cell % 32, std::memory_order_relaxed);
     };
-    const auto learn = [&](const float* position, const float* slopes) {
-      std::copy_n(slopes, kRadianceOutputs, std::copy_n(position, 3, samples.emplace_back().begin()));
+    const auto learn = [&](const float* position, const float* derivatives) {
+      std::copy_n(derivatives, kRadianceOutputs, std::copy_n(position, 3, samples.emplace_back().begin()));
     };
     for (size_t ray = 0; ray < count; ++ray) {
       differentiate(medium_, batch.rays[first + ray], batch.targets[first + ray], batch.loss, bundle.state(ray),
@@ -141,11 +141,11 @@ class CpuRayTrainer final : public RayTrainer {
     }
   }
 
-  void storeLessons(const Lessons& lessons) {
-    const size_t end = std::min(lessons.first + lessons.samples.size(), largest_);
+  void storeBackwardSamples(const BackwardSamples& backward) {
+    const size_t end = std::min(backward.first + backward.samples.size(), largest_);
     for (int plane = 0; plane < 3 + kRadianceOutputs; ++plane) {
       float* numbers = pool_.plane(plane);
-      for (size_t at = lessons.first; at < end; ++at) numbers[at] = lessons.samples[at - lessons.first][plane];
+      for (size_t at = backward.first; at < end; ++at) numbers[at] = backward.samples[at - backward.first][plane];
     }
   }
 
@@ -156,7 +156,7 @@ class CpuRayTrainer final : public RayTrainer {
   CpuPool pool_;
   MediumView medium_{};
   Occupancy marks_;
-  std::vector<Lessons> lessons_;
+  std::vector<BackwardSamples> backward_;
 };
 
 }  // namespace

@@ -13,7 +13,7 @@ namespace {
 constexpr float kDeltaScale = 64;
 
 /// A ray's derivatives are 1 or more already, and need the headroom.
-SKEWFIELD_PORTABLE float deltaScaleOf(const BatchView& batch) { return batch.slopeUnit > 0 ? 1 : kDeltaScale; }
+SKEWFIELD_PORTABLE float deltaScaleOf(const BatchView& batch) { return batch.gradientScale > 0 ? 1 : kDeltaScale; }
 
 /// The parameter that an entry of the packed layout stands for, or -1 for padding.
 __device__ __forceinline__ int unpackedIndex(const FieldView& field, int packed) {
@@ -59,11 +59,12 @@ __device__ __forceinline__ void differentiateLoss(const FieldView& field, const 
   for (int output = warpIndex(); output < field.outputs; output += kWarps) {
     const int row = field.rowCount - kMaxOutputs + output;
     const auto read = [&](int plane) { return sample.first[plane * sample.stride]; };
-    const float slope = sample.first == nullptr ? 0
-                        : batch.slopeUnit > 0
-                            ? read(batch.layout.target(output))
-                            : lossSlope(tile.get(row, laneIndex()) - read(batch.layout.target(output)),
-                                        read(batch.layout.weight()), read(batch.layout.tolerance()) + batch.tolerance);
+    const float slope =
+        sample.first == nullptr ? 0
+        : batch.gradientScale > 0
+            ? read(batch.layout.target(output))
+            : lossDerivative(tile.get(row, laneIndex()) - read(batch.layout.target(output)),
+                             read(batch.layout.weight()), read(batch.layout.tolerance()) + batch.tolerance);
     tile.set(row, laneIndex(), deltaScaleOf(batch) * slope);
   }
   __syncthreads();
@@ -123,7 +124,7 @@ void launchForwardBackward(const FieldView& field, const BatchView& batch, Gradi
   constexpr size_t kBlocksPerGatherer = 16;
   gradients.blocks = std::min(gradients.blocks, static_cast<int>(blocksFor(batch.count, kTile)));
   const float scale =
-      (batch.slopeUnit > 0 ? batch.slopeUnit : 1 / static_cast<float>(batch.count)) / deltaScaleOf(batch);
+      (batch.gradientScale > 0 ? batch.gradientScale : 1 / static_cast<float>(batch.count)) / deltaScaleOf(batch);
   launch(forwardBackward, gradients.blocks, tileBytes(field.rowCount), stream, field, batch, gradients, scale);
   launch(gatherNetworkGradient,
          dim3(blocksFor(field.packedSize, kThreads), blocksFor(gradients.blocks, kBlocksPerGatherer)), 0, stream, field,

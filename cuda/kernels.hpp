@@ -46,7 +46,7 @@ struct BatchView {
   SampleLayout layout;
   const float* first;
   size_t stride, count;
-  float tolerance, slopeUnit;
+  float tolerance, gradientScale;
 };
 
 /// Each block adds the network's gradient to a packed copy of its own, which spares it atomics.

@@ -94,7 +94,7 @@ __device__ __forceinline__ void addLayerGradient(const LayerView& view, const Ti
   }
   for (int row = warpIndex(); row < view.layer.outputs; row += kWarps) {
     float sum = tile.get(deltaRow + row, laneIndex());
-    for (int reach = kLanes / 2; reach > 0; reach /= 2) sum += __shfl_xor_sync(~0U, sum, reach);
+    for (int laneMask = kLanes / 2; laneMask > 0; laneMask /= 2) sum += __shfl_xor_sync(~0U, sum, laneMask);
     if (laneIndex() == 0) gradient[view.packed + view.outputs * view.inputs + row] += sum;
   }
   __syncthreads();

@@ -27,16 +27,16 @@ __global__ void advanceRays(const __grid_constant__ RaysView view, bool starting
 }
 
 __global__ void differentiateRays(const __grid_constant__ RaysView view, const RayTarget* targets, RayLoss loss,
-                                  LessonsView lessons, RayCounts* counts) {
+                                  BackwardSamplesView backward, RayCounts* counts) {
   const size_t index = globalIndex();
   if (index >= view.count) return;
-  const auto mark = [&](uint32_t cell) { atomicOr(lessons.marks + cell / 32, 1U << cell % 32); };
-  const auto learn = [&](const float* position, const float* slopes) {
-    const int at = atomicAdd(&counts->lessons, 1);
-    if (at >= lessons.capacity) return;
+  const auto mark = [&](uint32_t cell) { atomicOr(backward.marks + cell / 32, 1U << cell % 32); };
+  const auto learn = [&](const float* position, const float* derivatives) {
+    const int at = atomicAdd(&counts->backwardSamples, 1);
+    if (at >= backward.capacity) return;
 #pragma unroll
     for (int plane = 0; plane < 3 + kRadianceOutputs; ++plane)
-      lessons.planes[plane * lessons.capacity + at] = plane < 3 ? position[plane] : slopes[plane - 3];
+      backward.planes[plane * backward.capacity + at] = plane < 3 ? position[plane] : derivatives[plane - 3];
   };
   differentiate(view.medium, view.rays[index], targets[index], loss, view.states[index], view.samples, mark, learn);
 }
@@ -47,9 +47,9 @@ void launchAdvance(const RaysView& rays, bool starting, int each, RayCounts* cou
   launch(advanceRays, blocksFor(rays.count, kThreads), 0, stream, rays, starting, each, counts);
 }
 
-void launchDifferentiate(const RaysView& rays, const RayTarget* targets, const RayLoss& loss, LessonsView lessons,
-                         RayCounts* counts, const Stream& stream) {
-  launch(differentiateRays, blocksFor(rays.count, kThreads), 0, stream, rays, targets, loss, lessons, counts);
+void launchDifferentiate(const RaysView& rays, const RayTarget* targets, const RayLoss& loss,
+                         BackwardSamplesView backward, RayCounts* counts, const Stream& stream) {
+  launch(differentiateRays, blocksFor(rays.count, kThreads), 0, stream, rays, targets, loss, backward, counts);
 }
 
 }  // namespace skewfield::cuda

@@ -17,11 +17,11 @@ struct RaysView {
 
 /// Counts that the host reads after each round.
 struct RayCounts {
-  int samples, liveRays, lessons;
+  int samples, liveRays, backwardSamples;
 };
 
 /// The samples to learn from, in planes that lie `capacity` floats apart.
-struct LessonsView {
+struct BackwardSamplesView {
   float* planes;
   int capacity;
   uint32_t* marks;
@@ -29,7 +29,7 @@ struct LessonsView {
 
 /// Composites each ray's waiting samples and appends up to `each` more, for which there must be room.
 void launchAdvance(const RaysView& rays, bool starting, int each, RayCounts* counts, const Stream& stream);
-void launchDifferentiate(const RaysView& rays, const RayTarget* targets, const RayLoss& loss, LessonsView lessons,
-                         RayCounts* counts, const Stream& stream);
+void launchDifferentiate(const RaysView& rays, const RayTarget* targets, const RayLoss& loss,
+                         BackwardSamplesView backward, RayCounts* counts, const Stream& stream);
 
 }  // namespace skewfield::cuda

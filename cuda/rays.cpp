@@ -97,7 +97,7 @@ class CudaRayRenderer final : public RayRenderer {
 class CudaRayTrainer final : public RayTrainer {
  public:
   CudaRayTrainer(std::unique_ptr<DeviceTrainer> trainer, size_t largestBatch)
-      : trainer_(std::move(trainer)), largest_(largestBatch), lessons_((3 + kRadianceOutputs) * largestBatch) {}
+      : trainer_(std::move(trainer)), largest_(largestBatch), backward_((3 + kRadianceOutputs) * largestBatch) {}
 
   void enter(const Medium& medium) override {
     tracer_.enter(medium);
@@ -109,18 +109,19 @@ class CudaRayTrainer final : public RayTrainer {
   size_t forwardBackward(const RayBatch& batch, std::span<RayResult> results) override {
     const RaysView rays = tracer_.trace(batch.rays, results);
     send(targets_, batch.targets, stream_);
-    launchDifferentiate(rays, targets_.data(), batch.loss, {lessons_.data(), static_cast<int>(largest_), marks_.data()},
-                        tracer_.counts().data(), stream_);
+    launchDifferentiate(rays, targets_.data(), batch.loss,
+                        {backward_.data(), static_cast<int>(largest_), marks_.data()}, tracer_.counts().data(),
+                        stream_);
     RayCounts counts{};
     tracer_.counts().download({&counts, 1}, stream_);
-    if (counts.lessons == 0) return 0;
+    if (counts.backwardSamples == 0) return 0;
     trainer_->forwardBackward(BatchView{{3, kRadianceOutputs},
-                                        lessons_.data(),
+                                        backward_.data(),
                                         largest_,
-                                        std::min<size_t>(counts.lessons, largest_),
+                                        std::min<size_t>(counts.backwardSamples, largest_),
                                         0,
-                                        batch.loss.slopeUnit / static_cast<float>(batch.rays.size())});
-    return counts.lessons;
+                                        batch.loss.gradientScale / static_cast<float>(batch.rays.size())});
+    return counts.backwardSamples;
   }
 
   Occupancy downloadMarks() override {
@@ -135,8 +136,8 @@ class CudaRayTrainer final : public RayTrainer {
   const Stream& stream_ = trainer_->stream();
   Tracer tracer_{trainer_->field(), stream_};
   size_t largest_;
-  int side_ = Occupancy::kLeastSide;
-  Buffer<float> lessons_;
+  int side_ = Occupancy::kMinSide;
+  Buffer<float> backward_;
   Buffer<RayTarget> targets_;
   Buffer<uint32_t> marks_;
 };

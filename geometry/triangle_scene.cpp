@@ -14,7 +14,7 @@
 namespace skewfield::geometry {
 namespace {
 
-constexpr float kExactReach = 0.003F, kFarSlack = 0.04F, kSmallTriangle = 0.02F;
+constexpr float kExactRadius = 0.003F, kFarSlack = 0.04F, kSmallTriangle = 0.02F;
 
 void intersect(RTCScene scene, RTCRayHit& ray) {
 #if SKEWFIELD_EMBREE_VERSION >= 4
@@ -47,7 +47,7 @@ bool tryTriangle(RTCPointQueryFunctionArguments* arguments) {
   search.best = {point, distance, arguments->primID};
   // Far from a finely divided surface, countless triangles are all but equally near.
   const float slack = largest(box.size()) < kSmallTriangle ? kFarSlack : 0;
-  arguments->query->radius = distance - slack * std::max(0.0F, distance - kExactReach);
+  arguments->query->radius = distance - slack * std::max(0.0F, distance - kExactRadius);
   return true;
 }
 
@@ -98,10 +98,10 @@ std::optional<TriangleScene::Closest> TriangleScene::closest(const Vec3f& point,
   return search.best;
 }
 
-std::optional<float> TriangleScene::firstHit(const Vec3f& origin, const Vec3f& direction, float reach) const {
+std::optional<float> TriangleScene::firstHit(const Vec3f& origin, const Vec3f& direction, float maxDistance) const {
   if (!embree_) return std::nullopt;
   RTCRayHit query{};
-  query.ray = {origin.x, origin.y, origin.z, 0, direction.x, direction.y, direction.z, 0, reach, ~0U, 0, 0};
+  query.ray = {origin.x, origin.y, origin.z, 0, direction.x, direction.y, direction.z, 0, maxDistance, ~0U, 0, 0};
   query.hit.geomID = RTC_INVALID_GEOMETRY_ID;
   intersect(embree_->scene.get(), query);
   if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;

@@ -27,8 +27,8 @@ class TriangleScene {
   /// Nothing if no triangle lies within `radius`. Past 0.003 from small triangles, the distance may be up to 4% too
   /// long; 0.5% is usual.
   std::optional<Closest> closest(const Vec3f& point, float radius) const;
-  /// The first t in [0, reach] at which origin + t * direction meets a triangle.
-  std::optional<float> firstHit(const Vec3f& origin, const Vec3f& direction, float reach) const;
+  /// The first t in [0, maxDistance] at which origin + t * direction meets a triangle.
+  std::optional<float> firstHit(const Vec3f& origin, const Vec3f& direction, float maxDistance) const;
 
  private:
   struct Handles;

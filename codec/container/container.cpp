@@ -110,9 +110,9 @@ Container::Container(Source source, uint64_t bytes) : source_(std::move(source))
 }
 
 void Container::refuse(size_t index, std::string_view wantedType) const {
-  if (!hasType(index, wantedType)) throw Error("the file is damaged: a chunk {} is missing", quoted(wantedType));
+  if (!hasType(index, wantedType)) throw Error("the file is damaged: a chunk {} is missing", excerpt(wantedType));
   throw Error("it needs chunk {} with codec {}, which this Skewfield does not know; upgrade Skewfield",
-              quoted(wantedType), skewfield::quoted(entries_[index].codec));
+              excerpt(wantedType), excerpt(entries_[index].codec));
 }
 
 void Container::requireTypes(std::span<const std::string_view> known) const {
@@ -125,7 +125,7 @@ std::string Container::read(size_t index, const Chunk& chunk) const {
   if (!is(index, chunk)) refuse(index, chunk.type);
   std::string payload = source_(entries_[index].offset, entries_[index].bytes);
   if (checksum(payload) != entries_[index].checksum)
-    throw Error("the file is damaged: chunk {} fails its checksum", quoted(chunk.type));
+    throw Error("the file is damaged: chunk {} fails its checksum", excerpt(chunk.type));
   return payload;
 }
 

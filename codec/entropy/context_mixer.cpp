@@ -10,12 +10,12 @@ const Logistic& Logistic::tables() {
 Logistic::Logistic() {
   constexpr uint64_t kOne = uint64_t{1} << 32, kDecay = 4278222805;  // exp(-1/256) in 32 fractional bits
   uint64_t odds = kOne;
-  for (int logOdds = 0; logOdds <= kReach; ++logOdds, odds = odds * kDecay >> 32) {
+  for (int logOdds = 0; logOdds <= kMaxLogOdds; ++logOdds, odds = odds * kDecay >> 32) {
     const auto likely = static_cast<uint16_t>((kOne << 16) / (kOne + odds));
-    chances_[kReach + logOdds] = likely;
-    chances_[kReach - logOdds] = static_cast<uint16_t>(65536 - likely);
+    chances_[kMaxLogOdds + logOdds] = likely;
+    chances_[kMaxLogOdds - logOdds] = static_cast<uint16_t>(65536 - likely);
   }
-  int logOdds = -kReach;
+  int logOdds = -kMaxLogOdds;
   for (int bin = 0; bin < static_cast<int>(logOdds_.size()); ++bin) {
     while (chance(logOdds) < 16 * bin + 8) ++logOdds;
     logOdds_[bin] = static_cast<int16_t>(logOdds);

@@ -15,16 +15,18 @@ namespace skewfield {
 /// The logistic function and its inverse. Log-odds are in 1/256 and chances in 1/65536.
 class Logistic {
  public:
-  static constexpr int kReach = 2815;
+  static constexpr int kMaxLogOdds = 2815;
 
   static const Logistic& tables();
-  int chance(int64_t logOdds) const { return chances_[std::clamp<int64_t>(logOdds, -kReach, kReach) + kReach]; }
+  int chance(int64_t logOdds) const {
+    return chances_[std::clamp<int64_t>(logOdds, -kMaxLogOdds, kMaxLogOdds) + kMaxLogOdds];
+  }
   int logOdds(int chance) const { return logOdds_[chance >> 4]; }
 
  private:
   Logistic();
 
-  std::array<uint16_t, 2 * kReach + 1> chances_{};
+  std::array<uint16_t, 2 * kMaxLogOdds + 1> chances_{};
   std::array<int16_t, 4096> logOdds_{};
 };
 

@@ -10,8 +10,8 @@ namespace {
 
 /// The stream opens with this times its version less one, plus its lattice.
 constexpr uint64_t kTagsPerVersion = 16;
-constexpr size_t kMostVertices = size_t{1} << 24;
-constexpr size_t kMostDepth = 24, kMostWeight = size_t{1} << 20;
+constexpr size_t kMaxFieldVertices = size_t{1} << 24;
+constexpr size_t kMaxDepth = 24, kMaxWeight = size_t{1} << 20;
 constexpr float kLargestScale = 1 << 22;
 constexpr float kWeightOfFinestStep = 16;
 
@@ -26,7 +26,7 @@ CodedLevel codedLevel(const Field& field, size_t index) {
   if (!level.index) throw Error("only sparse levels can be stored");
   const float finestStep = std::ranges::min(field.levels(), {}, &Level::step).step;
   CodedLevel coded{.features = level.features,
-                   .weight = std::lround(std::min<float>(kMostWeight, kWeightOfFinestStep * level.step / finestStep))};
+                   .weight = std::lround(std::min<float>(kMaxWeight, kWeightOfFinestStep * level.step / finestStep))};
   std::vector<Vertex> vertices = level.index->vertices();
   std::sort(vertices.begin(), vertices.end(), comesBefore);
   const SlotFinder finder = level.finder();
@@ -101,13 +101,13 @@ Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor) {
   std::vector<Level> levels(reader.getCount(kMaxLevels, "levels"));
   std::vector<CodedLevel> coded(levels.size());
   network.step = getPositive(reader, 1e6F);
-  size_t verticesLeft = kMostVertices;
+  size_t verticesLeft = kMaxFieldVertices;
   for (size_t index = 0; index < levels.size(); ++index) {
     Level& level = levels[index] = {
         .scale = getPositive(reader, kLargestScale), .tableBits = 4, .step = getPositive(reader, 1e6F)};
     coded[index].features = level.features = getSmall(kMaxFeatures, "features");
-    coded[index].depth = std::max(1, getSmall(kMostDepth, "octree levels"));
-    coded[index].weight = std::max(1, getSmall(kMostWeight, "as a level's weight"));
+    coded[index].depth = std::max(1, getSmall(kMaxDepth, "octree levels"));
+    coded[index].weight = std::max(1, getSmall(kMaxWeight, "as a level's weight"));
     verticesLeft -= coded[index].count = reader.getCount(verticesLeft, "vertices");
   }
   // With small stand-in tables, this checks the description before the slow part.

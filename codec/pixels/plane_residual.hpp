@@ -12,8 +12,8 @@ namespace skewfield {
 /// corrected by whole steps, all in integers.
 struct PlaneResidual {
   static constexpr int kTaps = 8, kWeightBits = 8;
-  static constexpr int32_t kMostWeight = 1 << 11, kMostTicks = 1 << 29;
-  static constexpr Predictor kPredictor{kWeightBits, kMostWeight, kMostTicks};
+  static constexpr int32_t kMaxWeight = 1 << 11, kMaxTicks = 1 << 29;
+  static constexpr Predictor kPredictor{kWeightBits, kMaxWeight, kMaxTicks};
   using Taps = std::array<int32_t, kTaps>;
 
   float tick = 0;            ///< in the image's units
@@ -34,7 +34,8 @@ std::array<T, PlaneResidual::kTaps> tapsAt(const T* own, const T* earlier, int x
           earlier[here], earlier[left], earlier[above], earlier[corner]};
 }
 
-/// Returns each pixel's ticks. `correct(index, forecast)` gives the steps by which a pixel differs from its forecast.
+/// Returns each pixel's ticks. `correct(index, prediction)` gives the steps by which a pixel differs from its
+/// prediction.
 template <typename Correct>
 std::vector<int32_t> walkPlane(const PlaneResidual& residual, const int32_t* earlier, int width, int height,
                                Correct correct) {
@@ -43,9 +44,10 @@ std::vector<int32_t> walkPlane(const PlaneResidual& residual, const int32_t* ear
   for (int y = 0; y < height; ++y) {
     for (int x = 0; x < width; ++x, ++index) {
       const PlaneResidual::Taps taps = tapsAt(ticks.data(), earlier, x, y, width);
-      const int64_t forecast =
+      const int64_t prediction =
           PlaneResidual::kPredictor.predict(residual.weights.data(), taps.data(), PlaneResidual::kTaps);
-      ticks[index] = PlaneResidual::kPredictor.reconstruct(forecast, correct(index, forecast), residual.ticksPerStep);
+      ticks[index] =
+          PlaneResidual::kPredictor.reconstruct(prediction, correct(index, prediction), residual.ticksPerStep);
     }
   }
   return ticks;

@@ -58,10 +58,10 @@ std::string encodeVoxels(const PackedGrid& grid) {
   return writer.bytes();
 }
 
-PackedGrid getGridHead(ByteReader& reader, const GridHeader& header, size_t mostBlocks) {
+PackedGrid getGridHead(ByteReader& reader, const GridHeader& header, size_t maxBlocks) {
   PackedGrid grid{header};
-  getTiles(reader, grid, mostBlocks * (kMostTiles / kMostBlocks));
-  grid.palette.resize(reader.getCount(kMostTags - kFirstPaletteTag, "palette entries"));
+  getTiles(reader, grid, maxBlocks * (kMaxTiles / kMaxBlocks));
+  grid.palette.resize(reader.getCount(kMaxTags - kFirstPaletteTag, "palette entries"));
   for (PaletteEntry& entry : grid.palette)
     entry = {reader.get<uint8_t>() != 0, Value(reader.getBytes(header.type.bytes()))};
   grid.ranges.resize(reader.getCount(3, "ranges"));
@@ -75,13 +75,13 @@ PackedGrid getGridHead(ByteReader& reader, const GridHeader& header, size_t most
   return grid;
 }
 
-PackedGrid decodeVoxels(const GridHeader& header, std::string_view bytes, size_t mostBlocks) {
+PackedGrid decodeVoxels(const GridHeader& header, std::string_view bytes, size_t maxBlocks) {
   if (bytes.empty()) return {header};
   ByteReader reader(bytes);
-  PackedGrid grid = getGridHead(reader, header, mostBlocks);
+  PackedGrid grid = getGridHead(reader, header, maxBlocks);
   std::vector<RegionBytes> regions;
-  for (size_t left = reader.getCount(mostBlocks, "regions"); left > 0; --left)
-    mostBlocks -= regions.emplace_back(splitRegion(reader, mostBlocks)).blocks;
+  for (size_t left = reader.getCount(maxBlocks, "regions"); left > 0; --left)
+    maxBlocks -= regions.emplace_back(splitRegion(reader, maxBlocks)).blocks;
   grid.regions.resize(regions.size());
   parallelFor(regions.size(), [&](size_t index) { decodeRegion(grid, regions[index], grid.regions[index]); });
   return grid;

@@ -13,12 +13,12 @@ class Halo {
  public:
   Halo() : cells_(kHaloCells), stride_(0) {}
   /// `values` has kBlockVoxels for each of `otherLows`, which ascend.
-  Halo(std::span<const Vec3i> lows, std::span<const Vec3i> otherLows, std::span<const T> values)
-      : cells_(lows.size() * kHaloCells), stride_(kHaloCells) {
-    for (size_t index = 0; index < lows.size(); ++index) {
+  Halo(std::span<const Vec3i> origins, std::span<const Vec3i> otherLows, std::span<const T> values)
+      : cells_(origins.size() * kHaloCells), stride_(kHaloCells) {
+    for (size_t index = 0; index < origins.size(); ++index) {
       for (int neighbour = 0; neighbour < 27; ++neighbour) {
         const Vec3i shift = Vec3i{neighbour / 9 - 1, neighbour / 3 % 3 - 1, neighbour % 3 - 1} * kBlockSide;
-        const Vec3<int64_t> low = lows[index].as<int64_t>() + shift.as<int64_t>();
+        const Vec3<int64_t> low = origins[index].as<int64_t>() + shift.as<int64_t>();
         const size_t found =
             std::ranges::lower_bound(otherLows, low, std::less<>(), &Vec3i::as<int64_t>) - otherLows.begin();
         if (found < otherLows.size() && otherLows[found].as<int64_t>() == low)

@@ -2,11 +2,11 @@
 
 namespace skewfield {
 
-constexpr size_t kMostAttributes = 65536;
+constexpr size_t kMaxAttributes = 65536;
 
 void putMetadata(ByteWriter& writer, const std::vector<Attribute>& metadata) {
-  if (metadata.size() > kMostAttributes)
-    throw Error("it has more than {} entries of metadata, which is the limit", kMostAttributes);
+  if (metadata.size() > kMaxAttributes)
+    throw Error("it has more than {} entries of metadata, which is the limit", kMaxAttributes);
   writer.putVarint(metadata.size());
   for (const Attribute& attribute : metadata) {
     for (const std::string* part : {&attribute.name, &attribute.type, &attribute.bytes}) writer.putBlock(*part);
@@ -15,7 +15,7 @@ void putMetadata(ByteWriter& writer, const std::vector<Attribute>& metadata) {
 
 std::vector<Attribute> getMetadata(ByteReader& reader) {
   std::vector<Attribute> metadata;
-  for (size_t left = reader.getCount(kMostAttributes, "entries of metadata"); left > 0; --left) {
+  for (size_t left = reader.getCount(kMaxAttributes, "entries of metadata"); left > 0; --left) {
     metadata.push_back(
         {std::string(reader.getBlock()), std::string(reader.getBlock()), std::string(reader.getBlock())});
   }
@@ -54,8 +54,8 @@ GridHeader getHeader(ByteReader& reader) {
 }
 
 std::string packedDirectory(const ByteWriter& directory, size_t grids) {
-  if (grids > kMostGrids || directory.bytes().size() > kMostDirectoryBytes)
-    throw Error("it is past the limit of {} grids or {} bytes of metadata", kMostGrids, kMostDirectoryBytes);
+  if (grids > kMaxGrids || directory.bytes().size() > kMaxDirectoryBytes)
+    throw Error("it is past the limit of {} grids or {} bytes of metadata", kMaxGrids, kMaxDirectoryBytes);
   return compressed(directory.bytes());
 }
 

@@ -8,14 +8,14 @@ namespace {
 constexpr int kBlocksAcross = kRegionSide / kBlockSide;
 
 /// The region's corner in full; then, on a cube of 64 blocks a side, how many places each block skips.
-void codeBlocks(BitCoder& coder, std::vector<Vec3i>& lows, IntegerMixer<2>& mixer) {
-  Vec3i corner = RegionLayout{lows}.box().low;
+void codeBlocks(BitCoder& coder, std::vector<Vec3i>& origins, IntegerMixer<2>& mixer) {
+  Vec3i corner = RegionLayout{origins}.box().low;
   for (int axis = 0; axis < 3; ++axis) {
     corner[axis] = static_cast<int32_t>(coder.codeRaw(static_cast<uint32_t>(corner[axis]) >> 3, 29) << 3);
   }
   int64_t place = -1;
   uint32_t run = 0, lastRun = 0, lastSkip = 0;
-  for (Vec3i& low : lows) {
+  for (Vec3i& low : origins) {
     const Vec3i at = coder.decoding() ? Vec3i{} : (low - corner) / kBlockSide;
     const auto wanted = static_cast<int32_t>((at.x * kBlocksAcross + at.y) * kBlocksAcross + at.z - place - 1);
     const int32_t skip = mixer.code(coder, wanted, {contextOf(run, lastRun), contextOf(run == lastRun, lastSkip)});
@@ -38,7 +38,7 @@ void codeBlocks(BitCoder& coder, std::vector<Vec3i>& lows, IntegerMixer<2>& mixe
 /// A bit per tag that occurs in each block.
 std::vector<uint32_t> codeTagSets(BitCoder& coder, const RegionLayout& layout, size_t tagCount,
                                   const Halo<VoxelTag>* past, ContextMixer<2>& mixer) {
-  std::vector<uint32_t> sets(layout.lows.size());
+  std::vector<uint32_t> sets(layout.origins.size());
   for (size_t block = 0; block < sets.size(); ++block) {
     uint32_t wanted = 0, inside = 0, around = 0;
     for (size_t voxel = 0; voxel < kBlockVoxels && past != nullptr; ++voxel)
@@ -48,10 +48,10 @@ std::vector<uint32_t> codeTagSets(BitCoder& coder, const RegionLayout& layout, s
       wanted |= 1U << layout.tags[block * kBlockVoxels + voxel];
     std::array<uint32_t, 3> beside{};
     for (int axis = 0; axis < 3; ++axis) {
-      Vec3<int64_t> before = layout.lows[block].as<int64_t>();
+      Vec3<int64_t> before = layout.origins[block].as<int64_t>();
       before[axis] -= kBlockSide;
-      const auto found = std::ranges::lower_bound(layout.lows, before, std::less<>(), &Vec3i::as<int64_t>);
-      if (found->as<int64_t>() == before) beside[axis] = sets[found - layout.lows.begin()];
+      const auto found = std::ranges::lower_bound(layout.origins, before, std::less<>(), &Vec3i::as<int64_t>);
+      if (found->as<int64_t>() == before) beside[axis] = sets[found - layout.origins.begin()];
     }
     for (uint32_t tag = 0; tag < tagCount; ++tag) {
       const auto state = [tag](uint32_t set) { return set == 0 ? 0 : 1 + (set >> tag & 1); };
@@ -131,7 +131,7 @@ template <size_t Inputs>
 void codeTags(BitCoder& coder, RegionLayout& layout, size_t tagCount, const Halo<VoxelTag>* past,
               LayoutModel<Inputs>& model) {
   const std::vector<uint32_t> sets = codeTagSets(coder, layout, tagCount, past, model.sets);
-  layout.tags.resize(layout.lows.size() * kBlockVoxels);
+  layout.tags.resize(layout.origins.size() * kBlockVoxels);
   PlaneWindow<VoxelTag> window(layout);
   VoxelCoder<Inputs> voxels(coder, model, window.stride());
   forRows(layout, [&](const Vec3i& start, size_t first) {
@@ -152,15 +152,15 @@ void codeTags(BitCoder& coder, RegionLayout& layout, size_t tagCount, const Halo
 
 void codeLayout(BitCoder& coder, RegionLayout& layout, size_t tagCount) {
   LayoutModel<4> model;
-  codeBlocks(coder, layout.lows, model.places);
+  codeBlocks(coder, layout.origins, model.places);
   codeTags(coder, layout, tagCount, nullptr, model);
 }
 
 void codeLayout(BitCoder& coder, RegionLayout& layout, size_t tagCount, const RegionLayout* before,
                 LayoutModel<6>& model) {
-  codeBlocks(coder, layout.lows, model.places);
+  codeBlocks(coder, layout.origins, model.places);
   const Halo<VoxelTag> past =
-      before != nullptr ? Halo<VoxelTag>(layout.lows, before->lows, before->tags) : Halo<VoxelTag>();
+      before != nullptr ? Halo<VoxelTag>(layout.origins, before->origins, before->tags) : Halo<VoxelTag>();
   codeTags(coder, layout, tagCount, &past, model);
 }
 

@@ -11,11 +11,11 @@ struct LayoutModel {
   IntegerMixer<2> places;
   ContextMixer<2> sets{1};
   ContextMixer<Inputs> voxels{16};
-  BitCounter settled[kMostTags][2][16];
+  BitCounter settled[kMaxTags][2][16];
 };
 
 /// Codes where a region's blocks lie and the tag of each voxel, which is below `tagCount`. When decoding,
-/// `layout.lows` must already have its size.
+/// `layout.origins` must already have its size.
 void codeLayout(BitCoder& coder, RegionLayout& layout, size_t tagCount);
 /// The same, given the region in the frame before, if it had one.
 void codeLayout(BitCoder& coder, RegionLayout& layout, size_t tagCount, const RegionLayout* before,

@@ -63,7 +63,7 @@ struct PackedGrid {
 };
 
 /// What a temporal residual sees of the frame before, which may be null.
-inline Past pastOf(const RegionLayout& now, const PackedRegion* before, size_t component) {
+inline PreviousFrame previousFrameOf(const RegionLayout& now, const PackedRegion* before, size_t component) {
   if (before == nullptr || component >= before->channels.size()) return {now, nullptr, nullptr};
   const std::optional<Residual>& residual = before->channels[component].residual;
   return {now, &before->layout, residual ? &*residual : nullptr};

@@ -12,16 +12,16 @@
 namespace skewfield {
 
 constexpr int kRegionSide = 512;
-constexpr size_t kMostRegionBlocks = 8192;
+constexpr size_t kMaxRegionBlocks = 8192;
 
 /// What a voxel is. A tag from kFirstPaletteTag on names an entry of its grid's palette.
 using VoxelTag = uint8_t;
 constexpr VoxelTag kBackgroundTag = 0, kFittedTag = 1, kInactiveLiteralTag = 2, kActiveLiteralTag = 3,
                    kFirstPaletteTag = 4;
-constexpr size_t kMostTags = 32;
+constexpr size_t kMaxTags = 32;
 
 struct RegionLayout {
-  std::vector<Vec3i> lows;     ///< of its blocks, in ascending order
+  std::vector<Vec3i> origins;  ///< of its blocks, in ascending order
   std::vector<VoxelTag> tags;  ///< kBlockVoxels per block
   /// Of a field's coordinates, if the region shares it with other frames. Otherwise it is the box's corner.
   std::optional<Vec3i> origin;
@@ -29,30 +29,30 @@ struct RegionLayout {
   /// Of the blocks' lowest voxels.
   Box3i box() const {
     Box3i result;
-    for (const Vec3i& low : lows) result.include(low);
+    for (const Vec3i& low : origins) result.include(low);
     return result;
   }
   size_t fittedCount() const { return std::ranges::count(tags, kFittedTag); }
 };
 
 /// Indices into the blocks' lowest voxels, a list per region.
-std::vector<std::vector<size_t>> splitIntoRegions(std::span<const Vec3i> lows);
-std::vector<Vec3i> lowsOf(const std::vector<VoxelBlock>& blocks);
+std::vector<std::vector<size_t>> splitIntoRegions(std::span<const Vec3i> origins);
+std::vector<Vec3i> originsOf(const std::vector<VoxelBlock>& blocks);
 
 /// Visits a region's rows of eight voxels in raster order, x slowest, as `use(start, first)`: the row's place from
 /// the region's lowest corner, and its first voxel's index in `tags`. Every list of fitted voxels has this order.
 template <typename Use>
 void forRows(const RegionLayout& region, Use use) {
-  const std::vector<Vec3i>& lows = region.lows;
+  const std::vector<Vec3i>& origins = region.origins;
   const Vec3i corner = region.box().low;
-  for (size_t slab = 0, slabEnd = 0; slab < lows.size(); slab = slabEnd) {
-    while (slabEnd < lows.size() && lows[slabEnd].x == lows[slab].x) ++slabEnd;
+  for (size_t slab = 0, slabEnd = 0; slab < origins.size(); slab = slabEnd) {
+    while (slabEnd < origins.size() && origins[slabEnd].x == origins[slab].x) ++slabEnd;
     for (int x = 0; x < kBlockSide; ++x) {
       for (size_t line = slab, lineEnd = slab; line < slabEnd; line = lineEnd) {
-        while (lineEnd < slabEnd && lows[lineEnd].y == lows[line].y) ++lineEnd;
+        while (lineEnd < slabEnd && origins[lineEnd].y == origins[line].y) ++lineEnd;
         for (int y = 0; y < kBlockSide; ++y) {
           for (size_t block = line; block < lineEnd; ++block) {
-            use(lows[block] - corner + Vec3i{x, y, 0}, block * kBlockVoxels + voxelIndex({x, y, 0}));
+            use(origins[block] - corner + Vec3i{x, y, 0}, block * kBlockVoxels + voxelIndex({x, y, 0}));
           }
         }
       }

@@ -18,15 +18,15 @@ template <typename Code>
 auto withHistory(const RegionSetting& setting, const RegionLayout& layout, size_t component, Code code) {
   if (setting.model == nullptr) return code(nullptr);
   std::optional<ResidualModel>& model = setting.model->residuals[component];
-  const Past past = pastOf(layout, setting.before, component);
-  const ResidualHistory history{past, model ? *model : model.emplace()};
+  const PreviousFrame previous = previousFrameOf(layout, setting.before, component);
+  const ResidualHistory history{previous, model ? *model : model.emplace()};
   return code(&history);
 }
 
 void decodeLayoutAndResiduals(const PackedGrid& grid, const RegionBytes& parts, PackedRegion& region,
                               const RegionSetting& setting) {
   BitCoder coder = BitCoder::decoder(parts.layout);
-  region.layout.lows.resize(parts.blocks);
+  region.layout.origins.resize(parts.blocks);
   codeLayoutIn(setting, coder, grid, region.layout);
   const size_t literals = std::ranges::count_if(
       region.layout.tags, [](VoxelTag tag) { return tag == kActiveLiteralTag || tag == kInactiveLiteralTag; });
@@ -59,7 +59,7 @@ std::string encodeRegion(const PackedGrid& grid, const PackedRegion& region, con
     }
   });
   ByteWriter writer;
-  writer.putVarint(region.layout.lows.size());
+  writer.putVarint(region.layout.origins.size());
   writer.putBlock(coder.finish());
   writer.putBlock(packedRecords(region.literals, grid.header.type.bytes()));
   writer.putVarint(region.channels.size());
@@ -71,8 +71,8 @@ std::string encodeRegion(const PackedGrid& grid, const PackedRegion& region, con
   return writer.bytes();
 }
 
-RegionBytes splitRegion(ByteReader& reader, size_t mostBlocks) {
-  RegionBytes parts{reader.getCount(std::min(mostBlocks, kMostRegionBlocks), "more blocks"), reader.getBlock(),
+RegionBytes splitRegion(ByteReader& reader, size_t maxBlocks) {
+  RegionBytes parts{reader.getCount(std::min(maxBlocks, kMaxRegionBlocks), "more blocks"), reader.getBlock(),
                     reader.getBlock()};
   if (parts.blocks == 0) throw Error("the file is damaged: a region is empty");
   for (size_t left = reader.getCount(3, "channels"); left > 0; --left) {

@@ -28,7 +28,7 @@ struct RegionSetting {
 };
 
 std::string encodeRegion(const PackedGrid& grid, const PackedRegion& region, const RegionSetting& setting = {});
-RegionBytes splitRegion(ByteReader& reader, size_t mostBlocks);
+RegionBytes splitRegion(ByteReader& reader, size_t maxBlocks);
 /// `grid` needs only its head.
 void decodeRegion(const PackedGrid& grid, const RegionBytes& parts, PackedRegion& region,
                   const RegionSetting& setting = {});

@@ -2,7 +2,7 @@
 
 namespace skewfield {
 
-Past::Past(const RegionLayout& now, const RegionLayout* before, const Residual* residual) {
+PreviousFrame::PreviousFrame(const RegionLayout& now, const RegionLayout* before, const Residual* residual) {
   if (residual == nullptr) return;
   std::vector<int32_t> allTicks(before->tags.size());
   std::vector<uint8_t> allSizes(allTicks.size());
@@ -13,8 +13,8 @@ Past::Past(const RegionLayout& now, const RegionLayout* before, const Residual* 
     allSizes[voxel] = residual->sizes[next++];
   });
   tick = residual->tick;
-  ticks = {now.lows, before->lows, allTicks};
-  sizes = {now.lows, before->lows, allSizes};
+  ticks = {now.origins, before->origins, allTicks};
+  sizes = {now.origins, before->origins, allSizes};
 }
 
 }  // namespace skewfield

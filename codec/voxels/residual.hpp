@@ -13,15 +13,15 @@ struct Residual {
   /// Each class has its own predictor: by how many of the nearest neighbours are fitted, then by roughness.
   static constexpr int kClasses = 10;
   static constexpr int kWeightBits = 10, kGainBits = 16;
-  static constexpr int32_t kTicksPerStep = 16, kMostTicks = 1 << 26, kMostWeight = 1 << 14;
-  static constexpr Predictor kPredictor{kWeightBits, kMostWeight, kMostTicks};
+  static constexpr int32_t kTicksPerStep = 16, kMaxTicks = 1 << 26, kMaxWeight = 1 << 14;
+  static constexpr Predictor kPredictor{kWeightBits, kMaxWeight, kMaxTicks};
   using Weights = std::array<int32_t, kTaps>;
 
   float tick = 0;  ///< in the channel's units
   /// Predictions are clamped to this range.
-  int32_t low = -kMostTicks, high = kMostTicks;
+  int32_t low = -kMaxTicks, high = kMaxTicks;
   /// What voxels of the other tags count as, as neighbours.
-  std::array<int32_t, kMostTags> tagTicks{};
+  std::array<int32_t, kMaxTags> tagTicks{};
   /// A class without weights uses the plain predictor.
   std::array<std::optional<Weights>, kClasses> weights;
   bool temporal = false;
@@ -33,8 +33,8 @@ struct Residual {
 };
 
 /// A temporal residual's view of the frame before. Both halos read as zero if there is none.
-struct Past {
-  Past(const RegionLayout& now, const RegionLayout* before, const Residual* residual);
+struct PreviousFrame {
+  PreviousFrame(const RegionLayout& now, const RegionLayout* before, const Residual* residual);
 
   float tick = 0;
   Halo<int32_t> ticks;
@@ -42,39 +42,41 @@ struct Past {
 };
 
 /// What is known about a voxel before it is coded.
-struct Forecast {
+struct Prediction {
   Residual::Weights taps;
   int32_t ticks;
   int predictor;
   uint32_t roughness;  ///< how much the neighbours differ from each other, in ticks
-  uint32_t surprise;   ///< a weighted sum of the steps by which the neighbours were corrected
+  uint32_t activity;   ///< a weighted sum of the steps by which the neighbours were corrected
   uint32_t missing;    ///< a bit for each of the three nearest neighbours that is not fitted
   int32_t drift;       ///< the sum of those three's signed corrections
-  uint32_t pastSurprise,
+  uint32_t previousActivity,
       change;  ///< if temporal: the corrections here last time; how the neighbours have changed since
 };
 
-/// Fills in the temporal part of a forecast whose spatial taps are known.
-inline void lookBack(const Past& past, int32_t gain, size_t voxel, Forecast& next) {
+/// Fills in the temporal part of a prediction whose spatial taps are known.
+inline void addTemporalTaps(const PreviousFrame& previous, int32_t gain, size_t voxel, Prediction& next) {
   constexpr int kY = kHaloSide, kX = kHaloSide * kHaloSide;
   // The first ten after the centre mirror the first spatial taps.
   constexpr int kOffsets[] = {0,       -1,      -kY,      -kX, -kY - 1, -kX - 1, -kX - kY, -kX - kY - 1,
                               -kY + 1, -kX + 1, -kX + kY, 1,   kY,      kX};
   int32_t* tap = &next.taps[Residual::kSpatialTaps];
-  const int32_t* ticks = past.ticks.at(voxel);
+  const int32_t* ticks = previous.ticks.at(voxel);
   for (int index = 0; index < std::ssize(kOffsets); ++index) {
     tap[index] = static_cast<int32_t>(std::clamp<int64_t>(int64_t{ticks[kOffsets[index]]} * gain >> Residual::kGainBits,
-                                                          -Residual::kMostTicks, Residual::kMostTicks));
+                                                          -Residual::kMaxTicks, Residual::kMaxTicks));
   }
   for (const int index : {0, 1, 2, 7, 8, 9}) next.change += std::abs(next.taps[index] - tap[index + 1]);
-  const uint8_t* size = past.sizes.at(voxel);
-  next.pastSurprise = 2 * size[0] + size[-1] + size[1] + size[-kY] + size[kY] + size[-kX] + size[kX];
+  const uint8_t* size = previous.sizes.at(voxel);
+  next.previousActivity = 2 * size[0] + size[-1] + size[1] + size[-kY] + size[kY] + size[-kX] + size[kX];
 }
 
-/// Walks the fitted voxels, asks `correct(index, forecast)` by how many steps each differs from its forecast, and
-/// hands the resulting ticks and the correction's size to `keep`. `past` is given exactly if the residual is temporal.
+/// Walks the fitted voxels, asks `correct(index, prediction)` by how many steps each differs from its prediction, and
+/// hands the resulting ticks and the correction's size to `keep`. `previous` is given exactly if the residual is
+/// temporal.
 template <typename Correct, typename Keep>
-void walkResidual(const RegionLayout& region, const Residual& residual, const Past* past, Correct correct, Keep keep) {
+void walkResidual(const RegionLayout& region, const Residual& residual, const PreviousFrame* previous, Correct correct,
+                  Keep keep) {
   struct Cell {
     int32_t ticks;
     int16_t steps;
@@ -99,17 +101,17 @@ void walkResidual(const RegionLayout& region, const Residual& residual, const Pa
         *a = {residual.tagTicks[region.tags[voxel]], 0, 0, false};
         continue;
       }
-      Forecast next{{a[-1].ticks,     a[-s].ticks,     b[0].ticks,          a[-s - 1].ticks, b[-1].ticks,
-                     b[-s].ticks,     b[-s - 1].ticks, a[-s + 1].ticks,     b[1].ticks,      b[s].ticks,
-                     b[-s + 1].ticks, b[s - 1].ticks,  b[s + 1].ticks,      a[-2].ticks,     a[-2 * s].ticks,
-                     c[0].ticks,      a[-s - 2].ticks, a[-2 * s - 1].ticks, b[-2].ticks,     b[-2 * s].ticks,
-                     c[-1].ticks,     c[-s].ticks,     c[1].ticks,          c[s].ticks}};
+      Prediction next{{a[-1].ticks,     a[-s].ticks,     b[0].ticks,          a[-s - 1].ticks, b[-1].ticks,
+                       b[-s].ticks,     b[-s - 1].ticks, a[-s + 1].ticks,     b[1].ticks,      b[s].ticks,
+                       b[-s + 1].ticks, b[s - 1].ticks,  b[s + 1].ticks,      a[-2].ticks,     a[-2 * s].ticks,
+                       c[0].ticks,      a[-s - 2].ticks, a[-2 * s - 1].ticks, b[-2].ticks,     b[-2 * s].ticks,
+                       c[-1].ticks,     c[-s].ticks,     c[1].ticks,          c[s].ticks}};
       const auto gap = [&](int one, int other) {
         return static_cast<uint32_t>(std::abs(next.taps[one] - next.taps[other]));
       };
       next.roughness =
           gap(0, 3) + gap(0, 4) + gap(1, 3) + gap(1, 5) + gap(1, 7) + gap(2, 4) + gap(2, 5) + gap(2, 8) + gap(2, 9);
-      next.surprise = 3 * (a[-1].size + a[-s].size + b[0].size) + a[-s - 1].size + a[-s + 1].size + b[-1].size +
+      next.activity = 3 * (a[-1].size + a[-s].size + b[0].size) + a[-s - 1].size + a[-s + 1].size + b[-1].size +
                       b[1].size + b[-s].size + b[s].size + a[-2].size + a[-2 * s].size + c[0].size + b[s + 1].size;
       next.missing = (a[-1].fitted ? 0 : 1) | (a[-s].fitted ? 0 : 2) | (b[0].fitted ? 0 : 4);
       next.drift = a[-1].steps + a[-s].steps + b[0].steps;
@@ -119,11 +121,11 @@ void walkResidual(const RegionLayout& region, const Residual& residual, const Pa
                                               : 2;
 
       const Residual::Weights& weights = residual.weights[next.predictor] ? *residual.weights[next.predictor] : plain;
-      if (past != nullptr) lookBack(*past, residual.gain, voxel, next);
+      if (previous != nullptr) addTemporalTaps(*previous, residual.gain, voxel, next);
       // Two calls, so that each has a constant count to unroll.
       const int64_t predicted =
-          past != nullptr ? Residual::kPredictor.predict(weights.data(), next.taps.data(), Residual::kTaps)
-                          : Residual::kPredictor.predict(weights.data(), next.taps.data(), Residual::kSpatialTaps);
+          previous != nullptr ? Residual::kPredictor.predict(weights.data(), next.taps.data(), Residual::kTaps)
+                              : Residual::kPredictor.predict(weights.data(), next.taps.data(), Residual::kSpatialTaps);
       next.ticks = static_cast<int32_t>(std::clamp<int64_t>(predicted, residual.low, residual.high));
 
       const int64_t steps = correct(index, next);

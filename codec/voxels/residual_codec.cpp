@@ -10,16 +10,16 @@ void codeSettings(BitCoder& coder, Residual& residual, IntegerMixer<1>& mixer) {
     number = mixer.code(coder, number, {context});
     if (std::abs(number) > limit) throw Error("the file is damaged: a residual's settings are out of range");
   };
-  codeWithin(residual.low, Residual::kMostTicks, 0);
-  codeWithin(residual.high, Residual::kMostTicks, 0);
-  for (int32_t& ticks : residual.tagTicks) codeWithin(ticks, Residual::kMostTicks, 1);
+  codeWithin(residual.low, Residual::kMaxTicks, 0);
+  codeWithin(residual.high, Residual::kMaxTicks, 0);
+  for (int32_t& ticks : residual.tagTicks) codeWithin(ticks, Residual::kMaxTicks, 1);
   for (std::optional<Residual::Weights>& weights : residual.weights) {
     if (coder.codeRaw(weights ? 1 : 0, 1) == 0) continue;
     if (!weights) weights.emplace();
     for (int tap = 0; tap < residual.tapCount(); ++tap)
-      codeWithin((*weights)[tap], Residual::kMostWeight, residual.temporal ? 2 + tap : 2);
+      codeWithin((*weights)[tap], Residual::kMaxWeight, residual.temporal ? 2 + tap : 2);
   }
-  if (residual.temporal) codeWithin(residual.gain, Residual::kMostTicks, 0);
+  if (residual.temporal) codeWithin(residual.gain, Residual::kMaxTicks, 0);
   if (!(residual.tick > 0 && residual.tick <= 1) || residual.low > residual.high) {
     throw Error("the file is damaged: a residual's settings are out of range");
   }
@@ -28,21 +28,21 @@ void codeSettings(BitCoder& coder, Residual& residual, IntegerMixer<1>& mixer) {
 /// The last two contexts of each question are for temporal residuals alone.
 template <size_t Inputs>
 int32_t codeSteps(BitCoder& coder, IntegerMixer<Inputs>& mixer, int32_t steps, const Residual& residual,
-                  const Forecast& next) {
+                  const Prediction& next) {
   using Contexts = typename IntegerMixer<Inputs>::Contexts;
   const auto first = [](std::array<uint32_t, 5> all) {
     Contexts contexts;
     std::copy_n(all.begin(), Inputs, contexts.begin());
     return contexts;
   };
-  const uint32_t surprise = sizeClass(next.surprise), roughness = sizeClass(next.roughness / 8, 63);
+  const uint32_t activity = sizeClass(next.activity), roughness = sizeClass(next.roughness / 8, 63);
   const uint32_t below = sizeClass((next.ticks - residual.low) / 4, 15),
                  above = sizeClass((residual.high - next.ticks) / 4, 15);
   const int32_t moved = next.ticks - next.taps[Residual::kSpatialTaps];
   const bool anyPast = residual.gain > 0;
   Contexts contexts =
-      first({contextOf(surprise, std::popcount(next.missing)), contextOf(roughness, surprise / 3),
-             contextOf(below, above, roughness / 4), contextOf(anyPast, sizeClass(next.pastSurprise), surprise / 2),
+      first({contextOf(activity, std::popcount(next.missing)), contextOf(roughness, activity / 3),
+             contextOf(below, above, roughness / 4), contextOf(anyPast, sizeClass(next.previousActivity), activity / 2),
              contextOf(anyPast, sizeClass(next.change / 4), sizeClass(moved / 2, 15))});
   if (mixer.codeIsZero(coder, steps, contexts)) return 0;
   const int32_t slope = next.taps[0] + next.taps[1] + next.taps[2] - 3 * next.ticks;
@@ -60,19 +60,19 @@ int32_t codeSteps(BitCoder& coder, IntegerMixer<Inputs>& mixer, int32_t steps, c
 /// When encoding, `wanted` has the ticks; when decoding, the residual receives them.
 void codeResidual(BitCoder& coder, const RegionLayout& layout, Residual& residual, std::span<const int32_t> wanted,
                   const ResidualHistory* history) {
-  const auto walk = [&](IntegerMixer<1>& settings, auto& mixer, const Past* past) {
+  const auto walk = [&](IntegerMixer<1>& settings, auto& mixer, const PreviousFrame* previous) {
     codeSettings(coder, residual, settings);
-    const auto correct = [&](size_t index, const Forecast& next) {
+    const auto correct = [&](size_t index, const Prediction& next) {
       return codeSteps(coder, mixer, wanted.empty() ? 0 : (wanted[index] - next.ticks) / Residual::kTicksPerStep,
                        residual, next);
     };
     if (coder.decoding()) residual.ticks.reserve(layout.fittedCount());
-    walkResidual(layout, residual, past, correct, [&](size_t /*index*/, int32_t ticks, uint8_t size) {
+    walkResidual(layout, residual, previous, correct, [&](size_t /*index*/, int32_t ticks, uint8_t size) {
       if (coder.decoding()) residual.ticks.push_back(ticks);
       if (coder.decoding() && residual.temporal) residual.sizes.push_back(size);
     });
   };
-  if (history != nullptr) return walk(history->model.settings, history->model.steps, &history->past);
+  if (history != nullptr) return walk(history->model.settings, history->model.steps, &history->previous);
   IntegerMixer<1> settings;
   IntegerMixer<3> mixer;
   walk(settings, mixer, nullptr);

@@ -13,7 +13,7 @@ struct ResidualModel {
 
 /// For a temporal residual.
 struct ResidualHistory {
-  const Past& past;
+  const PreviousFrame& previous;
   ResidualModel& model;
 };
 

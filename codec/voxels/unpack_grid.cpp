@@ -14,7 +14,7 @@ void fillExactValues(const PackedGrid& packed, const PackedRegion& region, std::
   const char* literal = region.literals.data();
   const VoxelTag* tag = region.layout.tags.data();
   for (size_t index = 0; index < blocks.size(); ++index) {
-    VoxelBlock& block = blocks[index] = {region.layout.lows[index], {}, blank};
+    VoxelBlock& block = blocks[index] = {region.layout.origins[index], {}, blank};
     for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel, ++tag) {
       if (*tag >= kFirstPaletteTag) {
         const PaletteEntry& entry = packed.palette[*tag - kFirstPaletteTag];
@@ -77,11 +77,11 @@ std::vector<float> baseValues(const Channel& channel, const RegionLayout& region
 
 VoxelGrid unpackGrid(const PackedGrid& packed, const Backend& backend) {
   std::vector<size_t> starts{0};
-  for (const PackedRegion& region : packed.regions) starts.push_back(starts.back() + region.layout.lows.size());
+  for (const PackedRegion& region : packed.regions) starts.push_back(starts.back() + region.layout.origins.size());
   VoxelGrid grid{packed.header, std::vector<VoxelBlock>(starts.back()), packed.tiles};
   parallelFor(packed.regions.size(), [&](size_t index) {
     const PackedRegion& region = packed.regions[index];
-    const auto blocks = std::span(grid.blocks).subspan(starts[index], region.layout.lows.size());
+    const auto blocks = std::span(grid.blocks).subspan(starts[index], region.layout.origins.size());
     fillExactValues(packed, region, blocks);
     for (int component = 0; component < std::ssize(region.channels); ++component)
       fillChannel(packed, region, component, backend, blocks);

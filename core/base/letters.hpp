@@ -12,7 +12,7 @@ inline std::string lowerCase(std::string text) {
 }
 
 /// A short, printable form of a piece of a file, for a message.
-inline std::string quoted(std::string_view text) {
+inline std::string excerpt(std::string_view text) {
   constexpr size_t kLongest = 40;
   std::string shown(text.substr(0, kLongest));
   for (char& letter : shown) letter = letter < ' ' || letter > '~' ? '?' : letter;

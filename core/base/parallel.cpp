@@ -26,7 +26,7 @@ void parallelShares(std::span<const size_t> counts, const std::function<void(siz
   struct alignas(64) Counter {
     std::atomic<size_t> next = 0;
   };
-  std::array<Counter, kMostShares> counters;
+  std::array<Counter, kMaxShares> counters;
   const size_t threads = threadCount(), owners = std::min(threads, counts.size());
   const auto work = [&](size_t /*task*/) {
     const size_t self = std::max(tbb::this_task_arena::current_thread_index(), 0);

@@ -12,7 +12,7 @@ void parallelFor(size_t count, const std::function<void(size_t)>& body);
 /// Calls `body(begin, end)` on runs of `grain` indices. The runs do not depend on the thread count.
 void parallelRuns(size_t count, size_t grain, const std::function<void(size_t, size_t)>& body);
 
-constexpr size_t kMostShares = 64;
+constexpr size_t kMaxShares = 64;
 
 /// Calls `body(share, task)` for each task below `counts[share]`, last share first. A share goes to the same thread in
 /// every call, so that its data stays in that core's cache, unless others run out of work.

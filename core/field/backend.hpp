@@ -30,13 +30,13 @@ class SamplePool {
   virtual void write(size_t first, const Samples& samples) = 0;
 };
 
-/// A run of a pool's samples. The loss is their mean of lossSlope's integral, summed over the outputs.
+/// A run of a pool's samples. The loss is their mean of lossDerivative's integral, summed over the outputs.
 struct Batch {
   const SamplePool* pool = nullptr;
   size_t first = 0, count = 0;
   float tolerance = 1;  ///< added to each sample's own
   /// If set, the targets are instead the derivatives of some other loss, in units of this.
-  float slopeUnit = 0;
+  float gradientScale = 0;
 };
 
 /// A field's parameters, gradients and Adam moments on the device. Steps allocate nothing and may return before

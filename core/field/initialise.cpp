@@ -13,8 +13,8 @@ float& weightAt(Field& field, const Layer& layer, int output, int input) {
 }
 
 void randomiseLayer(Field& field, const Layer& layer, float gain, Random& random) {
-  const float reach = gain * std::sqrt(6.0F / static_cast<float>(layer.inputs));
-  for (size_t at = layer.weights; at < layer.biases; ++at) field.parameters()[at] = random.uniform(-reach, reach);
+  const float limit = gain * std::sqrt(6.0F / static_cast<float>(layer.inputs));
+  for (size_t at = layer.weights; at < layer.biases; ++at) field.parameters()[at] = random.uniform(-limit, limit);
 }
 
 std::span<const float> featuresAt(const Field& field, size_t level, const Vertex& vertex) {

@@ -10,7 +10,7 @@
 namespace skewfield {
 
 /// The slope of Huber's loss: quadratic within the tolerance and absolute beyond it.
-SKEWFIELD_PORTABLE float lossSlope(float error, float weight, float tolerance) {
+SKEWFIELD_PORTABLE float lossDerivative(float error, float weight, float tolerance) {
   return weight * fminf(fmaxf(error / tolerance, -1.0F), 1.0F);
 }
 
@@ -24,10 +24,10 @@ struct GroupUpdate {
 
 constexpr float kMomentumDecay = 0.9F;
 constexpr float kVarianceDecay = 0.99F;
-constexpr float kMostShrink = 0.25F;
+constexpr float kMaxShrink = 0.25F;
 // Moments that decayed into the denormal range would slow a CPU a hundredfold.
-constexpr float kLeastMomentum = 1e-25F;
-constexpr float kLeastVariance = 1e-30F;
+constexpr float kMinMomentum = 1e-25F;
+constexpr float kMinVariance = 1e-30F;
 
 /// Adam's correction for moments that start at zero.
 struct MomentScales {
@@ -50,12 +50,12 @@ SKEWFIELD_PORTABLE float freezeOrder(uint32_t index) {
 SKEWFIELD_PORTABLE void updateParameter(const GroupUpdate& update, MomentScales scales, uint32_t index, float gradient,
                                         float& value, float& momentum, float& variance) {
   momentum = kMomentumDecay * momentum + (1 - kMomentumDecay) * gradient;
-  momentum = fabsf(momentum) < kLeastMomentum ? 0 : momentum;
-  variance = fmaxf(kVarianceDecay * variance + (1 - kVarianceDecay) * gradient * gradient, kLeastVariance);
+  momentum = fabsf(momentum) < kMinMomentum ? 0 : momentum;
+  variance = fmaxf(kVarianceDecay * variance + (1 - kVarianceDecay) * gradient * gradient, kMinVariance);
   const float rate = update.learningRate / sqrtf(variance * scales.variance);
   const float moved = value - rate * momentum * scales.momentum;
   // Uncapped, it would wipe out a value that merely has not been sampled lately.
-  const float shrink = fminf(rate * update.penalty / (update.step + fabsf(value)), kMostShrink * update.learningRate);
+  const float shrink = fminf(rate * update.penalty / (update.step + fabsf(value)), kMaxShrink * update.learningRate);
   const float learned = copysignf(fmaxf(fabsf(moved) - shrink, 0.0F), moved);
   value = freezeOrder(index) < update.frozenShare ? quantised(value, update.step) : learned;
 }

@@ -15,7 +15,7 @@ struct Ray {
   float origin[3], direction[3];
   float start, end;
   float jitter;   ///< the share of a step before the first sample
-  uint32_t luck;  ///< seeds the ray's random choices
+  uint32_t seed;  ///< for the ray's random choices
 };
 
 /// Occupancy cells along the side of a clearance cell.
@@ -39,25 +39,26 @@ struct RayPoint {
     float outward = 0;
     for (int axis = 0; axis < 3; ++axis) {
       position[axis] = ray.origin[axis] + distance * ray.direction[axis];
-      if (shell > 0 && fabsf(position[axis]) > reach) {
-        reach = fabsf(position[axis]);
+      if (shell > 0 && fabsf(position[axis]) > maxNorm) {
+        maxNorm = fabsf(position[axis]);
         outward = position[axis] > 0 ? ray.direction[axis] : -ray.direction[axis];
       }
     }
-    const float unit = 0.5F / (1 + shell), near = 1 / reach;
+    const float unit = 0.5F / (1 + shell), near = 1 / maxNorm;
     const float squeeze = unit * (1 + shell - shell * near) * near;
     const float change = unit * (2 * shell * near - 1 - shell) * near * near * outward;
     for (int axis = 0; axis < 3; ++axis) {
       velocity[axis] = ray.direction[axis] * squeeze + position[axis] * change;
       position[axis] = 0.5F + position[axis] * squeeze;
     }
-    pace = reach > 1 ? 1 / sqrtf(velocity[0] * velocity[0] + velocity[1] * velocity[1] + velocity[2] * velocity[2])
-                     : 2 + 2 * shell;
+    worldPerField = maxNorm > 1
+                        ? 1 / sqrtf(velocity[0] * velocity[0] + velocity[1] * velocity[1] + velocity[2] * velocity[2])
+                        : 2 + 2 * shell;
   }
 
   float position[3], velocity[3];
-  float reach = 1;  ///< the largest coordinate in scene units, or 1 within the cube
-  float pace;       ///< scene units per unit of the field
+  float maxNorm = 1;    ///< the largest coordinate in scene units, or 1 within the cube
+  float worldPerField;  ///< scene units per unit of the field
 };
 
 SKEWFIELD_PORTABLE int cellAlong(int side, float coordinate) {
@@ -80,7 +81,7 @@ SKEWFIELD_PORTABLE float emptyLength(const MediumView& medium, const RayPoint& p
   }
   length /= static_cast<float>(cells);
   // In the shell a ray bends and changes speed, so a straight line holds only for a short way.
-  return medium.shell > 0 ? lesser(point.reach > 1 ? 0.6F * length : length, 0.25F * point.reach) : length;
+  return medium.shell > 0 ? lesser(point.maxNorm > 1 ? 0.6F * length : length, 0.25F * point.maxNorm) : length;
 }
 
 /// Moves `distance` past the next sample in an occupied cell, and gives its position. False at the ray's end.
@@ -88,7 +89,7 @@ SKEWFIELD_PORTABLE bool nextSample(const MediumView& medium, const Ray& ray, flo
   while (distance < ray.end) {
     const RayPoint point(medium.shell, ray, distance);
     // The floor keeps a ray moving however far from its origin rounding has taken it.
-    const float stride = greater(lesser(medium.step * point.pace, 0.5F * point.reach), 1e-6F * distance);
+    const float stride = greater(lesser(medium.step * point.worldPerField, 0.5F * point.maxNorm), 1e-6F * distance);
     const uint32_t cell = cellIndex(medium.side, point.position);
     if ((medium.cells[cell / 32] >> cell % 32 & 1) != 0) {
       for (int axis = 0; axis < 3; ++axis) position[axis] = point.position[axis];

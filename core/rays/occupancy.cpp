@@ -70,9 +70,9 @@ Occupancy Occupancy::divided() const {
 
 Medium::Medium(float shellThickness, float stepLength, Occupancy occupied)
     : shell(shellThickness), step(stepLength), occupancy(std::move(occupied)) {
-  constexpr uint8_t kMostClearance = 12;
+  constexpr uint8_t kMaxClearance = 12;
   const int side = occupancy.side / kClearanceSide;
-  clearance.assign(static_cast<size_t>(side) * side * side, kMostClearance);
+  clearance.assign(static_cast<size_t>(side) * side * side, kMaxClearance);
   occupancy.forEach([&](const Vec3i& cell) {
     const Vec3i coarse = cell / kClearanceSide;
     clearance[(coarse.z * side + coarse.y) * side + coarse.x] = 0;

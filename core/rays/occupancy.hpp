@@ -10,10 +10,10 @@ namespace skewfield {
 
 /// Which cells of the field's unit cube may hold something.
 struct Occupancy {
-  static constexpr int kLeastSide = 32, kMostSide = 512;
+  static constexpr int kMinSide = 32, kMaxSide = 512;
 
   /// Empty. The side is a power of two within the limits above.
-  explicit Occupancy(int cells = kLeastSide) : side(cells), words(static_cast<size_t>(cells) * cells * cells / 32) {}
+  explicit Occupancy(int cells = kMinSide) : side(cells), words(static_cast<size_t>(cells) * cells * cells / 32) {}
 
   size_t indexOf(const Vec3i& cell) const { return (static_cast<size_t>(cell.z) * side + cell.y) * side + cell.x; }
   bool contains(const Vec3i& cell) const { return largest(cell) < side && largest(-cell) <= 0; }

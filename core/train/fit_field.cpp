@@ -10,7 +10,7 @@ namespace skewfield {
 namespace {
 
 constexpr double kGrowthSteps = 200, kSettleSteps = 400, kFreezeSteps = 250;
-constexpr int kPlannedRounds = 3, kMostRounds = 8;
+constexpr int kPlannedRounds = 3, kMaxRounds = 8;
 /// A result this close under its limit is not worth another round.
 constexpr double kCloseEnough = 0.93;
 /// Of a limit on time or steps.
@@ -36,7 +36,7 @@ class Fit {
     grow();
     if (goal_.approximate) precision_ = goal_.error;
     session_.focus(field_, precision_);
-    for (int round = 0; round < kMostRounds && !monitor_.stopped(); ++round) {
+    for (int round = 0; round < kMaxRounds && !monitor_.stopped(); ++round) {
       if (!refine(round)) break;
     }
     const bool interrupted = monitor_.stopped();

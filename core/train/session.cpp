@@ -10,14 +10,14 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kMostChunks = 192;
+constexpr size_t kMaxChunks = 192;
 constexpr size_t kSmallestBatch = 4096, kLargestBatch = 65536;
 constexpr float kNetworkStep = 0x1p-11F;
 constexpr double kWarmUpShare = 0.05;
-constexpr double kLeastRate = 3000;
+constexpr double kMinRate = 3000;
 /// Per unit of error left, and for a table per unit of its step ratio. A faster network would dodge the rate penalty by
 /// raising its gain.
-constexpr double kTableRate = 0.08, kNetworkRate = 0.01, kMostNetworkRate = 5e-4;
+constexpr double kTableRate = 0.08, kNetworkRate = 0.01, kMaxNetworkRate = 5e-4;
 
 float stepFor(const Tuning& tuning, size_t group, double precision) {
   return group == 0 ? kNetworkStep : static_cast<float>(tuning.stepRatios[group - 1] * precision);
@@ -25,14 +25,14 @@ float stepFor(const Tuning& tuning, size_t group, double precision) {
 
 /// Updating every parameter is a fixed cost of a step, so a larger field takes a larger batch.
 size_t batchFor(const Field& field, const Tuning& tuning) {
-  return std::clamp(std::bit_floor(std::max(field.parameters().size() / 8, tuning.leastBatch)), kSmallestBatch,
+  return std::clamp(std::bit_floor(std::max(field.parameters().size() / 8, tuning.minBatch)), kSmallestBatch,
                     kLargestBatch);
 }
 
 /// Where error falls as 1 / rate, the best trade is to charge each unit of rate error / rate. The floor under the
 /// rate keeps a field that has little in it from being penalised into nothing.
 float penaltyFor(const Field& field, const Tuning& tuning, double precision) {
-  double rate = kLeastRate;
+  double rate = kMinRate;
   for (size_t group = 1; group < field.groups().size(); ++group) {
     const float step = stepFor(tuning, group, precision);
     for (const float value : field.values(group)) rate += value == 0 ? 0 : std::log1p(std::abs(value) / step);
@@ -42,11 +42,11 @@ float penaltyFor(const Field& field, const Tuning& tuning, double precision) {
 
 void schedule(const Phase& phase, const Tuning& tuning, double done, float penalty, std::vector<GroupUpdate>& updates) {
   const double cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
-  const double pace = std::min(1.0, 0.1 + done / kWarmUpShare) * (phase.quantise ? 1.2 - done : cosine);
+  const double rateScale = std::min(1.0, 0.1 + done / kWarmUpShare) * (phase.quantise ? 1.2 - done : cosine);
   for (size_t group = 0; group < updates.size(); ++group) {
-    const double rate = group == 0 ? std::min(tuning.warm ? 0 : kMostNetworkRate, kNetworkRate * phase.scale)
+    const double rate = group == 0 ? std::min(tuning.warm ? 0 : kMaxNetworkRate, kNetworkRate * phase.scale)
                                    : kTableRate * tuning.stepRatios[group - 1] * phase.scale;
-    updates[group] = {.learningRate = static_cast<float>(rate * pace),
+    updates[group] = {.learningRate = static_cast<float>(rate * rateScale),
                       .step = stepFor(tuning, group, phase.precision),
                       .penalty = group == 0 ? 0 : penalty,
                       .frozenShare = phase.quantise ? frozenShare(group, updates.size(), done) : 0};
@@ -65,7 +65,7 @@ float frozenShare(size_t group, size_t groups, double done) {
 
 void Session::addChunk() {
   const Samples samples = task_.chunk(chunks_);
-  if (!pool_) pool_ = backend_.pool(samples.layout(), kMostChunks * kChunkSamples);
+  if (!pool_) pool_ = backend_.pool(samples.layout(), kMaxChunks * kChunkSamples);
   pool_->write(chunks_++ * kChunkSamples, samples);
 }
 
@@ -81,7 +81,7 @@ Batch Session::nextBatch(size_t size, float tolerance) {
 void Session::run(Field& field, const Phase& phase) {
   const Stopwatch watch;
   const Tuning tuning = task_.tuning(field);
-  const size_t batchSize = batchFor(field, tuning), wanted = std::clamp<size_t>(task_.chunksFor(field), 1, kMostChunks);
+  const size_t batchSize = batchFor(field, tuning), wanted = std::clamp<size_t>(task_.chunksFor(field), 1, kMaxChunks);
   const float penalty = penaltyFor(field, tuning, phase.precision);
   const auto tolerance = static_cast<float>(tuning.toleranceRatio * phase.precision);
   const auto trainer = backend_.trainer(field, batchSize);

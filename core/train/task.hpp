@@ -14,7 +14,7 @@ constexpr size_t kChunkSamples = 65536;
 struct Tuning {
   float toleranceRatio = 1;  ///< the error past which the loss turns from quadratic to absolute
   double penalty = 0;        ///< the share by which the error may grow for each share of the rate saved
-  size_t leastBatch = 0;
+  size_t minBatch = 0;
   std::vector<double> stepRatios;  ///< each level's quantisation step
   bool warm = false;               ///< the initial field is a trained one, whose network must stay as it is
 };

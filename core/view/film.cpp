@@ -7,7 +7,7 @@ namespace {
 
 constexpr int kPatchSide = 16, kPatchRowsPerReport = 4;
 
-void exposePatch(const Camera& camera, int raysPerSide, const Shader& shader, int left, int top, Picture& picture) {
+void renderPatch(const Camera& camera, int raysPerSide, const Shader& shader, int left, int top, Picture& picture) {
   std::vector<Vec3d> directions;
   std::vector<Pixel*> pixels;
   for (int y = top * raysPerSide; y < std::min(top + kPatchSide, camera.height) * raysPerSide; ++y) {
@@ -27,7 +27,7 @@ void exposePatch(const Camera& camera, int raysPerSide, const Shader& shader, in
 
 }  // namespace
 
-Picture expose(const Camera& camera, int raysPerSide, const Shader& shader, const Monitor& monitor) {
+Picture renderPicture(const Camera& camera, int raysPerSide, const Shader& shader, const Monitor& monitor) {
   Picture picture{camera.width, camera.height, std::vector<Pixel>(static_cast<size_t>(camera.width) * camera.height)};
   const int across = (camera.width + kPatchSide - 1) / kPatchSide;
   for (int top = 0; top < camera.height; top += kPatchRowsPerReport * kPatchSide) {
@@ -35,7 +35,7 @@ Picture expose(const Camera& camera, int raysPerSide, const Shader& shader, cons
     monitor.throwIfStopped();
     parallelFor(static_cast<size_t>(across) * kPatchRowsPerReport, [&](size_t index) {
       const auto patch = static_cast<int>(index);
-      exposePatch(camera, raysPerSide, shader, patch % across * kPatchSide, top + patch / across * kPatchSide, picture);
+      renderPatch(camera, raysPerSide, shader, patch % across * kPatchSide, top + patch / across * kPatchSide, picture);
     });
   }
   monitor.progress("rendering", 1);

@@ -14,7 +14,7 @@ namespace skewfield {
 using Shader = std::function<void(std::span<const Vec3d> directions, std::span<Pixel> results)>;
 
 /// Averages `raysPerSide` squared rays in each pixel.
-Picture expose(const Camera& camera, int raysPerSide, const Shader& shader, const Monitor& monitor);
+Picture renderPicture(const Camera& camera, int raysPerSide, const Shader& shader, const Monitor& monitor);
 
 /// Puts the picture over a dark, graded background.
 void addBackdrop(Picture& picture);

@@ -17,11 +17,11 @@ Resampler::Resampler(Size from, Size to, int channels, Sink sink)
 
 std::vector<Resampler::Taps> Resampler::tapsFor(int from, int to) {
   // A box at least one source pixel wide, over pixels that are boxes too, is a linear blend when it enlarges.
-  const double ratio = static_cast<double>(from) / to, reach = std::max(ratio, 1.0) / 2;
+  const double ratio = static_cast<double>(from) / to, radius = std::max(ratio, 1.0) / 2;
   std::vector<Taps> all(to);
   for (int index = 0; index < to; ++index) {
-    const double low = std::max((index + 0.5) * ratio - reach, 0.0),
-                 high = std::min<double>((index + 0.5) * ratio + reach, from);
+    const double low = std::max((index + 0.5) * ratio - radius, 0.0),
+                 high = std::min<double>((index + 0.5) * ratio + radius, from);
     all[index].first = static_cast<int>(low + 1e-7);
     for (int pixel = all[index].first; pixel < high - 1e-7; ++pixel)
       all[index].weights.push_back(

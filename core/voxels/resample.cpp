@@ -10,7 +10,7 @@
 namespace skewfield {
 namespace {
 
-constexpr int kMostTapsPerSide = 4;
+constexpr int kMaxTapsPerSide = 4;
 
 /// The blocks of the new placement that the grid's active voxels reach.
 std::set<Vec3i> blocksCovering(const VoxelGrid& grid, const Placement& placement) {
@@ -23,12 +23,12 @@ std::set<Vec3i> blocksCovering(const VoxelGrid& grid, const Placement& placement
       box.include(placement.toIndex(grid.header.placement.toWorld(index)) / kBlockSide);
     }
     estimate += box.size().x * box.size().y * box.size().z * std::pow(side / (side + 1.0), 3);
-    if (!(estimate <= kMostBlocks && largest(highest(box.high, -box.low)) < 0x1p27)) {
+    if (!(estimate <= kMaxBlocks && largest(highest(box.high, -box.low)) < 0x1p27)) {
       throw Error("grid '{}' would pass OpenVDB's coordinates or the limit of {} leaf nodes; use larger voxels",
-                  grid.header.name(), kMostBlocks);
+                  grid.header.name(), kMaxBlocks);
     }
-    const Box3d reach = box.padded(0.5 / kBlockSide);
-    boxes.push_back({floorOf(reach.low), floorOf(reach.high)});
+    const Box3d footprint = box.padded(0.5 / kBlockSide);
+    boxes.push_back({floorOf(footprint.low), floorOf(footprint.high)});
   };
   for (const VoxelBlock& block : grid.blocks) {
     if (block.active.any()) cover(block.low, kBlockSide);
@@ -36,15 +36,15 @@ std::set<Vec3i> blocksCovering(const VoxelGrid& grid, const Placement& placement
   for (const VoxelTile& tile : grid.tiles) {
     if (tile.active) cover(tile.low, tile.side);
   }
-  std::set<Vec3i> lows;
+  std::set<Vec3i> origins;
   for (const auto& [low, high] : boxes) {
     for (int x = low.x; x <= high.x; ++x) {
       for (int y = low.y; y <= high.y; ++y) {
-        for (int z = low.z; z <= high.z; ++z) lows.insert(Vec3i{x, y, z} * kBlockSide);
+        for (int z = low.z; z <= high.z; ++z) origins.insert(Vec3i{x, y, z} * kBlockSide);
       }
     }
   }
-  return lows;
+  return origins;
 }
 
 class Resampler {
@@ -55,7 +55,7 @@ class Resampler {
         lookup_(grid),
         ordinary_(ordinaryRange(grid)),
         taps_(static_cast<int>(std::clamp<double>(
-            std::ceil(placement.voxelSize() / header_.placement.voxelSize() - 1e-6), 1, kMostTapsPerSide))) {
+            std::ceil(placement.voxelSize() / header_.placement.voxelSize() - 1e-6), 1, kMaxTapsPerSide))) {
     for (int component = 0; component < header_.type.components; ++component)
       ordinary_.include(header_.type.get(header_.background.data(), component));
   }

@@ -5,7 +5,7 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kMostSentinels = 16;
+constexpr size_t kMaxSentinels = 16;
 constexpr double kSentinelGap = 8, kLargestOrdinary = 1e30;
 
 /// The lowest distinct numbers that it has been shown.
@@ -16,7 +16,7 @@ struct Lowest {
   void show(double number) {
     if (number >= bar) return;
     numbers.insert(number);
-    if (numbers.size() <= kMostSentinels + 1) return;
+    if (numbers.size() <= kMaxSentinels + 1) return;
     numbers.erase(std::prev(numbers.end()));
     bar = *numbers.rbegin();
   }
@@ -34,16 +34,17 @@ Range ordinaryRange(const VoxelGrid& grid) {
       top.show(-number);
     }
   });
-  const std::vector<double> lows(bottom.numbers.begin(), bottom.numbers.end()),
+  const std::vector<double> origins(bottom.numbers.begin(), bottom.numbers.end()),
       highs(top.numbers.begin(), top.numbers.end());
   Range best;
-  for (size_t low = 0; low < lows.size(); ++low) {
+  for (size_t low = 0; low < origins.size(); ++low) {
     for (size_t high = 0; high < highs.size(); ++high) {
-      const Range rest{lows[low], -highs[high]};
+      const Range rest{origins[low], -highs[high]};
       const auto apart = [&](const std::vector<double>& end, size_t at) {
         return at == 0 || end[at] - end[at - 1] > kSentinelGap * rest.span();
       };
-      if (low + high == 0 || (rest.span() > 0 && rest.span() < best.span() && apart(lows, low) && apart(highs, high)))
+      if (low + high == 0 ||
+          (rest.span() > 0 && rest.span() < best.span() && apart(origins, low) && apart(highs, high)))
         best = rest;
     }
   }

@@ -13,7 +13,7 @@ namespace skewfield {
 constexpr int kBlockSide = 8, kBlockVoxels = 512;
 constexpr std::array<int, 3> kTileSides{8, 128, 4096};
 /// Per grid.
-constexpr size_t kMostBlocks = size_t{1} << 22, kMostTiles = size_t{1} << 24;
+constexpr size_t kMaxBlocks = size_t{1} << 22, kMaxTiles = size_t{1} << 24;
 
 /// A voxel's place in its block; z changes fastest.
 inline int voxelIndex(const Vec3i& at) { return (at.x & 7) << 6 | (at.y & 7) << 3 | (at.z & 7); }

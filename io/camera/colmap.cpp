@@ -49,7 +49,7 @@ Camera lensOf(std::string_view name, int64_t width, int64_t height, Next nextNum
 /// down.
 View viewOf(const Lenses& lenses, int64_t lens, const std::array<double, 7>& pose, std::string_view name) {
   if (!lenses.contains(lens))
-    throw Error("photo {} uses camera {}, which the cameras file does not have", quoted(name), lens);
+    throw Error("photo {} uses camera {}, which the cameras file does not have", excerpt(name), lens);
   View view{lenses.at(lens), photoPath(std::string(name))};
   const Eigen::Matrix3d rotation =
       Eigen::Quaterniond(pose[0], pose[1], pose[2], pose[3]).normalized().toRotationMatrix();

@@ -7,7 +7,7 @@
 namespace skewfield::io {
 namespace {
 
-constexpr double kMostPixels = 2e9;
+constexpr double kMaxPixels = 2e9;
 /// Brighter light, as encoded, is clipped: a glimpse of the sun would leave no precision for the rest.
 constexpr float kBrightest = 4;
 
@@ -81,8 +81,8 @@ std::vector<Photo> readPhotos(std::span<const Capture::Shot> shots, double downs
     photos.push_back({shot.file.filename().string(), cameraFor(shot, downscale)});
     pixels += static_cast<double>(photos.back().camera.width) * photos.back().camera.height;
   }
-  if (pixels > kMostPixels)
-    throw Error("its photos have {:.3g} pixels, past the limit of {:g}; use --downscale", pixels, kMostPixels);
+  if (pixels > kMaxPixels)
+    throw Error("its photos have {:.3g} pixels, past the limit of {:g}; use --downscale", pixels, kMaxPixels);
   const size_t atOnce = size_t{2} * threadCount();
   for (size_t done = 0; done < photos.size(); done += atOnce) {
     monitor.progress("reading", static_cast<double>(done) / static_cast<double>(photos.size()));

@@ -7,7 +7,7 @@ namespace skewfield::io {
 Path photoPath(std::string name) {
   constexpr size_t kLongestName = 4096;
   if (name.size() > kLongestName || name.find('\0') != std::string::npos)
-    throw Error("{} is not a photo's name", quoted(std::string_view(name)));
+    throw Error("{} is not a photo's name", excerpt(std::string_view(name)));
   std::ranges::replace(name, '\\', '/');
   return isReadableImage(name) ? name : name + ".png";
 }
@@ -31,7 +31,7 @@ void refuseLens(std::string_view name) {
   throw Error(
       "the lens model {} is not supported; pinhole, radial, OpenCV and fisheye lenses are. 'colmap image_undistorter' "
       "makes pinhole photos",
-      quoted(name));
+      excerpt(name));
 }
 
 }  // namespace skewfield::io

@@ -70,7 +70,7 @@ class SceneReader {
                               "material", "lights"}) {
       if (extension.find(known) != std::string::npos) return;
     }
-    throw Error("it needs the glTF extension {}; export it without that", skewfield::quoted(extension));
+    throw Error("it needs the glTF extension {}; export it without that", excerpt(extension));
   }
 
   void placeNodes() {

@@ -14,7 +14,7 @@ namespace {
 
 using nlohmann::json;
 
-constexpr size_t kMostNumbers = kMostVertices;
+constexpr size_t kMaxNumbers = kMaxMeshVertices;
 /// meshoptimizer cannot compress by more than this, so a larger claim is false.
 constexpr size_t kBestCompression = 128;
 constexpr int kDeepestJson = 64;
@@ -124,7 +124,7 @@ std::string GltfData::decompress(const json& meshopt) {
   if (!wellFormed || count * stride > kBestCompression * source.size())
     throw Error("its meshopt compression is damaged");
   if (filter != "NONE" && !(attributes && filter == "EXPONENTIAL"))
-    throw Error("its positions use the meshopt filter {}, which is not for positions", skewfield::quoted(filter));
+    throw Error("its positions use the meshopt filter {}, which is not for positions", excerpt(filter));
 
   std::string bytes(count * stride, '\0');
   decltype(&meshopt_decodeVertexBuffer) decode = meshopt_decodeIndexSequence;
@@ -176,7 +176,7 @@ std::vector<double> GltfData::numbers(const json& accessorIndex, size_t width) {
   const std::string shape = width == 1 ? "SCALAR" : width == 16 ? "MAT4" : fmt::format("VEC{}", width);
   if (accessor.at("type") != shape) throw Error("an accessor that should be {} is not", shape);
   const size_t count = sizeAt(accessor, "count");
-  if (count > kMostNumbers) throw Error("an accessor has {} entries, past the limit of {}", count, kMostNumbers);
+  if (count > kMaxNumbers) throw Error("an accessor has {} entries, past the limit of {}", count, kMaxNumbers);
   const auto typeOf = [](const json& owner) { return static_cast<int>(sizeAt(owner, "componentType") % 65536); };
   const bool normalised = accessor.value("normalized", false);
   // An accessor with no data means zeros. No real mesh has more of those than it has bytes in all its buffers.

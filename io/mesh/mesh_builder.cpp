@@ -13,10 +13,10 @@ namespace {
 }  // namespace
 
 void MeshBuilder::checkCounts(uint64_t vertices, uint64_t faces) {
-  if (vertices > kMostVertices)
-    throw Error("it has more than {} vertices, which is the limit; decimate it first", kMostVertices);
-  if (faces > kMostTriangles)
-    throw Error("it has more than {} triangles, which is the limit; decimate it first", kMostTriangles);
+  if (vertices > kMaxMeshVertices)
+    throw Error("it has more than {} vertices, which is the limit; decimate it first", kMaxMeshVertices);
+  if (faces > kMaxTriangles)
+    throw Error("it has more than {} triangles, which is the limit; decimate it first", kMaxTriangles);
 }
 
 void MeshBuilder::addVertex(const Vec3d& position) {
@@ -26,11 +26,11 @@ void MeshBuilder::addVertex(const Vec3d& position) {
 
 void MeshBuilder::addPolygon(std::span<const int64_t> corners) {
   if (corners.size() < 3) return;
-  if (corners.size() > kMostPolygonCorners)
-    throw Error("a face has {} corners, past the limit of {}", corners.size(), kMostPolygonCorners);
+  if (corners.size() > kMaxPolygonCorners)
+    throw Error("a face has {} corners, past the limit of {}", corners.size(), kMaxPolygonCorners);
   checkCounts(0, triangles_ += corners.size() - 2);
   for (const int64_t corner : corners) {
-    if (corner < 0 || corner >= static_cast<int64_t>(kMostVertices)) throwMissingVertex();
+    if (corner < 0 || corner >= static_cast<int64_t>(kMaxMeshVertices)) throwMissingVertex();
     corners_.push_back(static_cast<uint32_t>(corner));
   }
   polygonSizes_.push_back(static_cast<uint32_t>(corners.size()));

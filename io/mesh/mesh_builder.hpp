@@ -8,9 +8,9 @@
 
 namespace skewfield::io {
 
-constexpr size_t kMostTriangles = 50'000'000;
-constexpr size_t kMostVertices = 3 * kMostTriangles;
-constexpr size_t kMostPolygonCorners = 65536;
+constexpr size_t kMaxTriangles = 50'000'000;
+constexpr size_t kMaxMeshVertices = 3 * kMaxTriangles;
+constexpr size_t kMaxPolygonCorners = 65536;
 
 /// Collects what a mesh reader finds, checks it, and cuts its polygons into triangles.
 class MeshBuilder {

@@ -30,7 +30,7 @@ NumberReader readerFor(std::string_view type, const TextReader& text) {
   for (const Type& known : kTypes) {
     if (type == known.name || type == known.alias) return known.read;
   }
-  text.fail(fmt::format("{} is not a PLY type", quoted(type)));
+  text.fail(fmt::format("{} is not a PLY type", excerpt(type)));
 }
 
 struct Property {
@@ -79,7 +79,7 @@ Header parseHeader(TextReader& text) {
       const std::string_view format = text.word();
       if (format == "binary_little_endian") header.order = std::endian::little;
       if (format == "binary_big_endian") header.order = std::endian::big;
-      if (!header.order && format != "ascii") text.fail(fmt::format("{} is not a PLY format", quoted(format)));
+      if (!header.order && format != "ascii") text.fail(fmt::format("{} is not a PLY format", excerpt(format)));
     } else if (keyword == "element") {
       const Element& element = header.elements.emplace_back(Element{text.word(), text.integer(text.word()), {}});
       if (element.count < 0) text.fail("a count is negative");

@@ -92,7 +92,7 @@ class GridWalker {
   template <typename T>
   void addTile(const Vec3i& low, int side, bool active, const T& value) {
     if (active || bytesOf(value) != grid_.header.background) grid_.tiles.push_back({low, side, active, bytesOf(value)});
-    if (grid_.tiles.size() > kMostTiles) throw Error("a grid is past the limit of {} tiles", kMostTiles);
+    if (grid_.tiles.size() > kMaxTiles) throw Error("a grid is past the limit of {} tiles", kMaxTiles);
   }
 
   template <typename Node>
@@ -111,7 +111,7 @@ class GridWalker {
   }
 
   void visit(const nanovdb::NanoLeaf<Build>& leaf, const Vec3i& low) {
-    if (grid_.blocks.size() == kMostBlocks) throw Error("a grid is past the limit of {} leaf nodes", kMostBlocks);
+    if (grid_.blocks.size() == kMaxBlocks) throw Error("a grid is past the limit of {} leaf nodes", kMaxBlocks);
     if constexpr (std::is_same_v<Build, nanovdb::FpN>) {
       require(leaf.data()->bitWidth() <= 16 && leaf.data()->bitWidth() > 0);
       nodeAt<uint8_t>(&leaf, sizeof leaf, size_t{64} * leaf.data()->bitWidth());

@@ -24,7 +24,7 @@ uint64_t rowCount(std::string_view shape) {
   std::vector<int64_t> sizes;
   for (reader.nextLine(); !reader.atLineEnd();) sizes.push_back(parseInteger(reader.word()).value_or(-1));
   if (sizes.empty() || sizes.size() > 2 || sizes.back() != 3 || sizes.front() < 0) {
-    throw Error("its array has the shape {}, and points need n by 3", quoted(shape));
+    throw Error("its array has the shape {}, and points need n by 3", excerpt(shape));
   }
   return sizes.size() == 1 ? 1 : sizes.front();
 }
@@ -57,7 +57,7 @@ PointList parseNpy(std::string_view bytes) {
                     : type.ends_with("i4") ? readRows<int32_t>
                     : type.ends_with("i8") ? readRows<int64_t>
                                            : nullptr;
-  if (read == nullptr) throw Error("its numbers have the type {}; save them as float32 or float64", quoted(type));
+  if (read == nullptr) throw Error("its numbers have the type {}; save them as float32 or float64", excerpt(type));
   return read(reader, rowCount(entry(header, "shape", "(", ")")), order, byColumn);
 }
 

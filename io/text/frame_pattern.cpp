@@ -8,8 +8,8 @@ namespace {
 
 namespace fs = std::filesystem;
 constexpr std::string_view kDigits = "0123456789";
-constexpr size_t kMostDigits = 9;
-constexpr int kMostWidth = 32;
+constexpr size_t kMaxDigits = 9;
+constexpr int kMaxPadding = 32;
 
 struct Mark {
   size_t length = 0;
@@ -20,7 +20,7 @@ struct Mark {
 Mark markAt(std::string_view text) {
   if (text.starts_with('#')) {
     const size_t length = std::min(text.find_first_not_of('#'), text.size());
-    return {length, static_cast<int>(std::min<size_t>(length, kMostWidth))};
+    return {length, static_cast<int>(std::min<size_t>(length, kMaxPadding))};
   }
   for (const auto& [open, close] :
        {std::pair<std::string_view, std::string_view>{"%", "d"}, {"${F", "}"}, {"$F", ""}}) {
@@ -28,7 +28,7 @@ Mark markAt(std::string_view text) {
     int width = 1;
     const size_t end = std::min(text.find_first_not_of(kDigits, open.size()), text.size());
     std::from_chars(text.data() + open.size(), text.data() + end, width);
-    if (text.substr(end).starts_with(close)) return {end + close.size(), std::clamp(width, 1, kMostWidth)};
+    if (text.substr(end).starts_with(close)) return {end + close.size(), std::clamp(width, 1, kMaxPadding)};
   }
   return {};
 }
@@ -72,8 +72,8 @@ std::optional<int> FramePattern::frameOf(std::string_view name) const {
   const std::string_view number = name.substr(prefix.size(), name.size() - prefix.size() - suffix.size());
   const std::string_view digits = number.substr(number.starts_with('-') ? 1 : 0);
   if (digits.empty() || digits.find_first_not_of(kDigits) != std::string_view::npos) return std::nullopt;
-  if (digits.size() - std::min(digits.find_first_not_of('0'), digits.size()) > kMostDigits)
-    throw Error("the frame number of '{}' has more than {} digits", name, kMostDigits);
+  if (digits.size() - std::min(digits.find_first_not_of('0'), digits.size()) > kMaxDigits)
+    throw Error("the frame number of '{}' has more than {} digits", name, kMaxDigits);
   int frame = 0;
   std::from_chars(number.data(), number.data() + number.size(), frame);
   return frame;

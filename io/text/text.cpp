@@ -116,14 +116,14 @@ double TextReader::number(std::string_view word) const {
   if (const auto value = parseNumber(word)) return *value;
   if (word.empty()) fail("a number is missing; the file may be cut short");
   const bool hasComma = word.find(',') != std::string_view::npos;
-  fail(
-      fmt::format("{} is not a number{}", quoted(word), hasComma ? "; export it with decimal points, not commas" : ""));
+  fail(fmt::format("{} is not a number{}", excerpt(word),
+                   hasComma ? "; export it with decimal points, not commas" : ""));
 }
 
 int64_t TextReader::integer(std::string_view word) const {
   if (const auto value = parseInteger(word)) return *value;
   fail(word.empty() ? "a number is missing; the file may be cut short"
-                    : fmt::format("{} is not a whole number", quoted(word)));
+                    : fmt::format("{} is not a whole number", excerpt(word)));
 }
 
 }  // namespace skewfield::io

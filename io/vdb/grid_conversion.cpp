@@ -52,8 +52,8 @@ Vec3i toVec(const openvdb::Coord& at) { return {at.x(), at.y(), at.z()}; }
 template <typename Grid>
 VoxelGrid fromTyped(const Grid& grid) {
   using T = typename Grid::ValueType;
-  if (grid.baseTree().leafCount() > kMostBlocks)
-    throw Error("grid '{}' is past the limit of {} leaf nodes", grid.getName(), kMostBlocks);
+  if (grid.baseTree().leafCount() > kMaxBlocks)
+    throw Error("grid '{}' is past the limit of {} leaf nodes", grid.getName(), kMaxBlocks);
   VoxelGrid plain{{valueTypeOf<Grid>(), bytesOf<T>(grid.background()), toPlain(grid.transform()),
                    toPlain(static_cast<const openvdb::MetaMap&>(grid))}};
   for (auto leaf = grid.tree().cbeginLeaf(); leaf; ++leaf) {
@@ -68,8 +68,8 @@ VoxelGrid fromTyped(const Grid& grid) {
   for (tile.setMaxDepth(Grid::ValueAllCIter::LEAF_DEPTH - 1); tile; ++tile) {
     if (!tile.isValueOn() && bytesOf<T>(tile.getValue()) == plain.header.background) continue;
     if (tile.getLevel() == 0) continue;
-    if (plain.tiles.size() == kMostTiles)
-      throw Error("grid '{}' is past the limit of {} tiles", grid.getName(), kMostTiles);
+    if (plain.tiles.size() == kMaxTiles)
+      throw Error("grid '{}' is past the limit of {} tiles", grid.getName(), kMaxTiles);
     plain.tiles.push_back(
         {toVec(tile.getCoord()), kTileSides.at(tile.getLevel() - 1), tile.isValueOn(), bytesOf<T>(tile.getValue())});
   }

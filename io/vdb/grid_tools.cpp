@@ -15,8 +15,8 @@ namespace tools = openvdb::tools;
 openvdb::GridBase::Ptr rebuilt(const openvdb::GridBase& levelSet, double voxelSize) {
   const Placement placement = toPlain(levelSet.transform());
   if (static_cast<double>(levelSet.activeVoxelCount()) * std::pow(placement.voxelSize() / voxelSize, 2) >
-      kMostBlocks * 128.0) {
-    throw Error("grid '{}' would pass the limit of {} leaf nodes; use larger voxels", levelSet.getName(), kMostBlocks);
+      kMaxBlocks * 128.0) {
+    throw Error("grid '{}' would pass the limit of {} leaf nodes; use larger voxels", levelSet.getName(), kMaxBlocks);
   }
   const auto transform = toOpenVdb(withVoxelSize(placement, voxelSize));
   openvdb::GridBase::Ptr result;

@@ -84,7 +84,7 @@ TEST_P(Conformance, TheRaysGradientMatchesFiniteDifferences) {
   const auto trainer = backend().rayTrainer(field, 4096);
   trainer->enter(medium);
   // So small a unit leaves no sample to chance.
-  trainer->forwardBackward({rays, targets, {.slopeUnit = 1e-5F}}, results);
+  trainer->forwardBackward({rays, targets, {.gradientScale = 1e-5F}}, results);
   std::vector<float> gradients(field.parameters().size());
   trainer->trainer().downloadGradients(gradients);
   EXPECT_GT(trainer->downloadMarks().count(), 0U);

@@ -20,7 +20,7 @@ double errorLeft(Task& task, const Backend& backend) {
 
 TEST_P(Conformance, AVolumeTaskTrainsInThreeAndFourDimensions) {
   RegionLayout layout;
-  for (int corner = 0; corner < 8; ++corner) layout.lows.push_back(cubeCorner(corner) * kBlockSide);
+  for (int corner = 0; corner < 8; ++corner) layout.origins.push_back(cubeCorner(corner) * kBlockSide);
   layout.tags.assign(8 * size_t{kBlockVoxels}, kFittedTag);
   std::vector<float> values, positions;
   forFitted(layout, [&](const Vec3i& place, size_t /*voxel*/) {

@@ -44,7 +44,7 @@ TEST(Payloads, EveryCutOfARunOfFramesIsRefused) {
 }
 
 TEST(Payloads, FrameNumbersAtTheLimitsComeBackAndEveryCutIsRefused) {
-  const PartHeader header{{{-kLargestFrameNumber, -1, 0, kLargestFrameNumber}, kMostChunkFrames}, ~uint64_t{0}, 2, 3};
+  const PartHeader header{{{-kLargestFrameNumber, -1, 0, kLargestFrameNumber}, kMaxChunkFrames}, ~uint64_t{0}, 2, 3};
   const std::string bytes = encodePartHeader(header);
   EXPECT_EQ(decodePartHeader(bytes).sequence.frames, header.sequence.frames);
   expectEveryCutRefused(bytes, decodePartHeader);

@@ -9,7 +9,7 @@ namespace {
 
 PlaneResidual randomPlane(int pixels, Random& random) {
   constexpr int32_t kLargest = std::numeric_limits<int32_t>::max();
-  PlaneResidual plane{1e-30F, 16, {PlaneResidual::kMostWeight, -PlaneResidual::kMostWeight}};
+  PlaneResidual plane{1e-30F, 16, {PlaneResidual::kMaxWeight, -PlaneResidual::kMaxWeight}};
   for (int pixel = 0; pixel < pixels; ++pixel) {
     const int32_t choices[] = {0, 0, 0, 0, 0, 0, 1, -1, static_cast<int32_t>(random.bits() % 999), kLargest, -kLargest};
     plane.steps.push_back(choices[random.bits() % std::size(choices)]);

@@ -13,11 +13,11 @@ namespace {
 
 /// Blocks that are scattered or touch, some uniform and some of noise.
 RegionLayout randomLayout(size_t blocks, size_t tags, const Vec3i& corner, Random& random) {
-  std::set<Vec3i> lows;
+  std::set<Vec3i> origins;
   const uint64_t across = blocks % 2 == 0 ? 3 : kRegionSide / kBlockSide;
   const auto along = [&] { return static_cast<int>(random.bits() % across); };
-  while (lows.size() < blocks) lows.insert(corner + Vec3i{along(), along(), along()} * kBlockSide);
-  RegionLayout layout{{lows.begin(), lows.end()}};
+  while (origins.size() < blocks) origins.insert(corner + Vec3i{along(), along(), along()} * kBlockSide);
+  RegionLayout layout{{origins.begin(), origins.end()}};
   for (size_t voxel = 0; voxel < blocks * kBlockVoxels; ++voxel) {
     const bool uniform = voxel / kBlockVoxels % 3 == 2;
     layout.tags.push_back(uniform || random.bits() % 2 == 0 ? kFittedTag : static_cast<VoxelTag>(random.bits() % tags));
@@ -26,21 +26,21 @@ RegionLayout randomLayout(size_t blocks, size_t tags, const Vec3i& corner, Rando
 }
 
 /// Its corrections run from none to the largest that its range allows.
-Residual randomResidual(const RegionLayout& layout, const Past* past, Random& random) {
-  Residual residual{.tick = 0.01F, .low = -1000, .high = 1000, .temporal = past != nullptr};
-  if (past != nullptr) residual.gain = 1 << Residual::kGainBits;
+Residual randomResidual(const RegionLayout& layout, const PreviousFrame* previous, Random& random) {
+  Residual residual{.tick = 0.01F, .low = -1000, .high = 1000, .temporal = previous != nullptr};
+  if (previous != nullptr) residual.gain = 1 << Residual::kGainBits;
   for (int32_t& ticks : residual.tagTicks) ticks = static_cast<int32_t>(random.bits() % 2001) - 1000;
   residual.weights[0].emplace().fill(0);
-  std::fill_n(residual.weights[0]->begin(), 2, Residual::kMostWeight);
-  (*residual.weights[0])[1] = -Residual::kMostWeight;
-  const auto correct = [&](size_t /*index*/, const Forecast& /*forecast*/) {
-    const int64_t largest = (Residual::kMostTicks - 1000) / Residual::kTicksPerStep;
+  std::fill_n(residual.weights[0]->begin(), 2, Residual::kMaxWeight);
+  (*residual.weights[0])[1] = -Residual::kMaxWeight;
+  const auto correct = [&](size_t /*index*/, const Prediction& /*prediction*/) {
+    const int64_t largest = (Residual::kMaxTicks - 1000) / Residual::kTicksPerStep;
     const int64_t choices[] = {0, 0, 0, 1, -1, static_cast<int64_t>(random.bits() % 300), largest, -largest};
     return choices[random.bits() % (random.bits() % 50 == 0 ? 8 : 6)];
   };
-  walkResidual(layout, residual, past, correct, [&](size_t /*index*/, int32_t ticks, uint8_t size) {
+  walkResidual(layout, residual, previous, correct, [&](size_t /*index*/, int32_t ticks, uint8_t size) {
     residual.ticks.push_back(ticks);
-    if (past != nullptr) residual.sizes.push_back(size);
+    if (previous != nullptr) residual.sizes.push_back(size);
   });
   return residual;
 }
@@ -48,16 +48,16 @@ Residual randomResidual(const RegionLayout& layout, const Past* past, Random& ra
 TEST(LayoutCodec, LayoutsComeBackFromTheEndsOfIndexSpace) {
   constexpr int kLast = std::numeric_limits<int>::max() - (kRegionSide - 1), kFirst = std::numeric_limits<int>::min();
   for (const size_t blocks : {1, 2, 7, 26}) {
-    for (const size_t tags : {size_t{4}, size_t{5}, kMostTags}) {
+    for (const size_t tags : {size_t{4}, size_t{5}, kMaxTags}) {
       Random random(blocks, tags);
       RegionLayout layout = randomLayout(blocks, tags, {kFirst, 0, kLast}, random), found;
       BitCoder encoder = BitCoder::encoder();
       codeLayout(encoder, layout, tags);
       const std::string bytes = encoder.finish();
       BitCoder decoder = BitCoder::decoder(bytes);
-      found.lows.resize(blocks);
+      found.origins.resize(blocks);
       codeLayout(decoder, found, tags);
-      EXPECT_EQ(found.lows, layout.lows);
+      EXPECT_EQ(found.origins, layout.origins);
       EXPECT_EQ(found.tags, layout.tags);
     }
   }
@@ -81,9 +81,9 @@ TEST(ResidualCodec, FramesThatFollowEachOtherComeBack) {
   std::optional<Residual> last;
   for (const size_t blocks : {4, 6, 2}) {
     const RegionLayout layout = randomLayout(blocks, 4, {}, random);
-    const Past past(layout, before ? &*before : nullptr, last ? &*last : nullptr);
-    const ResidualHistory writing{past, written}, reading{past, read};
-    last = randomResidual(layout, &past, random);
+    const PreviousFrame previous(layout, before ? &*before : nullptr, last ? &*last : nullptr);
+    const ResidualHistory writing{previous, written}, reading{previous, read};
+    last = randomResidual(layout, &previous, random);
     EXPECT_EQ(decodeResidual(layout, encodeResidual(layout, *last, &writing), &reading).ticks, last->ticks);
     before = layout;
   }

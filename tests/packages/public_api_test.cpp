@@ -40,10 +40,10 @@ TEST_F(PublicApi, AModelFromMemoryAnswersFromManyThreads) {
   const skf::Model model = skf::Model::fromMemory(bytesOf(kBox));
   EXPECT_THAT(model.channels(), ElementsAre("distance"));
   const std::array<double, 6> box = model.bounds();
-  const double reach = (box[4] - box[1]) / 50;
+  const double margin = (box[4] - box[1]) / 50;
   const auto above = [&](size_t count) {
     std::vector<float> points, values(count), gradients(3 * count);
-    const auto height = [&](size_t at) { return reach * (static_cast<double>(at % 3) - 1); };
+    const auto height = [&](size_t at) { return margin * (static_cast<double>(at % 3) - 1); };
     for (size_t at = 0; at < count; ++at) {
       for (const double coordinate : {(box[0] + box[3]) / 2, box[4] + height(at), (box[2] + box[5]) / 2})
         points.push_back(static_cast<float>(coordinate));
@@ -51,7 +51,7 @@ TEST_F(PublicApi, AModelFromMemoryAnswersFromManyThreads) {
     model.evaluate(points.data(), count, values.data(), gradients.data());
     size_t wrong = 0;
     for (size_t at = 0; at < count; ++at)
-      wrong += std::abs(values[at] - height(at)) < reach / 3 && gradients[3 * at + 1] > 0.7 ? 0 : 1;
+      wrong += std::abs(values[at] - height(at)) < margin / 3 && gradients[3 * at + 1] > 0.7 ? 0 : 1;
     return wrong;
   };
   std::vector<std::future<size_t>> threads;

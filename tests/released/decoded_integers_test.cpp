@@ -90,7 +90,7 @@ class DecodedHash {
     for (const VoxelTile& tile : grid.tiles) hash_.add(tile.low).add(tile.side).add(tile.active).addBytes(tile.value);
     for (const PaletteEntry& entry : grid.palette) hash_.add(entry.active).addBytes(entry.value);
     for (const PackedRegion& region : grid.regions) {
-      addAll(region.layout.lows);
+      addAll(region.layout.origins);
       addAll(region.layout.tags);
       hash_.addBytes(region.literals);
       for (const Channel& channel : region.channels) {

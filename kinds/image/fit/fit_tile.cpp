@@ -13,7 +13,7 @@ constexpr int kTaps = PlaneResidual::kTaps, kTicksPerStep = 16;
 /// A field's values differ a little between devices; this is in units of the peak.
 constexpr double kFieldDrift = 5e-4;
 constexpr double kSafety = 0.997, kDeadZone = 0.08;
-constexpr size_t kLeastPixelsForAField = 4096;
+constexpr size_t kMinPixelsForAField = 4096;
 
 /// Least squares on a share of the pixels. `noise` is the variance that rounding will add to each neighbour.
 PlaneResidual::Taps learnWeights(const Planes& planes, size_t channel, bool useEarlier, double noise) {
@@ -41,8 +41,8 @@ std::vector<int32_t> quantise(PlaneResidual& residual, const Planes& wanted, siz
                               DeadZoneQuantiser quantiser) {
   residual.steps.resize(wanted.pixels());
   const double perTick = 1 / double{residual.tick}, perStep = 1.0 / residual.ticksPerStep;
-  return walkPlane(residual, earlier, wanted.width, wanted.height, [&](size_t index, int64_t forecast) {
-    const double steps = (wanted.channels[channel][index] * perTick - static_cast<double>(forecast)) * perStep;
+  return walkPlane(residual, earlier, wanted.width, wanted.height, [&](size_t index, int64_t prediction) {
+    const double steps = (wanted.channels[channel][index] * perTick - static_cast<double>(prediction)) * perStep;
     return residual.steps[index] = quantiser(steps);
   });
 }
@@ -57,10 +57,10 @@ PlaneResidual alphaResidual(const ImageHeader& header, const Planes& tile) {
 }
 
 /// Searches for the coarsest residual that keeps a tile within its limits, over one field or none.
-class Corrector {
+class ResidualSearch {
  public:
-  Corrector(const ImageHeader& header, const Planes& tile, PackedTile start, const TileLimits& limits,
-            const Backend& backend)
+  ResidualSearch(const ImageHeader& header, const Planes& tile, PackedTile start, const TileLimits& limits,
+                 const Backend& backend)
       : header_(header),
         tile_(tile),
         limits_(limits),
@@ -103,7 +103,7 @@ class Corrector {
   }
 
   /// The worst error allowed before the result is rounded to the image's depth.
-  double reach() const {
+  double errorBound() const {
     const double rounded = header_.format.isFloat()
                                ? limits_.worst / 2
                                : (std::floor(limits_.worst / finestStep() + 1e-6) + 0.49) * finestStep();
@@ -111,7 +111,7 @@ class Corrector {
   }
 
   double meetLimits() {
-    const double largest = std::max(finestStep(), std::min(2 * reach(), 4.0 * (header_.high - header_.low)));
+    const double largest = std::max(finestStep(), std::min(2 * errorBound(), 4.0 * (header_.high - header_.low)));
     const StepSearch search{.finest = finestStep(),
                             .coarsest = largest,
                             .closeEnough = 0.97,
@@ -132,7 +132,7 @@ class Corrector {
 
   void apply(double step, bool learn) {
     const int32_t ticksPerStep = step <= finestStep() ? 1 : kTicksPerStep;
-    const DeadZoneQuantiser quantiser(step, reach(), ticksPerStep == 1 ? 0 : kDeadZone);
+    const DeadZoneQuantiser quantiser(step, errorBound(), ticksPerStep == 1 ? 0 : kDeadZone);
     packed_.colours.resize(base_.channels.size());
     squares_ = 0;
     std::vector<int32_t> ticks;
@@ -172,7 +172,7 @@ std::optional<FittedField> fitTileField(const ImageHeader& header, const Planes&
                level = header.format.isFloat() ? 0 : 1 / header.format.white();
   const bool tooExact = limits.worst < std::max(2 * level, 8 * kFieldDrift * header.peak) ||
                         (rmse < std::max(0.7 * level, 1e-3 * header.peak) && limits.maxBytes == 0);
-  if (tooExact || tile.pixels() < kLeastPixelsForAField || monitor.stopped()) return std::nullopt;
+  if (tooExact || tile.pixels() < kMinPixelsForAField || monitor.stopped()) return std::nullopt;
   std::optional<PlaneResidual> alpha;
   if (header.format.alpha && limits.maxBytes > 0) alpha = alphaResidual(header, tile);
   ImageTask task(header, tile, budget.lattice, budget.seed, std::move(alpha));
@@ -190,10 +190,10 @@ PackedTile completeTile(const ImageHeader& header, const Planes& tile, std::opti
                         const TileLimits& limits, const Backend& backend) {
   PackedTile start;
   if (header.format.alpha) start.alpha = alphaResidual(header, tile);
-  auto plain = Corrector(header, tile, start, limits, backend).run();
+  auto plain = ResidualSearch(header, tile, start, limits, backend).run();
   if (!field) return std::move(plain.first);
   start.field = std::move(field);
-  auto fitted = Corrector(header, tile, std::move(start), limits, backend).run();
+  auto fitted = ResidualSearch(header, tile, std::move(start), limits, backend).run();
   const auto rank = [&](const std::pair<PackedTile, double>& option) {
     const size_t bytes = encodeTile(option.first, tile.width).size();
     return std::tuple(limits.maxBytes > 0 && bytes > limits.maxBytes ? bytes : 0, std::max(option.second, 1.0), bytes);

@@ -13,7 +13,7 @@ constexpr float kToleranceRatio = 6;
 /// In units of the target error, at a spacing of one pixel.
 constexpr double kFinestStepRatio = 6.2, kWorthAVertex = 0.6;
 /// Brighter pixels of an HDR image are left to the residual.
-constexpr float kMostPeaks = 4;
+constexpr float kMaxPeaks = 4;
 
 /// In pixels, between the vertices of a level.
 double spacingOf(size_t level) { return 64 / static_cast<double>(1U << level); }
@@ -36,7 +36,7 @@ float ImageTask::target(size_t pixel, int output) const {
   float sum = 0;
   for (int colour = 0; colour < colours_; ++colour)
     sum += (colours_ == 1 ? 1 : kOutputsOfColours[output][colour]) *
-           std::clamp(tile_.channels[colour][pixel] / peak_, -kMostPeaks, kMostPeaks);
+           std::clamp(tile_.channels[colour][pixel] / peak_, -kMaxPeaks, kMaxPeaks);
   return kOutputPerPeak * sum;
 }
 
@@ -106,7 +106,7 @@ double ImageTask::error(const Evaluator& evaluator) const {
 }
 
 Tuning ImageTask::tuning(const Field& field) const {
-  Tuning tuning{.toleranceRatio = kToleranceRatio, .penalty = 0.3F, .leastBatch = order_.size() / 16};
+  Tuning tuning{.toleranceRatio = kToleranceRatio, .penalty = 0.3F, .minBatch = order_.size() / 16};
   for (size_t level = 0; level < field.levels().size(); ++level)
     tuning.stepRatios.push_back(static_cast<float>(kFinestStepRatio * std::pow(spacingOf(level), -0.7)));
   return tuning;

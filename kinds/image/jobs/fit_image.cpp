@@ -17,7 +17,7 @@ constexpr size_t kFileBytes = 80, kChunkBytes = 28;
 /// Finds a float image's range. A few very bright pixels must not excuse large errors in all the others, so the
 /// peak is held to a multiple of the mean.
 void surveyLight(const Path& path, ImageHeader& header, const Monitor& monitor) {
-  constexpr double kMeansPerPeak = 8, kMostPeaks = 1000;
+  constexpr double kMeansPerPeak = 8, kMaxPeaks = 1000;
   const ImageFormat& format = header.format;
   io::ImageReader reader(path);
   double sum = 0;
@@ -38,7 +38,7 @@ void surveyLight(const Path& path, ImageHeader& header, const Monitor& monitor) 
   }
   const double brightest = std::max({header.high, -header.low, 1e-20F}),
                mean = sum / format.width / format.height / format.colours;
-  header.peak = static_cast<float>(std::clamp(kMeansPerPeak * mean, brightest / kMostPeaks, brightest));
+  header.peak = static_cast<float>(std::clamp(kMeansPerPeak * mean, brightest / kMaxPeaks, brightest));
 }
 
 class ImageFit {

@@ -11,7 +11,7 @@ constexpr size_t kPixelsPerTask = 16384;
 std::vector<int32_t> addResidual(const PlaneResidual& residual, const int32_t* earlier, Planes& planes,
                                  size_t channel) {
   std::vector<int32_t> ticks = walkPlane(residual, earlier, planes.width, planes.height,
-                                         [&](size_t index, int64_t /*forecast*/) { return residual.steps[index]; });
+                                         [&](size_t index, int64_t /*prediction*/) { return residual.steps[index]; });
   for (size_t index = 0; index < ticks.size(); ++index)
     planes.channels[channel][index] += static_cast<float>(ticks[index]) * residual.tick;
   return ticks;

@@ -10,20 +10,20 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kLargestBatch = size_t{1} << 18, kMostRays = size_t{1} << 17;
+constexpr size_t kLargestBatch = size_t{1} << 18, kMaxRays = size_t{1} << 17;
 constexpr double kCheckpointSeconds = 60;
 /// Shares of the fit: when the last level comes, when vertices are chosen again, and when rounding begins.
 constexpr double kLastLevelAt = 0.2, kRegrowAt = 0.55, kFreezeFrom = 0.85;
 /// Real captures have few views of each point, so they need firmer priors against fog and floaters.
-constexpr RayLoss kCaptureLoss{.spread = 0.01F, .viewTerms = 1e-3F, .nearness = 1.5F, .slopeUnit = 1e-3F};
+constexpr RayLoss kCaptureLoss{.distortion = 0.01F, .viewTerms = 1e-3F, .nearDistance = 1.5F, .gradientScale = 1e-3F};
 /// At first each camera could paint its photo just in front of itself, and gathering the light would lock that in.
-constexpr float kFirstVeil = 0.03F, kLastVeil = 0.002F, kShapedAt = 0.25F;
-constexpr RayLoss kObjectLoss{.spread = 7e-4F, .viewTerms = 1e-4F, .slopeUnit = 1e-3F};
+constexpr float kFirstFloaterPenalty = 0.03F, kLastFloaterPenalty = 0.002F, kShapedAt = 0.25F;
+constexpr RayLoss kObjectLoss{.distortion = 7e-4F, .viewTerms = 1e-4F, .gradientScale = 1e-3F};
 constexpr double kAffordableSamplesPerRay = 24, kLearningShare = 0.25;
 /// What bounds the vertices of a level: the rays that can teach them, and the file.
 constexpr double kHitsPerVertex = 8, kVerticesPerByte = 0.4;
-constexpr double kNetworkRate = 5e-3, kTableRate = 0.02, kLastPace = 0.03;
-constexpr float kLeastPenalty = 1e-11F;
+constexpr double kNetworkRate = 5e-3, kTableRate = 0.02, kFinalRateScale = 0.03;
+constexpr float kMinPenalty = 1e-11F;
 
 /// Training takes long, jittered steps, since more rays teach more than more samples along each.
 float marchFor(const RadianceModel& model, bool finest) {
@@ -51,7 +51,7 @@ class RadianceFit {
   void run(const Monitor& monitor) {
     double saved = 0;
     while (!monitor.stopped() && (progress_.done = share()) < 1) {
-      if (progress_.done >= stageEnd() && stageSteps_ >= kLeastStageSteps) nextStage();
+      if (progress_.done >= stageEnd() && stageSteps_ >= kMinStageSteps) nextStage();
       step();
       if (epochHits_ >= marked_ * 7 / 10 && epochSteps_ >= 25) nextEpoch();
       if (watch_.seconds() > saved + kCheckpointSeconds && progress_.done < kFreezeFrom) {
@@ -66,7 +66,7 @@ class RadianceFit {
   }
 
  private:
-  static constexpr long kLeastStageSteps = 60;
+  static constexpr long kMinStageSteps = 60;
 
   double share() const {
     return std::max(goal_.steps > 0 ? static_cast<double>(progress_.steps) / static_cast<double>(goal_.steps) : 0,
@@ -108,7 +108,7 @@ class RadianceFit {
     model_.medium = {model_.frame.shell(), step, std::move(cells)};
   }
 
-  /// Of the whole fit, at the pace so far.
+  /// Of the whole fit, at the rate so far.
   double expectedHits() const {
     return static_cast<double>(progress_.hits - hitsBefore_) / (progress_.done - doneBefore_);
   }
@@ -122,7 +122,7 @@ class RadianceFit {
     Occupancy next = marked_ > 0 ? marks_.dilated() : model_.medium.occupancy;
     marks_ = std::move(latest);
     // Finer cells waste fewer samples, but only if there are rays enough to visit them all many times.
-    if (next.side < std::min<double>(0.7 * model_.resolution(), Occupancy::kMostSide) &&
+    if (next.side < std::min<double>(0.7 * model_.resolution(), Occupancy::kMaxSide) &&
         10 * static_cast<double>(marked_) < expectedHits()) {
       next = next.divided();
       marks_ = Occupancy(next.side);
@@ -140,7 +140,7 @@ class RadianceFit {
         std::min(expectedHits() / kHitsPerVertex, static_cast<double>(goal_.maxBytes) * kVerticesPerByte);
     const bool finer = progress_.stage++ < added_;
     downloaded();
-    model_.field = regrown(model_.field, sampler_.hits(), static_cast<size_t>(most), finer);
+    model_.field = reallocateVertices(model_.field, sampler_.hits(), static_cast<size_t>(most), finer);
     model_.medium.step = march();
     restart();
   }
@@ -155,12 +155,13 @@ class RadianceFit {
 
   void schedule() {
     const double done = progress_.done, cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
-    const double pace = std::min(1.0, static_cast<double>(stageSteps_ + 1) / 20) * std::lerp(kLastPace, 1.0, cosine);
+    const double rateScale =
+        std::min(1.0, static_cast<double>(stageSteps_ + 1) / 20) * std::lerp(kFinalRateScale, 1.0, cosine);
     const double frozen = (done - kFreezeFrom) / (1 - kFreezeFrom);
     for (size_t group = 0; group < updates_.size(); ++group) {
-      updates_[group] = {.learningRate = static_cast<float>(pace * (group == 0 ? kNetworkRate : kTableRate)),
+      updates_[group] = {.learningRate = static_cast<float>(rateScale * (group == 0 ? kNetworkRate : kTableRate)),
                          .step = radianceStep(group),
-                         .penalty = group == 0 ? 0 : kLeastPenalty * progress_.penalty,
+                         .penalty = group == 0 ? 0 : kMinPenalty * progress_.penalty,
                          .frozenShare = frozen > 0 ? frozenShare(group, updates_.size(), frozen) : 0};
     }
   }
@@ -169,11 +170,11 @@ class RadianceFit {
     // Updating every parameter is a fixed cost of a step, so a larger field takes a larger batch.
     const double wanted =
         std::clamp(static_cast<double>(model_.field.parameters().size()) / 32, 32768.0, 2.0 * kLargestBatch);
-    rayCount_ = std::clamp<size_t>(static_cast<size_t>(wanted / samplesPerRay_), 64, kMostRays);
+    rayCount_ = std::clamp<size_t>(static_cast<size_t>(wanted / samplesPerRay_), 64, kMaxRays);
     if (model_.frame.unbounded) {
       const float shaped = std::min(1.0F, static_cast<float>(progress_.done) / kShapedAt);
-      loss_.veil = std::lerp(kFirstVeil, kLastVeil, shaped);
-      loss_.spread = shaped * kCaptureLoss.spread;
+      loss_.floaters = std::lerp(kFirstFloaterPenalty, kLastFloaterPenalty, shaped);
+      loss_.distortion = shaped * kCaptureLoss.distortion;
     }
     sampler_.draw(rayCount_, progress_.steps);
     results_.resize(rayCount_);
@@ -187,14 +188,14 @@ class RadianceFit {
       samples += result.samples;
       opacity += result.alpha;
     }
-    // Beside solid surfaces faint matter is noise, but smoke is made of it.
+    // Beside solid surfaces faint density is noise, but smoke is made of it.
     const double meanWeight = opacity / static_cast<double>(samples + 1);
     const double faintest = 8 * meanWeight * std::max(meanWeight, model_.frame.unbounded ? 0.08 : 0);
     loss_.markDensity = static_cast<float>(std::min(0.025, faintest) / model_.medium.step);
     const size_t hits = sampler_.learn(results_);
     samplesPerRay_ = std::lerp(samplesPerRay_, static_cast<double>(samples + 1) / static_cast<double>(rayCount_), 0.5);
     const double load = static_cast<double>(learned + 1) / (kLearningShare * static_cast<double>(samples + 1));
-    loss_.slopeUnit = std::clamp(loss_.slopeUnit * static_cast<float>(std::clamp(load, 0.7, 2.0)), 1e-7F, 1.0F);
+    loss_.gradientScale = std::clamp(loss_.gradientScale * static_cast<float>(std::clamp(load, 0.7, 2.0)), 1e-7F, 1.0F);
     progress_.samples += samples;
     progress_.hits += hits;
     // In fog a ray marks many cells.
@@ -215,7 +216,7 @@ class RadianceFit {
       const double load = static_cast<double>(writeContainer({kRadianceChunk.with(encodeRadiance(model_))}).size()) /
                           static_cast<double>(goal_.maxBytes);
       if (load <= 1) break;
-      model_.field = thinned(std::move(model_.field), std::min(0.6, 1.6 * (1 - 1 / load) + 0.01 * (1 + round * round)));
+      model_.field = pruned(std::move(model_.field), std::min(0.6, 1.6 * (1 - 1 / load) + 0.01 * (1 + round * round)));
     }
   }
 

@@ -8,7 +8,7 @@ namespace skewfield {
 namespace {
 
 constexpr int kFirstLevels = 2;
-constexpr double kMostFirstResolution = 56;
+constexpr double kMaxFirstResolution = 56;
 
 /// The sum of the squares of a slot's features, in whole steps.
 float strengthOf(std::span<const float> features, float step) {
@@ -51,7 +51,7 @@ std::vector<Vertex> chooseVertices(const Field& field, size_t index, const Hits&
 }  // namespace
 
 int levelsToAdd(double finestResolution) {
-  return std::max(0, static_cast<int>(std::ceil(std::log2(finestResolution / kMostFirstResolution))));
+  return std::max(0, static_cast<int>(std::ceil(std::log2(finestResolution / kMaxFirstResolution))));
 }
 
 Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t seed) {
@@ -70,13 +70,13 @@ Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t se
   return field;
 }
 
-Field regrown(const Field& field, const Hits& hits, size_t mostVertices, bool finer) {
+Field reallocateVertices(const Field& field, const Hits& hits, size_t maxVertices, bool finer) {
   const Field grown =
       finer ? withLevel(field, Level::sparse(2 * field.levels().back().scale, kMaxFeatures, {Vertex{}})) : field;
   std::vector<Level> levels = grown.levels();
   parallelFor(levels.size() - kFirstLevels, [&](size_t task) {
     const size_t index = levels.size() - 1 - task;
-    levels[index].index = std::make_shared<SparseIndex>(chooseVertices(grown, index, hits, mostVertices));
+    levels[index].index = std::make_shared<SparseIndex>(chooseVertices(grown, index, hits, maxVertices));
   });
   return withVertices(grown, levels);
 }
@@ -101,7 +101,7 @@ double estimatedBytes(const Field& field) {
   return bits / 8;
 }
 
-Field thinned(Field field, double share) {
+Field pruned(Field field, double share) {
   std::vector<std::pair<float, std::span<float>>> slots;
   for (size_t group = 1; group < field.groups().size(); ++group) {
     forSlots(field.values(group), field.levels()[group - 1].features, [&](std::span<float> features) {

@@ -10,14 +10,14 @@ namespace skewfield {
 int levelsToAdd(double finestResolution);
 Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t seed);
 
-/// Gives each fine level the vertices with the most error around them, up to `mostVertices`, in place of those that
+/// Gives each fine level the vertices with the most error around them, up to `maxVertices`, in place of those that
 /// have stayed at zero. `finer` adds a level of twice the resolution first.
-Field regrown(const Field& field, const Hits& hits, size_t mostVertices, bool finer);
+Field reallocateVertices(const Field& field, const Hits& hits, size_t maxVertices, bool finer);
 
 float radianceStep(size_t group);
 /// A quick guess at the coded size of the levels.
 double estimatedBytes(const Field& field);
 /// A quantised field without this share of its vertices: those that matter least.
-Field thinned(Field field, double share);
+Field pruned(Field field, double share);
 
 }  // namespace skewfield

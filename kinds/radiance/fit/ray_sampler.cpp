@@ -10,8 +10,8 @@ namespace {
 
 constexpr int kPatchSide = 16, kPlaceBits = 4;
 /// A patch with this many times the mean squared error is never passed over; better ones are drawn less often.
-constexpr float kAlwaysDrawn = 6, kLeastChance = 0.1F;
-constexpr size_t kRaysPerTask = 512, kMostHits = size_t{3} << 20;
+constexpr float kAlwaysDrawn = 6, kMinChance = 0.1F;
+constexpr size_t kRaysPerTask = 512, kMaxHits = size_t{3} << 20;
 
 /// Morton's order.
 uint16_t placeOf(const float* position) {
@@ -45,7 +45,7 @@ void RaySampler::draw(size_t count, long step) {
       made.patch = static_cast<uint32_t>((bits >> 32) * patches_.size() >> 32);
       const Patch& patch = patches_[made.patch];
       const float chance =
-          patch.error < 0 ? 0.5F : std::clamp(std::sqrt(patch.error / (certain + 1e-20F)), kLeastChance, 1.0F);
+          patch.error < 0 ? 0.5F : std::clamp(std::sqrt(patch.error / (certain + 1e-20F)), kMinChance, 1.0F);
       if (random.uniform() >= chance) continue;
       const Photo& photo = photos_[patch.photo];
       const int x = patch.left + static_cast<int>(bits % kPatchSide),
@@ -54,7 +54,7 @@ void RaySampler::draw(size_t count, long step) {
       made.place = patch.place;
       made.ray = frame_.ray(photo.camera.position, photo.camera.direction(x + 0.5, y + 0.5));
       made.ray.jitter = random.uniform();
-      made.ray.luck = static_cast<uint32_t>(random.bits());
+      made.ray.seed = static_cast<uint32_t>(random.bits());
       made.target.weight = 1 / chance;
       texels[ray++ - begin] = &photo.at(x, y);
     }
@@ -102,12 +102,12 @@ size_t RaySampler::learn(std::span<const RayResult> results) {
     const auto& [x, y, z] = results[ray].hit;
     if (x < 0) continue;
     patches_[drawn_[ray]].place = placeOf(results[ray].hit);
-    if (hitCount_ < kMostHits) {
+    if (hitCount_ < kMaxHits) {
       hits_.positions.emplace_back();
       hits_.errors.emplace_back();
     }
-    hits_.positions[hitCount_ % kMostHits] = {x, y, z};
-    hits_.errors[hitCount_++ % kMostHits] = std::sqrt(error) * targets_[ray].weight;
+    hits_.positions[hitCount_ % kMaxHits] = {x, y, z};
+    hits_.errors[hitCount_++ % kMaxHits] = std::sqrt(error) * targets_[ray].weight;
   }
   error_ = std::lerp(total / static_cast<double>(results.size()), error_, error_ > 0 ? kMemory : 0);
   return hitCount_ - before;

@@ -9,7 +9,7 @@ namespace skewfield {
 namespace {
 
 constexpr int kTileSide = 4;
-constexpr float kLeastAlpha = 0.01F;
+constexpr float kMinAlpha = 0.01F;
 
 /// The share of the photos' content that lies along rays which miss the box.
 double shareOutside(std::span<const Photo> photos, const Box3d& box) {
@@ -37,8 +37,7 @@ VisualHull::VisualHull(std::span<const Photo> photos) : photos_(photos), coverag
     sums.resize(static_cast<size_t>(across) * down);
     for (int y = 0; y < photo.camera.height; ++y) {
       for (int x = 0; x < photo.camera.width; ++x)
-        sums[(y / kTileSide + 1) * across + x / kTileSide + 1] |=
-            photo.at(x, y)[3] > kLeastAlpha * Photo::kFull ? 1 : 0;
+        sums[(y / kTileSide + 1) * across + x / kTileSide + 1] |= photo.at(x, y)[3] > kMinAlpha * Photo::kFull ? 1 : 0;
     }
     for (int at = across + 1; at < across * down; ++at) {
       if (at % across > 0) sums[at] += sums[at - 1] + sums[at - across] - sums[at - across - 1];
@@ -55,16 +54,16 @@ bool VisualHull::mayHold(const Vec3d& centre, double radius, double seenBy) cons
     const std::optional<Vec3d> spot = camera.project(centre);
     if (!spot || !(spot->x >= 0 && spot->y >= 0 && spot->x < camera.width && spot->y < camera.height)) continue;
     ++seen;
-    const double reach = std::min(radius * camera.focalX / spot->z, 1e5);
+    const double pixelRadius = std::min(radius * camera.focalX / spot->z, 1e5);
     const Coverage& coverage = coverages_[index];
     const auto tile = [](double pixel, int tiles) {
       return std::clamp(static_cast<int>(pixel / kTileSide), 0, tiles - 1);
     };
-    const int left = tile(spot->x - reach, coverage.across), right = tile(spot->x + reach + kTileSide, coverage.across);
-    const int *top = &coverage.sums[static_cast<size_t>(tile(spot->y - reach, coverage.down)) * coverage.across],
-              *bottom =
-                  &coverage
-                       .sums[static_cast<size_t>(tile(spot->y + reach + kTileSide, coverage.down)) * coverage.across];
+    const int left = tile(spot->x - pixelRadius, coverage.across),
+              right = tile(spot->x + pixelRadius + kTileSide, coverage.across);
+    const int *top = &coverage.sums[static_cast<size_t>(tile(spot->y - pixelRadius, coverage.down)) * coverage.across],
+              *bottom = &coverage.sums[static_cast<size_t>(tile(spot->y + pixelRadius + kTileSide, coverage.down)) *
+                                       coverage.across];
     if (bottom[right] - bottom[left] == top[right] - top[left]) return false;
   }
   return seen >= std::max<size_t>(2, static_cast<size_t>(seenBy * static_cast<double>(photos_.size())));
@@ -98,16 +97,16 @@ Box3d VisualHull::boundsOf(const Box3d& cube, double seenBy) const {
 }
 
 std::optional<Box3d> VisualHull::boundsWithin(const Box3d& cube) const {
-  constexpr double kLeastClear = 0.02, kMostOutside = 0.002;
+  constexpr double kMinClear = 0.02, kMaxOutside = 0.002;
   double filled = 0;
   for (const auto& [across, down, sums] : coverages_)
     filled += sums.back() / static_cast<double>((across - 1) * (down - 1));
-  if (filled > (1 - kLeastClear) * static_cast<double>(photos_.size())) return std::nullopt;
+  if (filled > (1 - kMinClear) * static_cast<double>(photos_.size())) return std::nullopt;
   // Space that few cameras see can hide behind the subject in all of them, and would fill with floaters. It is taken in
   // only if the photos cannot be explained without it.
-  for (const double seenBy : {0.75, 0.5, kLeastSeenBy}) {
+  for (const double seenBy : {0.75, 0.5, kMinSeenBy}) {
     const Box3d bounds = boundsOf(cube, seenBy);
-    if (!bounds.empty() && shareOutside(photos_, bounds) <= (seenBy > kLeastSeenBy ? 0 : kMostOutside)) return bounds;
+    if (!bounds.empty() && shareOutside(photos_, bounds) <= (seenBy > kMinSeenBy ? 0 : kMaxOutside)) return bounds;
   }
   return std::nullopt;
 }

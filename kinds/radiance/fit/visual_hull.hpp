@@ -8,12 +8,12 @@ namespace skewfield {
 /// The space that no photo's alpha shows to be clear (Laurentini, 1994). The photos must outlive it.
 class VisualHull {
  public:
-  static constexpr double kLeastSeenBy = 0.25;
+  static constexpr double kMinSeenBy = 0.25;
 
   explicit VisualHull(std::span<const Photo> photos);
 
   /// The cells of a cube that this share of the cameras see, and none sees through.
-  Occupancy cellsOf(const Box3d& cube, int side, double seenBy = kLeastSeenBy) const;
+  Occupancy cellsOf(const Box3d& cube, int side, double seenBy = kMinSeenBy) const;
   /// Nothing if the photos have no alpha, or if what they show reaches beyond the cube.
   std::optional<Box3d> boundsWithin(const Box3d& cube) const;
 

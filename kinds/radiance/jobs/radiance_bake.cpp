@@ -5,10 +5,10 @@
 namespace skewfield {
 namespace {
 
-constexpr double kMostAcross = 4096, kFarthestIndex = 1 << 20;
-constexpr size_t kMostBakedBlocks = size_t{1} << 20, kBlocksPerReport = 2048;
+constexpr double kMaxAcross = 4096, kFarthestIndex = 1 << 20;
+constexpr size_t kMaxBakedBlocks = size_t{1} << 20, kBlocksPerReport = 2048;
 /// A part with less than this share of all the opacity is a floater.
-constexpr double kLeastShare = 5e-4;
+constexpr double kMinShare = 5e-4;
 /// Optical depths: across the scene, of the faintest matter kept; across a voxel, at most; across a cell, at a surface.
 constexpr double kFaintest = 0.3, kThickestVoxel = 3, kSurfaceDepth = 0.12;
 
@@ -34,18 +34,18 @@ class Baker {
   std::vector<Vec3i> occupiedBlocks() const {
     const auto blockOf = [&](const Vec3d& world) { return floorOf(placement_.toIndex(world) / kBlockSide); };
     const Vec3i first = blockOf(box_.low), last = blockOf(box_.high);
-    std::vector<Vec3i> lows;
+    std::vector<Vec3i> origins;
     for (int x = first.x; x <= last.x; ++x) {
       for (int y = first.y; y <= last.y; ++y) {
         for (int z = first.z; z <= last.z; ++z) {
-          if (mayHoldMatter(Vec3i{x, y, z} * kBlockSide)) lows.push_back(Vec3i{x, y, z} * kBlockSide);
+          if (mayHoldDensity(Vec3i{x, y, z} * kBlockSide)) origins.push_back(Vec3i{x, y, z} * kBlockSide);
         }
       }
-      if (lows.size() > kMostBakedBlocks)
+      if (origins.size() > kMaxBakedBlocks)
         throw Error("the grids would pass the limit of {} million voxels; use larger voxels",
-                    kMostBakedBlocks * kBlockVoxels / 1000000);
+                    kMaxBakedBlocks * kBlockVoxels / 1000000);
     }
-    return lows;
+    return origins;
   }
 
   BakedBlock bake(const Vec3i& low) const {
@@ -56,16 +56,16 @@ class Baker {
     for (int at = 0; at < kSide * kSide * kSide; ++at)
       points.push_back(placement_.toWorld(
           (low + Vec3i{at / (kSide * kSide), at / kSide % kSide, at % kSide} - Vec3i::all(1)).as<double>()));
-    std::vector<Matter> matter(points.size());
-    sampleMatter(model_, *evaluator_, points, matter);
+    std::vector<RadianceSample> samples(points.size());
+    sampleRadiance(model_, *evaluator_, points, samples);
     const double faintest = kFaintest / model_.frame.scale();
     std::vector<bool> near(points.size());
     for (int at = 0; at < std::ssize(points); ++at) {
       // Blending would spread an opaque voxel's density over its neighbours, and fatten every surface.
-      matter[at].density = matter[at].density < faintest || box_.clamp(points[at]) != points[at]
-                               ? 0
-                               : std::min(matter[at].density, static_cast<float>(kThickestVoxel / voxel_));
-      near[at] = matter[at].density > 0;
+      samples[at].density = samples[at].density < faintest || box_.clamp(points[at]) != points[at]
+                                ? 0
+                                : std::min(samples[at].density, static_cast<float>(kThickestVoxel / voxel_));
+      near[at] = samples[at].density > 0;
     }
     for (const int stride : {1, kSide, kSide * kSide}) {
       const std::vector<bool> before = near;
@@ -78,26 +78,26 @@ class Baker {
     for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
       const int at = indexOf(voxelOffset(static_cast<int>(voxel)));
       if (!near[at]) continue;
-      block.density.active[voxel] = matter[at].density > 0;
+      block.density.active[voxel] = samples[at].density > 0;
       block.colour.active[voxel] = true;
-      std::memcpy(&block.density.values[voxel * sizeof(float)], &matter[at].density, sizeof(float));
-      std::memcpy(&block.colour.values[voxel * sizeof(Vec3f)], &matter[at].colour, sizeof(Vec3f));
-      block.opacity += std::min(1.0, matter[at].density * voxel_);
+      std::memcpy(&block.density.values[voxel * sizeof(float)], &samples[at].density, sizeof(float));
+      std::memcpy(&block.colour.values[voxel * sizeof(Vec3f)], &samples[at].colour, sizeof(Vec3f));
+      block.opacity += std::min(1.0, samples[at].density * voxel_);
     }
     return block.colour.active.any() ? block : BakedBlock{};
   }
 
  private:
-  bool mayHoldMatter(const Vec3i& low) const {
-    Box3f reach;
+  bool mayHoldDensity(const Vec3i& low) const {
+    Box3f footprint;
     for (int corner = 0; corner < 8; ++corner)
-      reach.include(model_.frame.toField(
+      footprint.include(model_.frame.toField(
           placement_.toWorld((low - Vec3i::all(1) + cubeCorner(corner) * (kBlockSide + 1)).as<double>())));
     const int side = model_.medium.occupancy.side / kClearanceSide;
     const auto cell = [side](float coordinate) { return cellAlong(side, coordinate); };
-    for (int z = cell(reach.low.z); z <= cell(reach.high.z); ++z) {
-      for (int y = cell(reach.low.y); y <= cell(reach.high.y); ++y) {
-        for (int x = cell(reach.low.x); x <= cell(reach.high.x); ++x) {
+    for (int z = cell(footprint.low.z); z <= cell(footprint.high.z); ++z) {
+      for (int y = cell(footprint.low.y); y <= cell(footprint.high.y); ++y) {
+        for (int x = cell(footprint.low.x); x <= cell(footprint.high.x); ++x) {
           if (model_.medium.clearance[(z * side + y) * side + x] == 0) return true;
         }
       }
@@ -136,7 +136,7 @@ void dropFloaters(std::vector<BakedBlock>& blocks) {
       }
     }
     for (const size_t member : part) {
-      if (opacity < kLeastShare * total) blocks[member].colour.active.reset();
+      if (opacity < kMinShare * total) blocks[member].colour.active.reset();
     }
   }
   std::erase_if(blocks, [](const BakedBlock& block) { return block.colour.active.none(); });
@@ -156,17 +156,17 @@ GridHeader headerOf(const char* name, int components, const Placement& placement
 Volume bakeRadiance(const RadianceModel& model, const Backend& backend, const Box3d& box, double voxelSize,
                     const Monitor& monitor) {
   const double across = largest(box.size()) / voxelSize;
-  if (!(across >= 1 && across <= kMostAcross * 1.0001))
+  if (!(across >= 1 && across <= kMaxAcross * 1.0001))
     throw Error("voxels of size {:g} make it {:.3g} voxels across; that must be 1 to {}", voxelSize, across,
-                kMostAcross);
+                kMaxAcross);
   const Baker baker(model, backend, box, voxelSize);
-  const std::vector<Vec3i> lows = baker.occupiedBlocks();
-  std::vector<BakedBlock> blocks(lows.size());
-  for (size_t done = 0; done < lows.size(); done += kBlocksPerReport) {
-    monitor.progress("baking", static_cast<double>(done) / static_cast<double>(lows.size()));
+  const std::vector<Vec3i> origins = baker.occupiedBlocks();
+  std::vector<BakedBlock> blocks(origins.size());
+  for (size_t done = 0; done < origins.size(); done += kBlocksPerReport) {
+    monitor.progress("baking", static_cast<double>(done) / static_cast<double>(origins.size()));
     monitor.throwIfStopped();
-    parallelFor(std::min(kBlocksPerReport, lows.size() - done),
-                [&](size_t at) { blocks[done + at] = baker.bake(lows[done + at]); });
+    parallelFor(std::min(kBlocksPerReport, origins.size() - done),
+                [&](size_t at) { blocks[done + at] = baker.bake(origins[done + at]); });
   }
   std::erase_if(blocks, [](const BakedBlock& block) { return block.colour.active.none(); });
   dropFloaters(blocks);

@@ -15,7 +15,7 @@ namespace {
 
 /// A little wider than the photos, whose subject may reach their longer side.
 constexpr double kFocalShare = 0.85;
-constexpr double kMostDefaultResolution = 512, kMostDefaultMeshResolution = 320;
+constexpr double kMaxDefaultResolution = 512, kMaxDefaultMeshResolution = 320;
 
 class RadianceJobs final : public Model {
  public:
@@ -39,7 +39,7 @@ class RadianceJobs final : public Model {
     const double side = largest(box.size());
     // Surfaces are sharper than the field's cells, since density is the exponential of what is blended.
     const double usual =
-        std::max(model_.cellSize() / 2, side / (mesh ? kMostDefaultMeshResolution : kMostDefaultResolution));
+        std::max(model_.cellSize() / 2, side / (mesh ? kMaxDefaultMeshResolution : kMaxDefaultResolution));
     const double voxelSize =
         options[kVoxelSize].value_or(options[kResolution] ? side / *options[kResolution] : std::min(usual, side / 8));
     Volume volume = bakeRadiance(model_, job.backend(), box, voxelSize, job.monitor());
@@ -75,9 +75,9 @@ class RadianceJobs final : public Model {
 
  private:
   Mesh coloured(Job& job, Mesh mesh) const {
-    std::vector<Matter> matter(mesh.vertices.size());
-    sampleMatter(model_, *job.backend().evaluator(model_.field), mesh.vertices, matter);
-    for (const Matter& point : matter) mesh.colours.push_back(point.colour);
+    std::vector<RadianceSample> samples(mesh.vertices.size());
+    sampleRadiance(model_, *job.backend().evaluator(model_.field), mesh.vertices, samples);
+    for (const RadianceSample& point : samples) mesh.colours.push_back(point.colour);
     return mesh;
   }
 

@@ -9,12 +9,12 @@ using Plane = std::vector<float>;
 
 /// Only where the window fits, so a picture narrower than it gets a smaller one.
 Plane blurred(const Plane& plane, int width, int height) {
-  const int reach = std::min({5, (width - 1) / 2, (height - 1) / 2}), across = width - 2 * reach;
+  const int radius = std::min({5, (width - 1) / 2, (height - 1) / 2}), across = width - 2 * radius;
   std::vector<float> window;
   float total = 0;
-  for (int offset = -reach; offset <= reach; ++offset)
+  for (int offset = -radius; offset <= radius; ++offset)
     total += window.emplace_back(std::exp(static_cast<float>(-offset * offset) / 4.5F));
-  Plane rows(static_cast<size_t>(across) * height), result(static_cast<size_t>(across) * (height - 2 * reach));
+  Plane rows(static_cast<size_t>(across) * height), result(static_cast<size_t>(across) * (height - 2 * radius));
   for (size_t y = 0; y < static_cast<size_t>(height); ++y) {
     for (size_t tap = 0; tap < window.size(); ++tap) {
       const float weight = window[tap] / total;

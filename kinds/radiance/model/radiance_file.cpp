@@ -23,7 +23,7 @@ uint32_t bitAt(const Occupancy& cells, size_t index) {
 Occupancy codeOccupancy(BitCoder& coder, std::vector<BitCounter>& counters, const Occupancy& wanted) {
   Occupancy possible, found(wanted.side);
   std::ranges::fill(possible.words, ~0U);
-  if (wanted.side > Occupancy::kLeastSide) possible = codeOccupancy(coder, counters, halved(wanted)).divided();
+  if (wanted.side > Occupancy::kMinSide) possible = codeOccupancy(coder, counters, halved(wanted)).divided();
   possible.forEach([&](const Vec3i& cell) {
     constexpr Vec3i kBefore[] = {{-1, 0, 0},  {0, -1, 0}, {0, 0, -1},  {-1, -1, 0}, {1, -1, 0},
                                  {-1, 0, -1}, {1, 0, -1}, {0, -1, -1}, {0, 1, -1}};
@@ -70,8 +70,8 @@ RadianceModel getModel(ByteReader& reader, Field (*getItsField)(ByteReader&)) {
   const SceneFrame frame{reader.get<Box3d>(), reader.get<uint8_t>() != 0};
   const auto orbit = reader.get<Orbit>();
   const auto [peak, step] = reader.get<std::array<float, 2>>();
-  const size_t side = reader.getCount(Occupancy::kMostSide, "cells across");
-  if (!makesSense(frame, orbit, peak, step) || side < Occupancy::kLeastSide || !std::has_single_bit(side))
+  const size_t side = reader.getCount(Occupancy::kMaxSide, "cells across");
+  if (!makesSense(frame, orbit, peak, step) || side < Occupancy::kMinSide || !std::has_single_bit(side))
     throw Error("the file is damaged: its scene makes no sense");
   BitCoder coder = BitCoder::decoder(reader.getBlock());
   Field field = getItsField(reader);

@@ -11,11 +11,11 @@ Vec3f linearColour(const Vec3f& colour, float peak) { return fromSrgb(Box3f{{}, 
 Vec3f plainColour(const float* outputs) {
   constexpr float kNoDirection[3] = {};
   Shade mean = shadeOf(outputs, kNoDirection);
-  mean.unveiled = 0;
+  mean.diffuseShare = 0;
   for (int side = 0; side < 6; ++side) {
     float direction[3] = {};
     direction[side % 3] = side < 3 ? 1 : -1;
-    mean.unveiled += shadeOf(outputs, direction).unveiled / 6;
+    mean.diffuseShare += shadeOf(outputs, direction).diffuseShare / 6;
   }
   return {mean.colour(0), mean.colour(1), mean.colour(2)};
 }
@@ -37,11 +37,11 @@ Picture renderRadiance(const RadianceModel& model, const RayRenderer& renderer, 
           alpha > 0 ? Pixel{linearColour(Vec3f{red, green, blue} / alpha, model.peak) * alpha, alpha} : Pixel{};
     }
   };
-  return expose(camera, 1, shader, monitor);
+  return renderPicture(camera, 1, shader, monitor);
 }
 
-void sampleMatter(const RadianceModel& model, const Evaluator& evaluator, std::span<const Vec3d> points,
-                  std::span<Matter> results) {
+void sampleRadiance(const RadianceModel& model, const Evaluator& evaluator, std::span<const Vec3d> points,
+                    std::span<RadianceSample> results) {
   std::vector<Vec3f> positions;
   positions.reserve(points.size());
   for (const Vec3d& point : points) {
@@ -59,8 +59,8 @@ void sampleMatter(const RadianceModel& model, const Evaluator& evaluator, std::s
     const bool occupied = covered && occupancy.has(floorOf(positions[at] * static_cast<float>(occupancy.side)));
     // The shell is squeezed most along the line from the centre, which is how the cameras saw it.
     const Vec3d offset = points[at] - model.frame.bounds.centre();
-    const double reach = largest(highest(offset, -offset)) / halfSide;
-    const double stretch = reach > 1 ? reach * reach / SceneFrame::kShell : 1;
+    const double maxNorm = largest(highest(offset, -offset)) / halfSide;
+    const double stretch = maxNorm > 1 ? maxNorm * maxNorm / SceneFrame::kShell : 1;
     results[at] = {occupied ? static_cast<float>(densityOf(own) / (model.frame.scale() * stretch)) : 0,
                    linearColour(colour, model.peak)};
   }

@@ -25,13 +25,13 @@ Picture renderRadiance(const RadianceModel& model, const RayRenderer& renderer, 
                        const Monitor& monitor);
 
 /// What a renderer of plain emission and absorption needs.
-struct Matter {
+struct RadianceSample {
   float density = 0;  ///< per world unit
   Vec3f colour;       ///< linear, and the same from every side
 };
 
 /// Space that is empty, or that no photo saw, has no density.
-void sampleMatter(const RadianceModel& model, const Evaluator& evaluator, std::span<const Vec3d> points,
-                  std::span<Matter> results);
+void sampleRadiance(const RadianceModel& model, const Evaluator& evaluator, std::span<const Vec3d> points,
+                    std::span<RadianceSample> results);
 
 }  // namespace skewfield

@@ -15,11 +15,11 @@ class RadianceSampler final : public DifferencingSampler {
  private:
   double cellSize() const override { return model_.cellSize(); }
   void sampleValues(std::span<const Vec3d> points, std::span<double> values) const override {
-    std::vector<Matter> matter(points.size());
-    sampleMatter(model_, *evaluator_, points, matter);
+    std::vector<RadianceSample> samples(points.size());
+    sampleRadiance(model_, *evaluator_, points, samples);
     double* value = values.data();
     for (size_t at = 0; at < points.size(); ++at) {
-      const auto& [density, colour] = matter[at];
+      const auto& [density, colour] = samples[at];
       for (const float number : {density, colour.x, colour.y, colour.z}) *value++ = isFinite(points[at]) ? number : NAN;
     }
   }

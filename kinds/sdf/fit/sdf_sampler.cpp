@@ -11,18 +11,18 @@ namespace {
 
 constexpr size_t kSamplesPerTask = 1024;
 constexpr size_t kUniformSamples = kChunkSamples / 8, kNearbySamples = kChunkSamples / 8;
-constexpr size_t kSkinSamples = kChunkSamples - kUniformSamples - kNearbySamples;
-/// These take the place of some of a chunk's skin samples.
-constexpr size_t kMostTroubleSamples = kChunkSamples / 32;
-constexpr size_t kMostKeptChunks = 64;
-constexpr size_t kSamplesPerSpot = 12, kMostSpots = 1024;
+constexpr size_t kBandSamples = kChunkSamples - kUniformSamples - kNearbySamples;
+/// These take the place of some of a chunk's band samples.
+constexpr size_t kMaxHardSamples = kChunkSamples / 32;
+constexpr size_t kMaxKeptChunks = 64;
+constexpr size_t kSamplesPerSpot = 12, kMaxSpots = 1024;
 constexpr float kClosest = 1.5e-3F, kNearby = 0.06F, kSpotRadius = 0.015F, kLargestDistantError = 0.007F;
 
 }  // namespace
 
-void SdfSampler::setSkin(float skin, size_t freshChunks) {
+void SdfSampler::setBand(float band, size_t freshChunks) {
   freshChunks_ = freshChunks;
-  if (std::exchange(skin_, skin) != skin) keptSkin_.clear();
+  if (std::exchange(band_, band) != band) keptBand_.clear();
 }
 
 std::vector<SdfSampler::Sample> SdfSampler::aroundSurface(size_t count, float nearest, float farthest,
@@ -34,11 +34,11 @@ std::vector<SdfSampler::Sample> SdfSampler::aroundSurface(size_t count, float ne
       // Walking the surface in order keeps the search trees in cache.
       const SurfacePoint on =
           shape_.surfacePoint((static_cast<double>(at) + random.uniform()) / static_cast<double>(count), random);
-      const float reach =
+      const float offset =
           nearest > 0 ? nearest * std::pow(farthest / nearest, random.uniform()) : random.uniform(-farthest, farthest);
       const Vec3f position =
-          shape_.frame().domain().clamp(on.position + (nearest > 0 ? random.direction() : on.normal) * reach);
-      samples[at] = {position, shape_.signedDistance(position, std::abs(reach))};
+          shape_.frame().domain().clamp(on.position + (nearest > 0 ? random.direction() : on.normal) * offset);
+      samples[at] = {position, shape_.signedDistance(position, std::abs(offset))};
     }
   });
   return samples;
@@ -58,15 +58,15 @@ std::vector<SdfSampler::Sample> SdfSampler::throughoutDomain(size_t count, uint6
   return samples;
 }
 
-std::vector<SdfSampler::Sample> SdfSampler::inSkin(size_t index) {
+std::vector<SdfSampler::Sample> SdfSampler::inBand(size_t index) {
   index %= freshChunks_;
-  if (index < keptSkin_.size()) return keptSkin_[index];
-  std::vector<Sample> samples = aroundSurface(kSkinSamples, 0, skin_, 3 * index + 2);
-  if (index < kMostKeptChunks) keptSkin_.push_back(samples);
+  if (index < keptBand_.size()) return keptBand_[index];
+  std::vector<Sample> samples = aroundSurface(kBandSamples, 0, band_, 3 * index + 2);
+  if (index < kMaxKeptChunks) keptBand_.push_back(samples);
   return samples;
 }
 
-std::vector<Vec3f> SdfSampler::troubleSpots(const DistanceFunction& distances) const {
+std::vector<Vec3f> SdfSampler::hardPoints(const DistanceFunction& distances) const {
   std::vector<Vec3f> spots;
   for (const std::vector<Sample>& samples : distant_) {
     std::vector<Vec3f> points(samples.size());
@@ -75,22 +75,22 @@ std::vector<Vec3f> SdfSampler::troubleSpots(const DistanceFunction& distances) c
     distances(points, values);
     for (size_t at = 0; at < samples.size(); ++at) {
       const float allowed =
-          std::min(kLargestDistantError, 0.4F * std::abs(samples[at].distance) + kClosest) + skin_ / 4;
+          std::min(kLargestDistantError, 0.4F * std::abs(samples[at].distance) + kClosest) + band_ / 4;
       if (std::abs(values[at] - samples[at].distance) > allowed) spots.push_back(points[at]);
     }
   }
   return spots;
 }
 
-void SdfSampler::dwellOn(const std::vector<Vec3f>& spots) {
-  const size_t first = trouble_.size(), count = std::min(spots.size(), kMostSpots) * kSamplesPerSpot;
-  trouble_.resize(first + count);
+void SdfSampler::oversample(const std::vector<Vec3f>& spots) {
+  const size_t first = hard_.size(), count = std::min(spots.size(), kMaxSpots) * kSamplesPerSpot;
+  hard_.resize(first + count);
   parallelRuns(count, kSamplesPerTask / 4, [&](size_t begin, size_t end) {
     Random random(~seed_, first + begin);
     for (size_t at = begin; at < end; ++at) {
       const Vec3f offset = random.direction() * random.uniform(0, kSpotRadius);
       const Vec3f position = shape_.frame().domain().clamp(spots[random.bits() % spots.size()] + offset);
-      trouble_[first + at] = {position, shape_.signedDistance(position, 2)};
+      hard_[first + at] = {position, shape_.signedDistance(position, 2)};
     }
   });
 }
@@ -100,14 +100,14 @@ Samples SdfSampler::chunk(size_t index) {
     distant_.push_back(aroundSurface(kNearbySamples, kClosest, kNearby, 3 * index));
     std::ranges::copy(throughoutDomain(kUniformSamples, 3 * index + 1), std::back_inserter(distant_.back()));
   }
-  std::vector<Sample> all = inSkin(index);
+  std::vector<Sample> all = inBand(index);
   std::ranges::copy(distant_[index % kDistantChunks], std::back_inserter(all));
-  std::vector<bool> distant(kSkinSamples);
+  std::vector<bool> distant(kBandSamples);
   distant.resize(kChunkSamples, true);
   Random random(seed_, index);
-  for (size_t left = std::min(trouble_.size() / 8, kMostTroubleSamples); left > 0; --left) {
-    const size_t at = random.bits() % kSkinSamples;
-    all[at] = trouble_[random.bits() % trouble_.size()];
+  for (size_t left = std::min(hard_.size() / 8, kMaxHardSamples); left > 0; --left) {
+    const size_t at = random.bits() % kBandSamples;
+    all[at] = hard_[random.bits() % hard_.size()];
     distant[at] = true;
   }
 

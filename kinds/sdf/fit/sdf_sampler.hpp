@@ -8,7 +8,7 @@
 
 namespace skewfield {
 
-/// Makes a shape's training samples: most in a thin skin round the surface, the rest at every distance from it.
+/// Makes a shape's training samples: most in a thin band round the surface, the rest at every distance from it.
 class SdfSampler {
  public:
   struct Sample {
@@ -16,34 +16,34 @@ class SdfSampler {
     float distance;
   };
 
-  /// Samples outside the skin are slow to make and few are needed, so they repeat after this many chunks.
+  /// Samples outside the band are slow to make and few are needed, so they repeat after this many chunks.
   static constexpr size_t kDistantChunks = 16;
 
   SdfSampler(const Shape& shape, uint64_t seed) : shape_(shape), seed_(seed) {}
 
-  float skin() const { return skin_; }
+  float band() const { return band_; }
   size_t freshChunks() const { return freshChunks_; }
-  /// Were the skin not well above the field's error, the field would do best by going flat in it.
+  /// The band must be much wider than the field's error, or the best fit is a field that is flat within it.
   /// Its samples repeat after `freshChunks`.
-  void setSkin(float skin, size_t freshChunks);
-  /// The samples outside the skin that a field gets badly wrong: ridges between parts, and stray blobs.
-  std::vector<Vec3f> troubleSpots(const DistanceFunction& distances) const;
+  void setBand(float band, size_t freshChunks);
+  /// The samples outside the band that a field gets badly wrong: ridges between parts, and stray blobs.
+  std::vector<Vec3f> hardPoints(const DistanceFunction& distances) const;
   /// Later chunks hold extra samples around these.
-  void dwellOn(const std::vector<Vec3f>& spots);
-  /// Chunks must be asked for in order, from 0 after each setSkin.
+  void oversample(const std::vector<Vec3f>& spots);
+  /// Chunks must be asked for in order, from 0 after each setBand.
   Samples chunk(size_t index);
 
  private:
   std::vector<Sample> aroundSurface(size_t count, float nearest, float farthest, uint64_t stream) const;
   std::vector<Sample> throughoutDomain(size_t count, uint64_t stream) const;
-  std::vector<Sample> inSkin(size_t index);
+  std::vector<Sample> inBand(size_t index);
 
   const Shape& shape_;
   uint64_t seed_;
-  float skin_ = 0;
+  float band_ = 0;
   size_t freshChunks_ = 0;
-  std::vector<std::vector<Sample>> distant_, keptSkin_;
-  std::vector<Sample> trouble_;
+  std::vector<std::vector<Sample>> distant_, keptBand_;
+  std::vector<Sample> hard_;
 };
 
 }  // namespace skewfield

@@ -13,9 +13,9 @@ namespace skewfield {
 namespace {
 
 constexpr int kCoarsestResolution = 4;
-constexpr size_t kFirstLevels = 3, kFullLevels = 4, kMostLevels = 11;
-constexpr size_t kMostVertices = size_t{1} << 22;
-constexpr size_t kGaugePoints = 40000;
+constexpr size_t kFirstLevels = 3, kFullLevels = 4, kMaxSdfLevels = 11;
+constexpr size_t kMaxLevelVertices = size_t{1} << 22;
+constexpr size_t kErrorPoints = 40000;
 constexpr size_t kProbesPerTask = 1024;
 
 float scaleOf(Lattice lattice, size_t level) {
@@ -38,7 +38,7 @@ SdfTask::SdfTask(const Shape& shape, double shell, Lattice lattice, uint64_t see
       lattice_(lattice),
       seed_(seed),
       sampler_(shape, seed),
-      gauge_(shape, kGaugePoints, seed + 1) {}
+      errorMeter_(shape, kErrorPoints, seed + 1) {}
 
 std::string SdfTask::encode(const Field& field) const {
   return encodeSdfFile({{shape_.frame(), field, anchors_}, shell_});
@@ -64,7 +64,7 @@ Field SdfTask::initialField() {
 std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& evaluator, double error) {
   const size_t level = field.levels().size();
   if (level < kFullLevels) return fullLevel(level);
-  if (level == kMostLevels) return std::nullopt;
+  if (level == kMaxSdfLevels) return std::nullopt;
 
   // Enough probes to touch nearly every cell that the surface crosses.
   const float scale = scaleOf(lattice_, level);
@@ -82,33 +82,33 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
   evaluator.evaluate(flat(points), errors, {});
   if (level == kFullLevels) {
     // This level also sharpens the ridges that the full ones rounded off.
-    std::ranges::copy(sampler_.troubleSpots(distancesOf(evaluator)), std::back_inserter(points));
+    std::ranges::copy(sampler_.hardPoints(distancesOf(evaluator)), std::back_inserter(points));
     errors.resize(points.size(), static_cast<float>(10 * error));
   }
   const std::vector<Vertex> vertices =
       verticesWhereWrong(lattice_, scale, {flat(points)}, errors, static_cast<float>(error));
-  if (vertices.empty() || vertices.size() > kMostVertices) return std::nullopt;
+  if (vertices.empty() || vertices.size() > kMaxLevelVertices) return std::nullopt;
   return Level::sparse(scale, 1, vertices);
 }
 
 bool SdfTask::focus(const Field& field, const Evaluator& evaluator, double error) {
-  const auto skin = static_cast<float>(6 * error / kOutputPerUnit);
-  // Until the levels that cover the domain have been trained, every spot is trouble.
+  const auto band = static_cast<float>(6 * error / kOutputPerUnit);
+  // Until the levels that cover the domain have been trained, every point is hard.
   const std::vector<Vec3f> spots =
-      field.levels().size() > kFullLevels ? sampler_.troubleSpots(distancesOf(evaluator)) : std::vector<Vec3f>();
-  sampler_.dwellOn(spots);
-  const size_t chunks = skinChunksFor(field);
-  const bool skinSuits = skin < 1.3F * sampler_.skin() && sampler_.skin() < 1.6F * skin;
-  if (spots.empty() && skinSuits && chunks == sampler_.freshChunks()) return false;
-  sampler_.setSkin(skinSuits ? sampler_.skin() : skin, chunks);
+      field.levels().size() > kFullLevels ? sampler_.hardPoints(distancesOf(evaluator)) : std::vector<Vec3f>();
+  sampler_.oversample(spots);
+  const size_t chunks = bandChunksFor(field);
+  const bool bandSuits = band < 1.3F * sampler_.band() && sampler_.band() < 1.6F * band;
+  if (spots.empty() && bandSuits && chunks == sampler_.freshChunks()) return false;
+  sampler_.setBand(bandSuits ? sampler_.band() : band, chunks);
   return true;
 }
 
 size_t SdfTask::chunksFor(const Field& field) const {
-  return std::max(SdfSampler::kDistantChunks, skinChunksFor(field));
+  return std::max(SdfSampler::kDistantChunks, bandChunksFor(field));
 }
 
-size_t SdfTask::skinChunksFor(const Field& field) const {
+size_t SdfTask::bandChunksFor(const Field& field) const {
   // The finest level's samples must outnumber its cells everywhere, not only where it has vertices.
   const double scale = field.levels().back().scale;
   const double samples =
@@ -117,8 +117,9 @@ size_t SdfTask::skinChunksFor(const Field& field) const {
 }
 
 double SdfTask::error(const Evaluator& evaluator) const {
-  const SurfaceError error = gauge_.measure(distancesOf(evaluator));
-  // The mean alone would let flat faces pay for ragged edges. The margins cover the luck of the gauge's points.
+  const SurfaceError error = errorMeter_.measure(distancesOf(evaluator));
+  // The mean alone would let flat faces pay for ragged edges. The margins cover the sampling error of the meter's
+  // points.
   return outputError(std::max(error.mean * 1.02, error.p99 / 5.6));
 }
 

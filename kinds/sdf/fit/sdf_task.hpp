@@ -30,7 +30,7 @@ class SdfTask final : public Task {
 
  private:
   Level fullLevel(size_t index) const;
-  size_t skinChunksFor(const Field& field) const;
+  size_t bandChunksFor(const Field& field) const;
 
   const Shape& shape_;
   double shell_;
@@ -38,7 +38,7 @@ class SdfTask final : public Task {
   Lattice lattice_;
   uint64_t seed_;
   SdfSampler sampler_;
-  SurfaceGauge gauge_;
+  SurfaceErrorMeter errorMeter_;
 };
 
 }  // namespace skewfield

@@ -14,7 +14,7 @@ constexpr size_t kStencil = 7;
 constexpr size_t kPointsPerTask = 2048;
 constexpr float kOnSurface = 1e-6F;
 /// Where the field is flat its zero set could be anywhere, so such a point scores the largest error.
-constexpr float kLeastSlope = 0.05F, kLargestError = 0.02F;
+constexpr float kMinSlope = 0.05F, kLargestError = 0.02F;
 
 double quantile(std::vector<float>& values, double share) {
   const auto at = values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
@@ -24,7 +24,7 @@ double quantile(std::vector<float>& values, double share) {
 
 }  // namespace
 
-SurfaceGauge::SurfaceGauge(const Shape& shape, size_t points, uint64_t seed)
+SurfaceErrorMeter::SurfaceErrorMeter(const Shape& shape, size_t points, uint64_t seed)
     : step_(shape.frame().side() / 1000), diagonal_(shape.frame().diagonal()) {
   std::vector<SurfacePoint> picked(points);
   parallelRuns(points, kPointsPerTask, [&](size_t begin, size_t end) {
@@ -49,7 +49,7 @@ SurfaceGauge::SurfaceGauge(const Shape& shape, size_t points, uint64_t seed)
   if (normals_.empty()) throw Error("none of its faces lies on the surface of a solid; try --shell THICKNESS");
 }
 
-SurfaceError SurfaceGauge::measure(const DistanceFunction& distances) const {
+SurfaceError SurfaceErrorMeter::measure(const DistanceFunction& distances) const {
   std::vector<float> values(stencils_.size()), errors(normals_.size()), slopes(normals_.size());
   distances(stencils_, values);
   SurfaceError result;
@@ -57,7 +57,7 @@ SurfaceError SurfaceGauge::measure(const DistanceFunction& distances) const {
   for (size_t at = 0; at < normals_.size(); ++at) {
     const float* value = &values[at * kStencil];
     const Vec3f gradient = Vec3f{value[1] - value[2], value[3] - value[4], value[5] - value[6]} / (2 * step_);
-    const bool usable = length(gradient) >= kLeastSlope && isFinite(gradient);
+    const bool usable = length(gradient) >= kMinSlope && isFinite(gradient);
     slopes[at] = usable ? length(gradient) : 0;
     errors[at] = usable ? std::min(kLargestError, std::abs(value[0]) / slopes[at] / diagonal_) : kLargestError;
     const float cosine = usable ? std::min(1.0F, std::abs(dot(gradient, normals_[at])) / slopes[at]) : 0;

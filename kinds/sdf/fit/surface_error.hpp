@@ -20,9 +20,9 @@ struct SurfaceError {
 
 /// Measures |f| / |grad f| at fixed random points of a surface. Dividing by the slope keeps a field that has
 /// collapsed to zero from scoring well.
-class SurfaceGauge {
+class SurfaceErrorMeter {
  public:
-  SurfaceGauge(const Shape& shape, size_t points, uint64_t seed);
+  SurfaceErrorMeter(const Shape& shape, size_t points, uint64_t seed);
 
   SurfaceError measure(const DistanceFunction& distances) const;
 

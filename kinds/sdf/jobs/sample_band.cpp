@@ -7,8 +7,8 @@
 namespace skewfield {
 namespace {
 
-constexpr double kMostVoxelsAcross = 16384, kFarthestIndex = 1 << 20;
-constexpr size_t kMostBandBlocks = size_t{1} << 22;
+constexpr double kMaxVoxelsAcross = 16384, kFarthestIndex = 1 << 20;
+constexpr size_t kMaxBandBlocks = size_t{1} << 22;
 constexpr size_t kBlocksPerTask = 16, kBlocksPerReport = 8192;
 /// Near thin parts the field overstates the distance, so a cube is passed over only with this much to spare.
 constexpr float kCaution = 1.5F;
@@ -24,37 +24,37 @@ class BandSampler {
 
   /// The lowest voxels of the blocks that may touch the band.
   std::vector<Vec3i> findBlocks() {
-    const Box3d reach =
+    const Box3d box =
         sdf_.frame().bounds().padded(0.02 * sdf_.frame().scale() + (NarrowBand::kHalfWidth + 1) * band_.voxelSize);
-    int side = static_cast<int>(std::bit_ceil(static_cast<unsigned>(largest(reach.size()) / band_.voxelSize) + kSide));
-    const Vec3i first = floorOf((reach.low - band_.origin) / (band_.voxelSize * side)) * side;
+    int side = static_cast<int>(std::bit_ceil(static_cast<unsigned>(largest(box.size()) / band_.voxelSize) + kSide));
+    const Vec3i first = floorOf((box.low - band_.origin) / (band_.voxelSize * side)) * side;
     std::vector<Vec3i> cubes{first};
     for (; side >= kSide; side /= 2) {
       cubes = childrenNearSurface(cubes, side);
       // A surface meets about four times as many cubes at each finer level.
       const double growth = side > 8 * kSide ? 0 : static_cast<double>(side) * side / (kSide * kSide);
-      if (static_cast<double>(cubes.size()) * std::max(1.0, growth) > kMostBandBlocks) {
+      if (static_cast<double>(cubes.size()) * std::max(1.0, growth) > kMaxBandBlocks) {
         throw Error("the band would pass the limit of {} million voxels; use larger voxels",
-                    kMostBandBlocks * 512 / 1000000);
+                    kMaxBandBlocks * 512 / 1000000);
       }
     }
     return cubes;
   }
 
-  void sampleBlocks(std::span<const Vec3i> lows, std::span<std::unique_ptr<NarrowBand::Block>> blocks) const {
+  void sampleBlocks(std::span<const Vec3i> origins, std::span<std::unique_ptr<NarrowBand::Block>> blocks) const {
     std::vector<Vec3f> points;
-    for (const Vec3i& low : lows) {
+    for (const Vec3i& low : origins) {
       for (int at = 0; at < kSide * kSide * kSide; ++at) {
         points.push_back(unitPoint((low + Vec3i{at / (kSide * kSide), at / kSide % kSide, at % kSide}).as<double>()));
       }
     }
     const std::vector<float> distances = voxelDistances(points);
-    for (size_t at = 0; at < lows.size(); ++at) {
+    for (size_t at = 0; at < origins.size(); ++at) {
       const auto own =
-          std::span(distances).subspan(at * distances.size() / lows.size(), distances.size() / lows.size());
+          std::span(distances).subspan(at * distances.size() / origins.size(), distances.size() / origins.size());
       if (std::ranges::min(own) >= NarrowBand::kHalfWidth) continue;
       blocks[at] = std::make_unique<NarrowBand::Block>();
-      blocks[at]->low = lows[at];
+      blocks[at]->low = origins[at];
       std::ranges::copy(own, blocks[at]->distances.begin());
     }
   }
@@ -79,10 +79,10 @@ class BandSampler {
       }
     }
     const std::vector<float> distances = voxelDistances(centres);
-    const float reach = kCaution * 0.87F * static_cast<float>(side - 1) + NarrowBand::kHalfWidth;
+    const float radius = kCaution * 0.87F * static_cast<float>(side - 1) + NarrowBand::kHalfWidth;
     for (size_t at = 0; at < children.size(); ++at) {
-      if (std::abs(distances[at]) <= reach) kept.push_back(children[at]);
-      if (distances[at] < -reach) band_.inside.push_back({children[at], side});
+      if (std::abs(distances[at]) <= radius) kept.push_back(children[at]);
+      if (distances[at] < -radius) band_.inside.push_back({children[at], side});
     }
     return kept;
   }
@@ -98,9 +98,9 @@ class BandSampler {
 NarrowBand sampleNarrowBand(const Sdf& sdf, double voxelSize, const Monitor& monitor) {
   const Box3d& bounds = sdf.frame().bounds();
   const double across = largest(bounds.size()) / voxelSize;
-  if (!(across >= 1 && across <= kMostVoxelsAcross * 1.0001)) {
+  if (!(across >= 1 && across <= kMaxVoxelsAcross * 1.0001)) {
     throw Error("voxels of size {:g} make it {:.3g} voxels across; that must be 1 to {}", voxelSize, across,
-                kMostVoxelsAcross);
+                kMaxVoxelsAcross);
   }
   NarrowBand band{.voxelSize = voxelSize};
   // Grids that share the world's origin combine without resampling, so it moves only when indices would be huge.
@@ -109,13 +109,13 @@ NarrowBand sampleNarrowBand(const Sdf& sdf, double voxelSize, const Monitor& mon
     band.origin = Vec3d{std::round(centre.x), std::round(centre.y), std::round(centre.z)} * voxelSize;
   }
   BandSampler sampler(sdf, band);
-  const std::vector<Vec3i> lows = sampler.findBlocks();
-  band.blocks.resize(lows.size());
-  for (size_t done = 0; done < lows.size(); done += kBlocksPerReport) {
-    monitor.progress("baking", static_cast<double>(done) / static_cast<double>(lows.size()));
+  const std::vector<Vec3i> origins = sampler.findBlocks();
+  band.blocks.resize(origins.size());
+  for (size_t done = 0; done < origins.size(); done += kBlocksPerReport) {
+    monitor.progress("baking", static_cast<double>(done) / static_cast<double>(origins.size()));
     monitor.throwIfStopped();
-    parallelRuns(std::min(kBlocksPerReport, lows.size() - done), kBlocksPerTask, [&](size_t begin, size_t end) {
-      sampler.sampleBlocks(std::span(lows).subspan(done + begin, end - begin),
+    parallelRuns(std::min(kBlocksPerReport, origins.size() - done), kBlocksPerTask, [&](size_t begin, size_t end) {
+      sampler.sampleBlocks(std::span(origins).subspan(done + begin, end - begin),
                            std::span(band.blocks).subspan(done + begin));
     });
   }

@@ -44,7 +44,7 @@ double reportError(Job& job, const SdfModel& model, const Shape& shape) {
     sdf.worldDistances(world, values);
     for (size_t at = 0; at < points.size(); ++at) results[at] = static_cast<float>(values[at] / shape.frame().scale());
   };
-  const SurfaceError error = SurfaceGauge(shape, kSurfacePoints, kReportSeed).measure(distances);
+  const SurfaceError error = SurfaceErrorMeter(shape, kSurfacePoints, kReportSeed).measure(distances);
   const double wrongSign = wrongSignShare(shape, distances, kSpacePoints);
   job["mean"] = error.mean;
   job["p99"] = error.p99;

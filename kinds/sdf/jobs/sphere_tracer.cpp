@@ -6,10 +6,10 @@
 namespace skewfield {
 namespace {
 
-constexpr int kMostSteps = 400;
+constexpr int kMaxSteps = 400;
 /// The field is only nearly a distance, so steps stop short of it.
 constexpr float kStepShare = 0.8F;
-constexpr float kHitDistance = 5e-5F, kLeastShadowStep = 4e-3F, kPenumbra = 0.12F;
+constexpr float kHitDistance = 5e-5F, kMinShadowStep = 4e-3F, kPenumbra = 0.12F;
 
 struct Ray {
   Vec3f origin, direction;
@@ -73,7 +73,7 @@ class Tracer {
     for (Ray& ray : rays) {
       if (ray.limit > 0) live.push_back(&ray);
     }
-    for (int step = 0; step < kMostSteps && !live.empty(); ++step) {
+    for (int step = 0; step < kMaxSteps && !live.empty(); ++step) {
       std::vector<Vec3f> tips(live.size());
       std::ranges::transform(live, tips.begin(), &Ray::tip);
       const std::vector<float> distances = distancesAt(tips);
@@ -119,7 +119,7 @@ class Tracer {
     }
     march(rays, [](Ray& ray, float distance) {
       ray.light = std::clamp(distance / (kPenumbra * ray.length + 1e-4F), 0.0F, ray.light);
-      ray.length += std::max(kStepShare * distance, kLeastShadowStep);
+      ray.length += std::max(kStepShare * distance, kMinShadowStep);
       return ray.light > 0;
     });
     return rays;
@@ -145,7 +145,7 @@ class Tracer {
 
 Picture renderSurface(const SdfModel& model, const Backend& backend, const Camera& camera, const Monitor& monitor) {
   const Tracer tracer(model, backend, camera);
-  return expose(
+  return renderPicture(
       camera, 2, [&](auto directions, auto results) { tracer.shade(directions, results); }, monitor);
 }
 

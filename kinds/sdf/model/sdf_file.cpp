@@ -7,7 +7,7 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kMostAnchors = 4096;
+constexpr size_t kMaxAnchors = 4096;
 
 SdfFile decodeOctreeSdf(std::string_view payload) {
   ByteReader reader(payload);
@@ -18,7 +18,7 @@ SdfFile decodeOctreeSdf(std::string_view payload) {
       !(shell >= 0 && shell < 1e101)) {
     throw Error("the file is damaged: its bounds make no sense");
   }
-  std::vector<Vec3f> anchors(reader.getCount(kMostAnchors, "anchors"));
+  std::vector<Vec3f> anchors(reader.getCount(kMaxAnchors, "anchors"));
   for (Vec3f& anchor : anchors) anchor = reader.get<Vec3<uint16_t>>().as<float>() / kAnchorSteps;
   Field field = getField(reader);
   if (anchors.empty() || field.dims() != 3 || field.outputs() != 1)

@@ -19,14 +19,14 @@ void Sdf::extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) co
   const Vec3<T> wall = Box<T>{{}, frame().domain().high.as<T>()}.clamp(point);
   if (wall == point) return;
   const Vec3<T> away = fromNearest(model_.anchors, point);
-  const T reach = std::hypot(away.x, away.y, away.z), wallReach = length(fromNearest(model_.anchors, wall));
+  const T toAnchor = std::hypot(away.x, away.y, away.z), wallToAnchor = length(fromNearest(model_.anchors, wall));
   // The anchors' error shrinks with distance, and so does the correction for it.
-  const T estimate = reach + (distance - wallReach) * std::min<T>(1, wallReach / reach);
+  const T estimate = toAnchor + (distance - wallToAnchor) * std::min<T>(1, wallToAnchor / toAnchor);
   // The way through the wall is never shorter than the true distance, and is exact over a flat side.
   const Vec3<T> beyond = point - wall;
   const T gap = std::hypot(beyond.x, beyond.y, beyond.z), throughWall = distance + gap;
   distance = std::min(estimate, throughWall);
-  if (gradient != nullptr) *gradient = estimate < throughWall ? away / reach : beyond / gap;
+  if (gradient != nullptr) *gradient = estimate < throughWall ? away / toAnchor : beyond / gap;
 }
 
 void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distances) const {

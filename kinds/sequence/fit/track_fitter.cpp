@@ -12,7 +12,7 @@ namespace {
 using Slot = GridFitter::Slot;
 
 /// A shared field serves the frame with the largest values, and is of little use to one with far smaller.
-constexpr double kMostSpanRatio = 32;
+constexpr double kMaxSpanRatio = 32;
 /// Sizes of temporal residuals against separate ones, past which the other form is not worth training.
 constexpr double kSurelyMoving = 0.7, kSurelyFast = 0.85;
 
@@ -20,7 +20,7 @@ constexpr double kSurelyMoving = 0.7, kSurelyFast = 0.85;
 class Areas {
  public:
   explicit Areas(std::span<const TrackFrame> frames) {
-    for (const TrackFrame& frame : frames) std::ranges::copy(lowsOf(frame.grid->blocks), std::back_inserter(lows_));
+    for (const TrackFrame& frame : frames) std::ranges::copy(originsOf(frame.grid->blocks), std::back_inserter(lows_));
     std::ranges::sort(lows_, std::less<>());
     lows_.erase(std::unique(lows_.begin(), lows_.end()), lows_.end());
     areas_.resize(lows_.size());
@@ -37,16 +37,16 @@ class Areas {
   const std::vector<Vec3i>& origins() const { return origins_; }
 
   SortedGrid sort(const TrackFrame& frame) const {
-    const std::vector<Vec3i> lows = lowsOf(frame.grid->blocks);
-    std::vector<size_t> order(lows.size());
+    const std::vector<Vec3i> origins = originsOf(frame.grid->blocks);
+    std::vector<size_t> order(origins.size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, [&](size_t a, size_t b) { return lows[a] < lows[b]; });
+    std::ranges::sort(order, [&](size_t a, size_t b) { return origins[a] < origins[b]; });
     std::vector<std::vector<size_t>> members(origins_.size());
-    for (const size_t block : order) members[areaOf(lows[block])].push_back(block);
+    for (const size_t block : order) members[areaOf(origins[block])].push_back(block);
     std::erase(members, std::vector<size_t>());
     SortedGrid sorted(*frame.grid, frame.limits, std::move(members));
     for (PackedRegion& region : sorted.packed.regions) {
-      region.area = areaOf(region.layout.lows[0]);
+      region.area = areaOf(region.layout.origins[0]);
       region.layout.origin = origins_[region.area];
     }
     return sorted;
@@ -71,9 +71,9 @@ float voxelsPerFrame(const std::vector<std::pair<size_t, const Slot*>>& slots) {
     const float* next = target.values.data();
     forFitted(*target.layout, [&](const Vec3i& /*place*/, size_t voxel) { values[voxel] = *next++; });
     if (index > 0) {
-      const Halo<float> past(target.layout->lows, slots[index - 1].second->target.layout->lows, before);
+      const Halo<float> previous(target.layout->origins, slots[index - 1].second->target.layout->origins, before);
       forFitted(*target.layout, [&](const Vec3i& /*place*/, size_t voxel) {
-        const float* was = past.at(voxel);
+        const float* was = previous.at(voxel);
         inTime += 3 * std::pow(values[voxel] - *was, 2);
         for (const int stride : {1, kHaloSide, kHaloSide * kHaloSide}) inSpace += std::pow(was[stride] - *was, 2);
       });
@@ -95,7 +95,7 @@ bool canFollow(std::span<const TrackFrame> track, const TrackFrame& next) {
   const auto suits = [&](const TrackFrame& frame) {
     const double span = frame.limits.ordinary.span();
     return span == 0 || !canResolve(frame.limits, span) ||
-           (all.span() <= kMostSpanRatio * span && canResolve(frame.limits, all.span()));
+           (all.span() <= kMaxSpanRatio * span && canResolve(frame.limits, all.span()));
   };
   return suits(next) && std::ranges::all_of(track, suits);
 }
@@ -131,26 +131,26 @@ std::string TrackFitter::encoded(TrackForm form) const {
   return encodeTrack(track);
 }
 
-void TrackFitter::useSeparateResiduals(double easing) {
-  parallelFor(fitters_.size(), [&](size_t frame) { fitters_[frame].useResiduals(limits_[frame].eased(easing)); });
+void TrackFitter::useSeparateResiduals(double errorScale) {
+  parallelFor(fitters_.size(), [&](size_t frame) { fitters_[frame].useResiduals(limits_[frame].scaled(errorScale)); });
 }
 
-void TrackFitter::useTemporalResiduals(double easing, const Motions& motions, const Backend& backend) {
+void TrackFitter::useTemporalResiduals(double errorScale, const Motions& motions, const Backend& backend) {
   for (size_t frame = 0; frame < fitters_.size(); ++frame) {
-    std::vector<Footing> footings;
+    std::vector<TemporalReference> references;
     for (const Slot& slot : fitters_[frame].slots()) {
       const auto [area, component] = slot.place;
       const RegionLayout& layout = *slot.target.layout;
-      footings.push_back(
-          {pastOf(layout, regionIn(frame > 0 ? &fitters_[frame - 1].packed() : nullptr, area), component)});
+      references.push_back(
+          {previousFrameOf(layout, regionIn(frame > 0 ? &fitters_[frame - 1].packed() : nullptr, area), component)});
       const auto motion = motions.find(slot.place);
       if (motion == motions.end()) continue;
-      Footing& footing = footings.back();
-      footing.moving = motion->second.field;
-      footing.time = static_cast<float>(frame) * motion->second.pace;
-      footing.base = baseValues({.moving = footing.moving, .time = footing.time}, layout, backend);
+      TemporalReference& reference = references.back();
+      reference.moving = motion->second.field;
+      reference.time = static_cast<float>(frame) * motion->second.timeStep;
+      reference.base = baseValues({.moving = reference.moving, .time = reference.time}, layout, backend);
     }
-    fitters_[frame].useResiduals(limits_[frame].eased(easing), footings);
+    fitters_[frame].useResiduals(limits_[frame].scaled(errorScale), references);
   }
 }
 
@@ -187,20 +187,20 @@ TrackFitter::Motions TrackFitter::trainMotions(const FieldBudget& budget, size_t
     const auto own = budget.part(share);
     done += share;
     if (!own || monitor.stopped() || !std::ranges::all_of(slots, suits)) continue;
-    const float pace = voxelsPerFrame(slots) / kRegionSide;
+    const float timeStep = voxelsPerFrame(slots) / kRegionSide;
     for (const auto& [frame, slot] : slots)
-      addTimedPositions(coordinates, *slot->target.layout, static_cast<float>(frame) * pace);
+      addTimedPositions(coordinates, *slot->target.layout, static_cast<float>(frame) * timeStep);
     const double rmse = std::sqrt(squares / static_cast<double>(values.size())) / slots[0].second->target.scale.span;
     FittedField fitted =
         fitChannelField({{coordinates, 4}, values, *own}, rmse, *own, backend, monitor.part(done - share, done));
     steps_ += fitted.steps;
-    motions[place] = {std::make_shared<Field>(std::move(fitted.field)), pace};
+    motions[place] = {std::make_shared<Field>(std::move(fitted.field)), timeStep};
   }
   return motions;
 }
 
 std::string TrackFitter::pack(const Effort& effort, const Backend& backend, const Monitor& monitor) {
-  const std::optional<TrackForm> forced = origins_.size() > kMostMovingAreas ? TrackForm::Frames : effort.form;
+  const std::optional<TrackForm> forced = origins_.size() > kMaxMovingAreas ? TrackForm::Frames : effort.form;
   std::string best;
   const auto consider = [&](TrackForm form) {
     monitor.throwIfStopped();
@@ -211,11 +211,11 @@ std::string TrackFitter::pack(const Effort& effort, const Backend& backend, cons
   };
   double moving = HUGE_VAL, separate = HUGE_VAL;
   if (forced != TrackForm::Frames) {
-    useTemporalResiduals(effort.easing, {}, backend);
+    useTemporalResiduals(effort.errorScale, {}, backend);
     moving = consider(TrackForm::Moving);
   }
   if (forced != TrackForm::Moving) {
-    useSeparateResiduals(effort.easing);
+    useSeparateResiduals(effort.errorScale);
     separate = consider(TrackForm::Frames);
   }
   const bool tryFrames = moving > kSurelyMoving * separate || forced == TrackForm::Frames;
@@ -229,7 +229,7 @@ std::string TrackFitter::pack(const Effort& effort, const Backend& backend, cons
   if (const auto budget = effort.budget && tryMoving ? effort.budget->part(1 - middle) : std::nullopt) {
     const Motions motions = trainMotions(*budget, static_cast<size_t>(moving), backend, monitor.part(middle, 1));
     if (motions.empty()) return best;
-    useTemporalResiduals(effort.easing, motions, backend);
+    useTemporalResiduals(effort.errorScale, motions, backend);
     consider(TrackForm::Moving);
   }
   return best;

@@ -20,7 +20,7 @@ class TrackFitter {
  public:
   struct Effort {
     std::optional<TrackForm> form;      ///< or else whichever is smaller
-    double easing = 1;                  ///< on each frame's RMSE
+    double errorScale = 1;              ///< on each frame's RMSE
     std::optional<FieldBudget> budget;  ///< nothing for residuals alone
   };
 
@@ -36,13 +36,13 @@ class TrackFitter {
   /// A 4D field, and its fourth coordinate's step from frame to frame.
   struct Motion {
     std::shared_ptr<const Field> field;
-    float pace = 0;
+    float timeStep = 0;
   };
   using Motions = std::map<ChannelPlace, Motion>;
 
   std::string encoded(TrackForm form) const;
-  void useSeparateResiduals(double easing);
-  void useTemporalResiduals(double easing, const Motions& motions, const Backend& backend);
+  void useSeparateResiduals(double errorScale);
+  void useTemporalResiduals(double errorScale, const Motions& motions, const Backend& backend);
   void trainFrames(const FieldBudget& budget, const Backend& backend, const Monitor& monitor);
   Motions trainMotions(const FieldBudget& budget, size_t bytes, const Backend& backend, const Monitor& monitor);
 

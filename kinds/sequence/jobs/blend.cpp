@@ -16,10 +16,10 @@ VoxelGrid outline(const VoxelGrid& near, const VoxelGrid& far) {
   for (const VoxelTile& tile : near.tiles) {
     if (tile.side > kBlockSide) large.emplace(grid.tiles.emplace_back(tile).side, tile.low);
   }
-  std::set<Vec3i> lows;
+  std::set<Vec3i> origins;
   const auto add = [&](const Vec3i& low) {
     const auto covers = [&](int side) { return large.contains({side, {low.x & -side, low.y & -side, low.z & -side}}); };
-    if (std::ranges::none_of(kTileSides, covers)) lows.insert(low);
+    if (std::ranges::none_of(kTileSides, covers)) origins.insert(low);
   };
   for (const VoxelGrid* source : {&near, &far}) {
     for (const VoxelBlock& block : source->blocks) add(block.low);
@@ -27,7 +27,7 @@ VoxelGrid outline(const VoxelGrid& near, const VoxelGrid& far) {
       if (tile.side == kBlockSide) add(tile.low);
     }
   }
-  for (const Vec3i& low : lows) grid.blocks.push_back({low});
+  for (const Vec3i& low : origins) grid.blocks.push_back({low});
   return grid;
 }
 

@@ -34,11 +34,11 @@ Fingerprint fingerprintOf(const Options& options) {
   return print;
 }
 
-void addFile(Fingerprint& print, const Path& path, uint64_t mostBytes) {
+void addFile(Fingerprint& print, const Path& path, uint64_t maxBytes) {
   const InputFile file(path);
   print.add(file.size());
-  for (uint64_t at = 0; at < std::min(mostBytes, file.size()); at += kBytesPerRead)
-    print.addBytes(file.read(at, std::min(mostBytes, kBytesPerRead)));
+  for (uint64_t at = 0; at < std::min(maxBytes, file.size()); at += kBytesPerRead)
+    print.addBytes(file.read(at, std::min(maxBytes, kBytesPerRead)));
 }
 
 class SequenceFit {
@@ -51,7 +51,7 @@ class SequenceFit {
         files_(io::findFrames(input)) {
     std::erase_if(files_, [&](const std::pair<const int, Path>& entry) { return !isWanted(entry.first, options); });
     if (files_.empty()) throw Error("none of its frames is within --frames");
-    if (files_.size() > kMostFrames) throw Error("it has more than {} frames, which is the limit", kMostFrames);
+    if (files_.size() > kMaxFrames) throw Error("it has more than {} frames, which is the limit", kMaxFrames);
     const auto [shard, shards] = options[kShard].value_or(std::array{1, 1});
     header_ = {{{}, static_cast<size_t>(options[kChunk].value_or(kUsualChunkFrames))},
                0,

@@ -29,13 +29,13 @@ class ChunkFit {
     return steps;
   }
 
-  std::string pack(double easing, const std::optional<FieldBudget>& budget, const Backend& backend,
+  std::string pack(double errorScale, const std::optional<FieldBudget>& budget, const Backend& backend,
                    const Monitor& monitor) {
     std::vector<std::string> tracks;
     double done = 0;
     for (TrackFitter& fitter : fitters_) {
       const double share = static_cast<double>(fitter.fittedValues()) / std::max(values_, 1.0);
-      tracks.push_back(fitter.pack({form_, easing, budget ? budget->part(share) : std::nullopt}, backend,
+      tracks.push_back(fitter.pack({form_, errorScale, budget ? budget->part(share) : std::nullopt}, backend,
                                    monitor.part(done, done + share)));
       monitor.progress("training", std::min(1.0, done += share));
     }
@@ -77,9 +77,9 @@ FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<V
   ChunkFit fit(frames, options);
   const FieldBudget budget{latticeOf(options), seedOf(options), goal.seconds, goal.steps};
   double done = 0;
-  const auto pack = [&](double easing, double effort) {
+  const auto pack = [&](double errorScale, double effort) {
     const double from = std::exchange(done, std::min(1.0, done + effort));
-    return fit.pack(easing, budget.part(effort), job.trainingBackend(), monitor.part(from, done));
+    return fit.pack(errorScale, budget.part(effort), job.trainingBackend(), monitor.part(from, done));
   };
   FittedChunk fitted{packWithin(goal.maxBytes, pack, [&] { return fit.steps() > 0; })};
   // A chunk whose training was cut short would not be what a whole run makes.

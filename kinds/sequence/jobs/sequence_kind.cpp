@@ -25,8 +25,8 @@ std::vector<Moment> momentsFor(const std::vector<int>& frames, const Options& op
   if (!options[kRetime]) return moments;
   const double first = moments.front().time, last = moments.back().time,
                count = std::floor((last - first) * *options[kRetime] + 1e-9) + 1;
-  if (count > kMostFrames || first + count > kLargestFrameNumber)
-    throw Error("--retime would pass the limit of {} frames", kMostFrames);
+  if (count > kMaxFrames || first + count > kLargestFrameNumber)
+    throw Error("--retime would pass the limit of {} frames", kMaxFrames);
   moments.clear();
   for (int index = 0; index < count; ++index)
     moments.push_back({static_cast<int>(first) + index, std::min(last, first + index / *options[kRetime])});

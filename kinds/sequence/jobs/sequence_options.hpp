@@ -22,7 +22,7 @@ inline const Option<std::array<int, 2>> kFrames{"--frames", parse::pair("A-B", '
                                                 "Only these frames"};
 inline const Option<int> kFrame{"--frame", parse::integer("N", INT_MIN, INT_MAX),
                                 "The frame to use (default, for a picture: the middle one)"};
-inline const Option<int> kChunk{"--chunk", parse::integer("N", 1, kMostChunkFrames),
+inline const Option<int> kChunk{"--chunk", parse::integer("N", 1, kMaxChunkFrames),
                                 "The frames in each chunk (default: 8)"};
 inline const Option<SequenceForm> kForm{
     "--form",

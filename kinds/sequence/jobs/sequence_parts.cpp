@@ -33,9 +33,9 @@ std::vector<Path> checkedParts(const std::vector<Path>& paths, PartHeader& first
       throw FileError(path, fmt::format("it is {}, and so is {}", nameOf(header), parts[header.shard].string()));
     parts[header.shard] = path;
   }
-  constexpr size_t kMostNamed = 8;
+  constexpr size_t kMaxNamed = 8;
   std::vector<std::string> missing;
-  for (size_t shard = 0; shard < parts.size() && missing.size() < kMostNamed; ++shard) {
+  for (size_t shard = 0; shard < parts.size() && missing.size() < kMaxNamed; ++shard) {
     if (parts[shard].empty()) missing.push_back(nameOf({first.sequence, 0, shard, parts.size()}));
   }
   if (!missing.empty())

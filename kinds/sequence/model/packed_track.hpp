@@ -5,9 +5,9 @@
 
 namespace skewfield {
 
-constexpr size_t kMostChunkFrames = 64;
+constexpr size_t kMaxChunkFrames = 64;
 /// Each area of a moving track keeps megabytes of statistics while it is coded.
-constexpr size_t kMostMovingAreas = 1024;
+constexpr size_t kMaxMovingAreas = 1024;
 
 enum class TrackForm : uint8_t {
   Frames,  ///< each frame stands alone, but for the networks of its fields

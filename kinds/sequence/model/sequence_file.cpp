@@ -16,8 +16,8 @@ std::string encodeSequenceHeader(const SequenceHeader& header) {
 
 SequenceHeader decodeSequenceHeader(std::string_view bytes) {
   ByteReader reader(bytes);
-  SequenceHeader header{.chunkFrames = reader.getCount(kMostChunkFrames, "frames in a chunk")};
-  const size_t count = reader.getCount(kMostFrames, "frames");
+  SequenceHeader header{.chunkFrames = reader.getCount(kMaxChunkFrames, "frames in a chunk")};
+  const size_t count = reader.getCount(kMaxFrames, "frames");
   if (count == 0 || header.chunkFrames == 0) throw Error("the file is damaged: it has no frames");
   int64_t frame = reader.get<int32_t>();
   while (header.frames.size() < count) {
@@ -41,7 +41,7 @@ std::string encodePartHeader(const PartHeader& header) {
 PartHeader decodePartHeader(std::string_view bytes) {
   ByteReader reader(bytes);
   PartHeader header{decodeSequenceHeader(reader.getBlock()), reader.get<uint64_t>(), reader.getVarint(),
-                    reader.getCount(kMostFrames, "parts")};
+                    reader.getCount(kMaxFrames, "parts")};
   if (header.shard >= header.shards) throw Error("the file is damaged: its part number is out of range");
   return header;
 }
@@ -64,14 +64,14 @@ std::string encodeFrames(const std::vector<FrameEntry>& frames, const std::vecto
   return writer.bytes();
 }
 
-FrameChunk::FrameChunk(std::string payload, size_t frames, size_t mostBlocks)
+FrameChunk::FrameChunk(std::string payload, size_t frames, size_t maxBlocks)
     : payload_(std::move(payload)), frames_(frames), places_(frames) {
   ByteReader reader(payload_);
-  const std::string bytes = decompressed(reader.getBlock(), kMostDirectoryBytes);
+  const std::string bytes = decompressed(reader.getBlock(), kMaxDirectoryBytes);
   ByteReader directory(bytes);
-  std::vector<std::vector<const GridHeader*>> headers(directory.getCount(kMostGrids, "tracks"));
+  std::vector<std::vector<const GridHeader*>> headers(directory.getCount(kMaxGrids, "tracks"));
   std::vector<size_t> lastFrames(headers.size(), frames);
-  size_t gridsLeft = kMostGrids;
+  size_t gridsLeft = kMaxGrids;
   for (size_t frame = 0; frame < frames; ++frame) {
     FrameEntry& entry = frames_[frame] = {getMetadata(directory)};
     for (size_t left = directory.getCount(gridsLeft, "more grids"); left > 0; --left, --gridsLeft)
@@ -84,7 +84,7 @@ FrameChunk::FrameChunk(std::string payload, size_t frames, size_t mostBlocks)
     }
   }
   for (std::vector<const GridHeader*>& own : headers)
-    tracks_.emplace_back(reader.getBlock(), std::move(own), mostBlocks);
+    tracks_.emplace_back(reader.getBlock(), std::move(own), maxBlocks);
 }
 
 SequenceFile::SequenceFile(Container file)
@@ -110,10 +110,10 @@ std::pair<FrameChunk*, size_t> SequenceFile::find(int frame) {
 }
 
 std::string framesText(std::span<const int> frames) {
-  constexpr int kMostRuns = 6;
+  constexpr int kMaxRuns = 6;
   std::string text;
   for (size_t first = 0, last = 0, runs = 0; first < frames.size(); first = ++last) {
-    if (runs++ == kMostRuns) return fmt::format("{} ... {}", text, frames.back());
+    if (runs++ == kMaxRuns) return fmt::format("{} ... {}", text, frames.back());
     while (last + 1 < frames.size() && frames[last + 1] == frames[last] + 1) ++last;
     text += fmt::format("{}{}", first > 0 ? ", " : "", frames[first]) +
             (last > first ? fmt::format("-{}", frames[last]) : "");

@@ -9,7 +9,7 @@ namespace skewfield {
 constexpr Chunk kSequenceChunk{"SEQ ", "num1"}, kFramesChunk{"FRMS", "trk1"}, kPartChunk{"PART", "num1"},
     kScoresChunk{"SCOR", "json"};
 
-constexpr size_t kMostFrames = size_t{1} << 20;
+constexpr size_t kMaxFrames = size_t{1} << 20;
 constexpr int kLargestFrameNumber = 999'999'999;
 
 struct SequenceHeader {
@@ -51,7 +51,7 @@ std::string encodeFrames(const std::vector<FrameEntry>& frames, const std::vecto
 /// One chunk of frames, whose grids are decoded when they are asked for.
 class FrameChunk {
  public:
-  FrameChunk(std::string payload, size_t frames, size_t mostBlocks = kMostBlocks);
+  FrameChunk(std::string payload, size_t frames, size_t maxBlocks = kMaxBlocks);
   FrameChunk(const FrameChunk&) = delete;
   FrameChunk& operator=(const FrameChunk&) = delete;
 

@@ -10,7 +10,7 @@ namespace {
 /// What the frames of one area share.
 struct SharedFields {
   std::array<const Field*, 3> fields{};
-  std::array<float, 3> paces{};
+  std::array<float, 3> timeSteps{};
 };
 
 SharedFields sharedIn(const PackedTrack& track, size_t area) {
@@ -21,7 +21,7 @@ SharedFields sharedIn(const PackedTrack& track, size_t area) {
       const Channel& channel = region->channels[component];
       if (channel.field || channel.moving)
         shared.fields[component] = channel.field ? &*channel.field : channel.moving.get();
-      if (channel.moving && frame > 0) shared.paces[component] = channel.time / static_cast<float>(frame);
+      if (channel.moving && frame > 0) shared.timeSteps[component] = channel.time / static_cast<float>(frame);
     }
   }
   return shared;
@@ -41,7 +41,7 @@ std::vector<std::string> encodeArea(const PackedTrack& track, size_t area) {
   for (size_t component = 0; component < shared.fields.size(); ++component) {
     const Field* field = shared.fields[component];
     head.putBlock(field == nullptr ? "" : moving ? encodeField(*field) : encodeField(networkAlone(*field)));
-    if (field != nullptr && moving) head.put(shared.paces[component]);
+    if (field != nullptr && moving) head.put(shared.timeSteps[component]);
   }
   std::vector<std::string> parts(1 + track.frames.size());
   parts[0] = head.bytes();
@@ -74,18 +74,18 @@ std::string encodeTrack(const PackedTrack& track) {
   return writer.bytes();
 }
 
-TrackReader::TrackReader(std::string_view bytes, std::vector<const GridHeader*> headers, size_t mostBlocks)
-    : headers_(std::move(headers)), mostBlocks_(mostBlocks) {
+TrackReader::TrackReader(std::string_view bytes, std::vector<const GridHeader*> headers, size_t maxBlocks)
+    : headers_(std::move(headers)), mostBlocks_(maxBlocks) {
   ByteReader reader(bytes);
   form_ = static_cast<TrackForm>(reader.getCount(1, "as a track's form"));
-  for (size_t left = reader.getCount(form_ == TrackForm::Moving ? kMostMovingAreas : bytes.size(), "areas"); left > 0;
+  for (size_t left = reader.getCount(form_ == TrackForm::Moving ? kMaxMovingAreas : bytes.size(), "areas"); left > 0;
        --left) {
     Area& area = areas_.emplace_back(Area{reader.get<Vec3i>()});
     for (size_t component = 0; component < area.coded.size(); ++component) {
       area.coded[component] = reader.getBlock();
-      if (form_ == TrackForm::Moving && !area.coded[component].empty()) area.paces[component] = reader.get<float>();
-      if (!(area.paces[component] >= 0 && area.paces[component] * kMostChunkFrames <= 1))
-        throw Error("the file is damaged: a field's pace is out of range");
+      if (form_ == TrackForm::Moving && !area.coded[component].empty()) area.timeSteps[component] = reader.get<float>();
+      if (!(area.timeSteps[component] >= 0 && area.timeSteps[component] * kMaxChunkFrames <= 1))
+        throw Error("the file is damaged: a field's time step is out of range");
     }
   }
   for (size_t frame = 0; frame < headers_.size(); ++frame) frames_.push_back(reader.getBlock());
@@ -140,7 +140,7 @@ void TrackReader::decodeIn(Area& area, size_t frame, const PackedGrid& grid, con
   region.layout.origin = area.origin;
   for (size_t component = 0; moving && component < region.channels.size(); ++component) {
     region.channels[component].moving = area.fields[component];
-    region.channels[component].time = static_cast<float>(frame) * area.paces[component];
+    region.channels[component].time = static_cast<float>(frame) * area.timeSteps[component];
   }
 }
 

@@ -10,8 +10,8 @@ std::string encodeTrack(const PackedTrack& track);
 /// Decodes a track's frames. They are cheapest in ascending order, since a moving track needs all earlier ones.
 class TrackReader {
  public:
-  /// The bytes and the headers, one per frame, must outlive it. It refuses a frame of more than `mostBlocks`.
-  TrackReader(std::string_view bytes, std::vector<const GridHeader*> headers, size_t mostBlocks);
+  /// The bytes and the headers, one per frame, must outlive it. It refuses a frame of more than `maxBlocks`.
+  TrackReader(std::string_view bytes, std::vector<const GridHeader*> headers, size_t maxBlocks);
 
   TrackForm form() const { return form_; }
   size_t bytesOf(size_t frame) const { return frames_[frame].size(); }
@@ -21,7 +21,7 @@ class TrackReader {
   struct Area {
     Vec3i origin;
     std::array<std::string_view, 3> coded;
-    std::array<float, 3> paces{};
+    std::array<float, 3> timeSteps{};
     std::array<std::shared_ptr<const Field>, 3> fields;
     std::unique_ptr<AreaModel> model;
   };

@@ -13,8 +13,8 @@ struct ChannelError {
 struct ChannelTarget {
   const RegionLayout* layout;
   ChannelScale scale;
-  std::vector<float> values;                 ///< per fitted voxel, in the channel's units
-  std::array<float, kMostTags> tagValues{};  ///< the nearest that each other tag has in those units
+  std::vector<float> values;                ///< per fitted voxel, in the channel's units
+  std::array<float, kMaxTags> tagValues{};  ///< the nearest that each other tag has in those units
 
   /// Of `guess(index)` as it would be decoded.
   template <typename Guess>

@@ -11,7 +11,7 @@ namespace {
 /// In steps. What a field leaves over is mostly near zero, so there a wider one pays.
 constexpr double kDeadZone = 0.03, kDeadZoneOverAField = 0.09;
 /// A class needs this many voxels to pay for its weights.
-constexpr size_t kLeastVoxels = 1500, kVoxelsStudied = 150000;
+constexpr size_t kMinVoxels = 1500, kVoxelsStudied = 150000;
 /// Weights are fitted to decoded neighbours, which depend on the weights, so the two take turns.
 constexpr int kLearningRounds = 3;
 
@@ -44,7 +44,7 @@ struct Regression {
 };
 
 /// The worst error allowed before decoding rounds it, in the channel's units.
-double reachOf(const ResidualFit& fit, double worst) {
+double errorBoundOf(const ResidualFit& fit, double worst) {
   // A field's values differ a little between devices, and so does single precision's rounding.
   constexpr double kFieldDrift = 5e-4, kSumDrift = 3e-7;
   const ChannelScale& scale = fit.target->scale;
@@ -57,9 +57,9 @@ double reachOf(const ResidualFit& fit, double worst) {
 void quantise(ResidualFit& fit, double step, double worst, bool learn) {
   const ChannelTarget& target = *fit.target;
   Residual& residual = fit.residual;
-  const double reach = reachOf(fit, worst),
-               ownStep = std::clamp(std::min(step / target.scale.span, 2 * reach), kFinestStep, 16.0);
-  const DeadZoneQuantiser quantiser(ownStep, reach, fit.base.empty() ? kDeadZone : kDeadZoneOverAField);
+  const double errorBound = errorBoundOf(fit, worst),
+               ownStep = std::clamp(std::min(step / target.scale.span, 2 * errorBound), kFinestStep, 16.0);
+  const DeadZoneQuantiser quantiser(ownStep, errorBound, fit.base.empty() ? kDeadZone : kDeadZoneOverAField);
   residual.tick = static_cast<float>(ownStep / Residual::kTicksPerStep);
   const auto ticksOf = [&](float value) { return static_cast<int32_t>(std::lround(value / residual.tick)); };
   if (fit.base.empty()) {
@@ -68,28 +68,28 @@ void quantise(ResidualFit& fit, double step, double worst, bool learn) {
     std::ranges::transform(target.tagValues, residual.tagTicks.begin(), ticksOf);
   }
   residual.ticks.resize(target.values.size());
-  if (fit.past != nullptr) {
+  if (fit.previous != nullptr) {
     residual.temporal = true;
     residual.gain = static_cast<int32_t>(
-        std::min<double>(Residual::kMostTicks, std::ldexp(fit.past->tick / residual.tick, Residual::kGainBits)));
+        std::min<double>(Residual::kMaxTicks, std::ldexp(fit.previous->tick / residual.tick, Residual::kGainBits)));
     residual.sizes.resize(target.values.size());
   }
 
   const auto baseAt = [&](size_t index) { return fit.base.empty() ? 0 : fit.base[index]; };
   std::vector<Regression> regressions(learn ? Residual::kClasses : 0, Regression(residual.tapCount()));
   const size_t stride = target.values.size() / kVoxelsStudied | 1;
-  const auto correct = [&](size_t index, const Forecast& forecast) {
+  const auto correct = [&](size_t index, const Prediction& prediction) {
     const double wanted = (double{target.values[index]} - baseAt(index)) / residual.tick;
-    if (learn && index % stride == 0) regressions[forecast.predictor].add(forecast.taps, wanted);
-    return quantiser((wanted - forecast.ticks) / Residual::kTicksPerStep);
+    if (learn && index % stride == 0) regressions[prediction.predictor].add(prediction.taps, wanted);
+    return quantiser((wanted - prediction.ticks) / Residual::kTicksPerStep);
   };
-  walkResidual(*target.layout, residual, fit.past, correct, [&](size_t index, int32_t ticks, uint8_t size) {
+  walkResidual(*target.layout, residual, fit.previous, correct, [&](size_t index, int32_t ticks, uint8_t size) {
     residual.ticks[index] = ticks;
     if (residual.temporal) residual.sizes[index] = size;
   });
   for (size_t index = 0; index < regressions.size(); ++index) {
     Regression& regression = regressions[index];
-    residual.weights[index] = regression.count * stride >= kLeastVoxels / (residual.temporal ? 2 : 1) &&
+    residual.weights[index] = regression.count * stride >= kMinVoxels / (residual.temporal ? 2 : 1) &&
                                       regression.count > size_t{8} * residual.tapCount()
                                   ? std::optional(regression.solve())
                                   : std::nullopt;

@@ -9,8 +9,8 @@ constexpr double kFinestStep = 0x1p-20;
 
 struct ResidualFit {
   const ChannelTarget* target;
-  std::span<const float> base;  ///< the field's values, or empty
-  const Past* past = nullptr;   ///< makes the residual temporal
+  std::span<const float> base;              ///< the field's values, or empty
+  const PreviousFrame* previous = nullptr;  ///< makes the residual temporal
   Residual residual;
   ChannelError error;
 };

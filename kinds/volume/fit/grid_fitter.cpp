@@ -10,9 +10,9 @@ namespace skewfield {
 namespace {
 
 /// Below this a field's fixed costs outweigh it.
-constexpr size_t kLeastBytesForAField = 3000;
+constexpr size_t kMinBytesForAField = 3000;
 /// A limit on the worst error must leave room for a field's drift between devices.
-constexpr double kLeastWorstForAField = 4e-3;
+constexpr double kMinWorstForAField = 4e-3;
 /// Keeps rounding, here or in whoever checks, from tipping the error over its limit.
 constexpr double kSafety = 0.998;
 
@@ -62,29 +62,29 @@ size_t GridFitter::fittedValues() const {
   return count;
 }
 
-void GridFitter::useResiduals(const GridLimits& limits, std::span<const Footing> footings) {
+void GridFitter::useResiduals(const GridLimits& limits, std::span<const TemporalReference> references) {
   if (slots_.empty()) return;
   worst_ = limits.worst;
   std::vector<ResidualFit> fits;
   for (const Slot& slot : slots_) fits.push_back({&slot.target});
-  for (size_t index = 0; index < footings.size(); ++index) {
-    fits[index].base = footings[index].base;
-    fits[index].past = &footings[index].past;
+  for (size_t index = 0; index < references.size(); ++index) {
+    fits[index].base = references[index].base;
+    fits[index].previous = &references[index].previous;
   }
   // Exact voxels count toward the mean, but a vast constant part must not excuse a poor fit of the rest.
   const double counted = std::min(activeValues_, 2 * static_cast<double>(fittedValues()));
   fitResiduals(fits, {kSafety * limits.rmse * limits.rmse * counted, worst_});
   for (size_t index = 0; index < slots_.size(); ++index) {
     *slots_[index].channel = {std::nullopt, std::move(fits[index].residual)};
-    if (!footings.empty())
+    if (!references.empty())
       std::tie(slots_[index].channel->moving, slots_[index].channel->time) =
-          std::tie(footings[index].moving, footings[index].time);
+          std::tie(references[index].moving, references[index].time);
     slots_[index].squares = fits[index].error.squares;
   }
 }
 
 bool GridFitter::suitsAField(const Slot& slot, size_t bytes) const {
-  return bytes >= kLeastBytesForAField && slot.squares > 0 && worst_ >= kLeastWorstForAField * slot.target.scale.span;
+  return bytes >= kMinBytesForAField && slot.squares > 0 && worst_ >= kMinWorstForAField * slot.target.scale.span;
 }
 
 long GridFitter::tryFields(const Backend& backend, const FieldBudget& budget, const Monitor& monitor,

@@ -14,7 +14,7 @@ struct GridLimits {
   double rmse = kNoLimit, worst = kNoLimit;
   Range ordinary;  ///< the grid's ordinaryRange
 
-  GridLimits eased(double factor) const { return {rmse * factor, worst, ordinary}; }
+  GridLimits scaled(double factor) const { return {rmse * factor, worst, ordinary}; }
 };
 
 /// True if residuals over values of this span have steps fine enough for the limits.
@@ -39,9 +39,9 @@ struct WarmStart {
 };
 using WarmStarts = std::map<ChannelPlace, WarmStart>;
 
-/// What a temporal residual stands on.
-struct Footing {
-  Past past;
+/// What a temporal residual is predicted from.
+struct TemporalReference {
+  PreviousFrame previous;
   std::shared_ptr<const Field> moving;
   float time = 0;
   std::vector<float> base;  ///< the values of `moving`, if there is one
@@ -67,8 +67,8 @@ class GridFitter {
   /// The numbers that channels hold, which is what the work grows with.
   size_t fittedValues() const;
 
-  /// Starts every channel afresh as a residual: a temporal one, if there is a footing for each slot.
-  void useResiduals(const GridLimits& limits, std::span<const Footing> footings = {});
+  /// Starts every channel afresh as a residual: a temporal one, if there is a reference for each slot.
+  void useResiduals(const GridLimits& limits, std::span<const TemporalReference> references = {});
   /// For a slot whose residual takes this many bytes.
   bool suitsAField(const Slot& slot, size_t bytes) const;
   /// Trains a field under each channel's residual, and keeps those that save bytes at the same error. Returns the steps

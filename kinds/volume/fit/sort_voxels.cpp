@@ -8,7 +8,7 @@ namespace {
 
 /// A grid with this few values is smallest if all are kept exactly.
 constexpr size_t kFewValues = 16;
-constexpr size_t kMostCounted = 4096;
+constexpr size_t kMaxCounted = 4096;
 /// Active voxels that hold the background stay exact if they are this common, or empty air would turn to haze.
 constexpr double kCommonShare = 0.02;
 
@@ -34,7 +34,7 @@ class Sorter {
         activeBackground += key.first && background ? 1 : 0;
         if (isFittable(key)) {
           if (fitted.size() <= kFewValues) ++fitted[key];
-        } else if ((key.first || !background) && (exact.size() < kMostCounted || exact.contains(key))) {
+        } else if ((key.first || !background) && (exact.size() < kMaxCounted || exact.contains(key))) {
           ++exact[key];
         }
       });
@@ -74,7 +74,7 @@ class Sorter {
       total += count;
     }
     std::ranges::sort(ranked, std::greater<>());
-    constexpr size_t kRoom = kMostTags - kFirstPaletteTag;
+    constexpr size_t kRoom = kMaxTags - kFirstPaletteTag;
     for (const auto& [count, key] : ranked) {
       if (palette_.size() < kRoom && (ranked.size() <= kRoom || count > total / 100)) palette_.push_back(key);
     }
@@ -97,7 +97,7 @@ PackedGrid sortVoxels(const VoxelGrid& grid, const Range& fittable, const std::v
   parallelFor(members.size(), [&](size_t index) {
     PackedRegion& region = packed.regions[index];
     for (const size_t member : members[index]) {
-      region.layout.lows.push_back(grid.blocks[member].low);
+      region.layout.origins.push_back(grid.blocks[member].low);
       forVoxels(grid.blocks[member], [&](const Key& key) {
         const VoxelTag tag = region.layout.tags.emplace_back(sorter.tagOf(key));
         if (tag == kActiveLiteralTag || tag == kInactiveLiteralTag) region.literals += key.second;

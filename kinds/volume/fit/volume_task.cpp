@@ -76,7 +76,7 @@ double VolumeTask::error(const Evaluator& evaluator) const {
 
 Tuning VolumeTask::tuning(const Field& field) const {
   Tuning tuning{
-      .toleranceRatio = kToleranceRatio, .penalty = 0.15, .leastBatch = order_.size() / 64, .warm = warm_ != nullptr};
+      .toleranceRatio = kToleranceRatio, .penalty = 0.15, .minBatch = order_.size() / 64, .warm = warm_ != nullptr};
   for (size_t level = 0; level < field.levels().size(); ++level) {
     tuning.stepRatios.push_back(8 * std::pow(spacingOf(level), -0.7));
   }

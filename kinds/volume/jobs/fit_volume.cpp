@@ -15,7 +15,7 @@ class VolumeFit {
     for (const VoxelGrid& grid : volume.grids) {
       job.monitor().throwIfStopped();
       fitters_.emplace_back(grid, SortedGrid(grid, limits_.emplace_back(limitsFor(grid, options)),
-                                             splitIntoRegions(lowsOf(grid.blocks))));
+                                             splitIntoRegions(originsOf(grid.blocks))));
       values_ += static_cast<double>(fitters_.back().fittedValues());
     }
   }
@@ -25,17 +25,17 @@ class VolumeFit {
 
   std::string run() {
     return packWithin(
-        goal_.maxBytes, [&](double easing, double effort) { return pack(easing, effort); },
+        goal_.maxBytes, [&](double errorScale, double effort) { return pack(errorScale, effort); },
         [&] { return steps_ > 0 && !job_.monitor().stopped(); });
   }
 
  private:
-  /// With each grid's RMSE `easing` times its limit, and this share of the time and steps for fields.
-  std::string pack(double easing, double effort) {
+  /// With each grid's RMSE `errorScale` times its limit, and this share of the time and steps for fields.
+  std::string pack(double errorScale, double effort) {
     VolumeFile file{volume_.metadata};
     for (size_t index = 0; index < fitters_.size(); ++index) {
       GridFitter& fitter = fitters_[index];
-      fitter.useResiduals(limits_[index].eased(easing));
+      fitter.useResiduals(limits_[index].scaled(errorScale));
       const double share =
           fitter.fittedValues() > 0 ? effort * static_cast<double>(fitter.fittedValues()) / values_ : 0;
       if (const auto budget =

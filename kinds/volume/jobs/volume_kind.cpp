@@ -103,10 +103,10 @@ Volume pairedGrids(const Path& source, std::span<const GridHeader> headers,
 
 VolumePreview previewOf(std::span<const GridHeader> headers, const std::function<VoxelGrid(size_t)>& decode) {
   const GridRoles roles = chooseRoles(headers);
-  std::optional<VoxelGrid> matter, fire;
-  if (roles.matter) matter = decode(*roles.matter);
+  std::optional<VoxelGrid> density, fire;
+  if (roles.density) density = decode(*roles.density);
   if (roles.fire) fire = decode(*roles.fire);
-  return {matter ? &*matter : nullptr, fire ? &*fire : nullptr};
+  return {density ? &*density : nullptr, fire ? &*fire : nullptr};
 }
 
 Volume decodeVolume(const VolumeFile& file, const Backend& backend) {

@@ -10,7 +10,7 @@
 namespace skewfield {
 namespace {
 
-constexpr double kMostCells = 24e6, kMostCellsAcross = 2048;
+constexpr double kMaxCells = 24e6, kMaxCellsAcross = 2048;
 constexpr float kStep = 0.7F, kSolidExtinction = 6;
 /// The optical depth along the box's diagonal, were it all as dense as its densest parts.
 constexpr float kThickness = 110, kFireBrightness = 22;
@@ -41,17 +41,17 @@ GridRoles chooseRoles(std::span<const GridHeader> headers) {
   };
   GridRoles roles{first({"density", "smoke"}), first({"flames", "flame", "fire"})};
   // Plain smoke has a temperature too, so that glows only where there is nothing else to show.
-  if (!roles.matter && !roles.fire) roles.fire = first({"temperature", "heat"});
-  if (!roles.matter && !roles.fire) roles.matter = first({"surface", "*"});
-  if (!roles.matter && !roles.fire) throw Error("it has no active voxels to draw");
+  if (!roles.density && !roles.fire) roles.fire = first({"temperature", "heat"});
+  if (!roles.density && !roles.fire) roles.density = first({"surface", "*"});
+  if (!roles.density && !roles.fire) throw Error("it has no active voxels to draw");
   return roles;
 }
 
-VolumePreview::VolumePreview(const VoxelGrid* matter, const VoxelGrid* fire)
-    : solid_(matter != nullptr && matter->header.isLevelSet()) {
+VolumePreview::VolumePreview(const VoxelGrid* density, const VoxelGrid* fire)
+    : solid_(density != nullptr && density->header.isLevelSet()) {
   Box3d box;
   double voxelSize = std::numeric_limits<double>::max();
-  for (const VoxelGrid* grid : {matter, fire}) {
+  for (const VoxelGrid* grid : {density, fire}) {
     if (grid == nullptr) continue;
     for (const Vec3d& corner : grid->worldCorners()) box.include(outline_.emplace_back(corner));
     voxelSize = std::min(voxelSize, grid->header.placement.voxelSize());
@@ -59,11 +59,11 @@ VolumePreview::VolumePreview(const VoxelGrid* matter, const VoxelGrid* fire)
   if (box.empty() || !isFinite(box.size())) throw Error("it has no active voxels to draw");
   const Vec3d size = box.size();
   // Small grids get finer cells, or their light would be as blocky as they are.
-  cellSize_ = std::max({std::min(voxelSize, largest(size) / 128), std::cbrt(size.x * size.y * size.z / kMostCells),
-                        largest(size) / kMostCellsAcross});
+  cellSize_ = std::max({std::min(voxelSize, largest(size) / 128), std::cbrt(size.x * size.y * size.z / kMaxCells),
+                        largest(size) / kMaxCellsAcross});
   corner_ = box.low - Vec3d::all(2 * cellSize_);
   size_ = floorOf(size / cellSize_) + Vec3i::all(5);
-  extinction_ = matter != nullptr ? resample(*matter) : DenseCube(size_);
+  extinction_ = density != nullptr ? resample(*density) : DenseCube(size_);
   if (solid_) {
     const auto width = static_cast<float>(std::max(cellSize_, voxelSize));
     for (float& cell : extinction_.cells()) cell = kSolidExtinction * std::clamp(0.5F - cell / (4 * width), 0.0F, 1.0F);
@@ -168,7 +168,7 @@ Picture VolumePreview::render(const Camera& camera, const Monitor& monitor) cons
   const Shader shader = [&](std::span<const Vec3d> directions, std::span<Pixel> results) {
     for (size_t ray = 0; ray < directions.size(); ++ray) results[ray] = march(eye, directions[ray], light, shade);
   };
-  return expose(camera, solid_ ? 2 : 1, shader, monitor);
+  return renderPicture(camera, solid_ ? 2 : 1, shader, monitor);
 }
 
 }  // namespace skewfield

@@ -10,7 +10,7 @@ namespace skewfield {
 
 /// Which grids a picture shows. Either may be missing, but not both.
 struct GridRoles {
-  std::optional<size_t> matter, fire;
+  std::optional<size_t> density, fire;
 };
 
 /// By the names that simulators use. Throws if no grid can be drawn.
@@ -19,8 +19,8 @@ GridRoles chooseRoles(std::span<const GridHeader> headers);
 /// A volume resampled to a bounded size and scaled to look well, whatever its units.
 class VolumePreview {
  public:
-  /// Either may be null. A level set as `matter` is drawn as a solid.
-  VolumePreview(const VoxelGrid* matter, const VoxelGrid* fire);
+  /// Either may be null. A level set as `density` is drawn as a solid.
+  VolumePreview(const VoxelGrid* density, const VoxelGrid* fire);
 
   const std::vector<Vec3d>& outline() const { return outline_; }
   /// Lit from over the camera's left shoulder, on a transparent background.

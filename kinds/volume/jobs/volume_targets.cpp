@@ -5,7 +5,7 @@ namespace {
 
 constexpr double kVoxelErrorByQuality[] = {0.06, 0.03, 0.015};
 /// With only a size to aim at, a fit still stops at the first; no size takes it below the second.
-constexpr double kPsnrWhenSizeAlone = 80, kMostEasing = 1e4;
+constexpr double kPsnrWhenSizeAlone = 80, kMaxErrorScale = 1e4;
 constexpr int kSizeRounds = 4;
 
 }  // namespace
@@ -45,13 +45,13 @@ std::string packWithin(size_t maxBytes, const std::function<std::string(double, 
                        const std::function<bool()>& fieldsHelp) {
   if (maxBytes == 0 || pack(1, 0).size() <= maxBytes) return pack(1, 1);
   // Residuals alone are quick, so they find the neighbourhood. Fields then make room for a smaller error.
-  double fitting = kMostEasing, tooLarge = 1;
+  double fitting = kMaxErrorScale, tooLarge = 1;
   std::string best = pack(fitting, 0);
   if (best.size() > maxBytes) return pack(fitting, 1);
   const auto narrow = [&](double effort) {
-    const double easing = std::sqrt(fitting * tooLarge);
-    std::string bytes = pack(easing, effort);
-    (bytes.size() <= maxBytes ? fitting : tooLarge) = easing;
+    const double errorScale = std::sqrt(fitting * tooLarge);
+    std::string bytes = pack(errorScale, effort);
+    (bytes.size() <= maxBytes ? fitting : tooLarge) = errorScale;
     if (bytes.size() <= maxBytes) best = std::move(bytes);
   };
   while (fitting > 1.02 * tooLarge) narrow(0);

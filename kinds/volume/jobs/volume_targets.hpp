@@ -11,8 +11,8 @@ GridLimits limitsFor(const VoxelGrid& grid, const Options& options);
 bool meets(const GridError& error, const GridLimits& limits, const Options& options);
 void addMetadata(Volume& volume, const Options& options);
 
-/// Searches for the least easing that fits in `maxBytes`, which is 0 for no limit. `pack(easing, effort)` codes with
-/// each RMSE that many times its limit, and that share of the time and steps for fields.
+/// Searches for the smallest scale on the error that fits in `maxBytes`, which is 0 for no limit. `pack(errorScale,
+/// effort)` codes with each RMSE that many times its limit, and that share of the time and steps for fields.
 std::string packWithin(size_t maxBytes, const std::function<std::string(double, double)>& pack,
                        const std::function<bool()>& fieldsHelp);
 

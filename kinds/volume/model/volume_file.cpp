@@ -32,11 +32,11 @@ std::string encodeVolumeFile(const VolumeFile& file) {
 }
 
 VolumeFile decodeVolumeFile(const Container& container) {
-  const std::string directory = decompressed(container.read(0, kVolumeChunk), kMostDirectoryBytes);
+  const std::string directory = decompressed(container.read(0, kVolumeChunk), kMaxDirectoryBytes);
   ByteReader reader(directory);
   VolumeFile file{getMetadata(reader)};
   size_t next = 1;
-  for (size_t left = reader.getCount(kMostGrids, "grids"); left > 0; --left) {
+  for (size_t left = reader.getCount(kMaxGrids, "grids"); left > 0; --left) {
     VolumeFile::Grid& grid = file.grids.emplace_back(VolumeFile::Grid{getHeader(reader)});
     if (reader.get<uint8_t>() == 0) continue;
     grid.codec = &container.decoderFor(next, kGridDecoders);

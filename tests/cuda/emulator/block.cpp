@@ -13,7 +13,7 @@
 
 namespace skewfield::cuda {
 /// What the kernels declare as `extern __shared__`.
-alignas(32) unsigned char sharedMemory[emulator::kMostSharedBytes];
+alignas(32) unsigned char sharedMemory[emulator::kMaxSharedBytes];
 }  // namespace skewfield::cuda
 
 namespace emulator {
@@ -102,7 +102,7 @@ void runBlock(unsigned warps) {
 
 void runGrid(dim3 blocks, unsigned threads, size_t sharedBytes, const std::function<void()>& thread) {
   unsigned char* shared = skewfield::cuda::sharedMemory;
-  __asan_poison_memory_region(shared, kMostSharedBytes);
+  __asan_poison_memory_region(shared, kMaxSharedBytes);
   __asan_unpoison_memory_region(shared, sharedBytes);
   if (scheduler.fibres.size() < threads) scheduler.fibres.resize(threads);
   scheduler.thread = &thread;

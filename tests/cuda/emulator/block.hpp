@@ -14,7 +14,7 @@ inline dim3 threadIdx, blockIdx, gridDim;
 namespace emulator {
 
 constexpr int kWarpSize = 32;
-constexpr size_t kMostSharedBytes = size_t{48} * 1024;
+constexpr size_t kMaxSharedBytes = size_t{48} * 1024;
 
 /// Blocks, warps and lanes take turns in a shuffled order, and a warp runs as far ahead as the barriers allow.
 /// Shared memory starts as NaNs, and AddressSanitizer guards what lies past `sharedBytes`.

@@ -30,7 +30,7 @@ struct EmulatedEvent {
   cudaStream_t stream = nullptr;
   size_t position = 0;
 
-  void reach() const {
+  void waitUntilRecorded() const {
     if (stream != nullptr) stream->runUntil(position);
   }
 };
@@ -96,7 +96,7 @@ bool isIn(const Allocations& allocations, const void* memory, size_t bytes) {
 cudaError_t enqueueKernel(const cudaLaunchConfig_t& config, std::function<void()> thread) {
   const unsigned threads = config.blockDim.x;
   if (config.gridDim.x == 0 || config.gridDim.y == 0 || config.gridDim.y > 65535 || threads == 0 || threads > 1024 ||
-      threads % kWarpSize != 0 || config.dynamicSmemBytes > kMostSharedBytes) {
+      threads % kWarpSize != 0 || config.dynamicSmemBytes > kMaxSharedBytes) {
     return cudaErrorInvalidConfiguration;
   }
   if (machine.failsLaunches) return cudaErrorLaunchFailure;
@@ -175,7 +175,7 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
 }
 
 cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
-  return enqueue(stream, [recorded = *event] { recorded.reach(); });
+  return enqueue(stream, [recorded = *event] { recorded.waitUntilRecorded(); });
 }
 
 cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned /*flags*/) {
@@ -195,5 +195,5 @@ cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
 }
 
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {
-  return event->stream == nullptr ? cudaSuccess : waitFor([&] { event->reach(); });
+  return event->stream == nullptr ? cudaSuccess : waitFor([&] { event->waitUntilRecorded(); });
 }
