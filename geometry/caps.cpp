@@ -100,7 +100,8 @@ class CapMarcher {
         const Vec3f along = corners[out].position - corners[in].position;
         const std::optional<float> face = faces_.firstHit(corners[in].position, along, 1);
         // A fall of nearly 1 with no face between is a hairline crack, not a hole.
-        open |= !face && corners[in].winding - corners[out].winding < 0.9F;
+        constexpr float kCrackFall = 0.9F;
+        open |= !face && corners[in].winding - corners[out].winding < kCrackFall;
         const float halfway = (corners[in].winding - 0.5F) / (corners[in].winding - corners[out].winding);
         crossings[count++] = corners[in].position + along * face.value_or(halfway);
       }

@@ -14,6 +14,10 @@ namespace {
 constexpr float kLargestPiece = 1.0F / 48, kSmallestPiece = 1.0F / 1024;
 /// Pieces with less area than this are judged by their centre alone.
 constexpr float kSmallestArea = kSmallestPiece * kSmallestPiece / 8;
+/// A winding number under this is clearly outside.
+constexpr float kClearlyOutside = 0.25F;
+/// A corner is probed this share of the way to the centre, off the edges that it shares.
+constexpr float kCornerInset = 0.05F;
 constexpr size_t kFacesPerTask = 256;
 constexpr size_t kSpotChecks = 16384;
 
@@ -22,7 +26,7 @@ enum class Exposure : uint8_t { Outward, Inward, Buried, Bare };
 Exposure exposureAt(const Vec3f& point, const Vec3f& normal, const WindingTree& solid) {
   const float front = solid.windingNumber(point + normal * kClearance);
   // Behind a face the number is one higher, so a clear front settles it.
-  if (std::abs(front) < 0.25F) return Exposure::Outward;
+  if (std::abs(front) < kClearlyOutside) return Exposure::Outward;
   const bool behind = solid.contains(point - normal * kClearance);
   if (WindingTree::isInside(front)) return behind ? Exposure::Buried : Exposure::Inward;
   return behind ? Exposure::Outward : Exposure::Bare;
@@ -60,7 +64,7 @@ void cutUp(Triangle triangle, const Vec3f& normal, const WindingTree& solid, std
     const Vec3f centre = triangle.centroid();
     const Exposure exposure = exposureAt(centre, normal, solid);
     const auto agrees = [&](const Vec3f& corner) {
-      return exposureAt(corner + (centre - corner) * 0.05F, normal, solid) == exposure;
+      return exposureAt(corner + (centre - corner) * kCornerInset, normal, solid) == exposure;
     };
     if (small || (agrees(triangle.a) && agrees(triangle.b) && agrees(triangle.c))) {
       return pieces.push_back({triangle, exposure});

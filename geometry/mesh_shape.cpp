@@ -14,6 +14,12 @@ namespace {
 
 /// In unit lengths: thin, yet thick enough for a standard fit and a 512-voxel bake to keep.
 constexpr float kDefaultShell = 0.004F;
+/// A point counts as straight above a face within this distance and this cosine, about 6 degrees.
+constexpr float kNearFace = 4e-3F, kStraightAbove = 0.995F;
+/// The sign holds in a ball of this share of the distance, which leaves a margin for the distance's own error.
+constexpr float kSameSignShare = 0.95F;
+/// A mesh whose solid parts have under this share of its sheets' area has no inside to speak of.
+constexpr double kMinSolidShare = 0.01;
 constexpr float kFarAway = std::numeric_limits<float>::max();
 constexpr float kWholeDomain = 8;
 
@@ -61,8 +67,8 @@ class MeshShape final : public Shape {
     if (!face) return sheet && !solid_.contains(point) ? toSheet : kFarAway;
     // Straight above or below a nearby face, its normal gives the side for much less than the winding number.
     const float height = dot(point - face->point, boundary_.triangles()[face->triangle].normal());
-    const bool plain = face->distance < 4e-3F && std::abs(height) >= 0.995F * face->distance - 1e-6F;
-    const bool inside = plain ? height < 0 : signs_.contains(solid_, point, 0.95F * face->distance);
+    const bool plain = face->distance < kNearFace && std::abs(height) >= kStraightAbove * face->distance - 1e-6F;
+    const bool inside = plain ? height < 0 : signs_.contains(solid_, point, kSameSignShare * face->distance);
     return std::min(toSheet, inside ? -face->distance : face->distance);
   }
 
@@ -124,7 +130,7 @@ std::unique_ptr<Shape> shapeOfMesh(const Mesh& mesh, double shell, const Monitor
 
   const double solidArea = areaOf(faces.boundary), sheetArea = areaOf(sheets),
                percent = 100 / (solidArea + sheetArea + faces.buriedArea);
-  if (shell == 0 && solidArea <= 0.01 * sheetArea) {
+  if (shell == 0 && solidArea <= kMinSolidShare * sheetArea) {
     throw Error(
         "it is an open sheet with no inside; give it a thickness with --shell THICKNESS, such as --shell {:.2g}",
         side / 100);

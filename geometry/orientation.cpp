@@ -10,6 +10,12 @@
 namespace skewfield::geometry {
 namespace {
 
+/// Rays to tell a patch's outside: by area, within bounds. A closed patch gets more, as a wrong guess makes a cavity.
+constexpr double kRaysPerArea = 2e4, kMinOpenRays = 8, kMinClosedRays = 64, kMaxRays = 1024;
+/// Under 1, so that a ray never grazes the face that it leaves.
+constexpr float kRaySpread = 0.99F;
+/// The winding numbers that part a sheet (0), a solid's surface (1/2) and an inner wall (1).
+constexpr float kSheetBelow = 0.2F, kSurfaceUpTo = 0.75F, kWallBelow = 1.25F;
 constexpr size_t kPatchesPerTask = 16;
 
 /// Calls `use(point, normal, random)` at `count` points spread over a patch.
@@ -37,9 +43,10 @@ Survey survey(const Patch& patch, size_t stream, const TriangleScene& scene) {
     result.area += triangle.area();
     result.volume += dot((triangle.a - patch.triangles[0].a).as<double>(), triangle.areaVector().as<double>()) / 3;
   }
-  result.rays = static_cast<int>(std::clamp(result.area * 2e4, patch.closed() ? 64.0 : 8.0, 1024.0));
+  result.rays = static_cast<int>(
+      std::clamp(result.area * kRaysPerArea, patch.closed() ? kMinClosedRays : kMinOpenRays, kMaxRays));
   probe(patch, stream, result.rays, [&](const Vec3f& point, const Vec3f& normal, Random& random) {
-    const Vec3f direction = normalised(normal + random.direction() * 0.99F);
+    const Vec3f direction = normalised(normal + random.direction() * kRaySpread);
     result.frontEscapes += scene.firstHit(point + normal * kClearance, direction, 4) ? 0 : 1;
     result.backEscapes += scene.firstHit(point - normal * kClearance, -direction, 4) ? 0 : 1;
   });
@@ -64,9 +71,9 @@ Role roleOfOpenPatch(const Patch& patch, size_t stream, const Survey& seen, cons
   probe(patch, stream, probes, [&](const Vec3f& point, const Vec3f& normal, Random& /*random*/) {
     const float middle =
         std::abs(tree.windingNumber(point + normal * kClearance) + tree.windingNumber(point - normal * kClearance)) / 2;
-    bare += middle < 0.2F ? 1 : 0;
-    bounding += middle >= 0.2F && middle <= 0.75F ? 1 : 0;
-    dividing += middle > 0.75F && middle < 1.25F ? 1 : 0;
+    bare += middle < kSheetBelow ? 1 : 0;
+    bounding += middle >= kSheetBelow && middle <= kSurfaceUpTo ? 1 : 0;
+    dividing += middle > kSurfaceUpTo && middle < kWallBelow ? 1 : 0;
   });
   if (seen.hidden() && 2 * dividing > probes) return Role::Partition;
   return bare > bounding ? Role::Sheet : Role::Solid;

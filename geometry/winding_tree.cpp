@@ -18,7 +18,8 @@ float solidAngle(const Triangle& triangle, const Vec3f& point) {
   const double la = length(a), lb = length(b), lc = length(c);
   const double above = dot(a, cross(b, c)), below = la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb;
   // Most angles are small enough for two terms of the series.
-  if (std::abs(above) < 0.2 * below)
+  constexpr double kSeriesBelow = 0.2;
+  if (std::abs(above) < kSeriesBelow * below)
     return static_cast<float>(above / below * (2 - 2 * above * above / (3 * below * below)));
   return static_cast<float>(2 * std::atan2(above, below));
 }

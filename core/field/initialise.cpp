@@ -26,18 +26,24 @@ std::span<const float> featuresAt(const Field& field, size_t level, const Vertex
 
 }  // namespace
 
+/// Table entries start near zero, as in instant-ngp, and only differ enough to break the symmetry.
+constexpr float kTableNoise = 1e-4F;
+/// A network that starts as a sum has its other weights this small, so that they add little to it.
+constexpr float kSumHiddenGain = 0.5F, kSumOutputGain = 0.02F;
+
 void initialiseRandomly(Field& field, uint64_t seed) {
   Random random(seed);
   for (const Layer& layer : field.layers()) randomiseLayer(field, layer, 1, random);
   for (size_t group = 1; group < field.groups().size(); ++group) {
-    for (float& value : field.values(group)) value = random.uniform(-1e-4F, 1e-4F);
+    for (float& value : field.values(group)) value = random.uniform(-kTableNoise, kTableNoise);
   }
 }
 
 void initialiseAsSum(Field& field, uint64_t seed) {
   Random random(seed);
   const std::vector<Layer>& layers = field.layers();
-  for (const Layer& layer : layers) randomiseLayer(field, layer, &layer == &layers.back() ? 0.02F : 0.5F, random);
+  for (const Layer& layer : layers)
+    randomiseLayer(field, layer, &layer == &layers.back() ? kSumOutputGain : kSumHiddenGain, random);
   // Two units carry each sum through the ReLUs, as max(s + 1, 0) and max(-s - 1, 0). Were their seam at zero,
   // training would open it into a flat band that scores well on a surface and passes no gradient.
   for (int unit = 0; unit < 2 * field.outputs(); ++unit) {

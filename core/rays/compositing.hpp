@@ -14,6 +14,9 @@ constexpr int kFirstColour = 1, kFirstViewTerm = 4, kFirstLobe = 7, kLobes = 2;
 constexpr int kRadianceOutputs = kFirstLobe + 4 * kLobes;
 constexpr float kLobeGain = 2, kLobeBias = -3, kSharpnessGain = 12, kMinSharpness = 1e-3F;
 constexpr float kDensityGain = 2;
+/// The log of the density stays where its exponential is a normal float and a step through it is not yet opaque many
+/// times over. A highlight with lower log odds than the last is invisible.
+constexpr float kMinLogDensity = -20, kMaxLogDensity = 12, kMinHighlightOdds = -12;
 /// Past 0.5, so that black and white take finite outputs.
 constexpr float kColourAmplitude = 0.53F;
 /// A ray ends once less than this share of the light gets through; its last sample takes the rest.
@@ -23,7 +26,7 @@ constexpr float kHorizonThickness = 20;
 
 /// Per unit of the field.
 SKEWFIELD_PORTABLE float densityOf(const float* outputs) {
-  return expf(lesser(greater(kDensityGain * outputs[0], -20), 12));
+  return expf(lesser(greater(kDensityGain * outputs[0], kMinLogDensity), kMaxLogDensity));
 }
 
 SKEWFIELD_PORTABLE float dotOf(const float* a, const float* b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
@@ -48,7 +51,7 @@ SKEWFIELD_PORTABLE Shade shadeOf(const float* outputs, const float* direction) {
     const float* lobe = outputs + kFirstLobe + 4 * index;
     const float logOdds =
         kLobeBias + kLobeGain * lobe[0] + kSharpnessGain * (dotOf(lobe + 1, direction) - sharpnessOf(lobe));
-    shade.highlights[index] = logOdds < -12 ? 0 : 1 / (1 + expf(-logOdds));
+    shade.highlights[index] = logOdds < kMinHighlightOdds ? 0 : 1 / (1 + expf(-logOdds));
     shade.diffuseShare *= 1 - shade.highlights[index];
   }
   return shade;

@@ -18,6 +18,9 @@ struct Ray {
   uint32_t seed;  ///< for the ray's random choices
 };
 
+/// In the shell a ray bends and changes speed. So a skip covers this share of the straight way, and a skip and a step
+/// cover at most these shares of the distance from the centre.
+constexpr float kBentSkipShare = 0.6F, kMaxSkip = 0.25F, kMaxStride = 0.5F;
 /// Occupancy cells along the side of a clearance cell.
 constexpr int kClearanceSide = 4;
 
@@ -80,8 +83,9 @@ SKEWFIELD_PORTABLE float emptyLength(const MediumView& medium, const RayPoint& p
     length = lesser(fabsf(gap / point.velocity[axis]), length);
   }
   length /= static_cast<float>(cells);
-  // In the shell a ray bends and changes speed, so a straight line holds only for a short way.
-  return medium.shell > 0 ? lesser(point.maxNorm > 1 ? 0.6F * length : length, 0.25F * point.maxNorm) : length;
+
+  return medium.shell > 0 ? lesser(point.maxNorm > 1 ? kBentSkipShare * length : length, kMaxSkip * point.maxNorm)
+                          : length;
 }
 
 /// Moves `distance` past the next sample in an occupied cell, and gives its position. False at the ray's end.
@@ -89,7 +93,8 @@ SKEWFIELD_PORTABLE bool nextSample(const MediumView& medium, const Ray& ray, flo
   while (distance < ray.end) {
     const RayPoint point(medium.shell, ray, distance);
     // The floor keeps a ray moving however far from its origin rounding has taken it.
-    const float stride = greater(lesser(medium.step * point.worldPerField, 0.5F * point.maxNorm), 1e-6F * distance);
+    const float stride =
+        greater(lesser(medium.step * point.worldPerField, kMaxStride * point.maxNorm), 1e-6F * distance);
     const uint32_t cell = cellIndex(medium.side, point.position);
     if ((medium.cells[cell / 32] >> cell % 32 & 1) != 0) {
       for (int axis = 0; axis < 3; ++axis) position[axis] = point.position[axis];

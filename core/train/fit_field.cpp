@@ -9,12 +9,41 @@
 namespace skewfield {
 namespace {
 
-constexpr double kGrowthSteps = 200, kSettleSteps = 400, kFreezeSteps = 250;
+// Growing: train briefly, add a finer level, and repeat.
+/// A stage only has to show where the field is still wrong. The first, which starts from nothing, gets twice this.
+constexpr double kGrowthSteps = 200;
+/// A level added to a barely trained field would cover everything and learn nothing.
+constexpr long kMinGrowthSteps = 100;
+/// Shares of a limit: for all of growth; for each stage under a step limit; and, times the stage's number, under a time
+/// limit, since later stages have more to train.
+constexpr double kGrowthShare = 0.7, kStageStepShare = 0.06, kStageTimeShare = 0.015;
+/// While the field grows, the present error is divided by these to get: the quantisation step's scale, which must not
+/// hold training back; the error that samples are placed for; and the error past which a place gets finer vertices.
+constexpr double kGrowthPrecision = 10, kGrowthFocus = 3, kRefineAbove = 4;
+/// Growth ends this far under the goal, which leaves room for quantisation.
+constexpr double kGrownAt = 0.9;
+/// It also ends within this factor of the goal, if a stage left more than the second share of the error.
+constexpr double kNearGoal = 2, kStalled = 0.75;
+
+// Rounds: settle under the rate penalty, freeze, measure, and move the precision.
+constexpr double kSettleSteps = 400, kFreezeSteps = 250;
+/// Under a limit a round is split in about the ratio of the steps above.
+constexpr double kSettleShare = 0.6, kSettlePerFreeze = 1.5;
+/// Of what is left of the progress bar.
+constexpr double kSettleProgress = 0.55, kFreezeProgress = 0.6;
 constexpr int kPlannedRounds = 3, kMaxRounds = 8;
 /// A result this close under its limit is not worth another round.
 constexpr double kCloseEnough = 0.93;
-/// Of a limit on time or steps.
-constexpr double kGrowthShare = 0.7;
+/// Error and size follow the precision less than in proportion, so a correction overshoots by this power, within
+/// bounds.
+constexpr double kCorrectionPower = 1.3, kMaxCorrection = 2;
+
+// Last resorts.
+/// An unfinished field is rounded this much more finely than its error, so that rounding adds little.
+constexpr double kUnfinishedPrecision = 4;
+/// A field that is still too large is rounded more coarsely by this factor, up to so many times.
+constexpr double kCoarsening = 1.3;
+constexpr int kMaxCoarsenings = 40;
 
 struct Candidate {
   Field field;
@@ -40,9 +69,11 @@ class Fit {
       if (!refine(round)) break;
     }
     const bool interrupted = monitor_.stopped();
-    if (!best_ || (interrupted && best_->error > goal_.error)) consider(field_, std::min(precision_, error_) / 4);
+    if (!best_ || (interrupted && best_->error > goal_.error))
+      consider(field_, std::min(precision_, error_) / kUnfinishedPrecision);
     // Rounding alone can always shed bytes, at a high price in error.
-    for (int tried = 0; tooLarge(*best_) && tried < 40; ++tried) consider(field_, precision_ *= 1.3);
+    for (int tried = 0; tooLarge(*best_) && tried < kMaxCoarsenings; ++tried)
+      consider(field_, precision_ *= kCoarsening);
     monitor_.progress("training", 1);
     return {best_->field, session_.stepsTaken(), interrupted};
   }
@@ -72,24 +103,27 @@ class Fit {
     const bool warm = task_.tuning(field_).warm;
     error_ = warm ? std::min(1.0, session_.error(field_)) : 1;
     for (int stage = 0;; ++stage) {
-      precision_ = std::max(goal_.error, error_ / 10);
-      Phase next = phase(kGrowthSteps * (stage == 0 && !warm ? 2 : 1), goal_.seconds > 0 ? 0.015 * (stage + 2) : 0.06,
-                         0.015 * (stage + 1));
+      precision_ = std::max(goal_.error, error_ / kGrowthPrecision);
+      Phase next =
+          phase(kGrowthSteps * (stage == 0 && !warm ? 2 : 1),
+                goal_.seconds > 0 ? kStageTimeShare * (stage + 2) : kStageStepShare, kStageTimeShare * (stage + 1));
       next.scale = error_;
-      // A level added to a barely trained field would cover everything and learn nothing.
-      if (goal_.steps > 0) next.steps = std::max(next.steps, std::min(100L, (goal_.steps - session_.stepsTaken()) / 3));
-      session_.focus(field_, std::max(goal_.error, error_ / 3));
+
+      if (goal_.steps > 0)
+        next.steps = std::max(next.steps, std::min(kMinGrowthSteps, (goal_.steps - session_.stepsTaken()) / 3));
+      session_.focus(field_, std::max(goal_.error, error_ / kGrowthFocus));
       session_.run(field_, next);
       const double before = std::exchange(error_, session_.error(field_));
-      if (monitor_.stopped() || error_ < 0.9 * goal_.error || spent(kGrowthShare)) break;
+      if (monitor_.stopped() || error_ < kGrownAt * goal_.error || spent(kGrowthShare)) break;
       // What is left near the goal is held up by the rate penalty, which the rounds will ease.
-      if (error_ < 2 * goal_.error && error_ > 0.75 * before) break;
+      if (error_ < kNearGoal * goal_.error && error_ > kStalled * before) break;
+      // The rate penalty can shed about a third of the bytes, and no more.
       if (goal_.maxBytes > 0 && task_.codedSize(session_.quantisedCopy(field_, error_)) > goal_.maxBytes * 3 / 2) {
         precision_ = error_;
         return;
       }
       const std::optional<Level> level =
-          task_.finerLevel(field_, *backend_.evaluator(field_), std::max(goal_.error, error_ / 4));
+          task_.finerLevel(field_, *backend_.evaluator(field_), std::max(goal_.error, error_ / kRefineAbove));
       if (!level) break;
       field_ = withLevel(field_, *level);
     }
@@ -99,11 +133,11 @@ class Fit {
   /// Trains at the current precision, quantises a copy, and moves the precision. False if that was the last round.
   bool refine(int round) {
     const double share = goal_.approximate ? 1 : 1.0 / std::max(1, kPlannedRounds - round);
-    Phase settle = phase(kSettleSteps, 0.6 * share, 0.55 * share);
+    Phase settle = phase(kSettleSteps, kSettleShare * share, kSettleProgress * share);
     settle.scale = precision_;
     session_.run(field_, settle);
     Field rounded = field_;
-    Phase freeze = phase(kFreezeSteps, share / (1 + 1.5 * (1 - share)), 0.6 * share);
+    Phase freeze = phase(kFreezeSteps, share / (1 + kSettlePerFreeze * (1 - share)), kFreezeProgress * share);
     freeze.scale = precision_;
     freeze.quantise = true;
     session_.run(rounded, freeze);
@@ -115,7 +149,9 @@ class Fit {
     const double sizeLoad =
         goal_.maxBytes > 0 ? static_cast<double>(result.bytes) / static_cast<double>(goal_.maxBytes) : 0;
     const double aim = (1 + kCloseEnough) / 2;
-    precision_ *= std::clamp(std::max(std::pow(aim / errorLoad, 1.3), std::pow(sizeLoad / aim, 1.3)), 0.5, 2.0);
+    precision_ *=
+        std::clamp(std::max(std::pow(aim / errorLoad, kCorrectionPower), std::pow(sizeLoad / aim, kCorrectionPower)),
+                   1 / kMaxCorrection, kMaxCorrection);
     const bool landed = sizeLoad <= 1 && (sizeLoad > kCloseEnough || (errorLoad <= 1 && errorLoad > kCloseEnough));
     if (limited()) return round + 1 < kPlannedRounds && !spent(1);
     const bool acceptable = !tooLarge(*best_) && best_->error <= goal_.error;

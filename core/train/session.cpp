@@ -10,10 +10,17 @@
 namespace skewfield {
 namespace {
 
+/// Bounds the memory of the samples.
 constexpr size_t kMaxChunks = 192;
-constexpr size_t kSmallestBatch = 4096, kLargestBatch = 65536;
+/// Under the first, waking the threads costs more than the work. Over the second, a step learns no more.
+constexpr size_t kSmallestBatch = 4096, kLargestBatch = 65536, kParametersPerSample = 8;
+/// About the precision of a half float near 1, which is what a GPU multiplies in.
 constexpr float kNetworkStep = 0x1p-11F;
-constexpr double kWarmUpShare = 0.05;
+/// The learning rate rises from the second number to 1 over about this share of a phase, while Adam's moments fill.
+constexpr double kWarmUpShare = 0.05, kWarmUpFrom = 0.1;
+/// While groups freeze, the rate falls from this by 1. It stays above zero so that the last can absorb the rounding.
+constexpr double kFreezeRateFrom = 1.2;
+/// In nats; see penaltyFor.
 constexpr double kMinRate = 3000;
 /// Per unit of error left, and for a table per unit of its step ratio. A faster network would dodge the rate penalty by
 /// raising its gain.
@@ -25,8 +32,8 @@ float stepFor(const Tuning& tuning, size_t group, double precision) {
 
 /// Updating every parameter is a fixed cost of a step, so a larger field takes a larger batch.
 size_t batchFor(const Field& field, const Tuning& tuning) {
-  return std::clamp(std::bit_floor(std::max(field.parameters().size() / 8, tuning.minBatch)), kSmallestBatch,
-                    kLargestBatch);
+  return std::clamp(std::bit_floor(std::max(field.parameters().size() / kParametersPerSample, tuning.minBatch)),
+                    kSmallestBatch, kLargestBatch);
 }
 
 /// Where error falls as 1 / rate, the best trade is to charge each unit of rate error / rate. The floor under the
@@ -42,7 +49,8 @@ float penaltyFor(const Field& field, const Tuning& tuning, double precision) {
 
 void schedule(const Phase& phase, const Tuning& tuning, double done, float penalty, std::vector<GroupUpdate>& updates) {
   const double cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
-  const double rateScale = std::min(1.0, 0.1 + done / kWarmUpShare) * (phase.quantise ? 1.2 - done : cosine);
+  const double rateScale =
+      std::min(1.0, kWarmUpFrom + done / kWarmUpShare) * (phase.quantise ? kFreezeRateFrom - done : cosine);
   for (size_t group = 0; group < updates.size(); ++group) {
     const double rate = group == 0 ? std::min(tuning.warm ? 0 : kMaxNetworkRate, kNetworkRate * phase.scale)
                                    : kTableRate * tuning.stepRatios[group - 1] * phase.scale;

@@ -22,14 +22,17 @@ Vec3d distorted(const Camera& lens, const Vec3d& ideal) {
 /// The distortion has no closed inverse. Newton's steps along the radius settle even for wide lenses.
 Vec3d undistorted(const Camera& lens, const Vec3d& seen) {
   constexpr double kNudge = 1e-6;
+  // The tolerance is far under a pixel. The floor keeps a step finite where the polynomial turns back.
+  constexpr double kSquaredTolerance = 1e-14, kMinGrowth = 0.1;
+  constexpr int kMaxRounds = 30;
   Vec3d ideal = seen;
-  for (int round = 0; round < 30; ++round) {
+  for (int round = 0; round < kMaxRounds; ++round) {
     const Vec3d miss = distorted(lens, ideal) - seen;
-    if (dot(miss, miss) < 1e-14) break;
+    if (dot(miss, miss) < kSquaredTolerance) break;
     const double r2 = dot(ideal, ideal), radial = radialFactor(lens, r2);
-    const double growth = std::max(0.1, radial + 2 * (radialFactor(lens, r2 * (1 + kNudge)) - radial) / kNudge);
+    const double growth = std::max(kMinGrowth, radial + 2 * (radialFactor(lens, r2 * (1 + kNudge)) - radial) / kNudge);
     const Vec3d along = ideal * (dot(miss, ideal) / r2);
-    ideal = ideal - along / growth - (miss - along) / std::max(0.1, radial);
+    ideal = ideal - along / growth - (miss - along) / std::max(kMinGrowth, radial);
   }
   return ideal;
 }
@@ -51,7 +54,9 @@ std::optional<Vec3d> Camera::project(const Vec3d& point) const {
   const double widest = width / focalX + height / focalY;
   if ((!fisheye && depth <= 0) || !(dot(ideal, ideal) < widest * widest)) return std::nullopt;
   const Vec3d seen = distorted(*this, ideal);
-  if (dot(seen, ideal) < 0.4 * dot(ideal, ideal)) return std::nullopt;
+  // No real lens draws a point in to under this share of its radius.
+  constexpr double kFoldedBelow = 0.4;
+  if (dot(seen, ideal) < kFoldedBelow * dot(ideal, ideal)) return std::nullopt;
   return Vec3d{centreX + focalX * seen.x, centreY + focalY * seen.y, length(offset)};
 }
 

@@ -106,9 +106,11 @@ double ImageTask::error(const Evaluator& evaluator) const {
 }
 
 Tuning ImageTask::tuning(const Field& field) const {
+  // A coarse vertex touches many samples, so it earns a finer step.
+  constexpr double kStepPower = -0.7;
   Tuning tuning{.toleranceRatio = kToleranceRatio, .penalty = 0.3F, .minBatch = order_.size() / 16};
   for (size_t level = 0; level < field.levels().size(); ++level)
-    tuning.stepRatios.push_back(static_cast<float>(kFinestStepRatio * std::pow(spacingOf(level), -0.7)));
+    tuning.stepRatios.push_back(static_cast<float>(kFinestStepRatio * std::pow(spacingOf(level), kStepPower)));
   return tuning;
 }
 

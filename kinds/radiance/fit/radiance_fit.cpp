@@ -5,29 +5,17 @@
 #include "core/field/initialise.hpp"
 #include "core/train/session.hpp"
 #include "kinds/radiance/fit/radiance_levels.hpp"
+#include "kinds/radiance/fit/radiance_tuning.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 
 namespace skewfield {
 namespace {
 
-constexpr size_t kLargestBatch = size_t{1} << 18, kMaxRays = size_t{1} << 17;
-constexpr double kCheckpointSeconds = 60;
-/// Shares of the fit: when the last level comes, when vertices are chosen again, and when rounding begins.
-constexpr double kLastLevelAt = 0.2, kRegrowAt = 0.55, kFreezeFrom = 0.85;
-/// Real captures have few views of each point, so they need firmer priors against fog and floaters.
-constexpr RayLoss kCaptureLoss{.distortion = 0.01F, .viewTerms = 1e-3F, .nearDistance = 1.5F, .gradientScale = 1e-3F};
-/// At first each camera could paint its photo just in front of itself, and gathering the light would lock that in.
-constexpr float kFirstFloaterPenalty = 0.03F, kLastFloaterPenalty = 0.002F, kShapedAt = 0.25F;
-constexpr RayLoss kObjectLoss{.distortion = 7e-4F, .viewTerms = 1e-4F, .gradientScale = 1e-3F};
-constexpr double kAffordableSamplesPerRay = 24, kLearningShare = 0.25;
-/// What bounds the vertices of a level: the rays that can teach them, and the file.
-constexpr double kHitsPerVertex = 8, kVerticesPerByte = 0.4;
-constexpr double kNetworkRate = 5e-3, kTableRate = 0.02, kFinalRateScale = 0.03;
-constexpr float kMinPenalty = 1e-11F;
+using namespace radiance_tuning;
 
 /// Training takes long, jittered steps, since more rays teach more than more samples along each.
 float marchFor(const RadianceModel& model, bool finest) {
-  return static_cast<float>((finest ? 1.4 : 1.7) / model.resolution());
+  return static_cast<float>((finest ? kFinalStride : kEarlyStride) / model.resolution());
 }
 
 class RadianceFit {
@@ -53,7 +41,8 @@ class RadianceFit {
     while (!monitor.stopped() && (progress_.done = share()) < 1) {
       if (progress_.done >= stageEnd() && stageSteps_ >= kMinStageSteps) nextStage();
       step();
-      if (epochHits_ >= marked_ * 7 / 10 && epochSteps_ >= 25) nextEpoch();
+      // Occupancy is updated once most marked cells have had a chance of a hit.
+      if (epochHits_ >= marked_ * 7 / 10 && epochSteps_ >= kMinEpochSteps) nextEpoch();
       if (watch_.seconds() > saved + kCheckpointSeconds && progress_.done < kFreezeFrom) {
         goal_.checkpoint(downloaded());
         saved = watch_.seconds();
@@ -66,8 +55,6 @@ class RadianceFit {
   }
 
  private:
-  static constexpr long kMinStageSteps = 60;
-
   double share() const {
     return std::max(goal_.steps > 0 ? static_cast<double>(progress_.steps) / static_cast<double>(goal_.steps) : 0,
                     goal_.seconds > 0 ? std::lerp(doneBefore_, 1, watch_.seconds() / goal_.seconds) : 0);
@@ -76,8 +63,8 @@ class RadianceFit {
   /// Each level comes when the fit is some times as old as it was at the one before.
   double stageEnd() const {
     const int left = added_ - 1 - progress_.stage;
-    if (progress_.done > kRegrowAt + 0.15) return 1;
-    if (left >= 0) return kLastLevelAt * std::pow(0.4, left);
+    if (progress_.done > kLastStageBy) return 1;
+    if (left >= 0) return kLastLevelAt * std::pow(kStageRatio, left);
     return left == -1 ? kRegrowAt : 1;
   }
 
@@ -85,7 +72,7 @@ class RadianceFit {
   float march() const {
     const float least = marchFor(model_, progress_.stage >= added_);
     return std::clamp(model_.medium.step * static_cast<float>(samplesPerRay_ / kAffordableSamplesPerRay), least,
-                      3 * least);
+                      kMaxStretch * least);
   }
 
   const RadianceProgress& downloaded() {
@@ -122,11 +109,11 @@ class RadianceFit {
     Occupancy next = marked_ > 0 ? marks_.dilated() : model_.medium.occupancy;
     marks_ = std::move(latest);
     // Finer cells waste fewer samples, but only if there are rays enough to visit them all many times.
-    if (next.side < std::min<double>(0.7 * model_.resolution(), Occupancy::kMaxSide) &&
-        10 * static_cast<double>(marked_) < expectedHits()) {
+    if (next.side < std::min<double>(kOccupancyShare * model_.resolution(), Occupancy::kMaxSide) &&
+        kHitsPerCell * static_cast<double>(marked_) < expectedHits()) {
       next = next.divided();
       marks_ = Occupancy(next.side);
-      marked_ *= 5;
+      marked_ *= kMarkedChildren;
     }
     carried_ = Occupancy(next.side);
     occupy(std::move(next), march());
@@ -148,15 +135,16 @@ class RadianceFit {
   /// Raises the rate penalty while the file would be too large.
   void steerSize() {
     const double elapsed = progress_.done - std::exchange(steered_, progress_.done);
-    const double load = estimatedBytes(downloaded().model.field) / (0.97 * static_cast<double>(goal_.maxBytes));
-    const double change = std::clamp(std::pow(load, std::min(2.0, 40 * elapsed)), 0.7, 2.0);
+    const double load = estimatedBytes(downloaded().model.field) / (kSizeAim * static_cast<double>(goal_.maxBytes));
+    const double change =
+        std::clamp(std::pow(load, std::min(2.0, kSteeringsPerFit * elapsed)), kMinSteering, kMaxSteering);
     progress_.penalty = std::max(1.0F, progress_.penalty * static_cast<float>(change));
   }
 
   void schedule() {
     const double done = progress_.done, cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
     const double rateScale =
-        std::min(1.0, static_cast<double>(stageSteps_ + 1) / 20) * std::lerp(kFinalRateScale, 1.0, cosine);
+        std::min(1.0, static_cast<double>(stageSteps_ + 1) / kWarmUpSteps) * std::lerp(kFinalRateScale, 1.0, cosine);
     const double frozen = (done - kFreezeFrom) / (1 - kFreezeFrom);
     for (size_t group = 0; group < updates_.size(); ++group) {
       updates_[group] = {.learningRate = static_cast<float>(rateScale * (group == 0 ? kNetworkRate : kTableRate)),
@@ -168,9 +156,9 @@ class RadianceFit {
 
   void step() {
     // Updating every parameter is a fixed cost of a step, so a larger field takes a larger batch.
-    const double wanted =
-        std::clamp(static_cast<double>(model_.field.parameters().size()) / 32, 32768.0, 2.0 * kLargestBatch);
-    rayCount_ = std::clamp<size_t>(static_cast<size_t>(wanted / samplesPerRay_), 64, kMaxRays);
+    const double wanted = std::clamp(static_cast<double>(model_.field.parameters().size()) / kParametersPerSample,
+                                     kMinBatchSamples, 2.0 * kLargestBatch);
+    rayCount_ = std::clamp<size_t>(static_cast<size_t>(wanted / samplesPerRay_), kMinRays, kMaxRays);
     if (model_.frame.unbounded) {
       const float shaped = std::min(1.0F, static_cast<float>(progress_.done) / kShapedAt);
       loss_.floaters = std::lerp(kFirstFloaterPenalty, kLastFloaterPenalty, shaped);
@@ -190,16 +178,19 @@ class RadianceFit {
     }
     // Beside solid surfaces faint density is noise, but smoke is made of it.
     const double meanWeight = opacity / static_cast<double>(samples + 1);
-    const double faintest = 8 * meanWeight * std::max(meanWeight, model_.frame.unbounded ? 0.08 : 0);
-    loss_.markDensity = static_cast<float>(std::min(0.025, faintest) / model_.medium.step);
+    const double faintest =
+        kMarkFactor * meanWeight * std::max(meanWeight, model_.frame.unbounded ? kCaptureMeanFloor : 0);
+    loss_.markDensity = static_cast<float>(std::min(kMarkCap, faintest) / model_.medium.step);
     const size_t hits = sampler_.learn(results_);
     samplesPerRay_ = std::lerp(samplesPerRay_, static_cast<double>(samples + 1) / static_cast<double>(rayCount_), 0.5);
     const double load = static_cast<double>(learned + 1) / (kLearningShare * static_cast<double>(samples + 1));
-    loss_.gradientScale = std::clamp(loss_.gradientScale * static_cast<float>(std::clamp(load, 0.7, 2.0)), 1e-7F, 1.0F);
+    loss_.gradientScale =
+        std::clamp(loss_.gradientScale * static_cast<float>(std::clamp(load, kMinSteering, kMaxSteering)),
+                   kMinGradientScale, 1.0F);
     progress_.samples += samples;
     progress_.hits += hits;
-    // In fog a ray marks many cells.
-    epochHits_ += std::max(hits, samples / 14);
+
+    epochHits_ += std::max(hits, samples / kSamplesPerMark);
     ++progress_.steps, ++stageSteps_, ++epochSteps_;
   }
 
@@ -210,13 +201,15 @@ class RadianceFit {
     model_.field = withoutZeros(model_.field);
     // Pictures take shorter steps than training did, which keeps edges from showing stairs.
     model_.medium.step = std::min(model_.medium.step, 2 * marchFor(model_, true)) / 2;
-    const bool surelyFits = 1.3 * estimatedBytes(model_.field) + 0.2 * static_cast<double>(marked_) + 2e4 <
-                            static_cast<double>(goal_.maxBytes);
-    for (int round = 0; round < 8 && !surelyFits; ++round) {
+    const bool surelyFits =
+        kEstimateMargin * estimatedBytes(model_.field) + kBytesPerMark * static_cast<double>(marked_) + kFixedBytes <
+        static_cast<double>(goal_.maxBytes);
+    for (int round = 0; round < kPruningRounds && !surelyFits; ++round) {
       const double load = static_cast<double>(writeContainer({kRadianceChunk.with(encodeRadiance(model_))}).size()) /
                           static_cast<double>(goal_.maxBytes);
       if (load <= 1) break;
-      model_.field = pruned(std::move(model_.field), std::min(0.6, 1.6 * (1 - 1 / load) + 0.01 * (1 + round * round)));
+      model_.field = pruned(std::move(model_.field), std::min(kMaxPruned, kPrunedPerExcess * (1 - 1 / load) +
+                                                                              kExtraPruned * (1 + round * round)));
     }
   }
 
@@ -244,7 +237,7 @@ class RadianceFit {
 }  // namespace
 
 RadianceProgress startRadiance(std::span<const Photo> photos, const Survey& survey, Lattice lattice, uint64_t seed) {
-  const double finest = std::clamp(0.42 * survey.resolution, 32.0, 1024.0);
+  const double finest = std::clamp(kCellsPerPixel * survey.resolution, kMinResolution, kMaxResolution);
   RadianceModel model{survey.frame,
                       survey.orbit,
                       std::ranges::max_element(photos, {}, &Photo::peak)->peak,

@@ -7,6 +7,13 @@
 namespace skewfield {
 namespace {
 
+/// The weights of the view terms start at this share of their usual size, so that shape and colour are tried first.
+constexpr float kViewTermGain = 0.05F;
+/// A surface crosses about scale² cells, and this many hits to each finds nearly all of them.
+constexpr float kHitsPerSurfaceCell = 16;
+/// Quantisation steps: the network's, the first level's, and the growth per level, as finer ones show in fewer pixels.
+constexpr float kNetworkStep = 0x1p-10F, kFirstLevelStep = 0.02F, kStepGrowth = 1.3F;
+/// These cover the whole cube, so they must stay coarse.
 constexpr int kFirstLevels = 2;
 constexpr double kMaxFirstResolution = 56;
 
@@ -38,7 +45,8 @@ std::vector<Vertex> chooseVertices(const Field& field, size_t index, const Hits&
   std::vector<Vertex> vertices;
   std::ranges::copy_if(level.index->vertices(), std::back_inserter(vertices), inUse);
   // A coarse level is well covered by a few of the hits.
-  const size_t count = std::min(hits.errors.size(), static_cast<size_t>(16 * level.scale * level.scale));
+  const size_t count =
+      std::min(hits.errors.size(), static_cast<size_t>(kHitsPerSurfaceCell * level.scale * level.scale));
   for (const Vertex& vertex :
        verticesByError(field.lattice(), level.scale, {flat(std::span(hits.positions).last(count))},
                        std::span(hits.errors).last(count))) {
@@ -63,10 +71,10 @@ Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t se
   }
   Field field(lattice, 3, levels, {.width = 32, .hiddenLayers = 2, .outputs = kRadianceOutputs});
   initialiseRandomly(field, seed);
-  // The view terms start small, so that shape and colour are tried first.
+
   const Layer& last = field.layers().back();
   for (size_t at = last.weights + static_cast<size_t>(kFirstViewTerm) * last.inputs; at < last.biases; ++at)
-    field.parameters()[at] *= 0.05F;
+    field.parameters()[at] *= kViewTermGain;
   return field;
 }
 
@@ -82,7 +90,7 @@ Field reallocateVertices(const Field& field, const Hits& hits, size_t maxVertice
 }
 
 float radianceStep(size_t group) {
-  return group == 0 ? 0x1p-10F : 0.02F * std::pow(1.3F, static_cast<float>(group - 1));
+  return group == 0 ? kNetworkStep : kFirstLevelStep * std::pow(kStepGrowth, static_cast<float>(group - 1));
 }
 
 double estimatedBytes(const Field& field) {

@@ -10,6 +10,16 @@ namespace skewfield {
 namespace {
 
 constexpr double kDegrees = 180 / std::numbers::pi;
+/// Cameras whose focus is nearer than this share of their spread are not looking at one subject.
+constexpr double kMinFocusDepth = 0.2;
+/// An up direction within 14 degrees of an axis is taken to be that axis.
+constexpr double kAxisCosine = 0.97;
+/// Cameras surround the subject if the mean of their directions from it is shorter than this.
+constexpr double kAllRoundBelow = 0.35;
+/// Sines of the default view's elevation: never at a pole, and low where there is a choice.
+constexpr double kMaxHeight = 0.95, kMaxAllRoundHeight = 0.45;
+/// A turntable swings this many times the cameras' median angle from the front.
+constexpr double kSweepPerTurn = 1.5;
 /// The subject's half side, as a share of the cameras' distance, where no outline shows it.
 constexpr double kSubjectShare = 0.5;
 
@@ -54,7 +64,7 @@ Box3d regionInView(std::span<const Photo> photos) {
   const double depth =
       medianOf(photos, [&](const Camera& camera) { return dot(focus - camera.position, camera.forward); });
   // Cameras that look outward, as in a room, have their subject all round them.
-  return depth > 0.2 * spread ? cubeAround(focus, depth) : cubeAround(middle, kSpreadsAhead * spread);
+  return depth > kMinFocusDepth * spread ? cubeAround(focus, depth) : cubeAround(middle, kSpreadsAhead * spread);
 }
 
 Orbit orbitOf(std::span<const Photo> photos, const Vec3d& centre) {
@@ -62,22 +72,23 @@ Orbit orbitOf(std::span<const Photo> photos, const Vec3d& centre) {
   Vec3d up = normalised(meanOf(photos, [](const Camera& camera) { return camera.up; }));
   if (length(up) == 0) up = photos[0].camera.up;
   for (int axis = 0; axis < 3; ++axis) {
-    if (std::abs(up[axis]) > 0.97) up = cubeCorner(1 << axis).as<double>() * std::copysign(1, up[axis]);
+    if (std::abs(up[axis]) > kAxisCosine) up = cubeCorner(1 << axis).as<double>() * std::copysign(1, up[axis]);
   }
   const auto level = [&](const Vec3d& vector) { return vector - up * dot(vector, up); };
   const Vec3d side = level(meanOf(photos, outward));
-  const bool allRound = length(side) < 0.35;
+  const bool allRound = length(side) < kAllRoundBelow;
   const Vec3d usual = std::abs(up.z) > 0.7 ? Vec3d{0, -1, 0} : Vec3d{0, 0, 1};
   Orbit orbit{{allRound ? Viewpoint{}.azimuth : 0, 0, up, normalised(allRound ? level(usual) : side)}};
   const double height = medianOf(photos, [&](const Camera& camera) { return dot(outward(camera), up); });
-  orbit.viewpoint.elevation = kDegrees * std::asin(std::clamp(height, -0.95, allRound ? 0.45 : 0.95));
+  orbit.viewpoint.elevation =
+      kDegrees * std::asin(std::clamp(height, -kMaxHeight, allRound ? kMaxAllRoundHeight : kMaxHeight));
   orbit.distance = medianOf(photos, [&](const Camera& camera) { return length(camera.position - centre); });
   orbit.focal =
       medianOf(photos, [](const Camera& camera) { return camera.focalX / std::min(camera.width, camera.height); });
   const double turn = medianOf(photos, [&](const Camera& camera) {
     return std::acos(std::clamp(dot(normalised(level(outward(camera))), orbit.viewpoint.front), -1.0, 1.0));
   });
-  if (!allRound) orbit.sweep = std::min(180.0, 1.5 * kDegrees * turn);
+  if (!allRound) orbit.sweep = std::min(180.0, kSweepPerTurn * kDegrees * turn);
   return orbit;
 }
 

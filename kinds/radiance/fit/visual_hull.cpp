@@ -8,6 +8,10 @@
 namespace skewfield {
 namespace {
 
+/// A sphere of this radius, in sides, holds a cell.
+constexpr double kCellRadius = 0.87;
+/// Enough to notice one pixel in ten thousand.
+constexpr int kOutlineProbes = 100000;
 constexpr int kTileSide = 4;
 constexpr float kMinAlpha = 0.01F;
 
@@ -15,7 +19,7 @@ constexpr float kMinAlpha = 0.01F;
 double shareOutside(std::span<const Photo> photos, const Box3d& box) {
   Random random(0);
   double total = 0, outside = 0;
-  for (int probe = 0; probe < 100000; ++probe) {
+  for (int probe = 0; probe < kOutlineProbes; ++probe) {
     const Photo& photo = photos[probe % photos.size()];
     const auto x = static_cast<int>(random.bits() % photo.camera.width),
                y = static_cast<int>(random.bits() % photo.camera.height);
@@ -75,7 +79,7 @@ Occupancy VisualHull::cellsOf(const Box3d& cube, int side, double seenBy) const 
   parallelFor(side, [&](size_t z) {
     for (int at = 0; at < side * side; ++at) {
       const Vec3i cell{at % side, at / side, static_cast<int>(z)};
-      if (mayHold(cube.low + (cell.as<double>() + Vec3d::all(0.5)) * size, 0.87 * size, seenBy)) cells.add(cell);
+      if (mayHold(cube.low + (cell.as<double>() + Vec3d::all(0.5)) * size, kCellRadius * size, seenBy)) cells.add(cell);
     }
   });
   return cells;

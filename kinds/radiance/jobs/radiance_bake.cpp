@@ -192,7 +192,8 @@ NarrowBand opaqueSurface(const VoxelGrid& density, double detail) {
     }
   }
   // Smoke never turns opaque, so there the level is a share of its typical density.
-  const double level = std::min(kSurfaceDepth / detail, 0.3 * squares / sum);
+  constexpr double kSmokeLevel = 0.3;
+  const double level = std::min(kSurfaceDepth / detail, kSmokeLevel * squares / sum);
   NarrowBand band{density.header.placement.origin, density.header.placement.voxelSize()};
   for (const VoxelBlock& block : density.blocks) {
     NarrowBand::Block& made = *band.blocks.emplace_back(std::make_unique<NarrowBand::Block>());

@@ -7,13 +7,17 @@ namespace {
 
 using Plane = std::vector<float>;
 
+/// SSIM's usual Gaussian window: 11 pixels across, with a deviation of 1.5.
+constexpr int kWindowRadius = 5;
+constexpr float kTwiceVariance = 4.5F;
+
 /// Only where the window fits, so a picture narrower than it gets a smaller one.
 Plane blurred(const Plane& plane, int width, int height) {
-  const int radius = std::min({5, (width - 1) / 2, (height - 1) / 2}), across = width - 2 * radius;
+  const int radius = std::min({kWindowRadius, (width - 1) / 2, (height - 1) / 2}), across = width - 2 * radius;
   std::vector<float> window;
   float total = 0;
   for (int offset = -radius; offset <= radius; ++offset)
-    total += window.emplace_back(std::exp(static_cast<float>(-offset * offset) / 4.5F));
+    total += window.emplace_back(std::exp(static_cast<float>(-offset * offset) / kTwiceVariance));
   Plane rows(static_cast<size_t>(across) * height), result(static_cast<size_t>(across) * (height - 2 * radius));
   for (size_t y = 0; y < static_cast<size_t>(height); ++y) {
     for (size_t tap = 0; tap < window.size(); ++tap) {

@@ -14,12 +14,14 @@ std::vector<Vec3f> chooseAnchors(const Shape& shape) {
     Vec3f position, nearest;
     float excess;
   };
+  // Anchors serve queries from outside, so some probes are far away and the rest lie just beyond the walls.
+  constexpr float kFarShare = 0.3F, kWallPadding = 0.3F, kBeyondWall = 0.1F;
   const Box3f domain = shape.frame().domain();
   std::vector<Probe> probes(kProbes);
   for (Probe& probe : probes) {
     const Vec3f far = domain.centre() + random.direction() * length(domain.size());
-    const Vec3f wall = domain.clamp(random.inside(domain.padded(0.3F)));
-    probe.position = random.uniform() < 0.3F ? far : wall + normalised(wall - domain.centre()) * 0.1F;
+    const Vec3f wall = domain.clamp(random.inside(domain.padded(kWallPadding)));
+    probe.position = random.uniform() < kFarShare ? far : wall + normalised(wall - domain.centre()) * kBeyondWall;
     probe.nearest = probe.position - fromNearest(candidates, probe.position);
     probe.excess = std::numeric_limits<float>::max();
   }

@@ -16,6 +16,15 @@ constexpr size_t kBandSamples = kChunkSamples - kUniformSamples - kNearbySamples
 constexpr size_t kMaxHardSamples = kChunkSamples / 32;
 constexpr size_t kMaxKeptChunks = 64;
 constexpr size_t kSamplesPerSpot = 12, kMaxSpots = 1024;
+/// A point is hard if its error is over this share of its distance, which is well on the way to the wrong sign.
+constexpr float kHardErrorShare = 0.4F;
+/// Samples are drawn this far past the domain, and clamped onto its walls.
+constexpr float kWallMargin = 0.02F;
+/// Where the loss turns from quadratic to absolute, as shares of the distance, and the cap on the distant one.
+constexpr float kBandTolerance = 0.02F, kDistantTolerance = 0.6F, kMaxDistantTolerance = 0.04F;
+/// Distant samples are few and their tolerance is wide, so each weighs more.
+constexpr float kBandWeight = 1.2F, kDistantWeight = 6;
+/// In unit lengths: the range of the nearby samples, the spread around a hard point, and an error that is always hard.
 constexpr float kClosest = 1.5e-3F, kNearby = 0.06F, kSpotRadius = 0.015F, kLargestDistantError = 0.007F;
 
 }  // namespace
@@ -51,7 +60,7 @@ std::vector<SdfSampler::Sample> SdfSampler::throughoutDomain(size_t count, uint6
     Random random(seed_, stream * kChunkSamples + begin);
     for (size_t at = begin; at < end; ++at) {
       // Some land on the walls, whose values every query from outside builds on.
-      const Vec3f position = domain.clamp(random.inside(domain.padded(0.02F)));
+      const Vec3f position = domain.clamp(random.inside(domain.padded(kWallMargin)));
       samples[at] = {position, shape_.signedDistance(position, 2)};
     }
   });
@@ -75,7 +84,7 @@ std::vector<Vec3f> SdfSampler::hardPoints(const DistanceFunction& distances) con
     distances(points, values);
     for (size_t at = 0; at < samples.size(); ++at) {
       const float allowed =
-          std::min(kLargestDistantError, 0.4F * std::abs(samples[at].distance) + kClosest) + band_ / 4;
+          std::min(kLargestDistantError, kHardErrorShare * std::abs(samples[at].distance) + kClosest) + band_ / 4;
       if (std::abs(values[at] - samples[at].distance) > allowed) spots.push_back(points[at]);
     }
   }
@@ -121,9 +130,10 @@ Samples SdfSampler::chunk(size_t index) {
     samples.plane(layout.target(0))[at] = distance * kOutputPerUnit;
     // Bytes should go to the surface. Away from it a wide tolerance makes the loss quadratic, so that an error of
     // a few per cent costs little, while one that nears the wrong sign costs much.
-    const float tolerance =
-        distant[dealt] ? std::min(0.6F * std::abs(distance) + 2 * kClosest, 0.04F) : 0.02F * std::abs(distance);
-    samples.plane(layout.weight())[at] = distant[dealt] ? 6 : 1.2F;
+    const float tolerance = distant[dealt]
+                                ? std::min(kDistantTolerance * std::abs(distance) + 2 * kClosest, kMaxDistantTolerance)
+                                : kBandTolerance * std::abs(distance);
+    samples.plane(layout.weight())[at] = distant[dealt] ? kDistantWeight : kBandWeight;
     samples.plane(layout.tolerance())[at] = tolerance * kOutputPerUnit;
   }
   return samples;

@@ -16,6 +16,17 @@ constexpr int kCoarsestResolution = 4;
 constexpr size_t kFirstLevels = 3, kFullLevels = 4, kMaxSdfLevels = 11;
 constexpr size_t kMaxLevelVertices = size_t{1} << 22;
 constexpr size_t kErrorPoints = 40000;
+/// This many probes to a cell touch nearly every cell that the surface crosses. The bounds are on their total.
+constexpr double kProbesPerCell = 8, kMinProbes = 1e5, kMaxProbes = 8e6;
+/// Hard points count as this many times the error, so that they are sure to get vertices.
+constexpr double kHardPointError = 10;
+/// The band's half width, in errors, and how far it may lag behind that before its samples are made again.
+constexpr double kBandPerError = 6;
+constexpr float kBandTooNarrow = 1.3F, kBandTooWide = 1.6F;
+/// With fewer samples than these the field fits the samples and not the surface.
+constexpr double kSamplesPerCell = 24, kSamplesPerParameter = 40;
+/// The 99th percentile may be six times the mean. Both have a margin for the sampling error of the meter's points.
+constexpr double kMeanMargin = 1.02, kPercentilePerMean = 5.6;
 constexpr size_t kProbesPerTask = 1024;
 
 float scaleOf(Lattice lattice, size_t level) {
@@ -66,9 +77,9 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
   if (level < kFullLevels) return fullLevel(level);
   if (level == kMaxSdfLevels) return std::nullopt;
 
-  // Enough probes to touch nearly every cell that the surface crosses.
   const float scale = scaleOf(lattice_, level);
-  const auto probes = static_cast<size_t>(std::clamp(8.0 * shape_.area() * scale * scale, 1e5, 8e6));
+  const auto probes =
+      static_cast<size_t>(std::clamp(kProbesPerCell * shape_.area() * scale * scale, kMinProbes, kMaxProbes));
   std::vector<Vec3f> points(probes);
   std::vector<float> errors(probes);
   parallelRuns(probes, kProbesPerTask, [&](size_t begin, size_t end) {
@@ -83,7 +94,7 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
   if (level == kFullLevels) {
     // This level also sharpens the ridges that the full ones rounded off.
     std::ranges::copy(sampler_.hardPoints(distancesOf(evaluator)), std::back_inserter(points));
-    errors.resize(points.size(), static_cast<float>(10 * error));
+    errors.resize(points.size(), static_cast<float>(kHardPointError * error));
   }
   const std::vector<Vertex> vertices =
       verticesWhereWrong(lattice_, scale, {flat(points)}, errors, static_cast<float>(error));
@@ -92,13 +103,13 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
 }
 
 bool SdfTask::focus(const Field& field, const Evaluator& evaluator, double error) {
-  const auto band = static_cast<float>(6 * error / kOutputPerUnit);
+  const auto band = static_cast<float>(kBandPerError * error / kOutputPerUnit);
   // Until the levels that cover the domain have been trained, every point is hard.
   const std::vector<Vec3f> spots =
       field.levels().size() > kFullLevels ? sampler_.hardPoints(distancesOf(evaluator)) : std::vector<Vec3f>();
   sampler_.oversample(spots);
   const size_t chunks = bandChunksFor(field);
-  const bool bandSuits = band < 1.3F * sampler_.band() && sampler_.band() < 1.6F * band;
+  const bool bandSuits = band < kBandTooNarrow * sampler_.band() && sampler_.band() < kBandTooWide * band;
   if (spots.empty() && bandSuits && chunks == sampler_.freshChunks()) return false;
   sampler_.setBand(bandSuits ? sampler_.band() : band, chunks);
   return true;
@@ -111,8 +122,8 @@ size_t SdfTask::chunksFor(const Field& field) const {
 size_t SdfTask::bandChunksFor(const Field& field) const {
   // The finest level's samples must outnumber its cells everywhere, not only where it has vertices.
   const double scale = field.levels().back().scale;
-  const double samples =
-      std::min(24.0 * shape_.area() * scale * scale, 40.0 * static_cast<double>(field.parameters().size()));
+  const double samples = std::min(kSamplesPerCell * shape_.area() * scale * scale,
+                                  kSamplesPerParameter * static_cast<double>(field.parameters().size()));
   return static_cast<size_t>(samples / kChunkSamples) + 1;
 }
 
@@ -120,7 +131,7 @@ double SdfTask::error(const Evaluator& evaluator) const {
   const SurfaceError error = errorMeter_.measure(distancesOf(evaluator));
   // The mean alone would let flat faces pay for ragged edges. The margins cover the sampling error of the meter's
   // points.
-  return outputError(std::max(error.mean * 1.02, error.p99 / 5.6));
+  return outputError(std::max(error.mean * kMeanMargin, error.p99 / kPercentilePerMean));
 }
 
 Tuning SdfTask::tuning(const Field& field) const {

@@ -12,6 +12,10 @@ constexpr size_t kMaxBandBlocks = size_t{1} << 22;
 constexpr size_t kBlocksPerTask = 16, kBlocksPerReport = 8192;
 /// Near thin parts the field overstates the distance, so a cube is passed over only with this much to spare.
 constexpr float kCaution = 1.5F;
+/// Half of a cube's diagonal, in sides.
+constexpr float kCubeRadius = 0.87F;
+/// The surface may stray this share of the model's size past the mesh's bounds.
+constexpr double kBoundsMargin = 0.02;
 constexpr int kSide = NarrowBand::kBlockSide;
 
 class BandSampler {
@@ -24,8 +28,8 @@ class BandSampler {
 
   /// The lowest voxels of the blocks that may touch the band.
   std::vector<Vec3i> findBlocks() {
-    const Box3d box =
-        sdf_.frame().bounds().padded(0.02 * sdf_.frame().scale() + (NarrowBand::kHalfWidth + 1) * band_.voxelSize);
+    const Box3d box = sdf_.frame().bounds().padded(kBoundsMargin * sdf_.frame().scale() +
+                                                   (NarrowBand::kHalfWidth + 1) * band_.voxelSize);
     int side = static_cast<int>(std::bit_ceil(static_cast<unsigned>(largest(box.size()) / band_.voxelSize) + kSide));
     const Vec3i first = floorOf((box.low - band_.origin) / (band_.voxelSize * side)) * side;
     std::vector<Vec3i> cubes{first};
@@ -79,7 +83,7 @@ class BandSampler {
       }
     }
     const std::vector<float> distances = voxelDistances(centres);
-    const float radius = kCaution * 0.87F * static_cast<float>(side - 1) + NarrowBand::kHalfWidth;
+    const float radius = kCaution * kCubeRadius * static_cast<float>(side - 1) + NarrowBand::kHalfWidth;
     for (size_t at = 0; at < children.size(); ++at) {
       if (std::abs(distances[at]) <= radius) kept.push_back(children[at]);
       if (distances[at] < -radius) band_.inside.push_back({children[at], side});

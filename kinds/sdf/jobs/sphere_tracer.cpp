@@ -7,6 +7,12 @@ namespace skewfield {
 namespace {
 
 constexpr int kMaxSteps = 400;
+/// Occlusion is probed at these heights, and a probe is in the open if the distance is this share of its height.
+constexpr float kOcclusionHeights[] = {0.01F, 0.025F, 0.05F, 0.1F}, kOpenShare = 0.85F;
+/// A shadow ray starts this far off the surface, which is more than the field's error.
+constexpr float kShadowBias = 3e-3F;
+/// The look of the clay: its highlight, and the ambient light that even a crevice gets.
+constexpr float kGloss = 0.15F, kShininess = 40, kCreviceLight = 0.15F, kOpenLight = 0.85F;
 /// The field is only nearly a distance, so steps stop short of it.
 constexpr float kStepShare = 0.8F;
 constexpr float kHitDistance = 5e-5F, kMinShadowStep = 4e-3F, kPenumbra = 0.12F;
@@ -101,12 +107,12 @@ class Tracer {
   /// Ambient occlusion: in the open, the distance grows as fast as one leaves the surface.
   std::vector<float> openness(const std::vector<Vec3f>& points, const std::vector<Vec3f>& normals) const {
     std::vector<float> open(points.size());
-    for (const float height : {0.01F, 0.025F, 0.05F, 0.1F}) {
+    for (const float height : kOcclusionHeights) {
       std::vector<Vec3f> probes(points.size());
       for (size_t at = 0; at < points.size(); ++at) probes[at] = points[at] + normals[at] * height;
       const std::vector<float> distances = distancesAt(probes);
       for (size_t at = 0; at < points.size(); ++at)
-        open[at] += std::clamp(distances[at] / (0.85F * height), 0.0F, 1.0F) / 4;
+        open[at] += std::clamp(distances[at] / (kOpenShare * height), 0.0F, 1.0F) / 4;
     }
     return open;
   }
@@ -115,7 +121,7 @@ class Tracer {
     std::vector<Ray> rays(points.size());
     for (size_t at = 0; at < points.size(); ++at) {
       if (dot(normals[at], key_) > 0)
-        rays[at] = rayFrom((points[at] + normals[at] * 3e-3F).as<double>(), key_.as<double>());
+        rays[at] = rayFrom((points[at] + normals[at] * kShadowBias).as<double>(), key_.as<double>());
     }
     march(rays, [](Ray& ray, float distance) {
       ray.light = std::clamp(distance / (kPenumbra * ray.length + 1e-4F), 0.0F, ray.light);
@@ -130,8 +136,8 @@ class Tracer {
         kSky{0.16F, 0.18F, 0.22F};
     const float key = std::max(0.0F, dot(normal, key_)) * lit * lit * (3 - 2 * lit);
     const Vec3f ambient = kFill * std::max(0.0F, dot(normal, fill_)) + kSky * (0.7F + 0.3F * dot(normal, up_));
-    const float gloss = 0.15F * std::pow(std::max(0.0F, dot(normal, normalised(key_ - view))), 40.0F);
-    return (kClay + Vec3f::all(gloss)) * kKey * key + kClay * ambient * (0.15F + 0.85F * open);
+    const float gloss = kGloss * std::pow(std::max(0.0F, dot(normal, normalised(key_ - view))), kShininess);
+    return (kClay + Vec3f::all(gloss)) * kKey * key + kClay * ambient * (kCreviceLight + kOpenLight * open);
   }
 
   Sdf sdf_;

@@ -75,10 +75,12 @@ double VolumeTask::error(const Evaluator& evaluator) const {
 }
 
 Tuning VolumeTask::tuning(const Field& field) const {
+  // A coarse vertex touches many samples, so it earns a finer step.
+  constexpr double kStepPower = -0.7;
   Tuning tuning{
       .toleranceRatio = kToleranceRatio, .penalty = 0.15, .minBatch = order_.size() / 64, .warm = warm_ != nullptr};
   for (size_t level = 0; level < field.levels().size(); ++level) {
-    tuning.stepRatios.push_back(8 * std::pow(spacingOf(level), -0.7));
+    tuning.stepRatios.push_back(8 * std::pow(spacingOf(level), kStepPower));
   }
   return tuning;
 }

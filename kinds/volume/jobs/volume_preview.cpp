@@ -12,6 +12,14 @@ namespace {
 
 constexpr double kMaxCells = 24e6, kMaxCellsAcross = 2048;
 constexpr float kStep = 0.7F, kSolidExtinction = 6;
+/// Values are scaled to this quantile, so that a few hot voxels do not dim the rest.
+constexpr double kTopQuantile = 0.98;
+/// Less light than this is under one level of an 8-bit picture.
+constexpr float kMinTransmittance = 0.004F;
+/// The look of fire: how much it absorbs for what it emits, and how dark its smoke is.
+constexpr float kFireAbsorption = 0.6F, kSootAlbedo = 0.4F;
+/// Sunlight in smoke is the sum of three terms, each falling four times as slowly as the one before.
+constexpr float kScatterWeights[] = {0.45F, 0.27F, 0.13F};
 /// The optical depth along the box's diagonal, were it all as dense as its densest parts.
 constexpr float kThickness = 110, kFireBrightness = 22;
 
@@ -20,7 +28,7 @@ void normalise(DenseCube& cube, float top) {
   std::vector<float> positive;
   std::ranges::copy_if(cube.cells(), std::back_inserter(positive), [](float cell) { return cell > 0; });
   if (positive.empty()) positive.push_back(1);
-  const auto high = positive.begin() + static_cast<ptrdiff_t>(0.98 * static_cast<double>(positive.size()));
+  const auto high = positive.begin() + static_cast<ptrdiff_t>(kTopQuantile * static_cast<double>(positive.size()));
   std::nth_element(positive.begin(), high, positive.end());
   for (float& cell : cube.cells()) cell = std::clamp(cell / *high, 0.0F, 2.0F) * top;
 }
@@ -133,7 +141,7 @@ Pixel VolumePreview::march(const Vec3d& eye, const Vec3d& direction, const Vec3f
   float clear = 1, before = 0;
   // A random start trades bands for fine noise.
   const float jitter = Random(std::hash<double>()(direction.x + 3 * direction.y)).uniform();
-  for (float step = jitter; step * kStep < leave - enter && clear > 0.004F; ++step) {
+  for (float step = jitter; step * kStep < leave - enter && clear > kMinTransmittance; ++step) {
     const Vec3f point = start + way * (step * kStep);
     const float extinction = extinction_.blend(point), heat = heat_.cells().empty() ? 0 : heat_.blend(point);
     if (solid_ && extinction > kSolidExtinction / 2) {
@@ -141,21 +149,23 @@ Pixel VolumePreview::march(const Vec3d& eye, const Vec3d& direction, const Vec3f
       const auto fall = [&](const Vec3f& along) {
         return extinction_.blend(hit - along) - extinction_.blend(hit + along);
       };
-      const Vec3f normal = normalised(Vec3f{fall({0.7F, 0, 0}), fall({0, 0.7F, 0}), fall({0, 0, 0.7F})});
+      const Vec3f normal = normalised(Vec3f{fall({kStep, 0, 0}), fall({0, kStep, 0}), fall({0, 0, kStep})});
       const float lit = std::max(0.0F, dot(normal, light)) * std::exp(-0.1F * shade.blend(hit + normal * 4));
       return {colour + kClay * (kSun * lit + kSky * (1.5F - dot(normal, way))) * clear, 1};
     }
     before = extinction;
     if (heat > 0) {
       colour += glow(heat) * (fireScale * clear);
-      clear *= std::exp(-0.6F * fireScale * heat * heat);
+      clear *= std::exp(-kFireAbsorption * fireScale * heat * heat);
     }
     if (solid_ || extinction <= 0) continue;
     // The slower falls stand in for light that has scattered many times.
     const float depth = shade.blend(point), stopped = clear * (1 - std::exp(-extinction * kStep));
     const float faint = std::exp(-depth / 16), soft = faint * faint * faint * faint;
-    colour += (kSun * (0.45F * soft * soft * soft * soft + 0.27F * soft + 0.13F * faint) + kSky) *
-              (stopped * (heat_.cells().empty() ? 1 : 0.4F));
+    colour += (kSun * (kScatterWeights[0] * soft * soft * soft * soft + kScatterWeights[1] * soft +
+                       kScatterWeights[2] * faint) +
+               kSky) *
+              (stopped * (heat_.cells().empty() ? 1 : kSootAlbedo));
     clear -= stopped;
   }
   return {colour, 1 - clear};
