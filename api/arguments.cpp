@@ -132,9 +132,9 @@ std::string manualPage() {
   const auto app = commandLine(unused);
   std::string page = ".TH SKEWFIELD 1 \"\" \"Skewfield " SKEWFIELD_VERSION "\" \"User Commands\"\n.SH NAME\n";
   page += roffLine("skewfield - " + app->get_description()) + ".SH SYNOPSIS\n" +
-          roffLine("skewfield COMMAND ARGUMENTS [OPTIONS] | --help | --version");
+          roffLine("skewfield COMMAND ARGUMENTS [OPTIONS] | --help | --version") + ".SH COMMANDS\n";
   for (const CLI::App* command : app->get_subcommands({})) {
-    page += ".SH SKEWFIELD " + command->get_name() + '\n' + roffLine(command->get_description() + '.');
+    page += ".SS skewfield " + command->get_name() + '\n' + roffLine(command->get_description() + '.');
     for (const CLI::Option* option : command->get_options()) {
       const bool takesAWord = option->nonpositional() && option->get_expected_max() > 0;
       const std::string form = option->get_option_text().empty() ? option->get_type_name() : option->get_option_text();

@@ -40,7 +40,7 @@ file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geomet
 skewfield_tests(skewfield-unit-tests SOURCES ${sources}
   LIBRARIES skewfield_cpu skewfield_fuzz_targets skewfield_geometry ${SKEWFIELD_RAPIDCHECK})
 
-file(GLOB sources CONFIGURE_DEPENDS api/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp kinds/*.cpp)
 skewfield_tests(skewfield-job-tests SOURCES ${sources}
   LIBRARIES skewfield_openvdb skewfield_mesh_io nlohmann_json::nlohmann_json)
 
@@ -49,10 +49,10 @@ add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples EXCLUDE_FROM_ALL)
 
 # The system's Python first: it is the one that sees the packages that scripts/install.sh adds.
 find_program(SKEWFIELD_PYTHON python3 HINTS /usr/bin REQUIRED)
-file(GLOB scripts CONFIGURE_DEPENDS */test_*.py)
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script IN LISTS scripts)
   cmake_path(GET script STEM name)
   add_test(NAME ${name} COMMAND ${SKEWFIELD_PYTHON} -B -m pytest -q -rs -p no:cacheprovider --confcutdir=${CMAKE_CURRENT_SOURCE_DIR} ${script})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "SKEWFIELD=$<TARGET_FILE:skewfield>;SKEWFIELD_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli")
+    "SKEWFIELD=$<TARGET_FILE:skewfield>;SKEWFIELD_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")
 endforeach()

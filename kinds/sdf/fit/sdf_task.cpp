@@ -129,8 +129,7 @@ size_t SdfTask::bandChunksFor(const Field& field) const {
 
 double SdfTask::error(const Evaluator& evaluator) const {
   const SurfaceError error = errorMeter_.measure(distancesOf(evaluator));
-  // The mean alone would let flat faces pay for ragged edges. The margins cover the sampling error of the meter's
-  // points.
+  // The mean alone would let flat faces pay for ragged edges.
   return outputError(std::max(error.mean * kMeanMargin, error.p99 / kPercentilePerMean));
 }
 

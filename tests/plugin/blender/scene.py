@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from mathutils import Vector
 
-TESTS = Path(__file__).resolve().parents[1]
+TESTS = Path(__file__).resolve().parents[2]
 EXAMPLES = TESTS.parent / "example_scenes"
 
 
