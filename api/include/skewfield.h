@@ -23,61 +23,88 @@ typedef enum skf_status {
   SKF_CANCELLED = 3    /* the progress callback asked, and there is no result */
 } skf_status;
 
-/* Why this thread's latest failed call failed. It is never null, and lasts until the thread's next failure. */
+/* Why the calling thread's latest failed call failed. The library owns the text. It is never null, is at most 4,095
+ * bytes, and lasts until that thread's next failure. */
 SKF_API const char* skf_last_error(void);
+/* Such as "0.1.0". The text lasts as long as the library, and any thread may ask. */
 SKF_API const char* skf_version(void);
 
 /* ---- Queries ---- */
 
-/* A distance field, a radiance field, or one grid of a volume. Any number of threads may use one at once. */
+/* A distance field, a radiance field, or one grid of a volume. Any number of threads may use one at once, but none may
+ * be using it when it is closed. */
 typedef struct skf_model skf_model;
 
-/* `grid` is a name or a label such as "density[1]", or null if there is only one. `frame` is null unless the file is a
- * sequence. `*model` receives a model for skf_close, or null on failure. */
+/* Opens a .skf file. `grid` is a name or a label such as "density[1]", or null if there is only one. `frame` points to
+ * a frame's number, and is null unless the file is a sequence. Neither is kept. `*model` receives a model that the
+ * caller must give to skf_close, or null on failure. Threads may open models at the same time.
+ *
+ * Returns SKF_FAILED if the file is missing, damaged or from a later version, or lacks that grid or frame. Returns
+ * SKF_WRONG_USAGE if `path` or `model` is null, if the file is an image, or if it needs a grid or a frame and gets
+ * none, or the other way round. */
 SKF_API skf_status skf_open(const char* path, const char* grid, const int* frame, skf_model** model);
-/* The same from a whole file in memory, which is not needed afterwards. */
+/* The same, from a whole file of `size` bytes in memory. The caller may free them once the call returns. */
 SKF_API skf_status skf_open_memory(const void* bytes, size_t size, const char* grid, const int* frame,
                                    skf_model** model);
-/* Takes null too. */
+/* Frees a model and the names of its channels. It does nothing for null, and cannot fail. */
 SKF_API void skf_close(skf_model* model);
 
-/* The numbers that each point gives: "distance"; "value"; "x", "y", "z"; or "density", "red", "green", "blue". */
+/* How many numbers each point gives, or 0 for a null model. They are "distance"; "value"; "x", "y", "z"; or "density",
+ * "red", "green", "blue". */
 SKF_API size_t skf_channel_count(const skf_model* model);
-/* Null past the last. It lasts as long as the model. */
+/* The name of a channel, counted from 0. The model owns the text. It is null past the last channel, or for a null
+ * model. */
 SKF_API const char* skf_channel_name(const skf_model* model, size_t channel);
-/* The lowest x, y and z in the source's world, then the highest. An empty grid has them the wrong way round. */
+/* Writes six numbers: the lowest x, y and z in the source's world, then the highest. An empty grid has them the wrong
+ * way round. Returns SKF_WRONG_USAGE if either pointer is null. */
 SKF_API skf_status skf_bounds(const skf_model* model, double bounds[6]);
 
-/* `points` has x, y and z for each of `count`. `values` receives the channels of each. `gradients` is null, or receives
- * three numbers for each: the gradient of the first channel. Distances are negative inside. A point that is not finite
- * gives NaN. A batch of thousands is shared among the cores; one of hundreds stays on the calling thread. */
+/* Reads the model at `count` points in the source's world. The caller owns all three arrays, and none is kept.
+ *
+ *   points      3 * count numbers: x, y and z of each
+ *   values      receives skf_channel_count * count numbers: the channels of each
+ *   gradients   null, or receives 3 * count numbers: the gradient of the first channel
+ *
+ * Distances are negative inside. A point that is not finite gives NaN. A batch of thousands is shared among the cores;
+ * one of hundreds stays on the calling thread.
+ *
+ * Returns SKF_WRONG_USAGE for a null model, for null points or values if `count` is not 0, or for gradients of a grid
+ * of vectors or integers. Returns SKF_FAILED if memory runs out. After a failure the outputs may be partly written. */
 SKF_API skf_status skf_evaluate(const skf_model* model, const double* points, size_t count, double* values,
                                 double* gradients);
+/* The same in single precision. */
 SKF_API skf_status skf_evaluate_float(const skf_model* model, const float* points, size_t count, float* values,
                                       float* gradients);
 
 /* ---- Jobs ---- */
 
+/* The result of a job. It never changes, so any number of threads may read one. */
 typedef struct skf_report skf_report;
 
-/* Is told a stage's name and how much of it is done, from 0 to 1, by one thread at a time. It returns nonzero to
- * cancel. A fit of one model that has begun training then writes its best result, and succeeds with "interrupted" in
- * its report. */
+/* Is told a stage's name, which lasts for the call, and how much of the stage is done, from 0 to 1. It may be called on
+ * any thread, but on one at a time. It returns nonzero to cancel. A fit of one model that has begun training then
+ * writes its best result, and succeeds with "interrupted" in its report. */
 typedef int (*skf_progress)(void* user, const char* stage, double done);
 
-/* `flags` are those of the command of the same name, such as {"--psnr", "46", NULL}. `flags`, `progress` and `report`
- * may be null. `*report` receives a report for skf_report_free, or null on failure. Jobs may run side by side. */
+/* Each runs the command of its name, and returns when that ends. `flags` are the command's, ended by a null pointer,
+ * such as {"--psnr", "46", NULL}. `user` is passed to `progress`. `flags`, `progress` and `report` may be null, and no
+ * argument is kept. `*report` receives a report that the caller must give to skf_report_free, or null on failure. Jobs
+ * may run side by side if they write different files.
+ *
+ * They return SKF_WRONG_USAGE where the command would exit with 2, SKF_FAILED where it would exit with 1, and
+ * SKF_CANCELLED if `progress` stopped them before there was a result. An output file appears whole or not at all. A fit
+ * that misses its target succeeds, with "target_met" false in its report. */
 SKF_API skf_status skf_fit(const char* input, const char* model, const char* const* flags, skf_progress progress,
                            void* user, skf_report** report);
 SKF_API skf_status skf_bake(const char* model, const char* output, const char* const* flags, skf_progress progress,
                             void* user, skf_report** report);
-/* Any command, such as {"info", "cloud.skf", NULL}. */
+/* The same for any command, such as {"info", "cloud.skf", NULL}. */
 SKF_API skf_status skf_run(const char* const* words, skf_progress progress, void* user, skf_report** report);
 
-/* What the command would print, with and without --json. They last as long as the report. */
+/* What the command would print, with and without --json. The report owns the text. It is empty for a null report. */
 SKF_API const char* skf_report_json(const skf_report* report);
 SKF_API const char* skf_report_text(const skf_report* report);
-/* Takes null too. */
+/* Frees a report and its text. It does nothing for null, and cannot fail. */
 SKF_API void skf_report_free(skf_report* report);
 
 #ifdef __cplusplus

@@ -15,6 +15,7 @@
 
 namespace skf {
 
+/// Every call here throws this where its C function would return a failure.
 class Error : public std::runtime_error {
  public:
   Error(skf_status status, const char* message) : std::runtime_error(message), status_(status) {}
@@ -31,6 +32,7 @@ struct Selection {
   std::optional<int> frame = {};
 };
 
+/// What a command would print, without and with --json.
 struct Report {
   std::string text, json;
 };
@@ -72,26 +74,31 @@ Report run(const Flags& flags, const Progress& progress, Job job) {
 
 }  // namespace detail
 
-/// Copies share the model.
+/// An open model. Copies share it, the last one closes it, and any number of threads may use them at once.
 class Model {
  public:
+  /// As skf_open.
   static Model open(const std::string& path, const Selection& selection = {}) {
     return {selection, [&](auto... rest) { return skf_open(path.c_str(), rest...); }};
   }
+  /// As skf_open_memory. The bytes are not needed afterwards.
   static Model fromMemory(std::string_view bytes, const Selection& selection = {}) {
     return {selection, [&](auto... rest) { return skf_open_memory(bytes.data(), bytes.size(), rest...); }};
   }
 
+  /// A name for each number that a point gives.
   std::vector<std::string> channels() const {
     std::vector<std::string> names(skf_channel_count(handle_.get()));
     for (size_t index = 0; index < names.size(); ++index) names[index] = skf_channel_name(handle_.get(), index);
     return names;
   }
+  /// The lowest x, y and z, then the highest.
   std::array<double, 6> bounds() const {
     std::array<double, 6> box{};
     detail::check(skf_bounds(handle_.get(), box.data()));
     return box;
   }
+  /// As skf_evaluate: `points` and `gradients` hold 3 * count numbers, and `values` channels().size() * count.
   void evaluate(const double* points, size_t count, double* values, double* gradients = nullptr) const {
     detail::check(skf_evaluate(handle_.get(), points, count, values, gradients));
   }
@@ -111,6 +118,7 @@ class Model {
   std::shared_ptr<skf_model> handle_;
 };
 
+/// As skf_fit, skf_bake and skf_run. Each blocks until the job ends, keeps no argument, and may run beside others.
 inline Report fit(const std::string& input, const std::string& model, const Flags& flags = {},
                   const Progress& progress = {}) {
   return detail::run(flags, progress, [&](auto... rest) { return skf_fit(input.c_str(), model.c_str(), rest...); });

@@ -13,10 +13,13 @@ struct Fitted {
   Report report;
 };
 
-/// The grids are only read. One that cannot be carried is named in a note and left out.
+/// Takes the flags of `skewfield fit`. The grids are only read, must not change during the call, and are not kept. One
+/// that cannot be carried is named in a note and left out. Throws skf::Error if a grid is null, if none can be carried,
+/// or for a wrong flag. Calls may run side by side.
 Fitted fit(const openvdb::GridPtrVec& grids, const Flags& flags = {}, const Progress& progress = {});
 
-/// The grids of a volume's .skf file, in their order.
+/// The grids of a volume's whole .skf file, in their order, newly made for the caller. Takes the flags of `skewfield
+/// bake`. Throws skf::Error if the bytes are damaged or hold another kind of model. Calls may run side by side.
 openvdb::GridPtrVec bake(std::string_view bytes, const Flags& flags = {});
 
 }  // namespace skf::vdb
