@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include <utility>
 #include "cuda/device_field.hpp"
 #include "cuda/ray_kernels.hpp"
 
