@@ -16,7 +16,7 @@ struct PlaneResidual {
   static constexpr Predictor kPredictor{kWeightBits, kMaxWeight, kMaxTicks};
   using Taps = std::array<int32_t, kTaps>;
 
-  float tick = 0;            ///< in the image's units
+  float tick = 0;            ///< in the pixels' own units
   int32_t ticksPerStep = 1;  ///< 1 where values must come out exact
   Taps weights{};
   std::vector<int32_t> steps;

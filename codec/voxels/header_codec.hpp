@@ -1,5 +1,5 @@
 #pragma once
-// The entries of a directory of grids, for a volume or a chunk of frames.
+// The entries of a directory of grids, for one frame or a run of them.
 
 #include "codec/entropy/packing.hpp"
 #include "core/file/bytes.hpp"

@@ -46,7 +46,7 @@ struct PackedRegion {
   RegionLayout layout;
   std::string literals;           ///< the values of the two literal tags, in the order of `tags`
   std::vector<Channel> channels;  ///< per component, if any voxel is fitted
-  size_t area = 0;                ///< in a sequence, the same for the same place in every frame
+  size_t area = 0;                ///< in a track, the same for the same place in every frame
 };
 
 struct PaletteEntry {

@@ -20,7 +20,7 @@ struct AreaModel {
   std::array<std::optional<ResidualModel>, 3> residuals;
 };
 
-/// What a region in a sequence takes from its track.
+/// What a region takes from its track.
 struct RegionSetting {
   std::array<const Field*, 3> donors{};  ///< of each component's network
   AreaModel* model = nullptr;            ///< if the region leans on the frame before
