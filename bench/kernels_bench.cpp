@@ -34,15 +34,15 @@ Samples sphereSamples() {
 }
 
 /// Whole steps (forward, backward and Adam). The download after each pass over the pool waits for the device.
-void train(benchmark::State& state, const Backend& backend, Lattice lattice) {
+void train(benchmark::State& state, const Backend& backend, Lattice lattice, size_t batch = kBatch) {
   Field field = HashedShape{}.field(lattice);
   const auto pool = backend.pool({}, kSamples);
   pool->write(0, sphereSamples());
-  const auto trainer = backend.trainer(field, kBatch);
+  const auto trainer = backend.trainer(field, batch);
   const std::vector<GroupUpdate> updates(field.groups().size(), {.learningRate = 1e-3F});
   while (state.KeepRunning()) {
-    for (size_t first = 0; first < kSamples; first += kBatch) {
-      trainer->forwardBackward({pool.get(), first, kBatch});
+    for (size_t first = 0; first < kSamples; first += batch) {
+      trainer->forwardBackward({pool.get(), first, batch});
       trainer->update(updates);
     }
     trainer->downloadParameters(field.parameters());
@@ -110,6 +110,10 @@ void addCpuCases() {
   addFieldCases({});
   addCase({.threads = 1}, "train/one_thread",
           [](benchmark::State& state) { train(state, *cpu::makeBackend(), Lattice::Simplex); });
+  for (const size_t batch : {4 * kBatch, 16 * kBatch}) {
+    addCase({}, fmt::format("train/batch/{}", batch),
+            [=](benchmark::State& state) { train(state, *cpu::makeBackend(), Lattice::Simplex, batch); });
+  }
   addCase({}, "fma", fmaPeak);
   for (int dims = kMinDims; dims <= kMaxDims; ++dims) {
     for (const Lattice lattice : {Lattice::Simplex, Lattice::Grid})
