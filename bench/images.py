@@ -1,4 +1,4 @@
-"""A photograph beside JPEG at the same PSNR, and memory on an image of the paper's size: images.py [SIDE]"""
+"""A photograph beside AVIF and JPEG at the same PSNR, and memory on an image of the paper's size: images.py [SIDE]"""
 
 import io
 import re
@@ -27,6 +27,26 @@ def jpeg_bytes(source: Path, psnr: float) -> int:
     return min(sizes)
 
 
+def avif_bytes(source: Path, psnr: float, scratch: Path) -> float:
+    """With libaom tuned for PSNR, in 10 bits, with or without chroma subsampling. Read off each curve."""
+    image, sizes = np.asarray(Image.open(source).convert("RGB"), float), []
+    for chroma in ("444", "420"):
+        curve: list[tuple[float, float]] = []
+        for quantiser in range(32, -1, -4):
+            level = ["--min", quantiser, "--max", quantiser]
+            for command in (
+                ["avifenc", "-s", 2, "-d", 10, "-y", chroma, "-a", "tune=psnr", *level, source, scratch / "a.avif"],
+                ["avifdec", "-d", 8, scratch / "a.avif", scratch / "avif.png"],
+            ):
+                subprocess.run(list(map(str, command)), check=True, capture_output=True)
+            error = np.asarray(Image.open(scratch / "avif.png").convert("RGB")) - image
+            curve.append((10 * np.log10(255**2 / np.mean(error**2)), np.log((scratch / "a.avif").stat().st_size)))
+            if curve[-1][0] >= psnr:
+                sizes.append(float(np.exp(np.interp(psnr, *np.transpose(curve)))))
+                break
+    return min(sizes)
+
+
 def photograph(card: Scorecard, scratch: Path, source: Path) -> None:
     fit = skewfield("fit", source, "-o", scratch / "photo.skf")
     skewfield("bake", scratch / "photo.skf", "-o", scratch / "photo.png")
@@ -34,6 +54,7 @@ def photograph(card: Scorecard, scratch: Path, source: Path) -> None:
     (psnr,) = re.findall(r"Peak SNR = (\S+)", subprocess.run(command, capture_output=True, text=True).stdout)
     jpeg = jpeg_bytes(source, fit["psnr"])
     print(f"{source.name}: {fit['bytes'] / 1000:.0f} KB in {fit['seconds']:.0f} s; JPEG {jpeg / 1000:.0f} KB")
+    print(f"  AVIF {avif_bytes(source, fit['psnr'], scratch) / 1000:.0f} KB at {fit['psnr']:.1f} dB")
     card.at_least("  dB by oiiotool", float(psnr), 40)
 
 

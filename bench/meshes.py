@@ -1,4 +1,4 @@
-"""Size, error, time and memory of mesh fits, beside OpenVDB's half-float level set of the same mesh."""
+"""Size, error, time and memory of mesh fits, beside a simplified mesh in Draco and OpenVDB's level set."""
 
 import tempfile
 import time
@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pyopenvdb as vdb
 from common import Scorecard, public_data, skewfield
+from mesh_peer import draco_bytes
 from numpy.typing import NDArray
 
 MESHES = ["armadillo.obj", "dragon.obj", "scorpion.obj", "horse.ply", "stanford-bunny.obj", "fandisk.obj", "spot.obj"]
@@ -66,6 +67,9 @@ def main(scratch: Path) -> None:
             f"| {fit['normal_degrees']:.1f}° | {fit['seconds']:.1f} | {fit['peak_mb']:.0f} |",
             flush=True,
         )
+    for name, fit in zip(MESHES, fits, strict=False):
+        peer = draco_bytes(folder / name, fit["mean"], scratch)
+        print(f"{name}: simplified and in Draco {peer / 1000:.1f} KB; ours is {fit['bytes'] / peer:.2f} of that")
     armadillo = read_obj(folder / MESHES[0])
     card.at_most("KB for spot", fits[MESHES.index("spot.obj")]["bytes"] / 1000, 25)
     for name, error in LEVEL_SET_ERRORS.items():

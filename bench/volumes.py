@@ -1,4 +1,4 @@
-"""Volumes beside zfp, NanoVDB and half-float VDB: size against PSNR, decoding speed, and growth with the voxels.
+"""Volumes beside SZ3, SPERR, zfp, NanoVDB and half-float VDB: size against PSNR, decoding speed, and growth with the voxels.
 
 Given a path, it also saves the plot there.
 """
@@ -14,6 +14,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pyopenvdb as vdb
 import zfpy
+from array_peers import FILTERS, bytes_at, round_trip
 from common import BIN, Scorecard, public_data, skewfield
 from numpy.typing import NDArray
 
@@ -61,7 +62,15 @@ def peer_curves(source: Path, scratch: Path) -> dict[str, Curve]:
     peak = float(np.ptp(values[mask]))
     peer("half", source, scratch / "half.vdb")
     nano = peer("nano", source, scratch / "a.nvdb")
-    return {
+    mask_bytes, curves = len(lzma.compress(np.packbits(mask).tobytes())), {}
+    for name in FILTERS:
+        trips = (round_trip(name, values, 2.0**-bits) for bits in range(4, 15))
+        curves[f"{name}, with its mask"] = [
+            (psnr_of(back, values, mask), size + mask_bytes + 0.0) for back, size in trips
+        ]
+        alone = bytes_at(name, values, lambda decoded: psnr_of(decoded, values, mask), 40)
+        print(f"  {name} at 40 dB: {alone / 1000:.0f} KB, and {mask_bytes / 1000:.0f} KB for the mask")
+    return curves | {
         "zfp + xz, with its mask": zfp_curve(values, mask, range(-1, 13)),
         "NanoVDB Fp4, Fp8 + Blosc": [(20 * np.log10(peak / nano[at + 1]), nano[at]) for at in (0, 2)],
         "half-float VDB (or exact)": [

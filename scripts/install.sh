@@ -18,8 +18,9 @@ for group in "$@"; do
     hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-venv slurm-wlm xauth xvfb)
       wants_bpy=1 ;;
     lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2 types-houdini==21.0.512.3) ;;
-    bench) packages+=(blender libllvm19 openimageio-tools python3-matplotlib python3-numpy python3-openvdb python3-venv python3-zfpy time)
-      wheels+=(drjit) ;;
+    bench) packages+=(blender draco libavif-bin libllvm19 libopengl0 openimageio-tools python3-matplotlib python3-numpy python3-openvdb
+      python3-pil python3-venv python3-zfpy time)
+      wheels+=(drjit h5py hdf5plugin pymeshlab) ;;
     fuzz) packages+=(clang libclang-rt-dev) ;;
     *) echo "unknown group: $group" >&2; exit 2 ;;
   esac
