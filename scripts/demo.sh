@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 scripts/install.sh build
 [[ -f build/build.ninja ]] || cmake --preset release -DSKEWFIELD_BUILD_TESTS=OFF
-cmake --build build --target skewfield --parallel "$(nproc)"
+cmake --build build --target skewfield skewfield-blender --parallel "$(nproc)"
 
 skewfield=build/bin/skewfield
 $skewfield fit example_scenes/armillary.ply -o build/demo/armillary.skf
