@@ -54,7 +54,8 @@ class CpuTrainer final : public Trainer {
         features_(tilesFor(largestBatch) * field.encodingWidth()) {
     size_t laneSums = 0;
     for (const Layer& layer : field.layers()) laneSums += laneSumsPerOutput(layer) * layer.outputs;
-    parts_.assign(std::min(tilesFor(largestBatch), kPartsPerThread * threadCount()),
+    // A perceptron's batches are small, and summing the lanes of more parts would cost as much as the step.
+    parts_.assign(std::min(tilesFor(largestBatch), (field.levels().empty() ? 1 : kPartsPerThread) * threadCount()),
                   {std::vector<LaneSum>(laneSums), std::vector<float>(field.groups()[0].count)});
     for (const Group& group : field.groups()) {
       encodeTasks_.push_back(encodeTasks_.empty() ? 0 : parts_.size());
@@ -77,11 +78,9 @@ class CpuTrainer final : public Trainer {
       const auto [own, features] = share(part);
       kernels_.encodeLevel(field_, group - 1, own, features);
     };
-    const std::optional<float> tolerance = batch.gradientScale > 0 ? std::nullopt : std::optional(batch.tolerance);
-    const float scale = batch.gradientScale > 0 ? batch.gradientScale : 1 / static_cast<float>(batch.count);
     const auto differentiate = [&](size_t part) {
       const auto [own, features] = share(part);
-      kernels_.forwardBackward(field_, own, tolerance, scale, parts_[part].lanes.data(), features);
+      kernels_.forwardBackward(field_, own, batch, parts_[part].lanes.data(), features);
       sumLanes(parts_[part]);
     };
     const auto accumulate = [&](size_t group, size_t /*task*/) {
@@ -89,7 +88,7 @@ class CpuTrainer final : public Trainer {
       kernels_.scatter(field_, group - 1, samples, features_.data(), &gradients_[field_.groups()[group].offset]);
     };
     // Passed by reference, so that std::function does not allocate.
-    parallelShares(encodeTasks_, std::cref(encode));
+    if (!field_.levels().empty()) parallelShares(encodeTasks_, std::cref(encode));
     parallelFor(parts_.size(), std::cref(differentiate));
     parallelShares(scatterTasks_, std::cref(accumulate));
   }

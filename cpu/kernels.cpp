@@ -4,6 +4,8 @@
 #include <memory>
 #include <utility>
 
+#include "core/field/symbol_loss.hpp"
+
 // Highway compiles the rest of this file once per instruction set, and picks one at run time.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/kernels.cpp"
@@ -112,22 +114,38 @@ void evaluate(const Field& field, std::span<const KeyedTable> keyed, const float
   }
 }
 
-/// Replaces the outputs with lossDerivative. Padding samples have no weight.
-void differentiateLoss(const SampleRun& samples, std::optional<float> tolerance, float lossScale, Row* outputs) {
+void differentiateSymbols(const SampleRun& samples, float lossScale, Row* outputs) {
+  const auto target = [&](int index) { return samples.plane(samples.layout.target(index)); };
+  for (int at = 0; at < wholeBlocks(samples.count); ++at) {
+    float numbers[kSymbolOutputs] = {};
+    if (at < samples.count) {
+      for (int output = 0; output < kSymbolOutputs; ++output) numbers[output] = outputs[output].at[at];
+      differentiateSymbol({target(0)[at], target(1)[at], target(2)[at], samples.plane(samples.layout.weight())[at]},
+                          numbers);
+    }
+    for (int output = 0; output < kSymbolOutputs; ++output) outputs[output].at[at] = lossScale * numbers[output];
+  }
+}
+
+/// Replaces the outputs with the loss's derivatives. Padding samples have no weight.
+void differentiateLoss(const SampleRun& samples, const Batch& batch, Row* outputs) {
+  const bool given = batch.gradientScale > 0;
+  const float lossScale = given ? batch.gradientScale : 1 / static_cast<float>(batch.count);
+  if (batch.symbols) return differentiateSymbols(samples, lossScale, outputs);
   Row weights, tolerances, targets;
-  for (int output = 0; output < samples.layout.outputs && !tolerance; ++output) {
+  for (int output = 0; output < samples.layout.outputs && given; ++output) {
     loadPlane(samples.plane(samples.layout.target(output)), samples.count, targets);
     for (int at = 0; at < wholeBlocks(samples.count); at += kLanes)
       store(load(targets.at + at) * splat(lossScale), outputs[output].at + at);
   }
-  if (!tolerance) return;
+  if (given) return;
   loadPlane(samples.plane(samples.layout.weight()), samples.count, weights);
   loadPlane(samples.plane(samples.layout.tolerance()), samples.count, tolerances);
   for (int output = 0; output < samples.layout.outputs; ++output) {
     loadPlane(samples.plane(samples.layout.target(output)), samples.count, targets);
     for (int at = 0; at < wholeBlocks(samples.count); at += kLanes) {
       const Floats error = load(outputs[output].at + at) - load(targets.at + at);
-      const Floats slope = hn::Clamp(error / (load(tolerances.at + at) + splat(*tolerance)), splat(-1), splat(1));
+      const Floats slope = hn::Clamp(error / (load(tolerances.at + at) + splat(batch.tolerance)), splat(-1), splat(1));
       store(slope * load(weights.at + at) * splat(lossScale), outputs[output].at + at);
     }
   }
@@ -152,14 +170,18 @@ void encodeLevel(const Field& field, size_t level, const SampleRun& samples, Row
                     HWY_ATTR { blocks.encode(positions, count, rows); });
 }
 
-void forwardBackward(const Field& field, const SampleRun& samples, std::optional<float> tolerance, float lossScale,
-                     LaneSum* network, Row* features) {
+void forwardBackward(const Field& field, const SampleRun& samples, const Batch& batch, LaneSum* network,
+                     Row* features) {
   Tile& tile = threadTile();
-  for (int first = 0; first < samples.count; first += kTile, features += field.encodingWidth()) {
+  const bool encoded = !field.levels().empty();
+  for (int first = 0; first < samples.count; first += kTile) {
     const SampleRun own = samples.part(first, kTile);
-    copyRows(features, field.encodingWidth(), tile.activations[0]);
-    differentiateLoss(own, tolerance, lossScale, forwardNetwork(field, wholeBlocks(own.count), tile));
-    backwardNetwork(field, wholeBlocks(own.count), tile, network, features);
+    Row* const rows = encoded ? features + first / kTile * field.encodingWidth() : nullptr;
+    if (encoded) copyRows(rows, field.encodingWidth(), tile.activations[0]);
+    for (int input = 0; input < field.dims() && !encoded; ++input)
+      loadPlane(own.plane(input), own.count, tile.activations[0][input]);
+    differentiateLoss(own, batch, forwardNetwork(field, wholeBlocks(own.count), tile));
+    backwardNetwork(field, wholeBlocks(own.count), tile, network, rows);
   }
 }
 

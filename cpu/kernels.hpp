@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
 
+#include "core/field/backend.hpp"
 #include "core/field/optimiser.hpp"
 #include "core/field/samples.hpp"
 #include "cpu/keyed_tables.hpp"
@@ -38,10 +38,9 @@ struct Kernels {
   /// The first half of `evaluate`, for benchmarks.
   void (*encode)(const Field&, std::span<const KeyedTable>, const float* points, int count);
   void (*encodeLevel)(const Field&, size_t level, const SampleRun&, Row* features);
-  /// Adds to the network's gradient, and replaces each feature with the loss's derivative for it. With no
-  /// tolerance, the targets are the loss's derivatives.
-  void (*forwardBackward)(const Field&, const SampleRun&, std::optional<float> tolerance, float lossScale,
-                          LaneSum* network, Row* features);
+  /// Adds to the network's gradient, and replaces each feature with the loss's derivative for it. A perceptron has no
+  /// features.
+  void (*forwardBackward)(const Field&, const SampleRun&, const Batch&, LaneSum* network, Row* features);
   /// Adds the derivatives of one level's features to its table's gradient.
   void (*scatter)(const Field&, size_t level, const SampleRun&, Row* features, float* gradients);
   void (*update)(const GroupUpdate&, MomentScales, const OptimiserRun&);

@@ -153,7 +153,7 @@ inline Row* forwardNetwork(const Field& field, int count, Tile& tile) {
   return tile.activations[layers];
 }
 
-/// From derivatives that have replaced the outputs to those of the features. `totals` may be null.
+/// From derivatives that have replaced the outputs to those of the features. Either of the last two may be null.
 inline void backwardNetwork(const Field& field, int count, Tile& tile, LaneSum* totals, Row* featureDeltas) {
   const Row* deltas = tile.activations[field.layers().size()];
   for (size_t index = field.layers().size(); index-- > 0;) {
@@ -162,6 +162,7 @@ inline void backwardNetwork(const Field& field, int count, Tile& tile, LaneSum* 
       addWeightGradients(layer, deltas, tile.activations[index], count, totals);
       totals += laneSumsPerOutput(layer) * layer.outputs;
     }
+    if (index == 0 && featureDeltas == nullptr) return;
     Row* earlier = index > 0 ? tile.deltas[index % 2] : featureDeltas;
     const Product product{field.parameters().data() + layer.weights,
                           1,

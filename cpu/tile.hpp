@@ -44,7 +44,7 @@ struct alignas(64) BlockCells {
 struct Tile {
   Row positions[kMaxDims];
   Row positionGradients[kMaxDims];
-  Row activations[kMaxHiddenLayers + 2][kMaxWidth];
+  Row activations[kMaxHiddenLayers + 2][kMaxInputs];
   Row deltas[2][kMaxWidth];
   BlockCells cells;
   std::vector<Row> run;  ///< the positions, then the features, of each tile of a run

@@ -31,7 +31,8 @@ void DevicePool::write(size_t first, const Samples& samples) {
 
 BatchView DevicePool::lend(const Batch& batch) const {
   lentEnd_ = std::max(lentEnd_, batch.first + batch.count);
-  return {layout_, planes_.data() + batch.first, capacity_, batch.count, batch.tolerance, batch.gradientScale};
+  return {layout_,         planes_.data() + batch.first, capacity_,    batch.count,
+          batch.tolerance, batch.gradientScale,          batch.symbols};
 }
 
 }  // namespace skewfield::cuda

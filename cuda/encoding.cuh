@@ -14,7 +14,7 @@ struct PointView {
 /// Calls `use(cell, level)` for this warp's levels.
 template <typename Use>
 __device__ __forceinline__ void forOwnLevels(const FieldView& field, PointView point, Use use) {
-  if (point.first == nullptr) return;
+  if (point.first == nullptr || field.levelCount == 0) return;
   withCellType(field.lattice, field.dims, [&](auto type) {
     using Cell = typename decltype(type)::type;
     float position[Cell::kDims];
@@ -46,6 +46,10 @@ __device__ __forceinline__ void encodeTile(const FieldView& field, PointView poi
   const LayerView& first = field.layers[0];
   for (int row = (point.first != nullptr ? first.layer.inputs : 0) + warpIndex(); row < first.inputs; row += kWarps) {
     tile.set(row, laneIndex(), 0);
+  }
+  // A perceptron has no levels, and takes the coordinates as they are.
+  for (int row = warpIndex(); row < field.dims && field.levelCount == 0 && point.first != nullptr; row += kWarps) {
+    tile.set(row, laneIndex(), point.first[row * point.stride]);
   }
   forOwnLevels(field, point, [&](const auto& cell, const LevelView& level) {
     float sums[kMaxFeatures] = {};

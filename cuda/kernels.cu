@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/field/symbol_loss.hpp"
 #include "cuda/encoding.cuh"
 #include "cuda/launch.cuh"
 #include "cuda/network.cuh"
@@ -53,10 +54,30 @@ __global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
   writePointGradient(field, point, tile, 1 / kDeltaScale, gradients + sample * field.dims);
 }
 
+/// A symbol's loss needs all of a sample's outputs at once, so one warp does it.
+__device__ __forceinline__ void differentiateSymbols(const FieldView& field, const BatchView& batch, PointView sample,
+                                                     const Tile& tile) {
+  if (warpIndex() > 0) return;
+  const int first = field.rowCount - kMaxOutputs;
+  float outputs[kSymbolOutputs] = {};
+  if (sample.first != nullptr) {
+    const auto read = [&](int plane) { return sample.first[plane * sample.stride]; };
+#pragma unroll
+    for (int output = 0; output < kSymbolOutputs; ++output) outputs[output] = tile.get(first + output, laneIndex());
+    differentiateSymbol({read(batch.layout.target(0)), read(batch.layout.target(1)), read(batch.layout.target(2)),
+                         read(batch.layout.weight())},
+                        outputs);
+  }
+#pragma unroll
+  for (int output = 0; output < kSymbolOutputs; ++output)
+    tile.set(first + output, laneIndex(), kDeltaScale * outputs[output]);
+}
+
 /// Replaces the outputs with the loss's derivatives. Padding has none.
 __device__ __forceinline__ void differentiateLoss(const FieldView& field, const BatchView& batch, PointView sample,
                                                   const Tile& tile) {
-  for (int output = warpIndex(); output < field.outputs; output += kWarps) {
+  if (batch.symbols) differentiateSymbols(field, batch, sample, tile);
+  for (int output = warpIndex(); output < field.outputs && !batch.symbols; output += kWarps) {
     const int row = field.rowCount - kMaxOutputs + output;
     const auto read = [&](int plane) { return sample.first[plane * sample.stride]; };
     const float slope =

@@ -47,6 +47,7 @@ struct BatchView {
   const float* first;
   size_t stride, count;
   float tolerance, gradientScale;
+  bool symbols = false;
 };
 
 /// Each block adds the network's gradient to a packed copy of its own, which spares it atomics.

@@ -37,6 +37,8 @@ struct Batch {
   float tolerance = 1;  ///< added to each sample's own
   /// If set, the targets are instead the derivatives of some other loss, in units of this.
   float gradientScale = 0;
+  /// If set, the loss is instead that of symbol_loss.hpp, and the targets and the weight make up a SymbolTarget.
+  bool symbols = false;
 };
 
 /// A field's parameters, gradients and Adam moments on the device. Steps allocate nothing and may return before

@@ -35,10 +35,6 @@ Field::Field(Lattice lattice, int dims, std::vector<Level> levels, Network netwo
     : lattice_(lattice), dims_(dims), levels_(std::move(levels)), network_(network) {
   requireWithin("dimensions", dims, kMinDims, kMaxDims);
   requireWithin("levels", static_cast<int>(levels_.size()), 1, kMaxLevels);
-  requireWithin("hidden layers", network.hiddenLayers, 1, kMaxHiddenLayers);
-  requireWithin("width", network.width, kWidthMultiple, kMaxWidth);
-  requireWithin("outputs", network.outputs, 1, kMaxOutputs);
-  if (network.width % kWidthMultiple != 0) throw Error("a field's width must be a multiple of {}", kWidthMultiple);
   for (const Level& level : levels_) {
     if (level.features != 1 && level.features != 2 && level.features != kMaxFeatures) {
       throw Error("a level must have 1, 2 or 4 features, not {}", level.features);
@@ -46,8 +42,24 @@ Field::Field(Lattice lattice, int dims, std::vector<Level> levels, Network netwo
     if (level.index) requireWithin("dimensions, with sparse levels,", dims, kMinDims, kMaxSparseDims);
   }
 
-  int inputs = firstFeature(levels_.size());
-  requireWithin("features", inputs, 1, kMaxWidth);
+  requireWithin("features", firstFeature(levels_.size()), 1, kMaxWidth);
+  layOut(firstFeature(levels_.size()));
+}
+
+Field::Field(int inputs, Network network) : lattice_(Lattice::Simplex), dims_(inputs), network_(network) {
+  requireWithin("inputs", inputs, 1, kMaxInputs);
+  // Together with its inputs, its units must fit in what a GPU holds for the largest field.
+  requireWithin("hidden units", network.width * network.hiddenLayers, 1,
+                (kMaxHiddenLayers + 1) * kMaxWidth - kMaxInputs);
+  layOut(inputs);
+}
+
+void Field::layOut(int inputs) {
+  const Network& network = network_;
+  requireWithin("hidden layers", network.hiddenLayers, 1, kMaxHiddenLayers);
+  requireWithin("width", network.width, kWidthMultiple, kMaxWidth);
+  requireWithin("outputs", network.outputs, 1, kMaxOutputs);
+  if (network.width % kWidthMultiple != 0) throw Error("a field's width must be a multiple of {}", kWidthMultiple);
   size_t end = 0;
   for (int layer = 0; layer <= network.hiddenLayers; ++layer) {
     const int outputs = layer < network.hiddenLayers ? network.width : network.outputs;

@@ -12,7 +12,8 @@ namespace skewfield {
 
 constexpr int kMaxLevels = 32;
 constexpr int kMaxFeatures = 4;
-constexpr int kMaxWidth = 64;  ///< of any layer, the encoding included
+constexpr int kMaxWidth = 64;    ///< of any layer, the encoding included
+constexpr int kMaxInputs = 112;  ///< of a perceptron that has no encoding
 constexpr int kMaxHiddenLayers = 3;
 constexpr int kMaxOutputs = 16;
 constexpr int kWidthMultiple = 16;
@@ -57,6 +58,10 @@ class Field {
   /// All parameters start at zero. Throws if the description is past the limits above.
   Field(Lattice lattice, int dims, std::vector<Level> levels, Network network);
 
+  /// A network alone, with no levels: its "coordinates" go straight into the first layer. It can be trained, and not
+  /// evaluated.
+  static Field perceptron(int inputs, Network network) { return {inputs, network}; }
+
   Lattice lattice() const { return lattice_; }
   int dims() const { return dims_; }
   int outputs() const { return network_.outputs; }
@@ -81,6 +86,10 @@ class Field {
   void quantise(size_t group, float step);
 
  private:
+  Field(int inputs, Network network);
+
+  void layOut(int inputs);
+
   Lattice lattice_;
   int dims_;
   std::vector<Level> levels_;
