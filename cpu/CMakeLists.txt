@@ -2,9 +2,7 @@ find_package(hwy REQUIRED)
 
 skewfield_library(skewfield_cpu SOURCES backend.cpp kernels.cpp keyed_tables.cpp rays.cpp
   PUBLIC skewfield_core PRIVATE hwy::hwy)
-# The kernels keep arrays of vectors, which the scalable instruction sets do not allow. SSSE3 is not worth its build time.
-target_compile_definitions(skewfield_cpu PUBLIC
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+target_compile_definitions(skewfield_cpu PUBLIC "HWY_DISABLED_TARGETS=${SKEWFIELD_UNUSED_SIMD}")
 # The scalar table loops are faster as written than as the compiler would vectorise them.
 set_source_files_properties(kernels.cpp PROPERTIES COMPILE_OPTIONS
   "-fno-tree-vectorize;-fno-tree-slp-vectorize")

@@ -62,6 +62,7 @@ class CpuTrainer final : public Trainer {
       updateTasks_.push_back((group.count + kParametersPerTask - 1) / kParametersPerTask);
     }
     scatterTasks_.assign(field.groups().size(), 1);
+    if (field.levels().empty()) start_.assign(field.parameters().begin(), field.parameters().end());
   }
 
   void forwardBackward(const Batch& batch) override {
@@ -103,7 +104,10 @@ class CpuTrainer final : public Trainer {
                       {&field_.parameters()[at], &gradients_[at], &momenta_[at], &variances_[at],
                        static_cast<uint32_t>(at), count});
     };
+    const std::span<float> values = field_.parameters().first(start_.size());
+    std::ranges::transform(values, start_, values.begin(), std::minus<>());
     parallelShares(updateTasks_, std::cref(apply));
+    std::ranges::transform(values, start_, values.begin(), std::plus<>());
   }
 
   const Field& field() const { return field_; }
@@ -144,6 +148,7 @@ class CpuTrainer final : public Trainer {
   const Kernels& kernels_;
   Field field_;
   std::vector<float> gradients_, momenta_, variances_;
+  std::vector<float> start_;  ///< a perceptron's first parameters, which its penalty and rounding count from
   std::vector<Row> features_;
   std::vector<Part> parts_;
   std::vector<size_t> encodeTasks_, scatterTasks_, updateTasks_;  ///< for each group

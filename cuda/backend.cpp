@@ -53,6 +53,10 @@ class CudaTrainer final : public DeviceTrainer {
         update_{field_.parameters().data(), gradients_.data(), momenta_.data(), variances_.data()} {
     for (Buffer<float>* buffer : {&gradients_, &momenta_, &variances_, &blockGradients_}) buffer->clear(*stream_);
     for (const Group& group : field.groups()) update_.groups[update_.groupCount++] = group;
+    if (!field.levels().empty()) return;
+    start_.reserve(field.parameters().size());
+    start_.upload(field.parameters(), *stream_);
+    update_.start = start_.data();
   }
 
   void forwardBackward(const Batch& batch) override {
@@ -78,7 +82,7 @@ class CudaTrainer final : public DeviceTrainer {
   std::shared_ptr<const Stream> stream_;
   DeviceField field_;
   int blocks_;
-  Buffer<float> gradients_, momenta_, variances_, blockGradients_;
+  Buffer<float> gradients_, momenta_, variances_, blockGradients_, start_;
   UpdateView update_;
   int steps_ = 0;
 };

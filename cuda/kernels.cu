@@ -124,8 +124,11 @@ __global__ void update(const __grid_constant__ UpdateView view) {
   int group = view.groupCount - 1;
   while (at < view.groups[group].offset) --group;
   if (at >= view.groups[group].offset + view.groups[group].count) return;
-  updateParameter(view.updates[group], view.scales, static_cast<uint32_t>(at), view.gradients[at], view.values[at],
+  const float start = view.start != nullptr ? view.start[at] : 0;
+  float change = view.values[at] - start;
+  updateParameter(view.updates[group], view.scales, static_cast<uint32_t>(at), view.gradients[at], change,
                   view.momenta[at], view.variances[at]);
+  view.values[at] = start + change;
   view.gradients[at] = 0;
 }
 

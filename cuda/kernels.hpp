@@ -58,6 +58,7 @@ struct GradientView {
 
 struct UpdateView {
   float *values, *gradients, *momenta, *variances;
+  const float* start;  ///< a perceptron's first parameters, or null
   MomentScales scales;
   int groupCount;
   Group groups[kMaxLevels + 1];
