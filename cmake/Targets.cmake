@@ -26,6 +26,9 @@ if(SKEWFIELD_WARNINGS_AS_ERRORS)
 endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${SKEWFIELD_WARNINGS}>")
 
+# The kernels keep arrays of vectors, which the scalable instruction sets do not allow. SSSE3 is not worth its build time.
+set(SKEWFIELD_UNUSED_SIMD "(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
 # Lets a target and those that link it include "<folder>/..." for the current top-level folder and no other, so
 # an include against the direction of the dependencies fails to build.
 function(skewfield_expose_folder target)

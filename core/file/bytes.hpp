@@ -25,6 +25,10 @@ class ByteWriter {
     for (; value >= 128; value >>= 7) put(static_cast<uint8_t>(value | 128));
     put(static_cast<uint8_t>(value));
   }
+  /// As a varint, with the sign in its lowest bit.
+  void putSigned(int64_t value) {
+    putVarint(value < 0 ? 2 * static_cast<uint64_t>(-value) - 1 : 2 * static_cast<uint64_t>(value));
+  }
   void putBytes(std::string_view bytes) { bytes_ += bytes; }
   /// Its length, then the bytes.
   void putBlock(std::string_view bytes) {
@@ -69,6 +73,12 @@ class ByteReader {
     const uint64_t count = getVarint();
     if (count > limit) throw Error("it claims {} {}, past the limit of {}", count, what, limit);
     return count;
+  }
+  /// What putSigned wrote, if its size is within the limit.
+  int64_t getSigned(uint64_t limit) {
+    const uint64_t number = getVarint();
+    if (number / 2 + number % 2 > limit) throw Error("the file is damaged: a number in it is out of range");
+    return number % 2 == 1 ? -static_cast<int64_t>(number / 2) - 1 : static_cast<int64_t>(number / 2);
   }
   std::string_view getBlock() { return getBytes(getVarint()); }
   std::string_view rest() const { return rest_; }
