@@ -14,7 +14,7 @@ for group in "$@"; do
       libmeshoptimizer-dev libnanovdb-dev libopenimageio-dev libopenvdb-dev libtbb-dev libzstd-dev
       nlohmann-json3-dev zlib1g-dev) ;;
     test) packages+=(libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev python3-numpy
-      python3-openvdb python3-pil python3-pytest dpkg-dev file) ;;
+      python3-openvdb python3-pil python3-pytest python3-scipy dpkg-dev file) ;;
     hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-venv slurm-wlm xauth xvfb)
       wants_bpy=1 ;;
     lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2 types-houdini==21.0.512.3) ;;

@@ -1,0 +1,2 @@
+add_executable(skewfield-default-networks EXCLUDE_FROM_ALL train.cpp)
+target_link_libraries(skewfield-default-networks PRIVATE skewfield_cpu skewfield_fitters)
