@@ -69,7 +69,9 @@ SKF_API skf_status skf_bounds(const skf_model* model, double bounds[6]);
  * one of hundreds stays on the calling thread.
  *
  * Returns SKF_WRONG_USAGE for a null model, for null points or values if `count` is not 0, or for gradients of a grid
- * of vectors or integers. Returns SKF_FAILED if memory runs out. After a failure the outputs may be partly written. */
+ * of vectors or integers. Returns SKF_FAILED if memory runs out, or if a brick of voxels that the points need is
+ * damaged: a volume's file stays open, and is read as it is needed. After a failure the outputs may be partly written.
+ */
 SKF_API skf_status skf_evaluate(const skf_model* model, const double* points, size_t count, double* values,
                                 double* gradients);
 /* The same in single precision. */

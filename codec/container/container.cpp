@@ -15,10 +15,6 @@ constexpr std::string_view kMagic = "\x89SKF\r\n\x1a\n";
 constexpr size_t kFileHeaderBytes = 16, kChunkHeaderBytes = 24;
 constexpr uint32_t kRequiredFlag = 1;
 
-uint32_t checksum(std::string_view bytes) {
-  return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
-}
-
 std::string checked(ByteWriter header) {
   header.put(checksum(header.bytes()));
   return header.bytes();
@@ -31,10 +27,10 @@ ByteReader getChecked(std::string_view bytes, size_t size) {
   return ByteReader(header);
 }
 
-std::string fileHeader(size_t chunks) {
+std::string fileHeader(size_t chunks, uint32_t version) {
   ByteWriter start;
   start.putBytes(kMagic);
-  start.put(kFormatVersion);
+  start.put(version);
   start.put(static_cast<uint32_t>(chunks));
   return checked(start);
 }
@@ -49,14 +45,14 @@ std::string chunkHeader(const Chunk& chunk) {
   return checked(header);
 }
 
-uint32_t countChunks(std::string_view bytes) {
+uint32_t countChunks(std::string_view bytes, uint32_t& version) {
   if (!kMagic.starts_with(bytes.substr(0, kMagic.size()))) {
     throw Error("{}", bytes.starts_with(kMagic.substr(0, 4)) ? "the file is damaged, as by a transfer in text mode"
                                                              : "it is not a .skf file; 'skewfield fit' makes one");
   }
   ByteReader start = getChecked(bytes, kFileHeaderBytes);
   start.getBytes(kMagic.size());
-  const auto version = start.get<uint32_t>();
+  version = start.get<uint32_t>();
   if (version == 0) throw Error("the file is damaged: there is no format version 0");
   if (version > kFormatVersion)
     throw Error("it has format version {}, and this Skewfield reads up to {}; upgrade Skewfield", version,
@@ -66,14 +62,59 @@ uint32_t countChunks(std::string_view bytes) {
 
 }  // namespace
 
+uint32_t checksum(std::string_view bytes) {
+  return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
+
+Payload::Payload(std::string bytes) : size_(bytes.size()) {
+  source_ = std::make_shared<Source>(
+      [owned = std::move(bytes)](uint64_t offset, uint64_t count) { return owned.substr(offset, count); });
+}
+
+Payload Payload::part(uint64_t offset, uint64_t count) const {
+  if (offset > size_ || count > size_ - offset) throw Error("the file is cut short");
+  Payload result = *this;
+  result.offset_ += offset;
+  result.size_ = count;
+  return result;
+}
+
+std::string Payload::read(uint64_t offset, uint64_t count) const {
+  std::string bytes = (*source_)(part(offset, count).offset_, count);
+  if (bytes.size() != count) throw Error("the file is cut short");
+  return bytes;
+}
+
+std::pair<std::string, Payload> Payload::splitCheckedHead(uint64_t limit) const {
+  constexpr uint64_t kLongestVarint = 10;
+  const std::string start = read(0, std::min(size_, kLongestVarint + sizeof(uint32_t)));
+  ByteReader reader(start);
+  const uint64_t length = reader.getCount(limit, "bytes of index");
+  const auto expected = reader.get<uint32_t>();
+  const uint64_t offset = start.size() - reader.rest().size();
+  std::string head = read(offset, length);
+  if (checksum(head) != expected) throw Error("the file is damaged: an index fails its checksum");
+  return {std::move(head), part(offset + length, size_ - offset - length)};
+}
+
+std::string checkedHead(std::string_view head) {
+  ByteWriter writer;
+  writer.putVarint(head.size());
+  writer.put(checksum(head));
+  writer.putBytes(head);
+  return writer.bytes();
+}
+
 std::string writeContainer(const std::vector<Chunk>& chunks) {
-  std::string bytes = fileHeader(chunks.size());
+  uint32_t version = 1;
+  for (const Chunk& chunk : chunks) version = std::max(version, chunk.version);
+  std::string bytes = fileHeader(chunks.size(), version);
   for (const Chunk& chunk : chunks) bytes.append(chunkHeader(chunk)).append(chunk.payload);
   return bytes;
 }
 
-ContainerWriter::ContainerWriter(const Path& path, size_t chunks) : file_(path), left_(chunks) {
-  file_.write(fileHeader(chunks));
+ContainerWriter::ContainerWriter(const Path& path, size_t chunks, uint32_t version) : file_(path), left_(chunks) {
+  file_.write(fileHeader(chunks, version));
 }
 
 void ContainerWriter::add(const Chunk& chunk) {
@@ -85,18 +126,16 @@ void ContainerWriter::add(const Chunk& chunk) {
 Container Container::open(const Path& path) {
   const auto file = std::make_shared<InputFile>(path);
   return aboutFile(path, [&] {
-    return Container([file](uint64_t offset, uint64_t count) { return file->read(offset, count); }, file->size());
+    return Container(
+        Payload([file](uint64_t offset, uint64_t count) { return file->read(offset, count); }, file->size()));
   });
 }
 
-Container::Container(std::string_view bytes)
-    : Container([bytes](uint64_t offset, uint64_t count) { return std::string(bytes.substr(offset, count)); },
-                bytes.size()) {}
-
-Container::Container(Source source, uint64_t bytes) : source_(std::move(source)) {
+Container::Container(Payload file) : file_(std::move(file)) {
+  const uint64_t bytes = file_.size();
   uint64_t offset = kFileHeaderBytes + sizeof(uint32_t);
-  for (uint32_t left = countChunks(source_(0, offset)); left > 0; --left) {
-    const std::string raw = source_(offset, kChunkHeaderBytes + sizeof(uint32_t));
+  for (uint32_t left = countChunks(file_.read(0, std::min(offset, bytes)), version_); left > 0; --left) {
+    const std::string raw = file_.read(offset, kChunkHeaderBytes + sizeof(uint32_t));
     ByteReader header = getChecked(raw, kChunkHeaderBytes);
     const std::string_view type = header.getBytes(4), codec = header.getBytes(4);
     const bool required = (header.get<uint32_t>() & kRequiredFlag) != 0;
@@ -122,11 +161,16 @@ void Container::requireTypes(std::span<const std::string_view> known) const {
 }
 
 std::string Container::read(size_t index, const Chunk& chunk) const {
-  if (!is(index, chunk)) refuse(index, chunk.type);
-  std::string payload = source_(entries_[index].offset, entries_[index].bytes);
-  if (checksum(payload) != entries_[index].checksum)
+  const Payload whole = payload(index, chunk);
+  std::string bytes = whole.read(0, whole.size());
+  if (checksum(bytes) != entries_[index].checksum)
     throw Error("the file is damaged: chunk {} fails its checksum", excerpt(chunk.type));
-  return payload;
+  return bytes;
+}
+
+Payload Container::payload(size_t index, const Chunk& chunk) const {
+  if (!is(index, chunk)) refuse(index, chunk.type);
+  return file_.part(entries_[index].offset, entries_[index].bytes);
 }
 
 std::string Container::readOnly(const Chunk& chunk) const {

@@ -58,7 +58,7 @@ float getPositive(ByteReader& reader, float limit) {
 
 }  // namespace
 
-void putField(ByteWriter& writer, const Field& field, const Field* donor) {
+void putField(ByteWriter& writer, const Field& field) {
   const Network& network = field.network();
   for (const int number : {static_cast<int>(field.lattice()), field.dims(), network.width, network.hiddenLayers,
                            network.outputs, static_cast<int>(field.levels().size())}) {
@@ -77,16 +77,14 @@ void putField(ByteWriter& writer, const Field& field, const Field* donor) {
     writer.putVarint(coded.count);
     codec.code(coded);
   }
-  if (donor == nullptr) {
-    Field copy = field;
-    codeNetwork(coder, copy);
-  }
+  Field copy = field;
+  codeNetwork(coder, copy);
   writer.putBlock(coder.finish());
 }
 
-std::string encodeField(const Field& field, const Field* donor) {
+std::string encodeField(const Field& field) {
   ByteWriter writer;
-  putField(writer, field, donor);
+  putField(writer, field);
   return writer.bytes();
 }
 

@@ -6,9 +6,9 @@
 namespace skewfield {
 
 /// Writes a quantised field of sparse levels. Reading it back gives exactly the same function.
-/// The network's parameters are left out if a `donor` with the same ones is given, both here and when reading.
-void putField(ByteWriter& writer, const Field& field, const Field* donor = nullptr);
-std::string encodeField(const Field& field, const Field* donor = nullptr);
+void putField(ByteWriter& writer, const Field& field);
+std::string encodeField(const Field& field);
+/// A stream of format 1 may leave out its network's parameters, which then come from `donor`.
 Field getField(ByteReader& reader, const Field* donor = nullptr);
 
 }  // namespace skewfield

@@ -7,7 +7,7 @@
 
 namespace skewfield {
 
-constexpr size_t kMaxDirectoryBytes = size_t{1} << 26, kMaxGrids = 65536;
+constexpr size_t kMaxDirectoryBytes = size_t{1} << 26, kMaxGrids = 65536, kMaxChunkFrames = 64;
 
 void putMetadata(ByteWriter& writer, const std::vector<Attribute>& metadata);
 std::vector<Attribute> getMetadata(ByteReader& reader);

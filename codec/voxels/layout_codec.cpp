@@ -156,6 +156,26 @@ void codeLayout(BitCoder& coder, RegionLayout& layout, size_t tagCount) {
   codeTags(coder, layout, tagCount, nullptr, model);
 }
 
+void codeBrickLayout(BitCoder& coder, RegionLayout& layout, int across, size_t tagCount) {
+  // A bit for each place says whether it has a block, given those that have one just before it along each axis.
+  std::array<BitCounter, 27> counters;
+  std::vector<uint8_t> present(static_cast<size_t>(across) * across * across);
+  size_t found = 0;
+  for (int place = 0; place < std::ssize(present) && found < layout.origins.size(); ++place) {
+    const Vec3i at{place / across / across, place / across % across, place % across};
+    const auto before = [&](int along, int stride) { return along == 0 ? 2 : present[place - stride]; };
+    BitCounter& counter = counters[(before(at.x, across * across) * 3 + before(at.y, across)) * 3 + before(at.z, 1)];
+    const bool bit =
+        coder.code(layout.origins[found] == at * kBlockSide, std::clamp<uint32_t>(counter.chance, 64, 65472));
+    counter.learn(bit);
+    present[place] = bit ? 1 : 0;
+    if (bit) layout.origins[found++] = at * kBlockSide;
+  }
+  if (found < layout.origins.size()) throw Error("the file is damaged: a block lies outside its brick");
+  LayoutModel<4> model;
+  codeTags(coder, layout, tagCount, nullptr, model);
+}
+
 void codeLayout(BitCoder& coder, RegionLayout& layout, size_t tagCount, const RegionLayout* before,
                 LayoutModel<6>& model) {
   codeBlocks(coder, layout.origins, model.places);

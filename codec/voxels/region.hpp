@@ -1,6 +1,6 @@
 #pragma once
-// A grid is packed in regions: groups of nearby blocks, each coded on its own. That keeps time and memory to the
-// blocks that exist, keeps a field's coordinates exact in single precision, and lets threads share the decoding.
+// A region is a group of nearby blocks that is coded on its own: a brick in format 2, and up to 512 voxels a side in
+// format 1. That keeps time and memory to the blocks that exist, and lets threads share the decoding.
 
 #include <cstdint>
 #include <optional>
@@ -34,10 +34,6 @@ struct RegionLayout {
   }
   size_t fittedCount() const { return std::ranges::count(tags, kFittedTag); }
 };
-
-/// Indices into the blocks' lowest voxels, a list per region.
-std::vector<std::vector<size_t>> splitIntoRegions(std::span<const Vec3i> origins);
-std::vector<Vec3i> originsOf(const std::vector<VoxelBlock>& blocks);
 
 /// Visits a region's rows of eight voxels in raster order, x slowest, as `use(start, first)`: the row's place from
 /// the region's lowest corner, and its first voxel's index in `tags`. Every list of fitted voxels has this order.

@@ -100,12 +100,11 @@ class Fit {
   }
 
   void grow() {
-    const bool warm = task_.tuning(field_).warm;
-    error_ = warm ? std::min(1.0, session_.error(field_)) : 1;
+    error_ = 1;
     for (int stage = 0;; ++stage) {
       precision_ = std::max(goal_.error, error_ / kGrowthPrecision);
       Phase next =
-          phase(kGrowthSteps * (stage == 0 && !warm ? 2 : 1),
+          phase(kGrowthSteps * (stage == 0 ? 2 : 1),
                 goal_.seconds > 0 ? kStageTimeShare * (stage + 2) : kStageStepShare, kStageTimeShare * (stage + 1));
       next.scale = error_;
 

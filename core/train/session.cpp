@@ -52,7 +52,7 @@ void schedule(const Phase& phase, const Tuning& tuning, double done, float penal
   const double rateScale =
       std::min(1.0, kWarmUpFrom + done / kWarmUpShare) * (phase.quantise ? kFreezeRateFrom - done : cosine);
   for (size_t group = 0; group < updates.size(); ++group) {
-    const double rate = group == 0 ? std::min(tuning.warm ? 0 : kMaxNetworkRate, kNetworkRate * phase.scale)
+    const double rate = group == 0 ? std::min(kMaxNetworkRate, kNetworkRate * phase.scale)
                                    : kTableRate * tuning.stepRatios[group - 1] * phase.scale;
     updates[group] = {.learningRate = static_cast<float>(rate * rateScale),
                       .step = stepFor(tuning, group, phase.precision),

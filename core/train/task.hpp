@@ -16,7 +16,6 @@ struct Tuning {
   double penalty = 0;        ///< the share by which the error may grow for each share of the rate saved
   size_t minBatch = 0;
   std::vector<double> stepRatios;  ///< each level's quantisation step
-  bool warm = false;               ///< the initial field is a trained one, whose network must stay as it is
 };
 
 /// What is being fitted. Errors are in the units of the field's output.

@@ -62,13 +62,14 @@ class Resampler {
 
   void fill(VoxelBlock& block) const {
     const ValueType& type = header_.type;
+    VoxelAccessor accessor = lookup_.accessor();
     for (int voxel = 0; voxel < kBlockVoxels; ++voxel) {
       const Vec3d index = (block.low + voxelOffset(voxel)).as<double>();
       const VoxelLookup::Voxel nearest = lookup_.nearest(placement_.toWorld(index));
       Value value(nearest.value, type.bytes());
       for (int component = 0; component < type.components && type.isReal(); ++component) {
         if (!ordinary_.holds(type.get(nearest.value, component))) continue;
-        const double blended = averageAround(index, component);
+        const double blended = averageAround(accessor, index, component);
         if (ordinary_.holds(type.rounded(blended))) type.set(value.data(), component, blended);
       }
       // The fringe that blending adds must be active, or renderers would cut it off.
@@ -78,13 +79,15 @@ class Resampler {
   }
 
  private:
-  double averageAround(const Vec3d& index, int component) const {
+  double averageAround(VoxelAccessor& accessor, const Vec3d& index, int component) const {
     Vec3d first = index - Vec3d::all(0.5 - 0.5 / taps_);
     if (header_.isStaggered()) first[component] -= 0.5;
     double sum = 0;
     for (int tap = 0; tap < taps_ * taps_ * taps_; ++tap) {
       const Vec3i step{tap % taps_, tap / taps_ % taps_, tap / (taps_ * taps_)};
-      sum += lookup_.sample(placement_.toWorld(first + step.as<double>() / taps_), component);
+      std::array<double, 3> value;
+      accessor.sample(placement_.toWorld(first + step.as<double>() / taps_), value.data());
+      sum += value[component];
     }
     return sum / (taps_ * taps_ * taps_);
   }

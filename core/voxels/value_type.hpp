@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <cstring>
 #include <string>
@@ -43,7 +45,14 @@ struct ValueType {
                             : std::memcpy(value + component * sizeof number, &number, sizeof number);
   }
   /// The nearest number that a file of this type holds.
-  double rounded(double number) const;
+  double rounded(double number) const {
+    if (!half) return scalar == Scalar::Float ? static_cast<float>(number) : number;
+    // Adding a number whose last place is the half's makes the processor do the rounding.
+    constexpr uint64_t kExponent = uint64_t{0x7ff} << 52;
+    const double shift =
+        std::max(std::bit_cast<double>(std::bit_cast<uint64_t>(number) & kExponent), 0x1p-14) * 0x1.8p42;
+    return number + shift - shift;
+  }
   /// A bound on what `rounded` does to numbers up to this size.
   double roundingError(double size) const;
 };

@@ -33,12 +33,13 @@ Box3d VoxelGrid::activeBox() const {
   return box;
 }
 
-std::vector<Vec3d> VoxelGrid::worldCorners() const {
-  const Box3d box = activeBox();
+std::vector<Vec3d> VoxelGrid::worldCorners() const { return skewfield::worldCorners(header.placement, activeBox()); }
+
+std::vector<Vec3d> worldCorners(const Placement& placement, const Box3d& box) {
   std::vector<Vec3d> corners;
   for (int corner = 0; corner < 8 && !box.empty(); ++corner) {
     corners.push_back(
-        header.placement.toWorld(box.padded(0.5).low + box.padded(0.5).size() * cubeCorner(corner).as<double>()));
+        placement.toWorld(box.padded(0.5).low + box.padded(0.5).size() * cubeCorner(corner).as<double>()));
   }
   return corners;
 }

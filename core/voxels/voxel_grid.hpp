@@ -1,6 +1,7 @@
 #pragma once
 // A sparse grid as plain data: all that an OpenVDB grid holds, without OpenVDB.
 
+#include <bit>
 #include <bitset>
 #include <string>
 #include <vector>
@@ -24,6 +25,13 @@ struct VoxelBlock {
   std::bitset<kBlockVoxels> active;
   std::string values;
 };
+
+/// A block's active flags as OpenVDB holds them, 64 to a word from the lowest bit up. A bitset is laid out alike.
+using VoxelMaskWords = std::array<uint64_t, kBlockVoxels / 64>;
+inline std::bitset<kBlockVoxels> maskOf(const VoxelMaskWords& words) {
+  return std::bit_cast<std::bitset<kBlockVoxels>>(words);
+}
+inline VoxelMaskWords wordsOf(const std::bitset<kBlockVoxels>& mask) { return std::bit_cast<VoxelMaskWords>(mask); }
 
 /// A cube of voxels that are all alike.
 struct VoxelTile {
@@ -61,6 +69,13 @@ struct VoxelGrid {
   Box3d activeBox() const;
   /// The corners of that box with half a voxel to spare, in world space. None if the grid is empty.
   std::vector<Vec3d> worldCorners() const;
+};
+
+/// The same for any such box.
+std::vector<Vec3d> worldCorners(const Placement& placement, const Box3d& box);
+
+struct VoxelHash {
+  size_t operator()(const Vec3i& at) const { return (at.x * size_t{73856093} + at.y) * size_t{19349663} + at.z; }
 };
 
 /// What a .vdb file holds.

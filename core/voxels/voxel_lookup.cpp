@@ -11,7 +11,7 @@ bool isIndex(const Vec3d& index) {
 
 }  // namespace
 
-VoxelLookup::VoxelLookup(const VoxelGrid& grid) : header_(grid.header), staggered_(grid.header.isStaggered()) {
+VoxelLookup::VoxelLookup(const VoxelGrid& grid) : header_(grid.header) {
   for (const VoxelBlock& block : grid.blocks) blocks_[block.low] = &block;
   for (const VoxelTile& tile : grid.tiles)
     tiles_.at(std::ranges::find(kTileSides, tile.side) - kTileSides.begin())[tile.low] = &tile;
@@ -33,27 +33,19 @@ VoxelLookup::Voxel VoxelLookup::nearest(const Vec3d& world) const {
   return isIndex(index) ? at(floorOf(index + Vec3d::all(0.5))) : Voxel{header_.background.data(), false};
 }
 
-double VoxelLookup::sample(const Vec3d& world, int component) const {
-  constexpr double kSnap = 1e-7;
-  if (!isFinite(world)) return std::numeric_limits<double>::quiet_NaN();
-  const ValueType& type = header_.type;
-  Vec3d index = header_.placement.toIndex(world);
-  if (!type.isReal() || !isIndex(index)) return type.get(nearest(world).value, component);
+const VoxelBlock* VoxelLookup::block(const Vec3i& low) const {
+  const auto found = blocks_.find(low);
+  return found != blocks_.end() ? found->second : nullptr;
+}
 
-  if (staggered_) index[component] += 0.5;
-  const Vec3i low = floorOf(index + Vec3d::all(kSnap));
-  const Vec3d fraction = index - low.as<double>();
-  double sum = 0;
-  for (int corner = 0; corner < 8; ++corner) {
-    double weight = 1;
-    for (int axis = 0; axis < 3; ++axis) {
-      // At a voxel's centre, a neighbour's NaN or sentinel must not leak in through rounding.
-      const double along = fraction[axis] < kSnap ? 0 : fraction[axis];
-      weight *= cubeCorner(corner)[axis] == 1 ? along : 1 - along;
-    }
-    if (weight > 0) sum += weight * type.get(at(low + cubeCorner(corner)).value, component);
-  }
-  return sum;
+VoxelAccessor::Values VoxelLookup::valuesOf(const Vec3i& low) const {
+  const VoxelBlock* found = block(low);
+  return found != nullptr ? VoxelAccessor::Values{found->values.data(), header_.type.bytes()}
+                          : VoxelAccessor::Values{at(low).value, 0};
+}
+
+VoxelAccessor VoxelLookup::accessor() const {
+  return {header_, [this](const Vec3i& low) { return valuesOf(low); }};
 }
 
 }  // namespace skewfield

@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "core/voxels/voxel_grid.hpp"
+#include "core/voxels/voxel_accessor.hpp"
 
 namespace skewfield {
 
@@ -16,21 +16,20 @@ class VoxelLookup {
 
   explicit VoxelLookup(const VoxelGrid& grid);
 
+  /// Null if the grid has none that starts at this voxel.
+  const VoxelBlock* block(const Vec3i& low) const;
   Voxel at(const Vec3i& index) const;
   Voxel nearest(const Vec3d& world) const;
-  /// Real types are blended trilinearly, staggered ones from their faces; others take the nearest voxel.
-  /// A position that is not finite gives NaN.
-  double sample(const Vec3d& world, int component = 0) const;
+  VoxelAccessor::Values valuesOf(const Vec3i& low) const;
+  /// For one thread. The lookup must outlive it.
+  VoxelAccessor accessor() const;
 
  private:
-  struct Hash {
-    size_t operator()(const Vec3i& at) const { return (at.x * size_t{73856093} + at.y) * size_t{19349663} + at.z; }
-  };
   template <typename T>
-  using Map = std::unordered_map<Vec3i, const T*, Hash>;
+  using Map = std::unordered_map<Vec3i, const T*, VoxelHash>;
 
   const GridHeader& header_;
-  bool staggered_;
+
   Map<VoxelBlock> blocks_;
   std::array<Map<VoxelTile>, kTileSides.size()> tiles_;
 };

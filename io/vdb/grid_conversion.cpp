@@ -34,19 +34,6 @@ T valueAt(const char* bytes) {
   }
 }
 
-/// A grid in memory may be marked for half precision and not yet be rounded to it.
-bool holdsHalves(const VoxelGrid& grid) {
-  const ValueType type{grid.header.type.scalar, grid.header.type.components, true};
-  bool all = type.isReal();
-  forActiveValues(grid, [&](const char* value, double /*voxels*/) {
-    for (int component = 0; all && component < type.components; ++component) {
-      const double number = type.get(value, component);
-      all = !std::isfinite(number) || type.rounded(number) == number;
-    }
-  });
-  return all;
-}
-
 Vec3i toVec(const openvdb::Coord& at) { return {at.x(), at.y(), at.z()}; }
 
 template <typename Grid>
@@ -59,9 +46,14 @@ VoxelGrid fromTyped(const Grid& grid) {
   for (auto leaf = grid.tree().cbeginLeaf(); leaf; ++leaf) {
     VoxelBlock& block =
         plain.blocks.emplace_back(VoxelBlock{toVec(leaf->origin()), {}, std::string(kBlockVoxels * sizeof(T), '\0')});
-    for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel) {
-      block.active[voxel] = leaf->isValueOn(voxel);
-      std::memcpy(&block.values[voxel * sizeof(T)], &leaf->getValue(voxel), sizeof(T));
+    VoxelMaskWords words;
+    for (openvdb::Index word = 0; word < words.size(); ++word)
+      words[word] = leaf->getValueMask().template getWord<uint64_t>(word);
+    block.active = maskOf(words);
+    if constexpr (std::is_same_v<T, bool>) {
+      for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel) block.values[voxel] = leaf->getValue(voxel) ? 1 : 0;
+    } else {
+      std::memcpy(block.values.data(), leaf->buffer().data(), block.values.size());
     }
   }
   auto tile = grid.tree().cbeginValueAll();
@@ -95,8 +87,8 @@ openvdb::GridBase::Ptr toTyped(VoxelGrid& plain) {
       std::memcpy(static_cast<void*>(leaf->buffer().data()), block.values.data(), block.values.size());
     }
     typename Grid::TreeType::LeafNodeType::NodeMaskType mask;
-    for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel)
-      mask.template getWord<uint64_t>(voxel / 64) |= uint64_t{block.active[voxel]} << voxel % 64;
+    const VoxelMaskWords words = wordsOf(block.active);
+    for (openvdb::Index word = 0; word < words.size(); ++word) mask.template getWord<uint64_t>(word) = words[word];
     leaf->setValueMask(mask);
     std::string().swap(block.values);
   }
@@ -116,6 +108,12 @@ std::optional<VoxelGrid> toPlain(const openvdb::GridBase& grid) {
   std::optional<VoxelGrid> plain;
   grid.apply<CarriedGrids>([&](const auto& typed) { plain = fromTyped(typed); });
   return plain;
+}
+
+int componentsIfCarried(const openvdb::GridBase& grid) {
+  int components = 0;
+  grid.apply<CarriedGrids>([&]<typename Grid>(const Grid& /*typed*/) { components = valueTypeOf<Grid>().components; });
+  return components;
 }
 
 openvdb::GridBase::Ptr toOpenVdb(VoxelGrid grid) {

@@ -15,5 +15,7 @@ using CarriedGrids =
 std::optional<VoxelGrid> toPlain(const openvdb::GridBase& grid);
 /// Frees the blocks as it goes.
 openvdb::GridBase::Ptr toOpenVdb(VoxelGrid grid);
+/// Zero for a type that cannot be carried.
+int componentsIfCarried(const openvdb::GridBase& grid);
 
 }  // namespace skewfield::io

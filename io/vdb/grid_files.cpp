@@ -1,28 +1,58 @@
 #include "io/vdb/grid_files.hpp"
 
-#include <openvdb/io/Archive.h>
+#include <openvdb/io/GridDescriptor.h>
 
-#include <fstream>
+#include "io/vdb/grid_conversion.hpp"
 
 namespace skewfield::io {
-namespace {
 
-/// io::File ignores a failed write, and io::Stream leaves out the offsets that let hosts load one grid alone.
-struct SeekableArchive : openvdb::io::Archive {
-  void writeTo(std::ostream& stream, const GridFile& file) const { write(stream, file.grids, true, file.metadata); }
-};
+void GridFile::add(const openvdb::GridBase::Ptr& grid) {
+  const int components = componentsIfCarried(*grid);
+  if (components == 0) return leftOut.push_back({grid->getName(), grid->valueType()});
+  grids.push_back({grid->getName(), components, static_cast<double>(grid->baseTree().leafCount()) * components,
+                   [grid] { return grid; }});
+}
 
-}  // namespace
+GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const std::vector<std::string>& names,
+                       Compression compression)
+    : path_(path), file_(path), stream_(file_.temporaryPath(), std::ios::binary), nano_(extensionOf(path) == ".nvdb") {
+  namespace vio = openvdb::io;
+  if (nano_ && (compression == Compression::Blosc || compression == Compression::Zip))
+    throw UsageError("a .nvdb is written with no compression; --compression is for .vdb");
+  if (nano_) return;
+  if (compression == Compression::Blosc && !hasBloscCompression())
+    throw Error("this build's OpenVDB has no Blosc; use --compression zip");
+  if (compression == Compression::None) setCompression(vio::COMPRESS_NONE);
+  if (compression == Compression::Zip) setCompression(vio::COMPRESS_ZIP | vio::COMPRESS_ACTIVE_MASK);
+  for (const std::string& name : names) ++counts_[name];
+  vio::setStreamMetadataPtr(stream_, streamMetadata_, false);
+  vio::setDataCompression(stream_, this->compression());
+  vio::setWriteGridStatsMetadata(stream_, true);
+  writeHeader(stream_, true);
+  metadata.writeMeta(stream_);
+  const auto count = static_cast<int32_t>(names.size());
+  stream_.write(reinterpret_cast<const char*>(&count), sizeof count);
+}
 
-void writeGrids(const Path& path, const GridFile& file) {
-  AtomicFile output(path);
-  aboutFile(path, [&] {
-    std::ofstream stream(output.temporaryPath(), std::ios::binary);
-    extensionOf(path) == ".nvdb" ? writeNanoVdb(stream, file.grids) : SeekableArchive().writeTo(stream, file);
-    stream.close();
-    if (!stream) throw Error("it cannot be written in full; is the disk full?");
+void GridWriter::add(const openvdb::GridBase::Ptr& grid) {
+  aboutFile(path_, [&] {
+    if (nano_) return writeNanoVdb(stream_, {grid});
+    // OpenVDB finds a grid by a name of its own, so one that is empty or repeated gets a number.
+    const std::string name = grid->getName();
+    const bool numbered = name.empty() || counts_[name] > 1;
+    openvdb::io::GridDescriptor descriptor(
+        numbered ? openvdb::io::GridDescriptor::addSuffix(name, static_cast<int>(written_[name]++)) : name,
+        grid->type(), grid->saveFloatAsHalf());
+    writeGrid(descriptor, grid, stream_, true);
+    // Writing a grid changes the stream's setting to that grid's own.
+    openvdb::io::setDataCompression(stream_, compression());
   });
-  output.commit();
+}
+
+void GridWriter::commit() {
+  stream_.close();
+  if (!stream_) throw FileError(path_, "it cannot be written in full; is the disk full?");
+  file_.commit();
 }
 
 }  // namespace skewfield::io

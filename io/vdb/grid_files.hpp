@@ -3,6 +3,8 @@
 
 #include <openvdb/openvdb.h>
 
+#include <fstream>
+
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/vdb/volume_io.hpp"
 
@@ -12,17 +14,43 @@ namespace skewfield::io {
 constexpr double kSmallestVoxel = 1.5e-5;
 
 struct GridFile {
-  openvdb::GridPtrVec grids;
+  struct Grid {
+    std::string name;
+    int components;
+    double size;
+    std::function<openvdb::GridBase::Ptr()> read;
+  };
+
+  std::vector<Grid> grids;
   openvdb::MetaMap metadata;
   std::vector<LeftOutGrid> leftOut;
+
+  /// A grid that is already in memory. One that cannot be carried is left out.
+  void add(const openvdb::GridBase::Ptr& grid);
 };
 
-/// As .vdb or .nvdb, by the extension.
-void writeGrids(const Path& path, const GridFile& file);
+/// Writes .vdb or .nvdb, by the extension. io::File needs every grid at once and ignores a failed write, and io::Stream
+/// leaves out the offsets that let hosts load one grid alone.
+class GridWriter : openvdb::io::Archive {
+ public:
+  GridWriter(const Path& path, const openvdb::MetaMap& metadata, const std::vector<std::string>& names,
+             Compression compression);
+
+  void add(const openvdb::GridBase::Ptr& grid);
+  void commit();
+
+ private:
+  Path path_;
+  AtomicFile file_;
+  openvdb::io::StreamMetadata::Ptr streamMetadata_ = std::make_shared<openvdb::io::StreamMetadata>();
+  std::ofstream stream_;
+  bool nano_;
+  std::map<std::string, size_t> counts_, written_;  ///< of each name
+};
 
 GridFile readOpenVdb(const Path& path);
 
-Volume toVolume(GridFile file, const Monitor& monitor);
+VolumeSource toSource(GridFile file, const Monitor& monitor);
 openvdb::GridBase::Ptr bakedGrid(VoxelGrid plain, const GridChanges& changes);
 
 void writeNanoVdb(std::ostream& stream, const openvdb::GridPtrVec& grids);

@@ -1,24 +1,33 @@
 #include <openvdb/io/Archive.h>
 #include <openvdb/io/GridDescriptor.h>
 
-#include <fstream>
-
 #include "io/vdb/grid_conversion.hpp"
 #include "io/vdb/grid_files.hpp"
 
 namespace skewfield::io {
 namespace {
 
+template <typename Work>
+auto withPlainErrors(Work work) {
+  try {
+    return work();
+  } catch (const std::ios::failure&) {
+    throw Error("the file is cut short or damaged");
+  } catch (const openvdb::Exception& error) {
+    throw Error("OpenVDB cannot read it: {}", error.what());
+  }
+}
+
 /// io::File sorts grids by name, gives up on a file if one grid is of an unknown type, and takes a cut file for a
 /// whole one. So this walks the file itself, and leaves each grid to OpenVDB.
-class OrderedArchive : openvdb::io::Archive {
+class OrderedArchive : openvdb::io::Archive, public std::enable_shared_from_this<OrderedArchive> {
  public:
   explicit OrderedArchive(const Path& path)
       : stream_(path, std::ios::binary), size_(static_cast<int64_t>(std::filesystem::file_size(path))) {
     stream_.exceptions(std::ios::failbit | std::ios::badbit);
   }
 
-  GridFile readAll() {
+  GridFile list() {
     readHeader(stream_);
     if (fileVersion() > openvdb::OPENVDB_FILE_VERSION) {
       throw Error("it has VDB format {}, and this build's OpenVDB reads up to {}", fileVersion(),
@@ -27,13 +36,14 @@ class OrderedArchive : openvdb::io::Archive {
     openvdb::io::setStreamMetadataPtr(stream_, streamMetadata_, false);
     openvdb::io::setVersion(stream_, libraryVersion(), fileVersion());
     openvdb::io::setDataCompression(stream_, compression());
-    file_.metadata.readMeta(stream_);
-    for (int32_t left = readGridCount(stream_); left > 0; --left) readNext();
-    return std::move(file_);
+    GridFile file;
+    file.metadata.readMeta(stream_);
+    for (int32_t left = readGridCount(stream_); left > 0; --left) listNext(file);
+    return file;
   }
 
  private:
-  void readNext() {
+  void listNext(GridFile& file) {
     openvdb::io::GridDescriptor descriptor;
     openvdb::GridBase::Ptr grid;
     std::array<int64_t, 3> offsets{};
@@ -43,39 +53,72 @@ class OrderedArchive : openvdb::io::Archive {
     } catch (const openvdb::LookupError&) {
       stream_.read(reinterpret_cast<char*>(offsets.data()), sizeof offsets);
     }
-    if (inputHasGridOffsets() && (offsets[2] > size_ || offsets[2] < stream_.tellg()))
-      throw Error("the file is cut short or damaged");
-
-    const bool carried = grid && grid->apply<CarriedGrids>([](const auto& /*typed*/) {});
-    if (carried || (grid && !inputHasGridOffsets())) readGrid(grid, descriptor, stream_);
-    if (!grid && !inputHasGridOffsets())
-      throw Error("it has a grid of the unknown type {}, and no way to skip it", descriptor.gridType());
-    if (inputHasGridOffsets()) stream_.seekg(offsets[2]);
-    if (!carried)
-      return file_.leftOut.push_back({descriptor.gridName(), grid ? grid->valueType() : descriptor.gridType()});
-    byName_[descriptor.uniqueName()] = grid;
-    connectInstance(descriptor, byName_);
-    file_.grids.push_back(grid);
+    if (!inputHasGridOffsets()) {
+      // Nothing can be skipped in such a file, so all of it is read now.
+      if (!grid) throw Error("it has a grid of the unknown type {}, and no way to skip it", descriptor.gridType());
+      readGrid(grid, descriptor, stream_);
+      inMemory_[descriptor.uniqueName()] = grid;
+      connectInstance(descriptor, inMemory_);
+      return file.add(grid);
+    }
+    const int64_t start = stream_.tellg();
+    if (offsets[2] > size_ || offsets[2] < start) throw Error("the file is cut short or damaged");
+    stream_.seekg(offsets[2]);
+    const int components = grid ? componentsIfCarried(*grid) : 0;
+    if (components == 0)
+      return file.leftOut.push_back({descriptor.gridName(), grid ? grid->valueType() : descriptor.gridType()});
+    entries_.push_back({descriptor, start});
+    const auto parent = parentOf(entries_.size() - 1);
+    const Entry& holder = parent ? entries_[*parent] : entries_.back();
+    file.grids.push_back({descriptor.gridName(), components,
+                          static_cast<double>(holder.descriptor.getEndPos() - holder.start),
+                          [self = shared_from_this(), index = entries_.size() - 1] {
+                            return withPlainErrors([&] { return self->readEntry(index); });
+                          }});
   }
+
+  /// An instance shares the voxels of an earlier grid.
+  std::optional<size_t> parentOf(size_t index) const {
+    const openvdb::io::GridDescriptor& descriptor = entries_[index].descriptor;
+    for (size_t earlier = 0; earlier < index && descriptor.isInstance(); ++earlier) {
+      if (entries_[earlier].descriptor.uniqueName() == descriptor.instanceParentName() &&
+          !entries_[earlier].descriptor.isInstance())
+        return earlier;
+    }
+    if (descriptor.isInstance())
+      throw Error("grid '{}' is an instance of one that the file lacks", descriptor.gridName());
+    return std::nullopt;
+  }
+
+  openvdb::GridBase::Ptr readEntry(size_t index) {
+    const auto& [descriptor, start] = entries_[index];
+    const openvdb::GridBase::Ptr grid = openvdb::GridBase::createGrid(descriptor.gridType());
+    grid->setSaveFloatAsHalf(descriptor.saveFloatAsHalf());
+    stream_.seekg(start);
+    readGrid(grid, descriptor, stream_);
+    if (const auto parent = parentOf(index))
+      connectInstance(descriptor,
+                      {{descriptor.uniqueName(), grid}, {descriptor.instanceParentName(), readEntry(*parent)}});
+    return grid;
+  }
+
+  struct Entry {
+    openvdb::io::GridDescriptor descriptor;
+    int64_t start;
+  };
 
   openvdb::io::StreamMetadata::Ptr streamMetadata_ = std::make_shared<openvdb::io::StreamMetadata>();
   std::ifstream stream_;
   int64_t size_;
-  NamedGridMap byName_;
-  GridFile file_;
+  std::vector<Entry> entries_;
+  NamedGridMap inMemory_;
 };
 
 }  // namespace
 
 GridFile readOpenVdb(const Path& path) {
   openvdb::initialize();
-  try {
-    return OrderedArchive(path).readAll();
-  } catch (const std::ios::failure&) {
-    throw Error("the file is cut short or damaged");
-  } catch (const openvdb::Exception& error) {
-    throw Error("OpenVDB cannot read it: {}", error.what());
-  }
+  return withPlainErrors([&] { return std::make_shared<OrderedArchive>(path)->list(); });
 }
 
 }  // namespace skewfield::io

@@ -1,7 +1,5 @@
 #include "io/vdb/volume_io.hpp"
 
-#include <fstream>
-
 #include "core/voxels/resample.hpp"
 #include "io/vdb/grid_conversion.hpp"
 #include "io/vdb/grid_files.hpp"
@@ -11,7 +9,7 @@
 namespace skewfield::io {
 namespace {
 
-void reportLeftOut(const Volume& volume, const std::vector<LeftOutGrid>& leftOut, const Monitor& monitor) {
+void reportLeftOut(const VolumeSource& volume, const std::vector<LeftOutGrid>& leftOut, const Monitor& monitor) {
   for (const auto& [name, type] : leftOut) {
     const std::string content = type.starts_with("ptdata") || type.starts_with("ptidx") || type == "points"
                                     ? "points"
@@ -24,18 +22,15 @@ void reportLeftOut(const Volume& volume, const std::vector<LeftOutGrid>& leftOut
 
 }  // namespace
 
-Volume toVolume(GridFile file, const Monitor& monitor) {
-  Volume volume{{}, toPlain(file.metadata)};
-  for (auto& owned : file.grids) {
-    const openvdb::GridBase::Ptr grid = std::move(owned);
-    if (std::optional<VoxelGrid> plain = toPlain(*grid)) {
-      volume.grids.push_back(std::move(*plain));
-    } else {
-      file.leftOut.push_back({grid->getName(), grid->valueType()});
-    }
+VolumeSource toSource(GridFile file, const Monitor& monitor) {
+  VolumeSource source{toPlain(file.metadata)};
+  for (GridFile::Grid& grid : file.grids) {
+    source.grids.push_back({{.type = {.components = grid.components}, .metadata = {{"name", "string", grid.name}}},
+                            grid.size,
+                            [read = std::move(grid.read)] { return toPlain(*read()).value(); }});
   }
-  reportLeftOut(volume, file.leftOut, monitor);
-  return volume;
+  reportLeftOut(source, file.leftOut, monitor);
+  return source;
 }
 
 openvdb::GridBase::Ptr bakedGrid(VoxelGrid plain, const GridChanges& changes) {
@@ -49,29 +44,53 @@ openvdb::GridBase::Ptr bakedGrid(VoxelGrid plain, const GridChanges& changes) {
   return grid;
 }
 
-Volume readVolume(const Path& path, const Monitor& monitor) {
-  return aboutFile(path, [&] {
+VolumeSource openVolume(const Path& path, const Monitor& monitor) {
+  VolumeSource source = aboutFile(path, [&] {
     requireContent(path);
     std::string start(7, '\0');
     std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
-    if (start.starts_with(" BDV")) return toVolume(readOpenVdb(path), monitor);
+    if (start.starts_with(" BDV")) return toSource(readOpenVdb(path), monitor);
     if (start != "NanoVDB") throw Error("it is neither an OpenVDB nor a NanoVDB file");
     std::vector<LeftOutGrid> leftOut;
-    Volume volume = parseNanoVdb(readFile(path, uintmax_t{1} << 35), leftOut);
-    reportLeftOut(volume, leftOut, monitor);
-    return volume;
+    const auto volume = std::make_shared<const Volume>(parseNanoVdb(readFile(path, uintmax_t{1} << 35), leftOut));
+    VolumeSource whole{volume->metadata};
+    for (const VoxelGrid& grid : volume->grids)
+      whole.grids.push_back({grid.header, static_cast<double>(grid.blocks.size()) * grid.header.type.components,
+                             [volume, &grid] { return grid; }});
+    reportLeftOut(whole, leftOut, monitor);
+    return whole;
   });
+  for (VolumeSource::Grid& grid : source.grids)
+    grid.read = [path, read = std::move(grid.read)] { return aboutFile(path, read); };
+  return source;
 }
 
-uint64_t writeVolume(const Path& path, Volume volume, const GridChanges& changes) {
-  openvdb::initialize();
-  GridFile file{{}, toOpenVdb(volume.metadata)};
-  uint64_t voxels = 0;
-  for (VoxelGrid& grid : volume.grids)
-    voxels += file.grids.emplace_back(bakedGrid(std::move(grid), changes))->activeVoxelCount();
-  writeGrids(path, file);
-  return voxels;
+Volume readVolume(const Path& path, const Monitor& monitor) {
+  const VolumeSource source = openVolume(path, monitor);
+  Volume volume{{}, source.metadata};
+  for (const VolumeSource::Grid& grid : source.grids) volume.grids.push_back(grid.read());
+  return volume;
 }
+
+struct VolumeWriter::State : GridWriter {
+  using GridWriter::GridWriter;
+};
+
+VolumeWriter::VolumeWriter(const Path& path, const std::vector<Attribute>& metadata,
+                           const std::vector<std::string>& names, Compression compression) {
+  openvdb::initialize();
+  state_ = std::make_unique<State>(path, toOpenVdb(metadata), names, compression);
+}
+
+VolumeWriter::~VolumeWriter() = default;
+
+uint64_t VolumeWriter::add(VoxelGrid grid, const GridChanges& changes) {
+  const openvdb::GridBase::Ptr baked = bakedGrid(std::move(grid), changes);
+  state_->add(baked);
+  return baked->activeVoxelCount();
+}
+
+void VolumeWriter::commit() { state_->commit(); }
 
 Mesh meshOfLevelSet(VoxelGrid levelSet, const GridChanges& changes) {
   return surfaceOf(*bakedGrid(std::move(levelSet), changes));

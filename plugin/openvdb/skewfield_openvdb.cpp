@@ -38,7 +38,9 @@ Fitted fit(const openvdb::GridPtrVec& grids, const Flags& flags, const Progress&
   Fitted fitted;
   fitted.report = run("fit", flags, progress, [&](Job& job, const api::Request& request) {
     if (std::ranges::count(grids, nullptr) > 0) throw UsageError("one of the grids is null");
-    fitted.bytes = fitVolume(job, io::toVolume({grids}, job.monitor()), request.options,
+    io::GridFile file;
+    for (const openvdb::GridBase::Ptr& grid : grids) file.add(grid);
+    fitted.bytes = fitVolume(job, io::toSource(std::move(file), job.monitor()), request.options,
                              [&](const std::string& bytes) { job["bytes"] = bytes.size(); });
   });
   return fitted;
@@ -50,11 +52,13 @@ openvdb::GridPtrVec bake(std::string_view bytes, const Flags& flags) {
     const Container container(bytes);
     if (!container.hasType(0, kVolumeChunk.type))
       throw skewfield::Error("the model is not a single volume; bake it to a file with skf::bake");
-    VolumeFile file = decodeVolumeFile(container);
-    keepGrids(file.grids, request.options.all(kGrid));
-    Volume volume = decodeVolume(file, job.backend());
-    const io::GridChanges changes = changesFor(volume, request.options);
-    for (VoxelGrid& grid : volume.grids) grids.push_back(io::bakedGrid(std::move(grid), changes));
+    StoredVolume volume = decodeVolumeFile(container);
+    const Options& options = request.options;
+    keepGrids(volume.grids, options.all(kGrid));
+    const std::optional<double> voxelSize = voxelSizeFor(volume, options, job.backend());
+    for (const StoredGrid& grid : volume.grids)
+      grids.push_back(
+          io::bakedGrid(grid.decode(job.backend(), options[kCrop]), changesFor(grid.header, voxelSize, options)));
   });
   return grids;
 }

@@ -1,6 +1,8 @@
 // Each task's samples, field and error measure, on every Backend.
+#include "codec/bricks/brick_head.hpp"
+#include "core/base/random.hpp"
 #include "core/train/session.hpp"
-#include "kinds/image/fit/image_task.hpp"
+#include "kinds/common/fit/network_training.hpp"
 #include "kinds/volume/fit/volume_task.hpp"
 #include "tests/backend/conformance.hpp"
 
@@ -19,31 +21,49 @@ double errorLeft(Task& task, const Backend& backend) {
 }
 
 TEST_P(Conformance, AVolumeTaskTrainsInThreeAndFourDimensions) {
-  RegionLayout layout;
-  for (int corner = 0; corner < 8; ++corner) layout.origins.push_back(cubeCorner(corner) * kBlockSide);
-  layout.tags.assign(8 * size_t{kBlockVoxels}, kFittedTag);
-  std::vector<float> values, positions;
-  forFitted(layout, [&](const Vec3i& place, size_t /*voxel*/) {
-    values.push_back(std::max(0.0F, 1 - length(place.as<float>() - Vec3f::all(7)) / 12));
-  });
-  const std::vector<Vec3f> still = fittedPositions(layout);
-  VolumeTask task({flat(still)}, values, {.seed = 1});
-  EXPECT_LT(errorLeft(task, backend()), 0.25);
-
-  for (const float time : {0.0F, 0.01F}) addTimedPositions(positions, layout, time);
-  for (size_t index = 0; index < still.size(); ++index) values.push_back(values[index] / 2);
-  VolumeTask moving({positions, 4}, values, {.seed = 1});
-  EXPECT_LT(errorLeft(moving, backend()), 0.4);
+  constexpr int kSide = 16;
+  for (const int dims : {3, 4}) {
+    std::vector<float> values, positions;
+    for (int frame = 0; frame <= dims - 3; ++frame) {
+      for (int at = 0; at < kSide * kSide * kSide; ++at) {
+        const Vec3f place = Vec3i{at / kSide / kSide, at / kSide % kSide, at % kSide}.as<float>();
+        values.push_back(std::max(0.0F, 1 - length(place - Vec3f::all(7)) / 12) / static_cast<float>(1 + frame));
+        for (int axis = 0; axis < 3; ++axis) positions.push_back(place[axis] / kFieldSide);
+        if (dims == 4) positions.push_back(0.01F * static_cast<float>(frame));
+      }
+    }
+    VolumeTask task({positions, dims}, values, {.seed = 1});
+    EXPECT_LT(errorLeft(task, backend()), dims == 3 ? 0.25 : 0.4);
+  }
 }
 
-TEST_P(Conformance, AnImageTaskTrains) {
-  Planes tile{32, 32, std::vector<std::vector<float>>(3)};
-  for (int at = 0; at < 32 * 32; ++at) {
-    for (int colour = 0; colour < 3; ++colour)
-      tile.channels[colour].push_back(static_cast<float>(at % 32 + 4 * colour) / 50);
+/// Each cell repeats the one two before it, and every value lies low in its step. No default network knows that.
+TrainingPlane patternedPlane() {
+  constexpr int kSide = 24, kSymbols = 9;
+  TrainingPlane plane{{SymbolPlane(Vec3i::all(kSide), {.symbols = kSymbols})}};
+  Random random(1);
+  for (int at = 0; at < kSide * kSide * kSide; ++at) {
+    const uint32_t index = plane.planes.own.indexOf({at / kSide / kSide, at / kSide % kSide, at % kSide});
+    Cell* cell = plane.planes.own.cells() + index;
+    *cell = at % kSide < 2 ? cellOf(static_cast<int>(random.bits() % kSymbols)) : cell[-2];
+    plane.coded.push_back(index);
   }
-  ImageTask task({}, tile, Lattice::Simplex, 1);
-  EXPECT_LT(errorLeft(task, backend()), 0.25);
+  plane.fitted = plane.coded;
+  plane.places.assign(plane.fitted.size(), kPlacesPerStep / 5);
+  return plane;
+}
+
+TEST_P(Conformance, TheLearnedCodersNetworksTrain) {
+  const std::vector planes{patternedPlane()};
+  const auto trained = [&](const IntegerNetwork& start) {
+    long steps = 0;
+    return trainNetwork(start, planes, {.steps = 30, .learningRate = 0.02F, .weightStep = 1, .penalty = 1e-6F},
+                        backend(), {}, steps);
+  };
+  const IntegerNetwork symbols = defaultNetwork({NetworkRole::Symbols, NetworkFamily::VoxelsNarrow});
+  EXPECT_LT(estimateBytes(trained(symbols), planes), 0.7 * estimateBytes(symbols, planes));
+  const IntegerNetwork correction = trained(defaultNetwork({NetworkRole::Correction, NetworkFamily::VoxelsNarrow}));
+  EXPECT_LT(estimateError(&correction, planes), 0.3 * estimateError(nullptr, planes));
 }
 
 }  // namespace

@@ -72,7 +72,7 @@ TEST(Skf, AFileCutAtAnyLengthOrWithAnyByteFlippedIsRefused) {
 TEST(Skf, AnUnknownChunkIsSkippedIfOptionalAndNamedIfRequired) {
   const std::string bytes = frozen("box_simplex_v1.skf"), payload = Container(bytes).readOnly(kSdfChunk);
   std::vector<Chunk> chunks{kSdfChunk.with(payload)};
-  chunks.push_back({"NEWS", "raw ", "later", false});
+  chunks.push_back({"NEWS", "raw ", 1, "later", false});
   EXPECT_NO_THROW(decodeSdf(writeContainer(chunks)));
   chunks.back().required = true;
   EXPECT_THAT([&] { decodeSdf(writeContainer(chunks)); }, failsWith("NEWS"));
@@ -81,7 +81,7 @@ TEST(Skf, AnUnknownChunkIsSkippedIfOptionalAndNamedIfRequired) {
 
 TEST(Skf, AKnownTypeWithAnUnknownCodecAsksForAnUpgrade) {
   const std::string bytes = frozen("box_simplex_v1.skf"), payload = Container(bytes).readOnly(kSdfChunk);
-  EXPECT_THAT([&] { decodeSdf(writeContainer({{kSdfChunk.type, "new9", payload}})); }, failsWith("new9"));
+  EXPECT_THAT([&] { decodeSdf(writeContainer({{kSdfChunk.type, "new9", 1, payload}})); }, failsWith("new9"));
 }
 
 TEST(Skf, AFieldOfALaterVersionAsksForAnUpgrade) {

@@ -2,9 +2,8 @@
 
 #include <set>
 
-#include "codec/voxels/grid_codec.hpp"
 #include "codec/voxels/header_codec.hpp"
-#include "codec/voxels/region_codec.hpp"
+#include "codec/voxels/layout_codec.hpp"
 #include "core/base/random.hpp"
 #include "tests/support/streams.hpp"
 
@@ -25,26 +24,6 @@ RegionLayout randomLayout(size_t blocks, size_t tags, const Vec3i& corner, Rando
   return layout;
 }
 
-/// Its corrections run from none to the largest that its range allows.
-Residual randomResidual(const RegionLayout& layout, const PreviousFrame* previous, Random& random) {
-  Residual residual{.tick = 0.01F, .low = -1000, .high = 1000, .temporal = previous != nullptr};
-  if (previous != nullptr) residual.gain = 1 << Residual::kGainBits;
-  for (int32_t& ticks : residual.tagTicks) ticks = static_cast<int32_t>(random.bits() % 2001) - 1000;
-  residual.weights[0].emplace().fill(0);
-  std::fill_n(residual.weights[0]->begin(), 2, Residual::kMaxWeight);
-  (*residual.weights[0])[1] = -Residual::kMaxWeight;
-  const auto correct = [&](size_t /*index*/, const Prediction& /*prediction*/) {
-    const int64_t largest = (Residual::kMaxTicks - 1000) / Residual::kTicksPerStep;
-    const int64_t choices[] = {0, 0, 0, 1, -1, static_cast<int64_t>(random.bits() % 300), largest, -largest};
-    return choices[random.bits() % (random.bits() % 50 == 0 ? 8 : 6)];
-  };
-  walkResidual(layout, residual, previous, correct, [&](size_t /*index*/, int32_t ticks, uint8_t size) {
-    residual.ticks.push_back(ticks);
-    if (previous != nullptr) residual.sizes.push_back(size);
-  });
-  return residual;
-}
-
 TEST(LayoutCodec, LayoutsComeBackFromTheEndsOfIndexSpace) {
   constexpr int kLast = std::numeric_limits<int>::max() - (kRegionSide - 1), kFirst = std::numeric_limits<int>::min();
   for (const size_t blocks : {1, 2, 7, 26}) {
@@ -61,52 +40,6 @@ TEST(LayoutCodec, LayoutsComeBackFromTheEndsOfIndexSpace) {
       EXPECT_EQ(found.tags, layout.tags);
     }
   }
-}
-
-TEST(ResidualCodec, ExtremeCorrectionsComeBack) {
-  for (const size_t blocks : {1, 4, 9}) {
-    Random random(blocks);
-    const RegionLayout layout = randomLayout(blocks, 6, {}, random);
-    const Residual residual = randomResidual(layout, nullptr, random);
-    const Residual found = decodeResidual(layout, encodeResidual(layout, residual));
-    EXPECT_EQ(found.ticks, residual.ticks);
-    EXPECT_EQ(found.weights, residual.weights);
-  }
-}
-
-TEST(ResidualCodec, FramesThatFollowEachOtherComeBack) {
-  Random random(1);
-  ResidualModel written, read;
-  std::optional<RegionLayout> before;
-  std::optional<Residual> last;
-  for (const size_t blocks : {4, 6, 2}) {
-    const RegionLayout layout = randomLayout(blocks, 4, {}, random);
-    const PreviousFrame previous(layout, before ? &*before : nullptr, last ? &*last : nullptr);
-    const ResidualHistory writing{previous, written}, reading{previous, read};
-    last = randomResidual(layout, &previous, random);
-    EXPECT_EQ(decodeResidual(layout, encodeResidual(layout, *last, &writing), &reading).ticks, last->ticks);
-    before = layout;
-  }
-}
-
-TEST(GridCodec, AGridComesBackAndEveryCutIsRefused) {
-  Random random(1);
-  const Value nan("\xff\xff\xff\xff", 4);
-  PackedGrid grid{{{}, Value(4, '\0')}, {{{-4096, 0, 4096}, 4096, true, nan}}, {{false, nan}}, {{-1e29, 1e29}}};
-  PackedRegion& region = grid.regions.emplace_back(PackedRegion{randomLayout(1, 5, {}, random)});
-  for (const VoxelTag tag : region.layout.tags) {
-    if (tag == kActiveLiteralTag || tag == kInactiveLiteralTag) region.literals += nan;
-  }
-  region.channels.push_back({std::nullopt, randomResidual(region.layout, nullptr, random)});
-  const std::string bytes = encodeVoxels(grid);
-  const PackedGrid found = decodeVoxels(grid.header, bytes);
-  EXPECT_EQ(found.tiles.at(0).low, grid.tiles[0].low);
-  EXPECT_EQ(found.palette.at(0).value, nan);
-  EXPECT_EQ(found.regions.at(0).literals, region.literals);
-  EXPECT_EQ(found.regions[0].channels.at(0).residual->ticks, region.channels[0].residual->ticks);
-  // No bytes at all are a grid with no voxels.
-  expectEveryCutRefused(
-      bytes, [&](std::string_view cut) { decodeVoxels(grid.header, cut); }, 1);
 }
 
 TEST(HeaderCodec, AHeaderComesBackAndEveryCutIsRefused) {

@@ -3,8 +3,10 @@
 
 #include <map>
 
-#include "codec/voxels/grid_codec.hpp"
+#include "codec/format1/grid_codec.hpp"
+#include "codec/format1/track_set.hpp"
 #include "core/base/fingerprint.hpp"
+#include "kinds/image/model/format1_tile.hpp"
 #include "kinds/image/model/image_file.hpp"
 #include "kinds/radiance/fit/checkpoint.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
@@ -28,7 +30,9 @@ class DecodedHash {
     if (file.is(0, kImageChunk)) return addImage(file);
     if (file.is(0, kSequenceChunk)) return addSequence(file);
     if (file.is(0, kPartChunk)) return addPart(file);
-    for (const auto& grid : decodeVolumeFile(file).grids) addGrid(decodeVoxels(grid.header, grid.voxels));
+    size_t chunk = 0;
+    for (const StoredGrid& grid : decodeVolumeFile(file).grids)
+      addGrid(decodeVoxels(grid.header, grid.bytes > 0 ? file.read(++chunk, kFormat1GridChunk) : ""));
   }
 
  private:
@@ -76,7 +80,7 @@ class DecodedHash {
 
   void addImage(const Container& file) {
     const ImageFormat format = decodeImageHeader(file.read(0, kImageChunk)).format;
-    const PackedTile tile = decodeTile(file.read(1, kTileChunk), format, format.width, format.height);
+    const PackedTile tile = decodeFormat1Tile(file.read(1, kFormat1TileChunk), format, format.width, format.height);
     if (tile.field) addField(*tile.field);
     std::vector<PlaneResidual> planes = tile.colours;
     if (tile.alpha) planes.push_back(*tile.alpha);
@@ -102,7 +106,7 @@ class DecodedHash {
   }
 
   void addFrames(const std::string& payload, size_t frames) {
-    FrameChunk chunk(payload, frames);
+    TrackSet chunk(payload, frames);
     for (size_t frame = 0; frame < frames; ++frame) {
       for (size_t grid = 0; grid < chunk.frames()[frame].grids.size(); ++grid) addGrid(chunk.read(frame, grid));
     }
@@ -112,14 +116,14 @@ class DecodedHash {
     const SequenceHeader header = decodeSequenceHeader(file.read(0, kSequenceChunk));
     addAll(header.frames);
     for (size_t chunk = 0; chunk < header.chunks(); ++chunk)
-      addFrames(file.read(1 + chunk, kFramesChunk), header.framesOf(chunk).size());
+      addFrames(file.read(1 + chunk, kFormat1FramesChunk), header.framesOf(chunk).size());
   }
 
   void addPart(const Container& file) {
     const PartHeader header = decodePartHeader(file.read(0, kPartChunk));
     addAll(header.sequence.frames);
     for (size_t own = 0, chunk = header.shard; chunk < header.sequence.chunks(); ++own, chunk += header.shards)
-      addFrames(file.read(1 + 2 * own, kFramesChunk), header.sequence.framesOf(chunk).size());
+      addFrames(file.read(1 + 2 * own, kFormat1FramesChunk), header.sequence.framesOf(chunk).size());
   }
 
   Fingerprint hash_;

@@ -25,9 +25,9 @@ void checkSharedOptions(Command command, const Options& options) {
   if (command == Command::Render) checkRenderOptions(options);
 }
 
-double psnrOf(const Options& options) {
-  constexpr double kPsnrByQuality[] = {34, 40, 46};
-  return options[kPsnr].value_or(kPsnrByQuality[qualityIndex(options)]);
+double decibelsOfQuality(const Options& options) {
+  constexpr double kByQuality[] = {34, 40, 46};
+  return kByQuality[qualityIndex(options)];
 }
 
 }  // namespace skewfield

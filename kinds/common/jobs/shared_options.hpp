@@ -37,6 +37,8 @@ inline const Option<GridClass> kAs{
     "--as", parse::choice<GridClass>({{"level-set", GridClass::LevelSet}, {"fog", GridClass::Fog}}),
     "The class of grid to make of a surface (default: level-set)"};
 
+inline const Option<Box3d> kCrop{"--crop", parse::box(), "The box that matters, in the source's world"};
+
 inline const Option<Path> kImages{"--images", parse::path("FOLDER"),
                                   "Where the photos are, if the cameras' file does not lead there"};
 inline const Option<double> kDownscale{"--downscale", parse::real("F", 1, 1000), "Divide the photos' sides by this"};
@@ -54,7 +56,7 @@ inline size_t qualityIndex(const Options& options) {
 }
 inline Lattice latticeOf(const Options& options) { return options[kLattice].value_or(Lattice::Simplex); }
 inline uint64_t seedOf(const Options& options) { return options[kSeed].value_or(0); }
-/// As given, or else the quality preset's.
-double psnrOf(const Options& options);
+/// The preset's PSNR, and its look.
+double decibelsOfQuality(const Options& options);
 
 }  // namespace skewfield

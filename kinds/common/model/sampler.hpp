@@ -23,7 +23,7 @@ class Sampler {
 /// For values whose exact gradient is too rough to use: takes central differences over one cell instead.
 class DifferencingSampler : public Sampler {
  public:
-  void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const final;
+  void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const override;
 
  private:
   /// Throws if there is no gradient to give.

@@ -1,204 +1,118 @@
 #include "kinds/image/fit/fit_tile.hpp"
 
-#include <Eigen/Cholesky>
-
-#include "codec/residual/step_search.hpp"
-#include "kinds/image/fit/image_task.hpp"
-#include "kinds/image/model/image_file.hpp"
+#include "kinds/common/fit/level_search.hpp"
+#include "kinds/image/fit/tile_quantiser.hpp"
 
 namespace skewfield {
 namespace {
 
-constexpr int kTaps = PlaneResidual::kTaps, kTicksPerStep = 16;
-/// A field's values differ a little between devices; this is in units of the peak.
-constexpr double kFieldDrift = 5e-4;
-constexpr double kSafety = 0.997, kDeadZone = 0.08;
-constexpr size_t kMinPixelsForAField = 4096;
+/// Keeps rounding in whoever checks from tipping the error over its limit.
+constexpr double kSafety = 0.997;
+/// Rounding to a step leaves an RMSE of the step over 3.46, and the correction takes about a fifth off that.
+constexpr double kStepsPerError = 4.2;
+/// With this few levels every pixel is in one step or two.
+constexpr double kFewestLevels = 0.05;
+/// Loads that end a search: a first one, to train on, and the last.
+constexpr double kRoughLoad = 0.8, kFinalLoad = 0.985;
+/// Past this many levels to each whole number, mixing the colours costs more than keeping them exactly.
+constexpr double kExactFrom = 0.75;
+/// The size falls about as the levels' 0.7th power, so this power of it behaves as a squared error does.
+constexpr double kSizePower = 3, kFullEnough = 0.97;
+/// Of the budget and the progress.
+constexpr double kCorrectionShare = 0.3;
 
-/// Least squares on a share of the pixels. `noise` is the variance that rounding will add to each neighbour.
-PlaneResidual::Taps learnWeights(const Planes& planes, size_t channel, bool useEarlier, double noise) {
-  using Vector = Eigen::Vector<double, kTaps>;
-  Eigen::Matrix<double, kTaps, kTaps> products = Eigen::Matrix<double, kTaps, kTaps>::Zero();
-  Vector moments = Vector::Zero();
-  const std::vector<float>& own = planes.channels[channel];
-  for (size_t index = 0; index < own.size(); index += own.size() / 20000 | 1) {
-    const auto taps =
-        tapsAt(own.data(), useEarlier ? planes.channels[channel - 1].data() : nullptr,
-               static_cast<int>(index % planes.width), static_cast<int>(index / planes.width), planes.width);
-    const Vector row = Eigen::Map<const Eigen::Vector<float, kTaps>>(taps.data()).cast<double>();
-    products.noalias() += row * row.transpose();
-    products.diagonal().array() += noise;
-    moments += own[index] * row;
-  }
-  const Vector solution = products.ldlt().solve(moments);
-  PlaneResidual::Taps weights{};
-  PlaneResidual::kPredictor.roundWeights({solution.data(), kTaps}, weights.data());
-  return weights;
-}
-
-/// Fills in the steps, and returns the ticks.
-std::vector<int32_t> quantise(PlaneResidual& residual, const Planes& wanted, size_t channel, const int32_t* earlier,
-                              DeadZoneQuantiser quantiser) {
-  residual.steps.resize(wanted.pixels());
-  const double perTick = 1 / double{residual.tick}, perStep = 1.0 / residual.ticksPerStep;
-  return walkPlane(residual, earlier, wanted.width, wanted.height, [&](size_t index, int64_t prediction) {
-    const double steps = (wanted.channels[channel][index] * perTick - static_cast<double>(prediction)) * perStep;
-    return residual.steps[index] = quantiser(steps);
-  });
-}
-
-/// Exact for whole numbers; floats keep 0 and 1, and are within 1/8192 between them.
-PlaneResidual alphaResidual(const ImageHeader& header, const Planes& tile) {
-  constexpr int32_t kOne = 1 << PlaneResidual::kWeightBits;
-  PlaneResidual residual{.tick = 1 / (header.format.isFloat() ? 4096 : header.format.white()),
-                         .weights = {kOne, kOne, -kOne}};
-  quantise(residual, tile, header.format.colours, nullptr, {});
-  return residual;
-}
-
-/// Searches for the coarsest residual that keeps a tile within its limits, over one field or none.
-class ResidualSearch {
+class TileFit {
  public:
-  ResidualSearch(const ImageHeader& header, const Planes& tile, PackedTile start, const TileLimits& limits,
-                 const Backend& backend)
+  TileFit(const ImageHeader& header, const Planes& tile, const TileLimits& limits, bool wavelet)
       : header_(header),
-        tile_(tile),
         limits_(limits),
-        packed_(std::move(start)),
-        base_(fieldColours(header, packed_.field, tile.width, tile.height, backend)),
-        missing_(base_) {
-    for (size_t colour = 0; colour < base_.channels.size(); ++colour)
-      std::ranges::transform(tile.channels[colour], base_.channels[colour], missing_.channels[colour].begin(),
-                             std::minus<>());
+        quantiser_(header, tile, isExact(header, limits) ? 0 : limits.worst, wavelet),
+        levels_(header.peak / (kStepsPerError * limits.rmse)) {
+    search(kRoughLoad);
   }
 
-  /// With the squared error that it leaves, as a share of the limit's.
-  std::pair<PackedTile, double> run() {
-    if (packed_.field && std::isinf(limits_.worst)) {
-      for (size_t colour = 0; colour < base_.channels.size(); ++colour) addError(colour, nullptr, 0);
-      if (load() <= 1) return {std::move(packed_), load()};
-    }
-    const PackedTile bare = packed_;
-    const double bareLoad = packed_.field && std::isinf(limits_.worst) ? load() : HUGE_VAL;
-    double step = meetLimits();
-    for (int round = 0; limits_.maxBytes > 0 && round < 60; ++round) {
-      const double excess =
-          static_cast<double>(encodeTile(packed_, tile_.width).size()) / static_cast<double>(limits_.maxBytes);
-      if (excess <= 1) break;
-      if (step > 4 * (header_.high - header_.low)) return {bare, bareLoad};
-      apply(step *= std::clamp(std::pow(excess, 0.8), 1.04, 3.0), true);
-    }
-    return bareLoad < load() ? std::pair(bare, bareLoad) : std::pair(std::move(packed_), load());
+  static bool isExact(const ImageHeader& header, const TileLimits& limits) {
+    const double white = header.format.white();
+    return !header.format.isFloat() && (limits.worst * white < 1 - 1e-6 ||
+                                        (kStepsPerError * limits.rmse * white < kExactFrom && limits.maxBytes == 0));
+  }
+
+  /// With the default networks; lower is better. The error that is left over is priced in bytes.
+  double cost() const { return static_cast<double>(quantiser_.encode().size()) * std::pow(rmse_, 2 / kSizePower); }
+
+  std::string run(const Tuner& tuner) {
+    forChannels(tuner.part(0, kCorrectionShare), [&](size_t index, TileChannel& channel, const Tuner& own) {
+      const ChannelSample sample = quantiser_.sample(index);
+      channel.networks->correction =
+          channel.code.maxCorrection == 0
+              ? std::nullopt
+              : chooseCorrectionNetwork(quantiser_.shapeOf(NetworkRole::Correction, index), sample,
+                                        sample.bytes(channel.networks->symbols), own);
+    });
+    search(kFinalLoad);
+    forChannels(tuner.part(kCorrectionShare, 1), [&](size_t index, TileChannel& channel, const Tuner& own) {
+      channel.networks->symbols =
+          chooseSymbolNetwork(quantiser_.shapeOf(NetworkRole::Symbols, index), quantiser_.sample(index), own);
+    });
+    if (limits_.maxBytes > 0) search(kFinalLoad);
+    return quantiser_.encode();
   }
 
  private:
-  double load() const {
-    return squares_ /
-           (kSafety * limits_.rmse * limits_.rmse * static_cast<double>(tile_.pixels() * base_.channels.size()) +
-            1e-300);
-  }
-  /// The finest step worth taking: one that loses nothing of a whole number.
-  double finestStep() const {
-    return header_.format.isFloat() ? 1e-6 * (header_.high - header_.low) + 1e-30 : 1 / double{header_.format.white()};
+  template <typename Use>
+  void forChannels(const Tuner& tuner, Use use) {
+    const auto count = static_cast<double>(quantiser_.head.channels.size());
+    for (size_t index = 0; index < quantiser_.head.channels.size(); ++index)
+      use(index, quantiser_.head.channels[index],
+          tuner.part(static_cast<double>(index) / count, static_cast<double>(index + 1) / count));
   }
 
-  /// The worst error allowed before the result is rounded to the image's depth.
-  double errorBound() const {
-    const double rounded = header_.format.isFloat()
-                               ? limits_.worst / 2
-                               : (std::floor(limits_.worst / finestStep() + 1e-6) + 0.49) * finestStep();
-    return rounded - (packed_.field ? kFieldDrift * header_.peak : 0);
-  }
-
-  double meetLimits() {
-    const double largest = std::max(finestStep(), std::min(2 * errorBound(), 4.0 * (header_.high - header_.low)));
-    const StepSearch search{.finest = finestStep(),
-                            .coarsest = largest,
-                            .closeEnough = 0.97,
-                            .resolution = 1.01,
-                            .minFactor = 0.5,
-                            .rounds = 12};
-    // Rounding to a step leaves an RMSE of step / 3.46, and the dead zone adds a little.
-    const auto [step, wasLastTried] =
-        search.run(std::clamp(3.1 * limits_.rmse, finestStep(), largest), [&](double tried, int round) {
-          apply(tried, round < 2);
-          return load();
-        });
-    if (!wasLastTried) apply(step, false);
-    if (load() <= 1) return step;
-    apply(finestStep(), true);
-    return finestStep();
-  }
-
-  void apply(double step, bool learn) {
-    const int32_t ticksPerStep = step <= finestStep() ? 1 : kTicksPerStep;
-    const DeadZoneQuantiser quantiser(step, errorBound(), ticksPerStep == 1 ? 0 : kDeadZone);
-    packed_.colours.resize(base_.channels.size());
-    squares_ = 0;
-    std::vector<int32_t> ticks;
-    for (size_t colour = 0; colour < base_.channels.size(); ++colour) {
-      PlaneResidual& residual = packed_.colours[colour];
-      residual.tick = static_cast<float>(step / ticksPerStep);
-      residual.ticksPerStep = ticksPerStep;
-      if (learn)
-        residual.weights = learnWeights(missing_, colour, colour > 0, step * step / (ticksPerStep == 1 ? 1000 : 12));
-      ticks = quantise(residual, missing_, colour, colour > 0 ? ticks.data() : nullptr, quantiser);
-      addError(colour, ticks.data(), residual.tick);
+  void search(double closeEnough) {
+    const double most = header_.peak / (kFinestStep * 2 * std::max<double>(header_.high - header_.low, header_.peak));
+    const auto fullness = [&] {
+      return static_cast<double>(quantiser_.encode().size()) / static_cast<double>(limits_.maxBytes);
+    };
+    if (isExact(header_, limits_)) {
+      rmse_ = quantiser_.quantise(HUGE_VAL);
+      levels_ = header_.format.white();
+      if (limits_.maxBytes == 0 || fullness() <= 1) return;
+    } else {
+      const LevelSearch byError{std::max(kFewestLevels, quantiser_.fewestLevels()), most, closeEnough};
+      const auto loadAt = [&](double levels) {
+        return std::pow((rmse_ = quantiser_.quantise(levels)) / limits_.rmse, 2) / kSafety;
+      };
+      // Once the size has won, the levels that meet the error are known to be too many.
+      if (!sizeWins_) ceiling_ = levels_ = byError.run(levels_, loadAt).value_or(most);
+      if (!sizeWins_ && (limits_.maxBytes == 0 || fullness() <= 1)) return;
     }
-  }
-
-  void addError(size_t colour, const int32_t* ticks, float tick) {
-    for (size_t index = 0; index < tile_.pixels(); ++index) {
-      const double miss = storedColour(header_, base_.channels[colour][index] +
-                                                    (ticks != nullptr ? static_cast<float>(ticks[index]) * tick : 0)) -
-                          tile_.channels[colour][index];
-      squares_ += miss * miss;
-    }
+    // This search is for the fewest of one over the levels.
+    ceiling_ = ceiling_ > 0 ? ceiling_ : levels_;
+    sizeWins_ = true;
+    const LevelSearch bySize{1 / ceiling_, 1 / kFewestLevels, std::min(closeEnough, std::pow(kFullEnough, kSizePower))};
+    levels_ = 1 / bySize
+                      .run(1 / levels_,
+                           [&](double step) {
+                             rmse_ = quantiser_.quantise(1 / step);
+                             return std::pow(fullness(), kSizePower);
+                           })
+                      .value_or(1 / kFewestLevels);
   }
 
   const ImageHeader& header_;
-  const Planes& tile_;
   const TileLimits& limits_;
-  PackedTile packed_;
-  Planes base_, missing_;
-  double squares_ = 0;
+  TileQuantiser quantiser_;
+  double levels_, ceiling_ = 0, rmse_ = 0;
+  bool sizeWins_ = false;
 };
 
 }  // namespace
 
-std::optional<FittedField> fitTileField(const ImageHeader& header, const Planes& tile, const TileLimits& limits,
-                                        const FieldBudget& budget, const Backend& backend, const Monitor& monitor) {
-  const double rmse = std::min(limits.rmse, limits.worst / 2),
-               level = header.format.isFloat() ? 0 : 1 / header.format.white();
-  const bool tooExact = limits.worst < std::max(2 * level, 8 * kFieldDrift * header.peak) ||
-                        (rmse < std::max(0.7 * level, 1e-3 * header.peak) && limits.maxBytes == 0);
-  if (tooExact || tile.pixels() < kMinPixelsForAField || monitor.stopped()) return std::nullopt;
-  std::optional<PlaneResidual> alpha;
-  if (header.format.alpha && limits.maxBytes > 0) alpha = alphaResidual(header, tile);
-  ImageTask task(header, tile, budget.lattice, budget.seed, std::move(alpha));
-  // Rounding to whole numbers adds its own error, and the task measures only a sample of the pixels.
-  const double aim = 0.985 * std::sqrt(std::max(rmse * rmse - level * level / 12, 1e-6 * header.peak * header.peak));
-  return fitField(task, backend,
-                  {.error = aim / header.peak * kOutputPerPeak,
-                   .maxBytes = limits.maxBytes,
-                   .seconds = budget.seconds,
-                   .steps = budget.steps},
-                  monitor);
-}
-
-PackedTile completeTile(const ImageHeader& header, const Planes& tile, std::optional<Field> field,
-                        const TileLimits& limits, const Backend& backend) {
-  PackedTile start;
-  if (header.format.alpha) start.alpha = alphaResidual(header, tile);
-  auto plain = ResidualSearch(header, tile, start, limits, backend).run();
-  if (!field) return std::move(plain.first);
-  start.field = std::move(field);
-  auto fitted = ResidualSearch(header, tile, std::move(start), limits, backend).run();
-  const auto rank = [&](const std::pair<PackedTile, double>& option) {
-    const size_t bytes = encodeTile(option.first, tile.width).size();
-    return std::tuple(limits.maxBytes > 0 && bytes > limits.maxBytes ? bytes : 0, std::max(option.second, 1.0), bytes);
-  };
-  return std::move(rank(fitted) < rank(plain) ? fitted.first : plain.first);
+std::string fitTile(const ImageHeader& header, const Planes& tile, const TileLimits& limits, const Tuner& tuner) {
+  TileFit pixels(header, tile, limits, false);
+  if (std::isfinite(limits.worst) || TileFit::isExact(header, limits)) return pixels.run(tuner);
+  // Drawings, with their flat colours and hard edges, can be smaller as pixels.
+  TileFit wavelet(header, tile, limits, true);
+  return (wavelet.cost() < pixels.cost() ? wavelet : pixels).run(tuner);
 }
 
 }  // namespace skewfield

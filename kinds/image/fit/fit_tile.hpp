@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "core/train/fit_field.hpp"
+#include "kinds/common/fit/network_choice.hpp"
 #include "kinds/image/model/image_tile.hpp"
 
 namespace skewfield {
@@ -13,12 +13,7 @@ struct TileLimits {
   size_t maxBytes = 0;  ///< zero for no limit; it wins over the others
 };
 
-/// Trains a field toward the limits, within the goal's time and steps. Nothing if no field could help.
-std::optional<FittedField> fitTileField(const ImageHeader& header, const Planes& tile, const TileLimits& limits,
-                                        const FieldBudget& budget, const Backend& backend, const Monitor& monitor);
-
-/// Adds the residual that the limits call for, and drops the field if the tile is smaller without it.
-PackedTile completeTile(const ImageHeader& header, const Planes& tile, std::optional<Field> field,
-                        const TileLimits& limits, const Backend& backend);
+/// The tile's payload. The limits on the error are met whatever the budget: training only makes it smaller.
+std::string fitTile(const ImageHeader& header, const Planes& tile, const TileLimits& limits, const Tuner& tuner);
 
 }  // namespace skewfield

@@ -5,12 +5,13 @@
 #include "kinds/image/fit/fit_tile.hpp"
 #include "kinds/image/jobs/image_jobs.hpp"
 #include "kinds/image/model/image_file.hpp"
+#include "kinds/image/model/tile_codec.hpp"
 
 namespace skewfield {
 namespace {
 
 constexpr double kImagePsnrWhenSizeAlone = 70;
-constexpr long kStepsPerTile = 1500;
+
 /// The file's header, and each chunk's.
 constexpr size_t kFileBytes = 80, kChunkBytes = 28;
 
@@ -51,7 +52,10 @@ class ImageFit {
         tiles_(static_cast<double>(columns_) * rows_) {
     const bool sizeAlone = options[kMaxSize] && !options[kPsnr] && !options[kQuality] && !options[kMaxError];
     if (options[kPsnr] || options[kQuality] || !options[kMaxError])
-      limits_.rmse = header.peak * std::pow(10, -(sizeAlone ? kImagePsnrWhenSizeAlone : psnrOf(options)) / 20);
+      limits_.rmse =
+          header.peak *
+          std::pow(10,
+                   -(sizeAlone ? kImagePsnrWhenSizeAlone : options[kPsnr].value_or(decibelsOfQuality(options))) / 20);
     limits_.worst = options[kMaxError].value_or(limits_.worst);
     if (header.format.isFloat() && limits_.worst < 2e-6 * (header.high - header.low))
       throw Error("an image of floats cannot be kept exactly; for this one, --max-error must be at least {:.2g}",
@@ -60,8 +64,7 @@ class ImageFit {
       limits_.maxBytes = static_cast<size_t>(
           std::max(1.0, (static_cast<double>(*options[kMaxSize]) - kFileBytes) / tiles_ - kChunkBytes));
     const Goal goal = limitsOf(job, options);
-    budget_ = {latticeOf(options), seedOf(options), goal.seconds,
-               options[kSteps].value_or(options[kTime] ? 0 : kStepsPerTile * columns_ * rows_)};
+    budget_ = {latticeOf(options), seedOf(options), goal.seconds, goal.steps};
   }
 
   const TileLimits& limits() const { return limits_; }
@@ -69,22 +72,22 @@ class ImageFit {
   long steps() const { return steps_; }
 
   void run(io::ImageReader& reader, const Path& output) {
-    ContainerWriter writer(output, 1 + static_cast<size_t>(tiles_));
+    ContainerWriter writer(output, 1 + static_cast<size_t>(tiles_), kTileChunk.version);
     writer.add(kImageChunk.with(encodeImageHeader(header_)));
+    const Tuner tuner{budget_, job_.trainingBackend(), job_.monitor(), steps_};
     for (int row = 0; row < rows_; ++row) {
       const std::vector<float> band = reader.read(ImageHeader::tileLength(header_.format.height, row));
-      std::vector<std::optional<Field>> fields;
-      for (int column = 0; column < columns_; ++column)
-        fields.push_back(train(cutTile(header_.format, band, column), row * columns_ + column));
-      std::vector<std::string> payloads(columns_);
+      std::vector<std::string> payloads;
+      for (int column = 0; column < columns_; ++column) {
+        const int index = row * columns_ + column;
+        job_.monitor().progress("training", index / tiles_);
+        payloads.push_back(fitTile(header_, cutTile(header_.format, band, column), limits_,
+                                   tuner.part(index / tiles_, (index + 1) / tiles_)));
+      }
       std::vector<ImageError> errors(columns_);
       parallelFor(columns_, [&](size_t column) {
         const Planes tile = cutTile(header_.format, band, static_cast<int>(column));
-        payloads[column] =
-            encodeTile(completeTile(header_, tile, std::move(fields[column]), limits_, backend_), tile.width);
-        errors[column].add(header_, tile,
-                           unpackTile(header_, decodeTile(payloads[column], header_.format, tile.width, tile.height),
-                                      tile.width, tile.height, backend_));
+        errors[column].add(header_, tile, decodeTile(payloads[column], header_, tile.width, tile.height));
       });
       for (const std::string& payload : payloads) writer.add(kTileChunk.with(payload));
       for (const ImageError& error : errors) error_ += error;
@@ -93,19 +96,8 @@ class ImageFit {
   }
 
  private:
-  std::optional<Field> train(const Planes& tile, int index) {
-    job_.monitor().progress("training", index / tiles_);
-    const std::optional<FieldBudget> budget = budget_.part(1 / tiles_);
-    if (!budget) return std::nullopt;
-    std::optional<FittedField> fitted = fitTileField(header_, tile, limits_, *budget, backend_,
-                                                     job_.monitor().part(index / tiles_, (index + 1) / tiles_));
-    if (!fitted) return std::nullopt;
-    steps_ += fitted->steps;
-    return std::move(fitted->field);
-  }
-
   Job& job_;
-  const Backend& backend_ = job_.trainingBackend();
+
   ImageHeader header_;
   int columns_, rows_;
   double tiles_;

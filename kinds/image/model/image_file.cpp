@@ -1,22 +1,25 @@
 #include "kinds/image/model/image_file.hpp"
-
-#include "codec/field/field_codec.hpp"
-#include "codec/pixels/plane_codec.hpp"
+#include "kinds/image/model/format1_tile.hpp"
+#include "kinds/image/model/tile_codec.hpp"
 
 namespace skewfield {
 namespace {
-
-constexpr uint8_t kHasField = 1, kHasResidual = 2;
 
 using TileDecoder = Planes(std::string_view payload, const ImageHeader& header, int width, int height,
                            const Backend& backend);
 
 Planes decodeResidualTile(std::string_view payload, const ImageHeader& header, int width, int height,
                           const Backend& backend) {
-  return unpackTile(header, decodeTile(payload, header.format, width, height), width, height, backend);
+  return unpackTile(header, decodeFormat1Tile(payload, header.format, width, height), width, height, backend);
 }
 
-constexpr Decoder<TileDecoder> kTileDecoders[] = {{kTileChunk, decodeResidualTile}};
+Planes decodeLearnedTile(std::string_view payload, const ImageHeader& header, int width, int height,
+                         const Backend& /*backend*/) {
+  return decodeTile(payload, header, width, height);
+}
+
+constexpr Decoder<TileDecoder> kTileDecoders[] = {{kTileChunk, decodeLearnedTile},
+                                                  {kFormat1TileChunk, decodeResidualTile}};
 
 }  // namespace
 
@@ -46,29 +49,6 @@ ImageHeader decodeImageHeader(std::string_view payload) {
       !(header.peak > 0 && header.peak < 1e31F))
     throw Error("the file is damaged: its image makes no sense");
   return header;
-}
-
-std::string encodeTile(const PackedTile& tile, int width) {
-  ByteWriter writer;
-  writer.put(static_cast<uint8_t>((tile.field ? kHasField : 0) | (tile.colours.empty() ? 0 : kHasResidual)));
-  if (tile.field) putField(writer, *tile.field);
-  for (size_t colour = 0; colour < tile.colours.size(); ++colour)
-    putResidual(writer, tile.colours[colour], colour > 0 ? &tile.colours[colour - 1] : nullptr, width);
-  if (tile.alpha) putResidual(writer, *tile.alpha, nullptr, width);
-  return writer.bytes();
-}
-
-PackedTile decodeTile(std::string_view payload, const ImageFormat& format, int width, int height) {
-  ByteReader reader(payload);
-  const auto parts = reader.get<uint8_t>();
-  PackedTile tile;
-  if ((parts & kHasField) != 0) tile.field = getField(reader);
-  if (tile.field && (tile.field->dims() != 2 || tile.field->outputs() != format.colours))
-    throw Error("the file is damaged: a tile's field has the wrong shape");
-  for (int colour = 0; colour < format.colours && (parts & kHasResidual) != 0; ++colour)
-    tile.colours.push_back(getResidual(reader, colour > 0 ? &tile.colours.back() : nullptr, width, height));
-  if (format.alpha) tile.alpha = getResidual(reader, nullptr, width, height);
-  return tile;
 }
 
 Planes readTile(const Container& file, size_t index, const ImageHeader& header, int width, int height,

@@ -1,12 +1,11 @@
 #pragma once
-// An image is stored in tiles, each a 2D field, a residual, or their sum.
+// An image is stored in tiles that decode alone.
 
 #include <algorithm>
 #include <array>
 #include <optional>
 
-#include "codec/pixels/plane_residual.hpp"
-#include "core/field/backend.hpp"
+#include <vector>
 #include "core/view/image_format.hpp"
 
 namespace skewfield {
@@ -16,7 +15,7 @@ constexpr int kImageTileSide = 1024;
 struct ImageHeader {
   ImageFormat format;
   int orientation = 1;      ///< as EXIF numbers it
-  float peak = 1;           ///< the colour that errors are measured against, and a field's unit
+  float peak = 1;           ///< the colour that errors are measured against
   float low = 0, high = 1;  ///< the range of the colours
 
   /// Tiles are as equal as can be, so that none is a sliver.
@@ -33,30 +32,12 @@ struct Planes {
   size_t pixels() const { return static_cast<size_t>(width) * height; }
 };
 
-struct PackedTile {
-  std::optional<Field> field;
-  std::vector<PlaneResidual> colours;  ///< one per colour, or none
-  std::optional<PlaneResidual> alpha;
-};
-
-/// Between colours and a field's outputs: brightness and two colour differences, at right angles, so that squared
-/// errors carry over. The matrix is by output, then by colour.
+/// Between colours and the channels that are coded: brightness and two colour differences, at right angles, so that
+/// squared errors carry over. The matrix is by channel, then by colour.
 constexpr float kOutputsOfColours[3][3] = {
     {0.57735027F, 0.57735027F, 0.57735027F}, {0.70710678F, 0, -0.70710678F}, {-0.40824829F, 0.81649658F, -0.40824829F}};
-constexpr float kOutputPerPeak = 2;
 
-/// Appends a pixel's place in its tile's field.
-inline void addPixelPosition(std::vector<float>& positions, size_t index, int width) {
-  const size_t row = index / width;
-  positions.push_back(static_cast<float>(index % width) / kImageTileSide);
-  positions.push_back(static_cast<float>(row) / kImageTileSide);
-}
-
-/// The colours that a field gives; zeros if there is none.
-Planes fieldColours(const ImageHeader& header, const std::optional<Field>& field, int width, int height,
-                    const Backend& backend);
 /// A colour as a file of the image's depth would hold it.
 float storedColour(const ImageHeader& header, float value);
-Planes unpackTile(const ImageHeader& header, const PackedTile& tile, int width, int height, const Backend& backend);
 
 }  // namespace skewfield

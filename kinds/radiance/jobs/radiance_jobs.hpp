@@ -9,7 +9,6 @@ namespace skewfield {
 
 inline const Option<int> kHoldout{"--holdout", parse::integer("N", 2, 1'000'000),
                                   "Keep every Nth photo out of the fit, and score those"};
-inline const Option<Box3d> kCrop{"--crop", parse::box(), "The box that matters, in the cameras' world"};
 inline const Option<bool> kResume{"--resume", parse::flag(), "Go on from the checkpoint beside the model"};
 
 void fitPhotos(Job& job, const Path& input, const Path& output, const Options& options);

@@ -1,8 +1,10 @@
 #include "core/view/photo.hpp"
+#include "core/voxels/grid_names.hpp"
 #include "io/mesh/mesh_file.hpp"
 #include "io/vdb/band_file.hpp"
 #include "io/vdb/volume_io.hpp"
 #include "kinds/common/jobs/field_report.hpp"
+#include "kinds/common/jobs/grid_output.hpp"
 #include "kinds/common/jobs/kind.hpp"
 #include "kinds/radiance/jobs/radiance_bake.hpp"
 #include "kinds/radiance/jobs/radiance_jobs.hpp"
@@ -35,6 +37,7 @@ class RadianceJobs final : public Model {
       throw UsageError(
           "{}: a radiance field bakes to fog in .vdb or .nvdb, or to .obj, .ply, .stl or .glb; 'render' makes pictures",
           output.string());
+    const io::Compression compression = compressionOf(options, output);
     const Box3d box = options[kCrop].value_or(model_.frame.bounds);
     const double side = largest(box.size());
     // Surfaces are sharper than the field's cells, since density is the exponential of what is blended.
@@ -46,7 +49,11 @@ class RadianceJobs final : public Model {
     job["voxel_size"] = voxelSize;
     if (mesh)
       return job.writeMesh(output, coloured(job, io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()))));
-    const uint64_t voxels = io::writeVolume(output, std::move(volume), {});
+    io::VolumeWriter writer(output, volume.metadata, namesOf(volume.grids), compression);
+    uint64_t voxels = 0;
+    for (VoxelGrid& grid : volume.grids) voxels += writer.add(std::move(grid), {});
+    writer.commit();
+    noteIfEmpty(job, voxels, "the bake", options);
     job["active_voxels"] = voxels;
     job.wrote(output, fmt::format("density and color with {} active voxels of size {:.4g}", voxels, voxelSize));
   }
@@ -119,7 +126,7 @@ const Kind& radianceKind() {
       .inputs = "transforms.json, a COLMAP model, or their folder",
       .folderLacks = "no transforms.json and no COLMAP model (for photos alone, COLMAP finds the cameras)",
       .options = {{Command::Fit, {&kImages, &kHoldout, &kDownscale, &kCrop, &kResume}},
-                  {Command::Bake, {&kVoxelSize, &kCrop, &kAs}},
+                  {Command::Bake, {&kVoxelSize, &kCrop, &kAs, &kCompression}},
                   {Command::Eval, {&kImages, &kHoldout, &kDownscale}},
                   {Command::Info, {&kImages}}},
       .recognises = io::isCapture,

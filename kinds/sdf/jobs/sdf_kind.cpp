@@ -4,6 +4,7 @@
 #include "io/vdb/band_file.hpp"
 #include "io/vdb/volume_io.hpp"
 #include "kinds/common/jobs/field_report.hpp"
+#include "kinds/common/jobs/grid_output.hpp"
 #include "kinds/common/jobs/kind.hpp"
 #include "kinds/sdf/fit/sdf_task.hpp"
 #include "kinds/sdf/jobs/sample_band.hpp"
@@ -82,6 +83,7 @@ class SdfJobs final : public Model {
                        output.string());
     }
     if (mesh && options[kAs]) throw UsageError("--as applies to .vdb and .nvdb, not to a mesh");
+    const io::Compression compression = compressionOf(options, output);
     const double voxelSize =
         options[kVoxelSize].value_or(largest(bounds().size()) / options[kResolution].value_or(kDefaultResolution));
     NarrowBand band = sampleNarrowBand(Sdf(file_.model, job.backend()), voxelSize, job.monitor());
@@ -89,7 +91,8 @@ class SdfJobs final : public Model {
     if (mesh) {
       job.writeMesh(output, io::meshOfBand(std::move(band)));
     } else {
-      const uint64_t voxels = io::writeBand(output, std::move(band), fog);
+      const uint64_t voxels = io::writeBand(output, std::move(band), fog, compression);
+      noteIfEmpty(job, voxels, "the bake", options);
       job["active_voxels"] = voxels;
       job.wrote(output, fmt::format("a {} with {} active voxels of size {:.4g}", fog ? "fog volume" : "level set",
                                     voxels, voxelSize));
@@ -154,15 +157,16 @@ std::unique_ptr<Model> openSdf(const Container& file, const Selection& /*selecti
 }  // namespace
 
 const Kind& sdfKind() {
-  static const Kind kind{.reader = sdfReader(),
-                         .sourceName = "a mesh",
-                         .modelName = "a distance field",
-                         .inputs = io::kReadableMeshes,
-                         .options = {{Command::Fit, {&kError, &kShell}}, {Command::Bake, {&kVoxelSize, &kAs}}},
-                         .recognises = io::isReadableMesh,
-                         .describeInput = describeMesh,
-                         .fit = fitMesh,
-                         .open = openSdf};
+  static const Kind kind{
+      .reader = sdfReader(),
+      .sourceName = "a mesh",
+      .modelName = "a distance field",
+      .inputs = io::kReadableMeshes,
+      .options = {{Command::Fit, {&kError, &kShell}}, {Command::Bake, {&kVoxelSize, &kAs, &kCompression}}},
+      .recognises = io::isReadableMesh,
+      .describeInput = describeMesh,
+      .fit = fitMesh,
+      .open = openSdf};
   return kind;
 }
 

@@ -88,6 +88,8 @@ class SequenceFit {
     SequenceWriter writer(output_, header_, options_.has(kShard));
     for (const size_t chunk : chunks) writer.add(readChunk(Container::open(pathOf(chunk)), 0));
     writer.report(job_);
+    // A copy, since a note changes the report.
+    noteAPoorLook(job_, Json(job_["grids"]), options_);
     std::error_code ignored;
     std::filesystem::remove_all(waiting_, ignored);
   }
@@ -107,8 +109,9 @@ class SequenceFit {
   bool isFinished(size_t chunk) const {
     try {
       const Container file = Container::open(pathOf(chunk));
-      readChunk(file, 0);
-      return readPartHeader(file).fingerprint == headerOf(chunk).fingerprint;
+      // One of format 1 was not held to a look.
+      return readChunk(file, 0).codec.codec == kFramesChunk.codec &&
+             readPartHeader(file).fingerprint == headerOf(chunk).fingerprint;
     } catch (const std::exception&) {
       return false;
     }
@@ -133,7 +136,7 @@ class SequenceFit {
     job_.monitor().throwIfStopped();
     Volume volume = io::readVolume(files_.at(frame), monitor);
     keepMatchingGrids(volume.grids, options_.all(kGrid));
-    addMetadata(volume, options_);
+    addMetadata(volume.metadata, options_);
     return volume;
   }
 

@@ -1,8 +1,5 @@
 #include "kinds/sequence/jobs/sequence_chunk.hpp"
 
-#include "codec/voxels/grid_codec.hpp"
-#include "core/base/parallel.hpp"
-#include "kinds/sequence/fit/track_fitter.hpp"
 #include "kinds/sequence/jobs/sequence_options.hpp"
 #include "kinds/sequence/jobs/sequence_report.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
@@ -12,93 +9,96 @@ namespace {
 
 class ChunkFit {
  public:
-  ChunkFit(const std::vector<Volume>& frames, const Options& options) : limits_(frames.size()) {
-    parallelFor(frames.size(), [&](size_t frame) {
-      for (const VoxelGrid& grid : frames[frame].grids) limits_[frame].push_back(limitsFor(grid, options));
-    });
-    for (const std::vector<TrackFrame>& track : sortIntoTracks(frames))
-      values_ += static_cast<double>(fitters_.emplace_back(track).fittedValues());
-    if (options[kForm].value_or(SequenceForm::Auto) != SequenceForm::Auto)
-      form_ = options[kForm] == SequenceForm::FourD ? TrackForm::Moving : TrackForm::Frames;
-  }
-
-  const GridLimits& limits(size_t frame, size_t grid) const { return limits_[frame][grid]; }
-  long steps() const {
-    long steps = 0;
-    for (const TrackFitter& fitter : fitters_) steps += fitter.steps();
-    return steps;
-  }
-
-  std::string pack(double errorScale, const std::optional<FieldBudget>& budget, const Backend& backend,
-                   const Monitor& monitor) {
-    std::vector<std::string> tracks;
-    double done = 0;
-    for (TrackFitter& fitter : fitters_) {
-      const double share = static_cast<double>(fitter.fittedValues()) / std::max(values_, 1.0);
-      tracks.push_back(fitter.pack({form_, errorScale, budget ? budget->part(share) : std::nullopt}, backend,
-                                   monitor.part(done, done + share)));
-      monitor.progress("training", std::min(1.0, done += share));
+  ChunkFit(const std::vector<Volume>& frames, const Options& options)
+      : frames_(frames), temporal_(frames.size() > 1 && options[kForm] != SequenceForm::Frames) {
+    std::map<std::string, size_t> known;
+    for (size_t frame = 0; frame < frames.size(); ++frame) {
+      const std::vector<std::string> labels = gridLabels(namesOf(frames[frame].grids));
+      starts_.push_back(limits_.size());
+      for (size_t index = 0; index < labels.size(); ++index) {
+        const VoxelGrid& grid = frames[frame].grids[index];
+        const size_t label = known.try_emplace(labels[index], known.size()).first->second;
+        if (label == byLabel_.size()) byLabel_.emplace_back();
+        byLabel_[label].push_back({&grid, limitsFor(grid, options), frame, limits_.size()});
+        limits_.push_back(byLabel_[label].back().limits);
+        size_ += sizeOf(grid);
+      }
     }
-    return encodeFrames(entries_, tracks);
+  }
+
+  const GridLimits& limits(size_t frame, size_t grid) const { return limits_[starts_[frame] + grid]; }
+
+  std::string pack(double errorScale, KnownCurves& curves, const Tuner& tuner) const {
+    std::vector<EncodedFrame> encoded;
+    for (const Volume& frame : frames_)
+      encoded.push_back({frame.metadata, std::vector<EncodedGrid>(frame.grids.size())});
+    SetFit set(temporal_, curves);
+    double done = 0;
+    for (std::vector<SetFit::Grid> grids : byLabel_) {
+      const double from = done;
+      for (SetFit::Grid& grid : grids) {
+        grid.limits = grid.limits.scaled(errorScale);
+        done += sizeOf(*grid.source) / std::max(size_, 1.0);
+      }
+      // A chunk whose training was cut short would not be what a whole run makes.
+      tuner.monitor.throwIfStopped();
+      std::vector<std::string> payloads = set.add(grids, tuner.part(from, done));
+      for (size_t index = 0; index < grids.size(); ++index)
+        encoded[grids[index].frame].grids[grids[index].place - starts_[grids[index].frame]] = {
+            grids[index].source->header, std::move(payloads[index])};
+      tuner.monitor.progress("training", std::min(1.0, done));
+    }
+    tuner.monitor.throwIfStopped();
+    return encodeFrames(encoded, temporal_);
   }
 
  private:
-  /// A grid goes on with the latest track of its label, if it can.
-  std::vector<std::vector<TrackFrame>> sortIntoTracks(const std::vector<Volume>& frames) {
-    std::vector<std::vector<TrackFrame>> tracks;
-    std::map<std::string, size_t> latest;
-    for (size_t frame = 0; frame < frames.size(); ++frame) {
-      const std::vector<std::string> labels = gridLabels(namesOf(frames[frame].grids));
-      std::map<std::string, size_t> open = latest;
-      entries_.push_back({frames[frame].metadata});
-      for (size_t grid = 0; grid < labels.size(); ++grid) {
-        const TrackFrame next{&frames[frame].grids[grid], limits_[frame][grid]};
-        const auto found = open.extract(labels[grid]);
-        const size_t track = found && canFollow(tracks[found.mapped()], next) ? found.mapped() : tracks.size();
-        if (track == tracks.size()) tracks.emplace_back();
-        tracks[latest[labels[grid]] = track].push_back(next);
-        entries_.back().grids.push_back({next.grid->header, track});
-      }
-    }
-    return tracks;
+  static double sizeOf(const VoxelGrid& grid) {
+    return static_cast<double>(grid.blocks.size()) * grid.header.type.components;
   }
 
-  std::vector<std::vector<GridLimits>> limits_;
-  std::vector<FrameEntry> entries_;
-  std::deque<TrackFitter> fitters_;
-  std::optional<TrackForm> form_;
-  double values_ = 0;
+  const std::vector<Volume>& frames_;
+  bool temporal_;
+  std::vector<std::vector<SetFit::Grid>> byLabel_;
+  std::vector<GridLimits> limits_;  ///< by place
+  std::vector<size_t> starts_;      ///< the place of each frame's first grid
+  double size_ = 0;
 };
 
 }  // namespace
 
 FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<Volume>& frames, const Options& options,
                      const Goal& goal, const Monitor& monitor) {
-  ChunkFit fit(frames, options);
+  const ChunkFit fit(frames, options);
   const FieldBudget budget{latticeOf(options), seedOf(options), goal.seconds, goal.steps};
   double done = 0;
-  const auto pack = [&](double errorScale, double effort) {
+  long steps = 0;
+  const auto pack = [&](double errorScale, double effort, KnownCurves& curves) {
     const double from = std::exchange(done, std::min(1.0, done + effort));
-    return fit.pack(errorScale, budget.part(effort), job.trainingBackend(), monitor.part(from, done));
+    return fit.pack(errorScale, curves, {budget.part(effort), job.trainingBackend(), monitor.part(from, done), steps});
   };
-  FittedChunk fitted{packWithin(goal.maxBytes, pack, [&] { return fit.steps() > 0; })};
-  // A chunk whose training was cut short would not be what a whole run makes.
+  FittedChunk fitted{kFramesChunk, packWithin(goal.maxBytes, pack, monitor)};
   monitor.throwIfStopped();
 
-  FrameChunk chunk(fitted.payload, frames.size());
+  const FrameChunk chunk = decodeFrames(Payload(fitted.payload), frames.size());
   Json perFrame = Json::array();
   std::string missed;
   for (size_t frame = 0; frame < frames.size(); ++frame) {
-    perFrame.push_back(scoreFrame(numbers[frame], frames[frame], chunk, frame, job.backend(),
-                                  [&](size_t grid, const GridError& error) {
-                                    if (!meets(error, fit.limits(frame, grid), options))
-                                      missed = fmt::format("the error for grid '{}' of frame {}",
-                                                           frames[frame].grids[grid].header.name(), numbers[frame]);
-                                  }));
+    const std::vector<std::string> labels = gridLabels(namesOf(frames[frame].grids));
+    Json grids = Json::array();
+    for (size_t grid = 0; grid < labels.size(); ++grid) {
+      auto [error, json] =
+          scoreGrid(frames[frame].grids[grid], chunk.frames[frame].grids[grid], labels[grid], job.backend());
+      if (const auto target = missedTarget(error, fit.limits(frame, grid), options))
+        missed = fmt::format("{} for grid '{}' of frame {}", *target, frames[frame].grids[grid].header.name(),
+                             numbers[frame]);
+      grids.push_back(std::move(json));
+    }
+    perFrame.push_back({{"frame", numbers[frame]}, {"grids", std::move(grids)}});
   }
   fitted.scores = {{"chunk", describeChunk(numbers, chunk, fitted.payload.size())},
                    {"per_frame", std::move(perFrame)},
-                   {"steps", fit.steps()},
+                   {"steps", steps},
                    {"missed", missed}};
   return fitted;
 }

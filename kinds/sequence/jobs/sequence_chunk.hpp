@@ -1,11 +1,13 @@
 #pragma once
 
+#include "codec/container/container.hpp"
 #include "core/voxels/voxel_grid.hpp"
 #include "kinds/common/jobs/field_report.hpp"
 
 namespace skewfield {
 
 struct FittedChunk {
+  Chunk codec;
   std::string payload;
   /// "chunk", "per_frame", "steps", "missed", "source_bytes" and "max_bytes".
   Json scores;

@@ -1,4 +1,3 @@
-#include "core/base/parallel.hpp"
 #include "io/text/frame_pattern.hpp"
 #include "kinds/common/jobs/kind.hpp"
 #include "kinds/sequence/jobs/blend.hpp"
@@ -47,11 +46,13 @@ class SequenceModel final : public Model {
     Json chunks = Json::array();
     for (size_t chunk = 0; chunk < reader_.header().chunks(); ++chunk) {
       const std::span<const int> frames = reader_.header().framesOf(chunk);
-      chunks.push_back(describeChunk(frames, *reader_.find(frames[0]).first, reader_.chunkBytes(chunk)));
+      chunks.push_back(describeChunk(frames, reader_.chunk(chunk), reader_.chunkBytes(chunk)));
     }
     // The last chunk's first frame is quick to decode, and later than the empty ones that a simulation starts with.
     const int shown = reader_.header().framesOf(chunks.size() - 1)[0];
-    reportGrids(job, decode(shown, job.backend()));
+    const StoredVolume volume = chosenGrids(shown);
+    reportGrids(job, volume.metadata, namesOf(volume.grids),
+                [&](size_t index) { return decode(shown, volume.grids[index], job.backend()); });
     job.say("          (as in frame {})", shown);
     reportFrames(job, frames_);
     reportChunks(job, chunks);
@@ -63,7 +64,8 @@ class SequenceModel final : public Model {
     if (!io::isVdb(output) || (!pattern && moments.size() > 1))
       throw UsageError("{}: a sequence bakes to numbered .vdb or .nvdb files, such as 'smoke_####.vdb'",
                        output.string());
-    const std::optional<double> voxelSize = voxelSizeFor(job, options);
+    const io::Compression compression = compressionOf(options, output);
+    const std::optional<double> voxelSize = commonVoxelSize(job, options);
     std::map<int, Volume> decoded;
     std::vector<int> written;
     Json grids = Json::array();
@@ -71,16 +73,33 @@ class SequenceModel final : public Model {
     for (const auto& [number, time] : moments) {
       job.monitor().progress("baking", static_cast<double>(written.size()) / static_cast<double>(moments.size()));
       if (job.monitor().stopped()) throw Error("interrupted after {} of {} frames", written.size(), moments.size());
-      Volume volume = options[kRetime] ? between(time, decoded, job.backend()) : decode(number, job.backend());
-      includeGrids(grids, volume);
       const Path path = pattern ? pattern->path(number) : output;
-      io::GridChanges changes = changesFor(volume, options);
-      changes.voxelSize = voxelSize;
-      voxels += io::writeVolume(path, std::move(volume), changes);
+      const auto write = [&](const std::vector<Attribute>& metadata, const std::vector<std::string>& names,
+                             auto gridAt) {
+        io::VolumeWriter writer(path, metadata, names, compression);
+        const std::vector<std::string> labels = gridLabels(names);
+        for (size_t index = 0; index < names.size(); ++index) {
+          VoxelGrid grid = gridAt(index);
+          includeGrid(grids, grid, labels[index]);
+          const io::GridChanges changes = changesFor(grid.header, voxelSize, options);
+          voxels += writer.add(std::move(grid), changes);
+        }
+        writer.commit();
+      };
+      if (options.has(kRetime)) {
+        Volume volume = between(time, decoded, job.backend(), options[kCrop]);
+        write(volume.metadata, namesOf(volume.grids), [&](size_t index) { return std::move(volume.grids[index]); });
+      } else {
+        const StoredVolume volume = chosenGrids(number);
+        write(volume.metadata, namesOf(volume.grids), [&, number = number](size_t index) {
+          return decode(number, volume.grids[index], job.backend(), options[kCrop]);
+        });
+      }
       bytes += std::filesystem::file_size(path);
       written.push_back(number);
     }
     job.monitor().progress("baking", 1);
+    noteIfEmpty(job, voxels, "the bake", options);
     job.say("Wrote {}: {} active voxels, {}, in {:.1f} s", output.string(), voxels, sizeText(bytes), job.seconds());
     reportFrames(job, written);
     job["output"] = output.string();
@@ -89,7 +108,8 @@ class SequenceModel final : public Model {
     job["grids"] = grids;
   }
 
-  void compare(Job& job, const Path& source, const Options& /*options*/) const override {
+  void compare(Job& job, const Path& source, const Options& options) const override {
+    checkPicture(options, source);
     if (!io::isSequence(source)) throw UsageError("the model is a sequence; give its source as a pattern or a folder");
     const std::map<int, Path> files = aboutFile(source, [&] { return io::findFrames(source); });
     uintmax_t sourceBytes = 0;
@@ -98,29 +118,39 @@ class SequenceModel final : public Model {
       sourceBytes += std::filesystem::file_size(files.at(number));
     }
     job.compareSizes(job["bytes"].get<uintmax_t>(), sourceBytes);
+    struct Worst {
+      std::pair<double, double> rank;
+      VoxelGrid source;
+      StoredGrid stored;
+      std::string name;
+    };
+    std::optional<Worst> worst;
     Json perFrame = Json::array();
     for (const int number : frames_) {
       job.monitor().progress("comparing", static_cast<double>(perFrame.size()) / static_cast<double>(frames_.size()));
       job.monitor().throwIfStopped();
-      const auto [chunk, index] = reader_.find(number);
-      std::vector<GridHeader> headers;
-      for (const FrameEntry::Grid& grid : chunk->frames()[index].grids) headers.push_back(grid.header);
-      const auto voxelsOf = [&, chunk = chunk, index = index](size_t grid) {
-        return unpackGrid(chunk->read(index, grid), job.backend()).activeVoxels();
-      };
-      perFrame.push_back(
-          scoreFrame(number, pairedGrids(files.at(number), headers, voxelsOf, {}), *chunk, index, job.backend()));
+      const StoredVolume& volume = reader_.frame(number);
+      const std::vector<std::string> labels = gridLabels(namesOf(volume.grids));
+      Json grids = Json::array();
+      forPairedGrids(files.at(number), volume, job.backend(), {}, [&](size_t index, const VoxelGrid& grid) {
+        grids.push_back(scoreGrid(grid, volume.grids[index], labels[index], job.backend()).second);
+        if (options.has(kPicture) && (!worst || rankOf(grids.back()) < worst->rank))
+          worst = {rankOf(grids.back()), grid, volume.grids[index],
+                   fmt::format("grid '{}' of frame {}", labels[index], number)};
+      });
+      perFrame.push_back({{"frame", number}, {"grids", std::move(grids)}});
     }
     reportFrames(job, frames_);
     reportScores(job, std::move(perFrame));
+    if (options.has(kPicture) && !worst) throw Error("it has no grid to draw");
+    if (worst) writeComparison(job, options, worst->source, worst->stored.decode(job.backend()), worst->name);
   }
 
   /// Throws if a grid that was asked for is in no frame.
   void checkGrids() const {
     for (const std::string& word : selection_.grids) {
       const auto hasIt = [&](int number) {
-        const auto [chunk, index] = reader_.find(number);
-        return !matchingGrids(namesOf(chunk->frames()[index].grids), {&word, 1}).empty();
+        return !matchingGrids(namesOf(reader_.frame(number).grids), {&word, 1}).empty();
       };
       if (std::ranges::none_of(frames_, hasIt))
         throw Error("no frame has a grid '{}'; 'skewfield info' lists the grids", word);
@@ -128,47 +158,52 @@ class SequenceModel final : public Model {
   }
 
  private:
-  Volume decode(int number, const Backend& backend) const {
-    const std::pair found = reader_.find(number);
-    const FrameEntry& entry = found.first->frames()[found.second];
-    const std::vector<size_t> chosen = matchingGrids(namesOf(entry.grids), selection_.grids);
-    Volume volume{std::vector<VoxelGrid>(chosen.size()), entry.metadata};
-    parallelFor(chosen.size(), [&](size_t at) {
-      volume.grids[at] = unpackGrid(found.first->read(found.second, chosen[at]), backend);
-    });
+  StoredVolume chosenGrids(int number) const {
+    StoredVolume volume = reader_.frame(number);
+    keepMatchingGrids(volume.grids, selection_.grids);
     return volume;
   }
 
+  VoxelGrid decode(int number, const StoredGrid& grid, const Backend& backend,
+                   const std::optional<Box3d>& crop = {}) const {
+    try {
+      return grid.decode(backend, crop);
+    } catch (const Error& error) {
+      throw reader_.inFramesOf(number, error);
+    }
+  }
+
   /// `decoded` keeps the two frames around the latest time.
-  Volume between(double time, std::map<int, Volume>& decoded, const Backend& backend) const {
+  Volume between(double time, std::map<int, Volume>& decoded, const Backend& backend,
+                 const std::optional<Box3d>& crop) const {
     const int later = *std::ranges::lower_bound(frames_, time - 1e-9),
               earlier = *(std::ranges::upper_bound(frames_, time + 1e-9) - 1);
     decoded.erase(decoded.begin(), decoded.lower_bound(earlier));
     for (const int number : {earlier, later}) {
-      if (!decoded.contains(number)) decoded[number] = decode(number, backend);
+      if (decoded.contains(number)) continue;
+      const StoredVolume stored = chosenGrids(number);
+      Volume& volume = decoded[number] = {{}, stored.metadata};
+      for (const StoredGrid& grid : stored.grids) volume.grids.push_back(decode(number, grid, backend, crop));
     }
     return earlier == later ? decoded[later]
                             : volumeBetween(decoded[earlier], decoded[later], (time - earlier) / (later - earlier));
   }
 
   /// One for all frames: that which gives the largest of the chunks' first frames the resolution.
-  std::optional<double> voxelSizeFor(Job& job, const Options& options) const {
+  std::optional<double> commonVoxelSize(Job& job, const Options& options) const {
     std::optional<double> size = options[kVoxelSize];
     for (size_t chunk = 0; options[kResolution] && chunk <= reader_.header().chunks(); ++chunk) {
       job.monitor().throwIfStopped();
       const int number = chunk < reader_.header().chunks() ? reader_.header().framesOf(chunk)[0] : frames_.back();
-      size = std::max(size, changesFor(decode(number, job.backend()), options).voxelSize);
+      size = std::max(size, voxelSizeFor(chosenGrids(number), options, job.backend()));
     }
     return size;
   }
 
   const VolumePreview& preview(Job& job) const {
-    if (preview_) return *preview_;
-    Volume volume = decode(selection_.frame.value_or(frames_[frames_.size() / 2]), job.backend());
-    std::erase_if(volume.grids, [](const VoxelGrid& grid) { return grid.activeVoxels() == 0; });
-    std::vector<GridHeader> headers;
-    for (const VoxelGrid& grid : volume.grids) headers.push_back(grid.header);
-    return preview_.emplace(previewOf(headers, [&](size_t index) { return volume.grids[index]; }));
+    return preview_ ? *preview_
+                    : preview_.emplace(previewOf(chosenGrids(selection_.frame.value_or(frames_[frames_.size() / 2])),
+                                                 job.backend()));
   }
 
   mutable SequenceFile reader_;
@@ -193,7 +228,8 @@ void describeFrameFiles(Job& job, const Path& pattern, const Options& /*options*
   }
   job["bytes"] = bytes;
   job.say("{}: {}", pattern.string(), sizeText(bytes));
-  reportGrids(job, io::readVolume(files.rbegin()->second, job.monitor()));
+  const io::VolumeSource last = io::openVolume(files.rbegin()->second, job.monitor());
+  reportGrids(job, last.metadata, namesOf(last.grids), [&](size_t index) { return last.grids[index].read(); });
   job.say("          (as in frame {})", frames.back());
   reportFrames(job, frames);
 }
@@ -209,8 +245,9 @@ const Kind& sequenceKind() {
       .modelName = "a sequence",
       .inputs = "'smoke_#.vdb', or its folder",
       .folderLacks = "no .vdb files",
-      .options = {{Command::Fit, {&kPsnr, &kMaxError, &kGrid, &kMetadata, &kFrames, &kChunk, &kForm, &kShard}},
-                  {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kFrames, &kRetime}},
+      .options = {{Command::Fit, {&kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata, &kFrames, &kChunk, &kForm, &kShard}},
+                  {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kFrames, &kRetime, &kCrop, &kCompression}},
+                  {Command::Eval, {&kPicture}},
                   {Command::Render, {&kGrid, &kFrame}},
                   {Command::Query, {&kGrid, &kFrame}}},
       .recognises = io::isSequence,

@@ -2,7 +2,7 @@
 
 #include <climits>
 
-#include "kinds/sequence/model/packed_track.hpp"
+#include "codec/voxels/header_codec.hpp"
 #include "kinds/volume/jobs/volume_options.hpp"
 
 namespace skewfield {

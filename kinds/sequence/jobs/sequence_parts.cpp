@@ -73,11 +73,15 @@ FittedChunk readChunk(const Container& part, size_t index) {
   const auto shallow = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
     return depth < 16 ? true : throw Error("the file is damaged: its scores are nested too deeply");
   };
-  return {part.read(1 + 2 * index, kFramesChunk), Json::parse(part.read(2 + 2 * index, kScoresChunk), shallow)};
+  const Chunk codec = framesDecoderFor(part, 1 + 2 * index).chunk;
+  return {codec, part.read(1 + 2 * index, codec), Json::parse(part.read(2 + 2 * index, kScoresChunk), shallow)};
 }
 
-SequenceWriter::SequenceWriter(const Path& path, const PartHeader& header, bool asPart)
-    : path_(path), header_(header), asPart_(asPart), file_(path, 1 + (asPart ? 2 : 1) * chunksOf(header).size()) {
+SequenceWriter::SequenceWriter(const Path& path, const PartHeader& header, bool asPart, uint32_t version)
+    : path_(path),
+      header_(header),
+      asPart_(asPart),
+      file_(path, 1 + (asPart ? 2 : 1) * chunksOf(header).size(), version) {
   file_.add(asPart ? kPartChunk.with(encodePartHeader(header))
                    : kSequenceChunk.with(encodeSequenceHeader(header.sequence)));
 }
@@ -90,7 +94,7 @@ void SequenceWriter::add(const FittedChunk& chunk) {
   steps_ += scores.at("steps").get<long>();
   if (missed_.empty()) missed_ = scores.at("missed");
   if (scores.at("max_bytes") != 0) limit_.maxBytes = scores.at("max_bytes");
-  file_.add(kFramesChunk.with(chunk.payload));
+  file_.add(chunk.codec.with(chunk.payload));
   if (asPart_) file_.add(kScoresChunk.with(scores.dump(-1, ' ', false, Json::error_handler_t::replace)));
 }
 
@@ -107,7 +111,9 @@ void SequenceWriter::report(Job& job) {
 void mergeParts(Job& job, const std::vector<Path>& parts, const Path& output) {
   PartHeader header;
   const std::vector<Path> ordered = checkedParts(parts, header);
-  SequenceWriter writer(output, {header.sequence}, false);
+  uint32_t version = 1;
+  for (const Path& part : ordered) version = std::max(version, Container::open(part).version());
+  SequenceWriter writer(output, {header.sequence}, false, version);
   for (size_t chunk = 0; chunk < header.sequence.chunks(); ++chunk) {
     job.monitor().throwIfStopped();
     const Path& part = ordered[chunk % header.shards];

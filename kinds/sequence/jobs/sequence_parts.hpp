@@ -9,7 +9,7 @@ namespace skewfield {
 /// Writes a model, or one part of it, a chunk at a time, and reports it.
 class SequenceWriter {
  public:
-  SequenceWriter(const Path& path, const PartHeader& header, bool asPart);
+  SequenceWriter(const Path& path, const PartHeader& header, bool asPart, uint32_t version = kFramesChunk.version);
 
   void add(const FittedChunk& chunk);
   void report(Job& job);

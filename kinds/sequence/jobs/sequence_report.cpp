@@ -1,7 +1,5 @@
 #include "kinds/sequence/jobs/sequence_report.hpp"
 
-#include "core/base/parallel.hpp"
-
 namespace skewfield {
 namespace {
 
@@ -22,32 +20,9 @@ void keepLarger(Json& known, const Json& grid, std::initializer_list<const char*
 
 }  // namespace
 
-Json scoreFrame(int number, const Volume& source, FrameChunk& chunk, size_t frame, const Backend& backend,
-                const std::function<void(size_t, const GridError&)>& judge) {
-  const std::vector<std::string> labels = gridLabels(namesOf(chunk.frames()[frame].grids));
-  std::vector<std::pair<GridError, Json>> scores(labels.size());
-  parallelFor(labels.size(), [&](size_t grid) {
-    scores[grid] =
-        scoreGrid(source.grids[grid], chunk.read(frame, grid), chunk.bytesOf(frame, grid), labels[grid], backend);
-  });
-  Json grids = Json::array();
-  for (size_t grid = 0; grid < labels.size(); ++grid) {
-    if (judge) judge(grid, scores[grid].first);
-    grids.push_back(std::move(scores[grid].second));
-  }
-  return {{"frame", number}, {"grids", std::move(grids)}};
-}
-
 Json describeChunk(std::span<const int> frames, const FrameChunk& chunk, size_t bytes) {
-  std::array<size_t, 2> weights{};
-  for (size_t frame = 0; frame < frames.size(); ++frame) {
-    for (size_t grid = 0; grid < chunk.frames()[frame].grids.size(); ++grid)
-      weights[chunk.formOf(frame, grid) == TrackForm::Moving ? 1 : 0] += chunk.bytesOf(frame, grid);
-  }
-  return {{"first", frames.front()},
-          {"last", frames.back()},
-          {"bytes", bytes},
-          {"form", weights[1] > weights[0] ? "4d" : "frames"}};
+  return {
+      {"first", frames.front()}, {"last", frames.back()}, {"bytes", bytes}, {"form", chunk.temporal ? "4d" : "frames"}};
 }
 
 void reportFrames(Job& job, std::span<const int> frames) {
@@ -71,7 +46,8 @@ void reportScores(Job& job, Json perFrame) {
       Json& total = *known;
       total["bytes"] = total["bytes"].get<uint64_t>() + grid.at("bytes").get<uint64_t>();
       total["same_topology"] = total["same_topology"] == true && grid.at("same_topology") == true;
-      keepLarger(total, grid, {"active_voxels", "rmse", "max_error", "mean_error_voxels"});
+      keepLarger(total, grid, {"active_voxels", "rmse", "max_error", "mean_error_voxels", "typical_error"});
+      if (rankOf(grid).first < rankOf(total).first) total["look"] = grid.at("look");
       if (grid.at("psnr").is_null() || (!total["psnr"].is_null() && total["psnr"] <= grid.at("psnr"))) continue;
       for (const char* key : {"psnr", "storage"}) total[key] = grid.at(key);
     }
@@ -81,17 +57,14 @@ void reportScores(Job& job, Json perFrame) {
   job["per_frame"] = std::move(perFrame);
 }
 
-void includeGrids(Json& grids, const Volume& frame) {
-  const std::vector<std::string> labels = gridLabels(namesOf(frame.grids));
-  for (size_t index = 0; index < labels.size(); ++index) {
-    const Json grid = describeGrid(frame.grids[index], labels[index]);
-    Json* known = knownLike(grids, grid);
-    if (known == nullptr || grid["range"].is_null()) continue;
-    keepLarger(*known, grid, {"active_voxels", "extent"});
-    Json& range = (*known)["range"];
-    range = range.is_null() ? grid["range"]
-                            : Json{std::min(range[0], grid["range"][0]), std::max(range[1], grid["range"][1])};
-  }
+void includeGrid(Json& grids, const VoxelGrid& own, const std::string& label) {
+  const Json grid = describeGrid(own, label);
+  Json* known = knownLike(grids, grid);
+  if (known == nullptr || grid["range"].is_null()) return;
+  keepLarger(*known, grid, {"active_voxels", "extent"});
+  Json& range = (*known)["range"];
+  range = range.is_null() ? grid["range"]
+                          : Json{std::min(range[0], grid["range"][0]), std::max(range[1], grid["range"][1])};
 }
 
 }  // namespace skewfield

@@ -6,9 +6,6 @@
 
 namespace skewfield {
 
-/// One entry of "per_frame". `judge` is told each grid's index and error.
-Json scoreFrame(int number, const Volume& source, FrameChunk& chunk, size_t frame, const Backend& backend,
-                const std::function<void(size_t, const GridError&)>& judge = {});
 /// One entry of "chunks".
 Json describeChunk(std::span<const int> frames, const FrameChunk& chunk, size_t bytes);
 
@@ -16,7 +13,7 @@ void reportFrames(Job& job, std::span<const int> frames);
 void reportChunks(Job& job, const Json& chunks);
 /// Each grid over all frames: its total size, and its error at its worst frame.
 void reportScores(Job& job, Json perFrame);
-/// Widens the description of each of `grids` to take in a frame's.
-void includeGrids(Json& grids, const Volume& frame);
+/// Widens the description of each of `grids` to take in one of a frame.
+void includeGrid(Json& grids, const VoxelGrid& own, const std::string& label);
 
 }  // namespace skewfield

@@ -1,6 +1,7 @@
 #include "kinds/sequence/model/sequence_file.hpp"
 
 #include "codec/voxels/header_codec.hpp"
+#include "kinds/sequence/model/format1_frames.hpp"
 
 namespace skewfield {
 
@@ -46,45 +47,52 @@ PartHeader decodePartHeader(std::string_view bytes) {
   return header;
 }
 
-std::string encodeFrames(const std::vector<FrameEntry>& frames, const std::vector<std::string>& tracks) {
-  ByteWriter directory, writer;
-  directory.putVarint(tracks.size());
+std::string encodeFrames(std::span<const EncodedFrame> frames, bool temporal) {
+  ByteWriter directory;
+  std::string payloads;
   size_t grids = 0;
-  for (const FrameEntry& frame : frames) {
+  directory.put(static_cast<uint8_t>(temporal));
+  for (const EncodedFrame& frame : frames) {
     putMetadata(directory, frame.metadata);
     directory.putVarint(frame.grids.size());
-    for (const auto& [header, track] : frame.grids) {
+    for (const auto& [header, payload] : frame.grids) {
       putHeader(directory, header);
-      directory.putVarint(track);
+      directory.putVarint(payload.size());
+      payloads += payload;
     }
     grids += frame.grids.size();
   }
-  writer.putBlock(packedDirectory(directory, grids));
-  for (const std::string& track : tracks) writer.putBlock(track);
-  return writer.bytes();
+  return checkedHead(packedDirectory(directory, grids)) + payloads;
 }
 
-FrameChunk::FrameChunk(std::string payload, size_t frames, size_t maxBlocks)
-    : payload_(std::move(payload)), frames_(frames), places_(frames) {
-  ByteReader reader(payload_);
-  const std::string bytes = decompressed(reader.getBlock(), kMaxDirectoryBytes);
+FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks) {
+  const auto [packed, payloads] = payload.splitCheckedHead(2 * kMaxDirectoryBytes);
+  const std::string bytes = decompressed(packed, kMaxDirectoryBytes);
   ByteReader directory(bytes);
-  std::vector<std::vector<const GridHeader*>> headers(directory.getCount(kMaxGrids, "tracks"));
-  std::vector<size_t> lastFrames(headers.size(), frames);
+  FrameChunk chunk{std::vector<StoredVolume>(frames), directory.get<uint8_t>() != 0};
+  const auto set = std::make_shared<GridSet>(maxBlocks);
   size_t gridsLeft = kMaxGrids;
-  for (size_t frame = 0; frame < frames; ++frame) {
-    FrameEntry& entry = frames_[frame] = {getMetadata(directory)};
-    for (size_t left = directory.getCount(gridsLeft, "more grids"); left > 0; --left, --gridsLeft)
-      entry.grids.push_back({getHeader(directory), directory.getVarint()});
-    for (const auto& [header, track] : entry.grids) {
-      if (track >= headers.size() || std::exchange(lastFrames[track], frame) == frame)
-        throw Error("the file is damaged: a grid has no track of its own");
-      places_[frame].push_back(headers[track].size());
-      headers[track].push_back(&header);
+  uint64_t offset = 0;
+  for (StoredVolume& frame : chunk.frames) {
+    frame.metadata = getMetadata(directory);
+    for (size_t left = directory.getCount(gridsLeft, "more grids"); left > 0; --left, --gridsLeft) {
+      const GridHeader header = getHeader(directory);
+      frame.grids.push_back(brickGrid(set, header, payloads.part(offset, directory.getVarint())));
+      offset += frame.grids.back().bytes;
     }
   }
-  for (std::vector<const GridHeader*>& own : headers)
-    tracks_.emplace_back(reader.getBlock(), std::move(own), maxBlocks);
+  if (offset != payloads.size()) throw Error("the file is damaged: it has voxels that belong to no grid");
+  return chunk;
+}
+
+const Decoder<FramesDecoder>& framesDecoderFor(const Container& file, size_t index) {
+  static constexpr Decoder<FramesDecoder> kDecoders[] = {
+      {kFramesChunk, [](const Container& from, size_t at,
+                        size_t frames) { return decodeFrames(from.payload(at, kFramesChunk), frames); }},
+      {kFormat1FramesChunk, [](const Container& from, size_t at, size_t frames) {
+         return decodeFormat1Frames(from.read(at, kFormat1FramesChunk), frames);
+       }}};
+  return file.decoderFor(index, kDecoders);
 }
 
 SequenceFile::SequenceFile(Container file)
@@ -92,21 +100,31 @@ SequenceFile::SequenceFile(Container file)
   if (file_.size() != 1 + header_.chunks()) throw Error("the file is damaged: its chunks do not match its frames");
 }
 
-std::pair<FrameChunk*, size_t> SequenceFile::find(int frame) {
-  const size_t index = std::ranges::lower_bound(header_.frames, frame) - header_.frames.begin();
-  if (index == header_.frames.size() || header_.frames[index] != frame)
-    throw Error("it has no frame {}; its frames are {}", frame, framesText(header_.frames));
-  const size_t wanted = index / header_.chunkFrames;
-  if (!chunk_ || chunkIndex_ != wanted) {
-    chunk_.reset();
-    try {
-      chunk_.emplace(file_.read(1 + wanted, kFramesChunk), header_.framesOf(wanted).size());
-    } catch (const Error& error) {
-      throw Error("{}, in frames {}", error.what(), framesText(header_.framesOf(wanted)));
-    }
-    chunkIndex_ = wanted;
+size_t SequenceFile::indexOf(int number) const {
+  const size_t index = std::ranges::lower_bound(header_.frames, number) - header_.frames.begin();
+  if (index == header_.frames.size() || header_.frames[index] != number)
+    throw Error("it has no frame {}; its frames are {}", number, framesText(header_.frames));
+  return index;
+}
+
+Error SequenceFile::inFramesOf(int number, const Error& error) const {
+  return Error("{}, in frames {}", error.what(), framesText(header_.framesOf(indexOf(number) / header_.chunkFrames)));
+}
+
+const FrameChunk& SequenceFile::chunk(size_t index) {
+  if (chunk_ && chunkIndex_ == index) return *chunk_;
+  chunk_.reset();
+  chunkIndex_ = index;
+  try {
+    return chunk_.emplace(framesDecoderFor(file_, 1 + index).decode(file_, 1 + index, header_.framesOf(index).size()));
+  } catch (const Error& error) {
+    throw inFramesOf(header_.framesOf(index)[0], error);
   }
-  return {&*chunk_, index % header_.chunkFrames};
+}
+
+const StoredVolume& SequenceFile::frame(int number) {
+  const size_t index = indexOf(number);
+  return chunk(index / header_.chunkFrames).frames[index % header_.chunkFrames];
 }
 
 std::string framesText(std::span<const int> frames) {

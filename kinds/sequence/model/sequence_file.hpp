@@ -2,12 +2,12 @@
 // A sequence is its frame numbers, then a chunk for each run of frames. A part holds some of those chunks.
 
 #include "codec/container/container.hpp"
-#include "kinds/sequence/model/track_codec.hpp"
+#include "kinds/volume/model/volume_file.hpp"
 
 namespace skewfield {
 
-constexpr Chunk kSequenceChunk{"SEQ ", "num1"}, kFramesChunk{"FRMS", "trk1"}, kPartChunk{"PART", "num1"},
-    kScoresChunk{"SCOR", "json"};
+constexpr Chunk kSequenceChunk{"SEQ ", "num1"}, kFramesChunk{"FRMS", "brk2", 2}, kFormat1FramesChunk{"FRMS", "trk1"},
+    kPartChunk{"PART", "num1"}, kScoresChunk{"SCOR", "json"};
 
 constexpr size_t kMaxFrames = size_t{1} << 20;
 constexpr int kLargestFrameNumber = 999'999'999;
@@ -35,42 +35,24 @@ struct PartHeader {
 std::string encodePartHeader(const PartHeader& header);
 PartHeader decodePartHeader(std::string_view bytes);
 
-/// A frame without its voxels.
-struct FrameEntry {
-  struct Grid {
-    GridHeader header;
-    size_t track = 0;
-  };
+/// A run of frames that decodes without the others.
+struct FrameChunk {
+  std::vector<StoredVolume> frames;
+  bool temporal = false;  ///< most of it is coded given the frame before
+};
 
+/// A frame on its way into a chunk.
+struct EncodedFrame {
   std::vector<Attribute> metadata;
-  std::vector<Grid> grids;
+  std::vector<EncodedGrid> grids;
 };
 
-std::string encodeFrames(const std::vector<FrameEntry>& frames, const std::vector<std::string>& tracks);
+std::string encodeFrames(std::span<const EncodedFrame> frames, bool temporal);
+FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks = kMaxBlocks);
 
-/// One chunk of frames, whose grids are decoded when they are asked for.
-class FrameChunk {
- public:
-  FrameChunk(std::string payload, size_t frames, size_t maxBlocks = kMaxBlocks);
-  FrameChunk(const FrameChunk&) = delete;
-  FrameChunk& operator=(const FrameChunk&) = delete;
-
-  const std::vector<FrameEntry>& frames() const { return frames_; }
-  /// Different grids of one frame may be read at the same time.
-  PackedGrid read(size_t frame, size_t grid) {
-    return tracks_[frames_[frame].grids[grid].track].read(places_[frame][grid]);
-  }
-  size_t bytesOf(size_t frame, size_t grid) const { return trackOf(frame, grid).bytesOf(places_[frame][grid]); }
-  TrackForm formOf(size_t frame, size_t grid) const { return trackOf(frame, grid).form(); }
-
- private:
-  const TrackReader& trackOf(size_t frame, size_t grid) const { return tracks_[frames_[frame].grids[grid].track]; }
-
-  std::string payload_;
-  std::vector<FrameEntry> frames_;
-  std::vector<std::vector<size_t>> places_;  ///< of each frame's grids, in their tracks
-  std::vector<TrackReader> tracks_;
-};
+using FramesDecoder = FrameChunk(const Container& file, size_t index, size_t frames);
+/// For a chunk of frames in a sequence or a part.
+const Decoder<FramesDecoder>& framesDecoderFor(const Container& file, size_t index);
 
 /// A sequence's file. It holds one chunk in memory at a time.
 class SequenceFile {
@@ -79,10 +61,16 @@ class SequenceFile {
 
   const SequenceHeader& header() const { return header_; }
   uint64_t chunkBytes(size_t chunk) const { return file_.bytesOf(1 + chunk); }
-  /// The chunk that has a frame, and the frame's index in it. It lasts until the next call. Throws if there is none.
-  std::pair<FrameChunk*, size_t> find(int frame);
+  /// It lasts until the next call of either of these two.
+  const FrameChunk& chunk(size_t index);
+  /// Throws if there is no such frame.
+  const StoredVolume& frame(int number);
+  /// Adds the frames of a frame's chunk to an error in it.
+  Error inFramesOf(int number, const Error& error) const;
 
  private:
+  size_t indexOf(int number) const;
+
   Container file_;
   SequenceHeader header_;
   std::optional<FrameChunk> chunk_;

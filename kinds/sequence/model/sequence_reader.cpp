@@ -1,23 +1,19 @@
 #include "kinds/sequence/model/sequence_reader.hpp"
 #include "core/voxels/grid_names.hpp"
 #include "kinds/sequence/model/sequence_file.hpp"
-#include "kinds/volume/model/volume_reader.hpp"
 
 namespace skewfield {
 namespace {
 
-PackedGrid gridOfFrame(SequenceFile sequence, const Selection& selection) {
+std::unique_ptr<Sampler> frameSampler(const Container& file, const Selection& selection, const Backend& backend) {
+  SequenceFile sequence(file);
   if (!selection.frame)
     throw UsageError("the model is a sequence; pick a frame with --frame: {}", framesText(sequence.header().frames));
-  const auto [chunk, frame] = sequence.find(*selection.frame);
-  const std::vector<std::string> names = namesOf(chunk->frames()[frame].grids);
+  const std::vector<StoredGrid>& grids = sequence.frame(*selection.frame).grids;
+  const std::vector<std::string> names = namesOf(grids);
   const std::vector<size_t> chosen = selectGrids(names, selection.grids);
   if (chosen.size() != 1) requireOneGrid(names);
-  return chunk->read(frame, chosen[0]);
-}
-
-std::unique_ptr<Sampler> frameSampler(const Container& file, const Selection& selection, const Backend& backend) {
-  return gridSampler(unpackGrid(gridOfFrame(SequenceFile(file), selection), backend));
+  return grids[chosen[0]].voxels->sampler(backend);
 }
 
 void refusePart(const Container& file) {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "codec/field/field_codec.hpp"
+#include "core/field/support.hpp"
 #include "core/train/fit_field.hpp"
-#include "kinds/volume/fit/channel_target.hpp"
 
 namespace skewfield {
 
@@ -10,9 +10,8 @@ namespace skewfield {
 /// voxels that it could improve. The error is the root mean square.
 class VolumeTask final : public Task {
  public:
-  /// The arguments must outlive it. `values` are in the channel's units. `warm` is a trained field to start from.
-  VolumeTask(PointSpan positions, std::span<const float> values, const FieldBudget& budget,
-             const Field* warm = nullptr);
+  /// The arguments must outlive it. `values` are shares of the extent of the channel's curve.
+  VolumeTask(PointSpan positions, std::span<const float> values, const FieldBudget& budget);
 
   Field initialField() override;
   std::optional<Level> finerLevel(const Field& field, const Evaluator& evaluator, double error) override;
@@ -32,11 +31,11 @@ class VolumeTask final : public Task {
   std::span<const float> values_;
   Lattice lattice_;
   uint64_t seed_;
-  const Field* warm_;
+
   std::vector<uint32_t> order_;
 };
 
-/// Trains a field toward this root-mean-square error, in the channel's units. A residual will make up the rest.
+/// Trains a field toward this root-mean-square error, in the units of its values. Symbols will make up the rest.
 FittedField fitChannelField(VolumeTask task, double rmse, const FieldBudget& budget, const Backend& backend,
                             const Monitor& monitor);
 

@@ -1,6 +1,4 @@
-#include <deque>
-
-#include "codec/voxels/grid_codec.hpp"
+// Fits a volume a grid at a time, so that memory follows its largest grid.
 #include "kinds/common/jobs/field_report.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
@@ -10,84 +8,97 @@ namespace {
 
 class VolumeFit {
  public:
-  VolumeFit(Job& job, const Volume& volume, const Options& options)
-      : job_(job), volume_(volume), options_(options), goal_(limitsOf(job, options)) {
-    for (const VoxelGrid& grid : volume.grids) {
-      job.monitor().throwIfStopped();
-      fitters_.emplace_back(grid, SortedGrid(grid, limits_.emplace_back(limitsFor(grid, options)),
-                                             splitIntoRegions(originsOf(grid.blocks))));
-      values_ += static_cast<double>(fitters_.back().fittedValues());
-    }
+  VolumeFit(Job& job, const io::VolumeSource& source, const Options& options)
+      : job_(job), source_(source), options_(options), limits_(source.grids.size()) {
+    for (const io::VolumeSource::Grid& grid : source.grids) size_ += grid.size;
   }
 
-  const GridLimits& limits(size_t grid) const { return limits_[grid]; }
   long steps() const { return steps_; }
 
   std::string run() {
-    return packWithin(
-        goal_.maxBytes, [&](double errorScale, double effort) { return pack(errorScale, effort); },
-        [&] { return steps_ > 0 && !job_.monitor().stopped(); });
+    job_.monitor().throwIfStopped();
+    const Goal goal = limitsOf(job_, options_);
+    budget_ = {latticeOf(options_), seedOf(options_), goal.seconds, goal.steps};
+    return packWithin(goal.maxBytes, std::bind_front(&VolumeFit::pack, this), job_.monitor());
+  }
+
+  /// Reports each grid of the file as it decodes, and returns the first target missed.
+  std::string score(const StoredVolume& stored) {
+    const std::vector<std::string> labels = gridLabels(namesOf(stored.grids));
+    std::string missed;
+    Json grids = Json::array();
+    for (size_t index = 0; index < labels.size(); ++index) {
+      auto [error, json] = scoreGrid(grid(index), stored.grids[index], labels[index], job_.backend());
+      if (const auto target = missedTarget(error, limits_[index].value(), options_); target && missed.empty())
+        missed = fmt::format("{} for grid '{}'", *target, stored.grids[index].header.name());
+      grids.push_back(std::move(json));
+    }
+    sayScores(job_, job_["grids"] = grids);
+    noteAPoorLook(job_, grids, options_);
+    return missed;
   }
 
  private:
-  /// With each grid's RMSE `errorScale` times its limit, and this share of the time and steps for fields.
-  std::string pack(double errorScale, double effort) {
-    VolumeFile file{volume_.metadata};
-    for (size_t index = 0; index < fitters_.size(); ++index) {
-      GridFitter& fitter = fitters_[index];
-      fitter.useResiduals(limits_[index].scaled(errorScale));
-      const double share =
-          fitter.fittedValues() > 0 ? effort * static_cast<double>(fitter.fittedValues()) / values_ : 0;
-      if (const auto budget =
-              FieldBudget{latticeOf(options_), seedOf(options_), goal_.seconds, goal_.steps}.part(share)) {
-        WarmStarts none;
-        steps_ += fitter.tryFields(job_.trainingBackend(), *budget,
-                                   job_.monitor().part(done_, std::min(1.0, done_ + share)), none);
-      }
-      done_ = std::min(1.0, done_ + share);
-      job_.monitor().progress("training", done_);
-      file.grids.push_back({fitter.packed().header, encodeVoxels(fitter.packed())});
+  /// Only the latest is kept.
+  const VoxelGrid& grid(size_t index) {
+    if (!grid_ || gridIndex_ != index) {
+      grid_.reset();
+      grid_ = source_.grids[index].read();
+      gridIndex_ = index;
     }
-    return encodeVolumeFile(file);
+    return *grid_;
+  }
+
+  std::string pack(double errorScale, double effort, KnownCurves& curves) {
+    const double from = std::exchange(done_, std::min(1.0, done_ + effort));
+    const Monitor monitor = job_.monitor().part(from, done_);
+    const Tuner tuner{budget_.part(effort), job_.trainingBackend(), monitor, steps_};
+    SetFit set(false, curves);
+    std::vector<EncodedGrid> grids;
+    double done = 0;
+    for (size_t index = 0; index < limits_.size(); ++index) {
+      const VoxelGrid& source = grid(index);
+      if (!limits_[index]) limits_[index] = limitsFor(source, options_);
+      const SetFit::Grid own{&source, limits_[index]->scaled(errorScale), 0, index};
+      const double before = std::exchange(done, done + source_.grids[index].size / std::max(size_, 1.0));
+      grids.push_back({source.header, std::move(set.add({&own, 1}, tuner.part(before, done))[0])});
+      monitor.progress("training", std::min(1.0, done));
+    }
+    return encodeVolumeFile(source_.metadata, grids);
   }
 
   Job& job_;
-  const Volume& volume_;
+  const io::VolumeSource& source_;
   const Options& options_;
-  Goal goal_;
-  std::vector<GridLimits> limits_;
-  std::deque<GridFitter> fitters_;
-  double values_ = 0, done_ = 0;
+  FieldBudget budget_;
+  std::vector<std::optional<GridLimits>> limits_;
+  std::optional<VoxelGrid> grid_;
+  size_t gridIndex_ = 0;
+  double size_ = 0, done_ = 0;
   long steps_ = 0;
 };
 
 }  // namespace
 
-std::string fitVolume(Job& job, Volume volume, const Options& options,
+std::string fitVolume(Job& job, io::VolumeSource source, const Options& options,
                       const std::function<void(const std::string&)>& write) {
-  addMetadata(volume, options);
-  keepGrids(volume.grids, options.all(kGrid));
-  VolumeFit fit(job, volume, options);
+  addMetadata(source.metadata, options);
+  keepGrids(source.grids, options.all(kGrid));
+  VolumeFit fit(job, source, options);
   std::string bytes = fit.run();
   job.monitor().progress("training", 1);
   write(bytes);
 
   job["kind"] = "volume";
   job["steps"] = fit.steps();
-  const std::vector<GridError> errors = reportGridErrors(job, volume, decodeVolumeFile(Container(bytes)));
-  std::string missed;
-  for (size_t grid = 0; grid < errors.size(); ++grid) {
-    if (!meets(errors[grid], fit.limits(grid), options)) {
-      missed = fmt::format("the error for grid '{}'", volume.grids[grid].header.name());
-    }
-  }
+  const std::string missed = fit.score(decodeVolumeFile(Container(bytes)));
   reportOutcome(job, limitsOf(job, options), bytes.size(), job.monitor().stopped(), missed);
   return bytes;
 }
 
 void fitVolumeFile(Job& job, const Path& input, const Path& output, const Options& options) {
   job.monitor().progress("reading", 0);
-  fitVolume(job, io::readVolume(input, job.monitor()), options, [&](const std::string& bytes) {
+  fitVolume(job, io::openVolume(input, job.monitor()), options, [&](const std::string& bytes) {
     writeFile(output, bytes);
     job.wrote(output, "a volume");
     job.compareSizes(output, input);

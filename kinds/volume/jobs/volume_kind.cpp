@@ -1,6 +1,4 @@
-#include "core/base/parallel.hpp"
 #include "io/mesh/mesh_file.hpp"
-#include "kinds/common/jobs/kind.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/model/volume_reader.hpp"
 
@@ -9,124 +7,153 @@ namespace {
 
 class VolumeModel final : public Model {
  public:
-  explicit VolumeModel(VolumeFile file) : file_(std::move(file)) {}
+  explicit VolumeModel(StoredVolume volume) : volume_(std::move(volume)) {}
 
   Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const override {
     return framingCamera(preview(job).outline(), viewpoint, width, height);
   }
   Picture render(Job& job, const Camera& camera) const override { return preview(job).render(camera, job.monitor()); }
-  void describe(Job& job) const override { reportGrids(job, decodeVolume(file_, job.backend())); }
+  void describe(Job& job) const override {
+    reportGrids(job, volume_.metadata, namesOf(volume_.grids),
+                [&](size_t index) { return volume_.grids[index].decode(job.backend()); });
+  }
 
   void bake(Job& job, const Path& output, const Options& options) const override {
+    const io::Compression compression = compressionOf(options, output);
     if (io::isWritableMesh(output)) return bakeMesh(job, output, options);
     if (!io::isVdb(output))
       throw UsageError("{}: a volume bakes to .vdb or .nvdb; 'render' makes pictures", output.string());
-    job.monitor().progress("baking", 0);
-    Volume volume = decodeVolume(file_, job.backend());
-    const io::GridChanges changes = changesFor(volume, options);
-    job.monitor().throwIfStopped();
-    const uint64_t voxels = io::writeVolume(output, std::move(volume), changes);
+    const std::optional<double> voxelSize = voxelSizeFor(volume_, options, job.backend());
+    const std::vector<std::string> names = namesOf(volume_.grids), labels = gridLabels(names);
+    io::VolumeWriter writer(output, volume_.metadata, names, compression);
+    uint64_t voxels = 0;
+    std::vector<std::string> emptied;
+    for (size_t index = 0; index < names.size(); ++index) {
+      const StoredGrid& grid = volume_.grids[index];
+      job.monitor().progress("baking", static_cast<double>(index) / static_cast<double>(names.size()));
+      const io::GridChanges changes = changesFor(grid.header, voxelSize, options);
+      VoxelGrid decoded = grid.decode(job.backend(), options[kCrop]);
+      const bool filled = decoded.activeVoxels() > 0;
+      job.monitor().throwIfStopped();
+      const uint64_t written = writer.add(std::move(decoded), changes);
+      if (filled && written == 0) emptied.push_back(labels[index]);
+      voxels += written;
+    }
+    writer.commit();
     job.monitor().progress("baking", 1);
+    noteIfEmpty(job, voxels, "the bake", options);
+    for (size_t index = 0; index < emptied.size() && voxels > 0; ++index)
+      noteIfEmpty(job, 0, fmt::format("grid '{}'", emptied[index]), options);
     job["active_voxels"] = voxels;
-    job.wrote(output, fmt::format("{} {} with {} active voxels", file_.grids.size(),
-                                  file_.grids.size() == 1 ? "grid" : "grids", voxels));
+    job.wrote(output,
+              fmt::format("{} {} with {} active voxels", names.size(), names.size() == 1 ? "grid" : "grids", voxels));
   }
 
-  void compare(Job& job, const Path& source, const Options& /*options*/) const override {
-    std::vector<GridHeader> headers;
-    for (const VolumeFile::Grid& grid : file_.grids) headers.push_back(grid.header);
-    const Volume paired = pairedGrids(
-        source, headers, [&](size_t grid) { return file_.grids[grid].decode(job.backend()).activeVoxels(); },
-        job.monitor());
+  void compare(Job& job, const Path& source, const Options& options) const override {
+    checkPicture(options, source);
+    const std::vector<std::string> labels = gridLabels(namesOf(volume_.grids));
+    Json grids = Json::array();
+    std::optional<VoxelGrid> worst;
+    size_t worstIndex = 0;
+    forPairedGrids(source, volume_, job.backend(), job.monitor(), [&](size_t index, const VoxelGrid& grid) {
+      grids.push_back(scoreGrid(grid, volume_.grids[index], labels[index], job.backend()).second);
+      if (options.has(kPicture) && (!worst || rankOf(grids.back()) < rankOf(grids[worstIndex])))
+        std::tie(worst, worstIndex) = std::pair(grid, index);
+    });
     job["kind"] = "volume";
-    reportGridErrors(job, paired, file_);
+    sayScores(job, job["grids"] = grids);
+    if (options.has(kPicture) && !worst) throw Error("it has no grid to draw");
+    if (worst)
+      writeComparison(job, options, *worst, volume_.grids[worstIndex].decode(job.backend()),
+                      fmt::format("grid '{}'", labels[worstIndex]));
   }
 
  private:
   void bakeMesh(Job& job, const Path& output, const Options& options) const {
-    if (!onlyGrid(file_.grids).header.isLevelSet() || options[kAs])
-      throw UsageError("only a level set bakes to a mesh, and without --as");
-    Volume volume = decodeVolume(file_, job.backend());
-    const io::GridChanges changes = changesFor(volume, options);
-    job.writeMesh(output, io::meshOfLevelSet(std::move(volume.grids[0]), changes));
+    const StoredGrid& grid = onlyGrid(volume_.grids);
+    if (!grid.header.isLevelSet() || options.has(kAs) || options.has(kCrop))
+      throw UsageError("only a level set bakes to a mesh, and without --as or --crop");
+    job.writeMesh(output,
+                  io::meshOfLevelSet(grid.decode(job.backend()), {voxelSizeFor(volume_, options, job.backend())}));
   }
 
   const VolumePreview& preview(Job& job) const {
-    if (preview_) return *preview_;
-    std::vector<const VolumeFile::Grid*> filled;
-    std::vector<GridHeader> headers;
-    for (const VolumeFile::Grid& grid : file_.grids) {
-      if (!grid.voxels.empty()) headers.push_back(filled.emplace_back(&grid)->header);
-    }
-    return preview_.emplace(previewOf(headers, [&](size_t index) { return filled[index]->decode(job.backend()); }));
+    return preview_ ? *preview_ : preview_.emplace(previewOf(volume_, job.backend()));
   }
 
-  VolumeFile file_;
+  StoredVolume volume_;
   mutable std::optional<VolumePreview> preview_;
 };
 
 std::unique_ptr<Model> openVolume(const Container& container, const Selection& selection) {
-  VolumeFile file = decodeVolumeFile(container);
-  keepGrids(file.grids, selection.grids);
-  return std::make_unique<VolumeModel>(std::move(file));
+  StoredVolume volume = decodeVolumeFile(container);
+  keepGrids(volume.grids, selection.grids);
+  return std::make_unique<VolumeModel>(std::move(volume));
 }
 
 void describeVolumeFile(Job& job, const Path& path, const Options& /*options*/) {
-  reportGrids(job, io::readVolume(path, job.monitor()));
+  const io::VolumeSource source = io::openVolume(path, job.monitor());
+  reportGrids(job, source.metadata, namesOf(source.grids), [&](size_t index) { return source.grids[index].read(); });
 }
 
 Selection selectGridsAlone(const Options& options) { return {options.all(kGrid)}; }
 
 }  // namespace
 
-Volume pairedGrids(const Path& source, std::span<const GridHeader> headers,
-                   const std::function<double(size_t)>& voxelsOf, const Monitor& monitor) {
-  Volume all = io::readVolume(source, monitor), paired;
-  for (const GridHeader& header : headers) {
-    const auto alike = [&](const VoxelGrid& other) {
+void forPairedGrids(const Path& source, const StoredVolume& model, const Backend& backend, const Monitor& monitor,
+                    const std::function<void(size_t, const VoxelGrid&)>& use) {
+  std::vector<io::VolumeSource::Grid> left = io::openVolume(source, monitor).grids;
+  for (size_t index = 0; index < model.grids.size(); ++index) {
+    const GridHeader& header = model.grids[index].header;
+    const auto alike = [&](const io::VolumeSource::Grid& other) {
       return other.header.name() == header.name() && other.header.type.components == header.type.components;
     };
-    auto found = std::ranges::find_if(all.grids, alike);
-    if (found == all.grids.end())
+    auto found = std::ranges::find_if(left, alike);
+    if (found == left.end())
       throw FileError(source, fmt::format("it has no grid like the model's '{}'", header.name()));
-    if (std::ranges::count_if(all.grids, alike) > 1) {
-      const double voxels = voxelsOf(paired.grids.size());
-      const auto same = std::ranges::find_if(
-          all.grids, [&](const VoxelGrid& other) { return alike(other) && other.activeVoxels() == voxels; });
-      if (same != all.grids.end()) found = same;
+    if (std::ranges::count_if(left, alike) > 1) {
+      const double voxels = model.grids[index].decode(backend).activeVoxels();
+      const auto same = std::ranges::find_if(left, [&](const io::VolumeSource::Grid& other) {
+        return alike(other) && other.read().activeVoxels() == voxels;
+      });
+      if (same != left.end()) found = same;
     }
-    paired.grids.push_back(std::move(*found));
-    all.grids.erase(found);
+    use(index, found->read());
+    left.erase(found);
   }
-  return paired;
 }
 
-VolumePreview previewOf(std::span<const GridHeader> headers, const std::function<VoxelGrid(size_t)>& decode) {
+VolumePreview previewOf(const StoredVolume& volume, const Backend& backend) {
+  std::vector<const StoredGrid*> filled;
+  std::vector<GridHeader> headers;
+  for (const StoredGrid& grid : volume.grids) {
+    if (!grid.voxels->bounds(backend).empty()) headers.push_back(filled.emplace_back(&grid)->header);
+  }
   const GridRoles roles = chooseRoles(headers);
   std::optional<VoxelGrid> density, fire;
-  if (roles.density) density = decode(*roles.density);
-  if (roles.fire) fire = decode(*roles.fire);
+  if (roles.density) density = filled[*roles.density]->decode(backend);
+  if (roles.fire) fire = filled[*roles.fire]->decode(backend);
   return {density ? &*density : nullptr, fire ? &*fire : nullptr};
 }
 
-Volume decodeVolume(const VolumeFile& file, const Backend& backend) {
-  Volume volume{std::vector<VoxelGrid>(file.grids.size()), file.metadata};
-  parallelFor(file.grids.size(), [&](size_t index) { volume.grids[index] = file.grids[index].decode(backend); });
-  return volume;
+std::optional<double> voxelSizeFor(const StoredVolume& volume, const Options& options, const Backend& backend) {
+  const std::optional<int> resolution = options[kResolution];
+  if (!resolution) return options[kVoxelSize];
+  Box3d bounds;
+  for (const StoredGrid& grid : volume.grids) {
+    const Box3d own = grid.voxels->bounds(backend);
+    if (!own.empty()) bounds = {lowest(bounds.low, own.low), highest(bounds.high, own.high)};
+  }
+  if (const std::optional<Box3d> crop = options[kCrop]; crop && !bounds.empty())
+    bounds = {crop->clamp(bounds.low), crop->clamp(bounds.high)};
+  return !bounds.empty() && largest(bounds.size()) > 0 ? std::optional(largest(bounds.size()) / *resolution)
+                                                       : std::nullopt;
 }
 
-io::GridChanges changesFor(const Volume& volume, const Options& options) {
-  io::GridChanges changes{options[kVoxelSize], options[kAs] == GridClass::Fog};
-  Box3d bounds;
-  for (const VoxelGrid& grid : volume.grids) {
-    if (options[kAs] == GridClass::LevelSet && !grid.header.isLevelSet()) {
-      throw UsageError("grid '{}' is not a level set, and cannot be made into one", grid.header.name());
-    }
-    if (!options[kResolution]) continue;
-    for (const Vec3d& corner : grid.worldCorners()) bounds.include(corner);
-  }
-  if (!bounds.empty()) changes.voxelSize = largest(bounds.size()) / *options[kResolution];
-  return changes;
+io::GridChanges changesFor(const GridHeader& header, std::optional<double> voxelSize, const Options& options) {
+  if (options[kAs] == GridClass::LevelSet && !header.isLevelSet())
+    throw UsageError("grid '{}' is not a level set, and cannot be made into one", header.name());
+  return {voxelSize, options[kAs] == GridClass::Fog};
 }
 
 const Kind& volumeKind() {
@@ -134,8 +161,9 @@ const Kind& volumeKind() {
                          .sourceName = "a volume",
                          .modelName = "a volume",
                          .inputs = ".vdb, .nvdb",
-                         .options = {{Command::Fit, {&kPsnr, &kMaxError, &kGrid, &kMetadata}},
-                                     {Command::Bake, {&kVoxelSize, &kAs, &kGrid}},
+                         .options = {{Command::Fit, {&kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata}},
+                                     {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kCrop, &kCompression}},
+                                     {Command::Eval, {&kPicture}},
                                      {Command::Render, {&kGrid}},
                                      {Command::Query, {&kGrid}}},
                          .recognises = io::isVdb,

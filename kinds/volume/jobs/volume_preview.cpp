@@ -88,11 +88,13 @@ DenseCube VolumePreview::resample(const VoxelGrid& grid) const {
   const int components = grid.header.type.components;
   DenseCube cube(size_);
   parallelFor(size_.x, [&](size_t x) {
+    VoxelAccessor accessor = lookup.accessor();
     for (Vec3i at{static_cast<int>(x), 0, 0}; at.y < size_.y; ++at.y) {
       for (at.z = 0; at.z < size_.z; ++at.z) {
         const Vec3d world = corner_ + (at.as<double>() + Vec3d::all(0.5)) * cellSize_;
-        Vec3d value;
-        for (int component = 0; component < components; ++component) value[component] = lookup.sample(world, component);
+        std::array<double, 3> found{};
+        accessor.sample(world, found.data());
+        const Vec3d value{found[0], found[1], found[2]};
         const double shown = components == 1 ? value.x : length(value);
         const bool sentinel = !levelSet && components == 1 && shown > ordinary.high + ordinary.span();
         cube[at] = std::abs(shown) < 1e30 && !sentinel ? static_cast<float>(shown) : 0;

@@ -1,21 +1,11 @@
 // What `fit`, `eval` and `info` say about a volume's grids.
 #include "kinds/volume/jobs/volume_report.hpp"
 
-#include "codec/voxels/grid_codec.hpp"
+#include "io/image/image_file.hpp"
+#include "kinds/volume/jobs/volume_targets.hpp"
 
 namespace skewfield {
 namespace {
-
-std::string storageOf(const PackedGrid& grid) {
-  bool field = false, residual = false;
-  for (const PackedRegion& region : grid.regions) {
-    for (const Channel& channel : region.channels) {
-      field = field || channel.field || channel.moving;
-      residual = residual || channel.residual;
-    }
-  }
-  return field && residual ? "field+residual" : field ? "field" : residual ? "residual" : "exact";
-}
 
 Json headerJson(const VoxelGrid& grid, const std::string& label) {
   const GridHeader& header = grid.header;
@@ -34,39 +24,13 @@ size_t widestLabel(const Json& grids) {
   return widest;
 }
 
-}  // namespace
-
-Json describeGrid(const VoxelGrid& grid, const std::string& label) {
-  Json json = headerJson(grid, label);
-  const Range range = ordinaryRange(grid);
-  Box3d box;
-  for (const Vec3d& corner : grid.worldCorners()) box.include(corner);
-  json["range"] = range.low <= range.high ? Json{range.low, range.high} : Json();
-  json["extent"] = box.empty() ? 0 : largest(box.size());
-  return json;
-}
-
+/// The entries that are text.
 Json describeMetadata(const std::vector<Attribute>& metadata) {
   Json json = Json::object();
   for (const auto& [name, type, bytes] : metadata) {
     if (type == "string") json[name] = bytes;
   }
   return json;
-}
-
-std::pair<GridError, Json> scoreGrid(const VoxelGrid& source, const PackedGrid& packed, size_t bytes,
-                                     const std::string& label, const Backend& backend) {
-  const VoxelGrid result = unpackGrid(packed, backend);
-  const GridError error = compareGrids(source, result);
-  Json json = headerJson(result, label);
-  json.update({{"bytes", bytes},
-               {"storage", storageOf(packed)},
-               {"psnr", error.rmse > 0 ? Json(error.psnr()) : Json()},
-               {"rmse", error.rmse},
-               {"max_error", error.worst},
-               {"same_topology", error.sameTopology}});
-  if (packed.header.isLevelSet()) json["mean_error_voxels"] = error.mean / packed.header.placement.voxelSize();
-  return {error, json};
 }
 
 void sayGrids(Job& job, const Json& grids) {
@@ -79,6 +43,35 @@ void sayGrids(Job& job, const Json& grids) {
   }
 }
 
+}  // namespace
+
+Json describeGrid(const VoxelGrid& grid, const std::string& label) {
+  Json json = headerJson(grid, label);
+  const Range range = ordinaryRange(grid);
+  Box3d box;
+  for (const Vec3d& corner : grid.worldCorners()) box.include(corner);
+  json["range"] = range.low <= range.high ? Json{range.low, range.high} : Json();
+  json["extent"] = box.empty() ? 0 : largest(box.size());
+  return json;
+}
+
+std::pair<GridError, Json> scoreGrid(const VoxelGrid& source, const StoredGrid& stored, const std::string& label,
+                                     const Backend& backend) {
+  const VoxelGrid result = stored.decode(backend);
+  const GridError error = compareGrids(source, result);
+  Json json = headerJson(result, label);
+  json.update({{"bytes", stored.bytes},
+               {"storage", stored.voxels->storage()},
+               {"psnr", error.rmse > 0 ? Json(error.psnr()) : Json()},
+               {"look", error.look && error.worst > 0 ? Json(*error.look) : Json()},
+               {"typical_error", error.typical ? Json(*error.typical) : Json()},
+               {"rmse", error.rmse},
+               {"max_error", error.worst},
+               {"same_topology", error.sameTopology}});
+  if (stored.header.isLevelSet()) json["mean_error_voxels"] = error.mean / stored.header.placement.voxelSize();
+  return {error, json};
+}
+
 void sayScores(Job& job, const Json& grids) {
   const size_t width = widestLabel(grids);
   for (const Json& grid : grids) {
@@ -87,6 +80,11 @@ void sayScores(Job& job, const Json& grids) {
     std::string verdict = exact ? "exact"
                                 : fmt::format("{:.1f} dB, worst error {:.3g} ({})", number("psnr"), number("max_error"),
                                               grid.at("storage").get<std::string>());
+    // Parts of format 1 have neither of these.
+    if (grid.value("look", Json()).is_number())
+      verdict = fmt::format("look {:.1f} dB, PSNR {}", number("look"), verdict);
+    if (!exact && grid.value("typical_error", Json()).is_number())
+      verdict += fmt::format(", typical error {:.2g}%", 100 * number("typical_error"));
     if (!exact && grid.contains("mean_error_voxels"))
       verdict += fmt::format(", mean {:.2g} voxels", number("mean_error_voxels"));
     job.say("  grid    {:{}}  {:>9}  {}{}", grid.at("label").get<std::string>(), width, sizeText(grid.at("bytes")),
@@ -94,30 +92,52 @@ void sayScores(Job& job, const Json& grids) {
   }
 }
 
-void reportGrids(Job& job, const Volume& volume) {
-  const std::vector<std::string> labels = gridLabels(namesOf(volume.grids));
+std::pair<double, double> rankOf(const Json& score) {
+  const auto number = [&](const char* key) {
+    return score.value(key, Json()).is_number() ? score.at(key).get<double>() : HUGE_VAL;
+  };
+  return {number("look"), number("psnr")};
+}
+
+void noteAPoorLook(Job& job, const Json& grids, const Options& options) {
+  for (const Json& grid : grids) {
+    const double look = rankOf(grid).first;
+    if (look >= std::min(kPoorLook, options[kLook].value_or(kPoorLook))) continue;
+    job.monitor().note(
+        fmt::format("grid '{}' has a look of only {:.1f} dB, and under {:g} a render of it differs visibly from its "
+                    "source; {} keeps faint values",
+                    grid.at("label").get<std::string>(), look, kPoorLook,
+                    options.has(kMaxSize) ? "a larger --max-size" : "--quality or --look"));
+  }
+}
+
+void reportGrids(Job& job, const std::vector<Attribute>& metadata, const std::vector<std::string>& names,
+                 const std::function<VoxelGrid(size_t)>& read) {
+  const std::vector<std::string> labels = gridLabels(names);
   job["kind"] = "volume";
-  job["metadata"] = describeMetadata(volume.metadata);
+  job["metadata"] = describeMetadata(metadata);
   job["grids"] = Json::array();
   job.say("  kind    volume of {} {}", labels.size(), labels.size() == 1 ? "grid" : "grids");
   for (size_t index = 0; index < labels.size(); ++index)
-    job["grids"].push_back(describeGrid(volume.grids[index], labels[index]));
+    job["grids"].push_back(describeGrid(read(index), labels[index]));
   sayGrids(job, job["grids"]);
 }
 
-std::vector<GridError> reportGridErrors(Job& job, const Volume& source, const VolumeFile& file) {
-  const std::vector<std::string> labels = gridLabels(namesOf(file.grids));
-  std::vector<GridError> errors;
-  Json grids = Json::array();
-  for (size_t index = 0; index < labels.size(); ++index) {
-    const auto& [header, voxels, codec] = file.grids[index];
-    auto [error, json] =
-        scoreGrid(source.grids[index], decodeVoxels(header, voxels), voxels.size(), labels[index], job.backend());
-    errors.push_back(error);
-    grids.push_back(std::move(json));
-  }
-  sayScores(job, job["grids"] = grids);
-  return errors;
+void checkPicture(const Options& options, const Path& source) {
+  const std::optional<Path> path = options[kPicture];
+  if (!path) return;
+  if (!io::isWritableImage(*path)) throw UsageError("{}: a picture's name must end in .png or .exr", path->string());
+  checkOutput(*path, source);
+}
+
+void writeComparison(Job& job, const Options& options, const VoxelGrid& source, const VoxelGrid& result,
+                     const std::string& which) {
+  const Path path = options[kPicture].value();
+  const bool fog = Measures::of(source.header, ordinaryRange(source)).look;
+  io::writePicture(path, LookMeter(source, &result, !fog).compare(result));
+  job["picture"] = path.string();
+  job.say("Wrote {}: {}{} as the source, the result, and {:g} times their difference", path.string(),
+          fog ? "" : "the size of the values of ", which, kDifferenceGain);
 }
 
 }  // namespace skewfield

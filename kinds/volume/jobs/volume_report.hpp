@@ -1,6 +1,5 @@
 #pragma once
 
-#include "codec/voxels/packed_grid.hpp"
 #include "core/voxels/grid_names.hpp"
 #include "kinds/common/jobs/job.hpp"
 #include "kinds/volume/fit/grid_error.hpp"
@@ -10,17 +9,24 @@ namespace skewfield {
 
 /// With the range of its values and its size in the world.
 Json describeGrid(const VoxelGrid& grid, const std::string& label);
-/// The entries that are text.
-Json describeMetadata(const std::vector<Attribute>& metadata);
-/// A decoded grid's storage and its error against the source.
-std::pair<GridError, Json> scoreGrid(const VoxelGrid& source, const PackedGrid& packed, size_t bytes,
-                                     const std::string& label, const Backend& backend);
-/// A line for each of the results of describeGrid, or of scoreGrid.
-void sayGrids(Job& job, const Json& grids);
+/// Decodes a grid, and gives its storage and its error against the source.
+std::pair<GridError, Json> scoreGrid(const VoxelGrid& source, const StoredGrid& stored, const std::string& label,
+                                     const Backend& backend);
+/// A line for each of the results of scoreGrid.
 void sayScores(Job& job, const Json& grids);
+/// Lower for a worse result of scoreGrid: by the look, and then by the PSNR of the grids that have none.
+std::pair<double, double> rankOf(const Json& score);
+/// Warns of the grids whose look is poor, unless that is what was asked for.
+void noteAPoorLook(Job& job, const Json& grids, const Options& options);
 
-void reportGrids(Job& job, const Volume& volume);
-/// Decodes each of the file's grids, and reports its error against the source's grid at the same index.
-std::vector<GridError> reportGridErrors(Job& job, const Volume& source, const VolumeFile& file);
+/// What `info` says of a volume. `read` gives each grid in turn.
+void reportGrids(Job& job, const std::vector<Attribute>& metadata, const std::vector<std::string>& names,
+                 const std::function<VoxelGrid(size_t)>& read);
+
+/// Throws unless --picture, if it is given, can be written.
+void checkPicture(const Options& options, const Path& source);
+/// Writes --picture. `which` names the grid and any frame.
+void writeComparison(Job& job, const Options& options, const VoxelGrid& source, const VoxelGrid& result,
+                     const std::string& which);
 
 }  // namespace skewfield

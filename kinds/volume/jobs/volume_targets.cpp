@@ -1,62 +1,103 @@
 #include "kinds/volume/jobs/volume_targets.hpp"
 
+#include "kinds/common/fit/level_search.hpp"
+
 namespace skewfield {
 namespace {
 
 constexpr double kVoxelErrorByQuality[] = {0.06, 0.03, 0.015};
-/// With only a size to aim at, a fit still stops at the first; no size takes it below the second.
-constexpr double kPsnrWhenSizeAlone = 80, kMaxErrorScale = 1e4;
-constexpr int kSizeRounds = 4;
+/// The typical error that goes with 40 dB. It halves with every 6 dB more.
+constexpr double kTypicalAt40 = 0.05;
+/// With only a size to aim at, a fit still stops at the first; no size takes the errors past the second times that.
+constexpr double kDecibelsWhenSizeAlone = 80, kMaxErrorScale = 1e4;
+
+/// The size falls about as the error's 0.4th power, so this power of it behaves as a squared error does.
+constexpr double kSizePower = 5;
+/// A curve is chosen again once the errors have changed by this factor.
+constexpr double kCurveLasts = 3;
+/// Training makes room for about this much less error, and gets so many tries to fill the size.
+constexpr double kTrainedScale = 0.8, kFullEnough = 0.97;
+constexpr int kTrainedRounds = 3;
+
+bool namesAnError(const Options& options) { return options.has(kQuality) || options.has(kPsnr) || options.has(kLook); }
 
 }  // namespace
 
 GridLimits limitsFor(const VoxelGrid& grid, const Options& options) {
-  const Range ordinary = ordinaryRange(grid);
-  const double peak = ordinary.span();
-  const auto rmseAt = [peak](double psnr) { return peak * std::pow(10, -psnr / 20); };
-  GridLimits limits{.worst = options[kMaxError].value_or(kNoLimit), .ordinary = ordinary};
-  if (options[kPsnr]) {
-    limits.rmse = rmseAt(*options[kPsnr]);
-  } else if (options[kQuality] || !(options[kMaxError] || options[kMaxSize])) {
-    const size_t quality = qualityIndex(options);
-    limits.rmse = rmseAt(psnrOf(options));
+  GridLimits limits{.worst = options[kMaxError].value_or(kNoLimit), .ordinary = ordinaryRange(grid)};
+  const Measures measures = Measures::of(grid.header, limits.ordinary);
+  const auto rmseAt = [&](double psnr) { return limits.ordinary.span() * std::pow(10, -psnr / 20); };
+  const auto holdAll = [&](double decibels) {
+    limits.rmse = rmseAt(decibels);
+    if (measures.look) limits.look = decibels;
+    if (measures.typical) limits.typical = kTypicalAt40 * std::exp2((40 - decibels) / 6);
+  };
+  const bool preset =
+      options.has(kQuality) || !(namesAnError(options) || options.has(kMaxError) || options.has(kMaxSize));
+  if (preset) {
+    holdAll(decibelsOfQuality(options));
     if (grid.header.isLevelSet())
-      limits.rmse = std::min(limits.rmse, kVoxelErrorByQuality[quality] * grid.header.placement.voxelSize());
-  } else if (!options[kMaxError]) {
-    limits.rmse = rmseAt(kPsnrWhenSizeAlone);
+      limits.rmse =
+          std::min(limits.rmse, kVoxelErrorByQuality[qualityIndex(options)] * grid.header.placement.voxelSize());
+  } else if (!namesAnError(options) && !options.has(kMaxError)) {
+    holdAll(kDecibelsWhenSizeAlone);
   }
+  if (const std::optional<double> look = options[kLook]; look && measures.look) {
+    limits.look = *look;
+  } else if (look && !preset && !options.has(kPsnr)) {
+    // A grid that cannot be drawn as fog still needs some limit.
+    holdAll(*look);
+  }
+  if (const std::optional<double> psnr = options[kPsnr]) limits.rmse = rmseAt(*psnr);
   return limits;
 }
 
-bool meets(const GridError& error, const GridLimits& limits, const Options& options) {
-  const bool sizeAlone = options[kMaxSize] && !options[kPsnr] && !options[kQuality];
-  return (error.rmse <= limits.rmse || sizeAlone) && error.worst <= limits.worst;
+std::optional<std::string> missedTarget(const GridError& error, const GridLimits& limits, const Options& options) {
+  if (error.worst > limits.worst) return "the error";
+  if (error.worst == 0 || (options.has(kMaxSize) && !namesAnError(options))) return std::nullopt;
+  if (!(error.rmse <= limits.rmse)) return "the error";
+  if (error.look && *error.look < limits.look) return "the look";
+  return error.typical > limits.typical ? std::optional("the typical error") : std::nullopt;
 }
 
-void addMetadata(Volume& volume, const Options& options) {
+void addMetadata(std::vector<Attribute>& metadata, const Options& options) {
   for (const std::string& entry : options.all(kMetadata)) {
     const std::string key = entry.substr(0, entry.find('='));
-    std::erase_if(volume.metadata, [&](const Attribute& attribute) { return attribute.name == key; });
-    volume.metadata.push_back({key, "string", entry.substr(key.size() + 1)});
+    std::erase_if(metadata, [&](const Attribute& attribute) { return attribute.name == key; });
+    metadata.push_back({key, "string", entry.substr(key.size() + 1)});
   }
 }
 
-std::string packWithin(size_t maxBytes, const std::function<std::string(double, double)>& pack,
-                       const std::function<bool()>& fieldsHelp) {
-  if (maxBytes == 0 || pack(1, 0).size() <= maxBytes) return pack(1, 1);
-  // Residuals alone are quick, so they find the neighbourhood. Fields then make room for a smaller error.
-  double fitting = kMaxErrorScale, tooLarge = 1;
-  std::string best = pack(fitting, 0);
-  if (best.size() > maxBytes) return pack(fitting, 1);
-  const auto narrow = [&](double effort) {
-    const double errorScale = std::sqrt(fitting * tooLarge);
-    std::string bytes = pack(errorScale, effort);
-    (bytes.size() <= maxBytes ? fitting : tooLarge) = errorScale;
-    if (bytes.size() <= maxBytes) best = std::move(bytes);
+std::string packWithin(size_t maxBytes, const Packer& pack, const Monitor& monitor) {
+  KnownCurves curves;
+  if (maxBytes == 0) return pack(1, 1, curves);
+  std::string best;
+  double bestScale = 0, curvesScale = 1;
+  const auto fullness = [&](double scale, double effort) {
+    if (std::max(scale / curvesScale, curvesScale / scale) > kCurveLasts)
+      std::tie(curves, curvesScale) = std::pair(KnownCurves(), scale);
+    std::string bytes = pack(scale, effort, curves);
+    const auto rank = [&](size_t size, double of) {
+      return size <= maxBytes ? std::tuple(size_t{0}, of, size) : std::tuple(size, of, size);
+    };
+    const double share = static_cast<double>(bytes.size()) / static_cast<double>(maxBytes);
+    if (best.empty() || rank(bytes.size(), scale) < rank(best.size(), bestScale))
+      std::tie(best, bestScale) = std::pair(std::move(bytes), scale);
+    return share;
   };
-  while (fitting > 1.02 * tooLarge) narrow(0);
-  tooLarge = std::max(0.999, fitting / 3);
-  for (int round = 0; round < kSizeRounds && (round == 0 || fieldsHelp()); ++round) narrow(1.0 / kSizeRounds);
+  // The default networks need no training, so they find the neighbourhood.
+  const LevelSearch search{1, kMaxErrorScale, std::pow(kFullEnough, 2 * kSizePower)};
+  const double untrained =
+      search.run(1, [&](double scale) { return std::pow(fullness(scale, 0), kSizePower); }).value_or(kMaxErrorScale);
+  const int rounds = untrained == 1 ? 1 : kTrainedRounds;
+  double scale = std::max(1.0, kTrainedScale * untrained);
+  for (int round = 0; round < rounds && !monitor.stopped(); ++round) {
+    const double share = fullness(scale, 1.0 / rounds);
+    if (share <= 1 && (share > kFullEnough || scale == 1)) break;
+    // The last try aims lower, since only one that fits is of use.
+    const double aim = round + 2 == rounds ? kFullEnough : (1 + kFullEnough) / 2;
+    scale = std::clamp(scale * std::pow(share / aim, kSizePower / 2), 1.0, kMaxErrorScale);
+  }
   return best;
 }
 

@@ -1,49 +1,59 @@
 #include "kinds/volume/model/volume_file.hpp"
 
-#include "codec/voxels/grid_codec.hpp"
+#include "codec/format1/grid_codec.hpp"
 #include "codec/voxels/header_codec.hpp"
 
 namespace skewfield {
 namespace {
 
-VoxelGrid decodeRegionGrid(const GridHeader& header, std::string_view voxels, const Backend& backend) {
-  return unpackGrid(decodeVoxels(header, voxels), backend);
+using GridDecoder = StoredGrid(const Container& file, size_t index, const GridHeader& header,
+                               const std::shared_ptr<GridSet>& set);
+
+StoredGrid openBricks(const Container& file, size_t index, const GridHeader& header,
+                      const std::shared_ptr<GridSet>& set) {
+  return brickGrid(set, header, file.payload(index, kGridChunk));
 }
 
-constexpr Decoder<VolumeFile::GridDecoder> kGridDecoders[] = {{kGridChunk, decodeRegionGrid}};
+StoredGrid openRegions(const Container& file, size_t index, const GridHeader& header,
+                       const std::shared_ptr<GridSet>& /*set*/) {
+  return packedGrid(header, file.bytesOf(index),
+                    [header, bytes = file.read(index, kFormat1GridChunk)] { return decodeVoxels(header, bytes); });
+}
+
+constexpr Decoder<GridDecoder> kGridDecoders[] = {{kGridChunk, openBricks}, {kFormat1GridChunk, openRegions}};
 
 }  // namespace
 
-const Decoder<VolumeFile::GridDecoder>* VolumeFile::defaultCodec() { return kGridDecoders; }
-
-std::string encodeVolumeFile(const VolumeFile& file) {
+std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<const EncodedGrid> grids) {
   ByteWriter directory;
   std::vector<Chunk> chunks{kVolumeChunk};
-  putMetadata(directory, file.metadata);
-  directory.putVarint(file.grids.size());
-  for (const VolumeFile::Grid& grid : file.grids) {
-    putHeader(directory, grid.header);
-    directory.put(static_cast<uint8_t>(!grid.voxels.empty()));
-    if (!grid.voxels.empty()) chunks.push_back(grid.codec->chunk.with(grid.voxels));
+  putMetadata(directory, metadata);
+  directory.putVarint(grids.size());
+  for (const auto& [header, payload] : grids) {
+    putHeader(directory, header);
+    directory.put(static_cast<uint8_t>(!payload.empty()));
+    if (!payload.empty()) chunks.push_back(kGridChunk.with(payload));
   }
-  const std::string packed = packedDirectory(directory, file.grids.size());
+  const std::string packed = packedDirectory(directory, grids.size());
   chunks[0].payload = packed;
   return writeContainer(chunks);
 }
 
-VolumeFile decodeVolumeFile(const Container& container) {
+StoredVolume decodeVolumeFile(const Container& container) {
   const std::string directory = decompressed(container.read(0, kVolumeChunk), kMaxDirectoryBytes);
   ByteReader reader(directory);
-  VolumeFile file{getMetadata(reader)};
+  StoredVolume volume{getMetadata(reader)};
+  const auto set = std::make_shared<GridSet>();
   size_t next = 1;
   for (size_t left = reader.getCount(kMaxGrids, "grids"); left > 0; --left) {
-    VolumeFile::Grid& grid = file.grids.emplace_back(VolumeFile::Grid{getHeader(reader)});
-    if (reader.get<uint8_t>() == 0) continue;
-    grid.codec = &container.decoderFor(next, kGridDecoders);
-    grid.voxels = container.read(next++, grid.codec->chunk);
+    const GridHeader header = getHeader(reader);
+    const bool empty = reader.get<uint8_t>() == 0;
+    volume.grids.push_back(empty ? brickGrid(set, header, Payload())
+                                 : container.decoderFor(next, kGridDecoders).decode(container, next, header, set));
+    next += empty ? 0 : 1;
   }
   if (next != container.size()) throw Error("the file is damaged: it has voxels that belong to no grid");
-  return file;
+  return volume;
 }
 
 }  // namespace skewfield

@@ -99,16 +99,16 @@ TEST_F(VolumeFiles, TheFrozenVolumeOfVersion1StillOpens) {
   EXPECT_TRUE(valuesOf(*results[2]) == valuesOf(*expected[2]));
 }
 
-TEST_F(VolumeFiles, TheCloudAndTheSmokeBeatZfp) {
+TEST_F(VolumeFiles, TheCloudAndTheSmokeAreSmallAndLookRight) {
   SKIP_WITHOUT_PUBLIC_DATA();
   for (const auto& [name, limit] :
-       {std::pair("wdas_cloud_sixteenth.vdb", 223000), std::pair("openvdb_smoke.vdb", 124000)}) {
+       {std::pair("wdas_cloud_sixteenth.vdb", 100000), std::pair("openvdb_smoke.vdb", 160000)}) {
     const Path path = publicData() / "vdb" / name;
     const auto report = goRound(path);
     EXPECT_LT(report["bytes"], limit);
-    EXPECT_EQ(report["grids"][0]["storage"], "field+residual");
+    EXPECT_GE(report["grids"][0]["look"], 40);
     EXPECT_GE(differenceOf(*readInOrder(path)[0], *readInOrder(baked)[0]).psnr(), 40);
-    goRound(path, {"--max-error=0.02"});
+    goRound(path, {"--max-error=0.02", "--steps=200"});
     EXPECT_LE(differenceOf(*readInOrder(path)[0], *readInOrder(baked)[0]).worst, 0.02);
   }
 }

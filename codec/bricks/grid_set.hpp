@@ -1,0 +1,50 @@
+#pragma once
+
+#include "codec/bricks/brick_cache.hpp"
+#include "codec/bricks/brick_codec.hpp"
+#include "codec/container/container.hpp"
+
+namespace skewfield {
+
+/// A grid may rest on a chain of this many others: the frames of a chunk, and a few guides in each.
+constexpr int kMaxGridDepth = 80;
+
+/// A head, and then the bricks that it lists.
+std::string encodeBrickGrid(BrickHead head, std::span<const std::string> bricks);
+
+/// Grids in bricks that may rest on earlier ones of the set. It reads only what it is asked for. Once every grid has
+/// been added, it is safe to call from many threads.
+class GridSet {
+ public:
+  /// `maxBlocks` bounds what one grid may claim.
+  explicit GridSet(size_t maxBlocks = kMaxBlocks);
+
+  /// The payload is empty for a grid with no voxels. Returns the grid's index.
+  size_t add(const GridHeader& header, Payload payload);
+
+  const BrickHead& head(size_t grid) const;
+  std::vector<VoxelBlock> blocks(size_t grid, size_t brick) const;
+  /// With the bricks that `wanted(box)` passes, given the box of their voxels' centres, and every tile.
+  VoxelGrid decode(size_t grid, const std::function<bool(const Box3d&)>& wanted = {}) const;
+
+ private:
+  struct Grid {
+    GridHeader header;
+    Payload payload;  ///< the bricks alone, once there is a head
+    std::optional<BrickHead> head;
+    int depth = 0;
+  };
+  struct CachedSymbols : BrickSymbols {
+    size_t bytes() const;
+  };
+
+  const Grid& opened(size_t grid, int depthLeft) const;
+  DecodedBrick decodeOne(size_t grid, size_t brick, bool values) const;
+
+  size_t maxBlocks_;
+  mutable std::recursive_mutex mutex_;
+  mutable std::vector<Grid> grids_;
+  mutable BrickCache<CachedSymbols> symbols_;
+};
+
+}  // namespace skewfield

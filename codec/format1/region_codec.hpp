@@ -1,0 +1,35 @@
+#pragma once
+
+#include "codec/format1/packed_grid.hpp"
+#include "codec/format1/residual_codec.hpp"
+#include "codec/voxels/layout_codec.hpp"
+#include "core/file/bytes.hpp"
+
+namespace skewfield {
+
+/// A region's parts, each of which is coded apart.
+struct RegionBytes {
+  size_t blocks;
+  std::string_view layout, literals;
+  std::vector<std::string_view> fields, residuals;
+};
+
+/// What one area's coding has learned from the frames so far.
+struct AreaModel {
+  LayoutModel<6> layout;
+  std::array<std::optional<ResidualModel>, 3> residuals;
+};
+
+/// What a region takes from its track.
+struct RegionSetting {
+  std::array<const Field*, 3> donors{};  ///< of each component's network
+  AreaModel* model = nullptr;            ///< if the region leans on the frame before
+  const PackedRegion* before = nullptr;
+};
+
+RegionBytes splitRegion(ByteReader& reader, size_t maxBlocks);
+/// `grid` needs only its head.
+void decodeRegion(const PackedGrid& grid, const RegionBytes& parts, PackedRegion& region,
+                  const RegionSetting& setting = {});
+
+}  // namespace skewfield

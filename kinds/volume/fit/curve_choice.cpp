@@ -1,0 +1,143 @@
+#include "kinds/volume/fit/curve_choice.hpp"
+
+#include <map>
+
+namespace skewfield {
+namespace {
+
+/// In quarters. The search starts at the fourth, which suits most smoke.
+constexpr int kPowers[] = {4, 5, 6, 8, 10, 12, 16, 24, 32};
+constexpr size_t kFirstPower = 3;
+constexpr float kToes[] = {0, 0.05F, 0.15F, 0.4F};
+/// The best curve hardly depends on the resolution, so a grid with more voxels than this is thinned out for the search.
+constexpr double kMaxSearchVoxels = 2.5e6;
+/// A search for a curve need not land on the limits, since what is left over can be priced.
+constexpr double kCloseEnough = 0.85, kBytesPerDecibel = 0.045;
+/// Rounding to a step leaves an RMSE of the step over 3.46.
+constexpr double kStepsPerError = 3.4;
+/// A first guess, for a look of 40 and a typical error of 5%.
+constexpr double kUsualLevels = 25;
+/// A value gets a step of its own if it has this share of a sample of the voxels.
+constexpr double kAnchorShare = 0.03;
+constexpr size_t kAnchorSample = 20000;
+
+std::optional<double> anchorOf(const FrameFit& frame, int component) {
+  std::map<double, size_t> counts;
+  size_t total = 0;
+  frame.forFittedVoxels(frame.fittedVoxels() / kAnchorSample + 1, [&](const Vec3i& /*voxel*/, const char* value) {
+    ++counts[frame.head.grid.header.type.get(value, component)];
+    ++total;
+  });
+  if (total == 0) return std::nullopt;
+  const auto [value, count] = *std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; });
+  return count > 1 && static_cast<double>(count) >= kAnchorShare * static_cast<double>(total) ? std::optional(value)
+                                                                                              : std::nullopt;
+}
+
+/// Every `stride`th voxel along each axis; the stride is a power of two.
+VoxelGrid thinnedOut(const VoxelGrid& grid, int stride) {
+  const int shift = std::countr_zero(static_cast<unsigned>(stride));
+  const size_t bytes = grid.header.type.bytes();
+  std::map<Vec3i, VoxelBlock> blocks;
+  for (const VoxelBlock& block : grid.blocks) {
+    if (((block.low.x | block.low.y | block.low.z) & (stride - 1)) != 0) continue;
+    const Vec3i first{block.low.x >> shift, block.low.y >> shift, block.low.z >> shift},
+        low{first.x & -kBlockSide, first.y & -kBlockSide, first.z & -kBlockSide};
+    VoxelBlock& made = blocks.try_emplace(low, VoxelBlock{low}).first->second;
+    while (made.values.size() < kBlockVoxels * bytes) made.values += grid.header.background;
+    const int across = std::max(1, kBlockSide / stride);
+    for (int kept = 0; kept < across * across * across; ++kept) {
+      const Vec3i offset{kept / across / across, kept / across % across, kept % across};
+      const int from = voxelIndex(offset * stride), to = voxelIndex(first + offset);
+      made.active[to] = block.active[from];
+      std::memcpy(&made.values[to * bytes], &block.values[from * bytes], bytes);
+    }
+  }
+  VoxelGrid result{grid.header};
+  for (auto& [low, block] : blocks) result.blocks.push_back(std::move(block));
+  return result;
+}
+
+class CurveSearch {
+ public:
+  CurveSearch(FrameFit& frame, const CurveChoice& start, const Monitor& monitor)
+      : frame_(frame), best_(start), monitor_(monitor) {}
+
+  /// Goes downhill in the power, then in the toe, and in the power again if that moved.
+  CurveChoice run() {
+    bytesWith(power_, toe_);
+    descend(power_, std::size(kPowers));
+    if (power_ > 0 && descend(toe_, std::size(kToes))) descend(power_, std::size(kPowers));
+    return best_;
+  }
+
+ private:
+  bool descend(size_t& index, size_t count) {
+    const size_t start = index;
+    for (const int way : {1, -1}) {
+      for (double before = leastBytes_; index + way < count && !monitor_.stopped(); before = leastBytes_) {
+        index += way;
+        if (bytesWith(power_, toe_) < before) continue;
+        index -= way;
+        break;
+      }
+      if (index != start) break;
+    }
+    return index != start;
+  }
+
+  double bytesWith(size_t power, size_t toe) {
+    CurveChoice choice = best_;
+    choice.quantisation.shape.power = kPowers[power];
+    choice.quantisation.shape.toe = power == 0 ? 0 : kToes[toe];
+    if (!frame_.search(choice.quantisation, best_.levels, kCloseEnough)) return HUGE_VAL;
+    double bytes = 0;
+    for (int component = 0; component < std::ssize(frame_.head.channels); ++component) {
+      ChannelSample sample;
+      frame_.addToSample(sample, component, 1);
+      bytes += sample.bytes(defaultNetwork({.guides = {component > 0, false}})) +
+               frame_.head.channels[component].code.rawBits * static_cast<double>(frame_.fittedVoxels()) / 8;
+    }
+    bytes *= 1 + kBytesPerDecibel * 10 * std::log10(std::max(frame_.load(), kCloseEnough));
+    if (bytes < leastBytes_) {
+      leastBytes_ = bytes;
+      best_ = {choice.quantisation, frame_.levels()};
+    }
+    return bytes;
+  }
+
+  FrameFit& frame_;
+  CurveChoice best_;
+  const Monitor& monitor_;
+  size_t power_ = kFirstPower, toe_ = 0;
+  double leastBytes_ = HUGE_VAL;
+};
+
+}  // namespace
+
+CurveChoice chooseCurve(FrameFit& frame, const Range& range, const Monitor& monitor) {
+  const GridLimits& limits = frame.limits();
+  CurveChoice choice;
+  Curve& shape = choice.quantisation.shape;
+  shape.origin = std::clamp(0.0, range.low, range.high);
+  shape.extent = std::max(range.high - shape.origin, shape.origin - range.low);
+  if (!(shape.extent > 1e-290)) shape.extent = 1;
+  for (int component = 0; component < std::ssize(frame.head.channels); ++component)
+    choice.quantisation.anchors[component] = anchorOf(frame, component);
+  // Even steps give the least squared error, so only the other measures can want a curve.
+  const bool curved = (limits.measures().look || limits.measures().typical) && !frame.head.grid.header.isLevelSet();
+  choice.levels = std::max(shape.extent / (kStepsPerError * limits.rmse), curved ? kUsualLevels : 0);
+  if (!curved) return choice;
+
+  int stride = 1;
+  while (static_cast<double>(frame.blockVoxels()) > kMaxSearchVoxels * std::pow(stride, 3)) stride *= 2;
+  if (stride == 1) return CurveSearch(frame, choice, monitor).run();
+  const VoxelGrid thinned = thinnedOut(frame.source(), stride);
+  GridLimits eased = limits;
+  // A ray through fewer voxels averages less of their noise away.
+  eased.look -= 10 * std::log10(stride);
+  FrameFit standIn(thinned, eased, {});
+  return standIn.head.channels.empty() ? choice : CurveSearch(standIn, choice, monitor).run();
+}
+
+}  // namespace skewfield

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "kinds/volume/fit/frame_fit.hpp"
+
+namespace skewfield {
+
+struct CurveChoice {
+  Quantisation quantisation;
+  double levels = 0;  ///< a first guess
+};
+
+/// The curve on which a frame takes the fewest bytes within its limits. `range` takes in the frames that will share it.
+/// The frame's symbols are left out of date.
+CurveChoice chooseCurve(FrameFit& frame, const Range& range, const Monitor& monitor);
+
+}  // namespace skewfield

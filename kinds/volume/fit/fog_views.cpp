@@ -1,0 +1,148 @@
+#include "kinds/volume/fit/fog_views.hpp"
+
+#include "core/base/parallel.hpp"
+#include "core/voxels/value_survey.hpp"
+
+namespace skewfield {
+namespace {
+
+/// Nine in ten of the source's columns have an optical depth under each of these in turn: from a haze to a cloud.
+constexpr double kUsualQuantile = 0.9;
+const PerThickness kThicknesses{1, 4, 8, 16};
+/// The share of the light that comes from all round, so that shadows are not black.
+constexpr float kAmbient = 0.15F;
+/// A voxel this deep is opaque at any thickness. The cap keeps sentinels and infinities finite.
+constexpr float kOpaque = 1e30F;
+/// Light under this is none, which keeps the arithmetic out of the slow denormal range.
+constexpr float kDark = 1e-9F, kMaxHalfDepth = 9, kMinDepth = 1e-12F;
+/// Large tiles are drawn as their cubes of 8 voxels a side, up to this many in all. Leaving out the rest hides nothing.
+constexpr size_t kMaxTileCubes = size_t{1} << 19;
+
+int pixelOf(int voxel, int axis) {
+  return axis == 0 ? voxel & 63 : axis == 1 ? (voxel >> 3 & 56) | (voxel & 7) : voxel >> 3;
+}
+
+void addOrigins(const VoxelGrid& grid, bool magnitudes, std::vector<Vec3i>& origins) {
+  for (const VoxelBlock& block : grid.blocks) origins.push_back(block.low);
+  size_t left = kMaxTileCubes;
+  for (const VoxelTile& tile : grid.tiles) {
+    const size_t across = tile.side / kBlockSide, cubes = across * across * across;
+    if ((magnitudes && !tile.active) || (across > 1 && cubes > left)) continue;
+    left -= across > 1 ? cubes : 0;
+    for (size_t cube = 0; cube < cubes; ++cube)
+      origins.push_back(tile.low +
+                        Vec3<size_t>{cube / across / across, cube / across % across, cube % across}.as<int>() *
+                            kBlockSide);
+  }
+}
+
+/// Takes the three rays through each voxel a step further. Each is lit along one of the other two.
+template <bool Reversed>
+void drawCube(const float* densities, const std::array<FogPixel*, 3>& patches) {
+  for (int step = 0; step < kBlockVoxels; ++step) {
+    const int voxel = Reversed ? kBlockVoxels - 1 - step : step;
+    if (!(densities[voxel] > kMinDepth)) continue;
+    const PerThickness half = (-(kThicknesses * (densities[voxel] / 2)).min(kMaxHalfDepth)).exp(),
+                       through = half * half;
+    FogPixel* pixels[3];
+    for (int axis = 0; axis < 3; ++axis) pixels[axis] = patches[axis] + pixelOf(voxel, axis);
+    const PerThickness clear[] = {pixels[0]->clear, pixels[1]->clear, pixels[2]->clear}, lit = half * (1 - kAmbient);
+    for (int axis = 0; axis < 3; ++axis) {
+      const PerThickness beyond = clear[axis] * through;
+      pixels[axis]->light += (clear[axis] - beyond) * (kAmbient + lit * clear[(axis + (Reversed ? 2 : 1)) % 3]);
+      pixels[axis]->clear = beyond.max(kDark);
+    }
+  }
+}
+
+}  // namespace
+
+FogRenderer::FogRenderer(const VoxelGrid& source, const VoxelGrid* other, bool magnitudes)
+    : magnitudes_(magnitudes || source.header.type.components > 1) {
+  std::vector<Vec3i> origins;
+  addOrigins(source, magnitudes_, origins);
+  if (other != nullptr) addOrigins(*other, magnitudes_, origins);
+  std::ranges::sort(origins);
+  origins.erase(std::unique(origins.begin(), origins.end()), origins.end());
+  std::array<std::unordered_map<Vec3i, uint32_t, VoxelHash>, 3> known;
+  for (const Vec3i& low : origins) {
+    Cube& cube = cubes_.emplace_back(Cube{low});
+    for (int axis = 0; axis < 3; ++axis) {
+      Vec3i column = low;
+      column[axis] = 0;
+      const auto [entry, added] = known[axis].try_emplace(column, patches_[axis].size());
+      if (added) patches_[axis].push_back(column);
+      cube.patches[axis] = entry->second;
+    }
+  }
+  // Twice, because the first scale is only there to bring a grid of doubles into the range of a float.
+  const Range range = source.header.type.scalar == Scalar::Double ? ordinaryRange(source) : Range{0, 1};
+  scale_ = 1 / std::max({range.high, -range.low, 1e-300});
+  scale_ /= usualDepth(source);
+}
+
+void FogRenderer::read(const VoxelGrid& grid, const VoxelLookup& lookup, const Vec3i& low, Densities& densities) const {
+  const ValueType type = grid.header.type;
+  const auto densityOf = [&](const char* value, bool active) {
+    double density = type.get(value);
+    if (magnitudes_)
+      density = !active                ? 0
+                : type.components == 1 ? std::abs(density)
+                                       : std::hypot(density, type.get(value, 1), type.get(value, 2));
+    return density > 0 ? static_cast<float>(std::min<double>(density * scale_, kOpaque)) : 0;
+  };
+  const VoxelBlock* block = lookup.block(low);
+  if (block == nullptr) return densities.fill(densityOf(lookup.at(low).value, lookup.at(low).active));
+  if (type.scalar == Scalar::Float && !magnitudes_) {
+    std::memcpy(densities.data(), block->values.data(), sizeof densities);
+    for (float& density : densities)
+      density = density > 0 ? static_cast<float>(std::min<double>(density * scale_, kOpaque)) : 0;
+    return;
+  }
+  for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel)
+    densities[voxel] = densityOf(&block->values[voxel * type.bytes()], block->active[voxel]);
+}
+
+double FogRenderer::usualDepth(const VoxelGrid& source) const {
+  const VoxelLookup lookup(source);
+  std::array<std::vector<float>, 3> sums;
+  for (int axis = 0; axis < 3; ++axis) sums[axis].resize(patches_[axis].size() * 64);
+  Densities densities;
+  for (const Cube& cube : cubes_) {
+    read(source, lookup, cube.low, densities);
+    float *alongX = &sums[0][size_t{cube.patches[0]} * 64], *alongY = &sums[1][size_t{cube.patches[1]} * 64],
+          *alongZ = &sums[2][size_t{cube.patches[2]} * 64];
+    for (size_t row = 0; row < 64; ++row) {
+      const Eigen::Array<float, kBlockSide, 1> line(&densities[row * kBlockSide]);
+      Eigen::Map<Eigen::Array<float, kBlockSide, 1>>(alongX + row % 8 * 8) += line;
+      Eigen::Map<Eigen::Array<float, kBlockSide, 1>>(alongY + row / 8 * 8) += line;
+      alongZ[row] += line.sum();
+    }
+  }
+  std::vector<float> depths;
+  for (const std::vector<float>& columns : sums)
+    std::ranges::copy_if(columns, std::back_inserter(depths), [](float sum) { return sum > 0; });
+  if (depths.empty()) return 1;
+  const auto usual = depths.begin() + std::lround(kUsualQuantile * static_cast<double>(depths.size() - 1));
+  std::nth_element(depths.begin(), usual, depths.end());
+  return *usual;
+}
+
+FogViews FogRenderer::render(const VoxelGrid& grid) const {
+  const VoxelLookup lookup(grid);
+  FogViews views;
+  parallelFor(views.size(), [&](size_t side) {
+    for (int axis = 0; axis < 3; ++axis) views[side][axis].resize(patches_[axis].size());
+    Densities densities;
+    for (size_t step = 0; step < cubes_.size(); ++step) {
+      const Cube& cube = cubes_[side == 0 ? step : cubes_.size() - 1 - step];
+      read(grid, lookup, cube.low, densities);
+      std::array<FogPixel*, 3> patches;
+      for (int axis = 0; axis < 3; ++axis) patches[axis] = views[side][axis][cube.patches[axis]].data();
+      side == 0 ? drawCube<false>(densities.data(), patches) : drawCube<true>(densities.data(), patches);
+    }
+  });
+  return views;
+}
+
+}  // namespace skewfield

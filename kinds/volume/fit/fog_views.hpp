@@ -1,0 +1,48 @@
+#pragma once
+// Orthographic pictures of a sparse grid as fog. Time and memory follow the grid's blocks, not its bounds.
+
+#include <Eigen/Core>
+
+#include "core/voxels/voxel_lookup.hpp"
+
+namespace skewfield {
+
+/// A number for each of the thicknesses at which a grid is drawn.
+using PerThickness = Eigen::Array4f;
+
+struct FogPixel {
+  PerThickness clear = PerThickness::Ones(), light = PerThickness::Zero();
+};
+
+/// Patches of 8 by 8 pixels, one for each column of blocks along the axis. A pixel's two coordinates are the other
+/// axes, in order.
+using FogView = std::vector<std::array<FogPixel, kBlockSide * kBlockSide>>;
+/// By the side that they are seen from, low then high, and by axis.
+using FogViews = std::array<std::array<FogView, 3>, 2>;
+
+class FogRenderer {
+ public:
+  /// As for LookMeter.
+  FogRenderer(const VoxelGrid& source, const VoxelGrid* other, bool magnitudes);
+
+  FogViews render(const VoxelGrid& grid) const;
+  /// For each patch of the views along an axis, its blocks' lowest voxel, with 0 along that axis.
+  const std::vector<Vec3i>& patches(int axis) const { return patches_[axis]; }
+
+ private:
+  struct Cube {
+    Vec3i low;
+    std::array<uint32_t, 3> patches;
+  };
+  using Densities = std::array<float, kBlockVoxels>;
+
+  void read(const VoxelGrid& grid, const VoxelLookup& lookup, const Vec3i& low, Densities& densities) const;
+  double usualDepth(const VoxelGrid& source) const;
+
+  bool magnitudes_;
+  double scale_ = 1;
+  std::vector<Cube> cubes_;  ///< in ascending order
+  std::array<std::vector<Vec3i>, 3> patches_;
+};
+
+}  // namespace skewfield

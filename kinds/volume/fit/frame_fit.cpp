@@ -1,0 +1,281 @@
+#include "kinds/volume/fit/frame_fit.hpp"
+
+#include <mutex>
+#include <numeric>
+
+#include "codec/bricks/grid_set.hpp"
+#include "core/base/random.hpp"
+#include "kinds/common/fit/level_search.hpp"
+
+namespace skewfield {
+namespace {
+
+/// Keeps rounding, here or in whoever checks, from tipping an error over its limit.
+constexpr double kSafety = 0.996;
+/// With this few, every value is in one step or two.
+constexpr double kFewestLevels = 0.2;
+/// Bounds a channel whose values are all the same.
+constexpr double kMaxLevelsOfAll = 1e12;
+/// What a search is told of a worst error past its limit. Only rounding can cause that, so a few more levels mend it.
+constexpr double kLoadPastWorst = 1.03;
+
+}  // namespace
+
+FrameFit::FrameFit(const VoxelGrid& source, const GridLimits& limits, const Vec3i& latticeOffset)
+    : source_(&source), limits_(limits) {
+  const bool resolvable = std::min(limits.worst, limits.rmse) >= 2 * kFinestStep * limits.ordinary.span();
+  sort(resolvable ? limits.ordinary : Range{}, {latticeOffset});
+  // Exact voxels count toward the mean, but a vast constant part must not excuse a poor fit of the rest.
+  if (fitted_ > 0) limits_.rmse *= std::sqrt(std::min(1.0, 2 * static_cast<double>(fitted_) / source.activeVoxels()));
+}
+
+void FrameFit::sort(const Range& fittable, const BrickLattice& lattice) {
+  SortedGrid sorted = sortVoxels(*source_, fittable, lattice);
+  head = std::move(sorted.head);
+  head.channels.resize(head.grid.ranges.size());
+  fitted_ = sorted.fitted;
+  bricks_.clear();
+  size_t blocks = 0;
+  for (SortedBrick& brick : sorted.bricks) {
+    bricks_.push_back({{std::move(brick.layout)}, std::move(brick.literals), std::move(brick.blocks), blocks});
+    blocks += bricks_.back().source.size();
+  }
+}
+
+void FrameFit::keepExactly() {
+  rest();
+  guides = {};
+  sort({}, {head.lattice.offset});
+}
+
+void FrameFit::useLargeBricks() {
+  rest();
+  sort(limits_.ordinary, {head.lattice.offset, kLargeBrickSide});
+}
+
+void FrameFit::setField(int component, std::shared_ptr<const IntegerField> field) {
+  parallelFor(bricks_.size(), [&](size_t brick) {
+    bricks_[brick].fieldOutputs[component] = fieldOutputs(head, *field, bricks_[brick].symbols.layout);
+  });
+  head.channels[component].field = std::move(field);
+}
+
+CodeRequest FrameFit::requestFor(const Quantisation& quantisation, int component, double levels) const {
+  const Range& range = head.grid.ranges[component];
+  const double rounding = head.grid.header.type.roundingError(std::max(-range.low, range.high));
+  const std::optional<double>& anchor = quantisation.anchors[component];
+  // The true value is one that the type holds, so rounding at most doubles an error.
+  CodeRequest request{quantisation.shape, range, std::max(limits_.worst - rounding, limits_.worst / 2),
+                      anchor && range.holds(*anchor) ? anchor : std::nullopt,
+                      head.channels[component].field != nullptr};
+  request.shape.levels = static_cast<float>(levels);
+  return request;
+}
+
+void FrameFit::setExactSymbols(ChannelCode& code, int component) const {
+  const GridHeader& header = head.grid.header;
+  const Range& range = head.grid.ranges[component];
+  // Fog and a level set run on into their inactive values. A velocity stops dead, and a residual knows nothing of them.
+  code.alphabet.continuous = header.type.components == 1 && !head.channels[component].field;
+  for (const int which : {0, 1}) {
+    const VoxelTag tag = head.exactTags[which];
+    const double value = header.type.get(
+        (tag == kBackgroundTag ? header.background : head.grid.palette[tag - kFirstPaletteTag].value).data(),
+        component);
+    const int within = stepOf(code.curve, value);
+    code.alphabet.exactSymbols[which] = value >= range.high ? code.alphabet.symbols
+                                        : value > range.low ? std::min(within, code.alphabet.symbols)
+                                                            : -1;
+  }
+}
+
+void FrameFit::quantise(int component, const CodeRequest& request) {
+  ChannelCode& code = head.channels[component].code = makeCode(request);
+  const CurveInverse inverse(code.curve);
+  const ValueType type = head.grid.header.type;
+  const size_t bytes = type.bytes();
+  std::vector<Range> ends(bricks_.size());
+  parallelFor(bricks_.size(), [&](size_t index) {
+    Brick& brick = bricks_[index];
+    auto& [base, places] = brick.channels[component];
+    base = fieldPlaces(code, brick.fieldOutputs[component]);
+    std::vector<Cell>& cells = brick.symbols.cells[component];
+    cells.resize(brick.symbols.layout.tags.size());
+    places.resize(brick.symbols.layout.fittedCount());
+    uint16_t* next = places.data();
+    int lowest = kMaxSymbols, highest = -kMaxSymbols;
+    for (size_t voxel = 0; voxel < cells.size(); ++voxel) {
+      if (brick.symbols.layout.tags[voxel] != kFittedTag) continue;
+      const int32_t place =
+          inverse(type.get(&brick.source[voxel / kBlockVoxels]->values[voxel % kBlockVoxels * bytes], component)) -
+          (base.empty() ? 0 : base[voxel]);
+      const int step = place >> kPlaceBits;
+      cells[voxel] = cellOf(step);
+      *next++ = static_cast<uint16_t>(place);
+      lowest = std::min(lowest, step), highest = std::max(highest, step);
+    }
+    ends[index] = {1.0 * lowest, 1.0 * highest};
+  });
+  if (request.overField) {
+    code.firstStep = static_cast<int>(std::ranges::min(ends, {}, &Range::low).low);
+    code.alphabet.symbols = static_cast<int>(std::ranges::max(ends, {}, &Range::high).high) + 1 - code.firstStep;
+    code.alphabet.zero = std::clamp(-code.firstStep, 0, code.alphabet.symbols - 1);
+  }
+  setExactSymbols(code, component);
+  const std::array<Cell, kMaxTags> exact = cellsOfTags(head, component);
+  parallelFor(bricks_.size(), [&](size_t index) {
+    BrickSymbols& symbols = bricks_[index].symbols;
+    std::ranges::transform(symbols.layout.tags, symbols.cells[component], symbols.cells[component].begin(),
+                           [&, first = cellOf(code.firstStep)](VoxelTag tag, Cell cell) {
+                             return tag == kFittedTag ? static_cast<Cell>(cell - first) : exact[tag];
+                           });
+  });
+}
+
+GuideBricks FrameFit::guidesOf(size_t brick) const {
+  GuideBricks found;
+  for (int guide = 0; guide < kGuides; ++guide) {
+    if (guides[guide] == nullptr) continue;
+    const std::optional<size_t> same = guides[guide]->head.findBrick(head.bricks[brick].key);
+    found[guide] = {&guides[guide]->head, same ? &guides[guide]->bricks_[*same].symbols : nullptr};
+  }
+  return found;
+}
+
+BrickPlanes FrameFit::planesOf(size_t brick, int component) const {
+  return {head, bricks_[brick].symbols, component, guidesOf(brick), bricks_[brick].channels[component].base};
+}
+
+void FrameFit::reconstruct(int component, VoxelGrid& result) {
+  BrickChannel& channel = head.channels[component];
+  ChannelCode& code = channel.code;
+  std::vector<std::vector<int16_t>> details(bricks_.size());
+  BiasMeter biases(code.alphabet.symbols);
+  std::mutex mutex;
+  parallelFor(bricks_.size(), [&](size_t index) {
+    const BrickSymbols& symbols = bricks_[index].symbols;
+    const std::vector<uint16_t>& places = bricks_[index].channels[component].places;
+    details[index].resize(places.size());
+    if (code.rawBits > 0) {
+      std::ranges::transform(places, details[index].begin(), [&](uint16_t place) {
+        return static_cast<int16_t>(place >> (kPlaceBits - code.rawBits));
+      });
+      return;
+    }
+    if (channel.networks && channel.networks->correction) {
+      const BrickPlanes brick = planesOf(index, component);
+      details[index] = correctionsOf(code, *channel.networks, brick.planes, brick.fittedCells());
+    }
+    BiasMeter own(code.alphabet.symbols);
+    for (size_t voxel = 0, next = 0; next < places.size(); ++voxel) {
+      if (symbols.layout.tags[voxel] != kFittedTag) continue;
+      own.add(symbolOf(symbols.cells[component][voxel]), places[next], details[index][next]);
+      ++next;
+    }
+    const std::scoped_lock lock(mutex);
+    biases += own;
+  });
+  biases.setBiases(code);
+  const Dequantiser dequantiser(code);
+  parallelFor(bricks_.size(), [&](size_t index) {
+    const Brick& brick = bricks_[index];
+    setFittedValues(head, dequantiser, brick.symbols, component, brick.channels[component].base, details[index],
+                    std::span(result.blocks).subspan(brick.firstBlock, brick.source.size()));
+  });
+}
+
+double FrameFit::tryLevels(const Quantisation& quantisation, double levels) {
+  if (!trial_) {
+    trial_.reset(new Trial{{head.grid.header, std::vector<VoxelBlock>(source_->blocks.size()), head.grid.tiles},
+                           {*source_, limits_.ordinary, limits_.measures()}});
+    parallelFor(bricks_.size(), [&](size_t index) {
+      const Brick& brick = bricks_[index];
+      fillExactValues(head.grid, brick.symbols.layout, brick.literals,
+                      std::span(trial_->result.blocks).subspan(brick.firstBlock, brick.source.size()));
+    });
+  }
+  levels_ = levels;
+  for (int component = 0; component < std::ssize(head.channels); ++component) {
+    quantise(component, requestFor(quantisation, component, levels));
+    reconstruct(component, trial_->result);
+  }
+  const GridError error = trial_->meter.measure(trial_->result);
+  return load_ = std::max(limits_.loadOf(error) / kSafety, error.worst > limits_.worst ? kLoadPastWorst : 0);
+}
+
+bool FrameFit::search(const Quantisation& quantisation, double firstLevels, double closeEnough) {
+  double fewest = kFewestLevels, most = HUGE_VAL;
+  for (int component = 0; component < std::ssize(head.channels); ++component) {
+    const CodeRequest request = requestFor(quantisation, component, 1);
+    const double spanned = request.shape.stepsTo(request.range.high) - request.shape.stepsTo(request.range.low);
+    most = std::min({most, 0.9 / kFinestStep / spanned, kMaxLevelsOfAll});
+    fewest = std::max(fewest, levelsForMaxError(request));
+  }
+  if (fewest > most) return false;
+  const bool worstAlone = limits_.rmse == kNoLimit && !limits_.measures().look && !limits_.measures().typical;
+  return LevelSearch{fewest, most, closeEnough}
+      .run(worstAlone ? fewest : firstLevels, [&](double levels) { return tryLevels(quantisation, levels); })
+      .has_value();
+}
+
+void FrameFit::forFittedVoxels(size_t stride, const std::function<void(const Vec3i&, const char*)>& use) const {
+  Random random(0);
+  const size_t bytes = head.grid.header.type.bytes();
+  size_t voxel = 0;
+  for (const Brick& brick : bricks_) {
+    // Strides of random length, so that they do not fall in step with the rows.
+    for (; voxel < brick.symbols.layout.tags.size(); voxel += 1 + random.bits() % (2 * stride - 1)) {
+      const VoxelBlock& block = *brick.source[voxel / kBlockVoxels];
+      if (brick.symbols.layout.tags[voxel] == kFittedTag)
+        use(block.low + voxelOffset(static_cast<int>(voxel % kBlockVoxels)),
+            &block.values[voxel % kBlockVoxels * bytes]);
+    }
+    voxel -= brick.symbols.layout.tags.size();
+  }
+}
+
+size_t FrameFit::addToSample(ChannelSample& sample, int component, size_t stride) const {
+  const size_t count = (bricks_.size() + stride - 1) / stride;
+  std::vector<std::optional<TrainingPlane>> planes(count);
+  const bool topology = head.learnedTopology && component == 0;
+  parallelFor(count, [&](size_t index) {
+    const Brick& own = bricks_[index * stride];
+    BrickPlanes brick = planesOf(index * stride, component);
+    std::vector<uint32_t> fitted = brick.fittedCells(),
+                          coded = topology ? brick.cellsWhereFitted(codedTagsOf(head, own.symbols.layout)) : fitted;
+    planes[index] = {std::move(brick.planes), std::move(coded), std::move(fitted), own.channels[component].places,
+                     topology};
+  });
+  size_t voxels = 0;
+  for (size_t index = 0; index < count; ++index) {
+    sample.planes.push_back(std::move(*planes[index]));
+    voxels += bricks_[index * stride].symbols.layout.tags.size();
+  }
+  return voxels;
+}
+
+size_t FrameFit::layoutBytes(size_t stride) const {
+  std::vector<size_t> sizes((bricks_.size() + stride - 1) / stride);
+  parallelFor(sizes.size(), [&](size_t index) {
+    sizes[index] = encodeBrickLayout(head, bricks_[index * stride].symbols.layout).size();
+  });
+  return std::reduce(sizes.begin(), sizes.end());
+}
+
+void FrameFit::rest() { trial_.reset(); }
+
+std::string FrameFit::encode() const {
+  std::vector<std::string> encoded(bricks_.size());
+  parallelFor(bricks_.size(), [&](size_t index) {
+    encoded[index] =
+        encodeBrick(head, bricks_[index].symbols, bricks_[index].literals, bricks_[index].channels, guidesOf(index));
+  });
+  return encodeBrickGrid(head, encoded);
+}
+
+void FrameFit::finish() {
+  rest();
+  for (Brick& brick : bricks_) brick = {{std::move(brick.symbols.layout), {std::move(brick.symbols.cells[0])}}};
+}
+
+}  // namespace skewfield

@@ -1,0 +1,91 @@
+#pragma once
+
+#include "codec/bricks/brick_codec.hpp"
+#include "kinds/common/fit/network_choice.hpp"
+#include "kinds/common/fit/quantiser.hpp"
+#include "kinds/volume/fit/grid_limits.hpp"
+#include "kinds/volume/fit/sort_voxels.hpp"
+
+namespace skewfield {
+
+/// How a track's values are quantised, but for the number of levels, which each frame finds.
+struct Quantisation {
+  Curve shape;  ///< of every component
+  std::array<std::optional<double>, 3> anchors;
+};
+
+/// One grid of one frame, on its way into bricks. The source must outlive it, until `finish`.
+class FrameFit {
+ public:
+  FrameFit(const VoxelGrid& source, const GridLimits& limits, const Vec3i& latticeOffset);
+
+  BrickHead head;
+  /// What `head.links.guide` and `previous` will point to. Their symbols must be settled before this frame's are.
+  std::array<const FrameFit*, kGuides> guides{};
+
+  const VoxelGrid& source() const { return *source_; }
+  const GridLimits& limits() const { return limits_; }
+  size_t fittedVoxels() const { return fitted_; }
+  size_t blockVoxels() const { return source_->blocks.size() * kBlockVoxels; }
+  /// As the latest search left them.
+  double levels() const { return levels_; }
+  double load() const { return load_; }
+
+  /// Gives a component the field that its symbols count from.
+  void setField(int component, std::shared_ptr<const IntegerField> field);
+  /// Quantises with the fewest levels that keep to the limits, given the channels' correction networks. A load from
+  /// `closeEnough` to 1 will do. False if none do.
+  bool search(const Quantisation& quantisation, double firstLevels, double closeEnough);
+  /// Quantises with so many levels, and measures the load.
+  double tryLevels(const Quantisation& quantisation, double levels);
+  /// For a grid that no levels can keep within its limits.
+  void keepExactly();
+  /// Starts afresh with them. A frame that another grid guides must keep that one's bricks.
+  void useLargeBricks();
+
+  /// Calls `use(voxel, value)` for about one in `stride` of the fitted voxels.
+  void forFittedVoxels(size_t stride, const std::function<void(const Vec3i&, const char*)>& use) const;
+  /// Adds one in `stride` of the bricks, and returns how many voxels their blocks have.
+  size_t addToSample(ChannelSample& sample, int component, size_t stride) const;
+  /// Of the layouts of those same bricks.
+  size_t layoutBytes(size_t stride) const;
+
+  /// Frees what only a search needs.
+  void rest();
+  /// With the head's links as they stand.
+  std::string encode() const;
+  /// Frees all but what another grid needs of this one as its guide.
+  void finish();
+
+ private:
+  struct Brick {
+    BrickSymbols symbols;
+    std::string literals;
+    std::vector<const VoxelBlock*> source;
+    size_t firstBlock = 0;  ///< in the result
+    std::array<ChannelPlaces, 3> channels;
+    std::array<std::vector<int32_t>, 3> fieldOutputs;
+  };
+  /// The grid as it would decode, and its meter.
+  struct Trial {
+    VoxelGrid result;
+    ErrorMeter meter;
+  };
+
+  void sort(const Range& fittable, const BrickLattice& lattice);
+  CodeRequest requestFor(const Quantisation& quantisation, int component, double levels) const;
+  void setExactSymbols(ChannelCode& code, int component) const;
+  void quantise(int component, const CodeRequest& request);
+  void reconstruct(int component, VoxelGrid& result);
+  GuideBricks guidesOf(size_t brick) const;
+  BrickPlanes planesOf(size_t brick, int component) const;
+
+  const VoxelGrid* source_;
+  GridLimits limits_;
+  std::vector<Brick> bricks_;
+  size_t fitted_ = 0;
+  double levels_ = 0, load_ = 0;
+  std::shared_ptr<Trial> trial_;
+};
+
+}  // namespace skewfield

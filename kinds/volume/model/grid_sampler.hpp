@@ -1,0 +1,17 @@
+#pragma once
+
+#include "codec/bricks/grid_set.hpp"
+#include "kinds/common/model/sampler.hpp"
+
+namespace skewfield {
+
+/// It holds about a hundred million float voxels.
+constexpr size_t kBrickCacheBytes = size_t{400} << 20;
+
+/// Interpolates a decoded grid.
+std::unique_ptr<Sampler> gridSampler(VoxelGrid grid);
+/// Decodes bricks as points come to them, into a cache that all threads share.
+std::unique_ptr<Sampler> brickSampler(std::shared_ptr<const GridSet> set, size_t grid,
+                                      size_t cacheBytes = kBrickCacheBytes);
+
+}  // namespace skewfield

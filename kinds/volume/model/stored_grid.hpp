@@ -1,0 +1,45 @@
+#pragma once
+
+#include "codec/bricks/grid_set.hpp"
+#include "codec/format1/packed_grid.hpp"
+#include "kinds/common/model/sampler.hpp"
+
+namespace skewfield {
+
+/// A grid's voxels as some codec holds them.
+class CodedVoxels {
+ public:
+  virtual ~CodedVoxels() = default;
+
+  /// "exact", "residual", "field" or "field+residual".
+  virtual std::string storage() const = 0;
+  /// All of them, or those within a box in the world.
+  virtual VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop) const = 0;
+  /// Of the active voxels, in the world.
+  Box3d bounds(const Backend& backend) const { return sampler(backend)->bounds(); }
+  /// It may outlive this.
+  virtual std::unique_ptr<Sampler> sampler(const Backend& backend) const = 0;
+};
+
+struct StoredGrid {
+  GridHeader header;
+  uint64_t bytes = 0;  ///< none for a grid that has no voxels
+  std::shared_ptr<const CodedVoxels> voxels;
+
+  VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop = {}) const {
+    return voxels->decode(backend, crop);
+  }
+};
+
+/// A volume, or a frame of a sequence, with its voxels still coded.
+struct StoredVolume {
+  std::vector<Attribute> metadata;
+  std::vector<StoredGrid> grids;
+};
+
+/// Adds a grid of format 2 to the set.
+StoredGrid brickGrid(const std::shared_ptr<GridSet>& set, const GridHeader& header, Payload payload);
+/// A grid of format 1, which `read` entropy-decodes whole.
+StoredGrid packedGrid(const GridHeader& header, uint64_t bytes, std::function<PackedGrid()> read);
+
+}  // namespace skewfield
