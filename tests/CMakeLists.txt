@@ -38,7 +38,7 @@ add_subdirectory(cuda)
 
 file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geometry/*.cpp io/*.cpp fuzz/*_test.cpp)
 skewfield_tests(skewfield-unit-tests SOURCES ${sources}
-  LIBRARIES skewfield_cpu skewfield_fuzz_targets skewfield_geometry ${SKEWFIELD_RAPIDCHECK})
+  LIBRARIES skewfield_cpu skewfield_fuzz_targets skewfield_geometry hwy::hwy ${SKEWFIELD_RAPIDCHECK})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp kinds/*.cpp)
 skewfield_tests(skewfield-job-tests SOURCES ${sources}

@@ -1,7 +1,13 @@
 // A chunk's checksum hides a decoder that reads past its end, so these cut the payloads themselves.
 #include <gtest/gtest.h>
 
+#include "codec/format1/grid_codec.hpp"
+#include "codec/format1/track_set.hpp"
+#include "codec/voxels/header_codec.hpp"
 #include "core/base/random.hpp"
+#include "kinds/image/model/format1_tile.hpp"
+#include "kinds/image/model/image_file.hpp"
+#include "kinds/image/model/tile_codec.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
 #include "kinds/sequence/model/sequence_file.hpp"
@@ -39,8 +45,32 @@ TEST(Payloads, AnOccupancyGridOfNoiseComesBack) {
 }
 
 TEST(Payloads, EveryCutOfARunOfFramesIsRefused) {
-  expectEveryCutRefused(frozenPayload("sequence_shared_network_grid_v1.skf", 1, kFramesChunk),
-                        [](std::string_view cut) { FrameChunk(std::string(cut), 4).read(3, 0); });
+  expectEveryCutRefused(frozenPayload("sequence_shared_network_grid_v1.skf", 1, kFormat1FramesChunk),
+                        [](std::string_view cut) { TrackSet(std::string(cut), 4).read(3, 0); });
+  expectEveryCutRefused(frozenPayload("sequence_v2.skf", 1, kFramesChunk),
+                        [](std::string_view cut) { decodeFrames(Payload(std::string(cut)), 4); });
+}
+
+TEST(Payloads, EveryCutOfAGridOfFormat1IsRefused) {
+  // No bytes at all are a grid with no voxels.
+  expectEveryCutRefused(
+      readFile(sourceFile("tests/fuzz/seeds/waves.voxels")),
+      [](std::string_view cut) {
+        decodeVoxels({{}, Value(sizeof(float), '\0')}, cut);
+      },
+      1);
+}
+
+TEST(Payloads, EveryCutOfATileIsRefused) {
+  const std::string head = frozenPayload("image_lossless_alpha_v1.skf", 0, kImageChunk);
+  expectEveryCutRefused(head, decodeImageHeader);
+  const ImageFormat format = decodeImageHeader(head).format;
+  expectEveryCutRefused(frozenPayload("image_lossless_alpha_v1.skf", 1, kFormat1TileChunk),
+                        [&](std::string_view cut) { decodeFormat1Tile(cut, format, format.width, format.height); });
+  const ImageHeader header = decodeImageHeader(frozenPayload("image_v2.skf", 0, kImageChunk));
+  expectEveryCutRefused(frozenPayload("image_v2.skf", 1, kTileChunk), [&](std::string_view cut) {
+    decodeTile(cut, header, header.format.width, header.format.height);
+  });
 }
 
 TEST(Payloads, FrameNumbersAtTheLimitsComeBackAndEveryCutIsRefused) {

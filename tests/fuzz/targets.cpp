@@ -1,8 +1,11 @@
 #include "tests/fuzz/targets.hpp"
 
+#include <deque>
+
 #include "codec/container/container.hpp"
 #include "codec/entropy/packing.hpp"
-#include "codec/voxels/grid_codec.hpp"
+#include "codec/format1/grid_codec.hpp"
+#include "codec/format1/track_set.hpp"
 #include "core/file/bytes.hpp"
 #include "cpu/backend.hpp"
 #include "io/camera/camera_file.hpp"
@@ -10,7 +13,9 @@
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
 #include "io/text/frame_pattern.hpp"
+#include "kinds/image/model/format1_tile.hpp"
 #include "kinds/image/model/image_file.hpp"
+#include "kinds/image/model/tile_codec.hpp"
 #include "kinds/radiance/fit/checkpoint.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
@@ -51,7 +56,7 @@ void parseImage(Bytes bytes) {
   const auto [head, tile] = twoParts(bytes);
   const ImageHeader header = decodeImageHeader(head);
   const int width = std::min(header.format.width, 128), height = std::min(header.format.height, 128);
-  unpackTile(header, decodeTile(tile, header.format, width, height), width, height, *cpu::makeBackend());
+  unpackTile(header, decodeFormat1Tile(tile, header.format, width, height), width, height, *cpu::makeBackend());
 }
 
 /// Two frames, with their directory not compressed.
@@ -59,11 +64,49 @@ void parseFrames(Bytes bytes) {
   const auto [directory, tracks] = twoParts(bytes);
   ByteWriter payload;
   payload.putBlock(compressed(directory));
-  FrameChunk chunk(payload.bytes() + std::string(tracks), 2, kFewBlocks);
+  TrackSet chunk(payload.bytes() + std::string(tracks), 2, kFewBlocks);
   for (size_t frame = 0; frame < 2; ++frame) {
     for (size_t grid = 0; grid < chunk.frames()[frame].grids.size(); ++grid)
       unpackGrid(chunk.read(frame, grid), *cpu::makeBackend());
   }
+}
+
+void parseTile(Bytes bytes) {
+  const auto [head, tile] = twoParts(bytes);
+  const ImageHeader header = decodeImageHeader(head);
+  decodeTile(tile, header, std::min(header.format.width, 128), std::min(header.format.height, 128));
+}
+
+/// The float grids of one set, each as a block for its head and one for its first brick.
+void parseBricks(Bytes bytes) {
+  struct Grid {
+    BrickHead head;
+    BrickSymbols symbols;
+  };
+  std::deque<Grid> grids;
+  const auto earlier = [&](size_t distance) -> const BrickHead& {
+    if (distance > grids.size()) throw Error("no such grid");
+    return grids[grids.size() - distance].head;
+  };
+  for (ByteReader reader(bytes); !reader.rest().empty() && grids.size() < 4;) {
+    BrickHead head = decodeBrickHead(reader.getBlock(), {{}, Value(sizeof(float), '\0')}, earlier, kFewBlocks);
+    const auto guide = [&](size_t distance) {
+      return distance == 0 ? GuideBrick{} : GuideBrick{&earlier(distance), &grids[grids.size() - distance].symbols};
+    };
+    if (head.bricks.empty()) return;
+    GuideBricks guides{guide(head.links.guide), guide(head.links.previous)};
+    for (GuideBrick& other : guides) {
+      if (other.head != nullptr && other.head->bricks[0].key != head.bricks[0].key) other.symbols = nullptr;
+    }
+    DecodedBrick brick = decodeBrick(head, head.bricks[0].key, reader.getBlock(), guides, true);
+    grids.push_back({std::move(head), std::move(brick.symbols)});
+  }
+}
+
+/// Two frames of format 2, with their directory neither compressed nor checked.
+void parseBrickFrames(Bytes bytes) {
+  const auto [directory, grids] = twoParts(bytes);
+  decodeFrames(Payload(checkedHead(compressed(directory)) + std::string(grids)), 2, kFewBlocks);
 }
 
 /// A pattern, a newline, and a name.
@@ -99,6 +142,9 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"checkpoint", ".checkpoint", [](Bytes bytes) { decodeCheckpoint(bytes); }},
       {"image", ".image", parseImage},
       {"frames", ".frames", parseFrames},
+      {"tile", ".tile", parseTile},
+      {"bricks", ".bricks", parseBricks},
+      {"brick-frames", ".brickframes", parseBrickFrames},
       {"part", ".part", [](Bytes bytes) { decodePartHeader(bytes); }},
       {"pattern", ".pattern", parsePattern},
   };

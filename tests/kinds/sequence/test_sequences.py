@@ -31,6 +31,7 @@ def test_every_frame_meets_the_target_and_slow_smoke_goes_4d(slow):
     run("bake", model, "-o", "out/s_####.vdb")
     for frame in range(1, 7):
         expect_same(pattern.with_name(f"s_{frame}.vdb"), f"out/s_{frame:04}.vdb")
+    assert fitted["grids"][0]["look"] >= 40
     assert report("eval", model, pattern)["per_frame"] == fitted["per_frame"]
     assert report("info", model)["chunks"] == fitted["chunks"]
 
@@ -189,8 +190,9 @@ def test_the_frozen_sequences_with_fields_of_version_1_still_open(name):
         expect_same("source.vdb", f"out{frame}.vdb", psnr=39.9)
 
 
-def test_the_frozen_part_of_version_1_still_merges():
-    run("merge", TESTS / "frozen/part_v1.skf", "-o", "a.skf")
+@pytest.mark.parametrize("name", ["part_v1.skf", "part_v2.skf"])
+def test_a_frozen_part_still_merges(name):
+    run("merge", TESTS / "frozen" / name, "-o", "a.skf")
     run("bake", "a.skf", "-o", "a.vdb", "--frames", 2)
     vdb.write("source.vdb", grids=[puff(1, 6)])
     expect_same("source.vdb", "a.vdb", psnr=39.9)

@@ -1,0 +1,76 @@
+// Format 2 decodes to the same values, bit for bit, on every machine.
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <map>
+
+#include "core/base/fingerprint.hpp"
+#include "cpu/backend.hpp"
+#include "kinds/image/model/image_file.hpp"
+#include "kinds/sequence/model/sequence_file.hpp"
+#include "tests/support/files.hpp"
+
+namespace skewfield::testing {
+namespace {
+
+void addVoxels(Fingerprint& hash, const StoredVolume& volume, const Backend& backend) {
+  for (const StoredGrid& stored : volume.grids) {
+    const VoxelGrid grid = stored.decode(backend);
+    for (const VoxelTile& tile : grid.tiles) hash.add(tile.low).add(tile.side).add(tile.active).addBytes(tile.value);
+    for (const VoxelBlock& block : grid.blocks) hash.add(block.low).add(block.active).addBytes(block.values);
+  }
+}
+
+std::string hashOfValues(const Container& file, const Backend& backend) {
+  Fingerprint hash;
+  if (file.is(0, kImageChunk)) {
+    const ImageHeader header = decodeImageHeader(file.read(0, kImageChunk));
+    for (const auto& channel : readTile(file, 1, header, header.format.width, header.format.height, backend).channels) {
+      for (const float value : channel) hash.add(value);
+    }
+  } else if (file.is(0, kSequenceChunk)) {
+    SequenceFile sequence(file);
+    for (const int frame : sequence.header().frames) addVoxels(hash, sequence.frame(frame), backend);
+  } else if (file.is(0, kPartChunk)) {
+    const PartHeader part = decodePartHeader(file.read(0, kPartChunk));
+    const FrameChunk chunk = decodeFrames(file.payload(1, kFramesChunk), part.sequence.framesOf(part.shard).size());
+    for (const StoredVolume& frame : chunk.frames) addVoxels(hash, frame, backend);
+  } else {
+    addVoxels(hash, decodeVolumeFile(file), backend);
+  }
+  return fmt::format("{:016x}", hash.value());
+}
+
+TEST(Released, EveryFrozenFileOfVersion2DecodesToTheSameValuesOnEverySimdTarget) {
+  const std::map<std::string, std::string> pinned{
+      {"image_lossless_v2.skf", "bcc76d60e4d1a0a2"}, {"image_v2.skf", "077e8677b0739f79"},
+      {"part_v2.skf", "c732b77061bd5945"},           {"sequence_field_v2.skf", "c027756172b5f053"},
+      {"sequence_v2.skf", "3fcc8609a8661ed5"},       {"volume_field_v2.skf", "c3986a75920d9589"},
+      {"volume_fine_v2.skf", "6988067e1f5457d6"},    {"volume_v2.skf", "5175b0b188f5ba44"},
+  };
+  const auto backend = cpu::makeBackend();
+  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    std::map<std::string, std::string> found;
+    for (const auto& entry : std::filesystem::directory_iterator(sourceFile("tests/frozen"))) {
+      if (entry.path().stem().string().ends_with("_v2"))
+        found[entry.path().filename()] = hashOfValues(Container::open(entry), *backend);
+    }
+    hwy::SetSupportedTargetsForTest(0);
+    EXPECT_EQ(found, pinned) << hwy::TargetName(target);
+  }
+}
+
+TEST(Released, TheDefaultNetworksNeverChange) {
+  Fingerprint hash;
+  for (const auto family : {NetworkFamily::Voxels, NetworkFamily::VoxelsNarrow, NetworkFamily::Pixels}) {
+    for (const auto role : {NetworkRole::Symbols, NetworkRole::Correction}) {
+      const IntegerNetwork network = defaultNetwork({role, family, {true, true}});
+      for (const int16_t weight : network.weights()) hash.add(weight);
+    }
+  }
+  EXPECT_EQ(fmt::format("{:016x}", hash.value()), "8b0e7fdc8b978ad6");
+}
+
+}  // namespace
+}  // namespace skewfield::testing
