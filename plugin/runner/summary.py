@@ -9,6 +9,17 @@ def size_text(size: int) -> str:
     return f"{size / 1e6:.1f} MB" if size >= 1e6 else f"{size / 1e3:.1f} KB"
 
 
+def score_text(grid: Report) -> str:
+    if grid["psnr"] is None:
+        return "exact"
+    text = f"PSNR {grid['psnr']:.1f} dB"
+    if grid.get("look") is not None:
+        text = f"look {grid['look']:.1f} dB, {text}"
+    if grid.get("typical_error") is not None:
+        text += f", typical error {grid['typical_error']:.1%}"
+    return text
+
+
 def summary_of(report: Report) -> list[str]:
     ratio = report["ratio"]
     lines = [f"Size: {size_text(report['bytes'])}" + (f", {ratio:.1f} times smaller" if ratio > 1 else "")]
@@ -17,7 +28,7 @@ def summary_of(report: Report) -> list[str]:
     if report["kind"] == "sdf":
         lines.append(f"Mean error: {report['mean']:.1e} of the diagonal")
     for grid in report.get("grids", []):
-        lines.append(f"{grid['label']}: " + ("exact" if grid["psnr"] is None else f"{grid['psnr']:.1f} dB"))
+        lines.append(f"{grid['label']}: {score_text(grid)}")
     if not report["target_met"]:
         lines.append("The target was missed")
     return lines

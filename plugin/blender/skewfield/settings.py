@@ -9,9 +9,9 @@ from .runner.program import Program
 
 RELATIVE_PATH = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 QUALITIES = [
-    ("draft", "Draft", "34 dB, or a mean error of 3e-4 of the diagonal"),
-    ("standard", "Standard", "40 dB, or a mean error of 1e-4 of the diagonal"),
-    ("high", "High", "46 dB, or a mean error of 3e-5 of the diagonal"),
+    ("draft", "Draft", "A look and a PSNR of 34 dB, or a mean error of 3e-4 of the diagonal"),
+    ("standard", "Standard", "A look and a PSNR of 40 dB, or a mean error of 1e-4 of the diagonal"),
+    ("high", "High", "A look and a PSNR of 46 dB, or a mean error of 3e-5 of the diagonal"),
 ]
 
 
