@@ -5,6 +5,8 @@
 namespace skewfield {
 
 constexpr double kNoLimit = std::numeric_limits<double>::infinity();
+/// In decibels. Other lights and sides than the meter's were measured up to 0.3 lower.
+constexpr double kLookMargin = 0.5;
 
 /// What a grid's error must keep to, in the terms of GridError.
 struct GridLimits {
@@ -23,7 +25,7 @@ struct GridLimits {
       return found == 0 || limit == kNoLimit ? 0 : std::pow(found / limit, 2);
     };
     return std::max({squared(error.rmse, rmse), squared(error.typical.value_or(0), typical),
-                     error.look && error.worst > 0 ? std::pow(10, (look - *error.look) / 10) : 0});
+                     error.look && error.worst > 0 ? std::pow(10, (look + kLookMargin - *error.look) / 10) : 0});
   }
 };
 

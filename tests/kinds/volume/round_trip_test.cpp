@@ -1,6 +1,7 @@
 // Grids through the in-memory adapter and back.
 #include <openvdb/tools/LevelSetSphere.h>
 
+#include "kinds/volume/model/volume_file.hpp"
 #include "plugin/openvdb/skewfield_openvdb.hpp"
 #include "tests/support/grids.hpp"
 #include "tests/support/jobs.hpp"
@@ -167,6 +168,18 @@ TEST(VolumeRoundTrip, EmptyAndConstantGridsCostAFewBytes) {
   const openvdb::GridPtrVec grids{emptyGrid("flame", 2), constant};
   EXPECT_TRUE(valuesOf(*roundTrip(grids)[1]) == valuesOf(*constant));
   EXPECT_LT(vdb::fit(grids).bytes.size(), 300U);
+}
+
+TEST(VolumeRoundTrip, OnlyAGridThatTakesNextToNoBytesHasLargeBricks) {
+  const auto grid = puff("density", 40);
+  const auto bricksAt = [&](const std::string& psnr) {
+    GridSet set;
+    set.add({{}, Value(sizeof(float), '\0')},
+            Container(vdb::fit({grid}, {"--steps=1", psnr}).bytes).payload(1, kGridChunk));
+    return set.head(0).bricks.size();
+  };
+  EXPECT_EQ(bricksAt("--psnr=10"), 1U);
+  EXPECT_GT(bricksAt("--psnr=60"), 3U);
 }
 
 TEST(VolumeRoundTrip, PuffsAtTheEndsOfIndexSpaceCostWhatNeighboursDo) {

@@ -14,11 +14,11 @@ BOX = ((-28,) * 3, (27,) * 3)
 QUICK = ("--steps", 300)
 
 
-def save(values, name="in.vdb"):
+def save(values):
     grid = vdb.FloatGrid() if values.ndim == 3 else vdb.Vec3SGrid()
     grid.copyFromArray(np.float32(values), ijk=BOX[0])
     grid.name = "density"
-    vdb.write(name, grids=[grid])
+    vdb.write("in.vdb", grids=[grid])
     return dense(grid, BOX)
 
 
@@ -28,17 +28,24 @@ def round_trip(*flags):
     return fitted, dense(vdb.read("out.vdb", "density"), BOX)
 
 
-def opacity_psnr(source, result, turns):
-    """The worst of three thicknesses, seen from one direction."""
-    depths = []
-    for values in (source, result):
-        turned = ndimage.rotate(values, turns[0], (0, 1), order=1)
-        depths.append(ndimage.rotate(turned, turns[1], (0, 2), order=1).sum(0))
-    unit = np.quantile(depths[0][depths[0] > 0], 0.9)
-    errors = []
+def pictures(density):
+    """Looking down the first axis: the opacity, and the light that comes down the second and is scattered once."""
+    seen = np.exp(density - density.cumsum(0)) * -np.expm1(-density)
+    return np.stack([seen.sum(0), (seen * np.exp(density / 2 - density.cumsum(1))).sum(0)])
+
+
+def look_from(source, result, turns):
+    """Along three axes that are turned by two angles, at the worst of three thicknesses."""
+    pair = [ndimage.rotate(values, turns[0], (0, 1), order=1) for values in (source, result)]
+    pair = [ndimage.rotate(values, turns[1], (0, 2), order=1) for values in pair]
+    depths = pair[0].sum(0)
+    unit, errors = np.quantile(depths[depths > 0], 0.9), []
     for thickness in (1, 4, 16):
-        expected, found = (-np.expm1(-depth * thickness / unit) for depth in depths)
-        errors.append(np.mean((found - expected)[np.maximum(found, expected) > 1 / 255] ** 2))
+        misses = []
+        for axes in [(0, 1, 2), (1, 2, 0), (2, 0, 1)]:
+            expected, found = (pictures(values.transpose(axes) * thickness / unit) for values in pair)
+            misses.append((found - expected)[:, np.maximum(found[0], expected[0]) > 1 / 255])
+        errors.append(np.mean(np.hstack(misses) ** 2))
     return -10 * np.log10(max(errors))
 
 
@@ -61,7 +68,7 @@ def test_faint_smoke_looks_right_from_any_direction(make, quality, decibels):
     assert fitted["target_met"]
     assert min(fitted["grids"][0]["look"], fitted["grids"][0]["psnr"]) >= decibels
     for turns in [(0, 0), (45, 0), (45, 35), (20, 70), (90, 3)]:
-        assert opacity_psnr(source, result, turns) >= decibels
+        assert look_from(source, result, turns) >= decibels
     assert result.sum() == pytest.approx(source.sum(), rel=0.02)
     np.testing.assert_array_equal(result > 0, source > 0)
 
@@ -69,18 +76,8 @@ def test_faint_smoke_looks_right_from_any_direction(make, quality, decibels):
 def test_psnr_alone_ruins_faint_smoke_and_a_note_says_so():
     source = save(with_a_hot_spot())
     fitted, result = round_trip("--psnr", 40)
-    assert opacity_psnr(source, result, (0, 0)) < 34
+    assert look_from(source, result, (0, 0)) < 34
     assert any("look of only" in note for note in fitted["notes"])
-
-
-def test_a_grid_that_takes_next_to_no_bytes_is_not_cut_into_many_bricks():
-    sizes = []
-    for width in (56, 120):
-        values = np.random.default_rng(1).uniform(0.001, 0.002, (width,) * 3)
-        values[0, 0, :32] = np.linspace(0, 5, 32)
-        save(values)
-        sizes.append(round_trip("--psnr", 40)[0]["bytes"])
-    assert sizes[1] < sizes[0] + 80
 
 
 def test_the_look_alone_sets_no_psnr():
