@@ -9,6 +9,9 @@ add_executable(skewfield-volume-peers EXCLUDE_FROM_ALL volume_peers.cpp)
 target_link_libraries(skewfield-volume-peers PRIVATE skewfield_openvdb_headers ${SKEWFIELD_BLOSC})
 target_compile_definitions(skewfield-volume-peers PRIVATE NANOVDB_USE_BLOSC)
 
+add_executable(skewfield-volume-queries EXCLUDE_FROM_ALL volume_queries.cpp)
+target_link_libraries(skewfield-volume-queries PRIVATE Skewfield::runtime skewfield_openvdb_headers)
+
 add_executable(skewfield-distance-queries EXCLUDE_FROM_ALL distance_queries.cpp)
 target_link_libraries(skewfield-distance-queries PRIVATE skewfield_cpu skewfield_models skewfield_geometry skewfield_mesh_io)
 target_include_directories(skewfield-distance-queries SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})
@@ -19,4 +22,5 @@ target_link_libraries(skewfield-paper PRIVATE skewfield_cpu skewfield_image_io)
 
 # What only scripts/bench.sh needs.
 add_custom_target(skewfield-experiments)
-add_dependencies(skewfield-experiments skewfield-volume-peers skewfield-distance-queries skewfield-paper)
+add_dependencies(skewfield-experiments skewfield-volume-peers skewfield-volume-queries skewfield-distance-queries
+  skewfield-paper)

@@ -27,6 +27,7 @@ def fire(card: Scorecard, scratch: Path) -> None:
     print(f"  fit {fit['seconds']:.0f} s, bake {bake['seconds']:.1f} s")
     card.at_least("  dB of the worst grid", worst_psnr(fit), 40)
     card.at_most("  size over zfp's", fit["bytes"] / peer, 1)
+    card.at_least("  look of the worst grid", min(grid["look"] for grid in fit["grids"]), 40)
 
 
 def density(path: Path) -> NDArray[np.float32]:

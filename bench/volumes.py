@@ -1,4 +1,4 @@
-"""Volumes beside SZ3, SPERR, zfp, NanoVDB and half-float VDB: size against PSNR, decoding speed, and growth with the voxels.
+"""Volumes beside SZ3, SPERR, zfp, NanoVDB and half floats: size against PSNR, speed, and growth with the voxels.
 
 Given a path, it also saves the plot there.
 """
