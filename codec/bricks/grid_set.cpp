@@ -42,7 +42,7 @@ const GridSet::Grid& GridSet::opened(size_t grid, int depthLeft) const {
   if (depthLeft <= own.depth) throw Error("the file is damaged: its grids rest on too many others");
   if (own.head) return own;
   if (own.payload.size() == 0) {
-    own.head = {{own.header}};
+    own.head = BrickHead{GridHead{own.header}};
     return own;
   }
   auto [bytes, bricks] = own.payload.splitCheckedHead(kMaxHeadBytes);

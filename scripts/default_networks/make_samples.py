@@ -25,7 +25,7 @@ def between(low: float, high: float) -> float:
 
 def noise(shape: tuple[int, ...], finest: float | None = None) -> Array:
     """Of unit variance, with a power-law spectrum that is cut off at some size of detail."""
-    axes = np.meshgrid(*(np.fft.fftfreq(side) * between(0.8, 1.25) for side in shape), indexing="ij")
+    axes = np.meshgrid(*(np.fft.fftfreq(side, 1.0) * between(0.8, 1.25) for side in shape), indexing="ij")
     frequency = np.sqrt(sum(axis**2 for axis in axes))
     spectrum = (frequency + between(0.01, 0.05)) ** -random.uniform(1.5, 3.2)
     spectrum *= np.exp(-((frequency * (finest or between(1, 14))) ** 2))

@@ -81,8 +81,8 @@ class NetworkSampler {
       }
       const Cell cell = plane.planes.own.cells()[cells[lane]];
       const auto edge = [&](int symbol) {
-        return static_cast<float>((cellOf(symbol) - kCellsPerStep / 2 - group.centre[lane]) * group.gain[lane]) /
-               kGainUnit;
+        const int scaled = (cellOf(symbol) - kCellsPerStep / 2 - group.centre[lane]) * group.gain[lane];
+        return static_cast<float>(scaled) / kGainUnit;
       };
       target(0) = symbolOf(cell) == 0 ? -kFarEdge : edge(symbolOf(cell));
       target(1) = symbolOf(cell) + 1 == plane.planes.own.alphabet.symbols ? kFarEdge : edge(symbolOf(cell) + 1);
