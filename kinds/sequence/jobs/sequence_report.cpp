@@ -47,7 +47,12 @@ void reportScores(Job& job, Json perFrame) {
       total["bytes"] = total["bytes"].get<uint64_t>() + grid.at("bytes").get<uint64_t>();
       total["same_topology"] = total["same_topology"] == true && grid.at("same_topology") == true;
       keepLarger(total, grid, {"active_voxels", "rmse", "max_error", "mean_error_voxels", "typical_error"});
-      if (rankOf(grid).first < rankOf(total).first) total["look"] = grid.at("look");
+      // A part of format 1 measured neither, and the worst of the other frames would flatter it.
+      if (!grid.contains("look") || !total.contains("look")) {
+        for (const char* key : {"look", "typical_error"}) total.erase(key);
+      } else if (rankOf(grid).first < rankOf(total).first) {
+        total["look"] = grid.at("look");
+      }
       if (grid.at("psnr").is_null() || (!total["psnr"].is_null() && total["psnr"] <= grid.at("psnr"))) continue;
       for (const char* key : {"psnr", "storage"}) total[key] = grid.at(key);
     }
