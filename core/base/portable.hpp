@@ -6,3 +6,12 @@
 #else
 #define SKEWFIELD_PORTABLE inline
 #endif
+
+// The same, for maths inside a loop that the compiler is to turn into SIMD code. One call left in would prevent that.
+#ifdef __CUDACC__
+#define SKEWFIELD_LANEWISE SKEWFIELD_PORTABLE
+#define SKEWFIELD_INLINE_LAMBDA
+#else
+#define SKEWFIELD_LANEWISE inline __attribute__((always_inline))
+#define SKEWFIELD_INLINE_LAMBDA __attribute__((always_inline))
+#endif

@@ -1,0 +1,131 @@
+// A group is a cube of 4 by 4 by 4 vertices, placed so that it reaches the cells of just 2 by 2 by 2 blocks. Groups
+// that are two apart along some axis therefore share no sample.
+#include "core/spline/columns.hpp"
+
+#include <tbb/parallel_sort.h>
+
+#include <algorithm>
+
+#include "core/base/parallel.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr int kGroupShift = 2, kPhaseShift = 60;
+constexpr size_t kGroupsPerTask = 64;
+/// The cells that a vertex reaches into.
+constexpr size_t kReachedCells = 46;
+using Reach = std::array<uint16_t, kReachedCells>;
+
+/// For each vertex of a group, the Morton keys of its cells among the group's 512, in rising order.
+const std::array<Reach, 64>& reaches() {
+  static const std::array<Reach, 64> table = [] {
+    std::array<Reach, 64> all{};
+    for (size_t vertex = 0; vertex < all.size(); ++vertex) {
+      size_t count = 0;
+      for (uint64_t cell = 0; cell < 64; ++cell) {
+        const Vec3i offset = fromMortonKey(cell);
+        if (largest(offset) + largest(-offset) < 3)
+          all[vertex][count++] = static_cast<uint16_t>(mortonKey(fromMortonKey(vertex) + offset));
+      }
+      std::ranges::sort(all[vertex]);
+    }
+    return all;
+  }();
+  return table;
+}
+
+/// The cells of a level that hold samples.
+struct OccupiedCells {
+  OccupiedCells(std::span<const uint64_t> sampleKeys, int level) {
+    for (size_t at = 0; at < sampleKeys.size(); ++at) {
+      const uint64_t key = cellKeyAt(sampleKeys[at], level);
+      if (!keys.empty() && keys.back() == key) continue;
+      if (blocks.empty() || blocks.back() != key >> 6) {
+        blocks.push_back(key >> 6);
+        firstCells.push_back(static_cast<uint32_t>(keys.size()));
+      }
+      keys.push_back(key);
+      firstSamples.push_back(static_cast<uint32_t>(at));
+    }
+    firstCells.push_back(static_cast<uint32_t>(keys.size()));
+    firstSamples.push_back(static_cast<uint32_t>(sampleKeys.size()));
+  }
+
+  /// The samples in each cell around a group.
+  std::array<SampleRange, 512> around(const Vec3i& group) const {
+    std::array<SampleRange, 512> cells{};
+    for (int corner = 0; corner < 8; ++corner) {
+      const Vec3i block = group + cubeCorner(corner) - Vec3i::all(1);
+      if (largest(-block) > 0) continue;
+      const auto [found, after] = std::ranges::equal_range(blocks, mortonKey(block));
+      for (uint32_t cell = firstCells[found - blocks.begin()]; cell < firstCells[after - blocks.begin()]; ++cell)
+        cells[corner << 6 | (keys[cell] & 63)] = {firstSamples[cell], firstSamples[cell + 1]};
+    }
+    return cells;
+  }
+
+  std::vector<uint64_t> keys, blocks;
+  std::vector<uint32_t> firstSamples, firstCells;
+};
+
+}  // namespace
+
+Columns columnsFor(std::vector<uint64_t>& vertexKeys, int level, std::span<const uint64_t> sampleKeys) {
+  std::vector<uint64_t> order(vertexKeys.size());
+  std::ranges::transform(vertexKeys, order.begin(), [](uint64_t key) {
+    const uint64_t shifted = mortonKey(fromMortonKey(key) + Vec3i::all(kGroupShift));
+    return (shifted >> 6 & 7) << kPhaseShift | shifted;
+  });
+  tbb::parallel_sort(order);
+  order.erase(std::unique(order.begin(), order.end()), order.end());
+  vertexKeys.resize(order.size());
+
+  Columns result{.cellsPerUnit = cellsPerUnit(level), .columns = std::vector<Columns::Column>(order.size())};
+  for (size_t at = 0; at < order.size(); ++at) {
+    if (at > 0 && order[at] >> 6 == order[at - 1] >> 6) continue;
+    result.groups.push_back(static_cast<uint32_t>(at));
+    for (size_t phase = (order[at] >> kPhaseShift) + 1; phase < result.phases.size(); ++phase) ++result.phases[phase];
+  }
+  const size_t groups = result.groups.size();
+  result.groups.push_back(static_cast<uint32_t>(order.size()));
+
+  const OccupiedCells occupied(sampleKeys, level);
+  std::vector<std::vector<SampleRange>> found((groups + kGroupsPerTask - 1) / kGroupsPerTask);
+  parallelRuns(groups, kGroupsPerTask, [&](size_t begin, size_t end) {
+    std::vector<SampleRange>& ranges = found[begin / kGroupsPerTask];
+    for (size_t group = begin; group < end; ++group) {
+      const auto cells = occupied.around(fromMortonKey(order[result.groups[group]] >> 6));
+      for (size_t at = result.groups[group]; at < result.groups[group + 1]; ++at) {
+        // Cells that follow on from each other make one range.
+        std::array<SampleRange, kReachedCells + 1> joined;
+        joined[0] = {0, ~0U};
+        size_t last = 0;
+        for (const uint16_t cell : reaches()[order[at] & 63]) {
+          const SampleRange range = cells[cell];
+          if (range.end == 0) continue;
+          if (joined[last].end != range.begin) joined[++last].begin = range.begin;
+          joined[last].end = range.end;
+        }
+        const Vec3i vertex = fromMortonKey(order[at]) - Vec3i::all(kGroupShift);
+        const Vec3f place = (vertex - Vec3i::all(2 << level)).as<float>();
+        const auto first = static_cast<uint32_t>(ranges.size());
+        result.columns[at] = {place.x, place.y, place.z, first, first + static_cast<uint32_t>(last)};
+        vertexKeys[at] = mortonKey(vertex);
+        ranges.insert(ranges.end(), joined.begin() + 1, joined.begin() + 1 + last);
+      }
+    }
+  });
+  for (size_t task = 0; task < found.size(); ++task) {
+    const auto before = static_cast<uint32_t>(result.ranges.size());
+    const size_t end = result.groups[std::min(groups, (task + 1) * kGroupsPerTask)];
+    for (size_t at = result.groups[task * kGroupsPerTask]; at < end; ++at) {
+      result.columns[at].firstRange += before;
+      result.columns[at].endRange += before;
+    }
+    result.ranges.insert(result.ranges.end(), found[task].begin(), found[task].end());
+  }
+  return result;
+}
+
+}  // namespace skewfield
