@@ -8,6 +8,8 @@
 #include "core/base/parallel.hpp"
 #include "cpu/pool.hpp"
 #include "cpu/rays.hpp"
+#include "cpu/spline_kernels.hpp"
+#include "cpu/splines.hpp"
 
 namespace skewfield::cpu {
 namespace {
@@ -175,9 +177,14 @@ class CpuBackend final : public Backend {
     const Field& trained = trainer->field();
     return makeRayTrainer(kernels_, trained, std::move(trainer), largestBatch);
   }
+  std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const override {
+    return makeSplineEvaluator(splineKernels_, field);
+  }
+  std::unique_ptr<SplineSolver> splineSolver() const override { return makeSplineSolver(splineKernels_); }
 
  private:
   const Kernels& kernels_ = bestKernels();
+  const SplineKernels& splineKernels_ = bestSplineKernels();
 };
 
 }  // namespace

@@ -1,43 +1,30 @@
 #include "cuda/backend.hpp"
 
 #include <algorithm>
-#include <mutex>
 
+#include "core/spline/spline_solver.hpp"
+#include "cuda/batched_evaluator.hpp"
 #include "cuda/device_field.hpp"
 #include "cuda/device_pool.hpp"
 #include "cuda/rays.hpp"
+#include "cuda/splines.hpp"
 
 namespace skewfield::cuda {
 namespace {
 
-constexpr size_t kPointsPerLaunch = size_t{1} << 20;
 constexpr int kOldestCapability = 75;
 
-class CudaEvaluator final : public Evaluator {
+class CudaEvaluator final : public BatchedEvaluator {
  public:
-  explicit CudaEvaluator(const Field& field) : field_(field, stream_) {}
-
-  void evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const override {
-    const size_t dims = field_.view().dims, outputs = field_.view().outputs, total = points.size() / dims;
-    const std::scoped_lock lock(mutex_);
-    for (size_t first = 0; first < total; first += kPointsPerLaunch) {
-      const size_t count = std::min(kPointsPerLaunch, total - first);
-      points_.reserve(count * dims);
-      values_.reserve(count * outputs);
-      if (!gradients.empty()) gradients_.reserve(count * dims);
-      points_.upload(points.subspan(first * dims, count * dims), stream_);
-      launchEvaluate(field_.view(), points_.data(), count, values_.data(),
-                     gradients.empty() ? nullptr : gradients_.data(), stream_);
-      values_.download(values.subspan(first * outputs, count * outputs), stream_);
-      if (!gradients.empty()) gradients_.download(gradients.subspan(first * dims, count * dims), stream_);
-    }
-  }
+  explicit CudaEvaluator(const Field& field)
+      : BatchedEvaluator(field.dims(), field.outputs()), field_(field, stream()) {}
 
  private:
-  Stream stream_;
+  void launchQueries(const float* points, size_t count, float* values, float* gradients) const override {
+    launchEvaluate(field_.view(), points, count, values, gradients, stream());
+  }
+
   DeviceField field_;
-  mutable std::mutex mutex_;
-  mutable Buffer<float> points_, values_, gradients_;
 };
 
 class CudaTrainer final : public DeviceTrainer {
@@ -108,6 +95,10 @@ class CudaBackend final : public Backend {
   std::unique_ptr<RayTrainer> rayTrainer(const Field& field, size_t largestBatch) const override {
     return makeRayTrainer(deviceTrainer(field, largestBatch), largestBatch);
   }
+  std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const override {
+    return makeSplineEvaluator(field);
+  }
+  std::unique_ptr<SplineSolver> splineSolver() const override { return makeSplineSolver(); }
 
  private:
   std::unique_ptr<DeviceTrainer> deviceTrainer(const Field& field, size_t largestBatch) const {

@@ -60,6 +60,9 @@ class Trainer {
 class RayRenderer;
 class RayTrainer;
 struct Medium;
+// See core/spline.
+struct SplineField;
+class SplineSolver;
 
 class Backend {
  public:
@@ -75,6 +78,9 @@ class Backend {
   virtual std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const Medium& medium) const = 0;
   /// `largestBatch` bounds the samples that a step learns from.
   virtual std::unique_ptr<RayTrainer> rayTrainer(const Field& field, size_t largestBatch) const = 0;
+  /// Keeps all that it needs of the field.
+  virtual std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const = 0;
+  virtual std::unique_ptr<SplineSolver> splineSolver() const = 0;
 };
 
 }  // namespace skewfield

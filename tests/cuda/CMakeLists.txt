@@ -5,6 +5,7 @@ set(cuda ${PROJECT_SOURCE_DIR}/cuda)
 skewfield_tests(skewfield-emulated-cuda-tests
   SOURCES emulated_test.cpp kernels_on_host.cpp emulator/block.cpp emulator/runtime.cpp ${PROJECT_SOURCE_DIR}/api/devices.cpp
     ${cuda}/backend.cpp ${cuda}/device_field.cpp ${cuda}/device_pool.cpp ${cuda}/rays.cpp ${cuda}/runtime.cpp
+    ${cuda}/splines.cpp
   LIBRARIES skewfield_conformance skewfield_cpu Boost::context ${SKEWFIELD_IMATH})
 target_include_directories(skewfield-emulated-cuda-tests PRIVATE emulator ${PROJECT_SOURCE_DIR})
 target_compile_options(skewfield-emulated-cuda-tests PRIVATE -g1 -fsanitize=address -fno-strict-aliasing -Wno-unknown-pragmas)

@@ -1,0 +1,221 @@
+// The maths is in core/spline. The loops here are laid out so that the compiler turns them into SIMD code.
+#include "cpu/spline_kernels.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "cpu/spline_kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/cache_control.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace skewfield::cpu::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+namespace lookup = block_lookup;
+
+/// Enough points for the cache misses of one to hide behind the others', and few enough to stay in the first cache.
+constexpr size_t kQueries = 32;
+
+struct alignas(64) QueryBatch {
+  float x[kQueries], y[kQueries], z[kQueries];
+  int32_t i[kQueries], j[kQueries], k[kQueries], entries[kQueries];
+  int32_t first[kQueries], strideA[kQueries], strideB[kQueries], strideC[kQueries];
+  float a[kQueries], b[kQueries], c[kQueries], scale[kQueries];
+};
+
+void lookUp(const int32_t* table, int32_t* indices) {
+  const hn::CappedTag<int32_t, kQueries> tag;
+  for (size_t at = 0; at < kQueries; at += hn::Lanes(tag))
+    hn::Store(hn::GatherIndex(tag, table, hn::Load(tag, indices + at)), tag, indices + at);
+}
+
+void locate(const BlockTreeView& tree, const float* HWY_RESTRICT points, QueryBatch& HWY_RESTRICT batch) {
+  for (size_t at = 0; at < kQueries; ++at) {
+    const lookup::Spot spot = lookup::spotOf(points[3 * at], points[3 * at + 1], points[3 * at + 2]);
+    batch.x[at] = spot.x, batch.y[at] = spot.y, batch.z[at] = spot.z;
+    batch.i[at] = spot.i, batch.j[at] = spot.j, batch.k[at] = spot.k;
+    batch.entries[at] = lookup::topIndex(spot.i, spot.j, spot.k);
+  }
+  lookUp(tree.top, batch.entries);
+  for (int descent = 0; descent < tree.descents; ++descent) {
+    for (size_t at = 0; at < kQueries; ++at)
+      batch.entries[at] = lookup::childIndex(batch.entries[at], batch.i[at], batch.j[at], batch.k[at]);
+    lookUp(tree.children, batch.entries);
+  }
+  for (size_t at = 0; at < kQueries; ++at) {
+    const lookup::Cell cell = lookup::cellOf(
+        batch.entries[at], {batch.x[at], batch.y[at], batch.z[at], batch.i[at], batch.j[at], batch.k[at]});
+    batch.first[at] = cell.first, batch.scale[at] = cell.scale;
+    batch.strideA[at] = cell.strideA, batch.strideB[at] = cell.strideB, batch.strideC[at] = cell.strideC;
+    batch.a[at] = cell.a, batch.b[at] = cell.b, batch.c[at] = cell.c;
+  }
+}
+
+/// Asks for the cache lines of a cell's four planes of vertices.
+HWY_INLINE void prefetchCell(const float* corner) {
+  constexpr int kPlane = kBlockSpan * kBlockSpan;
+  for (const int offset :
+       {-kPlane - kBlockSpan - 1, -kPlane + kBlockSpan + 1, -kBlockSpan - 1, kBlockSpan + 1, kPlane - kBlockSpan - 1,
+        kPlane + kBlockSpan, kPlane + 2 * kBlockSpan + 2, 2 * kPlane, 2 * kPlane + 2 * kBlockSpan + 2})
+    hwy::Prefetch(corner + offset);
+}
+
+/// `next` is the batch after this one, whose vertices are fetched meanwhile.
+void blendBatch(const BlockTreeView& tree, const QueryBatch& HWY_RESTRICT batch, const QueryBatch& next,
+                float* HWY_RESTRICT values, float* HWY_RESTRICT gradients) {
+  alignas(64) float vertices[4][4][4][kQueries];
+  const hn::CappedTag<int32_t, kQueries> tag;
+  const hn::Rebind<float, decltype(tag)> real;
+  for (size_t at = 0; at < kQueries; at += hn::Lanes(tag)) {
+    for (size_t lane = 0; lane < hn::Lanes(tag); ++lane) prefetchCell(tree.values + next.first[at + lane]);
+    const auto a = hn::Load(tag, batch.strideA + at), b = hn::Load(tag, batch.strideB + at),
+               c = hn::Load(tag, batch.strideC + at);
+    auto plane = hn::Load(tag, batch.first + at) - a - b - c;
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i, plane = plane + a) {
+      auto row = plane;
+#pragma GCC unroll 4
+      for (int j = 0; j < 4; ++j, row = row + b) {
+        auto index = row;
+#pragma GCC unroll 4
+        for (int k = 0; k < 4; ++k, index = index + c) {
+          if (box_spline::isBlended(i - 1, j - 1, k - 1))
+            hn::Store(hn::GatherIndex(real, tree.values, index), real, vertices[i][j][k] + at);
+        }
+      }
+    }
+  }
+  const auto blend = [&](size_t at) SKEWFIELD_INLINE_LAMBDA {
+    return box_spline::blend(batch.a[at], batch.b[at], batch.c[at],
+                             [&](int i, int j, int k) { return vertices[i + 1][j + 1][k + 1][at]; });
+  };
+  if (gradients == nullptr) {
+    for (size_t at = 0; at < kQueries; ++at) values[at] = blend(at).value;
+    return;
+  }
+  for (size_t at = 0; at < kQueries; ++at) {
+    const box_spline::Jet jet = blend(at);
+    const lookup::Cell cell{.strideA = batch.strideA[at], .strideB = batch.strideB[at], .scale = batch.scale[at]};
+    values[at] = jet.value;
+    gradients[3 * at] = lookup::slopeAlong(1, cell, jet);
+    gradients[3 * at + 1] = lookup::slopeAlong(kBlockSpan, cell, jet);
+    gradients[3 * at + 2] = lookup::slopeAlong(kBlockSpan * kBlockSpan, cell, jet);
+  }
+}
+
+void evaluate(const BlockTreeView& tree, const float* points, size_t count, float* values, float* gradients) {
+  const size_t whole = count / kQueries * kQueries;
+  QueryBatch batches[2];
+  if (whole > 0) locate(tree, points, batches[0]);
+  for (size_t first = 0, turn = 0; first < whole; first += kQueries, turn = 1 - turn) {
+    const bool more = first + kQueries < whole;
+    if (more) locate(tree, points + 3 * (first + kQueries), batches[1 - turn]);
+    blendBatch(tree, batches[turn], batches[more ? 1 - turn : turn], values + first,
+               gradients == nullptr ? nullptr : gradients + 3 * first);
+  }
+  if (whole == count) return;
+  float lastPoints[3 * kQueries] = {}, lastValues[kQueries], lastGradients[3 * kQueries];
+  std::copy(points + 3 * whole, points + 3 * count, lastPoints);
+  evaluate(tree, lastPoints, kQueries, lastValues, gradients == nullptr ? nullptr : lastGradients);
+  std::copy_n(lastValues, count - whole, values + whole);
+  if (gradients != nullptr) std::copy_n(lastGradients, 3 * (count - whole), gradients + 3 * whole);
+}
+
+/// A column's samples lie in many short ranges. They are packed together first, so that no SIMD lane is idle.
+class ColumnSums {
+ public:
+  ColumnSums(const Columns::Column& column, float scale, std::vector<float>& basis)
+      : column_(column), scale_(scale), basis_(basis) {}
+
+  void add(const SplineSamples& samples, SampleRange range) {
+    for (uint32_t from = range.begin; from < range.end; from += kWidth) {
+      std::memcpy(x_ + packed_, &samples.x[from], sizeof(float) * kWidth);
+      std::memcpy(y_ + packed_, &samples.y[from], sizeof(float) * kWidth);
+      std::memcpy(z_ + packed_, &samples.z[from], sizeof(float) * kWidth);
+      std::memcpy(weights_ + packed_, &samples.weights[from], sizeof(float) * kWidth);
+      std::memcpy(residuals_ + packed_, &samples.residuals[from], sizeof(float) * kWidth);
+      packed_ += std::min(kWidth, range.end - from);
+      if (packed_ >= kRoom) flush();
+    }
+  }
+
+  void flush() {
+    const size_t count = (packed_ + kWidth - 1) / kWidth * kWidth;
+    if (basis_.size() < done_ + count + kWidth) basis_.resize(2 * (done_ + count + kWidth));
+    for (float* plane : {x_, y_, z_, weights_, residuals_}) std::fill_n(plane + packed_, kWidth, 0);
+    float* HWY_RESTRICT basis = basis_.data() + done_;
+    const float scale = scale_, x = column_.x, y = column_.y, z = column_.z;
+    for (size_t at = 0; at < count; ++at)
+      basis[at] = box_spline::weight(x_[at] * scale - x, y_[at] * scale - y, z_[at] * scale - z);
+    const hn::CappedTag<float, kWidth> tag;
+    auto pulls = hn::Zero(tag), stiffnesses = hn::Zero(tag);
+    for (size_t at = 0; at < count; at += hn::Lanes(tag)) {
+      const auto own = hn::LoadU(tag, basis + at), weighted = own * hn::Load(tag, weights_ + at);
+      pulls = hn::MulAdd(weighted, hn::Load(tag, residuals_ + at), pulls);
+      stiffnesses = hn::MulAdd(weighted, own, stiffnesses);
+    }
+    pull += hn::GetLane(hn::SumOfLanes(tag, pulls));
+    stiffness += hn::GetLane(hn::SumOfLanes(tag, stiffnesses));
+    done_ += packed_;
+    packed_ = 0;
+  }
+
+  float pull = 0, stiffness = 0;
+
+ private:
+  static constexpr uint32_t kWidth = 8, kRoom = 256, kSize = kRoom + 2 * kWidth;
+  static_assert(kWidth <= kSamplePadding);
+
+  const Columns::Column& column_;
+  float scale_;
+  std::vector<float>& basis_;
+  size_t packed_ = 0, done_ = 0;
+  alignas(64) float x_[kSize], y_[kSize], z_[kSize], weights_[kSize], residuals_[kSize];
+};
+
+void sweep(const Columns& columns, size_t begin, size_t end, const TermRule& rule, SplineSamples& samples,
+           TermState* states) {
+  thread_local std::vector<float> basis;
+  for (size_t at = begin; at < end; ++at) {
+    if (isPassedOver(rule, states[at])) continue;
+    const Columns::Column& column = columns.columns[at];
+    const auto ranges = std::span(columns.ranges).subspan(column.firstRange, column.endRange - column.firstRange);
+    ColumnSums sums(column, columns.cellsPerUnit, basis);
+    for (const SampleRange& range : ranges) sums.add(samples, range);
+    sums.flush();
+    const float before = states[at].value;
+    states[at] = updatedTerm(rule, before, sums.pull, sums.stiffness);
+    const float change = states[at].value - before;
+    if (change == 0) continue;
+    const float* HWY_RESTRICT own = basis.data();
+    float* HWY_RESTRICT residuals = samples.residuals.data();
+    for (const SampleRange& range : ranges) {
+      for (size_t sample = range.begin; sample < range.end; ++sample) residuals[sample] -= change * *own++;
+    }
+  }
+}
+
+}  // namespace
+
+const SplineKernels* targetSplineKernels() {
+  static const SplineKernels kernels{evaluate, sweep};
+  return &kernels;
+}
+
+}  // namespace skewfield::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace skewfield::cpu {
+
+HWY_EXPORT(targetSplineKernels);
+
+const SplineKernels& bestSplineKernels() { return *HWY_DYNAMIC_DISPATCH(targetSplineKernels)(); }
+
+}  // namespace skewfield::cpu
+#endif

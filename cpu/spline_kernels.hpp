@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "core/spline/block_lookup.hpp"
+#include "core/spline/spline_solver.hpp"
+
+namespace skewfield::cpu {
+
+/// The kernels read this many floats past the last sample.
+constexpr size_t kSamplePadding = 16;
+
+/// The SIMD code for spline fields, for one instruction set.
+struct SplineKernels {
+  /// As Evaluator::evaluate. `gradients` may be null.
+  void (*evaluate)(const BlockTreeView&, const float* points, size_t count, float* values, float* gradients);
+  /// As SplineSolver::sweep, for the columns from `begin` up to `end`.
+  void (*sweep)(const Columns&, size_t begin, size_t end, const TermRule&, SplineSamples&, TermState* states);
+};
+
+const SplineKernels& bestSplineKernels();
+
+}  // namespace skewfield::cpu

@@ -1,0 +1,85 @@
+#include "cuda/spline_kernels.hpp"
+
+#include "cuda/launch.cuh"
+
+namespace skewfield::cuda {
+namespace {
+
+__global__ void answerSplineQueries(BlockTreeView tree, const float* points, size_t count, float* values,
+                                    float* gradients) {
+  namespace lookup = block_lookup;
+  const size_t index = globalIndex();
+  if (index >= count) return;
+  const lookup::Spot spot = lookup::spotOf(points[3 * index], points[3 * index + 1], points[3 * index + 2]);
+  int32_t entry = tree.top[lookup::topIndex(spot.i, spot.j, spot.k)];
+  for (int descent = 0; descent < tree.descents; ++descent)
+    entry = tree.children[lookup::childIndex(entry, spot.i, spot.j, spot.k)];
+  const lookup::Cell cell = lookup::cellOf(entry, spot);
+  const box_spline::Jet jet = box_spline::blend(cell.a, cell.b, cell.c, [&](int i, int j, int k) {
+    return tree.values[cell.first + i * cell.strideA + j * cell.strideB + k * cell.strideC];
+  });
+  values[index] = jet.value;
+  if (gradients == nullptr) return;
+  gradients[3 * index] = lookup::slopeAlong(1, cell, jet);
+  gradients[3 * index + 1] = lookup::slopeAlong(kBlockSpan, cell, jet);
+  gradients[3 * index + 2] = lookup::slopeAlong(kBlockSpan * kBlockSpan, cell, jet);
+}
+
+/// Calls `use(sample, basis)` for this lane's share of a column's samples. The lanes take turns across the ranges'
+/// ends, as most ranges are shorter than a warp.
+template <typename Use>
+__device__ __forceinline__ void forLaneSamples(const SweepView& view, const Columns::Column& column, const Use& use) {
+  auto skip = static_cast<uint32_t>(laneIndex());
+  for (uint32_t at = column.firstRange; at < column.endRange; ++at) {
+    const SampleRange range = view.ranges[at];
+    uint32_t sample = range.begin + skip;
+    for (; sample < range.end; sample += kLanes) {
+      use(sample, box_spline::weight(view.x[sample] * view.cellsPerUnit - column.x,
+                                     view.y[sample] * view.cellsPerUnit - column.y,
+                                     view.z[sample] * view.cellsPerUnit - column.z));
+    }
+    skip = sample - range.end;
+  }
+}
+
+__device__ __forceinline__ float sumOverWarp(float value) {
+  for (int apart = kLanes / 2; apart > 0; apart /= 2) value += __shfl_xor_sync(~0U, value, apart);
+  return value;
+}
+
+__global__ void sweepGroups(const __grid_constant__ SweepView view, uint32_t begin, uint32_t end) {
+  const uint32_t group = begin + blockIdx.x * kWarps + warpIndex();
+  if (group >= end) return;
+  for (uint32_t at = view.groups[group]; at < view.groups[group + 1]; ++at) {
+    const TermState before = view.states[at];
+    if (isPassedOver(view.rule, before)) continue;
+    const Columns::Column column = view.columns[at];
+    float pull = 0, stiffness = 0;
+    forLaneSamples(view, column, [&](uint32_t sample, float basis) {
+      pull += view.weights[sample] * basis * view.residuals[sample];
+      stiffness += view.weights[sample] * basis * basis;
+    });
+    pull = sumOverWarp(pull);
+    stiffness = sumOverWarp(stiffness);
+    const TermState after = updatedTerm(view.rule, before.value, pull, stiffness);
+    const float change = after.value - before.value;
+    if (change != 0)
+      forLaneSamples(view, column, [&](uint32_t sample, float basis) { view.residuals[sample] -= change * basis; });
+    // The next column reads residuals that other lanes wrote.
+    __syncwarp();
+    if (laneIndex() == 0) view.states[at] = after;
+  }
+}
+
+}  // namespace
+
+void launchSplineQueries(const BlockTreeView& tree, const float* points, size_t count, float* values, float* gradients,
+                         const Stream& stream) {
+  launch(answerSplineQueries, blocksFor(count, kThreads), 0, stream, tree, points, count, values, gradients);
+}
+
+void launchSweep(const SweepView& view, uint32_t begin, uint32_t end, const Stream& stream) {
+  launch(sweepGroups, blocksFor(end - begin, kWarps), 0, stream, view, begin, end);
+}
+
+}  // namespace skewfield::cuda
