@@ -26,7 +26,7 @@ function(skewfield_tests name)
     PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
 
-add_library(skewfield_conformance OBJECT backend/conformance.cpp backend/rays.cpp backend/tasks.cpp
+add_library(skewfield_conformance OBJECT backend/conformance.cpp backend/rays.cpp backend/splines.cpp backend/tasks.cpp
   support/random_fields.cpp support/reference_field.cpp)
 skewfield_expose_folder(skewfield_conformance)
 skewfield_compile_by_folder(skewfield_conformance)

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/file/bytes.hpp"
+#include "core/spline/spline_field.hpp"
+
+namespace skewfield {
+
+/// Every level must be rounded. docs/format.md describes the bytes.
+void putSplineField(ByteWriter& writer, const SplineField& field);
+SplineField getSplineField(ByteReader& reader);
+
+}  // namespace skewfield

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+
+#include "codec/entropy/context_mixer.hpp"
+#include "core/spline/block.hpp"
+
+namespace skewfield {
+
+/// The terms of a level at the vertices from -2 to 5 of a block, in steps. Those still to be coded are zero.
+struct TermWindow {
+  static constexpr int kSpan = 8;
+  static constexpr int index(int x, int y, int z) { return ((z + 2) * kSpan + y + 2) * kSpan + x + 2; }
+
+  std::array<int32_t, size_t{kSpan} * kSpan * kSpan> steps{};
+};
+
+/// What is known around a block before its terms are coded.
+struct BlockSurroundings {
+  int level;
+  /// The coarser levels' sum as a block of this level, in which the vertices are about kCoarseSpacing apart.
+  const int32_t* coarse;
+  const TermWindow& parent;
+  Vec3i inParent;  ///< the parent's vertex that lies on the block's first
+};
+
+constexpr int kCoarseBits = 12, kCoarseSpacing = 7224;
+
+/// Codes a block's terms. A term is an odd number of steps times a power of two, which lets the fit round each one only
+/// as finely as it matters.
+class TermCoder {
+ public:
+  explicit TermCoder(BitCoder& coder) : coder_(coder) {}
+
+  /// `terms` are the block's 64, by Morton key, and one at least is not zero. They are added to the window as they go.
+  void code(const BlockSurroundings& block, TermWindow& window, std::array<int32_t, 64>& terms);
+
+ private:
+  struct Clues;
+
+  bool codePresence(const Clues& clues, bool present, int found, int left);
+  int32_t codeValue(const Clues& clues, int32_t value);
+
+  BitCoder& coder_;
+  ContextMixer<7> presence_{16};
+  ContextMixer<5> signs_{4}, doublings_{4}, sizes_{8};
+};
+
+}  // namespace skewfield
