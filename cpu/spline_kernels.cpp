@@ -98,10 +98,16 @@ void blendBatch(const BlockTreeView& tree, const QueryBatch& HWY_RESTRICT batch,
     for (size_t at = 0; at < kQueries; ++at) values[at] = blend(at).value;
     return;
   }
+  // The compiler gives up on the loop if it also has to interleave the results.
+  alignas(64) float slopes[3][kQueries];
   for (size_t at = 0; at < kQueries; ++at) {
     const box_spline::Jet jet = blend(at);
-    const lookup::Cell cell{.strideA = batch.strideA[at], .strideB = batch.strideB[at], .scale = batch.scale[at]};
     values[at] = jet.value;
+    slopes[0][at] = jet.a, slopes[1][at] = jet.b, slopes[2][at] = jet.c;
+  }
+  for (size_t at = 0; at < kQueries; ++at) {
+    const box_spline::Jet jet{0, slopes[0][at], slopes[1][at], slopes[2][at]};
+    const lookup::Cell cell{.strideA = batch.strideA[at], .strideB = batch.strideB[at], .scale = batch.scale[at]};
     gradients[3 * at] = lookup::slopeAlong(1, cell, jet);
     gradients[3 * at + 1] = lookup::slopeAlong(kBlockSpan, cell, jet);
     gradients[3 * at + 2] = lookup::slopeAlong(kBlockSpan * kBlockSpan, cell, jet);

@@ -94,8 +94,9 @@ SKEWFIELD_LANEWISE Cell cellOf(int32_t entry, const Spot& spot) {
 
 /// The derivative along the unit cube's axis whose vertices lie `stride` apart in a block.
 SKEWFIELD_LANEWISE float slopeAlong(int32_t stride, const Cell& cell, const box_spline::Jet& jet) {
-  const float a = jet.a, b = jet.b, c = jet.c, later = cell.strideB == stride ? b : c;
-  const float direct = cell.strideA == stride ? a : later;
+  // Multiplying by a truth value keeps the loop around this free of branches.
+  const float direct = jet.c + static_cast<float>(cell.strideA == stride) * (jet.a - jet.c) +
+                       static_cast<float>(cell.strideB == stride) * (jet.b - jet.c);
   return kSplineShrink * cell.scale * (direct + (jet.a + jet.b + jet.c) * (1.0F / 3));
 }
 

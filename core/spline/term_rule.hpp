@@ -14,6 +14,8 @@ struct TermRule {
   /// Before rounding, a term loses `shrinkage / (1 + strength / knee)` of its strength. That is the slope of a
   /// logarithmic penalty, which clears weak terms and leaves strong ones nearly alone.
   float shrinkage = 0, knee = 1;
+  /// Before rounding, a term that stays goes this share further than its best, which speeds up smooth corrections.
+  float overshoot = 0;
   /// If set, values are rounded: to the multiple of this, by a power of two, that is nearest `grain` in strength.
   float step = 0, grain = 1;
   /// What a rounded term costs, and what each doubling of it adds.
@@ -41,6 +43,7 @@ SKEWFIELD_PORTABLE TermState updatedTerm(const TermRule& rule, float value, floa
   float size = 0;
   if (rule.step == 0) {
     size = fminf(kLargest, fmaxf(0, strength - rule.shrinkage / (1 + fabsf(value) * root / rule.knee)) / root);
+    if (size > 0 && value * best > 0) size = fmaxf(0, fminf(kLargest, size + rule.overshoot * (size - fabsf(value))));
   } else {
     // A float holds only so many steps exactly.
     const float wanted = fmaxf(rule.grain / root, fabsf(best) / kMostSteps) / rule.step;
