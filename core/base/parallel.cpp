@@ -43,6 +43,10 @@ void parallelShares(std::span<const size_t> counts, const std::function<void(siz
   parallelFor(std::min(threads, std::reduce(counts.begin(), counts.end())), std::cref(work));
 }
 
+void parallelOnce(std::once_flag& done, const std::function<void()>& work) {
+  std::call_once(done, [&] { tbb::this_task_arena::isolate(work); });
+}
+
 int threadCount() { return tbb::this_task_arena::max_concurrency(); }
 
 void withThreads(int threads, const std::function<void()>& work) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <mutex>
 #include <span>
 
 namespace skewfield {
@@ -17,6 +18,10 @@ constexpr size_t kMaxShares = 64;
 /// Calls `body(share, task)` for each task below `counts[share]`, last share first. A share goes to the same thread in
 /// every call, so that its data stays in that core's cache, unless others run out of work.
 void parallelShares(std::span<const size_t> counts, const std::function<void(size_t, size_t)>& body);
+
+/// As std::call_once, for work that has parallel loops. While it waits for them, its thread takes no task that could
+/// ask for the same work.
+void parallelOnce(std::once_flag& done, const std::function<void()>& work);
 
 /// The number of threads that parallel work started here would use.
 int threadCount();

@@ -53,9 +53,16 @@ Vec3i floorOf(const Vec3<T>& a) {
   return Vec3<T>{std::floor(a.x), std::floor(a.y), std::floor(a.z)}.template as<int>();
 }
 
+/// As `normalised`, for a vector of any size. It is NaN for zero.
+inline Vec3d unitDirection(const Vec3d& a) { return normalised(a / largest(highest(a, -a))); }
+
 /// Points as the flat array that an Evaluator takes.
 inline std::span<const float> flat(std::span<const Vec3f> points) {
   return {reinterpret_cast<const float*>(points.data()), 3 * points.size()};
+}
+
+inline std::span<float> flatOutput(std::span<Vec3f> vectors) {
+  return {reinterpret_cast<float*>(vectors.data()), 3 * vectors.size()};
 }
 
 /// One of the eight corners of the unit cube; bit 0 is x.
