@@ -23,6 +23,24 @@ class AreaSampler {
     return at - runningArea_.begin();
   }
 
+  /// A random point near the place that `share` names along a path that fills that triangle: within a piece
+  /// whose area is at most `piece`.
+  Vec3f pointIn(size_t index, Triangle triangle, double share, double piece, Random& random) const {
+    double start = index == 0 ? 0 : runningArea_[index - 1], size = runningArea_[index] - start;
+    while (size > piece) {
+      // The two ends stay in the path's order, so that it goes on where it left off.
+      const Triangle turned = triangle.longestFirst();
+      const bool reversed = turned.a != triangle.a;
+      const Vec3f middle = (turned.a + turned.b) / 2, from = reversed ? turned.b : turned.a,
+                  to = reversed ? turned.a : turned.b;
+      size /= 2;
+      const bool later = share * area() >= start + size;
+      triangle = later ? Triangle{turned.c, to, middle} : Triangle{from, turned.c, middle};
+      start += later ? size : 0;
+    }
+    return triangle.randomPoint(random);
+  }
+
  private:
   std::vector<double> runningArea_;
 };

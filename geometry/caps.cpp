@@ -15,6 +15,8 @@ constexpr int kCells = 256;
 /// Keeps the grid's nodes off the axis-aligned faces that models are full of.
 constexpr Vec3f kShift{0.3183F, 0.4142F, 0.5772F};
 constexpr size_t kCellsPerTask = 128;
+/// The bounds on the work: a quarter of the grid, and caps with about ten times the area of one of its sides.
+constexpr size_t kMostCells = size_t{1} << 22, kMostCaps = size_t{6} << 20;
 /// The six tetrahedra of a cube, by corner.
 constexpr std::array<std::array<int, 4>, 6> kTetrahedra{
     {{0, 1, 3, 7}, {0, 1, 5, 7}, {0, 2, 3, 7}, {0, 2, 6, 7}, {0, 4, 5, 7}, {0, 4, 6, 7}}};
@@ -37,9 +39,13 @@ class CapMarcher {
     wave_.push_back(cell);
   }
 
-  std::vector<Triangle> march() {
+  std::vector<Triangle> march(const Monitor& monitor) {
     std::vector<Triangle> caps;
     while (!wave_.empty()) {
+      monitor.throwIfStopped();
+      monitor.progress("repairing", std::sqrt(static_cast<double>(visited_.size() - wave_.size()) / kMostCells));
+      if (caps.size() > kMostCaps || visited_.size() > kMostCells)
+        throw Error("it has too many holes to close; give its open parts a thickness with --shell THICKNESS");
       const std::vector<Vec3i> cells = std::exchange(wave_, {});
       findWindings(cells);
       std::vector<std::vector<Triangle>> found(cells.size());
@@ -71,7 +77,7 @@ class CapMarcher {
     }
     std::vector<float> values(nodes.size());
     parallelRuns(nodes.size(), kCellsPerTask, [&](size_t begin, size_t end) {
-      for (size_t at = begin; at < end; ++at) values[at] = std::abs(solid_.windingNumber(positionOf(nodes[at])));
+      for (size_t at = begin; at < end; ++at) values[at] = solid_.windingNumber(positionOf(nodes[at]));
     });
     for (size_t at = 0; at < nodes.size(); ++at) windings_[packed(nodes[at])] = values[at];
   }
@@ -98,12 +104,12 @@ class CapMarcher {
     for (int in = 0; in < inside; ++in) {
       for (int out = inside; out < 4; ++out) {
         const Vec3f along = corners[out].position - corners[in].position;
-        const std::optional<float> face = faces_.firstHit(corners[in].position, along, 1);
+        const auto face = faces_.firstHit(corners[in].position, along, 1);
         // A fall of nearly 1 with no face between is a hairline crack, not a hole.
         constexpr float kCrackFall = 0.9F;
         open |= !face && corners[in].winding - corners[out].winding < kCrackFall;
         const float halfway = (corners[in].winding - 0.5F) / (corners[in].winding - corners[out].winding);
-        crossings[count++] = corners[in].position + along * face.value_or(halfway);
+        crossings[count++] = corners[in].position + along * (face ? face->distance : halfway);
       }
     }
     if (!open) return;
@@ -123,7 +129,7 @@ class CapMarcher {
 
 }  // namespace
 
-std::vector<Triangle> capHoles(const std::vector<Patch>& patches, const WindingTree& solid) {
+std::vector<Triangle> capHoles(const std::vector<Patch>& patches, const WindingTree& solid, const Monitor& monitor) {
   if (std::ranges::all_of(patches, &Patch::closed)) return {};
   CapMarcher marcher(patches, solid);
   for (const Patch& patch : patches) {
@@ -135,7 +141,7 @@ std::vector<Triangle> capHoles(const std::vector<Patch>& patches, const WindingT
       }
     }
   }
-  return marcher.march();
+  return marcher.march(monitor);
 }
 
 }  // namespace skewfield::geometry

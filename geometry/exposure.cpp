@@ -1,108 +1,273 @@
+// Faces are halved in rounds until each piece's corners agree. Those that never do lie on a seam, and are cut along it.
 #include "geometry/exposure.hpp"
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
 
 #include "core/base/parallel.hpp"
 #include "geometry/area_sampler.hpp"
+#include "geometry/contacts.hpp"
 #include "geometry/triangle_scene.hpp"
 
 namespace skewfield::geometry {
 namespace {
 
 /// A face is cut until its pieces are small enough not to hide a crossing, and further where its corners disagree.
-constexpr float kLargestPiece = 1.0F / 48, kSmallestPiece = 1.0F / 1024;
-/// Pieces with less area than this are judged by their centre alone.
-constexpr float kSmallestArea = kSmallestPiece * kSmallestPiece / 8;
+constexpr float kLargestPiece = 1.0F / 48, kSmallestPiece = 1.0F / 512;
+/// A seam is found along an edge by halving it this often.
+constexpr int kSeamSteps = 4;
+/// The bound on the halvings of all pieces: this many, and so many more for each triangle.
+constexpr size_t kSpareHalvings = 3'000'000, kHalvingsPerTriangle = 2;
 /// A winding number under this is clearly outside.
 constexpr float kClearlyOutside = 0.25F;
-/// A corner is probed this share of the way to the centre, off the edges that it shares.
-constexpr float kCornerInset = 0.05F;
-constexpr size_t kFacesPerTask = 256;
+/// One that is this near a whole number owes little to any hole.
+constexpr float kSteadyWithin = 0.1F;
+/// Probes keep this far from a face's edges, which it shares, but within this share of its size.
+constexpr float kEdgeInset = 5e-5F, kLargestInset = 0.02F;
+constexpr size_t kFacesPerTask = 256, kPiecesPerReport = 32768;
 constexpr size_t kSpotChecks = 16384;
 
 enum class Exposure : uint8_t { Outward, Inward, Buried, Bare };
 
-Exposure exposureAt(const Vec3f& point, const Vec3f& normal, const WindingTree& solid) {
-  const float front = solid.windingNumber(point + normal * kClearance);
-  // Behind a face the number is one higher, so a clear front settles it.
-  if (std::abs(front) < kClearlyOutside) return Exposure::Outward;
-  const bool behind = solid.contains(point - normal * kClearance);
-  if (WindingTree::isInside(front)) return behind ? Exposure::Buried : Exposure::Inward;
-  return behind ? Exposure::Outward : Exposure::Bare;
-}
+struct Finding {
+  Exposure exposure{};
+  bool steady = false;  ///< no hole is near, so it holds as far as the next face that crosses
+  bool welded = false;
+};
 
-/// Checks points spread by area, and the small parts that those could miss.
-bool looksAllOutward(const std::vector<Patch>& patches, const std::vector<Triangle>& triangles,
-                     const WindingTree& solid) {
-  const AreaSampler sampler(triangles);
-  std::atomic<bool> outward = true;
-  parallelRuns(kSpotChecks + patches.size(), kFacesPerTask, [&](size_t begin, size_t end) {
-    Random random(0, begin);
-    for (size_t at = begin; at < end && outward; ++at) {
-      const Triangle& triangle = at < kSpotChecks ? triangles[sampler.pick(static_cast<double>(at) / kSpotChecks)]
-                                                  : patches[at - kSpotChecks].triangles[0];
-      if (exposureAt(triangle.randomPoint(random), triangle.normal(), solid) != Exposure::Outward) outward = false;
-    }
-  });
-  return outward;
-}
+struct Known {
+  Vec3f place;
+  Finding finding;
+};
 
 struct Piece {
   Triangle triangle;
-  Exposure exposure;
+  uint32_t source = 0;
+  std::array<Finding, 3> corners{};
+  bool settled = false;
+
+  bool agree(int one, int other) const { return corners[one].exposure == corners[other].exposure; }
+  bool isEven() const { return agree(0, 1) && agree(1, 2); }
+  float longest() const { return length(triangle.b - triangle.a); }
+  void turn() {
+    triangle = {triangle.b, triangle.c, triangle.a};
+    std::ranges::rotate(corners, corners.begin() + 1);
+  }
+  Piece longestFirst() && {
+    for (const Vec3f first = triangle.longestFirst().a; triangle.a != first;) turn();
+    return *this;
+  }
 };
 
-/// Appends the triangle in pieces of one exposure each; whole, if they all agree.
-void cutUp(Triangle triangle, const Vec3f& normal, const WindingTree& solid, std::vector<Piece>& pieces) {
-  while (length(triangle.b - triangle.a) < std::max(length(triangle.c - triangle.b), length(triangle.a - triangle.c))) {
-    triangle = {triangle.b, triangle.c, triangle.a};
+class FaceCutter {
+ public:
+  FaceCutter(const std::vector<Patch>& patches, const WindingTree& solid, float weldGap, const Monitor& monitor)
+      : patches_(patches),
+        sources_(trianglesOf(patches)),
+        solid_(solid),
+        contacts_(patches, weldGap),
+        monitor_(monitor) {}
+
+  ExposedFaces run() {
+    if (sources_.empty() || (!contacts_.anyOverlap() && looksAllOutward())) {
+      for (uint32_t at = 0; at < sources_.size(); ++at) add(sources_[at], at, Exposure::Outward);
+      return std::move(faces_);
+    }
+    scene_.emplace(sources_);
+    std::vector<Piece> open(sources_.size());
+    for (uint32_t at = 0; at < open.size(); ++at) open[at] = {sources_[at].longestFirst(), at};
+    open = forEach(open, [&](Piece piece, std::vector<Piece>& results) {
+      const auto& [a, b, c] = piece.triangle;
+      auto& [atA, atB, atC] = piece.corners;
+      atA = examine(piece.source, a, {});
+      atB = examine(piece.source, b, {{a, atA}});
+      atC = examine(piece.source, c, {{a, atA}, {b, atB}});
+      results.push_back(judged(piece));
+    });
+    std::vector<Piece> settled;
+    // The largest go first, so that the bound leaves all seams equally rough.
+    size_t halvingsLeft = kSpareHalvings + kHalvingsPerTriangle * sources_.size();
+    for (float size = 1; size >= kSmallestPiece;) {
+      std::vector<Piece> waiting, due;
+      for (const Piece& piece : open)
+        (piece.settled ? settled : piece.longest() < size ? waiting : due).push_back(piece);
+      if (due.size() > halvingsLeft) faces_.seamWidth = 2 * size;
+      size = due.size() > halvingsLeft ? 0 : due.empty() ? size / 2 : size;
+      halvingsLeft -= size > 0 ? due.size() : 0;
+      open = size == 0 ? due
+                       : forEach(due, [&](const Piece& piece, std::vector<Piece>& results) { halve(piece, results); });
+      open.insert(open.end(), waiting.begin(), waiting.end());
+    }
+    settled.insert(settled.end(), open.begin(), open.end());
+    collect(forEach(settled, [&](const Piece& piece, std::vector<Piece>& results) { cutAlongSeam(piece, results); }));
+    faces_.welded = welded_;
+    return std::move(faces_);
   }
-  const float longest = length(triangle.b - triangle.a);
-  const bool small = longest < 2 * kSmallestPiece || triangle.area() < kSmallestArea;
-  if (small || longest < kLargestPiece) {
-    const Vec3f centre = triangle.centroid();
-    const Exposure exposure = exposureAt(centre, normal, solid);
-    const auto agrees = [&](const Vec3f& corner) {
-      return exposureAt(corner + (centre - corner) * kCornerInset, normal, solid) == exposure;
+
+ private:
+  template <typename Work>
+  std::vector<Piece> forEach(const std::vector<Piece>& pieces, const Work& work) {
+    std::vector<Piece> results;
+    for (size_t first = 0; first < pieces.size(); first += kPiecesPerReport) {
+      monitor_.throwIfStopped();
+      // The amount of work is not known beforehand, only its bound.
+      const auto done = static_cast<double>(worked_),
+                 usual = static_cast<double>(4 * sources_.size() + kSpareHalvings / 8);
+      monitor_.progress("repairing", done / (done + usual));
+      const size_t count = std::min(kPiecesPerReport, pieces.size() - first);
+      std::vector<std::vector<Piece>> runs(count / kFacesPerTask + 1);
+      parallelRuns(count, kFacesPerTask, [&](size_t begin, size_t end) {
+        for (size_t at = begin; at < end; ++at) work(pieces[first + at], runs[begin / kFacesPerTask]);
+      });
+      for (const std::vector<Piece>& run : runs) results.insert(results.end(), run.begin(), run.end());
+      worked_ += count;
+    }
+    return results;
+  }
+
+  Triangle insetOf(size_t source) const {
+    const auto& [a, b, c] = sources_[source];
+    const Vec3f centre = sources_[source].centroid();
+    const float width = sources_[source].area() / std::max({length(b - a), length(c - b), length(a - c)});
+    const float inset = std::min(kLargestInset, kEdgeInset / width);
+    return {a + (centre - a) * inset, b + (centre - b) * inset, c + (centre - c) * inset};
+  }
+
+  /// A winding number costs as much as a hundred rays, so a nearby finding is reused if no face lies between.
+  Finding examine(size_t source, const Vec3f& place, std::initializer_list<Known> nearby) const {
+    const Triangle inner = insetOf(source);
+    const Vec3f normal = sources_[source].normal();
+    const Vec3f point = inner.closestPoint(place), lift = normal * kClearance;
+    if (contacts_.isWelded(source, point, normal)) {
+      if (!welded_) welded_ = true;
+      return {.exposure = Exposure::Buried, .welded = true};
+    }
+    for (const auto& [other, finding] : nearby) {
+      if (!finding.steady || length(other - place) > kLargestPiece) continue;
+      const Vec3f way = inner.closestPoint(other) - point;
+      if (!scene_->firstHit(point + lift, way, 1) &&
+          (finding.exposure == Exposure::Outward || !scene_->firstHit(point - lift, way, 1)))
+        return finding;
+    }
+    const float front = solid_.windingNumber(point + lift);
+    const bool steady = std::abs(front - std::round(front)) < kSteadyWithin;
+    // Behind a face the number is one higher, so a clear front settles it.
+    if (std::abs(front) < kClearlyOutside) return {Exposure::Outward, steady};
+    const bool behind = solid_.contains(point - lift);
+    if (WindingTree::isInside(front)) return {behind ? Exposure::Buried : Exposure::Inward, steady};
+    return {behind ? Exposure::Outward : Exposure::Bare};
+  }
+
+  /// Checks points spread by area, and the small parts that those could miss.
+  bool looksAllOutward() const {
+    const AreaSampler sampler(sources_);
+    std::vector<size_t> spots(kSpotChecks);
+    for (size_t at = 0; at < kSpotChecks; ++at) spots[at] = sampler.pick(static_cast<double>(at) / kSpotChecks);
+    size_t first = 0;
+    for (const Patch& patch : patches_) spots.push_back(std::exchange(first, first + patch.triangles.size()));
+    std::atomic<bool> outward = true;
+    parallelRuns(spots.size(), kFacesPerTask, [&](size_t begin, size_t end) {
+      Random random(0, begin);
+      for (size_t at = begin; at < end && outward; ++at) {
+        if (examine(spots[at], sources_[spots[at]].randomPoint(random), {}).exposure != Exposure::Outward)
+          outward = false;
+      }
+    });
+    return outward;
+  }
+
+  /// Corners can agree by chance, as on a bolt through a row of fins, so rays look between them.
+  bool hidesAChange(const Piece& piece) const {
+    const Triangle inner = insetOf(piece.source);
+    const Vec3f normal = sources_[piece.source].normal(), from = inner.closestPoint(piece.triangle.a),
+                way = inner.closestPoint(piece.triangle.b) - from;
+    const bool welded = std::ranges::all_of(piece.corners, &Finding::welded);
+    if (!welded && scene_->firstHit(from + normal * kClearance, way, 1)) return true;
+    if (!welded && piece.corners[0].exposure == Exposure::Buried) return false;
+    const int steps = static_cast<int>(piece.longest() / kSmallestPiece) + 1;
+    for (int step = 1; step < steps; ++step) {
+      if (contacts_.isWelded(piece.source, from + way * (static_cast<float>(step) / static_cast<float>(steps)),
+                             normal) != welded)
+        return true;
+    }
+    return false;
+  }
+
+  Piece judged(Piece piece) const {
+    piece.settled =
+        piece.longest() < kSmallestPiece || (piece.longest() < kLargestPiece && piece.isEven() && !hidesAChange(piece));
+    return piece;
+  }
+
+  void halve(const Piece& piece, std::vector<Piece>& results) const {
+    const auto& [a, b, c] = piece.triangle;
+    const Vec3f middle = (a + b) / 2;
+    const Finding found =
+        examine(piece.source, middle, {{a, piece.corners[0]}, {b, piece.corners[1]}, {c, piece.corners[2]}});
+    results.push_back(
+        judged(Piece{{a, middle, c}, piece.source, {piece.corners[0], found, piece.corners[2]}}.longestFirst()));
+    results.push_back(
+        judged(Piece{{middle, b, c}, piece.source, {found, piece.corners[1], piece.corners[2]}}.longestFirst()));
+  }
+
+  /// Appends pieces whose first corner speaks for all.
+  void cutAlongSeam(Piece piece, std::vector<Piece>& results) const {
+    if (piece.isEven()) return results.push_back(piece);
+    for (int turns = 0; turns < 2 && !piece.agree(1, 2); ++turns) piece.turn();
+    const auto seamTowards = [&](Known other) {
+      Known own{piece.triangle.a, piece.corners[0]};
+      for (int step = 0; step < kSeamSteps; ++step) {
+        const Vec3f middle = (own.place + other.place) / 2;
+        const Finding found = examine(piece.source, middle, {own, other});
+        (found.exposure == own.finding.exposure ? own : other) = {middle, found};
+      }
+      return (own.place + other.place) / 2;
     };
-    if (small || (agrees(triangle.a) && agrees(triangle.b) && agrees(triangle.c))) {
-      return pieces.push_back({triangle, exposure});
+    const auto& [a, b, c] = piece.triangle;
+    const Vec3f onAb = seamTowards({b, piece.corners[1]}), onAc = seamTowards({c, piece.corners[2]});
+    results.push_back({{a, onAb, onAc}, piece.source, {piece.corners[0]}});
+    results.push_back({{onAb, b, c}, piece.source, {piece.corners[1]}});
+    results.push_back({{onAb, c, onAc}, piece.source, {piece.corners[2]}});
+  }
+
+  /// A face whose pieces all agree stays whole.
+  void collect(const std::vector<Piece>& pieces) {
+    std::vector<uint8_t> seen(sources_.size());
+    for (const Piece& piece : pieces) seen[piece.source] |= 1U << static_cast<int>(piece.corners[0].exposure);
+    for (const Piece& piece : pieces) {
+      if (!std::has_single_bit(seen[piece.source])) add(piece.triangle, piece.source, piece.corners[0].exposure);
+    }
+    for (uint32_t at = 0; at < sources_.size(); ++at) {
+      if (std::has_single_bit(seen[at])) add(sources_[at], at, static_cast<Exposure>(std::countr_zero(seen[at])));
     }
   }
-  const size_t first = pieces.size();
-  const Vec3f middle = (triangle.a + triangle.b) / 2;
-  cutUp({triangle.a, middle, triangle.c}, normal, solid, pieces);
-  cutUp({middle, triangle.b, triangle.c}, normal, solid, pieces);
-  if (pieces.size() == first + 2 && pieces[first].exposure == pieces.back().exposure) {
-    pieces.pop_back();
-    pieces.back().triangle = triangle;
+
+  void add(const Triangle& triangle, uint32_t source, Exposure exposure) {
+    // A sliver's rounded corners may no longer give its face's normal.
+    constexpr float kSameNormal = 0.99F;
+    if (!(dot(triangle.normal(), sources_[source].normal()) > kSameNormal)) return;
+    if (exposure == Exposure::Buried || exposure == Exposure::Bare)
+      return (exposure == Exposure::Bare ? faces_.bare : faces_.buried).push_back(triangle);
+    faces_.boundary.push_back({exposure == Exposure::Inward ? triangle.flipped() : triangle, contacts_.partOf(source)});
   }
-}
+
+  const std::vector<Patch>& patches_;
+  std::vector<Triangle> sources_;
+  const WindingTree& solid_;
+  Contacts contacts_;
+  std::optional<TriangleScene> scene_;  ///< made only if faces must be cut
+  const Monitor& monitor_;
+  ExposedFaces faces_;
+  mutable std::atomic<bool> welded_ = false;
+  size_t worked_ = 0;
+};
 
 }  // namespace
 
-ExposedFaces findExposedFaces(const std::vector<Patch>& patches, const WindingTree& solid) {
-  std::vector<Triangle> triangles = trianglesOf(patches);
-  if (triangles.empty() || looksAllOutward(patches, triangles, solid)) return {.boundary = std::move(triangles)};
-
-  const size_t grain = std::clamp<size_t>(triangles.size() / 64, 1, kFacesPerTask);
-  std::vector<std::vector<Piece>> runs((triangles.size() + grain - 1) / grain);
-  parallelRuns(triangles.size(), grain, [&](size_t begin, size_t end) {
-    for (size_t at = begin; at < end; ++at) cutUp(triangles[at], triangles[at].normal(), solid, runs[begin / grain]);
-  });
-  ExposedFaces faces;
-  for (const std::vector<Piece>& run : runs) {
-    for (const auto& [triangle, exposure] : run) {
-      if (exposure == Exposure::Buried) {
-        faces.buriedArea += triangle.area();
-      } else if (triangle.area() > 0) {
-        (exposure == Exposure::Bare ? faces.bare : faces.boundary)
-            .push_back(exposure == Exposure::Inward ? triangle.flipped() : triangle);
-      }
-    }
-  }
-  return faces;
+ExposedFaces findExposedFaces(const std::vector<Patch>& patches, const WindingTree& solid, float weldGap,
+                              const Monitor& monitor) {
+  return FaceCutter(patches, solid, weldGap, monitor).run();
 }
 
 }  // namespace skewfield::geometry

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "geometry/winding_tree.hpp"
+#include "core/base/vec3.hpp"
 
 namespace skewfield::geometry {
 
@@ -12,18 +12,19 @@ namespace skewfield::geometry {
 /// surface is on that centre's side, so most points need no winding number of their own.
 class SignCache {
  public:
-  /// For a point of the unit cube that is `clearance` from the solid's surface.
-  bool contains(const WindingTree& solid, const Vec3f& point, float clearance) const {
+  /// For a point that is `clearance` from the solid's surface.
+  template <typename IsInside>
+  bool contains(const IsInside& isInside, const Vec3f& point, float clearance) const {
     size_t first = 0;
     for (int cells = kCoarsest; cells <= kFinest; first += static_cast<size_t>(cells) * cells * cells, cells *= 2) {
       const Vec3i cell = Box3i{{}, Vec3i::all(cells - 1)}.clamp(floorOf(point * static_cast<float>(cells)));
       const Vec3f centre = (cell.as<float>() + Vec3f::all(0.5F)) / static_cast<float>(cells);
       if (length(centre - point) >= clearance) continue;
       std::atomic<Side>& side = sides_[first + (static_cast<size_t>(cell.z) * cells + cell.y) * cells + cell.x];
-      if (side == Side::Unknown) side = solid.contains(centre) ? Side::Inside : Side::Outside;
+      if (side == Side::Unknown) side = isInside(centre) ? Side::Inside : Side::Outside;
       return side == Side::Inside;
     }
-    return solid.contains(point);
+    return isInside(point);
   }
 
  private:

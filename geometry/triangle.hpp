@@ -23,6 +23,12 @@ struct Triangle {
     return u + v > 1 ? a + (b - a) * (1 - u) + (c - a) * (1 - v) : a + (b - a) * u + (c - a) * v;
   }
 
+  /// The same, turned so that a to b is the longest edge.
+  Triangle longestFirst() const {
+    const float ab = dot(b - a, b - a), bc = dot(c - b, c - b), ca = dot(a - c, a - c);
+    return ab >= bc && ab >= ca ? *this : bc >= ca ? Triangle{b, c, a} : Triangle{c, a, b};
+  }
+
   /// In double precision: in single, the side tests go wrong on the slivers that CAD exports are full of.
   Vec3f closestPoint(const Vec3f& point) const {
     const std::array<Vec3d, 3> corners{(a - point).as<double>(), (b - point).as<double>(), (c - point).as<double>()};

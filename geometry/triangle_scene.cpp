@@ -14,7 +14,7 @@
 namespace skewfield::geometry {
 namespace {
 
-constexpr float kExactRadius = 0.003F, kFarSlack = 0.04F, kSmallTriangle = 0.02F;
+constexpr float kExactRadius = 0.003F, kFarSlack = 0.02F, kSmallTriangle = 0.02F;
 
 void intersect(RTCScene scene, RTCRayHit& ray) {
 #if SKEWFIELD_EMBREE_VERSION >= 4
@@ -98,14 +98,15 @@ std::optional<TriangleScene::Closest> TriangleScene::closest(const Vec3f& point,
   return search.best;
 }
 
-std::optional<float> TriangleScene::firstHit(const Vec3f& origin, const Vec3f& direction, float maxDistance) const {
+std::optional<TriangleScene::Hit> TriangleScene::firstHit(const Vec3f& origin, const Vec3f& direction,
+                                                          float maxDistance) const {
   if (!embree_) return std::nullopt;
   RTCRayHit query{};
   query.ray = {origin.x, origin.y, origin.z, 0, direction.x, direction.y, direction.z, 0, maxDistance, ~0U, 0, 0};
   query.hit.geomID = RTC_INVALID_GEOMETRY_ID;
   intersect(embree_->scene.get(), query);
   if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
-  return query.ray.tfar;
+  return Hit{query.ray.tfar, query.hit.primID};
 }
 
 }  // namespace skewfield::geometry

@@ -20,15 +20,20 @@ class TriangleScene {
     size_t triangle;
   };
 
+  struct Hit {
+    float distance;
+    size_t triangle;
+  };
+
   explicit TriangleScene(std::vector<Triangle> triangles);
   ~TriangleScene();
 
   const std::vector<Triangle>& triangles() const { return triangles_; }
-  /// Nothing if no triangle lies within `radius`. Past 0.003 from small triangles, the distance may be up to 4% too
-  /// long; 0.5% is usual.
+  /// Nothing if no triangle lies within `radius`. Past 0.003 from small triangles, the distance may be up to 2% too
+  /// long; 0.3% is usual.
   std::optional<Closest> closest(const Vec3f& point, float radius) const;
   /// The first t in [0, maxDistance] at which origin + t * direction meets a triangle.
-  std::optional<float> firstHit(const Vec3f& origin, const Vec3f& direction, float maxDistance) const;
+  std::optional<Hit> firstHit(const Vec3f& origin, const Vec3f& direction, float maxDistance) const;
 
  private:
   struct Handles;

@@ -36,7 +36,8 @@ Vec3f rotated(const Vec3f& v) { return {v.y, v.z, v.x}; }
 
 }  // namespace
 
-WindingTree::WindingTree(std::vector<Triangle> triangles) : triangles_(std::move(triangles)) {
+WindingTree::WindingTree(std::vector<Triangle> triangles, std::optional<float> background)
+    : triangles_(std::move(triangles)), background_(background) {
   if (triangles_.empty()) return;
   const auto count = static_cast<uint32_t>(triangles_.size());
   nodes_.resize(nodesFor(count));
@@ -79,7 +80,7 @@ void WindingTree::build(uint32_t index, uint32_t begin, uint32_t end) {
   }
 }
 
-float WindingTree::windingNumber(const Vec3f& point) const {
+float WindingTree::rawNumber(const Vec3f& point) const {
   float angle = 0;
   for (uint32_t index = 0; index < nodes_.size();) {
     const Node& node = nodes_[index];

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "geometry/triangle.hpp"
@@ -12,11 +13,16 @@ namespace skewfield::geometry {
 /// for Soups and Clouds" (2018). The number is 1 inside a closed surface, 0 outside, and smooth across a hole.
 class WindingTree {
  public:
-  explicit WindingTree(std::vector<Triangle> triangles);
+  /// `background` is the number far away, where the faces' orientation is trusted. Without it either sign counts, so
+  /// a part that stayed inside out is still solid.
+  explicit WindingTree(std::vector<Triangle> triangles, std::optional<float> background = {});
 
-  float windingNumber(const Vec3f& point) const;
-  /// Either sign counts, so a part that stayed inside out is still solid.
-  static bool isInside(float windingNumber) { return std::abs(windingNumber) > 0.5F; }
+  float windingNumber(const Vec3f& point) const { return counted(rawNumber(point)); }
+  /// Midway between the two sides of a face.
+  float windingNumberOn(const Vec3f& point, const Vec3f& offset) const {
+    return counted((rawNumber(point + offset) + rawNumber(point - offset)) / 2);
+  }
+  static bool isInside(float windingNumber) { return windingNumber > 0.5F; }
   bool contains(const Vec3f& point) const { return isInside(windingNumber(point)); }
 
  private:
@@ -30,10 +36,13 @@ class WindingTree {
     uint32_t begin, end;  ///< a leaf's triangles; empty in an inner node
   };
 
+  float rawNumber(const Vec3f& point) const;
+  float counted(float raw) const { return background_ ? raw + *background_ : std::abs(raw); }
   void build(uint32_t index, uint32_t begin, uint32_t end);
 
   std::vector<Triangle> triangles_;
   std::vector<Node> nodes_;
+  std::optional<float> background_;
 };
 
 }  // namespace skewfield::geometry

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <vector>
+
 #include "core/base/random.hpp"
 #include "core/base/vec3.hpp"
 
@@ -33,6 +36,25 @@ class UnitFrame {
 struct SurfacePoint {
   Vec3f position, normal;
   bool fromSource = true;  ///< false on a patch over a hole, which is nobody's ground truth
+  bool onSheet = false;    ///< on the wall that an open sheet was given
+  bool buried = false;     ///< in such a wall, or in a crevice that the repair left: no surface to keep
+  uint32_t part = 0;       ///< the same for all faces of the parts that touch
+  float slack = 1;         ///< its error counts as this many times smaller
+};
+
+/// The way straight through a wall, or over a gap, to a face that is about parallel.
+struct Crossing {
+  float length = 0;
+  bool toOtherPart = false;  ///< the two faces belong to parts that do not touch
+};
+
+/// How a mesh is read as a solid. A model keeps this, so that it can be compared with its mesh again.
+struct MeshRepair {
+  /// Above zero, every open part becomes a wall of this thickness, in the mesh's units.
+  double shell = 0;
+  /// Between parts that touch, a gap that is narrower than this is filled. In unit lengths.
+  float weldGap = 0;
+  bool keepOrientation = false;
 };
 
 /// A solid with exact answers, in the unit coordinates of its frame. Safe to call from many threads.
@@ -42,11 +64,23 @@ class Shape {
 
   virtual const UnitFrame& frame() const = 0;
   virtual double area() const = 0;
-  /// A random point near the place that `share`, in [0, 1), names along the surface's total area.
-  virtual SurfacePoint surfacePoint(double share, Random& random) const = 0;
+  /// A random point of a stretch of the surface's total area, which runs from 0 to 1. A stretch mostly lies in one
+  /// place.
+  virtual SurfacePoint surfacePoint(double start, double width, Random& random) const = 0;
+  /// One of `count` random points that are spread evenly.
+  SurfacePoint spreadPoint(size_t index, size_t count, Random& random) const {
+    const double width = 1 / static_cast<double>(count);
+    return surfacePoint(static_cast<double>(index) * width, width, random);
+  }
   /// Negative inside. `guess` is an expected bound on its size, which only speeds up the search.
   virtual float signedDistance(const Vec3f& point, float guess) const = 0;
   virtual bool contains(const Vec3f& point) const = 0;
+  /// From a point of the surface, along its normal times `side`: -1 through a wall, 1 over a gap.
+  virtual std::optional<Crossing> crossing(const SurfacePoint& from, float side, float limit) const = 0;
+  /// The corners of the surface and points along its edges, which random points all but never meet.
+  virtual std::vector<Vec3f> landmarks(size_t most) const = 0;
+  /// Whether all space beyond the bounds is inside, as it is around a room.
+  virtual bool enclosed() const = 0;
 };
 
 }  // namespace skewfield

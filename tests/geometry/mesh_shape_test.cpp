@@ -12,13 +12,13 @@ using ::testing::HasSubstr;
 double plainBox(const Vec3d& point) { return boxDistance(point); }
 
 /// Compares distances at random points, and returns the notes.
-std::string expectDistances(const Mesh& mesh, const Exact& exact, double shell = 0, double slack = 1e-4) {
+std::string expectDistances(const Mesh& mesh, const Exact& exact, const MeshRepair& repair = {}, double slack = 1e-4) {
   std::string notes;
   const auto shape =
-      geometry::shapeOfMesh(mesh, shell, {.onNote = [&](const std::string& note) { notes += note + '\n'; }});
+      geometry::shapeOfMesh(mesh, repair, {.onNote = [&](const std::string& note) { notes += note + '\n'; }});
   Random random(1);
   for (int probe = 0; probe < 3000 && !::testing::Test::HasFailure(); ++probe) {
-    const Vec3f near = shape->surfacePoint(random.uniform(), random).position + random.direction() * 0.003F;
+    const Vec3f near = shape->surfacePoint(0, 1, random).position + random.direction() * 0.003F;
     const Vec3f point = probe % 2 == 0 ? near : random.inside(shape->frame().domain());
     const double expected = exact(shape->frame().toWorld(point.as<double>())), scale = shape->frame().scale();
     EXPECT_NEAR(shape->signedDistance(point, 0.01F) * scale, expected, 0.011 * std::abs(expected) + slack * scale);
@@ -57,7 +57,7 @@ TEST(MeshShape, WeldsASoup) {
 TEST(MeshShape, ClosesAHole) {
   Mesh mesh = boxMesh();
   mesh.faces.pop_back();
-  EXPECT_THAT(expectDistances(mesh, plainBox, 0, 0.01), HasSubstr("closed holes"));
+  EXPECT_THAT(expectDistances(mesh, plainBox, {}, 0.01), HasSubstr("closed holes"));
 }
 
 TEST(MeshShape, MeasuresToTheUnionOfOverlappingParts) {
@@ -79,22 +79,67 @@ TEST(MeshShape, LosesNothingFarFromTheOriginOrAtATinySize) {
 
 TEST(MeshShape, ASheetNeedsAThickness) {
   const Mesh sheet{{{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}}, {{0, 1, 2}, {0, 2, 3}}};
-  EXPECT_THAT([&] { geometry::shapeOfMesh(sheet, 0, {}); }, failsWith("--shell"));
+  EXPECT_THAT([&] { geometry::shapeOfMesh(sheet, {}, {}); }, failsWith("--shell"));
   expectDistances(
       sheet,
       [](const Vec3d& point) {
         return boxDistance(point, {{}, {1, 1, 0}}) - 0.05;
       },
-      0.1, 1e-3);
+      {.shell = 0.1}, 1e-3);
 }
 
 TEST(MeshShape, ASheetBesideASolidIsKeptAndReported) {
   const Mesh sheet{{{2, 0, 0}, {3, 0, 0}, {3, 1, 0}}, {{0, 1, 2}}};
   std::string notes;
   const auto shape =
-      geometry::shapeOfMesh(joined(boxMesh(), sheet), 0, {.onNote = [&](const std::string& note) { notes += note; }});
+      geometry::shapeOfMesh(joined(boxMesh(), sheet), {}, {.onNote = [&](const std::string& note) { notes += note; }});
   EXPECT_LT(shape->signedDistance(shape->frame().toUnit({2.8, 0.2, 0}).as<float>(), 1), 0);
   EXPECT_THAT(notes, HasSubstr("open sheets"));
+}
+
+TEST(MeshShape, PartsThatTouchAlongCurvedFacesMakeOneSolid) {
+  // The cavity and the ball in it have other facets, so they cross and part all over.
+  const Mesh nested =
+      joined(joined(boxMesh({Vec3d::all(-1), Vec3d::all(1)}), insideOut(sphereMesh(0.3, 24))), sphereMesh(0.3, 20));
+  const Exact cube = [](const Vec3d& point) { return boxDistance(point, {Vec3d::all(-1), Vec3d::all(1)}); };
+  EXPECT_THAT(expectDistances(nested, cube, {.weldGap = geometry::kUsualWeldGap}), HasSubstr("filled gaps"));
+}
+
+TEST(MeshShape, AGapBetweenPartsThatDoNotTouchStaysOpen) {
+  const Box3d other{{1.002, 0, 0}, {2, 2, 1.5}};
+  const Exact both = [&](const Vec3d& point) { return std::min(boxDistance(point), boxDistance(point, other)); };
+  EXPECT_EQ(expectDistances(joined(boxMesh(), boxMesh(other)), both, {.weldGap = geometry::kUsualWeldGap}), "");
+}
+
+TEST(MeshShape, LayersOfCardsAreNotClosedAsHoles) {
+  Mesh mesh = boxMesh();
+  for (const double z : {1.6, 1.65, 1.7, 1.75})
+    mesh = joined(mesh, {{{0, 0, z}, {1, 0, z}, {1, 2, z}, {0, 2, z}}, {{0, 1, 2}, {0, 2, 3}}});
+  const auto shape = geometry::shapeOfMesh(mesh, {}, {});
+  const auto holds = [&](double z) { return shape->contains(shape->frame().toUnit({0.5, 1, z}).as<float>()); };
+  for (const double z : {1.0, 1.6, 1.65, 1.7, 1.75}) EXPECT_TRUE(holds(z)) << z;
+  for (const double z : {1.55, 1.625, 1.675, 1.725}) EXPECT_FALSE(holds(z)) << z;
+}
+
+TEST(MeshShape, ARoomIsSuggestedAndThenKept) {
+  const Box3d table = kBox.padded(-0.3);
+  const Mesh room = joined(insideOut(boxMesh()), boxMesh(table));
+  std::string notes;
+  geometry::shapeOfMesh(room, {}, {.onNote = [&](const std::string& note) { notes += note; }});
+  EXPECT_THAT(notes, HasSubstr("--keep-orientation"));
+  const Exact air = [&](const Vec3d& point) { return std::min(-boxDistance(point), boxDistance(point, table)); };
+  EXPECT_EQ(expectDistances(room, air, {.keepOrientation = true}), "");
+}
+
+TEST(MeshShape, TheRepairReportsProgressAndCanBeStopped) {
+  const Mesh crossing = joined(sphereMesh(1, 24), sphereMesh(1, 20));
+  std::vector<double> shares;
+  geometry::shapeOfMesh(crossing, {}, {.onProgress = [&](std::string_view, double done) { shares.push_back(done); }});
+  EXPECT_GT(shares.size(), 10U);
+  EXPECT_TRUE(std::ranges::is_sorted(shares));
+  int asked = 0;
+  EXPECT_THAT([&] { geometry::shapeOfMesh(crossing, {}, {.wantsStop = [&] { return ++asked > 3; }}); },
+              failsWith("interrupted"));
 }
 
 }  // namespace
