@@ -1,8 +1,12 @@
 // Each task's samples, field and error measure, on every Backend.
+#include <numbers>
+
 #include "codec/bricks/brick_head.hpp"
 #include "core/base/random.hpp"
 #include "core/train/session.hpp"
 #include "kinds/common/fit/network_training.hpp"
+#include "kinds/sdf/fit/spline_fit.hpp"
+#include "kinds/sdf/fit/surface_error.hpp"
 #include "kinds/volume/fit/volume_task.hpp"
 #include "tests/backend/conformance.hpp"
 
@@ -35,6 +39,39 @@ TEST_P(Conformance, AVolumeTaskTrainsInThreeAndFourDimensions) {
     VolumeTask task({positions, dims}, values, {.seed = 1});
     EXPECT_LT(errorLeft(task, backend()), dims == 3 ? 0.25 : 0.4);
   }
+}
+
+class Ball final : public Shape {
+ public:
+  const UnitFrame& frame() const override { return frame_; }
+  double area() const override { return 4 * std::numbers::pi * radius_ * radius_; }
+  SurfacePoint surfacePoint(double start, double width, Random& random) const override {
+    const auto z = static_cast<float>(2 * (start + width * random.uniform()) - 1);
+    const float turn = random.uniform(0, 2 * std::numbers::pi_v<float>), ring = std::sqrt(1 - z * z);
+    const Vec3f normal{ring * std::cos(turn), ring * std::sin(turn), z};
+    return {kCentre + normal * radius_, normal};
+  }
+  float signedDistance(const Vec3f& point, float /*guess*/) const override { return length(point - kCentre) - radius_; }
+  bool contains(const Vec3f& point) const override { return signedDistance(point, 0) < 0; }
+  std::optional<Crossing> crossing(const SurfacePoint& /*from*/, float /*side*/, float /*limit*/) const override {
+    return {};
+  }
+  std::vector<Vec3f> landmarks(size_t /*most*/) const override { return {}; }
+  bool enclosed() const override { return false; }
+
+ private:
+  static constexpr Vec3f kCentre{0.5F, 0.5F, 0.5F};
+  UnitFrame frame_{{Vec3d::all(-1), Vec3d::all(1)}};
+  float radius_ = frame_.side() / 2;
+};
+
+TEST_P(Conformance, ASplineFitFindsABall) {
+  const Ball ball;
+  const FittedSplines fitted = fitSplines(ball, backend(), {.limits = {.error = 3e-3, .steps = 8}}, {});
+  const auto evaluator = backend().splineEvaluator(fitted.field);
+  const SurfaceError error = SurfaceErrorMeter(ball, 1000, 1).measure(distancesOf(*evaluator));
+  EXPECT_LT(error.mean, 4e-3);
+  EXPECT_NEAR(error.slope, 1, 0.1);
 }
 
 /// Each cell repeats the one two before it, and every value lies low in its step. No default network knows that.

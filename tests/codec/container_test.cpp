@@ -70,8 +70,8 @@ TEST(Skf, AFileCutAtAnyLengthOrWithAnyByteFlippedIsRefused) {
 }
 
 TEST(Skf, AnUnknownChunkIsSkippedIfOptionalAndNamedIfRequired) {
-  const std::string bytes = frozen("box_simplex_v1.skf"), payload = Container(bytes).readOnly(kSdfChunk);
-  std::vector<Chunk> chunks{kSdfChunk.with(payload)};
+  const std::string bytes = frozen("box_simplex_v1.skf"), payload = Container(bytes).readOnly(kFormat1SdfChunk);
+  std::vector<Chunk> chunks{kFormat1SdfChunk.with(payload)};
   chunks.push_back({"NEWS", "raw ", 1, "later", false});
   EXPECT_NO_THROW(decodeSdf(writeContainer(chunks)));
   chunks.back().required = true;
@@ -80,8 +80,8 @@ TEST(Skf, AnUnknownChunkIsSkippedIfOptionalAndNamedIfRequired) {
 }
 
 TEST(Skf, AKnownTypeWithAnUnknownCodecAsksForAnUpgrade) {
-  const std::string bytes = frozen("box_simplex_v1.skf"), payload = Container(bytes).readOnly(kSdfChunk);
-  EXPECT_THAT([&] { decodeSdf(writeContainer({{kSdfChunk.type, "new9", 1, payload}})); }, failsWith("new9"));
+  const std::string bytes = frozen("box_simplex_v1.skf"), payload = Container(bytes).readOnly(kFormat1SdfChunk);
+  EXPECT_THAT([&] { decodeSdf(writeContainer({{kFormat1SdfChunk.type, "new9", 1, payload}})); }, failsWith("new9"));
 }
 
 TEST(Skf, AFieldOfALaterVersionAsksForAnUpgrade) {

@@ -22,8 +22,11 @@ std::string frozenPayload(const std::string& name, size_t index, const Chunk& ty
 }
 
 TEST(Payloads, EveryCutOfADistanceFieldIsRefused) {
-  expectEveryCutRefused(frozenPayload("box_grid_v1.skf", 0, kSdfChunk),
-                        [](std::string_view cut) { decodeSdfFile(Container(writeContainer({kSdfChunk.with(cut)}))); });
+  for (const auto& frozen : {std::pair{"box_grid_v1.skf", kFormat1SdfChunk}, {"room_v2.skf", kSdfChunk}}) {
+    const Chunk& chunk = frozen.second;
+    expectEveryCutRefused(frozenPayload(frozen.first, 0, chunk),
+                          [&](std::string_view cut) { decodeSdfFile(Container(writeContainer({chunk.with(cut)}))); });
+  }
 }
 
 TEST(Payloads, EveryCutOfARadianceFieldIsRefused) {

@@ -24,7 +24,7 @@ class DecodedHash {
   std::string text() const { return fmt::format("{:016x}", hash_.value()); }
 
   void addFile(const Container& file) {
-    if (file.is(0, kSdfChunk)) return addSdf(decodeSdfFile(file).model);
+    if (file.is(0, kFormat1SdfChunk)) return addSdf(decodeSdfFile(file).model);
     if (file.is(0, kRadianceChunk)) return addRadiance(decodeRadiance(file.read(0, kRadianceChunk)));
     if (file.is(0, kCheckpointChunk)) return addCheckpoint(decodeCheckpoint(file.read(0, kCheckpointChunk)));
     if (file.is(0, kImageChunk)) return addImage(file);
@@ -65,7 +65,7 @@ class DecodedHash {
 
   void addSdf(const SdfModel& model) {
     addAll(model.anchors);
-    addField(model.field);
+    addField(std::get<Field>(model.field));
   }
 
   void addRadiance(const RadianceModel& model) {

@@ -7,6 +7,7 @@
 #include "core/base/fingerprint.hpp"
 #include "cpu/backend.hpp"
 #include "kinds/image/model/image_file.hpp"
+#include "kinds/sdf/model/sdf_file.hpp"
 #include "kinds/sequence/model/sequence_file.hpp"
 #include "tests/support/files.hpp"
 
@@ -21,6 +22,22 @@ void addVoxels(Fingerprint& hash, const StoredVolume& volume, const Backend& bac
   }
 }
 
+/// A field is summed in floats, so only its coefficients are the same everywhere.
+void addCoefficients(Fingerprint& hash, const SdfModel& model) {
+  if (const Field* linear = std::get_if<Field>(&model.field)) {
+    for (size_t group = 0; group < linear->groups().size(); ++group) {
+      std::vector<float> values(linear->values(group).begin(), linear->values(group).end());
+      std::erase(values, 0);
+      std::ranges::sort(values);
+      for (const float value : values) hash.add(value);
+    }
+    return;
+  }
+  for (const SplineLevel& level : std::get<SplineField>(model.field).levels) {
+    for (const SplineTerm& term : level.terms) hash.add(term.key).add(term.value);
+  }
+}
+
 std::string hashOfValues(const Container& file, const Backend& backend) {
   Fingerprint hash;
   if (file.is(0, kImageChunk)) {
@@ -28,6 +45,8 @@ std::string hashOfValues(const Container& file, const Backend& backend) {
     for (const auto& channel : readTile(file, 1, header, header.format.width, header.format.height, backend).channels) {
       for (const float value : channel) hash.add(value);
     }
+  } else if (file.is(0, kSdfChunk)) {
+    addCoefficients(hash, decodeSdfFile(file).model);
   } else if (file.is(0, kSequenceChunk)) {
     SequenceFile sequence(file);
     for (const int frame : sequence.header().frames) addVoxels(hash, sequence.frame(frame), backend);
@@ -43,10 +62,12 @@ std::string hashOfValues(const Container& file, const Backend& backend) {
 
 TEST(Released, EveryFrozenFileOfVersion2DecodesToTheSameValuesOnEverySimdTarget) {
   const std::map<std::string, std::string> pinned{
-      {"image_lossless_v2.skf", "bcc76d60e4d1a0a2"}, {"image_v2.skf", "077e8677b0739f79"},
-      {"part_v2.skf", "c732b77061bd5945"},           {"sequence_field_v2.skf", "c027756172b5f053"},
-      {"sequence_v2.skf", "3fcc8609a8661ed5"},       {"volume_field_v2.skf", "c3986a75920d9589"},
-      {"volume_fine_v2.skf", "6988067e1f5457d6"},    {"volume_v2.skf", "5175b0b188f5ba44"},
+      {"box_linear_v2.skf", "799ccbe925398bee"},     {"box_v2.skf", "ce94251bb5da1b13"},
+      {"room_v2.skf", "67f503bca304841c"},           {"image_lossless_v2.skf", "bcc76d60e4d1a0a2"},
+      {"image_v2.skf", "077e8677b0739f79"},          {"part_v2.skf", "c732b77061bd5945"},
+      {"sequence_field_v2.skf", "c027756172b5f053"}, {"sequence_v2.skf", "3fcc8609a8661ed5"},
+      {"volume_field_v2.skf", "c3986a75920d9589"},   {"volume_fine_v2.skf", "6988067e1f5457d6"},
+      {"volume_v2.skf", "5175b0b188f5ba44"},
   };
   const auto backend = cpu::makeBackend();
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {

@@ -1,5 +1,7 @@
 #include "kinds/common/jobs/field_report.hpp"
 
+#include "core/spline/spline_field.hpp"
+
 namespace skewfield {
 
 Goal limitsOf(const Job& job, const Options& options) {
@@ -24,7 +26,13 @@ Json describeField(Job& job, const Field& field) {
   const char* lattice = field.lattice() == Lattice::Simplex ? "simplex" : "grid";
   job.say("  field   {} {} levels, {} hidden layers of {}, {} parameters", field.levels().size(), lattice,
           field.network().hiddenLayers, field.network().width, parameters);
-  return {{"lattice", lattice}, {"levels", field.levels().size()}, {"parameters", parameters}};
+  return {{"lattice", lattice}, {"basis", "linear"}, {"levels", field.levels().size()}, {"parameters", parameters}};
+}
+
+Json describeField(Job& job, const SplineField& field) {
+  job.say("  field   {} simplex levels of smooth splines, {} parameters", field.levels.size(), field.termCount());
+  return {
+      {"lattice", "simplex"}, {"basis", "smooth"}, {"levels", field.levels.size()}, {"parameters", field.termCount()}};
 }
 
 void reportOutcome(Job& job, const Goal& limits, size_t bytes, bool interrupted, const std::string& missed) {

@@ -2,21 +2,19 @@
 
 namespace skewfield {
 
-std::vector<Vec3f> chooseAnchors(const Shape& shape) {
-  constexpr int kCandidates = 8192, kProbes = 2048, kAnchors = 128;
+std::vector<Vec3f> chooseAnchors(const Shape& shape, const Box3f& domain, size_t count) {
+  constexpr int kCandidates = 4096, kProbes = 2048;
   Random random(0);
-  std::vector<Vec3f> candidates(kCandidates);
-  for (int at = 0; at < kCandidates; ++at) {
-    const Vec3f position = shape.surfacePoint((at + 0.5) / kCandidates, random).position;
-    candidates[at] = floorOf(position * kAnchorSteps + Vec3f::all(0.5F)).as<float>() / kAnchorSteps;
-  }
+  std::vector<Vec3f> candidates = shape.landmarks(kCandidates);
+  for (int at = 0; at < kCandidates; ++at) candidates.push_back(shape.spreadPoint(at, kCandidates, random).position);
+  for (Vec3f& candidate : candidates)
+    candidate = floorOf(candidate * kAnchorSteps + Vec3f::all(0.5F)).as<float>() / kAnchorSteps;
   struct Probe {
     Vec3f position, nearest;
     float excess;
   };
   // Anchors serve queries from outside, so some probes are far away and the rest lie just beyond the walls.
   constexpr float kFarShare = 0.3F, kWallPadding = 0.3F, kBeyondWall = 0.1F;
-  const Box3f domain = shape.frame().domain();
   std::vector<Probe> probes(kProbes);
   for (Probe& probe : probes) {
     const Vec3f far = domain.centre() + random.direction() * length(domain.size());
@@ -27,7 +25,7 @@ std::vector<Vec3f> chooseAnchors(const Shape& shape) {
   }
   // Each anchor is the true nearest point of the probe that the others serve worst.
   std::vector<Vec3f> anchors;
-  while (anchors.size() < kAnchors) {
+  while (anchors.size() < count) {
     anchors.push_back(std::ranges::max(probes, {}, &Probe::excess).nearest);
     for (Probe& probe : probes) {
       probe.excess =

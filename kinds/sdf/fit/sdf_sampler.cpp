@@ -41,8 +41,7 @@ std::vector<SdfSampler::Sample> SdfSampler::aroundSurface(size_t count, float ne
     Random random(seed_, stream * kChunkSamples + begin);
     for (size_t at = begin; at < end; ++at) {
       // Walking the surface in order keeps the search trees in cache.
-      const SurfacePoint on =
-          shape_.surfacePoint((static_cast<double>(at) + random.uniform()) / static_cast<double>(count), random);
+      const SurfacePoint on = shape_.spreadPoint(at, count, random);
       const float offset =
           nearest > 0 ? nearest * std::pow(farthest / nearest, random.uniform()) : random.uniform(-farthest, farthest);
       const Vec3f position =

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "codec/field/field_codec.hpp"
 #include "core/base/key_map.hpp"
 #include "core/base/parallel.hpp"
 #include "core/field/initialise.hpp"
 #include "core/field/support.hpp"
-#include "kinds/sdf/fit/anchors.hpp"
-#include "kinds/sdf/model/sdf_file.hpp"
+#include "kinds/sdf/model/sdf_model.hpp"
 
 namespace skewfield {
 namespace {
@@ -25,35 +25,22 @@ constexpr double kBandPerError = 6;
 constexpr float kBandTooNarrow = 1.3F, kBandTooWide = 1.6F;
 /// With fewer samples than these the field fits the samples and not the surface.
 constexpr double kSamplesPerCell = 24, kSamplesPerParameter = 40;
-/// The 99th percentile may be six times the mean. Both have a margin for the sampling error of the meter's points.
-constexpr double kMeanMargin = 1.02, kPercentilePerMean = 5.6;
 constexpr size_t kProbesPerTask = 1024;
 
 float scaleOf(Lattice lattice, size_t level) {
   return latticeScale(lattice, 3, kCoarsestResolution) * static_cast<float>(1U << level);
 }
 
-DistanceFunction distancesOf(const Evaluator& evaluator) {
-  return [&evaluator](std::span<const Vec3f> points, std::span<float> distances) {
-    evaluator.evaluate(flat(points), distances, {});
-    for (float& distance : distances) distance /= kOutputPerUnit;
-  };
-}
-
 }  // namespace
 
-SdfTask::SdfTask(const Shape& shape, double shell, Lattice lattice, uint64_t seed)
+SdfTask::SdfTask(const Shape& shape, Lattice lattice, uint64_t seed)
     : shape_(shape),
-      shell_(shell),
-      anchors_(chooseAnchors(shape)),
       lattice_(lattice),
       seed_(seed),
       sampler_(shape, seed),
       errorMeter_(shape, kErrorPoints, seed + 1) {}
 
-std::string SdfTask::encode(const Field& field) const {
-  return encodeSdfFile({{shape_.frame(), field, anchors_}, shell_});
-}
+size_t SdfTask::codedSize(const Field& field) const { return encodeField(field).size(); }
 
 double SdfTask::outputError(double surfaceError) const {
   return surfaceError * shape_.frame().diagonal() * kOutputPerUnit;
@@ -85,15 +72,13 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
   parallelRuns(probes, kProbesPerTask, [&](size_t begin, size_t end) {
     Random random(seed_ + level, begin);
     for (size_t at = begin; at < end; ++at) {
-      points[at] =
-          shape_.surfacePoint((static_cast<double>(at) + random.uniform()) / static_cast<double>(probes), random)
-              .position;
+      points[at] = shape_.spreadPoint(at, probes, random).position;
     }
   });
   evaluator.evaluate(flat(points), errors, {});
   if (level == kFullLevels) {
     // This level also sharpens the ridges that the full ones rounded off.
-    std::ranges::copy(sampler_.hardPoints(distancesOf(evaluator)), std::back_inserter(points));
+    std::ranges::copy(sampler_.hardPoints(distancesOf(evaluator, kOutputPerUnit)), std::back_inserter(points));
     errors.resize(points.size(), static_cast<float>(kHardPointError * error));
   }
   const std::vector<Vertex> vertices =
@@ -105,8 +90,9 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
 bool SdfTask::focus(const Field& field, const Evaluator& evaluator, double error) {
   const auto band = static_cast<float>(kBandPerError * error / kOutputPerUnit);
   // Until the levels that cover the domain have been trained, every point is hard.
-  const std::vector<Vec3f> spots =
-      field.levels().size() > kFullLevels ? sampler_.hardPoints(distancesOf(evaluator)) : std::vector<Vec3f>();
+  const std::vector<Vec3f> spots = field.levels().size() > kFullLevels
+                                       ? sampler_.hardPoints(distancesOf(evaluator, kOutputPerUnit))
+                                       : std::vector<Vec3f>();
   sampler_.oversample(spots);
   const size_t chunks = bandChunksFor(field);
   const bool bandSuits = band < kBandTooNarrow * sampler_.band() && sampler_.band() < kBandTooWide * band;
@@ -128,9 +114,7 @@ size_t SdfTask::bandChunksFor(const Field& field) const {
 }
 
 double SdfTask::error(const Evaluator& evaluator) const {
-  const SurfaceError error = errorMeter_.measure(distancesOf(evaluator));
-  // The mean alone would let flat faces pay for ragged edges.
-  return outputError(std::max(error.mean * kMeanMargin, error.p99 / kPercentilePerMean));
+  return outputError(steeredError(errorMeter_.measure(distancesOf(evaluator, kOutputPerUnit))));
 }
 
 Tuning SdfTask::tuning(const Field& field) const {

@@ -6,15 +6,11 @@
 
 namespace skewfield {
 
-/// Fits a shape's signed distance. The coarse levels cover the whole domain; each finer one has vertices only
-/// where the surface is not yet good enough, so it can leave nothing stray in empty space.
+/// Fits a shape's signed distance with the linear blend. The coarse levels cover the whole domain; each finer one has
+/// vertices only where the surface is not yet good enough, so it can leave nothing stray in empty space.
 class SdfTask final : public Task {
  public:
-  /// `shell` is only recorded in the file; the shape already has it.
-  SdfTask(const Shape& shape, double shell, Lattice lattice, uint64_t seed);
-
-  /// The whole file for a quantised field.
-  std::string encode(const Field& field) const;
+  SdfTask(const Shape& shape, Lattice lattice, uint64_t seed);
 
   /// A mean surface error, as a share of the diagonal, in the units of `error`.
   double outputError(double surfaceError) const;
@@ -26,15 +22,13 @@ class SdfTask final : public Task {
   Samples chunk(size_t index) override { return sampler_.chunk(index); }
   double error(const Evaluator& evaluator) const override;
   Tuning tuning(const Field& field) const override;
-  size_t codedSize(const Field& field) const override { return encode(field).size(); }
+  size_t codedSize(const Field& field) const override;
 
  private:
   Level fullLevel(size_t index) const;
   size_t bandChunksFor(const Field& field) const;
 
   const Shape& shape_;
-  double shell_;
-  std::vector<Vec3f> anchors_;
   Lattice lattice_;
   uint64_t seed_;
   SdfSampler sampler_;

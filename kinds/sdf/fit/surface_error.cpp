@@ -12,9 +12,15 @@ namespace {
 
 constexpr size_t kStencil = 7;
 constexpr size_t kPointsPerTask = 2048;
-constexpr float kOnSurface = 1e-6F;
 /// Where the field is flat its zero set could be anywhere, so such a point scores the largest error.
 constexpr float kMinSlope = 0.05F, kLargestError = 0.02F;
+
+/// In a gap or a wall that is narrower than the stencil, even the true distance has under the first slope, and a field
+/// may be as flat as the second.
+constexpr float kCrampedSlope = 0.6F, kMinCrampedSlope = 0.005F;
+
+/// The 99th percentile may be six times the mean. Both have a margin for the sampling error of the meter's points.
+constexpr double kNoiseMargin = 3.5, kPercentilePerMean = 5.6;
 
 double quantile(std::vector<float>& values, double share) {
   const auto at = values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
@@ -24,22 +30,30 @@ double quantile(std::vector<float>& values, double share) {
 
 }  // namespace
 
+DistanceFunction distancesOf(const Evaluator& evaluator, float outputPerUnit) {
+  return [&evaluator, outputPerUnit](std::span<const Vec3f> points, std::span<float> distances) {
+    evaluator.evaluate(flat(points), distances, {});
+    for (float& distance : distances) distance /= outputPerUnit;
+  };
+}
+
+double steeredError(const SurfaceError& error) {
+  return std::max(error.mean + kNoiseMargin * error.meanNoise, error.p99 / kPercentilePerMean);
+}
+
 SurfaceErrorMeter::SurfaceErrorMeter(const Shape& shape, size_t points, uint64_t seed)
-    : step_(shape.frame().side() / 1000), diagonal_(shape.frame().diagonal()) {
+    : shape_(shape), step_(shape.frame().side() / 1000), diagonal_(shape.frame().diagonal()) {
   std::vector<SurfacePoint> picked(points);
   parallelRuns(points, kPointsPerTask, [&](size_t begin, size_t end) {
     Random random(seed, ~begin);
     for (size_t at = begin; at < end; ++at) {
-      picked[at] =
-          shape.surfacePoint((static_cast<double>(at) + random.uniform()) / static_cast<double>(points), random);
-      // A thickened sheet may run into another part.
-      if (std::abs(shape.signedDistance(picked[at].position, kOnSurface)) > 100 * kOnSurface)
-        picked[at].fromSource = false;
+      picked[at] = shape.spreadPoint(at, points, random);
     }
   });
   for (const SurfacePoint& point : picked) {
-    if (!point.fromSource) continue;
+    if (!point.fromSource || point.buried) continue;
     normals_.push_back(point.normal);
+    slacks_.push_back(point.slack);
     stencils_.push_back(point.position);
     for (const Vec3f& step : {Vec3f{step_, 0, 0}, Vec3f{0, step_, 0}, Vec3f{0, 0, step_}}) {
       stencils_.push_back(point.position + step);
@@ -47,6 +61,13 @@ SurfaceErrorMeter::SurfaceErrorMeter(const Shape& shape, size_t points, uint64_t
     }
   }
   if (normals_.empty()) throw Error("none of its faces lies on the surface of a solid; try --shell THICKNESS");
+}
+
+bool SurfaceErrorMeter::isCramped(size_t point) const {
+  const auto distanceAt = [&](float height) {
+    return shape_.signedDistance(stencils_[point * kStencil] + normals_[point] * height, step_);
+  };
+  return distanceAt(step_) - distanceAt(-step_) < kCrampedSlope * 2 * step_;
 }
 
 SurfaceError SurfaceErrorMeter::measure(const DistanceFunction& distances) const {
@@ -57,13 +78,17 @@ SurfaceError SurfaceErrorMeter::measure(const DistanceFunction& distances) const
   for (size_t at = 0; at < normals_.size(); ++at) {
     const float* value = &values[at * kStencil];
     const Vec3f gradient = Vec3f{value[1] - value[2], value[3] - value[4], value[5] - value[6]} / (2 * step_);
-    const bool usable = length(gradient) >= kMinSlope && isFinite(gradient);
+    const bool usable = isFinite(gradient) &&
+                        (length(gradient) >= kMinSlope || (length(gradient) >= kMinCrampedSlope && isCramped(at)));
     slopes[at] = usable ? length(gradient) : 0;
     errors[at] = usable ? std::min(kLargestError, std::abs(value[0]) / slopes[at] / diagonal_) : kLargestError;
+    errors[at] /= slacks_[at];
+    result.meanNoise += errors[at] * errors[at] / count;
     const float cosine = usable ? std::min(1.0F, std::abs(dot(gradient, normals_[at])) / slopes[at]) : 0;
     result.mean += errors[at] / count;
     result.normalDegrees += std::acos(cosine) * 180 / std::numbers::pi / count;
   }
+  result.meanNoise = std::sqrt(std::max(0.0, result.meanNoise - result.mean * result.mean) / count);
   result.p99 = quantile(errors, 0.99);
   result.slope = quantile(slopes, 0.5);
   return result;

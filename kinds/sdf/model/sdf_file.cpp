@@ -3,14 +3,17 @@
 #include <cmath>
 
 #include "codec/field/field_codec.hpp"
+#include "codec/spline/spline_codec.hpp"
 
 namespace skewfield {
 namespace {
 
 constexpr size_t kMaxAnchors = 4096;
 
-SdfFile decodeOctreeSdf(std::string_view payload) {
-  ByteReader reader(payload);
+constexpr uint8_t kSmooth = 1, kKeptOrientation = 2, kEnclosed = 4;
+
+/// The bounds and the shell, which every codec starts with.
+std::pair<UnitFrame, double> getFrame(ByteReader& reader) {
   const auto bounds = reader.get<Box3d>();
   const auto shell = reader.get<double>();
   const Vec3d size = bounds.size();
@@ -18,26 +21,69 @@ SdfFile decodeOctreeSdf(std::string_view payload) {
       !(shell >= 0 && shell < 1e101)) {
     throw Error("the file is damaged: its bounds make no sense");
   }
-  std::vector<Vec3f> anchors(reader.getCount(kMaxAnchors, "anchors"));
-  for (Vec3f& anchor : anchors) anchor = reader.get<Vec3<uint16_t>>().as<float>() / kAnchorSteps;
-  Field field = getField(reader);
-  if (anchors.empty() || field.dims() != 3 || field.outputs() != 1)
-    throw Error("the file is damaged: its field is not a distance");
-  return {{UnitFrame(bounds), std::move(field), std::move(anchors)}, shell};
+  return {UnitFrame(bounds), shell};
 }
 
-constexpr Decoder<SdfFile(std::string_view)> kSdfDecoders[] = {{kSdfChunk, decodeOctreeSdf}};
+template <typename Step>
+std::vector<Vec3f> getAnchors(ByteReader& reader) {
+  std::vector<Vec3f> anchors(reader.getCount(kMaxAnchors, "anchors"));
+  if (anchors.empty()) throw Error("the file is damaged: it has no anchors");
+  for (Vec3f& anchor : anchors)
+    anchor = reader.get<Vec3<Step>>().template as<float>() / std::numeric_limits<Step>::max();
+  return anchors;
+}
+
+Field getLinearField(ByteReader& reader) {
+  Field field = getField(reader);
+  if (field.dims() != 3 || field.outputs() != 1) throw Error("the file is damaged: its field is not a distance");
+  return field;
+}
+
+SdfFile decodeFormat1Sdf(std::string_view payload) {
+  ByteReader reader(payload);
+  const auto [frame, shell] = getFrame(reader);
+  std::vector<Vec3f> anchors = getAnchors<uint16_t>(reader);
+  return {{frame, getLinearField(reader), std::move(anchors)}, {.shell = shell}};
+}
+
+SdfFile decodeDistanceField(std::string_view payload) {
+  ByteReader reader(payload);
+  const auto [frame, shell] = getFrame(reader);
+  const auto flags = reader.get<uint8_t>();
+  const auto weldGap = reader.get<float>(), thinnestWall = reader.get<float>(), meanError = reader.get<float>();
+  const auto isShare = [](float number) { return number >= 0 && number <= 1; };
+  if (flags > (kSmooth | kKeptOrientation | kEnclosed) || !isShare(weldGap) || !isShare(thinnestWall) ||
+      !isShare(meanError))
+    throw Error("the file is damaged: its settings make no sense");
+  std::vector<Vec3f> anchors = getAnchors<uint8_t>(reader);
+  using AnyField = decltype(SdfModel::field);
+  return {{frame, (flags & kSmooth) != 0 ? AnyField(getSplineField(reader)) : AnyField(getLinearField(reader)),
+           std::move(anchors), (flags & kEnclosed) != 0},
+          {shell, weldGap, (flags & kKeptOrientation) != 0},
+          thinnestWall,
+          meanError};
+}
+
+constexpr Decoder<SdfFile(std::string_view)> kSdfDecoders[] = {{kSdfChunk, decodeDistanceField},
+                                                               {kFormat1SdfChunk, decodeFormat1Sdf}};
 
 }  // namespace
 
 std::string encodeSdfFile(const SdfFile& file) {
+  const SdfModel& model = file.model;
   ByteWriter writer;
-  writer.put(file.model.frame.bounds());
-  writer.put(file.shell);
-  writer.putVarint(file.model.anchors.size());
-  for (const Vec3f& anchor : file.model.anchors)
-    writer.put(floorOf(anchor * kAnchorSteps + Vec3f::all(0.5F)).as<uint16_t>());
-  putField(writer, file.model.field);
+  writer.put(model.frame.bounds());
+  writer.put(file.repair.shell);
+  writer.put(static_cast<uint8_t>((model.isSmooth() ? kSmooth : 0) |
+                                  (file.repair.keepOrientation ? kKeptOrientation : 0) |
+                                  (model.enclosed ? kEnclosed : 0)));
+  writer.put(file.repair.weldGap);
+  writer.put(file.thinnestWall);
+  writer.put(file.meanError);
+  writer.putVarint(model.anchors.size());
+  for (const Vec3f& anchor : model.anchors) writer.put(floorOf(anchor * kAnchorSteps + Vec3f::all(0.5F)).as<uint8_t>());
+  model.isSmooth() ? putSplineField(writer, std::get<SplineField>(model.field))
+                   : putField(writer, std::get<Field>(model.field));
   return writeContainer({kSdfChunk.with(writer.bytes())});
 }
 

@@ -8,12 +8,16 @@
 
 namespace skewfield {
 
-constexpr Chunk kSdfChunk{"SDF ", "oct1"};
+constexpr Chunk kFormat1SdfChunk{"SDF ", "oct1"}, kSdfChunk{"SDF ", "dst2", 2};
+/// Anchors lie on a grid of this many steps per unit, which is how files store them.
+constexpr float kAnchorSteps = 255;
 
 /// A signed distance field, with what is needed to compare it with its mesh again.
 struct SdfFile {
   SdfModel model;
-  double shell = 0;  ///< the thickness that open parts were given, or 0
+  MeshRepair repair;
+  float thinnestWall = 0;   ///< in unit lengths, or 0 if no wall or rod is thin
+  float meanError = 1e-4F;  ///< as a share of the diagonal; format 1 does not say, so it is taken to be the standard
 };
 
 std::string encodeSdfFile(const SdfFile& file);

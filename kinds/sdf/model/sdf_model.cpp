@@ -12,12 +12,21 @@ constexpr size_t kPointsPerThread = 32768, kPointsPerPart = 4096;
 
 }  // namespace
 
+Sdf::Sdf(const SdfModel& model, const Backend& backend)
+    : model_(model),
+      domain_(model.domain()),
+      unitsPerOutput_(model.isSmooth() ? 1 : 1 / kOutputPerUnit),
+      evaluator_(model.isSmooth() ? backend.splineEvaluator(std::get<SplineField>(model.field))
+                                  : backend.evaluator(std::get<Field>(model.field))) {}
+
 /// Beyond the domain, the distance at its wall grows as the distance to the anchors does. That is continuous at
 /// the wall and tends to the true distance far away.
 template <typename T>
 void Sdf::extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) const {
-  const Vec3<T> wall = Box<T>{{}, frame().domain().high.as<T>()}.clamp(point);
+  const Vec3<T> wall = Box<T>{domain_.low.as<T>(), domain_.high.as<T>()}.clamp(point);
   if (wall == point) return;
+  const T side = model_.enclosed ? -1 : 1;
+  distance *= side;
   const Vec3<T> away = fromNearest(model_.anchors, point);
   const T toAnchor = std::hypot(away.x, away.y, away.z), wallToAnchor = length(fromNearest(model_.anchors, wall));
   // The anchors' error shrinks with distance, and so does the correction for it.
@@ -25,24 +34,25 @@ void Sdf::extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) co
   // The way through the wall is never shorter than the true distance, and is exact over a flat side.
   const Vec3<T> beyond = point - wall;
   const T gap = std::hypot(beyond.x, beyond.y, beyond.z), throughWall = distance + gap;
-  distance = std::min(estimate, throughWall);
-  if (gradient != nullptr) *gradient = estimate < throughWall ? away / toAnchor : beyond / gap;
+  distance = side * std::min(estimate, throughWall);
+  if (gradient != nullptr) *gradient = (estimate < throughWall ? away / toAnchor : beyond / gap) * side;
 }
 
-void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distances) const {
-  const Box3f domain = frame().domain();
+void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients) const {
   std::vector<Vec3f> clamped(points.size());
-  std::ranges::transform(points, clamped.begin(), [&](const Vec3f& point) { return domain.clamp(point); });
-  evaluator_->evaluate(flat(clamped), distances, {});
+  std::ranges::transform(points, clamped.begin(), [&](const Vec3f& point) { return domain_.clamp(point); });
+  evaluator_->evaluate(flat(clamped), distances, flatOutput(gradients));
   for (size_t at = 0; at < points.size(); ++at) {
-    distances[at] /= kOutputPerUnit;
-    if (clamped[at] != points[at]) extendOutside<float>(points[at], distances[at], nullptr);
+    distances[at] *= unitsPerOutput_;
+    Vec3f* gradient = gradients.empty() ? nullptr : &gradients[at];
+    if (gradient != nullptr) *gradient = *gradient * unitsPerOutput_;
+    if (clamped[at] != points[at]) extendOutside(points[at], distances[at], gradient);
   }
 }
 
 void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distances, std::span<Vec3d> gradients) const {
   constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
-  const Box3d domain{{}, frame().domain().high.as<double>()};
+  const Box3d domain{domain_.low.as<double>(), domain_.high.as<double>()};
   const Vec3d origin = frame().toWorld({});
   const double scale = frame().scale(), inverse = 1 / scale;
   const size_t most = std::min(points.size(), kPointsPerThread * threadCount());
@@ -61,12 +71,12 @@ void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distan
       }
     });
     evaluator_->evaluate(flat(std::span(inside).first(count)), std::span(values).first(count),
-                         {reinterpret_cast<float*>(slopes.data()), slopes.empty() ? 0 : 3 * count});
+                         flatOutput(std::span(slopes).first(slopes.empty() ? 0 : count)));
     parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
       for (size_t at = begin; at < end; ++at) {
-        double distance = values[at] / kOutputPerUnit;
+        double distance = values[at] * unitsPerOutput_;
         Vec3d* gradient = gradients.empty() ? nullptr : &gradients[first + at];
-        if (gradient != nullptr) *gradient = (slopes[at] / kOutputPerUnit).as<double>();
+        if (gradient != nullptr) *gradient = (slopes[at] * unitsPerOutput_).as<double>();
         if (moved[at] != 0 && isFinite(points[first + at])) {
           extendOutside(frame().toUnit(points[first + at]), distance, gradient);
         } else if (moved[at] != 0) {

@@ -2,24 +2,29 @@
 
 #include <memory>
 #include <span>
+#include <variant>
 #include <vector>
 
 #include "core/field/backend.hpp"
 #include "core/mesh/shape.hpp"
+#include "core/spline/spline_field.hpp"
 
 namespace skewfield {
 
-/// The field's output per unit of distance. It puts the values near the surface in a range that suits Adam.
+/// A linear field's output per unit of distance. It puts the values near the surface in a range that suits Adam.
 constexpr float kOutputPerUnit = 32;
-/// Anchors lie on a grid of this many steps per unit, which is how files store them.
-constexpr float kAnchorSteps = 65535;
 
 /// A signed distance field.
 struct SdfModel {
   UnitFrame frame;
-  Field field;
+  std::variant<Field, SplineField> field;
   /// A few surface points, in unit coordinates, that carry the distance on beyond the trained domain.
   std::vector<Vec3f> anchors;
+  bool enclosed = false;  ///< all space beyond the bounds is inside
+
+  bool isSmooth() const { return std::holds_alternative<SplineField>(field); }
+  /// Where the field is trained.
+  Box3f domain() const { return frame.domain().padded(isSmooth() ? kSplinePadding : 0); }
 };
 
 /// The offset of a point from the nearest of some anchors.
@@ -36,11 +41,12 @@ Vec3<T> fromNearest(const std::vector<Vec3f>& anchors, const Vec3<T>& point) {
 /// Distances from a model, which must outlive it, anywhere in space. Safe to call from many threads.
 class Sdf {
  public:
-  Sdf(const SdfModel& model, const Backend& backend) : model_(model), evaluator_(backend.evaluator(model.field)) {}
+  Sdf(const SdfModel& model, const Backend& backend);
 
   const UnitFrame& frame() const { return model_.frame; }
-  /// In unit coordinates and lengths.
-  void unitDistances(std::span<const Vec3f> points, std::span<float> distances) const;
+  bool enclosed() const { return model_.enclosed; }
+  /// In unit coordinates and lengths. `gradients` may be empty.
+  void unitDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients = {}) const;
   /// In the source's coordinates and units. A point that is not finite gives NaN. `gradients` may be empty.
   void worldDistances(std::span<const Vec3d> points, std::span<double> distances,
                       std::span<Vec3d> gradients = {}) const;
@@ -50,6 +56,8 @@ class Sdf {
   void extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) const;
 
   const SdfModel& model_;
+  Box3f domain_;
+  float unitsPerOutput_;
   std::unique_ptr<Evaluator> evaluator_;
 };
 

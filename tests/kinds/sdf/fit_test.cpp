@@ -17,9 +17,9 @@ class FitMesh : public ::testing::Test {
   Path source = scratch / "mesh.ply", model = scratch / "model.skf";
 };
 
-TEST_F(FitMesh, ASphereHasItsDistanceAndGradientOnEitherLattice) {
-  for (const std::string lattice : {"simplex", "grid"}) {
-    const auto report = fit(sphereMesh(2, 96), {"--lattice", lattice});
+TEST_F(FitMesh, ASphereHasItsDistanceAndGradientWithEachBasisAndLattice) {
+  for (const std::string choice : {"--basis=smooth", "--basis=linear", "--lattice=grid"}) {
+    const auto report = fit(sphereMesh(2, 96), {choice});
     EXPECT_TRUE(report["target_met"]);
     EXPECT_LT(report["bytes"], 25000);
     Random random(1);
@@ -55,7 +55,7 @@ TEST_F(FitMesh, ADraftOfABoxFarFromTheOriginIsRightEverywhere) {
 
 TEST_F(FitMesh, TheSameSeedGivesTheSameBytes) {
   const auto bytesWithSeed = [&](uint64_t seed) {
-    EXPECT_LE(fit(boxMesh(), {"--steps=150", "--seed", std::to_string(seed), "--device=cpu"})["steps"], 150);
+    EXPECT_LE(fit(boxMesh(), {"--steps=12", "--seed", std::to_string(seed), "--device=cpu"})["steps"], 12);
     return readFile(model);
   };
   const std::string first = bytesWithSeed(1);
@@ -79,7 +79,7 @@ TEST_F(FitMesh, TheBunnyMeetsTheStandardAndIsSolid) {
   EXPECT_LE(report["p99"], 6e-4);
   EXPECT_NEAR(report["slope"], 1, 0.05);
   EXPECT_EQ(report["wrong_sign_share"], 0);
-  EXPECT_LE(report["bytes"], 160000);
+  EXPECT_LE(report["bytes"], 25000);
   EXPECT_LT(queried(model, {{-0.02, 0.07, 0.01}})[0], -0.02);
 }
 

@@ -1,0 +1,127 @@
+#include "kinds/sdf/fit/space_samples.hpp"
+
+#include <utility>
+
+#include "core/base/parallel.hpp"
+#include "kinds/sdf/fit/point_values.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kProbesPerRun = 512;
+constexpr double kProbesPerArea = 1e5, kFewestProbes = 1.3e5, kMostProbes = 2.2e5;
+/// All of the probes are in use once a stage's error is down to this many tolerances of the nearest ones.
+constexpr float kErrorForAllProbes = 0.7F, kFewestShare = 0.06F;
+/// Most lie at a distance from the surface whose logarithm is even over this range. The rest fill the domain,
+/// or the bounds, and reach this far past its walls.
+constexpr float kNearestProbe = 0.004F, kFarthestProbe = 0.8F, kFillingShare = 0.12F, kPastWalls = 0.05F;
+/// At the standard error, the distance should be right to this share of the diagonal or of itself, whichever is more,
+/// but never so far out that the sign is in doubt. Inside, where little but the way out matters, it is
+/// looser, up to a share of the diagonal.
+constexpr float kStandardError = 1e-4F, kDiagonalShare = 0.0012F, kDistanceShare = 0.016F, kSignShare = 0.35F,
+                kInsideSlack = 3, kLoosestInside = 0.004F;
+/// Past this share of the diagonal nothing collides, and the share of the distance grows with it.
+constexpr float kFarBand = 0.22F;
+/// A better surface takes many times the bytes anyway, so the rest tightens too, but only so far.
+constexpr float kLeastSlack = 0.6F;
+/// Twice the bits that an error of one tolerance costs, over all the probes of a unit of area.
+constexpr float kPricePerArea = 5.6e5F;
+/// The surface's own error, in mean errors, which no probe should fight.
+constexpr float kSurfacePlay = 3;
+/// A probe that is out by this share of its tolerance, where the slope is under this, is on a ridge, midway between two
+/// surfaces. It gets a neighbour within this share of its distance, since only more probes can make the ridge sharp.
+constexpr float kRidgeMiss = 0.22F, kRidgeSlope = 0.92F, kNeighbourReach = 0.5F;
+/// Inside, every limb has a ridge. Only those deeper than this share of the diagonal are out by enough to matter.
+constexpr float kDeepInside = 0.11F;
+constexpr float kBoostStep = 1.5F, kMostBoost = 100;
+
+}  // namespace
+
+size_t SpaceSamples::fullCount() const {
+  return static_cast<size_t>(std::clamp(kProbesPerArea * shape_.area(), kFewestProbes, kMostProbes));
+}
+
+void SpaceSamples::growTo(size_t count) {
+  if (count <= spread_) return;
+  const size_t first = probes_.size(), more = count - std::exchange(spread_, count);
+  probes_.resize(first + more);
+  const Box3f domain = shape_.frame().domain().padded(kSplinePadding);
+  const Box3f bounds = shape_.frame().domain();
+  parallelRuns(more, kProbesPerRun, [&](size_t begin, size_t end) {
+    Random random(~seed_, first + begin);
+    for (size_t at = begin; at < end; ++at) {
+      // Walking the surface in order keeps the search trees in cache.
+      const SurfacePoint from = shape_.spreadPoint(at, more, random);
+      const Vec3f way = normalised(random.direction() + from.normal * 0.4F);
+      const float reach = kNearestProbe * std::pow(kFarthestProbe / kNearestProbe, random.uniform());
+      // Some land on the domain's walls, whose values every query from beyond builds on.
+      const Vec3f position = domain.clamp(
+          random.uniform() < kFillingShare ? random.inside(random.uniform() < 0.5F ? bounds : domain.padded(kPastWalls))
+                                           : from.position + way * reach);
+      probes_[first + at] = {position, shape_.signedDistance(position, length(position - from.position))};
+    }
+  });
+}
+
+void SpaceSamples::addNeighbours(std::span<const size_t> parents) {
+  const size_t first = probes_.size();
+  const Box3f domain = shape_.frame().domain().padded(kSplinePadding);
+  probes_.resize(first + parents.size());
+  parallelRuns(parents.size(), kProbesPerRun, [&](size_t begin, size_t end) {
+    Random random(~seed_, first + begin);
+    for (size_t at = begin; at < end; ++at) {
+      const Probe& parent = probes_[parents[at]];
+      const float reach = kNeighbourReach * std::abs(parent.distance) * random.uniform();
+      const Vec3f position = domain.clamp(parent.position + random.direction() * reach);
+      probes_[first + at] = {position, shape_.signedDistance(position, std::abs(parent.distance) + reach)};
+    }
+  });
+}
+
+void SpaceSamples::appendTo(std::vector<WeightedResidual>& samples, const Evaluator& field, float goal, float stage) {
+  const float diagonal = shape_.frame().diagonal();
+  const float slack = std::max(kLeastSlack, std::sqrt(goal / (kStandardError * diagonal)));
+  const float nearTolerance = kDiagonalShare * diagonal * slack, play = kSurfacePlay * stage;
+  const auto wantedAt = [&](const Probe& probe) {
+    const float distance = std::abs(probe.distance),
+                share = kDistanceShare * slack * std::max(1.0F, distance / (kFarBand * diagonal));
+    const float outside = std::max(nearTolerance, share * distance);
+    return probe.distance > 0 ? outside
+                              : std::max(nearTolerance, std::min(kInsideSlack * outside, kLoosestInside * diagonal));
+  };
+  const auto toleranceAt = [&](const Probe& probe) {
+    return std::hypot(std::min(wantedAt(probe), kSignShare * std::abs(probe.distance)), play);
+  };
+
+  const auto isWorthARidge = [&](const Probe& probe) {
+    return probe.distance > 0 || -probe.distance > kDeepInside * diagonal;
+  };
+  auto [values, gradients] = PointValues(field, positionsOf(probes_), true);
+  std::vector<size_t> onRidges;
+  for (size_t at = 0; at < probes_.size(); ++at) {
+    Probe& probe = probes_[at];
+    const float miss = std::abs(probe.distance - values[at]) / toleranceAt(probe);
+    if (play >= wantedAt(probe)) continue;
+    if (miss > 1) probe.boost = std::min(kMostBoost, probe.boost * kBoostStep);
+    if (miss > kRidgeMiss && length(gradients[at]) < kRidgeSlope && isWorthARidge(probe) &&
+        probes_.size() + onRidges.size() < 2 * spread_)
+      onRidges.push_back(at);
+  }
+  addNeighbours(onRidges);
+  const auto full = static_cast<float>(fullCount());
+  // A rough fit has wide cells, which fewer probes fill.
+  const float share = std::min(kErrorForAllProbes * nearTolerance / stage, 1.0F) / std::max(1.0F, slack);
+  growTo(static_cast<size_t>(full * std::max(share, kFewestShare)));
+  const std::vector<float> more =
+      PointValues(field, positionsOf(std::span(probes_).subspan(values.size())), false).values;
+  values.insert(values.end(), more.begin(), more.end());
+
+  const float price = kPricePerArea * full / static_cast<float>(kProbesPerArea) / static_cast<float>(spread_);
+  for (size_t at = 0; at < probes_.size(); ++at) {
+    const Probe& probe = probes_[at];
+    samples.push_back(
+        {probe.position, probe.distance - values[at], probe.boost * price / std::pow(toleranceAt(probe), 2.0F)});
+  }
+}
+
+}  // namespace skewfield
