@@ -1,6 +1,7 @@
 // Each command checks its files, then hands over to the kind of field that they hold.
 #include "api/commands.hpp"
 
+#include "api/answers.hpp"
 #include "api/kinds.hpp"
 #include "io/image/image_file.hpp"
 #include "io/points/point_file.hpp"
@@ -41,21 +42,6 @@ void checkModelName(const Path& model) {
   if (extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
 }
 
-io::Table answer(const Sampler& sampler, std::span<const Vec3d> points, bool gradient) {
-  io::Table table{sampler.channels()};
-  const size_t width = table.columns.size();
-  std::vector<double> values(points.size() * width);
-  std::vector<Vec3d> gradients(gradient ? points.size() : 0);
-  sampler.sample(points, values, gradients);
-  if (!gradient) return {table.columns, std::move(values)};
-  table.columns.insert(table.columns.end(), {"gradient_x", "gradient_y", "gradient_z"});
-  for (size_t at = 0; at < points.size(); ++at) {
-    table.numbers.insert(table.numbers.end(), &values[at * width], &values[at * width] + width);
-    table.numbers.insert(table.numbers.end(), {gradients[at].x, gradients[at].y, gradients[at].z});
-  }
-  return table;
-}
-
 void fit(Job& job, const Request& request) {
   const auto asksForAPart = [&](const Kind* kind) { return kind->parts && request.options.has(kind->parts->option); };
   if (std::ranges::none_of(allKinds(), asksForAPart)) checkModelName(request.output);
@@ -87,13 +73,15 @@ void query(Job& job, const Request& request) {
   const auto sampler = withModelFile(request, [&](const Kind& kind, const Container& file, const Selection& selection) {
     return kind.reader.sampler(file, selection, job.backend());
   });
-  const io::PointList list = io::readPoints(request.second);
-  const io::Table table = answer(*sampler, list.points, request.options.has(kGradient));
+  const bool rays = request.options.has(kRays);
+  const io::PointList list = io::readPoints(request.second, rays ? io::Rows::Rays : io::Rows::Points);
+  const io::Table table = answersTo(list, *sampler, request.options);
   job.monitor().throwIfStopped();
   io::writeTable(request.output, table, list);
   job["points"] = list.points.size();
   job["columns"] = table.columns;
-  job.wrote(request.output, fmt::format("answers at {} points", list.points.size()));
+  job.wrote(request.output,
+            fmt::format("answers {1} {0} {2}", list.points.size(), rays ? "for" : "at", rays ? "rays" : "points"));
 }
 
 void evaluate(Job& job, const Request& request) {

@@ -49,6 +49,15 @@ skf_status evaluate(const skf_model* model, const Real* points, size_t count, Re
   });
 }
 
+/// A Vec3d is three packed numbers.
+std::span<const Vec3d> inputVectors(const double* numbers, size_t count, const char* name) {
+  return {reinterpret_cast<const Vec3d*>(count > 0 ? required(numbers, name) : numbers), count};
+}
+
+std::span<Vec3d> outputVectors(double* numbers, size_t count, const char* name) {
+  return {reinterpret_cast<Vec3d*>(count > 0 ? required(numbers, name) : numbers), count};
+}
+
 }  // namespace
 
 skf_status skewfield::api::fail(skf_status status, const char* message) noexcept {
@@ -95,4 +104,23 @@ skf_status skf_evaluate(const skf_model* model, const double* points, size_t cou
 skf_status skf_evaluate_float(const skf_model* model, const float* points, size_t count, float* values,
                               float* gradients) {
   return evaluate(model, points, count, values, gradients);
+}
+
+skf_status skf_closest_points(const skf_model* model, const double* points, size_t count, double* closest) {
+  return guarded([&] {
+    required(model, "model")
+        ->sampler->surface()
+        .closestPoints(inputVectors(points, count, "points"), outputVectors(closest, count, "closest"));
+  });
+}
+
+skf_status skf_cast_rays(const skf_model* model, const double* origins, const double* directions, size_t count,
+                         double* distances, double* normals) {
+  return guarded([&] {
+    required(model, "model")
+        ->sampler->surface()
+        .castRays(inputVectors(origins, count, "origins"), inputVectors(directions, count, "directions"),
+                  {count > 0 ? required(distances, "distances") : distances, count},
+                  outputVectors(normals, normals != nullptr ? count : 0, "normals"));
+  });
 }

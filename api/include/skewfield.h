@@ -78,6 +78,22 @@ SKF_API skf_status skf_evaluate(const skf_model* model, const double* points, si
 SKF_API skf_status skf_evaluate_float(const skf_model* model, const float* points, size_t count, float* values,
                                       float* gradients);
 
+/* The next two need a distance field that was fitted to a mesh. They return SKF_WRONG_USAGE for any other model, and
+ * for a null array that they need. The caller owns the arrays, and none is kept.
+ *
+ * Finds the point of the surface that is nearest to each of `count` points. Both arrays hold 3 * count numbers. A point
+ * that is not finite gives NaN. A model's first call surveys its surface, and so takes longer. */
+SKF_API skf_status skf_closest_points(const skf_model* model, const double* points, size_t count, double* closest);
+/* Finds where each of `count` rays first crosses the surface, from outside or from inside.
+ *
+ *   origins, directions   3 * count numbers each; a direction may have any length but 0
+ *   distances             receives count numbers, in the source's units: infinity for a miss
+ *   normals               null, or receives 3 * count numbers: the outward unit normal at the hit, or NaN
+ *
+ * A ray that is not finite, or has no direction, gives NaN. */
+SKF_API skf_status skf_cast_rays(const skf_model* model, const double* origins, const double* directions, size_t count,
+                                 double* distances, double* normals);
+
 /* ---- Jobs ---- */
 
 /* The result of a job. It never changes, so any number of threads may read one. */

@@ -105,6 +105,15 @@ class Model {
   void evaluate(const float* points, size_t count, float* values, float* gradients = nullptr) const {
     detail::check(skf_evaluate_float(handle_.get(), points, count, values, gradients));
   }
+  /// As skf_closest_points: both arrays hold 3 * count numbers.
+  void closestPoints(const double* points, size_t count, double* closest) const {
+    detail::check(skf_closest_points(handle_.get(), points, count, closest));
+  }
+  /// As skf_cast_rays: `distances` holds count numbers, and the others 3 * count.
+  void castRays(const double* origins, const double* directions, size_t count, double* distances,
+                double* normals = nullptr) const {
+    detail::check(skf_cast_rays(handle_.get(), origins, directions, count, distances, normals));
+  }
 
  private:
   template <typename Open>

@@ -1,7 +1,7 @@
 // Points as spreadsheets, pandas, NumPy and Houdini save them.
 #include <fmt/format.h>
 
-#include <array>
+#include <numeric>
 
 #include "core/base/letters.hpp"
 #include "io/points/point_file.hpp"
@@ -11,7 +11,8 @@ namespace skewfield::io {
 namespace {
 
 using Cells = std::vector<std::string>;
-using Columns = std::array<size_t, 3>;
+/// Where x, y and z are, and then those of a direction.
+using Columns = std::vector<size_t>;
 
 char delimiterOf(std::string_view line) {
   if (line.starts_with("sep=") && line.size() > 4) return line[4];
@@ -49,57 +50,91 @@ std::optional<double> numberIn(std::string cell, char delimiter) {
   return parseNumber(cell);
 }
 
-std::optional<Columns> namedColumns(Cells header) {
+/// Adds those of x, y and z after the first prefix that has all three. Throws if one has only some.
+bool addNamedColumns(const Cells& header, std::initializer_list<std::string> prefixes, Columns& columns) {
+  bool partly = false;
+  for (const std::string& prefix : prefixes) {
+    Columns found;
+    for (const char axis : {'x', 'y', 'z'}) found.push_back(std::ranges::find(header, prefix + axis) - header.begin());
+    partly = partly || std::ranges::min(found) < header.size();
+    if (std::ranges::max(found) == header.size()) continue;
+    columns.insert(columns.end(), found.begin(), found.end());
+    return true;
+  }
+  if (partly) throw Error("its header names some of x, y and z, but not all three");
+  return false;
+}
+
+/// Empty if the header names none.
+Columns namedColumns(Cells header, Rows rows) {
   for (std::string& name : header) {
     name.resize(std::min(name.size(), name.find('(')));
     std::erase_if(name, [](unsigned char letter) { return std::isalnum(letter) == 0; });
     name = lowerCase(name);
   }
-  bool partly = false;
-  for (const std::string prefix : {"", "p", "pos", "position"}) {
-    Columns columns{};
-    for (size_t axis = 0; axis < 3; ++axis)
-      columns[axis] = std::ranges::find(header, prefix + "xyz"[axis]) - header.begin();
-    if (std::ranges::max(columns) < header.size()) return columns;
-    partly = partly || std::ranges::min(columns) < header.size();
+  Columns columns;
+  const bool positions = addNamedColumns(header, {"", "p", "pos", "position", "o", "origin"}, columns);
+  if (rows == Rows::Rays && addNamedColumns(header, {"d", "dir", "direction", "n"}, columns) != positions)
+    throw Error("its header must name both x, y and z, and dx, dy and dz");
+  return columns;
+}
+
+Columns countingFrom(size_t first, size_t count) {
+  Columns columns(count);
+  std::iota(columns.begin(), columns.end(), first);
+  return columns;
+}
+
+/// pandas numbers its columns unless they are given names, and puts its index before them.
+bool isNumberedHeader(const Cells& cells, size_t count) {
+  Cells numbered{""};
+  for (size_t column = 0; column < count; ++column) numbered.push_back(std::to_string(column));
+  return cells == numbered;
+}
+
+/// From the first line. Sets `hasHeader`.
+Columns columnsOf(const TextReader& reader, const Cells& cells, char delimiter, Rows rows, bool& hasHeader) {
+  const size_t count = rows == Rows::Rays ? 6 : 3;
+  hasHeader = true;
+  if (isNumberedHeader(cells, count)) return countingFrom(1, count);
+  hasHeader =
+      std::ranges::none_of(cells, [&](const std::string& cell) { return numberIn(cell, delimiter).has_value(); });
+  Columns named = hasHeader ? namedColumns(cells, rows) : Columns();
+  if (!named.empty()) return named;
+  if (cells.size() != count) {
+    reader.fail(fmt::format("it has {} columns; give {}", cells.size(),
+                            rows == Rows::Rays ? "six, or a header that names x, y, z, dx, dy and dz"
+                                               : "three, or a header that names x, y and z"));
   }
-  if (partly) throw Error("its header names some of x, y and z, but not all three");
-  return std::nullopt;
+  return countingFrom(0, count);
 }
 
 }  // namespace
 
-PointList parseCsv(std::string_view bytes) {
+PointList parseCsv(std::string_view bytes, Rows rows) {
   const std::string text = plainText(bytes);
   TextReader reader(text);
   PointList list;
   char delimiter = 0;
   size_t width = 0;
-  std::optional<Columns> named;
+  Columns columns;
   while (reader.nextLine()) {
     if (delimiter == 0) delimiter = delimiterOf(reader.restOfLine());
     const Cells cells = split(reader.restOfLine(), delimiter);
     if (cells.empty() || reader.restOfLine().starts_with("sep=")) continue;
     if (width == 0) {
       width = cells.size();
-      list.hasHeader =
-          std::ranges::none_of(cells, [&](const std::string& cell) { return numberIn(cell, delimiter).has_value(); });
-      // pandas numbers its columns unless they are given names.
-      if (cells == Cells{"", "0", "1", "2"}) named = Columns{1, 2, 3};
-      if (list.hasHeader) named = namedColumns(cells);
-      list.hasHeader = list.hasHeader || named;
-      if (!named && width != 3)
-        reader.fail(fmt::format("it has {} columns; give three, or a header that names x, y and z", width));
+      columns = columnsOf(reader, cells, delimiter, rows, list.hasHeader);
       if (list.hasHeader) continue;
     }
-    const Columns columns = named.value_or(Columns{0, 1, 2});
     if (cells.size() > width || cells.size() <= std::ranges::max(columns)) {
       reader.fail(fmt::format("it has {} columns, and the first line has {}", cells.size(), width));
     }
-    Vec3d& point = list.points.emplace_back();
-    for (int axis = 0; axis < 3; ++axis) {
-      const std::optional<double> number = numberIn(cells[columns[axis]], delimiter);
-      point[axis] = number ? *number : reader.number(cells[columns[axis]]);
+    list.points.emplace_back();
+    if (rows == Rows::Rays) list.directions.emplace_back();
+    for (int at = 0; at < std::ssize(columns); ++at) {
+      const std::optional<double> number = numberIn(cells[columns[at]], delimiter);
+      (at < 3 ? list.points : list.directions).back()[at % 3] = number ? *number : reader.number(cells[columns[at]]);
     }
   }
   if (width == 0) throw Error("it has no points");
@@ -109,7 +144,7 @@ PointList parseCsv(std::string_view bytes) {
 std::string encodeCsv(const Table& table, bool withHeader) {
   std::string text = withHeader ? fmt::format("{}\n", fmt::join(table.columns, ",")) : "";
   for (size_t at = 0; at < table.numbers.size(); ++at) {
-    fmt::format_to(std::back_inserter(text), "{:.9g}{}", table.numbers[at],
+    fmt::format_to(std::back_inserter(text), "{:.{}g}{}", table.numbers[at], table.hasPositions ? 15 : 9,
                    (at + 1) % table.columns.size() == 0 ? '\n' : ',');
   }
   return text;

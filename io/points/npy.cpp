@@ -1,4 +1,6 @@
 // NumPy's array format, versions 1 to 3.
+#include <fmt/format.h>
+
 #include "core/file/bytes.hpp"
 #include "io/points/point_file.hpp"
 #include "io/text/text.hpp"
@@ -16,27 +18,30 @@ std::string_view entry(std::string_view header, std::string_view key, const char
   return header.substr(begin + 1, end - begin - 1);
 }
 
-uint64_t rowCount(std::string_view shape) {
+uint64_t rowCount(std::string_view shape, int64_t width) {
   std::string words(shape);
   std::ranges::replace_if(
       words, [](char letter) { return letter == ',' || letter == 'L'; }, ' ');
   TextReader reader(words);
   std::vector<int64_t> sizes;
   for (reader.nextLine(); !reader.atLineEnd();) sizes.push_back(parseInteger(reader.word()).value_or(-1));
-  if (sizes.empty() || sizes.size() > 2 || sizes.back() != 3 || sizes.front() < 0) {
-    throw Error("its array has the shape {}, and points need n by 3", excerpt(shape));
+  if (sizes.empty() || sizes.size() > 2 || sizes.back() != width || sizes.front() < 0) {
+    throw Error("its array has the shape {}, and {}", excerpt(shape),
+                width == 3 ? "points need n by 3" : "rays need n by 6");
   }
   return sizes.size() == 1 ? 1 : sizes.front();
 }
 
 template <typename T>
-PointList readRows(ByteReader& reader, uint64_t rows, std::endian order, bool byColumn) {
-  if (rows > reader.rest().size() / (3 * sizeof(T))) throw Error("the file is cut short");
-  if (reader.rest().size() > rows * 3 * sizeof(T))
+PointList readRows(ByteReader& reader, uint64_t rows, size_t width, std::endian order, bool byColumn) {
+  if (rows > reader.rest().size() / (width * sizeof(T))) throw Error("the file is cut short");
+  if (reader.rest().size() > rows * width * sizeof(T))
     throw Error("more data follows its first array; save one array per file");
   PointList list{std::vector<Vec3d>(rows), std::is_same_v<T, float>};
-  for (size_t at = 0; at < 3 * rows; ++at) {
-    list.points[byColumn ? at % rows : at / 3][static_cast<int>(byColumn ? at / rows : at % 3)] =
+  list.directions.resize(width > 3 ? rows : 0);
+  for (size_t at = 0; at < width * rows; ++at) {
+    const size_t row = byColumn ? at % rows : at / width, column = byColumn ? at / rows : at % width;
+    (column < 3 ? list.points : list.directions)[row][static_cast<int>(column % 3)] =
         static_cast<double>(reader.get<T>(order));
   }
   return list;
@@ -44,7 +49,7 @@ PointList readRows(ByteReader& reader, uint64_t rows, std::endian order, bool by
 
 }  // namespace
 
-PointList parseNpy(std::string_view bytes) {
+PointList parseNpy(std::string_view bytes, Rows rows) {
   if (!bytes.starts_with(kMagic)) throw Error("it is not a NumPy .npy file; numpy.save writes one");
   ByteReader reader(bytes.substr(kMagic.size()));
   const bool shortHeader = reader.getBytes(2)[0] == 1;
@@ -58,20 +63,26 @@ PointList parseNpy(std::string_view bytes) {
                     : type.ends_with("i8") ? readRows<int64_t>
                                            : nullptr;
   if (read == nullptr) throw Error("its numbers have the type {}; save them as float32 or float64", excerpt(type));
-  return read(reader, rowCount(entry(header, "shape", "(", ")")), order, byColumn);
+  const int width = rows == Rows::Rays ? 6 : 3;
+  return read(reader, rowCount(entry(header, "shape", "(", ")"), width), width, order, byColumn);
 }
 
-std::string encodeNpy(const Table& table, bool singlePrecision) {
-  const size_t columns = table.columns.size();
-  std::string header =
-      fmt::format("{{'descr': '<f{}', 'fortran_order': False, 'shape': ({},{}), }}", singlePrecision ? 4 : 8,
-                  table.numbers.size() / columns, columns > 1 ? fmt::format(" {}", columns) : "");
+std::string npyHeader(std::span<const size_t> shape, size_t numberBytes) {
+  std::string header = fmt::format("{{'descr': '<f{}', 'fortran_order': False, 'shape': ({}{}), }}", numberBytes,
+                                   fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
   header.resize(117, ' ');  // the data then starts on a multiple of 64 bytes
   ByteWriter writer;
   writer.putBytes(kMagic);
   writer.put(uint16_t{1});
   writer.put(static_cast<uint16_t>(header.size() + 1));
   writer.putBytes(header + '\n');
+  return writer.bytes();
+}
+
+std::string encodeNpy(const Table& table, bool singlePrecision) {
+  const size_t columns = table.columns.size(), shape[] = {table.numbers.size() / columns, columns};
+  ByteWriter writer;
+  writer.putBytes(npyHeader(std::span(shape).first(columns > 1 ? 2 : 1), singlePrecision ? 4 : 8));
   for (const double number : table.numbers)
     singlePrecision ? writer.put(static_cast<float>(number)) : writer.put(number);
   return writer.bytes();

@@ -4,10 +4,11 @@ namespace skewfield::io {
 
 bool isPointFile(const Path& path) { return extensionOf(path) == ".npy" || extensionOf(path) == ".csv"; }
 
-PointList readPoints(const Path& path) {
+PointList readPoints(const Path& path, Rows rows) {
   return aboutFile(path, [&] {
     const std::string bytes = readFile(path);
-    return bytes.starts_with("\x93NUMPY") || extensionOf(path) == ".npy" ? parseNpy(bytes) : parseCsv(bytes);
+    return bytes.starts_with("\x93NUMPY") || extensionOf(path) == ".npy" ? parseNpy(bytes, rows)
+                                                                         : parseCsv(bytes, rows);
   });
 }
 

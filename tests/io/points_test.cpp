@@ -26,6 +26,25 @@ TEST(Points, AnAmbiguousCsvIsRefused) {
   EXPECT_THAT([] { parseCsv("1,two,3\n"); }, failsWith("two"));
 }
 
+TEST(Points, RaysHaveThreeMoreColumns) {
+  const std::vector<Vec3d> directions{{0, 0, 1}, {-1, 0, 0}};
+  const Table table{std::vector<std::string>(6), {1.5, -2, 3, 0, 0, 1, 4, 5.25, 6, -1, 0, 0}};
+  for (const PointList& rays :
+       {parseNpy(encodeNpy(table, true), Rows::Rays), parseCsv("1,5;-2;3;0;0;1\n4;5,25;6;-1;0;0", Rows::Rays),
+        parseCsv(",0,1,2,3,4,5\n0,1.5,-2,3,0,0,1\n1,4,5.25,6,-1,0,0", Rows::Rays),
+        parseCsv("N.x,N.y,N.z,P.x,P.y,P.z\n0,0,1,1.5,-2,3\n-1,0,0,4,5.25,6", Rows::Rays)}) {
+    EXPECT_EQ(rays.points, kPoints);
+    EXPECT_EQ(rays.directions, directions);
+  }
+  EXPECT_THAT([] { parseCsv("1,2,3\n", Rows::Rays); }, failsWith("six"));
+  EXPECT_THAT([] { parseCsv("a,b,c,x,y,z\n1,2,3,4,5,6\n", Rows::Rays); }, failsWith("dx"));
+  EXPECT_THAT(
+      [] {
+        parseNpy(encodeNpy({{"x", "y", "z"}, {1, 2, 3, 4, 5, 6}}, true), Rows::Rays);
+      },
+      failsWith("n by 6"));
+}
+
 std::string npy(const std::string& header, const std::vector<double>& numbers) {
   ByteWriter writer;
   writer.putBytes({"\x93NUMPY\1\0", 8});

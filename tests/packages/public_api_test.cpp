@@ -60,6 +60,31 @@ TEST_F(PublicApi, AModelFromMemoryAnswersFromManyThreads) {
   for (auto& thread : threads) EXPECT_EQ(thread.get(), 0U);
 }
 
+TEST_F(PublicApi, ClosestPointsAndRaysFindTheSurfaceFromManyThreads) {
+  using testing::DoubleNear;
+  const skf::Model model = skf::Model::open(SKEWFIELD_SOURCE_DIR "/tests/frozen/box_v2.skf");
+  const auto check = [&] {
+    const std::array<double, 3> origin{0.5, 2.25, 0.5}, down{0, -2, 0};
+    std::array<double, 3> closest{}, normal{};
+    double distance = 0;
+    model.closestPoints(origin.data(), 1, closest.data());
+    EXPECT_THAT(closest, ElementsAre(DoubleNear(0.5, 0.02), DoubleNear(2, 2e-3), DoubleNear(0.5, 0.02)));
+    model.castRays(origin.data(), down.data(), 1, &distance, normal.data());
+    EXPECT_NEAR(distance, 0.25, 2e-3);
+    EXPECT_GT(normal[1], 0.99);
+  };
+  std::vector<std::future<void>> threads(4);
+  for (auto& thread : threads) thread = std::async(std::launch::async, check);
+  for (auto& thread : threads) thread.get();
+  model.castRays(nullptr, nullptr, 0, nullptr);
+  EXPECT_THAT([&] { model.closestPoints(nullptr, 1, nullptr); }, failsAs(SKF_WRONG_USAGE));
+  EXPECT_THAT(
+      [] {
+        skf::Model::open(kSequence, {"density", 1}).closestPoints(nullptr, 0, nullptr);
+      },
+      failsAs(SKF_WRONG_USAGE));
+}
+
 TEST_F(PublicApi, AFrameOfASequenceIsChosen) {
   EXPECT_THAT([] { skf::Model::open(kSequence); }, failsAs(SKF_WRONG_USAGE));
   EXPECT_THAT(

@@ -13,7 +13,7 @@ OptionList optionsOfEveryKind(Command command) {
     case Command::Render:
       return renderOptions();
     case Command::Query:
-      return {&kGradient};
+      return {&kGradient, &kClosestPoints, &kRays};
     default:
       return {};
   }
@@ -22,6 +22,8 @@ OptionList optionsOfEveryKind(Command command) {
 void checkSharedOptions(Command command, const Options& options) {
   if (options.has(kResolution) && options.has(kVoxelSize))
     throw UsageError("give --resolution or --voxel-size, not both");
+  if (options.has(kRays) && (options.has(kGradient) || options.has(kClosestPoints)))
+    throw UsageError("--rays gives its own columns, and goes with neither --gradient nor --closest");
   if (command == Command::Render) checkRenderOptions(options);
 }
 

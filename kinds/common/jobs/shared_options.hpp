@@ -18,8 +18,9 @@ inline const Option<Quality> kQuality{
     parse::choice<Quality>({{"draft", Quality::Draft}, {"standard", Quality::Standard}, {"high", Quality::High}}),
     "A preset for the error (default: standard)"};
 inline const Option<double> kPsnr{"--psnr", parse::real("DB", 10, 200), "The peak signal-to-noise ratio"};
-inline const Option<double> kMaxError{"--max-error", parse::real("E", 0, 1e30),
-                                      "The largest error of any value; 0 is lossless"};
+inline const Option<double> kMaxError{
+    "--max-error", parse::real("E", 0, 1e30),
+    "The largest error of any value, where 0 is lossless, or of any point of a surface"};
 inline const Option<uint64_t> kMaxSize{"--max-size", parse::size(), "The largest file to write, such as 200K"};
 inline const Option<double> kTime{"--time", parse::real("SECONDS", 1e-3, 1e7), "Train for about this long"};
 inline const Option<int> kSteps{"--steps", parse::integer("N", 1, 1'000'000'000), "Train for at most this many steps"};
@@ -30,7 +31,7 @@ inline const Option<Lattice> kLattice{"--lattice",
 
 inline const Option<int> kResolution{
     "--resolution", parse::integer("N", 2, 16384),
-    "Voxels or pixels along the longest side (default: the model's own; 256 for a mesh)"};
+    "Voxels or pixels along the longest side (default: the model's own; for a mesh, 256 or as its thin parts need)"};
 inline const Option<double> kVoxelSize{"--voxel-size", parse::real("X", kMinLength, kMaxLength),
                                        "The size of a voxel, in the source's units"};
 inline const Option<GridClass> kAs{
@@ -43,7 +44,14 @@ inline const Option<Path> kImages{"--images", parse::path("FOLDER"),
                                   "Where the photos are, if the cameras' file does not lead there"};
 inline const Option<double> kDownscale{"--downscale", parse::real("F", 1, 1000), "Divide the photos' sides by this"};
 
+inline const Option<Path> kPicture{"--picture", parse::path("FILE"),
+                                   "Draw the error: on a mesh's surface, or of the worst grid and frame"};
+
 inline const Option<bool> kGradient{"--gradient", parse::flag(), "Add three columns for the gradient"};
+inline const Option<bool> kClosestPoints{"--closest", parse::flag(),
+                                         "Add three columns for the nearest point of the surface"};
+inline const Option<bool> kRays{"--rays", parse::flag(),
+                                "Read an origin and a direction from each row, and give where it meets the surface"};
 
 /// Those that a command takes whatever the kind.
 OptionList optionsOfEveryKind(Command command);

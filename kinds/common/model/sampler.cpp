@@ -1,7 +1,12 @@
 #include "kinds/common/model/sampler.hpp"
+#include "core/base/error.hpp"
 #include "core/base/parallel.hpp"
 
 namespace skewfield {
+
+const SurfaceFinder& Sampler::surface() const {
+  throw UsageError("closest points and rays apply to a distance field fitted to a mesh, and the model is not one");
+}
 
 void DifferencingSampler::sample(std::span<const Vec3d> points, std::span<double> values,
                                  std::span<Vec3d> gradients) const {

@@ -8,6 +8,19 @@
 
 namespace skewfield {
 
+/// Finds a model's surface, in world space. Safe to call from many threads.
+class SurfaceFinder {
+ public:
+  virtual ~SurfaceFinder() = default;
+
+  /// The nearest point of the surface to each point, or NaN if there is none.
+  virtual void closestPoints(std::span<const Vec3d> points, std::span<Vec3d> closest) const = 0;
+  /// How far each ray goes before it first crosses the surface: infinity for a miss, NaN for a ray that is not valid.
+  /// `normals` is empty, or receives the outward normal there.
+  virtual void castRays(std::span<const Vec3d> origins, std::span<const Vec3d> directions, std::span<double> distances,
+                        std::span<Vec3d> normals) const = 0;
+};
+
 /// Reads a model at points. Safe to call from many threads.
 class Sampler {
  public:
@@ -18,6 +31,8 @@ class Sampler {
   virtual Box3d bounds() const = 0;
   /// In world space. `gradients` is empty, or receives that of the first channel.
   virtual void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const = 0;
+  /// Throws unless the model has a surface.
+  virtual const SurfaceFinder& surface() const;
 };
 
 /// For values whose exact gradient is too rough to use: takes central differences over one cell instead.

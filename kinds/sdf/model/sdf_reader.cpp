@@ -1,5 +1,6 @@
 #include "kinds/sdf/model/sdf_reader.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
+#include "kinds/sdf/model/sdf_surface.hpp"
 
 namespace skewfield {
 namespace {
@@ -14,9 +15,12 @@ class SdfSampler final : public Sampler {
     sdf_.worldDistances(points, values, gradients);
   }
 
+  const SurfaceFinder& surface() const override { return surface_; }
+
  private:
   SdfModel model_;
   Sdf sdf_;
+  SdfSurface surface_{sdf_};
 };
 
 std::unique_ptr<Sampler> sdfSampler(const Container& file, const Selection& /*selection*/, const Backend& backend) {
