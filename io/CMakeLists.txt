@@ -9,7 +9,7 @@ find_library(SKEWFIELD_DRACO draco REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS text/*.cpp)
 skewfield_library(skewfield_text_io SOURCES ${sources} PUBLIC skewfield_core)
 
-file(GLOB sources CONFIGURE_DEPENDS mesh/*.cpp points/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS dense/*.cpp mesh/*.cpp points/*.cpp)
 skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_text_io
   PRIVATE nlohmann_json::nlohmann_json Eigen3::Eigen meshoptimizer::meshoptimizer assimp::assimp ${SKEWFIELD_DRACO})
 

@@ -1,0 +1,70 @@
+#include "io/dense/dense_file.hpp"
+
+#include <Imath/half.h>
+
+#include <nlohmann/json.hpp>
+
+#include "core/file/bytes.hpp"
+#include "io/dense/texture_headers.hpp"
+#include "io/points/point_file.hpp"
+
+namespace skewfield::io {
+namespace {
+
+/// Half floats serve if they reach across the grid, and still tell a thousandth of a voxel.
+bool fitsHalfFloats(const DenseGrid& grid) {
+  return length(grid.bounds().size()) < HALF_MAX && grid.voxelSize > 1000 * HALF_DENORM_MIN;
+}
+
+nlohmann::ordered_json describe(const DenseGrid& grid, bool isArray, bool half) {
+  const auto numbers = [](const auto& vector) { return nlohmann::ordered_json{vector.x, vector.y, vector.z}; };
+  return {{"bounds", {{"min", numbers(grid.low)}, {"max", numbers(grid.bounds().high)}}},
+          {"size", numbers(grid.size)},
+          {"voxel_size", grid.voxelSize},
+          {"first_voxel_centre", numbers(grid.centreOf({}))},
+          {"fastest_axis", isArray ? "z" : "x"},
+          {"type", half ? "float16" : "float32"}};
+}
+
+std::string headerOf(const Path& path, const DenseGrid& grid, uint32_t valueBytes) {
+  const auto [low, high] = grid.bounds();
+  const auto [x, y, z] = grid.size.as<size_t>();
+  if (extensionOf(path) == ".npy") return npyHeader(std::array{x, y, z}, valueBytes);
+  if (extensionOf(path) == ".dds") return ddsHeader(grid.size, valueBytes);
+  return ktx2Header(grid.size, valueBytes,
+                    fmt::format("{} {} {} {} {} {}", low.x, low.y, low.z, high.x, high.y, high.z));
+}
+
+}  // namespace
+
+bool isDenseFile(const Path& path) {
+  const std::string extension = extensionOf(path);
+  return extension == ".npy" || extension == ".ktx2" || extension == ".dds";
+}
+
+void writeDense(const Path& path, const DenseGrid& grid, const DenseSource& source) {
+  if (grid.voxelSize < 1e-30 || length(grid.bounds().size()) > 1e30)
+    throw Error("floats cannot hold distances in voxels of size {:g}; scale the mesh before fitting", grid.voxelSize);
+  const bool isArray = extensionOf(path) == ".npy", half = !isArray && fitsHalfFloats(grid);
+  AtomicFile file(path), boundsFile(boundsFileOf(path));
+  file.write(headerOf(path, grid, half ? 2 : 4));
+  const int slow = isArray ? 0 : 2, fast = 2 - slow;
+  std::vector<Vec3d> places;
+  for (Vec3i voxel; voxel[slow] < grid.size[slow]; ++voxel[slow]) {
+    places.clear();
+    for (voxel.y = 0; voxel.y < grid.size.y; ++voxel.y) {
+      for (voxel[fast] = 0; voxel[fast] < grid.size[fast]; ++voxel[fast]) places.push_back(grid.centreOf(voxel));
+    }
+    std::vector<double> values(places.size());
+    source(places, values);
+    ByteWriter slice;
+    for (const double value : values)
+      half ? slice.put(imath_float_to_half(static_cast<float>(value))) : slice.put(static_cast<float>(value));
+    file.write(slice.bytes());
+  }
+  boundsFile.write(describe(grid, isArray, half).dump(2) + '\n');
+  file.commit();
+  boundsFile.commit();
+}
+
+}  // namespace skewfield::io
