@@ -20,16 +20,17 @@ constexpr int kSide = NarrowBand::kBlockSide;
 
 class BandSampler {
  public:
-  BandSampler(const Sdf& sdf, NarrowBand& band)
+  BandSampler(const Sdf& sdf, Beyond beyond, NarrowBand& band)
       : sdf_(sdf),
+        beyond_(beyond),
         band_(band),
         unitOrigin_(sdf.frame().toUnit(band.origin)),
         unitVoxel_(band.voxelSize / sdf.frame().scale()) {}
 
   /// The lowest voxels of the blocks that may touch the band.
   std::vector<Vec3i> findBlocks() {
-    const Box3d box = sdf_.frame().bounds().padded(kBoundsMargin * sdf_.frame().scale() +
-                                                   (NarrowBand::kHalfWidth + 1) * band_.voxelSize);
+    const Box3d box =
+        sdf_.frame().bounds().padded(margin() * sdf_.frame().scale() + (NarrowBand::kHalfWidth + 1) * band_.voxelSize);
     int side = static_cast<int>(std::bit_ceil(static_cast<unsigned>(largest(box.size()) / band_.voxelSize) + kSide));
     const Vec3i first = floorOf((box.low - band_.origin) / (band_.voxelSize * side)) * side;
     std::vector<Vec3i> cubes{first};
@@ -64,11 +65,30 @@ class BandSampler {
   }
 
  private:
+  /// In unit lengths. A wall that is cut off keeps a voxel of inside between its two bands.
+  double margin() const {
+    return std::max(kBoundsMargin, sdf_.enclosed() ? (2 * NarrowBand::kHalfWidth + 1) * unitVoxel_ : 0);
+  }
+
+  void giveOutside(const std::vector<Vec3f>& points, std::vector<float>& distances) const {
+    const UnitFrame& frame = sdf_.frame();
+    const Box3f walls =
+        Box3f{frame.toUnit(frame.bounds().low).as<float>(), frame.toUnit(frame.bounds().high).as<float>()}.padded(
+            static_cast<float>(margin()));
+    for (size_t at = 0; at < points.size(); ++at) {
+      const Vec3f past = highest(points[at] - walls.high, walls.low - points[at]);
+      distances[at] = beyond_ == Beyond::Negated
+                          ? -distances[at]
+                          : std::max(distances[at], length(highest(past, {})) + std::min(0.0F, largest(past)));
+    }
+  }
+
   Vec3f unitPoint(const Vec3d& index) const { return (unitOrigin_ + index * unitVoxel_).as<float>(); }
 
   std::vector<float> voxelDistances(const std::vector<Vec3f>& points) const {
     std::vector<float> distances(points.size());
     sdf_.unitDistances(points, distances);
+    if (sdf_.enclosed()) giveOutside(points, distances);
     for (float& distance : distances) distance /= static_cast<float>(unitVoxel_);
     return distances;
   }
@@ -92,6 +112,7 @@ class BandSampler {
   }
 
   const Sdf& sdf_;
+  Beyond beyond_;
   NarrowBand& band_;
   Vec3d unitOrigin_;
   double unitVoxel_;
@@ -99,7 +120,7 @@ class BandSampler {
 
 }  // namespace
 
-NarrowBand sampleNarrowBand(const Sdf& sdf, double voxelSize, const Monitor& monitor) {
+NarrowBand sampleNarrowBand(const Sdf& sdf, double voxelSize, Beyond beyond, const Monitor& monitor) {
   const Box3d& bounds = sdf.frame().bounds();
   const double across = largest(bounds.size()) / voxelSize;
   if (!(across >= 1 && across <= kMaxVoxelsAcross * 1.0001)) {
@@ -112,7 +133,7 @@ NarrowBand sampleNarrowBand(const Sdf& sdf, double voxelSize, const Monitor& mon
   if (largest(highest(centre, -centre)) > kFarthestIndex) {
     band.origin = Vec3d{std::round(centre.x), std::round(centre.y), std::round(centre.z)} * voxelSize;
   }
-  BandSampler sampler(sdf, band);
+  BandSampler sampler(sdf, beyond, band);
   const std::vector<Vec3i> origins = sampler.findBlocks();
   band.blocks.resize(origins.size());
   for (size_t done = 0; done < origins.size(); done += kBlocksPerReport) {

@@ -1,0 +1,130 @@
+// meshoptimizer does the collapses. It does not keep a mesh manifold, so what it pinches off is mended afterwards.
+#include "io/mesh/simplify.hpp"
+
+#include <meshoptimizer.h>
+
+#include <map>
+#include <numeric>
+#include <set>
+
+namespace skewfield::io {
+namespace {
+
+/// A piece that hangs on to a larger one is a fold, and no part of the shape, if it has at most this many faces.
+constexpr uint32_t kLargestFold = 24;
+
+/// A side of a face.
+struct Side {
+  uint64_t edge;
+  uint32_t face;
+
+  friend bool operator<(const Side& a, const Side& b) { return std::pair(a.edge, a.face) < std::pair(b.edge, b.face); }
+};
+
+/// Calls `use(sides)` for each edge.
+template <typename Use>
+void forEachEdge(const std::vector<Face>& faces, const Use& use) {
+  std::vector<Side> sides;
+  sides.reserve(3 * faces.size());
+  for (uint32_t face = 0; face < faces.size(); ++face) {
+    for (int corner = 0; corner < 3; ++corner) {
+      const auto [low, high] = std::minmax(faces[face][corner], faces[face][(corner + 1) % 3]);
+      sides.push_back({uint64_t{low} << 32 | high, face});
+    }
+  }
+  std::sort(sides.begin(), sides.end());
+  for (size_t first = 0, end = 0; first < sides.size(); first = end) {
+    while (end < sides.size() && sides[end].edge == sides[first].edge) ++end;
+    use(std::span(sides).subspan(first, end - first));
+  }
+}
+
+/// Two faces with the same corners lie back to back, and the mesh is as closed without them.
+void dropFins(std::vector<Face>& faces) {
+  for (Face& face : faces) std::ranges::rotate(face, std::ranges::min_element(face));
+  const auto keyOf = [](const Face& face) {
+    return Face{face[0], std::min(face[1], face[2]), std::max(face[1], face[2])};
+  };
+  std::ranges::sort(faces,
+                    [&](const Face& a, const Face& b) { return std::pair(keyOf(a), a) < std::pair(keyOf(b), b); });
+  size_t kept = 0;
+  for (const Face& face : faces) {
+    if (kept > 0 && faces[kept - 1] == Face{face[0], face[2], face[1]}) {
+      --kept;
+    } else {
+      faces[kept++] = face;
+    }
+  }
+  faces.resize(kept);
+}
+
+/// Drops each small piece that is closed by itself, and shares a vertex with a larger.
+void dropFolds(std::vector<Face>& faces, size_t vertices) {
+  std::vector<uint32_t> pieces(faces.size()), sizes(faces.size()), largestAt(vertices);
+  std::iota(pieces.begin(), pieces.end(), 0);
+  const auto pieceOf = [&](uint32_t face) {
+    while (pieces[face] != face) face = pieces[face] = pieces[pieces[face]];
+    return face;
+  };
+  forEachEdge(faces, [&](std::span<const Side> sides) {
+    if (sides.size() == 2) pieces[pieceOf(sides[0].face)] = pieceOf(sides[1].face);
+  });
+  for (uint32_t face = 0; face < faces.size(); ++face) ++sizes[pieceOf(face)];
+  std::map<uint32_t, std::multiset<std::pair<uint32_t, uint32_t>>> sidesOfSmall;
+  for (uint32_t face = 0; face < faces.size(); ++face) {
+    for (int corner = 0; corner < 3; ++corner) {
+      const uint32_t vertex = faces[face][corner], size = sizes[pieceOf(face)];
+      largestAt[vertex] = std::max(largestAt[vertex], size);
+      if (size <= kLargestFold) sidesOfSmall[pieceOf(face)].emplace(vertex, faces[face][(corner + 1) % 3]);
+    }
+  }
+  for (const auto& [piece, sides] : sidesOfSmall) {
+    bool closed = true, hangs = false;
+    for (const auto& [from, to] : sides) {
+      closed = closed && sides.count({from, to}) == sides.count({to, from});
+      hangs = hangs || largestAt[from] > sizes[piece];
+    }
+    if (closed && hangs) sizes[piece] = 0;
+  }
+  size_t kept = 0;
+  for (uint32_t face = 0; face < faces.size(); ++face) {
+    if (sizes[pieceOf(face)] > 0) faces[kept++] = faces[face];
+  }
+  faces.resize(kept);
+}
+
+std::vector<Face> collapsed(const Mesh& mesh, size_t triangles, double error) {
+  const Box3d bounds = mesh.bounds();
+  const double side = largest(bounds.size());
+  std::vector<Vec3f> places;
+  places.reserve(mesh.vertices.size());
+  for (const Vec3d& vertex : mesh.vertices) places.push_back(((vertex - bounds.low) / side).as<float>());
+  std::vector<Face> faces(mesh.faces.size());
+  const size_t corners = meshopt_simplify(faces.front().data(), mesh.faces.front().data(), 3 * faces.size(),
+                                          &places.front().x, places.size(), sizeof(Vec3f), 3 * triangles,
+                                          static_cast<float>(std::min(1.0, error / side)), 0, nullptr);
+  faces.resize(corners / 3);
+  return faces;
+}
+
+}  // namespace
+
+Mesh simplified(const Mesh& mesh, size_t triangles, double error) {
+  if (mesh.faces.size() <= triangles) return mesh;
+  Mesh result{{}, collapsed(mesh, triangles, error)};
+  dropFins(result.faces);
+  dropFolds(result.faces, mesh.vertices.size());
+  std::vector<uint32_t> numbers(mesh.vertices.size(), UINT32_MAX);
+  for (Face& face : result.faces) {
+    for (uint32_t& corner : face) {
+      if (numbers[corner] == UINT32_MAX) {
+        numbers[corner] = static_cast<uint32_t>(result.vertices.size());
+        result.vertices.push_back(mesh.vertices[corner]);
+      }
+      corner = numbers[corner];
+    }
+  }
+  return result;
+}
+
+}  // namespace skewfield::io

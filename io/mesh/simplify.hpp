@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/mesh/mesh.hpp"
+
+namespace skewfield::io {
+
+/// Collapses a closed mesh's edges until it has at most `triangles`, or the next would move it by over `error`, in its
+/// own units. It stays closed, and the vertices that remain do not move.
+Mesh simplified(const Mesh& mesh, size_t triangles, double error);
+
+}  // namespace skewfield::io

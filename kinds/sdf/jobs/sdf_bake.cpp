@@ -1,0 +1,119 @@
+#include "kinds/sdf/jobs/sdf_bake.hpp"
+
+#include "io/dense/dense_file.hpp"
+#include "io/mesh/mesh_file.hpp"
+#include "io/vdb/band_file.hpp"
+#include "kinds/common/jobs/field_report.hpp"
+#include "kinds/common/jobs/grid_output.hpp"
+#include "kinds/sdf/jobs/sample_band.hpp"
+#include "kinds/sdf/jobs/surface_mesh.hpp"
+
+namespace skewfield {
+namespace {
+
+/// Unless it is told otherwise, a bake has at least the first of these across, and at most the others.
+constexpr int kUsualResolution = 256, kFinestBand = 2048, kFinestDense = 512;
+/// A rod at any angle stays in one piece if it is the first of these many voxels thick, and may not under the second.
+constexpr double kVoxelsPerWall = 2, kFewestVoxelsPerWall = 1.5;
+/// Voxels around the bounds of a dense grid, so that a filter finds the surface's outside.
+constexpr double kDenseMargin = 2;
+constexpr double kMaxDenseVoxels = 1 << 30, kMaxDenseSide = 16384;
+
+double wallOf(const SdfFile& file) { return file.thinnestWall * file.model.frame.scale(); }
+double sideOf(const SdfFile& file) { return largest(file.model.frame.bounds().size()); }
+
+int defaultResolution(const SdfFile& file, int finest, double margins) {
+  const double wanted = file.thinnestWall > 0 ? std::ceil(kVoxelsPerWall * sideOf(file) / wallOf(file)) + margins : 0;
+  return static_cast<int>(std::clamp<double>(wanted, kUsualResolution, finest));
+}
+
+void reportVoxelSize(Job& job, const SdfFile& file, double voxelSize) {
+  job["voxel_size"] = voxelSize;
+  if (file.thinnestWall == 0 || wallOf(file) >= kFewestVoxelsPerWall * voxelSize) return;
+  job.monitor().note(fmt::format(
+      "its thinnest part, {:.2g} thick, may break up in voxels of size {:.2g}; --voxel-size {:.2g} keeps it",
+      wallOf(file), voxelSize, wallOf(file) / kVoxelsPerWall));
+}
+
+/// A texture's longest side is the resolution, margins and all, so that it can be a power of two.
+io::DenseGrid denseGridOf(const SdfFile& file, const Options& options) {
+  const double resolution = options[kResolution].value_or(defaultResolution(file, kFinestDense, 2 * kDenseMargin));
+  const double margins = std::min(2 * kDenseMargin, resolution / 2);
+  const double voxelSize = options[kVoxelSize].value_or(sideOf(file) / (resolution - margins));
+  const Box3d& bounds = file.model.frame.bounds();
+  Vec3d size = bounds.size() / voxelSize + Vec3d::all(margins);
+  for (int axis = 0; axis < 3; ++axis) size[axis] = std::ceil(size[axis] - 1e-6);
+  if (size.x * size.y * size.z > kMaxDenseVoxels || largest(size) > kMaxDenseSide) {
+    throw Error(
+        "{:g} by {:g} by {:g} voxels pass a dense grid's limit of {:.0f} across and {:.0f} in all; use larger voxels, "
+        "or bake to .vdb",
+        size.x, size.y, size.z, kMaxDenseSide, kMaxDenseVoxels);
+  }
+  return {size.as<int>(), bounds.centre() - size * (voxelSize / 2), voxelSize};
+}
+
+void bakeDense(Job& job, const SdfFile& file, const Path& output, const Options& options) {
+  const io::DenseGrid grid = denseGridOf(file, options);
+  const Sdf sdf(file.model, job.backend());
+  reportVoxelSize(job, file, grid.voxelSize);
+  double done = 0;
+  io::writeDense(output, grid, [&](std::span<const Vec3d> places, std::span<double> values) {
+    job.monitor().throwIfStopped();
+    sdf.worldDistances(places, values);
+    done += static_cast<double>(places.size());
+    job.monitor().progress("baking", done / grid.size.x / grid.size.y / grid.size.z);
+  });
+  job["size"] = {grid.size.x, grid.size.y, grid.size.z};
+  job["bounds_file"] = io::boundsFileOf(output).string();
+  job.wrote(output, fmt::format("{} by {} by {} distances, in voxels of size {:.4g}", grid.size.x, grid.size.y,
+                                grid.size.z, grid.voxelSize));
+  reportBounds(job, grid.bounds());
+  job.say("  {} holds the bounds too", io::boundsFileOf(output).string());
+}
+
+void bakeMesh(Job& job, const SdfFile& file, double voxelSize, const Path& output, const Options& options) {
+  const Sdf sdf(file.model, job.backend());
+  const double diagonal = length(sdf.frame().bounds().size());
+  const SurfaceMesh made = meshOfSurface(
+      sdf, {voxelSize, file.meanError * diagonal, wallOf(file), static_cast<size_t>(options[kTriangles].value_or(0))},
+      job.monitor());
+  job.writeMesh(output, made.mesh);
+  job["mean"] = made.meanError / diagonal;
+  job.say("  error   mean {:.2e} of the diagonal ({:.2g} units) from the model", made.meanError / diagonal,
+          made.meanError);
+}
+
+void bakeGrid(Job& job, const SdfFile& file, double voxelSize, const Path& output, const Options& options) {
+  const bool fog = options[kAs] == GridClass::Fog;
+  NarrowBand band = sampleNarrowBand(Sdf(file.model, job.backend()), voxelSize, Beyond::CutOff, job.monitor());
+  if (file.model.enclosed)
+    job.monitor().note("the solid around the room ends a little past its bounds, since a grid needs an outside");
+  const uint64_t voxels = io::writeBand(output, std::move(band), fog, compressionOf(options, output));
+  noteIfEmpty(job, voxels, "the bake", options);
+  job["active_voxels"] = voxels;
+  job.wrote(output, fmt::format("a {} with {} active voxels of size {:.4g}", fog ? "fog volume" : "level set", voxels,
+                                voxelSize));
+}
+
+}  // namespace
+
+void bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options) {
+  const bool mesh = io::isWritableMesh(output), dense = io::isDenseFile(output);
+  if (!mesh && !dense && !io::isVdb(output)) {
+    throw UsageError(
+        "{}: a distance field bakes to .vdb, .nvdb, .obj, .ply, .stl, .glb, .npy, .ktx2 or .dds; 'render' makes "
+        "pictures",
+        output.string());
+  }
+  if ((mesh || dense) && options[kAs])
+    throw UsageError("--as applies to .vdb and .nvdb, not to {}", mesh ? "a mesh" : "a dense grid");
+  if (!mesh && options[kTriangles]) throw UsageError("--triangles applies to a mesh");
+  compressionOf(options, output);
+  if (dense) return bakeDense(job, file, output, options);
+  const double voxelSize = options[kVoxelSize].value_or(
+      sideOf(file) / options[kResolution].value_or(defaultResolution(file, kFinestBand, 0)));
+  reportVoxelSize(job, file, voxelSize);
+  (mesh ? bakeMesh : bakeGrid)(job, file, voxelSize, output, options);
+}
+
+}  // namespace skewfield

@@ -1,0 +1,115 @@
+#include "kinds/sdf/jobs/surface_mesh.hpp"
+
+#include "core/base/parallel.hpp"
+#include "core/base/random.hpp"
+#include "io/mesh/simplify.hpp"
+#include "io/vdb/band_file.hpp"
+#include "kinds/sdf/jobs/sample_band.hpp"
+#include "kinds/sdf/model/zero_set.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kVerticesPerTask = 4096, kMeshErrorPoints = 100000;
+/// In voxels. A vertex that would go further has found another sheet of the surface.
+constexpr float kLongestSnap = 0.5F;
+/// The simplifier bounds its largest error, so that bound is raised through these multiples of the mean until the mean
+/// itself is reached.
+constexpr double kCollapsesPerMean[] = {1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6};
+/// Voxels that are too large for the model's error allow this many times their own.
+constexpr double kErrorOverDense = 1.25;
+/// No collapse may move a wall by over this share of its thickness, or its two sides could cross.
+constexpr double kCollapsePerWall = 1.0 / 8;
+/// A field that is flatter than this says little of how far its surface is.
+constexpr float kLeastMeshSlope = 0.1F;
+
+/// The mesher interpolates between voxels, which shrinks what is curved and roughens what is thin.
+void snapToSurface(const Sdf& sdf, double voxelSize, std::vector<Vec3d>& vertices) {
+  const UnitFrame& frame = sdf.frame();
+  const float reach = kLongestSnap * static_cast<float>(voxelSize / frame.scale());
+  parallelRuns(vertices.size(), kVerticesPerTask, [&](size_t begin, size_t end) {
+    std::vector<Vec3f> starts;
+    for (size_t at = begin; at < end; ++at) starts.push_back(frame.toUnit(vertices[at]).as<float>());
+    const std::vector<Landing> landings = landOnSurface(sdf, starts, reach);
+    for (size_t at = 0; at < starts.size(); ++at) {
+      if (landings[at].arrived && length(landings[at].position - starts[at]) < reach)
+        vertices[begin + at] = frame.toWorld(landings[at].position.as<double>());
+    }
+  });
+}
+
+double meanErrorOf(const Mesh& mesh, const Sdf& sdf) {
+  const auto cornersOf = [&](const Face& face) {
+    return std::array{sdf.frame().toUnit(mesh.vertices[face[0]]), sdf.frame().toUnit(mesh.vertices[face[1]]),
+                      sdf.frame().toUnit(mesh.vertices[face[2]])};
+  };
+  const auto areaOf = [&](const Face& face) {
+    const auto [a, b, c] = cornersOf(face);
+    return length(cross(b - a, c - a));
+  };
+  double total = 0, owed = 0.5, sum = 0;
+  for (const Face& face : mesh.faces) total += areaOf(face);
+  Random random(0);
+  std::vector<Vec3f> points;
+  for (const Face& face : mesh.faces) {
+    for (owed += areaOf(face) / total * kMeshErrorPoints; owed >= 1; --owed) {
+      const auto [a, b, c] = cornersOf(face);
+      const double across = random.uniform(), out = std::sqrt(random.uniform());
+      points.push_back((a + (b - a + (c - b) * across) * out).as<float>());
+    }
+  }
+  std::vector<float> values(points.size());
+  std::vector<Vec3f> gradients(points.size());
+  sdf.unitDistances(points, values, gradients);
+  for (size_t at = 0; at < points.size(); ++at)
+    sum += std::abs(values[at]) / std::max(kLeastMeshSlope, length(gradients[at]));
+  return sum / kMeshErrorPoints * sdf.frame().scale();
+}
+
+SurfaceMesh withinError(Mesh dense, const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor) {
+  const double denseError = meanErrorOf(dense, sdf), allowed = std::max(goal.meanError, kErrorOverDense * denseError);
+  const double longest = goal.thinnestWall > 0 ? kCollapsePerWall * goal.thinnestWall : HUGE_VAL;
+  SurfaceMesh best{std::move(dense), denseError};
+  for (const double multiple : kCollapsesPerMean) {
+    monitor.throwIfStopped();
+    Mesh mesh = io::simplified(best.mesh, 0, std::min(multiple * goal.meanError, longest));
+    const double error = mesh.faces.empty() ? HUGE_VAL : meanErrorOf(mesh, sdf);
+    if (error > allowed) break;
+    best = {std::move(mesh), error};
+  }
+  return best;
+}
+
+SurfaceMesh withinBudget(const Mesh& dense, const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor) {
+  Mesh mesh = io::simplified(dense, goal.triangles, HUGE_VAL);
+  // The simplifier stalls on the folds that it makes, and they are gone by the next call.
+  for (size_t before = SIZE_MAX; mesh.faces.size() > goal.triangles && mesh.faces.size() < before;) {
+    before = mesh.faces.size();
+    mesh = io::simplified(mesh, goal.triangles, HUGE_VAL);
+  }
+  if (mesh.faces.size() > goal.triangles || mesh.faces.empty())
+    throw Error("it cannot stay closed with only {} triangles; allow more, or use larger voxels", goal.triangles);
+  const double error = meanErrorOf(mesh, sdf);
+  if (goal.thinnestWall > 0 && error > kCollapsePerWall * goal.thinnestWall)
+    monitor.note(fmt::format("with so few triangles, its thinnest part, {:.2g} thick, may be lost or cross itself",
+                             goal.thinnestWall));
+  return {std::move(mesh), error};
+}
+
+}  // namespace
+
+SurfaceMesh meshOfSurface(const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor) {
+  Mesh dense = io::meshOfBand(sampleNarrowBand(sdf, goal.voxelSize, Beyond::Negated, monitor));
+  if (sdf.enclosed()) {
+    for (Face& face : dense.faces) std::swap(face[1], face[2]);
+  }
+  monitor.progress("simplifying", 0);
+  snapToSurface(sdf, goal.voxelSize, dense.vertices);
+  monitor.throwIfStopped();
+  SurfaceMesh result =
+      goal.triangles > 0 ? withinBudget(dense, sdf, goal, monitor) : withinError(std::move(dense), sdf, goal, monitor);
+  monitor.progress("simplifying", 1);
+  return result;
+}
+
+}  // namespace skewfield
