@@ -117,6 +117,13 @@ void checkRenderOptions(const Options& options) {
   }
 }
 
+void checkPicture(const Options& options, const Path& source) {
+  const std::optional<Path> path = options[kPicture];
+  if (!path) return;
+  if (!io::isWritableImage(*path)) throw UsageError("{}: a picture's name must end in .png or .exr", path->string());
+  checkOutput(*path, source);
+}
+
 bool rendersOnePicture(const Options& options) { return !options.has(kCameras) && !options.has(kTurntable); }
 
 std::array<int, 2> pictureSize(const Options& options) {

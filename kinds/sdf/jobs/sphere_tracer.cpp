@@ -2,17 +2,20 @@
 #include "kinds/sdf/jobs/sphere_tracer.hpp"
 
 #include "core/view/film.hpp"
+#include "kinds/sdf/model/zero_set.hpp"
 
 namespace skewfield {
 namespace {
 
-constexpr int kMaxSteps = 400;
+constexpr int kMaxSteps = 1000;
+constexpr float kOutlineSpacing = 1.0F / 32;
 /// Occlusion is probed at these heights, and a probe is in the open if the distance is this share of its height.
 constexpr float kOcclusionHeights[] = {0.01F, 0.025F, 0.05F, 0.1F}, kOpenShare = 0.85F;
 /// A shadow ray starts this far off the surface, which is more than the field's error.
 constexpr float kShadowBias = 3e-3F;
 /// The look of the clay: its highlight, and the ambient light that even a crevice gets.
 constexpr float kGloss = 0.15F, kShininess = 40, kCreviceLight = 0.15F, kOpenLight = 0.85F;
+constexpr float kPaintedEdgeLight = 0.3F;
 /// The field is only nearly a distance, so steps stop short of it.
 constexpr float kStepShare = 0.8F;
 constexpr float kHitDistance = 5e-5F, kMinShadowStep = 4e-3F, kPenumbra = 0.12F;
@@ -21,40 +24,47 @@ struct Ray {
   Vec3f origin, direction;
   float length = 0, limit = 0;
   bool hit = false;
-  float light = 1;  ///< of a shadow ray: the share that gets through
+  bool inAir = false;  ///< it has passed the solid around a room, if there is any
+  float light = 1;     ///< of a shadow ray: the share that gets through
 
   Vec3f tip() const { return origin + direction * length; }
 };
 
 class Tracer {
  public:
-  Tracer(const SdfModel& model, const Backend& backend, const Camera& camera)
+  Tracer(const SdfModel& model, const Backend& backend, const Camera& camera, const Paint& paint)
       : sdf_(model, backend),
+        paint_(paint),
         domain_{{}, model.frame.domain().high.as<double>()},
         eye_(model.frame.toUnit(camera.position)),
         key_(normalised(camera.up * 0.8 - camera.right * 0.6 - camera.forward * 0.7).as<float>()),
         fill_(normalised(camera.right - camera.forward * 0.3).as<float>()),
         up_(camera.up.as<float>()),
-        smoothing_(std::min(0.004F, 0.6F / model.field.levels().back().scale)) {}
+        smoothing_(model.isSmooth() ? 0 : std::min(0.004F, 0.6F / std::get<Field>(model.field).levels().back().scale)) {
+  }
 
   void shade(std::span<const Vec3d> directions, std::span<Pixel> results) const {
     std::vector<Ray> rays;
     for (const Vec3d& direction : directions) rays.push_back(rayFrom(eye_, direction));
-    march(rays, [](Ray& ray, float distance) {
-      ray.hit = distance < kHitDistance;
-      ray.length += ray.hit ? distance : std::max(kStepShare * distance, 4 * kHitDistance);
+    march(rays, [this](Ray& ray, float distance) {
+      ray.inAir = ray.inAir || !sdf_.enclosed() || distance > kHitDistance;
+      ray.hit = ray.inAir && distance < kHitDistance;
+      ray.length += ray.hit ? distance : std::max(kStepShare * std::abs(distance), 4 * kHitDistance);
       return !ray.hit;
     });
     std::vector<Vec3f> points;
     for (const Ray& ray : rays) {
       if (ray.hit) points.push_back(ray.tip());
     }
-    const std::vector<Vec3f> normals = smoothNormals(points);
+    const std::vector<Vec3f> normals = smoothing_ > 0 ? smoothNormals(points) : exactNormals(points);
     const std::vector<float> open = openness(points, normals);
     const std::vector<Ray> shadows = shadowRays(points, normals);
     for (size_t ray = 0, hit = 0; ray < rays.size(); ++ray) {
       if (!rays[ray].hit) continue;
-      results[ray] = {light(normals[hit], rays[ray].direction, shadows[hit].light, open[hit]), 1};
+      const float facing = std::abs(dot(normals[hit], rays[ray].direction));
+      results[ray] = {paint_ ? paint_(points[hit]) * std::lerp(kPaintedEdgeLight, 1.0F, facing * facing)
+                             : light(normals[hit], rays[ray].direction, shadows[hit].light, open[hit]),
+                      1};
       ++hit;
     }
   }
@@ -91,7 +101,15 @@ class Tracer {
     }
   }
 
-  /// The exact gradient jumps at the faces of the cells, so this takes differences across about one cell.
+  std::vector<Vec3f> exactNormals(const std::vector<Vec3f>& points) const {
+    std::vector<float> distances(points.size());
+    std::vector<Vec3f> normals(points.size());
+    sdf_.unitDistances(points, distances, normals);
+    for (Vec3f& normal : normals) normal = normalised(normal);
+    return normals;
+  }
+
+  /// The linear blend's gradient jumps at the faces of the cells, so this takes differences across about one cell.
   std::vector<Vec3f> smoothNormals(const std::vector<Vec3f>& points) const {
     const auto offset = [](int corner) { return cubeCorner(corner).as<float>() * 2 - Vec3f::all(1); };
     std::vector<Vec3f> probes, normals(points.size());
@@ -119,6 +137,8 @@ class Tracer {
 
   std::vector<Ray> shadowRays(const std::vector<Vec3f>& points, const std::vector<Vec3f>& normals) const {
     std::vector<Ray> rays(points.size());
+    // A room's ceiling would put all of it in shadow.
+    if (sdf_.enclosed() || paint_) return rays;
     for (size_t at = 0; at < points.size(); ++at) {
       if (dot(normals[at], key_) > 0)
         rays[at] = rayFrom((points[at] + normals[at] * kShadowBias).as<double>(), key_.as<double>());
@@ -141,16 +161,31 @@ class Tracer {
   }
 
   Sdf sdf_;
+  const Paint& paint_;
   Box3d domain_;
   Vec3d eye_;
   Vec3f key_, fill_, up_;
-  float smoothing_;
+  float smoothing_;  ///< zero for the smooth basis
 };
 
 }  // namespace
 
-Picture renderSurface(const SdfModel& model, const Backend& backend, const Camera& camera, const Monitor& monitor) {
-  const Tracer tracer(model, backend, camera);
+std::vector<Vec3d> outlineOf(const SdfModel& model, const Backend& backend) {
+  std::vector<Vec3f> outline = model.anchors;
+  if (model.isSmooth()) {
+    // It has too few anchors to mark its outline.
+    const std::vector<Vec3f> more = pointsAllOver(Sdf(model, backend), kOutlineSpacing);
+    outline.insert(outline.end(), more.begin(), more.end());
+  }
+  std::vector<Vec3d> points(outline.size());
+  std::ranges::transform(outline, points.begin(),
+                         [&](const Vec3f& point) { return model.frame.toWorld(point.as<double>()); });
+  return points;
+}
+
+Picture renderSurface(const SdfModel& model, const Backend& backend, const Camera& camera, const Monitor& monitor,
+                      const Paint& paint) {
+  const Tracer tracer(model, backend, camera, paint);
   return renderPicture(
       camera, 2, [&](auto directions, auto results) { tracer.shade(directions, results); }, monitor);
 }

@@ -1,5 +1,6 @@
 #include "io/text/frame_pattern.hpp"
 #include "kinds/common/jobs/kind.hpp"
+#include "kinds/common/jobs/render.hpp"
 #include "kinds/sequence/jobs/blend.hpp"
 #include "kinds/sequence/jobs/sequence_jobs.hpp"
 #include "kinds/sequence/jobs/sequence_report.hpp"

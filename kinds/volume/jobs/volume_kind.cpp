@@ -1,4 +1,5 @@
 #include "io/mesh/mesh_file.hpp"
+#include "kinds/common/jobs/render.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/model/volume_reader.hpp"
 

@@ -11,8 +11,6 @@ inline void checkMetadataEntry(const std::string& entry) {
 
 inline const Option<double> kLook{"--look", parse::real("DB", 10, 100),
                                   "The PSNR of pictures of each density grid, in place of that of its voxels"};
-inline const Option<Path> kPicture{"--picture", parse::path("FILE"),
-                                   "Draw the source, the result and their difference, for the worst grid and frame"};
 inline const Option<std::string> kGrid{"--grid", parse::words("NAME"),
                                        "A grid to use, by name or as name[N]; repeat it for more"};
 inline const Option<std::string> kMetadata{"--metadata", parse::words("KEY=TEXT", checkMetadataEntry),

@@ -123,13 +123,6 @@ void reportGrids(Job& job, const std::vector<Attribute>& metadata, const std::ve
   sayGrids(job, job["grids"]);
 }
 
-void checkPicture(const Options& options, const Path& source) {
-  const std::optional<Path> path = options[kPicture];
-  if (!path) return;
-  if (!io::isWritableImage(*path)) throw UsageError("{}: a picture's name must end in .png or .exr", path->string());
-  checkOutput(*path, source);
-}
-
 void writeComparison(Job& job, const Options& options, const VoxelGrid& source, const VoxelGrid& result,
                      const std::string& which) {
   const Path path = options[kPicture].value();

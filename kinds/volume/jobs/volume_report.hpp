@@ -23,8 +23,6 @@ void noteAPoorLook(Job& job, const Json& grids, const Options& options);
 void reportGrids(Job& job, const std::vector<Attribute>& metadata, const std::vector<std::string>& names,
                  const std::function<VoxelGrid(size_t)>& read);
 
-/// Throws unless --picture, if it is given, can be written.
-void checkPicture(const Options& options, const Path& source);
 /// Writes --picture. `which` names the grid and any frame.
 void writeComparison(Job& job, const Options& options, const VoxelGrid& source, const VoxelGrid& result,
                      const std::string& which);
