@@ -25,6 +25,8 @@ constexpr float kThinReach = 0.012F;
 /// Under this it has gone flat in a crevice or a fin whose sides are not parallel. A point up to this many errors off
 /// the surface then serves as the core, if the other side is no nearer than this share of that.
 constexpr float kCollapsedSlope = 0.25F, kWedgeDepth = 30, kWedgeRoom = 0.5F;
+/// If the field also misses the solid there, it is most likely the rim of a thin wall, which draws back very readily.
+constexpr float kRimWeight = 8;
 /// The least depth of the field in the middle of a wall, in thicknesses. A true distance has 0.5.
 constexpr float kCoreDepth = 0.08F, kCoreWeight = 0.3F;
 /// The error on a wall should be under this share of its thickness, as far as the largest weight allows.
@@ -89,6 +91,7 @@ void SurfaceSamples::drawRun(const Evaluator& field, std::span<Stratum> strata, 
     const std::optional<Crossing> wall = shape_.crossing(point, -1, kThinReach),
                                   gap = shape_.crossing(point, 1, wall ? wall->length : kThinReach);
     if (!wall && !gap && climb > kCollapsedSlope) continue;
+    if (!wall && !gap && value > 0) stratum.surface.weight *= kRimWeight;
     const float across = gap    ? gap->length
                          : wall ? -wall->length
                                 : wedgeAt(point, random),
@@ -97,7 +100,7 @@ void SurfaceSamples::drawRun(const Evaluator& field, std::span<Stratum> strata, 
     const Vec3f middle = point.position + point.normal * (across / 2);
     stratum.surface.weight *= std::max(std::clamp(excess * excess, 1.0F, kMostThinWeight),
                                        across < 0 ? rodWeight(middle, point.normal, -across, random) : 1);
-    stratum.core = {middle, kCoreDepth * across, kCoreWeight * stratum.surface.weight};
+    stratum.core = {middle, kCoreDepth * across, kCoreWeight * point.slack * point.slack * stratum.surface.weight};
     thin.push_back(&stratum);
     cores.push_back(stratum.core.point);
   }

@@ -36,7 +36,7 @@ ThinParts::ThinParts(const Shape& shape, size_t points, uint64_t seed) : shape_(
         if (!crossing) continue;
         const float across = side * crossing->length;
         runs[begin / kCrossingsPerTask].push_back(
-            {from.position + from.normal * (across / 2), from.normal, across, crossing->toOtherPart});
+            {from.position + from.normal * (across / 2), from.normal, across, crossing->toOtherPart, from.slack});
       }
     }
   });
@@ -78,7 +78,7 @@ std::optional<ThinParts::Loss> ThinParts::seriousLoss(std::vector<Core> lost, fl
   const double share = static_cast<double>(lost.size()) / static_cast<double>(points_);
   if (share <= kExcusedShare) {
     std::erase_if(lost, [&](const Core& core) {
-      return !(side > 0 && core.betweenParts) && thicknessOf(core) < kThickestExcused * error;
+      return !(side > 0 && core.betweenParts) && thicknessOf(core) < kThickestExcused * core.slack * error;
     });
   }
   if (lost.empty()) return std::nullopt;

@@ -16,6 +16,7 @@ class ThinParts {
     Vec3f position, normal;
     float across = 0;  ///< its thickness: negative for a wall
     bool betweenParts = false;
+    float slack = 1;  ///< as SurfacePoint::slack
   };
   /// What a field has lost of the walls, or of the gaps.
   struct Loss {
