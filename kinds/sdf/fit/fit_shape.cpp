@@ -11,7 +11,7 @@ namespace {
 
 /// A smooth field is trained so far out that few anchors serve beyond it.
 constexpr size_t kSmoothAnchors = 80, kLinearAnchors = 128;
-constexpr size_t kThicknessPoints = 100000, kErrorPoints = 4000;
+constexpr size_t kThicknessPoints = 100000, kRecordedErrorPoints = 4000;
 
 }  // namespace
 
@@ -32,7 +32,8 @@ FittedShape fitShape(const Shape& shape, const Backend& backend, const ShapeFitS
     const auto distances = [&](std::span<const Vec3f> points, std::span<float> found) {
       sdf.unitDistances(points, found);
     };
-    file.meanError = static_cast<float>(SurfaceErrorMeter(shape, kErrorPoints, settings.seed).measure(distances).mean);
+    file.meanError =
+        static_cast<float>(SurfaceErrorMeter(shape, kRecordedErrorPoints, settings.seed).measure(distances).mean);
     return FittedShape{encodeSdfFile(file), fitted.steps, fitted.interrupted};
   };
   if (!settings.linear) return finish(fitSplines(shape, backend, {goal, settings.maxError, settings.seed}, monitor));

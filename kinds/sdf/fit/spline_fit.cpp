@@ -39,6 +39,9 @@ constexpr int kFirstTopLevel = 3;
 
 /// Bounds on the rounds of each phase. Mending also ends after so many rounds that gain nothing.
 constexpr int kMostSettlings = 6, kMostTrims = 5, kMostMendings = 6, kMendingsInVain = 2;
+/// Settling goes on for as long as it cuts a fault to this share. Mending stiffens as for an error of at most this
+/// ratio.
+constexpr double kMendingGain = 0.97, kLargestFaultSteered = 1.15;
 /// After this many trims, a field that meets the goal is not trimmed further.
 constexpr int kTrimsToShrink = 3;
 /// The stiffness is right within these factors, before rounding and after, and changes by at most this in a round.
@@ -100,14 +103,23 @@ class SplineFit {
 
   /// Ends with a stage whose stiffness is about right.
   void settle() {
+    double fault = 0;
     for (int round = 0; round < kMostSettlings && mayGoOn(); ++round) {
       monitor_.progress("training", 0.85 - 0.2 * std::pow(0.5, round));
-      const double change = changeFor(missRatio(), kBytesPerTerm * terms());
-      if (round > 0 && change < kSettledWithin && change > 1 / kSettledWithin) return;
-      stiffen(round == 0 ? change * kFirstCorrection : change);
-      pins_.addFor(*evaluator_, field_, error_);
+      const double ratio = missRatio(), bytes = kBytesPerTerm * terms(), before = fault;
+      const bool settled = round > 0 && std::abs(std::log(changeFor(ratio, bytes))) < std::log(kSettledWithin);
+      if (settled && fault <= 1) return;
+      fault = pinFaults();
+      if (settled && (fault <= 1 || fault > kMendingGain * before)) return;
+      stiffen(changeFor(ratio, bytes) * (round == 0 && !fragile_ ? kFirstCorrection : 1));
       relax(kSettlingSweeps, kSettlingShrinkage);
     }
+  }
+
+  double pinFaults() {
+    const double fault = pins_.addFor(*evaluator_, field_, error_);
+    fragile_ = fragile_ || fault > 1;
+    return fault;
   }
 
   /// Coarse to fine, so that each level makes up for the rounding of those before it.
@@ -147,7 +159,7 @@ class SplineFit {
     int bestRound = 0;
     for (int round = 0;; ++round) {
       monitor_.progress("training", 1 - 0.1 * std::pow(0.6, round));
-      const double room = roomFor(bytes_), fault = pins_.addFor(*evaluator_, field_, error_);
+      const double room = roomFor(bytes_), fault = pinFaults();
       const std::tuple rank{std::max(1.0, 1 / room), std::max(1.0, ratio_) * std::max(1.0, fault), bytes_};
       if (round == 0 || rank < bestRank) best = field_, bestRank = rank, bestRound = round;
       if (room >= 1 && (std::get<1>(rank) == 1 || room < kFullWithin)) break;
@@ -155,7 +167,7 @@ class SplineFit {
       if (room >= 1 ? round >= std::min(kMostMendings, bestRound + kMendingsInVain) || !mayGoOn()
                     : round >= 2 * kMostMendings)
         break;
-      stiffen(changeFor(ratio_, bytes_));
+      stiffen(changeFor(std::max(ratio_, std::min(fault, kLargestFaultSteered)), bytes_));
       resample();
       const int first = room < 1 ? 0 : firstBusyLevel();
       top_ = std::min(kFinestSplineLevel, field_.finestLevel() + 1);
@@ -216,8 +228,8 @@ class SplineFit {
 
   /// The factor on the stiffness that should just meet the goal, or else fill the size.
   double changeFor(double ratio, double bytes) const {
-    const double change =
-        std::min(std::pow(ratio, kStiffnessPower), std::pow(roomFor(bytes), kStiffnessPower / kTermsPower));
+    const double change = std::min(std::pow(fragile_ ? std::max(ratio, 1.0) : ratio, kStiffnessPower),
+                                   std::pow(roomFor(bytes), kStiffnessPower / kTermsPower));
     return std::clamp(change, 1 / kLargestChange, kLargestChange);
   }
 
@@ -266,6 +278,7 @@ class SplineFit {
   SplineField field_;
   std::unique_ptr<Evaluator> evaluator_;
   long steps_ = 0;
+  bool fragile_ = false;  ///< it has had a fault that the mean does not show, so error to spare is not traded for bytes
   bool interrupted_ = false;
 };
 
