@@ -38,6 +38,34 @@ void snapToSurface(const Sdf& sdf, double voxelSize, std::vector<Vec3d>& vertice
   });
 }
 
+/// Faces between points of a surface cut inside what is convex. This moves each vertex by its faces' mean error, for
+/// which the middles of their edges are an exact rule wherever the surface is quadratic.
+Mesh centred(Mesh mesh, const Sdf& sdf) {
+  std::vector<Vec3d> middles, moves(mesh.vertices.size());
+  for (const Face& face : mesh.faces) {
+    for (int side = 0; side < 3; ++side)
+      middles.push_back((mesh.vertices[face[side]] + mesh.vertices[face[(side + 1) % 3]]) / 2);
+  }
+  std::vector<double> values(middles.size()), weights(moves.size());
+  std::vector<Vec3d> gradients(middles.size());
+  sdf.worldDistances(middles, values, gradients);
+  for (size_t at = 0; at < middles.size(); ++at) {
+    const Face& face = mesh.faces[at / 3];
+    const Vec3d first = mesh.vertices[face[0]];
+    const Vec3d area = cross((mesh.vertices[face[1]] - first) / sdf.frame().scale(),
+                             (mesh.vertices[face[2]] - first) / sdf.frame().scale());
+    const double climb = dot(gradients[at], normalised(area));
+    for (const uint32_t corner : face) {
+      weights[corner] += length(area);
+      if (climb > kLeastMeshSlope) moves[corner] += area * (-values[at] * climb / dot(gradients[at], gradients[at]));
+    }
+  }
+  for (size_t at = 0; at < moves.size(); ++at) {
+    if (weights[at] > 0) mesh.vertices[at] += moves[at] / weights[at];
+  }
+  return mesh;
+}
+
 double meanErrorOf(const Mesh& mesh, const Sdf& sdf) {
   const auto cornersOf = [&](const Face& face) {
     return std::array{sdf.frame().toUnit(mesh.vertices[face[0]]), sdf.frame().toUnit(mesh.vertices[face[1]]),
@@ -72,7 +100,7 @@ SurfaceMesh withinError(Mesh dense, const Sdf& sdf, const MeshGoal& goal, const 
   SurfaceMesh best{std::move(dense), denseError};
   for (const double multiple : kCollapsesPerMean) {
     monitor.throwIfStopped();
-    Mesh mesh = io::simplified(best.mesh, 0, std::min(multiple * goal.meanError, longest));
+    Mesh mesh = centred(io::simplified(best.mesh, 0, std::min(multiple * goal.meanError, longest)), sdf);
     const double error = mesh.faces.empty() ? HUGE_VAL : meanErrorOf(mesh, sdf);
     if (error > allowed) break;
     best = {std::move(mesh), error};
@@ -89,6 +117,7 @@ SurfaceMesh withinBudget(const Mesh& dense, const Sdf& sdf, const MeshGoal& goal
   }
   if (mesh.faces.size() > goal.triangles || mesh.faces.empty())
     throw Error("it cannot stay closed with only {} triangles; allow more, or use larger voxels", goal.triangles);
+  if (mesh.faces.size() < dense.faces.size()) mesh = centred(std::move(mesh), sdf);
   const double error = meanErrorOf(mesh, sdf);
   if (goal.thinnestWall > 0 && error > kCollapsePerWall * goal.thinnestWall)
     monitor.note(fmt::format("with so few triangles, its thinnest part, {:.2g} thick, may be lost or cross itself",

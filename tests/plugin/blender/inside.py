@@ -51,7 +51,8 @@ def a_mesh_goes_round():
         fine = len(evaluated(surface).data.polygons)
         item.skewfield.resolution = 64
         assert bpy.ops.object.skewfield_bake() == {"FINISHED"}
-        assert 0 < len(evaluated(surface).data.polygons) < fine / 8
+        # A mesh is simplified, so its faces do not go as the voxels.
+        assert 0 < len(evaluated(surface).data.polygons) < (fine if as_mesh else fine / 8)
         assert enclosed_volume(surface) > 0
         clear()
 
