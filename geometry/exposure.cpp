@@ -52,7 +52,7 @@ struct Piece {
   float longest() const { return length(triangle.b - triangle.a); }
   void turn() {
     triangle = {triangle.b, triangle.c, triangle.a};
-    std::ranges::rotate(corners, corners.begin() + 1);
+    corners = {corners[1], corners[2], corners[0]};
   }
   Piece longestFirst() && {
     for (const Vec3f first = triangle.longestFirst().a; triangle.a != first;) turn();
@@ -113,7 +113,7 @@ class FaceCutter {
       monitor_.throwIfStopped();
       // The amount of work is not known beforehand, only its bound.
       const auto done = static_cast<double>(worked_),
-                 usual = static_cast<double>(4 * sources_.size() + kSpareHalvings / 8);
+                 usual = 4 * static_cast<double>(sources_.size()) + kSpareHalvings / 8.0;
       monitor_.progress("repairing", done / (done + usual));
       const size_t count = std::min(kPiecesPerReport, pieces.size() - first);
       std::vector<std::vector<Piece>> runs(count / kFacesPerTask + 1);

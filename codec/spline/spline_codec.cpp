@@ -57,8 +57,11 @@ TermWindow windowOf(const CodedBlocks& blocks, uint64_t key, uint64_t endKey) {
 /// The terms of a level that lie under a block of the same level or a coarser one.
 std::span<const SplineTerm> termsUnder(const SplineField& field, int level, uint64_t blockKey, int blockLevel) {
   const int shift = 6 + 3 * (level - blockLevel);
-  return std::ranges::equal_range(field.levels[level].terms, blockKey, {},
-                                  [&](const SplineTerm& term) { return term.key >> shift; });
+  const std::vector<SplineTerm>& terms = field.levels[level].terms;
+  const auto firstOf = [&](uint64_t block) {
+    return std::ranges::lower_bound(terms, block << shift, {}, &SplineTerm::key);
+  };
+  return {firstOf(blockKey), firstOf(blockKey + 1)};
 }
 
 class OctreeCoder {

@@ -58,7 +58,7 @@ struct OccupiedCells {
     for (int corner = 0; corner < 8; ++corner) {
       const Vec3i block = group + cubeCorner(corner) - Vec3i::all(1);
       if (largest(-block) > 0) continue;
-      const auto [found, after] = std::ranges::equal_range(blocks, mortonKey(block));
+      const auto [found, after] = std::equal_range(blocks.begin(), blocks.end(), mortonKey(block));
       for (uint32_t cell = firstCells[found - blocks.begin()]; cell < firstCells[after - blocks.begin()]; ++cell)
         cells[corner << 6 | (keys[cell] & 63)] = {firstSamples[cell], firstSamples[cell + 1]};
     }

@@ -41,7 +41,7 @@ void forEachEdge(const std::vector<Face>& faces, const Use& use) {
 
 /// Two faces with the same corners lie back to back, and the mesh is as closed without them.
 void dropFins(std::vector<Face>& faces) {
-  for (Face& face : faces) std::ranges::rotate(face, std::ranges::min_element(face));
+  for (Face& face : faces) std::rotate(face.begin(), std::ranges::min_element(face), face.end());
   const auto keyOf = [](const Face& face) {
     return Face{face[0], std::min(face[1], face[2]), std::max(face[1], face[2])};
   };

@@ -33,7 +33,7 @@ TEST(Options, AFingerprintFollowsValuesAndNotTheirSpelling) {
 
 TEST(Options, OneThatOnlyOtherKindsTakeIsRefused) {
   EXPECT_THAT([] { api::kindOfInput("a.obj").refuseOtherOptions(Command::Fit, fitOptions({"--psnr=40"})); },
-              failsWith("--psnr does not apply to a mesh, which takes --error, --shell"));
+              failsWith("--psnr does not apply to a mesh, which takes --error, --max-error, --shell"));
   EXPECT_NO_THROW(api::kindOfInput("a.png").refuseOtherOptions(Command::Fit, fitOptions({"--psnr=40", "--seed=1"})));
 }
 
