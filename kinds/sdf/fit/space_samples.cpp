@@ -9,7 +9,7 @@ namespace skewfield {
 namespace {
 
 constexpr size_t kProbesPerRun = 512;
-constexpr double kProbesPerArea = 1e5, kFewestProbes = 1.3e5, kMostProbes = 2.2e5;
+constexpr double kProbesPerArea = 5e4, kFewestProbes = 1.3e5, kMostProbes = 2.2e5;
 /// All of the probes are in use once a stage's error is down to this many tolerances of the nearest ones.
 constexpr float kErrorForAllProbes = 0.7F, kFewestShare = 0.06F;
 /// Most lie at a distance from the surface whose logarithm is even over this range. The rest fill the domain,
@@ -22,18 +22,21 @@ constexpr float kStandardError = 1e-4F, kDiagonalShare = 0.0012F, kDistanceShare
                 kInsideSlack = 3, kLoosestInside = 0.004F;
 /// Past this share of the diagonal nothing collides, and the share of the distance grows with it.
 constexpr float kFarBand = 0.22F;
+/// A shape with less area than this is spindly, and most of the space around it is near a ridge. One with more gets as
+/// good gradients from a share of the distance that is up to so many times larger.
+constexpr float kSpindlyArea = 0.9F, kMostBulk = 1.5F;
 /// A better surface takes many times the bytes anyway, so the rest tightens too, but only so far.
 constexpr float kLeastSlack = 0.6F;
 /// Twice the bits that an error of one tolerance costs, over all the probes of a unit of area.
-constexpr float kPricePerArea = 5.6e5F;
+constexpr float kPricePerArea = 2.7e5F;
 /// The surface's own error, in mean errors, which no probe should fight.
 constexpr float kSurfacePlay = 3;
 /// A probe that is out by this share of its tolerance, where the slope is under this, is on a ridge, midway between two
 /// surfaces. It gets a neighbour within this share of its distance, since only more probes can make the ridge sharp.
 constexpr float kRidgeMiss = 0.22F, kRidgeSlope = 0.92F, kNeighbourReach = 0.5F;
-/// Inside, every limb has a ridge. Only those deeper than this share of the diagonal are out by enough to matter.
-constexpr float kDeepInside = 0.11F;
-constexpr float kBoostStep = 1.5F, kMostBoost = 100;
+/// Every limb and crevice has a ridge. Only those this far in or out, in diagonals, are worth their bytes.
+constexpr float kDeepInside = 0.11F, kClearOutside = 0.03F;
+constexpr float kBoostStep = 2.5F, kMostBoost = 100;
 
 }  // namespace
 
@@ -82,9 +85,10 @@ void SpaceSamples::appendTo(std::vector<WeightedResidual>& samples, const Evalua
   const float diagonal = shape_.frame().diagonal();
   const float slack = std::max(kLeastSlack, std::sqrt(goal / (kStandardError * diagonal)));
   const float nearTolerance = kDiagonalShare * diagonal * slack, play = kSurfacePlay * stage;
+  const float bulk = std::clamp(static_cast<float>(shape_.area()) / kSpindlyArea, 1.0F, kMostBulk);
   const auto wantedAt = [&](const Probe& probe) {
     const float distance = std::abs(probe.distance),
-                share = kDistanceShare * slack * std::max(1.0F, distance / (kFarBand * diagonal));
+                share = kDistanceShare * bulk * slack * std::max(1.0F, distance / (kFarBand * diagonal));
     const float outside = std::max(nearTolerance, share * distance);
     return probe.distance > 0 ? outside
                               : std::max(nearTolerance, std::min(kInsideSlack * outside, kLoosestInside * diagonal));
@@ -94,7 +98,7 @@ void SpaceSamples::appendTo(std::vector<WeightedResidual>& samples, const Evalua
   };
 
   const auto isWorthARidge = [&](const Probe& probe) {
-    return probe.distance > 0 || -probe.distance > kDeepInside * diagonal;
+    return probe.distance > kClearOutside * diagonal || -probe.distance > kDeepInside * diagonal;
   };
   auto [values, gradients] = PointValues(field, positionsOf(probes_), true);
   std::vector<size_t> onRidges;

@@ -42,6 +42,8 @@ constexpr int kMostSettlings = 6, kMostTrims = 5, kMostMendings = 6, kMendingsIn
 /// Settling goes on for as long as it cuts a fault to this share. Mending stiffens as for an error of at most this
 /// ratio.
 constexpr double kMendingGain = 0.97, kLargestFaultSteered = 1.15;
+/// A smaller fault is one place, which pins can mend alone.
+constexpr double kFragileFault = 1.15;
 /// After this many trims, a field that meets the goal is not trimmed further.
 constexpr int kTrimsToShrink = 3;
 /// The stiffness is right within these factors, before rounding and after, and changes by at most this in a round.
@@ -118,7 +120,7 @@ class SplineFit {
 
   double pinFaults() {
     const double fault = pins_.addFor(*evaluator_, field_, error_);
-    fragile_ = fragile_ || fault > 1;
+    fragile_ = fragile_ || fault > kFragileFault;
     return fault;
   }
 

@@ -26,14 +26,14 @@ constexpr float kThinReach = 0.012F;
 /// the surface then serves as the core, if the other side is no nearer than this share of that.
 constexpr float kCollapsedSlope = 0.25F, kWedgeDepth = 30, kWedgeRoom = 0.5F;
 /// If the field also misses the solid there, it is most likely the rim of a thin wall, which draws back very readily.
-constexpr float kRimWeight = 8;
+constexpr float kRimWeight = 6;
 /// The least depth of the field in the middle of a wall, in thicknesses. A true distance has 0.5.
 constexpr float kCoreDepth = 0.08F, kCoreWeight = 0.3F;
 /// The error on a wall should be under this share of its thickness, as far as the largest weight allows.
 constexpr float kErrorPerThickness = 0.12F, kMostThinWeight = 9;
 /// A rod has too little area to earn its terms, so an error of one thickness over a square of that side costs this many
 /// bits, whatever the rest is worth. Rods under the least thickness, in unit lengths, count as that thick.
-constexpr double kRodBits = 1500, kThinnestRod = 0.0015;
+constexpr double kRodBits = 700, kThinnestRod = 0.0015;
 /// In thicknesses: how far outside a rod both ends of a line across it must lie.
 constexpr float kBesideRod = 0.15F;
 /// In errors: how far a sample may move towards the zero set.

@@ -100,7 +100,7 @@ SurfaceMesh withinError(Mesh dense, const Sdf& sdf, const MeshGoal& goal, const 
   SurfaceMesh best{std::move(dense), denseError};
   for (const double multiple : kCollapsesPerMean) {
     monitor.throwIfStopped();
-    Mesh mesh = centred(io::simplified(best.mesh, 0, std::min(multiple * goal.meanError, longest)), sdf);
+    Mesh mesh = centred(io::simplified(best.mesh, 0, std::min(multiple * allowed, longest)), sdf);
     const double error = mesh.faces.empty() ? HUGE_VAL : meanErrorOf(mesh, sdf);
     if (error > allowed) break;
     best = {std::move(mesh), error};
