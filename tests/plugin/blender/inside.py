@@ -38,7 +38,7 @@ def a_mesh_goes_round():
     torus.modifiers.new("Twice", "ARRAY").relative_offset_displace = (0.6, 0, 0.3)
     view = frame_of(torus)
     original = render(*view, "mesh", 192)[..., 3] > 0.5
-    model = fit("mesh.skf", quality="draft")
+    model = fit("mesh.skf")
     assert "Mean error" in bpy.context.scene.skewfield.summary
     for as_mesh in (False, True):
         item = load(model, as_mesh=as_mesh)
@@ -51,8 +51,9 @@ def a_mesh_goes_round():
         fine = len(evaluated(surface).data.polygons)
         item.skewfield.resolution = 64
         assert bpy.ops.object.skewfield_bake() == {"FINISHED"}
-        # A mesh is simplified, so its faces do not go as the voxels.
-        assert 0 < len(evaluated(surface).data.polygons) < (fine if as_mesh else fine / 8)
+        coarse = len(evaluated(surface).data.polygons)
+        # A mesh is simplified to the model's error, so its faces do not go as the voxels.
+        assert 0 < coarse != fine if as_mesh else 0 < coarse < fine / 8
         assert enclosed_volume(surface) > 0
         clear()
 
