@@ -1,4 +1,4 @@
-// Signed distances near a surface, three ways, for bench/queries.py: MESH MODEL.skf LEVEL_SET.nvdb
+// Signed distances near a surface, with and without gradients, for bench/queries.py: MESH MODEL.skf LEVEL_SET.nvdb
 // Prints each one's name, queries a second on two threads, bytes in use, and mean error over the diagonal.
 #include <malloc.h>
 #include <nanovdb/util/IO.h>
@@ -38,10 +38,10 @@ void compare(const std::vector<std::string>& paths) {
   const Mesh mesh = io::readMesh(paths.at(0));
   const auto backend = cpu::makeBackend();
   // Once unmeasured, so that threads and code are in memory already.
-  geometry::shapeOfMesh(mesh, 0, {});
+  geometry::shapeOfMesh(mesh, {}, {});
   decodeSdfFile(Container::open(paths.at(1)));
   const double empty = bytesInUse();
-  const auto shape = geometry::shapeOfMesh(mesh, 0, {});
+  const auto shape = geometry::shapeOfMesh(mesh, {}, {});
   const double withShape = bytesInUse();
   const SdfModel model = decodeSdfFile(Container::open(paths[1])).model;
   const Sdf sdf(model, *backend);
@@ -55,8 +55,7 @@ void compare(const std::vector<std::string>& paths) {
   std::vector<Vec3d> points(kPoints);
   for (Vec3d& point : points)
     point = frame.toWorld(
-        (shape->surfacePoint(random.uniform(), random).position + random.direction() * random.uniform(0, radius))
-            .as<double>());
+        (shape->surfacePoint(0, 1, random).position + random.direction() * random.uniform(0, radius)).as<double>());
   std::vector<double> found(kPoints), exact;
   const auto embree = [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at)
@@ -68,10 +67,26 @@ void compare(const std::vector<std::string>& paths) {
     for (size_t at = begin; at < end; ++at)
       found[at] = sampler(grid.worldToIndex(nanovdb::Vec3d(points[at].x, points[at].y, points[at].z)));
   };
+  std::vector<Vec3d> gradients(kPoints);
+  const auto nanoWithGradient = [&](size_t begin, size_t end) {
+    const auto accessor = grid.getAccessor();
+    const auto sampler = nanovdb::createSampler<1>(accessor);
+    for (size_t at = begin; at < end; ++at) {
+      const auto place = grid.worldToIndexF(nanovdb::Vec3f(
+          static_cast<float>(points[at].x), static_cast<float>(points[at].y), static_cast<float>(points[at].z)));
+      // The sampler keeps the eight voxels between the two calls.
+      found[at] = sampler(place);
+      const auto gradient = grid.indexToWorldGradF(sampler.gradient(place));
+      gradients[at] = {gradient[0], gradient[1], gradient[2]};
+    }
+  };
   Method methods[] = {
       {"Embree", withShape - empty, [&] { parallelRuns(kPoints, kPointsPerTask, embree); }},
       {"Skewfield", withModel - withShape, [&] { sdf.worldDistances(points, found); }},
-      {"NanoVDB", static_cast<double>(handle.size()), [&] { parallelRuns(kPoints, kPointsPerTask, nano); }}};
+      {"NanoVDB", static_cast<double>(handle.size()), [&] { parallelRuns(kPoints, kPointsPerTask, nano); }},
+      {"Skewfield+gradient", withModel - withShape, [&] { sdf.worldDistances(points, found, gradients); }},
+      {"NanoVDB+gradient", static_cast<double>(handle.size()),
+       [&] { parallelRuns(kPoints, kPointsPerTask, nanoWithGradient); }}};
   for (int round = 0; round < 7; ++round) {
     for (Method& method : methods) {
       const Stopwatch watch;

@@ -11,6 +11,8 @@ from mesh_peer import draco_bytes
 from numpy.typing import NDArray
 
 MESHES = ["armadillo.obj", "dragon.obj", "scorpion.obj", "horse.ply", "stanford-bunny.obj", "fandisk.obj", "spot.obj"]
+MOST_KB = dict(zip(MESHES, (38, 39, 29, 17, 24, 24, 15), strict=True))
+ENGINE = "2CylinderEngine.glb"
 # The mean errors of the level sets that write_level_set makes, rounded down.
 LEVEL_SET_ERRORS = {"armadillo.obj": 8e-5, "dragon.obj": 1.1e-4, "scorpion.obj": 5.9e-5}
 Triangles = NDArray[np.float32]
@@ -57,7 +59,7 @@ def write_level_set(path: Path, triangles: Triangles) -> float:
 def main(scratch: Path) -> None:
     folder, model, card = public_data() / "meshes", scratch / "model.skf", Scorecard()
     print("| mesh | KB | mean error | p99 | normals | seconds | peak MB |\n|---|---|---|---|---|---|---|")
-    runs = [(name, "standard") for name in MESHES] + [(MESHES[0], "draft"), (MESHES[0], "high")]
+    runs = [(name, "standard") for name in MESHES] + [(MESHES[0], "draft"), (MESHES[0], "high"), (ENGINE, "standard")]
     fits = []
     for name, quality in runs:
         fit = skewfield("fit", folder / name, "-o", model, "--quality", quality)
@@ -70,8 +72,13 @@ def main(scratch: Path) -> None:
     for name, fit in zip(MESHES, fits, strict=False):
         peer = draco_bytes(folder / name, fit["mean"], scratch)
         print(f"{name}: simplified and in Draco {peer / 1000:.1f} KB; ours is {fit['bytes'] / peer:.2f} of that")
+        card.at_most("  KB", fit["bytes"] / 1000, MOST_KB[name])
     armadillo = read_obj(folder / MESHES[0])
-    card.at_most("KB for spot", fits[MESHES.index("spot.obj")]["bytes"] / 1000, 25)
+    linear = skewfield("fit", folder / MESHES[0], "-o", model, "--basis", "linear")
+    print(f"{MESHES[0]} with the linear blend: {linear['bytes'] / 1000:.0f} KB, in {linear['seconds']:.1f} s")
+    card.at_most("time over the linear blend's", fits[0]["seconds"] / linear["seconds"], 1)
+    card.at_most("the engine's time over the armadillo's", fits[-1]["seconds"] / fits[0]["seconds"], 18)
+    card.at_least("share of fits that met their target", sum(fit["target_met"] for fit in fits) / len(fits), 1)
     for name, error in LEVEL_SET_ERRORS.items():
         peer_seconds = write_level_set(scratch / "peer.vdb", read_obj(folder / name))
         peer_bytes = (scratch / "peer.vdb").stat().st_size
