@@ -93,6 +93,32 @@ void dropFolds(std::vector<Face>& faces, size_t vertices) {
   faces.resize(kept);
 }
 
+/// Where an edge still has four faces, two of them get an edge of their own, by way of a vertex at its middle.
+void splitSharedEdges(Mesh& mesh, size_t mostFaces) {
+  for (size_t before = 0; before < mesh.faces.size();) {
+    before = mesh.faces.size();
+    std::set<uint32_t> changed;
+    forEachEdge(mesh.faces, [&](std::span<const Side> sides) {
+      const auto isChanged = [&](const Side& side) { return changed.contains(side.face); };
+      if (sides.size() <= 2 || mesh.faces.size() + 2 > mostFaces || std::ranges::any_of(sides, isChanged)) return;
+      const auto low = static_cast<uint32_t>(sides[0].edge >> 32), high = static_cast<uint32_t>(sides[0].edge);
+      const auto middle = static_cast<uint32_t>(mesh.vertices.size());
+      mesh.vertices.push_back((mesh.vertices[low] + mesh.vertices[high]) / 2);
+      for (const auto& [from, to] : {std::pair(low, high), std::pair(high, low)}) {
+        for (const Side& side : sides) {
+          const Face face = mesh.faces[side.face];
+          const auto at = static_cast<size_t>(std::ranges::find(face, from) - face.begin());
+          if (isChanged(side) || face[(at + 1) % 3] != to) continue;
+          mesh.faces[side.face] = {from, middle, face[(at + 2) % 3]};
+          mesh.faces.push_back({middle, to, face[(at + 2) % 3]});
+          changed.insert(side.face);
+          break;
+        }
+      }
+    });
+  }
+}
+
 std::vector<Face> collapsed(const Mesh& mesh, size_t triangles, double error) {
   const Box3d bounds = mesh.bounds();
   const double side = largest(bounds.size());
@@ -124,6 +150,7 @@ Mesh simplified(const Mesh& mesh, size_t triangles, double error) {
       corner = numbers[corner];
     }
   }
+  splitSharedEdges(result, triangles > 0 ? triangles : SIZE_MAX);
   return result;
 }
 
