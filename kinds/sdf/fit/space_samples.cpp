@@ -22,6 +22,8 @@ constexpr float kStandardError = 1e-4F, kDiagonalShare = 0.0012F, kDistanceShare
                 kInsideSlack = 3, kLoosestInside = 0.004F;
 /// Past this share of the diagonal nothing collides, and the share of the distance grows with it.
 constexpr float kFarBand = 0.22F;
+/// It grows no further than this, since every query from beyond the domain builds on the values at its walls.
+constexpr float kMostFarSlack = 2;
 /// A shape with less area than this is spindly, and most of the space around it is near a ridge. One with more gets as
 /// good gradients from a share of the distance that is up to so many times larger.
 constexpr float kSpindlyArea = 0.9F, kMostBulk = 1.5F;
@@ -88,7 +90,7 @@ void SpaceSamples::appendTo(std::vector<WeightedResidual>& samples, const Evalua
   const float bulk = std::clamp(static_cast<float>(shape_.area()) / kSpindlyArea, 1.0F, kMostBulk);
   const auto wantedAt = [&](const Probe& probe) {
     const float distance = std::abs(probe.distance),
-                share = kDistanceShare * bulk * slack * std::max(1.0F, distance / (kFarBand * diagonal));
+                share = kDistanceShare * slack * std::clamp(distance / (kFarBand * diagonal), bulk, kMostFarSlack);
     const float outside = std::max(nearTolerance, share * distance);
     return probe.distance > 0 ? outside
                               : std::max(nearTolerance, std::min(kInsideSlack * outside, kLoosestInside * diagonal));
