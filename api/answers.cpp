@@ -5,45 +5,49 @@
 namespace skewfield::api {
 namespace {
 
-void addColumns(io::Table& table, const std::string& name, std::span<const Vec3d> vectors) {
+/// Adds a column called `name_axis` for each axis.
+void addColumns(io::Table& table, const std::string& name, std::span<const std::string> axes,
+                std::span<const double> rows) {
   const size_t width = table.columns.size();
   std::vector<double> numbers;
-  numbers.reserve(vectors.size() * (width + 3));
-  for (size_t at = 0; at < vectors.size(); ++at) {
-    numbers.insert(numbers.end(), &table.numbers[at * width], &table.numbers[at * width] + width);
-    numbers.insert(numbers.end(), {vectors[at].x, vectors[at].y, vectors[at].z});
+  numbers.reserve(table.numbers.size() + rows.size());
+  for (size_t row = 0; row < rows.size() / axes.size(); ++row) {
+    std::copy_n(&table.numbers[row * width], width, std::back_inserter(numbers));
+    std::copy_n(&rows[row * axes.size()], axes.size(), std::back_inserter(numbers));
   }
   table.numbers = std::move(numbers);
-  table.columns.insert(table.columns.end(), {name + "_x", name + "_y", name + "_z"});
+  for (const std::string& axis : axes) table.columns.push_back(fmt::format("{}_{}", name, axis));
 }
 
-io::Table hitsOf(const io::PointList& rays, const SurfaceFinder& surface) {
-  const size_t count = rays.points.size();
+io::Table hitsOf(const io::PointList& rays, const Sampler& sampler) {
+  const size_t count = rays.rows();
+  std::vector<Vec3d> origins(count), directions(count);
+  for (size_t at = 0; at < 2 * count; ++at) (at % 2 == 0 ? origins : directions)[at / 2] = asVectors(rays.numbers)[at];
   io::Table table{{"distance"}, std::vector<double>(count), true};
-  std::vector<Vec3d> hits(count, Vec3d::all(std::nan(""))), normals(count);
-  surface.castRays(rays.points, rays.directions, table.numbers, normals);
+  std::vector<double> hits(3 * count, std::nan("")), normals(3 * count);
+  sampler.surface().castRays(origins, directions, table.numbers, asOutputVectors(normals));
   for (size_t at = 0; at < count; ++at) {
     if (std::isfinite(table.numbers[at]))
-      hits[at] = rays.points[at] + unitDirection(rays.directions[at]) * table.numbers[at];
+      asOutputVectors(hits)[at] = origins[at] + unitDirection(directions[at]) * table.numbers[at];
   }
-  addColumns(table, "hit", hits);
-  addColumns(table, "normal", normals);
+  addColumns(table, "hit", sampler.axes(), hits);
+  addColumns(table, "normal", sampler.axes(), normals);
   return table;
 }
 
 }  // namespace
 
 io::Table answersTo(const io::PointList& questions, const Sampler& sampler, const Options& options) {
-  if (options.has(kRays)) return hitsOf(questions, sampler.surface());
-  const std::span points(questions.points);
+  if (options.has(kRays)) return hitsOf(questions, sampler);
+  const std::span points(questions.numbers);
   io::Table table{sampler.channels(), {}, options.has(kClosestPoints)};
-  table.numbers.resize(points.size() * table.columns.size());
-  std::vector<Vec3d> gradients(options.has(kGradient) ? points.size() : 0),
+  table.numbers.resize(questions.rows() * table.columns.size());
+  std::vector<double> gradients(options.has(kGradient) ? points.size() : 0),
       closest(table.hasPositions ? points.size() : 0);
-  if (options.has(kClosestPoints)) sampler.surface().closestPoints(points, closest);
-  sampler.sample(points, table.numbers, gradients);
-  if (options.has(kGradient)) addColumns(table, "gradient", gradients);
-  if (options.has(kClosestPoints)) addColumns(table, "closest", closest);
+  if (options.has(kClosestPoints)) sampler.surface().closestPoints(asVectors(points), asOutputVectors(closest));
+  sampler.sampleRows(points, table.numbers, gradients);
+  if (options.has(kGradient)) addColumns(table, "gradient", sampler.axes(), gradients);
+  if (options.has(kClosestPoints)) addColumns(table, "closest", sampler.axes(), closest);
   return table;
 }
 

@@ -74,14 +74,14 @@ void query(Job& job, const Request& request) {
     return kind.reader.sampler(file, selection, job.backend());
   });
   const bool rays = request.options.has(kRays);
-  const io::PointList list = io::readPoints(request.second, rays ? io::Rows::Rays : io::Rows::Points);
+  const io::PointList list = io::readPoints(request.second, rays ? io::Rows::rays() : io::Rows{sampler->axes()});
   const io::Table table = answersTo(list, *sampler, request.options);
   job.monitor().throwIfStopped();
   io::writeTable(request.output, table, list);
-  job["points"] = list.points.size();
+  job["points"] = list.rows();
   job["columns"] = table.columns;
   job.wrote(request.output,
-            fmt::format("answers {1} {0} {2}", list.points.size(), rays ? "for" : "at", rays ? "rays" : "points"));
+            fmt::format("answers {1} {0} {2}", list.rows(), rays ? "for" : "at", rays ? "rays" : "points"));
 }
 
 void evaluate(Job& job, const Request& request) {

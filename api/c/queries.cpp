@@ -11,7 +11,7 @@ using namespace skewfield::api;
 struct skf_model {  // NOLINT(readability-identifier-naming): C's style
   std::unique_ptr<Backend> backend = cpu::makeBackend();
   std::unique_ptr<Sampler> sampler;
-  std::vector<std::string> channels;
+  std::vector<std::string> axes, channels;
 };
 
 namespace {
@@ -27,35 +27,42 @@ skf_model* opened(const Container& file, const char* grid, const int* frame) {
   if (frame != nullptr) selection.frame = *frame;
   auto model = std::make_unique<skf_model>();
   model->sampler = openSampler(file, selection, *model->backend);
+  model->axes = model->sampler->axes();
   model->channels = model->sampler->channels();
   return model.release();
 }
 
+/// The caller says how wide its arrays are, so that one which expects three coordinates is never overrun.
+const Sampler& samplerOf(const skf_model* model, size_t axes) {
+  if (required(model, "model")->axes.size() != axes)
+    throw UsageError("the model's points have {} coordinates, not {}", model->axes.size(), axes);
+  return *model->sampler;
+}
+
 template <typename Real>
-skf_status evaluate(const skf_model* model, const Real* points, size_t count, Real* values, Real* gradients) {
+skf_status evaluate(const skf_model* model, size_t axes, const Real* points, size_t count, Real* values,
+                    Real* gradients) {
   return guarded([&] {
-    const size_t width = required(model, "model")->channels.size();
+    const Sampler& sampler = samplerOf(model, axes);
+    const size_t width = model->channels.size();
     for (size_t done = 0; done < count; done += kPointsPerPass) {
       const size_t size = std::min(kPointsPerPass, count - done);
-      std::vector<Vec3d> places(size), slopes(gradients != nullptr ? size : 0);
-      std::vector<double> found(size * width);
-      const Real* point = required(points, "points") + 3 * done;
-      for (size_t at = 0; at < size; ++at, point += 3) places[at] = {point[0], point[1], point[2]};
-      model->sampler->sample(places, found, slopes);
+      const Real* first = required(points, "points") + axes * done;
+      const std::vector<double> places(first, first + axes * size);
+      std::vector<double> found(size * width), slopes(gradients != nullptr ? places.size() : 0);
+      sampler.sampleRows(places, found, slopes);
       std::ranges::copy(found, required(values, "values") + done * width);
-      for (size_t at = 0; at < 3 * slopes.size(); ++at)
-        gradients[3 * done + at] = static_cast<Real>(slopes[at / 3][static_cast<int>(at % 3)]);
+      if (gradients != nullptr) std::ranges::copy(slopes, gradients + axes * done);
     }
   });
 }
 
-/// A Vec3d is three packed numbers.
 std::span<const Vec3d> inputVectors(const double* numbers, size_t count, const char* name) {
-  return {reinterpret_cast<const Vec3d*>(count > 0 ? required(numbers, name) : numbers), count};
+  return asVectors({count > 0 ? required(numbers, name) : numbers, 3 * count});
 }
 
 std::span<Vec3d> outputVectors(double* numbers, size_t count, const char* name) {
-  return {reinterpret_cast<Vec3d*>(count > 0 ? required(numbers, name) : numbers), count};
+  return asOutputVectors({count > 0 ? required(numbers, name) : numbers, 3 * count});
 }
 
 }  // namespace
@@ -90,20 +97,30 @@ const char* skf_channel_name(const skf_model* model, size_t channel) {
   return channel < skf_channel_count(model) ? model->channels[channel].c_str() : nullptr;
 }
 
-skf_status skf_bounds(const skf_model* model, double bounds[6]) {
-  return guarded([&] {
-    const auto [low, high] = required(model, "model")->sampler->bounds();
-    std::ranges::copy(std::array{low.x, low.y, low.z, high.x, high.y, high.z}, required(bounds, "bounds"));
-  });
+size_t skf_axis_count(const skf_model* model) { return model != nullptr ? model->axes.size() : 0; }
+
+const char* skf_axis_name(const skf_model* model, size_t axis) {
+  return axis < skf_axis_count(model) ? model->axes[axis].c_str() : nullptr;
+}
+
+skf_status skf_bounds(const skf_model* model, double bounds[6]) { return skf_bounds_n(model, 3, bounds); }
+
+skf_status skf_bounds_n(const skf_model* model, size_t axes, double* bounds) {
+  return guarded([&] { std::ranges::copy(samplerOf(model, axes).limits(), required(bounds, "bounds")); });
 }
 
 skf_status skf_evaluate(const skf_model* model, const double* points, size_t count, double* values, double* gradients) {
-  return evaluate(model, points, count, values, gradients);
+  return evaluate(model, 3, points, count, values, gradients);
 }
 
 skf_status skf_evaluate_float(const skf_model* model, const float* points, size_t count, float* values,
                               float* gradients) {
-  return evaluate(model, points, count, values, gradients);
+  return evaluate(model, 3, points, count, values, gradients);
+}
+
+skf_status skf_evaluate_n(const skf_model* model, size_t axes, const double* points, size_t count, double* values,
+                          double* gradients) {
+  return evaluate(model, axes, points, count, values, gradients);
 }
 
 skf_status skf_closest_points(const skf_model* model, const double* points, size_t count, double* closest) {

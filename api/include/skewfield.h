@@ -78,6 +78,16 @@ SKF_API skf_status skf_evaluate(const skf_model* model, const double* points, si
 SKF_API skf_status skf_evaluate_float(const skf_model* model, const float* points, size_t count, float* values,
                                       float* gradients);
 
+/* How many coordinates a point has, or 0 for a null model. It is 3, but for a function fitted to a table. */
+SKF_API size_t skf_axis_count(const skf_model* model);
+/* The name of a coordinate, as for skf_channel_name. */
+SKF_API const char* skf_axis_name(const skf_model* model, size_t axis);
+/* As skf_bounds and skf_evaluate, with `axes` numbers in place of three for each corner, point and gradient. All of
+ * these return SKF_WRONG_USAGE unless that number is the model's skf_axis_count. */
+SKF_API skf_status skf_bounds_n(const skf_model* model, size_t axes, double* bounds);
+SKF_API skf_status skf_evaluate_n(const skf_model* model, size_t axes, const double* points, size_t count,
+                                  double* values, double* gradients);
+
 /* The next two need a distance field that was fitted to a mesh. They return SKF_WRONG_USAGE for any other model, and
  * for a null array that they need. The caller owns the arrays, and none is kept.
  *

@@ -105,6 +105,21 @@ class Model {
   void evaluate(const float* points, size_t count, float* values, float* gradients = nullptr) const {
     detail::check(skf_evaluate_float(handle_.get(), points, count, values, gradients));
   }
+  /// A name for each coordinate of a point.
+  std::vector<std::string> axes() const {
+    std::vector<std::string> names(skf_axis_count(handle_.get()));
+    for (size_t index = 0; index < names.size(); ++index) names[index] = skf_axis_name(handle_.get(), index);
+    return names;
+  }
+  /// As skf_bounds_n and skf_evaluate_n.
+  std::vector<double> bounds(size_t axes) const {
+    std::vector<double> box(2 * axes);
+    detail::check(skf_bounds_n(handle_.get(), axes, box.data()));
+    return box;
+  }
+  void evaluate(size_t axes, const double* points, size_t count, double* values, double* gradients = nullptr) const {
+    detail::check(skf_evaluate_n(handle_.get(), axes, points, count, values, gradients));
+  }
   /// As skf_closest_points: both arrays hold 3 * count numbers.
   void closestPoints(const double* points, size_t count, double* closest) const {
     detail::check(skf_closest_points(handle_.get(), points, count, closest));

@@ -1,6 +1,8 @@
 // NumPy's array format, versions 1 to 3.
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "core/file/bytes.hpp"
 #include "io/points/point_file.hpp"
 #include "io/text/text.hpp"
@@ -18,38 +20,38 @@ std::string_view entry(std::string_view header, std::string_view key, const char
   return header.substr(begin + 1, end - begin - 1);
 }
 
-uint64_t rowCount(std::string_view shape, int64_t width) {
+/// The rows and the columns.
+std::pair<uint64_t, uint64_t> sizesOf(std::string_view shape, const Rows& rows) {
   std::string words(shape);
   std::ranges::replace_if(
       words, [](char letter) { return letter == ',' || letter == 'L'; }, ' ');
   TextReader reader(words);
   std::vector<int64_t> sizes;
   for (reader.nextLine(); !reader.atLineEnd();) sizes.push_back(parseInteger(reader.word()).value_or(-1));
-  if (sizes.empty() || sizes.size() > 2 || sizes.back() != width || sizes.front() < 0) {
-    throw Error("its array has the shape {}, and {}", excerpt(shape),
-                width == 3 ? "points need n by 3" : "rays need n by 6");
+  const bool flat = !sizes.empty() && sizes.size() <= 2 && sizes.front() >= 0 && sizes.back() > 0;
+  if (rows.names.empty() && !(flat && sizes.size() == 2))
+    throw Error("its array has the shape {}, and a table needs rows and columns", excerpt(shape));
+  if (!rows.names.empty() && !(flat && sizes.back() == std::ssize(rows.names))) {
+    throw Error("its array has the shape {}, and {} need n by {}", excerpt(shape),
+                rows == Rows::rays() ? "rays" : "points", rows.names.size());
   }
-  return sizes.size() == 1 ? 1 : sizes.front();
+  return {sizes.size() == 1 ? 1 : sizes.front(), sizes.back()};
 }
 
 template <typename T>
-PointList readRows(ByteReader& reader, uint64_t rows, size_t width, std::endian order, bool byColumn) {
-  if (rows > reader.rest().size() / (width * sizeof(T))) throw Error("the file is cut short");
+PointList readRows(ByteReader& reader, uint64_t rows, uint64_t width, std::endian order, bool byColumn) {
+  if (rows > reader.rest().size() / sizeof(T) / width) throw Error("the file is cut short");
   if (reader.rest().size() > rows * width * sizeof(T))
     throw Error("more data follows its first array; save one array per file");
-  PointList list{std::vector<Vec3d>(rows), std::is_same_v<T, float>};
-  list.directions.resize(width > 3 ? rows : 0);
-  for (size_t at = 0; at < width * rows; ++at) {
-    const size_t row = byColumn ? at % rows : at / width, column = byColumn ? at / rows : at % width;
-    (column < 3 ? list.points : list.directions)[row][static_cast<int>(column % 3)] =
-        static_cast<double>(reader.get<T>(order));
-  }
+  PointList list{width, std::vector<double>(rows * width), std::is_same_v<T, float>};
+  for (size_t at = 0; at < width * rows; ++at)
+    list.numbers[byColumn ? at % rows * width + at / rows : at] = static_cast<double>(reader.get<T>(order));
   return list;
 }
 
 }  // namespace
 
-PointList parseNpy(std::string_view bytes, Rows rows) {
+PointList parseNpy(std::string_view bytes, const Rows& rows) {
   if (!bytes.starts_with(kMagic)) throw Error("it is not a NumPy .npy file; numpy.save writes one");
   ByteReader reader(bytes.substr(kMagic.size()));
   const bool shortHeader = reader.getBytes(2)[0] == 1;
@@ -63,8 +65,8 @@ PointList parseNpy(std::string_view bytes, Rows rows) {
                     : type.ends_with("i8") ? readRows<int64_t>
                                            : nullptr;
   if (read == nullptr) throw Error("its numbers have the type {}; save them as float32 or float64", excerpt(type));
-  const int width = rows == Rows::Rays ? 6 : 3;
-  return read(reader, rowCount(entry(header, "shape", "(", ")"), width), width, order, byColumn);
+  const auto [count, width] = sizesOf(entry(header, "shape", "(", ")"), rows);
+  return read(reader, count, width, order, byColumn);
 }
 
 std::string npyHeader(std::span<const size_t> shape, size_t numberBytes) {

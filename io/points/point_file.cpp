@@ -4,7 +4,7 @@ namespace skewfield::io {
 
 bool isPointFile(const Path& path) { return extensionOf(path) == ".npy" || extensionOf(path) == ".csv"; }
 
-PointList readPoints(const Path& path, Rows rows) {
+PointList readPoints(const Path& path, const Rows& rows) {
   return aboutFile(path, [&] {
     const std::string bytes = readFile(path);
     return bytes.starts_with("\x93NUMPY") || extensionOf(path) == ".npy" ? parseNpy(bytes, rows)

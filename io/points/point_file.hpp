@@ -1,23 +1,34 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
-#include "core/base/vec3.hpp"
 #include "core/file/files.hpp"
 
 namespace skewfield::io {
 
-/// Positions, and the manner of their file, which the answers follow.
+/// Rows of numbers, and the manner of their file, which the answers follow.
 struct PointList {
-  std::vector<Vec3d> points;
+  size_t width = 0;
+  std::vector<double> numbers;
   bool singlePrecision = false;
   bool hasHeader = false;
-  std::vector<Vec3d> directions = {};  ///< one per point, if rays were read
+  std::vector<std::string> names = {};  ///< of the columns, if all were asked for and a header names them
+
+  size_t rows() const { return numbers.size() / width; }
 };
 
-/// What each row of a file holds.
-enum class Rows { Points, Rays };
+/// The columns to read.
+struct Rows {
+  /// A header that has these names says where they are; otherwise the file must have just so many columns. With none,
+  /// every column is read, and an empty cell is NaN.
+  std::vector<std::string> names = {"x", "y", "z"};
+
+  static Rows rays() { return {{"x", "y", "z", "dx", "dy", "dz"}}; }
+  static Rows whole() { return {{}}; }
+  friend bool operator==(const Rows&, const Rows&) = default;
+};
 
 /// A row of numbers per point.
 struct Table {
@@ -28,14 +39,14 @@ struct Table {
 
 /// True for .npy and .csv.
 bool isPointFile(const Path& path);
-PointList readPoints(const Path& path, Rows rows = Rows::Points);
+PointList readPoints(const Path& path, const Rows& rows = {});
 void writeTable(const Path& path, const Table& table, const PointList& source);
 
-PointList parseNpy(std::string_view bytes, Rows rows = Rows::Points);
+PointList parseNpy(std::string_view bytes, const Rows& rows = {});
 /// All that comes before the numbers, which are little-endian floats in C's order.
 std::string npyHeader(std::span<const size_t> shape, size_t numberBytes);
 std::string encodeNpy(const Table& table, bool singlePrecision);
-PointList parseCsv(std::string_view bytes, Rows rows = Rows::Points);
+PointList parseCsv(std::string_view bytes, const Rows& rows = {});
 std::string encodeCsv(const Table& table, bool withHeader);
 
 }  // namespace skewfield::io

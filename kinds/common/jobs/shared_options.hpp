@@ -47,7 +47,7 @@ inline const Option<double> kDownscale{"--downscale", parse::real("F", 1, 1000),
 inline const Option<Path> kPicture{"--picture", parse::path("FILE"),
                                    "Draw the error: on a mesh's surface, or of the worst grid and frame"};
 
-inline const Option<bool> kGradient{"--gradient", parse::flag(), "Add three columns for the gradient"};
+inline const Option<bool> kGradient{"--gradient", parse::flag(), "Add a column for the slope along each axis"};
 inline const Option<bool> kClosestPoints{"--closest", parse::flag(),
                                          "Add three columns for the nearest point of the surface"};
 inline const Option<bool> kRays{"--rays", parse::flag(),

@@ -8,6 +8,15 @@ const SurfaceFinder& Sampler::surface() const {
   throw UsageError("closest points and rays apply to a distance field fitted to a mesh, and the model is not one");
 }
 
+void Sampler::densityBounds(const Vec3i& /*cells*/, std::span<float> /*bounds*/) const {
+  throw UsageError("bounds on density apply to a grid fitted with --storage field, and the model is not one");
+}
+
+std::vector<double> SpatialSampler::limits() const {
+  const auto [low, high] = bounds();
+  return {low.x, low.y, low.z, high.x, high.y, high.z};
+}
+
 void DifferencingSampler::sample(std::span<const Vec3d> points, std::span<double> values,
                                  std::span<Vec3d> gradients) const {
   constexpr size_t kPointsPerTask = 4096;

@@ -5,7 +5,7 @@
 namespace skewfield {
 namespace {
 
-class SdfSampler final : public Sampler {
+class SdfSampler final : public SpatialSampler {
  public:
   SdfSampler(SdfModel model, const Backend& backend) : model_(std::move(model)), sdf_(model_, backend) {}
 

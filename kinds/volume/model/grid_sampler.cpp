@@ -152,12 +152,12 @@ class BrickSampler final : public GridSampler {
 
 }  // namespace
 
-std::unique_ptr<Sampler> gridSampler(VoxelGrid grid) {
+std::unique_ptr<SpatialSampler> gridSampler(VoxelGrid grid) {
   const Box3d active = grid.activeBox();
   return std::make_unique<GridSampler>(std::move(grid), active);
 }
 
-std::unique_ptr<Sampler> brickSampler(std::shared_ptr<const GridSet> set, size_t grid, size_t cacheBytes) {
+std::unique_ptr<SpatialSampler> brickSampler(std::shared_ptr<const GridSet> set, size_t grid, size_t cacheBytes) {
   return std::make_unique<BrickSampler>(std::move(set), grid, cacheBytes);
 }
 

@@ -9,9 +9,9 @@ namespace skewfield {
 constexpr size_t kBrickCacheBytes = size_t{400} << 20;
 
 /// Interpolates a decoded grid.
-std::unique_ptr<Sampler> gridSampler(VoxelGrid grid);
+std::unique_ptr<SpatialSampler> gridSampler(VoxelGrid grid);
 /// Decodes bricks as points come to them, into a cache that all threads share.
-std::unique_ptr<Sampler> brickSampler(std::shared_ptr<const GridSet> set, size_t grid,
-                                      size_t cacheBytes = kBrickCacheBytes);
+std::unique_ptr<SpatialSampler> brickSampler(std::shared_ptr<const GridSet> set, size_t grid,
+                                             size_t cacheBytes = kBrickCacheBytes);
 
 }  // namespace skewfield

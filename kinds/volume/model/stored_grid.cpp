@@ -27,7 +27,9 @@ class BrickVoxels final : public CodedVoxels {
     return cropped(set_->decode(index_, [&](const Box3d& brick) { return mayOverlap(placement, brick, *crop); }),
                    *crop);
   }
-  std::unique_ptr<Sampler> sampler(const Backend& /*backend*/) const override { return brickSampler(set_, index_); }
+  std::unique_ptr<SpatialSampler> sampler(const Backend& /*backend*/) const override {
+    return brickSampler(set_, index_);
+  }
 
  private:
   std::shared_ptr<const GridSet> set_;
@@ -52,7 +54,9 @@ class PackedVoxels final : public CodedVoxels {
     VoxelGrid grid = unpackGrid(read_(), backend);
     return crop ? cropped(std::move(grid), *crop) : std::move(grid);
   }
-  std::unique_ptr<Sampler> sampler(const Backend& backend) const override { return gridSampler(decode(backend, {})); }
+  std::unique_ptr<SpatialSampler> sampler(const Backend& backend) const override {
+    return gridSampler(decode(backend, {}));
+  }
 
  private:
   std::function<PackedGrid()> read_;

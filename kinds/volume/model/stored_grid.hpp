@@ -18,7 +18,7 @@ class CodedVoxels {
   /// Of the active voxels, in the world.
   Box3d bounds(const Backend& backend) const { return sampler(backend)->bounds(); }
   /// It may outlive this.
-  virtual std::unique_ptr<Sampler> sampler(const Backend& backend) const = 0;
+  virtual std::unique_ptr<SpatialSampler> sampler(const Backend& backend) const = 0;
 };
 
 struct StoredGrid {
