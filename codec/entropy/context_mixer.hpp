@@ -49,14 +49,15 @@ struct BitCounter {
   }();
 };
 
-/// Codes bits from the opinions of several contexts, learning how far to trust each.
-template <size_t Inputs>
+/// Codes bits from the opinions of several contexts, learning how far to trust each. Each input has
+/// 2^TableBits counters.
+template <size_t Inputs, int TableBits = 16>
 class ContextMixer {
  public:
   using Contexts = std::array<uint32_t, Inputs>;
 
   explicit ContextMixer(size_t weightSets)
-      : counters_(Inputs << kTableBits), weights_(weightSets * Inputs, kOne / Inputs) {}
+      : counters_(Inputs << TableBits), weights_(weightSets * Inputs, kOne / Inputs) {}
 
   /// Each input has its own counter for each pair of its context and `question`.
   bool code(BitCoder& coder, bool bit, const Contexts& contexts, uint32_t question, size_t weightSet) {
@@ -66,7 +67,7 @@ class ContextMixer {
     int64_t sum = 0;
     for (size_t input = 0; input < Inputs; ++input) {
       counters[input] =
-          &counters_[(input << kTableBits) + ((contexts[input] * 128 + question) * 0x9e3779b1 >> (32 - kTableBits))];
+          &counters_[(input << TableBits) + ((contexts[input] * 128 + question) * 0x9e3779b1 >> (32 - TableBits))];
       opinions[input] = logistic_.logOdds(counters[input]->chance);
       sum += int64_t{weights[input]} * opinions[input];
     }
@@ -81,7 +82,6 @@ class ContextMixer {
   }
 
  private:
-  static constexpr int kTableBits = 16;
   static constexpr int32_t kOne = 65536;
 
   const Logistic& logistic_ = Logistic::tables();

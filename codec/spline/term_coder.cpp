@@ -8,40 +8,7 @@
 namespace skewfield {
 namespace {
 
-/// Half of each of the lattice's first three shells of neighbours. The rest lie opposite.
-constexpr Vec3i kShells[] = {{1, 0, 0},  {0, 1, 0},  {0, 0, 1},  {1, 1, 1}, {1, 1, 0}, {1, 0, 1}, {0, 1, 1},
-                             {1, -1, 0}, {1, 0, -1}, {0, 1, -1}, {2, 1, 1}, {1, 2, 1}, {1, 1, 2}};
-constexpr int kFirstShell = 4, kSecondShell = 7, kThirdShell = 13;
 constexpr int kMostDoublings = 30;
-
-int64_t valueAt(const TermWindow& window, const Vec3i& at) { return window.steps[TermWindow::index(at.x, at.y, at.z)]; }
-int64_t coarseAt(const int32_t* coarse, const Vec3i& at) { return coarse[blockIndex(at.x, at.y, at.z)]; }
-
-struct Shell {
-  int count = 0, doublings = 0;
-  int64_t sum = 0, size = 0;
-
-  void add(int64_t value) {
-    count += value != 0 ? 1 : 0;
-    doublings += value != 0 ? std::countr_zero(static_cast<uint64_t>(value)) : 0;
-    sum += value;
-    size += std::abs(value);
-  }
-};
-
-Shell shellOf(const TermWindow& window, const Vec3i& at, int first, int end) {
-  Shell shell;
-  for (int way = first; way < end; ++way) {
-    shell.add(valueAt(window, at + kShells[way]));
-    shell.add(valueAt(window, at - kShells[way]));
-  }
-  return shell;
-}
-
-/// From -4 to 4, plus 4: how much of a total points one way.
-uint32_t leaning(int64_t sum, int64_t size) {
-  return size == 0 ? 4 : static_cast<uint32_t>(4 + 9 * sum / (2 * size + 1));
-}
 
 }  // namespace
 

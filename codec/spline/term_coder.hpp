@@ -3,17 +3,9 @@
 #include <array>
 
 #include "codec/entropy/context_mixer.hpp"
-#include "core/spline/block.hpp"
+#include "codec/spline/term_window.hpp"
 
 namespace skewfield {
-
-/// The terms of a level at the vertices from -2 to 5 of a block, in steps. Those still to be coded are zero.
-struct TermWindow {
-  static constexpr int kSpan = 8;
-  static constexpr int index(int x, int y, int z) { return ((z + 2) * kSpan + y + 2) * kSpan + x + 2; }
-
-  std::array<int32_t, size_t{kSpan} * kSpan * kSpan> steps{};
-};
 
 /// What is known around a block before its terms are coded.
 struct BlockSurroundings {

@@ -15,6 +15,11 @@ constexpr int kBlockSpan = 7, kBlockValues = kBlockSpan * kBlockSpan * kBlockSpa
 
 constexpr int blockIndex(int x, int y, int z) { return ((z + 1) * kBlockSpan + y + 1) * kBlockSpan + x + 1; }
 
+/// The reverse, but counted from 0 to 6.
+inline Vec3i blockVertex(int index) {
+  return {index % kBlockSpan, index / kBlockSpan % kBlockSpan, index / (kBlockSpan * kBlockSpan)};
+}
+
 /// Writes one of a block's eight children, which describes the same function. Whole numbers are rounded down.
 template <typename T>
 void refineBlock(const T* parent, int octant, T* child) {

@@ -22,6 +22,8 @@ struct TermRule {
   float termBits = 0, doublingBits = 0;
   /// A term at zero is passed over if it was weaker than this when last seen.
   float leastStrength = 0;
+  /// No term grows past about this.
+  float largest = 32;
 };
 
 struct TermState {
@@ -37,18 +39,19 @@ SKEWFIELD_PORTABLE bool isPassedOver(const TermRule& rule, const TermState& term
 /// `pull` is the sum of weight times basis times residual over the samples, and `stiffness` of weight times basis
 /// squared.
 SKEWFIELD_PORTABLE TermState updatedTerm(const TermRule& rule, float value, float pull, float stiffness) {
-  constexpr float kMostSteps = 1 << 22, kLargest = 32;
+  constexpr float kMostSteps = 1 << 22;
   const float root = sqrtf(stiffness + rule.ridge), best = (pull + stiffness * value) / (stiffness + rule.ridge);
   const float strength = fabsf(best) * root;
   float size = 0;
   if (rule.step == 0) {
-    size = fminf(kLargest, fmaxf(0, strength - rule.shrinkage / (1 + fabsf(value) * root / rule.knee)) / root);
-    if (size > 0 && value * best > 0) size = fmaxf(0, fminf(kLargest, size + rule.overshoot * (size - fabsf(value))));
+    size = fminf(rule.largest, fmaxf(0, strength - rule.shrinkage / (1 + fabsf(value) * root / rule.knee)) / root);
+    if (size > 0 && value * best > 0)
+      size = fmaxf(0, fminf(rule.largest, size + rule.overshoot * (size - fabsf(value))));
   } else {
     // A float holds only so many steps exactly.
     const float wanted = fmaxf(rule.grain / root, fabsf(best) / kMostSteps) / rule.step;
     const float step = rule.step * static_cast<float>(1 << static_cast<int>(fminf(24, fmaxf(0, log2f(wanted) + 0.5F))));
-    const float below = floorf(fminf(fabsf(best), kLargest) / step);
+    const float below = floorf(fminf(fabsf(best), rule.largest) / step);
     float least = strength * strength / 2;
     for (int above = 0; above < 2; ++above) {
       const float steps = fmaxf(1, below + static_cast<float>(above)), miss = strength - steps * step * root;

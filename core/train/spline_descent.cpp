@@ -13,8 +13,6 @@ namespace skewfield {
 namespace {
 
 constexpr size_t kResidualsPerTask = 8192;
-/// A term gathers its worth from about six cells of a surface, so it cannot pay where each has less loss than this.
-constexpr float kCostlyCellBits = 2;
 /// A term as large as its level's spacing costs half this many bits, even where no sample sees it.
 constexpr float kRidge = 60;
 /// A term that was this far under the shrinkage is not tried again on the same samples.
@@ -86,7 +84,7 @@ void SplineDescent::setSamples(std::span<const WeightedResidual> samples) {
   for (Tier& tier : tiers_) tier.columns = {};
 }
 
-std::vector<uint64_t> SplineDescent::cornersOfCostlyCells(int level) {
+std::vector<uint64_t> SplineDescent::cornersOfCostlyCells(int level, float bits) {
   solver_->downloadResiduals(residuals_);
   std::vector<uint64_t> corners;
   for (size_t at = 0; at < sampleKeys_.size();) {
@@ -94,7 +92,7 @@ std::vector<uint64_t> SplineDescent::cornersOfCostlyCells(int level) {
     float loss = 0;
     for (; at < sampleKeys_.size() && cellKeyAt(sampleKeys_[at], level) == cell; ++at)
       loss += weights_[at] * residuals_[at] * residuals_[at] / 2;
-    if (loss < kCostlyCellBits) continue;
+    if (loss < bits) continue;
     const Vec3i low = fromMortonKey(cell);
     for (int corner = 0; corner < 8; ++corner) corners.push_back(mortonKey(low + cubeCorner(corner)));
   }
@@ -122,16 +120,18 @@ void SplineDescent::offer(int level, std::vector<uint64_t> newKeys) {
   });
 }
 
-void SplineDescent::relax(int level, float shrinkage, float knee) {
+void SplineDescent::sweep(int level, const TermRule& rule) {
   Tier& tier = tiers_[level];
   tier.step = 0;
-  solver_->sweep(tier.columns,
-                 {.ridge = ridgeOf(level),
-                  .shrinkage = shrinkage,
-                  .knee = knee,
-                  .overshoot = kOvershoot,
-                  .leastStrength = kHopelessShare * shrinkage},
-                 tier.states);
+  solver_->sweep(tier.columns, rule, tier.states);
+}
+
+void SplineDescent::relax(int level, float shrinkage, float knee) {
+  sweep(level, {.ridge = ridgeOf(level),
+                .shrinkage = shrinkage,
+                .knee = knee,
+                .overshoot = kOvershoot,
+                .leastStrength = kHopelessShare * shrinkage});
 }
 
 void SplineDescent::round(int level, float price) {
@@ -145,10 +145,6 @@ void SplineDescent::round(int level, float price) {
                   .doublingBits = price * kDoublingBits,
                   .leastStrength = kHopelessShare * std::sqrt(2 * price * kTermBits)},
                  tier.states);
-}
-
-size_t SplineDescent::termsOf(int level) const {
-  return std::ranges::count_if(tiers_[level].states, [](const TermState& term) { return term.value != 0; });
 }
 
 std::vector<SplineTerm> SplineDescent::termsIn(const Tier& tier) const {

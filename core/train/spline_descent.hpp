@@ -22,8 +22,9 @@ class SplineDescent {
 
   /// The residuals are those of `field()`.
   void setSamples(std::span<const WeightedResidual> samples);
-  /// Lets a level take new terms where the loss is now high. It must follow setSamples before the level is swept.
-  void widen(int level) { offer(level, cornersOfCostlyCells(level)); }
+  /// Lets a level take new terms in the cells whose loss passes `bits`. It must follow setSamples before the level is
+  /// swept. A term gathers its worth from about six cells of a surface, so the default is the least that can pay there.
+  void widen(int level, float bits = 2) { offer(level, cornersOfCostlyCells(level, bits)); }
   /// The same, but with no new terms.
   void keep(int level) { offer(level, {}); }
   /// One sweep with the penalty of a TermRule.
@@ -31,7 +32,11 @@ class SplineDescent {
   /// One sweep that leaves the level rounded. Its bits count `price` times.
   void round(int level, float price = 1);
 
-  size_t termsOf(int level) const;
+  /// One sweep by any rule. It leaves the level's step unset.
+  void sweep(int level, const TermRule& rule);
+
+  /// Of the terms that the level may have, as its last sweep left them.
+  std::span<const TermState> states(int level) const { return tiers_[level].states; }
   SplineField field() const;
 
  private:
@@ -42,7 +47,7 @@ class SplineDescent {
     float step = 0;
   };
 
-  std::vector<uint64_t> cornersOfCostlyCells(int level);
+  std::vector<uint64_t> cornersOfCostlyCells(int level, float bits);
   void offer(int level, std::vector<uint64_t> newKeys);
   std::vector<SplineTerm> termsIn(const Tier& tier) const;
 

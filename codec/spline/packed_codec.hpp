@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/file/bytes.hpp"
+#include "core/spline/packed_splines.hpp"
+
+namespace skewfield {
+
+/// Reading it back takes little more memory than the field does. docs/format.md describes the bytes.
+void putPackedSplines(ByteWriter& writer, const PackedSplines& field);
+PackedSplines getPackedSplines(ByteReader& reader);
+
+}  // namespace skewfield
