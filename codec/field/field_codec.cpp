@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "codec/field/level_codec.hpp"
+#include "codec/field/steps.hpp"
 
 namespace skewfield {
 namespace {
@@ -12,14 +13,7 @@ namespace {
 constexpr uint64_t kTagsPerVersion = 16;
 constexpr size_t kMaxFieldVertices = size_t{1} << 24;
 constexpr size_t kMaxDepth = 24, kMaxWeight = size_t{1} << 20;
-constexpr float kLargestScale = 1 << 22;
 constexpr float kWeightOfFinestStep = 16;
-
-int32_t wholeSteps(float value, float step) {
-  const float steps = std::rint(value / step);
-  if (!(std::abs(steps) < 0x1p30F)) throw Error("training diverged; try another --seed");
-  return static_cast<int32_t>(steps);
-}
 
 CodedLevel codedLevel(const Field& field, size_t index) {
   const Level& level = field.levels()[index];
@@ -48,12 +42,6 @@ void codeNetwork(BitCoder& coder, Field& field) {
   for (float& value : field.values(0)) {
     value = static_cast<float>(mixer.code(coder, wholeSteps(value, field.step(0)), {0})) * field.step(0);
   }
-}
-
-float getPositive(ByteReader& reader, float limit) {
-  const auto value = reader.get<float>();
-  if (!(value > 0 && value <= limit)) throw Error("the file is damaged: a scale or step is out of range");
-  return value;
 }
 
 }  // namespace
@@ -98,11 +86,11 @@ Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor) {
                   getSmall(kMaxOutputs, "outputs")};
   std::vector<Level> levels(reader.getCount(kMaxLevels, "levels"));
   std::vector<CodedLevel> coded(levels.size());
-  network.step = getPositive(reader, 1e6F);
+  network.step = getPositive(reader, kLargestStep);
   size_t verticesLeft = kMaxFieldVertices;
   for (size_t index = 0; index < levels.size(); ++index) {
     Level& level = levels[index] = {
-        .scale = getPositive(reader, kLargestScale), .tableBits = 4, .step = getPositive(reader, 1e6F)};
+        .scale = getPositive(reader, kLargestScale), .tableBits = 4, .step = getPositive(reader, kLargestStep)};
     coded[index].features = level.features = getSmall(kMaxFeatures, "features");
     coded[index].depth = std::max(1, getSmall(kMaxDepth, "octree levels"));
     coded[index].weight = std::max(1, getSmall(kMaxWeight, "as a level's weight"));
