@@ -1,7 +1,5 @@
 #include "core/voxels/resample.hpp"
 
-#include <set>
-
 #include "core/base/error.hpp"
 #include "core/base/parallel.hpp"
 #include "core/voxels/value_survey.hpp"
@@ -14,21 +12,14 @@ constexpr int kMaxTapsPerSide = 4;
 
 /// The blocks of the new placement that the grid's active voxels reach.
 std::set<Vec3i> blocksCovering(const VoxelGrid& grid, const Placement& placement) {
-  std::vector<Box3i> boxes;
-  double estimate = 0;
+  BlockCover blocks(grid.header.name());
   const auto cover = [&](const Vec3i& low, int side) {
     Box3d box;
     for (int corner = 0; corner < 8; ++corner) {
       const Vec3d index = low.as<double>() - Vec3d::all(1) + cubeCorner(corner).as<double>() * (side + 1);
-      box.include(placement.toIndex(grid.header.placement.toWorld(index)) / kBlockSide);
+      box.include(placement.toIndex(grid.header.placement.toWorld(index)));
     }
-    estimate += box.size().x * box.size().y * box.size().z * std::pow(side / (side + 1.0), 3);
-    if (!(estimate <= kMaxBlocks && largest(highest(box.high, -box.low)) < 0x1p27)) {
-      throw Error("grid '{}' would pass OpenVDB's coordinates or the limit of {} leaf nodes; use larger voxels",
-                  grid.header.name(), kMaxBlocks);
-    }
-    const Box3d footprint = box.padded(0.5 / kBlockSide);
-    boxes.push_back({floorOf(footprint.low), floorOf(footprint.high)});
+    blocks.add(box, std::pow(side / (side + 1.0), 3));
   };
   for (const VoxelBlock& block : grid.blocks) {
     if (block.active.any()) cover(block.low, kBlockSide);
@@ -36,15 +27,7 @@ std::set<Vec3i> blocksCovering(const VoxelGrid& grid, const Placement& placement
   for (const VoxelTile& tile : grid.tiles) {
     if (tile.active) cover(tile.low, tile.side);
   }
-  std::set<Vec3i> origins;
-  for (const auto& [low, high] : boxes) {
-    for (int x = low.x; x <= high.x; ++x) {
-      for (int y = low.y; y <= high.y; ++y) {
-        for (int z = low.z; z <= high.z; ++z) origins.insert(Vec3i{x, y, z} * kBlockSide);
-      }
-    }
-  }
-  return origins;
+  return blocks.origins();
 }
 
 class Resampler {
@@ -54,8 +37,7 @@ class Resampler {
         placement_(placement),
         lookup_(grid),
         ordinary_(ordinaryRange(grid)),
-        taps_(static_cast<int>(std::clamp<double>(
-            std::ceil(placement.voxelSize() / header_.placement.voxelSize() - 1e-6), 1, kMaxTapsPerSide))) {
+        taps_(tapsPerSide(header_.placement, placement)) {
     for (int component = 0; component < header_.type.components; ++component)
       ordinary_.include(header_.type.get(header_.background.data(), component));
   }
@@ -80,13 +62,12 @@ class Resampler {
 
  private:
   double averageAround(VoxelAccessor& accessor, const Vec3d& index, int component) const {
-    Vec3d first = index - Vec3d::all(0.5 - 0.5 / taps_);
-    if (header_.isStaggered()) first[component] -= 0.5;
+    Vec3d centre = index;
+    if (header_.isStaggered()) centre[component] -= 0.5;
     double sum = 0;
     for (int tap = 0; tap < taps_ * taps_ * taps_; ++tap) {
-      const Vec3i step{tap % taps_, tap / taps_ % taps_, tap / (taps_ * taps_)};
       std::array<double, 3> value;
-      accessor.sample(placement_.toWorld(first + step.as<double>() / taps_), value.data());
+      accessor.sample(placement_.toWorld(centre + tapOffset(tap, taps_)), value.data());
       sum += value[component];
     }
     return sum / (taps_ * taps_ * taps_);
@@ -100,6 +81,33 @@ class Resampler {
 };
 
 }  // namespace
+
+void BlockCover::add(const Box3d& voxels, double share) {
+  const Box3d box{voxels.low / kBlockSide, voxels.high / kBlockSide};
+  estimate_ += box.size().x * box.size().y * box.size().z * share;
+  if (!(estimate_ <= kMaxBlocks && largest(highest(box.high, -box.low)) < 0x1p27)) {
+    throw Error("grid '{}' would pass OpenVDB's coordinates or the limit of {} leaf nodes; use larger voxels", name_,
+                kMaxBlocks);
+  }
+  const Box3d footprint = box.padded(0.5 / kBlockSide);
+  boxes_.push_back({floorOf(footprint.low), floorOf(footprint.high)});
+}
+
+std::set<Vec3i> BlockCover::origins() const {
+  std::set<Vec3i> origins;
+  for (const auto& [low, high] : boxes_) {
+    for (int x = low.x; x <= high.x; ++x) {
+      for (int y = low.y; y <= high.y; ++y) {
+        for (int z = low.z; z <= high.z; ++z) origins.insert(Vec3i{x, y, z} * kBlockSide);
+      }
+    }
+  }
+  return origins;
+}
+
+int tapsPerSide(const Placement& from, const Placement& to) {
+  return static_cast<int>(std::clamp<double>(std::ceil(to.voxelSize() / from.voxelSize() - 1e-6), 1, kMaxTapsPerSide));
+}
 
 Placement withVoxelSize(const Placement& placement, double voxelSize) {
   Placement result = placement.frustum ? Placement() : placement;

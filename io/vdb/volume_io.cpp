@@ -34,8 +34,8 @@ VolumeSource toSource(GridFile file, const Monitor& monitor) {
 }
 
 openvdb::GridBase::Ptr bakedGrid(VoxelGrid plain, const GridChanges& changes) {
-  const bool resize = changes.voxelSize && std::abs(*changes.voxelSize / plain.header.placement.voxelSize() - 1) > 1e-9;
-  if (resize && *changes.voxelSize < kSmallestVoxel)
+  const bool resize = changes.voxelSize && isResized(plain.header.placement, *changes.voxelSize);
+  if (changes.voxelSize && *changes.voxelSize < kSmallestVoxel)
     throw Error("OpenVDB cannot hold voxels smaller than {:g}", kSmallestVoxel);
   if (!plain.header.isLevelSet()) return toOpenVdb(resize ? resampled(plain, *changes.voxelSize) : std::move(plain));
   openvdb::GridBase::Ptr grid = toOpenVdb(std::move(plain));

@@ -57,8 +57,8 @@ openvdb::GridPtrVec bake(std::string_view bytes, const Flags& flags) {
     keepGrids(volume.grids, options.all(kGrid));
     const std::optional<double> voxelSize = voxelSizeFor(volume, options, job.backend());
     for (const StoredGrid& grid : volume.grids)
-      grids.push_back(
-          io::bakedGrid(grid.decode(job.backend(), options[kCrop]), changesFor(grid.header, voxelSize, options)));
+      grids.push_back(io::bakedGrid(grid.decode(job.backend(), options[kCrop], voxelSize),
+                                    changesFor(grid.header, voxelSize, options)));
   });
   return grids;
 }

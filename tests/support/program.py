@@ -6,6 +6,7 @@ import signal
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 PROGRAM = os.environ["SKEWFIELD"]
@@ -24,6 +25,12 @@ def run(*arguments, code=0, **options):
 
 def report(*arguments):
     return json.loads(run(*arguments, "--json").stdout)
+
+
+def queried(model, points, *flags):
+    np.save("points.npy", np.asarray(points, float))
+    run("query", model, "points.npy", "-o", "answers.npy", *flags)
+    return np.load("answers.npy")
 
 
 def signalled(*arguments, after, sending=signal.SIGINT):

@@ -4,13 +4,17 @@ from pathlib import Path
 
 import numpy as np
 import pyopenvdb as vdb
+from scipy import ndimage
+
+
+def puff_at(time, x, y, z):
+    """A rippled ball that drifts and swells."""
+    ripples = np.sin(17 * x + 5 * np.sin(6 * z) + 0.05 * time) * np.sin(13 * y + 3 * np.cos(9 * x)) * np.cos(15 * z)
+    return np.maximum(0, 0.8 + 0.002 * time + 0.15 * ripples - np.sqrt((x - 0.004 * time) ** 2 + y**2 + z**2))
 
 
 def puff(time, side=28, name="density"):
-    """A rippled ball that drifts and swells."""
-    x, y, z = np.mgrid[-side:side, -side:side, -side:side] / side
-    ripples = np.sin(17 * x + 5 * np.sin(6 * z) + 0.05 * time) * np.sin(13 * y + 3 * np.cos(9 * x)) * np.cos(15 * z)
-    values = np.maximum(0, 0.8 + 0.002 * time + 0.15 * ripples - np.sqrt((x - 0.004 * time) ** 2 + y**2 + z**2))
+    values = puff_at(time, *np.mgrid[-side:side, -side:side, -side:side] / side)
     grid = vdb.FloatGrid()
     grid.copyFromArray(np.float32(values), ijk=(-side,) * 3)
     grid.name, grid.gridClass, grid.transform = name, "fog volume", vdb.createLinearTransform(1 / side)
@@ -52,3 +56,24 @@ def expect_same(source, result, psnr=40):
             values = dense(original, box).astype(float)
             error = np.sqrt(np.sum((dense(copy, box) - values) ** 2) / count / np.size(original.background))
             assert error <= np.ptp(values) * 10 ** (-psnr / 20)
+
+
+def pictures(density):
+    """Looking down the first axis: the opacity, and the light that comes down the second and is scattered once."""
+    seen = np.exp(density - density.cumsum(0)) * -np.expm1(-density)
+    return np.stack([seen.sum(0), (seen * np.exp(density / 2 - density.cumsum(1))).sum(0)])
+
+
+def look_from(source, result, turns):
+    """Along three axes that are turned by two angles, at the worst of three thicknesses."""
+    pair = [ndimage.rotate(values, turns[0], (0, 1), order=1) for values in (source, result)]
+    pair = [ndimage.rotate(values, turns[1], (0, 2), order=1) for values in pair]
+    depths = pair[0].sum(0)
+    unit, errors = np.quantile(depths[depths > 0], 0.9), []
+    for thickness in (1, 4, 16):
+        misses = []
+        for axes in [(0, 1, 2), (1, 2, 0), (2, 0, 1)]:
+            expected, found = (pictures(values.transpose(axes) * thickness / unit) for values in pair)
+            misses.append((found - expected)[:, np.maximum(found[0], expected[0]) > 1 / 255])
+        errors.append(np.mean(np.hstack(misses) ** 2))
+    return -10 * np.log10(max(errors))

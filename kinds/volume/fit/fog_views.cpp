@@ -18,6 +18,9 @@ constexpr float kDark = 1e-9F, kMaxHalfDepth = 9, kMinDepth = 1e-12F;
 /// Large tiles are drawn as their cubes of 8 voxels a side, up to this many in all. Leaving out the rest hides nothing.
 constexpr size_t kMaxTileCubes = size_t{1} << 19;
 
+/// An error counts this much in the light, beside what it does in the opacity.
+constexpr float kLightExposure = 0.4F;
+
 int pixelOf(int voxel, int axis) {
   return axis == 0 ? voxel & 63 : axis == 1 ? (voxel >> 3 & 56) | (voxel & 7) : voxel >> 3;
 }
@@ -126,6 +129,43 @@ double FogRenderer::usualDepth(const VoxelGrid& source) const {
   const auto usual = depths.begin() + std::lround(kUsualQuantile * static_cast<double>(depths.size() - 1));
   std::nth_element(depths.begin(), usual, depths.end());
   return *usual;
+}
+
+// An error in a voxel changes its ray's opacity by as much as passes the whole ray, and its light by about as much as
+// reaches the voxel. A thickness counts in proportion and not squared, so that the thickest does not hide the others.
+void FogRenderer::expose(const VoxelGrid& grid, double unit,
+                         const std::function<void(const Vec3i&, const float*)>& use) const {
+  const FogViews whole = render(grid);
+  double pixels = 1;
+  for (const FogView& view : whole[0]) {
+    for (const auto& patch : view)
+      pixels +=
+          static_cast<double>(std::ranges::count_if(patch, [](const FogPixel& pixel) { return pixel.clear[3] < 1; }));
+  }
+  const PerThickness weights = kThicknesses * static_cast<float>(std::pow(unit * scale_, 2) / pixels);
+  const VoxelLookup lookup(grid);
+  for (const bool reversed : {false, true}) {
+    std::array<FogView, 3> views;
+    for (int axis = 0; axis < 3; ++axis) views[axis].resize(patches_[axis].size());
+    Densities densities, exposures;
+    for (size_t turn = 0; turn < cubes_.size(); ++turn) {
+      const Cube& cube = cubes_[reversed ? cubes_.size() - 1 - turn : turn];
+      read(grid, lookup, cube.low, densities);
+      for (int step = 0; step < kBlockVoxels; ++step) {
+        const int voxel = reversed ? kBlockVoxels - 1 - step : step;
+        const PerThickness through = (-(kThicknesses * densities[voxel]).min(kMaxHalfDepth)).exp();
+        PerThickness squares = PerThickness::Zero();
+        for (int axis = 0; axis < 3; ++axis) {
+          PerThickness& clear = views[axis][cube.patches[axis]][pixelOf(voxel, axis)].clear;
+          squares += kLightExposure * clear.square() * through +
+                     whole[0][axis][cube.patches[axis]][pixelOf(voxel, axis)].clear.square();
+          clear = (clear * through).max(kDark);
+        }
+        exposures[voxel] = (squares * weights).sum();
+      }
+      use(cube.low, exposures.data());
+    }
+  }
 }
 
 FogViews FogRenderer::render(const VoxelGrid& grid) const {

@@ -26,6 +26,9 @@ class FogRenderer {
   FogRenderer(const VoxelGrid& source, const VoxelGrid* other, bool magnitudes);
 
   FogViews render(const VoxelGrid& grid) const;
+  /// Calls `use(low, exposures)` twice for each cube of voxels. The two exposures of a voxel add up to about what an
+  /// error of `unit` in it adds to the mean square of the pictures.
+  void expose(const VoxelGrid& grid, double unit, const std::function<void(const Vec3i&, const float*)>& use) const;
   /// For each patch of the views along an axis, its blocks' lowest voxel, with 0 along that axis.
   const std::vector<Vec3i>& patches(int axis) const { return patches_[axis]; }
 

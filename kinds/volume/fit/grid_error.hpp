@@ -13,6 +13,7 @@ struct GridError {
   std::optional<double> look;
   /// The median error over the median size, among the voxels that are not zero. It is up to 2% too high.
   std::optional<double> typical;
+  double swing = 0;  ///< of a field alone; see swingOf
 
   /// Infinite if there is no error.
   double psnr() const { return 20 * std::log10((peak > 0 ? peak : 1) / rmse); }

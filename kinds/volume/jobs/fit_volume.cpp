@@ -1,5 +1,8 @@
 // Fits a volume a grid at a time, so that memory follows its largest grid.
+#include <numeric>
+
 #include "kinds/common/jobs/field_report.hpp"
+#include "kinds/volume/jobs/field_storage.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
@@ -18,6 +21,7 @@ class VolumeFit {
   std::string run() {
     job_.monitor().throwIfStopped();
     const Goal goal = limitsOf(job_, options_);
+    if (wantsFieldStorage(options_)) return packFields(goal);
     budget_ = {latticeOf(options_), seedOf(options_), goal.seconds, goal.steps};
     return packWithin(goal.maxBytes, std::bind_front(&VolumeFit::pack, this), job_.monitor());
   }
@@ -47,6 +51,26 @@ class VolumeFit {
       gridIndex_ = index;
     }
     return *grid_;
+  }
+
+  std::string packFields(const Goal& goal) {
+    const std::vector<std::string> labels = gridLabels(namesOf(source_.grids));
+    // Every grid is checked before any is fitted. Until then, a byte stands in for its field.
+    std::vector<EncodedGrid> grids;
+    std::vector<double> work;
+    for (size_t index = 0; index < labels.size(); ++index) {
+      requireDensity(grid(index), labels[index]);
+      grids.push_back({grid(index).header, "?"});
+      work.push_back(fieldWorkOf(grid(index)));
+    }
+    FieldAllowance allowance(goal, encodeVolumeFile(source_.metadata, grids).size(),
+                             std::accumulate(work.begin(), work.end(), 0.0), job_.trainingBackend(), job_.monitor());
+    for (size_t index = 0; index < grids.size(); ++index) {
+      limits_[index] = limitsFor(grid(index), options_);
+      grids[index].payload = allowance.fit(grid(index), limits_[index].value(), nullptr).payload;
+    }
+    steps_ = allowance.steps();
+    return encodeVolumeFile(source_.metadata, grids, kFieldGridChunk);
   }
 
   std::string pack(double errorScale, double effort, KnownCurves& curves) {
@@ -93,6 +117,7 @@ std::string fitVolume(Job& job, io::VolumeSource source, const Options& options,
   job["steps"] = fit.steps();
   const std::string missed = fit.score(decodeVolumeFile(Container(bytes)));
   reportOutcome(job, limitsOf(job, options), bytes.size(), job.monitor().stopped(), missed);
+  if (!missed.empty() && wantsFieldStorage(options)) sayFieldsFallShort(job);
   return bytes;
 }
 

@@ -17,6 +17,7 @@ class VolumeModel final : public Model {
   void describe(Job& job) const override {
     reportGrids(job, volume_.metadata, namesOf(volume_.grids),
                 [&](size_t index) { return volume_.grids[index].decode(job.backend()); });
+    reportFieldsAlone(job, volume_.grids);
   }
 
   void bake(Job& job, const Path& output, const Options& options) const override {
@@ -33,7 +34,7 @@ class VolumeModel final : public Model {
       const StoredGrid& grid = volume_.grids[index];
       job.monitor().progress("baking", static_cast<double>(index) / static_cast<double>(names.size()));
       const io::GridChanges changes = changesFor(grid.header, voxelSize, options);
-      VoxelGrid decoded = grid.decode(job.backend(), options[kCrop]);
+      VoxelGrid decoded = grid.decode(job.backend(), options[kCrop], voxelSize);
       const bool filled = decoded.activeVoxels() > 0;
       job.monitor().throwIfStopped();
       const uint64_t written = writer.add(std::move(decoded), changes);
@@ -162,7 +163,7 @@ const Kind& volumeKind() {
                          .sourceName = "a volume",
                          .modelName = "a volume",
                          .inputs = ".vdb, .nvdb",
-                         .options = {{Command::Fit, {&kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata}},
+                         .options = {{Command::Fit, {&kStorage, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata}},
                                      {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kCrop, &kCompression}},
                                      {Command::Eval, {&kPicture}},
                                      {Command::Render, {&kGrid}},

@@ -2,6 +2,7 @@
 #include "kinds/volume/jobs/volume_report.hpp"
 
 #include "io/image/image_file.hpp"
+#include "kinds/volume/fit/swing.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
 namespace skewfield {
@@ -57,8 +58,11 @@ Json describeGrid(const VoxelGrid& grid, const std::string& label) {
 
 std::pair<GridError, Json> scoreGrid(const VoxelGrid& source, const StoredGrid& stored, const std::string& label,
                                      const Backend& backend) {
+  // A field stays open for as long as its sampler does.
+  const auto field = stored.voxels->isFieldAlone() ? stored.voxels->sampler(backend) : nullptr;
   const VoxelGrid result = stored.decode(backend);
-  const GridError error = compareGrids(source, result);
+  GridError error = compareGrids(source, result);
+  if (field) error.swing = swingOf(*field, source);
   Json json = headerJson(result, label);
   json.update({{"bytes", stored.bytes},
                {"storage", stored.voxels->storage()},
@@ -68,6 +72,7 @@ std::pair<GridError, Json> scoreGrid(const VoxelGrid& source, const StoredGrid& 
                {"rmse", error.rmse},
                {"max_error", error.worst},
                {"same_topology", error.sameTopology}});
+  if (field) json.update({{"field_alone", true}, {"swing", error.swing}});
   if (stored.header.isLevelSet()) json["mean_error_voxels"] = error.mean / stored.header.placement.voxelSize();
   return {error, json};
 }
@@ -87,8 +92,12 @@ void sayScores(Job& job, const Json& grids) {
       verdict += fmt::format(", typical error {:.2g}%", 100 * number("typical_error"));
     if (!exact && grid.contains("mean_error_voxels"))
       verdict += fmt::format(", mean {:.2g} voxels", number("mean_error_voxels"));
+    if (grid.contains("swing")) verdict += fmt::format(", swing {:.2g}", number("swing"));
     job.say("  grid    {:{}}  {:>9}  {}{}", grid.at("label").get<std::string>(), width, sizeText(grid.at("bytes")),
-            verdict, grid.at("same_topology") == true ? "" : "; the active voxels differ");
+            verdict,
+            grid.contains("field_alone")       ? "; no voxels are kept"
+            : grid.at("same_topology") == true ? ""
+                                               : "; the active voxels differ");
   }
 }
 
@@ -121,6 +130,16 @@ void reportGrids(Job& job, const std::vector<Attribute>& metadata, const std::ve
   for (size_t index = 0; index < labels.size(); ++index)
     job["grids"].push_back(describeGrid(read(index), labels[index]));
   sayGrids(job, job["grids"]);
+}
+
+void reportFieldsAlone(Job& job, const std::vector<StoredGrid>& grids) {
+  bool any = false;
+  for (size_t index = 0; index < grids.size(); ++index) {
+    if (!grids[index].voxels->isFieldAlone()) continue;
+    job["grids"][index].update({{"storage", grids[index].voxels->storage()}, {"field_alone", true}});
+    any = true;
+  }
+  if (any) job.say("  storage a field alone; the voxels above are those of a bake");
 }
 
 void writeComparison(Job& job, const Options& options, const VoxelGrid& source, const VoxelGrid& result,

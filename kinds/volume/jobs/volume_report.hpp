@@ -23,6 +23,9 @@ void noteAPoorLook(Job& job, const Json& grids, const Options& options);
 void reportGrids(Job& job, const std::vector<Attribute>& metadata, const std::vector<std::string>& names,
                  const std::function<VoxelGrid(size_t)>& read);
 
+/// Adds to that which of a model's grids are fields alone.
+void reportFieldsAlone(Job& job, const std::vector<StoredGrid>& grids);
+
 /// Writes --picture. `which` names the grid and any frame.
 void writeComparison(Job& job, const Options& options, const VoxelGrid& source, const VoxelGrid& result,
                      const std::string& which);

@@ -8,6 +8,8 @@ namespace {
 constexpr double kVoxelErrorByQuality[] = {0.06, 0.03, 0.015};
 /// The typical error that goes with 40 dB. It halves with every 6 dB more.
 constexpr double kTypicalAt40 = 0.05;
+/// Any smooth curve through the voxels passes their range a little at each peak, so a swing may be more than an error.
+constexpr double kSwingPerRmse = 2;
 /// With only a size to aim at, a fit still stops at the first; no size takes the errors past the second times that.
 constexpr double kDecibelsWhenSizeAlone = 80, kMaxErrorScale = 1e4;
 
@@ -57,6 +59,8 @@ std::optional<std::string> missedTarget(const GridError& error, const GridLimits
   if (error.worst == 0 || (options.has(kMaxSize) && !namesAnError(options))) return std::nullopt;
   if (!(error.rmse <= limits.rmse)) return "the error";
   if (error.look && *error.look < limits.look) return "the look";
+  const double rmse = std::min({limits.rmse, limits.worst, error.peak * std::pow(10, -limits.look / 20)});
+  if (error.swing > kSwingPerRmse * rmse) return "the swing between voxels";
   return error.typical > limits.typical ? std::optional("the typical error") : std::nullopt;
 }
 

@@ -13,8 +13,15 @@ class CodedVoxels {
 
   /// "exact", "residual", "field" or "field+residual".
   virtual std::string storage() const = 0;
+  /// True if it has no topology, and is queried without decoding a voxel.
+  virtual bool isFieldAlone() const { return false; }
   /// All of them, or those within a box in the world.
   virtual VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop) const = 0;
+  /// The same, with the new voxel size if the codec can make it better than resampling would.
+  virtual VoxelGrid decodeAt(const Backend& backend, const std::optional<Box3d>& crop,
+                             std::optional<double> /*voxelSize*/) const {
+    return decode(backend, crop);
+  }
   /// Of the active voxels, in the world.
   Box3d bounds(const Backend& backend) const { return sampler(backend)->bounds(); }
   /// It may outlive this.
@@ -26,8 +33,9 @@ struct StoredGrid {
   uint64_t bytes = 0;  ///< none for a grid that has no voxels
   std::shared_ptr<const CodedVoxels> voxels;
 
-  VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop = {}) const {
-    return voxels->decode(backend, crop);
+  VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop = {},
+                   std::optional<double> voxelSize = {}) const {
+    return voxels->decodeAt(backend, crop, voxelSize);
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include "codec/format1/grid_codec.hpp"
 #include "codec/voxels/header_codec.hpp"
+#include "kinds/volume/model/field_grid.hpp"
 
 namespace skewfield {
 namespace {
@@ -14,17 +15,24 @@ StoredGrid openBricks(const Container& file, size_t index, const GridHeader& hea
   return brickGrid(set, header, file.payload(index, kGridChunk));
 }
 
+StoredGrid openField(const Container& file, size_t index, const GridHeader& header,
+                     const std::shared_ptr<GridSet>& /*set*/) {
+  return fieldGrid(header, file.bytesOf(index), [file, index] { return file.read(index, kFieldGridChunk); });
+}
+
 StoredGrid openRegions(const Container& file, size_t index, const GridHeader& header,
                        const std::shared_ptr<GridSet>& /*set*/) {
   return packedGrid(header, file.bytesOf(index),
                     [header, bytes = file.read(index, kFormat1GridChunk)] { return decodeVoxels(header, bytes); });
 }
 
-constexpr Decoder<GridDecoder> kGridDecoders[] = {{kGridChunk, openBricks}, {kFormat1GridChunk, openRegions}};
+constexpr Decoder<GridDecoder> kGridDecoders[] = {
+    {kGridChunk, openBricks}, {kFieldGridChunk, openField}, {kFormat1GridChunk, openRegions}};
 
 }  // namespace
 
-std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<const EncodedGrid> grids) {
+std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<const EncodedGrid> grids,
+                             const Chunk& codec) {
   ByteWriter directory;
   std::vector<Chunk> chunks{kVolumeChunk};
   putMetadata(directory, metadata);
@@ -32,7 +40,7 @@ std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<c
   for (const auto& [header, payload] : grids) {
     putHeader(directory, header);
     directory.put(static_cast<uint8_t>(!payload.empty()));
-    if (!payload.empty()) chunks.push_back(kGridChunk.with(payload));
+    if (!payload.empty()) chunks.push_back(codec.with(payload));
   }
   const std::string packed = packedDirectory(directory, grids.size());
   chunks[0].payload = packed;

@@ -4,15 +4,17 @@
 
 namespace skewfield {
 
-constexpr Chunk kVolumeChunk{"VOL ", "zst1"}, kGridChunk{"GRID", "brk2", 2}, kFormat1GridChunk{"GRID", "reg1"};
+constexpr Chunk kVolumeChunk{"VOL ", "zst1"}, kGridChunk{"GRID", "brk2", 2}, kFieldGridChunk{"GRID", "fld2", 2},
+    kFormat1GridChunk{"GRID", "reg1"};
 
 /// A grid on its way into a file.
 struct EncodedGrid {
   GridHeader header;
-  std::string payload;  ///< from encodeBrickGrid
+  std::string payload;  ///< from encodeBrickGrid or encodeDensityField
 };
 
-std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<const EncodedGrid> grids);
+std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<const EncodedGrid> grids,
+                             const Chunk& codec = kGridChunk);
 /// Reads the directory. Voxels are read when they are asked for.
 StoredVolume decodeVolumeFile(const Container& container);
 

@@ -7,8 +7,7 @@ import pyopenvdb as vdb
 import pytest
 from PIL import Image
 from program import report, run
-from scipy import ndimage
-from smoke import dense, puff
+from smoke import dense, look_from, puff
 
 BOX = ((-28,) * 3, (27,) * 3)
 QUICK = ("--steps", 300)
@@ -26,27 +25,6 @@ def round_trip(*flags):
     fitted = report("fit", "in.vdb", "-o", "a.skf", *QUICK, *flags)
     run("bake", "a.skf", "-o", "out.vdb")
     return fitted, dense(vdb.read("out.vdb", "density"), BOX)
-
-
-def pictures(density):
-    """Looking down the first axis: the opacity, and the light that comes down the second and is scattered once."""
-    seen = np.exp(density - density.cumsum(0)) * -np.expm1(-density)
-    return np.stack([seen.sum(0), (seen * np.exp(density / 2 - density.cumsum(1))).sum(0)])
-
-
-def look_from(source, result, turns):
-    """Along three axes that are turned by two angles, at the worst of three thicknesses."""
-    pair = [ndimage.rotate(values, turns[0], (0, 1), order=1) for values in (source, result)]
-    pair = [ndimage.rotate(values, turns[1], (0, 2), order=1) for values in pair]
-    depths = pair[0].sum(0)
-    unit, errors = np.quantile(depths[depths > 0], 0.9), []
-    for thickness in (1, 4, 16):
-        misses = []
-        for axes in [(0, 1, 2), (1, 2, 0), (2, 0, 1)]:
-            expected, found = (pictures(values.transpose(axes) * thickness / unit) for values in pair)
-            misses.append((found - expected)[:, np.maximum(found[0], expected[0]) > 1 / 255])
-        errors.append(np.mean(np.hstack(misses) ** 2))
-    return -10 * np.log10(max(errors))
 
 
 def with_a_hot_spot():

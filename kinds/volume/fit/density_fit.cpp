@@ -1,0 +1,264 @@
+// A fit lowers the sum of a loss and the terms' bits. Errors start cheap and grow dearer in stages until the limits
+// are about met. Then the terms are rounded, and the prices are steered by what the file itself would give.
+#include "kinds/volume/fit/density_fit.hpp"
+
+#include "kinds/volume/fit/confine.hpp"
+#include "kinds/volume/fit/density_terms.hpp"
+#include "kinds/volume/model/density_sampler.hpp"
+
+namespace skewfield {
+namespace {
+
+/// In voxels. A coarser lattice cannot follow a simulation's inflow, and a finer one swings more between the voxels.
+constexpr float kDensitySpacing = 0.9F;
+/// A higher power spends more on faint density, and makes the edges of thick density harder to follow.
+constexpr float kDensityPower = 1.6F;
+/// The top level has about this many vertices across the density, and lies within so many levels of the finest.
+constexpr double kTopVertices = 8;
+constexpr int kFewestLevelsUp = 2, kMostLevelsUp = 8;
+/// The first prices suit a field with a term for this many samples, at no more than this many decibels.
+constexpr double kFirstSamplesPerTerm = 300, kFewestFirstTerms = 100, kFirstDecibels = 40;
+/// The largest error is about this many times the RMS.
+constexpr double kWorstPerRmse = 5;
+
+/// A price changes by its load to a power, within a factor. Once rounded, a field gives way less readily.
+struct Steering {
+  double power, most;
+};
+constexpr Steering kGrowing{1.3, 8}, kTrimming{3.5, 2.5};
+/// A field's size goes as its prices to about one over this power. A term takes about so many bytes.
+constexpr double kPricePerSize = 2.5, kTermBytes = 0.8;
+/// Stages end once the prices change by less than the first factor. Within the second, they take more sweeps.
+constexpr double kSettledChange = 1.6, kNearChange = 4;
+constexpr int kStageSweeps = 4, kNearSweeps = 7, kMostStages = 12;
+/// A fit has stalled if it is over the first load, and errors that were at least the second factor dearer cut the load
+/// by less than that factor to this power.
+constexpr double kStalledLoad = 1.5, kDearEnough = 2.5, kStalledPower = 0.2;
+/// With fewer terms than one for this many samples, errors may only be too cheap yet to buy the next detail.
+constexpr size_t kSamplesPerStalledTerm = 20;
+/// Trims aim this far inside the limits, and end within the second share of them, or under them after so many.
+constexpr double kAimedLoad = 0.975, kCloseLoad = 0.9;
+constexpr int kTrimsWhenMet = 3, kTrimsWhenMissed = 7, kTrimsWhenTooLarge = 24;
+/// Rounding adds about this factor to the loads. Steps are chosen again once the prices have moved by the second.
+constexpr double kRoundingLoad = 1.12, kStepsLast = 6;
+/// A frame inherits each level that leaves at most this share of the loss, if its peak is within the second factor.
+constexpr double kInheritedShare = 0.8, kPeakDrift = 2;
+
+/// Each squared error over its limit.
+struct DensityLoads {
+  double look = 0, voxels = 0;
+
+  double worst() const { return std::max(look, voxels); }
+};
+
+int topLevelFor(const FilledVoxels& filled, const DensityLattice& lattice) {
+  const double across = largest(filled.bounds().size()) / lattice.spacing;
+  return kFinestSplineLevel -
+         std::clamp(static_cast<int>(std::log2(across / kTopVertices + 1)), kFewestLevelsUp, kMostLevelsUp);
+}
+
+class DensityFit {
+ public:
+  /// `start` gives the lattice and the curve.
+  DensityFit(const VoxelGrid& source, const FilledVoxels& filled, const GridLimits& limits, const Goal& goal,
+             const DensityField& start, const Backend& backend, const Monitor& monitor)
+      : source_(source),
+        filled_(filled),
+        limits_(limits),
+        goal_(goal),
+        backend_(backend),
+        monitor_(monitor),
+        field_{start.lattice, start.curve},
+        samples_(source, filled, start.lattice, start.curve, limits.measures().look),
+        inherited_(samples_.sumsOf({}, backend)),
+        sums_(inherited_),
+        meter_(meterFor(samples_.gridOf(sums_))),
+        terms_(backend, topLevelFor(filled, start.lattice), limits.measures().look) {
+    const auto samples = static_cast<double>(sums_.size());
+    const double terms = std::max(kFewestFirstTerms, samples / kFirstSamplesPerTerm);
+    const double rmse = std::min(limits.rmse, limits.worst / kWorstPerRmse) / start.curve.peak;
+    prices_ = {terms * std::pow(10, std::min(limits.look, kFirstDecibels) / 10),
+               terms / samples * std::min(1 / (rmse * rmse), std::pow(10, kFirstDecibels / 10))};
+  }
+
+  /// Starts from as many of its levels as help. It must have the same lattice and curve.
+  void follow(const FittedDensity& previous) {
+    previous_ = &previous.whole.splines;
+    prices_ = previous.prices;
+    SplineField kept{std::vector<SplineLevel>(kSplineLevels)};
+    double least = samples_.residuals(sums_, prices_).loss();
+    for (int level = 0; level < kSplineLevels; ++level) {
+      kept.levels[level] = unpackedLevel(previous_->levels[level]);
+      if (level < kFinestSplineLevel - kFewestLevelsUp) continue;
+      std::vector<float> sums = samples_.sumsOf(kept, backend_);
+      const double loss = samples_.residuals(sums, prices_).loss();
+      if (loss > kInheritedShare * least) break;
+      least = loss;
+      sums_ = inherited_ = std::move(sums);
+      field_.inheritedLevels = level + 1;
+    }
+  }
+
+  void grow() {
+    double change = previous_ == &none_ ? kGrowing.most : 1, before = HUGE_VAL;
+    for (int stage = 0; stage < kMostStages; ++stage) {
+      const double start = watch_.seconds();
+      resample();
+      const bool fromNothing = stage == 0 && field_.inheritedLevels == 0;
+      const int sweeps = std::abs(std::log(change)) < std::log(kNearChange) ? kNearSweeps : kStageSweeps;
+      for (int sweep = 0; sweep < sweeps && (sweep == 0 || mayGoOn(0)); ++sweep, ++steps_)
+        terms_.relax(sweep, sweeps, fromNothing);
+      publish();
+      const DensityLoads loads = loadsOf(samples_.gridOf(sums_));
+      stageSeconds_ = watch_.seconds() - start;
+      monitor_.progress("training", 0.7 * (1 - std::pow(0.7, stage + 1)));
+      stalled_ = change >= kDearEnough && field_.splines.termCount() * kSamplesPerStalledTerm > sums_.size() &&
+                 loads.worst() > std::max(kStalledLoad, before / std::pow(change, kStalledPower));
+      if (stalled_ || !mayGoOn(2.5)) break;
+      before = loads.worst();
+      change = steer({loads.look * kRoundingLoad, loads.voxels * kRoundingLoad},
+                     kTermBytes * static_cast<double>(field_.splines.termCount()), kGrowing);
+      if (std::abs(std::log(change)) < std::log(kSettledChange) && !(fromNothing && sweeps == kStageSweeps)) break;
+    }
+  }
+
+  /// The smallest that keeps within the limits; failing that the most exact that fits; failing that the smallest.
+  FittedDensity trim() {
+    FittedDensity best;
+    std::tuple<double, double, size_t> bestRank;
+    double drift = HUGE_VAL;
+    for (int round = 1;; ++round, ++steps_) {
+      resample();
+      const bool afresh = std::abs(std::log(drift)) > std::log(kStepsLast);
+      terms_.round(afresh);
+      publish();
+      confine(field_, *previous_, filled_, terms_.finestStep());
+      FittedDensity result{encodeDensityField(field_), wholeField(field_, *previous_), prices_};
+      const DensityLoads loads =
+          loadsOf(DensitySampler({{1, std::make_shared<PlacedDensity>(result.whole, source_.header.placement)}})
+                      .bake(source_.header, {}, {}));
+      const auto bytes = static_cast<double>(result.payload.size());
+      const double fullness = goal_.maxBytes > 0 ? bytes / static_cast<double>(goal_.maxBytes) : 0,
+                   load = loads.worst();
+      const std::tuple rank{std::max(1.0, fullness), std::max(1.0, load), result.payload.size()};
+      if (round == 1 || rank < bestRank) best = std::move(result), bestRank = rank;
+      monitor_.progress("training", 1 - 0.3 * std::pow(0.6, round));
+
+      const bool fits = std::get<0>(bestRank) == 1, met = fits && std::get<1>(bestRank) == 1;
+      const bool close = fullness <= 1 && (fullness > kCloseLoad || (load <= 1 && load > kCloseLoad));
+      // Nothing else is worth running over the time for, but a file that is too large is of no use.
+      if (close ||
+          round >= (met    ? kTrimsWhenMet
+                    : fits ? kTrimsWhenMissed
+                           : kTrimsWhenTooLarge) ||
+          (fits ? stalled_ || !mayGoOn(1) : field_.splines.termCount() == 0))
+        break;
+      // The error that has room to spare stays as dear as it is, since it may be helping the other.
+      const auto loadToTrim = [&](double own) { return std::max(own / kAimedLoad, std::min(1.0, load / kAimedLoad)); };
+      drift = (afresh ? 1 : drift) *
+              steer({loadToTrim(loads.look), loadToTrim(loads.voxels)}, bytes / kAimedLoad, kTrimming);
+    }
+    best.steps = steps_ + 1;
+    return best;
+  }
+
+ private:
+  ErrorMeter meterFor(const VoxelGrid& outline) const {
+    return {source_, limits_.ordinary, {.look = limits_.measures().look}, &outline};
+  }
+
+  void resample() {
+    const DensityResiduals residuals = samples_.residuals(sums_, prices_);
+    terms_.setSamples(residuals.samples, residuals.usualWeight);
+  }
+
+  void publish() {
+    const SplineField own = terms_.field();
+    sums_ = samples_.sumsOf(own, backend_);
+    std::ranges::transform(sums_, inherited_, sums_.begin(), std::plus());
+    samples_.noteExcesses(sums_);
+    field_.splines = {};
+    for (size_t level = 0; level < own.levels.size(); ++level)
+      field_.splines.levels[level] = packedLevel(own.levels[level].terms);
+  }
+
+  DensityLoads loadsOf(const VoxelGrid& result) const {
+    // Stands in for the infinite load of a limit of zero.
+    static constexpr double kHopelessLoad = 1e12;
+    const GridError error = meter_.measure(result);
+    const auto squared = [](double found, double limit) {
+      return found == 0 ? 0 : std::min(std::pow(found / limit, 2), kHopelessLoad);
+    };
+    return {GridLimits{.look = limits_.look}.loadOf(error),
+            std::max(squared(error.rmse, limits_.rmse), squared(error.worst, limits_.worst))};
+  }
+
+  /// Returns the change in the price of the error that is furthest from its limit.
+  double steer(const DensityLoads& loads, double bytes, const Steering& steering) {
+    const double room =
+        goal_.maxBytes > 0 ? std::pow(static_cast<double>(goal_.maxBytes) / (bytes + 1), kPricePerSize) : HUGE_VAL;
+    const auto changeFor = [&](double load) {
+      return std::clamp(std::min(std::pow(load, steering.power), room), 1 / steering.most, steering.most);
+    };
+    prices_.look *= changeFor(loads.look);
+    prices_.voxels *= changeFor(loads.voxels);
+    if (std::isfinite(limits_.worst) && loads.voxels > 1 && room > 1) samples_.stiffenPast(sums_, limits_.worst);
+    return changeFor(loads.worst());
+  }
+
+  /// If there is time for so many more stages.
+  bool mayGoOn(double stages) const {
+    return !monitor_.stopped() && (goal_.steps == 0 || steps_ + 1 < goal_.steps) &&
+           (goal_.seconds == 0 || watch_.seconds() + stages * stageSeconds_ < goal_.seconds);
+  }
+
+  Stopwatch watch_;
+  const VoxelGrid& source_;
+  const FilledVoxels& filled_;
+  const GridLimits& limits_;
+  const Goal& goal_;
+  const Backend& backend_;
+  const Monitor& monitor_;
+  DensityField field_;
+  DensitySamples samples_;
+  std::vector<float> inherited_, sums_;  ///< at each sample
+  ErrorMeter meter_;
+  DensityTerms terms_;
+  PackedSplines none_;
+  const PackedSplines* previous_ = &none_;
+  DensityPrices prices_;
+  double stageSeconds_ = 0;
+  long steps_ = 0;
+  bool stalled_ = false;
+};
+
+bool isWithinReach(const Box3i& bounds, const Vec3i& centre) {
+  const Vec3d middle = centre.as<double>();
+  return largest(highest(bounds.high.as<double>() - middle, middle - bounds.low.as<double>())) <= kWidestDensity / 2.0;
+}
+
+}  // namespace
+
+FittedDensity fitDensity(const VoxelGrid& source, const GridLimits& limits, const Goal& goal,
+                         const FittedDensity* previous, const Backend& backend, const Monitor& monitor) {
+  const FilledVoxels filled(source);
+  if (filled.cubes().empty() || filled.peak() == 0) return {encodeDensityField({})};
+  const Vec3i centre = floorOf(Box3d{filled.bounds().low.as<double>(), filled.bounds().high.as<double>()}.centre());
+  if (!isWithinReach(filled.bounds(), centre)) {
+    throw Error("grid '{}' is over {} voxels across, which is the limit for --storage field; use the default storage",
+                source.header.name(), kWidestDensity);
+  }
+  const double peak = filled.peak();
+  const bool follows = previous != nullptr && !previous->whole.bounds.empty() &&
+                       isWithinReach(filled.bounds(), previous->whole.lattice.centre) &&
+                       std::abs(std::log(peak / previous->whole.curve.peak)) < std::log(kPeakDrift);
+  DensityField start{{centre, kDensitySpacing}, {peak, kDensityPower}};
+  if (follows) start = {previous->whole.lattice, previous->whole.curve};
+
+  DensityFit fit(source, filled, limits, goal, start, backend, monitor);
+  if (follows) fit.follow(*previous);
+  fit.grow();
+  return fit.trim();
+}
+
+}  // namespace skewfield

@@ -1,0 +1,98 @@
+#include "kinds/volume/model/field_grid.hpp"
+
+namespace skewfield {
+namespace {
+
+class DensityVoxels : public CodedVoxels {
+ public:
+  explicit DensityVoxels(GridHeader header) : header_(std::move(header)) {}
+
+  std::string storage() const final { return "field"; }
+  bool isFieldAlone() const final { return true; }
+  VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop) const final {
+    return decodeAt(backend, crop, {});
+  }
+  VoxelGrid decodeAt(const Backend& /*backend*/, const std::optional<Box3d>& crop,
+                     std::optional<double> voxelSize) const final {
+    return DensitySampler(parts()).bake(header_, crop, voxelSize);
+  }
+  std::unique_ptr<SpatialSampler> sampler(const Backend& /*backend*/) const final {
+    return std::make_unique<DensitySampler>(parts());
+  }
+
+ protected:
+  GridHeader header_;
+
+ private:
+  virtual std::vector<WeightedDensity> parts() const = 0;
+};
+
+class BlendedVoxels final : public DensityVoxels {
+ public:
+  BlendedVoxels(const GridHeader& header, std::vector<WeightedDensity> parts)
+      : DensityVoxels(header), parts_(std::move(parts)) {}
+
+ private:
+  std::vector<WeightedDensity> parts() const override { return parts_; }
+
+  std::vector<WeightedDensity> parts_;
+};
+
+/// For one thread at a time, like the file that it comes from.
+class FieldVoxels final : public DensityVoxels {
+ public:
+  FieldVoxels(const GridHeader& header, std::function<std::string()> read, std::shared_ptr<const FieldVoxels> previous)
+      : DensityVoxels(header), read_(std::move(read)), previous_(std::move(previous)) {
+    if (previous_) previous_->followed_ = true;
+  }
+
+  std::shared_ptr<const PlacedDensity> density() const {
+    std::shared_ptr<const PlacedDensity> density = density_.lock();
+    if (density) return density;
+    DensityField field = takeField();
+    density_ = density = std::make_shared<PlacedDensity>(field, header_.placement);
+    if (followed_) kept_ = std::move(field);
+    return density;
+  }
+
+ private:
+  std::vector<WeightedDensity> parts() const override { return {{1, density()}}; }
+
+  DensityField takeField() const {
+    if (kept_) return std::exchange(kept_, std::nullopt).value();
+    DensityField field = decodeDensityField(read_());
+    if (field.inheritedLevels > 0 && !previous_)
+      throw Error("the file is damaged: a field inherits from a frame that is not there");
+    if (field.inheritedLevels > 0) return wholeField(std::move(field), previous_->takeField().splines);
+    if (previous_) previous_->kept_.reset();
+    return field;
+  }
+
+  std::function<std::string()> read_;
+  std::shared_ptr<const FieldVoxels> previous_;
+  mutable bool followed_ = false;
+  mutable std::optional<DensityField> kept_;  ///< until the next frame takes it, so that a run decodes each frame once
+  mutable std::weak_ptr<const PlacedDensity> density_;
+};
+
+}  // namespace
+
+StoredGrid fieldGrid(const GridHeader& header, uint64_t bytes, std::function<std::string()> read,
+                     const StoredGrid* previous) {
+  if (!header.type.isReal() || header.type.components != 1)
+    throw Error("the file is damaged: a field's grid is not one of real numbers");
+  return {header, bytes,
+          std::make_shared<FieldVoxels>(
+              header, std::move(read),
+              previous != nullptr ? std::dynamic_pointer_cast<const FieldVoxels>(previous->voxels) : nullptr)};
+}
+
+StoredGrid blendedGrid(const GridHeader& header, std::vector<WeightedDensity> parts) {
+  return {header, 0, std::make_shared<BlendedVoxels>(header, std::move(parts))};
+}
+
+std::shared_ptr<const PlacedDensity> densityOf(const StoredGrid& grid) {
+  return dynamic_cast<const FieldVoxels&>(*grid.voxels).density();
+}
+
+}  // namespace skewfield

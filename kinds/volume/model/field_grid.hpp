@@ -1,0 +1,17 @@
+#pragma once
+// Stored grids that are density fields alone.
+
+#include "kinds/volume/model/density_sampler.hpp"
+#include "kinds/volume/model/stored_grid.hpp"
+
+namespace skewfield {
+
+/// `read` gives what encodeDensityField wrote. `previous` is the grid that it may inherit from, or null.
+StoredGrid fieldGrid(const GridHeader& header, uint64_t bytes, std::function<std::string()> read,
+                     const StoredGrid* previous = nullptr);
+/// One that no file holds.
+StoredGrid blendedGrid(const GridHeader& header, std::vector<WeightedDensity> parts);
+/// The grid must be from fieldGrid. While the result lives, another call costs nothing.
+std::shared_ptr<const PlacedDensity> densityOf(const StoredGrid& grid);
+
+}  // namespace skewfield
