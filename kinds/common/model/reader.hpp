@@ -12,7 +12,7 @@ namespace skewfield {
 /// Which part of a model that has several.
 struct Selection {
   std::vector<std::string> grids;
-  std::optional<int> frame;
+  std::optional<double> frame;  ///< a time between frames, in a model that has them
 };
 
 /// The half of a kind that the runtime links: it knows the kind's files and answers queries. It needs no OpenVDB,

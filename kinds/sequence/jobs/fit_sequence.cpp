@@ -7,6 +7,7 @@
 #include "kinds/sequence/jobs/sequence_jobs.hpp"
 #include "kinds/sequence/jobs/sequence_parts.hpp"
 #include "kinds/sequence/jobs/sequence_report.hpp"
+#include "kinds/volume/jobs/field_storage.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
 namespace skewfield {
@@ -110,7 +111,7 @@ class SequenceFit {
     try {
       const Container file = Container::open(pathOf(chunk));
       // One of format 1 was not held to a look.
-      return readChunk(file, 0).codec.codec == kFramesChunk.codec &&
+      return readChunk(file, 0).codec.codec != kFormat1FramesChunk.codec &&
              readPartHeader(file).fingerprint == headerOf(chunk).fingerprint;
     } catch (const std::exception&) {
       return false;
@@ -151,7 +152,10 @@ class SequenceFit {
       job_.monitor().progress("reading", static_cast<double>(index) / static_cast<double>(chunks.size()));
       for (const int frame : header_.sequence.framesOf(chunks[index])) {
         job_.monitor().throwIfStopped();
-        const std::vector<std::string> names = namesOf(io::readVolume(files_.at(frame), once).grids);
+        const std::vector<VoxelGrid> grids = io::readVolume(files_.at(frame), once).grids;
+        const std::vector<std::string> names = namesOf(grids), labels = gridLabels(names);
+        for (const size_t grid : wantsFieldStorage(options_) ? matchingGrids(names, wanted) : std::vector<size_t>())
+          aboutFile(files_.at(frame), [&] { requireDensity(grids[grid], labels[grid]); });
         std::erase_if(unseen, [&](const std::string& word) { return !matchingGrids(names, {&word, 1}).empty(); });
       }
     }

@@ -2,6 +2,7 @@
 
 #include "kinds/sequence/jobs/sequence_options.hpp"
 #include "kinds/sequence/jobs/sequence_report.hpp"
+#include "kinds/volume/jobs/field_storage.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
 namespace skewfield {
@@ -52,6 +53,37 @@ class ChunkFit {
     return encodeFrames(encoded, temporal_);
   }
 
+  std::string packFields(const Goal& goal, const Backend& backend, const Monitor& monitor, long& steps) const {
+    // What a grid's length adds to the directory, once it has one.
+    constexpr size_t kLengthBytes = 4;
+    std::vector<EncodedFrame> encoded;
+    double work = 0;
+    for (const Volume& frame : frames_) {
+      encoded.push_back({frame.metadata});
+      for (const VoxelGrid& grid : frame.grids) {
+        encoded.back().grids.push_back({grid.header});
+        work += fieldWorkOf(grid);
+      }
+    }
+    FieldAllowance allowance(goal, encodeFrames(encoded, temporal_).size() + kLengthBytes * limits_.size(), work,
+                             backend, monitor);
+    std::vector<FittedDensity> before;
+    for (size_t frame = 0; frame < frames_.size(); ++frame) {
+      std::vector<FittedDensity> fitted;
+      for (const VoxelGrid& grid : frames_[frame].grids) {
+        monitor.throwIfStopped();
+        const size_t place = fitted.size();
+        const bool follows =
+            temporal_ && place < before.size() && frames_[frame - 1].grids[place].header.name() == grid.header.name();
+        fitted.push_back(allowance.fit(grid, limits(frame, place), follows ? &before[place] : nullptr));
+        encoded[frame].grids[place].payload = fitted.back().payload;
+      }
+      before = std::move(fitted);
+    }
+    steps = allowance.steps();
+    return encodeFrames(encoded, temporal_);
+  }
+
  private:
   static double sizeOf(const VoxelGrid& grid) {
     return static_cast<double>(grid.blocks.size()) * grid.header.type.components;
@@ -77,10 +109,14 @@ FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<V
     const double from = std::exchange(done, std::min(1.0, done + effort));
     return fit.pack(errorScale, curves, {budget.part(effort), job.trainingBackend(), monitor.part(from, done), steps});
   };
-  FittedChunk fitted{kFramesChunk, packWithin(goal.maxBytes, pack, monitor)};
+  const bool fields = wantsFieldStorage(options);
+  FittedChunk fitted = fields
+                           ? FittedChunk{kFieldFramesChunk, fit.packFields(goal, job.trainingBackend(), monitor, steps)}
+                           : FittedChunk{kFramesChunk, packWithin(goal.maxBytes, pack, monitor)};
   monitor.throwIfStopped();
 
-  const FrameChunk chunk = decodeFrames(Payload(fitted.payload), frames.size());
+  const Payload payload(fitted.payload);
+  const FrameChunk chunk = fields ? decodeFieldFrames(payload, frames.size()) : decodeFrames(payload, frames.size());
   Json perFrame = Json::array();
   std::string missed;
   for (size_t frame = 0; frame < frames.size(); ++frame) {

@@ -4,6 +4,7 @@
 #include "kinds/sequence/jobs/blend.hpp"
 #include "kinds/sequence/jobs/sequence_jobs.hpp"
 #include "kinds/sequence/jobs/sequence_report.hpp"
+#include "kinds/sequence/model/field_timeline.hpp"
 #include "kinds/sequence/model/sequence_reader.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 
@@ -55,6 +56,7 @@ class SequenceModel final : public Model {
     reportGrids(job, volume.metadata, namesOf(volume.grids),
                 [&](size_t index) { return decode(shown, volume.grids[index], job.backend()); });
     job.say("          (as in frame {})", shown);
+    reportFieldsAlone(job, volume.grids);
     reportFrames(job, frames_);
     reportChunks(job, chunks);
   }
@@ -87,13 +89,13 @@ class SequenceModel final : public Model {
         }
         writer.commit();
       };
-      if (options.has(kRetime)) {
+      if (options.has(kRetime) && !timeline_.isContinuous()) {
         Volume volume = between(time, decoded, job.backend(), options[kCrop]);
         write(volume.metadata, namesOf(volume.grids), [&](size_t index) { return std::move(volume.grids[index]); });
       } else {
-        const StoredVolume volume = chosenGrids(number);
-        write(volume.metadata, namesOf(volume.grids), [&, number = number](size_t index) {
-          return decode(number, volume.grids[index], job.backend(), options[kCrop]);
+        const StoredVolume volume = chosenGrids(time);
+        write(volume.metadata, namesOf(volume.grids), [&, time = time](size_t index) {
+          return decode(time, volume.grids[index], job.backend(), options[kCrop], voxelSize);
         });
       }
       bytes += std::filesystem::file_size(path);
@@ -159,18 +161,14 @@ class SequenceModel final : public Model {
   }
 
  private:
-  StoredVolume chosenGrids(int number) const {
-    StoredVolume volume = reader_.frame(number);
-    keepMatchingGrids(volume.grids, selection_.grids);
-    return volume;
-  }
+  StoredVolume chosenGrids(double time) const { return timeline_.at(time, selection_.grids); }
 
-  VoxelGrid decode(int number, const StoredGrid& grid, const Backend& backend,
-                   const std::optional<Box3d>& crop = {}) const {
+  VoxelGrid decode(double time, const StoredGrid& grid, const Backend& backend, const std::optional<Box3d>& crop = {},
+                   std::optional<double> voxelSize = {}) const {
     try {
-      return grid.decode(backend, crop);
+      return grid.decode(backend, crop, voxelSize);
     } catch (const Error& error) {
-      throw reader_.inFramesOf(number, error);
+      throw reader_.inFramesOf(*std::ranges::lower_bound(frames_, time), error);
     }
   }
 
@@ -208,6 +206,7 @@ class SequenceModel final : public Model {
   }
 
   mutable SequenceFile reader_;
+  mutable FieldTimeline timeline_{reader_};
   const std::vector<int>& frames_;
   Selection selection_;
   mutable std::optional<VolumePreview> preview_;
@@ -246,7 +245,8 @@ const Kind& sequenceKind() {
       .modelName = "a sequence",
       .inputs = "'smoke_#.vdb', or its folder",
       .folderLacks = "no .vdb files",
-      .options = {{Command::Fit, {&kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata, &kFrames, &kChunk, &kForm, &kShard}},
+      .options = {{Command::Fit,
+                   {&kStorage, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata, &kFrames, &kChunk, &kForm, &kShard}},
                   {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kFrames, &kRetime, &kCrop, &kCompression}},
                   {Command::Eval, {&kPicture}},
                   {Command::Render, {&kGrid, &kFrame}},

@@ -20,8 +20,9 @@ inline void checkShard(int part, int parts) {
 
 inline const Option<std::array<int, 2>> kFrames{"--frames", parse::pair("A-B", '-', true, checkFrameRange),
                                                 "Only these frames"};
-inline const Option<int> kFrame{"--frame", parse::integer("N", INT_MIN, INT_MAX),
-                                "The frame to use (default, for a picture: the middle one)"};
+inline const Option<double> kFrame{
+    "--frame", parse::real("N", INT_MIN, INT_MAX),
+    "The frame to use; with --storage field, any time between (default, for a picture: the middle frame)"};
 inline const Option<int> kChunk{"--chunk", parse::integer("N", 1, kMaxChunkFrames),
                                 "The frames in each chunk (default: 8)"};
 inline const Option<SequenceForm> kForm{

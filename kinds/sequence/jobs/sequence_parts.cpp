@@ -5,6 +5,7 @@
 #include "kinds/sequence/jobs/sequence_jobs.hpp"
 #include "kinds/sequence/jobs/sequence_report.hpp"
 #include "kinds/sequence/model/sequence_reader.hpp"
+#include "kinds/volume/jobs/field_storage.hpp"
 
 namespace skewfield {
 namespace {
@@ -91,6 +92,7 @@ void SequenceWriter::add(const FittedChunk& chunk) {
   chunks_.push_back(scores.at("chunk"));
   for (const Json& frame : scores.at("per_frame")) perFrame_.push_back(frame);
   sourceBytes_ += scores.at("source_bytes").get<uint64_t>();
+  hasFields_ = chunk.codec.codec == kFieldFramesChunk.codec;
   steps_ += scores.at("steps").get<long>();
   if (missed_.empty()) missed_ = scores.at("missed");
   if (scores.at("max_bytes") != 0) limit_.maxBytes = scores.at("max_bytes");
@@ -106,6 +108,7 @@ void SequenceWriter::report(Job& job) {
   reportChunks(job, chunks_);
   reportScores(job, std::move(perFrame_));
   reportOutcome(job, limit_, asPart_ ? 0 : std::filesystem::file_size(path_), false, missed_);
+  if (!missed_.empty() && hasFields_) sayFieldsFallShort(job);
 }
 
 void mergeParts(Job& job, const std::vector<Path>& parts, const Path& output) {

@@ -17,7 +17,7 @@ class SequenceWriter {
  private:
   Path path_;
   PartHeader header_;
-  bool asPart_;
+  bool asPart_, hasFields_ = false;
   ContainerWriter file_;
   Json chunks_ = Json::array(), perFrame_ = Json::array();
   uint64_t sourceBytes_ = 0;

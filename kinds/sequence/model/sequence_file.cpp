@@ -2,8 +2,36 @@
 
 #include "codec/voxels/header_codec.hpp"
 #include "kinds/sequence/model/format1_frames.hpp"
+#include "kinds/volume/model/field_grid.hpp"
 
 namespace skewfield {
+namespace {
+
+FrameChunk framesOf(const Payload& payload, size_t frames,
+                    const std::function<StoredGrid(const GridHeader&, const Payload&, const StoredGrid*)>& open) {
+  const auto [packed, payloads] = payload.splitCheckedHead(2 * kMaxDirectoryBytes);
+  const std::string bytes = decompressed(packed, kMaxDirectoryBytes);
+  ByteReader directory(bytes);
+  FrameChunk chunk{std::vector<StoredVolume>(frames), directory.get<uint8_t>() != 0};
+  size_t gridsLeft = kMaxGrids;
+  uint64_t offset = 0;
+  std::span<const StoredGrid> before;
+  for (StoredVolume& frame : chunk.frames) {
+    frame.metadata = getMetadata(directory);
+    for (size_t left = directory.getCount(gridsLeft, "more grids"); left > 0; --left, --gridsLeft) {
+      const GridHeader header = getHeader(directory);
+      const size_t place = frame.grids.size();
+      frame.grids.push_back(
+          open(header, payloads.part(offset, directory.getVarint()), place < before.size() ? &before[place] : nullptr));
+      offset += frame.grids.back().bytes;
+    }
+    before = frame.grids;
+  }
+  if (offset != payloads.size()) throw Error("the file is damaged: it has voxels that belong to no grid");
+  return chunk;
+}
+
+}  // namespace
 
 std::string encodeSequenceHeader(const SequenceHeader& header) {
   ByteWriter writer;
@@ -66,29 +94,27 @@ std::string encodeFrames(std::span<const EncodedFrame> frames, bool temporal) {
 }
 
 FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks) {
-  const auto [packed, payloads] = payload.splitCheckedHead(2 * kMaxDirectoryBytes);
-  const std::string bytes = decompressed(packed, kMaxDirectoryBytes);
-  ByteReader directory(bytes);
-  FrameChunk chunk{std::vector<StoredVolume>(frames), directory.get<uint8_t>() != 0};
   const auto set = std::make_shared<GridSet>(maxBlocks);
-  size_t gridsLeft = kMaxGrids;
-  uint64_t offset = 0;
-  for (StoredVolume& frame : chunk.frames) {
-    frame.metadata = getMetadata(directory);
-    for (size_t left = directory.getCount(gridsLeft, "more grids"); left > 0; --left, --gridsLeft) {
-      const GridHeader header = getHeader(directory);
-      frame.grids.push_back(brickGrid(set, header, payloads.part(offset, directory.getVarint())));
-      offset += frame.grids.back().bytes;
-    }
-  }
-  if (offset != payloads.size()) throw Error("the file is damaged: it has voxels that belong to no grid");
-  return chunk;
+  return framesOf(payload, frames, [&](const GridHeader& header, const Payload& own, const StoredGrid* /*previous*/) {
+    return brickGrid(set, header, own);
+  });
+}
+
+FrameChunk decodeFieldFrames(const Payload& payload, size_t frames) {
+  return framesOf(payload, frames, [](const GridHeader& header, const Payload& own, const StoredGrid* previous) {
+    return fieldGrid(
+        header, own.size(), [own] { return own.read(0, own.size()); }, previous);
+  });
 }
 
 const Decoder<FramesDecoder>& framesDecoderFor(const Container& file, size_t index) {
   static constexpr Decoder<FramesDecoder> kDecoders[] = {
       {kFramesChunk, [](const Container& from, size_t at,
                         size_t frames) { return decodeFrames(from.payload(at, kFramesChunk), frames); }},
+      {kFieldFramesChunk,
+       [](const Container& from, size_t at, size_t frames) {
+         return decodeFieldFrames(Payload(from.read(at, kFieldFramesChunk)), frames);
+       }},
       {kFormat1FramesChunk, [](const Container& from, size_t at, size_t frames) {
          return decodeFormat1Frames(from.read(at, kFormat1FramesChunk), frames);
        }}};

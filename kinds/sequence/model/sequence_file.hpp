@@ -6,8 +6,8 @@
 
 namespace skewfield {
 
-constexpr Chunk kSequenceChunk{"SEQ ", "num1"}, kFramesChunk{"FRMS", "brk2", 2}, kFormat1FramesChunk{"FRMS", "trk1"},
-    kPartChunk{"PART", "num1"}, kScoresChunk{"SCOR", "json"};
+constexpr Chunk kSequenceChunk{"SEQ ", "num1"}, kFramesChunk{"FRMS", "brk2", 2}, kFieldFramesChunk{"FRMS", "fld2", 2},
+    kFormat1FramesChunk{"FRMS", "trk1"}, kPartChunk{"PART", "num1"}, kScoresChunk{"SCOR", "json"};
 
 constexpr size_t kMaxFrames = size_t{1} << 20;
 constexpr int kLargestFrameNumber = 999'999'999;
@@ -49,6 +49,8 @@ struct EncodedFrame {
 
 std::string encodeFrames(std::span<const EncodedFrame> frames, bool temporal);
 FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks = kMaxBlocks);
+/// For frames whose grids are fields alone. Each may inherit from the grid in its place in the frame before.
+FrameChunk decodeFieldFrames(const Payload& payload, size_t frames);
 
 using FramesDecoder = FrameChunk(const Container& file, size_t index, size_t frames);
 /// For a chunk of frames in a sequence or a part.
@@ -61,6 +63,7 @@ class SequenceFile {
 
   const SequenceHeader& header() const { return header_; }
   uint64_t chunkBytes(size_t chunk) const { return file_.bytesOf(1 + chunk); }
+  bool hasFields() const { return file_.is(1, kFieldFramesChunk); }
   /// It lasts until the next call of either of these two.
   const FrameChunk& chunk(size_t index);
   /// Throws if there is no such frame.
