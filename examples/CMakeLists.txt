@@ -13,6 +13,9 @@ endif()
 add_executable(collide collide.c)
 target_link_libraries(collide PRIVATE Skewfield::runtime m)
 
+add_executable(path_trace path_trace.c)
+target_link_libraries(path_trace PRIVATE Skewfield::runtime m)
+
 add_executable(fit_and_bake fit_and_bake.cpp)
 target_link_libraries(fit_and_bake PRIVATE Skewfield::skewfield)
 target_compile_features(fit_and_bake PRIVATE cxx_std_17)

@@ -21,15 +21,32 @@ thread_local char lastError[4096];
 /// Bounds the memory that a batch takes.
 constexpr size_t kPointsPerPass = 1 << 16;
 
-skf_model* opened(const Container& file, const char* grid, const int* frame) {
-  Selection selection;
+skf_model* opened(const Container& file, const char* grid, std::optional<double> frame) {
+  Selection selection{.frame = frame};
   if (grid != nullptr) selection.grids.emplace_back(grid);
-  if (frame != nullptr) selection.frame = *frame;
   auto model = std::make_unique<skf_model>();
   model->sampler = openSampler(file, selection, *model->backend);
   model->axes = model->sampler->axes();
   model->channels = model->sampler->channels();
   return model.release();
+}
+
+std::optional<double> timeOf(const int* frame) {
+  return frame != nullptr ? std::optional<double>(*frame) : std::nullopt;
+}
+
+skf_status openPath(const char* path, const char* grid, std::optional<double> frame, skf_model** model) {
+  return guarded([&] {
+    *required(model, "model") = nullptr;
+    *model = aboutFile(required(path, "path"), [&] { return opened(Container::open(path), grid, frame); });
+  });
+}
+
+skf_status openBytes(const void* bytes, size_t size, const char* grid, std::optional<double> frame, skf_model** model) {
+  return guarded([&] {
+    *required(model, "model") = nullptr;
+    *model = opened(Container({static_cast<const char*>(required(bytes, "bytes")), size}), grid, frame);
+  });
 }
 
 /// The caller says how wide its arrays are, so that one which expects three coordinates is never overrun.
@@ -76,17 +93,19 @@ const char* skf_last_error() { return lastError; }
 const char* skf_version() { return SKEWFIELD_VERSION; }
 
 skf_status skf_open(const char* path, const char* grid, const int* frame, skf_model** model) {
-  return guarded([&] {
-    *required(model, "model") = nullptr;
-    *model = aboutFile(required(path, "path"), [&] { return opened(Container::open(path), grid, frame); });
-  });
+  return openPath(path, grid, timeOf(frame), model);
 }
 
 skf_status skf_open_memory(const void* bytes, size_t size, const char* grid, const int* frame, skf_model** model) {
-  return guarded([&] {
-    *required(model, "model") = nullptr;
-    *model = opened(Container({static_cast<const char*>(required(bytes, "bytes")), size}), grid, frame);
-  });
+  return openBytes(bytes, size, grid, timeOf(frame), model);
+}
+
+skf_status skf_open_at(const char* path, const char* grid, double time, skf_model** model) {
+  return openPath(path, grid, time, model);
+}
+
+skf_status skf_open_memory_at(const void* bytes, size_t size, const char* grid, double time, skf_model** model) {
+  return openBytes(bytes, size, grid, time, model);
 }
 
 void skf_close(skf_model* model) { delete model; }
@@ -121,6 +140,17 @@ skf_status skf_evaluate_float(const skf_model* model, const float* points, size_
 skf_status skf_evaluate_n(const skf_model* model, size_t axes, const double* points, size_t count, double* values,
                           double* gradients) {
   return evaluate(model, axes, points, count, values, gradients);
+}
+
+skf_status skf_density_bounds(const skf_model* model, const int cells[3], float* bounds) {
+  constexpr int kMostCells = 1024;
+  return guarded([&] {
+    const Vec3i sides{required(cells, "cells")[0], cells[1], cells[2]};
+    if (std::min({sides.x, sides.y, sides.z}) < 1 || largest(sides) > kMostCells)
+      throw UsageError("there must be 1 to {} cells along each axis", kMostCells);
+    required(model, "model")
+        ->sampler->densityBounds(sides, {required(bounds, "bounds"), static_cast<size_t>(sides.x) * sides.y * sides.z});
+  });
 }
 
 skf_status skf_closest_points(const skf_model* model, const double* points, size_t count, double* closest) {

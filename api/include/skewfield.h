@@ -31,8 +31,8 @@ SKF_API const char* skf_version(void);
 
 /* ---- Queries ---- */
 
-/* A distance field, a radiance field, or one grid of a volume. Any number of threads may use one at once, but none may
- * be using it when it is closed. */
+/* A distance field, a radiance field, a function, or one grid of a volume. Any number of threads may use one at once,
+ * but none may be using it when it is closed. */
 typedef struct skf_model skf_model;
 
 /* Opens a .skf file. `grid` is a name or a label such as "density[1]", or null if there is only one. `frame` points to
@@ -46,11 +46,15 @@ SKF_API skf_status skf_open(const char* path, const char* grid, const int* frame
 /* The same, from a whole file of `size` bytes in memory. The caller may free them once the call returns. */
 SKF_API skf_status skf_open_memory(const void* bytes, size_t size, const char* grid, const int* frame,
                                    skf_model** model);
+/* The same two for a sequence at any time from its first frame to its last, such as 12.5. Between frames they return
+ * SKF_FAILED unless it was fitted with --storage field. */
+SKF_API skf_status skf_open_at(const char* path, const char* grid, double time, skf_model** model);
+SKF_API skf_status skf_open_memory_at(const void* bytes, size_t size, const char* grid, double time, skf_model** model);
 /* Frees a model and the names of its channels. It does nothing for null, and cannot fail. */
 SKF_API void skf_close(skf_model* model);
 
 /* How many numbers each point gives, or 0 for a null model. They are "distance"; "value"; "x", "y", "z"; or "density",
- * "red", "green", "blue". */
+ * "red", "green", "blue". A function has those of its table. */
 SKF_API size_t skf_channel_count(const skf_model* model);
 /* The name of a channel, counted from 0. The model owns the text. It is null past the last channel, or for a null
  * model. */
@@ -87,6 +91,14 @@ SKF_API const char* skf_axis_name(const skf_model* model, size_t axis);
 SKF_API skf_status skf_bounds_n(const skf_model* model, size_t axes, double* bounds);
 SKF_API skf_status skf_evaluate_n(const skf_model* model, size_t axes, const double* points, size_t count,
                                   double* values, double* gradients);
+
+/* Majorants for delta tracking. Divides the box of skf_bounds into cells[0] by cells[1] by cells[2] equal cells, each
+ * number from 1 to 1,024, and writes a density for each that no point of it passes. `bounds` receives them with x
+ * changing fastest. Outside the box the density is 0. A cell of about 8 of the source's voxels a side suits most
+ * renders.
+ *
+ * Returns SKF_WRONG_USAGE for a null pointer, or unless the model was fitted with --storage field. */
+SKF_API skf_status skf_density_bounds(const skf_model* model, const int cells[3], float* bounds);
 
 /* The next two need a distance field that was fitted to a mesh. They return SKF_WRONG_USAGE for any other model, and
  * for a null array that they need. The caller owns the arrays, and none is kept.

@@ -86,6 +86,13 @@ class Model {
     return {selection, [&](auto... rest) { return skf_open_memory(bytes.data(), bytes.size(), rest...); }};
   }
 
+  /// As skf_open_at.
+  static Model openAt(const std::string& path, double time, const std::string& grid = {}) {
+    return {{grid}, [&](const char* name, const int* /*frame*/, skf_model** made) {
+              return skf_open_at(path.c_str(), name, time, made);
+            }};
+  }
+
   /// A name for each number that a point gives.
   std::vector<std::string> channels() const {
     std::vector<std::string> names(skf_channel_count(handle_.get()));
@@ -119,6 +126,10 @@ class Model {
   }
   void evaluate(size_t axes, const double* points, size_t count, double* values, double* gradients = nullptr) const {
     detail::check(skf_evaluate_n(handle_.get(), axes, points, count, values, gradients));
+  }
+  /// As skf_density_bounds: `bounds` holds a number for each cell.
+  void densityBounds(const std::array<int, 3>& cells, float* bounds) const {
+    detail::check(skf_density_bounds(handle_.get(), cells.data(), bounds));
   }
   /// As skf_closest_points: both arrays hold 3 * count numbers.
   void closestPoints(const double* points, size_t count, double* closest) const {
