@@ -23,8 +23,8 @@ char delimiterOf(std::string_view line) {
   }
   // "1,5 2,5 3,5" has decimal commas, and "1, 2, 3" does not.
   for (size_t at = 1; at + 1 < line.size(); ++at) {
-    if (line[at] == ' ' && std::isdigit(static_cast<unsigned char>(line[at - 1])) != 0 && line[at + 1] != ',' &&
-        line[at + 1] != ' ')
+    if (line[at] == ' ' && std::isdigit(static_cast<unsigned char>(line[at - 1])) != 0 &&
+        std::string_view("0123456789+-.").find(line[at + 1]) != std::string_view::npos)
       return ' ';
   }
   return line.find(',') != std::string_view::npos ? ',' : ' ';
@@ -123,12 +123,17 @@ bool isNumbered(std::span<const std::string> cells) {
 /// pandas and R put the number of each row before it, under an empty name.
 bool hasRowNumbers(const Cells& header) { return header[0].empty() || header[0] == "Unnamed:0"; }
 
+/// As pandas, R and spreadsheets write a missing value.
+bool isMissing(const std::string& cell) { return cell.empty() || cell == "NA" || cell == "N/A"; }
+
 /// From the first line. Sets the list's header.
 Columns columnsOf(const TextReader& reader, const Cells& cells, char delimiter, const Rows& rows, PointList& list) {
   const size_t first = hasRowNumbers(cells) ? 1 : 0, count = rows.names.size();
   const bool numbered = isNumbered(std::span(cells).subspan(first)) && (first > 0 || count == 0);
-  const bool named =
-      std::ranges::none_of(cells, [&](const std::string& cell) { return numberIn(cell, delimiter).has_value(); });
+  const auto isNumber = [&](const std::string& cell) { return numberIn(cell, delimiter).has_value(); };
+  const auto isWord = [&](const std::string& cell) { return !isNumber(cell) && !isMissing(cell); };
+  // A table may name some columns by numbers, such as wavelengths.
+  const bool named = count == 0 ? std::ranges::any_of(cells, isWord) : std::ranges::none_of(cells, isNumber);
   list.hasHeader = numbered || named;
   const size_t skipped = list.hasHeader ? first : 0;
   if (count == 0 && named) list.names.assign(cells.begin() + skipped, cells.end());
@@ -144,9 +149,6 @@ Columns columnsOf(const TextReader& reader, const Cells& cells, char delimiter, 
                               ? "three, or a header that names x, y and z"
                               : fmt::format("{}, or a header that names {}", count, fmt::join(rows.names, ", "))));
 }
-
-/// As pandas, R and spreadsheets write a missing value.
-bool isMissing(const std::string& cell) { return cell.empty() || cell == "NA" || cell == "N/A"; }
 
 /// In quotes if it would not stay one cell without them.
 std::string cellFor(const std::string& name) {

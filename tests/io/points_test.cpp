@@ -52,6 +52,7 @@ TEST(Points, AWholeTableKeepsItsNamesAndNotItsRowNumbers) {
     EXPECT_EQ(table.names,
               (std::strchr(text, 'a') ? std::vector<std::string>{"a", "b", "c"} : std::vector<std::string>{}));
   }
+  EXPECT_THAT(parseCsv("x1 (mm),400,410\n1,2,3", Rows::whole()).names, ::testing::ElementsAre("x1(mm)", "400", "410"));
   using ::testing::IsNan;
   EXPECT_THAT(parseCsv("a,b,c\n1,,3\n4,NA,\n", Rows::whole()).numbers,
               ::testing::ElementsAre(1, IsNan(), 3, 4, IsNan(), IsNan()));
