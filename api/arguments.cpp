@@ -85,7 +85,8 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   add(Command::Render, "render", "Draw a picture of a model", {model},
       "A .png or .exr file; with --cameras or --turntable, a folder");
   add(Command::Query, "query", "Read a model at a list of points",
-      {model, {"POINTS", "World positions: .npy (n by 3) or .csv"}}, "The .npy or .csv file to write");
+      {model, {"POINTS", "A row for each point, in the source's units: .npy or .csv"}},
+      "The .npy or .csv file to write");
   add(Command::Eval, "eval", "Measure a model against its source",
       {model, {"SOURCE", "What it was fitted to, or other photos of the scene"}}, nullptr);
   add(Command::Info, "info", "Show what a model or an input holds", {{"FILE", "A .skf file or an input to fit"}},

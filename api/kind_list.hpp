@@ -9,4 +9,5 @@
   DO(sequence)                      \
   DO(volume)                        \
   DO(sdf)                           \
-  DO(image)
+  DO(image)                         \
+  DO(function)

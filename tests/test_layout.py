@@ -6,6 +6,8 @@ from program import TESTS
 
 ROOT = TESTS.parent
 KINDS = [path.name for path in (ROOT / "kinds").iterdir() if path.is_dir() and path.name != "common"]
+# One kind shares its name with a word of C++. That is not naming it, unless it is in a path or a longer name.
+CPP_FUNCTION = r"(?<![\w/])[Ff]unction(al)?\b(?!/)|_function\b"
 
 
 def sources(*folders):
@@ -38,6 +40,6 @@ def test_only_the_list_of_kinds_names_one():
     naming = [
         str(path)
         for path, text in sources("api", "cli", "codec").items()
-        if "include" not in path.parts and name.search(re.sub(r"io/image/\S+|io::\w+", "", text))
+        if "include" not in path.parts and name.search(re.sub(r"io/image/\S+|io::\w+|" + CPP_FUNCTION, "", text))
     ]
     assert naming == ["api/kind_list.hpp"]

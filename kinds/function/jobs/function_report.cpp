@@ -1,0 +1,87 @@
+#include "kinds/function/jobs/function_report.hpp"
+
+#include "kinds/common/jobs/field_report.hpp"
+#include "kinds/function/model/function_reader.hpp"
+
+namespace skewfield {
+namespace {
+
+/// Past this typical error, a PSNR against the range says little of most rows.
+constexpr double kPoorTypicalError = 0.25;
+
+Json psnrJson(double psnr) { return std::isfinite(psnr) ? Json(psnr) : Json(); }
+std::string psnrText(double psnr) { return psnr == HUGE_VAL ? "exact" : fmt::format("{:.1f} dB", psnr); }
+
+double medianOf(std::vector<double> numbers) {
+  const auto middle = numbers.begin() + std::ssize(numbers) / 2;
+  std::nth_element(numbers.begin(), middle, numbers.end());
+  return *middle;
+}
+
+}  // namespace
+
+void reportFunction(Job& job, const FunctionModel& model) {
+  const auto& [axes, channels] = model.columns;
+  job["kind"] = "function";
+  job["dimensions"] = axes.size();
+  job["rows"] = model.rows;
+  job["held_out_rows"] = model.heldOutRows;
+  job.say("  kind    function of {} coordinates, from {} rows, of which {} were held out", axes.size(), model.rows,
+          model.heldOutRows);
+  for (const FunctionAxis& axis : axes) {
+    job["axes"].push_back({{"name", axis.name}, {"range", {axis.low, axis.high}}, {"warped", axis.width > 0}});
+    job.say("  axis    {}, from {:.6g} to {:.6g}{}", axis.name, axis.low, axis.high,
+            axis.width > 0 ? ", warped to spread its rows" : "");
+  }
+  for (const FunctionChannel& channel : channels) {
+    const double psnr = channel.psnrAt(channel.heldOutRmse);
+    job["channels"].push_back(
+        {{"name", channel.name}, {"range", {channel.low, channel.high}}, {"held_out_psnr", psnrJson(psnr)}});
+    job.say("  value   {}, from {:.6g} to {:.6g}, {} on the rows held out", channel.name, channel.low, channel.high,
+            psnrText(psnr));
+  }
+  job["field"] = describeField(job, model.field);
+}
+
+std::vector<double> reportErrors(Job& job, const FunctionModel& model, std::span<const double> rows,
+                                 std::string_view what) {
+  const auto& [axes, channels] = model.columns;
+  const size_t width = axes.size() + channels.size(), count = rows.size() / width;
+  std::vector<double> points, found(count * channels.size()), rmses;
+  for (size_t row = 0; row < count; ++row) std::copy_n(&rows[row * width], axes.size(), std::back_inserter(points));
+  functionSampler(model, job.backend())->sampleRows(points, found, {});
+
+  double lowest = HUGE_VAL;
+  for (size_t index = 0; index < channels.size(); ++index) {
+    const FunctionChannel& channel = channels[index];
+    const double unit = channel.high > channel.low ? channel.high - channel.low : 1;
+    std::vector<double> misses(count), sizes(count);
+    double squares = 0;
+    for (size_t row = 0; row < count; ++row) {
+      const double value = rows[row * width + axes.size() + index];
+      sizes[row] = std::abs(value);
+      misses[row] = std::abs(found[row * channels.size() + index] - value);
+      squares += std::pow(misses[row] / unit, 2);
+    }
+    const double rmse = rmses.emplace_back(unit * std::sqrt(squares / static_cast<double>(count)));
+    const double psnr = channel.psnrAt(rmse), worst = std::ranges::max(misses),
+                 typical = medianOf(misses) / medianOf(sizes);
+    lowest = std::min(lowest, psnr);
+    job["channels"][index].update({{"name", channel.name},
+                                   {"psnr", psnrJson(psnr)},
+                                   {"rmse", rmse},
+                                   {"max_error", worst},
+                                   {"typical_error", std::isfinite(typical) ? Json(typical) : Json()}});
+    job.say("  error   {}: {}, RMS {:.3g}, worst {:.3g}, {}", channel.name, psnrText(psnr), rmse, worst, what);
+    if (std::isfinite(typical) && typical > kPoorTypicalError && rmse < channel.spread / 2) {
+      job.monitor().note(
+          fmt::format("most values of '{}' are small beside its range, and their typical error is {:.0f}%; "
+                      "if they matter, fit their logarithm or raise --psnr",
+                      channel.name, 100 * typical));
+    }
+  }
+  job["psnr"] = psnrJson(lowest);
+  return rmses;
+}
+
+}  // namespace skewfield

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "kinds/common/jobs/job.hpp"
+#include "kinds/function/model/function_model.hpp"
+
+namespace skewfield {
+
+/// Its axes, its channels with their errors on the rows that were held out, and its field.
+void reportFunction(Job& job, const FunctionModel& model);
+
+/// Measures the model on rows of its coordinates and then its values, and reports each channel and the worst. `what` is
+/// such as "on 100 rows". Returns each channel's RMS error.
+std::vector<double> reportErrors(Job& job, const FunctionModel& model, std::span<const double> rows,
+                                 std::string_view what);
+
+}  // namespace skewfield

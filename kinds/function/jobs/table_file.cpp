@@ -1,0 +1,36 @@
+#include "kinds/function/jobs/table_file.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "io/points/point_file.hpp"
+
+namespace skewfield {
+
+TableRows readTableRows(const Path& path, const Monitor& monitor) {
+  return aboutFile(path, [&] {
+    requireContent(path);
+    if (std::filesystem::file_size(path) > kMostTableBytes)
+      throw Error("it is past the limit of {} bytes for a table", kMostTableBytes);
+    io::PointList list = io::readPoints(path, io::Rows::whole());
+    const size_t width = list.width, rows = list.rows();
+    size_t kept = 0, firstBad = 0;
+    for (size_t row = 0; row < rows; ++row) {
+      const std::span own = std::span(list.numbers).subspan(row * width, width);
+      const auto bad = std::ranges::find_if(own, [](double number) { return !std::isfinite(number); });
+      if (bad != own.end() && kept == row) firstBad = row * width + (bad - own.begin());
+      if (bad == own.end()) std::memmove(&list.numbers[kept++ * width], own.data(), own.size_bytes());
+    }
+    const std::string where =
+        fmt::format("the first is in row {}, column {}", firstBad / width + 1, firstBad % width + 1);
+    if (kept == 0 && rows > 0) throw Error("every row has a number that is missing or not finite; {}", where);
+    if (kept < rows)
+      monitor.note(fmt::format("left out {} of the {} rows, for a number that is missing or not finite; {}",
+                               rows - kept, rows, where));
+    list.numbers.resize(kept * width);
+    return TableRows{width, std::move(list.numbers), std::move(list.names)};
+  });
+}
+
+}  // namespace skewfield

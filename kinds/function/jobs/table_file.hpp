@@ -1,0 +1,23 @@
+#pragma once
+
+#include "core/base/monitor.hpp"
+#include "core/file/files.hpp"
+
+namespace skewfield {
+
+/// A fit takes up to five times the memory of its file.
+constexpr uintmax_t kMostTableBytes = uintmax_t{1} << 31;
+
+/// The rows of a .npy or .csv file whose numbers are all finite.
+struct TableRows {
+  size_t width = 0;
+  std::vector<double> numbers;
+  std::vector<std::string> names;  ///< empty unless a header gives them
+
+  size_t rows() const { return numbers.size() / width; }
+};
+
+/// A note tells of any rows that it leaves out.
+TableRows readTableRows(const Path& path, const Monitor& monitor);
+
+}  // namespace skewfield
