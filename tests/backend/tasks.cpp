@@ -5,9 +5,12 @@
 #include "core/base/random.hpp"
 #include "core/train/session.hpp"
 #include "kinds/common/fit/network_training.hpp"
+#include "kinds/function/fit/function_fit.hpp"
 #include "kinds/sdf/fit/spline_fit.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
+#include "kinds/volume/fit/density_fit.hpp"
 #include "kinds/volume/fit/volume_task.hpp"
+#include "kinds/volume/model/density_sampler.hpp"
 #include "tests/backend/conformance.hpp"
 
 namespace skewfield::testing {
@@ -72,6 +75,33 @@ TEST_P(Conformance, ASplineFitFindsABall) {
   const SurfaceError error = SurfaceErrorMeter(ball, 1000, 1).measure(distancesOf(*evaluator));
   EXPECT_LT(error.mean, 4e-3);
   EXPECT_NEAR(error.slope, 1, 0.1);
+}
+
+TEST_P(Conformance, ADensityFitFindsAPuff) {
+  VoxelGrid puff{{.background = Value(sizeof(float), '\0')}, {{{}, {}, Value(kBlockVoxels * sizeof(float), '\0')}}};
+  for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
+    const double left = 1 - length(voxelOffset(static_cast<int>(voxel)).as<double>() - Vec3d::all(3.5)) / 4;
+    puff.blocks[0].active[voxel] = left > 0;
+    if (left > 0) puff.header.type.set(&puff.blocks[0].values[voxel * sizeof(float)], 0, left * left);
+  }
+  const FittedDensity fitted =
+      fitDensity(puff, {.rmse = 0.02, .ordinary = ordinaryRange(puff)}, {.steps = 9}, nullptr, backend(), {});
+  const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(decodeDensityField(fitted.payload), Placement())}});
+  // No density at all would be off by 0.16.
+  EXPECT_LT(compareGrids(puff, sampler.bake(puff.header, {}, {})).rmse, 0.05);
+}
+
+TEST_P(Conformance, AFunctionOfFiveVariablesTrains) {
+  std::vector<double> numbers;
+  Random random(1);
+  for (int row = 0; row < 250; ++row) {
+    for (int axis = 0; axis < 5; ++axis) numbers.push_back(random.uniform());
+    numbers.push_back(numbers.end()[-5] + numbers.end()[-1] * numbers.end()[-2]);
+  }
+  const SplitTable table = splitTable(numbers, {"a", "b", "c", "d", "e", "f"}, 5, 0);
+  const FunctionChannel channel =
+      fitFunction(table, {.limits = {.maxBytes = 1800, .steps = 50}}, backend(), {}).model.columns.channels[0];
+  EXPECT_LT(channel.heldOutRmse, 0.4 * channel.spread);
 }
 
 /// Each cell repeats the one two before it, and every value lies low in its step. No default network knows that.

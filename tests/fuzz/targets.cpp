@@ -13,6 +13,7 @@
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
 #include "io/text/frame_pattern.hpp"
+#include "kinds/function/model/function_file.hpp"
 #include "kinds/image/model/format1_tile.hpp"
 #include "kinds/image/model/image_file.hpp"
 #include "kinds/image/model/tile_codec.hpp"
@@ -20,6 +21,7 @@
 #include "kinds/radiance/model/radiance_file.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
 #include "kinds/sequence/model/sequence_file.hpp"
+#include "kinds/volume/model/density_sampler.hpp"
 #include "kinds/volume/model/volume_file.hpp"
 
 namespace skewfield::testing {
@@ -109,6 +111,16 @@ void parseBrickFrames(Bytes bytes) {
   decodeFrames(Payload(checkedHead(compressed(directory)) + std::string(grids)), 2, kFewBlocks);
 }
 
+void parseDensity(Bytes bytes) {
+  const DensityField field = decodeDensityField(bytes);
+  const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(field, Placement())}});
+  const Vec3d middle = field.lattice.centre.as<double>();
+  double value = 0;
+  sampler.sample({&middle, 1}, {&value, 1}, {});
+  std::array<float, 8> bounds{};
+  sampler.densityBounds(Vec3i::all(2), bounds);
+}
+
 /// A pattern, a newline, and a name.
 void parsePattern(Bytes bytes) {
   const std::string name(bytes.substr(bytes.find('\n') + 1));
@@ -150,6 +162,8 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"tile", ".tile", parseTile},
       {"bricks", ".bricks", parseBricks},
       {"brick-frames", ".brickframes", parseBrickFrames},
+      {"density", ".density", parseDensity},
+      {"function", ".function", [](Bytes bytes) { decodeFunction(bytes); }},
       {"part", ".part", [](Bytes bytes) { decodePartHeader(bytes); }},
       {"pattern", ".pattern", parsePattern},
   };

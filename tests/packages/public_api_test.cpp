@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <fstream>
 #include <future>
+#include <random>
 #include <skewfield.hpp>
 
 namespace {
@@ -35,6 +36,63 @@ class PublicApi : public testing::Test {
  private:
   std::string folder_ = testing::TempDir() + "skewfield-api-" + std::to_string(getpid());
 };
+
+/// Reads a density at many points, and returns the mean of the bounds there over the mean density.
+double expectWithinBounds(const skf::Model& model, const std::array<int, 3>& cells) {
+  constexpr size_t kCount = 400'000;
+  std::vector<float> bounds(static_cast<size_t>(cells[0]) * cells[1] * cells[2]);
+  model.densityBounds(cells, bounds.data());
+  const std::array<double, 6> box = model.bounds();
+  std::vector<double> points, values(kCount), limits;
+  std::mt19937 random(1);
+  for (size_t at = 0; at < kCount; ++at) {
+    size_t cell = 0, stride = 1;
+    bool inside = true;
+    for (int axis = 0; axis < 3; stride *= cells[axis++]) {
+      const double share = std::uniform_real_distribution(-0.05, 1.05)(random);
+      points.push_back(box[axis] + share * (box[3 + axis] - box[axis]));
+      inside = inside && share >= 0 && share < 1;
+      cell += inside ? stride * static_cast<size_t>(share * cells[axis]) : 0;
+    }
+    limits.push_back(inside ? bounds[cell] : 0);
+  }
+  model.evaluate(points.data(), kCount, values.data());
+  double sum = 0, bounded = 0;
+  size_t overs = 0;
+  for (size_t at = 0; at < kCount; ++at)
+    sum += values[at], bounded += limits[at], overs += values[at] > limits[at] ? 1 : 0;
+  EXPECT_EQ(overs, 0U);
+  return bounded / sum;
+}
+
+TEST_F(PublicApi, NoDensityPassesItsBound) {
+  const std::string frames = SKEWFIELD_SOURCE_DIR "/tests/frozen/density_frames_v2.skf";
+  for (const skf::Model& model : {skf::Model::open(SKEWFIELD_SOURCE_DIR "/tests/frozen/density_v2.skf"),
+                                  skf::Model::open(frames, {"", 3}), skf::Model::openAt(frames, 2.4)}) {
+    const double whole = expectWithinBounds(model, {1, 1, 1});
+    EXPECT_LT(expectWithinBounds(model, {5, 9, 7}), whole);
+    // Finer cells must save most of the collisions that one bound would waste.
+    EXPECT_LT(expectWithinBounds(model, {90, 80, 70}), whole / 4);
+  }
+  float bound = 0;
+  EXPECT_THAT([&] { skf::Model::open(kBox).densityBounds({1, 1, 1}, &bound); }, failsAs(SKF_WRONG_USAGE));
+  EXPECT_THAT([&] { skf::Model::openAt(frames, 2).densityBounds({1, 0, 1}, &bound); }, failsAs(SKF_WRONG_USAGE));
+  EXPECT_THAT([&] { skf::Model::openAt(frames, NAN); }, failsAs(SKF_FAILED));
+}
+
+TEST_F(PublicApi, AFunctionTakesPointsOfItsOwnDimensionAlone) {
+  // Fitted to a + 2b + 3c - d + e over the unit box, and to a times b.
+  const skf::Model model = skf::Model::open(SKEWFIELD_SOURCE_DIR "/tests/frozen/function_v2.skf");
+  EXPECT_THAT(model.axes(), ElementsAre("a", "b", "c", "d", "e"));
+  EXPECT_THAT(model.bounds(5), testing::Pointwise(testing::DoubleNear(0.01), {0, 0, 0, 0, 0, 1, 1, 1, 1, 1}));
+  const double point[] = {0.5, 0.4, 0.3, 0.6, 0.7};
+  std::vector<double> values(2), gradient(5);
+  model.evaluate(5, point, 1, values.data(), gradient.data());
+  EXPECT_THAT(values, testing::Pointwise(testing::DoubleNear(0.1), {2.3, 0.2}));
+  EXPECT_THAT(gradient, testing::Pointwise(testing::DoubleNear(0.5), {1, 2, 3, -1, 1}));
+  EXPECT_THAT([&] { model.evaluate(point, 1, values.data()); }, failsAs(SKF_WRONG_USAGE));
+  EXPECT_THAT([&] { model.bounds(); }, failsAs(SKF_WRONG_USAGE));
+}
 
 TEST_F(PublicApi, AModelFromMemoryAnswersFromManyThreads) {
   const skf::Model model = skf::Model::fromMemory(bytesOf(kBox));

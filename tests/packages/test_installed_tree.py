@@ -7,7 +7,9 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 from program import BUILD, TESTS
 
 BOX = TESTS / "frozen/box_simplex_v1.skf"
@@ -32,12 +34,25 @@ def library(prefix, name):
     return next(prefix.rglob(f"lib{name}.so"))
 
 
-def test_the_c_example_builds_with_pkg_config_and_collides(prefix):
+def run_c_example(prefix, name, *arguments):
     folder = library(prefix, "skewfield").parent
     flags = call("pkg-config", "--cflags", "--libs", "skewfield-runtime", PKG_CONFIG_PATH=str(folder / "pkgconfig"))
-    source = prefix / "share/doc/skewfield/examples/collide.c"
-    call("cc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", source, *shlex.split(flags), "-lm")
-    hits, balls, resting, depth = re.findall(r"\d+(?:\.\d+)?", call("./a.out", BOX, LD_LIBRARY_PATH=str(folder)))
+    source = prefix / "share/doc/skewfield/examples" / name
+    call("cc", "-O2", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", source, *shlex.split(flags), "-lm")
+    return re.findall(r"\d+(?:\.\d+)?", call("./a.out", *arguments, LD_LIBRARY_PATH=str(folder)))
+
+
+def test_the_c_example_path_traces_a_field_within_its_bounds(prefix):
+    queries, overs = run_c_example(prefix, "path_trace.c", TESTS / "frozen/density_v2.skf", "a.pgm")
+    assert (int(queries) > 100_000, overs) == (True, "0")
+    picture = np.asarray(Image.open("a.pgm"), float)
+    assert picture[:3, :3].std() == 0
+    # The sun is high and to the left.
+    assert picture[50:80, 50:80].mean() > picture[120:150, 120:150].mean() + 10
+
+
+def test_the_c_example_builds_with_pkg_config_and_collides(prefix):
+    hits, balls, resting, depth = run_c_example(prefix, "collide.c", BOX)
     assert hits == balls
     assert int(resting) > 0.8 * int(balls)
     assert float(depth) < 0.2

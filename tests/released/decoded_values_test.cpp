@@ -6,9 +6,11 @@
 
 #include "core/base/fingerprint.hpp"
 #include "cpu/backend.hpp"
+#include "kinds/function/model/function_file.hpp"
 #include "kinds/image/model/image_file.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
 #include "kinds/sequence/model/sequence_file.hpp"
+#include "kinds/volume/model/density_field.hpp"
 #include "tests/support/files.hpp"
 
 namespace skewfield::testing {
@@ -38,6 +40,13 @@ void addCoefficients(Fingerprint& hash, const SdfModel& model) {
   }
 }
 
+void addTerms(Fingerprint& hash, const DensityField& field) {
+  for (const PackedLevel& level : field.splines.levels) {
+    for (const SplineTerm& term : unpackedLevel(level).terms) hash.add(term.key).add(term.value);
+  }
+  for (const uint64_t node : field.splines.liveNodes) hash.add(node);
+}
+
 std::string hashOfValues(const Container& file, const Backend& backend) {
   Fingerprint hash;
   if (file.is(0, kImageChunk)) {
@@ -47,6 +56,19 @@ std::string hashOfValues(const Container& file, const Backend& backend) {
     }
   } else if (file.is(0, kSdfChunk)) {
     addCoefficients(hash, decodeSdfFile(file).model);
+  } else if (file.is(0, kFunctionChunk)) {
+    const FunctionModel model = decodeFunction(file.readOnly(kFunctionChunk));
+    for (const float value : model.field.parameters()) hash.add(value);
+  } else if (file.is(1, kFieldGridChunk)) {
+    addTerms(hash, decodeDensityField(file.read(1, kFieldGridChunk)));
+  } else if (file.is(1, kFieldFramesChunk)) {
+    const Payload fields = file.payload(1, kFieldFramesChunk).splitCheckedHead(file.bytesOf(1)).second;
+    const FrameChunk chunk = SequenceFile(file).chunk(0);
+    uint64_t offset = 0;
+    for (const StoredVolume& frame : chunk.frames) {
+      addTerms(hash, decodeDensityField(fields.read(offset, frame.grids[0].bytes)));
+      offset += frame.grids[0].bytes;
+    }
   } else if (file.is(0, kSequenceChunk)) {
     SequenceFile sequence(file);
     for (const int frame : sequence.header().frames) addVoxels(hash, sequence.frame(frame), backend);
@@ -67,7 +89,9 @@ TEST(Released, EveryFrozenFileOfVersion2DecodesToTheSameValuesOnEverySimdTarget)
       {"image_v2.skf", "077e8677b0739f79"},          {"part_v2.skf", "c732b77061bd5945"},
       {"sequence_field_v2.skf", "c027756172b5f053"}, {"sequence_v2.skf", "3fcc8609a8661ed5"},
       {"volume_field_v2.skf", "c3986a75920d9589"},   {"volume_fine_v2.skf", "6988067e1f5457d6"},
-      {"volume_v2.skf", "5175b0b188f5ba44"},
+      {"volume_v2.skf", "5175b0b188f5ba44"},         {"density_frames_v2.skf", "0fd093027a09779d"},
+      {"density_v2.skf", "6de7880053ea6827"},        {"function_grid_v2.skf", "9ee98e09229388be"},
+      {"function_v2.skf", "d3f3593702dd1a9b"},
   };
   const auto backend = cpu::makeBackend();
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {

@@ -64,6 +64,13 @@ def json_keys():
         if querying is not None:
             reports[f"query {kind}"] = report("query", "a.skf", "points.npy", "-o", "a.npy", *querying)
     box = FROZEN / "box_simplex_v1.skf"
+    np.save("table.npy", np.random.default_rng(0).random((60, 3)))
+    reports["info on a table"] = report("info", "table.npy")
+    reports["fit function"] = report("fit", "table.npy", "-o", "a.skf", "--dimensions", 2, "--steps", 20)
+    reports["info function"] = report("info", "a.skf")
+    reports["eval function"] = report("eval", "a.skf", "table.npy")
+    reports["fit a field alone"] = report("fit", "frames/1.vdb", "-o", "a.skf", "--storage", "field", "--steps", 9)
+    reports["info a field alone"] = report("info", "a.skf")
     reports["bake to a mesh"] = report("bake", box, "-o", "a.obj", *small)
     reports["turntable"] = report("render", box, "-o", "views", "--turntable", 2, "--width", 8, "--height", 8)
     reports["fit a part"] = report("fit", "frames", "-o", "a.part", "--shard", "1/1")
@@ -93,6 +100,8 @@ def answers(model):
         pixels = np.asarray(Image.open("out.png"))
         rows, columns = spread((0, 0), pixels.shape[:2]).astype(int).T
         return {"pixels": pixels[rows, columns].ravel().tolist()}
+    if info["kind"] == "function":
+        return {"values": queried(model, np.transpose([axis["range"] for axis in info["axes"]]))}
     if "bounds" in info:
         low, high = np.array(info["bounds"]["min"]), np.array(info["bounds"]["max"])
         margin = (high - low) * (0.2 if info["kind"] == "sdf" else -0.3)
@@ -106,6 +115,7 @@ def answers(model):
         )
         for grid in info["grids"]
         for frame in info.get("frames", [None])
+        + ([info["frames"][1] + 0.4] if "frames" in info and "field_alone" in grid else [])
     }
 
 
