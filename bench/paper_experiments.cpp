@@ -3,9 +3,7 @@
 //   image FILE    lattice, PSNR, seconds
 //   rays          samples per ray, lattice, seconds
 //   vertices      dimensions, resolution, share
-#include <numbers>
-
-#include "bench/hashed_field.hpp"
+#include "bench/hashed_training.hpp"
 #include "core/base/key_map.hpp"
 #include "core/base/monitor.hpp"
 #include "core/base/parallel.hpp"
@@ -19,43 +17,12 @@ namespace {
 
 constexpr Lattice kLattices[] = {Lattice::Simplex, Lattice::Grid};
 
-double psnrOn(const Field& field, const Samples& samples, const Backend& backend) {
-  const SampleLayout layout = samples.layout();
-  std::vector<float> points, values(samples.count() * layout.outputs);
-  for (size_t at = 0; at < samples.count() * layout.dims; ++at)
-    points.push_back(samples.plane(static_cast<int>(at % layout.dims))[at / layout.dims]);
-  backend.evaluator(field)->evaluate(points, values, {});
-  double squares = 0;
-  for (size_t at = 0; at < values.size(); ++at)
-    squares += std::pow(
-        values[at] - samples.plane(layout.target(static_cast<int>(at % layout.outputs)))[at / layout.outputs], 2);
-  return -10 * std::log10(squares / static_cast<double>(values.size()));
-}
-
 /// Each lattice gets the better of the same learning rates, and the lesser of its times. Last comes the simplex again,
 /// with as many more steps as fill the grid's time.
-void compareFits(const std::string& label, const HashedShape& shape, const Samples& training, const Samples& test,
-                 size_t batch, int equalSteps) {
-  const auto backend = cpu::makeBackend();
-  const auto pool = backend->pool(training.layout(), training.count());
-  pool->write(0, training);
+void compareFits(const std::string& label, const std::function<Field(Lattice)>& fieldFor,
+                 const HashedTraining& training, int equalSteps) {
   const auto fit = [&](Lattice lattice, int steps) {
-    double psnr = 0, seconds = HUGE_VAL;
-    for (const double rate : {0.01, 0.03}) {
-      Field field = shape.field(lattice);
-      const auto trainer = backend->trainer(field, batch);
-      const Stopwatch watch;
-      for (int step = 0; step < steps; ++step) {
-        const double rateScale =
-            std::min(1.0, (step + 1) / 20.0) * (0.5 + 0.5 * std::cos(std::numbers::pi * step / steps));
-        trainer->forwardBackward({pool.get(), step % (training.count() / batch) * batch, batch});
-        trainer->update(
-            std::vector<GroupUpdate>(field.groups().size(), {.learningRate = static_cast<float>(rate * rateScale)}));
-      }
-      seconds = std::min(seconds, watch.seconds());
-      trainer->downloadParameters(field.parameters());
-      psnr = std::max(psnr, psnrOn(field, test, *backend));
-    }
+    const auto [psnr, seconds] = training.fit(fieldFor(lattice), steps);
     fmt::print("{}{} {} {}\n", label, nameOf(lattice), psnr, seconds);
     return seconds;
   };
@@ -63,34 +30,16 @@ void compareFits(const std::string& label, const HashedShape& shape, const Sampl
   fit(Lattice::Simplex, static_cast<int>(equalSteps * grid / simplex));
 }
 
-/// A sum of waves in random directions, which favours neither lattice. Nearly all of it lies within a range of 1.
-Samples noiseSamples(int dims, size_t count, uint64_t seed) {
-  constexpr int kWaves = 32;
-  Samples samples({dims, 1}, count);
-  Random places(seed), waves(0);
-  std::generate_n(samples.plane(0), dims * count, [&] { return places.uniform(); });
-  for (int wave = 0; wave < kWaves; ++wave) {
-    std::vector<float> phases(count, waves.uniform(0, 2 * std::numbers::pi_v<float>));
-    for (int axis = 0; axis < dims; ++axis) {
-      const float slope = (waves.uniform(-15, 15) + waves.uniform(-15, 15) + waves.uniform(-15, 15)) /
-                          std::sqrt(static_cast<float>(dims));
-      for (size_t at = 0; at < count; ++at) phases[at] += slope * samples.plane(axis)[at];
-    }
-    for (size_t at = 0; at < count; ++at) samples.plane(dims)[at] += std::sin(phases[at]) / 24;
-  }
-  return samples;
-}
-
 void fitNoise() {
   for (int dims = 2; dims <= kMaxDims; ++dims) {
-    const HashedShape shape{.dims = dims,
-                            .levels = 4,
-                            .tableBits = 16,
-                            .coarsest = 2,
-                            .finest = std::max(5.0, std::exp2(15.0 / dims)),
-                            .trimTables = true};
-    compareFits(fmt::format("{} ", dims), shape, noiseSamples(dims, 1 << 21, 1), noiseSamples(dims, 1 << 16, 2), 8192,
-                500);
+    const Samples samples = noiseSamples(dims, 1 << 21, 1);
+    const std::vector<float> points = pointsOf(samples, 1 << 17);
+    compareFits(
+        fmt::format("{} ", dims),
+        [&](Lattice lattice) {
+          return noiseShape(dims).fieldFor(lattice, {points, dims});
+        },
+        {samples, noiseSamples(dims, 1 << 16, 2), 8192}, 500);
   }
 }
 
@@ -108,7 +57,9 @@ void fitImage(const Path& path) {
     for (int colour = 0; colour < format.colours; ++colour)
       samples.plane(2 + colour)[at] = numbers[size_t{order[at]} * format.channels() + colour];
   }
-  compareFits("", {2, 16, 19, 16, side / 2, {64, 2, format.colours}, true}, samples, samples, 32768, 200);
+  const HashedShape shape{2, 16, 19, 16, side / 2, {64, 2, format.colours}, true};
+  compareFits(
+      "", [&](Lattice lattice) { return shape.field(lattice); }, {samples, samples, 32768}, 200);
 }
 
 /// A camera's rays through a cube of thin fog, so that none ends early.
