@@ -16,11 +16,19 @@ add_executable(skewfield-distance-queries EXCLUDE_FROM_ALL distance_queries.cpp)
 target_link_libraries(skewfield-distance-queries PRIVATE skewfield_cpu skewfield_models skewfield_geometry skewfield_mesh_io)
 target_include_directories(skewfield-distance-queries SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})
 
+add_executable(skewfield-density-queries EXCLUDE_FROM_ALL density_queries.cpp)
+target_link_libraries(skewfield-density-queries PRIVATE Skewfield::runtime)
+target_include_directories(skewfield-density-queries SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})
+
 add_executable(skewfield-paper EXCLUDE_FROM_ALL paper_experiments.cpp)
 skewfield_expose_folder(skewfield-paper)
 target_link_libraries(skewfield-paper PRIVATE skewfield_cpu skewfield_image_io)
 
+add_executable(skewfield-noise-causes EXCLUDE_FROM_ALL noise_causes.cpp)
+skewfield_expose_folder(skewfield-noise-causes)
+target_link_libraries(skewfield-noise-causes PRIVATE skewfield_cpu)
+
 # What only scripts/bench.sh needs.
 add_custom_target(skewfield-experiments)
 add_dependencies(skewfield-experiments skewfield-volume-peers skewfield-volume-queries skewfield-distance-queries
-  skewfield-paper)
+  skewfield-density-queries skewfield-paper skewfield-noise-causes)

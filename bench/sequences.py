@@ -54,10 +54,15 @@ def flicker(card: Scorecard, scratch: Path, source: Path, fit: dict[str, Any]) -
     )
 
 
-def slow_smoke(card: Scorecard, scratch: Path) -> None:
-    source = scratch / "simulated/data"
+def simulated_smoke() -> Path:
+    source = scratch_folder("sequences") / "simulated/data"
     if not source.exists():
         subprocess.run(blender(ROOT / "bench/simulate_smoke.py", source.parent), check=True, capture_output=True)
+    return source
+
+
+def slow_smoke(card: Scorecard, scratch: Path) -> None:
+    source = simulated_smoke()
     grids = ("--grid", "density", "--grid", "temperature", "--grid", "velocity")
     moving, frames = (
         skewfield("fit", source, "-o", scratch / f"{form}.skf", "--form", form, *grids) for form in ("4d", "frames")
