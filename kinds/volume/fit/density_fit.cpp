@@ -84,7 +84,7 @@ class DensityFit {
   /// Starts from as many of its levels as help. It must have the same lattice and curve.
   void follow(const FittedDensity& previous) {
     previous_ = &previous.whole.splines;
-    prices_ = previous.prices;
+    pricesIfMissed_ = prices_ = previous.prices;
     SplineField kept{std::vector<SplineLevel>(kSplineLevels)};
     double least = samples_.residuals(sums_, prices_).loss();
     for (int level = 0; level < kSplineLevels; ++level) {
@@ -100,7 +100,7 @@ class DensityFit {
   }
 
   void grow() {
-    double change = previous_ == &none_ ? kGrowing.most : 1, before = HUGE_VAL;
+    double change = previous_ != &none_ ? 1 : kGrowing.most, before = HUGE_VAL;
     for (int stage = 0; stage < kMostStages; ++stage) {
       const double start = watch_.seconds();
       resample();
@@ -116,6 +116,7 @@ class DensityFit {
                  loads.worst() > std::max(kStalledLoad, before / std::pow(change, kStalledPower));
       if (stalled_ || !mayGoOn(2.5)) break;
       before = loads.worst();
+      if (previous_ == &none_) pricesIfMissed_ = prices_;
       change = steer({loads.look * kRoundingLoad, loads.voxels * kRoundingLoad},
                      kTermBytes * static_cast<double>(field_.splines.termCount()), kGrowing);
       if (std::abs(std::log(change)) < std::log(kSettledChange) && !(fromNothing && sweeps == kStageSweeps)) break;
@@ -159,6 +160,8 @@ class DensityFit {
               steer({loadToTrim(loads.look), loadToTrim(loads.voxels)}, bytes / kAimedLoad, kTrimming);
     }
     best.steps = steps_ + 1;
+    // Frames that all miss would otherwise make errors dearer and dearer.
+    if (std::get<1>(bestRank) > 1 && pricesIfMissed_) best.prices = *pricesIfMissed_;
     return best;
   }
 
@@ -227,6 +230,7 @@ class DensityFit {
   PackedSplines none_;
   const PackedSplines* previous_ = &none_;
   DensityPrices prices_;
+  std::optional<DensityPrices> pricesIfMissed_;  ///< for the next frame
   double stageSeconds_ = 0;
   long steps_ = 0;
   bool stalled_ = false;

@@ -80,6 +80,16 @@ def test_a_frame_inherits_what_has_not_changed_and_may_follow_an_empty_one():
     assert report("eval", "4d.skf", "slow")["grids"][0]["look"] >= 40
 
 
+def test_frames_that_cannot_be_met_are_a_miss_and_do_not_get_worse():
+    write("noise", range(6), lambda frame: np.pad(np.random.default_rng(frame).integers(0, 2, (10, 10, 10)), 11))
+    fitted = report("fit", "noise", "-o", "a.skf", "--storage", "field")
+    assert not fitted["target_met"]
+    assert any("--storage voxels" in note for note in fitted["notes"])
+    first, *_, last = (frame["grids"][0] for frame in fitted["per_frame"])
+    assert last["bytes"] < 1.5 * first["bytes"]
+    assert last["rmse"] < 1.5 * first["rmse"]
+
+
 def test_voxels_are_not_read_between_frames():
     write("frames", (1, 2))
     run("fit", "frames", "-o", "a.skf", "--steps", 10)
