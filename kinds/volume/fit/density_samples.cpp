@@ -149,8 +149,9 @@ VoxelGrid DensitySamples::gridOf(std::span<const float> sums) const {
   parallelFor(cubes_.size(), [&](size_t cube) {
     VoxelBlock& block = grid.blocks[cube] = {cubes_[cube].low, {}, std::string(kBlockVoxels * bytes, '\0')};
     for (size_t at = cubes_[cube].begin; at < cubes_[cube].end; ++at) {
-      if (!samples_[at].between)
-        header_.type.set(&block.values[samples_[at].voxel * bytes], 0, curve_.densityAt(sums[at]));
+      if (samples_[at].between || sums[at] <= kDensityFloor) continue;
+      block.active[samples_[at].voxel] = true;
+      header_.type.set(&block.values[samples_[at].voxel * bytes], 0, curve_.densityAt(sums[at]));
     }
   });
   return grid;

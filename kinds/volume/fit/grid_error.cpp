@@ -55,6 +55,24 @@ struct ErrorSums {
   }
 };
 
+/// The largest error among the voxels of blocks that only the result has active, as a field's are around its edges.
+double worstSpill(const VoxelGrid& source, const VoxelGrid& result) {
+  const VoxelLookup lookup(source);
+  const ValueType type = result.header.type;
+  double worst = 0;
+  for (const VoxelBlock& block : result.blocks) {
+    const VoxelBlock* own = lookup.block(block.low);
+    const VoxelAccessor::Values values = lookup.valuesOf(block.low);
+    forActiveVoxels(block, [&](size_t voxel) {
+      for (int component = 0; component < type.components && (own == nullptr || !own->active[voxel]); ++component) {
+        worst = std::max(worst, std::abs(type.get(&block.values[voxel * type.bytes()], component) -
+                                         source.header.type.get(values.first + voxel * values.stride, component)));
+      }
+    });
+  }
+  return worst;
+}
+
 }  // namespace
 
 Measures Measures::of(const GridHeader& header, const Range& ordinary) {
@@ -115,12 +133,14 @@ GridError ErrorMeter::measure(const VoxelGrid& result) const {
     total.active = total.active && lookup.at(tile.low).active;
     compare(total, tile.value.data(), lookup.at(tile.low).value, std::pow(tile.side, 3));
   }
+  const bool sameTopology = total.active && activeVoxels_ == result.activeVoxels();
+  if (!sameTopology) total.worst = std::max(total.worst, worstSpill(source_, result));
   const double values = std::max(1.0, activeVoxels_ * type.components);
   return {.rmse = std::sqrt(total.squares / values),
           .mean = total.sum / values,
           .worst = total.worst,
           .peak = peak_,
-          .sameTopology = total.active && activeVoxels_ == result.activeVoxels(),
+          .sameTopology = sameTopology,
           .look = look_ ? std::optional(look_->measure(result)) : std::nullopt,
           .typical = typical_ ? std::optional(std::max(typicalOfBlocks, total.typical())) : std::nullopt};
 }
