@@ -11,8 +11,8 @@ for group in "$@"; do
   case $group in
     build) packages+=(g++ cmake ninja-build ccache pkg-config libassimp-dev libbenchmark-dev libblosc-dev
       libboost-iostreams-dev libcli11-dev libdraco-dev libeigen3-dev libembree-dev libfmt-dev libhwy-dev libimath-dev
-      libmeshoptimizer-dev libnanovdb-dev libopenimageio-dev libopenvdb-dev libtbb-dev libzstd-dev
-      nlohmann-json3-dev zlib1g-dev) ;;
+      liblcms2-dev libmeshoptimizer-dev libnanovdb-dev libopenimageio-dev libopenvdb-dev libpugixml-dev libtbb-dev
+      libwebp-dev libzip-dev libzstd-dev nlohmann-json3-dev zlib1g-dev) ;;
     test) packages+=(libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev python3-numpy
       python3-openvdb python3-pil python3-pytest python3-scipy dpkg-dev file) ;;
     hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-venv slurm-wlm xauth xvfb)

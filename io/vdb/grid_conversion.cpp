@@ -2,6 +2,7 @@
 
 #include "core/base/error.hpp"
 #include "core/voxels/value_survey.hpp"
+#include "io/vdb/half_grid.hpp"
 #include "io/vdb/header_conversion.hpp"
 
 namespace skewfield::io {
@@ -65,7 +66,26 @@ VoxelGrid fromTyped(const Grid& grid) {
     plain.tiles.push_back(
         {toVec(tile.getCoord()), kTileSides.at(tile.getLevel() - 1), tile.isValueOn(), bytesOf<T>(tile.getValue())});
   }
-  plain.header.type.half = grid.saveFloatAsHalf() && holdsHalves(plain);
+  return plain;
+}
+
+void widenHalves(std::string& bytes) {
+  std::string wide;
+  for (size_t at = 0; at < bytes.size(); at += sizeof(openvdb::math::half))
+    wide += bytesOf<float>(valueAt<openvdb::math::half>(&bytes[at]));
+  bytes = std::move(wide);
+}
+
+VoxelGrid fromHalves(const HalfGrid& grid) {
+  VoxelGrid plain = fromTyped(grid);
+  plain.header.type = {.half = true};
+  widenHalves(plain.header.background);
+  for (VoxelBlock& block : plain.blocks) widenHalves(block.values);
+  for (VoxelTile& tile : plain.tiles) widenHalves(tile.value);
+  openvdb::MetaMap metadata(grid);
+  metadata.removeMeta(HalfGrid::META_SAVE_HALF_FLOAT);
+  metadata.insertMeta(HalfGrid::META_SAVE_HALF_FLOAT, openvdb::BoolMetadata(true));
+  plain.header.metadata = toPlain(metadata);
   return plain;
 }
 
@@ -105,13 +125,15 @@ openvdb::GridBase::Ptr toMatching(VoxelGrid& plain, openvdb::TypeList<Grids...> 
 }  // namespace
 
 std::optional<VoxelGrid> toPlain(const openvdb::GridBase& grid) {
+  if (grid.isType<HalfGrid>()) return fromHalves(static_cast<const HalfGrid&>(grid));
   std::optional<VoxelGrid> plain;
   grid.apply<CarriedGrids>([&](const auto& typed) { plain = fromTyped(typed); });
+  if (plain) plain->header.type.half = grid.saveFloatAsHalf() && holdsHalves(*plain);
   return plain;
 }
 
 int componentsIfCarried(const openvdb::GridBase& grid) {
-  int components = 0;
+  int components = grid.isType<HalfGrid>() ? 1 : 0;
   grid.apply<CarriedGrids>([&]<typename Grid>(const Grid& /*typed*/) { components = valueTypeOf<Grid>().components; });
   return components;
 }

@@ -8,10 +8,10 @@
 namespace skewfield::io {
 
 /// The grid types that can be carried.
-using CarriedGrids =
-    openvdb::NumericGridTypes::Append<openvdb::Vec3GridTypes>::Append<openvdb::BoolGrid, openvdb::MaskGrid>;
+using CarriedGrids = openvdb::RealGridTypes::Append<openvdb::IntegerGridTypes>::Append<openvdb::Vec3GridTypes>::Append<
+    openvdb::BoolGrid, openvdb::MaskGrid>;
 
-/// Nothing if its type is not among those.
+/// Nothing if its type is neither among those nor a HalfGrid.
 std::optional<VoxelGrid> toPlain(const openvdb::GridBase& grid);
 /// Frees the blocks as it goes.
 openvdb::GridBase::Ptr toOpenVdb(VoxelGrid grid);

@@ -2,6 +2,7 @@
 
 #include <openvdb/io/GridDescriptor.h>
 
+#include "io/nanovdb/nanovdb_writer.hpp"
 #include "io/vdb/grid_conversion.hpp"
 
 namespace skewfield::io {
@@ -29,6 +30,10 @@ GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const
   vio::setDataCompression(stream_, this->compression());
   vio::setWriteGridStatsMetadata(stream_, true);
   writeHeader(stream_, true);
+  static_assert(openvdb::OPENVDB_FILE_VERSION <= kNewestVdbFormat,
+                "check that this format can pass for the common one");
+  stream_.seekp(kVdbFormatAt).write(reinterpret_cast<const char*>(&kCommonVdbFormat), sizeof kCommonVdbFormat);
+  stream_.seekp(0, std::ios::end);
   metadata.writeMeta(stream_);
   const auto count = static_cast<int32_t>(names.size());
   stream_.write(reinterpret_cast<const char*>(&count), sizeof count);
@@ -36,7 +41,7 @@ GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const
 
 void GridWriter::add(const openvdb::GridBase::Ptr& grid) {
   aboutFile(path_, [&] {
-    if (nano_) return writeNanoVdb(stream_, {grid});
+    if (nano_) return writeNanoVdb(stream_, toPlain(*grid).value());
     // OpenVDB finds a grid by a name of its own, so one that is empty or repeated gets a number.
     const std::string name = grid->getName();
     const bool numbered = name.empty() || counts_[name] > 1;

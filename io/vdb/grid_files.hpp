@@ -13,6 +13,11 @@ namespace skewfield::io {
 /// OpenVDB refuses a transform whose determinant is below 3e-15.
 constexpr double kSmallestVoxel = 1.5e-5;
 
+/// OpenVDB 13's format differs from that of 3.2 to 12 only in that it may hold a HalfGrid. So both are read by any
+/// build, and the older is written.
+constexpr uint32_t kCommonVdbFormat = 224, kNewestVdbFormat = 225;
+constexpr size_t kVdbFormatAt = 8;
+
 struct GridFile {
   struct Grid {
     std::string name;
@@ -52,7 +57,5 @@ GridFile readOpenVdb(const Path& path);
 
 VolumeSource toSource(GridFile file, const Monitor& monitor);
 openvdb::GridBase::Ptr bakedGrid(VoxelGrid plain, const GridChanges& changes);
-
-void writeNanoVdb(std::ostream& stream, const openvdb::GridPtrVec& grids);
 
 }  // namespace skewfield::io

@@ -1,8 +1,11 @@
 #include <openvdb/io/Archive.h>
 #include <openvdb/io/GridDescriptor.h>
 
+#include <sstream>
+
 #include "io/vdb/grid_conversion.hpp"
 #include "io/vdb/grid_files.hpp"
+#include "io/vdb/half_grid.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -28,11 +31,7 @@ class OrderedArchive : openvdb::io::Archive, public std::enable_shared_from_this
   }
 
   GridFile list() {
-    readHeader(stream_);
-    if (fileVersion() > openvdb::OPENVDB_FILE_VERSION) {
-      throw Error("it has VDB format {}, and this build's OpenVDB reads up to {}", fileVersion(),
-                  openvdb::OPENVDB_FILE_VERSION);
-    }
+    readHeaderQuietly();
     openvdb::io::setStreamMetadataPtr(stream_, streamMetadata_, false);
     openvdb::io::setVersion(stream_, libraryVersion(), fileVersion());
     openvdb::io::setDataCompression(stream_, compression());
@@ -43,6 +42,24 @@ class OrderedArchive : openvdb::io::Archive, public std::enable_shared_from_this
   }
 
  private:
+  /// OpenVDB prints a warning on standard output if it sees a format that is newer than its own.
+  void readHeaderQuietly() {
+    constexpr int64_t kLongestHeader = 128;
+    std::string start(std::min(size_, kLongestHeader), '\0');
+    stream_.read(start.data(), std::ssize(start));
+    uint32_t format = 0;
+    stream_.seekg(kVdbFormatAt).read(reinterpret_cast<char*>(&format), sizeof format);
+    if (format > kNewestVdbFormat)
+      throw Error("it has VDB format {}, and Skewfield reads up to {}, which is OpenVDB 13's", format,
+                  kNewestVdbFormat);
+    format = std::min(format, kCommonVdbFormat);
+    std::memcpy(&start[kVdbFormatAt], &format, sizeof format);
+    std::istringstream header(start);
+    header.exceptions(stream_.exceptions());
+    readHeader(header);
+    stream_.seekg(header.tellg());
+  }
+
   void listNext(GridFile& file) {
     openvdb::io::GridDescriptor descriptor;
     openvdb::GridBase::Ptr grid;
@@ -52,6 +69,7 @@ class OrderedArchive : openvdb::io::Archive, public std::enable_shared_from_this
       offsets[2] = descriptor.getEndPos();
     } catch (const openvdb::LookupError&) {
       stream_.read(reinterpret_cast<char*>(offsets.data()), sizeof offsets);
+      grid = createIfHalfGrid(descriptor.gridType());
     }
     if (!inputHasGridOffsets()) {
       // Nothing can be skipped in such a file, so all of it is read now.
@@ -67,11 +85,10 @@ class OrderedArchive : openvdb::io::Archive, public std::enable_shared_from_this
     const int components = grid ? componentsIfCarried(*grid) : 0;
     if (components == 0)
       return file.leftOut.push_back({descriptor.gridName(), grid ? grid->valueType() : descriptor.gridType()});
-    entries_.push_back({descriptor, start});
+    entries_.push_back({descriptor, start, offsets[2]});
     const auto parent = parentOf(entries_.size() - 1);
     const Entry& holder = parent ? entries_[*parent] : entries_.back();
-    file.grids.push_back({descriptor.gridName(), components,
-                          static_cast<double>(holder.descriptor.getEndPos() - holder.start),
+    file.grids.push_back({descriptor.gridName(), components, static_cast<double>(holder.end - holder.start),
                           [self = shared_from_this(), index = entries_.size() - 1] {
                             return withPlainErrors([&] { return self->readEntry(index); });
                           }});
@@ -91,8 +108,9 @@ class OrderedArchive : openvdb::io::Archive, public std::enable_shared_from_this
   }
 
   openvdb::GridBase::Ptr readEntry(size_t index) {
-    const auto& [descriptor, start] = entries_[index];
-    const openvdb::GridBase::Ptr grid = openvdb::GridBase::createGrid(descriptor.gridType());
+    const auto& [descriptor, start, end] = entries_[index];
+    openvdb::GridBase::Ptr grid = createIfHalfGrid(descriptor.gridType());
+    if (!grid) grid = openvdb::GridBase::createGrid(descriptor.gridType());
     grid->setSaveFloatAsHalf(descriptor.saveFloatAsHalf());
     stream_.seekg(start);
     readGrid(grid, descriptor, stream_);
@@ -104,7 +122,7 @@ class OrderedArchive : openvdb::io::Archive, public std::enable_shared_from_this
 
   struct Entry {
     openvdb::io::GridDescriptor descriptor;
-    int64_t start;
+    int64_t start, end;
   };
 
   openvdb::io::StreamMetadata::Ptr streamMetadata_ = std::make_shared<openvdb::io::StreamMetadata>();

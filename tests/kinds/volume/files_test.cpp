@@ -57,6 +57,25 @@ TEST_F(VolumeFiles, NanoVdbGoesBothWays) {
   EXPECT_TRUE(valuesOf(*result) == valuesOf(*grid));
 }
 
+TEST_F(VolumeFiles, OpenVdb13sHalfGridComesBackAsHalvesInTheCommonFormat) {
+  // OpenVDB 13.0 wrote it: this puff as a HalfGrid with a tile, an instance of it, and the puff in floats.
+  goRound(sourceFile("tests/frozen/half_grid_openvdb13.vdb"), {"--max-error=0"});
+  const auto expected = halfPuff("density", 6);
+  expected->tree().addTile(1, {64, 0, 0}, 0.25F, true);
+  const openvdb::GridPtrVec results = readInOrder(baked);
+  ASSERT_EQ(results.size(), 3U);
+  expectSameFrame(*expected, *results[0]);
+  EXPECT_TRUE(results[0]->saveFloatAsHalf());
+  EXPECT_EQ(differenceOf(*expected, *results[0]).worst, 0);
+  EXPECT_EQ(differenceOf(*expected, *results[1]).worst, 0);
+  EXPECT_LT(differenceOf(*puff("", 6), *results[2]).worst, 1e-6);
+  std::string bytes = readFile(baked);
+  EXPECT_EQ(static_cast<uint8_t>(bytes[8]), 224);
+  bytes[8] = static_cast<char>(226);
+  std::ofstream(source, std::ios::binary) << bytes;
+  EXPECT_THAT([&] { run({"info", source}); }, failsWith("format 226"));
+}
+
 TEST_F(VolumeFiles, ACutFileIsRefusedNotHalfRead) {
   save({puff("a", 6), puff("b", 6)});
   const std::string bytes = readFile(source);
