@@ -2,11 +2,11 @@
 #include <atomic>
 #include <csignal>
 #include <ctime>
-#include <iostream>
 #include <span>
 
 #include "api/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/standard_output.hpp"
 
 namespace skewfield::cli {
 namespace {
@@ -34,10 +34,11 @@ void handleSignals() {
 
 int run(std::span<const char* const> arguments) {
   const bool wantsJson = std::ranges::count(arguments, std::string_view("--json")) > 0;
+  const StandardOutput output;
   Console console(ProgressStyle::None);
   try {
     api::Request request = api::parseArguments({arguments.begin() + 1, arguments.end()});
-    std::cout << request.help;
+    output.print(request.help);
     if (!request.command) return 0;
     console = Console(request.progress);
     request.monitor.onProgress = [&](std::string_view stage, double done) { console.progress(stage, done); };
@@ -46,11 +47,10 @@ int run(std::span<const char* const> arguments) {
     handleSignals();
     const Report report = api::runCommand(request);
     console.clear();
-    std::cout << (request.json ? report.json + '\n' : report.text) << std::flush;
-    return std::cout ? 0 : 1;
+    return output.print(request.json ? report.json + '\n' : report.text) ? 0 : 1;
   } catch (const std::exception& error) {
     console.failure(error.what());
-    if (wantsJson) std::cout << failureJson(error.what());
+    if (wantsJson) output.print(failureJson(error.what()));
     return dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? 2 : 1;
   }
 }
