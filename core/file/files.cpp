@@ -48,7 +48,7 @@ void requireContent(const Path& path) {
   if (start.starts_with("<!DOCTYPE html") || start.starts_with("<!doctype html") || start.starts_with("<html")) {
     throw FileError(path, "it is a web page, not the data; download the raw file instead");
   }
-  if (start.starts_with("\x1f\x8b\x08") || start.starts_with("PK\x03\x04"))
+  if (start.starts_with("\x1f\x8b\x08") || (start.starts_with("PK\x03\x04") && extensionOf(path) != ".3mf"))
     throw FileError(path, "it is a compressed archive; unpack it first");
 }
 

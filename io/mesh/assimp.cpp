@@ -1,3 +1,4 @@
+#include <assimp/config.h>
 #include <assimp/postprocess.h>
 #include <assimp/scene.h>
 
@@ -6,6 +7,8 @@
 #include "core/base/error.hpp"
 #include "io/mesh/mesh_builder.hpp"
 #include "io/mesh/mesh_formats.hpp"
+#include "io/mesh/units.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -33,17 +36,50 @@ void addNode(const aiScene& scene, const aiNode& node, const Matrix& parent, Mes
   for (const aiNode* child : std::span(node.mChildren, node.mNumChildren)) addNode(scene, *child, transform, builder);
 }
 
-}  // namespace
-
-Mesh parseWithAssimp(std::string_view bytes, const std::string& extension) {
-  Assimp::Importer importer;
+const aiScene& importScene(Assimp::Importer& importer, std::string_view bytes, const char* extension) {
+  // A scene with no faces would get a mesh of its bones.
+  importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
+  importer.SetPropertyBool(AI_CONFIG_IMPORT_COLLADA_IGNORE_UP_DIRECTION, true);
   const aiScene* scene =
-      importer.ReadFileFromMemory(bytes.data(), bytes.size(), aiProcess_ValidateDataStructure, extension.c_str());
+      importer.ReadFileFromMemory(bytes.data(), bytes.size(), aiProcess_ValidateDataStructure, extension);
   if (scene == nullptr || scene->mRootNode == nullptr)
     throw Error("it cannot be read as {}: {}", extension, importer.GetErrorString());
+  return *scene;
+}
+
+/// Releases of Assimp differ in which type they give a setting.
+double fbxSetting(const aiScene& scene, const std::string& key, double fallback) {
+  if (scene.mMetaData == nullptr) return fallback;
+  if (float single = 0; scene.mMetaData->Get(key, single)) return parseNumber(fmt::format("{}", single)).value_or(NAN);
+  if (int32_t whole = 0; scene.mMetaData->Get(key, whole)) return whole;
+  scene.mMetaData->Get(key, fallback);
+  return fallback;
+}
+
+}  // namespace
+
+NotedMesh parseFbx(std::string_view bytes) {
+  Assimp::Importer importer;
+  const aiScene& scene = importScene(importer, bytes, "fbx");
+  // The setting counts centimetres.
+  const double metres = fbxSetting(scene, "UnitScaleFactor", 1) / 100, up = fbxSetting(scene, "UpAxis", 1);
+  const std::string note = unitNote(metres, up == 2 ? 'z' : up == 0 ? 'x' : 'y');
+  Matrix scale;
+  Matrix::Scaling(aiVector3t<double>(metres), scale);
   MeshBuilder builder;
-  addNode(*scene, *scene->mRootNode, Matrix(), builder);
-  return builder.finish();
+  // An FBX has no transform at its root. Some releases of Assimp put their own turn and scale there.
+  for (const aiNode* child : std::span(scene.mRootNode->mChildren, scene.mRootNode->mNumChildren))
+    addNode(scene, *child, scale, builder);
+  return {builder.finish(), note};
+}
+
+NotedMesh parseCollada(std::string_view bytes) {
+  const CheckedCollada checked = checkCollada(bytes);
+  Assimp::Importer importer;
+  const aiScene& scene = importScene(importer, checked.utf8, "dae");
+  MeshBuilder builder;
+  addNode(scene, *scene.mRootNode, Matrix(), builder);
+  return {builder.finish(), checked.note};
 }
 
 }  // namespace skewfield::io

@@ -37,7 +37,20 @@ struct Primitive {
   std::vector<double> positions;
   std::vector<int64_t> corners;
   int mode = kTriangles;
+  /// By name and width, from wherever the primitive keeps it.
+  std::function<std::vector<double>(const std::string&, size_t)> attribute;
 };
+
+std::vector<double> dracoNumbers(const draco::Mesh& mesh, uint32_t id, size_t width) {
+  const draco::PointAttribute* attribute = mesh.GetAttributeByUniqueId(id);
+  if (attribute == nullptr) throw Error("its Draco data lacks an attribute that the mesh names");
+  std::vector<double> numbers(width * mesh.num_points());
+  for (uint32_t point = 0; point < mesh.num_points(); ++point) {
+    attribute->ConvertValue(attribute->mapped_index(draco::PointIndex(point)), static_cast<int8_t>(width),
+                            &numbers[width * point]);
+  }
+  return numbers;
+}
 
 class SceneReader {
  public:
@@ -92,8 +105,11 @@ class SceneReader {
 
   Primitive readPrimitive(const json& source) {
     const json& draco = member(member(source, "extensions"), "KHR_draco_mesh_compression");
-    if (!draco.is_null()) return readDraco(draco);
+    if (!draco.is_null()) return readDraco(draco, source["attributes"]);
     Primitive primitive{data_.numbers(source["attributes"]["POSITION"], 3), {}, source.value("mode", int{kTriangles})};
+    primitive.attribute = [this, &source](const std::string& name, size_t width) {
+      return data_.numbers(source["attributes"].at(name), width);
+    };
     const size_t vertices = primitive.positions.size() / 3;
     if (!source.contains("indices")) {
       primitive.corners.resize(vertices);
@@ -108,23 +124,21 @@ class SceneReader {
     return primitive;
   }
 
-  Primitive readDraco(const json& extension) {
+  Primitive readDraco(const json& extension, const json& attributes) {
     const std::string_view bytes = data_.view(extension.at("bufferView"));
     draco::DecoderBuffer buffer;
     buffer.Init(bytes.data(), bytes.size());
     auto decoded = draco::Decoder().DecodeMeshFromBuffer(&buffer);
     if (!decoded.ok()) throw Error("its Draco compression cannot be read: {}", decoded.status().error_msg());
-    const draco::Mesh& mesh = *decoded.value();
-    const draco::PointAttribute* positions =
-        mesh.GetAttributeByUniqueId(extension.at("attributes").at("POSITION").get<uint32_t>());
-    if (positions == nullptr) throw Error("its Draco data has no positions");
-    Primitive primitive{std::vector<double>(size_t{3} * mesh.num_points()), {}};
-    for (uint32_t point = 0; point < mesh.num_points(); ++point) {
-      positions->ConvertValue<double, 3>(positions->mapped_index(draco::PointIndex(point)),
-                                         &primitive.positions[size_t{3} * point]);
-    }
-    for (uint32_t face = 0; face < mesh.num_faces(); ++face) {
-      for (const draco::PointIndex& corner : mesh.face(draco::FaceIndex(face)))
+    const std::shared_ptr<const draco::Mesh> mesh = std::move(decoded).value();
+    Primitive primitive{.attribute = [this, mesh, &extension, &attributes](const std::string& name, size_t width) {
+      const json& id = member(extension.at("attributes"), name.c_str());
+      return id.is_null() ? data_.numbers(attributes.at(name), width) : dracoNumbers(*mesh, id.get<uint32_t>(), width);
+    }};
+    primitive.positions = primitive.attribute("POSITION", 3);
+    if (primitive.positions.size() != size_t{3} * mesh->num_points()) throw Error("its Draco data has no positions");
+    for (uint32_t face = 0; face < mesh->num_faces(); ++face) {
+      for (const draco::PointIndex& corner : mesh->face(draco::FaceIndex(face)))
         primitive.corners.push_back(corner.value());
     }
     return primitive;
@@ -143,8 +157,7 @@ class SceneReader {
 
   /// False if the joints or weights are not there to read; the mesh then stays as it was modelled.
   bool skin(Primitive& primitive, const json& attributes, const json& description) {
-    if (!attributes.contains("JOINTS_0") || !data_.item("accessors", attributes["JOINTS_0"]).contains("bufferView"))
-      return false;
+    if (!attributes.contains("JOINTS_0")) return false;
     const std::vector<double> binds = description.contains("inverseBindMatrices")
                                           ? data_.numbers(description["inverseBindMatrices"], 16)
                                           : std::vector<double>();
@@ -156,22 +169,27 @@ class SceneReader {
       joints.push_back(first + 16 <= binds.size() ? found->second * Transform(Eigen::Matrix4d(&binds[first]))
                                                   : found->second);
     }
-    std::vector<double> posed(primitive.positions.size());
+    std::vector<double> posed(primitive.positions.size()), totals(posed.size() / 3);
     for (int set = 0; attributes.contains(fmt::format("JOINTS_{}", set)); ++set) {
-      const std::vector<double> indices = data_.numbers(attributes[fmt::format("JOINTS_{}", set)], 4);
-      const std::vector<double> weights = data_.numbers(attributes.at(fmt::format("WEIGHTS_{}", set)), 4);
+      const std::vector<double> indices = primitive.attribute(fmt::format("JOINTS_{}", set), 4);
+      const std::vector<double> weights = primitive.attribute(fmt::format("WEIGHTS_{}", set), 4);
       if (indices.size() != weights.size() || indices.size() / 4 != posed.size() / 3)
         throw Error("a skin does not match its mesh");
       for (size_t at = 0; at < indices.size(); ++at) {
         if (weights[at] == 0) continue;
         if (!(indices[at] >= 0 && indices[at] < static_cast<double>(joints.size())))
           throw Error("a vertex names a joint that does not exist");
+        totals[at / 4] += weights[at];
         Eigen::Map<Eigen::Vector3d> position(&posed[at / 4 * 3]);
         position += weights[at] *
                     (joints[static_cast<size_t>(indices[at])] * Eigen::Vector3d(&primitive.positions[at / 4 * 3]));
       }
     }
-    primitive.positions = std::move(posed);
+    if (std::ranges::count(totals, 0) == std::ssize(totals)) return false;
+    // Quantised weights do not quite add up to one.
+    for (size_t at = 0; at < posed.size(); ++at) {
+      if (totals[at / 3] != 0) primitive.positions[at] = posed[at] / totals[at / 3];
+    }
     return true;
   }
 

@@ -2,7 +2,6 @@
 
 #include <meshoptimizer.h>
 
-#include <charconv>
 #include <limits>
 
 #include "core/file/bytes.hpp"
@@ -37,18 +36,6 @@ std::string fromBase64(std::string_view text) {
     if ((held += 6) >= 8) bytes += static_cast<char>(bits >> (held -= 8));
   }
   return bytes;
-}
-
-std::string withoutPercentEscapes(const std::string& uri) {
-  std::string path;
-  for (size_t at = 0; at < uri.size(); ++at) {
-    uint8_t code = 0;
-    const bool escaped = uri[at] == '%' && at + 2 < uri.size() &&
-                         std::from_chars(&uri[at + 1], &uri[at + 3], code, 16).ptr == &uri[at + 3];
-    path += escaped ? static_cast<char>(code) : uri[at] == '\\' ? '/' : uri[at];
-    at += escaped ? 2 : 0;
-  }
-  return path;
 }
 
 template <typename T>

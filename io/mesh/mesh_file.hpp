@@ -1,17 +1,19 @@
 #pragma once
 
+#include "core/base/monitor.hpp"
 #include "core/file/files.hpp"
 #include "core/mesh/mesh.hpp"
 
 namespace skewfield::io {
 
-constexpr std::string_view kReadableMeshes = ".obj, .ply, .stl, .off, .gltf, .glb, .fbx";
+constexpr std::string_view kReadableMeshes = ".obj, .ply, .stl, .off, .gltf, .glb, .fbx, .dae, .3mf";
 
 /// By the extension alone.
 bool isReadableMesh(const Path& path);
 bool isWritableMesh(const Path& path);
 
-Mesh readMesh(const Path& path);
+/// Notes the unit of a format that has one.
+Mesh readMesh(const Path& path, const Monitor& monitor = {});
 /// OBJ and PLY keep double precision where single would lose detail; STL and GLB cannot.
 void writeMesh(const Path& path, const Mesh& mesh);
 

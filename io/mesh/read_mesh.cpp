@@ -6,11 +6,15 @@
 namespace skewfield::io {
 
 bool isReadableMesh(const Path& path) {
-  constexpr std::string_view kExtensions[] = {".obj", ".ply", ".stl", ".off", ".gltf", ".glb", ".fbx"};
+  constexpr std::string_view kExtensions[] = {".obj", ".ply", ".stl", ".off", ".gltf", ".glb", ".fbx", ".dae", ".3mf"};
   return std::ranges::count(kExtensions, extensionOf(path)) > 0;
 }
 
-Mesh readMesh(const Path& path) {
+Mesh readMesh(const Path& path, const Monitor& monitor) {
+  const auto noted = [&](NotedMesh read) {
+    monitor.note(read.note);
+    return std::move(read.mesh);
+  };
   return aboutFile(path, [&] {
     if (!isReadableMesh(path)) {
       requireContent(path);
@@ -22,7 +26,9 @@ Mesh readMesh(const Path& path) {
     if (bytes.starts_with("glTF") || extension == ".gltf" || extension == ".glb") {
       return parseGltf(bytes, [&](const std::string& name) { return readFile(path.parent_path() / name); });
     }
-    if (bytes.starts_with("Kaydara FBX") || extension == ".fbx") return parseWithAssimp(bytes, "fbx");
+    if (bytes.starts_with("Kaydara FBX") || extension == ".fbx") return noted(parseFbx(bytes));
+    if (extension == ".dae") return noted(parseCollada(bytes));
+    if (extension == ".3mf") return noted(parse3mf(bytes));
     if (extension == ".ply") return parsePly(bytes);
     if (extension == ".stl") return parseStl(bytes);
     return extension == ".off" ? parseOff(bytes) : parseObj(bytes);

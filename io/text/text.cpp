@@ -126,4 +126,16 @@ int64_t TextReader::integer(std::string_view word) const {
                     : fmt::format("{} is not a whole number", excerpt(word)));
 }
 
+std::string withoutPercentEscapes(const std::string& uri) {
+  std::string path;
+  for (size_t at = 0; at < uri.size(); ++at) {
+    uint8_t code = 0;
+    const bool escaped = uri[at] == '%' && at + 2 < uri.size() &&
+                         std::from_chars(&uri[at + 1], &uri[at + 3], code, 16).ptr == &uri[at + 3];
+    path += escaped ? static_cast<char>(code) : uri[at] == '\\' ? '/' : uri[at];
+    at += escaped ? 2 : 0;
+  }
+  return path;
+}
+
 }  // namespace skewfield::io

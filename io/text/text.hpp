@@ -47,4 +47,7 @@ class TextReader {
   Comments comments_;
 };
 
+/// The path that a relative URI stands for.
+std::string withoutPercentEscapes(const std::string& uri);
+
 }  // namespace skewfield::io

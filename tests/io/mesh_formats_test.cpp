@@ -104,7 +104,9 @@ TEST(MeshFormats, RefusalsNameTheFileAndTheCause) {
   }
 }
 
-TEST(MeshFormats, FbxGoesThroughAssimp) { expectBox(readMesh(sourceFile("tests/fuzz/seeds/box.fbx"))); }
+TEST(MeshFormats, FbxComesInMetres) {
+  expectBox(readMesh(sourceFile("tests/fuzz/seeds/box.fbx")), {kBox.low / 100, kBox.high / 100});
+}
 
 TEST(MeshFormats, PublicMeshesThatAssimpMisreads) {
   SKIP_WITHOUT_PUBLIC_DATA();

@@ -39,7 +39,7 @@ std::unique_ptr<Shape> shapeOf(Job& job, const Path& path, const Mesh& mesh, con
 
 Mesh readSource(Job& job, const Path& path) {
   job.monitor().progress("reading", 0);
-  Mesh mesh = io::readMesh(path);
+  Mesh mesh = io::readMesh(path, job.monitor());
   job.monitor().progress("reading", 1);
   return mesh;
 }
@@ -126,7 +126,7 @@ void fitMesh(Job& job, const Path& input, const Path& output, const Options& opt
 }
 
 void describeMesh(Job& job, const Path& path, const Options& /*options*/) {
-  const Mesh mesh = io::readMesh(path);
+  const Mesh mesh = io::readMesh(path, job.monitor());
   job["kind"] = "mesh";
   job["vertices"] = mesh.vertices.size();
   job["triangles"] = mesh.faces.size();
