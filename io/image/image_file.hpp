@@ -6,6 +6,7 @@
 
 #include "core/file/files.hpp"
 #include "core/view/image_format.hpp"
+#include "core/view/image_tags.hpp"
 #include "core/view/picture.hpp"
 
 namespace skewfield::io {
@@ -23,23 +24,36 @@ class ImageReader {
   ~ImageReader();
 
   const ImageFormat& format() const { return format_; }
-  /// How many channels the file has besides colour and alpha.
-  int channelsLeftOut() const;
-  /// How the picture should be turned for viewing, as EXIF numbers it; 1 for not at all.
-  int orientation() const;
+  const ImageTags& tags() const { return tags_; }
+  /// How the picture should be turned for viewing.
+  Turn turn() const { return {orientation_, format_.width, format_.height}; }
+  /// The part of the rows that a viewer shows.
+  Rect picture() const {
+    return tags_.windows ? tags_.windows->asStored(tags_.windows->display) : Rect{0, 0, format_.width, format_.height};
+  }
+  /// What a user should know of how the file is read, such as which of its layers.
+  const std::vector<std::string>& notes() const { return notes_; }
   std::vector<float> read(int rows);
 
  private:
   struct State;
+
+  void findWindows();
+  void findTurnAndColours();
+
   std::unique_ptr<State> state_;
   ImageFormat format_;
+  ImageTags tags_;
+  int orientation_ = 1;
+  std::vector<std::string> notes_;
 };
 
 /// Writes from the top down. A PNG is sRGB with straight alpha and an EXR is linear and premultiplied, as each
-/// format expects; rows of the other sort are converted. The file appears with its last row.
+/// format expects; rows of the other sort are converted, as are colours whose space the format cannot name. With
+/// windows, the rows are those of the data window. The file appears with its last row.
 class ImageWriter {
  public:
-  ImageWriter(const Path& path, const ImageFormat& rows, int orientation = 1);
+  ImageWriter(const Path& path, const ImageFormat& rows, const ImageTags& tags = {});
   ~ImageWriter();
 
   void write(std::span<const float> row);
@@ -51,8 +65,5 @@ class ImageWriter {
 
 /// RGBA, in bytes or half floats.
 void writePicture(const Path& path, const Picture& picture);
-
-/// Width and height.
-std::pair<int, int> imageSize(const Path& path);
 
 }  // namespace skewfield::io

@@ -1,29 +1,29 @@
 #include <OpenImageIO/imageio.h>
 
+#include <fstream>
+
+#include "io/image/colour_converter.hpp"
 #include "io/image/image_file.hpp"
+#include "io/image/layers.hpp"
+#include "io/image/side_data.hpp"
 
 namespace skewfield::io {
 namespace {
 
+/// Signed whole numbers are measurements, not sRGB, and only floats can hold those below zero.
 Depth depthOf(OIIO::TypeDesc type) {
-  if (type.is_floating_point()) return type == OIIO::TypeDesc::HALF ? Depth::Half : Depth::Float;
+  if (type.is_floating_point() || type.is_signed()) return type == OIIO::TypeDesc::HALF ? Depth::Half : Depth::Float;
   return type.size() == 1 ? Depth::Byte : Depth::Short;
 }
 
-/// The file's channels that are colour, then any that is alpha.
-std::vector<int> usedChannels(const OIIO::ImageSpec& spec, ImageFormat& format) {
-  const int alpha = spec.alpha_channel >= 0                                   ? spec.alpha_channel
-                    : spec.nchannels == 2 && !spec.format.is_floating_point() ? 1
-                                                                              : -1;
-  format.alpha = alpha >= 0 && spec.nchannels > 1;
-  std::vector<int> used;
-  for (int channel = 0; channel < spec.nchannels && used.size() < 3; ++channel) {
-    if (channel != alpha || !format.alpha) used.push_back(channel);
-  }
-  if (used.size() == 2) used.pop_back();
-  format.colours = static_cast<int>(used.size());
-  if (format.alpha) used.push_back(alpha);
-  return used;
+ColourSpace colourSpaceOf(const OIIO::ImageSpec& spec) {
+  if (const auto* profile = spec.find_attribute("ICCProfile"))
+    return {{static_cast<const char*>(profile->data()), static_cast<size_t>(profile->datasize())}};
+  std::array<float, 8> chromaticities{};
+  const auto* given = spec.find_attribute("chromaticities");
+  if (given == nullptr || given->datasize() != sizeof chromaticities) return {};
+  std::memcpy(chromaticities.data(), given->data(), sizeof chromaticities);
+  return {.chromaticities = chromaticities};
 }
 
 }  // namespace
@@ -37,14 +37,25 @@ struct ImageReader::State {
     const size_t before = waiting.size();
     const int first = spec.y + fetched;
     waiting.resize(before + static_cast<size_t>(rows) * spec.width * channels);
-    const bool read =
-        spec.tile_height > 0
-            ? input->read_tiles(0, 0, spec.x, spec.x + spec.width, first, first + rows, 0, 1, 0, channels,
-                                OIIO::TypeDesc::FLOAT, &waiting[before])
-            : input->read_scanlines(0, 0, first, first + rows, 0, 0, channels, OIIO::TypeDesc::FLOAT, &waiting[before]);
+    if (!webp.empty()) return fetchWebp(rows, spec);
+    const bool read = spec.tile_height > 0
+                          ? input->read_tiles(part, 0, spec.x, spec.x + spec.width, first, first + rows, 0, 1, 0,
+                                              channels, OIIO::TypeDesc::FLOAT, &waiting[before])
+                          : input->read_scanlines(part, 0, first, first + rows, 0, 0, channels, OIIO::TypeDesc::FLOAT,
+                                                  &waiting[before]);
     // The JPEG reader makes up what a cut file lacks, and only leaves a message.
     if (!read || input->has_error())
       throw FileError(path, fmt::format("it is damaged or cut short: {}", input->geterror()));
+    fetched += rows;
+  }
+
+  void fetchWebp(int rows, const OIIO::ImageSpec& spec) {
+    const size_t width = spec.width;
+    if (fetched == 0) webp = aboutFile(path, [&] { return webpPixels(webp); });
+    if (webp.size() != 4 * width * spec.height) throw FileError(path, "it is damaged: its sizes disagree");
+    for (size_t at = 0; at < waiting.size(); ++at)
+      waiting[at] =
+          static_cast<float>(static_cast<uint8_t>(webp[4 * (fetched * width + at / channels) + at % channels])) / 255;
     fetched += rows;
   }
 
@@ -62,7 +73,9 @@ struct ImageReader::State {
 
   Path path;
   std::unique_ptr<OIIO::ImageInput> input;
+  std::string webp;  ///< the file, and from the first row on its pixels
   std::vector<int> used;
+  int part = 0;
   int channels = 0;       ///< that are fetched
   int left = 0, top = 0;  ///< of the data in the picture; an EXR may leave out its empty margins
   std::vector<float> waiting;
@@ -83,33 +96,69 @@ ImageReader::ImageReader(const Path& path) : state_(std::make_unique<State>()) {
   state_->path = path;
   state_->input = OIIO::ImageInput::open(path.string(), &wishes);
   if (!state_->input) throw FileError(path, fmt::format("it is not an image that can be read: {}", OIIO::geterror()));
+  const Layer layer = chooseLayer(*state_->input);
   const OIIO::ImageSpec& spec = state_->input->spec();
   const std::string_view kind = state_->input->format_name();
-  const bool framed = kind == "openexr";
-  format_ = {.width = framed ? spec.full_width : spec.width,
-             .height = framed ? spec.full_height : spec.height,
-             .depth = depthOf(spec.format)};
-  if (spec.deep || spec.depth > 1 || spec.nchannels < 1)
+  if (spec.deep || spec.depth > 1 || layer.colours.empty())
     throw FileError(path, "it is a deep or a 3D image, not a flat one");
-  if (std::min({format_.width, format_.height, spec.width, spec.height}) < 1 ||
-      std::max({format_.width, format_.height, spec.width, spec.height}) > kLargestImageSide)
-    throw FileError(path, fmt::format("it is {} by {} pixels; each side must be 1 to {}", spec.width, spec.height,
+  format_ = {spec.width,       spec.height, static_cast<int>(layer.colours.size()),
+             layer.alpha >= 0, false,       depthOf(spec.format)};
+  if (kind == "openexr") findWindows();
+  if (std::min(spec.width, spec.height) < 1 || std::max(format_.width, format_.height) > kLargestImageSide)
+    throw FileError(path, fmt::format("it is {} by {} pixels; each side must be 1 to {}", format_.width, format_.height,
                                       kLargestImageSide));
-  state_->used = usedChannels(spec, format_);
+  state_->part = layer.part;
+  state_->used = layer.colours;
+  if (format_.alpha) state_->used.push_back(layer.alpha);
   state_->channels = std::ranges::max(state_->used) + 1;
-  state_->left = framed ? spec.x - spec.full_x : 0;
-  state_->top = framed ? spec.y - spec.full_y : 0;
   format_.premultiplied =
-      format_.alpha && (framed || (kind == "tiff" && spec.get_int_attribute("tiff:UnassociatedAlpha") == 0 &&
-                                   spec.get_int_attribute("oiio:UnassociatedAlpha") == 0));
+      format_.alpha && (kind == "openexr" || (kind == "tiff" && spec.get_int_attribute("tiff:UnassociatedAlpha") == 0 &&
+                                              spec.get_int_attribute("oiio:UnassociatedAlpha") == 0));
+  if (!layer.name.empty()) notes_.push_back(fmt::format("took the layer '{}'", layer.name));
+  if (layer.leftOut > 0)
+    notes_.push_back(fmt::format("left out {} channels that are neither its colour nor its alpha", layer.leftOut));
+  if (!spec.format.is_floating_point() && spec.format.is_signed())
+    notes_.emplace_back("its signed whole numbers are read as floats from -1 to 1");
+  aboutFile(path, [&] { findTurnAndColours(); });
 }
 
 ImageReader::~ImageReader() = default;
 
-int ImageReader::channelsLeftOut() const { return state_->input->spec().nchannels - format_.channels(); }
+void ImageReader::findWindows() {
+  const OIIO::ImageSpec& spec = state_->input->spec();
+  const Windows windows{{spec.full_x, spec.full_y, spec.full_width, spec.full_height},
+                        {spec.x, spec.y, spec.width, spec.height}};
+  if (windows.display == windows.data && spec.x == 0 && spec.y == 0) return;
+  if (!windows.makeSense()) throw FileError(state_->path, "it is damaged: its windows make no sense");
+  tags_.windows = windows;
+  format_.width = windows.both().width;
+  format_.height = windows.both().height;
+  state_->left = windows.asStored(windows.data).left;
+  state_->top = windows.asStored(windows.data).top;
+}
 
-int ImageReader::orientation() const {
-  return std::clamp(state_->input->spec().get_int_attribute("Orientation", 1), 1, 8);
+void ImageReader::findTurnAndColours() {
+  const OIIO::ImageSpec& spec = state_->input->spec();
+  const std::string_view kind = state_->input->format_name();
+  ColourSpace space = colourSpaceOf(spec);
+  std::string exif;
+  if (kind == "webp") {
+    state_->webp = readFile(state_->path);
+    exif = webpChunk(state_->webp, "EXIF");
+    space.profile = webpChunk(state_->webp, "ICCP");
+  } else if (kind == "png") {
+    std::ifstream file(state_->path, std::ios::binary);
+    exif = pngExif(file);
+  }
+  const int orientation = exifOrientation(exif).value_or(spec.get_int_attribute("Orientation", 1));
+  if (!tags_.windows && orientation >= 1 && orientation <= 8) orientation_ = orientation;
+  if (space.isSrgb()) return;
+  try {
+    if (space.profile.size() > kLargestColourProfile) throw Error("its colour profile is too large");
+    if (!ColourConverter(space, format_.colours).changesNothing(format_)) tags_.colours = std::move(space);
+  } catch (const Error& error) {
+    notes_.push_back(fmt::format("{}, so the colours are taken as sRGB", error.what()));
+  }
 }
 
 std::vector<float> ImageReader::read(int rows) {
@@ -132,11 +181,6 @@ std::vector<float> ImageReader::read(int rows) {
     }
   }
   return numbers;
-}
-
-std::pair<int, int> imageSize(const Path& path) {
-  const ImageReader reader(path);
-  return {reader.format().width, reader.format().height};
 }
 
 }  // namespace skewfield::io

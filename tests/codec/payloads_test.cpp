@@ -66,7 +66,7 @@ TEST(Payloads, EveryCutOfAGridOfFormat1IsRefused) {
 
 TEST(Payloads, EveryCutOfATileIsRefused) {
   const std::string head = frozenPayload("image_lossless_alpha_v1.skf", 0, kImageChunk);
-  expectEveryCutRefused(head, decodeImageHeader);
+  expectEveryCutRefused(head, [](std::string_view cut) { decodeImageHeader(cut); });
   const ImageFormat format = decodeImageHeader(head).format;
   expectEveryCutRefused(frozenPayload("image_lossless_alpha_v1.skf", 1, kFormat1TileChunk),
                         [&](std::string_view cut) { decodeFormat1Tile(cut, format, format.width, format.height); });

@@ -1,6 +1,7 @@
 #include "tests/fuzz/targets.hpp"
 
 #include <deque>
+#include <sstream>
 
 #include "codec/container/container.hpp"
 #include "codec/entropy/packing.hpp"
@@ -9,6 +10,7 @@
 #include "core/file/bytes.hpp"
 #include "cpu/backend.hpp"
 #include "io/camera/camera_file.hpp"
+#include "io/image/side_data.hpp"
 #include "io/mesh/mesh_formats.hpp"
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
@@ -37,6 +39,11 @@ void parseGltfAlone(Bytes bytes) {
 void parseNanoVdb(Bytes bytes) {
   std::vector<io::LeftOutGrid> leftOut;
   io::parseNanoVdb(bytes, leftOut);
+}
+
+void findPngExif(Bytes bytes) {
+  std::istringstream stream{std::string(bytes)};
+  io::exifOrientation(io::pngExif(stream));
 }
 
 void parseDirectory(Bytes bytes) {
@@ -138,6 +145,10 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"stl", ".stl", [](Bytes bytes) { io::parseStl(bytes); }},
       {"off", ".off", [](Bytes bytes) { io::parseOff(bytes); }},
       {"gltf", ".glb", parseGltfAlone},
+      {"3mf", ".model",
+       [](Bytes bytes) { io::parse3mfModel("root", [&](const std::string&) { return std::string(bytes); }); }},
+      {"collada", ".dae", [](Bytes bytes) { io::checkCollada(bytes); }},
+      {"png-exif", ".png", findPngExif},
       {"npy", ".npy", [](Bytes bytes) { io::parseNpy(bytes); }},
       {"csv", ".csv", [](Bytes bytes) { io::parseCsv(bytes); }},
       {"rays", ".rays", [](Bytes bytes) { io::parseCsv(bytes, io::Rows::rays()); }},
@@ -159,6 +170,7 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"checkpoint", ".checkpoint", [](Bytes bytes) { decodeCheckpoint(bytes); }},
       {"image", ".image", parseImage},
       {"frames", ".frames", parseFrames},
+      {"image-tags", ".imagetags", [](Bytes bytes) { decodeImageHeader(bytes, true); }},
       {"tile", ".tile", parseTile},
       {"bricks", ".bricks", parseBricks},
       {"brick-frames", ".brickframes", parseBrickFrames},

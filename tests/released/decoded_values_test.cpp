@@ -49,8 +49,9 @@ void addTerms(Fingerprint& hash, const DensityField& field) {
 
 std::string hashOfValues(const Container& file, const Backend& backend) {
   Fingerprint hash;
-  if (file.is(0, kImageChunk)) {
-    const ImageHeader header = decodeImageHeader(file.read(0, kImageChunk));
+  if (file.hasType(0, kImageChunk.type)) {
+    const ImageHeader header = readImageHeader(file);
+    if (file.is(0, kTaggedImageChunk)) hash.add(checksum(encodeImageHeader(header)));
     for (const auto& channel : readTile(file, 1, header, header.format.width, header.format.height, backend).channels) {
       for (const float value : channel) hash.add(value);
     }
@@ -91,6 +92,7 @@ TEST(Released, EveryFrozenFileOfVersion2DecodesToTheSameValuesOnEverySimdTarget)
       {"volume_field_v2.skf", "c3986a75920d9589"},   {"volume_fine_v2.skf", "6988067e1f5457d6"},
       {"volume_v2.skf", "5175b0b188f5ba44"},         {"density_frames_v2.skf", "0fd093027a09779d"},
       {"density_v2.skf", "6de7880053ea6827"},        {"function_grid_v2.skf", "9ee98e09229388be"},
+      {"image_windows_v2.skf", "06a10919596887c6"},  {"image_profile_v2.skf", "2e89b6730a3ee97b"},
       {"function_v2.skf", "d3f3593702dd1a9b"},
   };
   const auto backend = cpu::makeBackend();

@@ -1,6 +1,6 @@
 // Fits an image a band of tiles at a time, so that memory does not grow with its height.
 #include "core/base/parallel.hpp"
-#include "io/image/image_file.hpp"
+#include "io/image/colour_converter.hpp"
 #include "kinds/common/jobs/field_report.hpp"
 #include "kinds/image/fit/fit_tile.hpp"
 #include "kinds/image/jobs/image_jobs.hpp"
@@ -12,8 +12,8 @@ namespace {
 
 constexpr double kImagePsnrWhenSizeAlone = 70;
 
-/// The file's header, and each chunk's.
-constexpr size_t kFileBytes = 80, kChunkBytes = 28;
+/// The container's share of the file, and of each chunk.
+constexpr size_t kFileBytes = 62, kChunkBytes = 28;
 
 /// Finds a float image's range. A few very bright pixels must not excuse large errors in all the others, so the
 /// peak is held to a multiple of the mean.
@@ -42,6 +42,20 @@ void surveyLight(const Path& path, ImageHeader& header, const Monitor& monitor) 
   header.peak = static_cast<float>(std::clamp(kMeansPerPeak * mean, brightest / kMaxPeaks, brightest));
 }
 
+/// One tile of a band of whole rows.
+Planes cutTile(const ImageFormat& format, std::span<const float> band, int column) {
+  Planes tile{ImageHeader::tileLength(format.width, column), static_cast<int>(band.size() / format.rowNumbers())};
+  const size_t channels = format.channels(), left = ImageHeader::tileStart(format.width, column);
+  tile.channels.assign(channels, std::vector<float>(tile.pixels()));
+  for (size_t y = 0; y < static_cast<size_t>(tile.height); ++y) {
+    for (size_t channel = 0; channel < channels; ++channel) {
+      for (int x = 0; x < tile.width; ++x)
+        tile.channels[channel][y * tile.width + x] = band[y * format.rowNumbers() + (left + x) * channels + channel];
+    }
+  }
+  return tile;
+}
+
 class ImageFit {
  public:
   ImageFit(Job& job, const ImageHeader& header, const Options& options)
@@ -60,9 +74,10 @@ class ImageFit {
     if (header.format.isFloat() && limits_.worst < 2e-6 * (header.high - header.low))
       throw Error("an image of floats cannot be kept exactly; for this one, --max-error must be at least {:.2g}",
                   2.1e-6 * (header.high - header.low));
+    const auto fixedBytes = static_cast<double>(kFileBytes + encodeImageHeader(header).size());
     if (options[kMaxSize])
       limits_.maxBytes = static_cast<size_t>(
-          std::max(1.0, (static_cast<double>(*options[kMaxSize]) - kFileBytes) / tiles_ - kChunkBytes));
+          std::max(1.0, (static_cast<double>(*options[kMaxSize]) - fixedBytes) / tiles_ - kChunkBytes));
     const Goal goal = limitsOf(job, options);
     budget_ = {latticeOf(options), seedOf(options), goal.seconds, goal.steps};
   }
@@ -73,7 +88,7 @@ class ImageFit {
 
   void run(io::ImageReader& reader, const Path& output) {
     ContainerWriter writer(output, 1 + static_cast<size_t>(tiles_), kTileChunk.version);
-    writer.add(kImageChunk.with(encodeImageHeader(header_)));
+    writer.add(chunkFor(header_).with(encodeImageHeader(header_)));
     const Tuner tuner{budget_, job_.trainingBackend(), job_.monitor(), steps_};
     for (int row = 0; row < rows_; ++row) {
       const std::vector<float> band = reader.read(ImageHeader::tileLength(header_.format.height, row));
@@ -84,20 +99,34 @@ class ImageFit {
         payloads.push_back(fitTile(header_, cutTile(header_.format, band, column), limits_,
                                    tuner.part(index / tiles_, (index + 1) / tiles_)));
       }
-      std::vector<ImageError> errors(columns_);
-      parallelFor(columns_, [&](size_t column) {
-        const Planes tile = cutTile(header_.format, band, static_cast<int>(column));
-        errors[column].add(header_, tile, decodeTile(payloads[column], header_, tile.width, tile.height));
-      });
+      score(band, payloads);
       for (const std::string& payload : payloads) writer.add(kTileChunk.with(payload));
-      for (const ImageError& error : errors) error_ += error;
     }
     job_.monitor().progress("training", 1);
   }
 
  private:
-  Job& job_;
+  /// Row by row, as `eval` does, so that the two sums round alike.
+  void score(std::span<const float> band, const std::vector<std::string>& payloads) {
+    const ImageFormat& format = header_.format;
+    const auto height = static_cast<int>(band.size() / format.rowNumbers());
+    std::vector<Planes> tiles(columns_);
+    parallelFor(columns_, [&](size_t column) {
+      tiles[column] = decodeTile(payloads[column], header_,
+                                 ImageHeader::tileLength(format.width, static_cast<int>(column)), height);
+    });
+    const float* source = band.data();
+    for (int y = 0; y < height; ++y) {
+      for (const Planes& tile : tiles) {
+        for (int at = y * tile.width; at < (y + 1) * tile.width; ++at, source += format.channels()) {
+          for (int colour = 0; colour < format.colours; ++colour)
+            error_.add(format, source[colour], tile.channels[colour][at]);
+        }
+      }
+    }
+  }
 
+  Job& job_;
   ImageHeader header_;
   int columns_, rows_;
   double tiles_;
@@ -111,9 +140,10 @@ class ImageFit {
 
 void fitImage(Job& job, const Path& input, const Path& output, const Options& options) {
   io::ImageReader reader(input);
-  ImageHeader header{reader.format(), reader.orientation()};
-  if (reader.channelsLeftOut() > 0)
-    job.monitor().note(fmt::format("left out {} channels that are neither colour nor alpha", reader.channelsLeftOut()));
+  ImageHeader header = headerOf(reader);
+  for (const std::string& note : reader.notes()) job.monitor().note(note);
+  if (!header.tags.colours.isSrgb())
+    job.monitor().note("kept " + io::ColourConverter(header.tags.colours, header.format.colours).name());
   if (header.format.isFloat()) surveyLight(input, header, job.monitor());
   ImageFit fit(job, header, options);
   job.monitor().throwIfStopped();

@@ -9,10 +9,14 @@
 
 namespace skewfield {
 
-constexpr Chunk kImageChunk{"IMG ", "hdr1"}, kTileChunk{"TILE", "net2", 2}, kFormat1TileChunk{"TILE", "res1"};
+constexpr Chunk kImageChunk{"IMG ", "hdr1"}, kTaggedImageChunk{"IMG ", "hdr2", 2};
+constexpr Chunk kTileChunk{"TILE", "net2", 2}, kFormat1TileChunk{"TILE", "res1"};
 
+/// The codec that a header needs.
+const Chunk& chunkFor(const ImageHeader& header);
 std::string encodeImageHeader(const ImageHeader& header);
-ImageHeader decodeImageHeader(std::string_view payload);
+ImageHeader decodeImageHeader(std::string_view payload, bool tagged = false);
+ImageHeader readImageHeader(const Container& file);
 
 /// The pixels of the chunk at `index`, whatever its codec.
 Planes readTile(const Container& file, size_t index, const ImageHeader& header, int width, int height,

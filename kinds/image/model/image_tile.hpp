@@ -7,6 +7,7 @@
 
 #include <vector>
 #include "core/view/image_format.hpp"
+#include "core/view/image_tags.hpp"
 
 namespace skewfield {
 
@@ -17,6 +18,11 @@ struct ImageHeader {
   int orientation = 1;      ///< as EXIF numbers it
   float peak = 1;           ///< the colour that errors are measured against
   float low = 0, high = 1;  ///< the range of the colours
+  ImageTags tags;
+
+  Turn turn() const { return {orientation, format.width, format.height}; }
+  /// What a viewer shows, counted from the first of the turned pixels.
+  Rect picture() const { return tags.windows ? tags.windows->asStored(tags.windows->display) : turn().shown(); }
 
   /// Tiles are as equal as can be, so that none is a sliver.
   static int tilesIn(int pixels) { return (pixels + kImageTileSide - 1) / kImageTileSide; }
