@@ -106,6 +106,16 @@ Parser<std::array<int, 4>> fourIntegers(const char* form) {
   return {form, {}, [form](const std::string& word) { return listIn<int, 4>(word, form); }};
 }
 
+Parser<Vec3d> point() {
+  static constexpr const char* kForm = "X,Y,Z";
+  const auto read = [](const std::string& word) {
+    const auto [x, y, z] = listIn<double, 3>(word, kForm);
+    if (!(length(Vec3d{x, y, z}) < kLargestSide)) throw Error("must be three finite numbers");
+    return Vec3d{x, y, z};
+  };
+  return {kForm, {}, read};
+}
+
 Parser<Box3d> box() {
   static constexpr const char* kForm = "X0,Y0,Z0,X1,Y1,Z1";
   const auto read = [](const std::string& word) {

@@ -24,6 +24,7 @@ Parser<uint64_t> size();
 /// Numbers with commas between them, as one word, so that the first may be negative.
 Parser<std::array<int, 4>> fourIntegers(const char* form);
 /// The lowest x, y and z, then the highest.
+Parser<Vec3d> point();
 Parser<Box3d> box();
 /// Two whole numbers with a mark between them. If `oneWillDo`, a single number stands for both. `check` throws for a
 /// wrong pair.

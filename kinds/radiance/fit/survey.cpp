@@ -12,8 +12,8 @@ namespace {
 constexpr double kDegrees = 180 / std::numbers::pi;
 /// Cameras whose focus is nearer than this share of their spread are not looking at one subject.
 constexpr double kMinFocusDepth = 0.2;
-/// An up direction within 14 degrees of an axis is taken to be that axis.
-constexpr double kAxisCosine = 0.97;
+/// A guess at up within 14 degrees of an axis is taken to be that axis, and a measured one within 2.
+constexpr double kAxisCosine = 0.97, kLevelCosine = 0.9994;
 /// Cameras surround the subject if the mean of their directions from it is shorter than this.
 constexpr double kAllRoundBelow = 0.35;
 /// Sines of the default view's elevation: never at a pole, and low where there is a choice.
@@ -67,13 +67,40 @@ Box3d regionInView(std::span<const Photo> photos) {
   return depth > kMinFocusDepth * spread ? cubeAround(focus, depth) : cubeAround(middle, kSpreadsAhead * spread);
 }
 
+Vec3d snappedToAxis(const Vec3d& direction, double cosine) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (std::abs(direction[axis]) > cosine)
+      return cubeCorner(1 << axis).as<double>() * std::copysign(1, direction[axis]);
+  }
+  return direction;
+}
+
+/// People tip a camera up and down, but hold it level from side to side. So up is square to the cameras' right, and
+/// their mean up decides only what that leaves open.
+Vec3d upOf(std::span<const Photo> photos) {
+  // About the square of a hand's roll, in radians.
+  constexpr double kRollVariance = 0.005;
+  // Cameras that all look one way with their tops every way are looking down.
+  constexpr double kOneWay = 0.9, kEveryWay = 0.6;
+  const Vec3d ahead = meanOf(photos, [](const Camera& camera) { return camera.forward; });
+  const Vec3d top = meanOf(photos, [](const Camera& camera) { return camera.up; });
+  const bool aerial = -ahead.z > kAxisCosine || (length(ahead) > kOneWay && length(top) < kEveryWay);
+  const Vec3d guess = snappedToAxis(aerial            ? -normalised(ahead)
+                                    : length(top) > 0 ? normalised(top)
+                                                      : photos[0].camera.up,
+                                    kAxisCosine);
+  Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity() * kRollVariance * static_cast<double>(photos.size());
+  for (const Photo& photo : photos) {
+    const Eigen::Vector3d right(photo.camera.right.x, photo.camera.right.y, photo.camera.right.z);
+    matrix += right * right.transpose();
+  }
+  const Eigen::Vector3d up = (matrix.inverse() * Eigen::Vector3d(guess.x, guess.y, guess.z)).normalized();
+  return snappedToAxis({up.x(), up.y(), up.z()}, kLevelCosine);
+}
+
 Orbit orbitOf(std::span<const Photo> photos, const Vec3d& centre) {
   const auto outward = [&](const Camera& camera) { return normalised(camera.position - centre); };
-  Vec3d up = normalised(meanOf(photos, [](const Camera& camera) { return camera.up; }));
-  if (length(up) == 0) up = photos[0].camera.up;
-  for (int axis = 0; axis < 3; ++axis) {
-    if (std::abs(up[axis]) > kAxisCosine) up = cubeCorner(1 << axis).as<double>() * std::copysign(1, up[axis]);
-  }
+  const Vec3d up = upOf(photos);
   const auto level = [&](const Vec3d& vector) { return vector - up * dot(vector, up); };
   const Vec3d side = level(meanOf(photos, outward));
   const bool allRound = length(side) < kAllRoundBelow;

@@ -19,6 +19,9 @@ namespace {
 constexpr double kFocalShare = 0.85;
 constexpr double kMaxDefaultResolution = 512, kMaxDefaultMeshResolution = 320;
 
+const Option<Vec3d> kOrigin{"--origin", parse::point(),
+                            "The point of the cameras' world that becomes the bake's origin"};
+
 class RadianceJobs final : public Model {
  public:
   explicit RadianceJobs(RadianceModel model) : model_(std::move(model)) {}
@@ -28,6 +31,7 @@ class RadianceJobs final : public Model {
     job["background"] = model_.frame.unbounded;
     job.say("  kind    radiance field{}", model_.frame.unbounded ? ", with a background beyond its bounds" : "");
     reportBounds(job, model_.frame.bounds);
+    job["up"] = toJson(model_.orbit.viewpoint.up);
     job["field"] = describeField(job, model_.field);
   }
 
@@ -38,17 +42,22 @@ class RadianceJobs final : public Model {
           "{}: a radiance field bakes to fog in .vdb or .nvdb, or to .obj, .ply, .stl or .glb; 'render' makes pictures",
           output.string());
     const io::Compression compression = compressionOf(options, output);
-    const Box3d box = options[kCrop].value_or(model_.frame.bounds);
+    const Vec3d origin = options[kOrigin].value_or(Vec3d{});
+    const auto moved = [&](const Box3d& place) { return Box3d{place.low - origin, place.high - origin}; };
+    const Box3d box = moved(options[kCrop].value_or(model_.frame.bounds));
+    RadianceModel model = model_;
+    model.frame.bounds = moved(model.frame.bounds);
     const double side = largest(box.size());
     // Surfaces are sharper than the field's cells, since density is the exponential of what is blended.
     const double usual =
         std::max(model_.cellSize() / 2, side / (mesh ? kMaxDefaultMeshResolution : kMaxDefaultResolution));
     const double voxelSize =
         options[kVoxelSize].value_or(options[kResolution] ? side / *options[kResolution] : std::min(usual, side / 8));
-    Volume volume = bakeRadiance(model_, job.backend(), box, voxelSize, job.monitor());
+    Volume volume = bakeRadiance(model, job.backend(), box, voxelSize, job.monitor());
     job["voxel_size"] = voxelSize;
     if (mesh)
-      return job.writeMesh(output, coloured(job, io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()))));
+      return job.writeMesh(output,
+                           coloured(job, model, io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()))));
     io::VolumeWriter writer(output, volume.metadata, namesOf(volume.grids), compression);
     uint64_t voxels = 0;
     for (VoxelGrid& grid : volume.grids) voxels += writer.add(std::move(grid), {});
@@ -81,9 +90,9 @@ class RadianceJobs final : public Model {
   double sweep() const override { return model_.orbit.sweep; }
 
  private:
-  Mesh coloured(Job& job, Mesh mesh) const {
+  static Mesh coloured(Job& job, const RadianceModel& model, Mesh mesh) {
     std::vector<RadianceSample> samples(mesh.vertices.size());
-    sampleRadiance(model_, *job.backend().evaluator(model_.field), mesh.vertices, samples);
+    sampleRadiance(model, *job.backend().evaluator(model.field), mesh.vertices, samples);
     for (const RadianceSample& point : samples) mesh.colours.push_back(point.colour);
     return mesh;
   }
@@ -126,7 +135,7 @@ const Kind& radianceKind() {
       .inputs = "transforms.json, a COLMAP model, or their folder",
       .folderLacks = "no transforms.json and no COLMAP model (for photos alone, COLMAP finds the cameras)",
       .options = {{Command::Fit, {&kImages, &kHoldout, &kDownscale, &kCrop, &kResume}},
-                  {Command::Bake, {&kVoxelSize, &kCrop, &kAs, &kCompression}},
+                  {Command::Bake, {&kVoxelSize, &kCrop, &kOrigin, &kAs, &kCompression}},
                   {Command::Eval, {&kImages, &kHoldout, &kDownscale}},
                   {Command::Info, {&kImages}}},
       .recognises = io::isCapture,
