@@ -10,7 +10,8 @@ constexpr double kRadians = std::numbers::pi / 180;
 /// The factor on the distance from the axis; in a fisheye, on the angle from it.
 double radialFactor(const Camera& lens, double r2) {
   if (lens.fisheye) return 1 + r2 * (lens.k1 + r2 * (lens.k2 + r2 * (lens.k3 + r2 * lens.k4)));
-  return (1 + r2 * (lens.k1 + r2 * (lens.k2 + r2 * lens.k3))) / (1 + r2 * (lens.k4 + r2 * (lens.k5 + r2 * lens.k6)));
+  return (1 + r2 * (lens.k1 + r2 * (lens.k2 + r2 * (lens.k3 + r2 * lens.eighthPower)))) /
+         (1 + r2 * (lens.k4 + r2 * (lens.k5 + r2 * lens.k6)));
 }
 
 Vec3d distorted(const Camera& lens, const Vec3d& ideal) {

@@ -17,6 +17,7 @@ struct Camera {
   double k1 = 0, k2 = 0, p1 = 0, p2 = 0, k3 = 0;
   double k4 = 0, k5 = 0, k6 = 0;  ///< the rational model's divisor; in a fisheye, k4 is the fourth term
   bool fisheye = false;
+  double eighthPower = 0;  ///< the radial term after k3, which nerfstudio calls k4
 
   /// The unit direction through a place in the picture, counted in pixels from its top left corner.
   Vec3d direction(double x, double y) const;

@@ -10,9 +10,13 @@
 
 namespace skewfield::io {
 
+/// Which views are wanted: of a folder's transforms_train.json and transforms_test.json, or of one file's lists.
+enum class Split { Train, Test };
+
 struct View {
   Camera camera;
   Path photo;  ///< as the file names it, with .png added if it has no image extension
+  std::array<bool, 2> inSplit{true, true};
 };
 
 /// Zeros for a photo that is missing.

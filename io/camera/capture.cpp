@@ -1,6 +1,10 @@
 #include "io/camera/capture.hpp"
 
+#include <set>
+
+#include "io/camera/colmap_folder.hpp"
 #include "io/camera/photo_finder.hpp"
+#include "io/camera/turned_photos.hpp"
 #include "io/image/image_file.hpp"
 
 namespace skewfield::io {
@@ -15,11 +19,6 @@ bool isFile(const Path& path) {
   return fs::is_regular_file(path, ignored);
 }
 
-bool isColmapFile(const Path& path) {
-  return (path.extension() == ".txt" || path.extension() == ".bin") &&
-         (path.stem() == "cameras" || path.stem() == "images" || path.stem() == "points3D");
-}
-
 Path transformsIn(const Path& folder, Split split) {
   for (const char* name : {split == Split::Test ? "transforms_test.json" : "transforms_train.json", "transforms.json",
                            "transforms_train.json"}) {
@@ -28,67 +27,55 @@ Path transformsIn(const Path& folder, Split split) {
   return {};
 }
 
-/// A file of each COLMAP model in the folder or a little below it, which says where it is and in which form.
-void findModels(const Path& folder, int depth, std::vector<Path>& found) {
-  for (const char* name : {"cameras.bin", "cameras.txt"}) {
-    if (isFile(folder / name)) return found.push_back(folder / name);
-  }
-  std::error_code error;
-  for (const auto& entry : fs::directory_iterator(folder, error)) {
-    if (depth > 0 && entry.is_directory(error)) findModels(entry, depth - 1, found);
-  }
-}
+/// The views as they are if the cameras describe the photos' stored pixels, and if they describe the upright ones.
+struct Readings {
+  std::vector<View> stored, upright;
+  std::optional<PhotoFinder> finder;
+};
 
-std::vector<Path> modelsAt(const Path& path) {
-  if (isColmapFile(path)) return {path};
-  std::vector<Path> models;
-  findModels(path, 3, models);
-  std::ranges::sort(models);
-  return models;
-}
-
-std::vector<View> readModel(const Path& file) {
-  const auto part = [&](const char* name) {
-    return readFile((file.parent_path() / name).replace_extension(file.extension()));
+Readings readTransforms(const Path& file, const Path& images, const Monitor& monitor) {
+  const std::string bytes = readFile(file, kLargestTransforms);
+  // The names come first, because a view may need its photo's size.
+  const Transforms named = parseTransforms(bytes, [](const Path&) { return std::pair(0, 0); });
+  if (named.hasMasks) monitor.note("its 'mask_path' entries are not used; every pixel counts");
+  const Path near = file.parent_path();
+  Readings readings;
+  PhotoFinder& finder = readings.finder.emplace(
+      named.views, images.empty() ? std::vector{near, near / "images", near / "input"} : std::vector{images});
+  bool anySideways = false;
+  const auto viewsIf = [&](bool upright) {
+    const auto sizeOf = [&](const Path& name) {
+      const std::optional<Path> photo = finder.find(name);
+      if (!photo) return std::pair(0, 0);
+      const ImageReader reader(*photo);
+      anySideways = anySideways || reader.turn().swapsAxes();
+      const Rect picture = upright ? reader.turn().shown(reader.picture()) : reader.picture();
+      return std::pair(picture.width, picture.height);
+    };
+    return parseTransforms(bytes, sizeOf).views;
   };
-  return aboutFile(file.parent_path(), [&] {
-    return (file.extension() == ".bin" ? parseColmapBinary : parseColmapText)(part("cameras"), part("images"));
-  });
+  readings.stored = viewsIf(false);
+  readings.upright = anySideways ? viewsIf(true) : readings.stored;
+  return readings;
 }
 
-std::vector<View> readLargestModel(const Path& path, Path& source, const Monitor& monitor) {
-  const std::vector<Path> models = modelsAt(path);
-  if (models.empty()) throw FileError(path, "it holds no transforms.json and no COLMAP model");
-  std::vector<View> largest;
-  for (const Path& model : models) {
-    std::vector<View> views = readModel(model);
-    if (views.size() <= largest.size()) continue;
-    largest = std::move(views);
-    source = model.has_parent_path() ? model.parent_path() : ".";
+/// A rig's cameras number their photos alike, each in its own folder.
+void nameApart(std::span<Capture::Shot> shots) {
+  constexpr int kMostParts = 8;
+  for (int parts = 1; parts <= kMostParts; ++parts) {
+    std::set<Path> names, photos;
+    for (Capture::Shot& shot : shots) {
+      const Path photo = shot.view.photo.lexically_normal().relative_path();
+      shot.name.clear();
+      auto left = std::distance(photo.begin(), photo.end());
+      for (const Path& part : photo) {
+        if (left-- <= parts) shot.name /= part == ".." ? "_" : part;
+      }
+      names.insert(Path(shot.name).replace_extension());
+      photos.insert(Path(photo).replace_extension());
+    }
+    if (names.size() == photos.size()) return;
   }
-  if (largest.empty()) throw FileError(path, "its COLMAP model has no photos");
-  if (models.size() > 1)
-    monitor.note(fmt::format("took {}, with {} photos, as the largest of {} COLMAP models", source.string(),
-                             largest.size(), models.size()));
-  return largest;
-}
-
-/// COLMAP keeps its photos in a folder beside sparse/, some way above the model.
-std::vector<Path> photoFolders(const Path& near, const Path& images, int climb) {
-  if (!images.empty() && !fs::is_directory(images)) throw FileError(images, "there is no such folder of photos");
-  if (!images.empty()) return {images};
-  std::vector<Path> folders{near};
-  Path above = near;
-  for (int height = 0; height <= climb; ++height, above /= "..") {
-    for (const char* name : {"images", "input"}) folders.push_back(above / name);
-  }
-  return folders;
-}
-
-std::vector<Path> namesOf(const std::vector<View>& views) {
-  std::vector<Path> names(views.size());
-  std::ranges::transform(views, names.begin(), &View::photo);
-  return names;
 }
 
 }  // namespace
@@ -96,32 +83,32 @@ std::vector<Path> namesOf(const std::vector<View>& views) {
 bool isCapture(const Path& path) {
   std::error_code ignored;
   if (!fs::is_directory(path, ignored)) return extensionOf(path) == ".json" || isColmapFile(path);
-  return !transformsIn(path, Split::Train).empty() || !modelsAt(path).empty();
+  return !transformsIn(path, Split::Train).empty() || !colmapModelsAt(path).empty();
 }
 
 Capture readCapture(const Path& path, const Path& images, Split split, const Monitor& monitor) {
+  if (!images.empty() && !fs::is_directory(images)) throw FileError(images, "there is no such folder of photos");
   Capture capture{fs::is_directory(path) ? transformsIn(path, split) : isColmapFile(path) ? Path() : path};
-  std::vector<View> views;
-  std::optional<PhotoFinder> finder;
+  Readings readings;
   if (capture.source.empty()) {
-    views = readLargestModel(path, capture.source, monitor);
-    finder.emplace(namesOf(views), photoFolders(capture.source, images, 3));
+    const ColmapModel model = chooseColmapModel(path, images, monitor);
+    capture.source = model.folder;
+    readings = {model.views, model.views, PhotoFinder(model.views, model.photoFolders)};
   } else {
-    aboutFile(capture.source, [&] {
-      const std::string bytes = readFile(capture.source, kLargestTransforms);
-      // The names come first, because a view may need its photo's size.
-      const Transforms named = parseTransforms(bytes, [](const Path&) { return std::pair(0, 0); });
-      if (named.hasMasks) monitor.note("its 'mask_path' entries are not used; every pixel counts");
-      finder.emplace(namesOf(named.views), photoFolders(capture.source.parent_path(), images, 0));
-      views = parseTransforms(bytes, [&](const Path& name) {
-                const std::optional<Path> file = finder->find(name);
-                return file ? imageSize(*file) : std::pair(0, 0);
-              }).views;
-    });
+    readings = aboutFile(capture.source, [&] { return readTransforms(capture.source, images, monitor); });
   }
-  std::stable_sort(views.begin(), views.end(),
-                   [](const View& a, const View& b) { return strverscmp(a.photo.c_str(), b.photo.c_str()) < 0; });
-  for (const View& view : views) capture.shots.push_back({view, finder->find(view.photo).value_or(Path())});
+  for (const View& view : readings.stored)
+    capture.shots.push_back({view, readings.finder->find(view.photo).value_or(Path())});
+  settleTurns(capture.shots, readings.upright, monitor);
+  nameApart(capture.shots);
+  const auto unwanted = [&](const Capture::Shot& shot) { return !shot.view.inSplit[static_cast<size_t>(split)]; };
+  if (const size_t others = std::erase_if(capture.shots, unwanted); others > 0)
+    monitor.note(fmt::format("took the {} views that the file lists for {}, and left its {} others",
+                             capture.shots.size(), split == Split::Train ? "training" : "testing", others));
+  if (capture.shots.empty()) throw FileError(capture.source, "its lists of file names leave no view for this");
+  std::stable_sort(capture.shots.begin(), capture.shots.end(), [](const Capture::Shot& a, const Capture::Shot& b) {
+    return strverscmp(a.view.photo.c_str(), b.view.photo.c_str()) < 0;
+  });
   return capture;
 }
 

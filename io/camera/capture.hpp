@@ -9,8 +9,10 @@ namespace skewfield::io {
 /// Cameras, and the photos that they took.
 struct Capture {
   struct Shot {
-    View view;  ///< with a width of zero if only the missing photo could tell it
-    Path file;  ///< empty if the photo is missing
+    View view;                     ///< with a width of zero if only the missing photo could tell it
+    Path file;                     ///< empty if the photo is missing
+    Path name;                     ///< the photo's, with as much of its folder as tells it from the others
+    bool cameraIsUpright = false;  ///< it describes the photo as its EXIF turns it, not as it is stored
   };
 
   Path source;              ///< the transforms.json or the COLMAP model's folder
@@ -20,15 +22,12 @@ struct Capture {
   std::vector<Shot> photographed(const Monitor& monitor) const;
 };
 
-/// Which of a folder's transforms_train.json and transforms_test.json is wanted.
-enum class Split { Train, Test };
-
 /// True for a camera file by its name, and for a folder that holds one.
 bool isCapture(const Path& path);
 /// `images` is where the photos are, or empty to look beside the cameras.
 Capture readCapture(const Path& path, const Path& images, Split split, const Monitor& monitor);
 
-/// With each side divided by `downscale`. Refuses more pixels than the limit before it reads them.
+/// Upright and in sRGB, with each side divided by `downscale`. Refuses more pixels than the limit before it reads them.
 std::vector<Photo> readPhotos(std::span<const Capture::Shot> shots, double downscale, const Monitor& monitor);
 
 }  // namespace skewfield::io

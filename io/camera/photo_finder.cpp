@@ -7,8 +7,9 @@
 
 namespace skewfield::io {
 
-PhotoFinder::PhotoFinder(std::span<const Path> names, std::span<const Path> folders) : rule_{folders.front(), 0} {
-  const std::set<Path> distinct(names.begin(), names.end());
+PhotoFinder::PhotoFinder(std::span<const View> views, std::span<const Path> folders) : rule_{folders.front(), 0} {
+  std::set<Path> distinct;
+  for (const View& view : views) distinct.insert(view.photo);
   size_t most = 0;
   for (const Path& folder : folders) {
     for (const int parts : {0, 4, 3, 2, 1}) {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/file/files.hpp"
+#include "io/camera/camera_file.hpp"
 
 namespace skewfield::io {
 
@@ -14,7 +14,7 @@ class PhotoFinder {
  public:
   /// Settles on the one way of reading the names that finds the most photos. With one for each name, a missing
   /// train/r_0 could be taken for test/r_0.
-  PhotoFinder(std::span<const Path> names, std::span<const Path> folders);
+  PhotoFinder(std::span<const View> views, std::span<const Path> folders);
 
   std::optional<Path> find(const Path& name) { return find(name, rule_); }
 

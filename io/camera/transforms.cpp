@@ -1,6 +1,7 @@
 // transforms.json, as NeRF's synthetic scenes, instant-ngp and nerfstudio write it.
 #include <nlohmann/json.hpp>
 #include <numbers>
+#include <set>
 
 #include "io/camera/camera_file.hpp"
 #include "io/text/text.hpp"
@@ -58,7 +59,9 @@ void readLens(const Settings& settings, Camera& camera) {
     *terms[at].second = list != nullptr && at < list->size() ? numberOf(list->at(at), "distortion_params")
                                                              : settings.number(terms[at].first);
   }
-  if (camera.k4 != 0 && !camera.fisheye && model != "FULL_OPENCV") refuseLens(model + " with k4");
+  // nerfstudio's k4 carries the polynomial on, where OpenCV's own begins the divisor.
+  if (!camera.fisheye && model != "FULL_OPENCV" && camera.k5 == 0 && camera.k6 == 0)
+    std::swap(camera.k4, camera.eighthPower);
 
   for (const Json* object : {&settings.file, &settings.frame}) {
     const double across = focalLength(*object, "x", camera.width), down = focalLength(*object, "y", camera.height);
@@ -101,6 +104,29 @@ View viewOf(const Settings& settings, const PhotoSize& photoSize) {
   return view;
 }
 
+/// nerfstudio's lists. Views that are listed for neither go to whichever side has no list.
+void applySplits(const Json& file, std::vector<View>& views) {
+  const auto listed = [&](const char* key) {
+    std::set<Path> names;
+    const Json* list = Settings::in(file, key);
+    for (const Json& name : list != nullptr ? *list : Json())
+      names.insert(photoPath(name.get<std::string>()).lexically_normal());
+    std::set<Path> unknown = names;
+    for (const View& view : views) unknown.erase(view.photo.lexically_normal());
+    if (!unknown.empty())
+      throw Error("its '{}' names {}, which is not one of its frames", key, unknown.begin()->string());
+    return names;
+  };
+  const std::set<Path> train = listed("train_filenames"), test = listed("test_filenames"),
+                       val = listed("val_filenames");
+  const std::set<Path>& scored = test.empty() ? val : test;
+  for (View& view : views) {
+    const Path name = view.photo.lexically_normal();
+    view.inSplit = {train.empty() ? !test.contains(name) && !val.contains(name) : train.contains(name),
+                    scored.empty() ? !train.contains(name) || train.size() == views.size() : scored.contains(name)};
+  }
+}
+
 }  // namespace
 
 Transforms parseTransforms(std::string_view bytes, const PhotoSize& photoSize) {
@@ -117,6 +143,7 @@ Transforms parseTransforms(std::string_view bytes, const PhotoSize& photoSize) {
       transforms.hasMasks = transforms.hasMasks || frame.contains("mask_path");
     }
     if (transforms.views.empty()) throw Error("it has no frames");
+    applySplits(file, transforms.views);
     return transforms;
   } catch (const Json::exception& error) {
     throw Error("it is not a transforms.json camera file: {}", error.what());

@@ -20,7 +20,7 @@ void checkView(const View& view) {
   if (!(std::min(camera.focalX, camera.focalY) > 1e-3 && camera.focalX + camera.focalY < 1e9))
     fail("has no usable focal length: it needs 'fl_x' in pixels, or 'camera_angle_x' in radians");
   for (const double term : {camera.centreX, camera.centreY, camera.k1, camera.k2, camera.k3, camera.k4, camera.k5,
-                            camera.k6, camera.p1, camera.p2}) {
+                            camera.k6, camera.eighthPower, camera.p1, camera.p2}) {
     if (!(std::abs(term) < 1e9)) fail("has a lens parameter that is out of range");
   }
   if (!(length(camera.position) < 1e100) || !(std::abs(dot(cross(camera.right, camera.up), camera.forward)) > 0.999))

@@ -1,4 +1,6 @@
+#include "core/view/turn.hpp"
 #include "io/camera/camera_file.hpp"
+#include "io/camera/turned_photos.hpp"
 #include "tests/support/files.hpp"
 
 namespace skewfield::testing {
@@ -30,6 +32,26 @@ TEST(Cameras, DistortionFollowsOpenCvAndIsUndone) {
   camera.p1 = camera.p2 = camera.k2 = 0;
   const double angle = std::atan(0.75), across = 100 + 100 * angle * (1 + 0.1 * angle * angle);
   EXPECT_LT(length(camera.direction(across, 50) - Vec3d{0.6, 0, 0.8}), 1e-6);
+}
+
+TEST(Cameras, NerfstudiosK4IsTheEighthPowerAndOpenCvsADivisor) {
+  const auto across = [](const char* model) {
+    const std::string file = fmt::format(R"({{"camera_model": "{}", "w": 200, "h": 100, "fl_x": 100, "k4": 0.5,
+        "frames": [{{"file_path": "a", "transform_matrix": [[1,0,0,0],[0,1,0,0],[0,0,1,0]]}}]}})",
+                                         model);
+    return parseTransforms(file, {}).views[0].camera.project({0.5, 0, -1})->x - 100;
+  };
+  EXPECT_DOUBLE_EQ(across("OPENCV"), 50 * (1 + 0.5 * std::pow(0.5, 8)));
+  EXPECT_DOUBLE_EQ(across("FULL_OPENCV"), 50 / (1 + 0.5 * 0.25));
+}
+
+TEST(Cameras, ATurnedCameraSeesTheSameRayInEachTurnedPixel) {
+  const Camera stored{200, 100, {}, {1, 0, 0}, {0, -1, 0}, {0, 0, 1}, 110, 120, 90, 55, 0.1, 0.02, 0.01, -0.02};
+  for (int orientation = 1; orientation <= 8; ++orientation) {
+    const Rect shown = Turn{orientation, 200, 100}.shown({30, 20, 1, 1});
+    const Vec3d ray = turnedUpright(stored, orientation).direction(shown.left + 0.5, shown.top + 0.5);
+    EXPECT_LT(length(ray - stored.direction(30.5, 20.5)), 1e-6) << orientation;
+  }
 }
 
 }  // namespace

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from program import public_data, report, run
+from program import TESTS, public_data, report, run
 
 POSE = [[1, 0, 0, 1], [0, 0, -1, 2], [0, 1, 0, 3], [0, 0, 0, 1]]
 
@@ -85,6 +85,51 @@ def test_the_largest_colmap_model_is_taken_and_named():
     found = report("info", ".")
     assert (len(found["cameras"]), found["missing"]) == (3, 0)
     assert "sparse/1" in found["notes"][0]
+
+
+def test_each_model_of_a_splatting_folder_gets_its_own_photos():
+    names = ["a.png", "b.png", "c.png"]
+    write_colmap("distorted/sparse/0", names, "OPENCV 40 20 20 20 20 10 0.1 0 0 0")
+    write_colmap("sparse/0", names[:2])
+    for name in names:
+        photo(f"input/{name}")
+        photo(f"images/{name}")
+
+    def pairing(*arguments):
+        cameras = report("info", *arguments)["cameras"]
+        return len(cameras), {Path(camera["photo"] or "none/").resolve().parent.name for camera in cameras}
+
+    assert pairing(".") == pairing("sparse/0") == (2, {"images"})
+    assert pairing("distorted") == pairing("distorted/sparse/0") == pairing(".", "--images", "input") == (3, {"input"})
+    Path("input").rename("gone")
+    assert report("info", "distorted/sparse/0")["missing"] == 3
+    Path("gone").rename("input")
+    Path("images").rename("gone")
+    assert pairing(".") == (3, {"input"})
+
+
+@pytest.mark.parametrize(
+    ("lists", "train", "test"),
+    [
+        ({"train": "ab", "val": "c", "test": "d"}, "ab", "d"),
+        ({"train": "ab", "val": "c"}, "ab", "c"),
+        ({"train": "ab"}, "ab", "cd"),
+        ({"val": "a", "test": "b"}, "cd", "b"),
+    ],
+)
+def test_nerfstudios_lists_split_the_frames(lists, train, test):
+    named = {f"{key}_filenames": [f".\\images\\{name}.png" for name in names] for key, names in lists.items()}
+    write_transforms([{"file_path": f"images/{name}.png"} for name in "abcd"], w=4, h=4, **named)
+    assert "".join(camera["name"][0] for camera in report("info", ".")["cameras"]) == train
+    run("render", TESTS / "frozen/box_v2.skf", "--cameras", ".", "-o", "views")
+    assert "".join(sorted(path.stem for path in Path("views").iterdir())) == test
+
+
+def test_the_views_of_a_rig_are_kept_apart():
+    names = ["left/0.png", "left/1.png", "right/0.png"]
+    write_transforms([{"file_path": f"../rig/{name}"} for name in names], w=4, h=4)
+    run("render", TESTS / "frozen/box_v2.skf", "--cameras", ".", "-o", "views")
+    assert sorted(str(path.relative_to("views")) for path in Path("views").rglob("*.png")) == names
 
 
 def test_colmap_lenses_that_are_not_supported_are_named():

@@ -55,8 +55,9 @@ void renderCameras(Job& job, const Model& model, const Path& folder, const Optio
     capture.shots = capture.photographed(job.monitor());
   std::vector<std::pair<Path, Camera>> views;
   std::set<Path> outputs;
-  for (const auto& [view, photo] : capture.shots) {
-    const Path output = folder / view.photo.stem().concat(".png");
+  for (const io::Capture::Shot& shot : capture.shots) {
+    const io::View& view = shot.view;
+    const Path output = folder / Path(shot.name).replace_extension(".png");
     const auto side = [&](int pixels) {
       return std::max(1, static_cast<int>(std::lround(pixels / options[kDownscale].value_or(1))));
     };
@@ -67,7 +68,7 @@ void renderCameras(Job& job, const Model& model, const Path& folder, const Optio
                                   camera.width, camera.height, kLargestPictureSide));
     if (!outputs.insert(output).second)
       throw FileError(capture.source, fmt::format("two of its views would both be written to {}", output.string()));
-    checkOutput(output, photo);
+    checkOutput(output, shot.file);
     views.emplace_back(output, camera);
   }
   writeViews(job, model, folder, views, false);

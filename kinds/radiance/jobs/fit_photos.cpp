@@ -115,12 +115,12 @@ void describeCapture(Job& job, const Path& path, const Options& options) {
   job["missing"] = missing;
   job.say("{}\n  kind    {} cameras, {} without a photo", capture.source.string(), capture.shots.size(), missing);
   Box3d bounds;
-  for (const auto& [view, file] : capture.shots) {
-    const Camera& camera = view.camera;
+  for (const io::Capture::Shot& shot : capture.shots) {
+    const Camera& camera = shot.view.camera;
     if (camera.width == 0) continue;
     bounds.include(camera.position);
-    job["cameras"].push_back({{"name", view.photo.filename().string()},
-                              {"photo", file.empty() ? Json() : Json(file.string())},
+    job["cameras"].push_back({{"name", shot.name.string()},
+                              {"photo", shot.file.empty() ? Json() : Json(shot.file.string())},
                               {"width", camera.width},
                               {"height", camera.height},
                               {"position", toJson(camera.position)},
