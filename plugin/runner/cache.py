@@ -6,6 +6,7 @@ import hashlib
 import json
 import shutil
 import tempfile
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,9 @@ from .program import Program, Report, SkewfieldError, Work
 CACHE_NAME = "skewfield_cache"
 REPORT_NAME = "report.json"
 BYTES_HASHED = 1 << 20
+DIGEST_LETTERS = 16
+# Each run of frames starts the program anew, so a sequence is baked in a few.
+RUNS, SHORTEST_RUN = 16, 8
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,8 @@ class Baked:
         name: str = self.report["file"]
         return self.folder / name.replace("#", str(frame))
 
-    def is_whole(self) -> bool:
-        return all(self.file(frame).is_file() for frame in self.frames or [0])
+    def missing(self) -> list[int]:
+        return [frame for frame in self.frames or [0] if not self.file(frame).is_file()]
 
 
 @dataclass(frozen=True)
@@ -39,10 +43,11 @@ class Recipe:
     model: Path
     resolution: int = 0  # 0 for the model's own
     mesh: bool = False
+    origin: str = ""  # as X,Y,Z, of a radiance field that is baked around another point
 
     def folder_in(self, cache: Path) -> Path:
         """Named by the content, so a copied project keeps its cache and a model fitted again does not."""
-        digest = hashlib.sha256(f"{self.resolution} {self.mesh}".encode())
+        digest = hashlib.sha256(f"{self.resolution} {self.mesh}{self.origin}".encode())
         try:
             with self.model.open("rb") as file:
                 while piece := file.read(BYTES_HASHED):
@@ -51,15 +56,27 @@ class Recipe:
             raise SkewfieldError(f"{self.model}: {error.strerror}") from error
         # Hosts expand characters such as # and $ in paths.
         stem = "".join(letter if letter.isalnum() else "_" for letter in self.model.stem[:40])
-        return cache / f"{stem}-{digest.hexdigest()[:16]}"
+        return cache / f"{stem}-{digest.hexdigest()[:DIGEST_LETTERS]}"
+
+
+def folders_in(cache: Path) -> list[Path]:
+    """Those that a recipe named."""
+    found = cache.glob("*-" + "[0-9a-f]" * DIGEST_LETTERS)
+    return [folder for folder in found if folder.is_dir() and not folder.is_symlink()]
+
+
+def begun_in(folder: Path) -> Baked | None:
+    try:
+        report = json.loads((folder / REPORT_NAME).read_text(encoding="utf-8"))
+        return Baked(folder, report) if "file" in report else None
+    except (OSError, ValueError, TypeError):
+        return None
 
 
 def found_in(folder: Path) -> Baked | None:
-    try:
-        baked = Baked(folder, json.loads((folder / REPORT_NAME).read_text(encoding="utf-8")))
-        return baked if baked.is_whole() else None
-    except (OSError, ValueError, KeyError):
-        return None
+    """Only if it is whole."""
+    baked = begun_in(folder)
+    return baked if baked and not baked.missing() else None
 
 
 def name_for(recipe: Recipe, info: Report) -> str:
@@ -71,21 +88,64 @@ def name_for(recipe: Recipe, info: Report) -> str:
     return "surface.ply" if recipe.mesh and has_surface else "grids.vdb"
 
 
-def bake(program: Program, recipe: Recipe, folder: Path) -> Work[Baked]:
-    """Fills the recipe's folder, unless it is whole. Other hosts may be doing the same."""
-    if baked := found_in(folder):
-        return baked
-    info = yield from program.run("info", recipe.model)
-    name = name_for(recipe, info)
-    flags = ["--resolution", recipe.resolution] if recipe.resolution else []
+def joined_grids(known: list[Report], added: list[Report]) -> list[Report]:
+    """What is known of a sequence's grids, from more of its frames."""
+    grids = {grid["label"]: grid for grid in known}
+    for grid in added:
+        old = grids.get(grid["label"], grid)
+        ends = [*(old["range"] or ()), *(grid["range"] or ())]
+        extent = max(old["extent"], grid["extent"])
+        grids[grid["label"]] = {**grid, "range": [min(ends), max(ends)] if ends else None, "extent": extent}
+    return list(grids.values())
+
+
+def bake_frames(program: Program, recipe: Recipe, baked: Baked, frames: Sequence[int]) -> Work[Baked]:
+    """Other hosts may be doing the same, so files appear only when they are complete."""
+    flags = [f"--resolution={recipe.resolution}"] if recipe.resolution else []
+    flags += [f"--origin={recipe.origin}"] if recipe.origin else []
+    flags += [f"--frames={frames[0]}-{frames[-1]}"] if baked.frames else []
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix="unfinished-", dir=folder) as scratch:
-            report = yield from program.run("bake", recipe.model, "-o", Path(scratch).absolute() / name, *flags)
-            report = {**info, **report, "file": name}
+        baked.folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix="unfinished-", dir=baked.folder) as scratch:
+            output = Path(scratch).absolute() / baked.report["file"]
+            report = {**baked.report, **(yield from program.run("bake", recipe.model, "-o", output, *flags))}
+            if baked.frames:
+                report.update(frames=baked.frames, grids=joined_grids(baked.report.get("grids", []), report["grids"]))
             (Path(scratch) / REPORT_NAME).write_text(json.dumps(report), encoding="utf-8")
             for made in sorted(Path(scratch).iterdir(), key=lambda path: path.name == REPORT_NAME):
-                shutil.move(made, folder / made.name)
+                shutil.move(made, baked.folder / made.name)
     except OSError as error:
-        raise SkewfieldError(f"{folder} cannot be written: {error.strerror}") from error
-    return Baked(folder, report)
+        raise SkewfieldError(f"{baked.folder} cannot be written: {error.strerror}") from error
+    return Baked(baked.folder, report)
+
+
+def plan(program: Program, recipe: Recipe, folder: Path) -> Work[Baked]:
+    """What the folder is to hold, whether or not it does yet."""
+    if baked := begun_in(folder):
+        return baked
+    info = yield from program.run("info", recipe.model)
+    return Baked(folder, {**info, "file": name_for(recipe, info)})
+
+
+def bake(program: Program, recipe: Recipe, folder: Path, frame: int) -> Work[Baked]:
+    """Fills the recipe's folder if it must. Of a sequence it bakes only the frame nearest to this one."""
+    baked = yield from plan(program, recipe, folder)
+    nearest = min(baked.frames or [0], key=lambda other: abs(other - frame))
+    if not (baked.file(nearest).is_file() and (folder / REPORT_NAME).is_file()):
+        baked = yield from bake_frames(program, recipe, baked, [nearest])
+    return baked
+
+
+def bake_the_rest(
+    program: Program, recipe: Recipe, baked: Baked, wanted: Callable[[], int], show: Callable[[Baked], object]
+) -> Work[Baked]:
+    """In runs that start from the frame that is wanted at the time. `show` is called after each."""
+    length = max(SHORTEST_RUN, len(baked.frames) // RUNS)
+    while missing := baked.missing():
+        start = wanted()
+        run = ([frame for frame in missing if frame >= start] or missing)[:length]
+        baked = yield from bake_frames(program, recipe, baked, run)
+        if not all(baked.file(frame).is_file() for frame in run):
+            raise SkewfieldError(f"{recipe.model} changed while it was being baked")
+        show(baked)
+    return baked

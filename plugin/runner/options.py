@@ -1,0 +1,28 @@
+"""The settings of a fit that hosts offer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+QUALITIES = ("draft", "standard", "high")
+STORAGES = ("voxels", "field")
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    quality: str = "standard"
+    max_size: str = ""  # such as 200K
+    look: float = 0  # in dB, or 0 for the quality's
+    grids: str = ""  # names between commas, or empty for all
+    storage: str = "voxels"
+
+    def flags(self, volumes: bool) -> list[str]:
+        """Those for volumes are left out for other inputs, since a panel keeps them from one fit to the next."""
+        flags = [f"--quality={self.quality}"]
+        if self.max_size.strip():
+            flags.append(f"--max-size={self.max_size.strip()}")
+        if volumes:
+            flags += [f"--look={self.look:g}"] if self.look else []
+            flags += [f"--grid={name.strip()}" for name in self.grids.split(",") if name.strip()]
+            flags.append(f"--storage={self.storage}")
+        return flags
