@@ -37,7 +37,7 @@ def main() -> None:
     sops.parameter(box, "tx").setExpression("$F")
     volume = sop(parent, "vdbfrompolygons", box)
     with tempfile.TemporaryDirectory() as folder:
-        for source, animated in ((box, False), (volume, False), (volume, True)):
+        for source, animated in ((box, False), (sop(parent, "pack", box), False), (volume, False), (volume, True)):
             round_trip(parent, source, folder, animated)
     print("The Skewfield SOPs work in Houdini", hou.applicationVersionString())
 

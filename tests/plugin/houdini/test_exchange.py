@@ -26,9 +26,11 @@ def load(frame=1, model=MODEL, **options):
     return runner.finish(exchange.file_to_load(runner.Program(PROGRAM), recipe, Path.cwd() / "cache", frame))
 
 
-def fit(volumes, frames, save, show=lambda _: None):
+def fit(volumes, frames, save, show=lambda _: None, **options):
     source = exchange.Input(volumes, frames, save)
-    return runner.finish(exchange.fit(runner.Program(PROGRAM), source, MODEL, "draft"), show)
+    return runner.finish(
+        exchange.fit(runner.Program(PROGRAM), source, MODEL, exchange.FitOptions("draft", **options)), show
+    )
 
 
 def save_puff(path, frame):
@@ -54,12 +56,24 @@ def test_a_sequence_follows_the_frame_and_the_cache_mends_itself():
     assert load(3) is None
     save_puff("source.vdb", -1)
     expect_same("source.vdb", load(-1), psnr=34)
+    assert [path.name for path in Path("cache").glob("*/*.vdb")] == ["frame_-1.vdb"]
     made = load(2).stat().st_mtime_ns
     assert load(2).stat().st_mtime_ns == made
     load(2).unlink()
     assert load(2).is_file()
     fit(True, (), save_puff)
     assert load(3).name == "grids.vdb"
+
+
+def test_the_look_size_and_grid_options_reach_the_program():
+    def save_two(path, _frame):
+        vdb.write(str(path), grids=[puff(0, 16), puff(1, 16, "heat"), puff(2, 16, "fuel")])
+
+    fitted = fit(True, (), save_two, look=47, grids="density, fuel")
+    assert [grid["name"] for grid in fitted["grids"]] == ["density", "fuel"]
+    assert fitted["grids"][0]["look"] >= 47
+    assert fit(True, (), save_two, look=47, max_size=str(fitted["bytes"] // 2))["bytes"] <= fitted["bytes"] // 2
+    assert fit(False, (), save_box, look=47, grids="density")["kind"] == "sdf"
 
 
 def test_an_interruption_stops_the_program_and_keeps_the_old_model():

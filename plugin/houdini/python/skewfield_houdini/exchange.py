@@ -2,51 +2,59 @@
 
 from __future__ import annotations
 
+import struct
 import tempfile
+import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .runner.cache import Baked, Recipe, bake
+from .runner.cache import Baked, Recipe, bake_frames, plan
+from .runner.options import FitOptions
 from .runner.program import Program, Progress, Report, SkewfieldError, Work
 
-QUALITIES = ("draft", "standard", "high")
 Stamp = tuple[Recipe, Path, int, int]
 known: dict[Stamp, Baked] = {}
+# OpenVDB's signature, format 224, library 10.0 and a flag for offsets; then an identifier, no metadata and no grids.
+EMPTY_VDB = struct.pack("<8s3I?36s2i", b" BDV", 224, 10, 0, True, str(uuid.UUID(int=0)).encode(), 0, 0)
 
 
 def file_to_load(program: Program, recipe: Recipe, cache: Path, frame: int) -> Work[Path | None]:
-    """Nothing for a frame that a sequence lacks. A SOP asks at every frame, so the model is hashed only once."""
+    """Bakes only that frame, and gives nothing if a sequence lacks it. The model is hashed only once."""
     try:
         status = recipe.model.stat()
     except OSError as error:
         raise SkewfieldError(f"{recipe.model}: {error.strerror}") from error
     stamp = (recipe, cache, status.st_size, status.st_mtime_ns)
-    baked = known.get(stamp)
-    if baked and baked.frames and frame not in baked.frames:
-        return None
-    if not (baked and baked.file(frame).is_file()):
-        baked = known[stamp] = yield from bake(program, recipe, recipe.folder_in(cache))
+    if stamp not in known:
+        known[stamp] = yield from plan(program, recipe, recipe.folder_in(cache))
+    baked = known[stamp]
     if baked.report["kind"] == "image":
         raise SkewfieldError(f"{recipe.model} holds an image; 'skewfield bake' writes it as .png or .exr")
-    return baked.file(frame) if not baked.frames or frame in baked.frames else None
+    if baked.frames and frame not in baked.frames:
+        return None
+    if not baked.file(frame).is_file():
+        known[stamp] = yield from bake_frames(program, recipe, baked, [frame])
+    return baked.file(frame)
 
 
 @dataclass(frozen=True)
 class Input:
     volumes: bool  # or else polygons
     frames: Sequence[int]  # empty for the current one alone
-    save: Callable[[Path, int | None], object]
+    save: Callable[[Path, int | None], object]  # writes nothing for an empty frame
 
 
-def fit(program: Program, source: Input, model: Path, quality: str) -> Work[Report]:
-    if source.frames and not source.volumes:
-        raise SkewfieldError("Only VDB volumes can be fitted over a range of frames")
+def fit(program: Program, source: Input, model: Path, options: FitOptions) -> Work[Report]:
     with tempfile.TemporaryDirectory(prefix="skewfield-") as scratch:
         path = Path(scratch, "frame_#.vdb" if source.frames else "input.vdb" if source.volumes else "input.obj")
-        for index, frame in enumerate(source.frames):
-            yield Progress("saving frames", index / len(source.frames))
-            source.save(path.with_name(f"frame_{frame}.vdb"), frame)
-        if not source.frames:
-            source.save(path, None)
-        return (yield from program.run("fit", path, "-o", model.absolute(), "--quality", quality))
+        files = [path.with_name(f"frame_{frame}.vdb") for frame in source.frames] or [path]
+        for index, file in enumerate(files):
+            yield Progress("saving", index / len(files))
+            source.save(file, source.frames[index] if source.frames else None)
+        empty = [file for file in files if not file.exists()]
+        if empty == files:
+            raise SkewfieldError("The input has no VDB volumes and no polygons")
+        for file in empty:
+            file.write_bytes(EMPTY_VDB)
+        return (yield from program.run("fit", path, "-o", model.absolute(), *options.flags(source.volumes)))

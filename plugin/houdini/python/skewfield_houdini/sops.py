@@ -7,7 +7,9 @@ from pathlib import Path
 import hou
 
 from . import exchange
+from .geometry import contains, savable
 from .runner.cache import CACHE_NAME, Recipe
+from .runner.options import QUALITIES, STORAGES, FitOptions
 from .runner.program import Program, Progress, Result, SkewfieldError, Work, finish
 from .runner.summary import summary_of
 
@@ -52,7 +54,11 @@ def make_fit(node: hou.SopNode) -> hou.SopNode:
     """It passes its input on unchanged."""
     templates = [
         file_template("model", "Model", "$HIP/$OS.skf"),
-        hou.MenuParmTemplate("quality", "Quality", exchange.QUALITIES, default_value=1),
+        hou.MenuParmTemplate("quality", "Quality", QUALITIES, default_value=1),
+        hou.StringParmTemplate("maxsize", "Max Size (such as 200K)", 1),
+        hou.FloatParmTemplate("look", "Look in dB (0 for the quality's)", 1, min=0, max=60, min_is_strict=True),
+        hou.StringParmTemplate("grids", "Grids (empty for all)", 1),
+        hou.MenuParmTemplate("storage", "Storage", STORAGES),
         hou.ToggleParmTemplate("sequence", "Fit a Range of Frames"),
         hou.IntParmTemplate("frames", "Frames", 2, default_expression=("$FSTART", "$FEND")),
         hou.ButtonParmTemplate(
@@ -103,24 +109,49 @@ def cook_import(node: hou.SopNode) -> None:
         geometry.loadFromFile(str(path))
 
 
+def options_of(node: hou.SopNode) -> FitOptions:
+    """A node from an earlier release has only the quality."""
+    quality = QUALITIES[parameter(node, "quality").evalAsInt()]
+    if node.parm("storage") is None:
+        return FitOptions(quality)
+    return FitOptions(
+        quality,
+        parameter(node, "maxsize").evalAsString(),
+        parameter(node, "look").evalAsFloat(),
+        ",".join(parameter(node, "grids").evalAsString().split()),
+        STORAGES[parameter(node, "storage").evalAsInt()],
+    )
+
+
 def fit(node: hou.SopNode) -> list[str]:
     """Returns the summary. Raises SkewfieldError."""
-
-    def save(path: Path, frame: int | None) -> None:
-        geometry_of(node, frame).saveToFile(str(path))
-
     frames = range(parameter(node, "framesx").evalAsInt(), parameter(node, "framesy").evalAsInt() + 1)
     animated = bool(parameter(node, "sequence").evalAsInt())
     if animated and not frames:
         raise SkewfieldError("The range of frames is empty")
-    sample = geometry_of(node, frames[-1] if animated else None)
-    if sample.containsPrimType(hou.primType.Volume):
-        raise SkewfieldError("The input has Houdini volumes; put a Convert VDB SOP before this one")
-    source = exchange.Input(sample.containsPrimType(hou.primType.VDB), frames if animated else (), save)
-    model, quality = parameter(node, "model").evalAsString(), parameter(node, "quality").evalAsInt()
-    work = exchange.fit(program_of(node), source, Path(model), exchange.QUALITIES[quality])
-    report = run(work, "Fitting with Skewfield")
-    return [*summary_of(report), *report["notes"]]
+    current = None if animated else savable(geometry_of(node))
+    volumes = current is None or contains(current, "VDB")
+    notes = set()
+
+    def save(path: Path, frame: int | None) -> None:
+        geometry = savable(geometry_of(node, frame)) if current is None else current
+        has_grids, has_faces = contains(geometry, "VDB"), contains(geometry, "Polygon")
+        if volumes and has_faces:
+            if not has_grids:
+                raise SkewfieldError(
+                    f"Frame {frame} has polygons; only VDB volumes can be fitted over a range of frames"
+                )
+            notes.add("left out the polygons beside the volumes")
+        try:
+            if has_grids or has_faces:
+                geometry.saveToFile(str(path))
+        except hou.OperationFailed as error:
+            raise SkewfieldError(f"The input cannot be saved: {error}") from error
+
+    source = exchange.Input(volumes, frames if animated else (), save)
+    model = Path(parameter(node, "model").evalAsString())
+    report = run(exchange.fit(program_of(node), source, model, options_of(node)), "Fitting with Skewfield")
+    return [*summary_of(report), *report["notes"], *notes]
 
 
 def press_fit(node: hou.SopNode) -> None:
