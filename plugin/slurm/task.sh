@@ -8,5 +8,16 @@ if [[ $step == fit ]]; then
     --threads "$SLURM_CPUS_PER_TASK" "${@:5}"
 fi
 mapfile -t parts < <(seq -f %.0f.skf "$tasks")
+missing=()
+for part in "${parts[@]}"; do
+  [[ -f $part ]] && continue
+  missing+=("${part%.skf}")
+  echo "Part ${part%.skf} of $tasks is missing; see $PWD/fit-${part%.skf}.log" >&2
+done
+if ((${#missing[@]})); then
+  printf 'Nothing was merged, and the other parts are kept. To run the missing ones again and then merge:\n' >&2
+  printf '  env PARTS=%s %s\n' "$(IFS=,; echo "${missing[*]}")" "$5" >&2
+  exit 1
+fi
 "$program" merge "${parts[@]}" -o "$path"
 rm -- "${parts[@]}"

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from program import PROGRAM, TESTS, run
+from program import PROGRAM, TESTS, report, run
 from smoke import write_frames
 
 TOOLS = {name: shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin") for name in ("munged", "slurmctld", "slurmd")}
@@ -57,6 +57,7 @@ MpiDefault=none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
+MaxArraySize=5
 SlurmdParameters=config_overrides
 NodeName=node NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=all Nodes=node Default=YES
@@ -101,3 +102,25 @@ def test_an_array_with_a_killed_and_requeued_task_merges_to_the_same_bytes(slurm
     assert "finished by an earlier run" in (parts / "fit-2.log").read_text()
     run("fit", "it's $a", "-o", "whole.skf", "--threads", 1, *flags)
     assert Path("it's $a/a b.skf").read_bytes() == Path("whole.skf").read_bytes()
+
+
+def test_a_failed_task_ends_the_merge_with_the_way_to_run_it_again(slurm):
+    write_frames("it's $a/s_{}.vdb", range(3), side=8)
+    wrapper = Path("it's $a/flaky")
+    wrapper.write_text(f'#!/bin/sh\n[ "$SLURM_ARRAY_TASK_ID" = 2 ] && mkdir failed && exit 1\nexec "{PROGRAM}" "$@"\n')
+    wrapper.chmod(0o755)
+
+    def submit(tasks):
+        command = [TESTS.parent / "plugin/slurm/submit.sh", "it's $a/s_#.vdb", "a b.skf", tasks, "--chunk", "1"]
+        environment = os.environ | {"SKEWFIELD": str(wrapper)}
+        return subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+
+    assert "at most 4 tasks" in submit("5").stderr
+    assert not output("squeue", "-h") and not Path("a b.skf.parts").exists()
+    assert submit("3").returncode == 0
+    wait_for(lambda: not output("squeue", "-h"), slurm)
+    log = Path("a b.skf.parts/merge.log").read_text()
+    assert "Part 2 of 3 is missing" in log and "Part 1" not in log
+    subprocess.run(["bash", "-c", log.splitlines()[-1]], cwd="/", check=True)
+    wait_for(lambda: not output("squeue", "-h"), slurm)
+    assert report("info", "a b.skf")["frames"] == [0, 1, 2]
