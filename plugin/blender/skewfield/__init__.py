@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import exporting, importing, interface, linking, settings
+from . import background, clearing, exporting, importing, interface, linking, saving, settings
 
 bl_info = {
     "name": "Skewfield",
@@ -13,8 +13,8 @@ bl_info = {
     "category": "Import-Export",
 }
 
-MODULES = (settings, linking, interface)
-OPERATORS = (importing.ImportModel, importing.BakeAgain, exporting.FitSelection)
+MODULES = (settings, background, linking, saving, interface)
+OPERATORS = (importing.ImportModel, importing.BakeAgain, exporting.FitSelection, clearing.ClearCache)
 
 
 def register() -> None:

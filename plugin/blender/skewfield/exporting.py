@@ -2,7 +2,7 @@ import tempfile
 from pathlib import Path
 
 import bpy
-from bpy.props import EnumProperty, StringProperty
+from bpy.props import StringProperty
 from bpy_extras.io_utils import ExportHelper
 
 from . import settings
@@ -13,7 +13,7 @@ from .sources import source_of
 from .stepping import SteppedOperator
 
 
-class FitSelection(SteppedOperator, bpy.types.Operator, ExportHelper):
+class FitSelection(SteppedOperator, settings.FitSettings, bpy.types.Operator, ExportHelper):
     """Fit the selected meshes or Volume, and save the model as a .skf file"""
 
     bl_idname = "export_scene.skewfield"
@@ -21,13 +21,13 @@ class FitSelection(SteppedOperator, bpy.types.Operator, ExportHelper):
     filename_ext = ".skf"
 
     filter_glob: StringProperty(default="*.skf", options={"HIDDEN"})
-    quality: EnumProperty(name="Quality", items=settings.QUALITIES, default="standard")
 
     def work(self, context: bpy.types.Context) -> Work[None]:
         program, model = settings.program(), real_path(self.filepath)
         with tempfile.TemporaryDirectory(prefix="skewfield-") as scratch:
             source, flags = yield from source_of(context, Path(scratch))
-            report = yield from program.run("fit", source, "-o", model, "--quality", self.quality, *flags)
+            flags += self.fit_options().flags(volumes=source.suffix != ".ply")
+            report = yield from program.run("fit", source, "-o", model, *flags)
         lines = [model.name, *summary_of(report)]
         bpy.context.scene.skewfield.summary = "\n".join(lines)
         for note in report["notes"]:

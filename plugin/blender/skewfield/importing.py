@@ -1,12 +1,9 @@
-import math
-
 import bpy
 from bpy.props import BoolProperty, StringProperty
 from bpy_extras.io_utils import ImportHelper
-from mathutils import Matrix
 
-from . import linking, objects, settings
-from .runner.cache import Recipe, bake
+from . import background, linking, materials, objects, placing, settings
+from .runner.cache import Baked, Recipe, bake
 from .runner.program import SkewfieldError, Work
 from .stepping import SteppedOperator
 
@@ -23,16 +20,22 @@ class ImportModel(SteppedOperator, bpy.types.Operator, ImportHelper):
     resolution: settings.resolution_property()
     as_mesh: BoolProperty(name="As Mesh", description="Make a mesh of a surface or a radiance field, not a Volume")
     y_up: BoolProperty(name="Y Up", description="Stand up a model from a program in which Y points up")
+    upright: BoolProperty(name="Stand Up", description="Stand a capture up by its cameras", default=True)
+    glow: BoolProperty(
+        name="Heat Glows", description="Light a temperature or heat grid as fire, though it has no flame"
+    )
 
     def work(self, _context: bpy.types.Context) -> Work[None]:
-        recipe = Recipe(linking.real_path(self.filepath), self.resolution, self.as_mesh)
-        baked = yield from bake(settings.program(), recipe, recipe.folder_in(linking.cache()))
+        program, model = settings.program(), linking.real_path(self.filepath)
+        info = yield from program.run("info", model)
+        recipe = Recipe(model, self.resolution, self.as_mesh, placing.origin_for(info))
+        shown = bpy.context.scene.frame_current - placing.stored_place(info)[1]
+        baked = yield from bake(program, recipe, recipe.folder_in(linking.cache()), shown)
         if bpy.context.mode != "OBJECT":
             bpy.ops.object.mode_set(mode="OBJECT")
-        made = objects.object_for(recipe.model.stem, baked)
-        if self.y_up:
-            made.matrix_world = Matrix.Rotation(math.pi / 2, 4, "X") @ made.matrix_world
-        made.skewfield.model = linking.stored_path(recipe.model)
+        made = objects.object_for(model.stem, baked, self.glow)
+        made.matrix_world = placing.place_for(info, recipe.origin, self.y_up, self.upright)
+        made.skewfield.model, made.skewfield.origin = linking.stored_path(model, linking.blend_folder()), recipe.origin
         made.skewfield.resolution = made.skewfield.baked_resolution = recipe.resolution
         made.skewfield.mesh = made.type == "MESH"
         for item in bpy.context.selected_objects:
@@ -41,6 +44,25 @@ class ImportModel(SteppedOperator, bpy.types.Operator, ImportHelper):
         bpy.context.view_layer.objects.active = made
         for note in baked.report["notes"]:
             self.report({"WARNING"}, note)
+        if baked.missing():
+            untouched = materials.settings_of(made.active_material)
+            background.start(finish_sequence(linking.key_of(made.data), recipe, baked, self.glow, untouched))
+
+
+def finish_sequence(key: linking.Key, recipe: Recipe, baked: Baked, glow: bool, untouched: object) -> Work[None]:
+    """The material was made from two frames. Unless it has been edited since, it is made again from them all."""
+    baked = yield from linking.fill(key, recipe, baked)
+    volume = bpy.data.volumes.get(key)
+    if not volume or materials.settings_of(old := next(iter(volume.materials), None)) != untouched:
+        return
+    name = old.name if old else volume.name
+    if new := objects.fog_material(name, baked, glow):
+        if old:
+            old.user_remap(new)
+            bpy.data.materials.remove(old)
+        else:
+            volume.materials.append(new)
+        new.name = name
 
 
 def imported_object(context: bpy.types.Context) -> bpy.types.Object | None:
@@ -63,9 +85,9 @@ class BakeAgain(SteppedOperator, bpy.types.Operator):
     def work(self, context: bpy.types.Context) -> Work[None]:
         item = imported_object(context)
         assert item is not None
-        name, kept = item.name, item.skewfield
-        recipe = Recipe(linking.real_path(kept.model, item), kept.resolution, kept.mesh)
-        baked = yield from bake(settings.program(), recipe, recipe.folder_in(linking.cache()))
+        name, recipe = item.name, linking.recipe_of(item, item.skewfield.resolution)
+        shown = linking.frame_shown(linking.key_of(item.data)) if item.type == "VOLUME" else 0
+        baked = yield from bake(settings.program(), recipe, recipe.folder_in(linking.cache()), shown)
         item = bpy.data.objects.get(name)
         if item is None:
             raise SkewfieldError(f"'{name}' was renamed or removed while it was baking")
@@ -75,3 +97,5 @@ class BakeAgain(SteppedOperator, bpy.types.Operator):
         if item.type == "VOLUME" and item.data.is_sequence != bool(baked.frames):
             objects.follow_timeline(item.data, baked)
         item.skewfield.baked_resolution = recipe.resolution
+        if item.type == "VOLUME":
+            linking.fill_behind(item.data, recipe, baked)

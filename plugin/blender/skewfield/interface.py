@@ -1,9 +1,12 @@
 """The sidebar panel and the entries of the File menu."""
 
 import textwrap
+from dataclasses import asdict
 
 import bpy
 
+from . import background
+from .clearing import ClearCache
 from .exporting import FitSelection
 from .importing import BakeAgain, ImportModel, imported_object
 from .sources import chosen_objects
@@ -28,15 +31,24 @@ class Sidebar(bpy.types.Panel):
             box.prop(item.skewfield, "model", text="")
             box.prop(item.skewfield, "resolution")
             box.operator(BakeAgain.bl_idname, icon="FILE_REFRESH")
+        layout.operator(ClearCache.bl_idname, icon="TRASH")
 
         layout.separator()
         layout.row().prop(kept, "quality", expand=True)
         chosen = chosen_objects(context)
+        layout.prop(kept, "max_size")
+        if chosen and chosen[0].type == "VOLUME":
+            for name in ("look", "grids", "storage"):
+                layout.prop(kept, name)
         button = layout.row()
         button.enabled = bool(chosen)
         subject = chosen[0].name if len(chosen) == 1 else "Selection"
-        button.operator(FitSelection.bl_idname, text=f"Fit {subject}...", icon="EXPORT").quality = kept.quality
-        lines = [*map(str, running.values()), "Esc cancels"] if running else kept.summary.splitlines()
+        fit = button.operator(FitSelection.bl_idname, text=f"Fit {subject}...", icon="EXPORT")
+        for name, value in asdict(kept.fit_options()).items():
+            setattr(fit, name, value)
+        lines = list(map(str, running.values())) or kept.summary.splitlines()
+        if running.keys() - {id(background.queue)}:
+            lines.append("Esc cancels")
         if lines:
             column = layout.box().column(align=True)
             letters = max(16, int((context.region.width / context.preferences.system.ui_scale - 55) / LETTER_WIDTH))

@@ -1,91 +1,125 @@
-"""Keeps imported objects pointed at whole baked files beside the .blend."""
+"""Keeps imported objects pointed at whole baked files beside their .blend."""
 
-import shutil
+import os
 import tempfile
 from pathlib import Path
 
 import bpy
 
-from . import settings
-from .runner.cache import CACHE_NAME, Baked, Recipe, bake, found_in
-from .runner.program import SkewfieldError, Work, finish
-from .stepping import STEP_SECONDS
+from . import background, settings
+from .runner.cache import CACHE_NAME, Baked, Recipe, bake, bake_the_rest, found_in
+from .runner.program import SkewfieldError, Work
+
+# Undo frees Blender's data, so work holds its name and that of its library.
+Key = tuple[str, str | None]
+
+
+def blend_folder() -> Path | None:
+    return Path(bpy.data.filepath).parent.resolve() if bpy.data.filepath else None
 
 
 def cache() -> Path:
     """An unsaved file uses Blender's own temporary folder."""
-    beside = Path(bpy.data.filepath).parent if bpy.data.filepath else Path(bpy.app.tempdir or tempfile.gettempdir())
-    return beside / CACHE_NAME
+    return (blend_folder() or Path(bpy.app.tempdir or tempfile.gettempdir())) / CACHE_NAME
 
 
-def stored_path(path: Path) -> str:
+def cache_of(volume: bpy.types.Volume) -> Path:
+    """A linked volume's is beside its library, where it is found without the add-on."""
+    folder = real_path(volume.library.filepath).parent if volume.library else None
+    return folder / CACHE_NAME if folder and os.access(folder, os.W_OK) else cache()
+
+
+def stored_path(path: Path, folder: Path | None) -> str:
     """Relative if it lies under the .blend's folder, so that a project can move."""
-    if bpy.data.filepath and path.is_relative_to(Path(bpy.data.filepath).parent):
-        return "//" + path.relative_to(Path(bpy.data.filepath).parent).as_posix()
-    return str(path)
+    return "//" + path.relative_to(folder).as_posix() if folder and path.is_relative_to(folder) else str(path)
 
 
 def real_path(path: str, owner: bpy.types.ID | None = None) -> Path:
     return Path(bpy.path.abspath(path, library=owner.library if owner else None)).resolve()
 
 
+def folder_of(volume: bpy.types.Volume) -> Path:
+    return real_path(volume.filepath, volume).parent
+
+
+def key_of(volume: bpy.types.Volume) -> Key:
+    return volume.name, volume.library.filepath if volume.library else None
+
+
 def link(volume: bpy.types.Volume, baked: Baked) -> None:
     # Blender pads frame numbers to the digits of this name, and reads no sign in it.
-    volume.filepath = stored_path(baked.file(max(0, min(baked.frames, default=0))))
+    file = baked.file(max(0, min(baked.frames, default=0)))
+    if real_path(volume.filepath, volume) != file:
+        volume.filepath = stored_path(file, None if volume.library else blend_folder())
     volume.grids.unload()
+    volume.update_tag()
 
 
-def linked_volumes() -> list[tuple[str, Recipe]]:
-    return [
-        (item.data.name, Recipe(real_path(item.skewfield.model, item), item.skewfield.baked_resolution))
-        for item in bpy.data.objects
-        if item.type == "VOLUME" and item.skewfield.model and not item.data.library
-    ]
+def recipe_of(item: bpy.types.Object, resolution: int) -> Recipe:
+    kept = item.skewfield
+    return Recipe(real_path(kept.model, item), resolution, kept.mesh, kept.origin)
+
+
+def imported_volumes() -> list[bpy.types.Object]:
+    return [item for item in bpy.data.objects if item.type == "VOLUME" and item.skewfield.model]
+
+
+def frame_shown(key: Key) -> int:
+    """The number of the file that the timeline is at."""
+    volume, now = bpy.data.volumes.get(key), int(bpy.context.scene.frame_current)
+    return now + int(volume.frame_offset + 1 - volume.frame_start) if volume and volume.is_sequence else now
+
+
+def fill(key: Key, recipe: Recipe, baked: Baked) -> Work[Baked]:
+    """Bakes the frames that a sequence still lacks, those at the timeline first."""
+
+    def show(grown: Baked) -> None:
+        volume = bpy.data.volumes.get(key)
+        if volume and folder_of(volume) == grown.folder.resolve():
+            link(volume, grown)
+
+    return (yield from bake_the_rest(settings.program(), recipe, baked, lambda: frame_shown(key), show))
+
+
+def fill_behind(volume: bpy.types.Volume, recipe: Recipe, baked: Baked) -> None:
+    def work(key: Key) -> Work[None]:
+        yield from fill(key, recipe, baked)
+
+    if baked.missing():
+        background.start(work(key_of(volume)))
 
 
 def restore() -> Work[None]:
     """Bakes what is missing or out of date. A volume whose model has gone keeps the files that it has."""
-    for name, recipe in linked_volumes():
+    wanted = [
+        (key_of(item.data), recipe_of(item, item.skewfield.baked_resolution), folder_of(item.data), cache_of(item.data))
+        for item in imported_volumes()
+    ]
+    unfinished = []
+    for key, recipe, old, home in wanted:
         try:
-            folder = recipe.folder_in(cache())
-            baked = found_in(folder) or (yield from bake(settings.program(), recipe, folder))
+            folder = recipe.folder_in(home)
+            # A library that cannot be written to may still have its own.
+            own = found_in(old) if key[1] and old.name == folder.name else None
+            baked = own or found_in(folder) or (yield from bake(settings.program(), recipe, folder, frame_shown(key)))
         except SkewfieldError as error:
-            print(f"Skewfield: '{name}' was not baked again: {error}")
+            print(f"Skewfield: '{key[0]}' was not baked again: {error}")
             continue
-        if volume := bpy.data.volumes.get(name):
+        if volume := bpy.data.volumes.get(key):
             link(volume, baked)
+            unfinished += [(key, recipe, baked)] if baked.missing() else []
+    for key, recipe, baked in unfinished:
+        yield from fill(key, recipe, baked)
 
 
 @bpy.app.handlers.persistent
 def after_load(*_arguments: object) -> None:
-    work = restore()
-    if bpy.app.background:
-        finish(work)
-    else:
-        bpy.app.timers.register(lambda: STEP_SECONDS if next(work, None) else None)
-
-
-@bpy.app.handlers.persistent
-def after_save(*_arguments: object) -> None:
-    """The cache follows a file that is saved for the first time, or to another folder."""
-    for name, _ in linked_volumes():
-        volume = bpy.data.volumes[name]
-        old = real_path(volume.filepath).parent
-        new = cache() / old.name
-        if not found_in(new) and found_in(old):
-            try:
-                shutil.copytree(old, new, dirs_exist_ok=True)
-            except OSError as error:
-                print(f"Skewfield: the cache was not copied: {error}")
-        if old != new.resolve() and (baked := found_in(new)):
-            link(volume, baked)
+    background.start(restore())
 
 
 def register() -> None:
     bpy.app.handlers.load_post.append(after_load)
-    bpy.app.handlers.save_post.append(after_save)
 
 
 def unregister() -> None:
     bpy.app.handlers.load_post.remove(after_load)
-    bpy.app.handlers.save_post.remove(after_save)

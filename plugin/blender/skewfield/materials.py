@@ -4,7 +4,8 @@ import bpy
 
 from .runner.program import Report
 
-FIRE_NAMES = ("flame", "flames", "fire", "temperature", "heat")
+FLAME_NAMES = ("flame", "flames", "fire", "burn")
+HEAT_NAMES = ("temperature", "heat")
 COLOUR_NAMES = ("color", "Cd", "albedo")
 FIRE_KELVIN = (900, 2600)
 FIRE_BRIGHTNESS = 40
@@ -58,12 +59,15 @@ def radiance_material(name: str) -> bpy.types.Material:
     return shader.material
 
 
-def fog_material(name: str, grids: list[Report], size: float) -> bpy.types.Material:
-    """Blender's usual smoke, with a glow if there is fire. `size` is the volume's, which keeps any fire as bright."""
+def fog_material(name: str, grids: list[Report], size: float, heat_glows: bool) -> bpy.types.Material:
+    """Blender's usual smoke, with a glow where there is flame. `size` is the volume's, which keeps any fire as bright."""
     shader = volume_shader(name)
     scalars = {grid["name"]: grid for grid in grids if grid["type"] in ("float", "double")}
-    fire = next((scalars[key] for key in FIRE_NAMES if key in scalars and scalars[key]["range"]), None)
-    others = [key for key in scalars if key not in FIRE_NAMES]
+    lit = [scalars[key] for key in FLAME_NAMES + HEAT_NAMES * heat_glows if key in scalars and scalars[key]["range"]]
+    fire = next((grid for grid in lit if grid["range"][1] > max(grid["range"][0], 0)), None)
+    others = [key for key in scalars if key not in FLAME_NAMES + HEAT_NAMES]
+    # Heat alone is shown as smoke, or there would be nothing to see.
+    others += [key for key in HEAT_NAMES if key in scalars and not fire]
     density = "density" if "density" in scalars else next(iter(others), "")
     shader.node.inputs["Density Attribute"].default_value = density
     if not density:
@@ -72,7 +76,7 @@ def fog_material(name: str, grids: list[Report], size: float) -> bpy.types.Mater
     if colours:
         shader.node.inputs["Color"].default_value = (1, 1, 1, 1)
         shader.node.inputs["Color Attribute"].default_value = colours[0]
-    if fire and fire["range"][1] > max(fire["range"][0], 0):
+    if fire:
         low, high = max(fire["range"][0], 0), fire["range"][1]
         heat = shader.attribute(fire["name"]).outputs["Fac"]
         shader.feed(
@@ -86,6 +90,19 @@ def fog_material(name: str, grids: list[Report], size: float) -> bpy.types.Mater
         shader.tree.links.new(shader.mapped(heat, (low, high, *FIRE_KELVIN)), glow.inputs[0])
         shader.feed("Emission Color", glow.outputs[0])
     return shader.material
+
+
+def settings_of(material: bpy.types.Material | None) -> object:
+    """Changes when someone edits the material."""
+    if not (material and material.node_tree):
+        return None
+    sockets = [socket for node in material.node_tree.nodes for socket in node.inputs]
+    values = [getattr(socket, "default_value", None) for socket in sockets]
+    return (
+        material.name,
+        len(material.node_tree.links),
+        [value[:] if hasattr(value, "__len__") else value for value in values],
+    )
 
 
 def vertex_colour_material(name: str, colours: str) -> bpy.types.Material:

@@ -1,15 +1,11 @@
 """Makes Blender's objects from baked files."""
 
-import json
-
 import bpy
-from mathutils import Matrix
 
 from . import materials
 from .linking import link
+from .placing import stored_place
 from .runner.cache import Baked
-
-PLACE_KEY = "blender_object"
 
 
 def new_object(name: str, data: bpy.types.ID | None) -> bpy.types.Object:
@@ -53,28 +49,23 @@ def align_surface(surface: bpy.types.Object) -> None:
         shift.direction, shift.mid_level, shift.strength, shift.show_expanded = axis, 0, -abs(size) / 2, False
 
 
-def stored_place(baked: Baked) -> tuple[Matrix, int]:
-    """The matrix of the object that was fitted, and how far its timeline ran ahead of its files' numbers."""
-    try:
-        place = json.loads(baked.report["metadata"][PLACE_KEY])
-        return Matrix(place["matrix"]).to_4x4(), int(place["delay"])
-    except (KeyError, TypeError, ValueError):
-        return Matrix(), 0
-
-
 def follow_timeline(volume: bpy.types.Volume, baked: Baked) -> None:
     volume.is_sequence = bool(baked.frames)
     if baked.frames:
         first, last = baked.frames[0], baked.frames[-1]
-        volume.frame_start, volume.frame_duration = first + stored_place(baked)[1], last - first + 1
+        volume.frame_start, volume.frame_duration = first + stored_place(baked.report)[1], last - first + 1
         volume.frame_offset, volume.sequence_mode = first - 1, "CLIP"
 
 
-def volume_object(name: str, baked: Baked) -> bpy.types.Object:
+def fog_material(name: str, baked: Baked, glow: bool) -> bpy.types.Material | None:
+    fog = [grid for grid in baked.report.get("grids", []) if grid["class"] != "level set"]
+    return materials.fog_material(name, fog, max(float(grid["extent"]) for grid in fog) or 1, glow) if fog else None
+
+
+def volume_object(name: str, baked: Baked, glow: bool) -> bpy.types.Object:
     made = new_object(name, bpy.data.volumes.new(name))
     link(made.data, baked)
     follow_timeline(made.data, baked)
-    made.matrix_world = stored_place(baked)[0]
     if baked.report["kind"] == "radiance":
         made.data.materials.append(materials.radiance_material(name))
         return made
@@ -82,17 +73,16 @@ def volume_object(name: str, baked: Baked) -> bpy.types.Object:
     for grid in grids:
         if grid["class"] == "level set":
             add_surface(made, grid["name"])
-    fog = [grid for grid in grids if grid["class"] != "level set"]
-    if fog:
-        made.data.materials.append(materials.fog_material(name, fog, max(float(grid["extent"]) for grid in fog) or 1))
-    else:
+    if material := fog_material(name, baked, glow):
+        made.data.materials.append(material)
+    elif grids:
         made.hide_render, made.display_type = True, "BOUNDS"
     return made
 
 
-def object_for(name: str, baked: Baked) -> bpy.types.Object:
+def object_for(name: str, baked: Baked, glow: bool) -> bpy.types.Object:
     if baked.file().suffix == ".vdb":
-        return volume_object(name, baked)
+        return volume_object(name, baked, glow)
     if baked.file().suffix == ".ply":
         made = new_object(name, read_mesh(baked))
         for colours in made.data.color_attributes:

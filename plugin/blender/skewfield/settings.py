@@ -3,8 +3,9 @@
 from pathlib import Path
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 
+from .runner.options import FitOptions
 from .runner.program import Program
 
 RELATIVE_PATH = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
@@ -13,6 +14,25 @@ QUALITIES = [
     ("standard", "Standard", "A look and a PSNR of 40 dB, or a mean error of 1e-4 of the diagonal"),
     ("high", "High", "A look and a PSNR of 46 dB, or a mean error of 3e-5 of the diagonal"),
 ]
+STORAGES = [
+    ("voxels", "Voxels", "Every grid, coded for size"),
+    ("field", "Field", "Density alone, as a smooth field that is queried without unpacking"),
+]
+
+
+class FitSettings:
+    """Shared by the panel and the operator."""
+
+    quality: EnumProperty(name="Quality", items=QUALITIES, default="standard")
+    max_size: StringProperty(name="Max Size", description="The largest file to write, such as 200K; empty for any")
+    look: FloatProperty(
+        name="Look", description="The PSNR of pictures of each density, in dB; 0 for the quality's", min=0, max=100
+    )
+    grids: StringProperty(name="Grids", description="The grids to keep, between commas; empty for all")
+    storage: EnumProperty(name="Storage", items=STORAGES, default="voxels")
+
+    def fit_options(self) -> FitOptions:
+        return FitOptions(self.quality, self.max_size, self.look, self.grids, self.storage)
 
 
 def resolution_property() -> object:
@@ -36,10 +56,10 @@ class ObjectSettings(bpy.types.PropertyGroup):
     resolution: resolution_property()
     baked_resolution: IntProperty(options={"HIDDEN"})
     mesh: BoolProperty(options={"HIDDEN"})
+    origin: StringProperty(options={"HIDDEN"})
 
 
-class SceneSettings(bpy.types.PropertyGroup):
-    quality: EnumProperty(name="Quality", items=QUALITIES, default="standard")
+class SceneSettings(FitSettings, bpy.types.PropertyGroup):
     summary: StringProperty(options={"HIDDEN"})
 
 

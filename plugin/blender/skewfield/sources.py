@@ -8,7 +8,7 @@ from pathlib import Path
 import bpy
 
 from .linking import real_path
-from .objects import PLACE_KEY
+from .placing import PLACE_KEY
 from .runner.program import Progress, SkewfieldError, Work
 
 MESH_TYPES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
@@ -34,7 +34,8 @@ def write_surfaces(context: bpy.types.Context, items: list[bpy.types.Object], pa
         # Curves and text come again as instances of their meshes.
         if owner.original not in items or instance.object.type != "MESH":
             continue
-        mesh = instance.object.data.copy()
+        # In Edit Mode the data itself may be an empty shell.
+        mesh = instance.object.to_mesh()
         mesh.transform(instance.matrix_world)
         if instance.matrix_world.is_negative:
             mesh.flip_normals()
@@ -43,7 +44,7 @@ def write_surfaces(context: bpy.types.Context, items: list[bpy.types.Object], pa
         own_corners = array("I", bytes(12 * len(mesh.loop_triangles)))
         mesh.vertices.foreach_get("co", own_points)
         mesh.loop_triangles.foreach_get("vertices", own_corners)
-        bpy.data.meshes.remove(mesh)
+        instance.object.to_mesh_clear()
         first = len(points) // 3
         corners.extend((corner + first for corner in own_corners) if first else own_corners)
         points.extend(own_points)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+from mathutils import Vector
 
 sys.path.insert(0, str(Path(__file__).parent))
 from scene import EXAMPLES, TESTS, add_volume, clear, frame_of, install, load, psnr, render
@@ -100,6 +101,38 @@ def a_radiance_field_glows_in_its_colours():
     assert load(TESTS / "frozen/image_v1.skf").data.size[0] == 96
 
 
+def a_mesh_is_fitted_as_it_is_being_edited():
+    bpy.ops.mesh.primitive_cube_add()
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.transform.resize(value=(1, 2, 3))
+    assert bpy.ops.export_scene.skewfield(filepath=str(FOLDER / "edited.skf"), quality="draft") == {"FINISHED"}
+    assert bpy.context.mode == "EDIT_MESH"
+    np.testing.assert_allclose(load(FOLDER / "edited.skf", as_mesh=True).dimensions, (2, 4, 6), rtol=0.02)
+
+
+def only_flame_glows_unless_heat_is_asked_to():
+    def redness(name, grids, **options):
+        add_volume("warm.vdb")
+        pixels = render(*frame_of(load(fit(f"{name}.skf", grids=grids, look=30), **options)), name, 48)
+        clear()
+        assert pixels[..., 3].max() > 0.05
+        return (pixels[..., 0] - pixels[..., 2]).max()
+
+    assert redness("warm smoke", "density, temperature, fire") < 0.05
+    assert redness("glowing smoke", "density, temperature", glow=True) > 0.1
+    assert redness("fire", "") > 0.1
+
+
+def a_far_and_tilted_capture_stands_up():
+    item = load("survey.skf", resolution=64)
+    assert (item.matrix_world.to_3x3() @ Vector(np.load("up.npy"))).z > 0.999
+    assert item.location.length > 4e6
+    item.location = (0, 0, 0)
+    centre, size = frame_of(item)
+    assert centre.length < size < 20
+    assert (render(centre, size, "survey")[..., 3] > 0.9).sum() > 250
+
+
 def errors_become_reports():
     (FOLDER / "bad.skf").write_text("not a model")
     preferences = bpy.context.preferences.addons[module].preferences
@@ -119,6 +152,9 @@ for check in (
     smoke_goes_round_and_its_cache_follows_the_blend,
     a_sequence_follows_the_timeline,
     a_radiance_field_glows_in_its_colours,
+    a_mesh_is_fitted_as_it_is_being_edited,
+    only_flame_glows_unless_heat_is_asked_to,
+    a_far_and_tilted_capture_stands_up,
     errors_become_reports,
 ):
     clear()

@@ -1,13 +1,17 @@
 """Installs the zip in Debian's Blender, and in the newest bpy module as an extension, and runs inside.py in each."""
 
+import json
 import os
 import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
+import pyopenvdb as vdb
 import pytest
-from program import BUILD, PROGRAM, TESTS
-from smoke import write_frames
+from program import BUILD, EXAMPLES, PROGRAM, TESTS, run
+from scipy.spatial.transform import Rotation
+from smoke import puff, write_frames
 
 HERE = Path(__file__).parent
 BPY = TESTS.parent / "build/bpy/bin/python"
@@ -37,10 +41,33 @@ def run_in(command, script):
 
 @pytest.mark.parametrize("host", HOSTS)
 def test_in_the_background(host):
+    unlit = puff(0, 10, "fire")
+    unlit.mapOn(lambda _: 0)
+    vdb.write("warm.vdb", grids=[puff(0, 10), puff(0, 10, "temperature"), puff(0, 10, "flame"), unlit])
+    fit_survey()
     run_in(HOSTS[host], "inside.py")
 
 
+def fit_survey():
+    """The lighthouse, turned over and a long way off."""
+    world = np.eye(4)
+    world[:3, :3], world[:3, 3] = Rotation.from_rotvec([2.4, 0.6, 0]).as_matrix(), (5e5, 4.2e6, 80)
+    cameras = json.loads((EXAMPLES / "lighthouse/transforms_train.json").read_text())
+    for frame in cameras["frames"]:
+        frame["transform_matrix"] = (world @ frame["transform_matrix"]).tolist()
+    Path("survey.json").write_text(json.dumps(cameras))
+    np.save("up.npy", world[:3, 2])
+    run("fit", "survey.json", "--images", EXAMPLES / "lighthouse", "-o", "survey.skf", "--downscale", 4, "--steps", 120)
+
+
+@pytest.mark.parametrize("host", HOSTS)
+def test_saved_projects_are_whole(host):
+    run_in(HOSTS[host], "projects.py")
+
+
 def test_with_a_window():
+    write_frames("long/{}.vdb", range(1, 41), side=8)
+    run("fit", "long", "-o", "long.skf", "--steps", 10)
     run_in(
         ["xvfb-run", "-a", "-s", "-screen 0 1280x800x24", *BLENDER, "--enable-event-simulate", "--python"], "window.py"
     )

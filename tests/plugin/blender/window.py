@@ -2,6 +2,7 @@
 
 import sys
 import traceback
+from functools import partial
 from pathlib import Path
 
 import bpy
@@ -61,7 +62,31 @@ def session():
     yield from press(window, "LEFTMOUSE", sidebar.x + sidebar.width - 10, sidebar.y + sidebar.height - 175)
     yield from range(8)
     in_view(bpy.ops.screen.screenshot, filepath=str(Path("panel.png").absolute()))
-    Path("passed").write_text("The window stayed alive through a cancelled fit, a fit and an import")
+    yield from a_sequence_shows_its_frame_first_and_a_copy_is_whole(window, in_view)
+    Path("passed").write_text("The window stayed alive through a cancelled fit, a fit, two imports and a copy")
+
+
+def a_sequence_shows_its_frame_first_and_a_copy_is_whole(window, in_view):
+    bpy.context.scene.frame_set(30)
+    in_view(bpy.ops.import_scene.skewfield, filepath=str(Path("long.skf").absolute()))
+    yield from until(lambda: "long" in bpy.data.objects)
+    (folder,) = Path("skewfield_cache").glob("long-*")
+    assert (folder / "frame_30.vdb").exists() and not (folder / "frame_1.vdb").exists()
+    yield from until(lambda: not running and len(list(folder.glob("*.vdb"))) == 40)
+
+    copy = Path("copy/shot.blend").absolute()
+    copy.parent.mkdir()
+    in_view(partial(bpy.ops.wm.save_as_mainfile, "INVOKE_DEFAULT"), filepath=str(copy), copy=True)
+    yield from range(10)
+    browser = bpy.context.window_manager.windows[-1]
+    with bpy.context.temp_override(window=browser, area=browser.screen.areas[0]):
+        bpy.ops.file.execute()
+    yield from until((copy.parent / folder / "report.json").exists)
+    yield from press(window, "ESC")
+    with bpy.data.temp_data() as data:
+        with data.libraries.load(str(copy), link=True) as (_, taken):
+            taken.volumes = ["long"]
+        assert data.volumes[0].filepath == f"//{folder}/frame_1.vdb"
 
 
 def step(steps=session()):  # noqa: B008
