@@ -14,11 +14,11 @@ target_link_libraries(skewfield-volume-queries PRIVATE Skewfield::runtime skewfi
 
 add_executable(skewfield-distance-queries EXCLUDE_FROM_ALL distance_queries.cpp)
 target_link_libraries(skewfield-distance-queries PRIVATE skewfield_cpu skewfield_models skewfield_geometry skewfield_mesh_io)
-target_include_directories(skewfield-distance-queries SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})
+target_include_directories(skewfield-distance-queries SYSTEM PRIVATE ${SKEWFIELD_OPENVDB_INCLUDE})
 
 add_executable(skewfield-density-queries EXCLUDE_FROM_ALL density_queries.cpp)
 target_link_libraries(skewfield-density-queries PRIVATE Skewfield::runtime)
-target_include_directories(skewfield-density-queries SYSTEM PRIVATE ${SKEWFIELD_NANOVDB_INCLUDE})
+target_include_directories(skewfield-density-queries SYSTEM PRIVATE ${SKEWFIELD_OPENVDB_INCLUDE})
 
 add_executable(skewfield-paper EXCLUDE_FROM_ALL paper_experiments.cpp)
 skewfield_expose_folder(skewfield-paper)

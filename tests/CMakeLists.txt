@@ -44,6 +44,11 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp kinds/*.cpp)
 skewfield_tests(skewfield-job-tests SOURCES ${sources}
   LIBRARIES skewfield_openvdb skewfield_mesh_io nlohmann_json::nlohmann_json)
 
+if(SKEWFIELD_NANOVDB_INCLUDE)
+  skewfield_tests(skewfield-nanovdb-tests SOURCES io/nanovdb/library_test.cpp
+    LIBRARIES skewfield_nanovdb_io skewfield_openvdb_headers)
+endif()
+
 skewfield_tests(skewfield-public-tests SOURCES packages/public_api_test.cpp LIBRARIES Skewfield::skewfield)
 add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples EXCLUDE_FROM_ALL)
 

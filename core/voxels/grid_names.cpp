@@ -1,6 +1,6 @@
 #include "core/voxels/grid_names.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

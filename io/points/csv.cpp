@@ -1,5 +1,5 @@
 // Points as spreadsheets, pandas, NumPy and Houdini save them.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // NumPy's array format, versions 1 to 3.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

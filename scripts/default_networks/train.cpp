@@ -1,5 +1,5 @@
 // Trains the default networks on the samples of make_samples.py, from standard input, and prints default_weights.inc.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <iostream>
 

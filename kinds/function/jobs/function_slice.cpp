@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/text/text.hpp"
 #include "kinds/common/jobs/render.hpp"

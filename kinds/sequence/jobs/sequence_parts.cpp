@@ -1,6 +1,6 @@
 #include "kinds/sequence/jobs/sequence_parts.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "kinds/sequence/jobs/sequence_jobs.hpp"
 #include "kinds/sequence/jobs/sequence_report.hpp"
