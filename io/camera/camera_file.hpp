@@ -16,7 +16,11 @@ enum class Split { Train, Test };
 struct View {
   Camera camera;
   Path photo;  ///< as the file names it, with .png added if it has no image extension
+  Path mask;   ///< as the file names it, if it does
   std::array<bool, 2> inSplit{true, true};
+
+  /// False if its numbers are not finite, or not a rotation and a position.
+  bool hasPose() const;
 };
 
 /// Zeros for a photo that is missing.
@@ -24,7 +28,6 @@ using PhotoSize = std::function<std::pair<int, int>(const Path&)>;
 
 struct Transforms {
   std::vector<View> views;
-  bool hasMasks = false;
 };
 
 /// NeRF's transforms.json. `photoSize` is asked only about views that give no size of their own.
@@ -35,7 +38,7 @@ std::vector<View> parseColmapText(std::string_view cameras, std::string_view ima
 std::vector<View> parseColmapBinary(std::string_view cameras, std::string_view images);
 
 Path photoPath(std::string name);
-/// Throws unless the size, the lens and the pose make sense.
+/// Throws unless the size and the lens make sense.
 void checkView(const View& view);
 [[noreturn]] void refuseLens(std::string_view name);
 

@@ -1,8 +1,11 @@
 #include "io/camera/capture.hpp"
 
+#include <fmt/ranges.h>
+
 #include <set>
 
 #include "io/camera/colmap_folder.hpp"
+#include "io/camera/masks.hpp"
 #include "io/camera/photo_finder.hpp"
 #include "io/camera/turned_photos.hpp"
 #include "io/image/image_file.hpp"
@@ -33,11 +36,10 @@ struct Readings {
   std::optional<PhotoFinder> finder;
 };
 
-Readings readTransforms(const Path& file, const Path& images, const Monitor& monitor) {
+Readings readTransforms(const Path& file, const Path& images) {
   const std::string bytes = readFile(file, kLargestTransforms);
   // The names come first, because a view may need its photo's size.
   const Transforms named = parseTransforms(bytes, [](const Path&) { return std::pair(0, 0); });
-  if (named.hasMasks) monitor.note("its 'mask_path' entries are not used; every pixel counts");
   const Path near = file.parent_path();
   Readings readings;
   PhotoFinder& finder = readings.finder.emplace(
@@ -57,6 +59,22 @@ Readings readTransforms(const Path& file, const Path& images, const Monitor& mon
   readings.stored = viewsIf(false);
   readings.upright = anySideways ? viewsIf(true) : readings.stored;
   return readings;
+}
+
+/// One camera that a solver lost must not cost the whole capture.
+void leaveOutUnposed(Capture& capture, std::vector<View>& upright, const Monitor& monitor) {
+  const auto unposed = [](const View& view) { return view.camera.width > 0 && !view.hasPose(); };
+  std::vector<std::string> names;
+  for (const Capture::Shot& shot : capture.shots) {
+    if (unposed(shot.view)) names.push_back(shot.view.photo.string());
+  }
+  if (names.size() == capture.shots.size())
+    throw FileError(capture.source,
+                    fmt::format("the camera of {} has a pose that is not a rotation and a position", names[0]));
+  if (!names.empty())
+    monitor.note("left out photos whose poses are not a finite rotation and position: " + listOfNames(names));
+  std::erase_if(capture.shots, [&](const Capture::Shot& shot) { return unposed(shot.view); });
+  std::erase_if(upright, unposed);
 }
 
 /// A rig's cameras number their photos alike, each in its own folder.
@@ -80,6 +98,12 @@ void nameApart(std::span<Capture::Shot> shots) {
 
 }  // namespace
 
+std::string listOfNames(std::span<const std::string> names) {
+  constexpr size_t kMostNamed = 30;
+  const std::string list = fmt::format("{}", fmt::join(names.first(std::min(names.size(), kMostNamed)), ", "));
+  return names.size() > kMostNamed ? fmt::format("{} and {} more", list, names.size() - kMostNamed) : list;
+}
+
 bool isCapture(const Path& path) {
   std::error_code ignored;
   if (!fs::is_directory(path, ignored)) return extensionOf(path) == ".json" || isColmapFile(path);
@@ -95,11 +119,13 @@ Capture readCapture(const Path& path, const Path& images, Split split, const Mon
     capture.source = model.folder;
     readings = {model.views, model.views, PhotoFinder(model.views, model.photoFolders)};
   } else {
-    readings = aboutFile(capture.source, [&] { return readTransforms(capture.source, images, monitor); });
+    readings = aboutFile(capture.source, [&] { return readTransforms(capture.source, images); });
   }
   for (const View& view : readings.stored)
     capture.shots.push_back({view, readings.finder->find(view.photo).value_or(Path())});
+  leaveOutUnposed(capture, readings.upright, monitor);
   settleTurns(capture.shots, readings.upright, monitor);
+  findMasks(capture);
   nameApart(capture.shots);
   const auto unwanted = [&](const Capture::Shot& shot) { return !shot.view.inSplit[static_cast<size_t>(split)]; };
   if (const size_t others = std::erase_if(capture.shots, unwanted); others > 0)

@@ -12,6 +12,8 @@ struct Capture {
     View view;                     ///< with a width of zero if only the missing photo could tell it
     Path file;                     ///< empty if the photo is missing
     Path name;                     ///< the photo's, with as much of its folder as tells it from the others
+    Path mask;                     ///< empty if it has none
+    int orientation = 1;           ///< of the photo, as EXIF numbers it
     bool cameraIsUpright = false;  ///< it describes the photo as its EXIF turns it, not as it is stored
   };
 
@@ -27,7 +29,11 @@ bool isCapture(const Path& path);
 /// `images` is where the photos are, or empty to look beside the cameras.
 Capture readCapture(const Path& path, const Path& images, Split split, const Monitor& monitor);
 
-/// Upright and in sRGB, with each side divided by `downscale`. Refuses more pixels than the limit before it reads them.
+/// The first few, between commas.
+std::string listOfNames(std::span<const std::string> names);
+
+/// Upright, masked and in sRGB, with each side divided by `downscale`. Refuses more pixels than the limit before it
+/// reads them.
 std::vector<Photo> readPhotos(std::span<const Capture::Shot> shots, double downscale, const Monitor& monitor);
 
 }  // namespace skewfield::io

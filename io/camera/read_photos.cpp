@@ -3,6 +3,7 @@
 #include "core/base/parallel.hpp"
 #include "core/view/picture.hpp"
 #include "core/view/resampler.hpp"
+#include "io/camera/masks.hpp"
 #include "io/camera/turned_photos.hpp"
 #include "io/image/colour_converter.hpp"
 #include "io/image/image_file.hpp"
@@ -131,9 +132,14 @@ std::vector<Photo> readPhotos(std::span<const Capture::Shot> shots, double downs
   for (size_t done = 0; done < photos.size(); done += atOnce) {
     monitor.progress("reading", static_cast<double>(done) / static_cast<double>(photos.size()));
     monitor.throwIfStopped();
-    parallelFor(std::min(atOnce, photos.size() - done),
-                [&](size_t at) { readPixels(shots[done + at].file, photos[done + at]); });
+    parallelFor(std::min(atOnce, photos.size() - done), [&](size_t at) {
+      readPixels(shots[done + at].file, photos[done + at]);
+      if (!shots[done + at].mask.empty()) readMask(shots[done + at], photos[done + at]);
+    });
   }
+  const auto masks = std::ranges::count_if(shots, [](const Capture::Shot& shot) { return !shot.mask.empty(); });
+  if (masks > 0) monitor.note(fmt::format("used the masks of {} photos", masks));
+  if (maskClearBorders(photos)) monitor.note("took the photos' clear borders as unknown, not as empty space");
   return photos;
 }
 

@@ -77,7 +77,7 @@ void readPose(const Json& matrix, Camera& camera) {
   std::vector<double> numbers;
   for (const Json& row : matrix) {
     if (row.is_array() && row.size() != 4) throw Error("each row of 'transform_matrix' must have four numbers");
-    for (const Json& number : row) numbers.push_back(numberOf(number, "transform_matrix"));
+    for (const Json& number : row) numbers.push_back(number.is_null() ? NAN : numberOf(number, "transform_matrix"));
   }
   if (numbers.size() != 12 && numbers.size() != 16)
     throw Error("'transform_matrix' must have three or four rows of four");
@@ -102,6 +102,22 @@ View viewOf(const Settings& settings, const PhotoSize& photoSize) {
   readPose(settings.frame.at("transform_matrix"), camera);
   checkView(view);
   return view;
+}
+
+/// Python writes numbers that are not finite as bare words, which JSON does not have.
+std::string withNullForNan(std::string_view text) {
+  std::string mended;
+  bool quoted = false;
+  while (!text.empty()) {
+    size_t taken = 0;
+    for (const std::string_view word : {"NaN", "-Infinity", "Infinity"})
+      taken += !quoted && text.starts_with(word) ? word.size() : 0;
+    const size_t kept = quoted && text[0] == '\\' && text.size() > 1 ? 2 : 1;
+    quoted = quoted != (text[0] == '"');
+    mended += taken > 0 ? "null" : text.substr(0, kept);
+    text.remove_prefix(taken > 0 ? taken : kept);
+  }
+  return mended;
 }
 
 /// nerfstudio's lists. Views that are listed for neither go to whichever side has no list.
@@ -136,11 +152,12 @@ Transforms parseTransforms(std::string_view bytes, const PhotoSize& photoSize) {
       if (depth > 64) throw Error("it is nested too deeply for a camera file");
       return true;
     };
-    const Json file = Json::parse(wide ? plainText(bytes) : std::string(bytes), shallow, true, true);
+    const Json file = Json::parse(withNullForNan(wide ? plainText(bytes) : std::string(bytes)), shallow, true, true);
     Transforms transforms;
     for (const Json& frame : file.at("frames")) {
       transforms.views.push_back(viewOf({file, frame}, photoSize));
-      transforms.hasMasks = transforms.hasMasks || frame.contains("mask_path");
+      if (const Json* mask = Settings::in(frame, "mask_path"))
+        transforms.views.back().mask = photoPath(mask->get<std::string>());
     }
     if (transforms.views.empty()) throw Error("it has no frames");
     applySplits(file, transforms.views);

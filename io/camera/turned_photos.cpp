@@ -61,6 +61,7 @@ void settleTurns(std::span<Capture::Shot> shots, std::span<const View> asUpright
   };
   for (size_t at = 0; at < shots.size(); ++at) {
     const Turn turn = turnOf(shots[at].file);
+    shots[at].orientation = turn.orientation;
     if (turn.orientation == 1) continue;
     const bool fitsStored = hasShapeOf(shots[at].view.camera, turn.width, turn.height),
                fitsUpright = hasShapeOf(asUpright[at].camera, turn.shown().width, turn.shown().height);

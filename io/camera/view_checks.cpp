@@ -23,8 +23,10 @@ void checkView(const View& view) {
                             camera.k6, camera.eighthPower, camera.p1, camera.p2}) {
     if (!(std::abs(term) < 1e9)) fail("has a lens parameter that is out of range");
   }
-  if (!(length(camera.position) < 1e100) || !(std::abs(dot(cross(camera.right, camera.up), camera.forward)) > 0.999))
-    fail("has a pose that is not a rotation and a position");
+}
+
+bool View::hasPose() const {
+  return length(camera.position) < 1e100 && std::abs(dot(cross(camera.right, camera.up), camera.forward)) > 0.999;
 }
 
 void refuseLens(std::string_view name) {
