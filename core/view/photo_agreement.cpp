@@ -3,59 +3,16 @@
 #include <numeric>
 
 #include "core/base/parallel.hpp"
+#include "core/view/probe_patch.hpp"
 
 namespace skewfield {
 namespace {
 
 constexpr size_t kAgreementNeighbours = 2, kPhotosProbed = 12;
-constexpr int kProbesAcross = 12, kPatchPixels = 9;
-constexpr double kPatchSpacing = 2;
+constexpr int kProbesAcross = 12;
 /// Depths are even in their inverse, about a pixel apart, from this share of the cameras' distance to the horizon.
 constexpr int kDepthsTried = 128;
 constexpr double kNearestDepth = 0.7;
-
-/// Blended from the four pixels round a place.
-Vec3f colourNear(const Photo& photo, double x, double y) {
-  const Camera& camera = photo.camera;
-  x = std::clamp(x - 0.5, 0.0, camera.width - 1.0);
-  y = std::clamp(y - 0.5, 0.0, camera.height - 1.0);
-  const auto left = static_cast<int>(x), top = static_cast<int>(y);
-  const auto across = static_cast<float>(x - left), down = static_cast<float>(y - top);
-  const auto alongRow = [&](int row) {
-    return photo.colour(photo.at(left, row)) * (1 - across) +
-           photo.colour(photo.at(std::min(left + 1, camera.width - 1), row)) * across;
-  };
-  return alongRow(top) * (1 - down) + alongRow(std::min(top + 1, camera.height - 1)) * down;
-}
-
-struct ProbePatch {
-  std::array<Vec3d, kPatchPixels> directions;
-  std::array<Vec3f, kPatchPixels> colours;
-  double contrast = 0;  ///< the misfit of a flat patch of its mean colour
-
-  ProbePatch(const Photo& photo, double x, double y) {
-    Vec3f mean;
-    for (int at = 0; at < kPatchPixels; ++at) {
-      const auto [down, across] = std::div(at, 3);
-      const double u = x + (across - 1) * kPatchSpacing, v = y + (down - 1) * kPatchSpacing;
-      directions[at] = photo.camera.direction(u, v);
-      mean += (colours[at] = colourNear(photo, u, v)) / kPatchPixels;
-    }
-    for (const Vec3f& colour : colours) contrast += length(colour - mean);
-  }
-
-  /// At most the contrast, which is also the misfit where the other photo does not show it.
-  double misfit(const Vec3d& origin, double depth, const Photo& other) const {
-    double sum = 0;
-    for (int at = 0; at < kPatchPixels && sum < contrast; ++at) {
-      const std::optional<Vec3d> seen = other.camera.project(origin + directions[at] * depth);
-      if (!seen || !(seen->x > 0 && seen->y > 0 && seen->x < other.camera.width && seen->y < other.camera.height))
-        return contrast;
-      sum += length(colourNear(other, seen->x, seen->y) - colours[at]);
-    }
-    return std::min(sum, contrast);
-  }
-};
 
 }  // namespace
 

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "core/base/error.hpp"
+#include "kinds/radiance/fit/subject.hpp"
 #include "kinds/radiance/fit/visual_hull.hpp"
 
 namespace skewfield {
@@ -20,7 +21,7 @@ constexpr double kAllRoundBelow = 0.35;
 constexpr double kMaxHeight = 0.95, kMaxAllRoundHeight = 0.45;
 /// A turntable swings this many times the cameras' median angle from the front.
 constexpr double kSweepPerTurn = 1.5;
-/// The subject's half side, as a share of the cameras' distance, where no outline shows it.
+/// The subject's half side, as a share of the cameras' distance, where neither an outline nor surfaces show it.
 constexpr double kSubjectShare = 0.5;
 
 template <typename Measure>
@@ -125,16 +126,19 @@ Survey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& c
   const Box3d inView = regionInView(photos);
   const VisualHull hull(photos);
   const std::optional<Box3d> outline = hull.boundsWithin(inView);
-  SceneFrame frame{outline.value_or(cubeAround(inView.centre(), kSubjectShare * inView.size().x / 2)), !outline};
+  const std::vector<SurfacePoint> points =
+      outline ? std::vector<SurfacePoint>() : surfacePoints(thumbnailsOf(photos, kStereoSide));
+  const Box3d atFocus = cubeAround(inView.centre(), kSubjectShare * inView.size().x / 2);
+  SceneFrame frame{outline ? *outline : subjectAmong(points, photos).value_or(atFocus), !outline};
   if (crop) {
     // What is cut away still shows in the photos, so the shell has to account for it.
     frame.unbounded =
         !outline || crop->clamp(outline->low) != outline->low || crop->clamp(outline->high) != outline->high;
     frame.bounds = *crop;
   }
-  Occupancy occupancy;
-  std::ranges::fill(occupancy.words, ~0U);
-  if (!frame.unbounded) occupancy = hull.cellsOf(cubeAround(frame.bounds.centre(), frame.scale() / 2), occupancy.side);
+  Occupancy occupancy = frame.unbounded
+                            ? spaceToSearch(frame, points, photos)
+                            : hull.cellsOf(cubeAround(frame.bounds.centre(), frame.scale() / 2), Occupancy::kMinSide);
   const double pixel = medianOf(photos, [&](const Camera& camera) {
     return std::max(length(camera.position - frame.bounds.centre()), largest(frame.bounds.size()) / 4) / camera.focalX;
   });

@@ -13,7 +13,7 @@ struct Survey {
   double resolution;    ///< pixels across the field's cube, at the subject
 };
 
-/// Finds the subject: by its outline if the photos have alpha, or else where the cameras look.
+/// Finds the subject: by its outline if the photos have alpha, or else by its surfaces, or else where the cameras look.
 Survey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop);
 
 }  // namespace skewfield

@@ -23,6 +23,7 @@ double shareOutside(std::span<const Photo> photos, const Box3d& box) {
     const Photo& photo = photos[probe % photos.size()];
     const auto x = static_cast<int>(random.bits() % photo.camera.width),
                y = static_cast<int>(random.bits() % photo.camera.height);
+    if (!photo.knows(x, y)) continue;
     const auto [enter, leave] = crossBox(box, photo.camera.position, photo.camera.direction(x + 0.5, y + 0.5));
     total += Photo::alpha(photo.at(x, y));
     outside += enter < leave ? 0 : Photo::alpha(photo.at(x, y));
@@ -41,7 +42,8 @@ VisualHull::VisualHull(std::span<const Photo> photos) : photos_(photos), coverag
     sums.resize(static_cast<size_t>(across) * down);
     for (int y = 0; y < photo.camera.height; ++y) {
       for (int x = 0; x < photo.camera.width; ++x)
-        sums[(y / kTileSide + 1) * across + x / kTileSide + 1] |= photo.at(x, y)[3] > kMinAlpha * Photo::kFull ? 1 : 0;
+        sums[(y / kTileSide + 1) * across + x / kTileSide + 1] |=
+            photo.at(x, y)[3] > kMinAlpha * Photo::kFull || !photo.knows(x, y) ? 1 : 0;
     }
     for (int at = across + 1; at < across * down; ++at) {
       if (at % across > 0) sums[at] += sums[at - 1] + sums[at - across] - sums[at - across - 1];

@@ -16,6 +16,14 @@ Vec3f SceneFrame::toField(const Vec3d& world) const {
   return {point.position[0], point.position[1], point.position[2]};
 }
 
+Vec3d SceneFrame::toWorld(const Vec3f& position) const {
+  const Vec3d squeezed = (position.as<double>() - Vec3d::all(0.5)) * (2.0 + 2 * shell());
+  const double reach = largest(highest(squeezed, -squeezed));
+  const double stretch =
+      unbounded && reach > 1 ? kShell / std::max<double>(1 + kShell - reach, kShell / kFarthest) / reach : 1;
+  return bounds.centre() + squeezed * (stretch * largest(bounds.size()) / 2);
+}
+
 Ray SceneFrame::ray(const Vec3d& origin, const Vec3d& direction) const {
   const double unit = largest(bounds.size()) / 2;
   // From where it enters, a ray keeps its precision however far off the camera is.

@@ -18,10 +18,7 @@ struct SceneFrame {
   /// The world's units in one of the field's, within the bounds.
   double scale() const { return largest(bounds.size()) * (1 + shell()); }
   Vec3f toField(const Vec3d& world) const;
-  /// For the points of the field that are not in its shell.
-  Vec3d toWorld(const Vec3f& position) const {
-    return bounds.centre() + (position.as<double>() - Vec3d::all(0.5)) * scale();
-  }
+  Vec3d toWorld(const Vec3f& position) const;
   Ray ray(const Vec3d& origin, const Vec3d& direction) const;
 };
 

@@ -1,0 +1,89 @@
+#include "kinds/radiance/fit/subject.hpp"
+
+#include "core/base/parallel.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kFewestPoints = 40;
+/// A point is of the subject if it gets this share of the pixels that the best tenth of the points get.
+constexpr double kSubjectAttention = 0.35, kBestPoints = 0.9;
+/// This share of the points at each end of an axis may be wrong matches, and the margin makes up for real ones.
+constexpr double kStrayShare = 0.03, kSubjectMargin = 1.3;
+/// The cube's half side, over the subject's distance from the cameras.
+constexpr double kSmallestSubject = 0.25, kLargestSubject = 0.62;
+/// Space is clear round a camera to this share of the depth of the nearest twentieth of all the points.
+constexpr double kClearShare = 0.6, kNearestPoints = 0.05;
+
+double quantileOf(std::vector<double> values, double share) {
+  const auto at = values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), at, values.end());
+  return *at;
+}
+
+/// Its distance, if it is in the picture.
+std::optional<double> distanceInView(const Camera& camera, const Vec3d& point, double margin = 0) {
+  const std::optional<Vec3d> spot = camera.project(point);
+  if (!spot) return std::nullopt;
+  const double slack = margin * camera.focalX / spot->z;
+  const bool inside =
+      spot->x > -slack && spot->y > -slack && spot->x < camera.width + slack && spot->y < camera.height + slack;
+  return inside ? std::optional(spot->z) : std::nullopt;
+}
+
+double depthOf(const SurfacePoint& point, std::span<const Photo> photos) {
+  return length(point.position - photos[point.photo].camera.position);
+}
+
+}  // namespace
+
+std::optional<Box3d> subjectAmong(std::span<const SurfacePoint> points, std::span<const Photo> photos) {
+  if (points.size() < kFewestPoints) return std::nullopt;
+  std::vector<double> attention(points.size());
+  parallelFor(points.size(), [&](size_t at) {
+    for (const Photo& photo : photos) {
+      if (const auto distance = distanceInView(photo.camera, points[at].position))
+        attention[at] += std::pow(*distance, -2);
+    }
+  });
+  const double least = kSubjectAttention * quantileOf(attention, kBestPoints);
+  std::array<std::vector<double>, 3> places;
+  std::vector<double> depths;
+  for (size_t at = 0; at < points.size(); ++at) {
+    if (attention[at] < least) continue;
+    for (int axis = 0; axis < 3; ++axis) places[axis].push_back(points[at].position[axis]);
+    depths.push_back(depthOf(points[at], photos));
+  }
+  Box3d box;
+  for (const double end : {kStrayShare, 1 - kStrayShare})
+    box.include({quantileOf(places[0], end), quantileOf(places[1], end), quantileOf(places[2], end)});
+  const double depth = quantileOf(depths, 0.5);
+  return Box3d{box.centre(), box.centre()}.padded(
+      std::clamp(kSubjectMargin * largest(box.size()) / 2, kSmallestSubject * depth, kLargestSubject * depth));
+}
+
+Occupancy spaceToSearch(const SceneFrame& frame, std::span<const SurfacePoint> points, std::span<const Photo> photos) {
+  std::vector<double> depths;
+  for (const SurfacePoint& point : points) depths.push_back(depthOf(point, photos));
+  const double clear = points.size() < kFewestPoints ? 0 : kClearShare * quantileOf(depths, kNearestPoints);
+  Occupancy cells;
+  const auto side = static_cast<float>(cells.side);
+  parallelFor(cells.side, [&](size_t z) {
+    for (int at = 0; at < cells.side * cells.side; ++at) {
+      const Vec3i cell{at % cells.side, at / cells.side, static_cast<int>(z)};
+      const Vec3d centre = frame.toWorld((cell.as<float>() + Vec3f::all(0.5F)) / side);
+      const double radius = length(frame.toWorld((cell.as<float>() + Vec3f::all(0.75F)) / side) - centre) * 2;
+      int seen = 0;
+      bool near = false;
+      for (const Photo& photo : photos) {
+        const std::optional<double> distance = distanceInView(photo.camera, centre, radius);
+        seen += distance ? 1 : 0;
+        near = near || (distance && *distance + radius < clear);
+      }
+      if (seen > 1 && !near) cells.add(cell);
+    }
+  });
+  return cells;
+}
+
+}  // namespace skewfield

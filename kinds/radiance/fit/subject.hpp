@@ -1,0 +1,16 @@
+#pragma once
+// Where the subject of photos with a background lies.
+
+#include "core/rays/occupancy.hpp"
+#include "core/view/stereo.hpp"
+#include "kinds/radiance/model/scene_frame.hpp"
+
+namespace skewfield {
+
+/// A cube round the surfaces that the photos show most closely and most often. Nothing if too few points were found.
+std::optional<Box3d> subjectAmong(std::span<const SurfacePoint> points, std::span<const Photo> photos);
+
+/// Without the space in which floaters grow: that just round the cameras, and that which under two of them see.
+Occupancy spaceToSearch(const SceneFrame& frame, std::span<const SurfacePoint> points, std::span<const Photo> photos);
+
+}  // namespace skewfield
