@@ -54,6 +54,11 @@ std::string encodeCheckpoint(uint64_t fingerprint, const RadianceProgress& progr
   for (const uint64_t count :
        {static_cast<uint64_t>(progress.stage), static_cast<uint64_t>(progress.steps), progress.samples, progress.hits})
     writer.putVarint(count);
+  for (const PhotoState& photo : progress.photos) {
+    writer.put(photo.correction);
+    writer.put(photo.error);
+    writer.put<uint8_t>(photo.atOdds ? 1 : 0);
+  }
   return writer.bytes();
 }
 
@@ -71,6 +76,13 @@ Checkpoint decodeCheckpoint(std::string_view payload) {
   progress.steps = static_cast<long>(reader.getCount(size_t{1} << 40, "steps"));
   progress.samples = reader.getVarint();
   progress.hits = reader.getVarint();
+  // Checkpoints of format 1 end here.
+  while (!reader.rest().empty()) {
+    const auto& [own, error, atOdds] = progress.photos.emplace_back(
+        PhotoState{reader.get<PhotoCorrection>(), reader.get<double>(), reader.get<uint8_t>() != 0});
+    if (!(length(own.turn) < 4 && isFinite(own.shift) && length(own.logGain) < 30 && error >= 0))
+      throw Error("the file is damaged: a photo's correction makes no sense");
+  }
   return checkpoint;
 }
 

@@ -27,11 +27,15 @@ class RadianceFit {
         backend_(backend),
         goal_(goal),
         sampler_(photos, model_.frame, model_.peak, goal.seed),
+        refiner_(photos, progress.photos, sampler_, model_.frame.scale() / progress.finestResolution),
         added_(levelsToAdd(progress.finestResolution)),
         doneBefore_(progress.done),
         hitsBefore_(progress.hits),
         loss_(model_.frame.unbounded ? kCaptureLoss : kObjectLoss),
         opaque_(std::ranges::all_of(photos, &Photo::opaque)) {
+    if (model_.frame.unbounded)
+      loss_.nearDistance =
+          static_cast<float>(kNearShare * model_.orbit.distance / (largest(model_.frame.bounds.size()) / 2));
     occupy(model_.medium.occupancy, model_.medium.step);
     restart();
   }
@@ -182,6 +186,7 @@ class RadianceFit {
         kMarkFactor * meanWeight * std::max(meanWeight, model_.frame.unbounded ? kCaptureMeanFloor : 0);
     loss_.markDensity = static_cast<float>(std::min(kMarkCap, faintest) / model_.medium.step);
     const size_t hits = sampler_.learn(results_);
+    refiner_.learn(results_, model_, progress_.done);
     samplesPerRay_ = std::lerp(samplesPerRay_, static_cast<double>(samples + 1) / static_cast<double>(rayCount_), 0.5);
     const double load = static_cast<double>(learned + 1) / (kLearningShare * static_cast<double>(samples + 1));
     loss_.gradientScale =
@@ -219,6 +224,7 @@ class RadianceFit {
   const RadianceGoal& goal_;
   Stopwatch watch_;
   RaySampler sampler_;
+  CaptureRefiner refiner_;
   int added_;
   double doneBefore_, steered_ = doneBefore_;
   uint64_t hitsBefore_;
@@ -249,6 +255,7 @@ RadianceProgress startRadiance(std::span<const Photo> photos, const Survey& surv
 
 void fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
                  const RadianceGoal& goal, const Monitor& monitor) {
+  progress.photos.resize(photos.size());
   RadianceFit(progress, photos, backend, goal).run(monitor);
 }
 

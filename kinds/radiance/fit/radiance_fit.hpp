@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/train/fit_field.hpp"
+#include "kinds/radiance/fit/capture_refiner.hpp"
 #include "kinds/radiance/fit/survey.hpp"
 #include "kinds/radiance/model/radiance_model.hpp"
 
@@ -16,6 +17,7 @@ struct RadianceProgress {
   uint64_t samples = 0;  ///< that went through the network
   uint64_t hits = 0;     ///< rays that met something
   float penalty = 0;
+  std::vector<PhotoState> photos;
 };
 
 RadianceProgress startRadiance(std::span<const Photo> photos, const Survey& survey, Lattice lattice, uint64_t seed);

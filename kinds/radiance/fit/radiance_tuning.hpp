@@ -12,7 +12,9 @@ constexpr double kCheckpointSeconds = 60;
 /// Shares of the fit: when the last level comes, when vertices are chosen again, and when rounding begins.
 constexpr double kLastLevelAt = 0.2, kRegrowAt = 0.55, kFreezeFrom = 0.85;
 /// Real captures have few views of each point, so they need firmer priors against fog and floaters.
-constexpr RayLoss kCaptureLoss{.distortion = 0.01F, .viewTerms = 1e-3F, .nearDistance = 1.5F, .gradientScale = 1e-3F};
+constexpr RayLoss kCaptureLoss{.distortion = 0.01F, .viewTerms = 1e-3F, .gradientScale = 1e-3F};
+/// Light that ends within this share of the cameras' distance from the subject is suspect.
+constexpr double kNearShare = 0.75;
 /// At first each camera could paint its photo just in front of itself, and gathering the light would lock that in.
 constexpr float kFirstFloaterPenalty = 0.03F, kLastFloaterPenalty = 0.002F, kShapedAt = 0.25F;
 constexpr RayLoss kObjectLoss{.distortion = 7e-4F, .viewTerms = 1e-4F, .gradientScale = 1e-3F};

@@ -26,6 +26,7 @@ uint16_t placeOf(const float* position) {
 RaySampler::RaySampler(std::span<const Photo> photos, const SceneFrame& frame, float peak, uint64_t seed)
     : photos_(photos), frame_(frame), peak_(peak), seed_(seed) {
   for (uint32_t index = 0; index < photos.size(); ++index) {
+    uses_.push_back({photos[index].camera});
     for (int top = 0; top < photos[index].camera.height; top += kPatchSide) {
       for (int left = 0; left < photos[index].camera.width; left += kPatchSide)
         patches_.push_back({index, static_cast<uint16_t>(left), static_cast<uint16_t>(top), -1, 0});
@@ -50,9 +51,12 @@ void RaySampler::draw(size_t count, long step) {
       const Photo& photo = photos_[patch.photo];
       const int x = patch.left + static_cast<int>(bits % kPatchSide),
                 y = patch.top + static_cast<int>(bits / kPatchSide % kPatchSide);
-      if (x >= photo.camera.width || y >= photo.camera.height) continue;
+      if (x >= photo.camera.width || y >= photo.camera.height || !photo.knows(x, y) || uses_[patch.photo].leftOut)
+        continue;
+      const Camera& camera = uses_[patch.photo].camera;
+      made.pixel = {patch.photo, static_cast<uint16_t>(x), static_cast<uint16_t>(y)};
       made.place = patch.place;
-      made.ray = frame_.ray(photo.camera.position, photo.camera.direction(x + 0.5, y + 0.5));
+      made.ray = frame_.ray(camera.position, camera.direction(x + 0.5, y + 0.5));
       made.ray.jitter = random.uniform();
       made.ray.seed = static_cast<uint32_t>(random.bits());
       made.target.weight = 1 / chance;
@@ -62,8 +66,8 @@ void RaySampler::draw(size_t count, long step) {
     for (size_t ray = begin; ray < end; ++ray) {
       Draw& made = unsorted_[ray];
       const Photo::Texel& texel = *texels[ray - begin];
-      const Vec3f colour = photos_[patches_[made.patch].photo].colour(texel) / peak_;
-      made.target = {{colour.x, colour.y, colour.z}, Photo::alpha(texel), made.target.weight};
+      made.target =
+          targetOf(photos_[made.pixel.photo], texel, uses_[made.pixel.photo].gain / peak_, made.target.weight);
     }
   });
   sortByPlace();
@@ -77,6 +81,7 @@ void RaySampler::draw(size_t count, long step) {
 void RaySampler::sortByPlace() {
   rays_.resize(unsorted_.size());
   targets_.resize(unsorted_.size());
+  pixels_.resize(unsorted_.size());
   drawn_.resize(unsorted_.size());
   starts_.assign((1 << 3 * kPlaceBits) + 1, 0);
   for (const Draw& made : unsorted_) ++starts_[made.place + 1];
@@ -85,6 +90,7 @@ void RaySampler::sortByPlace() {
     const uint32_t at = starts_[made.place]++;
     rays_[at] = made.ray;
     targets_[at] = made.target;
+    pixels_[at] = made.pixel;
     drawn_[at] = made.patch;
   }
 }

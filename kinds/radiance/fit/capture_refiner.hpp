@@ -1,0 +1,48 @@
+#pragma once
+
+#include "kinds/radiance/fit/photo_aligner.hpp"
+#include "kinds/radiance/fit/ray_sampler.hpp"
+#include "kinds/radiance/model/radiance_model.hpp"
+
+namespace skewfield {
+
+/// What a fit has learned of one photo.
+struct PhotoState {
+  PhotoCorrection correction;
+  double error = 0;     ///< squared, of its recent rays
+  bool atOdds = false;  ///< with the others, and so left out
+};
+
+/// Corrects the photos' poses and exposures as the field trains, and finds those that it cannot explain.
+class CaptureRefiner {
+ public:
+  /// All must outlive it. There is a state for each photo. `cellSize` is that of the finest level that the field will
+  /// have.
+  CaptureRefiner(std::span<const Photo> photos, std::span<PhotoState> states, RaySampler& sampler, double cellSize);
+
+  /// Takes in the results of the sampler's latest rays. `done` is the share of the fit.
+  void learn(std::span<const RayResult> results, const RadianceModel& model, double done);
+
+ private:
+  struct Batch {
+    PhotoAligner aligner;
+    double error = 0, weight = 0;
+  };
+
+  void step(double distance, double done);
+  void findOddPhotos();
+  void tellSampler();
+
+  std::span<const Photo> photos_;
+  std::span<PhotoState> states_;
+  RaySampler& sampler_;
+  double cellSize_;
+  std::vector<Batch> batches_;
+  std::vector<double> variances_;
+  size_t rays_ = 0;
+};
+
+/// Of a photo's colours, on the scale of a ray's squared error.
+double varianceOf(const Photo& photo);
+
+}  // namespace skewfield
