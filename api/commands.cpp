@@ -88,6 +88,7 @@ void evaluate(Job& job, const Request& request) {
   const auto model = loadModel(request);
   const Path source = request.second;
   job.say("{} against {}", request.input, request.second);
+  job["model"] = request.input;
   job["bytes"] = std::filesystem::file_size(request.input);
   if (const Kind* kind = recognise(source); kind == nullptr || !kind->takesFolders()) {
     requireContent(source);

@@ -19,7 +19,7 @@ skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_text_io
 # Debian's CMake package for OpenImageIO fails unless OpenCV's headers and the image tools are installed too.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(ImageLibraries REQUIRED IMPORTED_TARGET OpenImageIO lcms2 libwebpdemux libwebp)
-file(GLOB sources CONFIGURE_DEPENDS camera/*.cpp image/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS camera/*.cpp image/*.cpp solve/*.cpp)
 skewfield_library(skewfield_image_io SOURCES ${sources} PUBLIC skewfield_text_io
   PRIVATE PkgConfig::ImageLibraries Eigen3::Eigen nlohmann_json::nlohmann_json)
 

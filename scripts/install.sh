@@ -13,7 +13,7 @@ for group in "$@"; do
       libboost-iostreams-dev libcli11-dev libdraco-dev libeigen3-dev libembree-dev libfmt-dev libhwy-dev libimath-dev
       liblcms2-dev libmeshoptimizer-dev libnanovdb-dev libopenimageio-dev libopenvdb-dev libpugixml-dev libtbb-dev
       libwebp-dev libzip-dev libzstd-dev nlohmann-json3-dev zlib1g-dev) ;;
-    test) packages+=(libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev python3-numpy
+    test) packages+=(colmap ffmpeg libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev python3-numpy
       python3-openvdb python3-pil python3-pytest python3-scipy dpkg-dev file) ;;
     hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-venv slurm-wlm xauth xvfb)
       wants_bpy=1 ;;

@@ -27,6 +27,8 @@ class ImageReader {
   const ImageTags& tags() const { return tags_; }
   /// How the picture should be turned for viewing.
   Turn turn() const { return {orientation_, format_.width, format_.height}; }
+  /// In millimetres, or zero if the file does not say.
+  float focalLength() const;
   /// The part of the rows that a viewer shows.
   Rect picture() const {
     return tags_.windows ? tags_.windows->asStored(tags_.windows->display) : Rect{0, 0, format_.width, format_.height};

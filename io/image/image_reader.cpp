@@ -124,6 +124,8 @@ ImageReader::ImageReader(const Path& path) : state_(std::make_unique<State>()) {
 
 ImageReader::~ImageReader() = default;
 
+float ImageReader::focalLength() const { return state_->input->spec().get_float_attribute("Exif:FocalLength"); }
+
 void ImageReader::findWindows() {
   const OIIO::ImageSpec& spec = state_->input->spec();
   const Windows windows{{spec.full_x, spec.full_y, spec.full_width, spec.full_height},

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 
 WIDTH, HEIGHT, FOCAL = 80, 60, 75
 BALLS = ((np.array([0, 0, 0.7]), 0.7), (np.array([0.9, -0.5, 0.3]), 0.3))
@@ -25,8 +26,8 @@ def walk(count=24, start=0, sweep=2 * np.pi):
     return [looking((3.4 * np.cos(turn), 3.4 * np.sin(turn), 1.8 + 0.5 * np.sin(5 * turn))) for turn in turns]
 
 
-def shoot(pose, size=(WIDTH, HEIGHT), focal=FOCAL):
-    """Encoded colours from 0 to 1."""
+def shoot(pose, size=(WIDTH, HEIGHT), focal=FOCAL, grain=0):
+    """Encoded colours from 0 to 1. `grain` adds the specks that COLMAP needs."""
     across, down = np.meshgrid(*[(np.arange(2 * side) + 0.5 - side) / 2 / focal for side in size])
     rays = np.dstack([across, -down, -np.ones_like(down)]) @ pose[:3, :3].T
     rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
@@ -42,6 +43,11 @@ def shoot(pose, size=(WIDTH, HEIGHT), focal=FOCAL):
     places = (eye + rays * reach[..., None]) * np.where(tint[..., :1] > 0.5, 2.2, 1)
     mottle = sum(np.sin(pace * places + 2 * np.sin(0.7 * pace * np.roll(places, 1, -1))) for pace in (1.1, 2.9, 6.1))
     colours = tint + 0.06 * mottle + 0.04 * np.roll(mottle, 1, -1)
+    if grain:
+        specks = np.random.default_rng(0).normal(size=(32, 32, 32))
+        colours += (
+            grain * ndimage.map_coordinates(specks, 9 * places.transpose(2, 0, 1), order=1, mode="grid-wrap")[..., None]
+        )
     return colours.clip(0, 1).reshape(size[1], 2, size[0], 2, 3).mean((1, 3))
 
 

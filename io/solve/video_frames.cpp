@@ -1,0 +1,136 @@
+#include "io/solve/video_frames.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "io/solve/program.hpp"
+
+namespace skewfield::io {
+namespace {
+
+/// Frames are measured as grey squares: at a size that still shows blur, and one that shows only motion.
+constexpr size_t kSharpSide = 384, kMotionSide = 24;
+/// A frame that differs from the last by this share of its own contrast is a new view.
+constexpr double kNewView = 0.25;
+/// More frames make COLMAP slow and add little. The fewest are taken even from a short motion.
+constexpr double kMostFrames = 100, kFewestFrames = 30;
+/// Less motion than this is a camera's noise.
+constexpr double kLeastMotion = 0.02;
+
+const Program kFfmpeg{"ffmpeg", "install it with 'sudo apt install ffmpeg', or from ffmpeg.org"};
+
+std::vector<std::string> decoding(const Path& video, const std::string& filters,
+                                  std::initializer_list<std::string> output) {
+  // With its prefix no name is taken for a flag or an address, and a playlist cannot reach the network.
+  std::vector<std::string> arguments{"-nostdin",
+                                     "-v",
+                                     "error",
+                                     "-protocol_whitelist",
+                                     "file",
+                                     "-i",
+                                     "file:" + std::filesystem::absolute(video).string(),
+                                     "-map",
+                                     "0:V:0",
+                                     "-fps_mode",
+                                     "passthrough",
+                                     "-vf",
+                                     filters};
+  arguments.insert(arguments.end(), output);
+  return arguments;
+}
+
+class FrameMeter {
+ public:
+  FrameMeasure measure(std::string_view frame) {
+    const auto at = [&](size_t index) { return static_cast<int>(static_cast<uint8_t>(frame[index])); };
+    double sharpness = 0;
+    Coarse coarse{};
+    for (size_t y = 1; y + 1 < kSharpSide; ++y) {
+      for (size_t x = 1, index = y * kSharpSide + 1; x + 1 < kSharpSide; ++x, ++index) {
+        const int bend =
+            4 * at(index) - at(index - 1) - at(index + 1) - at(index - kSharpSide) - at(index + kSharpSide);
+        sharpness += bend * bend;
+        coarse[y * kMotionSide / kSharpSide * kMotionSide + x * kMotionSide / kSharpSide] += at(index);
+      }
+    }
+    double mean = 0, contrast = 1, change = 0;
+    for (const double cell : coarse) mean += cell / coarse.size();
+    for (size_t cell = 0; cell < coarse.size(); ++cell) {
+      contrast += std::abs(coarse[cell] - mean);
+      change += std::abs(coarse[cell] - before_[cell]);
+    }
+    before_ = coarse;
+    return {sharpness, std::min(1.0, change / (kNewView * contrast))};
+  }
+
+ private:
+  using Coarse = std::array<double, kMotionSide * kMotionSide>;
+  Coarse before_{};
+};
+
+std::vector<FrameMeasure> measureFrames(const Path& video, const Monitor& monitor) {
+  constexpr size_t kFrameBytes = kSharpSide * kSharpSide;
+  // A video need not say how long it is, so the bar is half full at half a minute.
+  constexpr double kUsualFrames = 900;
+  std::vector<FrameMeasure> frames;
+  FrameMeter meter;
+  std::string waiting;
+  const auto arguments =
+      decoding(video, fmt::format("scale={0}:{0}:flags=area", kSharpSide), {"-pix_fmt", "gray", "-f", "rawvideo", "-"});
+  kFfmpeg.run(arguments, monitor, {}, [&](std::string_view bytes) {
+    for (waiting += bytes; waiting.size() >= kFrameBytes; waiting.erase(0, kFrameBytes)) {
+      frames.push_back(meter.measure(waiting));
+      monitor.progress("watching", 1 - kUsualFrames / (kUsualFrames + static_cast<double>(frames.size())));
+    }
+  });
+  return frames;
+}
+
+}  // namespace
+
+bool isVideo(const Path& path) {
+  constexpr std::string_view kExtensions[] = {".mp4", ".mov", ".m4v", ".mkv", ".avi", ".webm", ".mts"};
+  return std::ranges::count(kExtensions, extensionOf(path)) > 0;
+}
+
+std::vector<size_t> chooseFrames(std::span<const FrameMeasure> frames) {
+  const auto motionOf = [](const FrameMeasure& frame) { return frame.motion < kLeastMotion ? 0 : frame.motion; };
+  double total = 0;
+  for (const FrameMeasure& frame : frames) total += motionOf(frame);
+  // A little under a whole view, so that a slide show keeps every slide.
+  constexpr double kUsualStride = 0.9;
+  const double stride = std::clamp(kUsualStride, total / kMostFrames, total / kFewestFrames);
+  std::vector<size_t> chosen;
+  double moved = 0, stretch = -1;
+  for (size_t at = 0; at < frames.size(); ++at) {
+    moved += motionOf(frames[at]);
+    const double own = total > 0 ? std::floor(moved / stride) : 0;
+    if (std::exchange(stretch, own) != own) chosen.push_back(at);
+    if (frames[at].sharpness > frames[chosen.back()].sharpness) chosen.back() = at;
+  }
+  return chosen;
+}
+
+void extractFrames(const Path& video, const Path& folder, const Monitor& monitor) {
+  requireContent(video);
+  const std::vector<size_t> chosen = chooseFrames(measureFrames(video, monitor));
+  if (chosen.empty()) throw Error("it has no frames");
+  // ffmpeg limits how deep an expression may be, so the sum is taken in brackets of a few terms.
+  constexpr size_t kTermsInBrackets = 10;
+  std::string test = "0", pattern = "file:";
+  for (size_t at = 0; at < chosen.size(); ++at)
+    test += fmt::format("{}+eq(n,{})", at % kTermsInBrackets == 0 ? ")+(0" : "", chosen[at]);
+  for (const char letter : std::filesystem::absolute(folder).string()) pattern.append(letter == '%' ? 2 : 1, letter);
+  monitor.progress("taking frames", 0);
+  // The scale makes the pixels square.
+  kFfmpeg.run(decoding(video, fmt::format("select='({})',scale=round(iw*sar):ih", test),
+                       {"-pix_fmt", "yuvj444p", "-qmin", "1", "-q:v", "1", pattern + "/taken%d.jpg"}),
+              monitor);
+  for (size_t at = 0; at < chosen.size(); ++at)
+    std::filesystem::rename(folder / fmt::format("taken{}.jpg", at + 1),
+                            folder / fmt::format("{:06}.jpg", chosen[at] + 1));
+  monitor.progress("taking frames", 1);
+}
+
+}  // namespace skewfield::io
