@@ -6,6 +6,9 @@
 
 namespace skewfield {
 
+inline const Option<int> kTriangles{"--triangles", parse::integer("N", 4, 1'000'000'000),
+                                    "The most triangles of a mesh (default: as few as the model's detail allows)"};
+
 inline const Option<io::Compression> kCompression{
     "--compression",
     parse::choice<io::Compression>(

@@ -1,5 +1,9 @@
 // Fits a radiance field to photos, with checkpoints.
+#include <numbers>
+
 #include "core/base/fingerprint.hpp"
+#include "core/view/photo_agreement.hpp"
+#include "io/solve/footage.hpp"
 #include "kinds/common/jobs/field_report.hpp"
 #include "kinds/radiance/fit/checkpoint.hpp"
 #include "kinds/radiance/jobs/radiance_jobs.hpp"
@@ -14,6 +18,12 @@ constexpr size_t kBytesByQuality[] = {1000000, 2900000, 12000000};
 /// A fingerprint reads a sample of each photo. The stride is prime, so that the sample does not fall in columns.
 constexpr size_t kTexelStride = 101;
 constexpr size_t kTrainingViewsScored = 2;
+/// Another convention for the poses must leave under this share of the photos' disagreement.
+constexpr double kClearlyAgrees = 0.93;
+/// Photos of one scene leave 0.2 to 0.7, and those of wrong cameras nearly 1.
+constexpr double kNoAgreement = 0.95;
+/// A fit must leave under this share of the photos' variance, to which that of a noise of 35 dB is added.
+constexpr double kMostUnexplained = 0.25, kNoiseVariance = 3e-4;
 
 uint64_t fingerprintOf(std::span<const Photo> photos, const Options& options) {
   Fingerprint print;
@@ -68,6 +78,58 @@ RadianceProgress train(Job& job, std::span<const Photo> photos, const Path& chec
   return progress;
 }
 
+/// `heldOut` comes from the same file, and so shares its convention.
+void mendPoses(Shots& shots, std::span<Photo> photos, Shots& heldOut, const Monitor& monitor) {
+  const auto costOf = [](std::span<const Photo> thumbnails) { return disagreement(thumbnails); };
+  const PoseConvention convention =
+      findConvention(shots, thumbnailsOf(photos, kAgreementSide), costOf, kClearlyAgrees, monitor);
+  if (!convention.inverted && !convention.openCvAxes) return;
+  for (size_t at = 0; at < photos.size(); ++at) convention.mend(shots[at], photos[at]);
+  for (Shots* list : {&shots, &heldOut}) {
+    for (io::Capture::Shot& shot : *list) convention.mend(shot);
+  }
+}
+
+/// A field can paint each photo just in front of its camera, so a small error is not enough.
+bool agreeOnceCorrected(std::span<const Photo> photos, const RadianceProgress& progress) {
+  std::vector<Photo> thumbnails = thumbnailsOf(photos, kAgreementSide);
+  for (size_t at = 0; at < photos.size(); ++at) thumbnails[at] = progress.photos[at].correction.applied(thumbnails[at]);
+  return disagreement(thumbnails) < kNoAgreement;
+}
+
+/// Says what the fit learned of the photos. Returns the target that it missed, if it cannot explain them.
+std::string reportPhotos(Job& job, std::span<const Photo> photos, const RadianceProgress& progress) {
+  std::vector<std::string> odd;
+  double error = 0, variance = 0, turn = 0, gain = 0;
+  for (size_t at = 0; at < photos.size(); ++at) {
+    const PhotoState& state = progress.photos[at];
+    if (state.atOdds) odd.push_back(photos[at].name);
+    if (state.atOdds) continue;
+    error += state.error;
+    variance += varianceOf(photos[at]) * std::pow(photos[at].peak / progress.model.peak, 2) + kNoiseVariance;
+    turn += length(state.correction.turn);
+    gain += length(state.correction.logGain) / std::numbers::sqrt3;
+  }
+  if (!odd.empty()) job.monitor().note("left out photos that are at odds with the others: " + io::listOfNames(odd));
+  const auto used = static_cast<double>(photos.size() - odd.size());
+  job.say("  refined poses by {:.2f} degrees and exposures by {:.1f}%, on average",
+          turn / used * 180 / std::numbers::pi, 100 * gain / used);
+  if (error > 0 && error < kMostUnexplained * variance && agreeOnceCorrected(photos, progress)) return "";
+  job.monitor().note(
+      "the field does not explain its own photos; train for longer, or check that the cameras are theirs and that "
+      "nothing moved");
+  return "explaining the photos";
+}
+
+void describeFootage(Job& job, const Path& path) {
+  const bool video = !std::filesystem::is_directory(path);
+  if (video) requireContent(path);
+  job["kind"] = video ? "video" : "photos";
+  if (!video) job["photos"] = io::photosIn(path, job.monitor()).size();
+  job.say("{}\n  kind    {} with no cameras; 'fit' finds them", path.string(),
+          video ? "a video" : job["photos"].dump() + " photos");
+}
+
 }  // namespace
 
 Shots takeHeldOut(Shots& shots, int holdout) {
@@ -78,13 +140,23 @@ Shots takeHeldOut(Shots& shots, int holdout) {
 }
 
 void fitPhotos(Job& job, const Path& input, const Path& output, const Options& options) {
-  Shots shots = io::readCapture(input, options[kImages].value_or(Path()), io::Split::Train, job.monitor())
+  const bool footage = io::isFootage(input);
+  if (footage && options[kImages]) throw UsageError("--images goes with a camera file, and this has none");
+  const Path cameras = footage ? io::findCameras(input, output, job.monitor()) : input;
+  if (footage) job["cameras_file"] = cameras.string();
+  Shots shots = io::readCapture(cameras, footage ? io::photoFolderOf(input) : options[kImages].value_or(Path()),
+                                io::Split::Train, job.monitor())
                     .photographed(job.monitor());
   Shots scored = options[kHoldout] ? takeHeldOut(shots, *options[kHoldout]) : Shots();
-  if (shots.size() < 2) throw Error("it leaves {} photo to train on; depth needs at least two", shots.size());
   const double downscale = options[kDownscale].value_or(1);
   const Path checkpoint = Path(output).concat(".checkpoint");
-  const RadianceProgress progress = train(job, io::readPhotos(shots, downscale, job.monitor()), checkpoint, options);
+  std::vector<Photo> photos = io::readPhotos(shots, downscale, job.monitor());
+  mendPoses(shots, photos, scored, job.monitor());
+  leaveOutStrays(shots, photos, job.monitor());
+  if (shots.size() < 2) throw Error("it leaves {} photo to train on; depth needs at least two", shots.size());
+  const RadianceProgress progress = train(job, photos, checkpoint, options);
+  const std::string missed = reportPhotos(job, photos, progress);
+  photos.clear();
 
   const std::string payload = encodeRadiance(progress.model);
   ContainerWriter(output, 1).add(kRadianceChunk.with(payload));
@@ -104,11 +176,12 @@ void fitPhotos(Job& job, const Path& input, const Path& output, const Options& o
     scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
   if (!job.monitor().stopped())
     reportViews(job, decodeRadiance(payload), scored, downscale, options[kHoldout] ? "held-out" : "training", false);
-  reportOutcome(job, limitsOf(job, options), std::filesystem::file_size(output), interrupted, "");
+  reportOutcome(job, limitsOf(job, options), std::filesystem::file_size(output), interrupted, missed);
   if (interrupted) job.say("Run it again with --resume to go on from {}.", checkpoint.string());
 }
 
 void describeCapture(Job& job, const Path& path, const Options& options) {
+  if (io::isFootage(path)) return describeFootage(job, path);
   const io::Capture capture = io::readCapture(path, options[kImages].value_or(Path()), io::Split::Train, job.monitor());
   const auto missing = std::ranges::count(capture.shots, Path(), &io::Capture::Shot::file);
   job["kind"] = "photos";

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "codec/container/container.hpp"
-#include "io/camera/capture.hpp"
 #include "kinds/common/jobs/model.hpp"
+#include "kinds/radiance/jobs/camera_checks.hpp"
 #include "kinds/radiance/model/radiance_model.hpp"
 
 namespace skewfield {
@@ -14,11 +14,12 @@ inline const Option<bool> kResume{"--resume", parse::flag(), "Go on from the che
 void fitPhotos(Job& job, const Path& input, const Path& output, const Options& options);
 void describeCapture(Job& job, const Path& path, const Options& options);
 
-using Shots = std::vector<io::Capture::Shot>;
-
 /// Moves the first of every `holdout` shots into the result.
 Shots takeHeldOut(Shots& shots, int holdout);
-/// Reports each view's PSNR and SSIM, and their means. `which` is such as "held-out".
+/// Reads the cameras' matrices in the way that suits the model, with a note if that is not NeRF's.
+void mendPosesBy(Job& job, const RadianceModel& model, Shots& shots);
+/// Reports each view's PSNR and SSIM, and their means, as given and with its pose and exposure adjusted. `which` is
+/// such as "held-out".
 void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
                  bool listEach);
 

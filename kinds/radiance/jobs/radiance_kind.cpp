@@ -1,6 +1,8 @@
 #include "core/view/photo.hpp"
 #include "core/voxels/grid_names.hpp"
 #include "io/mesh/mesh_file.hpp"
+#include "io/mesh/simplify.hpp"
+#include "io/solve/footage.hpp"
 #include "io/vdb/band_file.hpp"
 #include "io/vdb/volume_io.hpp"
 #include "kinds/common/jobs/field_report.hpp"
@@ -8,7 +10,6 @@
 #include "kinds/common/jobs/kind.hpp"
 #include "kinds/radiance/jobs/radiance_bake.hpp"
 #include "kinds/radiance/jobs/radiance_jobs.hpp"
-#include "kinds/radiance/jobs/view_score.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 #include "kinds/radiance/model/radiance_reader.hpp"
 
@@ -19,8 +20,24 @@ namespace {
 constexpr double kFocalShare = 0.85;
 constexpr double kMaxDefaultResolution = 512, kMaxDefaultMeshResolution = 320;
 
+constexpr size_t kDefaultTriangles = 200000;
+
 const Option<Vec3d> kOrigin{"--origin", parse::point(),
                             "The point of the cameras' world that becomes the bake's origin"};
+
+/// Colours are kept at the vertices, so by default flat parts keep some too.
+Mesh lightened(Mesh mesh, std::optional<int> wanted) {
+  const size_t most = wanted ? *wanted : std::min(kDefaultTriangles, mesh.faces.size() / 2);
+  // The simplifier stalls on the folds that it makes, and they are gone by the next call.
+  for (size_t before = SIZE_MAX; mesh.faces.size() > most && mesh.faces.size() < before;) {
+    before = mesh.faces.size();
+    Mesh simpler = io::simplified(mesh, most, HUGE_VAL);
+    if (!simpler.faces.empty()) mesh = std::move(simpler);
+  }
+  if (wanted && mesh.faces.size() > most)
+    throw Error("it cannot stay closed with only {} triangles; allow more, or use larger voxels", most);
+  return mesh;
+}
 
 class RadianceJobs final : public Model {
  public:
@@ -55,9 +72,10 @@ class RadianceJobs final : public Model {
         options[kVoxelSize].value_or(options[kResolution] ? side / *options[kResolution] : std::min(usual, side / 8));
     Volume volume = bakeRadiance(model, job.backend(), box, voxelSize, job.monitor());
     job["voxel_size"] = voxelSize;
-    if (mesh)
-      return job.writeMesh(output,
-                           coloured(job, model, io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()))));
+    if (mesh) {
+      const Mesh dense = io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()));
+      return job.writeMesh(output, coloured(job, model, lightened(dense, options[kTriangles])));
+    }
     io::VolumeWriter writer(output, volume.metadata, namesOf(volume.grids), compression);
     uint64_t voxels = 0;
     for (VoxelGrid& grid : volume.grids) voxels += writer.add(std::move(grid), {});
@@ -68,9 +86,12 @@ class RadianceJobs final : public Model {
   }
 
   void compare(Job& job, const Path& source, const Options& options) const override {
-    Shots shots = io::readCapture(source, options[kImages].value_or(Path()),
+    const bool footage = io::isFootage(source);
+    Shots shots = io::readCapture(footage ? io::camerasFoundFor(source, job["model"].get<std::string>()) : source,
+                                  footage ? io::photoFolderOf(source) : options[kImages].value_or(Path()),
                                   options[kHoldout] ? io::Split::Train : io::Split::Test, job.monitor())
                       .photographed(job.monitor());
+    mendPosesBy(job, model_, shots);
     job["kind"] = "radiance";
     reportViews(job, model_, options[kHoldout] ? takeHeldOut(shots, *options[kHoldout]) : shots,
                 options[kDownscale].value_or(1), options[kHoldout] ? "held-out" : "given", true);
@@ -107,41 +128,20 @@ std::unique_ptr<Model> openRadiance(const Container& file, const Selection& /*se
 
 }  // namespace
 
-void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
-                 bool listEach) {
-  const auto renderer = job.backend().rayRenderer(model.field, model.medium);
-  const auto count = static_cast<double>(shots.size());
-  const Monitor quiet{{}, {}, job.monitor().wantsStop};
-  ViewScore mean{};
-  for (size_t at = 0; at < shots.size(); ++at) {
-    job.monitor().progress("scoring", static_cast<double>(at) / count);
-    const Photo photo = std::move(io::readPhotos({&shots[at], 1}, downscale, listEach ? quiet : Monitor())[0]);
-    const ViewScore score =
-        scoreView(renderRadiance(model, *renderer, photo.camera, listEach ? quiet : Monitor()), photo);
-    job["views"].push_back({{"name", photo.name}, {"psnr", score.psnr}, {"ssim", score.ssim}});
-    if (listEach) job.say("  view    {:5.2f} dB  SSIM {:.3f}  {}", score.psnr, score.ssim, photo.name);
-    mean = {mean.psnr + score.psnr / count, mean.ssim + score.ssim / count};
-  }
-  job["psnr"] = mean.psnr;
-  job["ssim"] = mean.ssim;
-  job.say("  error   {:.2f} dB and SSIM {:.3f}, the mean of {} {} photos", mean.psnr, mean.ssim, shots.size(), which);
-}
-
 const Kind& radianceKind() {
-  static const Kind kind{
-      .reader = radianceReader(),
-      .sourceName = "a photo set",
-      .modelName = "a radiance field",
-      .inputs = "transforms.json, a COLMAP model, or their folder",
-      .folderLacks = "no transforms.json and no COLMAP model (for photos alone, COLMAP finds the cameras)",
-      .options = {{Command::Fit, {&kImages, &kHoldout, &kDownscale, &kCrop, &kResume}},
-                  {Command::Bake, {&kVoxelSize, &kCrop, &kOrigin, &kAs, &kCompression}},
-                  {Command::Eval, {&kImages, &kHoldout, &kDownscale}},
-                  {Command::Info, {&kImages}}},
-      .recognises = io::isCapture,
-      .describeInput = describeCapture,
-      .fit = fitPhotos,
-      .open = openRadiance};
+  static const Kind kind{.reader = radianceReader(),
+                         .sourceName = "a photo set",
+                         .modelName = "a radiance field",
+                         .inputs = "a folder of photos, a video, transforms.json or a COLMAP model",
+                         .folderLacks = "no photos, no transforms.json and no COLMAP model",
+                         .options = {{Command::Fit, {&kImages, &kHoldout, &kDownscale, &kCrop, &kResume}},
+                                     {Command::Bake, {&kVoxelSize, &kCrop, &kOrigin, &kTriangles, &kAs, &kCompression}},
+                                     {Command::Eval, {&kImages, &kHoldout, &kDownscale}},
+                                     {Command::Info, {&kImages}}},
+                         .recognises = [](const Path& input) { return io::isCapture(input) || io::isFootage(input); },
+                         .describeInput = describeCapture,
+                         .fit = fitPhotos,
+                         .open = openRadiance};
   return kind;
 }
 

@@ -63,11 +63,13 @@ ViewScore scoreView(const Picture& picture, const Photo& photo) {
       const auto& [colour, alpha] = picture.pixels[at];
       rendered[at] = std::min(1.0F, (alpha > 0 ? toSrgb(colour[channel] / alpha) * alpha : 0) + 1 - alpha);
       taken[at] = std::min(1.0F, photo.colour(photo.texels[at])[channel] + 1 - Photo::alpha(photo.texels[at]));
+      if (!photo.masked.empty() && photo.masked[at]) taken[at] = rendered[at];
       squares[channel] += (rendered[at] - taken[at]) * (rendered[at] - taken[at]);
     }
     similarities[channel] = similarity(rendered, taken, picture.width, picture.height);
   });
-  const double error = (squares[0] + squares[1] + squares[2]) / (3 * static_cast<double>(picture.pixels.size()));
+  const auto known = static_cast<double>(std::ssize(picture.pixels) - std::ranges::count(photo.masked, true));
+  const double error = (squares[0] + squares[1] + squares[2]) / (3 * std::max(1.0, known));
   return {-10 * std::log10(std::max(error, 1e-12)), (similarities[0] + similarities[1] + similarities[2]) / 3};
 }
 
