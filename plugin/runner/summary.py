@@ -27,6 +27,8 @@ def summary_of(report: Report) -> list[str]:
         lines.append(f"Frames: {report['frames'][0]} to {report['frames'][-1]}")
     if report["kind"] == "sdf":
         lines.append(f"Mean error: {report['mean']:.1e} of the diagonal")
+    if report["kind"] == "radiance" and "psnr" in report:
+        lines.append(f"{report['photos']} photos, PSNR {report['psnr']:.1f} dB")
     for grid in report.get("grids", []):
         lines.append(f"{grid['label']}: {score_text(grid)}")
     if not report["target_met"]:

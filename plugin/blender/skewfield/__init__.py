@@ -14,7 +14,13 @@ bl_info = {
 }
 
 MODULES = (settings, background, linking, saving, interface)
-OPERATORS = (importing.ImportModel, importing.BakeAgain, exporting.FitSelection, clearing.ClearCache)
+OPERATORS = (
+    importing.ImportModel,
+    importing.BakeAgain,
+    exporting.FitSelection,
+    exporting.FitCapture,
+    clearing.ClearCache,
+)
 
 
 def register() -> None:

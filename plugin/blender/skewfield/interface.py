@@ -7,7 +7,7 @@ import bpy
 
 from . import background
 from .clearing import ClearCache
-from .exporting import FitSelection
+from .exporting import FitCapture, FitSelection
 from .importing import BakeAgain, ImportModel, imported_object
 from .sources import chosen_objects
 from .stepping import running
@@ -26,6 +26,7 @@ class Sidebar(bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         layout, kept = self.layout, context.scene.skewfield
         layout.operator(ImportModel.bl_idname, text="Import...", icon="IMPORT")
+        layout.operator(FitCapture.bl_idname, text="Fit Photos or Video...", icon="CAMERA_DATA")
         if item := imported_object(context):
             box = layout.box()
             box.prop(item.skewfield, "model", text="")
@@ -59,6 +60,7 @@ class Sidebar(bpy.types.Panel):
 
 def import_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
     menu.layout.operator(ImportModel.bl_idname, text=MENU_TEXT)
+    menu.layout.operator(FitCapture.bl_idname, text="Skewfield from Photos or Video")
 
 
 def export_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:

@@ -133,6 +133,12 @@ def a_far_and_tilted_capture_stands_up():
     assert (render(centre, size, "survey")[..., 3] > 0.9).sum() > 250
 
 
+def a_folder_of_photos_is_fitted_and_imported():
+    photo = str(next(Path("yard").absolute().glob("*.png")))
+    assert bpy.ops.import_scene.skewfield_capture(filepath=photo, seconds=3) == {"FINISHED"}
+    assert bpy.data.objects["yard"].type == "VOLUME" and Path("yard.skf").exists()
+
+
 def errors_become_reports():
     (FOLDER / "bad.skf").write_text("not a model")
     preferences = bpy.context.preferences.addons[module].preferences
@@ -155,6 +161,7 @@ for check in (
     a_mesh_is_fitted_as_it_is_being_edited,
     only_flame_glows_unless_heat_is_asked_to,
     a_far_and_tilted_capture_stands_up,
+    a_folder_of_photos_is_fitted_and_imported,
     errors_become_reports,
 ):
     clear()

@@ -12,6 +12,7 @@ import pytest
 from program import BUILD, EXAMPLES, PROGRAM, TESTS, run
 from scipy.spatial.transform import Rotation
 from smoke import puff, write_frames
+from yard import walk, write_capture
 
 HERE = Path(__file__).parent
 BPY = TESTS.parent / "build/bpy/bin/python"
@@ -45,6 +46,7 @@ def test_in_the_background(host):
     unlit.mapOn(lambda _: 0)
     vdb.write("warm.vdb", grids=[puff(0, 10), puff(0, 10, "temperature"), puff(0, 10, "flame"), unlit])
     fit_survey()
+    write_capture("yard", walk(12))
     run_in(HOSTS[host], "inside.py")
 
 
