@@ -9,16 +9,28 @@ namespace {
 constexpr double kTurnWeight = 0.01;
 /// In cells. Corrections this small are the noise of the fit, and no fault of the poses.
 constexpr double kNoiseCells = 0.08;
+/// The same for the gains of three colours: what a glossy subject does from one side to another.
+constexpr double kNoiseGain = 0.03;
 /// Shares taken back at a step: of the smooth part at least, and of the rest at most.
 constexpr double kLeastPull = 0.03, kMostPullOnRest = 0.3;
+
+/// Fits each column as a linear function of the places, which is its smooth part.
+void drawBack(Eigen::MatrixXd& values, const Eigen::MatrixXd& places, double noise) {
+  const Eigen::Matrix4d normal = places.transpose() * places + 1e-6 * Eigen::Matrix4d::Identity();
+  const Eigen::MatrixXd smooth = places * (normal.inverse() * (places.transpose() * values)), rest = values - smooth;
+  const double scatter =
+      rest.squaredNorm() / static_cast<double>(std::max<ptrdiff_t>(1, places.rows() - places.cols()));
+  const double pull = std::min(1.0, noise * noise / (scatter + 1e-30));
+  values -= std::max(pull, kLeastPull) * smooth + kMostPullOnRest * pull * pull * rest;
+}
 
 }  // namespace
 
 void resistBending(std::span<PhotoCorrection> corrections, std::span<const Photo> photos, double distance,
                    double cellAngle) {
   const auto count = std::ssize(photos);
-  // Each row has a photo's turn and shift in its camera's own frame, and is fitted as a linear function of its place.
-  Eigen::MatrixXd places(count, 4), motions(count, 6);
+  // Each row has a photo's turn and shift in its camera's own frame.
+  Eigen::MatrixXd places(count, 4), motions(count, 6), gains(count, 3);
   const auto frameOf = [&](ptrdiff_t at) {
     const Camera& camera = photos[at].camera;
     return (Eigen::Matrix3d() << toEigen(camera.right), toEigen(camera.up), toEigen(camera.forward)).finished();
@@ -27,15 +39,14 @@ void resistBending(std::span<PhotoCorrection> corrections, std::span<const Photo
     places.row(at) << 1, toEigen((photos[at].camera.position - photos[0].camera.position) / distance).transpose();
     motions.row(at) << toEigen(corrections[at].turn).transpose() * frameOf(at),
         toEigen(corrections[at].shift / distance).transpose() * frameOf(at);
+    gains.row(at) = toEigen(corrections[at].logGain);
   }
-  const Eigen::Matrix4d normal = places.transpose() * places + 1e-6 * Eigen::Matrix4d::Identity();
-  const Eigen::MatrixXd smooth = places * (normal.inverse() * (places.transpose() * motions)), rest = motions - smooth;
-  const double scatter = rest.squaredNorm() / static_cast<double>(std::max<ptrdiff_t>(1, count - places.cols()));
-  const double pull = std::min(1.0, std::pow(kNoiseCells * cellAngle, 2) / (scatter + 1e-30));
-  motions -= std::max(pull, kLeastPull) * smooth + kMostPullOnRest * pull * pull * rest;
+  drawBack(motions, places, kNoiseCells * cellAngle);
+  drawBack(gains, places, kNoiseGain);
   for (ptrdiff_t at = 0; at < count; ++at) {
     corrections[at].turn = fromEigen(frameOf(at) * motions.row(at).head<3>().transpose());
     corrections[at].shift = fromEigen(frameOf(at) * motions.row(at).tail<3>().transpose()) * distance;
+    corrections[at].logGain = fromEigen(gains.row(at));
   }
 }
 
