@@ -60,7 +60,7 @@ def radiance_material(name: str) -> bpy.types.Material:
 
 
 def fog_material(name: str, grids: list[Report], size: float, heat_glows: bool) -> bpy.types.Material:
-    """Blender's usual smoke, with a glow where there is flame. `size` is the volume's, which keeps any fire as bright."""
+    """Blender's usual smoke, glowing where there is flame. `size` is the volume's, which keeps any fire as bright."""
     shader = volume_shader(name)
     scalars = {grid["name"]: grid for grid in grids if grid["type"] in ("float", "double")}
     lit = [scalars[key] for key in FLAME_NAMES + HEAT_NAMES * heat_glows if key in scalars and scalars[key]["range"]]
@@ -97,7 +97,7 @@ def settings_of(material: bpy.types.Material | None) -> object:
     if not (material and material.node_tree):
         return None
     sockets = [socket for node in material.node_tree.nodes for socket in node.inputs]
-    values = [getattr(socket, "default_value", None) for socket in sockets]
+    values = [socket.default_value for socket in sockets if hasattr(socket, "default_value")]
     return (
         material.name,
         len(material.node_tree.links),

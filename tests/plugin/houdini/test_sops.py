@@ -19,10 +19,10 @@ class Geometry:
     def __init__(self, *primitives):
         self.primitives = primitives
 
-    def containsPrimType(self, kind):  # noqa: N802
+    def containsPrimType(self, kind):
         return kind in ["PackedGeometry" if isinstance(item, list) else item for item in self.primitives]
 
-    def saveToFile(self, path):  # noqa: N802
+    def saveToFile(self, path):
         assert self.primitives and not self.containsPrimType("PackedGeometry")
         vdb.write(path, grids=[puff(0, 6)]) if path.endswith(".vdb") else shutil.copy(
             TESTS / "fuzz/seeds/box.obj", path
@@ -33,7 +33,9 @@ def unpack(result, inputs):
     result.primitives = [part for item in inputs[0].primitives for part in (item if isinstance(item, list) else [item])]
 
 
-hou = sys.modules["hou"] = MagicMock(Geometry=Geometry, OperationFailed=OSError, getenv=lambda _: None)
+hou = sys.modules["hou"] = MagicMock(
+    Geometry=Geometry, SopVerb=SimpleNamespace, OperationFailed=OSError, getenv=lambda _: None
+)
 hou.primType = SimpleNamespace(**{kind: kind for kind in ("Polygon", "VDB", "Volume", "PackedGeometry")})
 hou.sopNodeTypeCategory().nodeVerb = {"unpack": SimpleNamespace(execute=unpack)}.get
 hou.InterruptableOperation().__exit__.return_value = False

@@ -20,7 +20,7 @@ def contains(geometry: hou.Geometry, *kinds: str) -> bool:
 def through(verb_name: str, geometry: hou.Geometry) -> hou.Geometry:
     """What that SOP makes of it with its default settings, whose names change between versions."""
     result, verb = hou.Geometry(), hou.sopNodeTypeCategory().nodeVerb(verb_name)
-    if verb is None:
+    if not isinstance(verb, hou.SopVerb):
         raise SkewfieldError(f"Put a {verb_name.capitalize()} SOP before this one")
     verb.execute(result, [geometry])
     return result
