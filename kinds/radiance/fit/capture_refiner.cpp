@@ -9,6 +9,8 @@ namespace {
 constexpr size_t kRaysPerCorrection = 200, kRaysPerStep = 2048;
 /// Shares of the fit. Before the first the field is fog, and by the last the corrections have settled.
 constexpr double kRefineFrom = 0.05, kRefineUntil = 0.9;
+/// However short the fit, a field needs this many steps to take its colours. Gains would otherwise stand in for them.
+constexpr long kFormingSteps = 150;
 /// A gain moves by this share of its step, since a batch of rays sees only some of a photo.
 constexpr double kGainRate = 0.3;
 /// A photo is at odds with the others if it has this many times their median error, and that is this share of its own
@@ -41,10 +43,10 @@ CaptureRefiner::CaptureRefiner(std::span<const Photo> photos, std::span<PhotoSta
   tellSampler();
 }
 
-void CaptureRefiner::learn(std::span<const RayResult> results, const RadianceModel& model, double done) {
+void CaptureRefiner::learn(std::span<const RayResult> results, const RadianceModel& model, double done, long steps) {
   const PhotoAligner::Scene scene{model.frame, model.orbit.distance, model.cellSize(),
                                   sampler_.meanSquaredError() + 1e-9};
-  const bool refining = done > kRefineFrom && done < kRefineUntil;
+  const bool refining = steps > kFormingSteps && done > kRefineFrom && done < kRefineUntil;
   for (size_t ray = 0; ray < results.size(); ray += 1 + results.size() / kRaysPerStep, ++rays_) {
     const auto [photo, x, y] = sampler_.pixels()[ray];
     const RayTarget& target = sampler_.targets()[ray];
@@ -53,7 +55,11 @@ void CaptureRefiner::learn(std::span<const RayResult> results, const RadianceMod
     batch.weight += target.weight;
     if (refining) batch.aligner.add(photos_[photo], sampler_.cameraOf(photo), {x, y, results[ray], target}, scene);
   }
-  if (rays_ >= kRaysPerCorrection * photos_.size()) step(scene.distance, done);
+  if (rays_ >= kRaysPerCorrection * photos_.size()) {
+    step(scene.distance, done);
+    if (steps > kFormingSteps * 3 / 2 && done > kOddFrom && done < kOddUntil) findOddPhotos();
+    tellSampler();
+  }
 }
 
 void CaptureRefiner::step(double distance, double done) {
@@ -72,8 +78,6 @@ void CaptureRefiner::step(double distance, double done) {
   if (rate > 0) resistBending(corrections, photos_, distance, cellSize_ / distance);
   removeDrift(corrections, photos_, distance);
   for (size_t at = 0; at < photos_.size(); ++at) states_[at].correction = corrections[at];
-  if (done > kOddFrom && done < kOddUntil) findOddPhotos();
-  tellSampler();
 }
 
 void CaptureRefiner::findOddPhotos() {

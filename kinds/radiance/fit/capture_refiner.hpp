@@ -21,7 +21,7 @@ class CaptureRefiner {
   CaptureRefiner(std::span<const Photo> photos, std::span<PhotoState> states, RaySampler& sampler, double cellSize);
 
   /// Takes in the results of the sampler's latest rays. `done` is the share of the fit.
-  void learn(std::span<const RayResult> results, const RadianceModel& model, double done);
+  void learn(std::span<const RayResult> results, const RadianceModel& model, double done, long steps);
 
  private:
   struct Batch {

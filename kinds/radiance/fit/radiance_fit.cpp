@@ -186,7 +186,7 @@ class RadianceFit {
         kMarkFactor * meanWeight * std::max(meanWeight, model_.frame.unbounded ? kCaptureMeanFloor : 0);
     loss_.markDensity = static_cast<float>(std::min(kMarkCap, faintest) / model_.medium.step);
     const size_t hits = sampler_.learn(results_);
-    refiner_.learn(results_, model_, progress_.done);
+    refiner_.learn(results_, model_, progress_.done, progress_.steps);
     samplesPerRay_ = std::lerp(samplesPerRay_, static_cast<double>(samples + 1) / static_cast<double>(rayCount_), 0.5);
     const double load = static_cast<double>(learned + 1) / (kLearningShare * static_cast<double>(samples + 1));
     loss_.gradientScale =

@@ -6,7 +6,9 @@ Blender 3.4 does not say where a file will go, so one that turns out to need oth
 import inspect
 import os
 import shutil
+import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import bpy
@@ -14,6 +16,9 @@ import bpy
 from . import background
 from .linking import blend_folder, imported_volumes, real_path, stored_path
 from .runner.cache import CACHE_NAME, REPORT_NAME, found_in
+
+# Seconds. Some file systems round their times down by this much.
+CLOCK_SLACK = 2
 
 
 @dataclass
@@ -127,13 +132,12 @@ def mend_and_report(blend: str, found: list[Reference], remap: bool) -> None:
         state.mending = False
 
 
-def mend_copy_from_menu(found: list[Reference]) -> None:
+def mend_copy_from_menu(found: list[Reference], written_at: float) -> None:
     """Before Blender 3.6, a copy's name is known only once its operator has ended."""
     last = bpy.context.window_manager.operator_properties_last("wm.save_as_mainfile")
-    if last and last.copy and Path(last.filepath).is_file():
+    # A save of the startup file looks the same, and must not overwrite a copy from earlier.
+    if last and last.copy and Path(last.filepath).is_file() and Path(last.filepath).stat().st_mtime >= written_at:
         mend_and_report(last.filepath, found, last.relative_remap)
-        # Or the next save of the startup file would be taken for this copy.
-        last.property_unset("copy")
 
 
 @bpy.app.handlers.persistent
@@ -154,7 +158,7 @@ def after_save(written: object = None, *_arguments: object) -> None:
     if written:
         mend_and_report(str(written), found, bool(given.get("relative_remap", True)))
     elif written is None and not bpy.app.background:
-        bpy.app.timers.register(lambda: mend_copy_from_menu(found))
+        bpy.app.timers.register(partial(mend_copy_from_menu, found, time.time() - CLOCK_SLACK))
 
 
 def register() -> None:

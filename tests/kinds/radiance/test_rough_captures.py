@@ -12,7 +12,7 @@ from yard import BALLS, HEIGHT, WIDTH, looking, picture, shoot, walk, write_capt
 
 POSES, TEST_POSES = walk(), walk(4, start=0.4)
 SHOTS = [shoot(pose) for pose in POSES]
-STEPS = 500
+STEPS = 1200
 
 
 def fitted_and_scored(scene, steps=STEPS):
@@ -126,7 +126,7 @@ def test_the_bounds_hold_the_subject(kind):
 def test_photos_that_are_not_the_cameras_own_miss_the_target():
     order = np.random.default_rng(5).permutation(len(POSES))
     fitted = report(
-        "fit", write_capture("mixed", POSES, [picture(SHOTS[at]) for at in order]), "-o", "a.skf", "--steps", STEPS
+        "fit", write_capture("mixed", POSES, [picture(SHOTS[at]) for at in order]), "-o", "a.skf", "--steps", 400
     )
     assert not fitted["target_met"] and "does not explain" in fitted["notes"][-1]
 
