@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds and tests Skewfield with conda-forge's compiler and libraries: OpenVDB 13, Embree 4 and fmt 11 or later.
-# It needs micromamba, and works in build/conda. With `compile` it only checks that the program's files compile.
+# It needs micromamba, and works in build/conda. With `compile` it only checks the syntax of the files that use them.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 [[ ${1:-test} =~ ^(test|compile)$ ]] || { echo "usage: $0 [test|compile]" >&2; exit 2; }
@@ -20,7 +20,8 @@ inside() { micromamba run --prefix "$prefix" "$@"; }
 inside cmake -S . -B $folder -G Ninja -DCMAKE_PREFIX_PATH="$prefix" -DSKEWFIELD_CUDA=OFF -DSKEWFIELD_BUILD_BENCH=OFF \
   -DSKEWFIELD_PYTHON=/usr/bin/python3 > /dev/null
 if [[ ${1:-test} == compile ]]; then
-  inside ninja -C $folder -t commands skewfield skewfield_openvdb | sed -n 's/ -MD .* -c / -fsyntax-only /p' |
+  inside ninja -C $folder -t commands skewfield skewfield_openvdb | grep -E ' -o (io|geometry|plugin|core)/' |
+    sed -n 's/ -MD .* -c / -fsyntax-only /p' |
     (cd $folder && xargs -d '\n' -n 1 -P "$(nproc)" bash -c)
   exit
 fi
