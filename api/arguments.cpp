@@ -46,7 +46,8 @@ void addOptions(CLI::App& app, Command command, Request& given) {
   app.add_option("--device", given.device, "Where the field runs (default: auto)")
       ->check(CLI::IsMember(deviceNames()))
       ->option_text(CLI::detail::join(deviceNames(), "|"));
-  app.add_option("--threads", given.threads, "The most threads to use (default: every core)")->type_name("N");
+  app.add_option("--threads", given.threads, "The most threads to use (default: every core that it may use)")
+      ->type_name("N");
   app.add_flag("--json", given.json, "Print the result as one JSON object");
   app.add_option_function<std::string>(
          "--progress", [&](const std::string& word) { given.progress = kStyles.at(word); },

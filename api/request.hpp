@@ -16,7 +16,7 @@ struct Request {
   Options options;
 
   std::string device{kAutoDevice};
-  int threads = 0;  ///< 0 for every core
+  int threads = 0;  ///< 0 for every core that the process may use
   Monitor monitor;
   ProgressStyle progress = ProgressStyle::Auto;
   bool json = false;

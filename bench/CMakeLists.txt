@@ -28,7 +28,11 @@ add_executable(skewfield-noise-causes EXCLUDE_FROM_ALL noise_causes.cpp)
 skewfield_expose_folder(skewfield-noise-causes)
 target_link_libraries(skewfield-noise-causes PRIVATE skewfield_cpu)
 
+add_executable(skewfield-scaling EXCLUDE_FROM_ALL scaling.cpp)
+skewfield_expose_folder(skewfield-scaling)
+target_link_libraries(skewfield-scaling PRIVATE skewfield_api)
+
 # What only scripts/bench.sh needs.
 add_custom_target(skewfield-experiments)
 add_dependencies(skewfield-experiments skewfield-volume-peers skewfield-volume-queries skewfield-distance-queries
-  skewfield-density-queries skewfield-paper skewfield-noise-causes)
+  skewfield-density-queries skewfield-paper skewfield-noise-causes skewfield-scaling)

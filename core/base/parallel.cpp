@@ -6,15 +6,44 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <climits>
+#include <memory>
 #include <numeric>
 
+#include "core/base/cpu_quota.hpp"
+#include "core/base/work_meter.hpp"
+
 namespace skewfield {
+namespace {
+
+/// TBB counts the cores in the affinity mask, but knows nothing of a quota. Threads beyond it would be stopped in the
+/// middle of a loop, and hold up the rest.
+int quotaThreads() {
+  static const int threads = cpuQuota().value_or(INT_MAX);
+  return threads;
+}
+
+/// The calls of withThreads, now running, that asked for more than the quota.
+std::atomic<int> pastQuota = 0;
+
+int usableThreads() {
+  return std::min(tbb::this_task_arena::max_concurrency(), pastQuota > 0 ? INT_MAX : quotaThreads());
+}
+
+}  // namespace
 
 void parallelFor(size_t count, const std::function<void(size_t)>& body) {
+  const auto loop = [&] { tbb::parallel_for(size_t{0}, count, body, tbb::simple_partitioner()); };
   if (count == 1) {
     body(0);
+  } else if (WorkMeter* meter = WorkMeter::current()) {
+    meter->runLoop(count, body);
+  } else if (usableThreads() < tbb::this_task_arena::max_concurrency()) {
+    // Queries come here without withThreads.
+    static tbb::task_arena withinQuota(quotaThreads());
+    withinQuota.execute(loop);
   } else {
-    tbb::parallel_for(size_t{0}, count, body, tbb::simple_partitioner());
+    loop();
   }
 }
 
@@ -26,6 +55,13 @@ void parallelShares(std::span<const size_t> counts, const std::function<void(siz
   struct alignas(64) Counter {
     std::atomic<size_t> next = 0;
   };
+  if (WorkMeter* meter = WorkMeter::current()) {
+    std::vector<std::pair<size_t, size_t>> tasks;
+    for (size_t share = counts.size(); share-- > 0;) {
+      for (size_t task = 0; task < counts[share]; ++task) tasks.emplace_back(share, task);
+    }
+    return meter->runLoop(tasks.size(), [&](size_t at) { body(tasks[at].first, tasks[at].second); });
+  }
   std::array<Counter, kMaxShares> counters;
   const size_t threads = threadCount(), owners = std::min(threads, counts.size());
   const auto work = [&](size_t /*task*/) {
@@ -47,10 +83,15 @@ void parallelOnce(std::once_flag& done, const std::function<void()>& work) {
   std::call_once(done, [&] { tbb::this_task_arena::isolate(work); });
 }
 
-int threadCount() { return tbb::this_task_arena::max_concurrency(); }
+int threadCount() { return WorkMeter::current() != nullptr ? WorkMeter::current()->cores() : usableThreads(); }
 
 void withThreads(int threads, const std::function<void()>& work) {
-  tbb::task_arena(threads > 0 ? std::min(threads, threadCount()) : threadCount()).execute(work);
+  const int most = tbb::this_task_arena::max_concurrency();
+  const int count = std::min(threads > 0 ? threads : quotaThreads(), most), past = count > quotaThreads() ? 1 : 0;
+  const auto leave = [past](std::atomic<int>* calls) { *calls -= past; };
+  const std::unique_ptr<std::atomic<int>, decltype(leave)> counted(&pastQuota, leave);
+  pastQuota += past;
+  tbb::task_arena(count).execute(work);
 }
 
 }  // namespace skewfield

@@ -26,7 +26,8 @@ void parallelOnce(std::once_flag& done, const std::function<void()>& work);
 /// The number of threads that parallel work started here would use.
 int threadCount();
 
-/// Runs `work` with its parallel loops limited to `threads`; 0 means every core.
+/// Runs `work` with its parallel loops limited to `threads`; 0 means as many as the affinity mask and the CPU quota
+/// allow.
 void withThreads(int threads, const std::function<void()>& work);
 
 }  // namespace skewfield
