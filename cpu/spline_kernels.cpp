@@ -184,6 +184,21 @@ class ColumnSums {
   alignas(64) float x_[kSize], y_[kSize], z_[kSize], weights_[kSize], residuals_[kSize];
 };
 
+PullAndStiffness sum(const Columns::Column& column, float cellsPerUnit, std::span<const SampleRange> ranges,
+                     const SplineSamples& samples, std::vector<float>& basis) {
+  ColumnSums sums(column, cellsPerUnit, basis);
+  for (const SampleRange& range : ranges) sums.add(samples, range);
+  sums.flush();
+  return {sums.pull, sums.stiffness};
+}
+
+void subtract(std::span<const SampleRange> ranges, const float* HWY_RESTRICT basis, float change,
+              float* HWY_RESTRICT residuals) {
+  for (const SampleRange& range : ranges) {
+    for (size_t sample = range.begin; sample < range.end; ++sample) residuals[sample] -= change * *basis++;
+  }
+}
+
 void sweep(const Columns& columns, size_t begin, size_t end, const TermRule& rule, SplineSamples& samples,
            TermState* states) {
   thread_local std::vector<float> basis;
@@ -191,25 +206,17 @@ void sweep(const Columns& columns, size_t begin, size_t end, const TermRule& rul
     if (isPassedOver(rule, states[at])) continue;
     const Columns::Column& column = columns.columns[at];
     const auto ranges = std::span(columns.ranges).subspan(column.firstRange, column.endRange - column.firstRange);
-    ColumnSums sums(column, columns.cellsPerUnit, basis);
-    for (const SampleRange& range : ranges) sums.add(samples, range);
-    sums.flush();
+    const auto [pull, stiffness] = sum(column, columns.cellsPerUnit, ranges, samples, basis);
     const float before = states[at].value;
-    states[at] = updatedTerm(rule, before, sums.pull, sums.stiffness);
-    const float change = states[at].value - before;
-    if (change == 0) continue;
-    const float* HWY_RESTRICT own = basis.data();
-    float* HWY_RESTRICT residuals = samples.residuals.data();
-    for (const SampleRange& range : ranges) {
-      for (size_t sample = range.begin; sample < range.end; ++sample) residuals[sample] -= change * *own++;
-    }
+    states[at] = updatedTerm(rule, before, pull, stiffness);
+    if (states[at].value != before) subtract(ranges, basis.data(), states[at].value - before, samples.residuals.data());
   }
 }
 
 }  // namespace
 
 const SplineKernels* targetSplineKernels() {
-  static const SplineKernels kernels{evaluate, sweep};
+  static const SplineKernels kernels{evaluate, sweep, sum, subtract};
   return &kernels;
 }
 

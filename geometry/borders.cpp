@@ -1,6 +1,6 @@
 #include "geometry/borders.hpp"
 
-#include <tbb/parallel_sort.h>
+#include "core/base/parallel_sort.hpp"
 
 namespace skewfield::geometry {
 namespace {
@@ -30,7 +30,7 @@ Borders::Borders(const std::vector<Patch>& patches) : patches_(patches) {
       }
     }
   }
-  tbb::parallel_sort(cells_);
+  parallelSort(cells_);
   cells_.erase(std::unique(cells_.begin(), cells_.end()), cells_.end());
 }
 

@@ -1,7 +1,6 @@
 #include "geometry/landmarks.hpp"
 
-#include <tbb/parallel_sort.h>
-
+#include "core/base/parallel_sort.hpp"
 #include "geometry/patches.hpp"
 
 namespace skewfield::geometry {
@@ -16,15 +15,17 @@ std::vector<Segment> creasesOf(std::span<const Triangle> triangles, float shorte
   struct Edge {
     std::pair<Vec3f, Vec3f> ends;
     Vec3f normal;
+    size_t number;  ///< keeps the order of equal ones
   };
   std::vector<Edge> edges;
   for (const Triangle& triangle : triangles) {
     for (const auto& [from, to] :
          {Segment{triangle.a, triangle.b}, {triangle.b, triangle.c}, {triangle.c, triangle.a}}) {
-      if (length(to - from) > shortest) edges.push_back({std::minmax(from, to), triangle.normal()});
+      if (length(to - from) > shortest) edges.push_back({std::minmax(from, to), triangle.normal(), edges.size()});
     }
   }
-  std::ranges::stable_sort(edges, {}, &Edge::ends);
+  parallelSort(edges,
+               [](const Edge& a, const Edge& b) { return std::tie(a.ends, a.number) < std::tie(b.ends, b.number); });
   std::vector<Segment> creases;
   for (size_t at = 1; at < edges.size(); ++at) {
     if (edges[at].ends == edges[at - 1].ends && dot(edges[at].normal, edges[at - 1].normal) < kCreaseCosine)
@@ -41,7 +42,7 @@ std::vector<Vec3f> landmarksOf(std::span<const Triangle> triangles, size_t most)
   std::vector<Vec3f> points;
   for (size_t at = 0; at < triangles.size(); at += stride)
     points.insert(points.end(), {triangles[at].a, triangles[at].b, triangles[at].c});
-  tbb::parallel_sort(points);
+  parallelSort(points);
   points.erase(std::unique(points.begin(), points.end()), points.end());
   if (stride > 1) return points;
 

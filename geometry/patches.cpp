@@ -1,9 +1,9 @@
 #include "geometry/patches.hpp"
 
-#include <tbb/parallel_sort.h>
-
 #include <algorithm>
 #include <tuple>
+
+#include "core/base/parallel_sort.hpp"
 
 namespace skewfield::geometry {
 namespace {
@@ -32,7 +32,7 @@ WeldedMesh weld(const Mesh& mesh, const UnitFrame& frame) {
     const Vec3d unit = isFinite(mesh.vertices[at]) ? unitCube.clamp(frame.toUnit(mesh.vertices[at])) : Vec3d{};
     snapped[at] = {floorOf(unit * kWeldSteps + Vec3d::all(0.5)), at};
   }
-  tbb::parallel_sort(snapped);
+  parallelSort(snapped);
   WeldedMesh welded;
   std::vector<uint32_t> renamed(snapped.size());
   for (size_t at = 0; at < snapped.size(); ++at) {
@@ -55,7 +55,7 @@ void dropRepeats(std::vector<WeldedFace>& faces) {
     sorted[at] = {faces[at].corners, at};
     std::sort(sorted[at].first.begin(), sorted[at].first.end());
   }
-  tbb::parallel_sort(sorted);
+  parallelSort(sorted);
   const auto winding = [](const Face& f) { return (f[0] < f[1]) + (f[1] < f[2]) + (f[2] < f[0]); };
   for (size_t first = 0, at = 1; at < sorted.size(); ++at) {
     if (sorted[at].first != sorted[first].first) {
@@ -76,7 +76,7 @@ std::vector<uint32_t> pairEdges(const std::vector<WeldedFace>& faces) {
     const auto [low, high] = std::minmax(faces[at / 3].corners[at % 3], faces[at / 3].corners[(at + 1) % 3]);
     edges[at] = {uint64_t{low} << 32 | high, at};
   }
-  tbb::parallel_sort(edges);
+  parallelSort(edges);
   std::vector<uint32_t> twins(edges.size(), kJunction);
   for (size_t begin = 0, end = 0; begin < edges.size(); begin = end) {
     while (end < edges.size() && edges[end].first == edges[begin].first) ++end;

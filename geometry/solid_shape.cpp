@@ -1,9 +1,8 @@
 #include "geometry/solid_shape.hpp"
 
-#include <tbb/parallel_sort.h>
-
 #include <limits>
 
+#include "core/base/parallel_sort.hpp"
 #include "core/spline/spline_space.hpp"
 #include "geometry/area_sampler.hpp"
 #include "geometry/landmarks.hpp"
@@ -34,7 +33,7 @@ void sortInSpace(std::vector<Face>& faces, TriangleOf triangleOf) {
   std::vector<std::pair<uint64_t, uint32_t>> order(faces.size());
   for (uint32_t at = 0; at < faces.size(); ++at)
     order[at] = {mortonKey(floorOf(std::invoke(triangleOf, faces[at]).centroid() * kSteps)), at};
-  tbb::parallel_sort(order);
+  parallelSort(order);
   std::vector<Face> sorted(faces.size());
   std::ranges::transform(order, sorted.begin(), [&](const auto& entry) { return faces[entry.second]; });
   faces = std::move(sorted);

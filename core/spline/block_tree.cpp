@@ -10,7 +10,7 @@ namespace {
 
 using block_lookup::kLevelBits;
 
-constexpr size_t kBlocksToRefineAtOnce = 256;
+constexpr size_t kBlocksToRefineAtOnce = 64;
 
 /// The blocks that a field needs, with no values yet. Block 0 is the root.
 class Outline {

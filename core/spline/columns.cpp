@@ -2,17 +2,15 @@
 // that are two apart along some axis therefore share no sample.
 #include "core/spline/columns.hpp"
 
-#include <tbb/parallel_sort.h>
-
 #include <algorithm>
 
-#include "core/base/parallel.hpp"
+#include "core/base/parallel_sort.hpp"
 
 namespace skewfield {
 namespace {
 
 constexpr int kGroupShift = 2, kPhaseShift = 60;
-constexpr size_t kGroupsPerTask = 64;
+constexpr size_t kGroupsPerTask = 16, kKeysPerTask = 4096;
 /// The cells that a vertex reaches into.
 constexpr size_t kReachedCells = 46;
 using Reach = std::array<uint16_t, kReachedCells>;
@@ -73,11 +71,13 @@ struct OccupiedCells {
 
 Columns columnsFor(std::vector<uint64_t>& vertexKeys, int level, std::span<const uint64_t> sampleKeys) {
   std::vector<uint64_t> order(vertexKeys.size());
-  std::ranges::transform(vertexKeys, order.begin(), [](uint64_t key) {
-    const uint64_t shifted = mortonKey(fromMortonKey(key) + Vec3i::all(kGroupShift));
-    return (shifted >> 6 & 7) << kPhaseShift | shifted;
+  parallelRuns(order.size(), kKeysPerTask, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) {
+      const uint64_t shifted = mortonKey(fromMortonKey(vertexKeys[at]) + Vec3i::all(kGroupShift));
+      order[at] = (shifted >> 6 & 7) << kPhaseShift | shifted;
+    }
   });
-  tbb::parallel_sort(order);
+  parallelSort(order);
   order.erase(std::unique(order.begin(), order.end()), order.end());
   vertexKeys.resize(order.size());
 
@@ -98,33 +98,32 @@ Columns columnsFor(std::vector<uint64_t>& vertexKeys, int level, std::span<const
       const auto cells = occupied.around(fromMortonKey(order[result.groups[group]] >> 6));
       for (size_t at = result.groups[group]; at < result.groups[group + 1]; ++at) {
         // Cells that follow on from each other make one range.
-        std::array<SampleRange, kReachedCells + 1> joined;
-        joined[0] = {0, ~0U};
+        std::array<SampleRange, kReachedCells + 1> merged;
+        merged[0] = {0, ~0U};
         size_t last = 0;
         for (const uint16_t cell : reaches()[order[at] & 63]) {
           const SampleRange range = cells[cell];
           if (range.end == 0) continue;
-          if (joined[last].end != range.begin) joined[++last].begin = range.begin;
-          joined[last].end = range.end;
+          if (merged[last].end != range.begin) merged[++last].begin = range.begin;
+          merged[last].end = range.end;
         }
         const Vec3i vertex = fromMortonKey(order[at]) - Vec3i::all(kGroupShift);
         const Vec3f place = (vertex - Vec3i::all(2 << level)).as<float>();
         const auto first = static_cast<uint32_t>(ranges.size());
         result.columns[at] = {place.x, place.y, place.z, first, first + static_cast<uint32_t>(last)};
         vertexKeys[at] = mortonKey(vertex);
-        ranges.insert(ranges.end(), joined.begin() + 1, joined.begin() + 1 + last);
+        ranges.insert(ranges.end(), merged.begin() + 1, merged.begin() + 1 + last);
       }
     }
   });
-  for (size_t task = 0; task < found.size(); ++task) {
-    const auto before = static_cast<uint32_t>(result.ranges.size());
+  for (uint32_t task = 0, before = 0; task < found.size(); before += found[task++].size()) {
     const size_t end = result.groups[std::min(groups, (task + 1) * kGroupsPerTask)];
     for (size_t at = result.groups[task * kGroupsPerTask]; at < end; ++at) {
       result.columns[at].firstRange += before;
       result.columns[at].endRange += before;
     }
-    result.ranges.insert(result.ranges.end(), found[task].begin(), found[task].end());
   }
+  result.ranges = joined(found);
   return result;
 }
 

@@ -1,22 +1,20 @@
 #include "core/train/spline_descent.hpp"
 
-#include <tbb/parallel_sort.h>
-
 #include <algorithm>
 #include <bit>
 #include <numbers>
 
-#include "core/base/parallel.hpp"
+#include "core/base/parallel_sort.hpp"
 #include "core/spline/columns.hpp"
 
 namespace skewfield {
 namespace {
 
-constexpr size_t kResidualsPerTask = 8192;
+constexpr size_t kResidualsPerTask = 8192, kTermsPerTask = 1024;
 /// A term as large as its level's spacing costs half this many bits, even where no sample sees it.
 constexpr float kRidge = 60;
 /// A term that was this far under the shrinkage is not tried again on the same samples.
-constexpr float kHopelessShare = 0.5F;
+constexpr float kHopelessShare = 0.7F;
 /// Over-relaxation, as in SOR. Much more makes neighbouring terms swing.
 constexpr float kOvershoot = 0.4F;
 /// The rounding step, in strength, and the bits that the coder spends on a term and on each doubling of it.
@@ -63,7 +61,7 @@ void SplineDescent::setSamples(std::span<const WeightedResidual> samples) {
     for (size_t at = begin; at < end; ++at)
       order[at] = {sampleKey(toSplineSpace(samples[at].point)), static_cast<uint32_t>(at)};
   });
-  tbb::parallel_sort(order);
+  parallelSort(order);
   SplineSamples sorted;
   for (std::vector<float>* plane : {&sorted.x, &sorted.y, &sorted.z, &sorted.weights, &sorted.residuals})
     plane->resize(count);
@@ -86,17 +84,24 @@ void SplineDescent::setSamples(std::span<const WeightedResidual> samples) {
 
 std::vector<uint64_t> SplineDescent::cornersOfCostlyCells(int level, float bits) {
   solver_->downloadResiduals(residuals_);
-  std::vector<uint64_t> corners;
-  for (size_t at = 0; at < sampleKeys_.size();) {
-    const uint64_t cell = cellKeyAt(sampleKeys_[at], level);
-    float loss = 0;
-    for (; at < sampleKeys_.size() && cellKeyAt(sampleKeys_[at], level) == cell; ++at)
-      loss += weights_[at] * residuals_[at] * residuals_[at] / 2;
-    if (loss < bits) continue;
-    const Vec3i low = fromMortonKey(cell);
-    for (int corner = 0; corner < 8; ++corner) corners.push_back(mortonKey(low + cubeCorner(corner)));
-  }
-  return corners;
+  const auto cellOf = [&](size_t at) { return cellKeyAt(sampleKeys_[at], level); };
+  std::vector<std::vector<uint64_t>> found(sampleKeys_.size() / kResidualsPerTask + 1);
+  parallelRuns(sampleKeys_.size(), kResidualsPerTask, [&](size_t begin, size_t end) {
+    // A cell belongs to the run in which it starts.
+    size_t at = begin;
+    while (begin > 0 && at < end && cellOf(at) == cellOf(begin - 1)) ++at;
+    while (at < end) {
+      const uint64_t cell = cellOf(at);
+      float loss = 0;
+      for (; at < sampleKeys_.size() && cellOf(at) == cell; ++at)
+        loss += weights_[at] * residuals_[at] * residuals_[at] / 2;
+      if (loss < bits) continue;
+      const Vec3i low = fromMortonKey(cell);
+      for (int corner = 0; corner < 8; ++corner)
+        found[begin / kResidualsPerTask].push_back(mortonKey(low + cubeCorner(corner)));
+    }
+  });
+  return joined(found);
 }
 
 void SplineDescent::offer(int level, std::vector<uint64_t> newKeys) {
@@ -108,11 +113,11 @@ void SplineDescent::offer(int level, std::vector<uint64_t> newKeys) {
     newKeys.push_back(tier.keys[at]);
   }
   constexpr auto kKeyOf = &std::pair<uint64_t, TermState>::first;
-  std::ranges::sort(terms, {}, kKeyOf);
+  parallelSort(terms, [](const auto& a, const auto& b) { return a.first < b.first; });
   tier.keys = std::move(newKeys);
   tier.columns = columnsFor(tier.keys, level, sampleKeys_);
   tier.states.assign(tier.keys.size(), {});
-  parallelRuns(tier.keys.size(), kResidualsPerTask, [&](size_t begin, size_t end) {
+  parallelRuns(tier.keys.size(), kTermsPerTask, [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at) {
       const auto found = std::ranges::lower_bound(terms, tier.keys[at], {}, kKeyOf);
       if (found != terms.end() && found->first == tier.keys[at]) tier.states[at] = found->second;
@@ -152,7 +157,7 @@ std::vector<SplineTerm> SplineDescent::termsIn(const Tier& tier) const {
   for (size_t at = 0; at < tier.keys.size(); ++at) {
     if (tier.states[at].value != 0) terms.push_back({tier.keys[at], tier.states[at].value});
   }
-  std::ranges::sort(terms, {}, &SplineTerm::key);
+  parallelSort(terms, [](const SplineTerm& a, const SplineTerm& b) { return a.key < b.key; });
   return terms;
 }
 

@@ -1,5 +1,7 @@
 #include "kinds/sdf/fit/anchors.hpp"
 
+#include "core/base/parallel.hpp"
+
 namespace skewfield {
 
 std::vector<Vec3f> chooseAnchors(const Shape& shape, const Box3f& domain, size_t count) {
@@ -20,9 +22,11 @@ std::vector<Vec3f> chooseAnchors(const Shape& shape, const Box3f& domain, size_t
     const Vec3f far = domain.centre() + random.direction() * length(domain.size());
     const Vec3f wall = domain.clamp(random.inside(domain.padded(kWallPadding)));
     probe.position = random.uniform() < kFarShare ? far : wall + normalised(wall - domain.centre()) * kBeyondWall;
-    probe.nearest = probe.position - fromNearest(candidates, probe.position);
     probe.excess = std::numeric_limits<float>::max();
   }
+  parallelFor(probes.size(), [&](size_t at) {
+    probes[at].nearest = probes[at].position - fromNearest(candidates, probes[at].position);
+  });
   // Each anchor is the true nearest point of the probe that the others serve worst.
   std::vector<Vec3f> anchors;
   while (anchors.size() < count) {

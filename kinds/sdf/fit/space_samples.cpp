@@ -123,11 +123,16 @@ void SpaceSamples::appendTo(std::vector<WeightedResidual>& samples, const Evalua
   values.insert(values.end(), more.begin(), more.end());
 
   const float price = kPricePerArea * full / static_cast<float>(kProbesPerArea) / static_cast<float>(spread_);
-  for (size_t at = 0; at < probes_.size(); ++at) {
-    const Probe& probe = probes_[at];
-    samples.push_back(
-        {probe.position, probe.distance - values[at], probe.boost * price / std::pow(toleranceAt(probe), 2.0F)});
-  }
+  const size_t first = samples.size();
+  samples.resize(first + probes_.size());
+  const std::span<const float> found = values;
+  parallelRuns(probes_.size(), 8 * kProbesPerRun, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) {
+      const Probe& probe = probes_[at];
+      samples[first + at] = {probe.position, probe.distance - found[at],
+                             probe.boost * price / std::pow(toleranceAt(probe), 2.0F)};
+    }
+  });
 }
 
 }  // namespace skewfield
