@@ -1,28 +1,18 @@
 """Size, error, time and memory of mesh fits, beside a simplified mesh in Draco and OpenVDB's level set."""
 
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
-import pyopenvdb as vdb
 from common import Scorecard, public_data, skewfield
+from level_set import Triangles, read_obj, write_level_set
 from mesh_peer import draco_bytes
-from numpy.typing import NDArray
 
 MESHES = ["armadillo.obj", "dragon.obj", "scorpion.obj", "horse.ply", "stanford-bunny.obj", "fandisk.obj", "spot.obj"]
 MOST_KB = dict(zip(MESHES, (38, 39, 29, 17, 24, 24, 15), strict=True))
 ENGINE = "2CylinderEngine.glb"
 # The mean errors of the level sets that write_level_set makes, rounded down.
 LEVEL_SET_ERRORS = {"armadillo.obj": 8e-5, "dragon.obj": 1.1e-4, "scorpion.obj": 5.9e-5}
-Triangles = NDArray[np.float32]
-
-
-def read_obj(path: Path) -> Triangles:
-    rows = [line.split() for line in path.read_text().splitlines()]
-    points = np.array([row[1:4] for row in rows if row[:1] == ["v"]], np.float32)
-    faces = np.array([[int(word.split("/")[0]) - 1 for word in row[1:4]] for row in rows if row[:1] == ["f"]])
-    return np.asarray(points[faces])
 
 
 def quartered(triangles: Triangles) -> Triangles:
@@ -42,18 +32,6 @@ def write_stl(path: Path, triangles: Triangles) -> None:
     facets = np.zeros(len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
     facets["corners"] = triangles
     path.write_bytes(bytes(80) + len(facets).to_bytes(4, "little") + facets.tobytes())
-
-
-def write_level_set(path: Path, triangles: Triangles) -> float:
-    """At 256 voxels. Returns the seconds taken."""
-    start = time.perf_counter()
-    points = triangles.reshape(-1, 3)
-    transform = vdb.createLinearTransform(voxelSize=float(np.ptp(points, axis=0).max()) / 256)
-    faces = np.arange(len(points), dtype=np.int32).reshape(-1, 3)
-    grid = vdb.FloatGrid.createLevelSetFromPolygons(points, triangles=faces, transform=transform)
-    grid.saveFloatAsHalf = True
-    vdb.write(str(path), grids=[grid])
-    return time.perf_counter() - start
 
 
 def main(scratch: Path) -> None:

@@ -26,7 +26,7 @@ constexpr double kStrataPerTerm = 3;
 constexpr double kBytesPerTerm = 0.9;
 
 /// The sweeps of a stage on the way down, of the one that reaches the goal, and of each that corrects it.
-constexpr int kGrowingSweeps = 6, kArrivingSweeps = 4, kSettlingSweeps = 3;
+constexpr int kGrowingSweeps = 4, kArrivingSweeps = 4, kSettlingSweeps = 3;
 /// A stage's penalty starts nearly even, which lets terms trade places, and ends nearly a count. See TermRule.
 constexpr float kGrowingShrinkage = 2, kSettlingShrinkage = 2.6F, kLastShrinkage = 3.2F, kFirstKnee = 8,
                 kLastKnee = 1.5F;
