@@ -12,6 +12,7 @@ bool isIndex(const Vec3d& index) {
 }  // namespace
 
 VoxelLookup::VoxelLookup(const VoxelGrid& grid) : header_(grid.header) {
+  blocks_.reserve(grid.blocks.size());
   for (const VoxelBlock& block : grid.blocks) blocks_[block.low] = &block;
   for (const VoxelTile& tile : grid.tiles)
     tiles_.at(std::ranges::find(kTileSides, tile.side) - kTileSides.begin())[tile.low] = &tile;

@@ -1,5 +1,7 @@
 #include "kinds/volume/fit/fog_views.hpp"
 
+#include <map>
+
 #include "core/base/parallel.hpp"
 #include "core/voxels/value_survey.hpp"
 
@@ -17,6 +19,10 @@ constexpr float kOpaque = 1e30F;
 constexpr float kDark = 1e-9F, kMaxHalfDepth = 9, kMinDepth = 1e-12F;
 /// Large tiles are drawn as their cubes of 8 voxels a side, up to this many in all. Leaving out the rest hides nothing.
 constexpr size_t kMaxTileCubes = size_t{1} << 19;
+
+/// Groups of 4 cubes a side keep their pixels in cache better than those of 2, but a small grid has too few to share
+/// out.
+constexpr size_t kCubesForLargeGroups = 32768;
 
 /// An error counts this much in the light, beside what it does in the opacity.
 constexpr float kLightExposure = 0.4F;
@@ -78,6 +84,16 @@ FogRenderer::FogRenderer(const VoxelGrid& source, const VoxelGrid* other, bool m
       cube.patches[axis] = entry->second;
     }
   }
+  const int shift = cubes_.size() > kCubesForLargeGroups ? 5 : 4;
+  std::map<int, std::map<Vec3i, Group>> fronts;
+  for (uint32_t cube = 0; cube < cubes_.size(); ++cube) {
+    const Vec3i &low = cubes_[cube].low, group{low.x >> shift, low.y >> shift, low.z >> shift};
+    fronts[group.x + group.y + group.z][group].push_back(cube);
+  }
+  for (auto& [sum, groups] : fronts) {
+    fronts_.emplace_back();
+    for (auto& [place, group] : groups) fronts_.back().push_back(std::move(group));
+  }
   // Twice, because the first scale is only there to bring a grid of doubles into the range of a float.
   const Range range = source.header.type.scalar == Scalar::Double ? ordinaryRange(source) : Range{0, 1};
   scale_ = 1 / std::max({range.high, -range.low, 1e-300});
@@ -106,13 +122,27 @@ void FogRenderer::read(const VoxelGrid& grid, const VoxelLookup& lookup, const V
     densities[voxel] = densityOf(&block->values[voxel * type.bytes()], block->active[voxel]);
 }
 
+void FogRenderer::sweep(const VoxelGrid& grid, const VoxelLookup& lookup, bool reversed,
+                        const std::function<void(const Cube&, const Densities&)>& use) const {
+  for (size_t turn = 0; turn < fronts_.size(); ++turn) {
+    const std::vector<Group>& front = fronts_[reversed ? fronts_.size() - 1 - turn : turn];
+    parallelFor(front.size(), [&](size_t index) {
+      const Group& group = front[index];
+      Densities densities;
+      for (size_t step = 0; step < group.size(); ++step) {
+        const Cube& cube = cubes_[group[reversed ? group.size() - 1 - step : step]];
+        read(grid, lookup, cube.low, densities);
+        use(cube, densities);
+      }
+    });
+  }
+}
+
 double FogRenderer::usualDepth(const VoxelGrid& source) const {
   const VoxelLookup lookup(source);
   std::array<std::vector<float>, 3> sums;
   for (int axis = 0; axis < 3; ++axis) sums[axis].resize(patches_[axis].size() * 64);
-  Densities densities;
-  for (const Cube& cube : cubes_) {
-    read(source, lookup, cube.low, densities);
+  sweep(source, lookup, false, [&](const Cube& cube, const Densities& densities) {
     float *alongX = &sums[0][size_t{cube.patches[0]} * 64], *alongY = &sums[1][size_t{cube.patches[1]} * 64],
           *alongZ = &sums[2][size_t{cube.patches[2]} * 64];
     for (size_t row = 0; row < 64; ++row) {
@@ -121,7 +151,7 @@ double FogRenderer::usualDepth(const VoxelGrid& source) const {
       Eigen::Map<Eigen::Array<float, kBlockSide, 1>>(alongY + row / 8 * 8) += line;
       alongZ[row] += line.sum();
     }
-  }
+  });
   std::vector<float> depths;
   for (const std::vector<float>& columns : sums)
     std::ranges::copy_if(columns, std::back_inserter(depths), [](float sum) { return sum > 0; });
@@ -171,17 +201,15 @@ void FogRenderer::expose(const VoxelGrid& grid, double unit,
 FogViews FogRenderer::render(const VoxelGrid& grid) const {
   const VoxelLookup lookup(grid);
   FogViews views;
-  parallelFor(views.size(), [&](size_t side) {
-    for (int axis = 0; axis < 3; ++axis) views[side][axis].resize(patches_[axis].size());
-    Densities densities;
-    for (size_t step = 0; step < cubes_.size(); ++step) {
-      const Cube& cube = cubes_[side == 0 ? step : cubes_.size() - 1 - step];
-      read(grid, lookup, cube.low, densities);
+  for (const bool reversed : {false, true}) {
+    std::array<FogView, 3>& side = views[reversed ? 1 : 0];
+    parallelFor(side.size(), [&](size_t axis) { side[axis].resize(patches_[axis].size()); });
+    sweep(grid, lookup, reversed, [&](const Cube& cube, const Densities& densities) {
       std::array<FogPixel*, 3> patches;
-      for (int axis = 0; axis < 3; ++axis) patches[axis] = views[side][axis][cube.patches[axis]].data();
-      side == 0 ? drawCube<false>(densities.data(), patches) : drawCube<true>(densities.data(), patches);
-    }
-  });
+      for (int axis = 0; axis < 3; ++axis) patches[axis] = side[axis][cube.patches[axis]].data();
+      reversed ? drawCube<true>(densities.data(), patches) : drawCube<false>(densities.data(), patches);
+    });
+  }
   return views;
 }
 

@@ -40,11 +40,17 @@ class FogRenderer {
   using Densities = std::array<float, kBlockVoxels>;
 
   void read(const VoxelGrid& grid, const VoxelLookup& lookup, const Vec3i& low, Densities& densities) const;
+  /// Reads each cube and passes it on, in the order in which rays along the axes meet them. Cubes that share no ray go
+  /// at once.
+  void sweep(const VoxelGrid& grid, const VoxelLookup& lookup, bool reversed,
+             const std::function<void(const Cube&, const Densities&)>& use) const;
   double usualDepth(const VoxelGrid& source) const;
 
   bool magnitudes_;
   double scale_ = 1;
-  std::vector<Cube> cubes_;  ///< in ascending order
+  std::vector<Cube> cubes_;
+  using Group = std::vector<uint32_t>;      ///< the cubes of a larger cube
+  std::vector<std::vector<Group>> fronts_;  ///< by the sum of their coordinates  ///< in ascending order
   std::array<std::vector<Vec3i>, 3> patches_;
 };
 

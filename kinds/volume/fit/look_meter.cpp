@@ -1,5 +1,6 @@
 #include "kinds/volume/fit/look_meter.hpp"
 
+#include "core/base/parallel.hpp"
 #include "kinds/volume/fit/fog_views.hpp"
 
 namespace skewfield {
@@ -63,10 +64,13 @@ LookMeter::~LookMeter() = default;
 
 double LookMeter::measure(const VoxelGrid& result) const {
   const FogViews views = state_->renderer.render(result);
+  std::array<ViewError, 6> errors;
+  parallelFor(errors.size(), [&](size_t view) {
+    errors[view] = errorOf(state_->views[view / 3][view % 3], views[view / 3][view % 3]);
+  });
   ViewError total;
   for (int axis = 0; axis < 3; ++axis) {
-    const ViewError low = errorOf(state_->views[0][axis], views[0][axis]),
-                    high = errorOf(state_->views[1][axis], views[1][axis]);
+    const ViewError &low = errors[axis], &high = errors[3 + axis];
     total.squares += low.squares.max(high.squares);
     total.count += low.count.min(high.count);
   }
