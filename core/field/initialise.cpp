@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
 
 namespace skewfield {
 namespace {
+
+constexpr size_t kVerticesPerTask = 8192;
 
 float& weightAt(Field& field, const Layer& layer, int output, int input) {
   return field.parameters()[layer.weights + static_cast<size_t>(output) * layer.inputs + input];
@@ -84,8 +87,8 @@ Field withLevel(const Field& field, const Level& level) {
 
 Field withoutZeros(const Field& field) {
   std::vector<Level> levels = field.levels();
-  for (size_t level = 0; level < levels.size(); ++level) {
-    if (!levels[level].index) continue;
+  parallelFor(levels.size(), [&](size_t level) {
+    if (!levels[level].index) return;
     std::vector<Vertex> kept;
     for (const Vertex& vertex : levels[level].index->vertices()) {
       if (std::ranges::any_of(featuresAt(field, level, vertex), [](float value) { return value != 0; }))
@@ -93,7 +96,7 @@ Field withoutZeros(const Field& field) {
     }
     if (kept.empty()) kept.push_back(levels[level].index->vertices().front());
     levels[level].index = std::make_shared<SparseIndex>(kept);
-  }
+  });
   return withVertices(field, levels);
 }
 
@@ -107,10 +110,13 @@ Field withVertices(const Field& field, const std::vector<Level>& levels) {
       continue;
     }
     const SlotFinder finder = levels[level].finder();
-    for (const Vertex& vertex : levels[level].index->vertices()) {
-      std::ranges::copy(featuresAt(field, level, vertex),
-                        &table[size_t{finder(keyOf(vertex))} * levels[level].features]);
-    }
+    const std::span<const Vertex> vertices = levels[level].index->vertices();
+    parallelRuns(vertices.size(), kVerticesPerTask, [&](size_t begin, size_t end) {
+      for (const Vertex& vertex : vertices.subspan(begin, end - begin)) {
+        std::ranges::copy(featuresAt(field, level, vertex),
+                          &table[size_t{finder(keyOf(vertex))} * levels[level].features]);
+      }
+    });
   }
   return changed;
 }

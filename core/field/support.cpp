@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/key_map.hpp"
+#include "core/base/parallel_sort.hpp"
 
 namespace skewfield {
 namespace {
@@ -23,22 +24,62 @@ struct Tally {
   float weight, squaredError;
 };
 
-std::vector<Tally> tallyErrors(Lattice lattice, float scale, PointSpan points, std::span<const float> errors) {
-  std::vector<Tally> tallies;
-  KeyMap<uint32_t> positions;
-  for (size_t at = 0; at < errors.size(); ++at) {
-    forVerticesAround(lattice, scale, points.coordinates.subspan(at * points.dims, points.dims),
-                      [&](const Vertex& vertex, float weight) {
-                        uint32_t& position = positions[keyOf(vertex)];
-                        if (position == 0) {
-                          tallies.push_back({vertex, 0, 0});
-                          position = static_cast<uint32_t>(tallies.size());
-                        }
-                        tallies[position - 1].weight += weight;
-                        tallies[position - 1].squaredError += weight * errors[at] * errors[at];
-                      });
+constexpr size_t kTalliesPerTask = 16384;
+
+/// Sums by vertex.
+class Tallies {
+ public:
+  void add(const Tally& tally) {
+    uint32_t& position = positions_[keyOf(tally.vertex)];
+    if (position == 0) {
+      sums_.push_back({tally.vertex, 0, 0});
+      position = static_cast<uint32_t>(sums_.size());
+    }
+    sums_[position - 1].weight += tally.weight;
+    sums_[position - 1].squaredError += tally.squaredError;
   }
-  return tallies;
+  std::vector<Tally> take() { return std::move(sums_); }
+
+ private:
+  std::vector<Tally> sums_;
+  KeyMap<uint32_t> positions_;
+};
+
+/// The points are tallied a region at a time, which also keeps the map in cache. Regions share the vertices along
+/// their borders, so those sums are then added up.
+std::vector<Tally> tallyErrors(Lattice lattice, float scale, PointSpan points, std::span<const float> errors) {
+  constexpr size_t kRegionsAcross = 11, kRegions = kRegionsAcross * kRegionsAcross, kKeyBins = 64;
+  const auto regionOf = [&](uint32_t at) {
+    const auto along = [&](size_t axis) {
+      const float coordinate = points.coordinates[size_t{at} * points.dims + axis];
+      return static_cast<size_t>(std::clamp(coordinate * kRegionsAcross, 0.0F, kRegionsAcross - 1.0F));
+    };
+    return along(0) * kRegionsAcross + along(1);
+  };
+  Binned<uint32_t> regions = parallelBins(
+      errors.size(), kRegions, [](size_t at) { return static_cast<uint32_t>(at); }, regionOf);
+  std::vector<std::vector<Tally>> parts(kRegions);
+  parallelFor(kRegions, [&](size_t region) {
+    Tallies tallies;
+    for (const size_t at : regions.bin(region)) {
+      forVerticesAround(lattice, scale, points.coordinates.subspan(at * points.dims, points.dims),
+                        [&](const Vertex& vertex, float weight) {
+                          tallies.add({vertex, weight, weight * errors[at] * errors[at]});
+                        });
+    }
+    parts[region] = tallies.take();
+  });
+  const std::vector<Tally> all = joined(parts);
+  Binned<Tally> byKey = parallelBins(
+      all.size(), kKeyBins, [&](size_t at) { return all[at]; },
+      [](const Tally& tally) { return keyOf(tally.vertex) % kKeyBins; });
+  parts.resize(kKeyBins);
+  parallelFor(kKeyBins, [&](size_t bin) {
+    Tallies tallies;
+    for (const Tally& tally : byKey.bin(bin)) tallies.add(tally);
+    parts[bin] = tallies.take();
+  });
+  return joined(parts);
 }
 
 }  // namespace
@@ -80,10 +121,11 @@ std::vector<Vertex> verticesByError(Lattice lattice, float scale, PointSpan poin
   std::vector<uint64_t> order(tallies.size());
   for (size_t at = 0; at < order.size(); ++at)
     order[at] = uint64_t{std::bit_cast<uint32_t>(std::abs(tallies[at].squaredError * tallies[at].weight))} << 32 | at;
-  std::ranges::sort(order, std::greater<>());
+  parallelSort(order, std::greater<>());
   std::vector<Vertex> vertices(tallies.size());
-  std::ranges::transform(order, vertices.begin(),
-                         [&](uint64_t entry) { return tallies[static_cast<uint32_t>(entry)].vertex; });
+  parallelRuns(order.size(), kTalliesPerTask, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) vertices[at] = tallies[static_cast<uint32_t>(order[at])].vertex;
+  });
   return vertices;
 }
 
