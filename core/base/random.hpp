@@ -12,11 +12,11 @@ namespace skewfield {
 /// and unlike <random>'s distributions it gives the same numbers with every standard library.
 class Random {
  public:
-  explicit Random(uint64_t seed, uint64_t stream = 0) : state_(scramble(scramble(seed) + stream)) {}
+  constexpr explicit Random(uint64_t seed, uint64_t stream = 0) : state_(scramble(scramble(seed) + stream)) {}
 
-  uint64_t bits() { return scramble(state_ += 0x9e3779b97f4a7c15); }
+  constexpr uint64_t bits() { return scramble(state_ += 0x9e3779b97f4a7c15); }
   /// In [0, 1).
-  float uniform() { return static_cast<float>(bits() >> 40) * 0x1p-24F; }
+  constexpr float uniform() { return static_cast<float>(bits() >> 40) * 0x1p-24F; }
   float uniform(float low, float high) { return low + (high - low) * uniform(); }
   Vec3f inside(const Box3f& box) { return box.low + box.size() * Vec3f{uniform(), uniform(), uniform()}; }
   Vec3f direction() {
@@ -25,7 +25,7 @@ class Random {
   }
 
  private:
-  static uint64_t scramble(uint64_t z) {
+  static constexpr uint64_t scramble(uint64_t z) {
     z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
     z = (z ^ z >> 27) * 0x94d049bb133111eb;
     return z ^ z >> 31;

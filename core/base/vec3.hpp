@@ -8,40 +8,43 @@
 namespace skewfield {
 
 /// Three packed numbers, so that an array of them is also an n-by-3 array for a Backend or Embree.
+/// Device code can call what is constexpr.
 template <typename T>
 struct Vec3 {
   T x{}, y{}, z{};
 
-  static Vec3 all(T value) { return {value, value, value}; }
+  static constexpr Vec3 all(T value) { return {value, value, value}; }
   template <typename U>
-  Vec3<U> as() const {
+  constexpr Vec3<U> as() const {
     return {static_cast<U>(x), static_cast<U>(y), static_cast<U>(z)};
   }
-  T& operator[](int axis) { return axis == 0 ? x : axis == 1 ? y : z; }
-  T operator[](int axis) const { return axis == 0 ? x : axis == 1 ? y : z; }
+  constexpr T& operator[](int axis) { return axis == 0 ? x : axis == 1 ? y : z; }
+  constexpr T operator[](int axis) const { return axis == 0 ? x : axis == 1 ? y : z; }
   Vec3& operator+=(const Vec3& other) { return *this = *this + other; }
 
   friend auto operator<=>(const Vec3&, const Vec3&) = default;  // NOLINT(modernize-use-nullptr): a false alarm
-  friend Vec3 operator+(const Vec3& a, const Vec3& b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
-  friend Vec3 operator-(const Vec3& a, const Vec3& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
-  friend Vec3 operator-(const Vec3& a) { return {-a.x, -a.y, -a.z}; }
-  friend Vec3 operator*(const Vec3& a, T s) { return {a.x * s, a.y * s, a.z * s}; }
-  friend Vec3 operator*(const Vec3& a, const Vec3& b) { return {a.x * b.x, a.y * b.y, a.z * b.z}; }
-  friend Vec3 operator/(const Vec3& a, T s) { return {a.x / s, a.y / s, a.z / s}; }
-  friend T dot(const Vec3& a, const Vec3& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
-  friend Vec3 cross(const Vec3& a, const Vec3& b) {
+  friend constexpr Vec3 operator+(const Vec3& a, const Vec3& b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
+  friend constexpr Vec3 operator-(const Vec3& a, const Vec3& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
+  friend constexpr Vec3 operator-(const Vec3& a) { return {-a.x, -a.y, -a.z}; }
+  friend constexpr Vec3 operator*(const Vec3& a, T s) { return {a.x * s, a.y * s, a.z * s}; }
+  friend constexpr Vec3 operator*(const Vec3& a, const Vec3& b) { return {a.x * b.x, a.y * b.y, a.z * b.z}; }
+  friend constexpr Vec3 operator/(const Vec3& a, T s) { return {a.x / s, a.y / s, a.z / s}; }
+  friend constexpr T dot(const Vec3& a, const Vec3& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+  friend constexpr Vec3 cross(const Vec3& a, const Vec3& b) {
     return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
   }
-  friend T length(const Vec3& a) { return std::sqrt(dot(a, a)); }
-  friend Vec3 normalised(const Vec3& a) { return length(a) > 0 ? a / length(a) : a; }
-  friend Vec3 lowest(const Vec3& a, const Vec3& b) {
+  friend constexpr T length(const Vec3& a) { return std::sqrt(dot(a, a)); }
+  friend constexpr Vec3 normalised(const Vec3& a) { return length(a) > 0 ? a / length(a) : a; }
+  friend constexpr Vec3 lowest(const Vec3& a, const Vec3& b) {
     return {std::min(a.x, b.x), std::min(a.y, b.y), std::min(a.z, b.z)};
   }
-  friend Vec3 highest(const Vec3& a, const Vec3& b) {
+  friend constexpr Vec3 highest(const Vec3& a, const Vec3& b) {
     return {std::max(a.x, b.x), std::max(a.y, b.y), std::max(a.z, b.z)};
   }
-  friend T largest(const Vec3& a) { return std::max({a.x, a.y, a.z}); }
-  friend bool isFinite(const Vec3& a) { return std::isfinite(a.x) && std::isfinite(a.y) && std::isfinite(a.z); }
+  friend constexpr T largest(const Vec3& a) { return std::max(std::max(a.x, a.y), a.z); }
+  friend constexpr bool isFinite(const Vec3& a) {
+    return std::isfinite(a.x) && std::isfinite(a.y) && std::isfinite(a.z);
+  }
 };
 
 using Vec3f = Vec3<float>;
@@ -79,8 +82,8 @@ struct Box {
     high = highest(high, point);
   }
   bool empty() const { return low.x > high.x; }
-  Vec3<T> size() const { return high - low; }
-  Vec3<T> centre() const { return low + size() / 2; }
+  constexpr Vec3<T> size() const { return high - low; }
+  constexpr Vec3<T> centre() const { return low + size() / 2; }
   Vec3<T> clamp(const Vec3<T>& point) const { return lowest(highest(point, low), high); }
   Box padded(T margin) const { return {low - Vec3<T>::all(margin), high + Vec3<T>::all(margin)}; }
 };

@@ -2,50 +2,16 @@
 
 #include <numbers>
 
+#include "core/view/lens.hpp"
+
 namespace skewfield {
 namespace {
 
 constexpr double kRadians = std::numbers::pi / 180;
 
-/// The factor on the distance from the axis; in a fisheye, on the angle from it.
-double radialFactor(const Camera& lens, double r2) {
-  if (lens.fisheye) return 1 + r2 * (lens.k1 + r2 * (lens.k2 + r2 * (lens.k3 + r2 * lens.k4)));
-  return (1 + r2 * (lens.k1 + r2 * (lens.k2 + r2 * (lens.k3 + r2 * lens.eighthPower)))) /
-         (1 + r2 * (lens.k4 + r2 * (lens.k5 + r2 * lens.k6)));
-}
-
-Vec3d distorted(const Camera& lens, const Vec3d& ideal) {
-  const double u = ideal.x, v = ideal.y, r2 = u * u + v * v, radial = radialFactor(lens, r2);
-  return {u * radial + lens.p1 * 2 * u * v + lens.p2 * (r2 + 2 * u * u),
-          v * radial + lens.p2 * 2 * u * v + lens.p1 * (r2 + 2 * v * v), 0};
-}
-
-/// The distortion has no closed inverse. Newton's steps along the radius settle even for wide lenses.
-Vec3d undistorted(const Camera& lens, const Vec3d& seen) {
-  constexpr double kNudge = 1e-6;
-  // The tolerance is far under a pixel. The floor keeps a step finite where the polynomial turns back.
-  constexpr double kSquaredTolerance = 1e-14, kMinGrowth = 0.1;
-  constexpr int kMaxRounds = 30;
-  Vec3d ideal = seen;
-  for (int round = 0; round < kMaxRounds; ++round) {
-    const Vec3d miss = distorted(lens, ideal) - seen;
-    if (dot(miss, miss) < kSquaredTolerance) break;
-    const double r2 = dot(ideal, ideal), radial = radialFactor(lens, r2);
-    const double growth = std::max(kMinGrowth, radial + 2 * (radialFactor(lens, r2 * (1 + kNudge)) - radial) / kNudge);
-    const Vec3d along = ideal * (dot(miss, ideal) / r2);
-    ideal = ideal - along / growth - (miss - along) / std::max(kMinGrowth, radial);
-  }
-  return ideal;
-}
-
 }  // namespace
 
-Vec3d Camera::direction(double x, double y) const {
-  const Vec3d ideal = undistorted(*this, {(x - centreX) / focalX, (y - centreY) / focalY, 0});
-  const Vec3d across = right * ideal.x - up * ideal.y;
-  if (!fisheye) return normalised(forward + across);
-  return forward * std::cos(length(ideal)) + normalised(across) * std::sin(length(ideal));
-}
+Vec3d Camera::direction(double x, double y) const { return directionThrough(*this, x, y); }
 
 std::optional<Vec3d> Camera::project(const Vec3d& point) const {
   const Vec3d offset = point - position, across{dot(offset, right), -dot(offset, up), 0};

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <span>
-#include <utility>
 
 #include "core/base/monitor.hpp"
 #include "core/view/camera.hpp"
@@ -18,8 +17,5 @@ Picture renderPicture(const Camera& camera, int raysPerSide, const Shader& shade
 
 /// Puts the picture over a dark, graded background.
 void addBackdrop(Picture& picture);
-
-/// The lengths along a ray, from zero on, at which it enters and leaves a box; out of order if it misses.
-std::pair<double, double> crossBox(const Box3d& box, const Vec3d& origin, const Vec3d& direction);
 
 }  // namespace skewfield

@@ -3,7 +3,7 @@
 #include "core/base/error.hpp"
 #include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
-#include "core/view/film.hpp"
+#include "core/view/cross_box.hpp"
 
 namespace skewfield {
 namespace {

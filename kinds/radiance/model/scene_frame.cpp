@@ -1,14 +1,8 @@
 #include "kinds/radiance/model/scene_frame.hpp"
 
-#include "core/view/film.hpp"
+#include "core/rays/scene_rays.hpp"
 
 namespace skewfield {
-namespace {
-
-/// In scene units.
-constexpr float kNearest = 0.1F, kFarthest = 200;
-
-}  // namespace
 
 Vec3f SceneFrame::toField(const Vec3d& world) const {
   const Vec3f scene = ((world - bounds.centre()) / (largest(bounds.size()) / 2)).as<float>();
@@ -25,16 +19,7 @@ Vec3d SceneFrame::toWorld(const Vec3f& position) const {
 }
 
 Ray SceneFrame::ray(const Vec3d& origin, const Vec3d& direction) const {
-  const double unit = largest(bounds.size()) / 2;
-  // From where it enters, a ray keeps its precision however far off the camera is.
-  const auto [enter, leave] = unbounded ? std::pair(0.0, kFarthest * unit) : crossBox(bounds, origin, direction);
-  const Vec3f from = ((origin + direction * enter - bounds.centre()) / unit).as<float>(), along = direction.as<float>();
-  if (!(enter < leave) || !isFinite(along) || !(length(from) < kFarthest)) return {{0, 0, 0}, {1, 0, 0}};
-  return {{from.x, from.y, from.z},
-          {along.x, along.y, along.z},
-          unbounded ? kNearest : 0,
-          static_cast<float>((leave - enter) / unit),
-          0.5F};
+  return rayInto(bounds, unbounded, origin, direction);
 }
 
 }  // namespace skewfield

@@ -1,6 +1,7 @@
 // Sphere tracing (Hart, 1996), a whole batch of rays per step so that any Backend is kept busy.
 #include "kinds/sdf/jobs/sphere_tracer.hpp"
 
+#include "core/view/cross_box.hpp"
 #include "core/view/film.hpp"
 #include "kinds/sdf/model/zero_set.hpp"
 

@@ -1,7 +1,7 @@
 #include "kinds/sdf/model/sdf_surface.hpp"
 
 #include "core/base/parallel.hpp"
-#include "core/view/film.hpp"
+#include "core/view/cross_box.hpp"
 #include "kinds/sdf/model/zero_set.hpp"
 
 namespace skewfield {

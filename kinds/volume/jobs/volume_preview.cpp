@@ -3,6 +3,7 @@
 #include "core/base/letters.hpp"
 #include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
+#include "core/view/cross_box.hpp"
 #include "core/view/film.hpp"
 #include "core/voxels/value_survey.hpp"
 #include "core/voxels/voxel_lookup.hpp"
