@@ -78,7 +78,19 @@ class LevelBlocks {
   void scatter(Positions positions, int count, const Row* deltas, float* gradients) {
     for (int first = 0; first < count; first += kBlock) {
       findSlots(positions, first);
-      withWidth([&](auto width) HWY_ATTR { addWeighted<width>(first, deltas, gradients); });
+      withWidth([&](auto width) HWY_ATTR {
+        weigh<width>(first, deltas, cells_.values);
+        addWeighted<width>(gradients);
+      });
+    }
+  }
+
+  /// Moves both pointers past what it writes.
+  void listScatter(Positions positions, int count, const Row* deltas, uint32_t*& offsets, float*& derivatives) {
+    for (int first = 0; first < count; first += kBlock, derivatives += entries_ * level_.features) {
+      findSlots(positions, first);
+      withWidth([&](auto width) HWY_ATTR { weigh<width>(first, deltas, derivatives); });
+      offsets = std::copy_n(cells_.slots, entries_, offsets);
     }
   }
 
@@ -217,23 +229,29 @@ class LevelBlocks {
   }
 
   template <int Width>
-  void addWeighted(int first, const Row* deltas, float* HWY_RESTRICT gradients) {
+  HWY_INLINE void weigh(int first, const Row* deltas, float* HWY_RESTRICT weighted) const {
     const int entries = entries_;
-    BlockCells& cells = cells_;
+    const BlockCells& cells = cells_;
     for (int entry = 0; entry < entries; entry += kLanes) {
       const Floats weight = load(cells.weights + entry);
       const int sample = first + entry % kBlock;
       if constexpr (Width == 1) {
-        store(weight * load(deltas[0].at + sample), cells.values + entry);
+        store(weight * load(deltas[0].at + sample), weighted + entry);
       } else if constexpr (Width == 2) {
         hn::StoreInterleaved2(weight * load(deltas[0].at + sample), weight * load(deltas[1].at + sample), kFloats,
-                              cells.values + 2 * entry);
+                              weighted + 2 * entry);
       } else {
         hn::StoreInterleaved4(weight * load(deltas[0].at + sample), weight * load(deltas[1].at + sample),
                               weight * load(deltas[2].at + sample), weight * load(deltas[3].at + sample), kFloats,
-                              cells.values + 4 * entry);
+                              weighted + 4 * entry);
       }
     }
+  }
+
+  template <int Width>
+  HWY_INLINE void addWeighted(float* HWY_RESTRICT gradients) const {
+    const int entries = entries_;
+    const BlockCells& cells = cells_;
     const hn::CappedTag<float, Width> part;
     for (int entry = 0; entry < entries; entry += 8) {
       // Read ahead: where a load may not pass a store of unknown address, each would wait for the one before.

@@ -191,6 +191,21 @@ void scatter(const Field& field, size_t level, const SampleRun& samples, Row* fe
                     HWY_ATTR { blocks.scatter(positions, count, rows, gradients); });
 }
 
+void listScatter(const Field& field, size_t level, const SampleRun& samples, Row* features, uint32_t* offsets,
+                 float* derivatives) {
+  forLevelTiles(field, level, samples, features,
+                [&](LevelBlocks& blocks, Positions positions, int count, const Row* rows)
+                    HWY_ATTR { blocks.listScatter(positions, count, rows, offsets, derivatives); });
+}
+
+Row* forwardTile(const Field& field, int count) { return forwardNetwork(field, wholeBlocks(count), threadTile()); }
+
+const Row* backwardTile(const Field& field, int count) {
+  Tile& tile = threadTile();
+  backwardNetwork(field, wholeBlocks(count), tile, nullptr, tile.deltas[0]);
+  return tile.deltas[0];
+}
+
 /// updateParameter on whole vectors, and as it stands on the remainder.
 void update(const GroupUpdate& settings, MomentScales scales, const OptimiserRun& arrays) {
   const GroupUpdate group = settings;
@@ -231,8 +246,16 @@ void update(const GroupUpdate& settings, MomentScales scales, const OptimiserRun
 }  // namespace
 
 const Kernels* targetKernels() {
-  static const Kernels kernels{
-      hwy::TargetName(HWY_TARGET), evaluate, encode, encodeLevel, forwardBackward, scatter, update};
+  static const Kernels kernels{hwy::TargetName(HWY_TARGET),
+                               evaluate,
+                               encode,
+                               encodeLevel,
+                               forwardBackward,
+                               scatter,
+                               listScatter,
+                               forwardTile,
+                               backwardTile,
+                               update};
   return &kernels;
 }
 

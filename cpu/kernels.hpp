@@ -43,6 +43,14 @@ struct Kernels {
   void (*forwardBackward)(const Field&, const SampleRun&, const Batch&, LaneSum* network, Row* features);
   /// Adds the derivatives of one level's features to its table's gradient.
   void (*scatter)(const Field&, size_t level, const SampleRun&, Row* features, float* gradients);
+  /// Lists what `scatter` would add: for each vertex of each sample, in whole blocks, an offset into the table and the
+  /// level's number of derivatives.
+  void (*listScatter)(const Field&, size_t level, const SampleRun&, Row* features, uint32_t* offsets,
+                      float* derivatives);
+  /// From the first activations of the thread's tile to the outputs, which it returns.
+  Row* (*forwardTile)(const Field&, int count);
+  /// From derivatives in place of those outputs to the inputs', which it returns.
+  const Row* (*backwardTile)(const Field&, int count);
   void (*update)(const GroupUpdate&, MomentScales, const OptimiserRun&);
 };
 

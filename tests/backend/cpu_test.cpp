@@ -1,7 +1,10 @@
 #include <hwy/targets.h>
 
+#include "core/base/parallel.hpp"
+#include "core/base/work_meter.hpp"
 #include "cpu/backend.hpp"
 #include "tests/backend/conformance.hpp"
+#include "tests/support/random_fields.hpp"
 
 namespace skewfield::testing {
 namespace {
@@ -21,6 +24,31 @@ std::vector<BackendCase> everySimdTarget() {
 }
 
 INSTANTIATE_TEST_SUITE_P(Cpu, Conformance, ::testing::ValuesIn(everySimdTarget()), ::testing::PrintToStringParamName());
+
+TEST(CpuScatter, GivesTheSameSumsOnManyThreadsAsOnOne) {
+  const auto backend = cpu::makeBackend();
+  for (const auto& [name, field] : assortedFields()) {
+    // The larger count takes the grids of many dimensions through their lists in turns.
+    for (const size_t count : {size_t{70}, field.dims() == kMaxDims ? size_t{40001} : 3001}) {
+      const Samples samples = smoothSamples(field, count, 1);
+      const auto pool = backend->pool(samples.layout(), count);
+      pool->write(0, samples);
+      const auto differentiate = [&](Field& gradients) {
+        const auto trainer = backend->trainer(gradients, count);
+        trainer->forwardBackward({pool.get(), 0, count});
+        trainer->downloadGradients(gradients.parameters());
+      };
+      Field one = field, two = field, many = field;
+      withThreads(1, [&] { differentiate(one); });
+      withThreads(2, [&] { differentiate(two); });
+      WorkMeter(40).measure([&] { differentiate(many); });
+      for (size_t group = 1; group < field.groups().size(); ++group) {
+        EXPECT_TRUE(std::ranges::equal(one.values(group), two.values(group))) << name;
+        EXPECT_TRUE(std::ranges::equal(one.values(group), many.values(group))) << name;
+      }
+    }
+  }
+}
 
 }  // namespace
 }  // namespace skewfield::testing
