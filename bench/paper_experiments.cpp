@@ -76,9 +76,9 @@ void traceRays() {
   std::ranges::fill(full.words, ~0U);
   for (const int samples : {16, 32, 64, 128, 256}) {
     for (const Lattice lattice : kLattices) {
-      const Field field = HashedShape{3, 16, 19, 16, 2048, {32, 2, kRadianceOutputs}, true}.field(lattice);
+      const Field field = HashedShape{3, 16, 19, 16, 2048, {32, 2, kHighlightOutputs}, true}.field(lattice);
       const Medium medium(0, 1 / static_cast<float>(samples), full);
-      const auto renderer = cpu::makeBackend()->rayRenderer(field, medium);
+      const auto renderer = cpu::makeBackend()->rayRenderer(field, nullptr, medium);
       double seconds = HUGE_VAL;
       for (int round = 0; round < 3; ++round) {
         const Stopwatch watch;

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 #include <vector>
 
 #include "core/base/error.hpp"
 #include "core/base/parallel.hpp"
 #include "cpu/pool.hpp"
+#include "cpu/ray_source.hpp"
 #include "cpu/rays.hpp"
+#include "cpu/shared_scatter.hpp"
 #include "cpu/spline_kernels.hpp"
 #include "cpu/splines.hpp"
 
@@ -17,6 +20,8 @@ namespace {
 constexpr size_t kFewestTilesPerTask = 16;
 constexpr size_t kParametersPerTask = 16384;
 constexpr size_t kPartsPerThread = 4;
+/// With fewer, a thread's share of a step is over in about the time that it takes to hand out.
+constexpr size_t kRaySamplesPerThread = 3072;
 
 /// As long as leaves every thread some tasks.
 size_t runLength(size_t samples) {
@@ -44,8 +49,9 @@ class CpuEvaluator final : public Evaluator {
 
 /// A step has three passes. The first encodes a level at a time, and the second splits the samples among threads to
 /// find each feature's derivative. The third splits the levels, so one thread owns each gradient table: no atomics,
-/// and no table per thread. A level keeps to one thread, since moving its tables between cores is slow.
-class CpuTrainer final : public Trainer {
+/// and no table per thread. A level keeps to one thread, since moving its tables between cores is slow. With
+/// more threads than levels, SharedScatter splits the tables instead.
+class CpuTrainer final : public HostTrainer {
  public:
   CpuTrainer(const Kernels& kernels, const Field& field, size_t largestBatch)
       : kernels_(kernels),
@@ -53,28 +59,30 @@ class CpuTrainer final : public Trainer {
         gradients_(field.parameters().size()),
         momenta_(gradients_.size()),
         variances_(gradients_.size()),
-        features_(tilesFor(largestBatch) * field.encodingWidth()) {
+        features_(field.levels().empty() ? 0 : tilesFor(largestBatch) * field.encodingWidth()),
+        largest_(tilesFor(largestBatch)) {
     size_t laneSums = 0;
     for (const Layer& layer : field.layers()) laneSums += laneSumsPerOutput(layer) * layer.outputs;
     // A perceptron's batches are small, and summing the lanes of more parts would cost as much as the step.
     parts_.assign(std::min(tilesFor(largestBatch), (field.levels().empty() ? 1 : kPartsPerThread) * threadCount()),
                   {std::vector<LaneSum>(laneSums), std::vector<float>(field.groups()[0].count)});
-    for (const Group& group : field.groups()) {
-      encodeTasks_.push_back(encodeTasks_.empty() ? 0 : parts_.size());
-      updateTasks_.push_back((group.count + kParametersPerTask - 1) / kParametersPerTask);
-    }
+    encodeTasks_.resize(field.groups().size());
+    updateTasks_.resize(field.groups().size());
     scatterTasks_.assign(field.groups().size(), 1);
+    if (!field.levels().empty() && std::cmp_greater(threadCount(), field.levels().size()))
+      shared_.emplace(kernels, field_, largestBatch, threadCount());
     if (field.levels().empty()) start_.assign(field.parameters().begin(), field.parameters().end());
   }
 
   void forwardBackward(const Batch& batch) override {
     const SampleRun samples = dynamic_cast<const CpuPool&>(*batch.pool).samples(batch);
     const size_t tiles = tilesFor(batch.count), width = field_.encodingWidth();
-    if (tiles * width > features_.size()) throw Error("the batch is larger than the trainer was made for");
+    if (tiles > largest_) throw Error("the batch is larger than the trainer was made for");
+    const size_t parts = std::min(tiles, parts_.size());
     const auto share = [&](size_t part) {
-      const size_t first = tiles * part / parts_.size(), end = tiles * (part + 1) / parts_.size();
+      const size_t first = tiles * part / parts, end = tiles * (part + 1) / parts;
       return std::pair(samples.part(static_cast<int>(first * kTile), static_cast<int>((end - first) * kTile)),
-                       features_.data() + first * width);
+                       features_.empty() ? nullptr : features_.data() + first * width);
     };
 
     const auto encode = [&](size_t group, size_t part) {
@@ -87,13 +95,16 @@ class CpuTrainer final : public Trainer {
       sumLanes(parts_[part]);
     };
     const auto accumulate = [&](size_t group, size_t /*task*/) {
-      if (group == 0) return sumParts();
+      if (group == 0) return sumParts(parts);
       kernels_.scatter(field_, group - 1, samples, features_.data(), &gradients_[field_.groups()[group].offset]);
     };
     // Passed by reference, so that std::function does not allocate.
+    std::fill(encodeTasks_.begin() + 1, encodeTasks_.end(), parts);
     if (!field_.levels().empty()) parallelShares(encodeTasks_, std::cref(encode));
-    parallelFor(parts_.size(), std::cref(differentiate));
-    parallelShares(scatterTasks_, std::cref(accumulate));
+    parallelFor(parts, std::cref(differentiate));
+    if (!shared_) return parallelShares(scatterTasks_, std::cref(accumulate));
+    sumParts(parts);
+    shared_->add(samples, features_.data(), gradients_.data());
   }
 
   void update(std::span<const GroupUpdate> groups) override {
@@ -106,13 +117,17 @@ class CpuTrainer final : public Trainer {
                       {&field_.parameters()[at], &gradients_[at], &momenta_[at], &variances_[at],
                        static_cast<uint32_t>(at), count});
     };
+    for (size_t group = 0; group < updateTasks_.size(); ++group) {
+      const size_t count = groups[group].waits ? 0 : field_.groups()[group].count;
+      updateTasks_[group] = (count + kParametersPerTask - 1) / kParametersPerTask;
+    }
     const std::span<float> values = field_.parameters().first(start_.size());
     std::ranges::transform(values, start_, values.begin(), std::minus<>());
     parallelShares(updateTasks_, std::cref(apply));
     std::ranges::transform(values, start_, values.begin(), std::plus<>());
   }
 
-  const Field& field() const { return field_; }
+  const Field& field() const override { return field_; }
   void downloadParameters(std::span<float> parameters) override {
     std::ranges::copy(field_.parameters(), parameters.begin());
   }
@@ -141,8 +156,8 @@ class CpuTrainer final : public Trainer {
     std::ranges::fill(part.lanes, LaneSum{});
   }
 
-  void sumParts() {
-    for (const Part& part : parts_) {
+  void sumParts(size_t parts) {
+    for (const Part& part : std::span(parts_).first(parts)) {
       for (size_t at = 0; at < part.gradient.size(); ++at) gradients_[at] += part.gradient[at];
     }
   }
@@ -152,7 +167,9 @@ class CpuTrainer final : public Trainer {
   std::vector<float> gradients_, momenta_, variances_;
   std::vector<float> start_;  ///< a perceptron's first parameters, which its penalty and rounding count from
   std::vector<Row> features_;
+  size_t largest_;  ///< in tiles
   std::vector<Part> parts_;
+  std::optional<SharedScatter> shared_;
   std::vector<size_t> encodeTasks_, scatterTasks_, updateTasks_;  ///< for each group
   int steps_ = 0;
 };
@@ -160,6 +177,7 @@ class CpuTrainer final : public Trainer {
 class CpuBackend final : public Backend {
  public:
   std::string name() const override { return fmt::format("CPU ({})", kernels_.target); }
+  FullBatches fullBatches() const override { return {.alongRays = kRaySamplesPerThread * threadCount()}; }
   std::unique_ptr<Evaluator> evaluator(const Field& field) const override {
     return std::make_unique<CpuEvaluator>(kernels_, field);
   }
@@ -169,13 +187,18 @@ class CpuBackend final : public Backend {
   std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const override {
     return std::make_unique<CpuTrainer>(kernels_, field, largestBatch);
   }
-  std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const Medium& medium) const override {
-    return makeRayRenderer(kernels_, field, medium);
+  std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const ViewShader* shader,
+                                           const Medium& medium) const override {
+    return makeRayRenderer(kernels_, field, shader, medium);
   }
-  std::unique_ptr<RayTrainer> rayTrainer(const Field& field, size_t largestBatch) const override {
-    auto trainer = std::make_unique<CpuTrainer>(kernels_, field, largestBatch);
-    const Field& trained = trainer->field();
-    return makeRayTrainer(kernels_, trained, std::move(trainer), largestBatch);
+  std::unique_ptr<RaySource> raySource(const PhotoTable& photos) const override {
+    return std::make_unique<CpuRaySource>(photos);
+  }
+  std::unique_ptr<RayTrainer> rayTrainer(const Field& field, const ViewShader& shader,
+                                         size_t largestBatch) const override {
+    return makeRayTrainer(kernels_, field, shader, largestBatch, [this](const Field& part, size_t largest) {
+      return std::make_unique<CpuTrainer>(kernels_, part, largest);
+    });
   }
   std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const override {
     return makeSplineEvaluator(splineKernels_, field);

@@ -1,173 +1,219 @@
 #include "cpu/rays.hpp"
 
 #include <atomic>
-#include <numeric>
 
 #include "core/base/parallel.hpp"
+#include "core/rays/paired_ray_trainer.hpp"
 #include "cpu/pool.hpp"
+#include "cpu/ray_bundle.hpp"
+#include "cpu/ray_source.hpp"
 
 namespace skewfield::cpu {
 namespace {
 
-constexpr size_t kRaysPerBundle = 256;
-constexpr SampleLayout kLayout{3, kRadianceOutputs};
+/// A step has this many bundles for each thread, unless they would have fewer rays than fill the network's tiles.
+constexpr size_t kBundlesPerThread = 4, kFewestRays = 64;
 
-/// Rays that advance together by a few samples a round, so that the network gets whole tiles and few samples lie
-/// behind the point where their ray ends. One per thread, and it only grows.
-class Bundle {
+/// Samples that the bundles leave to learn from, each its inputs and then its outputs' derivatives.
+template <int Inputs, int Outputs>
+class Lessons {
  public:
-  static Bundle& ofThread() {
-    thread_local Bundle bundle;
-    return bundle;
-  }
+  using List = std::vector<std::array<float, Inputs + Outputs>>;
 
-  void trace(const Kernels& kernels, const Field& field, const MediumView& medium, std::span<const Ray> rays,
-             std::span<RayResult> results) {
-    live_.resize(rays.size());
-    std::iota(live_.begin(), live_.end(), 0);
-    for (size_t ray = 0; ray < rays.size(); ++ray) rays_[ray] = startOf(medium, rays[ray]);
-    int used = 0;
-    for (int round = 0; !live_.empty(); ++round) {
-      const int begin = used, each = std::max(2 + round / 3, kBlock / static_cast<int>(live_.size()));
-      makeRoom(used + each * live_.size());
-      for (const int ray : live_) {
-        RayState& state = rays_[ray];
-        state.first = used;
-        while (used < state.first + each &&
-               nextSample(medium, rays[ray], state.distance, &positions_[size_t{3} * used]))
-          states_[used++].distance = state.distance;
-        state.waiting = used - state.first;
-      }
-      kernels.evaluate(field, {}, positions_.data() + 3 * begin, used - begin,
-                       outputs_.data() + kRadianceOutputs * begin, nullptr);
-      std::erase_if(live_, [&](int ray) { return !composite(medium, rays[ray], rays_[ray], samples()); });
+  explicit Lessons(size_t most) : most_(most), pool_({Inputs, Outputs}, most + kPadding) {}
+
+  /// Those past the most are left out. Safe from many threads.
+  void store(const List& list, size_t first) {
+    for (int plane = 0; plane < Inputs + Outputs; ++plane) {
+      float* numbers = pool_.plane(plane);
+      for (size_t at = first; at < std::min(first + list.size(), most_); ++at) numbers[at] = list[at - first][plane];
     }
-    for (size_t ray = 0; ray < rays.size(); ++ray) results[ray] = rays_[ray].result;
   }
-
-  const RayState& state(size_t ray) const { return rays_[ray]; }
-  SampleArrays samples() { return {positions_.data(), outputs_.data(), states_.data()}; }
+  Batch batch(size_t count, float unit) const {
+    return {.pool = &pool_, .count = std::min(count, most_), .gradientScale = unit};
+  }
 
  private:
-  void makeRoom(size_t count) {
-    if (count <= states_.size()) return;
-    states_.resize(2 * count);
-    positions_.resize(3 * states_.size());
-    outputs_.resize(kRadianceOutputs * states_.size());
-  }
+  /// Keeps the pool's planes from competing for the same cache sets.
+  static constexpr size_t kPadding = 80;
 
-  std::vector<RayState> rays_ = std::vector<RayState>(kRaysPerBundle);
-  std::vector<int> live_;
-  std::vector<float> positions_, outputs_;
-  std::vector<SampleState> states_;
+  size_t most_;
+  CpuPool pool_;
 };
+
+using FieldLessons = Lessons<3, kRadianceOutputs>;
+using ShaderLessons = Lessons<kShaderInputs, kShaderOutputs>;
 
 class CpuRayRenderer final : public RayRenderer {
  public:
-  CpuRayRenderer(const Kernels& kernels, const Field& field, const Medium& medium)
-      : kernels_(kernels), field_(field), medium_(medium.view()) {}
+  CpuRayRenderer(const Kernels& kernels, const Field& field, const ViewShader* shader, const Medium& medium)
+      : kernels_(kernels), field_(field), shader_(shader), medium_(medium.view()) {}
 
   void trace(std::span<const Ray> rays, std::span<RayResult> results) const override {
-    parallelRuns(rays.size(), kRaysPerBundle, [&](size_t begin, size_t end) {
-      Bundle::ofThread().trace(kernels_, field_, medium_, rays.subspan(begin, end - begin), results.subspan(begin));
+    parallelRuns(rays.size(), RayBundle::kMostRays / 2, [&](size_t begin, size_t end) {
+      RayBundle& bundle = RayBundle::ofThread();
+      const std::span<const Ray> own = rays.subspan(begin, end - begin);
+      bundle.trace(kernels_, field_, medium_, own);
+      if (shader_ != nullptr) bundle.shade(kernels_, shader_->network, shader_->seen, own, {});
+      for (size_t ray = begin; ray < end; ++ray) results[ray] = bundle.state(ray - begin).result;
     });
   }
 
  private:
   const Kernels& kernels_;
   const Field& field_;
+  const ViewShader* shader_;
   MediumView medium_;
 };
 
-class CpuRayTrainer final : public RayTrainer {
+class CpuRayTrainer final : public PairedRayTrainer<HostTrainer> {
  public:
-  CpuRayTrainer(const Kernels& kernels, const Field& field, std::unique_ptr<Trainer> trainer, size_t largestBatch)
-      : kernels_(kernels),
-        field_(field),
-        trainer_(std::move(trainer)),
-        largest_(largestBatch),
-        pool_(kLayout, largestBatch + kPadding) {}
+  CpuRayTrainer(const Kernels& kernels, const Field& field, const ViewShader& shader, size_t largestBatch,
+                const MakeHostTrainer& makeTrainer)
+      : PairedRayTrainer(makeTrainer(field, largestBatch), makeTrainer(shader.network, largestBatch)),
+        kernels_(kernels),
+        seen_(shader.seen),
+        samples_(largestBatch),
+        shaded_(largestBatch) {}
 
   void enter(const Medium& medium) override {
     medium_ = medium.view();
     marks_ = Occupancy(medium_.side);
   }
 
-  size_t forwardBackward(const RayBatch& batch, std::span<RayResult> results) override {
-    const size_t bundles = (batch.rays.size() + kRaysPerBundle - 1) / kRaysPerBundle;
-    if (bundles > backward_.size()) backward_.resize(bundles);
-    const auto trace = [&](size_t bundle) { traceBundle(batch, bundle, results); };
+  void forwardBackward(RaySource& rays, const RayStep& step) override {
+    auto& source = dynamic_cast<CpuRaySource&>(rays);
+    const std::span<CpuRaySource::Drawn> drawn = source.draw(step.draw);
+    const size_t length =
+        std::clamp(drawn.size() / (kBundlesPerThread * threadCount()) + 1, kFewestRays, RayBundle::kMostRays);
+    const size_t bundles = (drawn.size() + length - 1) / length;
+    if (bundles > harvests_.size()) harvests_.resize(bundles);
+    report_.probes.resize(std::min(step.probes, drawn.size()));
+    const auto trace = [&](size_t task) {
+      const size_t first = task * length;
+      traceBundle(source.view(), step, drawn.subspan(first, std::min(length, drawn.size() - first)), harvests_[task]);
+    };
     parallelFor(bundles, std::cref(trace));
-    size_t total = 0;
-    for (BackwardSamples& backward : std::span(backward_).first(bundles))
-      backward.first = std::exchange(total, total + backward.samples.size());
-    const auto store = [&](size_t bundle) { storeBackwardSamples(backward_[bundle]); };
-    parallelFor(bundles, std::cref(store));
-    trainer_->forwardBackward({.pool = &pool_,
-                               .count = std::min(total, largest_),
-                               .gradientScale = batch.loss.gradientScale / static_cast<float>(batch.rays.size())});
-    return total;
+    RayTotals& totals = report_.totals = {};
+    size_t shaded = 0;
+    for (Harvest& harvest : std::span(harvests_).first(bundles)) {
+      harvest.firstSample = std::exchange(totals.learned, totals.learned + harvest.samples.size());
+      harvest.firstShaded = std::exchange(shaded, shaded + harvest.shaded.size());
+      harvest.firstHit = source.claimHits(harvest.hits.size());
+      totals.hits += harvest.hits.size();
+      totals.samples += harvest.totals.samples;
+      totals.opacity += harvest.totals.opacity;
+      totals.weight += harvest.totals.weight;
+      totals.error += harvest.totals.error;
+    }
+    const auto store = [&](size_t task) { task == 0 ? source.remember() : storeHarvest(harvests_[task - 1], source); };
+    parallelFor(bundles + 1, std::cref(store));
+    const auto count = static_cast<float>(drawn.size());
+    fieldTrainer().forwardBackward(samples_.batch(totals.learned, step.loss.gradientScale / count));
+    shaderTrainer().forwardBackward(shaded_.batch(shaded, 1 / count));
   }
 
+  void downloadReport(RayReport& report) override { report = report_; }
   Occupancy downloadMarks() override { return marks_; }
-  Trainer& trainer() override { return *trainer_; }
 
  private:
-  /// Keeps the pool's planes from competing for the same cache sets.
-  static constexpr size_t kPadding = 80;
-  /// The samples of one bundle to learn from: a position, then the slopes.
-  struct alignas(64) BackwardSamples {
-    std::vector<std::array<float, 3 + kRadianceOutputs>> samples;
-    size_t first = 0;
+  /// What one bundle leaves.
+  struct alignas(64) Harvest {
+    FieldLessons::List samples;
+    ShaderLessons::List shaded;
+    std::vector<std::pair<Vec3f, float>> hits;
+    RayTotals totals;
+    size_t firstSample = 0, firstShaded = 0, firstHit = 0;
   };
 
-  void traceBundle(const RayBatch& batch, size_t index, std::span<RayResult> results) {
-    const size_t first = index * kRaysPerBundle, count = std::min(kRaysPerBundle, batch.rays.size() - first);
-    Bundle& bundle = Bundle::ofThread();
-    bundle.trace(kernels_, field_, medium_, batch.rays.subspan(first, count), results.subspan(first));
-    auto& samples = backward_[index].samples;
-    samples.clear();
+  void traceBundle(const PhotosView& photos, const RayStep& step, std::span<CpuRaySource::Drawn> drawn,
+                   Harvest& harvest) {
+    std::array<Ray, RayBundle::kMostRays> rays;
+    for (size_t ray = 0; ray < drawn.size(); ++ray) {
+      __builtin_prefetch(&texelOf(photos, drawn[ray].pixel), 0, 2);
+      rays[ray] = rayOf(photos, drawn[ray].pixel);
+    }
+    RayBundle& bundle = RayBundle::ofThread();
+    bundle.trace(kernels_, fieldTrainer().field(), medium_, std::span(rays).first(drawn.size()));
+    harvest.samples.clear();
+    harvest.shaded.clear();
+    harvest.hits.clear();
+    RayTotals& totals = harvest.totals = {};
     const auto mark = [&](uint32_t cell) {
       const std::atomic_ref word(marks_.words[cell / 32]);
       if ((word.load(std::memory_order_relaxed) >> cell % 32 & 1) == 0)
         word.fetch_or(1U << cell % 32, std::memory_order_relaxed);
     };
     const auto learn = [&](const float* position, const float* derivatives) {
-      std::copy_n(derivatives, kRadianceOutputs, std::copy_n(position, 3, samples.emplace_back().begin()));
+      std::copy_n(derivatives, kRadianceOutputs, std::copy_n(position, 3, harvest.samples.emplace_back().begin()));
     };
-    for (size_t ray = 0; ray < count; ++ray) {
-      differentiate(medium_, batch.rays[first + ray], batch.targets[first + ray], batch.loss, bundle.state(ray),
-                    bundle.samples(), mark, learn);
+    const auto differentiateTile = [&](std::span<const int> tile, Row* outputs) {
+      std::array<RaySlopes, kTile> slopes;
+      for (size_t at = 0; at < tile.size(); ++at) {
+        const RayState& state = bundle.state(tile[at]);
+        const float* direction = rays[tile[at]].direction;
+        const RayTarget target = targetOf(photos, drawn[tile[at]].pixel);
+        const float sheen[] = {outputs[0].at[at], outputs[1].at[at], outputs[2].at[at]};
+        slopes[at] = slopesOf(state.result, sheen, seen_.gain(direction), target, step.loss);
+        auto& lesson = harvest.shaded.emplace_back();
+        forShaderInputs(state, direction, [&](int input, float value) { lesson[input] = value; });
+        for (int channel = 0; channel < kShaderOutputs; ++channel)
+          lesson[kShaderInputs + channel] = target.weight * (outputs[channel].at[at] = slopes[at].byShader[channel]);
+      }
+      const Row* byInputs = kernels_.backwardTile(shaderTrainer().field(), static_cast<int>(tile.size()));
+      for (size_t at = 0; at < tile.size(); ++at) {
+        float bySums[kRadianceOutputs];
+        for (int sum = 0; sum < kRadianceOutputs; ++sum) bySums[sum] = byInputs[sum].at[at];
+        for (int sum = 0; sum < kFirstFeature; ++sum) bySums[sum] += slopes[at].bySums[sum];
+        differentiate(medium_, rays[tile[at]], drawn[tile[at]].pixel.weight, step.loss, bundle.state(tile[at]), bySums,
+                      bundle.samples(), mark, learn);
+      }
+    };
+    bundle.shade(kernels_, shaderTrainer().field(), seen_, std::span(rays).first(drawn.size()),
+                 std::cref(differentiateTile));
+    for (size_t ray = 0; ray < drawn.size(); ++ray) {
+      const RayTarget target = targetOf(photos, drawn[ray].pixel);
+      const RayResult& result = bundle.state(ray).result;
+      const float error = squaredError(result, target);
+      CpuRaySource::finish(drawn[ray], step.draw, result, error);
+      if (const auto& [x, y, z] = result.hit; x >= 0)
+        harvest.hits.emplace_back(Vec3f{x, y, z}, std::sqrt(error) * target.weight);
+      if (drawn[ray].number < report_.probes.size())
+        report_.probes[drawn[ray].number] = {drawn[ray].pixel, target, result};
+      totals.samples += result.samples;
+      totals.opacity += result.alpha;
+      totals.weight += target.weight;
+      totals.error += error * target.weight;
     }
   }
 
-  void storeBackwardSamples(const BackwardSamples& backward) {
-    const size_t end = std::min(backward.first + backward.samples.size(), largest_);
-    for (int plane = 0; plane < 3 + kRadianceOutputs; ++plane) {
-      float* numbers = pool_.plane(plane);
-      for (size_t at = backward.first; at < end; ++at) numbers[at] = backward.samples[at - backward.first][plane];
-    }
+  void storeHarvest(const Harvest& harvest, CpuRaySource& source) {
+    samples_.store(harvest.samples, harvest.firstSample);
+    shaded_.store(harvest.shaded, harvest.firstShaded);
+    for (size_t at = 0; at < harvest.hits.size(); ++at)
+      source.storeHit(harvest.firstHit + at, harvest.hits[at].first, harvest.hits[at].second);
   }
 
   const Kernels& kernels_;
-  const Field& field_;
-  std::unique_ptr<Trainer> trainer_;
-  size_t largest_;
-  CpuPool pool_;
+  SeenDirections seen_;
+  FieldLessons samples_;
+  ShaderLessons shaded_;
   MediumView medium_{};
   Occupancy marks_;
-  std::vector<BackwardSamples> backward_;
+  std::vector<Harvest> harvests_;
+  RayReport report_;
 };
 
 }  // namespace
 
-std::unique_ptr<RayRenderer> makeRayRenderer(const Kernels& kernels, const Field& field, const Medium& medium) {
-  return std::make_unique<CpuRayRenderer>(kernels, field, medium);
+std::unique_ptr<RayRenderer> makeRayRenderer(const Kernels& kernels, const Field& field, const ViewShader* shader,
+                                             const Medium& medium) {
+  return std::make_unique<CpuRayRenderer>(kernels, field, shader, medium);
 }
 
-std::unique_ptr<RayTrainer> makeRayTrainer(const Kernels& kernels, const Field& field, std::unique_ptr<Trainer> trainer,
-                                           size_t largestBatch) {
-  return std::make_unique<CpuRayTrainer>(kernels, field, std::move(trainer), largestBatch);
+std::unique_ptr<RayTrainer> makeRayTrainer(const Kernels& kernels, const Field& field, const ViewShader& shader,
+                                           size_t largestBatch, const MakeHostTrainer& makeTrainer) {
+  return std::make_unique<CpuRayTrainer>(kernels, field, shader, largestBatch, makeTrainer);
 }
 
 }  // namespace skewfield::cpu

@@ -49,7 +49,7 @@ class Trainer {
 
   /// Adds the gradient of the batch's loss.
   virtual void forwardBackward(const Batch& batch) = 0;
-  /// Applies updateParameter with one entry per group of the field, and clears the gradients.
+  /// Applies updateParameter with one entry per group of the field, and clears the gradients that it used.
   virtual void update(std::span<const GroupUpdate> groups) = 0;
   virtual void downloadParameters(std::span<float> parameters) = 0;
   /// The entries between the field's groups mean nothing.
@@ -57,12 +57,21 @@ class Trainer {
 };
 
 // See core/rays/ray_backend.hpp.
+class PhotoTable;
 class RayRenderer;
+class RaySource;
 class RayTrainer;
 struct Medium;
+struct ViewShader;
 // See core/spline.
 struct SplineField;
 class SplineSolver;
+
+/// The fewest samples that a step needs to keep a device busy.
+struct FullBatches {
+  size_t points = 0;     ///< for a Trainer
+  size_t alongRays = 0;  ///< for a RayTrainer
+};
 
 class Backend {
  public:
@@ -70,14 +79,19 @@ class Backend {
 
   /// The device, for people to read.
   virtual std::string name() const = 0;
+  virtual FullBatches fullBatches() const = 0;
   virtual std::unique_ptr<Evaluator> evaluator(const Field& field) const = 0;
   virtual std::unique_ptr<SamplePool> pool(SampleLayout layout, size_t capacity) const = 0;
   /// Starts from a copy of the field's parameters.
   virtual std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const = 0;
-  /// The field and the medium must outlive it, unchanged.
-  virtual std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const Medium& medium) const = 0;
+  /// All three must outlive it, unchanged. A field of format 1 has no shader.
+  virtual std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const ViewShader* shader,
+                                                   const Medium& medium) const = 0;
+  /// The table must outlive it.
+  virtual std::unique_ptr<RaySource> raySource(const PhotoTable& photos) const = 0;
   /// `largestBatch` bounds the samples that a step learns from.
-  virtual std::unique_ptr<RayTrainer> rayTrainer(const Field& field, size_t largestBatch) const = 0;
+  virtual std::unique_ptr<RayTrainer> rayTrainer(const Field& field, const ViewShader& shader,
+                                                 size_t largestBatch) const = 0;
   /// Keeps all that it needs of the field.
   virtual std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const = 0;
   virtual std::unique_ptr<SplineSolver> splineSolver() const = 0;

@@ -20,6 +20,7 @@ struct GroupUpdate {
   float step = 1;         ///< the quantisation step
   float penalty = 0;      ///< the weight of the rate estimate log(1 + |value| / step) in the loss
   float frozenShare = 0;  ///< this share of the group is rounded and held, while the rest makes up for it
+  bool waits = false;     ///< the group is left as it is, and its gradient goes on adding up
 };
 
 constexpr float kMomentumDecay = 0.9F;

@@ -21,15 +21,15 @@ struct Ray {
 /// In the shell a ray bends and changes speed. So a skip covers this share of the straight way, and a skip and a step
 /// cover at most these shares of the distance from the centre.
 constexpr float kBentSkipShare = 0.6F, kMaxSkip = 0.25F, kMaxStride = 0.5F;
-/// Occupancy cells along the side of a clearance cell.
+/// Occupancy cells along the side of a brick. The cells of one share a word, so a ray meets few cache lines.
 constexpr int kClearanceSide = 4;
 
 struct MediumView {
   float shell;               ///< its thickness in scene units; zero if there is nothing beyond the cube
   float step;                ///< between samples, in the field's units
   int side;                  ///< in occupancy cells
-  const uint32_t* cells;     ///< a bit each, x changing fastest
-  const uint8_t* clearance;  ///< how many clearance cells away the nearest occupied one is, by the largest axis
+  const uint64_t* bricks;    ///< a bit for each cell, x changing fastest among bricks and within one
+  const uint8_t* clearance;  ///< how many bricks away the nearest occupied one is, by the largest axis
 };
 
 // Unlike fminf and fmaxf, these are one instruction on every processor.
@@ -72,9 +72,11 @@ SKEWFIELD_PORTABLE uint32_t cellIndex(int side, const float* position) {
   return (cellAlong(side, position[2]) * side + cellAlong(side, position[1])) * side + cellAlong(side, position[0]);
 }
 
+SKEWFIELD_PORTABLE int bitInBrick(int x, int y, int z) { return (z & 3) << 4 | (y & 3) << 2 | (x & 3); }
+
 /// How far the ray may go from a point in an empty cell before it could meet an occupied one.
-SKEWFIELD_PORTABLE float emptyLength(const MediumView& medium, const RayPoint& point) {
-  const int side = medium.side / kClearanceSide, clearance = medium.clearance[cellIndex(side, point.position)];
+SKEWFIELD_PORTABLE float emptyLength(const MediumView& medium, const RayPoint& point, int clearance) {
+  const int side = medium.side / kClearanceSide;
   const int cells = clearance > 0 ? side : medium.side, margin = clearance > 0 ? clearance - 1 : 0;
   float length = INFINITY;
   for (int axis = 0; axis < 3; ++axis) {
@@ -95,13 +97,16 @@ SKEWFIELD_PORTABLE bool nextSample(const MediumView& medium, const Ray& ray, flo
     // The floor keeps a ray moving however far from its origin rounding has taken it.
     const float stride =
         greater(lesser(medium.step * point.worldPerField, kMaxStride * point.maxNorm), 1e-6F * distance);
-    const uint32_t cell = cellIndex(medium.side, point.position);
-    if ((medium.cells[cell / 32] >> cell % 32 & 1) != 0) {
+    const int x = cellAlong(medium.side, point.position[0]), y = cellAlong(medium.side, point.position[1]),
+              z = cellAlong(medium.side, point.position[2]), side = medium.side >> 2;
+    const int brick = ((z >> 2) * side + (y >> 2)) * side + (x >> 2), clearance = medium.clearance[brick];
+    if (clearance == 0 && (medium.bricks[brick] >> bitInBrick(x, y, z) & 1) != 0) {
       for (int axis = 0; axis < 3; ++axis) position[axis] = point.position[axis];
       distance += stride;
       return true;
     }
-    distance += stride * static_cast<float>(1 + static_cast<int>(lesser(emptyLength(medium, point) / stride, 1e6F)));
+    const float strides = lesser(emptyLength(medium, point, clearance) / stride, 1e6F);
+    distance += stride * static_cast<float>(1 + static_cast<int>(strides));
   }
   return false;
 }

@@ -1,20 +1,24 @@
 #include "core/rays/occupancy.hpp"
 
+#include "core/base/parallel.hpp"
+
 namespace skewfield {
 namespace {
 
 /// The distance by the largest axis separates into a pass per axis (Meijster et al., 2000).
 void spreadAlong(std::vector<uint8_t>& clearance, int side, int stride) {
   const std::vector<uint8_t> before = clearance;
-  for (int index = 0; index < std::ssize(before); ++index) {
-    const int place = index / stride % side;
-    int best = before[index];
-    for (int gap = 1; gap < best; ++gap) {
-      if (place >= gap) best = std::min(best, std::max<int>(gap, before[index - gap * stride]));
-      if (place + gap < side) best = std::min(best, std::max<int>(gap, before[index + gap * stride]));
+  parallelRuns(before.size(), size_t{4} * side * side, [&](size_t begin, size_t end) {
+    for (auto index = static_cast<int>(begin); index < static_cast<int>(end); ++index) {
+      const int place = index / stride % side;
+      int best = before[index];
+      for (int gap = 1; gap < best; ++gap) {
+        if (place >= gap) best = std::min(best, std::max<int>(gap, before[index - gap * stride]));
+        if (place + gap < side) best = std::min(best, std::max<int>(gap, before[index + gap * stride]));
+      }
+      clearance[index] = static_cast<uint8_t>(best);
     }
-    clearance[index] = static_cast<uint8_t>(best);
-  }
+  });
 }
 
 }  // namespace
@@ -30,6 +34,11 @@ Occupancy& Occupancy::operator|=(const Occupancy& other) {
   return *this;
 }
 
+Occupancy& Occupancy::operator&=(const Occupancy& other) {
+  for (size_t word = 0; word < words.size(); ++word) words[word] &= other.words[word];
+  return *this;
+}
+
 void Occupancy::setWalls(bool occupied) {
   for (int u = 0; u < side; ++u) {
     for (int v = 0; v < side; ++v) {
@@ -41,19 +50,20 @@ void Occupancy::setWalls(bool occupied) {
   }
 }
 
-Occupancy Occupancy::dilated() const {
+Occupancy Occupancy::spread(bool up, bool down) const {
   const size_t row = side / 32;
+  const uint32_t rising = up ? ~0U : 0, falling = down ? ~0U : 0;
   Occupancy result = *this;
   for (size_t word = 0; word < words.size(); ++word) {
-    result.words[word] |= words[word] << 1 | words[word] >> 1 | ((word & (row - 1)) > 0 ? words[word - 1] >> 31 : 0) |
-                          ((~word & (row - 1)) > 0 ? words[word + 1] << 31 : 0);
+    result.words[word] |= (rising & (words[word] << 1 | ((word & (row - 1)) > 0 ? words[word - 1] >> 31 : 0))) |
+                          (falling & (words[word] >> 1 | ((~word & (row - 1)) > 0 ? words[word + 1] << 31 : 0)));
   }
   for (const size_t stride : {row, row * side}) {
     const std::vector<uint32_t> before = result.words;
     for (size_t first = 0; first < words.size(); first += stride * side) {
       for (size_t word = first + stride; word < first + stride * side; ++word) {
-        result.words[word] |= before[word - stride];
-        result.words[word - stride] |= before[word];
+        result.words[word] |= rising & before[word - stride];
+        result.words[word - stride] |= falling & before[word];
       }
     }
   }
@@ -62,8 +72,10 @@ Occupancy Occupancy::dilated() const {
 
 Occupancy Occupancy::divided() const {
   Occupancy result(2 * side);
-  forEach([&](const Vec3i& cell) {
-    for (int corner = 0; corner < 8; ++corner) result.add(cell * 2 + cubeCorner(corner));
+  parallelFor(side, [&](size_t layer) {
+    forEachInLayers(layer, layer + 1, [&](const Vec3i& cell) {
+      for (int corner = 0; corner < 8; ++corner) result.add(cell * 2 + cubeCorner(corner));
+    });
   });
   return result;
 }
@@ -73,9 +85,14 @@ Medium::Medium(float shellThickness, float stepLength, Occupancy occupied)
   constexpr uint8_t kMaxClearance = 12;
   const int side = occupancy.side / kClearanceSide;
   clearance.assign(static_cast<size_t>(side) * side * side, kMaxClearance);
-  occupancy.forEach([&](const Vec3i& cell) {
-    const Vec3i coarse = cell / kClearanceSide;
-    clearance[(coarse.z * side + coarse.y) * side + coarse.x] = 0;
+  bricks.resize(clearance.size());
+  parallelRuns(occupancy.side, kClearanceSide, [&](size_t begin, size_t end) {
+    occupancy.forEachInLayers(begin, end, [&](const Vec3i& cell) {
+      const Vec3i coarse = cell / kClearanceSide;
+      const int brick = (coarse.z * side + coarse.y) * side + coarse.x;
+      bricks[brick] |= uint64_t{1} << bitInBrick(cell.x, cell.y, cell.z);
+      clearance[brick] = 0;
+    });
   });
   for (const int stride : {1, side, side * side}) spreadAlong(clearance, side, stride);
 }

@@ -25,19 +25,28 @@ struct Occupancy {
 
   template <typename Use>
   void forEach(Use use) const {
-    for (size_t word = 0; word < words.size(); ++word) {
+    forEachInLayers(0, side, use);
+  }
+  /// Those with a z from `begin` up to `end`. No two layers share a word, so each may be changed by its own thread.
+  template <typename Use>
+  void forEachInLayers(size_t begin, size_t end, Use use) const {
+    const int shift = std::countr_zero(static_cast<unsigned>(side));
+    for (size_t word = (begin << 2 * shift) / 32; word < (end << 2 * shift) / 32; ++word) {
       for (uint32_t bits = words[word]; bits != 0; bits &= bits - 1) {
         const int index = static_cast<int>(32 * word) + std::countr_zero(bits);
-        use(Vec3i{index % side, index / side % side, index / side / side});
+        use(Vec3i{index & (side - 1), index >> shift & (side - 1), index >> 2 * shift});
       }
     }
   }
 
   Occupancy& operator|=(const Occupancy& other);
+  Occupancy& operator&=(const Occupancy& other);
   /// Fills or empties the outermost layer of cells.
   void setWalls(bool occupied);
   /// With every cell that touches an occupied one.
-  Occupancy dilated() const;
+  Occupancy dilated() const { return spread(true, true); }
+  /// The same, toward higher coordinates, lower ones, or both.
+  Occupancy spread(bool up, bool down) const;
   /// The same space in cells of half the size.
   Occupancy divided() const;
 
@@ -49,10 +58,11 @@ struct Occupancy {
 struct Medium {
   Medium(float shellThickness, float stepLength, Occupancy occupied);
 
-  MediumView view() const { return {shell, step, occupancy.side, occupancy.words.data(), clearance.data()}; }
+  MediumView view() const { return {shell, step, occupancy.side, bricks.data(), clearance.data()}; }
 
   float shell, step;
   Occupancy occupancy;
+  std::vector<uint64_t> bricks;
   std::vector<uint8_t> clearance;
 };
 

@@ -146,6 +146,25 @@ TEST_P(Conformance, UpdatesMatchTheReference) {
   }
 }
 
+TEST_P(Conformance, AGroupThatWaitsKeepsItsValuesAndItsGradient) {
+  const Field field = assortedFields()[1].field;
+  const auto pool = backend().pool({field.dims(), field.outputs()}, 40);
+  pool->write(0, smoothSamples(field, 40, 1));
+  const auto trainer = backend().trainer(field, 40);
+  trainer->forwardBackward({pool.get(), 0, 40, kTolerance});
+  Field before = field, after = field, updated = field;
+  trainer->downloadGradients(before.parameters());
+  std::vector<GroupUpdate> updates(field.groups().size(), {.learningRate = 0.05F});
+  updates[2].waits = true;
+  trainer->update(updates);
+  trainer->downloadGradients(after.parameters());
+  trainer->downloadParameters(updated.parameters());
+  for (const size_t group : {1, 2}) {
+    EXPECT_EQ(std::ranges::equal(after.values(group), before.values(group)), updates[group].waits);
+    EXPECT_EQ(std::ranges::equal(updated.values(group), field.values(group)), updates[group].waits);
+  }
+}
+
 TEST_P(Conformance, AStepDoesNotSeeSamplesWrittenAfterIt) {
   const Field field = assortedFields().back().field;
   const Samples first = smoothSamples(field, 70, 1);

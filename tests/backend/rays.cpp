@@ -3,14 +3,15 @@
 #include "core/field/initialise.hpp"
 #include "core/rays/ray_backend.hpp"
 #include "tests/backend/conformance.hpp"
+#include "tests/support/plain_photos.hpp"
 
 namespace skewfield::testing {
 namespace {
 
 constexpr float kStep = 1.0F / 24;
 
-Field radianceField() {
-  return {Lattice::Simplex, 3, {Level::hashed(3, 4, 6)}, {.hiddenLayers = 1, .outputs = kRadianceOutputs}};
+Field radianceField(int outputs = kRadianceOutputs) {
+  return {Lattice::Simplex, 3, {Level::hashed(3, 4, 6)}, {.hiddenLayers = 1, .outputs = outputs}};
 }
 
 /// The cells with x below `share` of the cube.
@@ -32,16 +33,16 @@ std::vector<Ray> raysAlongX(size_t count) {
 }
 
 std::vector<RayResult> traced(const Backend& backend, const Field& field, const Medium& medium,
-                              std::span<const Ray> rays) {
+                              std::span<const Ray> rays, const ViewShader* shader = nullptr) {
   std::vector<RayResult> results(rays.size());
-  backend.rayRenderer(field, medium)->trace(rays, results);
+  backend.rayRenderer(field, shader, medium)->trace(rays, results);
   return results;
 }
 
 TEST_P(Conformance, EvenFogFollowsBeersLawAndOnlyOccupiedCellsAreSampled) {
-  Field field = radianceField();
+  Field field = radianceField(kHighlightOutputs);
   field.parameters()[field.layers().back().biases] = std::log(3.0F) / kDensityGain;
-  const float outputs[kRadianceOutputs] = {}, along[3] = {1, 0, 0};
+  const float outputs[kHighlightOutputs] = {}, along[3] = {1, 0, 0};
   for (const RayResult& result :
        traced(backend(), field, Medium(0, kStep, slab(0.5F)), raysAlongX(GetParam().slow ? 5 : 300))) {
     EXPECT_EQ(result.samples, 12);
@@ -78,33 +79,117 @@ TEST_P(Conformance, TheRaysGradientMatchesFiniteDifferences) {
   Random random(3);
   for (float& value : field.values(1)) value = random.uniform(-0.3F, 0.3F);
   const Medium medium(0, kStep, slab(0.4F));
-  const std::vector<Ray> rays = raysAlongX(GetParam().slow ? 3 : 270);
-  const std::vector<RayTarget> targets(rays.size(), {{0.7F, 0.1F, 0.3F}, 0.8F, 1});
-  std::vector<RayResult> results(rays.size());
-  const auto trainer = backend().rayTrainer(field, 4096);
+  ViewShader shader = ViewShader::initial(1);
+  initialiseRandomly(shader.network, 4);
+  PlainPhotos scene(backend());
+  const auto trainer = backend().rayTrainer(field, shader, 8192);
   trainer->enter(medium);
+  const size_t count = GetParam().slow ? 3 : 270;
   // So small a unit leaves no sample to chance.
-  trainer->forwardBackward({rays, targets, {.gradientScale = 1e-5F}}, results);
-  std::vector<float> gradients(field.parameters().size());
-  trainer->trainer().downloadGradients(gradients);
+  trainer->forwardBackward(*scene.source, {{count}, {.gradientScale = 1e-5F}, 24 * count, count});
+  RayReport report;
+  trainer->downloadReport(report);
+  ASSERT_EQ(report.probes.size(), count);
+  std::vector<Ray> rays;
+  for (const RayProbe& probe : report.probes) rays.push_back(rayOf(scene.view(), probe.pixel));
+  std::vector<float> gradients(field.parameters().size()), byShader(shader.network.parameters().size());
+  trainer->downloadGradients(gradients, byShader);
   EXPECT_GT(trainer->downloadMarks().count(), 0U);
 
-  const auto lossWith = [&](size_t parameter, float change) {
-    Field changed = field;
-    changed.parameters()[parameter] += change;
-    double sum = 0;
-    for (const RayResult& result : traced(backend(), changed, medium, rays)) sum += squaredError(result, targets[0]);
-    return sum / static_cast<double>(rays.size());
+  const auto expectSlope = [&](float& parameter, float slope) {
+    const float value = parameter;
+    double rise = 0;
+    for (const float side : {-1.0F, 1.0F}) {
+      parameter = value + 0.001F * side;
+      for (const RayResult& result : traced(backend(), field, medium, rays, &shader))
+        rise += side * squaredError(result, report.probes[0].target);
+    }
+    parameter = value;
+    const double expected = rise / static_cast<double>(rays.size()) / 0.002;
+    EXPECT_NEAR(slope, expected, 0.05 * std::abs(expected));
   };
   const size_t biases = field.layers().back().biases;
   const size_t steepest =
       std::ranges::max_element(std::span(gradients).subspan(field.tableOffset(0), field.values(1).size())).base() -
       gradients.data();
-  for (const size_t parameter : {biases, biases + kFirstColour, biases + kFirstViewTerm, biases + kFirstLobe,
-                                 biases + kFirstLobe + 5, steepest}) {
-    const double expected = (lossWith(parameter, 0.003F) - lossWith(parameter, -0.003F)) / 0.006;
-    EXPECT_NEAR(gradients[parameter], expected, 0.05 * std::abs(expected)) << "parameter " << parameter;
+  for (const size_t at :
+       {biases, biases + kFirstColour, biases + kFirstFeature, biases + kRadianceOutputs - 1, steepest}) {
+    SCOPED_TRACE(at);
+    expectSlope(field.parameters()[at], gradients[at]);
   }
+  // The first layer's weights for the direction's x, then the last bias.
+  size_t byDirection = kRadianceOutputs;
+  for (size_t at = byDirection; at < shader.network.layers()[0].biases; at += kShaderInputs)
+    byDirection = std::abs(byShader[at]) > std::abs(byShader[byDirection]) ? at : byDirection;
+  for (const size_t at : {byDirection, shader.network.layers().back().biases})
+    expectSlope(shader.network.parameters()[at], byShader[at]);
+}
+
+TEST_P(Conformance, TheSheenFadesToThePlainColourFromWhereNoPhotoLooked) {
+  ViewShader shader{Field::perceptron(kShaderInputs, {.outputs = kShaderOutputs})};
+  shader.network.parameters()[shader.network.layers().back().biases] = 1;
+  const auto redSeenWithin = [&](float low, float high) {
+    shader.seen.low = low, shader.seen.high = high;
+    const RayResult result = traced(backend(), radianceField(), Medium(0, kStep, slab(1)), raysAlongX(1), &shader)[0];
+    return result.colour[0] / result.alpha;
+  };
+  EXPECT_NEAR(redSeenWithin(-1, 0.1F), 0.5 + kSheenGain, 1e-4);
+  EXPECT_NEAR(redSeenWithin(-1, -kSheenFade / 2), 0.5 + kSheenGain / 2, 2e-3);
+  EXPECT_NEAR(redSeenWithin(0.5F, 1), 0.5, 1e-4);
+}
+
+TEST_P(Conformance, RaysComeOnlyFromKnownPixelsOfPhotosInUseAndAreCounted) {
+  PlainPhotos scene(backend());
+  scene.uses[0].leftOut = true;
+  scene.source->correct(scene.uses);
+  const Medium medium(0, 1.0F / 8, slab(0.5F));
+  const auto trainer = backend().rayTrainer(radianceField(), ViewShader::initial(0), 1024);
+  trainer->enter(medium);
+  trainer->forwardBackward(*scene.source, {{.count = 70, .seed = 5}, {}, 700, 70});
+  RayReport report;
+  trainer->downloadReport(report);
+  ASSERT_EQ(report.probes.size(), 70U);
+  RayTotals sums;
+  for (size_t ray = 0; ray < report.probes.size(); ++ray) {
+    const auto& [pixel, target, result] = report.probes[ray];
+    EXPECT_EQ(pixel.photo, 1U);
+    EXPECT_TRUE(scene.photos[1].knows(pixel.x, pixel.y));
+    EXPECT_EQ(pixel.seed, drawPixel(scene.view(), {.seed = 5}, ray).seed);
+    EXPECT_NEAR(target.colour[0], 0.7, 1e-4);
+    sums.samples += result.samples;
+    sums.hits += result.hit[0] >= 0 ? 1 : 0;
+    sums.error += target.weight * squaredError(result, target);
+  }
+  EXPECT_GT(sums.hits, 0U);
+  EXPECT_EQ(report.totals.samples, sums.samples);
+  EXPECT_EQ(report.totals.hits, sums.hits);
+  EXPECT_EQ(scene.source->downloadHits().positions.size(), sums.hits);
+  EXPECT_NEAR(report.totals.error, sums.error, 1e-4 * sums.error);
+}
+
+TEST_P(Conformance, PhotosThatAreMatchedWellAreDrawnLessAndWeighMore) {
+  PlainPhotos scene(backend());
+  std::ranges::fill(scene.photos[0].texels, Photo::Texel{});
+  const auto source = backend().raySource(scene.table);
+  source->correct(scene.uses);
+  const Medium empty(0, kStep, Occupancy());
+  const auto trainer = backend().rayTrainer(radianceField(), ViewShader::initial(0), 32);
+  trainer->enter(empty);
+  for (uint64_t step = 0; step < 30; ++step) trainer->forwardBackward(*source, {{200, step, 0.02F}, {}, 1, 200});
+  RayReport report;
+  trainer->downloadReport(report);
+  std::array<double, 2> counts{}, weights{};
+  for (const RayProbe& probe : report.probes)
+    ++counts[probe.pixel.photo], weights[probe.pixel.photo] += probe.pixel.weight;
+  EXPECT_LT(counts[0], counts[1] / 2);
+  // The second has a quarter of its pixels masked.
+  EXPECT_NEAR(weights[1] / weights[0], 0.75, 0.45);
+}
+
+TEST_P(Conformance, LongRaysAreTracedToTheirEnd) {
+  Field field = radianceField();
+  field.parameters()[field.layers().back().biases] = -1;
+  EXPECT_EQ(traced(backend(), field, Medium(0, 1.0F / 512, slab(1)), raysAlongX(1))[0].samples, 512);
 }
 
 }  // namespace

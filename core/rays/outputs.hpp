@@ -1,0 +1,35 @@
+#pragma once
+// What a radiance field's outputs mean. For host and device code.
+
+#include "core/rays/marching.hpp"
+
+namespace skewfield {
+
+/// The log of the density; a plain colour; then features for the shader.
+constexpr int kFirstColour = 1, kFirstFeature = 4, kRadianceOutputs = 16;
+constexpr float kDensityGain = 2;
+/// The log of the density stays where its exponential is a normal float and a step through it is not yet opaque many
+/// times over.
+constexpr float kMinLogDensity = -20, kMaxLogDensity = 12;
+/// Past 0.5, so that black and white take finite outputs.
+constexpr float kColourAmplitude = 0.53F;
+
+/// Per unit of the field.
+SKEWFIELD_PORTABLE float densityOf(const float* outputs) {
+  return expf(lesser(greater(kDensityGain * outputs[0], kMinLogDensity), kMaxLogDensity));
+}
+
+/// One channel of a colour.
+SKEWFIELD_PORTABLE float squashed(float output) {
+  return 0.5F + kColourAmplitude * output / sqrtf(1 + output * output);
+}
+
+/// The derivative of that, from its result.
+SKEWFIELD_PORTABLE float squashSlope(float colour) {
+  const float share = (colour - 0.5F) * (1 / kColourAmplitude), flatness = greater(1 - share * share, 0);
+  return kColourAmplitude * flatness * sqrtf(flatness);
+}
+
+SKEWFIELD_PORTABLE float dotOf(const float* a, const float* b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
+}  // namespace skewfield
