@@ -4,8 +4,8 @@ if(NOT SKEWFIELD_WITH_CUDA)
 endif()
 
 # The static runtime looks for the driver only when first called, so the program starts without one.
-skewfield_library(skewfield_cuda SOURCES backend.cpp device_field.cpp device_pool.cpp kernels.cu ray_kernels.cu rays.cpp runtime.cpp
-  spline_kernels.cu splines.cpp
+skewfield_library(skewfield_cuda SOURCES backend.cpp device_field.cpp device_pool.cpp kernels.cu ray_kernels.cu
+  ray_source.cpp rays.cpp runtime.cpp spline_kernels.cu splines.cpp
   PUBLIC skewfield_core PRIVATE CUDA::cudart_static)
 set(nvcc_options --expt-relaxed-constexpr -Xptxas=--warn-on-spills,--warn-on-local-memory-usage)
 if(SKEWFIELD_WARNINGS_AS_ERRORS)

@@ -6,6 +6,7 @@
 #include "cuda/batched_evaluator.hpp"
 #include "cuda/device_field.hpp"
 #include "cuda/device_pool.hpp"
+#include "cuda/ray_source.hpp"
 #include "cuda/rays.hpp"
 #include "cuda/splines.hpp"
 
@@ -13,6 +14,9 @@ namespace skewfield::cuda {
 namespace {
 
 constexpr int kOldestCapability = 75;
+/// Each block that the card holds should have this many tiles to hide a step's launches behind. Rays take six times the
+/// launches, and one thread for many samples.
+constexpr size_t kTilesPerBlock = 4, kRayTilesPerBlock = 24;
 
 class CudaEvaluator final : public BatchedEvaluator {
  public:
@@ -77,9 +81,12 @@ class CudaTrainer final : public DeviceTrainer {
 class CudaBackend final : public Backend {
  public:
   explicit CudaBackend(const cudaDeviceProp& card)
-      : name_(fmt::format("CUDA ({})", card.name)), processors_(card.multiProcessorCount) {}
+      : name_(fmt::format("CUDA ({})", card.name)), blocks_(kBlocksPerProcessor * card.multiProcessorCount) {}
 
   std::string name() const override { return name_; }
+  FullBatches fullBatches() const override {
+    return {kTilesPerBlock * kTile * blocks_, kRayTilesPerBlock * kTile * blocks_};
+  }
   std::unique_ptr<Evaluator> evaluator(const Field& field) const override {
     return std::make_unique<CudaEvaluator>(field);
   }
@@ -89,11 +96,17 @@ class CudaBackend final : public Backend {
   std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const override {
     return deviceTrainer(field, largestBatch);
   }
-  std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const Medium& medium) const override {
-    return makeRayRenderer(field, medium);
+  std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const ViewShader* shader,
+                                           const Medium& medium) const override {
+    return makeRayRenderer(field, shader, medium, blocks_);
   }
-  std::unique_ptr<RayTrainer> rayTrainer(const Field& field, size_t largestBatch) const override {
-    return makeRayTrainer(deviceTrainer(field, largestBatch), largestBatch);
+  std::unique_ptr<RaySource> raySource(const PhotoTable& photos) const override {
+    return std::make_unique<DeviceRaySource>(photos, steps_);
+  }
+  std::unique_ptr<RayTrainer> rayTrainer(const Field& field, const ViewShader& shader,
+                                         size_t largestBatch) const override {
+    return makeRayTrainer(deviceTrainer(field, largestBatch), deviceTrainer(shader.network, largestBatch), shader.seen,
+                          largestBatch, blocks_);
   }
   std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const override {
     return makeSplineEvaluator(field);
@@ -102,18 +115,22 @@ class CudaBackend final : public Backend {
 
  private:
   std::unique_ptr<DeviceTrainer> deviceTrainer(const Field& field, size_t largestBatch) const {
-    const size_t blocks = std::min(largestBatch / kTile + 1, size_t{kBlocksPerProcessor} * processors_);
+    const size_t blocks = std::min<size_t>(largestBatch / kTile + 1, blocks_);
     return std::make_unique<CudaTrainer>(field, static_cast<int>(blocks), steps_);
   }
 
   std::string name_;
-  int processors_;
+  int blocks_;  ///< that the card holds at once
   std::shared_ptr<const Stream> steps_ = std::make_shared<Stream>();
 };
 
 }  // namespace
 
 std::unique_ptr<Backend> makeBackend() {
+  try {
+    check(cudaSuccess, "");
+  } catch (const DeviceError&) {  // NOLINT(bugprone-empty-catch): it was put off by an earlier job, which has ended
+  }
   int driver = 0, cards = 0;
   check(cudaDriverGetVersion(&driver), "looking for its driver");
   if (driver == 0) throw DeviceAbsent("no NVIDIA driver is installed");

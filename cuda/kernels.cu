@@ -36,22 +36,27 @@ __global__ void packWeights(const __grid_constant__ FieldView field) {
 }
 
 __global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
-    evaluate(const __grid_constant__ FieldView field, const float* points, size_t count, float* values,
-             float* gradients) {
+    evaluate(const __grid_constant__ FieldView field, const float* points, const PointRun* run, uint32_t capacity,
+             float* values, float* gradients) {
   const Tile tile(field);
-  const size_t sample = size_t{blockIdx.x} * kTile + laneIndex();
-  const PointView point{sample < count ? points + sample * field.dims : nullptr, 1};
-  encodeTile(field, point, tile);
-  forwardNetwork(field, tile);
-  for (int output = warpIndex(); output < kMaxOutputs; output += kWarps) {
-    const int row = field.rowCount - kMaxOutputs + output;
-    if (sample < count && output < field.outputs) values[sample * field.outputs + output] = tile.get(row, laneIndex());
-    tile.set(row, laneIndex(), output == 0 ? kDeltaScale : 0);
+  const uint32_t begin = run != nullptr ? run->first : 0;
+  const uint32_t end = run != nullptr && begin + run->count < capacity ? begin + run->count : capacity;
+  for (uint32_t first = begin + blockIdx.x * kTile; first < end; first += gridDim.x * kTile) {
+    const size_t sample = first + laneIndex();
+    const PointView point{sample < end ? points + sample * field.dims : nullptr, 1};
+    encodeTile(field, point, tile);
+    forwardNetwork(field, tile);
+    for (int output = warpIndex(); output < kMaxOutputs; output += kWarps) {
+      const int row = field.rowCount - kMaxOutputs + output;
+      if (sample < end && output < field.outputs) values[sample * field.outputs + output] = tile.get(row, laneIndex());
+      tile.set(row, laneIndex(), output == 0 ? kDeltaScale : 0);
+    }
+    __syncthreads();
+    if (gradients == nullptr) continue;
+    backwardNetwork(field, tile, nullptr);
+    writePointGradient(field, point, tile, 1 / kDeltaScale, gradients + sample * field.dims);
+    __syncthreads();
   }
-  if (gradients == nullptr) return;
-  __syncthreads();
-  backwardNetwork(field, tile, nullptr);
-  writePointGradient(field, point, tile, 1 / kDeltaScale, gradients + sample * field.dims);
 }
 
 /// A symbol's loss needs all of a sample's outputs at once, so one warp does it.
@@ -94,13 +99,16 @@ __device__ __forceinline__ void differentiateLoss(const FieldView& field, const 
 __global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
     forwardBackward(const __grid_constant__ FieldView field, BatchView batch, GradientView gradients, float scale) {
   const Tile tile(field);
-  for (size_t first = size_t{blockIdx.x} * kTile; first < batch.count; first += size_t{gridDim.x} * kTile) {
+  const size_t count = batch.counted != nullptr && *batch.counted < batch.count ? *batch.counted : batch.count;
+  for (size_t first = size_t{blockIdx.x} * kTile; first < count; first += size_t{gridDim.x} * kTile) {
     const size_t index = first + laneIndex();
-    const PointView sample{index < batch.count ? batch.first + index : nullptr, batch.stride};
+    const PointView sample{index < count ? batch.first + index : nullptr, batch.stride};
     encodeTile(field, sample, tile);
     forwardNetwork(field, tile);
     differentiateLoss(field, batch, sample, tile);
     backwardNetwork(field, tile, gradients.perBlock + size_t{blockIdx.x} * field.packedSize);
+    for (int input = warpIndex(); input < field.dims && batch.byInputs != nullptr && index < count; input += kWarps)
+      batch.byInputs[input * batch.stride + index] = tile.get(input, laneIndex());
     scatterTile(field, sample, tile, scale, gradients.parameters);
   }
 }
@@ -123,7 +131,7 @@ __global__ void update(const __grid_constant__ UpdateView view) {
   const size_t at = globalIndex();
   int group = view.groupCount - 1;
   while (at < view.groups[group].offset) --group;
-  if (at >= view.groups[group].offset + view.groups[group].count) return;
+  if (at >= view.groups[group].offset + view.groups[group].count || view.updates[group].waits) return;
   const float start = view.start != nullptr ? view.start[at] : 0;
   float change = view.values[at] - start;
   updateParameter(view.updates[group], view.scales, static_cast<uint32_t>(at), view.gradients[at], change,
@@ -140,7 +148,14 @@ void launchPackWeights(const FieldView& field, const Stream& stream) {
 
 void launchEvaluate(const FieldView& field, const float* points, size_t count, float* values, float* gradients,
                     const Stream& stream) {
-  launch(evaluate, blocksFor(count, kTile), tileBytes(field.rowCount), stream, field, points, count, values, gradients);
+  launch(evaluate, blocksFor(count, kTile), tileBytes(field.rowCount), stream, field, points, nullptr,
+         static_cast<uint32_t>(count), values, gradients);
+}
+
+void launchEvaluate(const FieldView& field, const float* points, const PointRun* run, size_t capacity, int blocks,
+                    float* values, const Stream& stream) {
+  launch(evaluate, blocks, tileBytes(field.rowCount), stream, field, points, run, static_cast<uint32_t>(capacity),
+         values, nullptr);
 }
 
 void launchForwardBackward(const FieldView& field, const BatchView& batch, GradientView gradients,

@@ -48,6 +48,14 @@ struct BatchView {
   size_t stride, count;
   float tolerance, gradientScale;
   bool symbols = false;
+  const uint32_t* counted = nullptr;  ///< if set, the count as an earlier kernel left it; `count` then bounds it
+  float* byInputs =
+      nullptr;  ///< if set, planes that take a perceptron's derivatives for its inputs, in the targets' units
+};
+
+/// A run of points that an earlier kernel chose.
+struct PointRun {
+  uint32_t first, count;
 };
 
 /// Each block adds the network's gradient to a packed copy of its own, which spares it atomics.
@@ -70,6 +78,9 @@ void launchPackWeights(const FieldView& field, const Stream& stream);
 /// As Evaluator::evaluate; `gradients` may be null.
 void launchEvaluate(const FieldView& field, const float* points, size_t count, float* values, float* gradients,
                     const Stream& stream);
+/// The values of those points of a run that lie below `capacity`, on so many blocks. The host need not know the run.
+void launchEvaluate(const FieldView& field, const float* points, const PointRun* run, size_t capacity, int blocks,
+                    float* values, const Stream& stream);
 void launchForwardBackward(const FieldView& field, const BatchView& batch, GradientView gradients,
                            const Stream& stream);
 void launchUpdate(const UpdateView& update, const Stream& stream);

@@ -14,7 +14,10 @@ class DeviceTrainer : public Trainer {
   virtual const Stream& stream() const = 0;
 };
 
-std::unique_ptr<RayRenderer> makeRayRenderer(const Field& field, const Medium& medium);
-std::unique_ptr<RayTrainer> makeRayTrainer(std::unique_ptr<DeviceTrainer> trainer, size_t largestBatch);
+/// So many blocks fill the card.
+std::unique_ptr<RayRenderer> makeRayRenderer(const Field& field, const ViewShader* shader, const Medium& medium,
+                                             int blocks);
+std::unique_ptr<RayTrainer> makeRayTrainer(std::unique_ptr<DeviceTrainer> field, std::unique_ptr<DeviceTrainer> shader,
+                                           const SeenDirections& seen, size_t largestBatch, int blocks);
 
 }  // namespace skewfield::cuda

@@ -38,7 +38,7 @@ class Event {
   void record(const Stream& stream) { check(cudaEventRecord(event_, stream.get()), "recording an event"); }
   /// Holds back the stream's later work, not the host.
   void precede(const Stream& stream) const { check(cudaStreamWaitEvent(stream.get(), event_, 0), "ordering its work"); }
-  void finish() const { check(cudaEventSynchronize(event_), "waiting for an upload"); }
+  void finish() const { check(cudaEventSynchronize(event_), "waiting for a copy"); }
 
  private:
   cudaEvent_t event_ = nullptr;
@@ -72,8 +72,18 @@ class Buffer {
     check(cudaMemcpyAsync(data() + first, from.data(), from.size_bytes(), cudaMemcpyHostToDevice, stream.get()),
           "uploading");
   }
-  void download(std::span<T> to, const Stream& stream) const {
+  /// Makes room for the values first.
+  T* assign(std::span<const T> from, const Stream& stream) {
+    reserve(from.size());
+    if (!from.empty()) upload(from, stream);
+    return data();
+  }
+  /// Into pinned memory, which may be read once the stream has got there.
+  void startDownload(std::span<T> to, const Stream& stream) const {
     check(cudaMemcpyAsync(to.data(), data(), to.size_bytes(), cudaMemcpyDeviceToHost, stream.get()), "downloading");
+  }
+  void download(std::span<T> to, const Stream& stream) const {
+    startDownload(to, stream);
     stream.finish();
   }
 

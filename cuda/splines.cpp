@@ -7,19 +7,12 @@
 namespace skewfield::cuda {
 namespace {
 
-template <typename T>
-T* uploaded(std::span<const T> from, Buffer<T>& buffer, const Stream& stream) {
-  buffer.reserve(from.size());
-  if (!from.empty()) buffer.upload(from, stream);
-  return buffer.data();
-}
-
 class CudaSplineEvaluator final : public BatchedEvaluator {
  public:
   explicit CudaSplineEvaluator(const BlockTree& tree)
       : BatchedEvaluator(3, 1),
-        view_{uploaded(tree.top(), top_, stream()), uploaded(tree.children(), children_, stream()),
-              uploaded(tree.values(), blocks_, stream()), tree.view().descents} {}
+        view_{top_.assign(tree.top(), stream()), children_.assign(tree.children(), stream()),
+              blocks_.assign(tree.values(), stream()), tree.view().descents} {}
 
  private:
   void launchQueries(const float* points, size_t count, float* values, float* gradients) const override {
@@ -34,19 +27,19 @@ class CudaSplineEvaluator final : public BatchedEvaluator {
 class CudaSplineSolver final : public SplineSolver {
  public:
   void setSamples(const SplineSamples& samples) override {
-    view_.x = uploaded<float>(samples.x, x_, stream_);
-    view_.y = uploaded<float>(samples.y, y_, stream_);
-    view_.z = uploaded<float>(samples.z, z_, stream_);
-    view_.weights = uploaded<float>(samples.weights, weights_, stream_);
-    view_.residuals = uploaded<float>(samples.residuals, residuals_, stream_);
+    view_.x = x_.assign(samples.x, stream_);
+    view_.y = y_.assign(samples.y, stream_);
+    view_.z = z_.assign(samples.z, stream_);
+    view_.weights = weights_.assign(samples.weights, stream_);
+    view_.residuals = residuals_.assign(samples.residuals, stream_);
   }
 
   void sweep(const Columns& columns, const TermRule& rule, std::span<TermState> states) override {
     if (states.empty()) return;
-    view_.columns = uploaded<Columns::Column>(columns.columns, columns_, stream_);
-    view_.ranges = uploaded<SampleRange>(columns.ranges, ranges_, stream_);
-    view_.groups = uploaded<uint32_t>(columns.groups, groups_, stream_);
-    view_.states = uploaded<TermState>(states, states_, stream_);
+    view_.columns = columns_.assign(columns.columns, stream_);
+    view_.ranges = ranges_.assign(columns.ranges, stream_);
+    view_.groups = groups_.assign(columns.groups, stream_);
+    view_.states = states_.assign(states, stream_);
     view_.cellsPerUnit = columns.cellsPerUnit;
     view_.rule = rule;
     for (int phase = 0; phase < Columns::kPhases; ++phase) {
