@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "core/field/initialise.hpp"
+#include "core/train/batch_plan.hpp"
 
 namespace skewfield {
 namespace {
@@ -89,7 +90,8 @@ Batch Session::nextBatch(size_t size, float tolerance) {
 void Session::run(Field& field, const Phase& phase) {
   const Stopwatch watch;
   const Tuning tuning = task_.tuning(field);
-  const size_t batchSize = batchFor(field, tuning), wanted = std::clamp<size_t>(task_.chunksFor(field), 1, kMaxChunks);
+  const BatchPlan plan(backend_, batchFor(field, tuning), kChunkSamples);
+  const size_t batchSize = plan.size, wanted = std::clamp<size_t>(task_.chunksFor(field), 1, kMaxChunks);
   const float penalty = penaltyFor(field, tuning, phase.precision);
   const auto tolerance = static_cast<float>(tuning.toleranceRatio * phase.precision);
   const auto trainer = backend_.trainer(field, batchSize);
@@ -98,7 +100,7 @@ void Session::run(Field& field, const Phase& phase) {
 
   for (long step = 0; !monitor_.stopped(); ++step, ++steps_) {
     const double done = phase.seconds > 0 ? watch.seconds() / phase.seconds
-                                          : static_cast<double>(step) / static_cast<double>(phase.steps);
+                                          : plan.stride * static_cast<double>(step) / static_cast<double>(phase.steps);
     if (!(done < 1)) break;
     schedule(phase, tuning, done, penalty, updates);
     trainer->forwardBackward(nextBatch(batchSize, tolerance));

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "core/train/batch_plan.hpp"
+
 namespace skewfield {
 namespace {
 
@@ -45,7 +47,8 @@ size_t RowTrainer::batchFor(const Field& field) const {
 long RowTrainer::train(Field& field, const TrainingRun& run, const Monitor& monitor) {
   const Stopwatch watch;
   const size_t rows = table_.training.count;
-  const size_t batch = batchFor(field);
+  const BatchPlan plan(backend_, batchFor(field), std::min(rows, kMostBatchRows));
+  const size_t batch = plan.size;
   const double error = std::max(1e-5, std::ranges::max(measure(field).rmse)), tolerance = kSquareWithin * error;
   const auto penalty = static_cast<float>(error * error / tolerance / static_cast<double>(rows));
   const auto trainer = backend_.trainer(field, batch);
@@ -54,7 +57,7 @@ long RowTrainer::train(Field& field, const TrainingRun& run, const Monitor& moni
   for (; !monitor.stopped(); ++step) {
     const double done =
         std::max(run.seconds > 0 ? watch.seconds() / run.seconds : 0,
-                 run.steps > 0 ? (static_cast<double>(step) + 0.5) / static_cast<double>(run.steps) : 0);
+                 run.steps > 0 ? (plan.stride * static_cast<double>(step) + 0.5) / static_cast<double>(run.steps) : 0);
     if (done >= 1) break;
     const auto rate = static_cast<float>(std::min(1.0, 0.01 + done / kRisingShare) * (1 - done));
     for (size_t group = 0; group < updates.size(); ++group) {
