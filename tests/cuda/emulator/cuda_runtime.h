@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <set>
 #include <tuple>
 
 #include "tests/cuda/emulator/block.hpp"
@@ -72,11 +73,17 @@ struct Machine {
   int driver = CUDART_VERSION, cards = 1, capability = 86;
   size_t memory = size_t{1} << 30;
   bool corruptsDownloads = false, failsLaunches = false;
-  long allocations = 0, hostWaits = 0, kernelsRun = 0;
+  long failsAtLaunch = -1;  ///< from this one on, every launch and wait fails, as on a card that is lost
+  long allocations = 0, hostWaits = 0, launches = 0, kernelsRun = 0;
+  size_t bytesUp = 0, bytesDown = 0;
+  std::set<const void*> kernels;  ///< that have been launched
 };
 inline Machine machine;
 
-cudaError_t enqueueKernel(const cudaLaunchConfig_t& config, std::function<void()> thread);
+/// Puts the usual machine back, and drops the work that is queued.
+void reset();
+
+cudaError_t enqueueKernel(const cudaLaunchConfig_t& config, const void* kernel, std::function<void()> thread);
 
 }  // namespace emulator
 
@@ -85,7 +92,8 @@ cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(
                                const Arguments&... arguments) {
   static_assert((sizeof(Parameters) + ...) <= 4096, "a kernel's parameters are limited to 4 KB");
   return emulator::enqueueKernel(
-      *config, [kernel, copies = std::tuple<Parameters...>(arguments...)] { std::apply(kernel, copies); });
+      *config, reinterpret_cast<const void*>(kernel),
+      [kernel, copies = std::tuple<Parameters...>(arguments...)] { std::apply(kernel, copies); });
 }
 
 inline void __syncthreads() { emulator::waitForBlock(); }

@@ -9,6 +9,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <utility>
 #include <vector>
 
 struct EmulatedStream {
@@ -51,10 +52,20 @@ bool holds(const Allocations& allocations, const void* memory, size_t bytes) {
   return found != allocations.begin() && (--found, first + bytes <= found->first + found->second);
 }
 
+void dropQueuedWork() {
+  for (EmulatedStream& stream : streams) stream.done += std::exchange(stream.queue, {}).size();
+}
+
+bool isLost() { return machine.launches == machine.failsAtLaunch; }
+
 template <typename Work>
 cudaError_t waitFor(Work work) {
   const std::scoped_lock lock(mutex);
   ++machine.hostWaits;
+  if (isLost()) {
+    dropQueuedWork();
+    return cudaErrorLaunchFailure;
+  }
   for (const auto& [memory, bytes] : onDevice) __asan_unpoison_memory_region(memory, bytes);
   work();
   for (const auto& [memory, bytes] : onDevice) __asan_poison_memory_region(memory, bytes);
@@ -93,13 +104,20 @@ bool isIn(const Allocations& allocations, const void* memory, size_t bytes) {
 
 }  // namespace
 
-cudaError_t enqueueKernel(const cudaLaunchConfig_t& config, std::function<void()> thread) {
+void reset() {
+  dropQueuedWork();
+  machine = {};
+}
+
+cudaError_t enqueueKernel(const cudaLaunchConfig_t& config, const void* kernel, std::function<void()> thread) {
   const unsigned threads = config.blockDim.x;
   if (config.gridDim.x == 0 || config.gridDim.y == 0 || config.gridDim.y > 65535 || threads == 0 || threads > 1024 ||
       threads % kWarpSize != 0 || config.dynamicSmemBytes > kMaxSharedBytes) {
     return cudaErrorInvalidConfiguration;
   }
-  if (machine.failsLaunches) return cudaErrorLaunchFailure;
+  if (machine.failsLaunches || isLost()) return cudaErrorLaunchFailure;
+  ++machine.launches;
+  machine.kernels.insert(kernel);
   return enqueue(config.stream, [config, body = std::move(thread)] {
     ++machine.kernelsRun;
     runGrid(config.gridDim, config.blockDim.x, config.dynamicSmemBytes, body);
@@ -150,6 +168,7 @@ cudaError_t cudaMemsetAsync(void* memory, int value, size_t bytes, cudaStream_t 
 cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
   const bool upload = kind == cudaMemcpyHostToDevice;
   if (!isIn(onDevice, upload ? to : from, bytes)) return cudaErrorInvalidValue;
+  (upload ? machine.bytesUp : machine.bytesDown) += bytes;
   if (upload && !isIn(pinned, from, bytes)) {
     // A driver copies pageable memory aside before it returns, and may wait for the stream to do so.
     const std::vector<char> copy(static_cast<const char*>(from), static_cast<const char*>(from) + bytes);
