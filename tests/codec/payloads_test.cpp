@@ -30,12 +30,14 @@ TEST(Payloads, EveryCutOfADistanceFieldIsRefused) {
 }
 
 TEST(Payloads, EveryCutOfARadianceFieldIsRefused) {
-  expectEveryCutRefused(frozenPayload("radiance_grid_v1.skf", 0, kRadianceChunk),
+  expectEveryCutRefused(frozenPayload("radiance_grid_v1.skf", 0, kFormat1RadianceChunk),
+                        [](std::string_view cut) { decodeFormat1Radiance(cut); });
+  expectEveryCutRefused(frozenPayload("radiance_v2.skf", 0, kRadianceChunk),
                         [](std::string_view cut) { decodeRadiance(cut); });
 }
 
 TEST(Payloads, AnOccupancyGridOfNoiseComesBack) {
-  RadianceModel model = decodeRadiance(frozenPayload("radiance_grid_v1.skf", 0, kRadianceChunk));
+  RadianceModel model = decodeRadiance(frozenPayload("radiance_v2.skf", 0, kRadianceChunk));
   Random random(1);
   for (const int side : {32, 128}) {
     for (const uint32_t mask : {0U, 0x80000001U, ~0U}) {

@@ -25,8 +25,8 @@ class DecodedHash {
 
   void addFile(const Container& file) {
     if (file.is(0, kFormat1SdfChunk)) return addSdf(decodeSdfFile(file).model);
-    if (file.is(0, kRadianceChunk)) return addRadiance(decodeRadiance(file.read(0, kRadianceChunk)));
-    if (file.is(0, kCheckpointChunk)) return addCheckpoint(decodeCheckpoint(file.read(0, kCheckpointChunk)));
+    if (file.hasType(0, kRadianceChunk.type)) return addRadiance(decodeRadianceFile(file));
+    if (file.hasType(0, kCheckpointChunk.type)) return addCheckpoint(decodeCheckpointFile(file));
     if (file.is(0, kImageChunk)) return addImage(file);
     if (file.is(0, kSequenceChunk)) return addSequence(file);
     if (file.is(0, kPartChunk)) return addPart(file);

@@ -8,6 +8,7 @@
 #include "cpu/backend.hpp"
 #include "kinds/function/model/function_file.hpp"
 #include "kinds/image/model/image_file.hpp"
+#include "kinds/radiance/model/radiance_file.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
 #include "kinds/sequence/model/sequence_file.hpp"
 #include "kinds/volume/model/density_field.hpp"
@@ -25,16 +26,17 @@ void addVoxels(Fingerprint& hash, const StoredVolume& volume, const Backend& bac
 }
 
 /// A field is summed in floats, so only its coefficients are the same everywhere.
-void addCoefficients(Fingerprint& hash, const SdfModel& model) {
-  if (const Field* linear = std::get_if<Field>(&model.field)) {
-    for (size_t group = 0; group < linear->groups().size(); ++group) {
-      std::vector<float> values(linear->values(group).begin(), linear->values(group).end());
-      std::erase(values, 0);
-      std::ranges::sort(values);
-      for (const float value : values) hash.add(value);
-    }
-    return;
+void addCoefficients(Fingerprint& hash, const Field& field) {
+  for (size_t group = 0; group < field.groups().size(); ++group) {
+    std::vector<float> values(field.values(group).begin(), field.values(group).end());
+    std::erase(values, 0);
+    std::ranges::sort(values);
+    for (const float value : values) hash.add(value);
   }
+}
+
+void addCoefficients(Fingerprint& hash, const SdfModel& model) {
+  if (const Field* linear = std::get_if<Field>(&model.field)) return addCoefficients(hash, *linear);
   for (const SplineLevel& level : std::get<SplineField>(model.field).levels) {
     for (const SplineTerm& term : level.terms) hash.add(term.key).add(term.value);
   }
@@ -57,6 +59,11 @@ std::string hashOfValues(const Container& file, const Backend& backend) {
     }
   } else if (file.is(0, kSdfChunk)) {
     addCoefficients(hash, decodeSdfFile(file).model);
+  } else if (file.is(0, kRadianceChunk)) {
+    const RadianceModel model = decodeRadianceFile(file);
+    addCoefficients(hash, model.field);
+    for (const float weight : model.shader.value().network.values(0)) hash.add(weight);
+    for (const uint32_t word : model.medium.occupancy.words) hash.add(word);
   } else if (file.is(0, kFunctionChunk)) {
     const FunctionModel model = decodeFunction(file.readOnly(kFunctionChunk));
     for (const float value : model.field.parameters()) hash.add(value);
@@ -93,7 +100,7 @@ TEST(Released, EveryFrozenFileOfVersion2DecodesToTheSameValuesOnEverySimdTarget)
       {"volume_v2.skf", "5175b0b188f5ba44"},         {"density_frames_v2.skf", "0fd093027a09779d"},
       {"density_v2.skf", "6de7880053ea6827"},        {"function_grid_v2.skf", "9ee98e09229388be"},
       {"image_windows_v2.skf", "06a10919596887c6"},  {"image_profile_v2.skf", "2e89b6730a3ee97b"},
-      {"function_v2.skf", "d3f3593702dd1a9b"},
+      {"function_v2.skf", "d3f3593702dd1a9b"},       {"radiance_v2.skf", "ea7fd7f5b75683a3"},
   };
   const auto backend = cpu::makeBackend();
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {

@@ -1,12 +1,13 @@
 #include "kinds/radiance/fit/capture_refiner.hpp"
 
+#include "core/base/parallel.hpp"
 #include "kinds/radiance/fit/drift.hpp"
 
 namespace skewfield {
 namespace {
 
-/// This many rays fix a pose to a small part of a pixel. Only some of a large batch are used, to keep the cost down.
-constexpr size_t kRaysPerCorrection = 200, kRaysPerStep = 2048;
+/// This many rays fix a pose to a small part of a pixel.
+constexpr size_t kRaysPerCorrection = 200;
 /// Shares of the fit. Before the first the field is fog, and by the last the corrections have settled.
 constexpr double kRefineFrom = 0.05, kRefineUntil = 0.9;
 /// However short the fit, a field needs this many steps to take its colours. Gains would otherwise stand in for them.
@@ -36,29 +37,40 @@ double varianceOf(const Photo& photo) {
   return count > 0 ? (squares - dot(sum, sum) / count) / count / 3 : 0;
 }
 
-CaptureRefiner::CaptureRefiner(std::span<const Photo> photos, std::span<PhotoState> states, RaySampler& sampler,
-                               double cellSize)
-    : photos_(photos), states_(states), sampler_(sampler), cellSize_(cellSize), batches_(photos.size()) {
-  for (const Photo& photo : photos) variances_.push_back(varianceOf(photo));
-  tellSampler();
+CaptureRefiner::CaptureRefiner(std::span<const Photo> photos, std::span<PhotoState> states, const RadianceModel& model,
+                               RaySource& source, double cellSize)
+    : photos_(photos),
+      states_(states),
+      model_(model),
+      source_(source),
+      uses_(photos.size()),
+      cellSize_(cellSize),
+      batches_(photos.size()),
+      variances_(photos.size()) {
+  parallelFor(photos.size(), [&](size_t at) { variances_[at] = varianceOf(photos[at]); });
+  tellSource();
 }
 
-void CaptureRefiner::learn(std::span<const RayResult> results, const RadianceModel& model, double done, long steps) {
-  const PhotoAligner::Scene scene{model.frame, model.orbit.distance, model.cellSize(),
-                                  sampler_.meanSquaredError() + 1e-9};
+void CaptureRefiner::learn(std::span<const RayProbe> probes, double typicalError, double done, long steps) {
+  const PhotoAligner::Scene scene{model_.frame, model_.orbit.distance, model_.cellSize(), typicalError + 1e-9};
   const bool refining = steps > kFormingSteps && done > kRefineFrom && done < kRefineUntil;
-  for (size_t ray = 0; ray < results.size(); ray += 1 + results.size() / kRaysPerStep, ++rays_) {
-    const auto [photo, x, y] = sampler_.pixels()[ray];
-    const RayTarget& target = sampler_.targets()[ray];
-    Batch& batch = batches_[photo];
-    batch.error += target.weight * squaredError(results[ray], target);
-    batch.weight += target.weight;
-    if (refining) batch.aligner.add(photos_[photo], sampler_.cameraOf(photo), {x, y, results[ray], target}, scene);
-  }
+  const size_t tasks = refining ? std::min<size_t>(threadCount(), photos_.size()) : 1;
+  parallelFor(tasks, [&](size_t task) {
+    const size_t first = task * photos_.size() / tasks, end = (task + 1) * photos_.size() / tasks;
+    for (const auto& [pixel, target, result] : probes) {
+      if (pixel.photo < first || pixel.photo >= end) continue;
+      Batch& batch = batches_[pixel.photo];
+      batch.error += target.weight * squaredError(result, target);
+      batch.weight += target.weight;
+      if (refining)
+        batch.aligner.add(photos_[pixel.photo], uses_[pixel.photo].camera, {pixel.x, pixel.y, result, target}, scene);
+    }
+  });
+  rays_ += probes.size();
   if (rays_ >= kRaysPerCorrection * photos_.size()) {
     step(scene.distance, done);
     if (steps > kFormingSteps * 3 / 2 && done > kOddFrom && done < kOddUntil) findOddPhotos();
-    tellSampler();
+    tellSource();
   }
 }
 
@@ -91,11 +103,13 @@ void CaptureRefiner::findOddPhotos() {
   }
 }
 
-void CaptureRefiner::tellSampler() {
+void CaptureRefiner::tellSource() {
   for (size_t at = 0; at < photos_.size(); ++at) {
     const PhotoCorrection& correction = states_[at].correction;
-    sampler_.correct(at, {correction.applied(photos_[at].camera), correction.inverseGain(), states_[at].atOdds});
+    uses_[at] = {correction.applied(photos_[at].camera), correction.inverseGain() * (photos_[at].peak / model_.peak),
+                 states_[at].atOdds};
   }
+  source_.correct(uses_);
 }
 
 }  // namespace skewfield

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "kinds/radiance/fit/photo_aligner.hpp"
-#include "kinds/radiance/fit/ray_sampler.hpp"
 #include "kinds/radiance/model/radiance_model.hpp"
 
 namespace skewfield {
@@ -18,10 +17,11 @@ class CaptureRefiner {
  public:
   /// All must outlive it. There is a state for each photo. `cellSize` is that of the finest level that the field will
   /// have.
-  CaptureRefiner(std::span<const Photo> photos, std::span<PhotoState> states, RaySampler& sampler, double cellSize);
+  CaptureRefiner(std::span<const Photo> photos, std::span<PhotoState> states, const RadianceModel& model,
+                 RaySource& source, double cellSize);
 
-  /// Takes in the results of the sampler's latest rays. `done` is the share of the fit.
-  void learn(std::span<const RayResult> results, const RadianceModel& model, double done, long steps);
+  /// Takes in some recent rays. `typicalError` is squared, and `done` is the share of the fit.
+  void learn(std::span<const RayProbe> probes, double typicalError, double done, long steps);
 
  private:
   struct Batch {
@@ -31,11 +31,13 @@ class CaptureRefiner {
 
   void step(double distance, double done);
   void findOddPhotos();
-  void tellSampler();
+  void tellSource();
 
   std::span<const Photo> photos_;
   std::span<PhotoState> states_;
-  RaySampler& sampler_;
+  const RadianceModel& model_;
+  RaySource& source_;
+  std::vector<PhotoUse> uses_;
   double cellSize_;
   std::vector<Batch> batches_;
   std::vector<double> variances_;

@@ -62,9 +62,9 @@ std::string encodeCheckpoint(uint64_t fingerprint, const RadianceProgress& progr
   return writer.bytes();
 }
 
-Checkpoint decodeCheckpoint(std::string_view payload) {
+Checkpoint decodeCheckpoint(std::string_view payload, uint32_t version) {
   ByteReader reader(payload);
-  Checkpoint checkpoint{reader.get<uint64_t>(), {getModel(reader, getRawField)}};
+  Checkpoint checkpoint{reader.get<uint64_t>(), {getModel(reader, version, getRawField)}};
   RadianceProgress& progress = checkpoint.progress;
   const auto [finest, done, penalty] = reader.get<std::array<double, 3>>();
   if (!(finest >= 1 && finest <= 4096 && done >= 0 && done < 1 && penalty >= 0 && penalty < 1e30))
@@ -84,6 +84,11 @@ Checkpoint decodeCheckpoint(std::string_view payload) {
       throw Error("the file is damaged: a photo's correction makes no sense");
   }
   return checkpoint;
+}
+
+Checkpoint decodeCheckpointFile(const Container& file) {
+  const Chunk& chunk = file.is(0, kFormat1CheckpointChunk) ? kFormat1CheckpointChunk : kCheckpointChunk;
+  return decodeCheckpoint(file.readOnly(chunk), chunk.version);
 }
 
 }  // namespace skewfield

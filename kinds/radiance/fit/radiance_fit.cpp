@@ -4,8 +4,10 @@
 
 #include "core/field/initialise.hpp"
 #include "core/train/session.hpp"
+#include "kinds/radiance/fit/dense_cells.hpp"
 #include "kinds/radiance/fit/radiance_levels.hpp"
 #include "kinds/radiance/fit/radiance_tuning.hpp"
+#include "kinds/radiance/fit/seen_directions.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 
 namespace skewfield {
@@ -24,15 +26,18 @@ class RadianceFit {
               const RadianceGoal& goal)
       : progress_(progress),
         model_(progress.model),
+        shader_(model_.shader.value()),
         backend_(backend),
         goal_(goal),
-        sampler_(photos, model_.frame, model_.peak, goal.seed),
-        refiner_(photos, progress.photos, sampler_, model_.frame.scale() / progress.finestResolution),
+        photos_(photos, model_.frame.bounds, model_.frame.unbounded),
+        source_(backend.raySource(photos_)),
+        refiner_(photos, progress.photos, model_, *source_, model_.frame.scale() / progress.finestResolution),
         added_(levelsToAdd(progress.finestResolution)),
         doneBefore_(progress.done),
         hitsBefore_(progress.hits),
         loss_(model_.frame.unbounded ? kCaptureLoss : kObjectLoss),
-        opaque_(std::ranges::all_of(photos, &Photo::opaque)) {
+        opaque_(std::ranges::all_of(photos, &Photo::opaque)),
+        shaderRateShare_(std::min(1.0F, static_cast<float>(photos.size()) / kPhotosForFullShaderRate)) {
     if (model_.frame.unbounded)
       loss_.nearDistance =
           static_cast<float>(kNearShare * model_.orbit.distance / (largest(model_.frame.bounds.size()) / 2));
@@ -40,13 +45,14 @@ class RadianceFit {
     restart();
   }
 
-  void run(const Monitor& monitor) {
+  std::string run(const Monitor& monitor) {
     double saved = 0;
     while (!monitor.stopped() && (progress_.done = share()) < 1) {
       if (progress_.done >= stageEnd() && stageSteps_ >= kMinStageSteps) nextStage();
-      step();
+      trainBatch();
       // Occupancy is updated once most marked cells have had a chance of a hit.
       if (epochHits_ >= marked_ * 7 / 10 && epochSteps_ >= kMinEpochSteps) nextEpoch();
+      if (progress_.done > steered_ + kSteeringInterval) steerSize();
       if (watch_.seconds() > saved + kCheckpointSeconds && progress_.done < kFreezeFrom) {
         goal_.checkpoint(downloaded());
         saved = watch_.seconds();
@@ -55,12 +61,12 @@ class RadianceFit {
     }
     downloaded();
     if (progress_.done < 1) goal_.checkpoint(progress_);
-    finish();
+    return finish();
   }
 
  private:
   double share() const {
-    return std::max(goal_.steps > 0 ? static_cast<double>(progress_.steps) / static_cast<double>(goal_.steps) : 0,
+    return std::max(goal_.steps > 0 ? steps_ / static_cast<double>(goal_.steps) : 0,
                     goal_.seconds > 0 ? std::lerp(doneBefore_, 1, watch_.seconds() / goal_.seconds) : 0);
   }
 
@@ -80,16 +86,17 @@ class RadianceFit {
   }
 
   const RadianceProgress& downloaded() {
-    rays_->trainer().downloadParameters(model_.field.parameters());
+    rays_->downloadParameters(model_.field.parameters(), shader_.network.parameters());
     return progress_;
   }
 
   void restart() {
     if (rays_) carried_ |= rays_->downloadMarks();
     rays_.reset();
-    rays_ = backend_.rayTrainer(model_.field, kLargestBatch);
+    rays_ = backend_.rayTrainer(model_.field, shader_, kLargestBatch);
     updates_.resize(model_.field.groups().size());
     stageSteps_ = 0;
+    stageBatches_ = 0;
     rays_->enter(model_.medium);
   }
 
@@ -120,10 +127,13 @@ class RadianceFit {
       marked_ *= kMarkedChildren;
     }
     carried_ = Occupancy(next.side);
+    // Most cells beside a surface are empty. Their corners tell which, unless a surface could pass between them.
+    if (marked_ > 0 && next.side >= kTrimmedShare * model_.resolution())
+      next = denseCells(next, *backend_.evaluator(downloaded().model.field), loss_.markDensity) |= marks_;
     occupy(std::move(next), march());
     rays_->enter(model_.medium);
-    epochHits_ = epochSteps_ = 0;
-    steerSize();
+    epochHits_ = 0;
+    epochSteps_ = 0;
   }
 
   void nextStage() {
@@ -131,7 +141,7 @@ class RadianceFit {
         std::min(expectedHits() / kHitsPerVertex, static_cast<double>(goal_.maxBytes) * kVerticesPerByte);
     const bool finer = progress_.stage++ < added_;
     downloaded();
-    model_.field = reallocateVertices(model_.field, sampler_.hits(), static_cast<size_t>(most), finer);
+    model_.field = reallocateVertices(model_.field, source_->downloadHits(), static_cast<size_t>(most), finer);
     model_.medium.step = march();
     restart();
   }
@@ -139,80 +149,92 @@ class RadianceFit {
   /// Raises the rate penalty while the file would be too large.
   void steerSize() {
     const double elapsed = progress_.done - std::exchange(steered_, progress_.done);
-    const double load = estimatedBytes(downloaded().model.field) / (kSizeAim * static_cast<double>(goal_.maxBytes));
-    const double change =
-        std::clamp(std::pow(load, std::min(2.0, kSteeringsPerFit * elapsed)), kMinSteering, kMaxSteering);
+    const double bytes = estimatedBytes(downloaded().model.field) + kBytesPerMark * static_cast<double>(marked_);
+    const double load = bytes / (kSizeAim * static_cast<double>(goal_.maxBytes));
+    const double change = std::clamp(std::pow(load, kSteeringsPerFit * std::min(elapsed, 2 * kSteeringInterval)),
+                                     kMinSteering, kMaxSteering);
     progress_.penalty = std::max(1.0F, progress_.penalty * static_cast<float>(change));
   }
 
-  void schedule() {
+  void schedule(double batch) {
     const double done = progress_.done, cosine = 0.5 + 0.5 * std::cos(std::numbers::pi * done);
-    const double rateScale =
-        std::min(1.0, static_cast<double>(stageSteps_ + 1) / kWarmUpSteps) * std::lerp(kFinalRateScale, 1.0, cosine);
+    const double rateScale = std::min(1.0, static_cast<double>(stageBatches_ + 1) / kWarmUpBatches) *
+                             std::lerp(kFinalRateScale, 1.0, cosine);
     const double frozen = (done - kFreezeFrom) / (1 - kFreezeFrom);
     for (size_t group = 0; group < updates_.size(); ++group) {
+      // A batch touches little of a large table, so updating it less often loses nothing.
+      const auto every = static_cast<size_t>(1 + static_cast<double>(model_.field.groups()[group].count) /
+                                                     (kUpdatesPerSample * batch));
       updates_[group] = {.learningRate = static_cast<float>(rateScale * (group == 0 ? kNetworkRate : kTableRate)),
                          .step = radianceStep(group),
                          .penalty = group == 0 ? 0 : kMinPenalty * progress_.penalty,
-                         .frozenShare = frozen > 0 ? frozenShare(group, updates_.size(), frozen) : 0};
+                         .frozenShare = frozen > 0 ? frozenShare(group, updates_.size(), frozen) : 0,
+                         .waits = (stageBatches_ + 1 + group) % every != 0};
     }
   }
 
-  void step() {
-    // Updating every parameter is a fixed cost of a step, so a larger field takes a larger batch.
-    const double wanted = std::clamp(static_cast<double>(model_.field.parameters().size()) / kParametersPerSample,
-                                     kMinBatchSamples, 2.0 * kLargestBatch);
-    rayCount_ = std::clamp<size_t>(static_cast<size_t>(wanted / samplesPerRay_), kMinRays, kMaxRays);
+  /// A step is a fixed amount of work, which grows with the field. Small batches learn most from it, so it is cut into
+  /// as many as still fill the device. A device that needs more than a step's work to be full takes one batch a step.
+  void trainBatch() {
+    const double step = std::clamp(static_cast<double>(model_.field.parameters().size()) / kParametersPerSample,
+                                   kMinStepSamples, 2.0 * kLargestBatch);
+    const double batch = std::clamp<double>(static_cast<double>(backend_.fullBatches().alongRays),
+                                            step / kMostBatchesPerStep, 2.0 * kLargestBatch);
+    draw_.count = std::clamp<size_t>(static_cast<size_t>(batch / samplesPerRay_), kMinRays, kMaxRays);
+    draw_.seed = Random(goal_.seed, progress_.samples + stageBatches_).bits();
     if (model_.frame.unbounded) {
       const float shaped = std::min(1.0F, static_cast<float>(progress_.done) / kShapedAt);
       loss_.floaters = std::lerp(kFirstFloaterPenalty, kLastFloaterPenalty, shaped);
       loss_.distortion = shaped * kCaptureLoss.distortion;
     }
-    sampler_.draw(rayCount_, progress_.steps);
-    results_.resize(rayCount_);
-    const size_t learned = rays_->forwardBackward({sampler_.rays(), sampler_.targets(), loss_}, results_);
-    schedule();
-    rays_->trainer().update(updates_);
+    const double stepShare = std::min(1.0, batch / step);
+    const auto samples = static_cast<size_t>(samplesPerRay_ * static_cast<double>(draw_.count));
+    rays_->forwardBackward(*source_, {draw_, loss_, samples, static_cast<size_t>(stepShare * kProbesPerStep)});
+    schedule(batch);
+    rays_->update(updates_, {.learningRate = shaderRateShare_ * updates_[0].learningRate});
+    // These are the last batch's rays. A card works on this one meanwhile.
+    refiner_.learn(report_.probes, draw_.typicalError, progress_.done, progress_.steps);
+    rays_->downloadReport(report_);
+    if (report_.totals.cut < draw_.count) steerRays(report_.totals, stepShare);
+    ++stageBatches_;
+    for (double* steps : {&steps_, &stageSteps_, &epochSteps_}) *steps += stepShare;
+    progress_.steps = static_cast<long>(steps_);
+  }
 
-    size_t samples = 0;
-    double opacity = 0;
-    for (const RayResult& result : results_) {
-      samples += result.samples;
-      opacity += result.alpha;
-    }
+  void steerRays(const RayTotals& totals, double stepShare) {
+    const auto rays = static_cast<double>(draw_.count - totals.cut);
+    const double samples = totals.samples + 1.0;
     // Beside solid surfaces faint density is noise, but smoke is made of it.
-    const double meanWeight = opacity / static_cast<double>(samples + 1);
+    const double meanWeight = totals.opacity / samples;
     const double faintest =
         kMarkFactor * meanWeight * std::max(meanWeight, model_.frame.unbounded ? kCaptureMeanFloor : 0);
     loss_.markDensity = static_cast<float>(std::min(kMarkCap, faintest) / model_.medium.step);
-    const size_t hits = sampler_.learn(results_);
-    refiner_.learn(results_, model_, progress_.done, progress_.steps);
-    samplesPerRay_ = std::lerp(samplesPerRay_, static_cast<double>(samples + 1) / static_cast<double>(rayCount_), 0.5);
-    const double load = static_cast<double>(learned + 1) / (kLearningShare * static_cast<double>(samples + 1));
+    const auto memory = static_cast<float>(draw_.typicalError > 0 ? std::pow(kErrorMemoryPerStep, stepShare) : 0);
+    draw_.typicalError = std::lerp(totals.error / totals.weight, draw_.typicalError, memory);
+    draw_.meanWeight *= std::lerp(1.0F, totals.weight / static_cast<float>(rays), kWeightRate);
+    samplesPerRay_ = std::lerp(samplesPerRay_, samples / rays, 0.5);
+    const double load = (totals.learned + 1.0) / (kLearningShare * samples);
     loss_.gradientScale =
         std::clamp(loss_.gradientScale * static_cast<float>(std::clamp(load, kMinSteering, kMaxSteering)),
                    kMinGradientScale, 1.0F);
-    progress_.samples += samples;
-    progress_.hits += hits;
-
-    epochHits_ += std::max(hits, samples / kSamplesPerMark);
-    ++progress_.steps, ++stageSteps_, ++epochSteps_;
+    progress_.samples += totals.samples;
+    progress_.hits += totals.hits;
+    epochHits_ += std::max<size_t>(totals.hits, totals.samples / kSamplesPerMark);
   }
 
-  void finish() {
+  std::string finish() {
     rays_.reset();
     for (size_t group = 0; group < model_.field.groups().size(); ++group)
       model_.field.quantise(group, radianceStep(group));
+    shader_.network.quantise(0, kShaderStep);
     model_.field = withoutZeros(model_.field);
     // Pictures take shorter steps than training did, which keeps edges from showing stairs.
     model_.medium.step = std::min(model_.medium.step, 2 * marchFor(model_, true)) / 2;
-    const bool surelyFits =
-        kEstimateMargin * estimatedBytes(model_.field) + kBytesPerMark * static_cast<double>(marked_) + kFixedBytes <
-        static_cast<double>(goal_.maxBytes);
-    for (int round = 0; round < kPruningRounds && !surelyFits; ++round) {
-      const double load = static_cast<double>(writeContainer({kRadianceChunk.with(encodeRadiance(model_))}).size()) /
+    for (int round = 0;; ++round) {
+      std::string payload = encodeRadiance(model_);
+      const double load = static_cast<double>(writeContainer({kRadianceChunk.with(payload)}).size()) /
                           static_cast<double>(goal_.maxBytes);
-      if (load <= 1) break;
+      if (load <= 1 || round == kPruningRounds) return payload;
       model_.field = pruned(std::move(model_.field), std::min(kMaxPruned, kPrunedPerExcess * (1 - 1 / load) +
                                                                               kExtraPruned * (1 + round * round)));
     }
@@ -220,23 +242,27 @@ class RadianceFit {
 
   RadianceProgress& progress_;
   RadianceModel& model_;
+  ViewShader& shader_;
   const Backend& backend_;
   const RadianceGoal& goal_;
   Stopwatch watch_;
-  RaySampler sampler_;
+  PhotoTable photos_;
+  std::unique_ptr<RaySource> source_;
   CaptureRefiner refiner_;
   int added_;
   double doneBefore_, steered_ = doneBefore_;
   uint64_t hitsBefore_;
   RayLoss loss_;
   bool opaque_;
+  float shaderRateShare_;
   std::unique_ptr<RayTrainer> rays_;
-  std::vector<RayResult> results_;
+  RayDraw draw_;
+  RayReport report_;
   std::vector<GroupUpdate> updates_;
   Occupancy marks_{model_.medium.occupancy.side},
       carried_ = marks_;  ///< of the last epoch; of this one's earlier stages
-  size_t marked_ = model_.medium.occupancy.count() / 3, epochHits_ = 0, rayCount_ = 0;
-  long stageSteps_ = 0, epochSteps_ = 0;
+  size_t marked_ = model_.medium.occupancy.count() / 3, epochHits_ = 0, stageBatches_ = 0;
+  double steps_ = static_cast<double>(progress_.steps), stageSteps_ = 0, epochSteps_ = 0;
   double samplesPerRay_ = 64;
 };
 
@@ -253,10 +279,13 @@ RadianceProgress startRadiance(std::span<const Photo> photos, const Survey& surv
   return {.model = std::move(model), .finestResolution = finest, .penalty = 1};
 }
 
-void fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
-                 const RadianceGoal& goal, const Monitor& monitor) {
+std::string fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
+                        const RadianceGoal& goal, const Monitor& monitor) {
   progress.photos.resize(photos.size());
-  RadianceFit(progress, photos, backend, goal).run(monitor);
+  RadianceModel& model = progress.model;
+  if (model.field.outputs() != kRadianceOutputs) model.field = withShaderFeatures(model.field);
+  if (!model.shader) model.shader = ViewShader::initial(~goal.seed, directionsSeen(photos, model.orbit.viewpoint.up));
+  return RadianceFit(progress, photos, backend, goal).run(monitor);
 }
 
 }  // namespace skewfield

@@ -32,8 +32,9 @@ struct RadianceGoal {
   std::function<void(const RadianceProgress&)> checkpoint;
 };
 
-/// Trains to the end, or until the monitor asks, and leaves the model quantised and within the size.
-void fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
-                 const RadianceGoal& goal, const Monitor& monitor);
+/// Trains to the end, or until the monitor asks, and leaves the model quantised and within the size. Returns it as a
+/// radiance chunk's payload.
+std::string fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
+                        const RadianceGoal& goal, const Monitor& monitor);
 
 }  // namespace skewfield

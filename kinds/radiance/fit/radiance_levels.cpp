@@ -1,5 +1,7 @@
 #include "kinds/radiance/fit/radiance_levels.hpp"
 
+#include <numeric>
+
 #include "core/base/parallel.hpp"
 #include "core/field/initialise.hpp"
 #include "core/field/support.hpp"
@@ -7,12 +9,12 @@
 namespace skewfield {
 namespace {
 
-/// The weights of the view terms start at this share of their usual size, so that shape and colour are tried first.
-constexpr float kViewTermGain = 0.05F;
+/// The weights of the shader's features start at this share of their usual size, so that shape and colour come first.
+constexpr float kFeatureGain = 0.5F;
 /// A surface crosses about scale² cells, and this many hits to each finds nearly all of them.
 constexpr float kHitsPerSurfaceCell = 16;
 /// Quantisation steps: the network's, the first level's, and the growth per level, as finer ones show in fewer pixels.
-constexpr float kNetworkStep = 0x1p-10F, kFirstLevelStep = 0.02F, kStepGrowth = 1.3F;
+constexpr float kNetworkStep = 0x1p-10F, kFirstLevelStep = 0.028F, kStepGrowth = 1.3F;
 /// These cover the whole cube, so they must stay coarse.
 constexpr int kFirstLevels = 2;
 constexpr double kMaxFirstResolution = 56;
@@ -69,13 +71,27 @@ Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t se
     const float scale = latticeScale(lattice, 3, resolution);
     levels.push_back(Level::sparse(scale, kMaxFeatures, verticesCovering(lattice, scale, {{}, Vec3f::all(1)})));
   }
-  Field field(lattice, 3, levels, {.width = 32, .hiddenLayers = 2, .outputs = kRadianceOutputs});
+  // A second hidden layer gains nothing per ray, and takes time from more rays.
+  Field field(lattice, 3, levels, {.width = 32, .hiddenLayers = 1, .outputs = kRadianceOutputs});
   initialiseRandomly(field, seed);
 
   const Layer& last = field.layers().back();
-  for (size_t at = last.weights + static_cast<size_t>(kFirstViewTerm) * last.inputs; at < last.biases; ++at)
-    field.parameters()[at] *= kViewTermGain;
+  for (size_t at = last.weights + static_cast<size_t>(kFirstFeature) * last.inputs; at < last.biases; ++at)
+    field.parameters()[at] *= kFeatureGain;
   return field;
+}
+
+Field withShaderFeatures(const Field& field) {
+  Network network = field.network();
+  network.outputs = kRadianceOutputs;
+  Field wider(field.lattice(), field.dims(), field.levels(), network);
+  const std::span<const float> weights = field.values(0);
+  const size_t biases = field.layers().back().biases;
+  std::ranges::copy(weights.first(biases), wider.values(0).begin());
+  std::ranges::copy(weights.subspan(biases), &wider.parameters()[wider.layers().back().biases]);
+  for (size_t group = 1; group < field.groups().size(); ++group)
+    std::ranges::copy(field.values(group), wider.values(group).begin());
+  return wider;
 }
 
 Field reallocateVertices(const Field& field, const Hits& hits, size_t maxVertices, bool finer) {
@@ -95,16 +111,26 @@ float radianceStep(size_t group) {
 
 double estimatedBytes(const Field& field) {
   constexpr double kBitsPerVertex = 3.5, kBitsPerFeature = 0.6, kBitsPerDoubling = 1.8;
+  constexpr size_t kParametersPerTask = 32768;
   double bits = 0;
   for (size_t group = 1; group < field.groups().size(); ++group) {
     const float step = radianceStep(group);
-    forSlots(field.values(group), field.levels()[group - 1].features, [&](std::span<const float> features) {
-      float product = 1;
-      for (const float value : features) product *= static_cast<float>(static_cast<int>(std::abs(value) / step + 1.5F));
-      if (product > 1)
-        bits += kBitsPerVertex + kBitsPerFeature * static_cast<double>(features.size()) +
-                kBitsPerDoubling * std::log2(product);
+    const std::span<const float> values = field.values(group);
+    std::vector<double> sums(values.size() / kParametersPerTask + 1);
+    parallelRuns(values.size(), kParametersPerTask, [&](size_t begin, size_t end) {
+      double sum = 0;
+      forSlots(values.subspan(begin, end - begin), field.levels()[group - 1].features,
+               [&](std::span<const float> features) {
+                 float product = 1;
+                 for (const float value : features)
+                   product *= static_cast<float>(static_cast<int>(std::abs(value) / step + 1.5F));
+                 if (product > 1)
+                   sum += kBitsPerVertex + kBitsPerFeature * static_cast<double>(features.size()) +
+                          kBitsPerDoubling * std::log2(product);
+               });
+      sums[begin / kParametersPerTask] = sum;
     });
+    bits = std::accumulate(sums.begin(), sums.end(), bits);
   }
   return bits / 8;
 }

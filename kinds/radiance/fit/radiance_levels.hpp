@@ -2,13 +2,15 @@
 // The shape of a radiance field: which levels and vertices it has, and how finely they are rounded.
 
 #include "core/field/field.hpp"
-#include "kinds/radiance/fit/ray_sampler.hpp"
+#include "core/rays/ray_backend.hpp"
 
 namespace skewfield {
 
 /// Levels that are added, one after another, to the two that a field starts with.
 int levelsToAdd(double finestResolution);
 Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t seed);
+/// A field of format 1, with the same density and plain colour. Its highlights become features for a shader.
+Field withShaderFeatures(const Field& field);
 
 /// Gives each fine level the vertices with the most error around them, up to `maxVertices`, in place of those that
 /// have stayed at zero. `finer` adds a level of twice the resolution first.

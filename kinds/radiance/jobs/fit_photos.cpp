@@ -13,8 +13,10 @@ namespace skewfield {
 namespace {
 
 /// Steps are per cell across the field, since a finer field takes longer to fill.
-constexpr double kStepsByQuality[] = {4, 16, 80};
-constexpr size_t kBytesByQuality[] = {1000000, 2900000, 12000000};
+constexpr double kStepsByQuality[] = {2.25, 9, 45};
+/// A capture has its surroundings to hold as well as its subject.
+constexpr size_t kObjectBytesByQuality[] = {800000, 1590000, 8000000},
+                 kCaptureBytesByQuality[] = {1000000, 2900000, 12000000};
 /// A fingerprint reads a sample of each photo. The stride is prime, so that the sample does not fall in columns.
 constexpr size_t kTexelStride = 101;
 constexpr size_t kTrainingViewsScored = 2;
@@ -42,7 +44,7 @@ uint64_t fingerprintOf(std::span<const Photo> photos, const Options& options) {
 
 RadianceProgress resume(Job& job, const Path& path, uint64_t fingerprint) {
   return aboutFile(path, [&] {
-    Checkpoint saved = decodeCheckpoint(Container::open(path).readOnly(kCheckpointChunk));
+    Checkpoint saved = decodeCheckpointFile(Container::open(path));
     if (saved.fingerprint != fingerprint)
       throw Error(
           "it was made with other photos, or another --holdout, --downscale, --crop or --lattice; leave out --resume "
@@ -53,7 +55,9 @@ RadianceProgress resume(Job& job, const Path& path, uint64_t fingerprint) {
   });
 }
 
-RadianceProgress train(Job& job, std::span<const Photo> photos, const Path& checkpoint, const Options& options) {
+/// Also returns the model as a chunk's payload.
+std::pair<RadianceProgress, std::string> train(Job& job, std::span<const Photo> photos, const Path& checkpoint,
+                                               const Options& options) {
   const uint64_t fingerprint = fingerprintOf(photos, options);
   const bool resuming = options[kResume] && std::filesystem::exists(checkpoint);
   if (options[kResume] && !resuming)
@@ -68,14 +72,16 @@ RadianceProgress train(Job& job, std::span<const Photo> photos, const Path& chec
       .seconds = limits.seconds * (1 - progress.done),
       .steps = options[kTime] || options[kSteps] ? limits.steps
                                                  : std::lround(kStepsByQuality[quality] * progress.finestResolution),
-      .maxBytes = options[kMaxSize].value_or(kBytesByQuality[quality]),
+      .maxBytes = options[kMaxSize].value_or(
+          (progress.model.frame.unbounded ? kCaptureBytesByQuality : kObjectBytesByQuality)[quality]),
       .seed = seedOf(options),
       .checkpoint = [&](const RadianceProgress& now) {
-        ContainerWriter(checkpoint, 1).add(kCheckpointChunk.with(encodeCheckpoint(fingerprint, now)));
+        ContainerWriter(checkpoint, 1, kCheckpointChunk.version)
+            .add(kCheckpointChunk.with(encodeCheckpoint(fingerprint, now)));
       }};
   job.monitor().throwIfStopped();
-  fitRadiance(progress, photos, job.trainingBackend(), goal, job.monitor());
-  return progress;
+  std::string payload = fitRadiance(progress, photos, job.trainingBackend(), goal, job.monitor());
+  return {std::move(progress), std::move(payload)};
 }
 
 /// `heldOut` comes from the same file, and so shares its convention.
@@ -154,12 +160,11 @@ void fitPhotos(Job& job, const Path& input, const Path& output, const Options& o
   mendPoses(shots, photos, scored, job.monitor());
   leaveOutStrays(shots, photos, job.monitor());
   if (shots.size() < 2) throw Error("it leaves {} photo to train on; depth needs at least two", shots.size());
-  const RadianceProgress progress = train(job, photos, checkpoint, options);
+  const auto [progress, payload] = train(job, photos, checkpoint, options);
   const std::string missed = reportPhotos(job, photos, progress);
   photos.clear();
 
-  const std::string payload = encodeRadiance(progress.model);
-  ContainerWriter(output, 1).add(kRadianceChunk.with(payload));
+  ContainerWriter(output, 1, kRadianceChunk.version).add(kRadianceChunk.with(payload));
   const bool interrupted = progress.done < 1;
   if (!interrupted) std::filesystem::remove(checkpoint);
   job["kind"] = "radiance";
@@ -175,7 +180,7 @@ void fitPhotos(Job& job, const Path& input, const Path& output, const Options& o
   for (size_t view = 0; view < kTrainingViewsScored && !options[kHoldout]; ++view)
     scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
   if (!job.monitor().stopped())
-    reportViews(job, decodeRadiance(payload), scored, downscale, options[kHoldout] ? "held-out" : "training", false);
+    reportViews(job, progress.model, scored, downscale, options[kHoldout] ? "held-out" : "training", false);
   reportOutcome(job, limitsOf(job, options), std::filesystem::file_size(output), interrupted, missed);
   if (interrupted) job.say("Run it again with --resume to go on from {}.", checkpoint.string());
 }

@@ -14,7 +14,7 @@ constexpr double kClearlyLessError = 0.4;
 }  // namespace
 
 void mendPosesBy(Job& job, const RadianceModel& model, Shots& shots) {
-  const auto renderer = job.backend().rayRenderer(model.field, model.medium);
+  const auto renderer = model.renderer(job.backend());
   const ViewProbe probe(model, *renderer);
   const auto errorOf = [&](std::span<const Photo> photos) {
     double sum = 0;
@@ -29,7 +29,7 @@ void mendPosesBy(Job& job, const RadianceModel& model, Shots& shots) {
 
 void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
                  bool listEach) {
-  const auto renderer = job.backend().rayRenderer(model.field, model.medium);
+  const auto renderer = model.renderer(job.backend());
   const auto count = static_cast<double>(shots.size());
   const Monitor quiet{{}, {}, listEach ? job.monitor().wantsStop : nullptr};
   const auto scoreOf = [&](const Photo& photo) {

@@ -1,7 +1,7 @@
 #include "kinds/radiance/jobs/view_probe.hpp"
 
 #include "core/base/random.hpp"
-#include "kinds/radiance/fit/ray_sampler.hpp"
+#include "core/rays/drawing.hpp"
 
 namespace skewfield {
 namespace {
@@ -29,11 +29,11 @@ double ViewProbe::trace(const Photo& photo, const PhotoCorrection& correction, u
   std::vector<RayResult> results(rays.size());
   renderer_.trace(rays, results);
   const PhotoAligner::Scene scene{model_.frame, model_.orbit.distance, model_.cellSize(), typicalError};
-  const Vec3f gain = correction.inverseGain() / model_.peak;
+  const Vec3f gain = correction.inverseGain() * (photo.peak / model_.peak);
   double sum = 0;
   for (size_t ray = 0; ray < rays.size(); ++ray) {
     const auto [x, y] = pixels[ray];
-    const RayTarget target = targetOf(photo, photo.at(x, y), gain, 1);
+    const RayTarget target = targetOf(photo.at(x, y), gain, 1);
     sum += squaredError(results[ray], target);
     if (aligner != nullptr) aligner->add(photo, camera, {x, y, results[ray], target}, scene);
   }

@@ -2,6 +2,7 @@
 
 #include "codec/entropy/context_mixer.hpp"
 #include "codec/field/field_codec.hpp"
+#include "codec/field/steps.hpp"
 
 namespace skewfield {
 namespace {
@@ -51,6 +52,27 @@ bool makesSense(const SceneFrame& frame, const Orbit& orbit, float peak, float s
          within(length(cross(view.up, view.front)), 0.99, 1.01);
 }
 
+void putShader(ByteWriter& writer, const ViewShader& shader) {
+  writer.put(shader.seen);
+  writer.putVarint(shader.network.network().width);
+  writer.putVarint(shader.network.network().hiddenLayers);
+  for (const float weight : shader.network.values(0))
+    writer.put(static_cast<int16_t>(std::clamp(wholeSteps(weight, kShaderStep), -INT16_MAX, INT16_MAX)));
+}
+
+ViewShader getShader(ByteReader& reader) {
+  const auto seen = reader.get<SeenDirections>();
+  if (!(std::abs(dotOf(seen.axis, seen.axis) - 1) < 0.01F && -1 <= seen.low && seen.low <= seen.high && seen.high <= 1))
+    throw Error("the file is damaged: its directions of view make no sense");
+  const Network network{static_cast<int>(reader.getCount(kMaxWidth, "units in a layer")),
+                        static_cast<int>(reader.getCount(kMaxHiddenLayers, "hidden layers")), kShaderOutputs};
+  ViewShader shader{Field::perceptron(kShaderInputs, network), seen};
+  for (float& weight : shader.network.values(0)) weight = static_cast<float>(reader.get<int16_t>()) * kShaderStep;
+  return shader;
+}
+
+Field getCodedField(ByteReader& reader) { return getField(reader); }
+
 }  // namespace
 
 void putScene(ByteWriter& writer, const RadianceModel& model) {
@@ -64,9 +86,10 @@ void putScene(ByteWriter& writer, const RadianceModel& model) {
   std::vector<BitCounter> counters(kCellContexts);
   codeOccupancy(coder, counters, model.medium.occupancy);
   writer.putBlock(coder.finish());
+  putShader(writer, model.shader.value());
 }
 
-RadianceModel getModel(ByteReader& reader, Field (*getItsField)(ByteReader&)) {
+RadianceModel getModel(ByteReader& reader, uint32_t version, Field (*getItsField)(ByteReader&)) {
   const SceneFrame frame{reader.get<Box3d>(), reader.get<uint8_t>() != 0};
   const auto orbit = reader.get<Orbit>();
   const auto [peak, step] = reader.get<std::array<float, 2>>();
@@ -74,15 +97,17 @@ RadianceModel getModel(ByteReader& reader, Field (*getItsField)(ByteReader&)) {
   if (!makesSense(frame, orbit, peak, step) || side < Occupancy::kMinSide || !std::has_single_bit(side))
     throw Error("the file is damaged: its scene makes no sense");
   BitCoder coder = BitCoder::decoder(reader.getBlock());
+  std::optional<ViewShader> shader = version > 1 ? std::optional(getShader(reader)) : std::nullopt;
   Field field = getItsField(reader);
-  if (field.dims() != 3 || field.outputs() != kRadianceOutputs)
+  if (field.dims() != 3 || field.outputs() != (shader ? kRadianceOutputs : kHighlightOutputs))
     throw Error("the file is damaged: its field is not one of radiance");
   std::vector<BitCounter> counters(kCellContexts);
   return {frame,
           orbit,
           peak,
           {frame.shell(), step, codeOccupancy(coder, counters, Occupancy(static_cast<int>(side)))},
-          std::move(field)};
+          std::move(field),
+          std::move(shader)};
 }
 
 std::string encodeRadiance(const RadianceModel& model) {
@@ -94,11 +119,17 @@ std::string encodeRadiance(const RadianceModel& model) {
 
 RadianceModel decodeRadiance(std::string_view payload) {
   ByteReader reader(payload);
-  return getModel(reader, [](ByteReader& from) { return getField(from); });
+  return getModel(reader, kRadianceChunk.version, getCodedField);
+}
+
+RadianceModel decodeFormat1Radiance(std::string_view payload) {
+  ByteReader reader(payload);
+  return getModel(reader, kFormat1RadianceChunk.version, getCodedField);
 }
 
 RadianceModel decodeRadianceFile(const Container& file) {
-  static constexpr Decoder<RadianceModel(std::string_view)> kDecoders[] = {{kRadianceChunk, decodeRadiance}};
+  static constexpr Decoder<RadianceModel(std::string_view)> kDecoders[] = {
+      {kRadianceChunk, decodeRadiance}, {kFormat1RadianceChunk, decodeFormat1Radiance}};
   const auto& [chunk, decode] = file.decoderFor(0, kDecoders);
   return decode(file.readOnly(chunk));
 }

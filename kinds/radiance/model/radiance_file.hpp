@@ -9,15 +9,20 @@
 
 namespace skewfield {
 
-constexpr Chunk kRadianceChunk{"RAD ", "occ1"}, kCheckpointChunk{"CKPT", "raw1"};
+constexpr Chunk kRadianceChunk{"RAD ", "shd2", 2}, kCheckpointChunk{"CKPT", "raw2", 2};
+constexpr Chunk kFormat1RadianceChunk{"RAD ", "occ1"}, kFormat1CheckpointChunk{"CKPT", "raw1"};
 
-/// The payload of a radiance chunk.
+/// A stored shader's weights are whole multiples of this.
+constexpr float kShaderStep = 0x1p-10F;
+
+/// The payload of a radiance chunk. The model must have a shader.
 std::string encodeRadiance(const RadianceModel& model);
 RadianceModel decodeRadiance(std::string_view payload);
+RadianceModel decodeFormat1Radiance(std::string_view payload);
 RadianceModel decodeRadianceFile(const Container& file);
 
-/// All of a model but its field, which a checkpoint stores in its own way.
+/// All of a model but its field, which a checkpoint stores in its own way. Format 1 has no shader.
 void putScene(ByteWriter& writer, const RadianceModel& model);
-RadianceModel getModel(ByteReader& reader, Field (*getItsField)(ByteReader&));
+RadianceModel getModel(ByteReader& reader, uint32_t version, Field (*getItsField)(ByteReader&));
 
 }  // namespace skewfield

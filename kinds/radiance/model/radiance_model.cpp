@@ -7,8 +7,12 @@ namespace {
 
 Vec3f linearColour(const Vec3f& colour, float peak) { return fromSrgb(Box3f{{}, Vec3f::all(1)}.clamp(colour) * peak); }
 
-/// Without the brightening, and with what the highlights add on average over six directions.
 Vec3f plainColour(const float* outputs) {
+  return {squashed(outputs[kFirstColour]), squashed(outputs[kFirstColour + 1]), squashed(outputs[kFirstColour + 2])};
+}
+
+/// Without the brightening, and with what the highlights add on average over six directions.
+Vec3f meanHighlightedColour(const float* outputs) {
   constexpr float kNoDirection[3] = {};
   Shade mean = shadeOf(outputs, kNoDirection);
   mean.diffuseShare = 0;
@@ -48,13 +52,13 @@ void sampleRadiance(const RadianceModel& model, const Evaluator& evaluator, std:
     const Vec3f position = model.frame.toField(point);
     positions.push_back(isFinite(position) ? Box3f{{}, Vec3f::all(1)}.clamp(position) : Vec3f{});
   }
-  std::vector<float> outputs(points.size() * kRadianceOutputs);
+  std::vector<float> outputs(points.size() * model.field.outputs());
   evaluator.evaluate(flat(positions), outputs, {});
   const Occupancy& occupancy = model.medium.occupancy;
   const double halfSide = largest(model.frame.bounds.size()) / 2;
   for (size_t at = 0; at < points.size(); ++at) {
-    const float* own = &outputs[at * kRadianceOutputs];
-    const Vec3f colour = plainColour(own);
+    const float* own = &outputs[at * model.field.outputs()];
+    const Vec3f colour = model.shader ? plainColour(own) : meanHighlightedColour(own);
     const bool covered = model.frame.unbounded || model.frame.bounds.clamp(points[at]) == points[at];
     const bool occupied = covered && occupancy.has(floorOf(positions[at] * static_cast<float>(occupancy.side)));
     // The shell is squeezed most along the line from the centre, which is how the cameras saw it.

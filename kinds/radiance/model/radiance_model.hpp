@@ -14,7 +14,12 @@ struct RadianceModel {
   float peak = 1;  ///< the encoded colour that the field's 1 stands for
   Medium medium;
   Field field;
+  std::optional<ViewShader> shader;  ///< a field of format 1 has highlights instead
 
+  /// The model must outlive it, unchanged.
+  std::unique_ptr<RayRenderer> renderer(const Backend& backend) const {
+    return backend.rayRenderer(field, shader ? &*shader : nullptr, medium);
+  }
   /// The finest level's vertices per unit of the field, as a grid would count them.
   double resolution() const { return field.levels().back().scale / latticeScale(field.lattice(), 3, 1); }
   /// Of the finest level, in the world's units.
