@@ -28,16 +28,17 @@ def lego(card: Scorecard, scratch: Path, seconds: int, least: float) -> None:
     skewfield("render", model, "--cameras", scene / "transforms_test.json", "-o", scratch / f"lego{seconds}")
     print(f"lego, {seconds} s: {fit['samples'] / 1e6:.0f} million samples, {fit['seconds']:.0f} s in all")
     card.at_least("  dB on the test views", mean_psnr(scratch / f"lego{seconds}", scene / "test"), least)
-    card.at_most("  MB of file", fit["bytes"] / 1e6, 3)
+    card.at_most("  MB of file", fit["bytes"] / 1e6, 1.6)
     card.at_most("  GB of memory", fit["peak_mb"] / 1000, 3)
 
 
 def cycles(card: Scorecard, scratch: Path) -> None:
     scene = public_data() / "scenes/lego"
     skewfield("bake", max(scratch.glob("lego*.skf"), key=lambda path: path.stat().st_mtime), "-o", scratch / "lego.vdb")
+    card.at_most("lego's grids, MB", (scratch / "lego.vdb").stat().st_size / 1e6, 45)
     arguments = (scratch / "lego.vdb", scene / "transforms_test.json", scratch / "cycles", 800, EVERY_IN_CYCLES)
     subprocess.run(blender(ROOT / "bench/render_baked.py", *arguments), check=True, capture_output=True)
-    card.at_least("lego's grids in Cycles, dB", mean_psnr(scratch / "cycles", scene / "test"), 25)
+    card.at_least("lego's grids in Cycles, dB", mean_psnr(scratch / "cycles", scene / "test"), 26)
 
 
 def fox(card: Scorecard, scratch: Path) -> None:
@@ -51,8 +52,8 @@ def main(scratch: Path) -> None:
     card = Scorecard()
     cases = {
         "lego60": lambda: lego(card, scratch, 60, 28),
-        "lego120": lambda: lego(card, scratch, 120, 32),
-        "lego600": lambda: lego(card, scratch, 600, 32),
+        "lego120": lambda: lego(card, scratch, 120, 33.2),
+        "lego600": lambda: lego(card, scratch, 600, 34.3),
         "cycles": lambda: cycles(card, scratch),
         "fox": lambda: fox(card, scratch),
     }

@@ -1,5 +1,7 @@
 #include "kinds/radiance/jobs/radiance_bake.hpp"
 
+#include <cfloat>
+
 #include "core/base/parallel.hpp"
 
 namespace skewfield {
@@ -11,6 +13,17 @@ constexpr size_t kMaxBakedBlocks = size_t{1} << 20, kBlocksPerReport = 2048;
 constexpr double kMinShare = 5e-4;
 /// Optical depths: across the scene, of the faintest matter kept; across a voxel, at most; across a cell, at a surface.
 constexpr double kFaintest = 0.3, kThickestVoxel = 3, kSurfaceDepth = 0.12;
+
+/// The normal range of a half float.
+constexpr double kLeastHalf = 0x1p-14, kLargestHalf = 65504;
+/// The significant bits that are kept. A colour is then within one step of an 8-bit picture. The rest would be noise
+/// that no compressor can shrink.
+constexpr int kDensityBits = 5, kColourBits = 6;
+
+float toBits(float value, int bits) {
+  const uint32_t last = 1U << (FLT_MANT_DIG - bits);
+  return std::bit_cast<float>((std::bit_cast<uint32_t>(value) + last / 2) & ~(last - 1));
+}
 
 struct BakedBlock {
   VoxelBlock density, colour;
@@ -80,8 +93,11 @@ class Baker {
       if (!near[at]) continue;
       block.density.active[voxel] = samples[at].density > 0;
       block.colour.active[voxel] = true;
-      std::memcpy(&block.density.values[voxel * sizeof(float)], &samples[at].density, sizeof(float));
-      std::memcpy(&block.colour.values[voxel * sizeof(Vec3f)], &samples[at].colour, sizeof(Vec3f));
+      ValueType().set(&block.density.values[voxel * sizeof(float)], 0, toBits(samples[at].density, kDensityBits));
+      for (int channel = 0; channel < 3; ++channel) {
+        ValueType().set(&block.colour.values[voxel * sizeof(Vec3f)], channel,
+                        ValueType{.half = true}.rounded(toBits(samples[at].colour[channel], kColourBits)));
+      }
       block.opacity += std::min(1.0, samples[at].density * voxel_);
     }
     return block.colour.active.any() ? block : BakedBlock{};
@@ -142,12 +158,13 @@ void dropFloaters(std::vector<BakedBlock>& blocks) {
   std::erase_if(blocks, [](const BakedBlock& block) { return block.colour.active.none(); });
 }
 
-GridHeader headerOf(const char* name, int components, const Placement& placement) {
-  GridHeader header{{.components = components},
+GridHeader headerOf(const char* name, int components, bool half, const Placement& placement) {
+  GridHeader header{{.components = components, .half = half},
                     Value(components * sizeof(float), '\0'),
                     placement,
                     {{"name", "string", name}, {"creator", "string", "Skewfield"}}};
   if (components == 1) header.metadata.push_back({"class", "string", "fog volume"});
+  if (half) header.metadata.push_back({"is_saved_as_half_float", "bool", Value(1, '\1')});
   return header;
 }
 
@@ -171,7 +188,11 @@ Volume bakeRadiance(const RadianceModel& model, const Backend& backend, const Bo
   std::erase_if(blocks, [](const BakedBlock& block) { return block.colour.active.none(); });
   dropFloaters(blocks);
   if (blocks.empty()) throw Error("it has nothing in the region to bake");
-  Volume volume{{{headerOf("density", 1, baker.placement())}, {headerOf("color", 3, baker.placement())}}};
+  // Density is per world unit, so in a scene of odd units it needs whole floats.
+  const bool halfDensity =
+      kFaintest / model.frame.scale() >= kLeastHalf && 2 * kThickestVoxel / voxelSize <= kLargestHalf;
+  Volume volume{
+      {{headerOf("density", 1, halfDensity, baker.placement())}, {headerOf("color", 3, true, baker.placement())}}};
   for (BakedBlock& block : blocks) {
     if (block.density.active.any()) volume.grids[0].blocks.push_back(std::move(block.density));
     volume.grids[1].blocks.push_back(std::move(block.colour));

@@ -1,3 +1,4 @@
+#include "core/mesh/cavities.hpp"
 #include "core/view/photo.hpp"
 #include "core/voxels/grid_names.hpp"
 #include "io/mesh/mesh_file.hpp"
@@ -73,7 +74,9 @@ class RadianceJobs final : public Model {
     Volume volume = bakeRadiance(model, job.backend(), box, voxelSize, job.monitor());
     job["voxel_size"] = voxelSize;
     if (mesh) {
-      const Mesh dense = io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()));
+      Mesh dense = io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()));
+      // A field is hollow where no light reaches. But a capture may be of a room, which is seen from inside.
+      if (!model.frame.unbounded) dense = withoutCavities(dense);
       return job.writeMesh(output, coloured(job, model, lightened(dense, options[kTriangles])));
     }
     io::VolumeWriter writer(output, volume.metadata, namesOf(volume.grids), compression);
@@ -98,7 +101,7 @@ class RadianceJobs final : public Model {
   }
 
   Picture render(Job& job, const Camera& camera) const override {
-    if (!renderer_) renderer_ = job.backend().rayRenderer(model_.field, model_.medium);
+    if (!renderer_) renderer_ = model_.renderer(job.backend());
     return renderRadiance(model_, *renderer_, camera, job.monitor());
   }
 

@@ -17,7 +17,7 @@ def colour_of(normals):
     return 0.5 + 0.4 * normals
 
 
-def make_scene(folder, fisheye=False, background=False, mode="RGBA", scale=1):
+def make_scene(folder, fisheye=False, background=False, mode="RGBA", scale=1, gloss=0):
     folder.mkdir(exist_ok=True)
     across, down = np.meshgrid(*[(np.arange(SIDE * scale) + 0.5 - SIDE * scale / 2) / (FOCAL * scale)] * 2)
     radius = np.hypot(across, down)
@@ -38,6 +38,9 @@ def make_scene(folder, fisheye=False, background=False, mode="RGBA", scale=1):
         if background:  # without a pattern, nothing would tell how far off a surface is
             places = np.where(gap[..., None] > 0, 4 * normals, 9 * rays)
             colour = 0.7 * colour + 0.15 + 0.15 * np.sin(places + 2 * np.sin(places[..., ::-1]))
+        # A coloured light, mirrored in the ball.
+        mirrored = rays - 2 * normals * np.sum(rays * normals, -1, keepdims=True)
+        colour = (1 - gloss) * colour + gloss * (0.5 + 0.5 * np.clip(mirrored[..., ::-1], -1, 1))
         pixels = np.dstack([colour, (gap > 0) | background])
         Image.fromarray(np.uint8(pixels * 255 + 0.5)).convert(mode).save(folder / f"{view}.png")
         matrix = np.column_stack([axes, CENTRE + 10 * back]).tolist()
@@ -88,7 +91,7 @@ def test_a_baked_mesh_has_the_surface_and_its_colours(ball):
     rows = np.array([line.split()[1:] for line in Path("ball.obj").read_text().splitlines() if line[0] == "v"], float)
     offsets = rows[:, :3] - CENTRE
     outer = np.abs(np.linalg.norm(offsets, axis=1) - RADIUS) < 0.35
-    assert outer.mean() > 0.5
+    assert outer.mean() > 0.9
     assert np.abs(rows[outer, 3:] - colour_of(offsets[outer] / RADIUS)).mean() < 0.08
     for name in ("ball.ply", "ball.glb"):
         assert report("bake", ball[1], "-o", name)["triangles"] == report("info", name)["triangles"]
@@ -114,6 +117,27 @@ def test_other_captures_fit(scene, flags):
     assert fitted["psnr"] > 24
     assert fitted["target_met"]
     assert report("info", "a.skf")["background"] == ("background" in scene)
+
+
+def test_coloured_reflections_follow_the_direction_of_view():
+    scene = make_scene(Path("scene"), gloss=0.6)
+    # White highlights reach 23.6 dB here, and a shader that learns its 21 photos by heart reaches 22.
+    assert report("fit", scene, "-o", "a.skf", "--holdout", 8, "--steps", 200)["psnr"] > 27
+
+
+def test_baked_density_is_kept_whole_where_half_floats_cannot_hold_it(ball):
+    run("bake", ball[1], "-o", "usual.vdb", "--resolution", 24)
+    assert all(vdb.read("usual.vdb", name).saveFloatAsHalf for name in ("density", "color"))
+    settings = json.loads((make_scene(Path("vast")) / "transforms.json").read_text())
+    for frame in settings["frames"]:
+        for row in frame["transform_matrix"]:
+            row[3] *= 1e5
+    Path("vast/transforms.json").write_text(json.dumps(settings))
+    run("fit", "vast", "-o", "vast.skf", "--steps", 40)
+    run("bake", "vast.skf", "-o", "vast.vdb", "--resolution", 24)
+    density = vdb.read("vast.vdb", "density")
+    assert not density.saveFloatAsHalf
+    assert 0 < density.evalMinMax()[0] < 2**-14
 
 
 def test_an_interrupted_fit_resumes_from_its_checkpoint(ball):
