@@ -16,9 +16,9 @@ constexpr double kFaintest = 0.3, kThickestVoxel = 3, kSurfaceDepth = 0.12;
 
 /// The normal range of a half float.
 constexpr double kLeastHalf = 0x1p-14, kLargestHalf = 65504;
-/// The significant bits that are kept. A colour is then within one step of an 8-bit picture. The rest would be noise
-/// that no compressor can shrink.
-constexpr int kDensityBits = 5, kColourBits = 6;
+/// The significant bits that are kept. A colour then stays finer than the steps of an 8-bit picture. The rest would be
+/// noise that no compressor can shrink.
+constexpr int kDensityBits = 5, kColourBits = 8;
 
 float toBits(float value, int bits) {
   const uint32_t last = 1U << (FLT_MANT_DIG - bits);

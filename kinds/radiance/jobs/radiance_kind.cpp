@@ -19,7 +19,7 @@ namespace {
 
 /// A little wider than the photos, whose subject may reach their longer side.
 constexpr double kFocalShare = 0.85;
-constexpr double kMaxDefaultResolution = 512, kMaxDefaultMeshResolution = 320;
+constexpr double kMaxDefaultResolution = 480, kMaxDefaultMeshResolution = 320;
 
 constexpr size_t kDefaultTriangles = 200000;
 
