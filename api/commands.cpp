@@ -60,7 +60,7 @@ void bake(Job& job, const Request& request) {
 void render(Job& job, const Request& request) {
   const bool single = rendersOnePicture(request.options);
   if (single && !io::isWritableImage(request.output))
-    throw UsageError("{}: a picture's name must end in .png or .exr", request.output);
+    throw UsageError("{}: a picture's name must end in .png, .exr or .npy", request.output);
   const auto model = loadModel(request);
   if (single) checkOutput(request.output, request.input);
   aboutFile(request.input, [&] { renderModel(job, *model, request.output, request.options); });
@@ -89,7 +89,7 @@ void evaluate(Job& job, const Request& request) {
   const Path source = request.second;
   job.say("{} against {}", request.input, request.second);
   job["model"] = request.input;
-  job["bytes"] = std::filesystem::file_size(request.input);
+  job["bytes"] = fileSize(request.input);
   if (const Kind* kind = recognise(source); kind == nullptr || !kind->takesFolders()) {
     requireContent(source);
     job.compareSizes(request.input, source);
@@ -102,8 +102,8 @@ void info(Job& job, const Request& request) {
   const Kind* kind = recognise(path);
   if (kind == nullptr || !kind->takesFolders()) {
     requireContent(path);
-    job["bytes"] = std::filesystem::file_size(path);
-    job.say("{}: {}", path.string(), sizeText(std::filesystem::file_size(path)));
+    job["bytes"] = fileSize(path);
+    job.say("{}: {}", path.string(), sizeText(fileSize(path)));
   }
   aboutFile(path, [&] {
     if (kind != nullptr) return kind->describeInput(job, path, request.options);

@@ -1,10 +1,10 @@
 #include "cli/console.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
-#include <iostream>
 #include <nlohmann/json.hpp>
+
+#include "cli/system.hpp"
 
 namespace skewfield::cli {
 namespace {
@@ -18,7 +18,7 @@ std::string line(const Json& json) { return json.dump(-1, ' ', false, Json::erro
 }  // namespace
 
 Console::Console(ProgressStyle style)
-    : json_(style == ProgressStyle::Json), terminal_(style == ProgressStyle::Auto && isatty(STDERR_FILENO) != 0) {}
+    : json_(style == ProgressStyle::Json), terminal_(style == ProgressStyle::Auto && errorsGoToTerminal()) {}
 
 void Console::progress(std::string_view stage, double done) {
   const Clock::time_point now = Clock::now();
@@ -33,24 +33,26 @@ void Console::progress(std::string_view stage, double done) {
   const bool known = done > 0.02;
   const double left = known ? elapsed * (1 - done) / done : 0;
   if (json_) {
-    std::cerr << line(
-        {{"event", "progress"}, {"stage", stage}, {"done", done}, {"seconds_left", known ? Json(left) : Json()}});
+    printError(
+        line({{"event", "progress"}, {"stage", stage}, {"done", done}, {"seconds_left", known ? Json(left) : Json()}}));
   } else if (terminal_) {
-    std::cerr << fmt::format("\r\033[K{:<10} [{:<{}}] {:3.0f}%{}", stage,
-                             std::string(static_cast<size_t>(done * kBarLength), '='), kBarLength, 100 * done,
-                             known ? fmt::format(", about {:.0f} s left", left) : "");
-    lineShown_ = true;
+    const std::string bar =
+        fmt::format("{:<10} [{:<{}}] {:3.0f}%{}", stage, std::string(static_cast<size_t>(done * kBarLength), '='),
+                    kBarLength, 100 * done, known ? fmt::format(", about {:.0f} s left", left) : "");
+    // Spaces wipe what is left of the line before, since not every Windows console knows the escape for that.
+    printError(fmt::format("\r{:<{}}", bar, shownLength_));
+    shownLength_ = bar.size();
   }
 }
 
 void Console::clear() {
-  if (lineShown_) std::cerr << "\r\033[K";
-  lineShown_ = false;
+  if (shownLength_ > 0) printError(fmt::format("\r{:<{}}\r", "", shownLength_));
+  shownLength_ = 0;
 }
 
 void Console::message(const char* kind, const std::string& text) {
   clear();
-  std::cerr << (json_ ? line({{"event", kind}, {"message", text}}) : fmt::format("{}: {}\n", kind, text));
+  printError(json_ ? line({{"event", kind}, {"message", text}}) : fmt::format("{}: {}\n", kind, text));
 }
 
 std::string failureJson(const std::string& text) { return line({{"error", text}}); }

@@ -26,7 +26,8 @@ class Console {
 
   void message(const char* kind, const std::string& text);
 
-  bool json_, terminal_, lineShown_ = false;
+  bool json_, terminal_;
+  size_t shownLength_ = 0;
   std::string stage_;
   double done_ = 0;
   Clock::time_point stageStart_, lastShown_;

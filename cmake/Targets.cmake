@@ -26,6 +26,10 @@ if(SKEWFIELD_WARNINGS_AS_ERRORS)
 endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${SKEWFIELD_WARNINGS}>")
 
+if(WIN32)
+  add_compile_definitions(NOMINMAX WIN32_LEAN_AND_MEAN _USE_MATH_DEFINES _WIN32_WINNT=0x0A00)
+endif()
+
 # The kernels keep arrays of vectors, which the scalable instruction sets do not allow. SSSE3 is not worth its build time.
 set(SKEWFIELD_UNUSED_SIMD "(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
@@ -54,9 +58,23 @@ function(skewfield_compile_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${SKEWFIELD_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
 endfunction()
 
+# Drops from the list the files of the other operating system. The rest of that sort are compiled alone, to keep the
+# system's macros from their neighbours.
+function(skewfield_keep_own_system list)
+  if(WIN32)
+    list(FILTER ${list} EXCLUDE REGEX "_posix\\.cpp$")
+  else()
+    list(FILTER ${list} EXCLUDE REGEX "_windows\\.cpp$")
+  endif()
+  set(${list} ${${list}} PARENT_SCOPE)
+  list(FILTER ${list} INCLUDE REGEX "_windows\\.cpp$")
+  set_source_files_properties(${${list}} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+
 # skewfield_library(name SOURCES ... [PUBLIC libraries...] [PRIVATE libraries...])
 function(skewfield_library name)
   cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;PUBLIC;PRIVATE")
+  skewfield_keep_own_system(ARG_SOURCES)
   add_library(${name} STATIC ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   skewfield_expose_folder(${name})

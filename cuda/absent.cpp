@@ -4,7 +4,7 @@
 namespace skewfield::cuda {
 
 std::unique_ptr<Backend> makeBackend() {
-  throw DeviceAbsent("this Skewfield was built without CUDA; see docs/cuda.md");
+  throw DeviceAbsent("this Skewfield was built without CUDA, as the Windows packages are; see docs/cuda.md");
 }
 
 }  // namespace skewfield::cuda

@@ -1,6 +1,5 @@
 # Each kind's folder has the same three parts, so a new one needs no line here.
 find_package(Eigen3 REQUIRED NO_MODULE)
-find_package(nlohmann_json REQUIRED)
 
 # All that the runtime links. It cannot see io/ or geometry/.
 file(GLOB_RECURSE all CONFIGURE_DEPENDS *.cpp)
@@ -10,5 +9,10 @@ foreach(part model fit jobs)
 endforeach()
 skewfield_library(skewfield_models SOURCES ${model} PUBLIC skewfield_codec)
 skewfield_library(skewfield_fitters SOURCES ${fit} PUBLIC skewfield_models PRIVATE Eigen3::Eigen)
+if(SKEWFIELD_RUNTIME_ONLY)
+  return()
+endif()
+
+find_package(nlohmann_json REQUIRED)
 skewfield_library(skewfield_jobs SOURCES ${jobs} PUBLIC skewfield_fitters nlohmann_json::nlohmann_json
   PRIVATE skewfield_geometry skewfield_image_io skewfield_mesh_io skewfield_vdb_io)

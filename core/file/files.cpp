@@ -1,12 +1,6 @@
 #include "core/file/files.hpp"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <atomic>
-#include <cerrno>
-#include <fstream>
 #include <system_error>
 
 #include "core/base/letters.hpp"
@@ -16,30 +10,27 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string lastError() { return std::generic_category().message(errno); }
-
-std::string readStart(const Path& path, size_t count) {
-  std::ifstream stream(path, std::ios::binary);
-  if (!stream) throw FileError(path, fmt::format("it cannot be opened: {}", lastError()));
-  std::string bytes(count, '\0');
-  stream.read(bytes.data(), static_cast<std::streamsize>(count));
-  if (stream.bad()) throw FileError(path, fmt::format("it cannot be read: {}", lastError()));
-  bytes.resize(stream.gcount());
-  return bytes;
+/// Runs `work`, and says what it could not do to the file, such as "opened".
+template <typename Work>
+auto tryOnFile(const Path& path, const char* deed, Work work) {
+  try {
+    return work();
+  } catch (const std::system_error& error) {
+    throw FileError(path, fmt::format("it cannot be {}: {}", deed, error.code().message()));
+  }
 }
 
-}  // namespace
-
-std::string extensionOf(const Path& path) { return lowerCase(path.extension().string()); }
-
-void requireContent(const Path& path) {
+void requireRegularFile(const Path& path) {
   std::error_code error;
   const fs::file_status status = fs::status(path, error);
-  if (status.type() == fs::file_type::not_found) throw FileError(path, "there is no such file");
+  if (status.type() == fs::file_type::not_found || MemoryFolder::holds(path))
+    throw FileError(path, "there is no such file");
   if (error) throw FileError(path, fmt::format("it cannot be opened: {}", error.message()));
   if (!fs::is_regular_file(status))
     throw FileError(path, fs::is_directory(status) ? "it is a folder, not a file" : "it is not a regular file");
-  const std::string start = readStart(path, 64);
+}
+
+void refuseStandIns(const Path& path, std::string_view start) {
   if (start.empty()) throw FileError(path, "the file is empty");
   if (start.starts_with("version https://git-lfs")) {
     throw FileError(path,
@@ -52,29 +43,65 @@ void requireContent(const Path& path) {
     throw FileError(path, "it is a compressed archive; unpack it first");
 }
 
+/// Takes the digits off the front of the text, and returns them without their leading zeros.
+std::string_view takeNumber(std::string_view& text) {
+  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
+  text.remove_prefix(digits.size());
+  return digits.substr(std::min(digits.size(), digits.find_first_not_of('0')));
+}
+
+}  // namespace
+
+std::string extensionOf(const Path& path) { return lowerCase(path.extension().string()); }
+
+bool inNaturalOrder(std::string_view first, std::string_view second) {
+  const auto atDigit = [](std::string_view text) { return text[0] >= '0' && text[0] <= '9'; };
+  std::string_view a = first, b = second;
+  while (!a.empty() && !b.empty()) {
+    if (atDigit(a) && atDigit(b)) {
+      const std::string_view one = takeNumber(a), other = takeNumber(b);
+      if (one != other) return std::pair(one.size(), one) < std::pair(other.size(), other);
+    } else if (a[0] != b[0]) {
+      break;
+    } else {
+      a.remove_prefix(1);
+      b.remove_prefix(1);
+    }
+  }
+  return a == b ? first < second : a < b;
+}
+
+void requireContent(const Path& path) { const InputFile file(path); }
+
+uintmax_t fileSize(const Path& path) {
+  if (const MemoryFolder::Bytes held = MemoryFolder::find(path)) return held->size();
+  return tryOnFile(path, "opened", [&] { return SystemFile(path, SystemFile::Mode::Read).size(); });
+}
+
 std::string readFile(const Path& path, uintmax_t limit) {
-  requireContent(path);
-  const uintmax_t size = fs::file_size(path);
-  if (size > limit) throw FileError(path, fmt::format("it has {} bytes, past the limit of {}", size, limit));
-  return readStart(path, size);
+  const InputFile file(path);
+  if (file.size() > limit)
+    throw FileError(path, fmt::format("it has {} bytes, past the limit of {}", file.size(), limit));
+  return file.read(0, file.size());
 }
 
-InputFile::InputFile(const Path& path) : path_(path) {
-  requireContent(path);
-  descriptor_ = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor_ < 0) throw FileError(path, fmt::format("it cannot be opened: {}", lastError()));
-  size_ = std::max<off_t>(0, lseek(descriptor_, 0, SEEK_END));
+InputFile::InputFile(const Path& path) : path_(path), held_(MemoryFolder::find(path)) {
+  constexpr size_t kTellingBytes = 64;
+  if (!held_) requireRegularFile(path);
+  size_ = held_ ? held_->size()
+                : tryOnFile(path, "opened", [&] { return file_.emplace(path, SystemFile::Mode::Read).size(); });
+  refuseStandIns(path, read(0, kTellingBytes));
 }
-
-InputFile::~InputFile() { close(descriptor_); }
 
 std::string InputFile::read(uint64_t offset, uint64_t count) const {
-  std::string bytes(std::min(count, size_ - std::min(offset, size_)), '\0');
+  offset = std::min(offset, size_);
+  if (held_) return held_->substr(offset, count);
+  std::string bytes(std::min(count, size_ - offset), '\0');
   for (size_t done = 0; done < bytes.size();) {
-    const ssize_t got = pread(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
-    if (got == 0 || (got < 0 && errno != EINTR))
-      throw FileError(path_, fmt::format("it cannot be read: {}", got == 0 ? "it has shrunk" : lastError()));
-    if (got > 0) done += got;
+    const size_t got =
+        tryOnFile(path_, "read", [&] { return file_->read(offset + done, std::span(bytes).subspan(done)); });
+    if (got == 0) throw FileError(path_, "it cannot be read: it has shrunk");
+    done += got;
   }
   return bytes;
 }
@@ -87,6 +114,10 @@ void checkOutput(const Path& output, const Path& input) {
 }
 
 AtomicFile::AtomicFile(const Path& destination) : destination_(destination) {
+  if (MemoryFolder::holds(destination)) {
+    held_.emplace();
+    return;
+  }
   std::error_code ignored;
   // Writing through a link keeps the link.
   if (fs::is_symlink(destination, ignored) && fs::exists(destination, ignored))
@@ -96,33 +127,44 @@ AtomicFile::AtomicFile(const Path& destination) : destination_(destination) {
   }
   if (destination_.has_parent_path()) fs::create_directories(destination_.parent_path(), ignored);
   static std::atomic<unsigned> serial = 0;
-  do {
-    temporary_ = destination_.parent_path() /
-                 fmt::format(".skewfield-{}-{}.partial{}", getpid(), serial++, extensionOf(destination));
-    descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  } while (descriptor_ < 0 && errno == EEXIST);
-  if (descriptor_ < 0) fail();
+  tryOnFile(destination_, "written", [&] {
+    while (!file_) {
+      temporary_ = destination_.parent_path() /
+                   fmt::format(".skewfield-{}-{}.partial{}", processNumber(), serial++, extensionOf(destination));
+      try {
+        file_.emplace(temporary_, SystemFile::Mode::New);
+      } catch (const std::system_error& error) {
+        if (error.code() != std::errc::file_exists) throw;
+      }
+    }
+  });
 }
 
 AtomicFile::~AtomicFile() {
-  close(descriptor_);
-  if (!temporary_.empty()) unlink(temporary_.c_str());
+  file_.reset();
+  if (std::error_code ignored; !temporary_.empty()) fs::remove(temporary_, ignored);
 }
 
-void AtomicFile::fail() const { throw FileError(destination_, fmt::format("it cannot be written: {}", lastError())); }
+const Path& AtomicFile::temporaryPath() const {
+  if (held_) throw UsageError("{}: such a file cannot be written to memory", destination_.string());
+  return temporary_;
+}
 
-void AtomicFile::write(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail();
-    if (written > 0) bytes.remove_prefix(written);
+void AtomicFile::writeAt(uint64_t offset, std::string_view bytes) {
+  size_ = std::max<uint64_t>(size_, offset + bytes.size());
+  if (held_) {
+    held_->resize(size_);
+    bytes.copy(&(*held_)[offset], bytes.size());
+    return;
   }
+  tryOnFile(destination_, "written", [&] {
+    for (size_t done = 0; done < bytes.size();) done += file_->write(offset + done, bytes.substr(done));
+  });
 }
 
 void AtomicFile::commit() {
-  struct stat old {};
-  if (stat(destination_.c_str(), &old) == 0) fchmod(descriptor_, old.st_mode & 0777);
-  if (fsync(descriptor_) != 0 || rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
+  if (held_) return MemoryFolder::store(destination_, std::move(*held_));
+  tryOnFile(destination_, "written", [&] { file_->replace(temporary_, destination_); });
   temporary_.clear();
 }
 

@@ -2,14 +2,14 @@
 
 #include <filesystem>
 #include <new>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "core/base/error.hpp"
+#include "core/file/memory_folder.hpp"
 
 namespace skewfield {
-
-using Path = std::filesystem::path;
 
 /// An Error that already names its file.
 class FileError : public Error {
@@ -38,8 +38,13 @@ auto aboutFile(const Path& path, Work work) {
 /// In lower case, with its dot.
 std::string extensionOf(const Path& path);
 
+/// Puts "frame 2" before "frame 10".
+bool inNaturalOrder(std::string_view first, std::string_view second);
+
 /// Throws unless the path is a regular file with real content: not empty, and not a stand-in for a download.
 void requireContent(const Path& path);
+
+uintmax_t fileSize(const Path& path);
 
 /// The whole file, after requireContent. One larger than `limit` is refused before it is read.
 std::string readFile(const Path& path, uintmax_t limit = uintmax_t{1} << 32);
@@ -48,17 +53,16 @@ std::string readFile(const Path& path, uintmax_t limit = uintmax_t{1} << 32);
 class InputFile {
  public:
   explicit InputFile(const Path& path);
-  ~InputFile();
-  InputFile(const InputFile&) = delete;
-  InputFile& operator=(const InputFile&) = delete;
 
+  const Path& path() const { return path_; }
   uint64_t size() const { return size_; }
   /// Fewer bytes at the end of the file.
   std::string read(uint64_t offset, uint64_t count) const;
 
  private:
   Path path_;
-  int descriptor_ = -1;
+  MemoryFolder::Bytes held_;
+  std::optional<SystemFile> file_;
   uint64_t size_ = 0;
 };
 
@@ -74,16 +78,17 @@ class AtomicFile {
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;
 
-  /// For libraries that open the file themselves. It has the destination's extension.
-  const Path& temporaryPath() const { return temporary_; }
-  void write(std::string_view bytes);
+  /// For libraries that open the file themselves. It has the destination's extension. Throws for a file in memory.
+  const Path& temporaryPath() const;
+  void write(std::string_view bytes) { writeAt(size_, bytes); }
+  void writeAt(uint64_t offset, std::string_view bytes);
   void commit();
 
  private:
-  [[noreturn]] void fail() const;
-
   Path destination_, temporary_;
-  int descriptor_ = -1;
+  std::optional<SystemFile> file_;
+  std::optional<std::string> held_;  ///< if the destination is in memory
+  uint64_t size_ = 0;
 };
 
 void writeFile(const Path& path, std::string_view bytes);

@@ -133,7 +133,7 @@ Capture readCapture(const Path& path, const Path& images, Split split, const Mon
                              capture.shots.size(), split == Split::Train ? "training" : "testing", others));
   if (capture.shots.empty()) throw FileError(capture.source, "its lists of file names leave no view for this");
   std::stable_sort(capture.shots.begin(), capture.shots.end(), [](const Capture::Shot& a, const Capture::Shot& b) {
-    return strverscmp(a.view.photo.c_str(), b.view.photo.c_str()) < 0;
+    return inNaturalOrder(a.view.photo.string(), b.view.photo.string());
   });
   return capture;
 }

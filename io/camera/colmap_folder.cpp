@@ -17,8 +17,8 @@ void findModels(const Path& folder, int depth, std::vector<Path>& found) {
   for (const char* name : {"cameras.bin", "cameras.txt"}) {
     if (std::filesystem::is_regular_file(folder / name, error)) return found.push_back(folder / name);
   }
-  for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
-    if (depth > 0 && entry.is_directory(error)) findModels(entry, depth - 1, found);
+  for (const Path& entry : folderEntries(folder, error)) {
+    if (depth > 0 && std::filesystem::is_directory(entry, error)) findModels(entry, depth - 1, found);
   }
 }
 

@@ -37,8 +37,8 @@ std::optional<Path> PhotoFinder::find(const Path& name, const Rule& rule) {
 
   const auto [listing, added] = listings_.try_emplace(path.parent_path());
   if (added) {
-    for (const auto& entry : std::filesystem::directory_iterator(path.parent_path() / ".", error)) {
-      if (isReadableImage(entry)) listing->second.emplace(lowerCase(entry.path().stem().string()), entry.path());
+    for (const Path& entry : folderEntries(path.parent_path() / ".", error)) {
+      if (isReadableImage(entry)) listing->second.emplace(lowerCase(entry.stem().string()), entry);
     }
   }
   std::optional<Path> best;

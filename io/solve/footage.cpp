@@ -31,10 +31,10 @@ constexpr const char* kShootingAdvice =
 std::vector<Path> filesIn(const Path& folder) {
   std::vector<Path> files;
   std::error_code error;
-  for (const auto& entry : fs::directory_iterator(folder, error)) {
-    if (entry.is_regular_file(error) && !entry.path().filename().string().starts_with('.')) files.push_back(entry);
+  for (const Path& entry : folderEntries(folder, error)) {
+    if (fs::is_regular_file(entry, error) && !entry.filename().string().starts_with('.')) files.push_back(entry);
   }
-  std::ranges::sort(files, [](const Path& a, const Path& b) { return strverscmp(a.c_str(), b.c_str()) < 0; });
+  std::ranges::sort(files, [](const Path& a, const Path& b) { return inNaturalOrder(a.string(), b.string()); });
   return files;
 }
 
@@ -62,7 +62,7 @@ Path workspaceOf(const Path& footage, const Path& model) {
     std::string start(kBytesPrinted, '\0');
     std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start));
     for (const char letter : file.filename().string() + start) print.add(letter);
-    print.add(fs::file_size(file));
+    print.add(fileSize(file));
   }
   return home / fmt::format("{}_cameras_{:08x}", source.stem().string(), static_cast<uint32_t>(print.value()));
 }

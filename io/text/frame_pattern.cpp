@@ -38,9 +38,9 @@ bool holdsGrids(const Path& name) { return extensionOf(name) == ".vdb" || extens
 std::vector<std::string> namesIn(const Path& folder) {
   std::error_code problem;
   std::vector<std::string> names;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder.empty() ? "." : folder, problem)) {
+  for (const Path& entry : folderEntries(folder, problem)) {
     // Hidden files are unfinished outputs, or what macOS leaves beside each file.
-    if (std::string name = entry.path().filename().string(); !name.starts_with('.')) names.push_back(std::move(name));
+    if (std::string name = entry.filename().string(); !name.starts_with('.')) names.push_back(std::move(name));
   }
   if (problem) throw FileError(folder, fmt::format("the folder cannot be read: {}", problem.message()));
   std::ranges::sort(names);

@@ -26,7 +26,7 @@ auto withPlainErrors(Work work) {
 class OrderedArchive : openvdb::io::Archive, public std::enable_shared_from_this<OrderedArchive> {
  public:
   explicit OrderedArchive(const Path& path)
-      : stream_(path, std::ios::binary), size_(static_cast<int64_t>(std::filesystem::file_size(path))) {
+      : stream_(path, std::ios::binary), size_(static_cast<int64_t>(fileSize(path))) {
     stream_.exceptions(std::ios::failbit | std::ios::badbit);
   }
 

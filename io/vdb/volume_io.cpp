@@ -46,9 +46,7 @@ openvdb::GridBase::Ptr bakedGrid(VoxelGrid plain, const GridChanges& changes) {
 
 VolumeSource openVolume(const Path& path, const Monitor& monitor) {
   VolumeSource source = aboutFile(path, [&] {
-    requireContent(path);
-    std::string start(7, '\0');
-    std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+    const std::string start = InputFile(path).read(0, 7);
     if (start.starts_with(" BDV")) return toSource(readOpenVdb(path), monitor);
     if (start != "NanoVDB") throw Error("it is neither an OpenVDB nor a NanoVDB file");
     std::vector<LeftOutGrid> leftOut;

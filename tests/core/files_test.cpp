@@ -32,5 +32,27 @@ TEST(Files, AnOutputMayNotReplaceItsInputUnderAnyName) {
   EXPECT_THAT([&] { checkOutput(scratch / "link.skf", scratch / "a.obj"); }, failsWith("replace the input"));
 }
 
+TEST(Files, NamesSortByTheValuesOfTheirNumbers) {
+  const std::vector<std::string> ordered{"a", "a.png", "a01", "a1", "a2b9", "a2b10", "a09", "a10", "b"};
+  std::vector<std::string> names(ordered.rbegin(), ordered.rend());
+  std::ranges::sort(names, inNaturalOrder);
+  EXPECT_EQ(names, ordered);
+}
+
+TEST(Files, AFileInMemoryAppearsOnCommitAndOutlivesItsFolderOnlyWhileOpen) {
+  std::optional<MemoryFolder> folder(std::in_place);
+  const Path path = Path(folder->path()) / "a.bin";
+  AtomicFile file(path);
+  file.write("abc");
+  file.writeAt(1, "XYZ");
+  EXPECT_THAT([&] { readFile(path); }, failsWith("no such file"));
+  file.commit();
+  const InputFile open(path);
+  folder.reset();
+  EXPECT_EQ(open.read(0, 9), "aXYZ");
+  EXPECT_THAT([&] { readFile(path); }, failsWith("no such file"));
+  EXPECT_FALSE(std::filesystem::exists(path.parent_path()));
+}
+
 }  // namespace
 }  // namespace skewfield::testing

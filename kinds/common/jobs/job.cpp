@@ -26,7 +26,7 @@ const Backend& Job::backendFor(bool training) {
 }
 
 void Job::wrote(const Path& path, std::string_view what) {
-  const uintmax_t bytes = std::filesystem::file_size(path);
+  const uintmax_t bytes = fileSize(path);
   json_["output"] = path.string();
   json_["bytes"] = bytes;
   say("Wrote {}: {}, {}, in {:.1f} s", path.string(), what, sizeText(bytes), seconds());
@@ -38,9 +38,7 @@ void Job::writeMesh(const Path& path, const Mesh& mesh) {
   wrote(path, fmt::format("{} triangles", mesh.faces.size()));
 }
 
-void Job::compareSizes(const Path& model, const Path& source) {
-  compareSizes(std::filesystem::file_size(model), std::filesystem::file_size(source));
-}
+void Job::compareSizes(const Path& model, const Path& source) { compareSizes(fileSize(model), fileSize(source)); }
 
 void Job::compareSizes(uintmax_t bytes, uintmax_t sourceBytes) {
   const double ratio = static_cast<double>(sourceBytes) / static_cast<double>(bytes);

@@ -121,7 +121,8 @@ void checkRenderOptions(const Options& options) {
 void checkPicture(const Options& options, const Path& source) {
   const std::optional<Path> path = options[kPicture];
   if (!path) return;
-  if (!io::isWritableImage(*path)) throw UsageError("{}: a picture's name must end in .png or .exr", path->string());
+  if (!io::isWritableImage(*path))
+    throw UsageError("{}: a picture's name must end in .png, .exr or .npy", path->string());
   checkOutput(*path, source);
 }
 

@@ -11,8 +11,7 @@ namespace skewfield {
 TableRows readTableRows(const Path& path, const Monitor& monitor) {
   return aboutFile(path, [&] {
     requireContent(path);
-    if (std::filesystem::file_size(path) > kMostTableBytes)
-      throw Error("it is past the limit of {} bytes for a table", kMostTableBytes);
+    if (fileSize(path) > kMostTableBytes) throw Error("it is past the limit of {} bytes for a table", kMostTableBytes);
     io::PointList list = io::readPoints(path, io::Rows::whole());
     const size_t width = list.width, rows = list.rows();
     size_t kept = 0, firstBad = 0;

@@ -157,8 +157,7 @@ void fitImage(Job& job, const Path& input, const Path& output, const Options& op
   const bool sizeAlone = options[kMaxSize] && !options[kPsnr] && !options[kQuality];
   const bool met =
       (sizeAlone || fit.error().rmse() <= fit.limits().rmse) && fit.error().worst <= fit.limits().worst * (1 + 1e-5);
-  reportOutcome(job, limitsOf(job, options), std::filesystem::file_size(output), job.monitor().stopped(),
-                met ? "" : "the error given");
+  reportOutcome(job, limitsOf(job, options), fileSize(output), job.monitor().stopped(), met ? "" : "the error given");
 }
 
 }  // namespace skewfield

@@ -40,7 +40,7 @@ class ImageModel final : public Model {
   void describe(Job& job) const override { describeImage(job, header_); }
 
   void bake(Job& job, const Path& output, const Options& options) const override {
-    if (!io::isWritableImage(output)) throw UsageError("{}: an image bakes to .png or .exr", output.string());
+    if (!io::isWritableImage(output)) throw UsageError("{}: an image bakes to .png, .exr or .npy", output.string());
     if (options[kResolution] && (options[kBakedWidth] || options[kBakedHeight]))
       throw UsageError("give --resolution, or --width and --height, not both");
     const auto [left, top, width, height] =
@@ -56,7 +56,8 @@ class ImageModel final : public Model {
     const Resampler::Size size{options[kBakedWidth].value_or(scaled(width, scale)),
                                options[kBakedHeight].value_or(scaled(height, scale))};
     const bool exr = extensionOf(output) == ".exr";
-    if (header_.low < 0 && !exr) job.monitor().note("a PNG holds nothing below zero; bake to .exr to keep such values");
+    if (header_.low < 0 && extensionOf(output) == ".png")
+      job.monitor().note("a PNG holds nothing below zero; bake to .exr to keep such values");
     if (const auto& windows = header_.tags.windows) {
       const Rect data = windows->asStored(windows->data);
       if (exr && region == picture_ && size.width == width && size.height == height)

@@ -173,15 +173,15 @@ void fitPhotos(Job& job, const Path& input, const Path& output, const Options& o
   job["samples"] = progress.samples;
   job.wrote(output, "a radiance field");
   uintmax_t sourceBytes = 0;
-  for (const io::Capture::Shot& shot : shots) sourceBytes += std::filesystem::file_size(shot.file);
-  job.compareSizes(std::filesystem::file_size(output), sourceBytes);
+  for (const io::Capture::Shot& shot : shots) sourceBytes += fileSize(shot.file);
+  job.compareSizes(fileSize(output), sourceBytes);
   job.say("  trained {} steps, {:.0f} million samples, on {} photos", progress.steps,
           static_cast<double>(progress.samples) / 1e6, shots.size());
   for (size_t view = 0; view < kTrainingViewsScored && !options[kHoldout]; ++view)
     scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
   if (!job.monitor().stopped())
     reportViews(job, progress.model, scored, downscale, options[kHoldout] ? "held-out" : "training", false);
-  reportOutcome(job, limitsOf(job, options), std::filesystem::file_size(output), interrupted, missed);
+  reportOutcome(job, limitsOf(job, options), fileSize(output), interrupted, missed);
   if (interrupted) job.say("Run it again with --resume to go on from {}.", checkpoint.string());
 }
 

@@ -171,7 +171,7 @@ class SequenceFit {
     uintmax_t sourceBytes = 0;
     for (const int frame : header.sequence.frames) {
       frames.push_back(read(frame, {}));
-      sourceBytes += std::filesystem::file_size(files_.at(frame));
+      sourceBytes += fileSize(files_.at(frame));
     }
     FittedChunk fitted = fitChunk(job_, header.sequence.frames, frames, options_, goalOf(chunk), monitor);
     fitted.scores.update({{"source_bytes", sourceBytes}, {"max_bytes", options_[kMaxSize].value_or(0)}});

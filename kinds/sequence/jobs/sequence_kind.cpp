@@ -98,7 +98,7 @@ class SequenceModel final : public Model {
           return decode(time, volume.grids[index], job.backend(), options[kCrop], voxelSize);
         });
       }
-      bytes += std::filesystem::file_size(path);
+      bytes += fileSize(path);
       written.push_back(number);
     }
     job.monitor().progress("baking", 1);
@@ -118,7 +118,7 @@ class SequenceModel final : public Model {
     uintmax_t sourceBytes = 0;
     for (const int number : frames_) {
       if (!files.contains(number)) throw FileError(source, fmt::format("it has no frame {}", number));
-      sourceBytes += std::filesystem::file_size(files.at(number));
+      sourceBytes += fileSize(files.at(number));
     }
     job.compareSizes(job["bytes"].get<uintmax_t>(), sourceBytes);
     struct Worst {
@@ -224,7 +224,7 @@ void describeFrameFiles(Job& job, const Path& pattern, const Options& /*options*
   uintmax_t bytes = 0;
   for (const auto& [frame, path] : files) {
     frames.push_back(frame);
-    bytes += std::filesystem::file_size(path);
+    bytes += fileSize(path);
   }
   job["bytes"] = bytes;
   job.say("{}: {}", pattern.string(), sizeText(bytes));

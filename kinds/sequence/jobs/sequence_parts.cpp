@@ -102,12 +102,12 @@ void SequenceWriter::add(const FittedChunk& chunk) {
 
 void SequenceWriter::report(Job& job) {
   job.wrote(path_, asPart_ ? fmt::format("part {}/{} of a sequence", header_.shard + 1, header_.shards) : "a sequence");
-  if (sourceBytes_ > 0) job.compareSizes(std::filesystem::file_size(path_), sourceBytes_);
+  if (sourceBytes_ > 0) job.compareSizes(fileSize(path_), sourceBytes_);
   job["steps"] = steps_;
   reportFrames(job, framesOf(header_));
   reportChunks(job, chunks_);
   reportScores(job, std::move(perFrame_));
-  reportOutcome(job, limit_, asPart_ ? 0 : std::filesystem::file_size(path_), false, missed_);
+  reportOutcome(job, limit_, asPart_ ? 0 : fileSize(path_), false, missed_);
   if (!missed_.empty() && hasFields_) sayFieldsFallShort(job);
 }
 

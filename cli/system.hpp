@@ -1,0 +1,37 @@
+#pragma once
+// What the program needs of the operating system. system_posix.cpp and system_windows.cpp each provide all of this.
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace skewfield::cli {
+
+/// A second Ctrl-C quits at once, unless it comes so soon that it is the first one passed on by a wrapper.
+constexpr int kSecondsBetweenInterrupts = 2;
+
+/// From main's own, without the program's name. On Windows they are UTF-8.
+std::vector<std::string> argumentsOf(int count, char** arguments);
+
+/// From now on, Ctrl-C asks the job to stop.
+void catchInterrupts();
+bool wasInterrupted();
+
+bool errorsGoToTerminal();
+void printError(std::string_view text);
+
+/// Keeps standard output for the report. What any library prints there goes to standard error instead, where it cannot
+/// spoil JSON.
+class StandardOutput {
+ public:
+  StandardOutput();
+
+  /// False if not all of it could be written.
+  bool print(std::string_view text) const;
+
+ private:
+  int descriptor_;
+};
+
+}  // namespace skewfield::cli
