@@ -16,12 +16,21 @@ skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_text_io
   PRIVATE nlohmann_json::nlohmann_json Eigen3::Eigen meshoptimizer::meshoptimizer assimp::assimp pugixml::pugixml
           ${SKEWFIELD_DRACO} ${SKEWFIELD_ZIP})
 
-# Debian's CMake package for OpenImageIO fails unless OpenCV's headers and the image tools are installed too.
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(ImageLibraries REQUIRED IMPORTED_TARGET OpenImageIO lcms2 libwebpdemux libwebp)
-file(GLOB sources CONFIGURE_DEPENDS camera/*.cpp image/*.cpp solve/*.cpp)
+find_package(JPEG REQUIRED)
+find_package(PNG REQUIRED)
+find_package(TIFF 4.5 REQUIRED)
+find_package(OpenEXR 3 REQUIRED)
+find_library(SKEWFIELD_WEBP webp REQUIRED)
+find_library(SKEWFIELD_WEBP_DEMUX webpdemux REQUIRED)
+find_library(SKEWFIELD_LCMS lcms2 REQUIRED)
+find_path(SKEWFIELD_STB stb_image.h PATH_SUFFIXES stb REQUIRED)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS camera/*.cpp image/*.cpp solve/*.cpp)
 skewfield_library(skewfield_image_io SOURCES ${sources} PUBLIC skewfield_text_io
-  PRIVATE PkgConfig::ImageLibraries Eigen3::Eigen nlohmann_json::nlohmann_json)
+  PRIVATE JPEG::JPEG PNG::PNG TIFF::TIFF OpenEXR::OpenEXR ${SKEWFIELD_WEBP_DEMUX} ${SKEWFIELD_WEBP} ${SKEWFIELD_LCMS}
+          Eigen3::Eigen nlohmann_json::nlohmann_json)
+target_include_directories(skewfield_image_io SYSTEM PRIVATE ${SKEWFIELD_STB})
+# All of stb_image is compiled in, and most of it is never called.
+set_source_files_properties(image/formats/stb.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -Wno-unused-function)
 
 file(GLOB sources CONFIGURE_DEPENDS nanovdb/*.cpp)
 skewfield_library(skewfield_nanovdb_io SOURCES ${sources} PUBLIC skewfield_text_io PRIVATE ZLIB::ZLIB ${SKEWFIELD_BLOSC})

@@ -6,7 +6,7 @@
 
 #include "core/file/bytes.hpp"
 #include "io/dense/texture_headers.hpp"
-#include "io/points/point_file.hpp"
+#include "io/text/npy_header.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -29,7 +29,7 @@ nlohmann::ordered_json describe(const DenseGrid& grid, bool isArray, bool half) 
 std::string headerOf(const Path& path, const DenseGrid& grid, uint32_t valueBytes) {
   const auto [low, high] = grid.bounds();
   const auto [x, y, z] = grid.size.as<size_t>();
-  if (extensionOf(path) == ".npy") return npyHeader(std::array{x, y, z}, valueBytes);
+  if (extensionOf(path) == ".npy") return npyHeader(std::array{x, y, z}, "f4");
   if (extensionOf(path) == ".dds") return ddsHeader(grid.size, valueBytes);
   return ktx2Header(grid.size, valueBytes,
                     fmt::format("{} {} {} {} {} {}", low.x, low.y, low.z, high.x, high.y, high.z));

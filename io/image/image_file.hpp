@@ -15,7 +15,9 @@ constexpr int kLargestPhotoSide = 32768;
 
 /// By the extension alone.
 bool isReadableImage(const Path& path);
-inline bool isWritableImage(const Path& path) { return extensionOf(path) == ".png" || extensionOf(path) == ".exr"; }
+inline bool isWritableImage(const Path& path) {
+  return extensionOf(path) == ".png" || extensionOf(path) == ".exr" || extensionOf(path) == ".npy";
+}
 
 /// Reads from the top down, with the numbers as the file has them.
 class ImageReader {
@@ -40,8 +42,7 @@ class ImageReader {
  private:
   struct State;
 
-  void findWindows();
-  void findTurnAndColours();
+  void keepColourSpace(const ColourSpace& space);
 
   std::unique_ptr<State> state_;
   ImageFormat format_;
@@ -52,7 +53,8 @@ class ImageReader {
 
 /// Writes from the top down. A PNG is sRGB with straight alpha and an EXR is linear and premultiplied, as each
 /// format expects; rows of the other sort are converted, as are colours whose space the format cannot name. With
-/// windows, the rows are those of the data window. The file appears with its last row.
+/// windows, the rows are those of the data window. A .npy keeps the rows' own sort of number, with alpha as that sort
+/// has it. The file appears with its last row.
 class ImageWriter {
  public:
   ImageWriter(const Path& path, const ImageFormat& rows, const ImageTags& tags = {});

@@ -1,16 +1,13 @@
 // NumPy's array format, versions 1 to 3.
-#include <fmt/ranges.h>
-
 #include <algorithm>
 
 #include "core/file/bytes.hpp"
 #include "io/points/point_file.hpp"
+#include "io/text/npy_header.hpp"
 #include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {
-
-constexpr std::string_view kMagic = "\x93NUMPY";
 
 /// From the header, a Python dictionary: the text after `key` that lies between `opening` and `closing` marks.
 std::string_view entry(std::string_view header, std::string_view key, const char* opening, const char* closing) {
@@ -52,8 +49,8 @@ PointList readRows(ByteReader& reader, uint64_t rows, uint64_t width, std::endia
 }  // namespace
 
 PointList parseNpy(std::string_view bytes, const Rows& rows) {
-  if (!bytes.starts_with(kMagic)) throw Error("it is not a NumPy .npy file; numpy.save writes one");
-  ByteReader reader(bytes.substr(kMagic.size()));
+  if (!bytes.starts_with(kNpyMagic)) throw Error("it is not a NumPy .npy file; numpy.save writes one");
+  ByteReader reader(bytes.substr(kNpyMagic.size()));
   const bool shortHeader = reader.getBytes(2)[0] == 1;
   const std::string_view header = reader.getBytes(shortHeader ? reader.get<uint16_t>() : reader.get<uint32_t>());
   const std::string_view type = entry(header, "descr", "'\"[", "'\"]");
@@ -69,22 +66,10 @@ PointList parseNpy(std::string_view bytes, const Rows& rows) {
   return read(reader, count, width, order, byColumn);
 }
 
-std::string npyHeader(std::span<const size_t> shape, size_t numberBytes) {
-  std::string header = fmt::format("{{'descr': '<f{}', 'fortran_order': False, 'shape': ({}{}), }}", numberBytes,
-                                   fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
-  header.resize(117, ' ');  // the data then starts on a multiple of 64 bytes
-  ByteWriter writer;
-  writer.putBytes(kMagic);
-  writer.put(uint16_t{1});
-  writer.put(static_cast<uint16_t>(header.size() + 1));
-  writer.putBytes(header + '\n');
-  return writer.bytes();
-}
-
 std::string encodeNpy(const Table& table, bool singlePrecision) {
   const size_t columns = table.columns.size(), shape[] = {table.numbers.size() / columns, columns};
   ByteWriter writer;
-  writer.putBytes(npyHeader(std::span(shape).first(columns > 1 ? 2 : 1), singlePrecision ? 4 : 8));
+  writer.putBytes(npyHeader(std::span(shape).first(columns > 1 ? 2 : 1), singlePrecision ? "f4" : "f8"));
   for (const double number : table.numbers)
     singlePrecision ? writer.put(static_cast<float>(number)) : writer.put(number);
   return writer.bytes();

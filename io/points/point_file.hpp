@@ -43,8 +43,6 @@ PointList readPoints(const Path& path, const Rows& rows = {});
 void writeTable(const Path& path, const Table& table, const PointList& source);
 
 PointList parseNpy(std::string_view bytes, const Rows& rows = {});
-/// All that comes before the numbers, which are little-endian floats in C's order.
-std::string npyHeader(std::span<const size_t> shape, size_t numberBytes);
 std::string encodeNpy(const Table& table, bool singlePrecision);
 PointList parseCsv(std::string_view bytes, const Rows& rows = {});
 std::string encodeCsv(const Table& table, bool withHeader);

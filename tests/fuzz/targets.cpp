@@ -1,7 +1,6 @@
 #include "tests/fuzz/targets.hpp"
 
 #include <deque>
-#include <sstream>
 
 #include "codec/container/container.hpp"
 #include "codec/entropy/packing.hpp"
@@ -10,7 +9,8 @@
 #include "core/file/bytes.hpp"
 #include "cpu/backend.hpp"
 #include "io/camera/camera_file.hpp"
-#include "io/image/side_data.hpp"
+#include "io/image/formats/exif.hpp"
+#include "io/image/image_file.hpp"
 #include "io/mesh/mesh_formats.hpp"
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
@@ -41,9 +41,18 @@ void parseNanoVdb(Bytes bytes) {
   io::parseNanoVdb(bytes, leftOut);
 }
 
-void findPngExif(Bytes bytes) {
-  std::istringstream stream{std::string(bytes)};
-  io::exifOrientation(io::pngExif(stream));
+void readPixels(Bytes bytes) {
+  constexpr size_t kFewNumbers = 1 << 20;
+  const MemoryFolder folder;
+  // With this name, what has no known signature is tried as a TGA.
+  const Path path = Path(folder.path()) / "picture.tga";
+  writeFile(path, bytes);
+  io::ImageReader reader(path);
+  if (reader.format().rowNumbers() * reader.format().height < kFewNumbers) reader.read(reader.format().height);
+}
+
+void findExif(Bytes bytes) {
+  if (io::parseExif(bytes).focalLength == 0) throw Error("it gives no focal length");
 }
 
 void parseDirectory(Bytes bytes) {
@@ -148,7 +157,9 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"3mf", ".model",
        [](Bytes bytes) { io::parse3mfModel("root", [&](const std::string&) { return std::string(bytes); }); }},
       {"collada", ".dae", [](Bytes bytes) { io::checkCollada(bytes); }},
-      {"png-exif", ".png", findPngExif},
+      {"pixels", ".pixels", readPixels},
+      {"exif", ".exif", findExif},
+      {"3mf-archive", ".3mf", [](Bytes bytes) { io::parse3mf(bytes); }},
       {"npy", ".npy", [](Bytes bytes) { io::parseNpy(bytes); }},
       {"csv", ".csv", [](Bytes bytes) { io::parseCsv(bytes); }},
       {"rays", ".rays", [](Bytes bytes) { io::parseCsv(bytes, io::Rows::rays()); }},
@@ -169,6 +180,8 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"radiance", ".radiance", [](Bytes bytes) { decodeFormat1Radiance(bytes); }},
       {"shaded", ".shaded", [](Bytes bytes) { decodeRadiance(bytes); }},
       {"checkpoint", ".checkpoint", [](Bytes bytes) { decodeCheckpoint(bytes, kFormat1CheckpointChunk.version); }},
+      {"shaded-checkpoint", ".shadedcheckpoint",
+       [](Bytes bytes) { decodeCheckpoint(bytes, kCheckpointChunk.version); }},
       {"image", ".image", parseImage},
       {"frames", ".frames", parseFrames},
       {"image-tags", ".imagetags", [](Bytes bytes) { decodeImageHeader(bytes, true); }},

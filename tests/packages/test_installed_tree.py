@@ -97,7 +97,7 @@ def test_the_packages_keep_the_names_of_their_release(prefix):
 
 
 def test_the_runtime_links_nothing_heavy(prefix):
-    heavy = re.compile("openvdb|embree|imageio|assimp|png|jpeg|exr", re.IGNORECASE)
+    heavy = re.compile("openvdb|embree|tiff|assimp|png|jpeg|exr", re.IGNORECASE)
     assert heavy.search(call("ldd", library(prefix, "skewfield")))
     assert not heavy.search(call("ldd", library(prefix, "skewfield-runtime")))
 
@@ -116,7 +116,7 @@ def test_the_deb_names_its_dependencies_and_its_program_runs():
     call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd())
     (package,) = Path().glob("skewfield_*.deb")
     depends = call("dpkg-deb", "--field", package, "Depends")
-    assert all(name in depends for name in ("libopenvdb", "libembree", "libopenimageio", "libtbb", "libhwy"))
+    assert all(name in depends for name in ("libopenvdb", "libembree", "libopenexr", "libtbb", "libhwy"))
     call("dpkg-deb", "--extract", package, "root")
     call("root/usr/bin/skewfield", "bake", BOX, "-o", "a.vdb", "--resolution", 16)
     assert Path("root/usr/share/skewfield/skewfield-blender.zip").is_file()

@@ -1,0 +1,134 @@
+#include <png.h>
+
+#include "core/file/bytes.hpp"
+#include "io/image/formats/encoder.hpp"
+#include "io/image/formats/exif.hpp"
+#include "io/image/formats/file_cursor.hpp"
+
+namespace skewfield::io {
+namespace {
+
+void ignorePngWarning(png_structp /*png*/, png_const_charp /*message*/) {}
+
+/// libpng reports one that follows the pixels only after it has read them all.
+std::string exifOfPng(const InputFile& file) {
+  constexpr uint64_t kSignatureBytes = 8, kHeadBytes = 8, kChecksumBytes = 4, kLongestExif = 1 << 20;
+  for (uint64_t at = kSignatureBytes; at + kHeadBytes <= file.size();) {
+    const std::string head = file.read(at, kHeadBytes);
+    const uint64_t length = ByteReader(head).get<uint32_t>(std::endian::big);
+    if (head.ends_with("IEND")) break;
+    if (head.ends_with("eXIf")) return file.read(at + kHeadBytes, std::min(length, kLongestExif));
+    at += kHeadBytes + length + kChecksumBytes;
+  }
+  return {};
+}
+
+class PngDecoder final : public ImageDecoder {
+ public:
+  explicit PngDecoder(const InputFile& file) : cursor_(file) {
+    png_set_read_fn(state_.png, &cursor_, [](png_structp png, png_bytep bytes, size_t count) {
+      if (static_cast<FileCursor*>(png_get_io_ptr(png))->read(bytes, count) < count) png_error(png, "it ends too soon");
+    });
+    png_set_option(state_.png, PNG_SKIP_sRGB_CHECK_PROFILE, PNG_OPTION_ON);
+    png_read_info(state_.png, state_.info);
+    png_charp name = nullptr;
+    png_bytep profile = nullptr;
+    png_uint_32 length = 0;
+    if (int method = 0; png_get_iCCP(state_.png, state_.info, &name, &method, &profile, &length) != 0)
+      facts_.tags.colours.profile.assign(profile, profile + length);
+    storedRowBytes_ = png_get_rowbytes(state_.png, state_.info);
+    png_set_expand(state_.png);
+    png_set_swap(state_.png);
+    passes_ = png_set_interlace_handling(state_.png);
+    png_read_update_info(state_.png, state_.info);
+    const int channels = png_get_channels(state_.png, state_.info);
+    facts_.format = {.width = static_cast<int>(png_get_image_width(state_.png, state_.info)),
+                     .height = static_cast<int>(png_get_image_height(state_.png, state_.info)),
+                     .colours = channels < 3 ? 1 : 3,
+                     .alpha = channels % 2 == 0,
+                     .depth = png_get_bit_depth(state_.png, state_.info) == 16 ? Depth::Short : Depth::Byte};
+    facts_.exif = parseExif(exifOfPng(file));
+  }
+
+  void readRow(std::span<float> row) override {
+    // Deflate's best ratio.
+    constexpr uint64_t kBestRatio = 1032;
+    const size_t rowBytes = png_get_rowbytes(state_.png, state_.info);
+    if (taken_ == rows_.size()) {
+      // No row of an interlaced file is whole before the last pass.
+      const size_t count = passes_ > 1 ? facts_.format.height : 1;
+      requireRoomFor(cursor_.file(), count * storedRowBytes_, kBestRatio);
+      rows_.resize(count * rowBytes);
+      for (size_t at = 0; at < passes_ * count; ++at) png_read_row(state_.png, &rows_[at % count * rowBytes], nullptr);
+      taken_ = 0;
+    }
+    (facts_.format.depth == Depth::Byte ? toShares<uint8_t> : toShares<uint16_t>)(&rows_[taken_], row);
+    taken_ += rowBytes;
+  }
+
+ private:
+  struct State {
+    png_structp png = png_create_read_struct(
+        PNG_LIBPNG_VER_STRING, nullptr, [](png_structp /*png*/, png_const_charp cause) { throw damagedImage(cause); },
+        ignorePngWarning);
+    png_infop info = png_create_info_struct(png);
+
+    ~State() { png_destroy_read_struct(&png, &info, nullptr); }
+  };
+
+  FileCursor cursor_;
+  State state_;
+  std::vector<png_byte> rows_;
+  size_t passes_ = 1, taken_ = 0, storedRowBytes_ = 0;
+};
+
+class PngEncoder final : public ImageEncoder {
+ public:
+  PngEncoder(AtomicFile& file, const ImageFormat& format, const std::string& profile) : format_(format) {
+    const auto write = [](png_structp png, png_bytep bytes, size_t count) {
+      static_cast<AtomicFile*>(png_get_io_ptr(png))->write({reinterpret_cast<const char*>(bytes), count});
+    };
+    png_set_write_fn(state_.png, &file, write, [](png_structp /*png*/) {});
+    png_set_option(state_.png, PNG_SKIP_sRGB_CHECK_PROFILE, PNG_OPTION_ON);
+    png_set_benign_errors(state_.png, 1);
+    png_set_IHDR(state_.png, state_.info, format.width, format.height, format.depth == Depth::Byte ? 8 : 16,
+                 (format.colours == 3 ? PNG_COLOR_MASK_COLOR : 0) | (format.alpha ? PNG_COLOR_MASK_ALPHA : 0),
+                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    if (profile.empty()) {
+      png_set_sRGB_gAMA_and_cHRM(state_.png, state_.info, PNG_sRGB_INTENT_PERCEPTUAL);
+    } else {
+      png_set_iCCP(state_.png, state_.info, "Embedded Profile", PNG_COMPRESSION_TYPE_BASE,
+                   reinterpret_cast<png_const_bytep>(profile.data()), profile.size());
+    }
+    png_write_info(state_.png, state_.info);
+    png_set_swap(state_.png);
+  }
+
+  void writeRow(std::span<const float> row) override {
+    png_write_row(state_.png, reinterpret_cast<png_const_bytep>(wholeNumbersOf(row, format_).data()));
+  }
+  void finish() override { png_write_end(state_.png, nullptr); }
+
+ private:
+  struct State {
+    png_structp png = png_create_write_struct(
+        PNG_LIBPNG_VER_STRING, nullptr, [](png_structp /*png*/, png_const_charp cause) { throw Error("{}", cause); },
+        ignorePngWarning);
+    png_infop info = png_create_info_struct(png);
+
+    ~State() { png_destroy_write_struct(&png, &info); }
+  };
+
+  ImageFormat format_;
+  State state_;
+};
+
+}  // namespace
+
+Decoder decodePng(const InputFile& file) { return std::make_unique<PngDecoder>(file); }
+
+Encoder encodePng(AtomicFile& file, const ImageFormat& format, const ImageTags& tags) {
+  return std::make_unique<PngEncoder>(file, format, tags.colours.profile);
+}
+
+}  // namespace skewfield::io
