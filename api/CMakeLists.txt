@@ -1,15 +1,10 @@
-find_package(CLI11 REQUIRED)
-
 skewfield_library(skewfield_readers SOURCES runtime/readers.cpp PUBLIC skewfield_models)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-skewfield_library(skewfield_api SOURCES ${sources} PUBLIC skewfield_jobs
-  PRIVATE skewfield_readers skewfield_cpu skewfield_cuda skewfield_image_io skewfield_mesh_io CLI11::CLI11)
-skewfield_optimise_lightly(skewfield_api)
 set_source_files_properties(arguments.cpp c/queries.cpp PROPERTIES COMPILE_DEFINITIONS SKEWFIELD_VERSION="${PROJECT_VERSION}")
 
 add_library(skewfield_c_queries OBJECT c/queries.cpp)
 target_link_libraries(skewfield_c_queries PUBLIC skewfield_readers skewfield_cpu)
+target_compile_definitions(skewfield_c_queries PRIVATE SKF_BUILDING)
 
 # A shared library that exports the C interface and nothing else.
 function(skewfield_public_library target name file)
@@ -18,11 +13,24 @@ function(skewfield_public_library target name file)
   target_link_libraries(${target} PRIVATE skewfield_c_queries)
   target_include_directories(${target} INTERFACE
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_options(${target} PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/c/exports.map)
+  if(WIN32)
+    target_compile_definitions(${target} PRIVATE SKF_BUILDING)
+  else()
+    target_link_options(${target} PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/c/exports.map)
+  endif()
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${file} EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION 0
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 endfunction()
 
 skewfield_public_library(skewfield_runtime runtime skewfield-runtime)
-skewfield_public_library(skewfield_full skewfield skewfield c/jobs.cpp)
-target_link_libraries(skewfield_full PRIVATE skewfield_api)
+if(SKEWFIELD_RUNTIME_ONLY)
+  return()
+endif()
+
+find_package(CLI11 REQUIRED)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+skewfield_library(skewfield_api SOURCES ${sources} PUBLIC skewfield_jobs
+  PRIVATE skewfield_readers skewfield_cpu skewfield_cuda skewfield_image_io skewfield_mesh_io CLI11::CLI11)
+skewfield_optimise_lightly(skewfield_api)
+skewfield_public_library(skewfield_full skewfield skewfield c/folders.cpp c/jobs.cpp)
+target_link_libraries(skewfield_full PRIVATE skewfield_api skewfield_mesh_io skewfield_nanovdb_io)

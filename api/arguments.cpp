@@ -82,9 +82,9 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   add(Command::Fit, "fit", "Fit a model to an input and write it as a .skf file",
       {{"INPUT", "One of: " + describeInputs()}}, "The .skf file to write");
   add(Command::Bake, "bake", "Write a model as VDB grids, a mesh or pixels", {model},
-      "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr; 'out_#.vdb' for many frames");
+      "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr .npy; 'out_#.vdb' for many frames");
   add(Command::Render, "render", "Draw a picture of a model", {model},
-      "A .png or .exr file; with --cameras or --turntable, a folder");
+      "A .png, .exr or .npy file; with --cameras or --turntable, a folder");
   add(Command::Query, "query", "Read a model at a list of points",
       {model, {"POINTS", "A row for each point, in the source's units: .npy or .csv"}},
       "The .npy or .csv file to write");
@@ -95,6 +95,12 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   add(Command::Merge, "merge", "Join the parts that 'fit --shard' wrote", {{"PART", "Every part, in any order"}},
       "The .skf file to write");
   return app;
+}
+
+/// What stands for its word, or nothing if it takes none.
+std::string formOf(const CLI::Option& option) {
+  if (!option.nonpositional() || option.get_expected_max() == 0) return {};
+  return option.get_option_text().empty() ? option.get_type_name() : option.get_option_text();
 }
 
 /// A line of text for roff. The zero-width start keeps it from being read as a request.
@@ -129,6 +135,22 @@ Request parseFlags(const char* command, const std::string& input, const std::str
   return request;
 }
 
+std::string optionsJson() {
+  Request unused;
+  const auto app = commandLine(unused);
+  Json commands;
+  for (const CLI::App* command : app->get_subcommands({})) {
+    for (const CLI::Option* option : command->get_options()) {
+      if (!option->nonpositional()) continue;
+      commands[command->get_name()].push_back({{"flag", option->get_name()},
+                                               {"form", formOf(*option)},
+                                               {"repeated", option->get_trigger_on_parse()},
+                                               {"help", option->get_description()}});
+    }
+  }
+  return commands.dump();
+}
+
 std::string manualPage() {
   Request unused;
   const auto app = commandLine(unused);
@@ -138,9 +160,9 @@ std::string manualPage() {
   for (const CLI::App* command : app->get_subcommands({})) {
     page += ".SS skewfield " + command->get_name() + '\n' + roffLine(command->get_description() + '.');
     for (const CLI::Option* option : command->get_options()) {
-      const bool takesAWord = option->nonpositional() && option->get_expected_max() > 0;
-      const std::string form = option->get_option_text().empty() ? option->get_type_name() : option->get_option_text();
-      page += ".TP\n.B " + roffLine(option->get_name(option->get_positional(), true) + (takesAWord ? " " + form : "")) +
+      const std::string form = formOf(*option);
+      page += ".TP\n.B " +
+              roffLine(option->get_name(option->get_positional(), true) + (form.empty() ? "" : " " + form)) +
               roffLine(option->get_description());
     }
   }

@@ -13,5 +13,7 @@ Request parseFlags(const char* command, const std::string& input, const std::str
 
 /// The man page, in roff, from the same declarations as the help.
 std::string manualPage();
+/// For each command, the flag, form and help of each option, and whether it is repeated.
+std::string optionsJson();
 
 }  // namespace skewfield::api

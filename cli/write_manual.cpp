@@ -1,8 +1,9 @@
-// Writes the man page to the path given, for the build to install.
+// Writes the man page and the list of options to the two paths given, for the build to install and to check.
 #include "api/arguments.hpp"
 
 int main(int count, char** arguments) {
-  if (count != 2) return 2;
+  if (count != 3) return 2;
   skewfield::writeFile(arguments[1], skewfield::api::manualPage());
+  skewfield::writeFile(arguments[2], skewfield::api::optionsJson());
   return 0;
 }

@@ -1,16 +1,22 @@
 /* Skewfield's C interface.
  *
- * Two libraries provide it. libskewfield has all of it. libskewfield-runtime has all but the jobs at the end, and
- * links no OpenVDB, Embree or image library.
+ * Two libraries provide it. libskewfield has all of it. libskewfield-runtime has all but the jobs and folders at the
+ * end, and links no OpenVDB, Embree or image library.
  *
- * No exception leaves a function, and none exits or prints. Text is UTF-8 or the file system's own bytes. */
+ * No exception leaves a function, and none exits or prints. Text is UTF-8, or on Linux the file system's own bytes. */
 #ifndef SKEWFIELD_H
 #define SKEWFIELD_H
 
 /* NOLINTBEGIN(modernize-*, readability-identifier-naming): this is C. */
 #include <stddef.h>
 
+#if !defined(_WIN32)
 #define SKF_API __attribute__((visibility("default")))
+#elif defined(SKF_BUILDING)
+#define SKF_API __attribute__((__dllexport__))
+#else
+#define SKF_API __declspec(dllimport)
+#endif
 
 #ifdef __cplusplus
 extern "C" {
@@ -26,7 +32,7 @@ typedef enum skf_status {
 /* Why the calling thread's latest failed call failed. The library owns the text. It is never null, is at most 4,095
  * bytes, and lasts until that thread's next failure. */
 SKF_API const char* skf_last_error(void);
-/* Such as "0.1.0". The text lasts as long as the library, and any thread may ask. */
+/* Such as "0.2.0". The text lasts as long as the library, and any thread may ask. */
 SKF_API const char* skf_version(void);
 
 /* ---- Queries ---- */
@@ -146,6 +152,33 @@ SKF_API const char* skf_report_json(const skf_report* report);
 SKF_API const char* skf_report_text(const skf_report* report);
 /* Frees a report and its text. It does nothing for null, and cannot fail. */
 SKF_API void skf_report_free(skf_report* report);
+
+/* ---- Folders in memory ---- */
+
+/* Lets a job read and write data that is on no disk. Its files have paths, made of skf_folder_path, a slash and a name,
+ * which this library's functions take for a model, a mesh, an image, a table, points, or a .nvdb to be read. Grids are
+ * baked only to the disk, and sequences and photos are fitted only there. Threads may share a folder. */
+typedef struct skf_folder skf_folder;
+
+/* `*folder` receives an empty folder that the caller must give to skf_folder_free, or null on failure. */
+SKF_API skf_status skf_folder_create(skf_folder** folder);
+/* Frees a folder and its files, though a model that was opened from one stays whole. It does nothing for null. */
+SKF_API void skf_folder_free(skf_folder* folder);
+/* The folder owns the text. It is empty for a null folder. */
+SKF_API const char* skf_folder_path(const skf_folder* folder);
+
+/* The rest return SKF_WRONG_USAGE for a null pointer, or a name with a slash.
+ *
+ * Makes or replaces a file, with a copy of the bytes. */
+SKF_API skf_status skf_folder_write(skf_folder* folder, const char* name, const void* bytes, size_t size);
+/* The same for a .nvdb of one grid, called `grid`. `values` are indexed [x][y][z][component], with the sizes in `shape`
+ * and 1 or 3 components. `origin` is the centre of the first voxel, and `spacing` a voxel's side. Voxels of zero are
+ * left inactive. */
+SKF_API skf_status skf_folder_write_voxels(skf_folder* folder, const char* name, const char* grid, const float* values,
+                                           const size_t shape[4], double spacing, const double origin[3]);
+/* Points at a file's bytes, which last until it is replaced or its folder is freed. Returns SKF_FAILED if there is no
+ * such file. */
+SKF_API skf_status skf_folder_read(const skf_folder* folder, const char* name, const void** bytes, size_t* size);
 
 #ifdef __cplusplus
 }

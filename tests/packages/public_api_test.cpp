@@ -175,6 +175,30 @@ TEST_F(PublicApi, FailuresAreStatusesWithAMessageForEachThread) {
   EXPECT_THAT(skf::run({"--help"}).text, HasSubstr("bake"));
 }
 
+TEST_F(PublicApi, AJobReadsAndWritesAFolderInMemory) {
+  skf_folder* folder = nullptr;
+  ASSERT_EQ(skf_folder_create(&folder), SKF_OK);
+  const std::string path = skf_folder_path(folder);
+  const float values[] = {1, 2, 3, 4, 5, 6};
+  const size_t shape[] = {1, 2, 3, 1};
+  const double origin[] = {10, 0, 0}, point[] = {10, 0.5, 1};
+  ASSERT_EQ(skf_folder_write_voxels(folder, "a.nvdb", "heat", values, shape, 0.5, origin), SKF_OK);
+  EXPECT_EQ(skf_folder_write(folder, "../a", "a", 1), SKF_WRONG_USAGE);
+  skf::fit(path + "/a.nvdb", path + "/a.skf", {"--max-error", "0"});
+  EXPECT_THAT([&] { skf::bake(path + "/a.skf", path + "/a.vdb"); }, failsAs(SKF_WRONG_USAGE));
+  const void* bytes = nullptr;
+  size_t size = 0;
+  EXPECT_EQ(skf_folder_read(folder, "b.skf", &bytes, &size), SKF_FAILED);
+  ASSERT_EQ(skf_folder_read(folder, "a.skf", &bytes, &size), SKF_OK);
+  skf_model* model = nullptr;
+  ASSERT_EQ(skf_open_memory(bytes, size, "heat", nullptr, &model), SKF_OK);
+  skf_folder_free(folder);
+  double value = 0;
+  skf_evaluate(model, point, 1, &value, nullptr);
+  skf_close(model);
+  EXPECT_EQ(value, 6);
+}
+
 TEST_F(PublicApi, JobsReportProgressAndCanBeCancelled) {
   const auto midway = [](std::string_view stage, double done) { return stage == "training" && done > 0.02; };
   EXPECT_THAT(skf::fit(kMesh, scratch("a.skf"), {}, midway).json, HasSubstr("\"interrupted\":true"));
