@@ -8,7 +8,9 @@ tracked() { git ls-files -z --cached --others --exclude-standard "$@"; }
 tracked '*.cpp' '*.hpp' '*.cu' '*.cuh' '*.h' '*.c' | xargs -0 clang-format --dry-run --Werror
 build/venv/bin/ruff format --check --quiet
 build/venv/bin/ruff check --quiet
-tracked '*.py' ':!tests' | xargs -0 build/venv/bin/mypy
+# The Python package and the add-on are both called skewfield, so they are checked apart.
+tracked 'plugin/*.py' | xargs -0 build/venv/bin/mypy
+tracked '*.py' ':!tests' ':!plugin' | xargs -0 build/venv/bin/mypy
 # Most of clang-tidy's time goes on headers, so it takes a folder at a time, from a unity build of its own.
 cmake -S . -B build/tidy -G Ninja -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DSKEWFIELD_UNITY_BUILD=ON > /dev/null
 # Each unit that the build compiles, and then the few files that this configuration leaves out.

@@ -1,0 +1,80 @@
+"""The functions of skewfield.h. ctypes releases the GIL around each call."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import sys
+from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
+from pathlib import Path
+from typing import Any
+
+from ._errors import Error, UsageError
+
+WRONG_USAGE = 2
+ProgressCallback = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, c_double)
+
+# The result's type, then the arguments'. A result of c_int is a status.
+SIGNATURES: dict[str, tuple[Any, ...]] = {
+    "last_error": (c_char_p,),
+    "version": (c_char_p,),
+    "open": (c_int, c_char_p, c_char_p, c_void_p, c_void_p),
+    "open_at": (c_int, c_char_p, c_char_p, c_double, c_void_p),
+    "close": (None, c_void_p),
+    "channel_count": (c_size_t, c_void_p),
+    "channel_name": (c_char_p, c_void_p, c_size_t),
+    "axis_count": (c_size_t, c_void_p),
+    "axis_name": (c_char_p, c_void_p, c_size_t),
+    "bounds_n": (c_int, c_void_p, c_size_t, c_void_p),
+    "evaluate_n": (c_int, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p, c_void_p),
+    "closest_points": (c_int, c_void_p, c_void_p, c_size_t, c_void_p),
+    "cast_rays": (c_int, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p),
+    "run": (c_int, c_void_p, ProgressCallback, c_void_p, c_void_p),
+    "report_json": (c_char_p, c_void_p),
+    "report_free": (None, c_void_p),
+    "folder_create": (c_int, c_void_p),
+    "folder_free": (None, c_void_p),
+    "folder_path": (c_char_p, c_void_p),
+    "folder_write": (c_int, c_void_p, c_char_p, c_void_p, c_size_t),
+    "folder_write_voxels": (c_int, c_void_p, c_char_p, c_char_p, c_void_p, c_void_p, c_double, c_void_p),
+    "folder_read": (c_int, c_void_p, c_char_p, c_void_p, c_void_p),
+}
+# What to call each path in memory when a message names it.
+aliases: dict[str, str] = {}
+
+
+def encoded(word: str | os.PathLike[str]) -> bytes:
+    text = os.fsencode(word)
+    if b"\0" in text:
+        raise UsageError(f"{word!r} holds a null character")
+    return text
+
+
+def readable(message: str) -> str:
+    for path, alias in aliases.copy().items():
+        message = message.replace(path, alias).replace(path.replace("/", "\\"), alias)
+    return message
+
+
+def check(status: int, *_: object) -> Any:
+    if status != 0:
+        message = readable(library.skf_last_error().decode(errors="replace"))
+        raise (UsageError if status == WRONG_USAGE else Error)(message)
+
+
+def load() -> ctypes.CDLL:
+    path = Path(__file__).with_name("libskewfield.dll" if sys.platform == "win32" else "libskewfield.so")
+    try:
+        loaded = ctypes.CDLL(str(path))
+    except OSError as error:
+        raise ImportError(f"Skewfield's library cannot be loaded; install its wheel again. {error}") from error
+    for name, (result, *arguments) in SIGNATURES.items():
+        function: Any = getattr(loaded, f"skf_{name}")
+        function.restype, function.argtypes = result, arguments
+        if result is c_int:
+            function.errcheck = check
+    return loaded
+
+
+library = load()
+version: str = library.skf_version().decode()

@@ -1,0 +1,206 @@
+from __future__ import annotations
+
+import functools
+import json
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arrays import Floats, vectors
+from ._dense import cells_of
+from ._errors import UsageError
+from ._files import File, MemoryFile, PathLike, replacing
+from ._jobs import Report, flags_of, run
+from ._progress import Progress
+from ._sampler import Sampler, in_batches
+from ._sources import Source, file_of
+from .keywords import BakeOptions, CompareOptions, RenderOptions
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# A larger file, such as a long sequence, is read from the disk as it is needed.
+LARGEST_HELD = 1 << 28
+
+
+class Hits(NamedTuple):
+    """A miss has an infinite distance, and NaN for its point and normal."""
+
+    distances: Floats
+    points: Floats
+    normals: Floats
+
+
+class Model:
+    """A fitted model, from `fit` or `open`. It never changes, and threads may share it.
+
+    Points are in the source's world, with their coordinates along the last axis. Answers keep the other axes.
+    """
+
+    def __init__(
+        self, file: File, grid: str | None = None, frame: float | None = None, report: Report | None = None
+    ) -> None:
+        self._file, self._grid, self._frame = file, grid, frame
+        #: What `skewfield fit --json` prints, or None if the model was opened.
+        self.report = report
+
+    def __repr__(self) -> str:
+        return f"<skewfield.Model: {self.kind}, {self.info['bytes']} bytes>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpickled, (self._file.read(), self._grid, self._frame, self.report)
+
+    @functools.cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self._file, self._grid, self._frame)
+
+    @functools.cached_property
+    def info(self) -> Report:
+        """What `skewfield info --json` prints."""
+        return run("info", self._file)
+
+    @property
+    def kind(self) -> Literal["sdf", "volume", "sequence", "radiance", "image", "function"]:
+        kind: Any = (self.report or self.info)["kind"]
+        return kind  # type: ignore[no-any-return]
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The name of each coordinate of a point."""
+        return self._sampler.axes
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """The name of each number that a point gives."""
+        return self._sampler.channels
+
+    @property
+    def bounds(self) -> Floats:
+        """The lowest corner, then the highest."""
+        return self._sampler.bounds()
+
+    def select(self, grid: str | None = None, frame: float | None = None) -> Model:
+        """One grid of a volume, or one frame of a sequence. Queries need this where there are several."""
+        return Model(
+            self._file, self._grid if grid is None else grid, self._frame if frame is None else frame, self.report
+        )
+
+    def evaluate(self, points: ArrayLike) -> Floats:
+        """The shape is (n,) for one channel, and otherwise (n, channels). Distances are negative inside."""
+        (values,) = in_batches(self._sampler.evaluate, [self._points(points)], [len(self.channels)])
+        return values[..., 0] if len(self.channels) == 1 else values
+
+    def gradient(self, points: ArrayLike) -> Floats:
+        """Of the first channel, with the shape of the points."""
+        return in_batches(self._sampler.evaluate, [self._points(points)], [len(self.channels), len(self.axes)])[1]
+
+    def closest(self, points: ArrayLike) -> Floats:
+        """The nearest point of a distance field's surface to each."""
+        return in_batches(self._sampler.closest, [vectors(points, "the points", 3)], [3])[0]
+
+    def raycast(self, origins: ArrayLike, directions: ArrayLike) -> Hits:
+        """Where each ray first crosses a distance field's surface. One origin or direction may serve for all."""
+        starts, ways = vectors(origins, "the origins", 3), vectors(directions, "the directions", 3)
+        try:
+            starts, ways = np.broadcast_arrays(starts, ways.astype(np.float64))
+        except ValueError:
+            raise UsageError(f"the origins have the shape {starts.shape}, and the directions {ways.shape}") from None
+        distances, normals = in_batches(self._sampler.cast, [starts, ways], [1, 3])
+        with np.errstate(all="ignore"):
+            ways = ways / np.abs(ways).max(-1, keepdims=True)
+            points = starts + ways / np.linalg.norm(ways, axis=-1, keepdims=True) * distances
+        return Hits(distances[..., 0], np.where(np.isfinite(distances), points, np.nan), normals)
+
+    @overload
+    def to_numpy(self, resolution: int | None = None, *, with_bounds: Literal[False] = False) -> NDArray[Any]: ...
+    @overload
+    def to_numpy(self, resolution: int | None = None, *, with_bounds: Literal[True]) -> tuple[NDArray[Any], Floats]: ...
+    def to_numpy(self, resolution: int | None = None, *, with_bounds: bool = False) -> Any:
+        """A dense array indexed [x, y, z], with `resolution` cells along its longest side; or an image's pixels.
+
+        A volume or an image keeps its own cells by default. `with_bounds` adds the outer corners of the cells.
+        """
+        if self.kind in ("sdf", "image"):
+            file = MemoryFile("array.npy", "the array")
+            run("bake", self._file, "-o", file, *flags_of({"resolution": resolution}, BakeOptions))
+            values = file.array()
+            box = (
+                json.loads(file.read(b".json"))["bounds"].values() if self.kind == "sdf" else ((0, 0), values.shape[:2])
+            )
+            bounds = np.array(list(box), np.float64)
+        else:
+            cells = cells_of(self.info, self._grid, self.bounds, resolution)
+            values, bounds = cells.read(self.evaluate, len(self.channels)), cells.bounds
+        return (values, bounds) if with_bounds else values
+
+    def save(self, path: PathLike) -> None:
+        """Writes the whole .skf file, whatever is selected."""
+        if not os.fsdecode(path).lower().endswith(".skf"):
+            raise UsageError(f"{os.fsdecode(path)}: a model's name must end in .skf")
+        with replacing(path) as partial:
+            partial.write_bytes(self._file.read())
+
+    def bake(self, path: PathLike, *, progress: Progress = None, **options: Unpack[BakeOptions]) -> Report:
+        """Writes grids, a mesh or pixels, as `skewfield bake` does."""
+        return run("bake", self._file, "-o", File(path), *self._flags(options, BakeOptions), progress=progress)
+
+    @overload
+    def render(
+        self, path: None = None, *, progress: Progress = None, **options: Unpack[RenderOptions]
+    ) -> NDArray[Any]: ...
+    @overload
+    def render(self, path: PathLike, *, progress: Progress = None, **options: Unpack[RenderOptions]) -> Report: ...
+    def render(
+        self, path: PathLike | None = None, *, progress: Progress = None, **options: Unpack[RenderOptions]
+    ) -> Any:
+        """Draws as `skewfield render` does. With no path, it returns the picture as rows of RGBA bytes."""
+        if path is None and (options.get("cameras") or options.get("turntable")):
+            raise UsageError("several pictures need the path of a folder")
+        file = MemoryFile("picture.npy", "the picture") if path is None else File(path)
+        report = run("render", self._file, "-o", file, *self._flags(options, RenderOptions), progress=progress)
+        return file.array() if isinstance(file, MemoryFile) else report
+
+    def compare(self, source: Source, *, progress: Progress = None, **options: Unpack[CompareOptions]) -> Report:
+        """Measures the whole model against its source, as `skewfield eval` does."""
+        given = file_of(source, is_table=self.kind == "function")
+        return run("eval", self._file, given, *flags_of(options, CompareOptions), progress=progress)
+
+    def _points(self, points: ArrayLike) -> NDArray[Any]:
+        # A data frame's columns are taken by name, as a .csv's are.
+        if set(self.axes) <= set(getattr(points, "columns", ())):
+            points = points[list(self.axes)]  # type: ignore[call-overload,index]
+        return vectors(points, "the points", len(self.axes))
+
+    def _flags(self, options: Mapping[str, Any], known: type) -> list[str]:
+        frame = "frame" if "frame" in known.__annotations__ else "frames"
+        return list(flags_of({"grid": self._grid, frame: self._frame, **options}, known))
+
+
+def held(file: File, alias: str, always: bool = False) -> File:
+    """A copy in memory, so that the model outlives a change to its file."""
+    if isinstance(file, MemoryFile):
+        return file
+    if not always and os.path.getsize(file.path) > LARGEST_HELD:
+        return File(os.path.abspath(file.path))
+    return MemoryFile("model.skf", alias, file.read())
+
+
+def unpickled(content: bytes, grid: str | None, frame: float | None, report: Report | None) -> Model:
+    return Model(MemoryFile("model.skf", "the model", content), grid, frame, report)
+
+
+def open(path: PathLike, grid: str | None = None, frame: float | None = None) -> Model:
+    """Opens a .skf file. `grid` and `frame` are as for `Model.select`."""
+    file = File(path)
+    readable = os.path.isfile(file.path) and os.access(file.path, os.R_OK)
+    model = Model(held(file, file.path) if readable else file, grid, frame)
+    try:
+        _ = model.axes
+    except UsageError:
+        # The file is sound, but is an image, or needs a grid or a frame before it answers.
+        if not readable:
+            raise
+    return model

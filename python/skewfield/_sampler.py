@@ -1,0 +1,59 @@
+"""A model as the C interface opens it for queries."""
+
+from __future__ import annotations
+
+import ctypes
+import weakref
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Floats
+from ._files import File
+from ._library import encoded, library
+
+# Between two calls Python hears Ctrl-C, and only this many rows are converted at a time.
+ROWS_PER_CALL = 1 << 16
+
+
+def in_batches(call: Callable[..., object], inputs: Sequence[NDArray[Any]], widths: Sequence[int]) -> list[Floats]:
+    """Calls `call(*inputs, count, *outputs)` on rows of doubles. The outputs keep the inputs' leading axes."""
+    rows = [array.reshape(-1, array.shape[-1]) for array in inputs]
+    outputs = [np.empty((len(rows[0]), width)) for width in widths]
+    for first in range(0, max(1, len(rows[0])), ROWS_PER_CALL):
+        batch = slice(first, first + ROWS_PER_CALL)
+        given = [np.require(array[batch], np.float64, ["C", "A"]) for array in rows]
+        call(*(array.ctypes for array in given), len(given[0]), *(array[batch].ctypes for array in outputs))
+    return [array.reshape(*inputs[0].shape[:-1], array.shape[-1]) for array in outputs]
+
+
+class Sampler:
+    def __init__(self, file: File, grid: str | None, frame: float | None) -> None:
+        self.handle = ctypes.c_void_p()
+        name = None if grid is None else encoded(grid)
+        if frame is None:
+            library.skf_open(encoded(file.path), name, None, ctypes.byref(self.handle))
+        else:
+            library.skf_open_at(encoded(file.path), name, float(frame), ctypes.byref(self.handle))
+        weakref.finalize(self, library.skf_close, self.handle).atexit = False
+        self.axes = self.names(library.skf_axis_count, library.skf_axis_name)
+        self.channels = self.names(library.skf_channel_count, library.skf_channel_name)
+
+    def names(self, count: Callable[..., int], name: Callable[..., bytes]) -> tuple[str, ...]:
+        return tuple(name(self.handle, index).decode(errors="replace") for index in range(count(self.handle)))
+
+    def bounds(self) -> Floats:
+        corners = np.empty((2, len(self.axes)))
+        library.skf_bounds_n(self.handle, len(self.axes), corners.ctypes)
+        return corners
+
+    def evaluate(self, points: object, count: int, values: object, gradients: object = None) -> None:
+        library.skf_evaluate_n(self.handle, len(self.axes), points, count, values, gradients)
+
+    def closest(self, *arguments: object) -> None:
+        library.skf_closest_points(self.handle, *arguments)
+
+    def cast(self, *arguments: object) -> None:
+        library.skf_cast_rays(self.handle, *arguments)

@@ -1,0 +1,156 @@
+"""The keywords of each job, which are its command's flags. write_keywords.py writes this file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Literal, TypedDict
+
+#: These take several words. Any other list is one word, with commas.
+REPEATED = ["grid", "metadata"]
+
+
+class FitOptions(TypedDict, total=False):
+    #: A preset for the error (default: standard)
+    quality: Literal["draft", "standard", "high"]
+    #: The largest file to write, such as 200K
+    max_size: int | str
+    #: Train for about this long [0.001 to 1e+07]
+    time: float
+    #: Train for at most this many steps
+    steps: int
+    #: The seed for samples and weights (default: 0)
+    seed: int
+    #: The cells of the encoding (default: simplex)
+    lattice: Literal["simplex", "grid"]
+    #: Where the photos are, if the cameras' file does not lead there [for a photo set]
+    images: str | PathLike[str]
+    #: Keep every Nth photo out of the fit, and score those [2 to 1e+06; for a photo set]
+    holdout: int
+    #: Divide the photos' sides by this [1 to 1000; for a photo set]
+    downscale: float
+    #: The box that matters, in the source's world [for a photo set]
+    crop: str | Sequence[float | str]
+    #: Go on from the checkpoint beside the model [for a photo set]
+    resume: bool
+    #: Coded voxels, or a smooth field of density alone that is queried in place (default: voxels) [for a sequence, a
+    #: volume]
+    storage: Literal["voxels", "field"]
+    #: The PSNR of pictures of each density grid, in place of that of its voxels [10 to 100; for a sequence, a volume]
+    look: float
+    #: The peak signal-to-noise ratio [10 to 200; for a sequence, a volume, an image, a table]
+    psnr: float
+    #: The largest error of any value, where 0 is lossless, or of any point of a surface [for a sequence, a volume, a
+    #: mesh, an image]
+    max_error: float
+    #: A grid to use, by name or as name[N]; repeat it for more [for a sequence, a volume]
+    grid: str | Sequence[str]
+    #: Text to keep with the file; repeat it for more [for a sequence, a volume]
+    metadata: str | Sequence[str] | Mapping[str, str]
+    #: Only these frames [for a sequence]
+    frames: int | str
+    #: The frames in each chunk (default: 8) [1 to 64; for a sequence]
+    chunk: int
+    #: How a chunk is coded (default: whichever is smaller) [for a sequence]
+    form: Literal["auto", "4d", "frames"]
+    #: The mean surface error, as a share of the bounding-box diagonal [1e-06 to 0.01; for a mesh]
+    error: float
+    #: The thickness to give open sheets, in the mesh's units [for a mesh]
+    shell: float
+    #: Trust the way that faces point, as for a room [for a mesh]
+    keep_orientation: bool
+    #: How a distance field blends its vertices (default: smooth, but linear on a grid) [for a mesh]
+    basis: Literal["smooth", "linear"]
+    #: How many of the table's columns, from the first, are coordinates [2 to 7; for a table]
+    dimensions: int
+    #: Where the field runs (default: auto)
+    device: Literal["auto", "cpu", "cuda"]
+    #: The most threads to use (default: every core that it may use)
+    threads: int
+
+
+class BakeOptions(TypedDict, total=False):
+    #: Voxels or pixels along the longest side (default: the model's own; for a mesh, 256 or as its thin parts need) [2
+    #: to 16384]
+    resolution: int
+    #: The size of a voxel, in the source's units [for a radiance field, a sequence, a volume, a distance field]
+    voxel_size: float
+    #: The box that matters, in the source's world [for a radiance field, a sequence, a volume]
+    crop: str | Sequence[float | str]
+    #: The point of the cameras' world that becomes the bake's origin [for a radiance field]
+    origin: str | Sequence[float | str]
+    #: The most triangles of a mesh (default: as few as the model's detail allows) [for a radiance field, a distance
+    #: field]
+    triangles: int
+    #: The class of grid to make of a surface (default: level-set) [for a radiance field, a sequence, a volume, a
+    #: distance field]
+    as_: Literal["level-set", "fog"]
+    #: Of a .vdb, for hosts built without Blosc (default: blosc) [for a radiance field, a sequence, a volume, a distance
+    #: field]
+    compression: Literal["blosc", "zip", "none"]
+    #: A grid to use, by name or as name[N]; repeat it for more [for a sequence, a volume]
+    grid: str | Sequence[str]
+    #: Only these frames [for a sequence]
+    frames: int | str
+    #: Make it last this many times as long, blending between frames [0.01 to 100; for a sequence]
+    retime: float
+    #: The width to bake at [1 to 131072; for an image]
+    width: int
+    #: The height to bake at [1 to 131072; for an image]
+    height: int
+    #: The part to bake, in the source's pixels [for an image]
+    region: str | Sequence[float | str]
+    #: Where the field runs (default: auto)
+    device: Literal["auto", "cpu", "cuda"]
+    #: The most threads to use (default: every core that it may use)
+    threads: int
+
+
+class RenderOptions(TypedDict, total=False):
+    #: The picture's width (default: 960) [1 to 8192]
+    width: int
+    #: The picture's height (default: 720) [1 to 8192]
+    height: int
+    #: Around from the front [-3600 to 3600]
+    azimuth: float
+    #: Above the horizon [-90 to 90]
+    elevation: float
+    #: Render this many views all round [1 to 9999]
+    turntable: int
+    #: The axis that points up (default: y, or as in the photos)
+    up: Literal["y", "z"]
+    #: Render each view of a transforms.json or a COLMAP model
+    cameras: str | PathLike[str]
+    #: Where the photos are, if the cameras' file does not lead there
+    images: str | PathLike[str]
+    #: Divide the photos' sides by this [1 to 1000]
+    downscale: float
+    #: A grid to use, by name or as name[N]; repeat it for more [for a sequence, a volume]
+    grid: str | Sequence[str]
+    #: The frame to use; with --storage field, any time between (default, for a picture: the middle frame) [for a
+    #: sequence]
+    frame: float
+    #: For each axis: x for across, y for up, or the value to hold it at (default: the first two, and the middle of the
+    #: rest) [for a function]
+    slice: str | Sequence[float | str]
+    #: The column of values to draw (default: the first) [for a function]
+    channel: str
+    #: Where the field runs (default: auto)
+    device: Literal["auto", "cpu", "cuda"]
+    #: The most threads to use (default: every core that it may use)
+    threads: int
+
+
+class CompareOptions(TypedDict, total=False):
+    #: Where the photos are, if the cameras' file does not lead there [for a radiance field]
+    images: str | PathLike[str]
+    #: Keep every Nth photo out of the fit, and score those [2 to 1e+06; for a radiance field]
+    holdout: int
+    #: Divide the photos' sides by this [1 to 1000; for a radiance field]
+    downscale: float
+    #: Draw the error: on a mesh's surface, or of the worst grid and frame [for a sequence, a volume, a distance field]
+    picture: str | PathLike[str]
+    #: Where the field runs (default: auto)
+    device: Literal["auto", "cpu", "cuda"]
+    #: The most threads to use (default: every core that it may use)
+    threads: int
