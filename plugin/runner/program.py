@@ -1,10 +1,12 @@
 from __future__ import annotations
 
+import contextlib
 import json
 import os
 import queue
 import shutil
 import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Callable, Generator, Iterable
@@ -12,7 +14,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-INSTALL_HINT = "Install Skewfield's .deb or build it as its README says; then put 'skewfield' on PATH or give its path."
+INSTALL_HINT = "Install Skewfield as its README says; then put 'skewfield' on PATH or give its path."
+PROGRAM_NAME = "skewfield.exe" if sys.platform == "win32" else "skewfield"
+# Or else Windows opens a console for each run.
+WITHOUT_A_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 LIBRARY_VARIABLES = ("LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_LIBRARY_PATH", "DYLD_INSERT_LIBRARIES")
 LONGEST_WAIT = 0.01
 
@@ -69,9 +74,23 @@ def parsed(text: bytes) -> Report:
     return value if isinstance(value, dict) else {"message": text.decode(errors="replace").strip()}
 
 
+def bundled_program() -> str | None:
+    """The one that came with the plugin: inside the add-on, or in the tree that holds share/skewfield/."""
+    here = Path(__file__).resolve()
+    trees = [folder.parents[1] for folder in here.parents if folder.parts[-2:] == ("share", "skewfield")]
+    for program in (tree / "bin" / PROGRAM_NAME for tree in (here.parents[1], *trees)):
+        if program.is_file():
+            # Blender unpacks a zip without its files' modes.
+            if not os.access(program, os.X_OK):
+                with contextlib.suppress(OSError):
+                    program.chmod(0o755)
+            return str(program)
+    return None
+
+
 class Program:
     def __init__(self, preferred: str = "", host: Path | None = None) -> None:
-        found = shutil.which(preferred or "skewfield")
+        found = shutil.which(preferred) if preferred else bundled_program() or shutil.which("skewfield")
         if not found:
             problem = f"'{preferred}' is not a program" if preferred else "The skewfield program is not on PATH"
             raise SkewfieldError(f"{problem}. {INSTALL_HINT}")
@@ -84,7 +103,12 @@ class Program:
         with tempfile.TemporaryFile() as output:
             try:
                 process = subprocess.Popen(
-                    arguments, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE, env=self.environment
+                    arguments,
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=subprocess.PIPE,
+                    env=self.environment,
+                    creationflags=WITHOUT_A_WINDOW,
                 )
             except OSError as error:
                 raise SkewfieldError(f"{self.path} cannot be run: {error.strerror}. {INSTALL_HINT}") from error

@@ -43,7 +43,9 @@ def resolution_property() -> object:
 class Preferences(bpy.types.AddonPreferences):
     bl_idname = __package__
 
-    program: StringProperty(name="Program", description="Leave empty to find skewfield on PATH", subtype="FILE_PATH")
+    program: StringProperty(
+        name="Program", description="Leave empty for the one in the add-on, or else on PATH", subtype="FILE_PATH"
+    )
 
     def draw(self, _context: bpy.types.Context) -> None:
         self.layout.prop(self, "program")
