@@ -10,5 +10,8 @@ find_library(SKEWFIELD_IMATH NAMES Imath Imath-3_2 Imath-3_1 REQUIRED)
 add_library(skewfield_openvdb_headers INTERFACE)
 target_include_directories(skewfield_openvdb_headers SYSTEM INTERFACE ${SKEWFIELD_OPENVDB_INCLUDE})
 target_link_libraries(skewfield_openvdb_headers INTERFACE ${SKEWFIELD_OPENVDB} TBB::tbb ${SKEWFIELD_IMATH})
+if(SKEWFIELD_STATIC_OPENVDB)
+  target_compile_definitions(skewfield_openvdb_headers INTERFACE OPENVDB_STATICLIB)
+endif()
 # OpenVDB's templates keep static state that must be shared with its library; hidden copies crash it.
 target_compile_options(skewfield_openvdb_headers INTERFACE -fvisibility=default)

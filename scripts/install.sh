@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing for the named groups: build, test, hosts, lint, bench, fuzz.
-# The lint and bench groups also fill a Python environment in build/venv, and hosts one in build/bpy.
+# Installs the Debian packages that are missing for the named groups: build, test, hosts, lint, bench, fuzz,
+# package, proof.
+# The lint, bench and package groups also fill a Python environment in build/venv, and hosts one in build/bpy.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,8 +12,8 @@ for group in "$@"; do
   case $group in
     build) packages+=(g++ cmake ninja-build ccache pkg-config libassimp-dev libbenchmark-dev libblosc-dev
       libboost-iostreams-dev libcli11-dev libdraco-dev libeigen3-dev libembree-dev libfmt-dev libhwy-dev libimath-dev
-      liblcms2-dev libmeshoptimizer-dev libnanovdb-dev libopenimageio-dev libopenvdb-dev libpugixml-dev libtbb-dev
-      libwebp-dev libzip-dev libzstd-dev nlohmann-json3-dev zlib1g-dev) ;;
+      libjpeg-dev liblcms2-dev libmeshoptimizer-dev libnanovdb-dev libopenexr-dev libopenvdb-dev libpng-dev
+      libpugixml-dev libstb-dev libtbb-dev libtiff-dev libwebp-dev libzip-dev libzstd-dev nlohmann-json3-dev zlib1g-dev) ;;
     test) packages+=(colmap ffmpeg libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev python3-numpy
       python3-openvdb python3-pil python3-pytest python3-scipy dpkg-dev file) ;;
     hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-venv slurm-wlm xauth xvfb)
@@ -20,8 +21,12 @@ for group in "$@"; do
     lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2 types-houdini==21.0.512.3) ;;
     bench) packages+=(blender draco libavif-bin libllvm19 libopengl0 openimageio-tools python3-matplotlib python3-numpy python3-openvdb
       python3-pil python3-venv python3-zfpy time)
-      wheels+=(drjit h5py hdf5plugin pymeshlab) ;;
+      wheels+=(drjit h5py hdf5plugin libigl pymeshlab) ;;
     fuzz) packages+=(clang libclang-rt-dev) ;;
+    package) packages+=(ca-certificates ccache cmake dpkg-dev g++-mingw-w64-x86-64-posix libboost1.74-dev libcli11-dev
+      libeigen3-dev libstb-dev libutfcpp-dev nasm ninja-build nlohmann-json3-dev patchelf pkg-config python3-venv xz-utils)
+      wheels+=(pip==25.2 scikit-build-core==0.11.6 wheel==0.45.1) ;;
+    proof) packages+=(binutils debootstrap g++-aarch64-linux-gnu googletest hyperfine qemu-user-static unzip wine wine64) ;;
     *) echo "unknown group: $group" >&2; exit 2 ;;
   esac
 done

@@ -1,5 +1,7 @@
-skewfield_library(skewfield_fuzz_targets SOURCES fuzz/targets.cpp 
-  PUBLIC skewfield_cpu skewfield_fitters skewfield_image_io skewfield_mesh_io skewfield_nanovdb_io)
+if(NOT SKEWFIELD_RUNTIME_ONLY)
+  skewfield_library(skewfield_fuzz_targets SOURCES fuzz/targets.cpp
+    PUBLIC skewfield_cpu skewfield_fitters skewfield_image_io skewfield_mesh_io skewfield_nanovdb_io)
+endif()
 if(SKEWFIELD_BUILD_FUZZERS)
   add_executable(skewfield-fuzzer fuzz/fuzzer.cpp)
   target_link_libraries(skewfield-fuzzer PRIVATE skewfield_fuzz_targets)
@@ -9,8 +11,6 @@ endif()
 
 find_package(GTest REQUIRED)
 find_package(hwy REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_library(SKEWFIELD_RAPIDCHECK rapidcheck REQUIRED)
 include(GoogleTest)
 
 # skewfield_tests(name SOURCES ... LIBRARIES ...)
@@ -34,6 +34,14 @@ target_link_libraries(skewfield_conformance PUBLIC skewfield_fitters GTest::gtes
 
 skewfield_tests(skewfield-backend-tests SOURCES backend/cpu_test.cpp backend/reference_test.cpp cuda/card_test.cpp
   LIBRARIES skewfield_conformance skewfield_cpu skewfield_cuda hwy::hwy)
+if(SKEWFIELD_RUNTIME_ONLY)
+  file(GLOB sources CONFIGURE_DEPENDS released/*.cpp)
+  skewfield_tests(skewfield-released-tests SOURCES ${sources} LIBRARIES skewfield_cpu skewfield_fitters hwy::hwy)
+  return()
+endif()
+
+find_package(nlohmann_json REQUIRED)
+find_library(SKEWFIELD_RAPIDCHECK rapidcheck REQUIRED)
 add_subdirectory(cuda)
 
 file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geometry/*.cpp io/*.cpp fuzz/*_test.cpp)

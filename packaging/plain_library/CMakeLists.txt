@@ -1,0 +1,12 @@
+# Builds a dependency whose own build system does not suit: the library NAME, from the files of FROM that match SOURCES.
+cmake_minimum_required(VERSION 3.25)
+project(PlainLibrary C CXX)
+foreach(part SOURCES HEADERS)
+  list(TRANSFORM ${part} PREPEND ${FROM}/)
+  file(GLOB ${part} ${${part}})
+endforeach()
+add_library(${NAME} STATIC ${SOURCES})
+target_include_directories(${NAME} PRIVATE ${FROM} ${FROM}/include)
+target_compile_definitions(${NAME} PRIVATE ${DEFINITIONS})
+install(TARGETS ${NAME})
+install(FILES ${HEADERS} TYPE INCLUDE)
