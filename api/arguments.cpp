@@ -61,6 +61,8 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   auto app = std::make_unique<CLI::App>("Skewfield stores 3D data in small files, and bakes them back to OpenVDB.",
                                         "skewfield");
   app->set_version_flag("--version", "skewfield " SKEWFIELD_VERSION);
+  // On Windows CLI11 would take a path that starts with a slash for a flag.
+  app->allow_windows_style_options(false);
   app->require_subcommand(0, 1);
   struct Argument {
     const char* name;

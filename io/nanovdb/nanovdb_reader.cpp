@@ -19,9 +19,11 @@ std::string unpack(ByteReader packed, uint64_t size, Codec codec) {
   for (uint64_t done = 0; done < size;) {
     const std::string_view part = packed.getBytes(packed.get<uint64_t>());
     auto* to = reinterpret_cast<Bytef*>(&bytes[done]);
-    uLongf length = size - done;
+    size_t length = 0;
     if (codec == Codec::Zip) {
-      requireSound(uncompress(to, &length, reinterpret_cast<const Bytef*>(part.data()), part.size()) == Z_OK);
+      uLongf room = std::min<uint64_t>(size - done, std::numeric_limits<uLongf>::max());
+      requireSound(uncompress(to, &room, reinterpret_cast<const Bytef*>(part.data()), part.size()) == Z_OK);
+      length = room;
     } else {
       requireSound(blosc_cbuffer_validate(part.data(), part.size(), &length) == 0 && length <= size - done &&
                    blosc_decompress_ctx(part.data(), to, length, 1) == static_cast<int>(length));

@@ -32,7 +32,7 @@ const Program kColmap{"colmap", "install it with 'sudo apt install colmap', or s
 class ColmapCommand {
  public:
   ColmapCommand(const char* name, const Path& scratch, const Monitor& monitor)
-      : arguments_{name, "--database_path", scratch / "database.db"}, monitor_(monitor) {
+      : arguments_{name, "--database_path", (scratch / "database.db").string()}, monitor_(monitor) {
     kColmap.run({name, "-h"}, monitor, [&](std::string_view line) { help_.append(line) += ' '; });
   }
 
@@ -79,7 +79,7 @@ class Solver {
         static_cast<double>(views.size()) < kEnoughInOrder * static_cast<double>(photos_.size()))
       views = matchAndPlace(false);
     for (View& view : views) {
-      const std::string name = view.photo.filename();
+      const std::string name = view.photo.filename().string();
       const auto index = static_cast<size_t>(parseInteger(name.substr(0, name.find('.'))).value_or(-1));
       view.photo = photos_[index < photos_.size() ? index : throw Error("colmap placed a photo that it was not given")];
       view.camera = view.camera.resized(sizes_[index].width, sizes_[index].height);
@@ -119,7 +119,7 @@ class Solver {
   void findFeatures() const {
     const auto groups = {"FeatureExtraction", "SiftExtraction"};
     ColmapCommand("feature_extractor", scratch_, monitor_)
-        .with("--image_path", scratch_ / "images")
+        .with("--image_path", (scratch_ / "images").string())
         .with("--ImageReader.single_camera_per_folder", "1")
         .with("--ImageReader.camera_model", photos_.size() >= kPhotosForFullLens * lenses_ ? "OPENCV" : "SIMPLE_RADIAL")
         .set(groups, "use_gpu", 0)
@@ -143,8 +143,8 @@ class Solver {
     std::filesystem::create_directory(models);
     try {
       ColmapCommand("mapper", scratch_, monitor_)
-          .with("--image_path", scratch_ / "images")
-          .with("--output_path", models)
+          .with("--image_path", (scratch_ / "images").string())
+          .with("--output_path", models.string())
           .set({"Mapper"}, "num_threads", threadCount())
           .set({"Mapper"}, "extract_colors", 0)
           .set({"Mapper"}, "ba_global_function_tolerance", 1e-5)

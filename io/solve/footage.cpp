@@ -72,10 +72,11 @@ struct ScratchFolder {
   Path path;
 
   explicit ScratchFolder(const Path& beside) {
-    std::string name = beside.string() + ".unfinished-XXXXXX";
-    if (mkdtemp(name.data()) == nullptr)
-      throw FileError(beside, "it cannot be made; write the model to another folder");
-    path = name;
+    std::error_code error;
+    for (unsigned number = processNumber(); path.empty() || !fs::create_directory(path, error); ++number) {
+      if (error) throw FileError(beside, "it cannot be made; write the model to another folder");
+      path = fmt::format("{}.unfinished-{}", beside.string(), number);
+    }
   }
   ScratchFolder(const ScratchFolder&) = delete;
   ScratchFolder& operator=(const ScratchFolder&) = delete;
@@ -91,7 +92,7 @@ Json frameOf(const Camera& camera, const Path& photo) {
   for (int row = 0; row < 3; ++row)
     matrix.push_back({camera.right[row], camera.up[row], -camera.forward[row], camera.position[row]});
   matrix.push_back({0, 0, 0, 1});
-  return {{"file_path", photo.string()},
+  return {{"file_path", photo.generic_string()},
           {"w", camera.width},
           {"h", camera.height},
           {"fl_x", camera.focalX},
@@ -124,7 +125,7 @@ void solveInto(const Path& workspace, const Path& footage, const Monitor& monito
     const Path name =
         video ? "images" / photo.filename() : fs::relative(photo.parent_path(), workspace) / photo.filename();
     view != views.end() && view->hasPose() ? frames.push_back(frameOf(view->camera, name))
-                                           : lost.push_back(photo.filename());
+                                           : lost.push_back(photo.filename().string());
   }
   const std::string outcome =
       fmt::format("placed {} of {} {}{}", frames.size(), photos.size(), video ? "frames" : "photos",
@@ -160,7 +161,7 @@ std::vector<Path> photosIn(const Path& folder, const Monitor& monitor) {
     try {
       if (isPhotoName(file) && ImageReader(file).format().width > 0) photos.push_back(file);
     } catch (const Error&) {
-      unread.push_back(file.filename());
+      unread.push_back(file.filename().string());
     }
   }
   if (!unread.empty()) monitor.note("left out files that cannot be read as photos: " + listOfNames(unread));
