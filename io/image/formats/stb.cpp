@@ -26,8 +26,8 @@ struct StbSource {
     auto& source = *static_cast<StbSource*>(user);
     const auto got = static_cast<int>(source.cursor.read(bytes, count));
     if (got < count && (got == 0 || count != kItsBuffer)) source.overran = true;
-    // Zeros would keep its HDR decoder in a loop for ever.
-    std::fill(bytes + got, bytes + count, '\1');
+    // Its HDR decoder would loop for ever on zeros. Line ends finish both its header and its runs.
+    std::fill(bytes + got, bytes + count, '\n');
     return source.overran ? count : got;
   }
   static void skip(void* user, int count) {
@@ -59,6 +59,14 @@ bool hasGreyPalette(const InputFile& file) {
   return true;
 }
 
+/// stb_image heeds only which end of a column comes first.
+bool isTgaFromTheRight(const InputFile& file) {
+  constexpr size_t kFlagsAt = 17, kFromTheRight = 0x10;
+  const std::string head = file.read(0, kFlagsAt + 1);
+  return head.size() > kFlagsAt && !head.starts_with("BM") && !head.starts_with("#?") &&
+         (head[kFlagsAt] & kFromTheRight) != 0;
+}
+
 class StbDecoder final : public ImageDecoder {
  public:
   explicit StbDecoder(const InputFile& file) : file_(file) {
@@ -76,8 +84,15 @@ class StbDecoder final : public ImageDecoder {
   void readRow(std::span<float> row) override {
     if (!pixels_) load();
     const size_t first = row.size() * rowsRead_++;
-    if (!facts_.format.isFloat()) return toShares<uint8_t>(static_cast<const uint8_t*>(pixels_.get()) + first, row);
-    std::copy_n(static_cast<const float*>(pixels_.get()) + first, row.size(), row.begin());
+    if (facts_.format.isFloat()) {
+      std::copy_n(static_cast<const float*>(pixels_.get()) + first, row.size(), row.begin());
+    } else {
+      toShares<uint8_t>(static_cast<const uint8_t*>(pixels_.get()) + first, row);
+    }
+    if (!fromTheRight_) return;
+    std::ranges::reverse(row);
+    for (size_t at = 0; at < row.size(); at += facts_.format.channels())
+      std::ranges::reverse(row.subspan(at, facts_.format.channels()));
   }
 
  private:
@@ -100,6 +115,7 @@ class StbDecoder final : public ImageDecoder {
   const InputFile& file_;
   std::unique_ptr<void, decltype(&stbi_image_free)> pixels_{nullptr, stbi_image_free};
   size_t rowsRead_ = 0;
+  bool fromTheRight_ = isTgaFromTheRight(file_);
 };
 
 }  // namespace

@@ -45,6 +45,14 @@ def test_a_file_reads_as_pillow_shows_it(name, mode, shown, options):
     np.testing.assert_allclose(as_read(name), expected, atol=1 if mode == "CMYK" else 0)
 
 
+def test_a_tga_may_run_from_the_right():
+    Image.fromarray(PIXELS).save("a.tga")
+    content = bytearray(Path("a.tga").read_bytes())
+    content[17] |= 0x10
+    Path("a.tga").write_bytes(content)
+    np.testing.assert_array_equal(as_read("a.tga"), PIXELS[:, ::-1])
+
+
 def write_tiff(path, blocks, tags):
     """Big-endian, with its strips or tiles as they are given."""
     starts = 8 + np.cumsum([0, *map(len, blocks)])
