@@ -1,5 +1,3 @@
-# A static Embree may name TBB's target without looking for it.
-find_package(TBB REQUIRED)
 find_package(embree REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)

@@ -48,8 +48,10 @@ volume_libraries() {
   # As Debian patches it, it builds only if it makes a shared library too.
   build snappy "$sources/snappy" -DSNAPPY_BUILD_{TESTS,BENCHMARKS}=OFF -DBUILD_SHARED_LIBS=ON
   rm -f "$prefix"/lib/libsnappy.{so*,dll.a} "$prefix"/bin/libsnappy.dll
-  # With MinGW it asks the processor for its features by an instruction that needs this flag.
-  build blosc "$sources/c-blosc" -DCMAKE_C_FLAGS_RELEASE='-O2 -DNDEBUG -mxsave' -DBUILD_{SHARED,TESTS,FUZZERS,BENCHMARKS}=OFF -DDEACTIVATE_SNAPPY=OFF \
+  # With MinGW it needs this flag to ask for the processor's features, and its own threads take the runtime's names.
+  local flags='-O2 -DNDEBUG -mxsave'
+  [[ $platform != windows ]] || flags+=$(printf ' -D%s=blosc_%s' pthread_{create,cond_{init,destroy,signal,broadcast,wait}}{,})
+  build blosc "$sources/c-blosc" -DCMAKE_C_FLAGS_RELEASE="$flags" -DBUILD_{SHARED,TESTS,FUZZERS,BENCHMARKS}=OFF -DDEACTIVATE_SNAPPY=OFF \
     -DPREFER_EXTERNAL_{LZ4,ZLIB,ZSTD}=ON
   build imath "$sources/imath"
   borrow include/boost
@@ -82,6 +84,9 @@ mesh_libraries() {
   build embree "$sources/embree" -DEMBREE_STATIC_LIB=ON -DEMBREE_MAX_ISA=SSE2 -DEMBREE_TBB_ROOT="$prefix" "${mingw[@]}" \
     -DEMBREE_{TUTORIALS,ISPC_SUPPORT,RAY_PACKETS,FILTER_FUNCTION}=OFF \
     -DEMBREE_GEOMETRY_{QUAD,CURVE,SUBDIVISION,USER,INSTANCE,GRID,POINT}=OFF
+  # Its package names a target for TBB that it does not load.
+  sed -i '1{/TBB-targets/!i include(${CMAKE_CURRENT_LIST_DIR}/TBB-targets.cmake)
+}' "$prefix"/lib/cmake/embree-*/tasking-targets.cmake
 }
 
 image_libraries() {
