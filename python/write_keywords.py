@@ -19,6 +19,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Literal, TypedDict
+
+#: These take several words. Any other list is one word, with commas.
 '''
 
 
@@ -45,14 +47,12 @@ def declaration(option: dict[str, Any]) -> str:
 
 def module(commands: dict[str, list[dict[str, Any]]]) -> str:
     repeated = sorted({name_of(option) for options in commands.values() for option in options if option["repeated"]})
-    return (
-        f"{HEAD}\n#: These take several words. Any other list is one word, with commas.\nREPEATED = {json.dumps(repeated)}\n"
-        + "".join(
-            f"\n\nclass {name}(TypedDict, total=False):\n"
-            + "".join(declaration(option) for option in commands[command] if option["flag"] not in LEFT_OUT)
-            for command, name in CLASSES.items()
-        )
+    classes = (
+        f"\n\nclass {name}(TypedDict, total=False):\n"
+        + "".join(declaration(option) for option in commands[command] if option["flag"] not in LEFT_OUT)
+        for command, name in CLASSES.items()
     )
+    return f"{HEAD}REPEATED = {json.dumps(repeated)}\n{''.join(classes)}"
 
 
 if __name__ == "__main__":

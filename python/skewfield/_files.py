@@ -7,7 +7,6 @@ import ctypes
 import io
 import os
 import uuid
-import weakref
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Union
@@ -15,7 +14,7 @@ from typing import Any, Union
 import numpy as np
 from numpy.typing import NDArray
 
-from ._library import aliases, encoded, library
+from ._library import aliases, encoded, free_with, library
 
 PathLike = Union[str, "os.PathLike[str]"]
 
@@ -38,7 +37,7 @@ class MemoryFile(File):
         library.skf_folder_create(ctypes.byref(self.folder))
         super().__init__(f"{library.skf_folder_path(self.folder).decode()}/{name}")
         aliases[self.path] = alias
-        weakref.finalize(self, free, self.folder, self.path).atexit = False
+        free_with(self, free, self.folder, self.path)
         if content is not None:
             library.skf_folder_write(self.folder, self.name, content, len(content))
 

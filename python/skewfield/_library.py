@@ -5,6 +5,8 @@ from __future__ import annotations
 import ctypes
 import os
 import sys
+import weakref
+from collections.abc import Callable
 from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any
@@ -60,6 +62,12 @@ def check(status: int, *_: object) -> Any:
     if status != 0:
         message = readable(library.skf_last_error().decode(errors="replace"))
         raise (UsageError if status == WRONG_USAGE else Error)(message)
+
+
+def free_with(owner: object, free: Callable[..., object], *arguments: object) -> None:
+    """When the owner is collected, but not at exit, when another thread may still be using it."""
+    finalizer: Any = weakref.finalize(owner, free, *arguments)
+    finalizer.atexit = False
 
 
 def load() -> ctypes.CDLL:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from ._arrays import Floats
 from ._files import File
-from ._library import encoded, library
+from ._library import encoded, free_with, library
 
 # Between two calls Python hears Ctrl-C, and only this many rows are converted at a time.
 ROWS_PER_CALL = 1 << 16
@@ -37,7 +36,7 @@ class Sampler:
             library.skf_open(encoded(file.path), name, None, ctypes.byref(self.handle))
         else:
             library.skf_open_at(encoded(file.path), name, float(frame), ctypes.byref(self.handle))
-        weakref.finalize(self, library.skf_close, self.handle).atexit = False
+        free_with(self, library.skf_close, self.handle)
         self.axes = self.names(library.skf_axis_count, library.skf_axis_name)
         self.channels = self.names(library.skf_channel_count, library.skf_channel_name)
 
