@@ -1,5 +1,7 @@
 #include "io/image/formats/exif.hpp"
 
+#include <cmath>
+
 #include "core/file/bytes.hpp"
 
 namespace skewfield::io {
@@ -16,18 +18,37 @@ class TagLists {
     return at + sizeof(T) <= bytes_.size() ? ByteReader(bytes_.substr(at)).get<T>(order) : 0;
   }
 
-  /// The tag's value, or the place of one that is longer than four bytes. Zero if the list lacks it.
-  template <typename T>
-  T find(size_t list, uint16_t tag) const {
-    constexpr size_t kEntryBytes = 12, kValueAt = 8;
+  /// The tag's number, of whichever type its writer chose. Zero if the list lacks it.
+  double find(size_t list, uint16_t tag) const {
+    constexpr size_t kEntryBytes = 12;
     for (size_t entry = 0; list > 0 && entry < numberAt<uint16_t>(list); ++entry) {
       const size_t at = list + sizeof(uint16_t) + entry * kEntryBytes;
-      if (numberAt<uint16_t>(at) == tag) return numberAt<T>(at + kValueAt);
+      if (numberAt<uint16_t>(at) == tag) return valueOf(at);
     }
     return 0;
   }
 
  private:
+  double valueOf(size_t entry) const {
+    constexpr size_t kTypeAt = 2, kValueAt = 8;
+    constexpr int kShort = 3, kLong = 4, kFraction = 5, kDouble = 12, kList = 13;
+    // This is the value's place, if it is longer than four bytes.
+    const size_t word = numberAt<uint32_t>(entry + kValueAt);
+    switch (numberAt<uint16_t>(entry + kTypeAt)) {
+      case kShort:
+        return numberAt<uint16_t>(entry + kValueAt);
+      case kLong:
+      case kList:
+        return static_cast<double>(word);
+      case kFraction:
+        return numberAt<uint32_t>(word) / std::max<double>(1, numberAt<uint32_t>(word + sizeof(uint32_t)));
+      case kDouble:
+        return std::fmin(std::fmax(numberAt<double>(word), 0.0), double{UINT32_MAX});
+      default:
+        return 0;
+    }
+  }
+
   std::string_view bytes_;
 };
 
@@ -39,13 +60,10 @@ Exif parseExif(std::string_view bytes) {
   if (bytes.starts_with(kExifPrefix)) bytes.remove_prefix(kExifPrefix.size());
   const TagLists lists(bytes);
   const size_t first = lists.numberAt<uint32_t>(kFirstListAt);
-  Exif exif{std::max<int>(1, lists.find<uint16_t>(first, kOrientation))};
-  for (const size_t list : {first, size_t{lists.find<uint32_t>(first, kCameraList)}}) {
-    const size_t fraction = lists.find<uint32_t>(list, kFocalLength);
-    const auto below = static_cast<float>(lists.numberAt<uint32_t>(fraction + sizeof(uint32_t)));
-    if (fraction > 0 && below > 0) exif.focalLength = static_cast<float>(lists.numberAt<uint32_t>(fraction)) / below;
-  }
-  return exif;
+  const double orientation = lists.find(first, kOrientation);
+  const double focalLength = lists.find(static_cast<size_t>(lists.find(first, kCameraList)), kFocalLength);
+  return {orientation >= 1 && orientation <= 8 ? static_cast<int>(orientation) : 1,
+          static_cast<float>(focalLength > 0 ? focalLength : lists.find(first, kFocalLength))};
 }
 
 }  // namespace skewfield::io
