@@ -8,6 +8,7 @@
 #include "cpu/backend.hpp"
 #include "kinds/function/model/function_file.hpp"
 #include "kinds/image/model/image_file.hpp"
+#include "kinds/radiance/fit/checkpoint.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
 #include "kinds/sequence/model/sequence_file.hpp"
@@ -59,8 +60,9 @@ std::string hashOfValues(const Container& file, const Backend& backend) {
     }
   } else if (file.is(0, kSdfChunk)) {
     addCoefficients(hash, decodeSdfFile(file).model);
-  } else if (file.is(0, kRadianceChunk)) {
-    const RadianceModel model = decodeRadianceFile(file);
+  } else if (file.is(0, kRadianceChunk) || file.is(0, kCheckpointChunk)) {
+    const RadianceModel model =
+        file.is(0, kRadianceChunk) ? decodeRadianceFile(file) : decodeCheckpointFile(file).progress.model;
     addCoefficients(hash, model.field);
     for (const float weight : model.shader.value().network.values(0)) hash.add(weight);
     for (const uint32_t word : model.medium.occupancy.words) hash.add(word);
@@ -92,15 +94,25 @@ std::string hashOfValues(const Container& file, const Backend& backend) {
 
 TEST(Released, EveryFrozenFileOfVersion2DecodesToTheSameValuesOnEverySimdTarget) {
   const std::map<std::string, std::string> pinned{
-      {"box_linear_v2.skf", "799ccbe925398bee"},     {"box_v2.skf", "ce94251bb5da1b13"},
-      {"room_v2.skf", "67f503bca304841c"},           {"image_lossless_v2.skf", "bcc76d60e4d1a0a2"},
-      {"image_v2.skf", "077e8677b0739f79"},          {"part_v2.skf", "c732b77061bd5945"},
-      {"sequence_field_v2.skf", "c027756172b5f053"}, {"sequence_v2.skf", "3fcc8609a8661ed5"},
-      {"volume_field_v2.skf", "c3986a75920d9589"},   {"volume_fine_v2.skf", "6988067e1f5457d6"},
-      {"volume_v2.skf", "5175b0b188f5ba44"},         {"density_frames_v2.skf", "0fd093027a09779d"},
-      {"density_v2.skf", "6de7880053ea6827"},        {"function_grid_v2.skf", "9ee98e09229388be"},
-      {"image_windows_v2.skf", "06a10919596887c6"},  {"image_profile_v2.skf", "2e89b6730a3ee97b"},
-      {"function_v2.skf", "d3f3593702dd1a9b"},       {"radiance_v2.skf", "ea7fd7f5b75683a3"},
+      {"box_linear_v2.skf", "799ccbe925398bee"},
+      {"box_v2.skf", "ce94251bb5da1b13"},
+      {"room_v2.skf", "67f503bca304841c"},
+      {"image_lossless_v2.skf", "bcc76d60e4d1a0a2"},
+      {"image_v2.skf", "077e8677b0739f79"},
+      {"part_v2.skf", "c732b77061bd5945"},
+      {"sequence_field_v2.skf", "c027756172b5f053"},
+      {"sequence_v2.skf", "3fcc8609a8661ed5"},
+      {"volume_field_v2.skf", "c3986a75920d9589"},
+      {"volume_fine_v2.skf", "6988067e1f5457d6"},
+      {"volume_v2.skf", "5175b0b188f5ba44"},
+      {"density_frames_v2.skf", "0fd093027a09779d"},
+      {"density_v2.skf", "6de7880053ea6827"},
+      {"function_grid_v2.skf", "9ee98e09229388be"},
+      {"image_windows_v2.skf", "06a10919596887c6"},
+      {"image_profile_v2.skf", "2e89b6730a3ee97b"},
+      {"function_v2.skf", "d3f3593702dd1a9b"},
+      {"radiance_v2.skf", "ea7fd7f5b75683a3"},
+      {"radiance_v2.checkpoint", "a3da430b5cb0deaf"},
   };
   const auto backend = cpu::makeBackend();
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {

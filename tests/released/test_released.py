@@ -58,11 +58,14 @@ def test_the_parts_of_a_release_merge():
         expect_same(f"w{frame}.vdb", f"out{frame}.vdb", psnr=43)
 
 
-def test_the_checkpoint_of_a_release_resumes():
-    shutil.copy(FROZEN / "radiance_v1.checkpoint", "a.skf.checkpoint")
-    flags = ("--downscale", 16, "--steps", 100, "--lattice", "grid", "--resume")
+@pytest.mark.parametrize(
+    ("version", "lattice", "place"), [(1, ("--lattice", "grid"), "33%, after 34"), (2, (), "13%, after 12")]
+)
+def test_the_checkpoint_of_a_release_resumes(version, lattice, place):
+    shutil.copy(FROZEN / f"radiance_v{version}.checkpoint", "a.skf.checkpoint")
+    flags = ("--downscale", 16, "--steps", 100, *lattice, "--resume")
     resumed = report("fit", EXAMPLES / "lighthouse", "-o", "a.skf", *flags)
-    assert resumed["notes"] == ["resuming at 33%, after 34 steps"]
+    assert resumed["notes"] == [f"resuming at {place} steps"]
     assert resumed["steps"] == 100
     assert resumed["psnr"] > 22
     assert not Path("a.skf.checkpoint").exists()
