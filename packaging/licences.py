@@ -51,8 +51,9 @@ def conda_work(toolchain: Path, package: str) -> Work:
 def write_licences(platform: str, work: Path, folder: Path) -> None:
     works = [*built_works(work / "sources"), *map(debian_work, BORROWED)]
     if platform == "linux":
-        linked = ("cuda-cudart-static_linux-64", "cuda-cccl_linux-64", "libstdcxx-devel_linux-64")
-        works += [conda_work(work / "linux-toolchain", package) for package in linked]
+        toolchain = work / "linux-toolchain"
+        works += [conda_work(toolchain, package) for package in ("cuda-cudart-static_linux-64", "cuda-cccl_linux-64")]
+        works.append(Work("gcc", "12", [toolchain / "share/licenses/libstdc++/RUNTIME.LIBRARY.EXCEPTION"]))
     else:
         works += map(debian_work, MINGW_RUNTIME)
     works.append(Work("texts", "that the others name", [Path("/usr/share/common-licenses", n) for n in COMMON_TEXTS]))

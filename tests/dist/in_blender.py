@@ -1,0 +1,22 @@
+"""Sends a mesh and a smoke round through the add-on, and writes `passed` if they render as before."""
+
+import sys
+from pathlib import Path
+
+import bpy
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "plugin/blender"))
+from scene import EXAMPLES, add_volume, clear, frame_of, install, load, psnr, render
+
+install()
+for add in (bpy.ops.mesh.primitive_torus_add, lambda: add_volume(EXAMPLES / "smoke.vdb")):
+    clear()
+    add()
+    view = frame_of(bpy.context.active_object)
+    before = render(*view, "before", 48)[..., 3]
+    assert bpy.ops.export_scene.skewfield(filepath=str(Path("a.skf").absolute()), quality="draft") == {"FINISHED"}
+    clear()
+    load("a.skf")
+    assert before.max() > 0.3
+    assert psnr(before, render(*view, "after", 48)[..., 3]) > 28
+Path("passed").touch()
