@@ -21,7 +21,7 @@ case $platform in
     system='-ldl -lrt -lm -pthread'
     # TBB's threads may outlive a host's dlclose.
     options=(-DSKEWFIELD_CUDA=ON -DCUDAToolkit_ROOT="$SKEWFIELD_TOOLCHAIN/targets/x86_64-linux"
-      -DCMAKE_CUDA_COMPILER="$SKEWFIELD_TOOLCHAIN/bin/nvcc" -DCMAKE_SHARED_LINKER_FLAGS_RELEASE=-Wl,-z,nodelete,-z,defs) ;;
+      -DCMAKE_CUDA_COMPILER="$SKEWFIELD_TOOLCHAIN/bin/nvcc" -DCMAKE_SHARED_LINKER_FLAGS_RELEASE='-Wl,-z,nodelete,-z,defs') ;;
   windows) system=-lole32 options=(-DSKEWFIELD_CUDA=OFF) ;;
   aarch64) system=-pthread options=(-DSKEWFIELD_CUDA=OFF -DSKEWFIELD_RUNTIME_ONLY=ON -DSKEWFIELD_BUILD_TESTS=ON) ;;
   *) echo "unknown platform: $platform" >&2; exit 2 ;;

@@ -33,6 +33,8 @@ def fit(
 
     def fit_into(file: File) -> Model:
         report = run("fit", given, "-o", file, *flags, progress=progress)
+        if output is None:
+            del report["output"]
         if not report["target_met"]:
             warn("the fit missed its target; the model's report has its errors")
         return Model(held(file, "the model", always=output is None), report=report)
