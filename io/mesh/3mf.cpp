@@ -152,13 +152,14 @@ class PackageReader {
   MeshBuilder builder_;
 };
 
-std::string unzipped(zip_t* archive, const std::string& name) {
+std::string unzipped(zip_t* archive, size_t archiveBytes, const std::string& name) {
   const std::string entry = withoutPercentEscapes(name.substr(name.starts_with('/') ? 1 : 0));
   zip_stat_t facts;
   if (zip_stat(archive, entry.c_str(), ZIP_FL_NOCASE, &facts) != 0)
     throw Error("its package has no part {}", excerpt(name));
   // Deflate cannot do better than this, so a larger claim is false.
   constexpr uint64_t kBestDeflate = 1100;
+  if (facts.comp_size > archiveBytes) throw Error("its part {} is damaged or cut short", excerpt(name));
   if (facts.size > kLargestPackagePart || facts.size / kBestDeflate > facts.comp_size)
     throw Error("its part {} has {} bytes, past the limit of {}", excerpt(name), facts.size, kLargestPackagePart);
   const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> file(zip_fopen_index(archive, facts.index, 0), zip_fclose);
@@ -185,7 +186,7 @@ NotedMesh parse3mf(std::string_view bytes) {
     zip_source_free(source);
     throw Error("it is not a zip archive, as a 3MF file is, or it is cut short");
   }
-  const SiblingReader readPart = [&](const std::string& name) { return unzipped(archive.get(), name); };
+  const SiblingReader readPart = [&](const std::string& name) { return unzipped(archive.get(), bytes.size(), name); };
   const pugi::xml_document relations = parseXml(readPart("_rels/.rels"));
   for (const pugi::xml_node& relation : relations.document_element()) {
     if (std::string_view(relation.attribute("Type").value()).ends_with("/3dmodel"))

@@ -105,3 +105,11 @@ def test_the_public_3mf_is_its_stl_in_metres():
     folder = public_data() / "meshes"
     sizes = [np.ptp(bounds(folder / name)[0], axis=0) for name in ("featuretype.3MF", "featuretype.STL")]
     np.testing.assert_allclose(sorted(sizes[0]), sorted(sizes[1] * 0.0254), rtol=1e-4)
+
+
+def test_a_3mf_cannot_claim_more_than_it_holds():
+    content = bytearray((TESTS / "fuzz/seeds/parts.3mf").read_bytes())
+    sizes = content.rindex(b"PK\x01\x02") + 20
+    content[sizes : sizes + 8] = (10**9).to_bytes(4, "little") * 2
+    Path("a.3mf").write_bytes(content)
+    assert "damaged or cut short" in run("info", "a.3mf", code=1).stderr

@@ -55,6 +55,30 @@ class ExrSource final : public Imf::IStream {
   FileCursor cursor_;
 };
 
+/// The library takes the memory for an attribute before it finds that the file is too short to hold it.
+void checkAttributeSizes(const InputFile& file) {
+  constexpr uint64_t kFirstHeaderAt = 8;
+  constexpr size_t kFlagsAt = 5, kManyParts = 0x10;
+  FileCursor cursor(file);
+  cursor.seek(kFirstHeaderAt);
+  const auto skipName = [&] {
+    size_t length = 0;
+    for (char letter = 0; cursor.read(&letter, 1) == 1 && letter != 0;) ++length;
+    return length > 0;
+  };
+  const bool manyParts = file.size() > kFlagsAt && (file.read(kFlagsAt, 1)[0] & kManyParts) != 0;
+  // An empty name ends a header, and an empty header ends a list of them.
+  for (bool more = true; more;) {
+    more = false;
+    for (uint32_t size = 0; skipName(); more = manyParts) {
+      skipName();
+      if (cursor.read(&size, sizeof size) < sizeof size || size > file.size() - cursor.place())
+        throw damagedImage("an attribute runs past its end");
+      cursor.seek(cursor.place() + size);
+    }
+  }
+}
+
 template <typename Work>
 auto asDamage(Work work) {
   try {
@@ -192,6 +216,7 @@ class ExrEncoder final : public ImageEncoder {
 }  // namespace
 
 Decoder decodeExr(const InputFile& file) {
+  checkAttributeSizes(file);
   return asDamage([&] { return std::make_unique<ExrDecoder>(file); });
 }
 

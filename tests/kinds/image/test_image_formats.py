@@ -104,3 +104,8 @@ def test_a_cut_file_is_refused(seed):
     content = seed.read_bytes()
     Path(seed.stem).write_bytes(content[: len(content) * 2 // 3])
     assert "cut short" in run("fit", seed.stem, "-o", "a.skf", code=1).stderr
+
+
+def test_an_exr_cannot_claim_more_than_it_holds():
+    Path("a.exr").write_bytes(b"v/1\x01\x02\0\0\0owner\0string\0" + struct.pack("<I", 2_000_000_000) + bytes(99))
+    assert "an attribute runs past its end" in run("info", "a.exr", code=1).stderr
