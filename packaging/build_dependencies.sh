@@ -99,7 +99,6 @@ image_libraries() {
   build openexr "$sources/openexr" -DOPENEXR_{BUILD_TOOLS,INSTALL_TOOLS,INSTALL_EXAMPLES}=OFF
 }
 
-if (($# > 3)); then "$4"; exit; fi
 runtime_libraries
 if [[ $platform == aarch64 ]]; then
   build googletest /usr/src/googletest
