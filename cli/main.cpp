@@ -2,6 +2,7 @@
 
 #include "api/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/interrupts.hpp"
 #include "cli/system.hpp"
 
 namespace skewfield::cli {

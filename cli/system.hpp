@@ -1,22 +1,17 @@
 #pragma once
 // What the program needs of the operating system. system_posix.cpp and system_windows.cpp each provide all of this.
 
-#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace skewfield::cli {
 
-/// A second Ctrl-C quits at once, unless it comes so soon that it is the first one passed on by a wrapper.
-constexpr int kSecondsBetweenInterrupts = 2;
-
 /// From main's own, without the program's name. On Windows they are UTF-8.
 std::vector<std::string> argumentsOf(int count, char** arguments);
 
 /// From now on, Ctrl-C asks the job to stop.
 void catchInterrupts();
-bool wasInterrupted();
 
 bool errorsGoToTerminal();
 void printError(std::string_view text);

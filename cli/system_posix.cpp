@@ -1,22 +1,17 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include <atomic>
 #include <cerrno>
 #include <csignal>
-#include <ctime>
 
+#include "cli/interrupts.hpp"
 #include "cli/system.hpp"
 
 namespace skewfield::cli {
 namespace {
 
-std::atomic<time_t> interruptedAt = 0;
-
 void onInterrupt(int signal) {
-  const time_t now = std::time(nullptr);
-  if (interruptedAt == 0) interruptedAt = now;
-  if (now - interruptedAt < kSecondsBetweenInterrupts) return;
+  if (!quitsOnInterrupt()) return;
   std::signal(signal, SIG_DFL);
   std::raise(signal);
 }
@@ -43,8 +38,6 @@ void catchInterrupts() {
   action.sa_handler = SIG_IGN;
   sigaction(SIGXFSZ, &action, nullptr);
 }
-
-bool wasInterrupted() { return interruptedAt != 0; }
 
 bool errorsGoToTerminal() { return isatty(STDERR_FILENO) != 0; }
 

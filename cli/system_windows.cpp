@@ -1,9 +1,7 @@
 #include <io.h>
 #include <windows.h>
 
-#include <atomic>
-#include <ctime>
-
+#include "cli/interrupts.hpp"
 #include "cli/system.hpp"
 
 // The C runtime's own splitter, in its wide form.
@@ -15,14 +13,10 @@ namespace {
 
 constexpr int kOutput = 1, kErrors = 2;
 
-std::atomic<time_t> interruptedAt = 0;
-
 /// Returning false leaves it to Windows, which ends the process.
 BOOL WINAPI onInterrupt(DWORD event) {
   if (event != CTRL_C_EVENT && event != CTRL_BREAK_EVENT) return FALSE;
-  const time_t now = std::time(nullptr);
-  if (interruptedAt == 0) interruptedAt = now;
-  return now - interruptedAt < kSecondsBetweenInterrupts;
+  return !quitsOnInterrupt();
 }
 
 HANDLE handleOf(int descriptor) { return reinterpret_cast<HANDLE>(_get_osfhandle(descriptor)); }
@@ -63,8 +57,6 @@ std::vector<std::string> argumentsOf(int count, char** /*arguments*/) {
 }
 
 void catchInterrupts() { SetConsoleCtrlHandler(onInterrupt, TRUE); }
-
-bool wasInterrupted() { return interruptedAt != 0; }
 
 bool errorsGoToTerminal() { return isConsole(handleOf(kErrors)); }
 
