@@ -100,13 +100,20 @@ std::vector<size_t> chooseFrames(std::span<const FrameMeasure> frames) {
   for (const FrameMeasure& frame : frames) total += motionOf(frame);
   // A little under a whole view, so that a slide show keeps every slide.
   constexpr double kUsualStride = 0.9;
+  // The motion may be a whole number of strides, and the last frame must not then be a stretch of its own.
+  constexpr double kRounding = 1e-6;
   const double stride = std::clamp(kUsualStride, total / kMostFrames, total / kFewestFrames);
   std::vector<size_t> chosen;
-  double moved = 0, stretch = -1;
+  double moved = 0, stretch = -1, start = 0;
   for (size_t at = 0; at < frames.size(); ++at) {
     moved += motionOf(frames[at]);
-    const double own = total > 0 ? std::floor(moved / stride) : 0;
-    if (std::exchange(stretch, own) != own) chosen.push_back(at);
+    const double own = total > 0 ? std::ceil(moved / stride - kRounding) : 0;
+    // A frame that has barely moved starts no stretch, in which it might be alone and taken however blurred.
+    if (chosen.empty() || (own != stretch && moved - start >= stride / 2)) {
+      chosen.push_back(at);
+      stretch = own;
+      start = moved;
+    }
     if (frames[at].sharpness > frames[chosen.back()].sharpness) chosen.back() = at;
   }
   return chosen;
