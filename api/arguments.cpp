@@ -84,7 +84,7 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   add(Command::Fit, "fit", "Fit a model to an input and write it as a .skf file",
       {{"INPUT", "One of: " + describeInputs()}}, "The .skf file to write");
   add(Command::Bake, "bake", "Write a model as VDB grids, a mesh or pixels", {model},
-      "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr .npy; 'out_#.vdb' for many frames");
+      "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr .npy .ktx2 .dds; 'out_#.vdb' for many frames");
   add(Command::Render, "render", "Draw a picture of a model", {model},
       "A .png, .exr or .npy file; with --cameras or --turntable, a folder");
   add(Command::Query, "query", "Read a model at a list of points",

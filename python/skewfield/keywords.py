@@ -51,7 +51,7 @@ class FitOptions(TypedDict, total=False):
     frames: int | str
     #: The frames in each chunk (default: 8) [1 to 64; for a sequence]
     chunk: int
-    #: How a chunk is coded (default: whichever is smaller) [for a sequence]
+    #: How a chunk is coded (default: 4d, if it has two frames) [for a sequence]
     form: Literal["auto", "4d", "frames"]
     #: The mean surface error, as a share of the bounding-box diagonal [1e-06 to 0.01; for a mesh]
     error: float

@@ -29,7 +29,7 @@ inline const Option<SequenceForm> kForm{
     "--form",
     parse::choice<SequenceForm>(
         {{"auto", SequenceForm::Auto}, {"4d", SequenceForm::FourD}, {"frames", SequenceForm::Frames}}),
-    "How a chunk is coded (default: whichever is smaller)"};
+    "How a chunk is coded (default: 4d, if it has two frames)"};
 inline const Option<std::array<int, 2>> kShard{"--shard", parse::pair("K/N", '/', false, checkShard),
                                                "Fit part K, from 1, of N, for 'merge' to join"};
 inline const Option<double> kRetime{"--retime", parse::real("F", 0.01, 100),
