@@ -56,9 +56,10 @@ if check build build; then
   awk 'BEGIN { print "x,y,value"; for (i = 0; i < 40000; i++) { x = rand(); y = rand(); print x "," y "," sin(9 * x * y) } }' \
     > "$work/table.csv"
   check conformance ctest --preset release --tests-regex '/Card$'
-  for input in example_scenes/{armillary.ply,smoke.vdb,island.png,lighthouse} "$work/table.csv"; do
+  for input in example_scenes/{armillary.ply,smoke.vdb,island.png,lighthouse}; do
     check "fit $input" fit_on_both "$input"
   done
+  check "fit a table" fit_on_both "$work/table.csv" --dimensions 2
   check benchmark build/bin/skewfield-bench --benchmark_filter='(train|evaluate)/(reference|grid)'
 fi
 
