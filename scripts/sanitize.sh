@@ -32,5 +32,6 @@ esac
 cmake -S . -B "$folder" -G Ninja -DCMAKE_CXX_FLAGS="$flags" -DCMAKE_CXX_FLAGS_RELEASE="-O1 -g1" -DSKEWFIELD_CUDA=OFF \
   -DSKEWFIELD_BUILD_BENCH=OFF > /dev/null
 cmake --build "$folder" --parallel "$(nproc)" --target skewfield skewfield-{backend,unit,job,public}-tests
-# The emulator is always under AddressSanitizer, and the others test programs that are not ours.
-ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure -E 'emulated|test_(addon|installed_tree|slurm)' "${@:2}"
+# The emulator is always under AddressSanitizer, and the others load our code into programs that are not ours.
+ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure \
+  -E 'Emulated|test_(addon|installed_tree|python_.*|slurm|tutorial)' "${@:2}"
