@@ -87,7 +87,7 @@ void CaptureRefiner::step(double distance, double done) {
     batch = {};
   }
   rays_ = 0;
-  if (rate > 0) resistBending(corrections, photos_, distance, cellSize_ / distance);
+  if (rate > 0) resistBending(corrections, photos_, distance, cellSize_ / distance, rate);
   removeDrift(corrections, photos_, distance);
   for (size_t at = 0; at < photos_.size(); ++at) states_[at].correction = corrections[at];
 }

@@ -15,19 +15,20 @@ constexpr double kNoiseGain = 0.03;
 constexpr double kLeastPull = 0.03, kMostPullOnRest = 0.3;
 
 /// Fits each column as a linear function of the places, which is its smooth part.
-void drawBack(Eigen::MatrixXd& values, const Eigen::MatrixXd& places, double noise) {
+void drawBack(Eigen::MatrixXd& values, const Eigen::MatrixXd& places, double noise, double rate) {
   const Eigen::Matrix4d normal = places.transpose() * places + 1e-6 * Eigen::Matrix4d::Identity();
   const Eigen::MatrixXd smooth = places * (normal.inverse() * (places.transpose() * values)), rest = values - smooth;
   const double scatter =
       rest.squaredNorm() / static_cast<double>(std::max<ptrdiff_t>(1, places.rows() - places.cols()));
   const double pull = std::min(1.0, noise * noise / (scatter + 1e-30));
-  values -= std::max(pull, kLeastPull) * smooth + kMostPullOnRest * pull * pull * rest;
+  // Where the corrections are real, the pull fades with the steps that it works against. It would otherwise undo them.
+  values -= std::max(pull, kLeastPull) * std::lerp(rate, 1.0, pull) * smooth + kMostPullOnRest * pull * pull * rest;
 }
 
 }  // namespace
 
 void resistBending(std::span<PhotoCorrection> corrections, std::span<const Photo> photos, double distance,
-                   double cellAngle) {
+                   double cellAngle, double rate) {
   const auto count = std::ssize(photos);
   // Each row has a photo's turn and shift in its camera's own frame.
   Eigen::MatrixXd places(count, 4), motions(count, 6), gains(count, 3);
@@ -41,8 +42,8 @@ void resistBending(std::span<PhotoCorrection> corrections, std::span<const Photo
         toEigen(corrections[at].shift / distance).transpose() * frameOf(at);
     gains.row(at) = toEigen(corrections[at].logGain);
   }
-  drawBack(motions, places, kNoiseCells * cellAngle);
-  drawBack(gains, places, kNoiseGain);
+  drawBack(motions, places, kNoiseCells * cellAngle, rate);
+  drawBack(gains, places, kNoiseGain, rate);
   for (ptrdiff_t at = 0; at < count; ++at) {
     corrections[at].turn = fromEigen(frameOf(at) * motions.row(at).head<3>().transpose());
     corrections[at].shift = fromEigen(frameOf(at) * motions.row(at).tail<3>().transpose()) * distance;

@@ -9,9 +9,9 @@ namespace skewfield {
 void removeDrift(std::span<PhotoCorrection> corrections, std::span<const Photo> photos, double distance);
 
 /// Draws back the part of the corrections that varies smoothly from camera to camera, which only bends the scene or
-/// stands for gloss. It
-/// draws hard if the rest is small beside `cellAngle`, that of the field's finest cell, since the poses were then good.
+/// stands for gloss. It draws hard if the rest is small beside `cellAngle`, that of the field's finest cell, since the
+/// poses were then good. `rate` is that of the corrections' own steps, from 1 down to 0.
 void resistBending(std::span<PhotoCorrection> corrections, std::span<const Photo> photos, double distance,
-                   double cellAngle);
+                   double cellAngle, double rate);
 
 }  // namespace skewfield

@@ -43,7 +43,7 @@ def test_shaken_poses_drifting_exposure_and_a_wrong_photo_are_mended(clean):
     pictures[5] = picture(SHOTS[17][::-1])
     fitted, scored = fitted_and_scored(write_capture("rough", poses, pictures))
     assert fitted["notes"] == ["left out photos that are at odds with the others: transforms_5.png"]
-    # The three faults cost 8 dB if nothing is mended, and 3.4 dB if they are.
+    # The three faults cost 8 dB if nothing is mended, and 3.4 to 3.9 dB if they are.
     assert scored["adjusted_psnr"] > scored["psnr"] > clean[1] - 4.5
 
 
