@@ -14,8 +14,8 @@ for group in "$@"; do
       libboost-iostreams-dev libcli11-dev libdraco-dev libeigen3-dev libembree-dev libfmt-dev libhwy-dev libimath-dev
       libjpeg-dev liblcms2-dev libmeshoptimizer-dev libnanovdb-dev libopenexr-dev libopenvdb-dev libpng-dev
       libpugixml-dev libstb-dev libtbb-dev libtiff-dev libwebp-dev libzip-dev libzstd-dev nlohmann-json3-dev zlib1g-dev) ;;
-    test) packages+=(colmap ffmpeg libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev python3-numpy
-      python3-openvdb python3-pil python3-pytest python3-scipy dpkg-dev file) ;;
+    test) packages+=(colmap ffmpeg libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev openimageio-tools
+      python3-numpy python3-openvdb python3-pil python3-pytest python3-scipy dpkg-dev file) ;;
     hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-venv slurm-wlm xauth xvfb)
       wants_bpy=1 ;;
     lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2 types-houdini==21.0.512.3) ;;
@@ -26,7 +26,7 @@ for group in "$@"; do
     package) packages+=(ca-certificates ccache cmake dpkg-dev g++-mingw-w64-x86-64-posix libboost1.74-dev libcli11-dev
       libeigen3-dev libstb-dev libutfcpp-dev nasm ninja-build nlohmann-json3-dev patchelf pkg-config python3-venv xz-utils)
       wheels+=(pip==25.2 scikit-build-core==0.11.6 wheel==0.45.1) ;;
-    proof) packages+=(binutils debootstrap g++-aarch64-linux-gnu googletest hyperfine qemu-user-static unzip wine wine64) ;;
+    proof) packages+=(binutils debootstrap g++-aarch64-linux-gnu googletest hyperfine libtiff-tools qemu-user-static unzip wine wine64) ;;
     *) echo "unknown group: $group" >&2; exit 2 ;;
   esac
 done

@@ -27,6 +27,8 @@ PhotoFinder::PhotoFinder(std::span<const View> views, std::span<const Path> fold
 }
 
 std::optional<Path> PhotoFinder::find(const Path& name, const Rule& rule) {
+  // A copy such as "a.heic.png" needs no converting.
+  if (auto copy = isConvertibleImage(name) ? find(Path(name).concat(".png"), rule) : std::nullopt) return copy;
   Path path = rule.folder;
   auto left = std::distance(name.begin(), name.end());
   for (const Path& part : name) {

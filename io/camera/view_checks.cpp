@@ -9,7 +9,7 @@ Path photoPath(std::string name) {
   if (name.size() > kLongestName || name.find('\0') != std::string::npos)
     throw Error("{} is not a photo's name", excerpt(std::string_view(name)));
   std::ranges::replace(name, '\\', '/');
-  return isReadableImage(name) ? name : name + ".png";
+  return isReadableImage(name) || isConvertibleImage(name) ? name : name + ".png";
 }
 
 void checkView(const View& view) {

@@ -15,6 +15,8 @@ constexpr int kLargestPhotoSide = 32768;
 
 /// By the extension alone.
 bool isReadableImage(const Path& path);
+/// Likewise, of the formats that another program must convert.
+bool isConvertibleImage(const Path& path);
 inline bool isWritableImage(const Path& path) {
   return extensionOf(path) == ".png" || extensionOf(path) == ".exr" || extensionOf(path) == ".npy";
 }

@@ -5,21 +5,31 @@
 namespace skewfield::io {
 namespace {
 
-/// A file is what its signature says, whatever it is called.
+/// Most of these are TIFFs by their signature, and their first picture is only a preview.
+bool isCameraRaw(const Path& path) {
+  constexpr std::string_view kExtensions[] = {".3fr", ".arw", ".cr2", ".cr3", ".crw", ".dcr", ".dng", ".erf",
+                                              ".fff", ".iiq", ".kdc", ".mef", ".mos", ".nef", ".nrw", ".orf",
+                                              ".pef", ".raf", ".rw2", ".rwl", ".sr2", ".srf", ".srw"};
+  return std::ranges::count(kExtensions, extensionOf(path)) > 0;
+}
+
+/// Any other file is what its signature says, whatever it is called.
 Decoder decoderOf(const InputFile& file) {
   using namespace std::string_view_literals;
   constexpr std::pair<std::string_view, Decoder (*)(const InputFile&)> kSignatures[] = {
       {"\x89PNG", decodePng},  {"\xff\xd8\xff", decodeJpeg}, {"v/1\x01", decodeExr},  {"II*\0"sv, decodeTiff},
       {"II+\0"sv, decodeTiff}, {"MM\0*"sv, decodeTiff},      {"MM\0+"sv, decodeTiff}, {"RIFF", decodeWebp}};
+  if (isCameraRaw(file.path())) return decodeWithIconvert(file, "this raw photo");
   const std::string start = file.read(0, 8);
   for (const auto& [signature, decode] : kSignatures) {
     if (start.starts_with(signature)) return decode(file);
   }
-  if (start.ends_with("ftyp")) throw Error("it is a HEIC, an AVIF or a video, which cannot be read; export it as JPEG");
+  if (start.ends_with("ftyp")) return decodeWithIconvert(file, "this HEIC or AVIF");
   // A TGA has no signature, and any bytes might pass for one.
   if (extensionOf(file.path()) == ".tga") return decodeWithStb(file);
   if (Decoder converted = decodeWithFfmpeg(file)) return converted;
   if (start.starts_with("BM") || start.starts_with("#?")) return decodeWithStb(file);
+  if (isConvertibleImage(file.path())) return decodeWithIconvert(file, "this picture");
   throw Error("it is not an image that can be read: it is in no known format");
 }
 
@@ -38,6 +48,13 @@ bool isReadableImage(const Path& path) {
   constexpr std::string_view kExtensions[] = {".png",  ".jpg",  ".jpeg", ".exr", ".tif",
                                               ".tiff", ".webp", ".bmp",  ".tga", ".hdr"};
   return std::ranges::count(kExtensions, extensionOf(path)) > 0;
+}
+
+bool isConvertibleImage(const Path& path) {
+  constexpr std::string_view kExtensions[] = {".avif", ".cin",  ".dds", ".dpx", ".fits", ".gif",
+                                              ".heic", ".heif", ".iff", ".j2k", ".jp2",  ".pfm",
+                                              ".pgm",  ".pic",  ".ppm", ".psd", ".rla",  ".sgi"};
+  return isCameraRaw(path) || std::ranges::count(kExtensions, extensionOf(path)) > 0;
 }
 
 ImageReader::ImageReader(const Path& path) : state_(std::make_unique<State>(path)) {

@@ -53,6 +53,8 @@ Decoder decodeWebp(const InputFile& file);
 Decoder decodeWithStb(const InputFile& file);
 /// Null unless it is in one of the rare formats that are left to FFmpeg.
 Decoder decodeWithFfmpeg(const InputFile& file);
+/// Whatever OpenImageIO reads, if its tools are on PATH. `what` is for messages, such as "this raw photo".
+Decoder decodeWithIconvert(const InputFile& file, std::string_view what);
 
 inline Error damagedImage(std::string_view cause) { return Error("it is damaged or cut short: {}", cause); }
 

@@ -153,6 +153,12 @@ class TiffDecoder final : public ImageDecoder {
 
 }  // namespace
 
-Decoder decodeTiff(const InputFile& file) { return std::make_unique<TiffDecoder>(file); }
+Decoder decodeTiff(const InputFile& file) {
+  // The packages' libtiff has neither of these.
+  const auto packing = TiffFile(file).tag<uint16_t>(TIFFTAG_COMPRESSION);
+  if ((packing == COMPRESSION_JBIG || packing == COMPRESSION_LERC) && TIFFIsCODECConfigured(packing) == 0)
+    return decodeWithIconvert(file, "this JBIG or LERC TIFF");
+  return std::make_unique<TiffDecoder>(file);
+}
 
 }  // namespace skewfield::io

@@ -1,5 +1,11 @@
 """Photos with EXIF turns and colour profiles score as the plain ones do, and a capture knows which way is up."""
 
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
 import numpy as np
 import pyopenvdb as vdb
 import pytest
@@ -46,6 +52,45 @@ def test_photos_are_converted_by_their_profile(plain):
     tagged = write_capture("tagged", POSES, pictures, saving={"icc_profile": profile()})
     assert score(plain, tagged) == pytest.approx(plain[1], abs=0.05)
     assert score(plain, write_capture("bare", POSES, pictures)) != pytest.approx(plain[1], abs=0.1)
+
+
+def renamed(scene, kind, convert):
+    """Changes only two photos, since each conversion starts a slow program."""
+    cameras = json.loads((scene / "transforms.json").read_text())
+    for frame in cameras["frames"][:2]:
+        photo = scene / frame["file_path"]
+        frame["file_path"] = f"{{{photo.stem}}} #.{kind}"
+        convert(photo, scene / frame["file_path"])
+        photo.unlink()
+    (scene / "transforms.json").write_text(json.dumps(cameras))
+    return scene
+
+
+@pytest.mark.skipif(not shutil.which("iconvert"), reason="OpenImageIO's tools are not installed")
+@pytest.mark.parametrize("kind", ["heic", "avif", "rla"])
+def test_photos_in_other_formats_are_left_to_openimageio(plain, kind, monkeypatch):
+    def convert(*files):
+        subprocess.run(["iconvert", *(["--compression", f"{kind}:100"] if kind != "rla" else []), *files], check=True)
+
+    scene = renamed(write_capture(kind, POSES), kind, convert)
+    Path("temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(Path("temporary").resolve()))
+    # The first two halve the colours' resolution.
+    assert score(plain, scene) == pytest.approx(plain[1], abs=0.01 if kind == "rla" else 0.1)
+    assert not os.listdir("temporary")
+
+
+@pytest.mark.parametrize("ending", [".png", ".HEIC.png"])
+def test_a_converted_copy_stands_for_the_photo_that_the_cameras_name(plain, ending):
+    scene = renamed(
+        write_capture("copies", POSES), "HEIC", lambda photo, to: shutil.copy(photo, to.with_suffix(ending))
+    )
+    assert score(plain, scene) == plain[1]
+
+
+def test_a_raw_photo_is_not_taken_for_its_preview():
+    scene = renamed(write_capture("raw", POSES), "NEF", lambda photo, raw: Image.open(photo).save(raw, "TIFF"))
+    assert "replace this raw photo with a JPEG" in run("fit", scene, "-o", "a.skf", code=1, env={"PATH": ""}).stderr
 
 
 def test_up_is_found_from_a_walk_along_one_side_and_a_far_bake_can_be_brought_near():
