@@ -41,8 +41,8 @@ def cycles(card: Scorecard, scratch: Path) -> None:
     card.at_least("lego's grids in Cycles, dB", mean_psnr(scratch / "cycles", scene / "test"), 26)
 
 
-def fox(card: Scorecard, scratch: Path) -> None:
-    flags = ("--downscale", 2, "--holdout", 8, "--time", 600)
+def fox(card: Scorecard, scratch: Path, seconds: int, downscale: int) -> None:
+    flags = ("--downscale", downscale, "--holdout", 8, "--time", seconds)
     fit = skewfield("fit", public_data() / "scenes/fox", "-o", scratch / "fox.skf", *flags)
     print(f"fox: {fit['samples'] / 1e6:.0f} million samples, {fit['bytes'] / 1e6:.1f} MB, SSIM {fit['ssim']:.2f}")
     card.at_least("  dB on the held-out photos", fit["psnr"], 25)
@@ -55,7 +55,8 @@ def main(scratch: Path) -> None:
         "lego120": lambda: lego(card, scratch, 120, 33.2),
         "lego600": lambda: lego(card, scratch, 600, 34.3),
         "cycles": lambda: cycles(card, scratch),
-        "fox": lambda: fox(card, scratch),
+        "fox40": lambda: fox(card, scratch, 40, 4),
+        "fox": lambda: fox(card, scratch, 600, 2),
     }
     for name in sys.argv[1:] or cases:
         cases[name]()
