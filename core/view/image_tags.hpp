@@ -24,11 +24,11 @@ struct Windows {
 
   bool makeSense() const {
     // Far past any real window, and small enough that their sums fit an int.
-    constexpr int kFarthest = 1 << 28;
+    constexpr int kFarthestEdge = 1 << 28;
     return !display.empty() && !data.empty() &&
-           std::min({display.left, display.top, data.left, data.top}) > -kFarthest &&
+           std::min({display.left, display.top, data.left, data.top}) > -kFarthestEdge &&
            std::max({display.left, display.top, display.width, display.height, data.left, data.top, data.width,
-                     data.height}) < kFarthest;
+                     data.height}) < kFarthestEdge;
   }
   Rect both() const {
     const int left = std::min(display.left, data.left), top = std::min(display.top, data.top);
