@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Proves the packages in dist/ away from the checkout: scripts/check_dist.sh [linux] [windows] [blender] [aarch64]
-# "linux" makes a bare Debian root, and so runs as root. "windows" runs under Wine, and "aarch64" under qemu.
+# "linux" makes a bare Debian root, and so runs as root. "windows" runs under Wine and needs micromamba.
+# "aarch64" runs under qemu.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 (($#)) || set -- linux windows blender aarch64
@@ -11,7 +12,7 @@ for proof in "$@"; do
     linux | windows | blender)
       as_root=(env)
       [[ $proof != linux ]] || ((EUID == 0)) || as_root=(sudo env)
-      "${as_root[@]}" /usr/bin/python3 -B -m pytest -q -p no:cacheprovider --confcutdir=tests "tests/dist/prove_$proof.py"
+      "${as_root[@]}" /usr/bin/python3 -B -m pytest -q -p no:cacheprovider --confcutdir=tests "tests/dist/prove_$proof"*.py
       ;;
     aarch64)
       packaging/build.sh aarch64

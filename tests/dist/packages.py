@@ -11,6 +11,7 @@ import pyopenvdb as vdb
 
 ROOT = Path(__file__).resolve().parents[2]
 VERSION = re.search(r"Skewfield VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[1]
+FOLDER = "thé 日本語 😀"
 
 
 def package(ending):
@@ -32,6 +33,10 @@ def call(*command, **options):
 
 def runner(*program, **options):
     return lambda *words: json.loads(call(*program, *words, "--json", **options))
+
+
+def manual_examples():
+    return "".join(re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/python.md").read_text(), re.MULTILINE | re.DOTALL))
 
 
 def voxels(path):

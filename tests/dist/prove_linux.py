@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import pytest
-from packages import ROOT, call, do_the_main_jobs, package, runner, unpacked
+from packages import ROOT, call, do_the_main_jobs, manual_examples, package, runner, unpacked
 
 WHEEL = "{}-py3-none-manylinux_2_28_x86_64.whl"
 GLIBC = {"libc.so.6", "libm.so.6", "libdl.so.2", "librt.so.1", "libpthread.so.0", "ld-linux-x86-64.so.2"}
@@ -43,6 +43,16 @@ def test_the_program_runs_on_glibc_2_28_itself_and_has_cuda(tmp_path):
     assert result.returncode == 0 or "driver" in result.stderr
 
 
+def test_a_tiff_that_the_tarball_cannot_unpack_is_left_to_openimageio(tmp_path):
+    program = unpacked("linux", tmp_path) / "bin/skewfield"
+    call("iconvert", next(ROOT.glob("example_scenes/lighthouse/*/*.png")), tmp_path / "plain.tif")
+    call("tiffcp", "-c", "lerc", tmp_path / "plain.tif", tmp_path / "lerc.tif")
+    for name in ("plain", "lerc"):
+        call(program, "fit", tmp_path / f"{name}.tif", "-o", tmp_path / f"{name}.skf", "--quality", "draft")
+        call(program, "bake", tmp_path / f"{name}.skf", "-o", tmp_path / f"{name}.npy")
+    assert (tmp_path / "lerc.npy").read_bytes() == (tmp_path / "plain.npy").read_bytes()
+
+
 def test_the_tarball_works_in_a_bare_root(bare):
     tree = unpacked("linux", bare / "opt/any folder")
     do_the_main_jobs(runner("chroot", bare, "/" / tree.relative_to(bare) / "bin/skewfield"), bare / "a", "/a")
@@ -55,8 +65,7 @@ def test_the_wheel_works_there_once_it_has_python(bare):
     call("chroot", bare, "/env/bin/pip", "install", "--no-index", "--find-links", "/wheels", "skewfield")
     do_the_main_jobs(runner("chroot", bare, "/env/bin/skewfield"), bare / "b", "/b")
     shutil.copytree(ROOT / "example_scenes", bare / "example_scenes")
-    examples = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/python.md").read_text(), re.MULTILINE | re.DOTALL)
-    call("chroot", bare, "/env/bin/python", "-c", "".join(examples))
+    call("chroot", bare, "/env/bin/python", "-c", manual_examples())
     assert (bare / "gem.vdb").exists()
 
 

@@ -7,26 +7,20 @@ import re
 import shutil
 import signal
 import subprocess
-import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
-from packages import ROOT, call, do_the_main_jobs, package, runner, unpacked
+from packages import FOLDER, ROOT, call, do_the_main_jobs, runner, unpacked
 
 FROZEN = ROOT / "tests/frozen"
 # A .vdb starts with a random identifier.
 HEADER_BYTES = 57
-FOLDER = "thé 日本語 😀"
 
 
 @pytest.fixture(scope="module")
-def tree(tmp_path_factory):
-    os.environ.update(WINEPREFIX=str(tmp_path_factory.mktemp("wine")), WINEDEBUG="-all", LC_ALL="C.UTF-8")
-    subprocess.run(["wineserver", "--persistent"], check=True)
-    subprocess.run(["wineboot", "--init"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
-    yield unpacked("windows", tmp_path_factory.mktemp("windows") / FOLDER)
-    subprocess.run(["wineserver", "--kill"], check=True)
+def tree(wine, tmp_path_factory):
+    return unpacked("windows", tmp_path_factory.mktemp("windows") / FOLDER)
 
 
 @pytest.fixture(scope="module")
@@ -128,9 +122,7 @@ def test_the_dlls_export_the_header_need_only_windows_and_serve_a_c_program(tree
         tables = call("x86_64-w64-mingw32-objdump", "-p", tree / f"bin/lib{name}.dll")
         assert set(re.findall(r"^\t\[ *\d+\] (\S+)$", tables, re.MULTILINE)) == set(wanted)
         assert not [needed for needed in re.findall(r"DLL Name: (\S+)", tables) if needed.startswith("lib")]
-    # The wheel's library is the one that runs here. No Python for Windows does.
-    with zipfile.ZipFile(package("{}-py3-none-win_amd64.whl")) as wheel:
-        Path("libskewfield.dll").write_bytes(wheel.read("skewfield/libskewfield.dll"))
+    shutil.copy(tree / "bin/libskewfield.dll", ".")
     source = tree / "share/doc/skewfield/examples/fit_and_bake.cpp"
     call(
         "x86_64-w64-mingw32-g++-posix",
@@ -143,3 +135,12 @@ def test_the_dlls_export_the_header_need_only_windows_and_serve_a_c_program(tree
     )
     call("wine", "a.exe", shutil.copy(ROOT / "tests/fuzz/seeds/box.obj", "box.obj"), "a.skf", "a.vdb")
     assert Path("a.vdb").exists()
+
+
+@pytest.mark.parametrize("name", ["skewfield", "skewfield-runtime"])
+def test_a_host_may_exit_or_unload_the_dll_while_its_threads_end(tree, name):
+    source = ROOT / "tests/dist/leaves_early_windows.cpp"
+    call("x86_64-w64-mingw32-g++-posix", "-std=c++17", source, "-I", tree / "include", "-static")
+    files = shutil.copy(tree / f"bin/lib{name}.dll", "a.dll"), shutil.copy(FROZEN / "box_v2.skf", "a.skf")
+    for words in 4 * [[], ["unload"]]:
+        subprocess.run(["wine", "a.exe", *files, *words], stdin=subprocess.DEVNULL, check=True, timeout=60)

@@ -69,7 +69,9 @@ def render(centre, size, name, side=96):
     bpy.ops.render.render(write_still=True)
     for item in added:
         bpy.data.objects.remove(item)
-    image = bpy.data.images.load(scene.render.filepath)
+    # Under Wine, Blender cannot map a file, so it is given the bytes.
+    image, data = bpy.data.images.load(scene.render.filepath), Path(scene.render.filepath).read_bytes()
+    image.pack(data=data, data_len=len(data))
     pixels = np.array(image.pixels[:]).reshape(side, side, 4)
     bpy.data.images.remove(image)
     pixels[..., :3] *= pixels[..., 3:]
