@@ -140,10 +140,13 @@ def compare_growth(scratch: Path, card: Scorecard) -> None:
 
 def main(scratch: Path) -> None:
     card = Scorecard()
-    figure, panels = plt.subplots(1, len(SOURCES), figsize=(13, 4.2), layout="tight")
+    figure, panels = plt.subplots(1, len(SOURCES), figsize=(13, 4.5), layout="constrained")
     for name, axes in zip(SOURCES, panels, strict=True):
         compare_sizes(name, axes, scratch, card)
-    panels[0].legend()
+    # Inside a panel the legend would cover a curve.
+    handles, labels = panels[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="lower center", ncols=len(labels), frameon=False)
+    figure.get_layout_engine().set(rect=(0, 0.08, 1, 0.92))
     if len(sys.argv) > 1:
         figure.savefig(sys.argv[1], dpi=90)
     compare_growth(scratch, card)
