@@ -12,7 +12,8 @@ for proof in "$@"; do
     linux | windows | blender)
       as_root=(env)
       [[ $proof != linux ]] || ((EUID == 0)) || as_root=(sudo env)
-      "${as_root[@]}" /usr/bin/python3 -B -m pytest -q -p no:cacheprovider --confcutdir=tests "tests/dist/prove_$proof"*.py
+      "${as_root[@]}" /usr/bin/python3 -B -m pytest -q -p no:cacheprovider --confcutdir=tests \
+        -c pyproject.toml -o pythonpath=tests/support "tests/dist/prove_$proof"*.py
       ;;
     aarch64)
       packaging/build.sh aarch64

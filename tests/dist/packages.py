@@ -35,10 +35,6 @@ def runner(*program, **options):
     return lambda *words: json.loads(call(*program, *words, "--json", **options))
 
 
-def manual_examples():
-    return "".join(re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/python.md").read_text(), re.MULTILINE | re.DOTALL))
-
-
 def voxels(path):
     grid = vdb.read(str(path), "density")
     low, high = grid.evalActiveVoxelBoundingBox()

@@ -5,7 +5,8 @@ import shutil
 import subprocess
 
 import pytest
-from packages import ROOT, call, do_the_main_jobs, manual_examples, package, runner, unpacked
+from manual import python_examples
+from packages import ROOT, call, do_the_main_jobs, package, runner, unpacked
 
 WHEEL = "{}-py3-none-manylinux_2_28_x86_64.whl"
 GLIBC = {"libc.so.6", "libm.so.6", "libdl.so.2", "librt.so.1", "libpthread.so.0", "ld-linux-x86-64.so.2"}
@@ -65,7 +66,7 @@ def test_the_wheel_works_there_once_it_has_python(bare):
     call("chroot", bare, "/env/bin/pip", "install", "--no-index", "--find-links", "/wheels", "skewfield")
     do_the_main_jobs(runner("chroot", bare, "/env/bin/skewfield"), bare / "b", "/b")
     shutil.copytree(ROOT / "example_scenes", bare / "example_scenes")
-    call("chroot", bare, "/env/bin/python", "-c", manual_examples())
+    call("chroot", bare, "/env/bin/python", "-c", python_examples())
     assert (bare / "gem.vdb").exists()
 
 

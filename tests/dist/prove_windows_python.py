@@ -6,7 +6,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from packages import FOLDER, ROOT, call, do_the_main_jobs, manual_examples, package, runner
+from manual import python_examples
+from packages import FOLDER, ROOT, call, do_the_main_jobs, package, runner
 
 PYTHON = "3.11"
 # So that a process that never exits fails its test.
@@ -43,7 +44,7 @@ def test_the_wheel_has_the_command(scripts):
 
 def test_the_examples_of_the_manual_run(scripts):
     shutil.copytree(ROOT / "example_scenes", "example_scenes")
-    Path("examples.py").write_text(manual_examples())
+    Path("examples.py").write_text(python_examples())
     under_wine(scripts / "python.exe", "examples.py")
     assert Path("gem.vdb").exists()
 

@@ -1,5 +1,4 @@
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import skewfield
+from manual import python_examples
 from PIL import Image
 from program import BUILD, EXAMPLES, TESTS
 from smoke import write_frames
@@ -134,9 +134,7 @@ def test_the_version_is_the_add_ons():
 
 def test_the_examples_of_the_manual_run():
     Path("example_scenes").symlink_to(EXAMPLES)
-    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/python.md").read_text(), re.MULTILINE | re.DOTALL)
-    assert len(blocks) > 3
-    exec("".join(blocks), {})
+    exec(python_examples(), {})
 
 
 @pytest.mark.parametrize("first", ["bpy", "skewfield"])
