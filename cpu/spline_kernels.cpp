@@ -144,8 +144,11 @@ class ColumnSums {
       std::memcpy(y_ + packed_, &samples.y[from], sizeof(float) * kWidth);
       std::memcpy(z_ + packed_, &samples.z[from], sizeof(float) * kWidth);
       std::memcpy(weights_ + packed_, &samples.weights[from], sizeof(float) * kWidth);
-      std::memcpy(residuals_ + packed_, &samples.residuals[from], sizeof(float) * kWidth);
-      packed_ += std::min(kWidth, range.end - from);
+      // The residuals past the range are another group's, which its thread may be writing.
+      const uint32_t taken = std::min(kWidth, range.end - from);
+      for (uint32_t lane = 0; lane < kWidth; ++lane)
+        residuals_[packed_ + lane] = samples.residuals[from + std::min(lane, taken - 1)];
+      packed_ += taken;
       if (packed_ >= kRoom) flush();
     }
   }
