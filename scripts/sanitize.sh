@@ -31,7 +31,7 @@ case ${1:-} in
 esac
 cmake -S . -B "$folder" -G Ninja -DCMAKE_CXX_FLAGS="$flags" -DCMAKE_CXX_FLAGS_RELEASE="-O1 -g1" -DSKEWFIELD_CUDA=OFF \
   -DSKEWFIELD_BUILD_BENCH=OFF > /dev/null
-cmake --build "$folder" --parallel "$(nproc)" --target skewfield skewfield-{backend,unit,job,public}-tests
+cmake --build "$folder" --parallel "$(nproc)" --target skewfield skewfield-{backend,unit,job,nanovdb,public}-tests
 # The emulator is always under AddressSanitizer, and the others load our code into programs that are not ours.
 ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure \
-  -E 'Emulated|test_(addon|installed_tree|python_.*|slurm|tutorial)' "${@:2}"
+  -E '[Ee]mulated|test_(addon|installed_tree|python_.*|slurm|tutorial)' "${@:2}"
