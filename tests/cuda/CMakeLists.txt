@@ -1,6 +1,6 @@
 # The sources of cuda/ against the emulator, under AddressSanitizer. It needs no CUDA toolkit. They come first in the
 # link, so the jobs use them and not the real back end.
-find_package(Boost REQUIRED COMPONENTS context)
+find_package(Boost CONFIG REQUIRED COMPONENTS context)
 
 set(cuda ${PROJECT_SOURCE_DIR}/cuda)
 skewfield_tests(skewfield-emulated-cuda-tests
