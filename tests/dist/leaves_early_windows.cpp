@@ -2,6 +2,7 @@
 #include <windows.h>
 
 #include <atomic>
+#include <cstdio>
 #include <thread>
 
 #include "skewfield.h"
@@ -16,11 +17,16 @@ std::atomic<int> ending{0};
 int main(int count, char** words) {
   const HMODULE library = LoadLibraryA(words[1]);
   const auto open = reinterpret_cast<decltype(&skf_open)>(GetProcAddress(library, "skf_open"));
+  const auto lastError = reinterpret_cast<decltype(&skf_last_error)>(GetProcAddress(library, "skf_last_error"));
   const HANDLE go = CreateEventA(nullptr, TRUE, FALSE, nullptr);
   for (int i = 0; i < kThreads; ++i) {
     std::thread([=] {
       skf_model* model = nullptr;
-      if (open(words[2], nullptr, nullptr, &model) != 0) ExitProcess(1);
+      if (open(words[2], nullptr, nullptr, &model) != 0) {
+        std::fputs(lastError(), stderr);
+        std::fflush(stderr);
+        ExitProcess(2);
+      }
       ++opened;
       WaitForSingleObject(go, INFINITE);
       ++ending;

@@ -142,5 +142,6 @@ def test_a_host_may_exit_or_unload_the_dll_while_its_threads_end(tree, name):
     source = ROOT / "tests/dist/leaves_early_windows.cpp"
     call("x86_64-w64-mingw32-g++-posix", "-std=c++17", source, "-I", tree / "include", "-static")
     files = shutil.copy(tree / f"bin/lib{name}.dll", "a.dll"), shutil.copy(FROZEN / "box_v2.skf", "a.skf")
+    # Wine ends about one such run in a hundred with status 1 or a signal, even with no DLL. A failed open gives 2.
     for words in 4 * [[], ["unload"]]:
         subprocess.run(["wine", "a.exe", *files, *words], stdin=subprocess.DEVNULL, check=True, timeout=60)
