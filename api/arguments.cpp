@@ -67,15 +67,16 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   struct Argument {
     const char* name;
     std::string help;
+    bool required = true;
   };
   const auto add = [&](Command command, const char* name, const char* help, const std::vector<Argument>& arguments,
                        const char* output) {
     CLI::App& added = *app->add_subcommand(name, help)->callback([&given, command] { given.command = command; });
-    for (const auto& [word, text] : arguments) {
+    for (const auto& [word, text, required] : arguments) {
       CLI::Option* option = command == Command::Merge
                                 ? added.add_option(word, given.parts, text)
                                 : added.add_option(word, word == arguments[0].name ? given.input : given.second, text);
-      option->required();
+      option->required(required);
     }
     if (output != nullptr) added.add_option("-o,--output", given.output, output)->required()->type_name("PATH");
     addOptions(added, command, given);
@@ -96,6 +97,8 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
       nullptr);
   add(Command::Merge, "merge", "Join the parts that 'fit --shard' wrote", {{"PART", "Every part, in any order"}},
       "The .skf file to write");
+  add(Command::Verify, "verify", "Check that a model is whole, and that its source could be deleted",
+      {model, {"SOURCE", "What it was fitted to", false}}, nullptr);
   return app;
 }
 
@@ -169,8 +172,8 @@ std::string manualPage() {
     }
   }
   return page +
-         ".SH EXIT STATUS\n0 for success, 1 for a failure, 2 for wrong usage.\n"
-         "A fit that misses its target writes its best, says so, and exits with 0.\n"
+         ".SH EXIT STATUS\n0 for success, 1 for a failure, 2 for wrong usage,\n"
+         "and 3 for a fit that missed its target or was stopped. Such a fit replaces no file.\n"
          ".SH SEE ALSO\nThe manual, in\n.IR /usr/share/doc/skewfield/docs .\n";
 }
 

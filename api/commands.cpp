@@ -3,40 +3,15 @@
 
 #include "api/answers.hpp"
 #include "api/kinds.hpp"
+#include "api/model_file.hpp"
+#include "api/verify.hpp"
 #include "io/image/image_file.hpp"
 #include "io/points/point_file.hpp"
+#include "kinds/common/jobs/provenance_report.hpp"
 #include "kinds/common/jobs/render.hpp"
 
 namespace skewfield::api {
 namespace {
-
-/// Calls `use(kind, file, selection)` on the request's model, once its options are known to suit it.
-template <typename Use>
-auto withModelFile(const Request& request, Use use) {
-  return aboutFile(request.input, [&] {
-    const Container file = Container::open(request.input);
-    const Kind& kind = kindOfModel(file);
-    const Selection selection = kind.select != nullptr ? kind.select(request.options) : Selection();
-    kind.reader.check(file, selection);
-    if (request.command != Command::Info) kind.refuseOtherOptions(*request.command, request.options);
-    return use(kind, file, selection);
-  });
-}
-
-std::unique_ptr<Model> loadModel(const Request& request) {
-  return withModelFile(request, [](const Kind& kind, const Container& file, const Selection& selection) {
-    return kind.open(file, selection);
-  });
-}
-
-/// Null unless the file is a part.
-const Kind::Parts* partsOf(const Path& path) {
-  return aboutFile(path, [&] {
-    const Container file = Container::open(path);
-    const std::optional<Kind::Parts>& parts = kindOfModel(file).parts;
-    return parts && file.hasType(0, parts->chunkType) ? &*parts : nullptr;
-  });
-}
 
 void checkModelName(const Path& model) {
   if (extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
@@ -44,35 +19,47 @@ void checkModelName(const Path& model) {
 
 void fit(Job& job, const Request& request) {
   const auto asksForAPart = [&](const Kind* kind) { return kind->parts && request.options.has(kind->parts->option); };
-  if (std::ranges::none_of(allKinds(), asksForAPart)) checkModelName(request.output);
+  const bool part = std::ranges::any_of(allKinds(), asksForAPart);
+  if (!part) checkModelName(request.output);
   const Kind& kind = kindOfInput(request.input);
-  checkOutput(request.output, request.input);
   kind.refuseOtherOptions(Command::Fit, request.options);
-  aboutFile(request.input, [&] { kind.fit(job, request.input, request.output, request.options); });
+  ModelOutput output(job, request.output, request.options);
+  aboutFile(request.input, [&] {
+    std::vector<int> frames;
+    if (kind.frames && !part) {
+      for (const auto& [number, file] : kind.frames->ofInput(request.input, request.options)) frames.push_back(number);
+    }
+    refuseToDropFrames(job, request.output, frames);
+    if (!kind.takesFolders()) output.recordSources(std::vector<Path>{request.input});
+    kind.fit(job, request.input, output, request.options);
+  });
 }
 
 void bake(Job& job, const Request& request) {
-  const auto model = loadModel(request);
-  checkOutput(request.output, request.input);
+  const ModelFile file(job, request);
+  const auto model = file.load();
+  if (!file.kind.frames) job.outputs().claim(request.output);
   aboutFile(request.input, [&] { model->bake(job, request.output, request.options); });
+  if (!file.damage.empty() && !(file.kind.frames && request.options.has(file.kind.frames->range)))
+    throw FileError(request.input, file.damage + ", though all of it was baked");
 }
 
 void render(Job& job, const Request& request) {
   const bool single = rendersOnePicture(request.options);
   if (single && !io::isWritableImage(request.output))
     throw UsageError("{}: a picture's name must end in .png, .exr or .npy", request.output);
-  const auto model = loadModel(request);
-  if (single) checkOutput(request.output, request.input);
+  const auto model = ModelFile(job, request).load();
+  if (single) job.outputs().claim(request.output);
   aboutFile(request.input, [&] { renderModel(job, *model, request.output, request.options); });
 }
 
 void query(Job& job, const Request& request) {
   if (!io::isPointFile(request.output))
     throw UsageError("{}: the answers' name must end in .npy or .csv", request.output);
-  for (const std::string& input : {request.input, request.second}) checkOutput(request.output, input);
-  const auto sampler = withModelFile(request, [&](const Kind& kind, const Container& file, const Selection& selection) {
-    return kind.reader.sampler(file, selection, job.backend());
-  });
+  const ModelFile file(job, request);
+  job.outputs().claim(request.output);
+  const auto sampler =
+      aboutFile(file.path, [&] { return file.kind.reader.sampler(file.file, file.selection, job.backend()); });
   const bool rays = request.options.has(kRays);
   const io::PointList list = io::readPoints(request.second, rays ? io::Rows::rays() : io::Rows{sampler->axes()});
   const io::Table table = answersTo(list, *sampler, request.options);
@@ -85,14 +72,17 @@ void query(Job& job, const Request& request) {
 }
 
 void evaluate(Job& job, const Request& request) {
-  const auto model = loadModel(request);
+  const ModelFile file(job, request);
+  const auto model = file.load();
   const Path source = request.second;
+  claimPicture(job, request.options);
   job.say("{} against {}", request.input, request.second);
   job["model"] = request.input;
   job["bytes"] = fileSize(request.input);
   if (const Kind* kind = recognise(source); kind == nullptr || !kind->takesFolders()) {
     requireContent(source);
-    job.compareSizes(request.input, source);
+    // A model with grids may have only some of its source's, and says itself how many bytes those are.
+    if (!file.kind.reader.hasGrids) job.compareSizes(fileSize(request.input), fileSize(source));
   }
   aboutFile(request.input, [&] { model->compare(job, source, request.options); });
 }
@@ -108,17 +98,21 @@ void info(Job& job, const Request& request) {
   aboutFile(path, [&] {
     if (kind != nullptr) return kind->describeInput(job, path, request.options);
     if (const Kind::Parts* parts = partsOf(path)) return parts->describe(job, Container::open(path));
-    loadModel(request)->describe(job);
+    const ModelFile file(job, request);
+    file.load()->describe(job);
+    if (file.provenance) reportProvenance(job, *file.provenance);
   });
 }
 
 void merge(Job& job, const Request& request) {
   const std::vector<Path> paths(request.parts.begin(), request.parts.end());
   checkModelName(request.output);
-  for (const Path& path : paths) checkOutput(request.output, path);
+  for (const Path& path : paths) job.outputs().protect(path);
+  ModelOutput output(job, request.output, request.options);
   const Kind::Parts* parts = partsOf(paths.at(0));
   if (parts == nullptr) throw FileError(paths[0], "it is not a part; 'skewfield fit --shard' makes one");
-  parts->merge(job, paths, request.output);
+  refuseToDropFrames(job, request.output, framesOfModel(paths[0]));
+  parts->merge(job, paths, output);
 }
 
 }  // namespace
@@ -126,8 +120,26 @@ void merge(Job& job, const Request& request) {
 Report runCommand(const Request& request) {
   static const std::map<Command, void (*)(Job&, const Request&)> kWork{
       {Command::Fit, fit},       {Command::Bake, bake}, {Command::Render, render}, {Command::Query, query},
-      {Command::Eval, evaluate}, {Command::Info, info}, {Command::Merge, merge}};
-  return runJob(request, [&](Job& job) { kWork.at(request.command.value())(job, request); });
+      {Command::Eval, evaluate}, {Command::Info, info}, {Command::Merge, merge},   {Command::Verify, verify}};
+  return runJob(request, [&](Job& job) {
+    for (const std::string& input : {request.input, request.second}) job.outputs().protect(input);
+    kWork.at(request.command.value())(job, request);
+  });
+}
+
+void saveModel(const Path& model, const Path& output, bool overwrite) {
+  constexpr uint64_t kBytesPerCopy = 1 << 22;
+  runJob({}, [&](Job& job) {
+    checkModelName(output);
+    if (overwrite) job.outputs().allowOverwrite();
+    job.outputs().claim(output);
+    const std::vector<int> frames = framesOfModel(model);
+    refuseToDropFrames(job, output, partsOf(model) == nullptr ? frames : std::vector<int>());
+    const InputFile from(model);
+    AtomicFile to(output);
+    while (to.size() < from.size()) to.write(from.read(to.size(), kBytesPerCopy));
+    to.commit();
+  });
 }
 
 }  // namespace skewfield::api

@@ -7,4 +7,7 @@ namespace skewfield::api {
 /// Runs the request's command, which it must have. It throws as runJob does.
 Report runCommand(const Request& request);
 
+/// Copies a model, by the rule for a fit's output. Throws as runJob does.
+void saveModel(const Path& model, const Path& output, bool overwrite);
+
 }  // namespace skewfield::api

@@ -18,6 +18,7 @@ Report runJob(const Request& request, const std::function<void(Job&)>& work) {
     if (named && request.device != kCpuDevice) job.backend();
     request.options.check();
     if (request.command) checkSharedOptions(*request.command, request.options);
+    if (request.options.has(kOverwrite)) job.outputs().allowOverwrite();
     withThreads(request.threads, [&] { work(job); });
     return job.finish();
   } catch (const UsageError& error) {

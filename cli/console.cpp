@@ -55,6 +55,10 @@ void Console::message(const char* kind, const std::string& text) {
   printError(json_ ? line({{"event", kind}, {"message", text}}) : fmt::format("{}: {}\n", kind, text));
 }
 
-std::string failureJson(const std::string& text) { return line({{"error", text}}); }
+std::string failureJson(const std::string& text, bool stoppedFit) {
+  Json json{{"error", text}};
+  if (stoppedFit) json.update({{"target_met", false}, {"interrupted", true}});
+  return line(json);
+}
 
 }  // namespace skewfield::cli

@@ -33,7 +33,7 @@ class Console {
   Clock::time_point stageStart_, lastShown_;
 };
 
-/// The object that --json prints when a command fails.
-std::string failureJson(const std::string& text);
+/// The object that --json prints when a command fails, or a fit is stopped before it has a model.
+std::string failureJson(const std::string& text, bool stoppedFit);
 
 }  // namespace skewfield::cli

@@ -8,14 +8,18 @@
 namespace skewfield::cli {
 namespace {
 
+enum ExitStatus { kSuccess = 0, kFailure = 1, kWrongUsage = 2, kMissed = 3 };
+
 int run(const std::vector<std::string>& arguments) {
   const bool wantsJson = std::ranges::count(arguments, "--json") > 0;
   const StandardOutput output;
   Console console(ProgressStyle::None);
+  bool fits = false;
   try {
     api::Request request = api::parseArguments(arguments);
     output.print(request.help);
-    if (!request.command) return 0;
+    if (!request.command) return kSuccess;
+    fits = request.command == Command::Fit || request.command == Command::Merge;
     console = Console(request.progress);
     request.monitor.onProgress = [&](std::string_view stage, double done) { console.progress(stage, done); };
     request.monitor.onNote = [&](const std::string& text) { console.note(text); };
@@ -23,11 +27,14 @@ int run(const std::vector<std::string>& arguments) {
     catchInterrupts();
     const Report report = api::runCommand(request);
     console.clear();
-    return output.print(request.json ? report.json + '\n' : report.text) ? 0 : 1;
+    const bool printed = output.print(request.json ? report.json + '\n' : report.text);
+    if (!report.failure.empty()) console.failure(report.failure);
+    return !printed || !report.failure.empty() ? kFailure : report.missed ? kMissed : kSuccess;
   } catch (const std::exception& error) {
     console.failure(error.what());
-    if (wantsJson) output.print(failureJson(error.what()));
-    return dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? 2 : 1;
+    const bool stopped = fits && wasInterrupted();
+    if (wantsJson) output.print(failureJson(error.what(), stopped));
+    return stopped ? kMissed : dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? kWrongUsage : kFailure;
   }
 }
 

@@ -10,7 +10,7 @@ namespace skewfield::cli {
 /// From main's own, without the program's name. On Windows they are UTF-8.
 std::vector<std::string> argumentsOf(int count, char** arguments);
 
-/// From now on, Ctrl-C asks the job to stop.
+/// From now on, Ctrl-C asks the job to stop. So does SIGTERM, which is how a farm takes a machine back.
 void catchInterrupts();
 
 bool errorsGoToTerminal();

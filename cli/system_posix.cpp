@@ -33,7 +33,7 @@ void catchInterrupts() {
   struct sigaction action {};
   action.sa_handler = onInterrupt;
   action.sa_flags = SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
+  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
   // A file-size limit then shows as a failed write, which is reported and cleaned up.
   action.sa_handler = SIG_IGN;
   sigaction(SIGXFSZ, &action, nullptr);

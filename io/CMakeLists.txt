@@ -8,8 +8,10 @@ find_library(SKEWFIELD_ZIP zip REQUIRED)
 find_library(SKEWFIELD_BLOSC blosc REQUIRED)
 find_library(SKEWFIELD_DRACO draco REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS text/*.cpp)
+find_path(SKEWFIELD_XXHASH xxhash.h REQUIRED)
+file(GLOB sources CONFIGURE_DEPENDS identity/*.cpp text/*.cpp)
 skewfield_library(skewfield_text_io SOURCES ${sources} PUBLIC skewfield_core)
+target_include_directories(skewfield_text_io SYSTEM PRIVATE ${SKEWFIELD_XXHASH})
 
 file(GLOB sources CONFIGURE_DEPENDS dense/*.cpp mesh/*.cpp points/*.cpp)
 skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_text_io

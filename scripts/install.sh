@@ -13,9 +13,11 @@ for group in "$@"; do
     build) packages+=(g++ cmake ninja-build ccache pkg-config libassimp-dev libbenchmark-dev libblosc-dev
       libboost-iostreams-dev libcli11-dev libdraco-dev libeigen3-dev libembree-dev libfmt-dev libhwy-dev libimath-dev
       libjpeg-dev liblcms2-dev libmeshoptimizer-dev libnanovdb-dev libopenexr-dev libopenvdb-dev libpng-dev
-      libpugixml-dev libstb-dev libtbb-dev libtiff-dev libwebp-dev libzip-dev libzstd-dev nlohmann-json3-dev zlib1g-dev) ;;
+      libpugixml-dev libstb-dev libtbb-dev libtiff-dev libwebp-dev libxxhash-dev libzip-dev libzstd-dev nlohmann-json3-dev
+      zlib1g-dev) ;;
     test) packages+=(colmap ffmpeg libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev openimageio-tools
-      python3-numpy python3-openvdb python3-pil python3-pytest python3-scipy dpkg-dev file) ;;
+      python3-filelock python3-numpy python3-openvdb python3-pil python3-pytest python3-pytest-timeout
+      python3-pytest-xdist python3-scipy dpkg-dev file) ;;
     hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-venv slurm-wlm xauth xvfb)
       wants_bpy=1 ;;
     lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2 types-houdini==21.0.512.3) ;;
@@ -24,7 +26,8 @@ for group in "$@"; do
       wheels+=(drjit h5py hdf5plugin libigl pymeshlab) ;;
     fuzz) packages+=(clang libclang-rt-dev) ;;
     package) packages+=(ca-certificates ccache cmake dpkg-dev g++-mingw-w64-x86-64-posix libboost1.74-dev libcli11-dev
-      libeigen3-dev libstb-dev libutfcpp-dev nasm ninja-build nlohmann-json3-dev patchelf pkg-config python3-venv xz-utils)
+      libeigen3-dev libstb-dev libutfcpp-dev libxxhash-dev nasm ninja-build nlohmann-json3-dev patchelf pkg-config
+      python3-venv xz-utils)
       wheels+=(pip==25.2 scikit-build-core==0.11.6 wheel==0.45.1) ;;
     proof) packages+=(binutils debootstrap g++-aarch64-linux-gnu googletest hyperfine libtiff-tools qemu-user-static unzip wine wine64) ;;
     *) echo "unknown group: $group" >&2; exit 2 ;;

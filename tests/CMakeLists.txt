@@ -1,6 +1,6 @@
 if(NOT SKEWFIELD_RUNTIME_ONLY)
   skewfield_library(skewfield_fuzz_targets SOURCES fuzz/targets.cpp
-    PUBLIC skewfield_cpu skewfield_fitters skewfield_image_io skewfield_mesh_io skewfield_nanovdb_io)
+    PUBLIC skewfield_cpu skewfield_fitters skewfield_image_io skewfield_mesh_io skewfield_vdb_io)
 endif()
 if(SKEWFIELD_BUILD_FUZZERS)
   add_executable(skewfield-fuzzer fuzz/fuzzer.cpp)

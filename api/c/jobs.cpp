@@ -29,6 +29,7 @@ skf_status run(Parse parse, skf_progress progress, void* user, skf_report** repo
       if (progress != nullptr && progress(user, std::string(stage).c_str(), done) != 0) cancelled = true;
     };
     Report result = request.command ? runCommand(request) : Report{request.help, "{}"};
+    if (!result.failure.empty()) throw Error("{}", result.failure);
     if (report != nullptr) *report = new skf_report{std::move(result)};
   });
   return status == SKF_FAILED && cancelled ? SKF_CANCELLED : status;
@@ -50,6 +51,10 @@ skf_status skf_bake(const char* model, const char* output, const char* const* fl
 
 skf_status skf_run(const char* const* words, skf_progress progress, void* user, skf_report** report) {
   return run([&] { return parseArguments(wordsOf(words)); }, progress, user, report);
+}
+
+skf_status skf_save(const char* model, const char* output, int overwrite) {
+  return guarded([&] { saveModel(required(model, "model"), required(output, "output"), overwrite != 0); });
 }
 
 const char* skf_report_json(const skf_report* report) { return report != nullptr ? report->json.c_str() : ""; }

@@ -135,17 +135,22 @@ typedef int (*skf_progress)(void* user, const char* stage, double done);
 /* Each runs the command of its name, and returns when that ends. `flags` are the command's, ended by a null pointer,
  * such as {"--psnr", "46", NULL}. `user` is passed to `progress`. `flags`, `progress` and `report` may be null, and no
  * argument is kept. `*report` receives a report that the caller must give to skf_report_free, or null on failure. Jobs
- * may run side by side if they write different files.
+ * may run side by side, but one is refused if another is writing its output.
  *
  * They return SKF_WRONG_USAGE where the command would exit with 2, SKF_FAILED where it would exit with 1, and
- * SKF_CANCELLED if `progress` stopped them before there was a result. An output file appears whole or not at all. A fit
- * that misses its target succeeds, with "target_met" false in its report. */
+ * SKF_CANCELLED if `progress` stopped them before there was a result. An output file appears whole or not at all.
+ *
+ * Where the command would exit with 3 they succeed: the report has "target_met" false, and a note for each miss. Such a
+ * fit replaces no file, so read "output" in the report for where its model is. */
 SKF_API skf_status skf_fit(const char* input, const char* model, const char* const* flags, skf_progress progress,
                            void* user, skf_report** report);
 SKF_API skf_status skf_bake(const char* model, const char* output, const char* const* flags, skf_progress progress,
                             void* user, skf_report** report);
 /* The same for any command, such as {"info", "cloud.skf", NULL}. */
 SKF_API skf_status skf_run(const char* const* words, skf_progress progress, void* user, skf_report** report);
+/* Copies a model, such as one from a folder in memory, as a fit would write it. Unless `overwrite` is nonzero, it
+ * returns SKF_FAILED rather than replace a sequence that has frames which this model lacks. */
+SKF_API skf_status skf_save(const char* model, const char* output, int overwrite);
 
 /* What the command would print, with and without --json. The report owns the text. It is empty for a null report. */
 SKF_API const char* skf_report_json(const skf_report* report);

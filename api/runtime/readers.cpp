@@ -22,6 +22,7 @@ const Reader& readerOf(const Container& file) {
   }
 #undef SKEWFIELD_LIST
   file.requireTypes({});
+  file.requireWhole();
   throw Error("the file is damaged: it does not hold one model");
 }
 

@@ -1,24 +1,11 @@
 #include "core/file/files.hpp"
 
-#include <atomic>
-#include <system_error>
-
 #include "core/base/letters.hpp"
 
 namespace skewfield {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// Runs `work`, and says what it could not do to the file, such as "opened".
-template <typename Work>
-auto tryOnFile(const Path& path, const char* deed, Work work) {
-  try {
-    return work();
-  } catch (const std::system_error& error) {
-    throw FileError(path, fmt::format("it cannot be {}: {}", deed, error.code().message()));
-  }
-}
 
 void requireRegularFile(const Path& path) {
   std::error_code error;
@@ -78,6 +65,12 @@ uintmax_t fileSize(const Path& path) {
   return tryOnFile(path, "opened", [&] { return SystemFile(path, SystemFile::Mode::Read).size(); });
 }
 
+bool hasContent(const Path& path) {
+  if (const MemoryFolder::Bytes held = MemoryFolder::find(path)) return !held->empty();
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored) && fs::file_size(path, ignored) > 0;
+}
+
 std::string readFile(const Path& path, uintmax_t limit) {
   const InputFile file(path);
   if (file.size() > limit)
@@ -104,74 +97,6 @@ std::string InputFile::read(uint64_t offset, uint64_t count) const {
     done += got;
   }
   return bytes;
-}
-
-void checkOutput(const Path& output, const Path& input) {
-  std::error_code ignored;
-  if (fs::equivalent(output, input, ignored))
-    throw UsageError("{}: the output would replace the input; choose another name", output.string());
-  const AtomicFile trial(output);
-}
-
-AtomicFile::AtomicFile(const Path& destination) : destination_(destination) {
-  if (MemoryFolder::holds(destination)) {
-    held_.emplace();
-    return;
-  }
-  std::error_code ignored;
-  // Writing through a link keeps the link.
-  if (fs::is_symlink(destination, ignored) && fs::exists(destination, ignored))
-    destination_ = fs::canonical(destination);
-  if (fs::exists(destination_, ignored) && !fs::is_regular_file(destination_, ignored)) {
-    throw FileError(destination, "it cannot be written: it is a folder or a device, not a file");
-  }
-  if (destination_.has_parent_path()) fs::create_directories(destination_.parent_path(), ignored);
-  static std::atomic<unsigned> serial = 0;
-  tryOnFile(destination_, "written", [&] {
-    while (!file_) {
-      temporary_ = destination_.parent_path() /
-                   fmt::format(".skewfield-{}-{}.partial{}", processNumber(), serial++, extensionOf(destination));
-      try {
-        file_.emplace(temporary_, SystemFile::Mode::New);
-      } catch (const std::system_error& error) {
-        if (error.code() != std::errc::file_exists) throw;
-      }
-    }
-  });
-}
-
-AtomicFile::~AtomicFile() {
-  file_.reset();
-  if (std::error_code ignored; !temporary_.empty()) fs::remove(temporary_, ignored);
-}
-
-const Path& AtomicFile::temporaryPath() const {
-  if (held_) throw UsageError("{}: such a file cannot be written to memory", destination_.string());
-  return temporary_;
-}
-
-void AtomicFile::writeAt(uint64_t offset, std::string_view bytes) {
-  size_ = std::max<uint64_t>(size_, offset + bytes.size());
-  if (held_) {
-    held_->resize(size_);
-    bytes.copy(&(*held_)[offset], bytes.size());
-    return;
-  }
-  tryOnFile(destination_, "written", [&] {
-    for (size_t done = 0; done < bytes.size();) done += file_->write(offset + done, bytes.substr(done));
-  });
-}
-
-void AtomicFile::commit() {
-  if (held_) return MemoryFolder::store(destination_, std::move(*held_));
-  tryOnFile(destination_, "written", [&] { file_->replace(temporary_, destination_); });
-  temporary_.clear();
-}
-
-void writeFile(const Path& path, std::string_view bytes) {
-  AtomicFile file(path);
-  file.write(bytes);
-  file.commit();
 }
 
 }  // namespace skewfield

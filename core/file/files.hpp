@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <system_error>
 
 #include "core/base/error.hpp"
 #include "core/file/memory_folder.hpp"
@@ -35,6 +36,16 @@ auto aboutFile(const Path& path, Work work) {
   }
 }
 
+/// Runs a call to the system, and says what it could not do to the file, such as "opened".
+template <typename Work>
+auto tryOnFile(const Path& path, const char* deed, Work work) {
+  try {
+    return work();
+  } catch (const std::system_error& error) {
+    throw FileError(path, fmt::format("it cannot be {}: {}", deed, error.code().message()));
+  }
+}
+
 /// In lower case, with its dot.
 std::string extensionOf(const Path& path);
 
@@ -45,6 +56,8 @@ bool inNaturalOrder(std::string_view first, std::string_view second);
 void requireContent(const Path& path);
 
 uintmax_t fileSize(const Path& path);
+/// Whether there is a file that is not empty, and so something to lose.
+bool hasContent(const Path& path);
 
 /// The whole file, after requireContent. One larger than `limit` is refused before it is read.
 std::string readFile(const Path& path, uintmax_t limit = uintmax_t{1} << 32);
@@ -65,32 +78,5 @@ class InputFile {
   std::optional<SystemFile> file_;
   uint64_t size_ = 0;
 };
-
-/// Throws if the output would replace the input or cannot be written. Call it before any long work.
-void checkOutput(const Path& output, const Path& input);
-
-/// A temporary file that takes the destination's place only on commit, so that a kill or a full disk leaves the
-/// old file whole.
-class AtomicFile {
- public:
-  explicit AtomicFile(const Path& destination);
-  ~AtomicFile();
-  AtomicFile(const AtomicFile&) = delete;
-  AtomicFile& operator=(const AtomicFile&) = delete;
-
-  /// For libraries that open the file themselves. It has the destination's extension. Throws for a file in memory.
-  const Path& temporaryPath() const;
-  void write(std::string_view bytes) { writeAt(size_, bytes); }
-  void writeAt(uint64_t offset, std::string_view bytes);
-  void commit();
-
- private:
-  Path destination_, temporary_;
-  std::optional<SystemFile> file_;
-  std::optional<std::string> held_;  ///< if the destination is in memory
-  uint64_t size_ = 0;
-};
-
-void writeFile(const Path& path, std::string_view bytes);
 
 }  // namespace skewfield

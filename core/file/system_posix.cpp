@@ -1,8 +1,10 @@
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <string>
 #include <system_error>
 
 #include "core/file/system.hpp"
@@ -20,6 +22,55 @@ auto checked(Call call) {
 }
 
 int descriptorOf(intptr_t handle) { return static_cast<int>(handle); }
+
+/// Every holder of a lock shares this byte, so whoever can have it alone is the last, and may remove the file.
+constexpr off_t kPresenceByte = 0;
+constexpr const char* kAccessList = "system.posix_acl_access";
+constexpr size_t kLongestAttribute = 65536;
+
+/// These locks belong to the descriptor and not the process, so they keep the jobs of one process apart too.
+bool setLock(int descriptor, int command, short type, off_t first, off_t count) {
+  struct flock range {};
+  range.l_type = type;
+  range.l_start = first;
+  range.l_len = count;
+  while (fcntl(descriptor, command, &range) != 0) {
+    if (errno != EINTR) return false;
+  }
+  return true;
+}
+
+bool isStillAt(int descriptor, const Path& path) {
+  struct stat open {};
+  struct stat named {};
+  return fstat(descriptor, &open) == 0 && lstat(path.c_str(), &named) == 0 && open.st_ino == named.st_ino &&
+         open.st_dev == named.st_dev;
+}
+
+/// Any user may open it, so that one user's dead job does not block another's.
+int openLockFile(const Path& path) {
+  constexpr int kFlags = O_RDWR | O_NOFOLLOW | O_CLOEXEC;
+  for (;;) {
+    if (const int made = open(path.c_str(), kFlags | O_CREAT | O_EXCL, 0666); made >= 0) {
+      fchmod(made, 0666);
+      return made;
+    }
+    if (errno != EEXIST) break;
+    if (const int found = open(path.c_str(), kFlags); found >= 0) return found;
+    if (errno != ENOENT) break;
+  }
+  throw std::system_error(errno, std::generic_category());
+}
+
+void releaseLock(int descriptor, const Path& path) {
+  setLock(descriptor, F_OFD_SETLK, F_UNLCK, 0, 0);
+  const bool shared =
+      !setLock(descriptor, F_OFD_SETLK, F_WRLCK, kPresenceByte, 1) && (errno == EAGAIN || errno == EACCES);
+  if (!shared && isStillAt(descriptor, path)) unlink(path.c_str());
+  // A forked child may have a copy of the descriptor, and then closing alone would not unlock it.
+  setLock(descriptor, F_OFD_SETLK, F_UNLCK, 0, 0);
+  ::close(descriptor);
+}
 
 }  // namespace
 
@@ -45,12 +96,46 @@ size_t SystemFile::write(uint64_t offset, std::string_view bytes) const {
   return checked([&] { return pwrite(descriptorOf(handle_), bytes.data(), bytes.size(), static_cast<off_t>(offset)); });
 }
 
-void SystemFile::replace(const Path& own, const Path& destination) {
+void SystemFile::copyAccess(const Path& other) const {
   struct stat old {};
-  if (stat(destination.c_str(), &old) == 0) fchmod(descriptorOf(handle_), old.st_mode & 0777);
+  if (stat(other.c_str(), &old) != 0) return;
+  const int own = descriptorOf(handle_);
+  const bool sameGroup = fchown(own, old.st_uid, old.st_gid) == 0 || fchown(own, -1, old.st_gid) == 0;
+  std::string list(kLongestAttribute, '\0');
+  const ssize_t length = sameGroup ? getxattr(other.c_str(), kAccessList, list.data(), list.size()) : -1;
+  length > 0 ? fsetxattr(own, kAccessList, list.data(), length, 0) : fremovexattr(own, kAccessList);
+  // A group that the old file did not have gets only what everyone had.
+  const mode_t mode = old.st_mode & 0777;
+  fchmod(own, sameGroup ? mode : (mode & ~S_IRWXG) | (mode & S_IRWXO) << 3);
+}
+
+void SystemFile::replace(const Path& own, const Path& destination) {
   checked([&] { return fsync(descriptorOf(handle_)); });
   close();
   checked([&] { return rename(own.c_str(), destination.c_str()); });
+}
+
+SystemLock::SystemLock(const Path& path, uint32_t first, uint32_t last)
+    : path_(std::filesystem::absolute(path)), handle_(openLockFile(path_)) {
+  // The last holder may remove the file between its opening and its locking.
+  while (setLock(descriptorOf(handle_), F_OFD_SETLKW, F_RDLCK, kPresenceByte, 1) &&
+         !isStillAt(descriptorOf(handle_), path_)) {
+    ::close(descriptorOf(handle_));
+    handle_ = openLockFile(path_);
+  }
+  if (setLock(descriptorOf(handle_), F_OFD_SETLK, F_WRLCK, kPresenceByte + 1 + first, off_t{last} - first + 1) ||
+      (errno != EAGAIN && errno != EACCES))
+    return;
+  releaseLock(descriptorOf(handle_), path_);
+  throw std::system_error(std::make_error_code(std::errc::device_or_resource_busy));
+}
+
+SystemLock::~SystemLock() { releaseLock(descriptorOf(handle_), path_); }
+
+bool isReadOnly(const Path& path) {
+  struct stat status {};
+  return stat(path.c_str(), &status) == 0 &&
+         ((status.st_mode & 0222) == 0 || faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0);
 }
 
 std::vector<Path> folderEntries(const Path& folder, std::error_code& error) {

@@ -92,6 +92,9 @@ size_t SystemFile::write(uint64_t offset, std::string_view bytes) const {
   return count;
 }
 
+// A file takes its access from its folder there, and so has what the old one had unless that was set by hand.
+void SystemFile::copyAccess(const Path& /*other*/) const {}
+
 void SystemFile::replace(const Path& own, const Path& destination) {
   require(FlushFileBuffers(handleOf(handle_)));
   close();
@@ -103,6 +106,38 @@ void SystemFile::replace(const Path& own, const Path& destination) {
     if (!inUse || tries == kReplaceTries) throw std::system_error(error);
     Sleep(kReplaceMilliseconds);
   }
+}
+
+// No holder lets the file be deleted, so only the last one to leave succeeds in that.
+SystemLock::SystemLock(const Path& path, uint32_t first, uint32_t last) : path_(longForm(path)) {
+  HANDLE file = INVALID_HANDLE_VALUE;
+  for (int tries = 1; file == INVALID_HANDLE_VALUE; ++tries) {
+    if (tries > 1) Sleep(kReplaceMilliseconds);
+    file = CreateFileW(path_.c_str(), GENERIC_READ | GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_WRITE, nullptr,
+                       OPEN_ALWAYS, FILE_ATTRIBUTE_NORMAL, nullptr);
+    // A file that is being deleted cannot be opened for a moment.
+    require(file != INVALID_HANDLE_VALUE || (tries < kReplaceTries && (GetLastError() == ERROR_ACCESS_DENIED ||
+                                                                       GetLastError() == ERROR_SHARING_VIOLATION)));
+  }
+  handle_ = reinterpret_cast<intptr_t>(file);
+  OVERLAPPED place = placeOf(first);
+  const uint64_t count = uint64_t{last} - first + 1;
+  if (LockFileEx(file, LOCKFILE_EXCLUSIVE_LOCK | LOCKFILE_FAIL_IMMEDIATELY, 0, static_cast<DWORD>(count),
+                 static_cast<DWORD>(count >> 32), &place) ||
+      GetLastError() != ERROR_LOCK_VIOLATION)
+    return;
+  CloseHandle(file);
+  throw std::system_error(std::make_error_code(std::errc::device_or_resource_busy));
+}
+
+SystemLock::~SystemLock() {
+  CloseHandle(handleOf(handle_));
+  DeleteFileW(path_.c_str());
+}
+
+bool isReadOnly(const Path& path) {
+  const DWORD attributes = GetFileAttributesW(longForm(path).c_str());
+  return attributes != INVALID_FILE_ATTRIBUTES && (attributes & FILE_ATTRIBUTE_READONLY) != 0;
 }
 
 // MinGW's own directory_iterator stops at 260 characters.

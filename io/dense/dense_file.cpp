@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/file/atomic_file.hpp"
 #include "core/file/bytes.hpp"
 #include "io/dense/texture_headers.hpp"
 #include "io/text/npy_header.hpp"

@@ -39,6 +39,8 @@ class ImageReader {
   }
   /// What a user should know of how the file is read, such as which of its layers.
   const std::vector<std::string>& notes() const { return notes_; }
+  /// Of other layers, and those that are neither colour nor alpha.
+  int channelsLeftOut() const { return channelsLeftOut_; }
   std::vector<float> read(int rows);
 
  private:
@@ -49,7 +51,7 @@ class ImageReader {
   std::unique_ptr<State> state_;
   ImageFormat format_;
   ImageTags tags_;
-  int orientation_ = 1;
+  int orientation_ = 1, channelsLeftOut_ = 0;
   std::vector<std::string> notes_;
 };
 

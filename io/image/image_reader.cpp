@@ -72,6 +72,7 @@ ImageReader::ImageReader(const Path& path) : state_(std::make_unique<State>(path
                                       kLargestImageSide));
   if (facts.exif.orientation >= 1 && facts.exif.orientation <= 8) orientation_ = facts.exif.orientation;
   if (!facts.layer.empty()) notes_.push_back(fmt::format("took the layer '{}'", facts.layer));
+  channelsLeftOut_ = facts.channelsLeftOut;
   if (facts.channelsLeftOut > 0)
     notes_.push_back(
         fmt::format("left out {} channels that are neither its colour nor its alpha", facts.channelsLeftOut));

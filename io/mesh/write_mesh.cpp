@@ -2,8 +2,10 @@
 
 #include <cmath>
 
+#include "core/file/atomic_file.hpp"
 #include "core/file/bytes.hpp"
 #include "core/view/picture.hpp"
+#include "io/identity/file_identity.hpp"
 #include "io/mesh/mesh_file.hpp"
 
 namespace skewfield::io {
@@ -18,7 +20,7 @@ bool needsDoubles(const Mesh& mesh) {
 Vec3f inGamut(const Vec3f& colour) { return Box3f{{}, Vec3f::all(1)}.clamp(colour); }
 
 std::string asObj(const Mesh& mesh) {
-  std::string text;
+  std::string text = fmt::format("# {}\n", kWriterName);
   const bool doubles = needsDoubles(mesh);
   for (size_t at = 0; at < mesh.vertices.size(); ++at) {
     const Vec3d& v = mesh.vertices[at];
@@ -35,10 +37,11 @@ std::string asPly(const Mesh& mesh) {
   const bool doubles = needsDoubles(mesh);
   ByteWriter writer;
   writer.putBytes(fmt::format(
-      "ply\nformat binary_little_endian 1.0\nelement vertex {0}\nproperty {1} x\nproperty {1} y\nproperty {1} z\n"
+      "ply\nformat binary_little_endian 1.0\ncomment {4}\nelement vertex {0}\n"
+      "property {1} x\nproperty {1} y\nproperty {1} z\n"
       "{3}element face {2}\nproperty list uchar int vertex_indices\nend_header\n",
       mesh.vertices.size(), doubles ? "double" : "float", mesh.faces.size(),
-      mesh.colours.empty() ? "" : "property uchar red\nproperty uchar green\nproperty uchar blue\n"));
+      mesh.colours.empty() ? "" : "property uchar red\nproperty uchar green\nproperty uchar blue\n", kWriterName));
   for (size_t at = 0; at < mesh.vertices.size(); ++at) {
     doubles ? writer.put(mesh.vertices[at]) : writer.put(mesh.vertices[at].as<float>());
     if (!mesh.colours.empty()) writer.put((toSrgb(inGamut(mesh.colours[at])) * 255 + Vec3f::all(0.5F)).as<uint8_t>());
@@ -56,7 +59,7 @@ std::string asStl(const Mesh& mesh) {
     throw Error("the mesh is too far from the origin for STL's single precision; write .obj, .ply or .glb");
   }
   ByteWriter writer;
-  writer.putBytes(fmt::format("{:80}", "Skewfield"));
+  writer.putBytes(fmt::format("{:80}", kWriterName));
   writer.put(static_cast<uint32_t>(mesh.faces.size()));
   for (const Face& face : mesh.faces) {
     const Vec3d &a = mesh.vertices[face[0]], &b = mesh.vertices[face[1]], &c = mesh.vertices[face[2]];
@@ -82,7 +85,7 @@ std::string asGlb(const Mesh& mesh) {
   const auto ifColoured = [&](const std::string& text) { return mesh.colours.empty() ? "" : text; };
   const auto list = [](const Vec3d& v) { return fmt::format("[{},{},{}]", v.x, v.y, v.z); };
   std::string description = fmt::format(
-      R"({{"asset":{{"version":"2.0","generator":"Skewfield"}},"scene":0,"scenes":[{{"nodes":[0]}}],)"
+      R"({{"asset":{{"version":"2.0","generator":"{11}"}},"scene":0,"scenes":[{{"nodes":[0]}}],)"
       R"("nodes":[{{"mesh":0,"translation":{0}}}],"meshes":[{{"primitives":[{{"attributes":{{"POSITION":0{8}}},"indices":1}}]}}],)"
       R"("accessors":[{{"bufferView":0,"componentType":5126,"type":"VEC3","count":{1},"min":{2},"max":{3}}},)"
       R"({{"bufferView":1,"componentType":5125,"type":"SCALAR","count":{4}}}{9}],"buffers":[{{"byteLength":{7}}}],)"
@@ -92,7 +95,8 @@ std::string asGlb(const Mesh& mesh) {
       ifColoured(
           fmt::format(R"(,{{"bufferView":2,"componentType":5126,"type":"VEC3","count":{}}})", mesh.colours.size())),
       ifColoured(
-          fmt::format(R"(,{{"buffer":0,"byteOffset":{},"byteLength":{}}})", vertexBytes + faceBytes, vertexBytes)));
+          fmt::format(R"(,{{"buffer":0,"byteOffset":{},"byteLength":{}}})", vertexBytes + faceBytes, vertexBytes)),
+      kWriterName);
   description.resize((description.size() + 3) / 4 * 4, ' ');
 
   ByteWriter writer;

@@ -61,20 +61,21 @@ std::string describe(const GridHead& head) {
 }
 
 struct FileParser {
-  void addGrid(std::string_view bytes, const std::string& name) {
+  void addGrid(std::string_view bytes, const std::string& name, uint64_t storedBytes) {
     const auto head = ByteReader(bytes).get<GridHead>();
     const auto* layout = std::ranges::find(kLayouts, head.type, &Layout::number);
-    if (layout == kLayouts.end()) return leftOut.push_back({name, describe(head)});
+    if (layout == kLayouts.end()) return file.leftOut.push_back({name, describe(head), storedBytes});
     const auto kind = static_cast<size_t>(head.gridClass);
-    volume.grids.push_back(readGrid(bytes, *layout));
-    volume.grids.back().header.metadata = {
+    file.bytes.push_back(storedBytes);
+    file.grids.push_back(readGrid(bytes, *layout));
+    file.grids.back().header.metadata = {
         {"class", "string", std::string(kClassNames[kind < kClassNames.size() ? kind : 0])}, {"name", "string", name}};
   }
 
   void readRawGrid() {
     const auto head = ByteReader(reader).get<GridHead>();
     requireKnown(head.signature, head.version);
-    addGrid(reader.getBytes(head.bytes), untilNull({head.name.data(), head.name.size()}));
+    addGrid(reader.getBytes(head.bytes), untilNull({head.name.data(), head.name.size()}), head.bytes);
     if (head.index + 1 < head.count && reader.rest().empty()) throw Error("the file is cut short");
   }
 
@@ -88,24 +89,23 @@ struct FileParser {
     }
     for (const auto& [entry, name] : entries) {
       ByteReader stored(reader.getBytes(entry.storedBytes));
-      head.codec == Codec::None ? addGrid(stored.getBytes(entry.gridBytes), name)
-                                : addGrid(unpack(stored, entry.gridBytes, head.codec), name);
+      head.codec == Codec::None ? addGrid(stored.getBytes(entry.gridBytes), name, entry.storedBytes)
+                                : addGrid(unpack(stored, entry.gridBytes, head.codec), name, entry.storedBytes);
     }
   }
 
   ByteReader reader;
-  std::vector<LeftOutGrid>& leftOut;
-  Volume volume;
+  NanoVdbFile file;
 };
 
 }  // namespace
 }  // namespace nano
 
-Volume parseNanoVdb(std::string_view bytes, std::vector<LeftOutGrid>& leftOut) {
-  nano::FileParser parser{ByteReader(bytes), leftOut};
+NanoVdbFile parseNanoVdb(std::string_view bytes) {
+  nano::FileParser parser{ByteReader(bytes)};
   while (!parser.reader.rest().empty())
     nano::startsWithRawGrid(parser.reader.rest()) ? parser.readRawGrid() : parser.readSegment();
-  return std::move(parser.volume);
+  return std::move(parser.file);
 }
 
 }  // namespace skewfield::io

@@ -46,7 +46,9 @@ Map<Real> mapOf(const Placement& placement) {
 
 class GridBuilder {
  public:
-  GridBuilder(const VoxelGrid& grid, const Layout& layout) : grid_(grid), layout_(layout) {
+  GridBuilder(const VoxelGrid& grid, const Layout& layout, std::string_view mark) : grid_(grid), layout_(layout) {
+    if (const size_t start = grid.header.name().size() + 1; start + mark.size() < head_.name.size())
+      mark.copy(&head_.name[start], mark.size());
     for (const VoxelBlock& block : grid.blocks) branchAt(block.low, kBlockSide, true).block = &block;
     for (const VoxelTile& tile : grid.tiles) branchAt(tile.low, tile.side, false).tile = &tile;
     const size_t rootEnd =
@@ -234,7 +236,7 @@ bool hasCubicVoxels(const Placement& placement) {
 }  // namespace
 }  // namespace nano
 
-void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid) {
+void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid, std::string_view mark) {
   using namespace nano;
   const GridHeader& header = grid.header;
   const std::string name = header.name();
@@ -247,7 +249,7 @@ void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid) {
         "voxels; write .vdb, or pick grids with --grid",
         name);
   }
-  const GridBuilder built(grid, *layout);
+  const GridBuilder built(grid, *layout, mark);
   const GridHead& head = built.head();
   const FileHead file{kWrittenSignature, kWrittenVersion, 1, Codec::None};
   const FileEntry entry{.gridBytes = head.bytes,

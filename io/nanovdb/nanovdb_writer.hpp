@@ -6,7 +6,8 @@
 
 namespace skewfield::io {
 
-/// Appends one grid, not compressed, with the boxes and statistics that renderers skip empty space by.
-void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid);
+/// Appends one grid, not compressed, with the boxes and statistics that renderers skip empty space by. The
+/// format has no metadata, so `mark` goes in the room that the grid's name leaves, if it fits.
+void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid, std::string_view mark = {});
 
 }  // namespace skewfield::io

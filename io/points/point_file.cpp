@@ -1,5 +1,7 @@
 #include "io/points/point_file.hpp"
 
+#include "core/file/atomic_file.hpp"
+
 namespace skewfield::io {
 
 bool isPointFile(const Path& path) { return extensionOf(path) == ".npy" || extensionOf(path) == ".csv"; }

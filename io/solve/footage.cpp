@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/base/fingerprint.hpp"
+#include "core/file/atomic_file.hpp"
 #include "io/camera/capture.hpp"
 #include "io/camera/masks.hpp"
 #include "io/image/image_file.hpp"
@@ -67,16 +68,24 @@ Path workspaceOf(const Path& footage, const Path& model) {
   return home / fmt::format("{}_cameras_{:08x}", source.stem().string(), static_cast<uint32_t>(print.value()));
 }
 
-/// Removed with all that it holds.
+/// Removed with all that it holds. Fits of the same footage each take the first name that no living job has, and so
+/// clear what a killed one left there.
 struct ScratchFolder {
   Path path;
+  std::optional<Claim> claim;
 
   explicit ScratchFolder(const Path& beside) {
-    std::error_code error;
-    for (unsigned number = processNumber(); path.empty() || !fs::create_directory(path, error); ++number) {
-      if (error) throw FileError(beside, "it cannot be made; write the model to another folder");
+    constexpr int kMostAtOnce = 64;
+    for (int number = 1; !claim; ++number) {
       path = fmt::format("{}.unfinished-{}", beside.string(), number);
+      try {
+        claim.emplace(path);
+      } catch (const FileError&) {
+        if (number == kMostAtOnce) throw FileError(beside, "it cannot be made; write the model to another folder");
+      }
     }
+    fs::remove_all(path);
+    fs::create_directory(path);
   }
   ScratchFolder(const ScratchFolder&) = delete;
   ScratchFolder& operator=(const ScratchFolder&) = delete;

@@ -53,6 +53,22 @@ std::vector<std::string> gridFilesIn(const Path& folder) {
   return names;
 }
 
+/// Tries each number in the name as the frame's, from the last.
+template <typename Accepts>
+std::optional<FramePattern> patternLike(const std::string& name, Accepts accepts) {
+  for (size_t last = name.find_last_of(kDigits); last != std::string::npos;) {
+    const size_t digits = name.find_last_not_of(kDigits, last) + 1;
+    // A dash is a sign after another separator, and a separator after a word.
+    const bool sign = digits > 0 && name[digits - 1] == '-' &&
+                      (digits == 1 || std::string_view("_.- ").find(name[digits - 2]) != std::string_view::npos);
+    for (const size_t start : {digits - (sign ? 1 : 0), digits - (digits > 0 && name[digits - 1] == '-' ? 1 : 0)}) {
+      if (FramePattern pattern{{}, name.substr(0, start), name.substr(last + 1)}; accepts(pattern)) return pattern;
+    }
+    last = digits == 0 ? std::string::npos : name.find_last_of(kDigits, digits - 1);
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::optional<FramePattern> FramePattern::parse(const Path& path) {
@@ -79,23 +95,32 @@ std::optional<int> FramePattern::frameOf(std::string_view name) const {
   return frame;
 }
 
+std::optional<double> FramePattern::subFrameOf(std::string_view name) const {
+  // A whole frame may be written as 1001.00, which leaves those zeros in the suffix.
+  const size_t zeros = suffix.starts_with(".0") ? std::min(suffix.find_first_not_of('0', 1), suffix.size()) : 0;
+  const std::string_view ending = std::string_view(suffix).substr(zeros);
+  if (name.size() <= prefix.size() + ending.size() || !name.starts_with(prefix) || !name.ends_with(ending))
+    return std::nullopt;
+  const std::string_view number = name.substr(prefix.size(), name.size() - prefix.size() - ending.size());
+  if (number.find('.') == std::string_view::npos || number.find_first_not_of("-.0123456789") != std::string_view::npos)
+    return std::nullopt;
+  double time = 0;
+  const auto [end, error] = std::from_chars(number.data(), number.data() + number.size(), time);
+  return error == std::errc() && end == number.data() + number.size() ? std::optional(time) : std::nullopt;
+}
+
 FramePattern patternOf(const std::vector<std::string>& names) {
-  const std::string& first = names.at(0);
-  for (size_t last = first.find_last_of(kDigits); last != std::string::npos;) {
-    const size_t digits = first.find_last_not_of(kDigits, last) + 1;
-    // A dash is a sign after another separator, and a separator after a word.
-    const bool sign = digits > 0 && first[digits - 1] == '-' &&
-                      (digits == 1 || std::string_view("_.- ").find(first[digits - 2]) != std::string_view::npos);
-    const auto fits = [&](size_t start) {
-      const FramePattern pattern{{}, first.substr(0, start), first.substr(last + 1)};
-      return std::ranges::all_of(names, [&](const std::string& name) { return pattern.frameOf(name).has_value(); });
+  for (const bool subFrames : {false, true}) {
+    const auto accepts = [&](const FramePattern& pattern) {
+      return std::ranges::all_of(names, [&](const std::string& name) {
+        return pattern.frameOf(name) || (subFrames && pattern.subFrameOf(name));
+      });
     };
-    for (const size_t start : {digits - (sign ? 1 : 0), digits - (digits > 0 && first[digits - 1] == '-' ? 1 : 0)}) {
-      if (fits(start)) return {{}, first.substr(0, start), first.substr(last + 1)};
-    }
-    last = digits == 0 ? std::string::npos : first.find_last_of(kDigits, digits - 1);
+    // A whole frame's name is shorter than a sub-frame's.
+    const std::string& example = subFrames ? *std::ranges::min_element(names, {}, &std::string::size) : names.at(0);
+    if (const std::optional<FramePattern> pattern = patternLike(example, accepts)) return *pattern;
   }
-  throw Error("its files, '{}' to '{}', are not one numbered sequence; name one, such as 'smoke_#.vdb'", first,
+  throw Error("its files, '{}' to '{}', are not one numbered sequence; name one, such as 'smoke_#.vdb'", names[0],
               names.back());
 }
 
@@ -105,20 +130,31 @@ bool isSequence(const Path& path) {
   return !fs::exists(path, ignored) && holdsGrids(path) && FramePattern::parse(path);
 }
 
-std::map<int, Path> findFrames(const Path& path) {
+FrameFiles findFrames(const Path& path) {
   const bool folder = fs::is_directory(path);
   const std::vector<std::string> names = gridFilesIn(folder ? path : path.parent_path());
   FramePattern pattern = folder ? patternOf(names) : FramePattern::parse(path).value();
   if (folder) pattern.folder = path;
-  std::map<int, Path> frames;
+  FrameFiles files;
   for (const std::string& name : names) {
     const std::optional<int> frame = pattern.frameOf(name);
+    if (const auto time = pattern.subFrameOf(name); time && !frame)
+      files.subFrames.emplace(*time, pattern.folder / name);
     if (!frame) continue;
-    const auto [entry, fresh] = frames.emplace(*frame, pattern.folder / name);
+    const auto [entry, fresh] = files.frames.emplace(*frame, pattern.folder / name);
     if (!fresh)
       throw Error("'{}' and '{}' are both frame {}; move one away", entry->second.filename().string(), name, *frame);
   }
-  if (frames.empty()) throw Error("no file matches it");
+  if (files.frames.empty()) throw Error("no file matches it");
+  return files;
+}
+
+std::vector<int> existingFrames(const FramePattern& pattern) {
+  std::vector<int> frames;
+  std::error_code ignored;
+  for (const Path& entry : folderEntries(pattern.folder, ignored)) {
+    if (const std::optional<int> frame = pattern.frameOf(entry.filename().string())) frames.push_back(*frame);
+  }
   return frames;
 }
 

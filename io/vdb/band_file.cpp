@@ -34,7 +34,7 @@ openvdb::FloatGrid::Ptr levelSetOf(NarrowBand& band, double voxelSize) {
 
 }  // namespace
 
-uint64_t writeBand(const Path& path, NarrowBand band, bool asFog, Compression compression) {
+uint64_t writeBand(const Path& path, NarrowBand band, bool asFog, const GridFileFormat& format) {
   if (band.voxelSize < kSmallestVoxel || band.voxelSize > 1e30) {
     throw Error(
         "OpenVDB cannot hold voxels of size {:g} (the least is {:g}); scale the mesh before fitting, or bake to a mesh",
@@ -47,7 +47,7 @@ uint64_t writeBand(const Path& path, NarrowBand band, bool asFog, Compression co
   if (asFog) turnToFog(*grid);
   grid->setName(asFog ? "density" : "surface");
   grid->setCreator("Skewfield");
-  GridWriter writer(path, {}, {grid->getName()}, compression);
+  GridWriter writer(path, {}, {grid->getName()}, format);
   writer.add(grid);
   writer.commit();
   return grid->activeVoxelCount();

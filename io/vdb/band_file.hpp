@@ -10,7 +10,7 @@
 namespace skewfield::io {
 
 /// Writes a level set named "surface", or a fog volume named "density". Returns its number of active voxels.
-uint64_t writeBand(const Path& path, NarrowBand band, bool asFog, Compression compression);
+uint64_t writeBand(const Path& path, NarrowBand band, bool asFog, const GridFileFormat& format);
 
 /// The closed surface of the band, facing outward.
 Mesh meshOfBand(NarrowBand band);

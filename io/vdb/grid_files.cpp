@@ -3,6 +3,7 @@
 #include <openvdb/io/GridDescriptor.h>
 
 #include "io/nanovdb/nanovdb_writer.hpp"
+#include "io/vdb/bake_mark.hpp"
 #include "io/vdb/grid_conversion.hpp"
 
 namespace skewfield::io {
@@ -10,14 +11,19 @@ namespace skewfield::io {
 void GridFile::add(const openvdb::GridBase::Ptr& grid) {
   const int components = componentsIfCarried(*grid);
   if (components == 0) return leftOut.push_back({grid->getName(), grid->valueType()});
-  grids.push_back({grid->getName(), components, static_cast<double>(grid->baseTree().leafCount()) * components,
+  grids.push_back({grid->getName(), components, static_cast<double>(grid->baseTree().leafCount()) * components, 0,
                    [grid] { return grid; }});
 }
 
 GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const std::vector<std::string>& names,
-                       Compression compression)
-    : path_(path), file_(path), stream_(file_.temporaryPath(), std::ios::binary), nano_(extensionOf(path) == ".nvdb") {
+                       const GridFileFormat& format)
+    : path_(path),
+      file_(path),
+      stream_(file_.temporaryPath(), std::ios::binary),
+      nano_(extensionOf(path) == ".nvdb"),
+      mark_(format.mark) {
   namespace vio = openvdb::io;
+  const Compression compression = format.compression;
   if (nano_ && (compression == Compression::Blosc || compression == Compression::Zip))
     throw UsageError("a .nvdb is written with no compression; --compression is for .vdb");
   if (nano_) return;
@@ -34,14 +40,19 @@ GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const
                 "check that this format can pass for the common one");
   stream_.seekp(kVdbFormatAt).write(reinterpret_cast<const char*>(&kCommonVdbFormat), sizeof kCommonVdbFormat);
   stream_.seekp(0, std::ios::end);
-  metadata.writeMeta(stream_);
+  openvdb::MetaMap marked = metadata;
+  for (const auto& [key, text] : {std::pair(kMarkKey, mark_), std::pair(kMarkedFileKey, getUniqueTag())}) {
+    marked.removeMeta(key);
+    marked.insertMeta(key, openvdb::StringMetadata(text));
+  }
+  marked.writeMeta(stream_);
   const auto count = static_cast<int32_t>(names.size());
   stream_.write(reinterpret_cast<const char*>(&count), sizeof count);
 }
 
 void GridWriter::add(const openvdb::GridBase::Ptr& grid) {
   aboutFile(path_, [&] {
-    if (nano_) return writeNanoVdb(stream_, toPlain(*grid).value());
+    if (nano_) return writeNanoVdb(stream_, toPlain(*grid).value(), mark_);
     // OpenVDB finds a grid by a name of its own, so one that is empty or repeated gets a number.
     const std::string name = grid->getName();
     const bool numbered = name.empty() || counts_[name] > 1;

@@ -5,7 +5,9 @@
 
 #include <fstream>
 
+#include "core/file/atomic_file.hpp"
 #include "io/nanovdb/nanovdb_reader.hpp"
+#include "io/vdb/vdb_structure.hpp"
 #include "io/vdb/volume_io.hpp"
 
 namespace skewfield::io {
@@ -13,16 +15,12 @@ namespace skewfield::io {
 /// OpenVDB refuses a transform whose determinant is below 3e-15.
 constexpr double kSmallestVoxel = 1.5e-5;
 
-/// OpenVDB 13's format differs from that of 3.2 to 12 only in that it may hold a HalfGrid. So both are read by any
-/// build, and the older is written.
-constexpr uint32_t kCommonVdbFormat = 224, kNewestVdbFormat = 225;
-constexpr size_t kVdbFormatAt = 8;
-
 struct GridFile {
   struct Grid {
     std::string name;
     int components;
     double size;
+    uint64_t bytes;
     std::function<openvdb::GridBase::Ptr()> read;
   };
 
@@ -39,7 +37,7 @@ struct GridFile {
 class GridWriter : openvdb::io::Archive {
  public:
   GridWriter(const Path& path, const openvdb::MetaMap& metadata, const std::vector<std::string>& names,
-             Compression compression);
+             const GridFileFormat& format);
 
   void add(const openvdb::GridBase::Ptr& grid);
   void commit();
@@ -50,12 +48,13 @@ class GridWriter : openvdb::io::Archive {
   openvdb::io::StreamMetadata::Ptr streamMetadata_ = std::make_shared<openvdb::io::StreamMetadata>();
   std::ofstream stream_;
   bool nano_;
+  std::string mark_;
   std::map<std::string, size_t> counts_, written_;  ///< of each name
 };
 
 GridFile readOpenVdb(const Path& path);
 
-VolumeSource toSource(GridFile file, const Monitor& monitor);
+VolumeSource toSource(GridFile file);
 openvdb::GridBase::Ptr bakedGrid(VoxelGrid plain, const GridChanges& changes);
 
 }  // namespace skewfield::io

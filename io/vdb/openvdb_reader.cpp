@@ -1,4 +1,3 @@
-#include <openvdb/io/Archive.h>
 #include <openvdb/io/GridDescriptor.h>
 
 #include <sstream>
@@ -6,6 +5,7 @@
 #include "io/vdb/grid_conversion.hpp"
 #include "io/vdb/grid_files.hpp"
 #include "io/vdb/half_grid.hpp"
+#include "io/vdb/header_conversion.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -21,122 +21,135 @@ auto withPlainErrors(Work work) {
   }
 }
 
-/// io::File sorts grids by name, gives up on a file if one grid is of an unknown type, and takes a cut file for a
-/// whole one. So this walks the file itself, and leaves each grid to OpenVDB.
-class OrderedArchive : openvdb::io::Archive, public std::enable_shared_from_this<OrderedArchive> {
+/// Null for a type that this OpenVDB does not know.
+openvdb::GridBase::Ptr createGrid(const std::string& type) {
+  if (openvdb::GridBase::Ptr grid = createIfHalfGrid(type)) return grid;
+  return openvdb::GridBase::isRegistered(type) ? openvdb::GridBase::createGrid(type) : nullptr;
+}
+
+VdbTreeFormat treeFormatOf(const openvdb::GridBase& grid) {
+  using Leaves = VdbTreeFormat::Leaves;
+  VdbTreeFormat format;
+  grid.apply<CarriedGrids::Append<HalfGrid>>([&]<typename Grid>(const Grid& /*typed*/) {
+    using Half = openvdb::io::RealToHalf<typename Grid::ValueType>;
+    format = {sizeof(typename Grid::ValueType),
+              Half::isReal && grid.saveFloatAsHalf() ? sizeof(typename Half::HalfT) : 0,
+              std::is_same_v<Grid, openvdb::MaskGrid>   ? Leaves::Masks
+              : std::is_same_v<Grid, openvdb::BoolGrid> ? Leaves::Bools
+                                                        : Leaves::Values};
+  });
+  return format;
+}
+
+/// A .vdb has no checksums. But it states each grid's count and box of active voxels, which most damage to a mask
+/// upsets.
+void checkStatistics(const openvdb::GridBase& grid) {
+  const auto count = grid.getMetadata<openvdb::Int64Metadata>(openvdb::GridBase::META_FILE_VOXEL_COUNT);
+  if (count && static_cast<openvdb::Index64>(count->value()) != grid.activeVoxelCount())
+    throw Error("the file is damaged: grid '{}' has {} active voxels, and states {}", grid.getName(),
+                grid.activeVoxelCount(), count->value());
+  const auto low = grid.getMetadata<openvdb::Vec3IMetadata>(openvdb::GridBase::META_FILE_BBOX_MIN),
+             high = grid.getMetadata<openvdb::Vec3IMetadata>(openvdb::GridBase::META_FILE_BBOX_MAX);
+  const openvdb::CoordBBox box = grid.evalActiveVoxelBoundingBox();
+  if (low && high && !box.empty() &&
+      !openvdb::CoordBBox(openvdb::Coord(low->value()), openvdb::Coord(high->value())).isInside(box))
+    throw Error("the file is damaged: grid '{}' has active voxels outside the box that it states", grid.getName());
+}
+
+/// io::File sorts grids by name, gives up on a file if one grid is of an unknown type, takes a cut file for a whole
+/// one, and crashes on a damaged one. So this walks the file itself, and leaves each grid's transform and tree to
+/// OpenVDB.
+class CheckedArchive : public std::enable_shared_from_this<CheckedArchive> {
  public:
-  explicit OrderedArchive(const Path& path)
-      : stream_(path, std::ios::binary), size_(static_cast<int64_t>(fileSize(path))) {
-    stream_.exceptions(std::ios::failbit | std::ios::badbit);
-  }
+  explicit CheckedArchive(const Path& path) : file_(path), header_(readVdbHeader(file_)) {}
 
   GridFile list() {
-    readHeaderQuietly();
-    openvdb::io::setStreamMetadataPtr(stream_, streamMetadata_, false);
-    openvdb::io::setVersion(stream_, libraryVersion(), fileVersion());
-    openvdb::io::setDataCompression(stream_, compression());
-    GridFile file;
-    file.metadata.readMeta(stream_);
-    for (int32_t left = readGridCount(stream_); left > 0; --left) listNext(file);
+    GridFile file{.metadata = toOpenVdb(header_.metadata)};
+    // With no offsets, all of it must be walked to find the grids.
+    const std::string whole = header_.hasOffsets ? "" : file_.read(0, file_.size());
+    uint64_t offset = header_.end;
+    for (uint32_t left = header_.grids; left > 0; --left) {
+      VdbDescriptor entry = readVdbDescriptor(file_, header_, offset);
+      const std::string name = openvdb::io::GridDescriptor::stripSuffix(entry.uniqueName);
+      const openvdb::GridBase::Ptr grid = createGrid(entry.type);
+      const int components = grid ? componentsIfCarried(*grid) : 0;
+      if (!header_.hasOffsets && components == 0 && left > 1)
+        throw Error("grid '{}' is of the type {}, and the file has no offsets by which to skip it", name, entry.type);
+      if (!header_.hasOffsets)
+        entry.end = components == 0
+                        ? file_.size()
+                        : entry.start + walk(*grid, entry, std::string_view(whole).substr(entry.start)).second;
+      const uint64_t bytes = entry.end - std::exchange(offset, entry.end);
+      if (components == 0) {
+        file.leftOut.push_back({name, grid ? grid->valueType() : entry.type, bytes});
+        continue;
+      }
+      const VdbDescriptor& holder = entry.parent.empty() ? entry : parentOf(entry);
+      file.grids.push_back(
+          {name, components, static_cast<double>(holder.end - holder.start), bytes,
+           [self = shared_from_this(), entry] { return withPlainErrors([&] { return self->read(entry); }); }});
+      if (entry.parent.empty()) holders_.emplace(entry.uniqueName, entry);
+    }
+    if (startsVdbGrid(file_, offset)) throw Error("the file is damaged: it has more grids than it states");
     return file;
   }
 
  private:
-  /// OpenVDB prints a warning on standard output if it sees a format that is newer than its own.
-  void readHeaderQuietly() {
-    constexpr int64_t kLongestHeader = 128;
-    std::string start(std::min(size_, kLongestHeader), '\0');
-    stream_.read(start.data(), std::ssize(start));
-    uint32_t format = 0;
-    stream_.seekg(kVdbFormatAt).read(reinterpret_cast<char*>(&format), sizeof format);
-    if (format > kNewestVdbFormat)
-      throw Error("it has VDB format {}, and Skewfield reads up to {}, which is OpenVDB 13's", format,
-                  kNewestVdbFormat);
-    format = std::min(format, kCommonVdbFormat);
-    std::memcpy(&start[kVdbFormatAt], &format, sizeof format);
-    std::istringstream header(start);
-    header.exceptions(stream_.exceptions());
-    readHeader(header);
-    stream_.seekg(header.tellg());
+  /// An instance shares the tree of an earlier grid.
+  const VdbDescriptor& parentOf(const VdbDescriptor& instance) const {
+    const auto found = holders_.find(instance.parent);
+    if (found == holders_.end() || found->second.type != instance.type)
+      throw Error("grid '{}' is an instance of one that the file lacks",
+                  openvdb::io::GridDescriptor::stripSuffix(instance.uniqueName));
+    return found->second;
   }
 
-  void listNext(GridFile& file) {
-    openvdb::io::GridDescriptor descriptor;
-    openvdb::GridBase::Ptr grid;
-    std::array<int64_t, 3> offsets{};
-    try {
-      grid = descriptor.read(stream_);
-      offsets[2] = descriptor.getEndPos();
-    } catch (const openvdb::LookupError&) {
-      stream_.read(reinterpret_cast<char*>(offsets.data()), sizeof offsets);
-      grid = createIfHalfGrid(descriptor.gridType());
-    }
-    if (!inputHasGridOffsets()) {
-      // Nothing can be skipped in such a file, so all of it is read now.
-      if (!grid) throw Error("it has a grid of the unknown type {}, and no way to skip it", descriptor.gridType());
-      readGrid(grid, descriptor, stream_);
-      inMemory_[descriptor.uniqueName()] = grid;
-      connectInstance(descriptor, inMemory_);
-      return file.add(grid);
-    }
-    const int64_t start = stream_.tellg();
-    if (offsets[2] > size_ || offsets[2] < start) throw Error("the file is cut short or damaged");
-    stream_.seekg(offsets[2]);
-    const int components = grid ? componentsIfCarried(*grid) : 0;
-    if (components == 0)
-      return file.leftOut.push_back({descriptor.gridName(), grid ? grid->valueType() : descriptor.gridType()});
-    entries_.push_back({descriptor, start, offsets[2]});
-    const auto parent = parentOf(entries_.size() - 1);
-    const Entry& holder = parent ? entries_[*parent] : entries_.back();
-    file.grids.push_back({descriptor.gridName(), components, static_cast<double>(holder.end - holder.start),
-                          [self = shared_from_this(), index = entries_.size() - 1] {
-                            return withPlainErrors([&] { return self->readEntry(index); });
-                          }});
+  /// Gives the grid its metadata, which says whether it is saved as half floats. Returns its head and its length.
+  static std::pair<VdbGridHead, size_t> walk(openvdb::GridBase& grid, const VdbDescriptor& entry,
+                                             std::string_view bytes) {
+    const VdbGridHead head = parseVdbGridHead(bytes);
+    grid.insertMeta(toOpenVdb(head.metadata));
+    const size_t tree =
+        entry.parent.empty() ? checkVdbTree(bytes.substr(head.treeAt), head.compression, treeFormatOf(grid)) : 0;
+    return {head, head.treeAt + tree};
   }
 
-  /// An instance shares the voxels of an earlier grid.
-  std::optional<size_t> parentOf(size_t index) const {
-    const openvdb::io::GridDescriptor& descriptor = entries_[index].descriptor;
-    for (size_t earlier = 0; earlier < index && descriptor.isInstance(); ++earlier) {
-      if (entries_[earlier].descriptor.uniqueName() == descriptor.instanceParentName() &&
-          !entries_[earlier].descriptor.isInstance())
-        return earlier;
+  openvdb::GridBase::Ptr read(const VdbDescriptor& entry) const {
+    openvdb::GridBase::Ptr grid = createGrid(entry.type);
+    // OpenVDB gets the very bytes that were checked, since the file may be changing.
+    std::string bytes = file_.read(entry.start, entry.end - entry.start);
+    const auto [head, length] = walk(*grid, entry, bytes);
+    if (length != bytes.size())
+      throw Error("the file is damaged: grid '{}' ends before its stated end", grid->getName());
+    auto settings = std::make_shared<openvdb::io::StreamMetadata>();
+    std::istringstream stream(std::move(bytes));
+    stream.exceptions(std::ios::failbit | std::ios::badbit);
+    stream.seekg(static_cast<std::streamoff>(head.transformAt));
+    openvdb::io::setStreamMetadataPtr(stream, settings, false);
+    openvdb::io::setVersion(stream, {header_.libraryMajor, header_.libraryMinor},
+                            std::min(header_.format, kCommonVdbFormat));
+    openvdb::io::setDataCompression(stream, head.compression);
+    grid->readTransform(stream);
+    if (!entry.parent.empty()) {
+      grid->setTree(read(parentOf(entry))->baseTreePtr());
+      return grid;
     }
-    if (descriptor.isInstance())
-      throw Error("grid '{}' is an instance of one that the file lacks", descriptor.gridName());
-    return std::nullopt;
-  }
-
-  openvdb::GridBase::Ptr readEntry(size_t index) {
-    const auto& [descriptor, start, end] = entries_[index];
-    openvdb::GridBase::Ptr grid = createIfHalfGrid(descriptor.gridType());
-    if (!grid) grid = openvdb::GridBase::createGrid(descriptor.gridType());
-    grid->setSaveFloatAsHalf(descriptor.saveFloatAsHalf());
-    stream_.seekg(start);
-    readGrid(grid, descriptor, stream_);
-    if (const auto parent = parentOf(index))
-      connectInstance(descriptor,
-                      {{descriptor.uniqueName(), grid}, {descriptor.instanceParentName(), readEntry(*parent)}});
+    grid->readTopology(stream);
+    grid->readBuffers(stream);
+    checkStatistics(*grid);
     return grid;
   }
 
-  struct Entry {
-    openvdb::io::GridDescriptor descriptor;
-    int64_t start, end;
-  };
-
-  openvdb::io::StreamMetadata::Ptr streamMetadata_ = std::make_shared<openvdb::io::StreamMetadata>();
-  std::ifstream stream_;
-  int64_t size_;
-  std::vector<Entry> entries_;
-  NamedGridMap inMemory_;
+  InputFile file_;
+  VdbHeader header_;
+  std::map<std::string, VdbDescriptor> holders_;  ///< by their unique names
 };
 
 }  // namespace
 
 GridFile readOpenVdb(const Path& path) {
   openvdb::initialize();
-  return withPlainErrors([&] { return std::make_shared<OrderedArchive>(path)->list(); });
+  return withPlainErrors([&] { return std::make_shared<CheckedArchive>(path)->list(); });
 }
 
 }  // namespace skewfield::io

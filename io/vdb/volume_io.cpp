@@ -1,6 +1,7 @@
 #include "io/vdb/volume_io.hpp"
 
 #include "core/voxels/resample.hpp"
+#include "io/vdb/bake_mark.hpp"
 #include "io/vdb/grid_conversion.hpp"
 #include "io/vdb/grid_files.hpp"
 #include "io/vdb/grid_tools.hpp"
@@ -9,27 +10,43 @@
 namespace skewfield::io {
 namespace {
 
-void reportLeftOut(const VolumeSource& volume, const std::vector<LeftOutGrid>& leftOut, const Monitor& monitor) {
-  for (const auto& [name, type] : leftOut) {
-    const std::string content = type.starts_with("ptdata") || type.starts_with("ptidx") || type == "points"
-                                    ? "points"
-                                    : "values of type " + type;
-    if (volume.grids.empty())
-      throw Error("it has no volume: grid '{}' holds {}, which Skewfield cannot carry", name, content);
-    monitor.note(fmt::format("left out grid '{}': it holds {}, which Skewfield cannot carry", name, content));
-  }
+std::string whyLeftOut(const LeftOutGrid& grid) {
+  const std::string& type = grid.type;
+  const bool points = type.starts_with("ptdata") || type.starts_with("ptidx") || type == "points";
+  return fmt::format("holds {}, which Skewfield cannot carry", points ? "points" : "values of type " + type);
+}
+
+void requireAGrid(const VolumeSource& source) {
+  if (source.grids.empty() && !source.leftOut.empty())
+    throw Error("it has no volume: grid '{}' {}", source.leftOut[0].name, whyLeftOut(source.leftOut[0]));
+}
+
+VolumeSource openNanoVdb(const Path& path) {
+  const auto file = std::make_shared<const NanoVdbFile>(parseNanoVdb(readFile(path, uintmax_t{1} << 35)));
+  VolumeSource source{.leftOut = file->leftOut};
+  for (const VoxelGrid& grid : file->grids)
+    source.grids.push_back({grid.header, static_cast<double>(grid.blocks.size()) * grid.header.type.components,
+                            file->bytes[source.grids.size()], [file, &grid] { return grid; }});
+  requireAGrid(source);
+  return source;
 }
 
 }  // namespace
 
-VolumeSource toSource(GridFile file, const Monitor& monitor) {
-  VolumeSource source{toPlain(file.metadata)};
+std::string describeLeftOut(const LeftOutGrid& grid) {
+  return fmt::format("left out grid '{}': it {}", grid.name, whyLeftOut(grid));
+}
+
+VolumeSource toSource(GridFile file) {
+  for (const char* key : {kMarkKey, kMarkedFileKey}) file.metadata.removeMeta(key);
+  VolumeSource source{.metadata = toPlain(file.metadata), .leftOut = std::move(file.leftOut)};
   for (GridFile::Grid& grid : file.grids) {
     source.grids.push_back({{.type = {.components = grid.components}, .metadata = {{"name", "string", grid.name}}},
                             grid.size,
+                            grid.bytes,
                             [read = std::move(grid.read)] { return toPlain(*read()).value(); }});
   }
-  reportLeftOut(source, file.leftOut, monitor);
+  requireAGrid(source);
   return source;
 }
 
@@ -44,29 +61,23 @@ openvdb::GridBase::Ptr bakedGrid(VoxelGrid plain, const GridChanges& changes) {
   return grid;
 }
 
-VolumeSource openVolume(const Path& path, const Monitor& monitor) {
+VolumeSource openVolume(const Path& path) {
   VolumeSource source = aboutFile(path, [&] {
     const std::string start = InputFile(path).read(0, 7);
-    if (start.starts_with(" BDV")) return toSource(readOpenVdb(path), monitor);
+    if (start.starts_with(" BDV")) return toSource(readOpenVdb(path));
     if (start != "NanoVDB") throw Error("it is neither an OpenVDB nor a NanoVDB file");
-    std::vector<LeftOutGrid> leftOut;
-    const auto volume = std::make_shared<const Volume>(parseNanoVdb(readFile(path, uintmax_t{1} << 35), leftOut));
-    VolumeSource whole{volume->metadata};
-    for (const VoxelGrid& grid : volume->grids)
-      whole.grids.push_back({grid.header, static_cast<double>(grid.blocks.size()) * grid.header.type.components,
-                             [volume, &grid] { return grid; }});
-    reportLeftOut(whole, leftOut, monitor);
-    return whole;
+    return openNanoVdb(path);
   });
+  source.bytes = fileSize(path);
+  for (const LeftOutGrid& grid : source.leftOut) source.bytes -= grid.bytes;
   for (VolumeSource::Grid& grid : source.grids)
     grid.read = [path, read = std::move(grid.read)] { return aboutFile(path, read); };
   return source;
 }
 
-Volume readVolume(const Path& path, const Monitor& monitor) {
-  const VolumeSource source = openVolume(path, monitor);
-  Volume volume{{}, source.metadata};
-  for (const VolumeSource::Grid& grid : source.grids) volume.grids.push_back(grid.read());
+Volume VolumeSource::read() const {
+  Volume volume{{}, metadata};
+  for (const Grid& grid : grids) volume.grids.push_back(grid.read());
   return volume;
 }
 
@@ -75,9 +86,9 @@ struct VolumeWriter::State : GridWriter {
 };
 
 VolumeWriter::VolumeWriter(const Path& path, const std::vector<Attribute>& metadata,
-                           const std::vector<std::string>& names, Compression compression) {
+                           const std::vector<std::string>& names, const GridFileFormat& format) {
   openvdb::initialize();
-  state_ = std::make_unique<State>(path, toOpenVdb(metadata), names, compression);
+  state_ = std::make_unique<State>(path, toOpenVdb(metadata), names, format);
 }
 
 VolumeWriter::~VolumeWriter() = default;

@@ -1,12 +1,13 @@
 #pragma once
 // Volumes to and from files, for code that does not include OpenVDB.
 
+#include <functional>
 #include <memory>
 
-#include "core/base/monitor.hpp"
 #include "core/file/files.hpp"
 #include "core/mesh/mesh.hpp"
 #include "core/voxels/voxel_grid.hpp"
+#include "io/nanovdb/nanovdb_reader.hpp"
 
 namespace skewfield::io {
 
@@ -18,17 +19,23 @@ struct VolumeSource {
   struct Grid {
     GridHeader header;  ///< with at least the name, and how many components there are
     double size;        ///< in proportion to the work of fitting it
+    uint64_t bytes;     ///< that it takes in its file
     std::function<VoxelGrid()> read;
   };
 
-  std::vector<Attribute> metadata;
+  std::vector<Attribute> metadata;  ///< but for the mark of a bake
   std::vector<Grid> grids;
+  std::vector<LeftOutGrid> leftOut;
+  uint64_t bytes = 0;  ///< of the file, less those of the grids that are left out
+
+  /// With every grid read.
+  Volume read() const;
 };
 
-/// Names each grid that cannot be carried in a note, and refuses a file that has only those.
-VolumeSource openVolume(const Path& path, const Monitor& monitor);
-/// The same, with every grid read.
-Volume readVolume(const Path& path, const Monitor& monitor);
+/// Refuses a file that has only grids that cannot be carried.
+VolumeSource openVolume(const Path& path);
+/// Such as "left out grid 'particles': it holds points, which Skewfield cannot carry".
+std::string describeLeftOut(const LeftOutGrid& grid);
 
 struct GridChanges {
   std::optional<double> voxelSize;
@@ -38,11 +45,16 @@ struct GridChanges {
 /// Of a .vdb. The default is Blosc, or zip if OpenVDB was built without it.
 enum class Compression { Default, Blosc, Zip, None };
 
+struct GridFileFormat {
+  Compression compression = Compression::Default;
+  std::string mark;  ///< see bake_mark.hpp
+};
+
 /// Writes grids one at a time, so that only one need be in memory. The file appears on `commit`.
 class VolumeWriter {
  public:
   VolumeWriter(const Path& path, const std::vector<Attribute>& metadata, const std::vector<std::string>& names,
-               Compression compression);
+               const GridFileFormat& format);
   ~VolumeWriter();
 
   /// In the order of the names. Returns the number of active voxels written.

@@ -40,8 +40,9 @@ Fitted fit(const openvdb::GridPtrVec& grids, const Flags& flags, const Progress&
     if (std::ranges::count(grids, nullptr) > 0) throw UsageError("one of the grids is null");
     io::GridFile file;
     for (const openvdb::GridBase::Ptr& grid : grids) file.add(grid);
-    fitted.bytes = fitVolume(job, io::toSource(std::move(file), job.monitor()), request.options,
-                             [&](const std::string& bytes) { job["bytes"] = bytes.size(); });
+    ModelOutput output(job, std::nullopt, request.options);
+    fitVolume(job, io::toSource(std::move(file)), output, request.options);
+    fitted.bytes = output.bytes();
   });
   return fitted;
 }
@@ -50,6 +51,7 @@ openvdb::GridPtrVec bake(std::string_view bytes, const Flags& flags) {
   openvdb::GridPtrVec grids;
   run("bake", flags, {}, [&](Job& job, const api::Request& request) {
     const Container container(bytes);
+    container.requireWhole();
     if (!container.hasType(0, kVolumeChunk.type))
       throw skewfield::Error("the model is not a single volume; bake it to a file with skf::bake");
     StoredVolume volume = decodeVolumeFile(container);

@@ -14,8 +14,8 @@ struct Fitted {
 };
 
 /// Takes the flags of `skewfield fit`. The grids are only read, must not change during the call, and are not kept. One
-/// that cannot be carried is named in a note and left out. Throws skf::Error if a grid is null, if none can be carried,
-/// or for a wrong flag. Calls may run side by side.
+/// that cannot be carried is left out, which is a miss in the report. Throws skf::Error if a grid is null, if none can
+/// be carried, or for a wrong flag. Calls may run side by side.
 Fitted fit(const openvdb::GridPtrVec& grids, const Flags& flags = {}, const Progress& progress = {});
 
 /// The grids of a volume's whole .skf file, in their order, newly made for the caller. Takes the flags of `skewfield

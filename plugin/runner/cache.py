@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import hashlib
 import json
 import shutil
 import tempfile
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .files import move_if_missing, replace
 from .program import Program, Report, SkewfieldError, Work
 
 CACHE_NAME = "skewfield_cache"
 REPORT_NAME = "report.json"
+# A bake that has written nothing for this many seconds was killed with its host.
+ABANDONED_AFTER = 24 * 3600
 BYTES_HASHED = 1 << 20
 DIGEST_LETTERS = 16
 # Each run of frames starts the program anew, so a sequence is baked in a few.
@@ -79,6 +85,27 @@ def found_in(folder: Path) -> Baked | None:
     return baked if baked and not baked.missing() else None
 
 
+def write_report(baked: Baked) -> None:
+    """It marks the folder as usable, so it goes last. A cache travels, so it names no path of this machine."""
+    text = json.dumps({key: value for key, value in baked.report.items() if key != "output"})
+    replace(baked.folder / REPORT_NAME, lambda partial: partial.write_text(text, encoding="utf-8"))
+
+
+def copy_to(folder: Path, baked: Baked) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    copy = Baked(folder, baked.report)
+    for frame in copy.missing():
+        replace(copy.file(frame), functools.partial(shutil.copyfile, baked.file(frame)))
+    write_report(copy)
+
+
+def clear_abandoned(folder: Path) -> None:
+    for scratch in folder.glob("unfinished-*"):
+        with contextlib.suppress(OSError):
+            if time.time() - scratch.stat().st_mtime > ABANDONED_AFTER:
+                shutil.rmtree(scratch)
+
+
 def name_for(recipe: Recipe, info: Report) -> str:
     if info["kind"] == "image":
         return "image.exr" if info["depth"] in ("half", "float") else "image.png"
@@ -106,14 +133,15 @@ def bake_frames(program: Program, recipe: Recipe, baked: Baked, frames: Sequence
     flags += [f"--frames={frames[0]}-{frames[-1]}"] if baked.frames else []
     try:
         baked.folder.mkdir(parents=True, exist_ok=True)
+        clear_abandoned(baked.folder)
         with tempfile.TemporaryDirectory(prefix="unfinished-", dir=baked.folder) as scratch:
             output = Path(scratch).absolute() / baked.report["file"]
             report = {**baked.report, **(yield from program.run("bake", recipe.model, "-o", output, *flags))}
             if baked.frames:
                 report.update(frames=baked.frames, grids=joined_grids(baked.report.get("grids", []), report["grids"]))
-            (Path(scratch) / REPORT_NAME).write_text(json.dumps(report), encoding="utf-8")
-            for made in sorted(Path(scratch).iterdir(), key=lambda path: path.name == REPORT_NAME):
-                shutil.move(made, baked.folder / made.name)
+            for made in Path(scratch).iterdir():
+                move_if_missing(made, baked.folder / made.name)
+            write_report(Baked(baked.folder, report))
     except OSError as error:
         raise SkewfieldError(f"{baked.folder} cannot be written: {error.strerror}") from error
     return Baked(baked.folder, report)

@@ -15,10 +15,13 @@ class FitOptions:
     look: float = 0  # in dB, or 0 for the quality's
     grids: str = ""  # names between commas, or empty for all
     storage: str = "voxels"
+    overwrite: bool = False  # even a sequence that has frames which the new model lacks
 
     def flags(self, volumes: bool) -> list[str]:
         """Those for volumes are left out for other inputs, since a panel keeps them from one fit to the next."""
         flags = [f"--quality={self.quality}"]
+        if self.overwrite:
+            flags.append("--overwrite")
         if self.max_size.strip():
             flags.append(f"--max-size={self.max_size.strip()}")
         if volumes:

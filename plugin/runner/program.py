@@ -20,6 +20,8 @@ PROGRAM_NAME = "skewfield.exe" if sys.platform == "win32" else "skewfield"
 WITHOUT_A_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 LIBRARY_VARIABLES = ("LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_LIBRARY_PATH", "DYLD_INSERT_LIBRARIES")
 LONGEST_WAIT = 0.01
+# The exit status of a fit that missed its target, and still has a result.
+MISSED = 3
 
 
 class SkewfieldError(Exception):
@@ -116,14 +118,24 @@ class Program:
                 last_words = yield from follow(process.stderr or ())
                 code = process.wait()
             finally:
-                # Not an interrupt, which would replace the old model with a half-trained one.
-                process.terminate()
-                process.wait()
+                abandon(process, arguments)
             output.seek(0)
             report = parsed(output.read())
-        if code != 0 or "notes" not in report:
+        if code not in (0, MISSED) or "notes" not in report:
             raise SkewfieldError(report.get("error") or f"{self.path} ended with status {code}. {last_words}".strip())
         return report
+
+
+def abandon(process: subprocess.Popen[bytes], arguments: list[str]) -> None:
+    """A kill, since a gentler signal would have a fit take its time to write a half-trained model."""
+    if process.poll() is not None:
+        return
+    process.kill()
+    process.wait()
+    if "-o" in arguments:
+        output = Path(arguments[arguments.index("-o") + 1]).resolve()
+        with contextlib.suppress(OSError):
+            output.with_name(f".{output.name}.skewfield-lock").unlink()
 
 
 def follow(lines: Iterable[bytes]) -> Work[str]:

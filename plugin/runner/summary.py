@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from .program import Report
 
 
@@ -32,5 +34,5 @@ def summary_of(report: Report) -> list[str]:
     for grid in report.get("grids", []):
         lines.append(f"{grid['label']}: {score_text(grid)}")
     if not report["target_met"]:
-        lines.append("The target was missed")
+        lines.append(f"The target was missed; the result is in {Path(report['output']).name}")
     return lines

@@ -23,13 +23,18 @@ most=$tasks
 ((tasks <= most)) || refuse "This cluster's arrays take at most $most tasks (see MaxArraySize), not $tasks;" \
   "ask for fewer. Nothing was submitted."
 mkdir -p "$model.parts"
+# Each task stamps its part with this, so that the merge takes none that an earlier run left. PARTS goes on with a run.
+[[ ${PARTS:-} ]] || echo "$(date +%s)-$$-$RANDOM" > "$model.parts/run"
+run=$(cat "$model.parts/run" 2> /dev/null) || run=
 
 # Paths go as arguments, never into a script's text or into Slurm's file name patterns.
 submit() { sbatch --parsable --chdir="$model.parts" --requeue --open-mode=append "$@" | cut -d';' -f1; }
 array=$(submit --job-name=skewfield-fit --array="${PARTS:-1-$tasks}" --cpus-per-task="${CPUS:-1}" --output=fit-%a.log \
-  "$here/task.sh" fit "$program" "$tasks" "$input" "${@:4}")
+  "$here/task.sh" fit "$program" "$tasks" "$run" "$input" "${@:4}")
 # It runs even if a task fails, so that it can say so and end.
 again=$(printf '%q ' "CPUS=${CPUS:-1}" "SKEWFIELD=$program" "$here/submit.sh" "$input" "$model" "${@:3}")
+overwrite=()
+for flag in "${@:4}"; do [[ $flag != --overwrite ]] || overwrite=(--overwrite); done
 merge=$(submit --job-name=skewfield-merge --dependency="afterany:$array" --output=merge.log \
-  "$here/task.sh" merge "$program" "$tasks" "$model" "$again") || { scancel "$array"; exit 1; }
+  "$here/task.sh" merge "$program" "$tasks" "$run" "$model" "$again" "${overwrite[@]}") || { scancel "$array"; exit 1; }
 echo "$array $merge"

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import ctypes
 import io
 import os
-import uuid
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Union
 
@@ -55,18 +52,3 @@ class MemoryFile(File):
 def free(folder: ctypes.c_void_p, path: str) -> None:
     library.skf_folder_free(folder)
     del aliases[path]
-
-
-@contextlib.contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """Yields a name to write under, so that a failure leaves the old file whole."""
-    target = Path(os.path.realpath(path))
-    target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".skewfield-{uuid.uuid4().hex}.partial")
-    try:
-        yield partial
-        with partial.open("rb+") as written:
-            os.fsync(written.fileno())
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)

@@ -4,7 +4,7 @@ import os
 import tempfile
 from typing import TYPE_CHECKING
 
-from ._errors import UsageError, warn
+from ._errors import UsageError
 from ._files import File, MemoryFile, PathLike
 from ._jobs import flags_of, run
 from ._model import Model, held
@@ -21,8 +21,9 @@ def fit(
 ) -> Model:
     """Fits a model to a path, a (vertices, faces) pair, a trimesh, or an array of voxels, pixels or rows.
 
-    The keywords are the flags of `skewfield fit`. With `output` the model is written there too, even after Ctrl-C, and
-    a long fit can be resumed. A fit that misses its target warns, and returns its best.
+    The keywords are the flags of `skewfield fit`. With `output` the model is written there too, and a long fit can be
+    resumed. A fit that misses its target warns, returns its best, and replaces no file: `report["output"]` says where
+    it went.
     """
     flags = list(flags_of(options, FitOptions))
     if options.get("resume") and output is None:
@@ -35,8 +36,8 @@ def fit(
         report = run("fit", given, "-o", file, *flags, progress=progress)
         if output is None:
             del report["output"]
-        if not report["target_met"]:
-            warn("the fit missed its target; the model's report has its errors")
+        elif not report["target_met"]:
+            file = File(report["output"])
         return Model(held(file, "the model", always=output is None), report=report)
 
     if output is not None:

@@ -32,6 +32,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "closest_points": (c_int, c_void_p, c_void_p, c_size_t, c_void_p),
     "cast_rays": (c_int, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p),
     "run": (c_int, c_void_p, ProgressCallback, c_void_p, c_void_p),
+    "save": (c_int, c_char_p, c_char_p, c_int),
     "report_json": (c_char_p, c_void_p),
     "report_free": (None, c_void_p),
     "folder_create": (c_int, c_void_p),

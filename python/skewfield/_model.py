@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from ._arrays import Floats, vectors
 from ._dense import cells_of
 from ._errors import UsageError
-from ._files import File, MemoryFile, PathLike, replacing
+from ._files import File, MemoryFile, PathLike
 from ._jobs import Report, flags_of, run
+from ._library import encoded, library
 from ._progress import Progress
 from ._sampler import Sampler, in_batches
 from ._sources import Source, file_of
@@ -136,12 +137,9 @@ class Model:
             values, bounds = cells.read(self.evaluate, len(self.channels)), cells.bounds
         return (values, bounds) if with_bounds else values
 
-    def save(self, path: PathLike) -> None:
-        """Writes the whole .skf file, whatever is selected."""
-        if not os.fsdecode(path).lower().endswith(".skf"):
-            raise UsageError(f"{os.fsdecode(path)}: a model's name must end in .skf")
-        with replacing(path) as partial:
-            partial.write_bytes(self._file.read())
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Writes the whole .skf file, whatever is selected. Only with `overwrite` may that drop a sequence's frames."""
+        library.skf_save(encoded(self._file.path), encoded(path), overwrite)
 
     def bake(self, path: PathLike, *, progress: Progress = None, **options: Unpack[BakeOptions]) -> Report:
         """Writes grids, a mesh or pixels, as `skewfield bake` does."""
@@ -167,6 +165,11 @@ class Model:
         """Measures the whole model against its source, as `skewfield eval` does."""
         given = file_of(source, is_table=self.kind == "function")
         return run("eval", self._file, given, *flags_of(options, CompareOptions), progress=progress)
+
+    def verify(self, source: Source | None = None, *, progress: Progress = None) -> Report:
+        """Raises Error, with the reasons, unless the model is whole and holds any source within its target."""
+        given = [] if source is None else [file_of(source, is_table=self.kind == "function")]
+        return run("verify", self._file, *given, progress=progress)
 
     def _points(self, points: ArrayLike) -> NDArray[Any]:
         # A data frame's columns are taken by name, as a .csv's are.

@@ -23,6 +23,8 @@ class FitOptions(TypedDict, total=False):
     seed: int
     #: The cells of the encoding (default: simplex)
     lattice: Literal["simplex", "grid"]
+    #: Replace even a .vdb that no bake wrote, the model's own source, or a model that has frames which this one lacks
+    overwrite: bool
     #: Where the photos are, if the cameras' file does not lead there [for a photo set]
     images: str | PathLike[str]
     #: Keep every Nth photo out of the fit, and score those [2 to 1e+06; for a photo set]
@@ -31,7 +33,7 @@ class FitOptions(TypedDict, total=False):
     downscale: float
     #: The box that matters, in the source's world [for a photo set]
     crop: str | Sequence[float | str]
-    #: Go on from the checkpoint beside the model [for a photo set]
+    #: Go on from the checkpoint beside the model, even with another budget or seed [for a photo set]
     resume: bool
     #: Coded voxels, or a smooth field of density alone that is queried in place (default: voxels) [for a sequence, a
     #: volume]
@@ -73,6 +75,8 @@ class BakeOptions(TypedDict, total=False):
     #: Voxels or pixels along the longest side (default: the model's own; for a mesh, 256 or as its thin parts need) [2
     #: to 16384]
     resolution: int
+    #: Replace even a .vdb that no bake wrote, the model's own source, or a model that has frames which this one lacks
+    overwrite: bool
     #: The size of a voxel, in the source's units [for a radiance field, a sequence, a volume, a distance field]
     voxel_size: float
     #: The box that matters, in the source's world [for a radiance field, a sequence, a volume]
@@ -125,6 +129,8 @@ class RenderOptions(TypedDict, total=False):
     images: str | PathLike[str]
     #: Divide the photos' sides by this [1 to 1000]
     downscale: float
+    #: Replace even a .vdb that no bake wrote, the model's own source, or a model that has frames which this one lacks
+    overwrite: bool
     #: A grid to use, by name or as name[N]; repeat it for more [for a sequence, a volume]
     grid: str | Sequence[str]
     #: The frame to use; with --storage field, any time between (default, for a picture: the middle frame) [for a
@@ -142,6 +148,8 @@ class RenderOptions(TypedDict, total=False):
 
 
 class CompareOptions(TypedDict, total=False):
+    #: Replace even a .vdb that no bake wrote, the model's own source, or a model that has frames which this one lacks
+    overwrite: bool
     #: Where the photos are, if the cameras' file does not lead there [for a radiance field]
     images: str | PathLike[str]
     #: Keep every Nth photo out of the fit, and score those [2 to 1e+06; for a radiance field]

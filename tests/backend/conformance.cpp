@@ -42,7 +42,7 @@ std::vector<size_t> batchSizes(const BackendCase& backend, const std::string& fi
 void Conformance::SetUp() {
   try {
     backend_ = GetParam().make();
-  } catch (const Error& error) {
+  } catch (const DeviceAbsent& error) {
     GTEST_SKIP() << error.what();
   }
 }

@@ -11,7 +11,8 @@ namespace skewfield::testing {
 
 struct BackendCase {
   std::string name;
-  /// Throws an Error if this machine cannot run the back end, which skips the tests.
+  /// Throws DeviceAbsent if this machine lacks the device, which skips the tests. Any other failure to start fails
+  /// them.
   std::function<std::unique_ptr<Backend>()> make;
   /// Emulation is thousands of times slower than a device, so it gets fewer samples and steps.
   bool slow = false;

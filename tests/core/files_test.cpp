@@ -1,4 +1,4 @@
-#include "core/file/files.hpp"
+#include "core/file/atomic_file.hpp"
 
 #include <csignal>
 
@@ -23,13 +23,6 @@ TEST(Files, AnAbandonedWriteLeavesNothing) {
   const Scratch scratch;
   AtomicFile(scratch / "a.skf").write("new");
   EXPECT_TRUE(std::filesystem::is_empty(scratch.folder()));
-}
-
-TEST(Files, AnOutputMayNotReplaceItsInputUnderAnyName) {
-  const Scratch scratch;
-  writeFile(scratch / "a.obj", "mesh");
-  std::filesystem::create_symlink(scratch / "a.obj", scratch / "link.skf");
-  EXPECT_THAT([&] { checkOutput(scratch / "link.skf", scratch / "a.obj"); }, failsWith("replace the input"));
 }
 
 TEST(Files, NamesSortByTheValuesOfTheirNumbers) {

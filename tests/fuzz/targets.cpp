@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "codec/container/container.hpp"
+#include "codec/container/provenance.hpp"
 #include "codec/entropy/packing.hpp"
 #include "codec/format1/grid_codec.hpp"
 #include "codec/format1/track_set.hpp"
@@ -15,6 +16,7 @@
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
 #include "io/text/frame_pattern.hpp"
+#include "io/vdb/volume_io.hpp"
 #include "kinds/function/model/function_file.hpp"
 #include "kinds/image/model/format1_tile.hpp"
 #include "kinds/image/model/image_file.hpp"
@@ -36,9 +38,21 @@ void parseGltfAlone(Bytes bytes) {
   io::parseGltf(bytes, [](const std::string&) { return std::string(256, '\1'); });
 }
 
-void parseNanoVdb(Bytes bytes) {
-  std::vector<io::LeftOutGrid> leftOut;
-  io::parseNanoVdb(bytes, leftOut);
+void readVdb(Bytes bytes) {
+  const MemoryFolder folder;
+  const Path path = Path(folder.path()) / "grids.vdb";
+  writeFile(path, bytes);
+  io::openVolume(path).read();
+}
+
+/// It goes through whatever chunks can be found, as a bake of a damaged file does.
+void salvageChunks(Bytes bytes) {
+  const Container file(bytes);
+  file.readMended(0, kSequenceChunk);
+  for (size_t index = 1; index < file.size(); ++index) {
+    if (file.is(index, kFramesChunk)) file.read(index, kFramesChunk);
+  }
+  file.checkAll();
 }
 
 void readPixels(Bytes bytes) {
@@ -140,8 +154,10 @@ void parseDensity(Bytes bytes) {
 /// A pattern, a newline, and a name.
 void parsePattern(Bytes bytes) {
   const std::string name(bytes.substr(bytes.find('\n') + 1));
-  if (const auto pattern = io::FramePattern::parse(bytes.substr(0, bytes.find('\n'))))
+  if (const auto pattern = io::FramePattern::parse(bytes.substr(0, bytes.find('\n')))) {
     pattern->path(pattern->frameOf(name).value_or(0));
+    pattern->subFrameOf(name);
+  }
   io::patternOf({name});
 }
 
@@ -170,7 +186,9 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"colmap-text", ".colmaptext", [](Bytes bytes) { std::apply(io::parseColmapText, twoParts(bytes)); }},
       {"colmap-binary", ".colmapbinary", [](Bytes bytes) { std::apply(io::parseColmapBinary, twoParts(bytes)); }},
       {"container", ".skf", [](Bytes bytes) { Container(bytes).readOnly(kFormat1SdfChunk); }},
-      {"nanovdb", ".nvdb", parseNanoVdb},
+      {"salvage", ".archive", salvageChunks},
+      {"nanovdb", ".nvdb", [](Bytes bytes) { io::parseNanoVdb(bytes); }},
+      {"vdb", ".vdb", readVdb},
       // Checksums would stop nearly every mutation, so these take the contents of a chunk.
       {"directory", ".directory", parseDirectory},
       {"voxels", ".voxels", parseVoxels},
@@ -191,6 +209,7 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"density", ".density", parseDensity},
       {"function", ".function", [](Bytes bytes) { decodeFunction(bytes); }},
       {"part", ".part", [](Bytes bytes) { decodePartHeader(bytes); }},
+      {"provenance", ".provenance", [](Bytes bytes) { decodeProvenance(bytes); }},
       {"pattern", ".pattern", parsePattern},
   };
   return targets;

@@ -1,4 +1,5 @@
 #include "io/mesh/mesh_formats.hpp"
+#include "core/file/atomic_file.hpp"
 
 #include "io/mesh/mesh_file.hpp"
 #include "tests/support/files.hpp"

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/file/files.hpp"
+#include "core/file/atomic_file.hpp"
 #include "core/view/image_format.hpp"
 #include "core/view/image_tags.hpp"
 

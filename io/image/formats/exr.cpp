@@ -11,6 +11,7 @@
 
 #include <cstring>
 
+#include "io/identity/file_identity.hpp"
 #include "io/image/formats/decoder.hpp"
 #include "io/image/formats/encoder.hpp"
 #include "io/image/formats/file_cursor.hpp"
@@ -183,6 +184,7 @@ class ExrEncoder final : public ImageEncoder {
     const auto [display, data] = tags.windows.value_or(Windows{whole, whole});
     next_ = {data.left, data.top, data.width, 1};
     Imf::Header header(boxOf(display), boxOf(data));
+    header.insert("software", Imf::StringAttribute(kWriterName));
     names_ = format.colours == 1 ? std::vector<std::string>{"Y"} : std::vector<std::string>{"R", "G", "B"};
     if (format.alpha) names_.emplace_back("A");
     for (const std::string& name : names_) header.channels().insert(name, Imf::Channel(half_ ? Imf::HALF : Imf::FLOAT));

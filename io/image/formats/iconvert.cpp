@@ -1,4 +1,5 @@
 // Formats whose libraries the packages cannot carry. OpenImageIO's iconvert turns such a file into a temporary TIFF.
+#include "core/file/atomic_file.hpp"
 #include "io/image/formats/decoder.hpp"
 #include "io/solve/program.hpp"
 
@@ -8,7 +9,7 @@ namespace {
 class IconvertDecoder final : public ImageDecoder {
  public:
   IconvertDecoder(const InputFile& file, std::string_view what)
-      : scratch_(std::filesystem::temp_directory_path() / "converted.tif") {
+      : scratch_(std::filesystem::temp_directory_path() / "skewfield-converted.tif") {
     const std::string hint = fmt::format("install OpenImageIO's tools, or replace {} with a JPEG or a PNG", what);
     // oiiotool would read a '#' or a brace in the name as a pattern.
     Program{"iconvert", hint}.run(

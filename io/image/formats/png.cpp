@@ -1,6 +1,7 @@
 #include <png.h>
 
 #include "core/file/bytes.hpp"
+#include "io/identity/file_identity.hpp"
 #include "io/image/formats/encoder.hpp"
 #include "io/image/formats/exif.hpp"
 #include "io/image/formats/file_cursor.hpp"
@@ -100,6 +101,9 @@ class PngEncoder final : public ImageEncoder {
       png_set_iCCP(state_.png, state_.info, "Embedded Profile", PNG_COMPRESSION_TYPE_BASE,
                    reinterpret_cast<png_const_bytep>(profile.data()), profile.size());
     }
+    std::string key = "Software", writer = kWriterName;
+    const png_text software{.compression = PNG_TEXT_COMPRESSION_NONE, .key = key.data(), .text = writer.data()};
+    png_set_text(state_.png, state_.info, &software, 1);
     png_write_info(state_.png, state_.info);
     png_set_swap(state_.png);
   }

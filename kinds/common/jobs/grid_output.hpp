@@ -15,10 +15,10 @@ inline const Option<io::Compression> kCompression{
         {{"blosc", io::Compression::Blosc}, {"zip", io::Compression::Zip}, {"none", io::Compression::None}}),
     "Of a .vdb, for hosts built without Blosc (default: blosc)"};
 
-/// Throws if one is given and the output is not a file of grids.
-inline io::Compression compressionOf(const Options& options, const Path& output) {
+/// Throws if a compression is given and the output is not a file of grids.
+inline io::GridFileFormat gridFormatOf(Job& job, const Options& options, const Path& output) {
   if (options.has(kCompression) && !io::isVdb(output)) throw UsageError("--compression applies to .vdb");
-  return options[kCompression].value_or(io::Compression::Default);
+  return {options[kCompression].value_or(io::Compression::Default), job.outputs().bakeMark()};
 }
 
 /// Says so if there are none. `what` is such as "the bake" or "grid 'density'".

@@ -14,7 +14,25 @@ Job::Job(const Monitor& monitor, BackendMaker makeBackend) : makeBackend_(std::m
 Report Job::finish() {
   json_["seconds"] = seconds();
   // File names need not be UTF-8, and JSON must be.
-  return {text_, json_.dump(-1, ' ', false, Json::error_handler_t::replace)};
+  return {text_, json_.dump(-1, ' ', false, Json::error_handler_t::replace), !misses_.empty(), failure_};
+}
+
+void Job::reportMisses() {
+  json_["target_met"] = misses_.empty();
+  json_["missed"] = toJson(misses_);
+  for (const Miss& each : misses_) conclude(each.message);
+}
+
+void Job::sayFirst(const std::function<void()>& work) {
+  const std::string rest = std::exchange(text_, {});
+  work();
+  text_ += rest;
+}
+
+void Job::conclude(const std::string& note) {
+  Json& notes = json_["notes"];
+  if (std::find(notes.begin(), notes.end(), note) == notes.end()) notes.push_back(note);
+  say("Note: {}.", note);
 }
 
 const Backend& Job::backendFor(bool training) {
@@ -37,8 +55,6 @@ void Job::writeMesh(const Path& path, const Mesh& mesh) {
   json_["triangles"] = mesh.faces.size();
   wrote(path, fmt::format("{} triangles", mesh.faces.size()));
 }
-
-void Job::compareSizes(const Path& model, const Path& source) { compareSizes(fileSize(model), fileSize(source)); }
 
 void Job::compareSizes(uintmax_t bytes, uintmax_t sourceBytes) {
   const double ratio = static_cast<double>(sourceBytes) / static_cast<double>(bytes);

@@ -1,24 +1,24 @@
 #pragma once
 
-#include <nlohmann/json.hpp>
-
 #include "core/base/monitor.hpp"
 #include "core/base/vec3.hpp"
 #include "core/field/backend.hpp"
 #include "core/mesh/mesh.hpp"
+#include "kinds/common/jobs/miss.hpp"
+#include "kinds/common/jobs/outputs.hpp"
 #include "kinds/common/jobs/shared_options.hpp"
 
 namespace skewfield {
 
-using Json = nlohmann::ordered_json;
-
 /// A job's result, twice over.
 struct Report {
-  std::string text;  ///< for people
-  std::string json;  ///< one object; docs/usage.md lists its keys
+  std::string text;     ///< for people
+  std::string json;     ///< one object; docs/usage.md lists its keys
+  bool missed = false;  ///< there is a result, but it is not what was asked for
+  std::string failure;  ///< why the job failed, though it has a report; or empty
 };
 
-/// A job in progress: its monitor and device, and the report that it builds up.
+/// A job in progress: its monitor, device and outputs, and the report that it builds up.
 class Job {
  public:
   /// Makes the back end. It is told whether the work is training.
@@ -37,18 +37,32 @@ class Job {
   const Backend& backend() { return backendFor(false); }
   const Backend& trainingBackend() { return backendFor(true); }
   double seconds() const { return watch_.seconds(); }
+  Outputs& outputs() { return outputs_; }
+
+  void miss(Miss miss) { addMiss(misses_, std::move(miss)); }
+  void missAll(std::vector<Miss> misses) {
+    for (Miss& each : misses) miss(std::move(each));
+  }
+  const std::vector<Miss>& misses() const { return misses_; }
+  /// Says whether a fit met its target, and each way in which it did not.
+  void reportMisses();
+  /// Ends the job as a failure that still has a report.
+  void fail(const std::string& cause) { json_["error"] = failure_ = cause; }
 
   Json& operator[](const char* key) { return json_[key]; }
   template <typename... Args>
   void say(fmt::format_string<Args...> line, Args&&... args) {
     text_ += fmt::format(line, std::forward<Args>(args)...) + '\n';
   }
+  /// What `work` says goes before all that has been said.
+  void sayFirst(const std::function<void()>& work);
+  /// A line of the summary that a caller who reads only the notes must see too.
+  void conclude(const std::string& note);
   /// Reports a file that the job wrote, and its size.
   void wrote(const Path& path, std::string_view what);
   /// Writes a mesh and reports it.
   void writeMesh(const Path& path, const Mesh& mesh);
   /// Reports a model's size against its source's.
-  void compareSizes(const Path& model, const Path& source);
   void compareSizes(uintmax_t bytes, uintmax_t sourceBytes);
 
  private:
@@ -59,7 +73,9 @@ class Job {
   Stopwatch watch_;
   std::unique_ptr<Backend> backend_;
   Json json_ = {{"notes", Json::array()}};
-  std::string text_;
+  std::string text_, failure_;
+  Outputs outputs_;
+  std::vector<Miss> misses_;
 };
 
 /// Such as "48.4 KB", in powers of 1,000.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kinds/common/jobs/model.hpp"
+#include "kinds/common/jobs/model_output.hpp"
 #include "kinds/common/model/reader.hpp"
 
 namespace skewfield {
@@ -12,7 +13,16 @@ struct Kind {
     const AnyOption& option;     ///< makes a fit write a part in place of a model
     std::string_view chunkType;  ///< the first in a part
     void (*describe)(Job& job, const Container& part);
-    void (*merge)(Job& job, const std::vector<Path>& parts, const Path& output);
+    void (*merge)(Job& job, const std::vector<Path>& parts, ModelOutput& output);
+  };
+
+  /// For a kind whose models hold numbered frames.
+  struct Frames {
+    const AnyOption& range;  ///< picks some of them
+    /// The file of each frame that these options pick from an input.
+    std::map<int, Path> (*ofInput)(const Path& input, const Options& options);
+    /// Those of a model, or of the model that a part belongs to.
+    std::vector<int> (*ofModel)(const Container& file);
   };
 
   const Reader& reader;
@@ -28,11 +38,12 @@ struct Kind {
   /// Whether a path is its input, by the name or by what a folder holds.
   bool (*recognises)(const Path& input);
   void (*describeInput)(Job& job, const Path& input, const Options& options);
-  void (*fit)(Job& job, const Path& input, const Path& output, const Options& options);
+  void (*fit)(Job& job, const Path& input, ModelOutput& output, const Options& options);
   std::unique_ptr<Model> (*open)(const Container& file, const Selection& selection);
   /// The grids and the frame that the options pick. Null if its models have neither.
   Selection (*select)(const Options& options) = nullptr;
   std::optional<Parts> parts;
+  std::optional<Frames> frames;
 
   bool takesFolders() const { return !folderLacks.empty(); }
   OptionList optionsFor(Command command) const {

@@ -12,9 +12,15 @@ class Model {
   virtual ~Model() = default;
 
   virtual void describe(Job& job) const = 0;
+  /// It claims whatever it writes, unless that is the output itself and the kind has no frames.
   virtual void bake(Job& job, const Path& output, const Options& options) const = 0;
   /// Reports the error against the file that it was fitted to.
   virtual void compare(Job& job, const Path& source, const Options& options) const = 0;
+  /// Gives the job a miss for each way in which the model cannot stand for its source. With none, it has decoded the
+  /// whole model. `target` holds only options that bound the error.
+  virtual void verify(Job& job, const Path& source, const Options& target) const = 0;
+  /// Decodes whatever opening did not. Damage throws, or is given to the job as a miss.
+  virtual void decodeAll(Job& /*job*/) const {}
   virtual Picture render(Job& job, const Camera& camera) const = 0;
   /// A camera that shows the model well.
   virtual Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const = 0;

@@ -36,6 +36,9 @@ class AnyOption {
   /// False for a word that counts as not given. Throws a UsageError for a wrong one.
   virtual bool isValue(const std::string& word) const = 0;
 
+  /// One spelling for each value, such as "200000" for "200K".
+  virtual std::string plain(const std::string& word) const = 0;
+
   const std::string flag, help, form, range;
   const Arity arity;
 
@@ -59,6 +62,13 @@ class Option final : public AnyOption {
     }
   }
   bool isValue(const std::string& word) const override { return read(word).has_value(); }
+  std::string plain(const std::string& word) const override {
+    if constexpr (std::is_arithmetic_v<T>) {
+      return fmt::format("{}", read(word).value_or(T{}));
+    } else {
+      return word;
+    }
+  }
   void addValue(Fingerprint& print, const std::string& word) const override {
     if constexpr (std::is_trivially_copyable_v<T>) {
       print.add(read(word).value_or(T{}));
@@ -88,6 +98,8 @@ class Options {
     const auto found = entries_.find(option.flag);
     return found == entries_.end() ? std::nullopt : option.read(found->second.words.back());
   }
+  /// Of an option that was given.
+  std::string plainWord(const AnyOption& option) const { return option.plain(entries_.at(option.flag).words.back()); }
   /// Every word of a repeated option.
   std::vector<std::string> all(const Option<std::string>& option) const;
 

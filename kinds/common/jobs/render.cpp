@@ -38,6 +38,10 @@ Viewpoint viewpointFor(const Model& model, const Options& options) {
 
 void writeViews(Job& job, const Model& model, const Path& folder, const std::vector<std::pair<Path, Camera>>& views,
                 bool backdrop) {
+  std::vector<Path> paths;
+  paths.reserve(views.size());
+  for (const auto& [path, camera] : views) paths.push_back(path);
+  job.outputs().claim(paths.at(0), paths);
   for (const auto& [path, camera] : views) {
     Picture picture = model.render(job, camera);
     if (backdrop) addBackdrop(picture);
@@ -68,7 +72,7 @@ void renderCameras(Job& job, const Model& model, const Path& folder, const Optio
                                   camera.width, camera.height, kLargestPictureSide));
     if (!outputs.insert(output).second)
       throw FileError(capture.source, fmt::format("two of its views would both be written to {}", output.string()));
-    checkOutput(output, shot.file);
+    requireDistinct(output, shot.file);
     views.emplace_back(output, camera);
   }
   writeViews(job, model, folder, views, false);
@@ -98,7 +102,6 @@ void renderTurntable(Job& job, const Model& model, const Path& folder, const Opt
   for (const auto& [path, camera] : views) distance = std::max(distance, length(centre - camera.position));
   for (auto& [path, camera] : views)
     camera.position = count > 2 && model.sweep() >= 180 ? centre - camera.forward * distance : camera.position;
-  checkOutput(views[0].first, {});
   writeViews(job, model, folder, views, true);
 }
 
@@ -106,7 +109,7 @@ void renderTurntable(Job& job, const Model& model, const Path& folder, const Opt
 
 OptionList renderOptions() {
   OptionList options = framingOptions();
-  options.insert(options.end(), {&kCameras, &kImages, &kDownscale});
+  options.insert(options.end(), {&kCameras, &kImages, &kDownscale, &kOverwrite});
   return options;
 }
 
@@ -118,12 +121,12 @@ void checkRenderOptions(const Options& options) {
   }
 }
 
-void checkPicture(const Options& options, const Path& source) {
+void claimPicture(Job& job, const Options& options) {
   const std::optional<Path> path = options[kPicture];
   if (!path) return;
   if (!io::isWritableImage(*path))
     throw UsageError("{}: a picture's name must end in .png, .exr or .npy", path->string());
-  checkOutput(*path, source);
+  job.outputs().claim(*path);
 }
 
 bool rendersOnePicture(const Options& options) { return !options.has(kCameras) && !options.has(kTurntable); }

@@ -7,8 +7,8 @@ namespace skewfield {
 OptionList renderOptions();
 /// Throws a UsageError if they contradict each other.
 void checkRenderOptions(const Options& options);
-/// Throws if `--picture` names a file that cannot be written. Call it before any long work.
-void checkPicture(const Options& options, const Path& source);
+/// Claims the file that `--picture` names, if it is given.
+void claimPicture(Job& job, const Options& options);
 /// True if the output is one picture, not a folder of them.
 bool rendersOnePicture(const Options& options);
 /// The width and the height that were asked for.

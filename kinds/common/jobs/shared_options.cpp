@@ -7,13 +7,16 @@ namespace skewfield {
 OptionList optionsOfEveryKind(Command command) {
   switch (command) {
     case Command::Fit:
-      return {&kQuality, &kMaxSize, &kTime, &kSteps, &kSeed, &kLattice};
+      return {&kQuality, &kMaxSize, &kTime, &kSteps, &kSeed, &kLattice, &kOverwrite};
     case Command::Bake:
-      return {&kResolution};
+      return {&kResolution, &kOverwrite};
     case Command::Render:
       return renderOptions();
     case Command::Query:
-      return {&kGradient, &kClosestPoints, &kRays};
+      return {&kGradient, &kClosestPoints, &kRays, &kOverwrite};
+    case Command::Eval:
+    case Command::Merge:
+      return {&kOverwrite};
     default:
       return {};
   }

@@ -6,7 +6,7 @@
 
 namespace skewfield {
 
-enum class Command { Fit, Bake, Render, Query, Eval, Info, Merge };
+enum class Command { Fit, Bake, Render, Query, Eval, Info, Merge, Verify };
 enum class Quality { Draft, Standard, High };
 enum class GridClass { LevelSet, Fog };
 
@@ -28,6 +28,10 @@ inline const Option<uint64_t> kSeed{"--seed", parse::seed(), "The seed for sampl
 inline const Option<Lattice> kLattice{"--lattice",
                                       parse::choice<Lattice>({{"simplex", Lattice::Simplex}, {"grid", Lattice::Grid}}),
                                       "The cells of the encoding (default: simplex)"};
+
+inline const Option<bool> kOverwrite{
+    "--overwrite", parse::flag(),
+    "Replace even a .vdb that no bake wrote, the model's own source, or a model that has frames which this one lacks"};
 
 inline const Option<int> kResolution{
     "--resolution", parse::integer("N", 2, 16384),

@@ -28,6 +28,8 @@ struct Reader {
 
   /// Throws unless the file is a model that has such parts.
   void check(const Container& file, const Selection& selection) const {
+    // Frames decode apart, so damage costs only those that it touches.
+    if (!hasFrames) file.requireWhole();
     if (requireModel != nullptr) requireModel(file);
     if (selection.frame && !hasFrames) throw UsageError("--frame applies to sequences, and the model is not one");
     if (!selection.grids.empty() && !hasGrids) throw UsageError("--grid applies to volumes, and the model is not one");

@@ -1,4 +1,3 @@
-#include "kinds/common/jobs/field_report.hpp"
 #include "kinds/function/fit/function_fit.hpp"
 #include "kinds/function/jobs/function_jobs.hpp"
 #include "kinds/function/jobs/function_report.hpp"
@@ -47,50 +46,49 @@ void noteConstantColumns(const FunctionColumns& columns, const Monitor& monitor)
   }
 }
 
-/// Returns the first target missed, or nothing.
-std::string judge(const FunctionColumns& columns, std::span<const double> rmses, std::optional<double> psnr,
-                  const Monitor& monitor) {
-  std::string missed;
-  for (size_t index = 0; index < rmses.size(); ++index) {
-    const FunctionChannel& channel = columns.channels[index];
-    // Even the mean of a column with one tall peak has a high PSNR.
-    const bool unlearned = channel.spread > 0 && rmses[index] > kUnlearned * channel.spread;
-    if (unlearned) {
-      monitor.note(fmt::format(
-          "column '{}' could not be predicted from the first {}: it may be a coordinate, if --dimensions is "
-          "too low, or noise, or need more rows",
-          channel.name, columns.axes.size()));
-    }
-    if (missed.empty() && (unlearned || (psnr && channel.psnrAt(rmses[index]) < *psnr)))
-      missed = fmt::format("the error for column '{}'", channel.name);
-  }
-  return missed;
-}
+double psnrLimitOf(const Options& options) { return options[kPsnr].value_or(decibelsOfQuality(options)); }
 
 }  // namespace
 
-void fitTable(Job& job, const Path& input, const Path& output, const Options& options) {
+std::vector<Miss> missesOfColumns(const FunctionColumns& columns, std::span<const double> rmses,
+                                  const Options& options) {
+  std::vector<Miss> misses;
+  for (size_t index = 0; index < rmses.size(); ++index) {
+    const FunctionChannel& channel = columns.channels[index];
+    if (const double psnr = channel.psnrAt(rmses[index]); psnr < psnrLimitOf(options))
+      misses.push_back(missOf(Limit::Psnr, psnrLimitOf(options), psnr, fmt::format("column '{}'", channel.name)));
+    // Even the mean of a column with one tall peak has a high PSNR.
+    if (channel.spread > 0 && rmses[index] > kUnlearned * channel.spread) {
+      misses.push_back(
+          {"column",
+           fmt::format(
+               "column '{}' could not be predicted from the first {}: it may be a coordinate, if --dimensions is "
+               "too low, or noise, or need more rows",
+               channel.name, columns.axes.size())});
+    }
+  }
+  return misses;
+}
+
+void fitTable(Job& job, const Path& input, ModelOutput& output, const Options& options) {
   if (!options[kDimensions])
     throw UsageError("a table needs --dimensions N: its first N columns are coordinates, and the rest are values");
   const int dims = *options[kDimensions];
   job.monitor().progress("reading", 0);
+  const uint64_t sourceBytes = fileSize(input);
   const TableRows rows = readTableRows(input, job.monitor());
   checkWidth(rows, dims);
   const SplitTable table = splitTable(rows.numbers, columnNames(rows, dims), dims, seedOf(options));
   noteConstantColumns(table.columns, job.monitor());
   job.monitor().throwIfStopped();
 
-  const Goal limits = limitsOf(job, options);
-  const bool named = options.has(kPsnr) || options.has(kQuality),
-             limited = limits.seconds > 0 || limits.steps > 0 || limits.maxBytes > 0;
-  const std::optional<double> target = options[kPsnr].value_or(decibelsOfQuality(options));
-  const FittedFunction fitted =
-      fitFunction(table, {named || !limited ? target : std::nullopt, limits, latticeOf(options), seedOf(options)},
-                  job.trainingBackend(), job.monitor());
+  const bool budgetAlone = budgetIsTarget(options);
+  const FittedFunction fitted = fitFunction(table,
+                                            {budgetAlone ? std::nullopt : std::optional(psnrLimitOf(options)),
+                                             output.limits(), latticeOf(options), seedOf(options)},
+                                            job.trainingBackend(), job.monitor());
   const std::string bytes = encodeFunctionFile(fitted.model);
-  writeFile(output, bytes);
-  job.wrote(output, "a function");
-  job.compareSizes(output, input);
+  output.writer().addAll(bytes);
   job["steps"] = fitted.steps;
 
   const FunctionModel stored = decodeFunction(Container(bytes).readOnly(kFunctionChunk));
@@ -99,10 +97,18 @@ void fitTable(Job& job, const Path& input, const Path& output, const Options& op
   for (const size_t row : table.heldOutRows)
     std::copy_n(&rows.numbers[row * rows.width], rows.width, std::back_inserter(heldOut));
   const std::vector<double> rmses = reportErrors(job, stored, heldOut, "on the rows held out");
-  const std::string missed =
-      judge(stored.columns, rmses, named || limits.maxBytes == 0 ? target : std::nullopt, job.monitor());
-  reportOutcome(job, limits, bytes.size(), fitted.interrupted, missed);
-  if (!missed.empty() && !limited && !fitted.interrupted)
+  for (Miss& miss : missesOfColumns(stored.columns, rmses, options)) {
+    if (!miss.target) job.monitor().note(miss.message);
+    if (!budgetAlone) job.miss(std::move(miss));
+  }
+  double psnr = HUGE_VAL;
+  for (size_t index = 0; index < rmses.size(); ++index)
+    psnr = std::min(psnr, stored.columns.channels[index].psnrAt(rmses[index]));
+  const bool limited = options.has(kTime) || options.has(kSteps) || options.has(kMaxSize);
+  const bool tooRough = !job.misses().empty() && !limited && !fitted.interrupted;
+  output.finish(
+      {"a function", {.psnr = psnr}, sourceBytes * rows.rows() / (rows.rows() + rows.leftOut), fitted.interrupted});
+  if (tooRough)
     job.say("The rows may be too few for its detail, or noisy, or depend on more than {} coordinates.", dims);
 }
 

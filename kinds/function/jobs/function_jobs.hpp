@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/view/picture.hpp"
-#include "kinds/common/jobs/job.hpp"
+#include "kinds/common/jobs/model_output.hpp"
 #include "kinds/function/model/function_model.hpp"
 
 namespace skewfield {
@@ -19,7 +19,10 @@ inline const Option<std::string> kSlice{"--slice", anyWord("x,y,0.5"),
 inline const Option<std::string> kChannel{"--channel", anyWord("NAME"),
                                           "The column of values to draw (default: the first)"};
 
-void fitTable(Job& job, const Path& input, const Path& output, const Options& options);
+void fitTable(Job& job, const Path& input, ModelOutput& output, const Options& options);
+/// Each column's RMS error against the PSNR that the options ask for, and against its spread.
+std::vector<Miss> missesOfColumns(const FunctionColumns& columns, std::span<const double> rmses,
+                                  const Options& options);
 /// Draws and reports the slice that the options ask for.
 Picture drawSlice(Job& job, const FunctionModel& model, const Options& options);
 

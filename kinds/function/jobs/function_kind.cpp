@@ -27,22 +27,19 @@ class TableModel final : public Model {
   void describe(Job& job) const override { reportFunction(job, model_); }
 
   void compare(Job& job, const Path& source, const Options& /*options*/) const override {
-    const auto& [axes, channels] = model_.columns;
-    if (!io::isPointFile(source))
-      throw FileError(source, "a function is compared with a table, in a .npy or .csv file");
-    TableRows table = readTableRows(source, job.monitor());
-    if (table.width != axes.size() + channels.size() || table.rows() == 0) {
-      throw FileError(source,
-                      fmt::format("it has {} rows of {} columns, and the model has {} coordinates and {} values",
-                                  table.rows(), table.width, axes.size(), channels.size()));
-    }
-    std::vector<std::string> names;
-    for (const FunctionAxis& axis : axes) names.push_back(axis.name);
-    for (const FunctionChannel& channel : channels) names.push_back(channel.name);
-    orderColumns(table, names);
+    const TableRows table = rowsLikeOurs(job, source);
     job["kind"] = "function";
     job["rows"] = table.rows();
     reportErrors(job, model_, table.numbers, fmt::format("on {} rows", table.rows()));
+  }
+
+  void verify(Job& job, const Path& source, const Options& target) const override {
+    const TableRows table = rowsLikeOurs(job, source);
+    if (table.leftOut > 0)
+      job.miss(
+          {"rows", fmt::format("it lacks {} rows, each with a number that is missing or not finite", table.leftOut)});
+    job.missAll(missesOfColumns(
+        model_.columns, reportErrors(job, model_, table.numbers, fmt::format("on {} rows", table.rows())), target));
   }
 
   void writePicture(Job& job, const Path& output, const Options& options) const override {
@@ -60,6 +57,23 @@ class TableModel final : public Model {
   }
 
  private:
+  TableRows rowsLikeOurs(Job& job, const Path& source) const {
+    const auto& [axes, channels] = model_.columns;
+    if (!io::isPointFile(source))
+      throw FileError(source, "a function is compared with a table, in a .npy or .csv file");
+    TableRows table = readTableRows(source, job.monitor());
+    if (table.width != axes.size() + channels.size() || table.rows() == 0) {
+      throw FileError(source,
+                      fmt::format("it has {} rows of {} columns, and the model has {} coordinates and {} values",
+                                  table.rows(), table.width, axes.size(), channels.size()));
+    }
+    std::vector<std::string> names;
+    for (const FunctionAxis& axis : axes) names.push_back(axis.name);
+    for (const FunctionChannel& channel : channels) names.push_back(channel.name);
+    orderColumns(table, names);
+    return table;
+  }
+
   [[noreturn]] static void refuseCameras() {
     throw UsageError("a function has no views from cameras; --slice picks what is drawn");
   }

@@ -28,7 +28,7 @@ TableRows readTableRows(const Path& path, const Monitor& monitor) {
       monitor.note(fmt::format("left out {} of the {} rows, for a number that is missing or not finite; {}",
                                rows - kept, rows, where));
     list.numbers.resize(kept * width);
-    return TableRows{width, std::move(list.numbers), std::move(list.names)};
+    return TableRows{width, std::move(list.numbers), std::move(list.names), rows - kept};
   });
 }
 

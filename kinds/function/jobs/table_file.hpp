@@ -13,6 +13,7 @@ struct TableRows {
   size_t width = 0;
   std::vector<double> numbers;
   std::vector<std::string> names;  ///< empty unless a header gives them
+  size_t leftOut = 0;              ///< rows
 
   size_t rows() const { return numbers.size() / width; }
 };

@@ -1,7 +1,6 @@
 // Fits an image a band of tiles at a time, so that memory does not grow with its height.
 #include "core/base/parallel.hpp"
 #include "io/image/colour_converter.hpp"
-#include "kinds/common/jobs/field_report.hpp"
 #include "kinds/image/fit/fit_tile.hpp"
 #include "kinds/image/jobs/image_jobs.hpp"
 #include "kinds/image/model/image_file.hpp"
@@ -12,8 +11,8 @@ namespace {
 
 constexpr double kImagePsnrWhenSizeAlone = 70;
 
-/// The container's share of the file, and of each chunk.
-constexpr size_t kFileBytes = 62, kChunkBytes = 28;
+/// The container's share of the file, with a little to spare.
+constexpr size_t kFileBytes = 62;
 
 /// Finds a float image's range. A few very bright pixels must not excuse large errors in all the others, so the
 /// peak is held to a multiple of the mean.
@@ -56,38 +55,38 @@ Planes cutTile(const ImageFormat& format, std::span<const float> band, int colum
   return tile;
 }
 
+/// Nothing if a worst error takes its place.
+std::optional<double> imagePsnrOf(const Options& options) {
+  if (options[kMaxError] && !options[kPsnr] && !options[kQuality]) return std::nullopt;
+  return options[kPsnr].value_or(decibelsOfQuality(options));
+}
+
 class ImageFit {
  public:
-  ImageFit(Job& job, const ImageHeader& header, const Options& options)
+  ImageFit(Job& job, const ImageHeader& header, const Options& options, const Goal& goal)
       : job_(job),
         header_(header),
         columns_(ImageHeader::tilesIn(header.format.width)),
         rows_(ImageHeader::tilesIn(header.format.height)),
         tiles_(static_cast<double>(columns_) * rows_) {
-    const bool sizeAlone = options[kMaxSize] && !options[kPsnr] && !options[kQuality] && !options[kMaxError];
-    if (options[kPsnr] || options[kQuality] || !options[kMaxError])
-      limits_.rmse =
-          header.peak *
-          std::pow(10,
-                   -(sizeAlone ? kImagePsnrWhenSizeAlone : options[kPsnr].value_or(decibelsOfQuality(options))) / 20);
+    const bool sizeAlone = options[kMaxSize] && budgetIsTarget(options);
+    if (const std::optional<double> psnr = sizeAlone ? kImagePsnrWhenSizeAlone : imagePsnrOf(options))
+      limits_.rmse = header.peak * std::pow(10, -*psnr / 20);
     limits_.worst = options[kMaxError].value_or(limits_.worst);
     if (header.format.isFloat() && limits_.worst < 2e-6 * (header.high - header.low))
       throw Error("an image of floats cannot be kept exactly; for this one, --max-error must be at least {:.2g}",
                   2.1e-6 * (header.high - header.low));
     const auto fixedBytes = static_cast<double>(kFileBytes + encodeImageHeader(header).size());
-    if (options[kMaxSize])
+    if (goal.maxBytes > 0)
       limits_.maxBytes = static_cast<size_t>(
-          std::max(1.0, (static_cast<double>(*options[kMaxSize]) - fixedBytes) / tiles_ - kChunkBytes));
-    const Goal goal = limitsOf(job, options);
+          std::max(1.0, (static_cast<double>(goal.maxBytes) - fixedBytes) / tiles_ - kChunkHeaderBytes));
     budget_ = {latticeOf(options), seedOf(options), goal.seconds, goal.steps};
   }
 
-  const TileLimits& limits() const { return limits_; }
   const ImageError& error() const { return error_; }
   long steps() const { return steps_; }
 
-  void run(io::ImageReader& reader, const Path& output) {
-    ContainerWriter writer(output, 1 + static_cast<size_t>(tiles_), kTileChunk.version);
+  void run(io::ImageReader& reader, ContainerWriter& writer) {
     writer.add(chunkFor(header_).with(encodeImageHeader(header_)));
     const Tuner tuner{budget_, job_.trainingBackend(), job_.monitor(), steps_};
     for (int row = 0; row < rows_; ++row) {
@@ -138,26 +137,39 @@ class ImageFit {
 
 }  // namespace
 
-void fitImage(Job& job, const Path& input, const Path& output, const Options& options) {
+std::vector<Miss> ImageError::misses(const ImageHeader& header, const Options& options) const {
+  // The pixels are floats, which cannot hold a bound exactly.
+  constexpr double kRounding = 1 + 1e-5;
+  std::vector<Miss> found;
+  if (const std::optional<double> limit = imagePsnrOf(options);
+      limit && !(rmse() <= header.peak * std::pow(10, -*limit / 20)))
+    found.push_back(missOf(Limit::Psnr, *limit, psnr(header)));
+  if (const std::optional<double> limit = options[kMaxError]; limit && worst > *limit * kRounding)
+    found.push_back(missOf(Limit::MaxError, *limit, worst));
+  return found;
+}
+
+void fitImage(Job& job, const Path& input, ModelOutput& output, const Options& options) {
+  const uint64_t sourceBytes = fileSize(input);
   io::ImageReader reader(input);
   ImageHeader header = headerOf(reader);
   for (const std::string& note : reader.notes()) job.monitor().note(note);
   if (!header.tags.colours.isSrgb())
     job.monitor().note("kept " + io::ColourConverter(header.tags.colours, header.format.colours).name());
   if (header.format.isFloat()) surveyLight(input, header, job.monitor());
-  ImageFit fit(job, header, options);
+  ImageFit fit(job, header, options, output.limits());
   job.monitor().throwIfStopped();
-  fit.run(reader, output);
+  fit.run(reader, output.writer());
 
   job["kind"] = "image";
   job["steps"] = fit.steps();
-  job.wrote(output, "an image");
-  job.compareSizes(output, input);
-  fit.error().report(job, header);
-  const bool sizeAlone = options[kMaxSize] && !options[kPsnr] && !options[kQuality];
-  const bool met =
-      (sizeAlone || fit.error().rmse() <= fit.limits().rmse) && fit.error().worst <= fit.limits().worst * (1 + 1e-5);
-  reportOutcome(job, limitsOf(job, options), fileSize(output), job.monitor().stopped(), met ? "" : "the error given");
+  const ImageError& error = fit.error();
+  error.report(job, header);
+  if (!budgetIsTarget(options)) job.missAll(error.misses(header, options));
+  output.finish({"an image",
+                 {.psnr = error.worst > 0 ? error.psnr(header) : HUGE_VAL, .worst = error.worst},
+                 sourceBytes,
+                 job.monitor().stopped()});
 }
 
 }  // namespace skewfield

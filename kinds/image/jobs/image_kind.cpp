@@ -15,6 +15,9 @@ const Option<std::array<int, 4>> kRegion{"--region", parse::fourIntegers("LEFT,T
 const Option<int> kBakedWidth{"--width", parse::integer("PIXELS", 1, kLargestImageSide), "The width to bake at"};
 const Option<int> kBakedHeight{"--height", parse::integer("PIXELS", 1, kLargestImageSide), "The height to bake at"};
 
+/// Whole numbers of alpha are kept exactly, and floats in 4,096 steps.
+constexpr float kAlphaKeptWithin = 1.0F / 4096;
+
 void describeImage(Job& job, const ImageHeader& header) {
   constexpr const char* kDepths[] = {"8-bit", "16-bit", "half", "float"};
   const ImageFormat& format = header.format;
@@ -77,6 +80,40 @@ class ImageModel final : public Model {
 
   void compare(Job& job, const Path& source, const Options& /*options*/) const override {
     io::ImageReader reader(source);
+    job["kind"] = "image";
+    measure(job, reader, source).colours.report(job, header_);
+  }
+
+  void verify(Job& job, const Path& source, const Options& target) const override {
+    io::ImageReader reader(source);
+    if (reader.channelsLeftOut() > 0)
+      job.miss({"channels", fmt::format("it lacks {} channels of its source", reader.channelsLeftOut())});
+    const Difference difference = measure(job, reader, source);
+    difference.colours.report(job, header_);
+    job.missAll(difference.colours.misses(header_, target));
+    if (!difference.samePixels) job.miss({"channels", "it does not cover the same pixels as its source"});
+    if (difference.worstAlpha > kAlphaKeptWithin) job.miss({"channels", "its alpha is not its source's"});
+  }
+
+  void decodeAll(Job& job) const override {
+    ImageView(file_, header_, 1, job.backend())
+        .forBands({0, 0, format_.width, format_.height}, job.monitor(), "decoding",
+                  [](const Rect&, std::span<float>) {});
+  }
+
+  Picture render(Job& /*job*/, const Camera& /*camera*/) const override { refuseViews(); }
+  Camera frame(Job& /*job*/, const Viewpoint& /*viewpoint*/, int /*width*/, int /*height*/) const override {
+    refuseViews();
+  }
+
+ private:
+  struct Difference {
+    ImageError colours;
+    float worstAlpha = 0;
+    bool samePixels = false;
+  };
+
+  Difference measure(Job& job, io::ImageReader& reader, const Path& source) const {
     const ImageHeader theirs = headerOf(reader);
     const Rect picture = theirs.picture();
     // A bake is upright, and the source is stored as the model is.
@@ -91,7 +128,8 @@ class ImageModel final : public Model {
     const Rect shared = theirPixels.within(Turn{orientation, format_.width, format_.height}.shown());
     for (int row = theirPixels.top; row < shared.top; ++row) reader.read(1);
     const size_t ourStep = format_.channels(), theirStep = theirs.format.channels();
-    ImageError error;
+    Difference difference{.samePixels = shared == theirPixels && shared.width * int64_t{shared.height} ==
+                                                                     format_.width * int64_t{format_.height}};
     ImageView(file_, header_, orientation, job.backend())
         .forBands(shared, job.monitor(), "scoring", [&](const Rect& band, std::span<float> pixels) {
           const float* ours = pixels.data();
@@ -99,20 +137,17 @@ class ImageModel final : public Model {
             const std::vector<float> row = reader.read(1);
             const float* other = &row[(band.left - theirPixels.left) * theirStep];
             for (int x = 0; x < band.width; ++x, ours += ourStep, other += theirStep) {
-              for (int colour = 0; colour < format_.colours; ++colour) error.add(format_, other[colour], ours[colour]);
+              for (int colour = 0; colour < format_.colours; ++colour)
+                difference.colours.add(format_, other[colour], ours[colour]);
+              const float theirAlpha = theirs.format.alpha ? other[theirStep - 1] : 1,
+                          ourAlpha = format_.alpha ? ours[ourStep - 1] : 1;
+              difference.worstAlpha = std::max(difference.worstAlpha, std::abs(theirAlpha - ourAlpha));
             }
           }
         });
-    job["kind"] = "image";
-    error.report(job, header_);
+    return difference;
   }
 
-  Picture render(Job& /*job*/, const Camera& /*camera*/) const override { refuseViews(); }
-  Camera frame(Job& /*job*/, const Viewpoint& /*viewpoint*/, int /*width*/, int /*height*/) const override {
-    refuseViews();
-  }
-
- private:
   [[noreturn]] static void refuseViews() { throw UsageError("an image is flat, and has no views from other cameras"); }
   static int scaled(int pixels, double scale) {
     return static_cast<int>(std::clamp<double>(std::round(pixels * scale), 1, kLargestImageSide));
@@ -171,14 +206,13 @@ void ImageError::add(const ImageFormat& format, float source, float result) {
 }
 
 void ImageError::report(Job& job, const ImageHeader& header) const {
-  const double psnr = 20 * std::log10(header.peak / rmse());
-  job["psnr"] = psnr;
+  job["psnr"] = psnr(header);
   job["peak"] = header.peak;
   job["max_error"] = worst;
-  job.say("  error   {}",
-          worst < 1e-7 * header.peak
-              ? "none"
-              : fmt::format("{:.2f} dB against a peak of {:.3g}, worst error {:.3g}", psnr, header.peak, worst));
+  job.say("  error   {}", worst < 1e-7 * header.peak
+                              ? "none"
+                              : fmt::format("{:.2f} dB against a peak of {:.3g}, worst error {:.3g}", psnr(header),
+                                            header.peak, worst));
 }
 
 const Kind& imageKind() {

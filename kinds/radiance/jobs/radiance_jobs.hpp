@@ -2,6 +2,7 @@
 
 #include "codec/container/container.hpp"
 #include "kinds/common/jobs/model.hpp"
+#include "kinds/common/jobs/model_output.hpp"
 #include "kinds/radiance/jobs/camera_checks.hpp"
 #include "kinds/radiance/model/radiance_model.hpp"
 
@@ -9,9 +10,10 @@ namespace skewfield {
 
 inline const Option<int> kHoldout{"--holdout", parse::integer("N", 2, 1'000'000),
                                   "Keep every Nth photo out of the fit, and score those"};
-inline const Option<bool> kResume{"--resume", parse::flag(), "Go on from the checkpoint beside the model"};
+inline const Option<bool> kResume{"--resume", parse::flag(),
+                                  "Go on from the checkpoint beside the model, even with another budget or seed"};
 
-void fitPhotos(Job& job, const Path& input, const Path& output, const Options& options);
+void fitPhotos(Job& job, const Path& input, ModelOutput& output, const Options& options);
 void describeCapture(Job& job, const Path& path, const Options& options);
 
 /// Moves the first of every `holdout` shots into the result.
@@ -19,8 +21,8 @@ Shots takeHeldOut(Shots& shots, int holdout);
 /// Reads the cameras' matrices in the way that suits the model, with a note if that is not NeRF's.
 void mendPosesBy(Job& job, const RadianceModel& model, Shots& shots);
 /// Reports each view's PSNR and SSIM, and their means, as given and with its pose and exposure adjusted. `which` is
-/// such as "held-out".
-void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
-                 bool listEach);
+/// such as "held-out". Returns the mean PSNR.
+double reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
+                   bool listEach);
 
 }  // namespace skewfield

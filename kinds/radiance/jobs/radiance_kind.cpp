@@ -59,7 +59,7 @@ class RadianceJobs final : public Model {
       throw UsageError(
           "{}: a radiance field bakes to fog in .vdb or .nvdb, or to .obj, .ply, .stl or .glb; 'render' makes pictures",
           output.string());
-    const io::Compression compression = compressionOf(options, output);
+    const io::GridFileFormat format = gridFormatOf(job, options, output);
     const Vec3d origin = options[kOrigin].value_or(Vec3d{});
     const auto moved = [&](const Box3d& place) { return Box3d{place.low - origin, place.high - origin}; };
     const Box3d box = moved(options[kCrop].value_or(model_.frame.bounds));
@@ -79,7 +79,7 @@ class RadianceJobs final : public Model {
       if (!model.frame.unbounded) dense = withoutCavities(dense);
       return job.writeMesh(output, coloured(job, model, lightened(dense, options[kTriangles])));
     }
-    io::VolumeWriter writer(output, volume.metadata, namesOf(volume.grids), compression);
+    io::VolumeWriter writer(output, volume.metadata, namesOf(volume.grids), format);
     uint64_t voxels = 0;
     for (VoxelGrid& grid : volume.grids) voxels += writer.add(std::move(grid), {});
     writer.commit();
@@ -98,6 +98,12 @@ class RadianceJobs final : public Model {
     job["kind"] = "radiance";
     reportViews(job, model_, options[kHoldout] ? takeHeldOut(shots, *options[kHoldout]) : shots,
                 options[kDownscale].value_or(1), options[kHoldout] ? "held-out" : "given", true);
+  }
+
+  void verify(Job& job, const Path& /*source*/, const Options& /*target*/) const override {
+    job.miss(
+        {"photos",
+         "a radiance field is a scene, and cannot give its photos back; keep them. 'eval' scores it against them"});
   }
 
   Picture render(Job& job, const Camera& camera) const override {

@@ -27,8 +27,8 @@ void mendPosesBy(Job& job, const RadianceModel& model, Shots& shots) {
   for (io::Capture::Shot& shot : shots) convention.mend(shot);
 }
 
-void reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
-                 bool listEach) {
+double reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
+                   bool listEach) {
   const auto renderer = model.renderer(job.backend());
   const auto count = static_cast<double>(shots.size());
   const Monitor quiet{{}, {}, listEach ? job.monitor().wantsStop : nullptr};
@@ -58,6 +58,7 @@ void reportViews(Job& job, const RadianceModel& model, const Shots& shots, doubl
   if (meanAdjusted.psnr != mean.psnr)
     job.say("          {:.2f} dB and SSIM {:.3f} once each photo's pose and exposure are adjusted to the field",
             meanAdjusted.psnr, meanAdjusted.ssim);
+  return mean.psnr;
 }
 
 }  // namespace skewfield

@@ -35,7 +35,7 @@ std::unique_ptr<Sampler> radianceSampler(const Container& file, const Selection&
 
 void refuseCheckpoint(const Container& file) {
   if (file.hasType(0, kCheckpointChunk.type))
-    throw Error("it is the checkpoint of an unfinished fit; finish that with --resume");
+    throw Error("it is the checkpoint of an unfinished fit; run that fit again to finish it");
 }
 
 }  // namespace

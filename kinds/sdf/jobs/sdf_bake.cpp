@@ -54,6 +54,7 @@ io::DenseGrid denseGridOf(const SdfFile& file, const Options& options) {
 
 void bakeDense(Job& job, const SdfFile& file, const Path& output, const Options& options) {
   const io::DenseGrid grid = denseGridOf(file, options);
+  job.outputs().claim(io::boundsFileOf(output));
   const Sdf sdf(file.model, job.backend());
   reportVoxelSize(job, file, grid.voxelSize);
   double done = 0;
@@ -88,7 +89,7 @@ void bakeGrid(Job& job, const SdfFile& file, double voxelSize, const Path& outpu
   NarrowBand band = sampleNarrowBand(Sdf(file.model, job.backend()), voxelSize, Beyond::CutOff, job.monitor());
   if (file.model.enclosed)
     job.monitor().note("the solid around the room ends a little past its bounds, since a grid needs an outside");
-  const uint64_t voxels = io::writeBand(output, std::move(band), fog, compressionOf(options, output));
+  const uint64_t voxels = io::writeBand(output, std::move(band), fog, gridFormatOf(job, options, output));
   noteIfEmpty(job, voxels, "the bake", options);
   job["active_voxels"] = voxels;
   job.wrote(output, fmt::format("a {} with {} active voxels of size {:.4g}", fog ? "fog volume" : "level set", voxels,
@@ -108,7 +109,7 @@ void bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const 
   if ((mesh || dense) && options[kAs])
     throw UsageError("--as applies to .vdb and .nvdb, not to {}", mesh ? "a mesh" : "a dense grid");
   if (!mesh && options[kTriangles]) throw UsageError("--triangles applies to a mesh");
-  compressionOf(options, output);
+  gridFormatOf(job, options, output);
   if (dense) return bakeDense(job, file, output, options);
   const double voxelSize = options[kVoxelSize].value_or(
       sideOf(file) / options[kResolution].value_or(defaultResolution(file, kFinestBand, 0)));

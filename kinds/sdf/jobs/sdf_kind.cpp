@@ -33,6 +33,12 @@ constexpr double kErrorWhenSizeAlone = 1e-5;
 /// With only a bound on the worst error, the mean is this share of it. The bound then decides at creases and tips.
 constexpr double kMeanPerMaxError = 0.2;
 
+/// Nothing if a size or a worst error takes its place.
+std::optional<double> meanLimitOf(const Options& options) {
+  if (!options[kError] && !options[kQuality] && (options[kMaxSize] || options[kMaxError])) return std::nullopt;
+  return options[kError].value_or(kErrorByQuality[qualityIndex(options)]);
+}
+
 std::unique_ptr<Shape> shapeOf(Job& job, const Path& path, const Mesh& mesh, const MeshRepair& repair) {
   return aboutFile(path, [&] { return geometry::shapeOfMesh(mesh, repair, job.monitor()); });
 }
@@ -42,6 +48,28 @@ Mesh readSource(Job& job, const Path& path) {
   Mesh mesh = io::readMesh(path, job.monitor());
   job.monitor().progress("reading", 1);
   return mesh;
+}
+
+/// The mean error that a fit aims at.
+double meanGoalOf(const Options& options, const UnitFrame& frame) {
+  const std::optional<double> bound = options[kMaxError];
+  const double mean = meanLimitOf(options).value_or(bound ? kLoosestError : kErrorWhenSizeAlone);
+  if (!bound) return mean;
+  return std::clamp(kMeanPerMaxError * *bound / length(frame.bounds().size()), kTightestError, mean);
+}
+
+/// Measures and reports a model, and gives the job what it misses of the options' bounds.
+ShapeScore judgeShape(Job& job, const SdfModel& model, const Shape& shape, const Options& options) {
+  const std::optional<double> mean = meanLimitOf(options), bound = options[kMaxError];
+  ShapeScore score = reportShapeError(job, model, shape, mean || bound ? meanGoalOf(options, shape.frame()) : 0);
+  if (budgetIsTarget(options)) {
+    if (!score.lost.empty()) job.monitor().note("within its budget, it could not keep " + score.lost);
+    return score;
+  }
+  if (mean && score.mean > *mean) job.miss(missOf(Limit::MeanError, *mean, score.mean));
+  if (bound && score.worst > *bound) job.miss(missOf(Limit::MaxError, *bound, score.worst));
+  if (!score.lost.empty()) job.miss({"shape", "missed its target of keeping " + score.lost});
+  return score;
 }
 
 class SdfJobs final : public Model {
@@ -68,12 +96,16 @@ class SdfJobs final : public Model {
   }
 
   void compare(Job& job, const Path& source, const Options& options) const override {
-    checkPicture(options, source);
     job["kind"] = "sdf";
     const auto shape = shapeOf(job, source, readSource(job, source), file_.repair);
     const ShapeScore score = aboutFile(source, [&] { return reportShapeError(job, file_.model, *shape, 0); });
     if (const std::optional<Path> picture = options[kPicture])
       writeErrorPicture(job, *picture, file_.model, *shape, score.mean);
+  }
+
+  void verify(Job& job, const Path& source, const Options& target) const override {
+    const auto shape = shapeOf(job, source, readSource(job, source), file_.repair);
+    judgeShape(job, file_.model, *shape, target);
   }
 
  private:
@@ -82,13 +114,14 @@ class SdfJobs final : public Model {
   SdfFile file_;
 };
 
-void fitMesh(Job& job, const Path& input, const Path& output, const Options& options) {
+void fitMesh(Job& job, const Path& input, ModelOutput& output, const Options& options) {
   const std::optional<double> bound = options[kMaxError];
   const bool linear = options[kBasis] == Basis::Linear || latticeOf(options) == Lattice::Grid;
   if (linear && options[kBasis] == Basis::Smooth) throw UsageError("--basis smooth needs the simplex lattice");
   if (linear && bound) throw UsageError("--max-error needs the smooth basis");
   if (bound == 0) throw UsageError("--max-error must be above 0 for a mesh: a distance field is never lossless");
 
+  const uint64_t sourceBytes = fileSize(input);
   ShapeFitSettings settings{
       .linear = linear ? std::optional(latticeOf(options)) : std::nullopt,
       .seed = seedOf(options),
@@ -102,27 +135,16 @@ void fitMesh(Job& job, const Path& input, const Path& output, const Options& opt
     }
     return shapeOf(job, input, mesh, settings.repair);
   }();
-  const bool meanMatters = options[kError] || options[kQuality] || (!options[kMaxSize] && !bound);
-  const double mean = options[kError].value_or(kErrorByQuality[qualityIndex(options)]);
-  settings.goal = limitsOf(job, options);
-  settings.goal.error = meanMatters ? mean : bound ? kLoosestError : kErrorWhenSizeAlone;
-  if (bound)
-    settings.goal.error = std::clamp(kMeanPerMaxError * settings.maxError / shape->frame().diagonal(), kTightestError,
-                                     settings.goal.error);
+  settings.goal = output.limits();
+  settings.goal.error = meanGoalOf(options, shape->frame());
 
   const FittedShape fitted = fitShape(*shape, job.trainingBackend(), settings, job.monitor());
-  const SdfFile decoded = decodeSdfFile(Container(fitted.bytes));
-  writeFile(output, fitted.bytes);
+  output.writer().addAll(fitted.bytes);
   job["kind"] = "sdf";
   job["steps"] = fitted.steps;
-  job.wrote(output, "a signed distance field");
-  job.compareSizes(output, input);
-  const ShapeScore score = reportShapeError(job, decoded.model, *shape, meanMatters || bound ? settings.goal.error : 0);
-  std::string missed;
-  if (meanMatters && score.mean > mean) missed = fmt::format("a mean error of {:.2e}", mean);
-  if (bound && score.worst > *bound) missed = fmt::format("a worst error of {:g}", *bound);
-  if (!score.lost.empty()) missed += (missed.empty() ? "keeping " : ", and of keeping ") + score.lost;
-  reportOutcome(job, limitsOf(job, options), fitted.bytes.size(), fitted.interrupted, missed);
+  const ShapeScore score = judgeShape(job, decodeSdfFile(Container(fitted.bytes)).model, *shape, options);
+  output.finish(
+      {"a signed distance field", {.mean = score.mean, .worst = score.worst}, sourceBytes, fitted.interrupted});
 }
 
 void describeMesh(Job& job, const Path& path, const Options& /*options*/) {

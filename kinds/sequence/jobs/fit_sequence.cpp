@@ -2,11 +2,12 @@
 #include <set>
 
 #include "core/base/fingerprint.hpp"
-#include "io/text/frame_pattern.hpp"
 #include "io/vdb/volume_io.hpp"
+#include "kinds/sequence/jobs/frame_files.hpp"
 #include "kinds/sequence/jobs/sequence_jobs.hpp"
 #include "kinds/sequence/jobs/sequence_parts.hpp"
 #include "kinds/sequence/jobs/sequence_report.hpp"
+#include "kinds/sequence/jobs/waiting_chunks.hpp"
 #include "kinds/volume/jobs/field_storage.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
@@ -16,7 +17,6 @@ namespace {
 constexpr int kUsualChunkFrames = 8;
 /// The start of a file has an identifier or a checksum that is new each time that it is written.
 constexpr uint64_t kBytesThatIdentify = 4096, kBytesPerRead = 1 << 20;
-constexpr size_t kBytesPerChunkHeader = 28, kBytesPerFileHeader = 20;
 
 Fingerprint fingerprintOf(const Options& options) {
   Fingerprint print;
@@ -29,9 +29,9 @@ Fingerprint fingerprintOf(const Options& options) {
     for (const std::string& word : words) print.add(word.size()).addBytes(word);
     print.add(words.size());
   }
-  // The last three only say which chunks there are, and a part's header records that.
+  // --frames, --chunk and --shard only say which chunks there are, and a part's header records that.
   options.addToFingerprint(print, {&kPsnr, &kMaxError, &kTime, &kQuality, &kMaxSize, &kSteps, &kSeed, &kLattice, &kForm,
-                                   &kGrid, &kMetadata, &kFrames, &kChunk, &kShard});
+                                   &kGrid, &kMetadata, &kFrames, &kChunk, &kShard, &kOverwrite});
   return print;
 }
 
@@ -42,40 +42,48 @@ void addFile(Fingerprint& print, const Path& path, uint64_t maxBytes) {
     print.addBytes(file.read(at, std::min(maxBytes, kBytesPerRead)));
 }
 
+/// Tells one command from another with the same output. The frames' contents are no part of it.
+uint64_t tagOf(const Path& input, const Options& options) {
+  Fingerprint print;
+  options.addToFingerprint(print.addBytes(std::filesystem::weakly_canonical(std::filesystem::absolute(input)).string()),
+                           {&kOverwrite});
+  return print.value();
+}
+
 class SequenceFit {
  public:
-  SequenceFit(Job& job, const Path& input, const Path& output, const Options& options)
-      : job_(job),
-        options_(options),
-        output_(output),
-        waiting_(Path(output).concat(".unfinished")),
-        files_(io::findFrames(input)) {
-    std::erase_if(files_, [&](const std::pair<const int, Path>& entry) { return !isWanted(entry.first, options); });
-    if (files_.empty()) throw Error("none of its frames is within --frames");
-    if (files_.size() > kMaxFrames) throw Error("it has more than {} frames, which is the limit", kMaxFrames);
+  SequenceFit(Job& job, const Path& input, ModelOutput& output, const Options& options)
+      : job_(job), options_(options), output_(output), waiting_(output.path(), tagOf(input, options)) {
+    WantedFrames wanted = findWantedFrames(input, options);
+    files_ = std::move(wanted.files);
+    for (Miss& miss : wanted.misses) leaveOut(std::move(miss));
     const auto [shard, shards] = options[kShard].value_or(std::array{1, 1});
     header_ = {{{}, static_cast<size_t>(options[kChunk].value_or(kUsualChunkFrames))},
                0,
                static_cast<size_t>(shard - 1),
                static_cast<size_t>(shards)};
     Fingerprint print = fingerprintOf(options);
+    std::vector<Path> all, own;
     for (const auto& [frame, path] : files_) {
-      if (std::error_code ignored; std::filesystem::equivalent(path, output, ignored)) checkOutput(output, path);
       header_.sequence.frames.push_back(frame);
-      addFile(print, path, kBytesThatIdentify);
+      addFile(print, all.emplace_back(path), kBytesThatIdentify);
     }
     header_.fingerprint = print.value();
+    for (const int frame : framesOf(header_)) own.push_back(files_.at(frame));
+    output.recordSources(own, all);
   }
 
   void run() {
     const std::vector<size_t> chunks = chunksOf(header_);
     std::vector<size_t> left;
-    std::ranges::copy_if(chunks, std::back_inserter(left), [&](size_t chunk) { return !isFinished(chunk); });
+    std::ranges::copy_if(chunks, std::back_inserter(left), [&](size_t chunk) {
+      return !waiting_.has(firstFrameOf(chunk), [&] { return headerOf(chunk); });
+    });
     job_["resumed_chunks"] = chunks.size() - left.size();
     if (left.size() < chunks.size())
       job_.monitor().note(fmt::format("{} of the {} chunks were finished by an earlier run",
                                       chunks.size() - left.size(), chunks.size()));
-    checkFrames(left, left.size() == header_.sequence.chunks());
+    checkFrames(chunks, left);
     for (size_t index = 0; index < left.size(); ++index) {
       const auto share = [&](size_t count) { return static_cast<double>(count) / static_cast<double>(left.size()); };
       try {
@@ -86,17 +94,37 @@ class SequenceFit {
                     chunks.size() - left.size() + index, chunks.size());
       }
     }
-    SequenceWriter writer(output_, header_, options_.has(kShard));
-    for (const size_t chunk : chunks) writer.add(readChunk(Container::open(pathOf(chunk)), 0));
-    writer.report(job_);
+    output_.requireSameSources();
+    SequenceWriter writer(job_, output_, header_, options_.has(kShard));
+    for (const size_t chunk : chunks) writer.add(finished(chunk));
+    writer.finish();
     // A copy, since a note changes the report.
     noteAPoorLook(job_, Json(job_["grids"]), options_);
-    std::error_code ignored;
-    std::filesystem::remove_all(waiting_, ignored);
+    waiting_.clear();
   }
 
  private:
-  Path pathOf(size_t chunk) const { return waiting_ / fmt::format("{}.part", header_.sequence.framesOf(chunk)[0]); }
+  int firstFrameOf(size_t chunk) const { return header_.sequence.framesOf(chunk)[0]; }
+
+  void noteOnce(const std::string& note) {
+    if (notes_.insert(note).second) job_.monitor().note(note);
+  }
+
+  void leaveOut(Miss miss) {
+    noteOnce(miss.message);
+    addMiss(leftOut_, std::move(miss));
+  }
+
+  /// With what only the whole command knows, so that a merge knows it too.
+  FittedChunk finished(size_t chunk) const {
+    FittedChunk fitted = waiting_.read(firstFrameOf(chunk));
+    std::vector<Miss> misses = missesOf(fitted);
+    for (const Miss& miss : leftOut_) addMiss(misses, miss);
+    fitted.scores.update({{"misses", toJson(misses)},
+                          {"source_bytes", keptBytes_.at(chunk)},
+                          {"max_bytes", options_[kMaxSize].value_or(0)}});
+    return fitted;
+  }
 
   /// Of the chunk as a sequence of its own, so that it outlasts a change to other frames.
   PartHeader headerOf(size_t chunk) const {
@@ -105,17 +133,6 @@ class SequenceFit {
     Fingerprint print = fingerprintOf(options_).add(goal.maxBytes).add(goal.seconds).add(goal.steps);
     for (const int frame : frames) addFile(print.add(frame), files_.at(frame), UINT64_MAX);
     return {{{frames.begin(), frames.end()}, frames.size()}, print.value()};
-  }
-
-  bool isFinished(size_t chunk) const {
-    try {
-      const Container file = Container::open(pathOf(chunk));
-      // One of format 1 was not held to a look.
-      return readChunk(file, 0).codec.codec != kFormat1FramesChunk.codec &&
-             readPartHeader(file).fingerprint == headerOf(chunk).fingerprint;
-    } catch (const std::exception&) {
-      return false;
-    }
   }
 
   /// The chunk's share of the whole sequence's limits, whichever machine fits it.
@@ -127,68 +144,80 @@ class SequenceFit {
     };
     Goal goal{.seconds = share * options_[kTime].value_or(0), .steps = part(long{options_[kSteps].value_or(0)})};
     if (!options_[kMaxSize]) return goal;
-    const size_t headers = kBytesPerFileHeader + kBytesPerChunkHeader * (1 + header_.sequence.chunks()) +
+    const size_t headers = kFileHeaderBytes + kChunkHeaderBytes * (1 + header_.sequence.chunks()) +
                            encodeSequenceHeader(header_.sequence).size();
-    goal.maxBytes = part(std::max(*options_[kMaxSize], headers + 1) - headers);
+    goal.maxBytes = part(std::max(output_.limits().maxBytes, headers + 1) - headers);
     return goal;
   }
 
-  Volume read(int frame, const Monitor& monitor) const {
+  Volume read(int frame) const {
     job_.monitor().throwIfStopped();
-    Volume volume = io::readVolume(files_.at(frame), monitor);
-    keepMatchingGrids(volume.grids, options_.all(kGrid));
-    addMetadata(volume.metadata, options_);
-    return volume;
+    io::VolumeSource source = io::openVolume(files_.at(frame));
+    keepWantedGrids(source, options_);
+    addMetadata(source.metadata, options_);
+    return source.read();
   }
 
-  /// Reads every frame, so that a broken one is named before hours of training rather than after.
-  void checkFrames(const std::vector<size_t>& chunks, bool whole) const {
+  /// Finds what is left out of each frame. It reads those that are `left` to fit, so that a broken one is named before
+  /// hours of training rather than after.
+  void checkFrames(const std::vector<size_t>& chunks, const std::vector<size_t>& left) {
     const std::vector<std::string> wanted = options_.all(kGrid);
-    std::set<std::string> notes, unseen(wanted.begin(), wanted.end());
-    const Monitor once{.onNote = [&](const std::string& note) {
-      if (notes.insert(note).second) job_.monitor().note(note);
-    }};
+    std::set<std::string> unseen(wanted.begin(), wanted.end());
     for (size_t index = 0; index < chunks.size(); ++index) {
       job_.monitor().progress("reading", static_cast<double>(index) / static_cast<double>(chunks.size()));
       for (const int frame : header_.sequence.framesOf(chunks[index])) {
         job_.monitor().throwIfStopped();
-        const std::vector<VoxelGrid> grids = io::readVolume(files_.at(frame), once).grids;
-        const std::vector<std::string> names = namesOf(grids), labels = gridLabels(names);
-        for (const size_t grid : wantsFieldStorage(options_) ? matchingGrids(names, wanted) : std::vector<size_t>())
-          aboutFile(files_.at(frame), [&] { requireDensity(grids[grid], labels[grid]); });
-        std::erase_if(unseen, [&](const std::string& word) { return !matchingGrids(names, {&word, 1}).empty(); });
+        const Path& path = files_.at(frame);
+        if (const std::optional<std::string> note = noteOnLossySource(path)) noteOnce(*note);
+        io::VolumeSource source = io::openVolume(path);
+        std::erase_if(unseen, [&](const std::string& word) {
+          return !matchingGrids(namesOf(source.grids), {&word, 1}).empty() ||
+                 std::ranges::count(source.leftOut, word, &io::LeftOutGrid::name) > 0;
+        });
+        for (Miss& miss : keepWantedGrids(source, options_)) leaveOut(std::move(miss));
+        keptBytes_[chunks[index]] += source.bytes;
+        if (std::ranges::binary_search(left, chunks[index])) aboutFile(path, [&] { checkGrids(source); });
       }
     }
     if (unseen.empty() || chunks.empty()) return;
-    if (whole) throw Error("no frame has a grid '{}'; 'skewfield info' lists the grids", *unseen.begin());
+    if (chunks.size() == header_.sequence.chunks())
+      throw Error("no frame has a grid '{}'; 'skewfield info' lists the grids", *unseen.begin());
     job_.monitor().note(fmt::format("none of the frames fitted here has a grid '{}'", *unseen.begin()));
   }
 
-  void fitOne(size_t chunk, const Monitor& monitor) const {
+  void checkGrids(const io::VolumeSource& source) const {
+    const std::vector<std::string> labels = gridLabels(namesOf(source.grids));
+    for (size_t index = 0; index < labels.size(); ++index) {
+      const VoxelGrid grid = source.grids[index].read();
+      if (wantsFieldStorage(options_)) requireDensity(grid, labels[index]);
+    }
+  }
+
+  void fitOne(size_t chunk, const Monitor& monitor) {
     monitor.progress("training", 0);
     const PartHeader header = headerOf(chunk);
     std::vector<Volume> frames;
-    uintmax_t sourceBytes = 0;
-    for (const int frame : header.sequence.frames) {
-      frames.push_back(read(frame, {}));
-      sourceBytes += fileSize(files_.at(frame));
-    }
-    FittedChunk fitted = fitChunk(job_, header.sequence.frames, frames, options_, goalOf(chunk), monitor);
-    fitted.scores.update({{"source_bytes", sourceBytes}, {"max_bytes", options_[kMaxSize].value_or(0)}});
-    SequenceWriter(pathOf(chunk), header, true).add(fitted);
+    frames.reserve(header.sequence.frames.size());
+    for (const int frame : header.sequence.frames) frames.push_back(read(frame));
+    waiting_.add(header, fitChunk(job_, header.sequence.frames, frames, options_, goalOf(chunk), monitor));
   }
 
   Job& job_;
   const Options& options_;
-  Path output_, waiting_;
+  ModelOutput& output_;
+  WaitingChunks waiting_;
   std::map<int, Path> files_;
   PartHeader header_;
+  std::vector<Miss> leftOut_;
+  std::map<size_t, uint64_t> keptBytes_;  ///< of each chunk's sources
+  std::set<std::string> notes_;
 };
 
 }  // namespace
 
-void fitSequence(Job& job, const Path& input, const Path& output, const Options& options) {
-  if (io::isVdb(output)) throw UsageError("{}: a part is not a volume; give it another name", output.string());
+void fitSequence(Job& job, const Path& input, ModelOutput& output, const Options& options) {
+  if (io::isVdb(output.path()))
+    throw UsageError("{}: a part is not a volume; give it another name", output.path().string());
   SequenceFit(job, input, output, options).run();
 }
 

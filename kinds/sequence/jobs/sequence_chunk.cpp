@@ -118,16 +118,15 @@ FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<V
   const Payload payload(fitted.payload);
   const FrameChunk chunk = fields ? decodeFieldFrames(payload, frames.size()) : decodeFrames(payload, frames.size());
   Json perFrame = Json::array();
-  std::string missed;
+  std::vector<Miss> misses;
   for (size_t frame = 0; frame < frames.size(); ++frame) {
     const std::vector<std::string> labels = gridLabels(namesOf(frames[frame].grids));
     Json grids = Json::array();
     for (size_t grid = 0; grid < labels.size(); ++grid) {
       auto [error, json] =
           scoreGrid(frames[frame].grids[grid], chunk.frames[frame].grids[grid], labels[grid], job.backend());
-      if (const auto target = missedTarget(error, fit.limits(frame, grid), options))
-        missed = fmt::format("{} for grid '{}' of frame {}", *target, frames[frame].grids[grid].header.name(),
-                             numbers[frame]);
+      for (Miss& miss : missesOfGrid(error, fit.limits(frame, grid), options, labels[grid], numbers[frame]))
+        addMiss(misses, std::move(miss));
       grids.push_back(std::move(json));
     }
     perFrame.push_back({{"frame", numbers[frame]}, {"grids", std::move(grids)}});
@@ -135,7 +134,7 @@ FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<V
   fitted.scores = {{"chunk", describeChunk(numbers, chunk, fitted.payload.size())},
                    {"per_frame", std::move(perFrame)},
                    {"steps", steps},
-                   {"missed", missed}};
+                   {"misses", toJson(misses)}};
   return fitted;
 }
 

@@ -2,14 +2,14 @@
 
 #include "codec/container/container.hpp"
 #include "core/voxels/voxel_grid.hpp"
-#include "kinds/common/jobs/field_report.hpp"
+#include "kinds/common/jobs/model_output.hpp"
 
 namespace skewfield {
 
 struct FittedChunk {
   Chunk codec;
   std::string payload;
-  /// "chunk", "per_frame", "steps", "missed", "source_bytes" and "max_bytes".
+  /// "chunk", "per_frame", "steps" and "misses". In a part, also "source_bytes" and "max_bytes".
   Json scores;
 };
 

@@ -2,12 +2,13 @@
 
 #include "codec/container/container.hpp"
 #include "kinds/common/jobs/model.hpp"
+#include "kinds/common/jobs/model_output.hpp"
 #include "kinds/sequence/jobs/sequence_options.hpp"
 
 namespace skewfield {
 
-void fitSequence(Job& job, const Path& input, const Path& output, const Options& options);
-void mergeParts(Job& job, const std::vector<Path>& parts, const Path& output);
+void fitSequence(Job& job, const Path& input, ModelOutput& output, const Options& options);
+void mergeParts(Job& job, const std::vector<Path>& parts, ModelOutput& output);
 void describePart(Job& job, const Container& file);
 
 }  // namespace skewfield

@@ -36,7 +36,7 @@ inline const Option<double> kRetime{"--retime", parse::real("F", 0.01, 100),
                                     "Make it last this many times as long, blending between frames"};
 
 /// Whether --frames, if it is given, takes in a frame.
-inline bool isWanted(int frame, const Options& options) {
+inline bool isWanted(double frame, const Options& options) {
   const auto range = options[kFrames];
   return !range || (frame >= (*range)[0] && frame <= (*range)[1]);
 }

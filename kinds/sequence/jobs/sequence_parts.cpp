@@ -45,6 +45,26 @@ std::vector<Path> checkedParts(const std::vector<Path>& paths, PartHeader& first
   return parts;
 }
 
+void addToPart(ContainerWriter& part, const FittedChunk& chunk) {
+  part.add(chunk.codec.with(chunk.payload));
+  part.add(kScoresChunk.with(chunk.scores.dump(-1, ' ', false, Json::error_handler_t::replace)));
+}
+
+/// Each part has the sources of its own frames. Nothing if one does not, as a part of 0.2.0 does not.
+std::optional<Provenance> joinedProvenance(const std::vector<Path>& parts, const PartHeader& header) {
+  std::optional<Provenance> joined;
+  std::map<int, SourceFile> sources;
+  for (size_t shard = 0; shard < parts.size(); ++shard) {
+    joined = aboutFile(parts[shard], [&] { return readProvenance(Container::open(parts[shard])); });
+    const std::vector<int> frames = framesOf({header.sequence, 0, shard, header.shards});
+    if (!joined || joined->sources.size() != frames.size()) return std::nullopt;
+    for (size_t index = 0; index < frames.size(); ++index) sources[frames[index]] = joined->sources[index];
+  }
+  joined.value().sources.clear();
+  for (const auto& [frame, source] : sources) joined.value().sources.push_back(source);
+  return joined;
+}
+
 }  // namespace
 
 std::vector<size_t> chunksOf(const PartHeader& header) {
@@ -62,6 +82,7 @@ std::vector<int> framesOf(const PartHeader& header) {
 
 PartHeader readPartHeader(const Container& file) {
   if (!file.hasType(0, kPartChunk.type)) throw Error("it is not a part; 'skewfield fit --shard' makes one");
+  file.requireWhole();
   file.requireTypes(sequenceReader().chunkTypes);
   PartHeader header = decodePartHeader(file.read(0, kPartChunk));
   if (file.size() != 1 + 2 * chunksOf(header).size())
@@ -78,13 +99,27 @@ FittedChunk readChunk(const Container& part, size_t index) {
   return {codec, part.read(1 + 2 * index, codec), Json::parse(part.read(2 + 2 * index, kScoresChunk), shallow)};
 }
 
-SequenceWriter::SequenceWriter(const Path& path, const PartHeader& header, bool asPart, uint32_t version)
-    : path_(path),
-      header_(header),
-      asPart_(asPart),
-      file_(path, 1 + (asPart ? 2 : 1) * chunksOf(header).size(), version) {
-  file_.add(asPart ? kPartChunk.with(encodePartHeader(header))
-                   : kSequenceChunk.with(encodeSequenceHeader(header.sequence)));
+std::vector<Miss> missesOf(const FittedChunk& chunk) {
+  if (chunk.scores.contains("misses")) return missesFrom(chunk.scores.at("misses"));
+  // A part of 0.2.0 or earlier has the words for one miss.
+  const std::string missed = chunk.scores.at("missed");
+  return missed.empty() ? std::vector<Miss>() : std::vector<Miss>{{"error", "missed its target of " + missed}};
+}
+
+void writeChunkAsPart(const Path& path, const PartHeader& header, const FittedChunk& chunk) {
+  AtomicFile file(path);
+  ContainerWriter part(file);
+  part.add(kPartChunk.with(encodePartHeader(header)));
+  addToPart(part, chunk);
+  part.finish();
+  file.commit();
+}
+
+SequenceWriter::SequenceWriter(Job& job, ModelOutput& output, const PartHeader& header, bool asPart)
+    : job_(job), output_(output), header_(header), asPart_(asPart) {
+  output.holdTo(0);
+  output.writer().add(asPart ? kPartChunk.with(encodePartHeader(header))
+                             : kSequenceChunk.with(encodeSequenceHeader(header.sequence)));
 }
 
 void SequenceWriter::add(const FittedChunk& chunk) {
@@ -94,36 +129,35 @@ void SequenceWriter::add(const FittedChunk& chunk) {
   sourceBytes_ += scores.at("source_bytes").get<uint64_t>();
   hasFields_ = chunk.codec.codec == kFieldFramesChunk.codec;
   steps_ += scores.at("steps").get<long>();
-  if (missed_.empty()) missed_ = scores.at("missed");
-  if (scores.at("max_bytes") != 0) limit_.maxBytes = scores.at("max_bytes");
-  file_.add(chunk.codec.with(chunk.payload));
-  if (asPart_) file_.add(kScoresChunk.with(scores.dump(-1, ' ', false, Json::error_handler_t::replace)));
+  job_.missAll(missesOf(chunk));
+  if (asPart_) return addToPart(output_.writer(), chunk);
+  output_.holdTo(scores.at("max_bytes"));
+  output_.writer().add(chunk.codec.with(chunk.payload));
 }
 
-void SequenceWriter::report(Job& job) {
-  job.wrote(path_, asPart_ ? fmt::format("part {}/{} of a sequence", header_.shard + 1, header_.shards) : "a sequence");
-  if (sourceBytes_ > 0) job.compareSizes(fileSize(path_), sourceBytes_);
-  job["steps"] = steps_;
-  reportFrames(job, framesOf(header_));
-  reportChunks(job, chunks_);
-  reportScores(job, std::move(perFrame_));
-  reportOutcome(job, limit_, asPart_ ? 0 : fileSize(path_), false, missed_);
-  if (!missed_.empty() && hasFields_) sayFieldsFallShort(job);
+void SequenceWriter::finish() {
+  job_["steps"] = steps_;
+  reportFrames(job_, framesOf(header_));
+  reportChunks(job_, chunks_);
+  reportScores(job_, std::move(perFrame_));
+  if (hasFields_ && std::ranges::any_of(job_.misses(), [](const Miss& miss) { return miss.reached.has_value(); }))
+    sayFieldsFallShort(job_);
+  output_.finish({asPart_ ? fmt::format("part {}/{} of a sequence", header_.shard + 1, header_.shards) : "a sequence",
+                  worstOf(job_["grids"]), sourceBytes_});
 }
 
-void mergeParts(Job& job, const std::vector<Path>& parts, const Path& output) {
+void mergeParts(Job& job, const std::vector<Path>& parts, ModelOutput& output) {
   PartHeader header;
   const std::vector<Path> ordered = checkedParts(parts, header);
-  uint32_t version = 1;
-  for (const Path& part : ordered) version = std::max(version, Container::open(part).version());
-  SequenceWriter writer(output, {header.sequence}, false, version);
+  output.adopt(joinedProvenance(ordered, header));
+  SequenceWriter writer(job, output, {header.sequence}, false);
   for (size_t chunk = 0; chunk < header.sequence.chunks(); ++chunk) {
     job.monitor().throwIfStopped();
     const Path& part = ordered[chunk % header.shards];
     aboutFile(part, [&] { writer.add(readChunk(Container::open(part), chunk / header.shards)); });
     job.monitor().progress("merging", static_cast<double>(chunk + 1) / static_cast<double>(header.sequence.chunks()));
   }
-  writer.report(job);
+  writer.finish();
 }
 
 void describePart(Job& job, const Container& file) {

@@ -9,22 +9,24 @@ namespace skewfield {
 /// Writes a model, or one part of it, a chunk at a time, and reports it.
 class SequenceWriter {
  public:
-  SequenceWriter(const Path& path, const PartHeader& header, bool asPart, uint32_t version = kFramesChunk.version);
+  SequenceWriter(Job& job, ModelOutput& output, const PartHeader& header, bool asPart);
 
   void add(const FittedChunk& chunk);
-  void report(Job& job);
+  void finish();
 
  private:
-  Path path_;
+  Job& job_;
+  ModelOutput& output_;
   PartHeader header_;
   bool asPart_, hasFields_ = false;
-  ContainerWriter file_;
   Json chunks_ = Json::array(), perFrame_ = Json::array();
   uint64_t sourceBytes_ = 0;
   long steps_ = 0;
-  std::string missed_;
-  Goal limit_;
 };
+
+/// A part of one chunk, which waits for the rest of its fit.
+void writeChunkAsPart(const Path& path, const PartHeader& header, const FittedChunk& chunk);
+std::vector<Miss> missesOf(const FittedChunk& chunk);
 
 /// The indices of a part's chunks.
 std::vector<size_t> chunksOf(const PartHeader& header);

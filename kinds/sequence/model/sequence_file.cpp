@@ -122,8 +122,11 @@ const Decoder<FramesDecoder>& framesDecoderFor(const Container& file, size_t ind
 }
 
 SequenceFile::SequenceFile(Container file)
-    : file_(std::move(file)), header_(decodeSequenceHeader(file_.read(0, kSequenceChunk))) {
-  if (file_.size() != 1 + header_.chunks()) throw Error("the file is damaged: its chunks do not match its frames");
+    : file_(std::move(file)), header_(decodeSequenceHeader(file_.readMended(0, kSequenceChunk))) {
+  if (file_.size() != 1 + header_.chunks() && file_.damage().empty())
+    throw Error("the file is damaged: its chunks do not match its frames");
+  // Any one chunk may be lost.
+  for (size_t index = 1; index < file_.size(); ++index) hasFields_ = hasFields_ || file_.is(index, kFieldFramesChunk);
 }
 
 size_t SequenceFile::indexOf(int number) const {
@@ -133,10 +136,6 @@ size_t SequenceFile::indexOf(int number) const {
   return index;
 }
 
-Error SequenceFile::inFramesOf(int number, const Error& error) const {
-  return Error("{}, in frames {}", error.what(), framesText(header_.framesOf(indexOf(number) / header_.chunkFrames)));
-}
-
 const FrameChunk& SequenceFile::chunk(size_t index) {
   if (chunk_ && chunkIndex_ == index) return *chunk_;
   chunk_.reset();
@@ -144,25 +143,13 @@ const FrameChunk& SequenceFile::chunk(size_t index) {
   try {
     return chunk_.emplace(framesDecoderFor(file_, 1 + index).decode(file_, 1 + index, header_.framesOf(index).size()));
   } catch (const Error& error) {
-    throw inFramesOf(header_.framesOf(index)[0], error);
+    throw LostFrames("{}, in frames {}", error.what(), framesText(header_.framesOf(index)));
   }
 }
 
 const StoredVolume& SequenceFile::frame(int number) {
   const size_t index = indexOf(number);
   return chunk(index / header_.chunkFrames).frames[index % header_.chunkFrames];
-}
-
-std::string framesText(std::span<const int> frames) {
-  constexpr int kMaxRuns = 6;
-  std::string text;
-  for (size_t first = 0, last = 0, runs = 0; first < frames.size(); first = ++last) {
-    if (runs++ == kMaxRuns) return fmt::format("{} ... {}", text, frames.back());
-    while (last + 1 < frames.size() && frames[last + 1] == frames[last] + 1) ++last;
-    text += fmt::format("{}{}", first > 0 ? ", " : "", frames[first]) +
-            (last > first ? fmt::format("-{}", frames[last]) : "");
-  }
-  return text;
 }
 
 }  // namespace skewfield

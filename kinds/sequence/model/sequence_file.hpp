@@ -2,6 +2,7 @@
 // A sequence is its frame numbers, then a chunk for each run of frames. A part holds some of those chunks.
 
 #include "codec/container/container.hpp"
+#include "core/base/frame_runs.hpp"
 #include "kinds/volume/model/volume_file.hpp"
 
 namespace skewfield {
@@ -56,6 +57,12 @@ using FramesDecoder = FrameChunk(const Container& file, size_t index, size_t fra
 /// For a chunk of frames in a sequence or a part.
 const Decoder<FramesDecoder>& framesDecoderFor(const Container& file, size_t index);
 
+/// Damage that costs some of a sequence's frames, and not the others.
+class LostFrames : public Error {
+ public:
+  using Error::Error;
+};
+
 /// A sequence's file. It holds one chunk in memory at a time.
 class SequenceFile {
  public:
@@ -63,13 +70,11 @@ class SequenceFile {
 
   const SequenceHeader& header() const { return header_; }
   uint64_t chunkBytes(size_t chunk) const { return file_.bytesOf(1 + chunk); }
-  bool hasFields() const { return file_.is(1, kFieldFramesChunk); }
-  /// It lasts until the next call of either of these two.
+  bool hasFields() const { return hasFields_; }
+  /// It lasts until the next call of either of these two. Both throw LostFrames for damage.
   const FrameChunk& chunk(size_t index);
   /// Throws if there is no such frame.
   const StoredVolume& frame(int number);
-  /// Adds the frames of a frame's chunk to an error in it.
-  Error inFramesOf(int number, const Error& error) const;
 
  private:
   size_t indexOf(int number) const;
@@ -78,9 +83,7 @@ class SequenceFile {
   SequenceHeader header_;
   std::optional<FrameChunk> chunk_;
   size_t chunkIndex_ = 0;
+  bool hasFields_ = false;
 };
-
-/// Such as "1-4, 7, 9-12", cut short if there are many runs.
-std::string framesText(std::span<const int> frames);
 
 }  // namespace skewfield

@@ -33,7 +33,7 @@ class FieldAllowance {
   long steps_ = 0;
 };
 
-/// Follows the report of a missed target.
+/// For a fit that missed a bound on its error.
 void sayFieldsFallShort(Job& job);
 
 }  // namespace skewfield

@@ -1,7 +1,6 @@
 // Fits a volume a grid at a time, so that memory follows its largest grid.
 #include <numeric>
 
-#include "kinds/common/jobs/field_report.hpp"
 #include "kinds/volume/jobs/field_storage.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
@@ -18,28 +17,25 @@ class VolumeFit {
 
   long steps() const { return steps_; }
 
-  std::string run() {
+  std::string run(const Goal& goal) {
     job_.monitor().throwIfStopped();
-    const Goal goal = limitsOf(job_, options_);
     if (wantsFieldStorage(options_)) return packFields(goal);
     budget_ = {latticeOf(options_), seedOf(options_), goal.seconds, goal.steps};
     return packWithin(goal.maxBytes, std::bind_front(&VolumeFit::pack, this), job_.monitor());
   }
 
-  /// Reports each grid of the file as it decodes, and returns the first target missed.
-  std::string score(const StoredVolume& stored) {
+  /// Reports each grid of the file as it decodes, and gives the job its misses.
+  ModelError score(const StoredVolume& stored) {
     const std::vector<std::string> labels = gridLabels(namesOf(stored.grids));
-    std::string missed;
     Json grids = Json::array();
     for (size_t index = 0; index < labels.size(); ++index) {
       auto [error, json] = scoreGrid(grid(index), stored.grids[index], labels[index], job_.backend());
-      if (const auto target = missedTarget(error, limits_[index].value(), options_); target && missed.empty())
-        missed = fmt::format("{} for grid '{}'", *target, stored.grids[index].header.name());
+      job_.missAll(missesOfGrid(error, limits_[index].value(), options_, labels[index]));
       grids.push_back(std::move(json));
     }
     sayScores(job_, job_["grids"] = grids);
     noteAPoorLook(job_, grids, options_);
-    return missed;
+    return worstOf(grids);
   }
 
  private:
@@ -104,30 +100,32 @@ class VolumeFit {
 
 }  // namespace
 
-std::string fitVolume(Job& job, io::VolumeSource source, const Options& options,
-                      const std::function<void(const std::string&)>& write) {
+void fitVolume(Job& job, io::VolumeSource source, ModelOutput& output, const Options& options) {
   addMetadata(source.metadata, options);
-  keepGrids(source.grids, options.all(kGrid));
+  std::vector<std::string> wanted = options.all(kGrid);
+  for (const io::LeftOutGrid& grid : source.leftOut) std::erase(wanted, grid.name);
+  selectGrids(namesOf(source.grids), wanted);
+  const std::vector<Miss> leftOut = keepWantedGrids(source, options);
+  if (source.grids.empty() && !leftOut.empty()) throw Error("{}", leftOut[0].message);
+  for (const Miss& miss : leftOut) job.monitor().note(miss.message);
   VolumeFit fit(job, source, options);
-  std::string bytes = fit.run();
+  const std::string bytes = fit.run(output.limits());
   job.monitor().progress("training", 1);
-  write(bytes);
+  const bool interrupted = job.monitor().stopped();
+  output.writer().addAll(bytes);
 
   job["kind"] = "volume";
   job["steps"] = fit.steps();
-  const std::string missed = fit.score(decodeVolumeFile(Container(bytes)));
-  reportOutcome(job, limitsOf(job, options), bytes.size(), job.monitor().stopped(), missed);
-  if (!missed.empty() && wantsFieldStorage(options)) sayFieldsFallShort(job);
-  return bytes;
+  const ModelError error = fit.score(decodeVolumeFile(Container(bytes)));
+  if (!job.misses().empty() && wantsFieldStorage(options)) sayFieldsFallShort(job);
+  job.missAll(leftOut);
+  output.finish({"a volume", error, source.bytes, interrupted});
 }
 
-void fitVolumeFile(Job& job, const Path& input, const Path& output, const Options& options) {
+void fitVolumeFile(Job& job, const Path& input, ModelOutput& output, const Options& options) {
   job.monitor().progress("reading", 0);
-  fitVolume(job, io::openVolume(input, job.monitor()), options, [&](const std::string& bytes) {
-    writeFile(output, bytes);
-    job.wrote(output, "a volume");
-    job.compareSizes(output, input);
-  });
+  if (const std::optional<std::string> note = noteOnLossySource(input)) job.monitor().note(*note);
+  fitVolume(job, io::openVolume(input), output, options);
 }
 
 }  // namespace skewfield

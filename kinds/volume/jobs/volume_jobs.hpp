@@ -10,15 +10,9 @@ namespace skewfield {
 
 const Kind& volumeKind();
 
-/// Returns the bytes of the .skf file. `write` is given them before the report is made.
-std::string fitVolume(Job& job, io::VolumeSource source, const Options& options,
-                      const std::function<void(const std::string&)>& write);
-void fitVolumeFile(Job& job, const Path& input, const Path& output, const Options& options);
+void fitVolume(Job& job, io::VolumeSource source, ModelOutput& output, const Options& options);
+void fitVolumeFile(Job& job, const Path& input, ModelOutput& output, const Options& options);
 
-/// Calls `use(index, grid)` with the source's grid for each of the model's: the next that has its name and type, and
-/// its number of voxels if there are several.
-void forPairedGrids(const Path& source, const StoredVolume& model, const Backend& backend, const Monitor& monitor,
-                    const std::function<void(size_t, const VoxelGrid&)>& use);
 /// Decodes only the grids that a picture shows.
 VolumePreview previewOf(const StoredVolume& volume, const Backend& backend);
 

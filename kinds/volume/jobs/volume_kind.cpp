@@ -1,6 +1,7 @@
 #include "io/mesh/mesh_file.hpp"
 #include "kinds/common/jobs/render.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
+#include "kinds/volume/jobs/volume_pairing.hpp"
 #include "kinds/volume/model/volume_reader.hpp"
 
 namespace skewfield {
@@ -21,13 +22,13 @@ class VolumeModel final : public Model {
   }
 
   void bake(Job& job, const Path& output, const Options& options) const override {
-    const io::Compression compression = compressionOf(options, output);
+    const io::GridFileFormat format = gridFormatOf(job, options, output);
     if (io::isWritableMesh(output)) return bakeMesh(job, output, options);
     if (!io::isVdb(output))
       throw UsageError("{}: a volume bakes to .vdb or .nvdb; 'render' makes pictures", output.string());
     const std::optional<double> voxelSize = voxelSizeFor(volume_, options, job.backend());
     const std::vector<std::string> names = namesOf(volume_.grids), labels = gridLabels(names);
-    io::VolumeWriter writer(output, volume_.metadata, names, compression);
+    io::VolumeWriter writer(output, volume_.metadata, names, format);
     uint64_t voxels = 0;
     std::vector<std::string> emptied;
     for (size_t index = 0; index < names.size(); ++index) {
@@ -52,22 +53,42 @@ class VolumeModel final : public Model {
   }
 
   void compare(Job& job, const Path& source, const Options& options) const override {
-    checkPicture(options, source);
     const std::vector<std::string> labels = gridLabels(namesOf(volume_.grids));
     Json grids = Json::array();
     std::optional<VoxelGrid> worst;
     size_t worstIndex = 0;
-    forPairedGrids(source, volume_, job.backend(), job.monitor(), [&](size_t index, const VoxelGrid& grid) {
-      grids.push_back(scoreGrid(grid, volume_.grids[index], labels[index], job.backend()).second);
-      if (options.has(kPicture) && (!worst || rankOf(grids.back()) < rankOf(grids[worstIndex])))
-        std::tie(worst, worstIndex) = std::pair(grid, index);
-    });
+    const io::VolumeSource rest =
+        forPairedGrids(source, volume_, job.backend(), [&](size_t index, const VoxelGrid& grid) {
+          grids.push_back(scoreGrid(grid, volume_.grids[index], labels[index], job.backend()).second);
+          if (options.has(kPicture) && (!worst || rankOf(grids.back()) < rankOf(grids[worstIndex])))
+            std::tie(worst, worstIndex) = std::pair(grid, index);
+        });
+    for (const io::LeftOutGrid& grid : rest.leftOut) job.monitor().note(io::describeLeftOut(grid));
+    job.compareSizes(job["bytes"].get<uintmax_t>(), rest.bytes);
     job["kind"] = "volume";
     sayScores(job, job["grids"] = grids);
     if (options.has(kPicture) && !worst) throw Error("it has no grid to draw");
     if (worst)
       writeComparison(job, options, *worst, volume_.grids[worstIndex].decode(job.backend()),
                       fmt::format("grid '{}'", labels[worstIndex]));
+  }
+
+  void verify(Job& job, const Path& source, const Options& target) const override {
+    const Json grids = verifyGrids(job, source, volume_, target);
+    sayScores(job, job["grids"] = grids);
+  }
+
+  void decodeAll(Job& job) const override {
+    for (const StoredGrid& grid : volume_.grids) {
+      job.monitor().throwIfStopped();
+      try {
+        grid.decode(job.backend());
+      } catch (const Error& error) {
+        job.miss({.limit = "damage",
+                  .message = fmt::format("grid '{}' is lost: {}", grid.header.name(), error.what()),
+                  .grid = grid.header.name()});
+      }
+    }
   }
 
  private:
@@ -94,36 +115,14 @@ std::unique_ptr<Model> openVolume(const Container& container, const Selection& s
 }
 
 void describeVolumeFile(Job& job, const Path& path, const Options& /*options*/) {
-  const io::VolumeSource source = io::openVolume(path, job.monitor());
+  const io::VolumeSource source = io::openVolume(path);
   reportGrids(job, source.metadata, namesOf(source.grids), [&](size_t index) { return source.grids[index].read(); });
+  reportGridFile(job, path, source);
 }
 
 Selection selectGridsAlone(const Options& options) { return {options.all(kGrid)}; }
 
 }  // namespace
-
-void forPairedGrids(const Path& source, const StoredVolume& model, const Backend& backend, const Monitor& monitor,
-                    const std::function<void(size_t, const VoxelGrid&)>& use) {
-  std::vector<io::VolumeSource::Grid> left = io::openVolume(source, monitor).grids;
-  for (size_t index = 0; index < model.grids.size(); ++index) {
-    const GridHeader& header = model.grids[index].header;
-    const auto alike = [&](const io::VolumeSource::Grid& other) {
-      return other.header.name() == header.name() && other.header.type.components == header.type.components;
-    };
-    auto found = std::ranges::find_if(left, alike);
-    if (found == left.end())
-      throw FileError(source, fmt::format("it has no grid like the model's '{}'", header.name()));
-    if (std::ranges::count_if(left, alike) > 1) {
-      const double voxels = model.grids[index].decode(backend).activeVoxels();
-      const auto same = std::ranges::find_if(left, [&](const io::VolumeSource::Grid& other) {
-        return alike(other) && other.read().activeVoxels() == voxels;
-      });
-      if (same != left.end()) found = same;
-    }
-    use(index, found->read());
-    left.erase(found);
-  }
-}
 
 VolumePreview previewOf(const StoredVolume& volume, const Backend& backend) {
   std::vector<const StoredGrid*> filled;

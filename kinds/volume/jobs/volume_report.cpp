@@ -2,6 +2,7 @@
 #include "kinds/volume/jobs/volume_report.hpp"
 
 #include "io/image/image_file.hpp"
+#include "io/vdb/bake_mark.hpp"
 #include "kinds/volume/fit/swing.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
@@ -108,6 +109,15 @@ std::pair<double, double> rankOf(const Json& score) {
   return {number("look"), number("psnr")};
 }
 
+ModelError worstOf(const Json& grids) {
+  double look = HUGE_VAL, psnr = HUGE_VAL;
+  for (const Json& grid : grids) {
+    look = std::min(look, rankOf(grid).first);
+    psnr = std::min(psnr, rankOf(grid).second);
+  }
+  return {.psnr = psnr, .look = look < HUGE_VAL ? std::optional<float>(look) : std::nullopt};
+}
+
 void noteAPoorLook(Job& job, const Json& grids, const Options& options) {
   for (const Json& grid : grids) {
     const double look = rankOf(grid).first;
@@ -126,10 +136,18 @@ void reportGrids(Job& job, const std::vector<Attribute>& metadata, const std::ve
   job["kind"] = "volume";
   job["metadata"] = describeMetadata(metadata);
   job["grids"] = Json::array();
-  job.say("  kind    volume of {} {}", labels.size(), labels.size() == 1 ? "grid" : "grids");
   for (size_t index = 0; index < labels.size(); ++index)
     job["grids"].push_back(describeGrid(read(index), labels[index]));
+  job.say("  kind    volume of {} {}", labels.size(), labels.size() == 1 ? "grid" : "grids");
   sayGrids(job, job["grids"]);
+}
+
+void reportGridFile(Job& job, const Path& path, const io::VolumeSource& source) {
+  for (const io::LeftOutGrid& grid : source.leftOut) job.monitor().note(io::describeLeftOut(grid));
+  const std::string mark = io::findBakeMark(path).text;
+  if (mark.empty()) return;
+  job["bake_mark"] = mark;
+  job.say("  mark    {}", mark);
 }
 
 void reportFieldsAlone(Job& job, const std::vector<StoredGrid>& grids) {

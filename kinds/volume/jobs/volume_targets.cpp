@@ -1,6 +1,8 @@
 #include "kinds/volume/jobs/volume_targets.hpp"
 
+#include "core/voxels/grid_names.hpp"
 #include "kinds/common/fit/level_search.hpp"
+#include "kinds/common/jobs/model_output.hpp"
 
 namespace skewfield {
 namespace {
@@ -54,14 +56,39 @@ GridLimits limitsFor(const VoxelGrid& grid, const Options& options) {
   return limits;
 }
 
-std::optional<std::string> missedTarget(const GridError& error, const GridLimits& limits, const Options& options) {
-  if (error.worst > limits.worst) return "the error";
-  if (error.worst == 0 || (options.has(kMaxSize) && !namesAnError(options))) return std::nullopt;
-  if (!(error.rmse <= limits.rmse)) return "the error";
-  if (error.look && *error.look < limits.look) return "the look";
-  const double rmse = std::min({limits.rmse, limits.worst, error.peak * std::pow(10, -limits.look / 20)});
-  if (error.swing > kSwingPerRmse * rmse) return "the swing between voxels";
-  return error.typical > limits.typical ? std::optional("the typical error") : std::nullopt;
+std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits, const Options& options,
+                               const std::string& label, std::optional<int> frame) {
+  std::vector<Miss> misses;
+  if (error.worst == 0 || budgetIsTarget(options)) return misses;
+  const auto miss = [&](Limit limit, double target, double reached) {
+    Miss& added = misses.emplace_back(missOf(
+        limit, target, reached, fmt::format("grid '{}'{}", label, frame ? fmt::format(" of frame {}", *frame) : "")));
+    added.grid = label;
+    added.frame = frame;
+  };
+  if (error.worst > limits.worst) miss(Limit::MaxError, limits.worst, error.worst);
+  if (options.has(kMaxSize) && !namesAnError(options)) return misses;
+  if (!(error.rmse <= limits.rmse))
+    miss(Limit::Psnr, GridError{.rmse = limits.rmse, .peak = error.peak}.psnr(), error.psnr());
+  if (error.look && *error.look < limits.look) miss(Limit::Look, limits.look, *error.look);
+  const double swing =
+      kSwingPerRmse * std::min({limits.rmse, limits.worst, error.peak * std::pow(10, -limits.look / 20)});
+  if (error.swing > swing) miss(Limit::Swing, swing, error.swing);
+  if (error.typical && *error.typical > limits.typical) miss(Limit::TypicalError, limits.typical, *error.typical);
+  return misses;
+}
+
+std::vector<Miss> keepWantedGrids(io::VolumeSource& source, const Options& options) {
+  const std::vector<std::string> wanted = options.all(kGrid);
+  for (const io::VolumeSource::Grid& grid : source.grids) source.bytes -= grid.bytes;
+  keepMatchingGrids(source.grids, wanted);
+  for (const io::VolumeSource::Grid& grid : source.grids) source.bytes += grid.bytes;
+  std::vector<Miss> misses;
+  for (const io::LeftOutGrid& grid : source.leftOut) {
+    if (wanted.empty() || std::ranges::count(wanted, grid.name) > 0)
+      misses.push_back({.limit = "grid", .message = io::describeLeftOut(grid), .grid = grid.name});
+  }
+  return misses;
 }
 
 void addMetadata(std::vector<Attribute>& metadata, const Options& options) {

@@ -1,6 +1,8 @@
 #pragma once
 // What the options of a fit ask of a volume, or of each frame of a sequence.
 
+#include "io/vdb/volume_io.hpp"
+#include "kinds/common/jobs/miss.hpp"
 #include "kinds/volume/fit/set_fit.hpp"
 #include "kinds/volume/jobs/volume_options.hpp"
 
@@ -10,8 +12,12 @@ namespace skewfield {
 constexpr double kPoorLook = 34;
 
 GridLimits limitsFor(const VoxelGrid& grid, const Options& options);
-/// The first target that an error misses, such as "the look", or nothing.
-std::optional<std::string> missedTarget(const GridError& error, const GridLimits& limits, const Options& options);
+/// Each of the limits that a grid's error misses. None if the options give only a budget.
+std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits, const Options& options,
+                               const std::string& label, std::optional<int> frame = {});
+/// Drops the grids that --grid does not name, with their bytes. Returns a miss for each that was asked for and cannot
+/// be carried.
+std::vector<Miss> keepWantedGrids(io::VolumeSource& source, const Options& options);
 void addMetadata(std::vector<Attribute>& metadata, const Options& options);
 
 /// Codes with every error but the worst allowed to be `errorScale` times its limit, and with the share `effort` of the

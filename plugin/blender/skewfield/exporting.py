@@ -30,7 +30,7 @@ class FitSelection(SteppedOperator, settings.FitSettings, bpy.types.Operator, Ex
             source, flags = yield from source_of(context, Path(scratch))
             flags += self.fit_options().flags(volumes=source.suffix != ".ply")
             report = yield from program.run("fit", source, "-o", model, *flags)
-        show_outcome(self, model, report)
+        show_outcome(self, report)
 
 
 class FitCapture(SteppedOperator, settings.FitSettings, bpy.types.Operator, ImportHelper):
@@ -58,12 +58,12 @@ class FitCapture(SteppedOperator, settings.FitSettings, bpy.types.Operator, Impo
             raise SkewfieldError(f"{model} exists; give it as the Model to replace it")
         flags = self.fit_options().flags(volumes=False) + ([f"--time={self.seconds:g}"] if self.seconds else [])
         report = yield from settings.program().run("fit", source, "-o", model, *flags)
-        show_outcome(self, model, report)
-        bpy.ops.import_scene.skewfield(filepath=str(model))
+        show_outcome(self, report)
+        bpy.ops.import_scene.skewfield(filepath=report["output"])
 
 
-def show_outcome(operator: SteppedOperator, model: Path, report: Report) -> None:
-    lines = [model.name, *summary_of(report)]
+def show_outcome(operator: SteppedOperator, report: Report) -> None:
+    lines = [Path(report["output"]).name, *summary_of(report)]
     bpy.context.scene.skewfield.summary = "\n".join(lines)
     for note in report["notes"]:
         operator.report({"WARNING"}, note)

@@ -5,7 +5,6 @@ Blender 3.4 does not say where a file will go, so one that turns out to need oth
 
 import inspect
 import os
-import shutil
 import time
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +14,7 @@ import bpy
 
 from . import background
 from .linking import blend_folder, imported_volumes, real_path, stored_path
-from .runner.cache import CACHE_NAME, REPORT_NAME, found_in
+from .runner.cache import CACHE_NAME, copy_to, found_in
 
 # Seconds. Some file systems round their times down by this much.
 CLOCK_SLACK = 2
@@ -70,13 +69,9 @@ def references() -> list[Reference]:
 
 
 def brought_to(cache: Path, file: Path) -> Path:
-    """The report goes last, since it marks the folder as usable."""
-    folder = cache / file.parent.name
-    if not found_in(folder):
-        shutil.copytree(
-            file.parent, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns(REPORT_NAME, "unfinished-*")
-        )
-        shutil.copy(file.parent / REPORT_NAME, folder)
+    folder, baked = cache / file.parent.name, found_in(file.parent)
+    if baked and not found_in(folder):
+        copy_to(folder, baked)
     return folder / file.name
 
 

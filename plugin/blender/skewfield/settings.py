@@ -30,9 +30,12 @@ class FitSettings:
     )
     grids: StringProperty(name="Grids", description="The grids to keep, between commas; empty for all")
     storage: EnumProperty(name="Storage", items=STORAGES, default="voxels")
+    overwrite: BoolProperty(
+        name="Drop Frames", description="Replace the file even if it has frames that this fit does not (--overwrite)"
+    )
 
     def fit_options(self) -> FitOptions:
-        return FitOptions(self.quality, self.max_size, self.look, self.grids, self.storage)
+        return FitOptions(self.quality, self.max_size, self.look, self.grids, self.storage, self.overwrite)
 
 
 def resolution_property() -> object:

@@ -18,10 +18,7 @@ using Handle = nanovdb::GridHandle<nanovdb::HostBuffer>;
 
 std::string rawBytes(const Handle& handle) { return {reinterpret_cast<const char*>(handle.data()), handle.size()}; }
 
-VoxelGrid parsed(std::string_view bytes) {
-  std::vector<io::LeftOutGrid> leftOut;
-  return io::parseNanoVdb(bytes, leftOut).grids.at(0);
-}
+VoxelGrid parsed(std::string_view bytes) { return io::parseNanoVdb(bytes).grids.at(0); }
 
 template <typename Build>
 Handle ball() {

@@ -61,6 +61,7 @@ def make_fit(node: hou.SopNode) -> hou.SopNode:
         hou.MenuParmTemplate("storage", "Storage", STORAGES),
         hou.ToggleParmTemplate("sequence", "Fit a Range of Frames"),
         hou.IntParmTemplate("frames", "Frames", 2, default_expression=("$FSTART", "$FEND")),
+        hou.ToggleParmTemplate("overwrite", "Overwrite a Model That Has Other Frames"),
         hou.ButtonParmTemplate(
             "fit",
             "Fit",
@@ -110,7 +111,7 @@ def cook_import(node: hou.SopNode) -> None:
 
 
 def options_of(node: hou.SopNode) -> FitOptions:
-    """A node from an earlier release has only the quality."""
+    """A node from an earlier release lacks the later parameters."""
     quality = QUALITIES[parameter(node, "quality").evalAsInt()]
     if node.parm("storage") is None:
         return FitOptions(quality)
@@ -120,6 +121,7 @@ def options_of(node: hou.SopNode) -> FitOptions:
         parameter(node, "look").evalAsFloat(),
         ",".join(parameter(node, "grids").evalAsString().split()),
         STORAGES[parameter(node, "storage").evalAsInt()],
+        node.parm("overwrite") is not None and bool(parameter(node, "overwrite").evalAsInt()),
     )
 
 

@@ -1,0 +1,62 @@
+#include "api/model_file.hpp"
+
+#include "api/kinds.hpp"
+#include "core/base/frame_runs.hpp"
+
+namespace skewfield::api {
+
+ModelFile::ModelFile(Job& job, const Request& request)
+    : path(request.input),
+      file(Container::open(path)),
+      kind(*aboutFile(path, [&] { return &kindOfModel(file); })),
+      selection(kind.select != nullptr ? kind.select(request.options) : Selection()),
+      damage(file.damage()) {
+  aboutFile(path, [&] { kind.reader.check(file, selection); });
+  if (request.command != Command::Info) kind.refuseOtherOptions(request.command.value(), request.options);
+  try {
+    provenance = readProvenance(file);
+  } catch (const Error& error) {
+    if (damage.empty()) damage = error.what();
+  }
+  if (!damage.empty() && request.command != Command::Verify)
+    job.monitor().note(damage + "; 'skewfield verify' says what is lost");
+  job.outputs().deriveFrom({path, provenance, kind.recognises});
+}
+
+std::unique_ptr<Model> ModelFile::load() const {
+  return aboutFile(path, [&] { return kind.open(file, selection); });
+}
+
+const Kind::Parts* partsOf(const Path& path) {
+  return aboutFile(path, [&] {
+    const Container file = Container::open(path);
+    const std::optional<Kind::Parts>& parts = kindOfModel(file).parts;
+    return parts && file.hasType(0, parts->chunkType) ? &*parts : nullptr;
+  });
+}
+
+std::vector<int> framesOfModel(const Path& path) {
+  return aboutFile(path, [&] {
+    const Container file = Container::open(path);
+    const std::optional<Kind::Frames>& frames = kindOfModel(file).frames;
+    return frames ? frames->ofModel(file) : std::vector<int>();
+  });
+}
+
+void refuseToDropFrames(Job& job, const Path& output, const std::vector<int>& frames) {
+  if (job.outputs().mayOverwrite() || !hasContent(output)) return;
+  std::vector<int> dropped;
+  try {
+    if (partsOf(output) == nullptr)
+      std::ranges::set_difference(framesOfModel(output), frames, std::back_inserter(dropped));
+  } catch (const Error&) {
+    // No frame could be had from it anyway.
+    return;
+  }
+  if (dropped.empty()) return;
+  throw FileError(output,
+                  fmt::format("it holds frames {}, which would be lost; choose another name, or give --overwrite",
+                              framesText(dropped)));
+}
+
+}  // namespace skewfield::api

@@ -1,0 +1,102 @@
+#include "api/verify.hpp"
+
+#include <fmt/ranges.h>
+
+#include "api/model_file.hpp"
+#include "io/identity/file_identity.hpp"
+#include "kinds/common/jobs/provenance_report.hpp"
+
+namespace skewfield::api {
+namespace {
+
+/// The recorded options that bound the error. A budget says nothing of whether a source can go, so with none of those
+/// the default quality applies.
+Options targetOf(Job& job, const ModelFile& model) {
+  Provenance bounds;
+  Options target;
+  OptionList known = optionsOfEveryKind(Command::Fit);
+  std::ranges::copy(model.kind.optionsFor(Command::Fit), std::back_inserter(known));
+  const Provenance& recorded = model.provenance ? *model.provenance : bounds;
+  for (const AnyOption* option : known) {
+    const auto found = recorded.target.find(option->flag.substr(2));
+    if (found == recorded.target.end() ||
+        std::ranges::count(std::span(kTargetSettings).first(kErrorSettings), found->first) == 0)
+      continue;
+    target.add(*option, found->second);
+    bounds.target.insert(*found);
+  }
+  if (!model.provenance) {
+    job.monitor().note("the model does not record its target, so it is measured against the default quality");
+  } else if (bounds.target.empty() && !recorded.target.empty()) {
+    job.monitor().note("the model was fitted to a budget alone, so it is measured against the default quality");
+  }
+  job.say("  target  {}", targetText(bounds));
+  return target;
+}
+
+/// Other bytes are no reason to fail, since the values are measured. But the user should know.
+void noteOtherFiles(Job& job, const ModelFile& model, const Path& source) {
+  if (!model.provenance || model.provenance->sources.empty()) return;
+  std::vector<Path> files;
+  if (model.kind.frames) {
+    for (const auto& [number, file] : model.kind.frames->ofInput(source, {})) files.push_back(file);
+  } else if (!model.kind.takesFolders()) {
+    files.push_back(source);
+  }
+  std::set<uint64_t> recorded;
+  for (const SourceFile& file : model.provenance->sources) recorded.insert(file.hash);
+  std::erase_if(files, [&](const Path& file) { return recorded.contains(io::hashOfFile(file)); });
+  if (files.empty()) return;
+  job.monitor().note(fmt::format("by its hash, {} is not a file that the model was fitted to{}", files[0].string(),
+                                 files.size() > 1 ? fmt::format(", and nor are {} more", files.size() - 1) : ""));
+}
+
+/// A failure of one check is one more reason, and the others still run.
+void check(Job& job, const char* limit, const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const DeviceError&) {
+    throw;
+  } catch (const Error& error) {
+    if (job.monitor().stopped()) throw;
+    job.miss({limit, error.what()});
+  }
+}
+
+void verifyModel(Job& job, const Request& request) {
+  const ModelFile file(job, request);
+  check(job, "damage", [&] { file.file.checkAll(); });
+  if (!file.damage.empty()) job.miss({"damage", file.damage});
+  const std::unique_ptr<Model> model = file.load();
+  const bool alone = request.second.empty();
+  if (!alone) {
+    check(job, "source", [&] {
+      model->verify(job, request.second, targetOf(job, file));
+      noteOtherFiles(job, file, request.second);
+    });
+  } else if (file.provenance && !file.provenance->targetMet) {
+    job.miss({"target", "its fit missed its target, or was interrupted"});
+  }
+  // A model that has passed against its source has been decoded whole.
+  if (alone || !job.misses().empty()) check(job, "damage", [&] { model->decodeAll(job); });
+}
+
+}  // namespace
+
+void verify(Job& job, const Request& request) {
+  const bool alone = request.second.empty();
+  job.say("{}{}", request.input, alone ? "" : " against " + request.second);
+  job["model"] = request.input;
+  check(job, "damage", [&] { verifyModel(job, request); });
+  job["verified"] = job.misses().empty();
+  job["reasons"] = toJson(job.misses());
+  if (job.misses().empty()) {
+    return job.say("{}", alone ? "It is whole. Give its source too, before you delete that."
+                               : "It is whole, and holds all of its source within the target.");
+  }
+  std::vector<std::string> reasons;
+  for (const Miss& miss : job.misses()) reasons.push_back(miss.message);
+  job.fail(fmt::format("{} cannot stand for its source:\n  {}", request.input, fmt::join(reasons, "\n  ")));
+}
+
+}  // namespace skewfield::api

@@ -1,0 +1,48 @@
+#pragma once
+// What a model records of its own making: its sources, its target and its error.
+
+#include <map>
+
+#include "codec/container/container.hpp"
+
+namespace skewfield {
+
+/// A reader needs none of it to give the model's values, so the chunk is optional.
+constexpr Chunk kProvenanceChunk{"PROV", "src3", 3, {}, false};
+
+struct SourceFile {
+  std::string name;  ///< with no folder
+  uint64_t bytes = 0;
+  uint64_t hash = 0;  ///< XXH64
+
+  bool operator==(const SourceFile& other) const = default;
+};
+
+/// As the fit measured it, at its worst over grids, frames and columns. A kind gives at most kErrorsPerModel of these.
+struct ModelError {
+  std::optional<float> psnr, look;  ///< in decibels, and infinite if it is exact
+  std::optional<float> mean;        ///< as a share of the diagonal
+  std::optional<float> worst;       ///< in the source's units
+};
+constexpr size_t kErrorsPerModel = 2;
+
+/// The settings that make up a target, in the order of their bits in a file. The first kErrorSettings bound the error,
+/// and the rest are budgets.
+constexpr std::string_view kTargetSettings[] = {"quality",   "psnr",     "look", "error",
+                                                "max-error", "max-size", "time", "steps"};
+constexpr size_t kErrorSettings = 5;
+
+struct Provenance {
+  std::vector<SourceFile> sources;
+  /// The value of each of kTargetSettings that was given. None stands for the standard quality.
+  std::map<std::string, std::string, std::less<>> target;
+  ModelError error;
+  bool targetMet = true;
+};
+
+std::string encodeProvenance(const Provenance& provenance);
+Provenance decodeProvenance(std::string_view bytes);
+/// Nothing for a file that has none. Throws if it is damaged.
+std::optional<Provenance> readProvenance(const Container& file);
+
+}  // namespace skewfield

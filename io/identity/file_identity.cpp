@@ -1,0 +1,26 @@
+#include "io/identity/file_identity.hpp"
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+namespace skewfield::io {
+
+uint64_t hashOfFile(const Path& path) {
+  constexpr uint64_t kBytesPerRead = 1 << 20;
+  const InputFile file(path);
+  XXH64_state_t state;
+  XXH64_reset(&state, 0);
+  for (uint64_t done = 0; done < file.size(); done += kBytesPerRead) {
+    const std::string bytes = file.read(done, kBytesPerRead);
+    XXH64_update(&state, bytes.data(), bytes.size());
+  }
+  return XXH64_digest(&state);
+}
+
+bool namesUsAsWriter(const Path& path) {
+  // A PNG's colour profile comes before its text.
+  constexpr uint64_t kLongestHeader = 1 << 16;
+  return InputFile(path).read(0, kLongestHeader).find(kWriterName) != std::string::npos;
+}
+
+}  // namespace skewfield::io

@@ -1,0 +1,17 @@
+#pragma once
+// What tells one file from another: its hash, and whether this program wrote it.
+
+#include "core/file/files.hpp"
+
+namespace skewfield::io {
+
+/// Meshes and images carry this where their format names the program that wrote them.
+constexpr const char* kWriterName = "Skewfield";
+
+/// XXH64 with a seed of 0, which is what `xxhsum` prints.
+uint64_t hashOfFile(const Path& path);
+
+/// Whether a mesh or an image has kWriterName. Another program that saves it again puts its own name there.
+bool namesUsAsWriter(const Path& path);
+
+}  // namespace skewfield::io
