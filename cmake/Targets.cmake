@@ -31,7 +31,8 @@ if(WIN32)
 endif()
 
 # The kernels keep arrays of vectors, which the scalable instruction sets do not allow. SSSE3 is not worth its build time.
-set(SKEWFIELD_UNUSED_SIMD "(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+set(SKEWFIELD_WITHOUT_SIMD 0 CACHE STRING "More of Highway's targets to leave out, such as HWY_AVX3|HWY_AVX2")
+set(SKEWFIELD_UNUSED_SIMD "(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|${SKEWFIELD_WITHOUT_SIMD})")
 
 # Lets a target and those that link it include "<folder>/..." for the current top-level folder and no other, so
 # an include against the direction of the dependencies fails to build.

@@ -30,8 +30,9 @@ case ${1:-} in
   *) echo "say address or thread" >&2; exit 2 ;;
 esac
 cmake -S . -B "$folder" -G Ninja -DCMAKE_CXX_FLAGS="$flags" -DCMAKE_CXX_FLAGS_RELEASE="-O1 -g1" -DSKEWFIELD_CUDA=OFF \
-  -DSKEWFIELD_BUILD_BENCH=OFF > /dev/null
+  -DSKEWFIELD_BUILD_BENCH=OFF -DSKEWFIELD_TEST_SECONDS=0 > /dev/null
 cmake --build "$folder" --parallel "$(nproc)" --target skewfield skewfield-{backend,unit,job,nanovdb,public}-tests
 # The emulator is always under AddressSanitizer, and the others load our code into programs that are not ours.
-ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure \
-  -E '[Ee]mulated|test_(addon|installed_tree|python_.*|slurm|tutorial)' "${@:2}"
+export PYTEST_ADDOPTS="--ignore=tests/python --ignore=tests/packages --ignore=tests/plugin/blender \
+  --ignore=tests/plugin/slurm --ignore=tests/test_tutorial.py ${PYTEST_ADDOPTS:-}"
+ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure -E '[Ee]mulated' "${@:2}"

@@ -13,6 +13,8 @@ find_package(GTest REQUIRED)
 find_package(hwy REQUIRED)
 include(GoogleTest)
 
+set(SKEWFIELD_TEST_SECONDS 600 CACHE STRING "How long one test may take, or 0 for no limit")
+
 # skewfield_tests(name SOURCES ... LIBRARIES ...)
 function(skewfield_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;LIBRARIES")
@@ -23,7 +25,7 @@ function(skewfield_tests name)
   target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} GTest::gmock GTest::gtest_main)
   target_compile_definitions(${name} PRIVATE SKEWFIELD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
-    PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+    PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT ${SKEWFIELD_TEST_SECONDS})
 endfunction()
 
 add_library(skewfield_conformance OBJECT backend/conformance.cpp backend/rays.cpp backend/splines.cpp backend/tasks.cpp
@@ -62,10 +64,10 @@ add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples EXCLUDE_FROM_ALL)
 
 # The system's Python first: it is the one that sees the packages that scripts/install.sh adds.
 find_program(SKEWFIELD_PYTHON python3 HINTS /usr/bin REQUIRED)
-file(GLOB_RECURSE scripts CONFIGURE_DEPENDS test_*.py)
-foreach(script IN LISTS scripts)
-  cmake_path(GET script STEM name)
-  add_test(NAME ${name} COMMAND ${SKEWFIELD_PYTHON} -B -m pytest -q -rs -p no:cacheprovider --confcutdir=${CMAKE_CURRENT_SOURCE_DIR} ${script})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "SKEWFIELD=$<TARGET_FILE:skewfield>;SKEWFIELD_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")
-endforeach()
+include(ProcessorCount)
+ProcessorCount(cores)
+# One pytest hands its tests out to a worker on each core, since starting a Python for each would take longer than most do.
+add_test(NAME python WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND ${SKEWFIELD_PYTHON} -B -m pytest -q -rfEs
+  -p no:cacheprovider --numprocesses=${cores} -o timeout=${SKEWFIELD_TEST_SECONDS} ${CMAKE_CURRENT_SOURCE_DIR})
+set_tests_properties(python PROPERTIES PROCESSORS ${cores} ENVIRONMENT
+  "SKEWFIELD=$<TARGET_FILE:skewfield>;SKEWFIELD_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")

@@ -2,7 +2,10 @@
 
 import re
 
+import pytest
 from program import TESTS
+
+pytestmark = pytest.mark.quick
 
 ROOT = TESTS.parent
 KINDS = [path.name for path in (ROOT / "kinds").iterdir() if path.is_dir() and path.name != "common"]

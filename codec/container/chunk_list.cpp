@@ -78,12 +78,12 @@ class ChunkSearch {
     } else if (first.end < file_.size()) {
       report(fmt::format("the file is damaged: {} bytes follow its last chunk", file_.size() - first.end));
     }
-    for (size_t left = header.chunks - first.entries.size(); left > 0; left -= runs.back().entries.size()) {
+    for (size_t found = first.entries.size(); found < header.chunks; found += runs.back().entries.size()) {
       // If bytes went missing, the next header lies inside what the last one claims.
       const ChunkRun& last = runs.back();
       const std::optional<uint64_t> next = findHeader(last.entries.empty() ? last.start : last.entries.back().offset);
       if (!next) break;
-      runs.push_back(follow(*next, left));
+      runs.push_back(follow(*next, SIZE_MAX));
     }
     place(runs, header.chunks);
     return std::move(list_);
@@ -146,9 +146,9 @@ class ChunkSearch {
       std::ranges::copy(runs[run].entries, std::back_inserter(entries));
     }
     const ChunkRun& last = runs.back();
-    if (accounted == chunks || runs.size() == 1 || last.end != file_.size() ||
-        chunks > file_.size() / kChunkHeaderBytes)
-      return;
+    const bool endsFile = runs.size() > 1 && last.end == file_.size() && last.entries.size() < chunks;
+    // The last test keeps a false count of chunks from taking memory.
+    if (accounted == chunks || !endsFile || chunks > file_.size() / kChunkHeaderBytes) return;
     entries.resize(chunks - last.entries.size());
     std::ranges::copy(last.entries, std::back_inserter(entries));
   }

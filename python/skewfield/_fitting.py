@@ -36,7 +36,7 @@ def fit(
         report = run("fit", given, "-o", file, *flags, progress=progress)
         if output is None:
             del report["output"]
-        elif not report["target_met"]:
+        elif not report["target_met"] and ".missed" in os.path.basename(report["output"]):
             file = File(report["output"])
         return Model(held(file, "the model", always=output is None), report=report)
 

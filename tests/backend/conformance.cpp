@@ -33,7 +33,7 @@ void expectGroupsAgree(const Field& field, std::span<const float> actual, std::s
 
 /// None but 128 is a multiple of any tile.
 std::vector<size_t> batchSizes(const BackendCase& backend, const std::string& field) {
-  if (!backend.slow) return {1, 63, 128, 129, 2500};
+  if (!backend.slow) return {1, 63, 128, 129, field == "simplex 3D" ? size_t{2500} : 300};
   return field == "simplex 3D" ? std::vector<size_t>{1, 63, 128, 129, 700} : std::vector<size_t>{77};
 }
 

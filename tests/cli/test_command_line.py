@@ -4,13 +4,14 @@ import json
 import os
 import resource
 import signal
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
-from program import PROGRAM, TESTS, run
+from program import TESTS, run, signalled
+
+pytestmark = pytest.mark.quick
 
 MODEL = TESTS / "frozen/box_simplex_v1.skf"
 VOLUME = TESTS / "frozen/volume_v1.skf"
@@ -44,7 +45,7 @@ def test_a_failure_exits_1_and_names_the_file():
 
 def test_json_result_and_progress_survive_odd_names():
     name = os.fsdecode(b'a "b" $(c) \xff\n.skf')
-    result = run("fit", MESH, "-o", name, "--steps", "100", "--json", "--progress", "json")
+    result = run("fit", MESH, "-o", name, "--steps", "3", "--json", "--progress", "json")
     assert json.loads(result.stdout)["bytes"] == Path(name).stat().st_size
     done = [event["done"] for event in map(json.loads, result.stderr.splitlines()) if event.get("stage") == "training"]
     assert done == sorted(done)
@@ -52,14 +53,10 @@ def test_json_result_and_progress_survive_odd_names():
     assert json.loads(run("info", name, "--json").stdout)["bounds"]["max"] == [1, 2, 1.5]
 
 
-def test_ctrl_c_keeps_the_best_so_far():
-    command = [PROGRAM, "fit", MESH, "-o", "a.skf", "--steps", "20000", "--json", "--progress", "json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        next(e for e in map(json.loads, process.stderr) if e.get("stage") == "training" and e["done"] > 0.03)
-        process.send_signal(signal.SIGINT)
-        report = json.loads(process.communicate()[0])
-    assert process.returncode == 0
-    assert report["interrupted"]
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_or_sigterm_keeps_the_best_so_far(sent):
+    stopped = json.loads(signalled("fit", MESH, "-o", "a.skf", "--steps", 20000, after=0.03, sending=sent))
+    assert (stopped["interrupted"], stopped["target_met"]) == (True, False)
     assert json.loads(run("eval", "a.skf", MESH, "--json").stdout)["mean"] < 0.005
 
 
@@ -73,10 +70,11 @@ def test_a_full_disk_leaves_the_old_file(name):
         name,
         "--resolution",
         "64",
+        "--overwrite",
         code=1,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)),
     )
-    assert name in result.stderr
+    assert f"{name}: it cannot be written" in result.stderr
     assert os.listdir() == [name]
     assert Path(name).read_text() == "old"
 
@@ -118,7 +116,7 @@ def test_without_a_visible_card_cuda_fails_and_auto_takes_the_cpu():
         in run("fit", MESH, "-o", "a.skf", "--device", "cuda", code=1, env=hidden).stderr
     )
     assert not os.listdir()
-    assert json.loads(run("fit", MESH, "-o", "a.skf", "--steps", "9", "--json", env=hidden).stdout)[
+    assert json.loads(run("fit", MESH, "-o", "a.skf", "--steps", "1", "--json", env=hidden).stdout)[
         "device"
     ].startswith("CPU")
 

@@ -25,6 +25,32 @@ TEST(Files, AnAbandonedWriteLeavesNothing) {
   EXPECT_TRUE(std::filesystem::is_empty(scratch.folder()));
 }
 
+TEST(Files, AClaimKeepsOffOnlyThoseWhoseRangeOverlapsItsOwn) {
+  const Scratch scratch;
+  {
+    const Claim first(scratch / "f_#.vdb", -5, 10), second(scratch / "f_#.vdb", 11, 20);
+    EXPECT_THAT([&] { Claim(scratch / "f_#.vdb", -9, -5); }, failsWith("another job"));
+    EXPECT_THAT([&] { const Claim all(scratch / "f_#.vdb"); }, failsWith("another job"));
+    EXPECT_NO_THROW(Claim(scratch / std::string(250, 'n')));
+  }
+  EXPECT_TRUE(std::filesystem::is_empty(scratch.folder()));
+}
+
+TEST(Files, APrivateFilesSuccessorIsPrivateFromItsFirstByte) {
+  namespace fs = std::filesystem;
+  const Scratch scratch;
+  writeFile(scratch / "a.skf", "old");
+  fs::permissions(scratch / "a.skf", fs::perms::owner_read | fs::perms::owner_write);
+  const AtomicFile file(scratch / "a.skf");
+  EXPECT_EQ(fs::status(file.temporaryPath()).permissions(), fs::status(scratch / "a.skf").permissions());
+}
+
+TEST(Files, LinksThatLoopAreRefused) {
+  const Scratch scratch;
+  std::filesystem::create_symlink("a.skf", scratch / "a.skf");
+  EXPECT_THAT([&] { writeFile(scratch / "a.skf", "new"); }, failsWith("loop"));
+}
+
 TEST(Files, NamesSortByTheValuesOfTheirNumbers) {
   const std::vector<std::string> ordered{"a", "a.png", "a01", "a1", "a2b9", "a2b10", "a09", "a10", "b"};
   std::vector<std::string> names(ordered.rbegin(), ordered.rend());

@@ -93,7 +93,7 @@ INSTANTIATE_TEST_SUITE_P(EveryKind, EmulatedFit,
                                            FitCase{"Volume", volume, {"--storage", "field", "--steps", "2"}},
                                            FitCase{"Sequence", sequence, {"--storage", "field", "--steps", "4"}},
                                            FitCase{"Image", image, {"--psnr", "45", "--steps", "8"}},
-                                           FitCase{"Radiance", photos, {"--downscale", "8", "--steps", "1"}},
+                                           FitCase{"Radiance", photos, {"--downscale", "16", "--steps", "1"}},
                                            FitCase{"Function", table, {"--dimensions", "2", "--steps", "8"}}),
                          ::testing::PrintToStringParamName());
 

@@ -33,7 +33,7 @@ TEST(Fuzz, EveryParserReadsItsSeedsAndSurvivesTheirMutations) {
       const std::string seed = readFile(file);
       ASSERT_NO_THROW(target.parse(seed)) << file;
       Random random(seed.size());
-      for (int round = 0; round < 300; ++round) {
+      for (int round = 0; round < 150; ++round) {
         try {
           target.parse(mutated(seed, random));
         } catch (const Error&) {

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from program import BUILD, TESTS
+from sharing import shared
 
 BOX = TESTS / "frozen/box_simplex_v1.skf"
 
@@ -23,9 +24,8 @@ def call(*command, **variables):
     return result.stdout
 
 
-@pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("installed")
+@shared
+def prefix(folder):
     call("cmake", "--install", BUILD, "--prefix", folder / "first")
     return (folder / "first").rename(folder / "moved")
 
@@ -113,7 +113,7 @@ def test_the_manual_page_has_every_command_and_flag(prefix):
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="dpkg-dev is not installed")
 def test_the_deb_names_its_dependencies_and_its_program_runs():
-    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd())
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd(), "-D", "CPACK_DEBIAN_COMPRESSION_TYPE=zstd")
     (package,) = Path().glob("skewfield_*.deb")
     depends = call("dpkg-deb", "--field", package, "Depends")
     assert all(name in depends for name in ("libopenvdb", "libembree", "libopenexr", "libtbb", "libhwy"))

@@ -8,7 +8,7 @@ importlib.import_module(sys.argv[1])
 bpy, skewfield = map(importlib.import_module, ("bpy", "skewfield"))
 
 cube = bpy.data.meshes["Cube"]
-model = skewfield.fit(([v.co[:] for v in cube.vertices], [p.vertices[:] for p in cube.polygons]), quality="draft")
+model = skewfield.fit(([v.co[:] for v in cube.vertices], [p.vertices[:] for p in cube.polygons]), steps=4)
 assert abs(model.evaluate([1.05, 0, 0]) - 0.05) < 0.01
 model.bake("cube.vdb", resolution=24)
 volume = bpy.data.volumes.new("cube")

@@ -46,6 +46,7 @@ def test_voxels_come_back_in_their_places(values, no_temporary_files):
     np.testing.assert_allclose(skewfield.fit(values, max_error=0.01, steps=20).to_numpy(), values, atol=0.0101)
 
 
+@pytest.mark.quick
 def test_voxels_keep_their_size_origin_and_name():
     model = skewfield.fit(skewfield.Voxels(cloud(), 0.25, (-5, 0, 7), "heat"), max_error=0, metadata={"by": "é"})
     assert model.evaluate([-5 + 0.25 * 10, 0.25 * 3, 7 + 0.25 * 2]) == pytest.approx(cloud()[10, 3, 2])
@@ -63,6 +64,7 @@ def test_pixels_come_back(shape, dtype, no_temporary_files):
     np.testing.assert_allclose(result, pixels, atol=0.006 if floats else 0)
 
 
+@pytest.mark.quick
 def test_a_table_is_fitted(no_temporary_files):
     places = np.random.default_rng(0).random((2000, 2))
     model = skewfield.fit(np.column_stack([places, places @ (1, 2)]), dimensions=2, quality="draft", steps=300)
@@ -75,7 +77,7 @@ def test_paths_of_every_kind_are_fitted():
     assert skewfield.fit("frames", steps=10).select(frame=2).to_numpy().max() > 0
     assert skewfield.fit(Path("a.png"), "out/a.skf", max_error=0).to_numpy()[0, 0].tolist() == [255, 0, 0]
     assert skewfield.open("out/a.skf").kind == "image"
-    assert len(skewfield.fit(EXAMPLES / "lighthouse", downscale=16, steps=20).channels) == 4
+    assert len(skewfield.fit(EXAMPLES / "lighthouse", downscale=16, steps=2).channels) == 4
 
 
 @pytest.mark.parametrize(
@@ -109,6 +111,38 @@ def test_notes_and_a_missed_target_are_warnings_at_the_callers_line():
     assert {note.filename for note in notes} == {__file__}
 
 
+@pytest.mark.quick
+def test_a_missed_fit_replaces_no_file_and_returns_its_own_model():
+    skewfield.fit(cloud(), "a.skf", max_error=0)
+    good = Path("a.skf").read_bytes()
+    with pytest.warns(skewfield.Note, match="a size of 2 bytes"):
+        model = skewfield.fit(cloud(), "a.skf", max_size=2)
+    assert (model.report["target_met"], model.report["output"]) == (False, "a.missed.skf")
+    assert model.info["bytes"] == Path("a.missed.skf").stat().st_size
+    assert Path("a.skf").read_bytes() == good
+    assert skewfield.open("a.skf").verify(cloud())["verified"]
+    with pytest.raises(skewfield.Error, match="missed its target of a PSNR"):
+        model.verify(cloud())
+
+
+@pytest.mark.quick
+def test_save_follows_the_rule_for_outputs():
+    volume, sequence = (skewfield.open(TESTS / f"frozen/{kind}_v2.skf") for kind in ("volume", "sequence"))
+    Path("a.skf").symlink_to("store/a.skf")
+    volume.save("a.skf")
+    Path("a.skf").chmod(0o600)
+    sequence.save("a.skf")
+    assert Path("a.skf").is_symlink()
+    assert Path("store/a.skf").stat().st_mode & 0o777 == 0o600
+    with pytest.raises(skewfield.Error, match="would be lost"):
+        volume.save("a.skf")
+    volume.save("a.skf", overwrite=True)
+    Path("a.skf").chmod(0o444)
+    with pytest.raises(skewfield.Error, match="read-only"):
+        sequence.save("a.skf", overwrite=True)
+    assert Path("a.skf").read_bytes() == (TESTS / "frozen/volume_v2.skf").read_bytes()
+
+
 def test_ctrl_c_stops_a_fit_while_other_threads_run_and_progress_shows(capsys):
     threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
     start = time.monotonic()
@@ -120,6 +154,7 @@ def test_ctrl_c_stops_a_fit_while_other_threads_run_and_progress_shows(capsys):
     assert "skewfield" not in [thread.name for thread in threading.enumerate()]
 
 
+@pytest.mark.quick
 def test_the_keywords_are_the_declared_options():
     command = [sys.executable, ROOT / "python/write_keywords.py", BUILD / "options.json"]
     assert subprocess.check_output(command, text=True) == (ROOT / "python/skewfield/keywords.py").read_text()

@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 import skewfield
 from program import TESTS, queried
+from sharing import shared
+
+pytestmark = pytest.mark.quick
 
 FROZEN = TESTS / "frozen"
 BOX = FROZEN / "box_v2.skf"
 
 
-@pytest.fixture(scope="module")
-def box():
+@shared
+def box(_folder):
     return skewfield.open(BOX)
 
 

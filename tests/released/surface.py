@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from program import EXAMPLES, TESTS, report, run
+from program import EXAMPLES, MISSED, TESTS, report, run
 from smoke import write_frames
 
 HERE = Path(__file__).parent
@@ -56,7 +56,7 @@ def json_keys():
     reports = {}
     for kind, (source, reading, baking, querying) in kinds.items():
         reports[f"info on the source of {kind}"] = report("info", source)
-        reports[f"fit {kind}"] = report("fit", source, "-o", "a.skf", "--steps", 60, *reading)
+        reports[f"fit {kind}"] = report("fit", source, "-o", "a.skf", "--steps", 4, "--overwrite", *reading)
         reports[f"info {kind}"] = report("info", "a.skf")
         reports[f"eval {kind}"] = report("eval", "a.skf", source, *reading)
         reports[f"bake {kind}"] = report("bake", "a.skf", "-o", *baking)
@@ -69,13 +69,14 @@ def json_keys():
     reports["fit function"] = report("fit", "table.npy", "-o", "a.skf", "--dimensions", 2, "--steps", 20)
     reports["info function"] = report("info", "a.skf")
     reports["eval function"] = report("eval", "a.skf", "table.npy")
-    reports["fit a field alone"] = report("fit", "frames/1.vdb", "-o", "a.skf", "--storage", "field", "--steps", 9)
-    reports["info a field alone"] = report("info", "a.skf")
+    reports["fit a field alone"] = report("fit", "frames/1.vdb", "-o", "field.skf", "--storage", "field", "--steps", 9, "--psnr", 90, code=MISSED)
+    reports["info a field alone"] = report("info", "field.skf")
     reports["bake to a mesh"] = report("bake", box, "-o", "a.obj", *small)
     reports["turntable"] = report("render", box, "-o", "views", "--turntable", 2, "--width", 8, "--height", 8)
     reports["fit a part"] = report("fit", "frames", "-o", "a.part", "--shard", "1/1")
     reports["info on a part"] = report("info", "a.part")
     reports["merge"] = report("merge", "a.part", "-o", "a.skf")
+    reports["verify"] = report("verify", "a.skf", "frames")
     reports["failure"] = json.loads(run("info", "missing.skf", "--json", code=1).stdout)
     return {name: sorted(key_paths(result)) for name, result in reports.items()}
 

@@ -13,9 +13,12 @@ nlohmann::json jsonOf(const auto& report) { return nlohmann::json::parse(report.
 
 using Flags = std::vector<std::string>;
 
-/// Runs a command in this process, and returns its JSON.
+/// Runs a command in this process, and returns its JSON. SKEWFIELD_TEST_SEED gives every fit another seed.
 inline nlohmann::json run(Flags words, const Flags& flags = {}) {
   words.insert(words.end(), flags.begin(), flags.end());
+  const char* seed = std::getenv("SKEWFIELD_TEST_SEED");
+  if (seed != nullptr && words[0] == "fit" && std::ranges::count(words, "--seed") == 0)
+    words.insert(words.end(), {"--seed", seed});
   return jsonOf(api::runCommand(api::parseArguments(std::move(words))));
 }
 

@@ -13,18 +13,27 @@ PROGRAM = os.environ["SKEWFIELD"]
 BUILD = Path(os.environ.get("SKEWFIELD_BUILD", Path(PROGRAM).parents[1]))
 TESTS = Path(__file__).resolve().parents[1]
 EXAMPLES = TESTS.parent / "example_scenes"
+MISSED = 3
+
+
+def command_of(*arguments):
+    """SKEWFIELD_TEST_SEED gives every fit another seed, to find the tests that pass by luck."""
+    words = list(map(str, arguments))
+    if words[:1] == ["fit"] and "--seed" not in words and "SKEWFIELD_TEST_SEED" in os.environ:
+        words += ["--seed", os.environ["SKEWFIELD_TEST_SEED"]]
+    return [PROGRAM, *words]
 
 
 def run(*arguments, code=0, **options):
     result = subprocess.run(
-        [PROGRAM, *map(str, arguments)], capture_output=True, text=True, errors="replace", check=False, **options
+        command_of(*arguments), capture_output=True, text=True, errors="replace", check=False, **options
     )
-    assert result.returncode == code, result.stderr
+    assert result.returncode in np.ravel(code), result.stderr + result.stdout[-2000:]
     return result
 
 
-def report(*arguments):
-    return json.loads(run(*arguments, "--json").stdout)
+def report(*arguments, code=0):
+    return json.loads(run(*arguments, "--json", code=code).stdout)
 
 
 def queried(model, points, *flags):
@@ -33,15 +42,21 @@ def queried(model, points, *flags):
     return np.load("answers.npy")
 
 
+def started(*arguments, after=0, stage="training"):
+    """The process, once that share of the stage is done."""
+    command = command_of(*arguments, "--json", "--progress", "json")
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    assert any(event.get("stage") == stage and event["done"] >= after for event in map(json.loads, process.stderr))
+    return process
+
+
 def signalled(*arguments, after, sending=signal.SIGINT):
     """Sends the signal once that share of the training is done, and returns the standard output."""
-    command = [PROGRAM, *map(str, arguments), "--json", "--progress", "json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        for event in map(json.loads, process.stderr):
-            if event.get("stage") == "training" and event["done"] >= after:
-                break
+    with started(*arguments, after=after) as process:
         process.send_signal(sending)
-        return process.communicate()[0]
+        printed = process.communicate()[0]
+    assert process.returncode == (-sending if sending == signal.SIGKILL else MISSED)
+    return printed
 
 
 def public_data():

@@ -9,6 +9,7 @@
 #include <iostream>
 #include <numeric>
 #include <random>
+#include <utility>
 #include <vector>
 
 namespace skewfield::cuda {
@@ -38,8 +39,9 @@ struct Scheduler {
   context::fcontext_t resume = nullptr;
   const void* stackBottom = nullptr;
   size_t stackBytes = 0;
-  std::mt19937 random{1};
-  std::array<float, 512> exchange{};
+  void (*together)() = nullptr;
+  std::minstd_rand random{1};
+  std::array<float, kWarpSize> exchange{};
 } scheduler;
 
 void suspend(State state) {
@@ -87,6 +89,7 @@ State runWarp(unsigned warp) {
     for (unsigned turn = 0; turn < kWarpSize; ++turn) resume(warp * kWarpSize + lanes[(start + turn) % kWarpSize]);
     require(std::all_of(fibres, fibres + kWarpSize, [&](const Fibre& fibre) { return fibre.state == fibres->state; }),
             "every lane of a warp must reach the same barrier");
+    if (const auto together = std::exchange(scheduler.together, nullptr)) together();
   } while (fibres->state == State::AtWarpBarrier);
   return fibres->state;
 }
@@ -115,7 +118,10 @@ void runGrid(dim3 blocks, unsigned threads, size_t sharedBytes, const std::funct
 }
 
 void waitForBlock() { suspend(State::AtBlockBarrier); }
-void waitForWarp() { suspend(State::AtWarpBarrier); }
+void waitForWarp(void (*together)()) {
+  scheduler.together = together;
+  suspend(State::AtWarpBarrier);
+}
 float* warpExchange() { return scheduler.exchange.data(); }
 
 void fail(const char* rule) {

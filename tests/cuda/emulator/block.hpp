@@ -21,9 +21,10 @@ constexpr size_t kMaxSharedBytes = size_t{48} * 1024;
 void runGrid(dim3 blocks, unsigned threads, size_t sharedBytes, const std::function<void()>& thread);
 
 void waitForBlock();
-void waitForWarp();
+/// `together`, if given, runs once when all the lanes have come, and before any goes on.
+void waitForWarp(void (*together)() = nullptr);
 inline int lane() { return static_cast<int>(threadIdx.x) % kWarpSize; }
-/// 512 floats through which the lanes of the running warp pass values.
+/// A float for each lane, through which those of the running warp pass values.
 float* warpExchange();
 
 [[noreturn]] void fail(const char* rule);

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from program import queried, report, run
+from program import MISSED, queried, report, run
+from sharing import shared
 
 # A wavelength in metres, a time stamp and an angle.
 LOW, SPAN = np.array([4e-7, 1.7e9, -90]), np.array([3e-7, 60, 180])
@@ -20,19 +21,18 @@ def rows(count, dims, function=waves, seed=0):
     return np.c_[unit, function(unit)]
 
 
-def fit(table, dims, *flags):
+def fit(table, dims, *flags, code=0):
     np.save("in.npy", table)
-    return report("fit", "in.npy", "-o", "a.skf", "--dimensions", dims, *flags)
+    return report("fit", "in.npy", "-o", "a.skf", "--dimensions", dims, *flags, code=code)
 
 
 def psnr(found, expected):
     return 20 * np.log10(np.ptp(expected, axis=0) / np.sqrt(np.mean((found - expected) ** 2, 0)))
 
 
-@pytest.fixture(scope="module")
-def measured(tmp_path_factory):
+@shared
+def measured(folder):
     """From a spreadsheet, with units far from 1, and two columns of values."""
-    folder = tmp_path_factory.mktemp("measured")
     table = rows(8000, 3)
     table = np.c_[LOW + SPAN * table[:, :3], 5e6 + 1e4 * table[:, 3], 1e-9 * table[:, 0] * table[:, 1]]
     lines = ["nm;time;angle;gain;loss", *(";".join(map(repr, row.tolist())).replace(".", ",") for row in table)]
@@ -40,6 +40,7 @@ def measured(tmp_path_factory):
     return folder / "a.skf", report("fit", folder / "in.csv", "-o", folder / "a.skf", "--dimensions", 3, "--psnr", 44)
 
 
+@pytest.mark.quick
 def test_the_error_that_is_reported_is_that_of_new_points(measured):
     model, fitted = measured
     assert (fitted["kind"], fitted["target_met"], fitted["held_out_rows"]) == ("function", True, 800)
@@ -95,7 +96,7 @@ def test_the_tables_hold_detail_that_the_perceptron_cannot():
 def test_a_small_noisy_table_is_not_learned_by_heart():
     table, new = rows(300, 2), rows(3000, 2, seed=1)
     table[:, 2] += np.random.default_rng(3).normal(0, 0.15, 300)
-    assert not fit(np.repeat(table, 3, 0), 2, "--steps", 20000)["target_met"]
+    assert not fit(np.repeat(table, 3, 0), 2, "--steps", 20000, "--psnr", 40, code=MISSED)["target_met"]
     assert np.sqrt(np.mean((queried("a.skf", new[:, :2]) - new[:, 2]) ** 2)) < 0.1
 
 
@@ -126,8 +127,9 @@ def test_bad_rows_and_constant_columns_are_named_and_do_no_harm():
     assert found[0].tolist() == found[1].tolist() == [pytest.approx(waves(np.array([[0.3, 0.6]]))[0], abs=0.06), -2]
 
 
+@pytest.mark.quick
 def test_too_few_dimensions_is_a_miss_that_says_so():
-    fitted = fit(rows(3000, 3), 2, "--steps", 1000)
+    fitted = fit(rows(3000, 3), 2, "--steps", 1000, "--quality", "draft", code=MISSED)
     assert not fitted["target_met"]
     assert any("--dimensions" in note for note in fitted["notes"])
 

@@ -36,6 +36,7 @@ def round_trip(name, *flags):
     return fitted, load("out.png")
 
 
+@pytest.mark.quick
 def test_tiles_meet_the_target_and_a_region_is_a_part_of_the_whole():
     save("in.png", picture(1100, 70))
     fitted, result = round_trip("in.png", *QUICK)
@@ -70,6 +71,7 @@ def test_sixteen_bits_are_kept():
     assert psnr(round_trip("in.png", "--psnr", 70)[1], source, 65535) >= 70
 
 
+@pytest.mark.quick
 def test_light_above_white_is_kept():
     source = np.float32(picture(70, 70)[..., 0])
     source[5, 5] = 300
@@ -86,6 +88,7 @@ def test_light_above_white_is_kept():
     assert "9, 7" in run("fit", "in.tif", "-o", "b.skf", code=1).stderr
 
 
+@pytest.mark.quick
 def test_a_size_limit_wins():
     save("in.png", picture(200, 200))
     fitted = round_trip("in.png", "--max-size", "3K", *QUICK)[0]

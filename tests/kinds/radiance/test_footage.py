@@ -11,19 +11,21 @@ import numpy as np
 import pytest
 from PIL import Image, ImageFilter
 from program import PROGRAM, report, run
+from sharing import shared
 from yard import picture, shoot, walk
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("colmap") and shutil.which("ffmpeg")), reason="needs colmap and ffmpeg"
 )
-POSES = walk(10, sweep=1.1)
+POSES = walk(6, sweep=0.66)
+SIZE = (256, 192)
 FOLDER = Path("-my $photos 100%d")
-QUICK = ("--steps", 5, "--downscale", 8)
+QUICK = ("--steps", 1, "--downscale", 8)
 
 
-@pytest.fixture(scope="module")
-def pictures():
-    return [picture(shoot(pose, (400, 300), 380, grain=0.25)) for pose in POSES]
+@shared
+def pictures(_folder):
+    return [picture(shoot(pose, SIZE, 240, grain=0.25)) for pose in POSES]
 
 
 def write_folder(pictures):
@@ -48,12 +50,12 @@ def expect_the_walk(cameras_file):
 
 
 def test_a_folder_is_placed_once_and_never_written_to(pictures):
-    folder = write_folder([*pictures, Image.new("RGB", (400, 300), "grey")])
+    folder = write_folder([*pictures, Image.new("RGB", SIZE, "grey")])
     (folder / "notes.txt").write_text("no photo")
     (folder / "broken.png").write_text("no photo")
     before = sorted(folder.iterdir())
     fitted = report("fit", folder, "-o", "a.skf", *QUICK)
-    assert "broken.png" in fitted["notes"][0] and "placed 10 of 11 photos, but not é 10.jpg" in fitted["notes"][1]
+    assert "broken.png" in fitted["notes"][0] and "placed 6 of 7 photos, but not é 6.jpg" in fitted["notes"][1]
     expect_the_walk(fitted["cameras_file"])
     assert sorted(folder.iterdir()) == before
     nothing = os.environ | {"PATH": ""}
@@ -61,7 +63,7 @@ def test_a_folder_is_placed_once_and_never_written_to(pictures):
     moved.parent.mkdir()
     folder.rename(moved)
     assert "an earlier fit" in run("fit", moved, "-o", "b.skf", *QUICK, env=nothing).stderr
-    assert len(json.loads(run("eval", "b.skf", moved, "--downscale", 8, "--json", env=nothing).stdout)["views"]) == 10
+    assert len(json.loads(run("eval", "b.skf", moved, "--downscale", 8, "--json", env=nothing).stdout)["views"]) == 6
     (moved / "é 0.jpg").unlink()
     assert "apt install colmap" in run("fit", moved, "-o", "b.skf", env=nothing, code=1).stderr
 
@@ -70,7 +72,7 @@ def test_a_video_gives_its_sharp_frames_turned_as_it_is_shown(pictures):
     frames = [
         shown
         for image in pictures
-        for shown in (image.filter(ImageFilter.BoxBlur(2)), image, image.filter(ImageFilter.BoxBlur(1)))
+        for shown in (image.filter(ImageFilter.BoxBlur(0.3)), image, image.filter(ImageFilter.BoxBlur(0.15)))
     ]
     write_folder([image.transpose(Image.ROTATE_270) for image in frames])
     ffmpeg = ["ffmpeg", "-v", "error", "-i"]
@@ -79,14 +81,14 @@ def test_a_video_gives_its_sharp_frames_turned_as_it_is_shown(pictures):
     fitted = report("fit", "a:b 1%.mp4", "-o", "a.skf", *QUICK)
     cameras = report("info", fitted["cameras_file"])["cameras"]
     assert [(camera["name"], camera["width"]) for camera in cameras] == [
-        (f"{3 * at + 2:06}.jpg", 400) for at in range(10)
+        (f"{3 * at + 2:06}.jpg", SIZE[0]) for at in range(6)
     ]
     expect_the_walk(fitted["cameras_file"])
 
 
 def test_photos_that_do_not_overlap_are_refused_with_advice():
-    noise = np.random.default_rng(0).random((6, 60, 80, 3))
-    error = run("fit", write_folder([picture(shot).resize((320, 240)) for shot in noise]), "-o", "a.skf", code=1).stderr
+    noise = np.random.default_rng(0).random((6, 30, 40, 3))
+    error = run("fit", write_folder([picture(shot).resize((160, 120)) for shot in noise]), "-o", "a.skf", code=1).stderr
     assert "placed 0 of 6" in error and "overlaps" in error
     assert list(Path().iterdir()) == [FOLDER]
 

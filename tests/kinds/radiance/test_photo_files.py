@@ -12,19 +12,20 @@ import pytest
 from PIL import Image
 from profiles import in_p3, profile
 from program import report, run
+from sharing import shared
 from scipy.spatial.transform import Rotation
 from yard import FOCAL, HEIGHT, WIDTH, picture, shoot, walk, write_capture
 
-POSES = walk()
+# The first few of those that the model is fitted to.
+POSES = walk()[:3]
 # For each EXIF number, the quarter turns that make the stored pixels from the upright ones.
 QUARTERS = {3: 2, 6: 1, 8: 3}
 
 
-@pytest.fixture(scope="module")
-def plain(tmp_path_factory):
-    scene = write_capture(tmp_path_factory.mktemp("plain"), POSES)
-    run("fit", scene, "-o", scene / "a.skf", "--steps", 150, "--downscale", 2)
-    return scene / "a.skf", report("eval", scene / "a.skf", scene, "--downscale", 2)["psnr"]
+@shared
+def plain(folder):
+    run("fit", write_capture(folder / "all", walk()), "-o", folder / "a.skf", "--steps", 150, "--downscale", 2)
+    return folder / "a.skf", score([folder / "a.skf"], write_capture(folder / "few", POSES))
 
 
 def score(plain, scene):
@@ -55,9 +56,9 @@ def test_photos_are_converted_by_their_profile(plain):
 
 
 def renamed(scene, kind, convert):
-    """Changes only two photos, since each conversion starts a slow program."""
+    """Changes only one photo, since each conversion starts a slow program."""
     cameras = json.loads((scene / "transforms.json").read_text())
-    for frame in cameras["frames"][:2]:
+    for frame in cameras["frames"][:1]:
         photo = scene / frame["file_path"]
         frame["file_path"] = f"{{{photo.stem}}} #.{kind}"
         convert(photo, scene / frame["file_path"])

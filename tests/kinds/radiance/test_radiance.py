@@ -1,6 +1,7 @@
 """Radiance fields, on photos of a ball that are worked out here."""
 
 import json
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pyopenvdb as vdb
 import pytest
 from PIL import Image
 from program import EXAMPLES, TESTS, report, run, signalled
+from sharing import shared
 
 CENTRE, RADIUS, SIDE, FOCAL = np.array([10.0, -4, 2]), 3, 64, 70
 STEPS = ("--steps", 130)
@@ -50,9 +52,9 @@ def make_scene(folder, fisheye=False, background=False, mode="RGBA", scale=1, gl
     return folder
 
 
-@pytest.fixture(scope="module")
-def ball(tmp_path_factory):
-    scene = make_scene(tmp_path_factory.mktemp("ball"))
+@shared
+def ball(folder):
+    scene = make_scene(folder)
     return scene, scene / "ball.skf", report("fit", scene, "-o", scene / "ball.skf", "--holdout", 8, *STEPS)
 
 
@@ -61,6 +63,7 @@ def on_white(path):
     return pixels[..., :3] * pixels[..., 3:] + 1 - pixels[..., 3:]
 
 
+@pytest.mark.quick
 def test_held_out_views_match_and_the_reported_scores_are_true(ball):
     scene, model, fitted = ball
     assert [view["name"] for view in fitted["views"]] == ["0.png", "8.png", "16.png"]
@@ -72,6 +75,7 @@ def test_held_out_views_match_and_the_reported_scores_are_true(ball):
     assert -10 * np.log10(np.mean(error**2)) == pytest.approx(fitted["views"][1]["psnr"], abs=0.1)
 
 
+@pytest.mark.quick
 def test_baked_grids_lie_in_the_cameras_world_with_linear_colour(ball):
     run("bake", ball[1], "-o", "ball.vdb", "--voxel-size", 0.1)
     density, colour = (vdb.read("ball.vdb", name) for name in ("density", "color"))
@@ -108,7 +112,7 @@ def test_a_turntable_goes_round(ball):
     ("scene", "flags"),
     [
         ({"fisheye": True, "scale": 2}, STEPS),
-        ({"background": True, "mode": "L"}, ("--steps", 900, "--max-size", "30K")),
+        ({"background": True, "mode": "L"}, ("--steps", 450, "--max-size", "30K")),
     ],
     ids=["resized fisheye", "grey with a background"],
 )
@@ -142,14 +146,26 @@ def test_baked_density_is_kept_whole_where_half_floats_cannot_hold_it(ball):
 
 def test_an_interrupted_fit_resumes_from_its_checkpoint(ball):
     command = ("fit", ball[0], "-o", "a.skf", *STEPS)
-    stopped = json.loads(signalled(*command, after=0.3))
-    assert stopped["interrupted"]
+    stopped = json.loads(signalled(*command, after=0.3, sending=signal.SIGTERM))
+    assert (stopped["interrupted"], stopped["target_met"]) == (True, False)
     assert "other photos" in run(*command, "--resume", "--holdout", 3, code=1).stderr
-    resumed = report(*command, "--resume")
+    resumed = report(*command)
     assert f"after {stopped['steps']} steps" in resumed["notes"][0]
     assert (resumed["steps"], resumed["interrupted"]) == (STEPS[1], False)
     assert resumed["psnr"] > 26
     assert not Path("a.skf.checkpoint").exists()
+
+
+@pytest.mark.quick
+def test_another_command_neither_takes_a_checkpoint_nor_writes_over_it(ball):
+    command = ("fit", ball[0], "-o", "a.skf", "--downscale", 4)
+    signalled(*command, "--steps", 5000, after=0.005)
+    first = Path("a.skf.checkpoint").read_bytes()
+    other = json.loads(signalled(*command, "--steps", 40, after=0.3))
+    assert "left alone" in other["notes"][0]
+    assert len(list(Path().glob("*.checkpoint"))) == 2
+    assert f"after {other['steps']} steps" in report(*command, "--steps", 40)["notes"][0]
+    assert [path.read_bytes() for path in Path().glob("*.checkpoint")] == [first]
 
 
 def test_space_that_only_steep_cameras_see_behind_the_subject_is_left_out():
@@ -163,4 +179,4 @@ def test_the_frozen_radiance_field_of_version_1_still_opens():
 
 def test_the_frozen_radiance_field_with_a_background_of_version_1_still_opens():
     scene = make_scene(Path("scene"), background=True, mode="L")
-    assert report("eval", TESTS / "frozen/radiance_background_v1.skf", scene)["psnr"] > 29
+    assert report("eval", TESTS / "frozen/radiance_background_v1.skf", scene, "--holdout", 6)["psnr"] > 29

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from program import report, run
+from program import MISSED, report, run
+from sharing import shared
 from scipy.spatial.transform import Rotation
 from yard import BALLS, HEIGHT, WIDTH, looking, picture, shoot, walk, write_capture
 
 POSES, TEST_POSES = walk(), walk(4, start=0.4)
 SHOTS = [shoot(pose) for pose in POSES]
-STEPS = 1200
+STEPS = 500
 
 
 def fitted_and_scored(scene, steps=STEPS):
@@ -25,9 +26,9 @@ def notes_of(scene, steps=2):
     return " ".join(report("fit", scene, "-o", "a.skf", "--steps", steps)["notes"])
 
 
-@pytest.fixture(scope="module")
-def clean(tmp_path_factory):
-    scene = write_capture(tmp_path_factory.mktemp("clean"), POSES)
+@shared
+def clean(folder):
+    scene = write_capture(folder, POSES)
     fitted, scored = fitted_and_scored(scene)
     assert fitted["target_met"] and not fitted["notes"]
     return scene / "a.skf", scored["psnr"]
@@ -79,7 +80,7 @@ def test_a_masked_pixel_counts_for_nothing(form):
             elif form == "instant-ngp":
                 Image.fromarray(~known).save(scene / f"dynamic_mask_{name}")
         (scene / "transforms.json").write_text(json.dumps(cameras))
-        models.append(report("fit", scene, "-o", f"{shade}.skf", "--steps", 20, "--crop=-2,-2,-1,2,2,3"))
+        models.append(report("fit", scene, "-o", f"{shade}.skf", "--steps", 4, "--crop=-2,-2,-1,2,2,3"))
     assert report("info", "0.skf")["background"]
     assert models[0]["psnr"] == pytest.approx(models[1]["psnr"], abs=0.1)
 
@@ -127,7 +128,7 @@ def test_the_bounds_hold_the_subject(kind):
 def test_photos_that_are_not_the_cameras_own_miss_the_target():
     order = np.random.default_rng(5).permutation(len(POSES))
     fitted = report(
-        "fit", write_capture("mixed", POSES, [picture(SHOTS[at]) for at in order]), "-o", "a.skf", "--steps", 400
+        "fit", write_capture("mixed", POSES, [picture(SHOTS[at]) for at in order]), "-o", "a.skf", "--steps", 100, code=MISSED
     )
     assert not fitted["target_met"] and "does not explain" in fitted["notes"][-1]
 

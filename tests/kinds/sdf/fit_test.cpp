@@ -55,7 +55,7 @@ TEST_F(FitMesh, ADraftOfABoxFarFromTheOriginIsRightEverywhere) {
 
 TEST_F(FitMesh, TheSameSeedGivesTheSameBytes) {
   const auto bytesWithSeed = [&](uint64_t seed) {
-    EXPECT_LE(fit(boxMesh(), {"--steps=12", "--seed", std::to_string(seed), "--device=cpu"})["steps"], 12);
+    EXPECT_LE(fit(boxMesh(), {"--steps=4", "--seed", std::to_string(seed), "--device=cpu"})["steps"], 4);
     return readFile(model);
   };
   const std::string first = bytesWithSeed(1);
@@ -70,6 +70,8 @@ TEST_F(FitMesh, ASizeLimitIsKeptAndAMissIsReported) {
   EXPECT_GT(std::filesystem::file_size(model), 8000U);
   EXPECT_LT(report["mean"], 2e-3);
   EXPECT_FALSE(report["target_met"]);
+  EXPECT_EQ(report["missed"][0]["limit"], "mean");
+  EXPECT_EQ(report["missed"][0]["reached"], report["mean"]);
 }
 
 TEST_F(FitMesh, TheBunnyMeetsTheStandardAndIsSolid) {

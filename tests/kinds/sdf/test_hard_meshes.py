@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
-from program import report, run
+from program import MISSED, TESTS, report, run
 from solids import ball, box, box_distance, is_closed, pieces_of, query, read_obj, triangles_of, volume_of, write_obj
 
 BASE = box((0, 0, 0), (0.6, 0.4, 0.1))
 ROD = box((0.2, 0.2, 0.05), (0.202, 0.202, 0.6))
 
 
-def fit(*parts, flags=("--quality", "draft")):
-    return report("fit", write_obj("a.obj", *parts), "-o", "a.skf", *flags)
+def fit(*parts, flags=("--quality", "draft"), code=0):
+    return report("fit", write_obj("a.obj", *parts), "-o", "a.skf", *flags, code=code)
 
 
 def test_a_rod_stays_whole_and_bakes_into_one_piece():
@@ -24,8 +24,10 @@ def test_a_rod_stays_whole_and_bakes_into_one_piece():
 
 
 def test_a_rod_that_a_size_limit_loses_is_named():
-    fitted = fit(BASE, ROD, flags=("--max-size", 500))
+    # No file is so small, so every fine term is pruned, whatever the seed and the processor.
+    fitted = fit(BASE, ROD, flags=("--quality", "draft", "--max-size", 100), code=MISSED)
     assert not fitted["target_met"]
+    assert "shape" in [miss["limit"] for miss in fitted["missed"]]
     (lost,) = fitted["lost"]
     assert lost["what"] == "wall"
     assert lost["thickness"] == pytest.approx(0.002, rel=0.01)
@@ -33,13 +35,16 @@ def test_a_rod_that_a_size_limit_loses_is_named():
     assert fitted["max_error"] > 0.02
 
 
-def test_a_gap_between_two_balls_stays_open_or_is_named():
-    balls = ball((0, 0, 0), 1), ball((2.01, 0, 0), 1)
-    assert fit(*balls)["target_met"]
+def test_a_gap_between_two_balls_stays_open():
+    assert fit(ball((0, 0, 0), 1), ball((2.01, 0, 0), 1))["target_met"]
     assert query("a.skf", np.linspace((1, 0, 0), (1.01, 0, 0), 11)).max() > 0
-    cramped = fit(*balls, flags=("--max-size", 500))
-    assert not cramped["target_met"]
-    assert [lost["what"] for lost in cramped["lost"]] == ["gap"]
+
+
+def test_a_gap_that_a_model_lacks_is_named():
+    write_obj("slotted.obj", box((0, 0, 0), (1, 0.99, 1.5)), box((0, 1.01, 0), (1, 2, 1.5)))
+    checked = report("verify", TESTS / "frozen/box_v2.skf", "slotted.obj", code=1)
+    assert "shape" in [reason["limit"] for reason in checked["reasons"]]
+    assert [lost["what"] for lost in checked["lost"]] == ["gap"]
 
 
 def test_a_ground_plane_under_a_crate_is_a_sealed_wall():

@@ -29,6 +29,7 @@ def test_closest_points_are_on_the_surface_and_nearest(model):
     assert extreme[1, 1] == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.quick
 def test_rays_hit_from_outside_and_from_inside():
     random = np.random.default_rng(0)
     targets = random.uniform((0.1, 2, 0.1), (0.9, 2, 1.4), (3000, 3))
@@ -66,6 +67,7 @@ def test_a_mesh_is_simplified_to_the_models_error_or_to_a_budget():
     assert "applies to a mesh" in run("bake", BOX, "-o", "a.vdb", "--triangles", 60, code=2).stderr
 
 
+@pytest.mark.quick
 def test_an_array_holds_the_distance_at_each_voxels_centre():
     baked = report("bake", BOX, "-o", "a.npy", "--resolution", 32)
     values, about = np.load("a.npy"), json.loads(Path("a.npy.json").read_text())
@@ -97,6 +99,7 @@ def test_textures_hold_the_same_with_x_changing_fastest():
     assert dds[148:] == texels
 
 
+@pytest.mark.quick
 def test_a_rooms_level_set_has_solid_walls_and_an_outside():
     assert "room" in report("bake", ROOM, "-o", "a.vdb", "--voxel-size", 0.1)["notes"][0]
     values = vdb.read("a.vdb", "surface").getConstAccessor()

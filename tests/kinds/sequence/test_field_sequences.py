@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pyopenvdb as vdb
 import pytest
-from program import queried, report, run
+from program import MISSED, queried, report, run
+from sharing import shared
 from smoke import dense
 
 SIDE = 16
@@ -36,9 +37,8 @@ def rmse(found, time):
     return np.sqrt(np.mean((found - drifting(time)) ** 2))
 
 
-@pytest.fixture(scope="module")
-def model(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("even")
+@shared
+def model(folder):
     write(folder / "frames", FRAMES)
     assert report("fit", folder / "frames", "-o", folder / "a.skf", *FLAGS)["target_met"]
     return folder / "a.skf"
@@ -51,6 +51,7 @@ def test_the_frames_between_beat_linear_blending_across_chunks_and_at_the_ends(m
         assert rmse(baked(f"out/{time}.vdb"), time) < 0.6 * rmse(blended, time)
 
 
+@pytest.mark.quick
 def test_a_query_between_frames_agrees_with_the_bake_and_passes_smoothly_through_a_frame(model):
     run("bake", model, "-o", "out/#.vdb", "--retime", 2, "--frames", "4-6")
     voxels = np.random.default_rng(0).integers(-8, 8, (300, 3))
@@ -82,7 +83,7 @@ def test_a_frame_inherits_what_has_not_changed_and_may_follow_an_empty_one():
 
 def test_frames_that_cannot_be_met_are_a_miss_and_do_not_get_worse():
     write("noise", range(6), lambda frame: np.pad(np.random.default_rng(frame).integers(0, 2, (10, 10, 10)), 11))
-    fitted = report("fit", "noise", "-o", "a.skf", "--storage", "field")
+    fitted = report("fit", "noise", "-o", "a.skf", "--storage", "field", code=MISSED)
     assert not fitted["target_met"]
     assert any("--storage voxels" in note for note in fitted["notes"])
     first, *_, last = (frame["grids"][0] for frame in fitted["per_frame"])

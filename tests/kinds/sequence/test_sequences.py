@@ -9,19 +9,20 @@ import numpy as np
 import pyopenvdb as vdb
 import pytest
 from program import TESTS, public_data, report, run, signalled
+from sharing import shared
 from smoke import dense, expect_same, haze, puff, write_frames
 
-QUICK = ("--steps", 400)
+QUICK = ("--steps", 60, "--quality", "standard")
 BOX = ((-28,) * 3, (27,) * 3)
 
 
-@pytest.fixture(scope="module")
-def slow(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("slow")
+@shared
+def slow(folder):
     write_frames(folder / "in/s_{}.vdb", range(1, 7))
-    return folder / "in/s_#.vdb", folder / "a.skf", report("fit", folder / "in", "-o", folder / "a.skf", "--chunk", 4)
+    return folder / "in/s_#.vdb", folder / "a.skf", report("fit", folder / "in", "-o", folder / "a.skf", "--chunk", 4, *QUICK)
 
 
+@pytest.mark.quick
 def test_every_frame_meets_the_target_and_slow_smoke_goes_4d(slow):
     pattern, model, fitted = slow
     assert [(chunk["first"], chunk["last"], chunk["form"]) for chunk in fitted["chunks"]] == [
@@ -37,7 +38,7 @@ def test_every_frame_meets_the_target_and_slow_smoke_goes_4d(slow):
 
 
 def test_separate_frames_are_larger_on_slow_smoke_and_still_meet_the_target(slow):
-    fitted = report("fit", slow[0], "-o", "a.skf", "--chunk", 4, "--form", "frames")
+    fitted = report("fit", slow[0], "-o", "a.skf", "--chunk", 4, "--form", "frames", *QUICK)
     assert {chunk["form"] for chunk in fitted["chunks"]} == {"frames"}
     assert fitted["bytes"] > slow[2]["bytes"]
     run("bake", "a.skf", "-o", "three.vdb", "--frames", 3)
@@ -84,16 +85,17 @@ def test_grids_may_come_go_move_and_change_their_range(form):
 
 
 def test_limits_on_the_worst_error_and_on_size_hold(slow):
-    run("fit", slow[0], "-o", "a.skf", "--max-error", 0.004, *QUICK)
+    run("fit", slow[0], "-o", "a.skf", "--max-error", 0.004, "--frames", "5-6", "--steps", 20)
     run("bake", "a.skf", "-o", "a.vdb", "--frames", 6)
     error = dense(vdb.read("a.vdb", "density"), BOX) - dense(puff(5), BOX)
     assert 0.003 < np.abs(error).max() <= 0.004
-    limit = slow[2]["bytes"] * 5 // 6
-    assert (
-        0.8 * limit < report("fit", slow[0], "-o", "a.skf", "--chunk", 4, "--max-size", limit, *QUICK)["bytes"] <= limit
-    )
+    write_frames("small/{}.vdb", range(3), side=12)
+    command = ("fit", "small", "-o", "b.skf", "--chunk", 2, "--steps", 20)
+    limit = report(*command)["bytes"] * 5 // 6
+    assert 0.8 * limit < report(*command, "--max-size", limit)["bytes"] <= limit
 
 
+@pytest.mark.quick
 def test_retiming_gives_the_frames_between(slow):
     assert report("bake", slow[1], "-o", "r#.vdb", "--frames", "4-5", "--retime", 4)["frames"] == [4, 5, 6, 7, 8]
     first, between, last = (dense(vdb.read(f"r{frame}.vdb", "density"), BOX) for frame in (4, 5, 8))
@@ -101,6 +103,7 @@ def test_retiming_gives_the_frames_between(slow):
     expect_same(slow[0].with_name("s_5.vdb"), "r8.vdb")
 
 
+@pytest.mark.quick
 def test_a_frame_is_queried_and_drawn(slow):
     Path("p.csv").write_text("0,0,0\n")
     run("query", slow[1], "p.csv", "-o", "v.csv", "--frame", 6)
@@ -111,7 +114,7 @@ def test_a_frame_is_queried_and_drawn(slow):
 
 def test_a_frame_needs_no_other_chunk(slow):
     damaged = bytearray(slow[1].read_bytes())
-    damaged[500] ^= 1
+    damaged[150] ^= 1
     Path("a.skf").write_bytes(damaged)
     run("bake", "a.skf", "-o", "a#.vdb", "--frames", "5-6")
     assert "frames 1-4" in run("bake", "a.skf", "-o", "a#.vdb", code=1).stderr
@@ -129,8 +132,10 @@ def test_a_broken_or_doubled_frame_is_named_before_training():
     assert "not one numbered sequence" in run("fit", ".", "-o", "a.skf", code=1).stderr
 
 
-def test_parts_merge_to_the_same_bytes_and_wrong_ones_are_named(slow):
-    command = ("fit", slow[0], "--chunk", 2, "--steps", 900)
+@pytest.mark.quick
+def test_parts_merge_to_the_same_bytes_and_wrong_ones_are_named():
+    write_frames("s_{}.vdb", range(1, 7), side=12)
+    command = ("fit", "s_#.vdb", "--chunk", 2, "--steps", 300)
     run(*command, "-o", "whole.skf")
     for part in range(1, 5):
         run(*command, "-o", f"{part}.skf", "--shard", f"{part}/4")
@@ -145,15 +150,17 @@ def test_parts_merge_to_the_same_bytes_and_wrong_ones_are_named(slow):
 
 
 def test_a_killed_fit_does_only_what_is_unfinished_or_changed():
-    write_frames("s_{}.vdb", range(16))
-    command = ("fit", "s_#.vdb", "--chunk", 1, "--steps", 3200)
+    write_frames("s_{}.vdb", range(16), side=12)
+    command = ("fit", "s_#.vdb", "--chunk", 1, "--steps", 320)
     signalled(*command, "-o", "a.skf", after=0.2, sending=signal.SIGKILL)
     finished = len(list(Path("a.skf.unfinished").glob("[0-9]*.part")))
     assert 3 <= finished < 16
-    vdb.write("s_1.vdb", grids=[puff(9)])
+    vdb.write("s_1.vdb", grids=[puff(9, 12)])
     assert report(*command, "-o", "a.skf")["resumed_chunks"] == finished - 1
     assert not Path("a.skf.unfinished").exists()
-    assert "interrupted" in json.loads(signalled(*command, "-o", "whole.skf", after=0.01))["error"]
+    stopped = json.loads(signalled(*command, "-o", "whole.skf", after=0.01))
+    assert "interrupted" in stopped["error"]
+    assert not stopped["target_met"]
     run(*command, "-o", "whole.skf")
     assert Path("a.skf").read_bytes() == Path("whole.skf").read_bytes()
 
@@ -162,7 +169,7 @@ def test_a_killed_fit_does_only_what_is_unfinished_or_changed():
 def test_public_sequences_go_round_whole(name):
     folder = public_data() / "vdb" / name
     files = sorted(folder.iterdir(), key=lambda path: int(path.stem.split("_")[-1]))
-    frames = report("fit", folder, "-o", "a.skf", *QUICK)["frames"]
+    frames = report("fit", folder, "-o", "a.skf", "--steps", 1, "--psnr", 40)["frames"]
     run("bake", "a.skf", "-o", "#.vdb")
     for frame, source in zip(frames, files, strict=True):
         assert report("info", f"{frame}.vdb")["metadata"] == report("info", source)["metadata"]

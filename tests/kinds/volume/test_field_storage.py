@@ -5,11 +5,14 @@ from pathlib import Path
 import numpy as np
 import pyopenvdb as vdb
 import pytest
-from program import EXAMPLES, public_data, queried, report, run
+from program import MISSED, public_data, queried, report, run
+from sharing import shared
 from scipy import ndimage
 from smoke import dense, look_from, puff, puff_at
 
 FIELD = ("--storage", "field")
+# For a grid with hard edges, which a field may or may not hold within its target.
+EITHER = (0, MISSED)
 BOX = ((-36,) * 3, (35,) * 3)
 
 
@@ -20,15 +23,13 @@ def grid_of(values, name="density"):
     return grid
 
 
-def fit(*grids, flags=()):
+def fit(*grids, flags=(), code=0):
     vdb.write("in.vdb", grids=list(grids))
-    return report("fit", "in.vdb", "-o", "a.skf", *FIELD, *flags)
+    return report("fit", "in.vdb", "-o", "a.skf", *FIELD, *flags, code=code)
 
 
-@pytest.fixture(scope="module")
-def turned(tmp_path_factory):
-    """A puff on a transform that stretches, turns and moves it; and its model."""
-    folder = tmp_path_factory.mktemp("turned")
+@shared
+def turned_files(folder):
     grid = puff(0)
     turn = np.linalg.qr(np.random.default_rng(1).normal(size=(3, 3)))[0]
     matrix = np.eye(4)
@@ -36,10 +37,18 @@ def turned(tmp_path_factory):
     grid.transform = vdb.createLinearTransform(matrix.tolist())
     grid["note"] = "kept"
     vdb.write(str(folder / "in.vdb"), grids=[grid])
-    fitted = report("fit", folder / "in.vdb", "-o", folder / "a.skf", *FIELD)
+    return folder, matrix, report("fit", folder / "in.vdb", "-o", folder / "a.skf", *FIELD)
+
+
+@pytest.fixture
+def turned(turned_files):
+    """A puff on a transform that stretches, turns and moves it; and its model."""
+    folder, matrix, fitted = turned_files
+    grid = vdb.read(str(folder / "in.vdb"), "density")
     return grid, lambda index: index @ matrix[:3, :3] + matrix[3, :3], folder / "a.skf", fitted
 
 
+@pytest.mark.quick
 def test_it_meets_the_targets_of_any_volume_and_bakes_in_place(turned):
     source, _, model, fitted = turned
     assert fitted["target_met"]
@@ -89,14 +98,14 @@ def test_a_finer_bake_reads_the_field_and_not_its_voxels(turned):
 
 
 def test_edges_one_voxel_wide_are_a_reported_miss_that_names_the_default():
-    fitted = fit(grid_of(np.random.default_rng(0).integers(0, 2, (16, 16, 16))))
+    fitted = fit(grid_of(np.random.default_rng(0).integers(0, 2, (16, 16, 16))), code=MISSED)
     assert not fitted["target_met"]
     assert any("--storage voxels" in note for note in fitted["notes"])
     assert fitted["grids"][0]["max_error"] < 2
 
 
 def test_the_swing_between_voxels_is_measured_against_their_range():
-    fitted = fit(grid_of(np.ones((16, 16, 16))))
+    fitted = fit(grid_of(np.ones((16, 16, 16))), code=EITHER)
     middles = np.mgrid[-9:8, -9:8, -9:8].reshape(3, -1).T + 0.5
     found = queried("a.skf", middles)
     swing = np.sqrt(np.mean((found - found.clip(np.abs(middles + 0.5).max(1) < 8, 1)) ** 2))
@@ -125,7 +134,7 @@ def test_an_empty_grid_and_a_tile_are_densities_too():
     empty, tile = vdb.FloatGrid(), vdb.FloatGrid()
     tile.fill((0, 0, 0), (15, 15, 15), 1e-20)
     empty.name, tile.name = "empty", "tile"
-    fit(empty, tile, flags=("--quality", "draft"))
+    fit(empty, tile, flags=("--quality", "draft"), code=EITHER)
     points = [[7.5, 8, 8.2], [30, 8, 8]]
     assert queried("a.skf", points, "--grid", "empty").tolist() == [0, 0]
     assert queried("a.skf", points, "--grid", "tile") == pytest.approx([1e-20, 0], rel=0.05, abs=0)
@@ -134,7 +143,7 @@ def test_an_empty_grid_and_a_tile_are_densities_too():
 def test_a_grid_of_few_values_is_not_taken_for_sentinels():
     values = np.full((12, 12, 12), 0.3)
     values[:3], values[6:] = 0.301, 1
-    fit(grid_of(values), flags=("--look", 30))
+    fit(grid_of(values), flags=("--look", 30), code=EITHER)
     assert queried("a.skf", [[-5, -2, -2], [1, -2, -2]]) == pytest.approx([0.3, 1], abs=0.15)
 
 
@@ -177,8 +186,9 @@ def test_what_a_field_cannot_hold_is_refused_with_its_cause(make, cause):
 
 
 def test_the_same_input_gives_the_same_bytes_and_a_picture():
+    vdb.write("in.vdb", grids=[puff(0, 20)])
     for name in ("a.skf", "b.skf"):
-        run("fit", EXAMPLES / "smoke.vdb", "-o", name, *FIELD, "--steps", 12)
+        run("fit", "in.vdb", "-o", name, *FIELD, "--steps", 12)
     assert Path("a.skf").read_bytes() == Path("b.skf").read_bytes()
     assert report("render", "a.skf", "-o", "a.png", "--width", 64, "--height", 48)["bytes"] > 500
 

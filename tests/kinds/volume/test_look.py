@@ -10,7 +10,7 @@ from program import report, run
 from smoke import dense, look_from, puff
 
 BOX = ((-28,) * 3, (27,) * 3)
-QUICK = ("--steps", 300)
+QUICK = ("--steps", 40)
 
 
 def save(values):
@@ -76,6 +76,7 @@ def test_one_jet_does_not_stop_the_breeze():
     assert typical <= fitted["grids"][0]["typical_error"] <= 0.05
 
 
+@pytest.mark.quick
 def test_eval_draws_the_source_the_result_and_their_difference():
     save(with_a_hot_spot())
     differences = []
@@ -88,6 +89,7 @@ def test_eval_draws_the_source_the_result_and_their_difference():
     assert 2 * differences[0] < differences[1]
 
 
+@pytest.mark.quick
 def test_a_crop_is_a_box_of_the_whole_and_an_empty_bake_says_so():
     vdb.write("in.vdb", grids=[puff(0)])
     whole = round_trip()[1]

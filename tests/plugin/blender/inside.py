@@ -38,16 +38,16 @@ def a_mesh_goes_round():
     torus.scale = (2, -1.2, 3)
     torus.modifiers.new("Twice", "ARRAY").relative_offset_displace = (0.6, 0, 0.3)
     view = frame_of(torus)
-    original = render(*view, "mesh", 192)[..., 3] > 0.5
-    model = fit("mesh.skf")
+    original = render(*view, "mesh", 192, samples=12)[..., 3] > 0.5
+    model = fit("mesh.skf", quality="draft")
     assert "Mean error" in bpy.context.scene.skewfield.summary
     for as_mesh in (False, True):
         item = load(model, as_mesh=as_mesh)
         assert item.type == ("MESH" if as_mesh else "VOLUME")
-        result = render(*view, f"mesh {as_mesh}", 192)[..., 3] > 0.5
+        result = render(*view, f"mesh {as_mesh}", 192, samples=12)[..., 3] > 0.5
         overlap = (original & result).sum() / (original | result).sum()
         figures.append(f"silhouettes overlap {overlap:.2%}")
-        assert overlap >= 0.99
+        assert overlap >= 0.99, overlap
         surface = item if as_mesh else item.children[0]
         fine = len(evaluated(surface).data.polygons)
         item.skewfield.resolution = 64
@@ -94,7 +94,7 @@ def a_sequence_follows_the_timeline():
 
 
 def a_radiance_field_glows_in_its_colours():
-    pixels = render(*frame_of(load(TESTS / "frozen/radiance_v1.skf")), "radiance", 192)
+    pixels = render(*frame_of(load(TESTS / "frozen/radiance_v1.skf", resolution=64)), "radiance", 192, samples=1)
     solid = pixels[pixels[..., 3] > 0.9]
     assert len(solid) > 300
     assert (solid[:, 0] - solid[:, 2]).max() > 0.2 < (solid[:, 2] - solid[:, 0]).max()
@@ -107,13 +107,13 @@ def a_mesh_is_fitted_as_it_is_being_edited():
     bpy.ops.transform.resize(value=(1, 2, 3))
     assert bpy.ops.export_scene.skewfield(filepath=str(FOLDER / "edited.skf"), quality="draft") == {"FINISHED"}
     assert bpy.context.mode == "EDIT_MESH"
-    np.testing.assert_allclose(load(FOLDER / "edited.skf", as_mesh=True).dimensions, (2, 4, 6), rtol=0.02)
+    np.testing.assert_allclose(load(FOLDER / "edited.skf", as_mesh=True, resolution=96).dimensions, (2, 4, 6), rtol=0.02)
 
 
 def only_flame_glows_unless_heat_is_asked_to():
     def redness(name, grids, **options):
         add_volume("warm.vdb")
-        pixels = render(*frame_of(load(fit(f"{name}.skf", grids=grids, look=30), **options)), name, 48)
+        pixels = render(*frame_of(load(fit(f"{name}.skf", grids=grids, look=30), **options)), name, 24)
         clear()
         assert pixels[..., 3].max() > 0.05
         return (pixels[..., 0] - pixels[..., 2]).max()
@@ -130,12 +130,12 @@ def a_far_and_tilted_capture_stands_up():
     item.location = (0, 0, 0)
     centre, size = frame_of(item)
     assert centre.length < size < 20
-    assert (render(centre, size, "survey")[..., 3] > 0.9).sum() > 250
+    assert (render(centre, size, "survey", 96, samples=1)[..., 3] > 0.9).sum() > 250
 
 
 def a_folder_of_photos_is_fitted_and_imported():
     photo = str(next(Path("yard").absolute().glob("*.png")))
-    assert bpy.ops.import_scene.skewfield_capture(filepath=photo, seconds=3) == {"FINISHED"}
+    assert bpy.ops.import_scene.skewfield_capture(filepath=photo, seconds=0.3) == {"FINISHED"}
     assert bpy.data.objects["yard"].type == "VOLUME" and Path("yard.skf").exists()
 
 

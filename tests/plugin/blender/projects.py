@@ -51,7 +51,7 @@ def one_save_is_enough():
     save(blend)
     assert not blend.with_suffix(".blend1").exists()
     blend = expect_whole(blend)
-    assert render(*frame_of(bpy.data.objects["volume_v2"]), "moved", 48)[..., 3].max() > 0.05
+    assert render(*frame_of(bpy.data.objects["volume_v2"]), "moved", 16)[..., 3].max() > 0.05
     shutil.rmtree(blend.with_name("skewfield_cache"))
     bpy.ops.wm.open_mainfile(filepath=str(blend))
     expect_grids(blend.parent)

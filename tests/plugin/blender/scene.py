@@ -51,7 +51,7 @@ def frame_of(item):
     return sum(corners, Vector()) / 8, (corners[0] - corners[6]).length
 
 
-def render(centre, size, name, side=96):
+def render(centre, size, name, side=48, samples=4):
     """Premultiplied RGBA from Cycles, with a sun and a grey sky."""
     scene = bpy.context.scene
     added = [
@@ -63,7 +63,10 @@ def render(centre, size, name, side=96):
         item.location, item.rotation_euler = centre + 1.2 * size * toward, toward.to_track_quat("Z", "Y").to_euler()
     scene.camera, added[1].data.energy, added[0].data.clip_end = added[0], 5, 10 * size
     scene.render.engine, scene.render.film_transparent, scene.view_settings.view_transform = "CYCLES", True, "Standard"
-    scene.cycles.samples, scene.cycles.use_denoising, scene.cycles.use_adaptive_sampling = 32, False, False
+    scene.cycles.samples, scene.cycles.use_denoising, scene.cycles.use_adaptive_sampling = samples, False, False
+    # Blender 5 would otherwise survey each volume first, which takes far longer than these few samples.
+    if hasattr(scene.cycles, "volume_biased"):
+        scene.cycles.volume_biased = True
     scene.render.resolution_x = scene.render.resolution_y = side
     scene.render.filepath = str(Path(f"{name}.png").absolute())
     bpy.ops.render.render(write_still=True)

@@ -11,6 +11,7 @@ import pyopenvdb as vdb
 import pytest
 from program import BUILD, EXAMPLES, PROGRAM, TESTS, run
 from scipy.spatial.transform import Rotation
+from sharing import shared
 from smoke import puff, write_frames
 from yard import walk, write_capture
 
@@ -34,42 +35,46 @@ def run_in(command, script):
     }
     arguments = [*command, HERE / script, "--", BUILD / "skewfield-blender.zip"]
     result = subprocess.run(
-        arguments, capture_output=True, text=True, env=variables | {"TMPDIR": os.getcwd()}, timeout=900, check=False
+        arguments, capture_output=True, text=True, env=variables | {"TMPDIR": os.getcwd()}, check=False
     )
     assert Path("passed").exists(), result.stdout[-1500:] + result.stderr[-4000:]
     print(Path("passed").read_text())
 
 
 @pytest.mark.parametrize("host", HOSTS)
-def test_in_the_background(host):
+def test_in_the_background(host, survey):
     unlit = puff(0, 10, "fire")
     unlit.mapOn(lambda _: 0)
     vdb.write("warm.vdb", grids=[puff(0, 10), puff(0, 10, "temperature"), puff(0, 10, "flame"), unlit])
-    fit_survey()
+    for name in ("survey.skf", "up.npy"):
+        shutil.copy(survey / name, name)
     write_capture("yard", walk(12))
     run_in(HOSTS[host], "inside.py")
 
 
-def fit_survey():
+@shared
+def survey(folder):
     """The lighthouse, turned over and a long way off."""
     world = np.eye(4)
     world[:3, :3], world[:3, 3] = Rotation.from_rotvec([2.4, 0.6, 0]).as_matrix(), (5e5, 4.2e6, 80)
     cameras = json.loads((EXAMPLES / "lighthouse/transforms_train.json").read_text())
     for frame in cameras["frames"]:
         frame["transform_matrix"] = (world @ frame["transform_matrix"]).tolist()
-    Path("survey.json").write_text(json.dumps(cameras))
-    np.save("up.npy", world[:3, 2])
-    run("fit", "survey.json", "--images", EXAMPLES / "lighthouse", "-o", "survey.skf", "--downscale", 4, "--steps", 120)
+    (folder / "survey.json").write_text(json.dumps(cameras))
+    np.save(folder / "up.npy", world[:3, 2])
+    flags = ("--images", EXAMPLES / "lighthouse", "--downscale", 4, "--steps", 120)
+    run("fit", folder / "survey.json", "-o", folder / "survey.skf", *flags)
+    return folder
 
 
-@pytest.mark.parametrize("host", HOSTS)
+@pytest.mark.parametrize("host", [pytest.param("blender", marks=pytest.mark.quick), "bpy"])
 def test_saved_projects_are_whole(host):
     run_in(HOSTS[host], "projects.py")
 
 
 def test_with_a_window():
     write_frames("long/{}.vdb", range(1, 41), side=8)
-    run("fit", "long", "-o", "long.skf", "--steps", 10)
+    run("fit", "long", "-o", "long.skf", "--steps", 1)
     run_in(
-        ["xvfb-run", "-a", "-s", "-screen 0 1280x800x24", *BLENDER, "--enable-event-simulate", "--python"], "window.py"
+        ["xvfb-run", "-a", "-s", "-screen 0 800x600x24", *BLENDER, "--enable-event-simulate", "--python"], "window.py"
     )

@@ -11,6 +11,8 @@ sys.path.insert(0, str(Path(__file__).parent))
 from scene import clear, install
 
 bpy.context.preferences.view.show_splash = False
+# Every redraw is in software here.
+bpy.context.preferences.system.viewport_aa = "OFF"
 running = sys.modules[f"{install()}.stepping"].running
 MODEL = str(Path("monkey.skf").absolute())
 
@@ -38,6 +40,7 @@ def session():
             return operator(**options)
 
     clear()
+    area.spaces[0].overlay.show_overlays = False
     bpy.ops.wm.save_as_mainfile(filepath=str(Path("shot.blend").absolute()))
     in_view(bpy.ops.mesh.primitive_monkey_add)
     bpy.data.objects["Suzanne"].modifiers.new("Smooth", "SUBSURF").levels = 2
@@ -51,7 +54,7 @@ def session():
     in_view(bpy.ops.export_scene.skewfield, filepath=MODEL, quality="draft")
     yield from until(lambda: not running)
     bpy.data.objects["Suzanne"].location.x = -3
-    in_view(bpy.ops.import_scene.skewfield, filepath=MODEL, resolution=128)
+    in_view(bpy.ops.import_scene.skewfield, filepath=MODEL, resolution=48)
     yield from until(lambda: not running)
     assert bpy.data.objects["monkey"].type == "VOLUME"
     bpy.data.objects["Suzanne"].select_set(True)

@@ -43,12 +43,16 @@ def save_box(path, _frame):
 
 def test_polygons_come_back_as_a_level_set_or_a_mesh():
     stages = []
-    assert "Mean error" in summary.summary_of(fit(False, (), save_box, stages.append))[1]
+    # The options for volumes are left out.
+    fitted = fit(False, (), save_box, stages.append, look=47, grids="density")
+    assert fitted["kind"] == "sdf"
+    assert "Mean error" in summary.summary_of(fitted)[1]
     assert any(stage.stage == "training" and stage.done > 0 for stage in stages)
     assert vdb.read(str(load(resolution=32)), "surface").gridClass == "level set"
     assert load(resolution=32, mesh=True).read_bytes().startswith(b"ply")
 
 
+@pytest.mark.quick
 def test_a_sequence_follows_the_frame_and_the_cache_mends_itself():
     lines = summary.summary_of(fit(True, range(-1, 3), save_puff))
     assert lines[1] == "Frames: -1 to 2"
@@ -61,21 +65,26 @@ def test_a_sequence_follows_the_frame_and_the_cache_mends_itself():
     assert load(2).stat().st_mtime_ns == made
     load(2).unlink()
     assert load(2).is_file()
-    fit(True, (), save_puff)
+    with pytest.raises(runner.SkewfieldError, match="frames -1-2, which would be lost"):
+        fit(True, (), save_puff)
+    fit(True, (), save_puff, overwrite=True)
     assert load(3).name == "grids.vdb"
 
 
 def test_the_look_size_and_grid_options_reach_the_program():
     def save_two(path, _frame):
-        vdb.write(str(path), grids=[puff(0, 16), puff(1, 16, "heat"), puff(2, 16, "fuel")])
+        vdb.write(str(path), grids=[puff(0, 9), puff(1, 4, "heat"), puff(2, 9, "fuel")])
 
     fitted = fit(True, (), save_two, look=47, grids="density, fuel")
     assert [grid["name"] for grid in fitted["grids"]] == ["density", "fuel"]
     assert fitted["grids"][0]["look"] >= 47
-    assert fit(True, (), save_two, look=47, max_size=str(fitted["bytes"] // 2))["bytes"] <= fitted["bytes"] // 2
-    assert fit(False, (), save_box, look=47, grids="density")["kind"] == "sdf"
+    cramped = fit(True, (), save_two, look=47, max_size=str(fitted["bytes"] * 3 // 4))
+    assert cramped["bytes"] <= fitted["bytes"] * 3 // 4
+    assert MODEL.stat().st_size == fitted["bytes"]
+    assert MODEL.with_suffix(".missed.skf").name in summary.summary_of(cramped)[-1]
 
 
+@pytest.mark.quick
 def test_an_interruption_stops_the_program_and_keeps_the_old_model():
     def interrupt(progress):
         if progress.stage == "training":
@@ -87,8 +96,27 @@ def test_an_interruption_stops_the_program_and_keeps_the_old_model():
     with pytest.raises(ChildProcessError):
         os.waitpid(-1, os.WNOHANG)
     assert MODEL.read_text() == "old"
+    assert os.listdir() == [MODEL.name]
 
 
+@pytest.mark.quick
+def test_a_cache_names_no_path_and_keeps_the_modes_and_links_of_its_files():
+    model = TESTS / "frozen/sequence_v2.skf"
+    listing = load(1, model).with_name("report.json")
+    assert "/" not in listing.read_text()
+    kept = listing.rename("kept.json")
+    listing.symlink_to(kept.absolute())
+    kept.chmod(0o640)
+    before = kept.stat().st_ino
+    load(2, model)
+    assert listing.is_symlink()
+    assert (kept.stat().st_ino != before, kept.stat().st_mode & 0o777) == (True, 0o640)
+    kept.chmod(0o444)
+    with pytest.raises(runner.SkewfieldError, match="read-only"):
+        load(3, model)
+
+
+@pytest.mark.quick
 def test_errors_carry_the_cause():
     MODEL.write_text("not a model")
     with pytest.raises(runner.SkewfieldError, match=r"not a \.skf file"):

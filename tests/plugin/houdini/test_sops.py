@@ -12,6 +12,8 @@ import pytest
 from program import PROGRAM, TESTS, report
 from smoke import puff
 
+pytestmark = pytest.mark.quick
+
 
 class Geometry:
     """A packed primitive is a list of others."""

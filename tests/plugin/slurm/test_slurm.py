@@ -16,6 +16,14 @@ from smoke import write_frames
 
 TOOLS = {name: shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin") for name in ("munged", "slurmctld", "slurmd")}
 pytestmark = pytest.mark.skipif(not all(TOOLS.values()), reason="slurm-wlm is not installed")
+HOLDING = """#!/bin/bash
+[[ $SLURM_ARRAY_TASK_ID == 2 && ! -e held ]] || exec "PROGRAM" "$@"
+"PROGRAM" "$@" &
+until compgen -G '2.skf.unfinished/[0-9]*.part' > /dev/null; do sleep 0.001; done
+kill -STOP $!
+touch held
+wait
+"""
 
 
 def free_port():
@@ -89,13 +97,17 @@ def slurm(monkeypatch):
 
 
 def test_an_array_with_a_killed_and_requeued_task_merges_to_the_same_bytes(slurm):
-    write_frames("it's $a/s_{}.vdb", range(24))
-    flags = ("--chunk", "1", "--steps", "9600")
+    write_frames("it's $a/s_{}.vdb", range(8), side=12)
+    flags = ("--chunk", "1", "--steps", "400", "--seed", "0")
     command = [TESTS.parent / "plugin/slurm/submit.sh", "it's $a/s_#.vdb", "it's $a/a b.skf", "2", *flags]
-    submitted = subprocess.run(command, env=os.environ | {"SKEWFIELD": PROGRAM}, capture_output=True, check=True)
+    # On its first try, task 2 is held once it has a chunk, so that it is sure to be running when it is requeued.
+    wrapper = Path("holding").absolute()
+    wrapper.write_text(HOLDING.replace("PROGRAM", PROGRAM))
+    wrapper.chmod(0o755)
+    submitted = subprocess.run(command, env=os.environ | {"SKEWFIELD": str(wrapper)}, capture_output=True, check=True)
     array = submitted.stdout.decode().split()[0]
     parts = Path("it's $a/a b.skf.parts")
-    wait_for(lambda: any(parts.glob("2.skf.unfinished/[0-9]*.part")), slurm)
+    wait_for((parts / "held").exists, slurm)
     subprocess.run(["scontrol", "requeue", f"{array}_2"], check=True)
     wait_for(lambda: not output("squeue", "-h"), slurm)
 
