@@ -50,6 +50,11 @@ def kernel_rates(pattern: str, rounds: int = 3) -> dict[str, float]:
 def skewfield(*arguments: object) -> dict[str, Any]:
     """The command's JSON report on two CPU threads, with its peak memory added as `peak_mb`."""
     command = [str(BIN / "skewfield"), *map(str, arguments), "--json", "--device", "cpu", "--threads", "2"]
+    if arguments[0] == "fit":
+        # A fit that misses would leave an earlier run's model there, to be measured in its place.
+        Path(command[command.index("-o") + 1]).unlink(missing_ok=True)
+    elif arguments[0] == "bake":
+        command.append("--overwrite")
     # Started straight from here, its peak would include this process's own.
     result = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=False)
     report: dict[str, Any] = json.loads(result.stdout)

@@ -17,7 +17,7 @@ WITH_A_TARGET = ("mesh", "large", "lego")
 
 def phases(*arguments: object) -> dict[str, NDArray[np.float64]]:
     """The seconds of work, of the longest chain, and on the cores. Phases are the stages of a command's progress."""
-    command = [str(BIN / "skewfield-scaling"), str(CORES), *map(str, arguments), "--device", "cpu"]
+    command = [str(BIN / "skewfield-scaling"), str(CORES), *map(str, arguments), "--device", "cpu", "--overwrite"]
     found: dict[str, NDArray[np.float64]] = defaultdict(lambda: np.zeros(3))
     for line in subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines():
         name, *seconds = line.split("\t")

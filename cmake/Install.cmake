@@ -19,7 +19,7 @@ if(NOT WIN32)
   install(FILES ${PROJECT_BINARY_DIR}/skewfield.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 endif()
 install(FILES LICENSE DESTINATION ${documents} RENAME copyright)
-install(FILES README.md DESTINATION ${documents})
+install(FILES README.md CHANGELOG.md DESTINATION ${documents})
 install(DIRECTORY docs examples example_scenes DESTINATION ${documents} PATTERN __pycache__ EXCLUDE)
 
 set(CPACK_GENERATOR DEB)

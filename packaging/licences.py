@@ -9,7 +9,15 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 # Libraries of headers alone, from Debian's binary packages.
-BORROWED = ["libboost1.74-dev", "libcli11-dev", "libeigen3-dev", "libstb-dev", "libutfcpp-dev", "libxxhash-dev", "nlohmann-json3-dev"]
+BORROWED = [
+    "libboost1.74-dev",
+    "libcli11-dev",
+    "libeigen3-dev",
+    "libstb-dev",
+    "libutfcpp-dev",
+    "libxxhash-dev",
+    "nlohmann-json3-dev",
+]
 MINGW_RUNTIME = ["gcc-mingw-w64-base", "mingw-w64-common"]
 # Debian's copyright files only refer to these.
 COMMON_TEXTS = ["Apache-2.0", "GPL-3", "MPL-2.0"]

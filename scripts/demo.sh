@@ -9,5 +9,5 @@ cmake --build build --target skewfield skewfield-blender --parallel "$(nproc)"
 
 skewfield=build/bin/skewfield
 $skewfield fit example_scenes/armillary.ply -o build/demo/armillary.skf
-$skewfield bake build/demo/armillary.skf -o build/demo/armillary.vdb --resolution 512
+$skewfield bake build/demo/armillary.skf -o build/demo/armillary.vdb --resolution 512 --overwrite
 $skewfield render build/demo/armillary.skf -o build/demo/armillary.png

@@ -46,13 +46,13 @@ find_package(nlohmann_json REQUIRED)
 find_library(SKEWFIELD_RAPIDCHECK rapidcheck REQUIRED)
 add_subdirectory(cuda)
 
-file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geometry/*.cpp io/*.cpp fuzz/*_test.cpp)
+file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geometry/*.cpp io/*.cpp)
 skewfield_tests(skewfield-unit-tests SOURCES ${sources}
-  LIBRARIES skewfield_cpu skewfield_fuzz_targets skewfield_geometry hwy::hwy ${SKEWFIELD_RAPIDCHECK})
+  LIBRARIES skewfield_cpu skewfield_fitters skewfield_geometry skewfield_image_io skewfield_mesh_io hwy::hwy ${SKEWFIELD_RAPIDCHECK})
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp kinds/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp fuzz/*_test.cpp kinds/*.cpp)
 skewfield_tests(skewfield-job-tests SOURCES ${sources}
-  LIBRARIES skewfield_openvdb skewfield_mesh_io nlohmann_json::nlohmann_json)
+  LIBRARIES skewfield_openvdb skewfield_fuzz_targets skewfield_mesh_io nlohmann_json::nlohmann_json)
 
 if(SKEWFIELD_NANOVDB_INCLUDE)
   skewfield_tests(skewfield-nanovdb-tests SOURCES io/nanovdb/library_test.cpp
@@ -68,6 +68,7 @@ include(ProcessorCount)
 ProcessorCount(cores)
 # One pytest hands its tests out to a worker on each core, since starting a Python for each would take longer than most do.
 add_test(NAME python WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND ${SKEWFIELD_PYTHON} -B -m pytest -q -rfEs
-  -p no:cacheprovider --numprocesses=${cores} -o timeout=${SKEWFIELD_TEST_SECONDS} ${CMAKE_CURRENT_SOURCE_DIR})
+  -p no:cacheprovider --numprocesses=${cores} -o timeout=${SKEWFIELD_TEST_SECONDS} -o timeout_method=thread
+  ${CMAKE_CURRENT_SOURCE_DIR})
 set_tests_properties(python PROPERTIES PROCESSORS ${cores} ENVIRONMENT
   "SKEWFIELD=$<TARGET_FILE:skewfield>;SKEWFIELD_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,8 @@ def test_its_commands_make_its_pictures():
             shutil.copy(Path(dist, name), name)
     else:
         subprocess.run(["cmake", "--install", BUILD, "--prefix", f"staged/{archive}"], check=True, capture_output=True)
-        shutil.make_archive(archive, "gztar", "staged", archive)
+        with tarfile.open(f"{archive}.tar.gz", "w:gz", compresslevel=0) as packed:
+            packed.add(f"staged/{archive}", archive)
         shutil.copy(BUILD / "skewfield-blender.zip", f"{addon}.zip")
     script = "".join(re.findall(r"^```sh\n(.*?)^```", page, re.MULTILINE | re.DOTALL))
     variables = {"PATH": "/usr/bin:/bin", "HOME": os.getcwd(), "TMPDIR": os.getcwd(), "LANG": "C.UTF-8"}

@@ -21,8 +21,8 @@ const Reader& readerOf(const Container& file) {
     return *reader;
   }
 #undef SKEWFIELD_LIST
-  file.requireTypes({});
   file.requireWhole();
+  file.requireTypes({});
   throw Error("the file is damaged: it does not hold one model");
 }
 

@@ -12,6 +12,7 @@ from PIL import Image
 from program import EXAMPLES, MISSED, TESTS, report, run
 from sharing import shared
 from smoke import expect_same, puff, write_frames
+from solids import box, write_obj
 
 pytestmark = pytest.mark.quick
 FROZEN = TESTS / "frozen"
@@ -46,7 +47,9 @@ def test_a_model_records_its_sources_and_its_target_in_few_bytes():
     run("fit", source, "-o", "a.skf", "--quality", "draft", "--psnr", "3e1", "--max-size", "2M", "--steps", 1)
     info = report("info", "a.skf")
     # As `xxhsum` prints it.
-    assert info["sources"] == [{"name": Path(source).name, "bytes": os.path.getsize(source), "xxh64": "ae16f25d28cdb910"}]
+    assert info["sources"] == [
+        {"name": Path(source).name, "bytes": os.path.getsize(source), "xxh64": "ae16f25d28cdb910"}
+    ]
     assert info["target"] == {"quality": "draft", "psnr": 30, "max_size": 2_000_000, "steps": 1}
     assert Path(source).name in run("info", "a.skf").stdout
     content = Path("a.skf").read_bytes()
@@ -112,7 +115,7 @@ def test_each_other_kind_is_verified_against_its_own_source_and_not_another():
         assert "PSNR" in reasons("a.skf", f"other{ending}")
     assert "alpha" in reasons("a.skf", "alpha.png")
     run("verify", FROZEN / "box_v2.skf", TESTS / "fuzz/seeds/box.obj")
-    assert "mean error" in reasons(FROZEN / "room_v2.skf", EXAMPLES / "armillary.ply")
+    assert "mean error" in reasons(FROZEN / "box_v2.skf", write_obj("a.obj", box((0, 0, 0), (1, 2, 1.49))))
     assert "keep them" in reasons(FROZEN / "radiance_v2.skf", EXAMPLES / "lighthouse")
 
 
@@ -164,6 +167,11 @@ def test_damage_costs_only_the_frames_that_it_touches(archive, harm):
     for name in os.listdir("out"):
         expect_same(archive / "in" / name, f"out/{name}", psnr=45)
     assert lost in reasons("a.skf")
+
+
+def test_a_lost_list_of_frames_is_called_damage(archive):
+    Path("a.skf").write_bytes(zeroed((archive / "a.skf").read_bytes(), (HEADER, HEADER + 9)))
+    assert "damaged" in run("bake", "a.skf", "-o", "f_#.vdb", code=1).stderr
 
 
 def test_whole_frames_of_a_damaged_file_of_an_earlier_release_are_no_failure():

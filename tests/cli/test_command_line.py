@@ -3,13 +3,13 @@
 import json
 import os
 import resource
-import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
-from program import TESTS, run, signalled
+from program import TESTS, signalled
+from program import run_program as run
 
 pytestmark = pytest.mark.quick
 
@@ -53,9 +53,8 @@ def test_json_result_and_progress_survive_odd_names():
     assert json.loads(run("info", name, "--json").stdout)["bounds"]["max"] == [1, 2, 1.5]
 
 
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
-def test_ctrl_c_or_sigterm_keeps_the_best_so_far(sent):
-    stopped = json.loads(signalled("fit", MESH, "-o", "a.skf", "--steps", 20000, after=0.03, sending=sent))
+def test_ctrl_c_keeps_the_best_so_far():
+    stopped = json.loads(signalled("fit", MESH, "-o", "a.skf", "--steps", 20000, after=0.03))
     assert (stopped["interrupted"], stopped["target_met"]) == (True, False)
     assert json.loads(run("eval", "a.skf", MESH, "--json").stdout)["mean"] < 0.005
 

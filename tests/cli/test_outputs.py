@@ -73,9 +73,10 @@ def test_a_second_miss_keeps_the_first_and_the_same_one_adds_nothing():
     assert outputs == ["a.missed.skf", "a.missed-2.skf", "a.missed.skf"]
 
 
-def test_a_stopped_fit_replaces_nothing():
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_fit_replaces_nothing(sent):
     shutil.copy(BOX, "a.skf")
-    assert "a.missed.skf" in signalled("fit", *table(), "-o", "a.skf", "--time", 900, after=0)
+    assert "a.missed.skf" in signalled("fit", *table(), "-o", "a.skf", "--time", 900, after=0, sending=sent)
     assert Path("a.skf").read_bytes() == BOX.read_bytes()
 
 

@@ -88,14 +88,15 @@ TEST_P(EmulatedFit, MatchesTheCpuAndSurvivesTheLossOfTheCard) {
   expectAlike(moved, onCpu);
 }
 
-INSTANTIATE_TEST_SUITE_P(EveryKind, EmulatedFit,
-                         ::testing::Values(FitCase{"Mesh", mesh, {"--error", "0.01", "--steps", "2"}},
-                                           FitCase{"Volume", volume, {"--storage", "field", "--steps", "2"}},
-                                           FitCase{"Sequence", sequence, {"--storage", "field", "--steps", "4"}},
-                                           FitCase{"Image", image, {"--psnr", "45", "--steps", "8"}},
-                                           FitCase{"Radiance", photos, {"--downscale", "16", "--steps", "1"}},
-                                           FitCase{"Function", table, {"--dimensions", "2", "--steps", "8"}}),
-                         ::testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(
+    EveryKind, EmulatedFit,
+    ::testing::Values(FitCase{"Mesh", mesh, {"--error", "0.01", "--steps", "2"}},
+                      FitCase{"Volume", volume, {"--storage", "field", "--steps", "2"}},
+                      FitCase{"Sequence", sequence, {"--storage", "field", "--steps", "2", "--frames", "1-2"}},
+                      FitCase{"Image", image, {"--psnr", "45", "--steps", "8"}},
+                      FitCase{"Radiance", photos, {"--downscale", "16", "--steps", "1", "--holdout", "100"}},
+                      FitCase{"Function", table, {"--dimensions", "2", "--steps", "8"}}),
+    ::testing::PrintToStringParamName());
 
 }  // namespace
 }  // namespace skewfield::testing

@@ -106,7 +106,7 @@ def test_ctrl_c_at_a_terminal_keeps_the_best_result_and_a_bar_shows(tree):
     while not re.search(rb"training.*[1-9]%", shown, re.DOTALL):
         shown += os.read(terminal, 4096)
     os.write(terminal, b"\x03")
-    assert os.waitpid(child, 0)[1] == 0
+    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 3
     signal.alarm(0)
     assert Path("a.skf").exists()
 

@@ -69,7 +69,9 @@ def json_keys():
     reports["fit function"] = report("fit", "table.npy", "-o", "a.skf", "--dimensions", 2, "--steps", 20)
     reports["info function"] = report("info", "a.skf")
     reports["eval function"] = report("eval", "a.skf", "table.npy")
-    reports["fit a field alone"] = report("fit", "frames/1.vdb", "-o", "field.skf", "--storage", "field", "--steps", 9, "--psnr", 90, code=MISSED)
+    reports["fit a field alone"] = report(
+        "fit", "frames/1.vdb", "-o", "field.skf", "--storage", "field", "--steps", 9, "--psnr", 90, code=MISSED
+    )
     reports["info a field alone"] = report("info", "field.skf")
     reports["bake to a mesh"] = report("bake", box, "-o", "a.obj", *small)
     reports["turntable"] = report("render", box, "-o", "views", "--turntable", 2, "--width", 8, "--height", 8)

@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from library import run_in_process
 
 PROGRAM = os.environ["SKEWFIELD"]
 BUILD = Path(os.environ.get("SKEWFIELD_BUILD", Path(PROGRAM).parents[1]))
+LIBRARY = BUILD / "lib/libskewfield.so"
 TESTS = Path(__file__).resolve().parents[1]
 EXAMPLES = TESTS.parent / "example_scenes"
 MISSED = 3
@@ -24,10 +26,21 @@ def command_of(*arguments):
     return [PROGRAM, *words]
 
 
-def run(*arguments, code=0, **options):
+def run_program(*arguments, code=0, **options):
     result = subprocess.run(
         command_of(*arguments), capture_output=True, text=True, errors="replace", check=False, **options
     )
+    return with_status(result, code)
+
+
+def run(*arguments, code=0, **options):
+    """A command that should succeed goes through the library, if that is built, since it is quicker."""
+    if code != 0 or options or not LIBRARY.exists():
+        return run_program(*arguments, code=code, **options)
+    return with_status(run_in_process(LIBRARY, command_of(*arguments)), code)
+
+
+def with_status(result, code):
     assert result.returncode in np.ravel(code), result.stderr + result.stdout[-2000:]
     return result
 

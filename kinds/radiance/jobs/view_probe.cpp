@@ -19,7 +19,7 @@ double ViewProbe::trace(const Photo& photo, const PhotoCorrection& correction, u
   Random random(seed);
   std::vector<std::pair<int, int>> pixels;
   std::vector<Ray> rays;
-  for (size_t probe = 0; probe < kProbeRays; ++probe) {
+  for (size_t probe = 0; probe < std::min(kProbeRays, photo.texels.size()); ++probe) {
     const auto x = static_cast<int>(random.bits() % camera.width), y = static_cast<int>(random.bits() % camera.height);
     if (!photo.knows(x, y)) continue;
     pixels.emplace_back(x, y);

@@ -12,8 +12,8 @@ import pytest
 from PIL import Image
 from profiles import in_p3, profile
 from program import report, run
-from sharing import shared
 from scipy.spatial.transform import Rotation
+from sharing import shared
 from yard import FOCAL, HEIGHT, WIDTH, picture, shoot, walk, write_capture
 
 # The first few of those that the model is fitted to.

@@ -7,29 +7,32 @@ import numpy as np
 import pytest
 from PIL import Image
 from program import MISSED, report, run
-from sharing import shared
 from scipy.spatial.transform import Rotation
+from sharing import shared
 from yard import BALLS, HEIGHT, WIDTH, looking, picture, shoot, walk, write_capture
 
-POSES, TEST_POSES = walk(), walk(4, start=0.4)
+POSES, TEST_POSES = walk(), walk(9, start=0.4)
 SHOTS = [shoot(pose) for pose in POSES]
-STEPS = 500
+# Twice as many would add only a quarter of a decibel.
+CLEAN_STEPS = 600
+# Shaken poses take this long to settle.
+ROUGH_STEPS = 1200
 
 
-def fitted_and_scored(scene, steps=STEPS):
+def fitted_and_scored(scene, steps):
     write_capture(scene, TEST_POSES, name="transforms_test.json")
     fitted = report("fit", scene, "-o", scene / "a.skf", "--steps", steps)
     return fitted, report("eval", scene / "a.skf", scene)
 
 
-def notes_of(scene, steps=2):
+def notes_of(scene, steps=1):
     return " ".join(report("fit", scene, "-o", "a.skf", "--steps", steps)["notes"])
 
 
 @shared
 def clean(folder):
     scene = write_capture(folder, POSES)
-    fitted, scored = fitted_and_scored(scene)
+    fitted, scored = fitted_and_scored(scene, CLEAN_STEPS)
     assert fitted["target_met"] and not fitted["notes"]
     return scene / "a.skf", scored["psnr"]
 
@@ -42,10 +45,10 @@ def test_shaken_poses_drifting_exposure_and_a_wrong_photo_are_mended(clean):
     gains = np.exp(random.normal(0, 0.08, (len(poses), 1)) + random.normal(0, 0.02, (len(poses), 3)))
     pictures = [picture(shot * gain / gains.mean(0)) for shot, gain in zip(SHOTS, gains, strict=True)]
     pictures[5] = picture(SHOTS[17][::-1])
-    fitted, scored = fitted_and_scored(write_capture("rough", poses, pictures))
+    fitted, scored = fitted_and_scored(write_capture("rough", poses, pictures), ROUGH_STEPS)
     assert fitted["notes"] == ["left out photos that are at odds with the others: transforms_5.png"]
-    # The three faults cost 8 dB if nothing is mended, and 3.4 to 3.9 dB if they are.
-    assert scored["adjusted_psnr"] > scored["psnr"] > clean[1] - 4.5
+    # The three faults cost 8 dB if nothing is mended, and 3.2 to 3.9 dB if they are.
+    assert scored["adjusted_psnr"] > scored["psnr"] > clean[1] - 4.25
 
 
 def test_a_held_out_photo_is_scored_as_given_and_adjusted(clean):
@@ -80,7 +83,7 @@ def test_a_masked_pixel_counts_for_nothing(form):
             elif form == "instant-ngp":
                 Image.fromarray(~known).save(scene / f"dynamic_mask_{name}")
         (scene / "transforms.json").write_text(json.dumps(cameras))
-        models.append(report("fit", scene, "-o", f"{shade}.skf", "--steps", 4, "--crop=-2,-2,-1,2,2,3"))
+        models.append(report("fit", scene, "-o", f"{shade}.skf", "--steps", 2, "--crop=-2,-2,-1,2,2,3"))
     assert report("info", "0.skf")["background"]
     assert models[0]["psnr"] == pytest.approx(models[1]["psnr"], abs=0.1)
 
@@ -104,7 +107,7 @@ def test_other_conventions_are_mended_and_named(clean, change, named):
 
 @pytest.mark.parametrize(("place", "cause"), [(900, "far from"), (np.nan, "not a finite"), (np.inf, "not a finite")])
 def test_a_lost_camera_is_left_out_and_named(place, cause):
-    poses = [pose.copy() for pose in POSES]
+    poses = [pose.copy() for pose in POSES[:8]]
     poses[7][:3, 3] = place
     notes = notes_of(write_capture("lost", poses, [picture(shot) for shot in SHOTS]))
     assert cause in notes and "transforms_7.png" in notes
@@ -128,7 +131,13 @@ def test_the_bounds_hold_the_subject(kind):
 def test_photos_that_are_not_the_cameras_own_miss_the_target():
     order = np.random.default_rng(5).permutation(len(POSES))
     fitted = report(
-        "fit", write_capture("mixed", POSES, [picture(SHOTS[at]) for at in order]), "-o", "a.skf", "--steps", 100, code=MISSED
+        "fit",
+        write_capture("mixed", POSES, [picture(SHOTS[at]) for at in order]),
+        "-o",
+        "a.skf",
+        "--steps",
+        100,
+        code=MISSED,
     )
     assert not fitted["target_met"] and "does not explain" in fitted["notes"][-1]
 

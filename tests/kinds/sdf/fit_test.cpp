@@ -64,10 +64,9 @@ TEST_F(FitMesh, TheSameSeedGivesTheSameBytes) {
 }
 
 TEST_F(FitMesh, ASizeLimitIsKeptAndAMissIsReported) {
-  const auto report =
-      run({"fit", sourceFile("example_scenes/armillary.ply"), "-o", model, "--error=1e-5", "--max-size=12000"});
-  EXPECT_LE(std::filesystem::file_size(model), 12000U);
-  EXPECT_GT(std::filesystem::file_size(model), 8000U);
+  const auto report = fit(boxMesh(), {"--error=1e-5", "--max-size=1500"});
+  EXPECT_LE(std::filesystem::file_size(model), 1500U);
+  EXPECT_GT(std::filesystem::file_size(model), 1000U);
   EXPECT_LT(report["mean"], 2e-3);
   EXPECT_FALSE(report["target_met"]);
   EXPECT_EQ(report["missed"][0]["limit"], "mean");

@@ -19,7 +19,11 @@ BOX = ((-28,) * 3, (27,) * 3)
 @shared
 def slow(folder):
     write_frames(folder / "in/s_{}.vdb", range(1, 7))
-    return folder / "in/s_#.vdb", folder / "a.skf", report("fit", folder / "in", "-o", folder / "a.skf", "--chunk", 4, *QUICK)
+    return (
+        folder / "in/s_#.vdb",
+        folder / "a.skf",
+        report("fit", folder / "in", "-o", folder / "a.skf", "--chunk", 4, *QUICK),
+    )
 
 
 @pytest.mark.quick
@@ -169,6 +173,11 @@ def test_a_killed_fit_does_only_what_is_unfinished_or_changed():
 def test_public_sequences_go_round_whole(name):
     folder = public_data() / "vdb" / name
     files = sorted(folder.iterdir(), key=lambda path: int(path.stem.split("_")[-1]))
+    if name == "blender_gas":
+        # Its frames are alike, and large.
+        folder, files = Path(name), files[:1]
+        folder.mkdir()
+        shutil.copy(files[0], folder)
     frames = report("fit", folder, "-o", "a.skf", "--steps", 1, "--psnr", 40)["frames"]
     run("bake", "a.skf", "-o", "#.vdb")
     for frame, source in zip(frames, files, strict=True):

@@ -151,7 +151,7 @@ TEST_F(VolumeFiles, EveryPublicFileGoesRound) {
       EXPECT_THAT([&] { goRound(entry); }, failsWith("holds points"));
       continue;
     }
-    const auto report = goRound(entry, {"--steps=1", "--quality=draft"});
+    const auto report = goRound(entry, {"--steps=1", "--psnr=20"});
     EXPECT_EQ(report["target_met"], entry.path().stem() != "blender_liquid");
     const openvdb::GridPtrVec results = readInOrder(baked);
     if (entry.path().stem() == "blender_liquid") {

@@ -6,8 +6,8 @@ import numpy as np
 import pyopenvdb as vdb
 import pytest
 from program import MISSED, public_data, queried, report, run
-from sharing import shared
 from scipy import ndimage
+from sharing import shared
 from smoke import dense, look_from, puff, puff_at
 
 FIELD = ("--storage", "field")

@@ -38,13 +38,13 @@ def a_mesh_goes_round():
     torus.scale = (2, -1.2, 3)
     torus.modifiers.new("Twice", "ARRAY").relative_offset_displace = (0.6, 0, 0.3)
     view = frame_of(torus)
-    original = render(*view, "mesh", 192, samples=12)[..., 3] > 0.5
-    model = fit("mesh.skf", quality="draft")
+    original = render(*view, "mesh", 192, samples=8)[..., 3] > 0.5
+    model = fit("mesh.skf")
     assert "Mean error" in bpy.context.scene.skewfield.summary
     for as_mesh in (False, True):
         item = load(model, as_mesh=as_mesh)
         assert item.type == ("MESH" if as_mesh else "VOLUME")
-        result = render(*view, f"mesh {as_mesh}", 192, samples=12)[..., 3] > 0.5
+        result = render(*view, f"mesh {as_mesh}", 192, samples=8)[..., 3] > 0.5
         overlap = (original & result).sum() / (original | result).sum()
         figures.append(f"silhouettes overlap {overlap:.2%}")
         assert overlap >= 0.99, overlap
@@ -107,7 +107,9 @@ def a_mesh_is_fitted_as_it_is_being_edited():
     bpy.ops.transform.resize(value=(1, 2, 3))
     assert bpy.ops.export_scene.skewfield(filepath=str(FOLDER / "edited.skf"), quality="draft") == {"FINISHED"}
     assert bpy.context.mode == "EDIT_MESH"
-    np.testing.assert_allclose(load(FOLDER / "edited.skf", as_mesh=True, resolution=96).dimensions, (2, 4, 6), rtol=0.02)
+    np.testing.assert_allclose(
+        load(FOLDER / "edited.skf", as_mesh=True, resolution=96).dimensions, (2, 4, 6), rtol=0.02
+    )
 
 
 def only_flame_glows_unless_heat_is_asked_to():

@@ -14,7 +14,7 @@ bpy.context.preferences.view.show_splash = False
 # Every redraw is in software here.
 bpy.context.preferences.system.viewport_aa = "OFF"
 running = sys.modules[f"{install()}.stepping"].running
-MODEL = str(Path("monkey.skf").absolute())
+MODEL = str(Path("ball.skf").absolute())
 
 
 def press(window, key, x=400, y=400):
@@ -41,9 +41,9 @@ def session():
 
     clear()
     area.spaces[0].overlay.show_overlays = False
+    area.spaces[0].shading.type = "WIREFRAME"
     bpy.ops.wm.save_as_mainfile(filepath=str(Path("shot.blend").absolute()))
-    in_view(bpy.ops.mesh.primitive_monkey_add)
-    bpy.data.objects["Suzanne"].modifiers.new("Smooth", "SUBSURF").levels = 2
+    in_view(bpy.ops.mesh.primitive_uv_sphere_add)
     area.spaces[0].show_region_ui = True
     assert in_view(bpy.ops.export_scene.skewfield, filepath=MODEL, quality="high") == {"RUNNING_MODAL"}
     yield from until(lambda: any(progress.stage == "training" for progress in running.values()))
@@ -53,18 +53,20 @@ def session():
 
     in_view(bpy.ops.export_scene.skewfield, filepath=MODEL, quality="draft")
     yield from until(lambda: not running)
-    bpy.data.objects["Suzanne"].location.x = -3
+    bpy.data.objects["Sphere"].location.x = -3
     in_view(bpy.ops.import_scene.skewfield, filepath=MODEL, resolution=48)
     yield from until(lambda: not running)
-    assert bpy.data.objects["monkey"].type == "VOLUME"
-    bpy.data.objects["Suzanne"].select_set(True)
+    assert bpy.data.objects["ball"].type == "VOLUME"
+    bpy.data.objects["Sphere"].select_set(True)
     in_view(bpy.ops.view3d.view_all)
-    bpy.data.objects["monkey"].select_set(False)
+    bpy.data.objects["ball"].select_set(False)
     sidebar = next(region for region in area.regions if region.type == "UI")
     # The fourth tab. Blender 3.4 has no call that picks one.
     yield from press(window, "LEFTMOUSE", sidebar.x + sidebar.width - 10, sidebar.y + sidebar.height - 175)
-    yield from range(8)
+    area.spaces[0].shading.type = "SOLID"
+    yield from range(3)
     in_view(bpy.ops.screen.screenshot, filepath=str(Path("panel.png").absolute()))
+    area.spaces[0].shading.type = "WIREFRAME"
     yield from a_sequence_shows_its_frame_first_and_a_copy_is_whole(window, in_view)
     Path("passed").write_text("The window stayed alive through a cancelled fit, a fit, two imports and a copy")
 

@@ -1,0 +1,21 @@
+#include "kinds/common/jobs/model_output.hpp"
+
+#include <gtest/gtest.h>
+
+#include <thread>
+
+namespace skewfield::testing {
+namespace {
+
+TEST(ModelOutput, TheTimeThatWentOnReadingIsNotTakenFromTraining) {
+  const Monitor monitor;
+  Job job(monitor, {});
+  Options options;
+  options.add(kTime, "0.01");
+  const ModelOutput output(job, std::nullopt, options);
+  std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  EXPECT_EQ(output.limits().seconds, 0.01);
+}
+
+}  // namespace
+}  // namespace skewfield::testing
