@@ -45,8 +45,10 @@ def test_a_frozen_model_gives_the_same_answers(name, expected):
             assert changes.max() <= 1
             assert np.count_nonzero(changes) <= 1
         elif name.startswith("radiance"):
-            # Density is the exponential of the field's output, so those last bits are its logarithm's.
-            assert np.log1p(found[part]) == pytest.approx(np.log1p(numbers), rel=2e-5, abs=2e-6)
+            # Density, the first of four columns, is an exponential, which magnifies those last bits.
+            rows, pins = np.reshape(found[part], (-1, 4)), np.reshape(numbers, (-1, 4))
+            assert rows[:, 0] == pytest.approx(pins[:, 0], rel=1e-4, abs=2e-6 * pins.max())
+            assert rows[:, 1:] == pytest.approx(pins[:, 1:], rel=2e-5, abs=2e-5)
         else:
             # The same goes for a grid of half floats, whose next number is 1/1024 further.
             slack = 1e-3 if (name, part) == ("volume_v1.skf", "density None") else 2e-5
