@@ -96,7 +96,7 @@ void verify(Job& job, const Request& request) {
   }
   std::vector<std::string> reasons;
   for (const Miss& miss : job.misses()) reasons.push_back(miss.message);
-  job.fail(fmt::format("{} cannot stand for its source:\n  {}", request.input, fmt::join(reasons, "\n  ")));
+  job.fail(fmt::format("{} did not pass, so keep its source:\n  {}", request.input, fmt::join(reasons, "\n  ")));
 }
 
 }  // namespace skewfield::api

@@ -90,7 +90,7 @@ void sayScores(Job& job, const Json& grids) {
     if (grid.value("look", Json()).is_number())
       verdict = fmt::format("look {:.1f} dB, PSNR {}", number("look"), verdict);
     if (!exact && grid.value("typical_error", Json()).is_number())
-      verdict += fmt::format(", typical error {:.2g}%", 100 * number("typical_error"));
+      verdict += fmt::format(", typical error {:.3g}%", 100 * number("typical_error"));
     if (!exact && grid.contains("mean_error_voxels"))
       verdict += fmt::format(", mean {:.2g} voxels", number("mean_error_voxels"));
     if (grid.contains("swing")) verdict += fmt::format(", swing {:.2g}", number("swing"));
