@@ -45,6 +45,9 @@ std::vector<int> framesOfModel(const Path& path) {
 
 void refuseToDropFrames(Job& job, const Path& output, const std::vector<int>& frames) {
   if (job.outputs().mayOverwrite() || !hasContent(output)) return;
+  constexpr const char* kAdvice = "choose another name, or give --overwrite";
+  if (InputFile file(output); isOfLaterVersion(file.read(0, std::min<uint64_t>(kFileHeaderBytes, file.size()))))
+    throw FileError(output, fmt::format("a later Skewfield wrote it, so it may hold frames to lose; {}", kAdvice));
   std::vector<int> dropped;
   try {
     if (partsOf(output) == nullptr)
@@ -54,9 +57,7 @@ void refuseToDropFrames(Job& job, const Path& output, const std::vector<int>& fr
     return;
   }
   if (dropped.empty()) return;
-  throw FileError(output,
-                  fmt::format("it holds frames {}, which would be lost; choose another name, or give --overwrite",
-                              framesText(dropped)));
+  throw FileError(output, fmt::format("it holds frames {}, which would be lost; {}", framesText(dropped), kAdvice));
 }
 
 }  // namespace skewfield::api

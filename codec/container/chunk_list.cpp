@@ -193,6 +193,11 @@ FileHeader decodeFileHeader(std::string_view bytes) {
   return header;
 }
 
+bool isOfLaterVersion(std::string_view bytes) {
+  return bytes.size() >= kFileHeaderBytes && bytes.starts_with(kMagic) && isSound(bytes.substr(0, kFileHeaderBytes)) &&
+         ByteReader(bytes.substr(kMagic.size())).get<uint32_t>() > kFormatVersion;
+}
+
 ChunkList listChunks(const Payload& file) { return ChunkSearch(file).run(); }
 
 }  // namespace skewfield

@@ -37,6 +37,8 @@ std::string encodeChunkHeader(const ChunkEntry& entry);
 
 /// From the first kFileHeaderBytes. Throws unless they are of a .skf file that this release reads.
 FileHeader decodeFileHeader(std::string_view bytes);
+/// Whether the bytes start with the sound header of a version past kFormatVersion.
+bool isOfLaterVersion(std::string_view bytes);
 /// Throws only as decodeFileHeader does, and if one wrong byte does not explain that.
 ChunkList listChunks(const Payload& file);
 

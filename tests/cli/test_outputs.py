@@ -4,7 +4,9 @@ import os
 import shutil
 import signal
 import stat
+import struct
 import subprocess
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -210,6 +212,15 @@ def test_no_fit_or_merge_drops_an_archives_frames():
     assert "frames 3, which" in refused("merge", "part.skf", "-o", "a.skf")
     assert report(*some, "--overwrite")["frames"] == [2, 3]
     assert report("fit", "in", "-o", "a.skf", *QUICK)["frames"] == [1, 2, 3]
+
+
+def test_an_archive_of_a_later_release_is_spared_since_its_frames_cannot_be_listed():
+    archive = (TESTS / "frozen/sequence_v2.skf").read_bytes()
+    header = archive[:8] + struct.pack("<I", 999) + archive[12:16]
+    Path("a.skf").write_bytes(header + struct.pack("<I", zlib.crc32(header)) + archive[20:])
+    command = ("fit", frames(), "-o", "a.skf", *QUICK)
+    assert "a later Skewfield" in refused(*command)
+    assert report(*command, "--overwrite")["frames"] == [1, 2, 3]
 
 
 def test_an_output_may_not_replace_its_input_under_any_name():
