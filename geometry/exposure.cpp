@@ -28,7 +28,7 @@ constexpr float kEdgeInset = 5e-5F, kLargestInset = 0.02F;
 constexpr size_t kFacesPerTask = 256, kPiecesPerReport = 32768;
 constexpr size_t kSpotChecks = 16384;
 
-enum class Exposure : uint8_t { Outward, Inward, Buried, Bare };
+enum class Exposure : uint8_t { Outward, Inward, Buried, Bare, CutAway };
 
 struct Finding {
   Exposure exposure{};
@@ -62,15 +62,20 @@ struct Piece {
 
 class FaceCutter {
  public:
-  FaceCutter(const std::vector<Patch>& patches, const WindingTree& solid, float weldGap, const Monitor& monitor)
+  FaceCutter(const std::vector<Patch>& patches, std::vector<Triangle> cutters, const WindingTree& solid, float weldGap,
+             const Monitor& monitor)
       : patches_(patches),
         sources_(trianglesOf(patches)),
+        firstCutter_(sources_.size()),
         solid_(solid),
         contacts_(patches, weldGap),
-        monitor_(monitor) {}
+        monitor_(monitor) {
+    sources_.insert(sources_.end(), cutters.begin(), cutters.end());
+    if (!cutters.empty()) cutters_.emplace(std::move(cutters));
+  }
 
   ExposedFaces run() {
-    if (sources_.empty() || (!contacts_.anyOverlap() && looksAllOutward())) {
+    if (sources_.empty() || (!cutters_ && !contacts_.anyOverlap() && looksAllOutward())) {
       for (uint32_t at = 0; at < sources_.size(); ++at) add(sources_[at], at, Exposure::Outward);
       return std::move(faces_);
     }
@@ -139,7 +144,7 @@ class FaceCutter {
     const Triangle inner = insetOf(source);
     const Vec3f normal = sources_[source].normal();
     const Vec3f point = inner.closestPoint(place), lift = normal * kClearance;
-    if (contacts_.isWelded(source, point, normal)) {
+    if (isWelded(source, point, normal)) {
       if (!welded_) welded_ = true;
       return {.exposure = Exposure::Buried, .welded = true};
     }
@@ -147,16 +152,22 @@ class FaceCutter {
       if (!finding.steady || length(other - place) > kLargestPiece) continue;
       const Vec3f way = inner.closestPoint(other) - point;
       if (!scene_->firstHit(point + lift, way, 1) &&
-          (finding.exposure == Exposure::Outward || !scene_->firstHit(point - lift, way, 1)))
+          ((finding.exposure == Exposure::Outward && !cutters_) || !scene_->firstHit(point - lift, way, 1)))
         return finding;
     }
     const float front = solid_.windingNumber(point + lift);
     const bool steady = std::abs(front - std::round(front)) < kSteadyWithin;
     // Behind a face the number is one higher, so a clear front settles it.
-    if (std::abs(front) < kClearlyOutside) return {Exposure::Outward, steady};
+    if (std::abs(front) < kClearlyOutside && !cutters_) return {Exposure::Outward, steady};
     const bool behind = solid_.contains(point - lift);
     if (WindingTree::isInside(front)) return {behind ? Exposure::Buried : Exposure::Inward, steady};
-    return {behind ? Exposure::Outward : Exposure::Bare};
+    if (behind) return {Exposure::Outward, steady && cutters_};
+    if (source >= firstCutter_ || solid_.isCutAway(point - lift)) return {Exposure::CutAway, steady};
+    return {Exposure::Bare};
+  }
+
+  bool isWelded(size_t source, const Vec3f& point, const Vec3f& normal) const {
+    return source < firstCutter_ && contacts_.isWelded(source, point, normal);
   }
 
   /// Checks points spread by area, and the small parts that those could miss.
@@ -182,13 +193,15 @@ class FaceCutter {
     const Triangle inner = insetOf(piece.source);
     const Vec3f normal = sources_[piece.source].normal(), from = inner.closestPoint(piece.triangle.a),
                 way = inner.closestPoint(piece.triangle.b) - from;
+    // A drilled hole may be narrower than a piece, and lie flush with it.
+    if (cutters_ && piece.source < firstCutter_ && cutters_->closest(piece.triangle.centroid(), piece.longest()))
+      return true;
     const bool welded = std::ranges::all_of(piece.corners, &Finding::welded);
     if (!welded && scene_->firstHit(from + normal * kClearance, way, 1)) return true;
     if (!welded && piece.corners[0].exposure == Exposure::Buried) return false;
     const int steps = static_cast<int>(piece.longest() / kSmallestPiece) + 1;
     for (int step = 1; step < steps; ++step) {
-      if (contacts_.isWelded(piece.source, from + way * (static_cast<float>(step) / static_cast<float>(steps)),
-                             normal) != welded)
+      if (isWelded(piece.source, from + way * (static_cast<float>(step) / static_cast<float>(steps)), normal) != welded)
         return true;
     }
     return false;
@@ -247,13 +260,17 @@ class FaceCutter {
     // A sliver's rounded corners may no longer give its face's normal.
     constexpr float kSameNormal = 0.99F;
     if (!(dot(triangle.normal(), sources_[source].normal()) > kSameNormal)) return;
+    if (exposure == Exposure::CutAway || (exposure == Exposure::Buried && source >= firstCutter_)) return;
     if (exposure == Exposure::Buried || exposure == Exposure::Bare)
       return (exposure == Exposure::Bare ? faces_.bare : faces_.buried).push_back(triangle);
-    faces_.boundary.push_back({exposure == Exposure::Inward ? triangle.flipped() : triangle, contacts_.partOf(source)});
+    faces_.boundary.push_back({exposure == Exposure::Inward ? triangle.flipped() : triangle,
+                               source < firstCutter_ ? contacts_.partOf(source) : 0});
   }
 
   const std::vector<Patch>& patches_;
-  std::vector<Triangle> sources_;
+  std::vector<Triangle> sources_;  ///< the patches' faces, and then the cutters'
+  size_t firstCutter_;
+  std::optional<TriangleScene> cutters_;
   const WindingTree& solid_;
   Contacts contacts_;
   std::optional<TriangleScene> scene_;  ///< made only if faces must be cut
@@ -265,9 +282,9 @@ class FaceCutter {
 
 }  // namespace
 
-ExposedFaces findExposedFaces(const std::vector<Patch>& patches, const WindingTree& solid, float weldGap,
-                              const Monitor& monitor) {
-  return FaceCutter(patches, solid, weldGap, monitor).run();
+ExposedFaces findExposedFaces(const std::vector<Patch>& patches, std::vector<Triangle> cutters,
+                              const WindingTree& solid, float weldGap, const Monitor& monitor) {
+  return FaceCutter(patches, std::move(cutters), solid, weldGap, monitor).run();
 }
 
 }  // namespace skewfield::geometry

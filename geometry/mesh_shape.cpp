@@ -1,6 +1,7 @@
 #include "geometry/mesh_shape.hpp"
 
 #include "geometry/caps.hpp"
+#include "geometry/cuts.hpp"
 #include "geometry/orientation.hpp"
 #include "geometry/solid_shape.hpp"
 
@@ -57,7 +58,10 @@ std::unique_ptr<Shape> shapeOfMesh(const Mesh& mesh, const MeshRepair& repair, c
   monitor.progress("repairing", 0);
   const OrientedPatches parts = orientedPatchesOf(mesh, frame, repair, monitor);
   WindingTree solid(trianglesOf(parts.solid), parts.solid.empty() ? std::nullopt : backgroundOf(parts, repair));
-  ExposedFaces faces = findExposedFaces(parts.solid, solid, repair.weldGap, monitor.part(0.2, 0.8));
+  ExposedFaces faces =
+      findExposedFaces(parts.solid, subtractCuts(mesh, frame, solid), solid, repair.weldGap, monitor.part(0.2, 0.8));
+  if (!mesh.cuts.empty() && faces.boundary.empty()) throw Error("its negative parts leave nothing of it");
+  noteCount(monitor, mesh.cuts.size(), "cut negative parts out of", "object", "objects");
   std::vector<Triangle> caps = capHoles(parts.solid, solid, monitor.part(0.8, 1));
   std::vector<Triangle> sheets = trianglesOf(parts.sheets);
   sheets.insert(sheets.end(), faces.bare.begin(), faces.bare.end());

@@ -80,6 +80,24 @@ void WindingTree::build(uint32_t index, uint32_t begin, uint32_t end) {
   }
 }
 
+void WindingTree::subtract(std::vector<Triangle> object, std::vector<Triangle> cutter) {
+  Box3f& box = cutBoxes_.emplace_back();
+  for (const Triangle& triangle : cutter) {
+    for (const Vec3f& corner : {triangle.a, triangle.b, triangle.c}) box.include(corner);
+  }
+  objects_.emplace_back(std::move(object));
+  cutters_.emplace_back(std::move(cutter));
+}
+
+float WindingTree::numberCutAway(const Vec3f& point) const {
+  float number = 0;
+  for (size_t cut = 0; cut < cutters_.size(); ++cut) {
+    if (cutBoxes_[cut].clamp(point) == point && cutters_[cut].contains(point))
+      number += objects_[cut].windingNumber(point);
+  }
+  return number;
+}
+
 float WindingTree::rawNumber(const Vec3f& point) const {
   float angle = 0;
   for (uint32_t index = 0; index < nodes_.size();) {

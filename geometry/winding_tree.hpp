@@ -17,10 +17,15 @@ class WindingTree {
   /// a part that stayed inside out is still solid.
   explicit WindingTree(std::vector<Triangle> triangles, std::optional<float> background = {});
 
-  float windingNumber(const Vec3f& point) const { return counted(rawNumber(point)); }
+  /// Within the closed cutter, the object no longer counts. Its triangles must be among the tree's.
+  void subtract(std::vector<Triangle> object, std::vector<Triangle> cutter);
+  /// Whether a cutter took the point out of its object.
+  bool isCutAway(const Vec3f& point) const { return isInside(numberCutAway(point)); }
+
+  float windingNumber(const Vec3f& point) const { return counted(rawNumber(point)) - numberCutAway(point); }
   /// Midway between the two sides of a face.
   float windingNumberOn(const Vec3f& point, const Vec3f& offset) const {
-    return counted((rawNumber(point + offset) + rawNumber(point - offset)) / 2);
+    return counted((rawNumber(point + offset) + rawNumber(point - offset)) / 2) - numberCutAway(point);
   }
   static bool isInside(float windingNumber) { return windingNumber > 0.5F; }
   bool contains(const Vec3f& point) const { return isInside(windingNumber(point)); }
@@ -36,6 +41,7 @@ class WindingTree {
     uint32_t begin, end;  ///< a leaf's triangles; empty in an inner node
   };
 
+  float numberCutAway(const Vec3f& point) const;
   float rawNumber(const Vec3f& point) const;
   float counted(float raw) const { return background_ ? raw + *background_ : std::abs(raw); }
   void build(uint32_t index, uint32_t begin, uint32_t end);
@@ -43,6 +49,8 @@ class WindingTree {
   std::vector<Triangle> triangles_;
   std::vector<Node> nodes_;
   std::optional<float> background_;
+  std::vector<WindingTree> objects_, cutters_;
+  std::vector<Box3f> cutBoxes_;
 };
 
 }  // namespace skewfield::geometry

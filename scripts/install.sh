@@ -13,8 +13,8 @@ for group in "$@"; do
     build) packages+=(g++ cmake ninja-build ccache pkg-config libassimp-dev libbenchmark-dev libblosc-dev
       libboost-iostreams-dev libcli11-dev libdraco-dev libeigen3-dev libembree-dev libfmt-dev libhwy-dev libimath-dev
       libjpeg-dev liblcms2-dev libmeshoptimizer-dev libnanovdb-dev libopenexr-dev libopenvdb-dev libpng-dev
-      libpugixml-dev libstb-dev libtbb-dev libtiff-dev libwebp-dev libxxhash-dev libzip-dev libzstd-dev nlohmann-json3-dev
-      zlib1g-dev) ;;
+      libpugixml-dev libstb-dev libtbb-dev libtiff-dev libutfcpp-dev libwebp-dev libxxhash-dev libzip-dev
+      libzstd-dev nlohmann-json3-dev zlib1g-dev) ;;
     test) packages+=(colmap ffmpeg libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev openimageio-tools
       python3-filelock python3-numpy python3-openvdb python3-pil python3-pytest python3-pytest-timeout
       python3-pytest-xdist python3-scipy dpkg-dev file) ;;

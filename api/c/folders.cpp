@@ -40,6 +40,11 @@ skf_status skf_folder_write(skf_folder* folder, const char* name, const void* by
 
 skf_status skf_folder_write_voxels(skf_folder* folder, const char* name, const char* grid, const float* values,
                                    const size_t shape[4], double spacing, const double origin[3]) {
+  return skf_folder_write_grid(folder, name, grid, values, shape, std::array{spacing, spacing, spacing}.data(), origin);
+}
+
+skf_status skf_folder_write_grid(skf_folder* folder, const char* name, const char* grid, const float* values,
+                                 const size_t shape[4], const double spacing[3], const double origin[3]) {
   return guarded([&] {
     const Path file = fileIn(folder, name);
     std::ostringstream stream;
@@ -47,7 +52,7 @@ skf_status skf_folder_write_voxels(skf_folder* folder, const char* name, const c
     io::writeNanoVdb(stream, io::gridOfArray({required(values, "values"),
                                               {required(shape, "shape")[0], shape[1], shape[2]},
                                               shape[3],
-                                              spacing,
+                                              {required(spacing, "spacing")[0], spacing[1], spacing[2]},
                                               {required(origin, "origin")[0], origin[1], origin[2]},
                                               required(grid, "grid")}));
     MemoryFolder::store(file, std::move(stream).str());

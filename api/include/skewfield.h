@@ -181,6 +181,9 @@ SKF_API skf_status skf_folder_write(skf_folder* folder, const char* name, const 
  * left inactive. */
 SKF_API skf_status skf_folder_write_voxels(skf_folder* folder, const char* name, const char* grid, const float* values,
                                            const size_t shape[4], double spacing, const double origin[3]);
+/* The same, with a voxel's side along each axis. */
+SKF_API skf_status skf_folder_write_grid(skf_folder* folder, const char* name, const char* grid, const float* values,
+                                         const size_t shape[4], const double spacing[3], const double origin[3]);
 /* Points at a file's bytes, which last until it is replaced or its folder is freed. Returns SKF_FAILED if there is no
  * such file. */
 SKF_API skf_status skf_folder_read(const skf_folder* folder, const char* name, const void** bytes, size_t* size);

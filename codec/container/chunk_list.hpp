@@ -8,7 +8,7 @@
 namespace skewfield {
 
 /// The latest that can be read. A file has the lowest version that has all of its required codecs.
-constexpr uint32_t kFormatVersion = 2;
+constexpr uint32_t kFormatVersion = 3;
 /// With their checksums.
 constexpr size_t kFileHeaderBytes = 20, kChunkHeaderBytes = 28;
 

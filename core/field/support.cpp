@@ -19,7 +19,7 @@ void forVerticesAround(Lattice lattice, float scale, std::span<const float> poin
   });
 }
 
-struct Tally {
+struct CellTally {
   Vertex vertex;
   float weight, squaredError;
 };
@@ -29,7 +29,7 @@ constexpr size_t kTalliesPerTask = 16384;
 /// Sums by vertex.
 class Tallies {
  public:
-  void add(const Tally& tally) {
+  void add(const CellTally& tally) {
     uint32_t& position = positions_[keyOf(tally.vertex)];
     if (position == 0) {
       sums_.push_back({tally.vertex, 0, 0});
@@ -38,16 +38,16 @@ class Tallies {
     sums_[position - 1].weight += tally.weight;
     sums_[position - 1].squaredError += tally.squaredError;
   }
-  std::vector<Tally> take() { return std::move(sums_); }
+  std::vector<CellTally> take() { return std::move(sums_); }
 
  private:
-  std::vector<Tally> sums_;
+  std::vector<CellTally> sums_;
   KeyMap<uint32_t> positions_;
 };
 
 /// The points are tallied a region at a time, which also keeps the map in cache. Regions share the vertices along
 /// their borders, so those sums are then added up.
-std::vector<Tally> tallyErrors(Lattice lattice, float scale, PointSpan points, std::span<const float> errors) {
+std::vector<CellTally> tallyErrors(Lattice lattice, float scale, PointSpan points, std::span<const float> errors) {
   constexpr size_t kRegionsAcross = 11, kRegions = kRegionsAcross * kRegionsAcross, kKeyBins = 64;
   const auto regionOf = [&](uint32_t at) {
     const auto along = [&](size_t axis) {
@@ -58,7 +58,7 @@ std::vector<Tally> tallyErrors(Lattice lattice, float scale, PointSpan points, s
   };
   Binned<uint32_t> regions = parallelBins(
       errors.size(), kRegions, [](size_t at) { return static_cast<uint32_t>(at); }, regionOf);
-  std::vector<std::vector<Tally>> parts(kRegions);
+  std::vector<std::vector<CellTally>> parts(kRegions);
   parallelFor(kRegions, [&](size_t region) {
     Tallies tallies;
     for (const size_t at : regions.bin(region)) {
@@ -69,14 +69,14 @@ std::vector<Tally> tallyErrors(Lattice lattice, float scale, PointSpan points, s
     }
     parts[region] = tallies.take();
   });
-  const std::vector<Tally> all = joined(parts);
-  Binned<Tally> byKey = parallelBins(
+  const std::vector<CellTally> all = joined(parts);
+  Binned<CellTally> byKey = parallelBins(
       all.size(), kKeyBins, [&](size_t at) { return all[at]; },
-      [](const Tally& tally) { return keyOf(tally.vertex) % kKeyBins; });
+      [](const CellTally& tally) { return keyOf(tally.vertex) % kKeyBins; });
   parts.resize(kKeyBins);
   parallelFor(kKeyBins, [&](size_t bin) {
     Tallies tallies;
-    for (const Tally& tally : byKey.bin(bin)) tallies.add(tally);
+    for (const CellTally& tally : byKey.bin(bin)) tallies.add(tally);
     parts[bin] = tallies.take();
   });
   return joined(parts);
@@ -109,14 +109,14 @@ std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, PointSpan p
   // The added weight leaves out vertices that the points barely touch, which could change little.
   constexpr float kPriorWeight = 1;
   std::vector<Vertex> vertices;
-  for (const Tally& tally : tallyErrors(lattice, scale, points, errors)) {
+  for (const CellTally& tally : tallyErrors(lattice, scale, points, errors)) {
     if (tally.squaredError > threshold * threshold * (tally.weight + kPriorWeight)) vertices.push_back(tally.vertex);
   }
   return vertices;
 }
 
 std::vector<Vertex> verticesByError(Lattice lattice, float scale, PointSpan points, std::span<const float> errors) {
-  std::vector<Tally> tallies = tallyErrors(lattice, scale, points, errors);
+  std::vector<CellTally> tallies = tallyErrors(lattice, scale, points, errors);
   // The product favours vertices that many points agree on over those that one wild point touches.
   std::vector<uint64_t> order(tallies.size());
   for (size_t at = 0; at < order.size(); ++at)

@@ -16,6 +16,13 @@ struct Mesh {
   std::vector<Face> faces;
   std::vector<Vec3f> colours;  ///< linear, per vertex; or none
 
+  /// A closed shape that is taken out of one object, as a slicer's negative part is.
+  struct Cut {
+    size_t firstFace = 0, faces = 0;  ///< of the object
+    std::vector<Face> cutter;
+  };
+  std::vector<Cut> cuts;
+
   /// Of the faces: a stray vertex does not count.
   Box3d bounds() const {
     Box3d box;

@@ -36,7 +36,7 @@ class Resampler {
       : header_(grid.header),
         placement_(placement),
         lookup_(grid),
-        ordinary_(ordinaryRange(grid)),
+        ordinary_(ordinaryRange(grid).widened(kSentinelSpans)),
         taps_(tapsPerSide(header_.placement, placement)) {
     for (int component = 0; component < header_.type.components; ++component)
       ordinary_.include(header_.type.get(header_.background.data(), component));
@@ -111,8 +111,13 @@ int tapsPerSide(const Placement& from, const Placement& to) {
 
 Placement withVoxelSize(const Placement& placement, double voxelSize) {
   Placement result = placement.frustum ? Placement() : placement;
-  const double factor = voxelSize / result.voxelSize();
-  for (Vec3d& axis : result.axes) axis = axis * factor;
+  // Gram-Schmidt, which takes out any shear.
+  for (int axis = 0; axis < 3; ++axis) {
+    Vec3d& own = result.axes[axis];
+    for (int before = 0; before < axis; ++before)
+      own = own - result.axes[before] * (dot(own, result.axes[before]) / (voxelSize * voxelSize));
+    own = own / length(own) * voxelSize;
+  }
   if (result.mapType.find("Scale") == std::string::npos) result.mapType = "AffineMap";
   return result;
 }

@@ -6,11 +6,14 @@
 
 namespace skewfield {
 
-/// The same orientation and proportions with another voxel size, except that a frustum becomes an upright grid.
+/// Cubic voxels of this size in the same orientation, except that a frustum becomes an upright grid.
 Placement withVoxelSize(const Placement& placement, double voxelSize);
 
 inline bool isResized(const Placement& placement, double voxelSize) {
-  return std::abs(voxelSize / placement.voxelSize() - 1) > 1e-9;
+  // Orientations are often saved in single precision.
+  constexpr double kSameWithin = 1e-6;
+  const auto same = [&](const Vec3d& one, const Vec3d& other) { return length(one - other) < kSameWithin * voxelSize; };
+  return placement.frustum || !std::ranges::equal(placement.axes, withVoxelSize(placement, voxelSize).axes, same);
 }
 
 /// A larger voxel takes the mean of so many points along each side.

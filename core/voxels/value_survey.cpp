@@ -1,60 +1,43 @@
 #include "core/voxels/value_survey.hpp"
 
-#include <set>
-#include <utility>
-
 namespace skewfield {
 namespace {
 
-constexpr size_t kMaxSentinels = 16;
-constexpr double kSentinelGap = 8, kLargestOrdinary = 1e30;
-
-/// The lowest distinct numbers that it has been shown.
-struct Lowest {
-  std::set<double> numbers;
-  double bar = kLargestOrdinary, latest = bar;
-
-  void show(double number) {
-    if (number >= bar || std::exchange(latest, number) == number) return;
-    numbers.insert(number);
-    if (numbers.size() <= kMaxSentinels + 1) return;
-    numbers.erase(std::prev(numbers.end()));
-    bar = *numbers.rbegin();
-  }
-};
+/// Each run of blocks has its own tallies, which take a while to learn the ends of the range.
+constexpr size_t kMostTalliedRuns = 64;
 
 }  // namespace
 
-Range ordinaryRange(const VoxelGrid& grid) {
+std::vector<SampledSurvey> surveyGrid(const VoxelGrid& grid) {
   const ValueType type = grid.header.type;
-  const auto runs = surveyActiveValues<std::array<Lowest, 2>>(
-      grid, [type](std::array<Lowest, 2>& ends, const char* value, double /*voxels*/) {
-        for (int component = 0; component < type.components; ++component) {
-          const double number = type.get(value, component);
-          if (!(std::abs(number) < kLargestOrdinary)) continue;
-          ends[0].show(number);
-          ends[1].show(-number);
-        }
-      });
-  Lowest bottom, top;
-  for (const auto& [lowest, highest] : runs) {
-    for (const double number : lowest.numbers) bottom.show(number);
-    for (const double number : highest.numbers) top.show(number);
-  }
-  const std::vector<double> lows(bottom.numbers.begin(), bottom.numbers.end()),
-      highs(top.numbers.begin(), top.numbers.end());
-  Range best;
-  for (size_t low = 0; low < lows.size(); ++low) {
-    for (size_t high = 0; high < highs.size(); ++high) {
-      const Range rest{lows[low], -highs[high]};
-      const auto apart = [&](const std::vector<double>& end, size_t at) {
-        return at == 0 || end[at] - end[at - 1] > kSentinelGap * rest.span();
-      };
-      if (low + high == 0 || (rest.span() > 0 && rest.span() < best.span() && apart(lows, low) && apart(highs, high)))
-        best = rest;
+  const size_t bytes = type.bytes(), perRun = std::max(kBlocksPerRun, grid.blocks.size() / kMostTalliedRuns + 1);
+  auto count = static_cast<double>(grid.tiles.size());
+  for (const VoxelBlock& block : grid.blocks) count += static_cast<double>(block.active.count());
+  return surveyValues(type.components, count, [&](std::span<Tally> tallies) {
+    std::vector<std::vector<Tally>> runs(grid.blocks.size() / perRun + 1);
+    parallelRuns(grid.blocks.size(), perRun, [&](size_t begin, size_t end) {
+      for (int component = 0; component < type.components; ++component) {
+        Tally tally = tallies[component].forPart(begin);
+        for (const VoxelBlock& block : std::span(grid.blocks).subspan(begin, end - begin))
+          forActiveVoxels(block, [&](size_t voxel) { tally.add(type.get(&block.values[voxel * bytes], component)); });
+        runs[begin / perRun].push_back(std::move(tally));
+      }
+    });
+    for (int component = 0; component < type.components; ++component) {
+      for (const std::vector<Tally>& run : runs) {
+        if (!run.empty()) tallies[component].merge(run[component]);
+      }
+      for (const VoxelTile& tile : grid.tiles) {
+        if (tile.active) tallies[component].add(type.get(tile.value.data(), component));
+      }
     }
-  }
-  return best;
+  });
+}
+
+Range ordinaryRange(const VoxelGrid& grid) {
+  Range all;
+  for (const Survey& survey : surveyGrid(grid)) all.include(survey.ordinary);
+  return all;
 }
 
 bool holdsHalves(const VoxelGrid& grid) {

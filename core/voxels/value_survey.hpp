@@ -1,20 +1,14 @@
 #pragma once
 
 #include "core/base/parallel.hpp"
+#include "core/measure/survey.hpp"
 #include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield {
 
-struct Range {
-  double low = std::numeric_limits<double>::max(), high = std::numeric_limits<double>::lowest();
-
-  void include(double number) { *this = {std::min(low, number), std::max(high, number)}; }
-  bool holds(double number) const { return number >= low && number <= high; }
-  double span() const { return std::max(high - low, 0.0); }
-};
-
-/// The range of a grid's active values, all components together, without NaNs, infinities and sentinels. A sentinel
-/// is one of the 16 highest or lowest values that lies over eight times the range of the rest away from it.
+/// Of each component's active values. A tile counts as one value.
+std::vector<SampledSurvey> surveyGrid(const VoxelGrid& grid);
+/// The ordinary range of all the components together.
 Range ordinaryRange(const VoxelGrid& grid);
 
 /// Whether every active value is one that a half float holds. A grid in memory may be marked for half precision and not

@@ -98,12 +98,6 @@ void nameApart(std::span<Capture::Shot> shots) {
 
 }  // namespace
 
-std::string listOfNames(std::span<const std::string> names) {
-  constexpr size_t kMostNamed = 30;
-  const std::string list = fmt::format("{}", fmt::join(names.first(std::min(names.size(), kMostNamed)), ", "));
-  return names.size() > kMostNamed ? fmt::format("{} and {} more", list, names.size() - kMostNamed) : list;
-}
-
 bool isCapture(const Path& path) {
   std::error_code ignored;
   if (!fs::is_directory(path, ignored)) return extensionOf(path) == ".json" || isColmapFile(path);

@@ -3,16 +3,21 @@
 #include "core/base/monitor.hpp"
 #include "core/view/photo.hpp"
 #include "io/camera/camera_file.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
+
+/// What a mask leaves out: all but the subject, or things such as passers-by, behind which the scene goes on.
+enum class MaskKind { Subject, Obstacles };
 
 /// Cameras, and the photos that they took.
 struct Capture {
   struct Shot {
-    View view;                     ///< with a width of zero if only the missing photo could tell it
-    Path file;                     ///< empty if the photo is missing
-    Path name;                     ///< the photo's, with as much of its folder as tells it from the others
-    Path mask;                     ///< empty if it has none
+    View view;  ///< with a width of zero if only the missing photo could tell it
+    Path file;  ///< empty if the photo is missing
+    Path name;  ///< the photo's, with as much of its folder as tells it from the others
+    Path mask;  ///< empty if it has none
+    MaskKind maskKind = MaskKind::Obstacles;
     int orientation = 1;           ///< of the photo, as EXIF numbers it
     bool cameraIsUpright = false;  ///< it describes the photo as its EXIF turns it, not as it is stored
   };
@@ -28,9 +33,6 @@ struct Capture {
 bool isCapture(const Path& path);
 /// `images` is where the photos are, or empty to look beside the cameras.
 Capture readCapture(const Path& path, const Path& images, Split split, const Monitor& monitor);
-
-/// The first few, between commas.
-std::string listOfNames(std::span<const std::string> names);
 
 /// Upright, masked and in sRGB, with each side divided by `downscale`. Refuses more pixels than the limit before it
 /// reads them.

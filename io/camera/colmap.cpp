@@ -28,7 +28,13 @@ constexpr LensModel kModels[] = {{"SIMPLE_PINHOLE", "fuv"},
                                  {"SIMPLE_RADIAL_FISHEYE", "fuv1"},
                                  {"RADIAL_FISHEYE", "fuv12"},
                                  {"THIN_PRISM_FISHEYE", ""},
-                                 {"RAD_TAN_THIN_PRISM_FISHEYE", ""}};
+                                 {"RAD_TAN_THIN_PRISM_FISHEYE", ""},
+                                 {"SIMPLE_DIVISION", ""},
+                                 {"DIVISION", ""},
+                                 {"SIMPLE_FISHEYE", "fuv"},
+                                 {"FISHEYE", "xyuv"},
+                                 {"EUCM", ""},
+                                 {"EQUIRECTANGULAR", ""}};
 
 using Lenses = std::map<int64_t, Camera>;
 

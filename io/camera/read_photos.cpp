@@ -138,7 +138,12 @@ std::vector<Photo> readPhotos(std::span<const Capture::Shot> shots, double downs
     });
   }
   const auto masks = std::ranges::count_if(shots, [](const Capture::Shot& shot) { return !shot.mask.empty(); });
-  if (masks > 0) monitor.note(fmt::format("used the masks of {} photos", masks));
+  if (masks > 0)
+    monitor.note(
+        fmt::format("took the masks of {} photos {}", masks,
+                    shots[0].maskKind == MaskKind::Subject
+                        ? "as outlines of the subject, with empty space around it; --masks obstacles says otherwise"
+                        : "as hiding obstacles, behind which the scene goes on; --masks subject says otherwise"));
   if (maskClearBorders(photos)) monitor.note("took the photos' clear borders as unknown, not as empty space");
   return photos;
 }

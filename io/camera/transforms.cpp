@@ -42,7 +42,8 @@ double focalLength(const Json& object, const std::string& axis, double side) {
 void readLens(const Settings& settings, Camera& camera) {
   constexpr std::string_view kKnown[] = {"OPENCV",         "FULL_OPENCV",    "PINHOLE",
                                          "SIMPLE_PINHOLE", "RADIAL",         "SIMPLE_RADIAL",
-                                         "OPENCV_FISHEYE", "RADIAL_FISHEYE", "SIMPLE_RADIAL_FISHEYE"};
+                                         "OPENCV_FISHEYE", "RADIAL_FISHEYE", "SIMPLE_RADIAL_FISHEYE",
+                                         "SIMPLE_FISHEYE", "FISHEYE"};
   const std::string model =
       settings.find("camera_model") ? settings.find("camera_model")->get<std::string>() : "OPENCV";
   if (std::ranges::count(kKnown, model) == 0) refuseLens(model);
@@ -147,12 +148,11 @@ void applySplits(const Json& file, std::vector<View>& views) {
 
 Transforms parseTransforms(std::string_view bytes, const PhotoSize& photoSize) {
   try {
-    const bool wide = bytes.substr(0, 4).find('\0') != std::string_view::npos;
     const auto shallow = [](int depth, Json::parse_event_t, const Json&) {
       if (depth > 64) throw Error("it is nested too deeply for a camera file");
       return true;
     };
-    const Json file = Json::parse(withNullForNan(wide ? plainText(bytes) : std::string(bytes)), shallow, true, true);
+    const Json file = Json::parse(withNullForNan(plainText(bytes)), shallow, true, true);
     Transforms transforms;
     for (const Json& frame : file.at("frames")) {
       transforms.views.push_back(viewOf({file, frame}, photoSize));

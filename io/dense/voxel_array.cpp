@@ -11,7 +11,7 @@ void checkArray(const VoxelArray& array) {
     throw UsageError("a voxel has 1 or 3 components, not {}", array.components);
   if (std::ranges::min(array.sides) < 1 || std::ranges::max(array.sides) > kLongestSide)
     throw UsageError("each side of an array of voxels must be 1 to {}", kLongestSide);
-  if (!(array.voxelSize > 0) || !std::isfinite(array.voxelSize + length(array.origin)))
+  if (!(largest(-array.voxelSize) < 0) || !isFinite(array.voxelSize + array.origin))
     throw UsageError("the voxel size must be above 0, and it and the origin must be finite");
 }
 
@@ -37,10 +37,10 @@ VoxelGrid gridOfArray(const VoxelArray& array) {
   const auto [width, height, depth] = array.sides;
   const bool fog = array.components == 1 && std::none_of(array.values, array.values + width * height * depth,
                                                          [](float value) { return value < 0; });
-  const double side = array.voxelSize;
+  const Vec3d& side = array.voxelSize;
   VoxelGrid grid{{.type = {.components = static_cast<int>(array.components)},
                   .background = Value(array.components * sizeof(float), '\0'),
-                  .placement = {"UniformScaleTranslateMap", {{{side, 0, 0}, {0, side, 0}, {0, 0, side}}}, array.origin},
+                  .placement = {"ScaleTranslateMap", {{{side.x, 0, 0}, {0, side.y, 0}, {0, 0, side.z}}}, array.origin},
                   .metadata = {{"class", "string", fog ? "fog volume" : "unknown"}, {"name", "string", array.name}}}};
   for (Vec3i low; low.x < static_cast<int>(width); low.x += kBlockSide) {
     for (low.y = 0; low.y < static_cast<int>(height); low.y += kBlockSide) {

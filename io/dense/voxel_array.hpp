@@ -9,7 +9,7 @@ struct VoxelArray {
   const float* values = nullptr;
   std::array<size_t, 3> sides{};
   size_t components = 1;  ///< 1 or 3
-  double voxelSize = 1;
+  Vec3d voxelSize = Vec3d::all(1);
   Vec3d origin;  ///< the centre of the first voxel
   std::string name;
 };

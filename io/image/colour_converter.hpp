@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "core/view/image_format.hpp"
-#include "core/view/image_tags.hpp"
+#include "io/image/colour_tags.hpp"
 
 namespace skewfield::io {
 
@@ -22,6 +22,7 @@ class ColourConverter {
  private:
   std::shared_ptr<void> transform_;
   int colours_;
+  std::optional<Cicp> cicp_;  ///< if the profile has code points, which come before its curves
   std::string name_;
 };
 

@@ -77,6 +77,7 @@ ImageReader::ImageReader(const Path& path) : state_(std::make_unique<State>(path
     notes_.push_back(
         fmt::format("left out {} channels that are neither its colour nor its alpha", facts.channelsLeftOut));
   if (facts.wasSigned) notes_.emplace_back("its signed whole numbers are read as floats from -1 to 1");
+  if (!facts.unknownColours.empty()) notes_.push_back(facts.unknownColours + ", so the colours are taken as sRGB");
   keepColourSpace(facts.tags.colours);
 }
 

@@ -37,16 +37,26 @@ Eigen::Affine3d placementIn(const pugi::xml_node& element) {
 
 class PackageReader {
  public:
-  explicit PackageReader(const SiblingReader& readPart) : readPart_(readPart) {}
+  PackageReader(const SiblingReader& readPart, const SlicerSettings& settings)
+      : readPart_(readPart), settings_(settings) {}
 
-  NotedMesh read(const std::string& rootName) {
-    const Part& root = partCalled(rootName);
+  Mesh read(const std::string& rootName, const Monitor& monitor) {
+    const Part& root = *(root_ = &partCalled(rootName));
     const pugi::xml_node build = childCalled(root.document.document_element(), "build");
     const Size total = sizeOfChildren(build, root, 0);
     MeshBuilder::checkCounts(static_cast<uint64_t>(std::min(total.vertices, 1e18)),
                              static_cast<uint64_t>(std::min(total.faces + total.objects, 1e18)));
-    addChildren(build, root, Eigen::Affine3d(Eigen::Scaling(root.metres)));
-    return {builder_.finish(), unitNote(root.metres, 'z')};
+    forObjects(build, root, [&](const pugi::xml_node& item, const pugi::xml_node& object, const Part& part) {
+      // A negative part cuts only the object that it belongs to.
+      const size_t first = builder_.triangles();
+      addObject(object, part,
+                Eigen::Scaling(root.metres) * placementIn(item) * Eigen::Scaling(part.metres / root.metres),
+                roleByType(object));
+      if (!cutter_.empty()) builder_.addCut(first, std::exchange(cutter_, {}));
+    });
+    monitor.note(unitNote(root.metres, 'z'));
+    if (hadModifiers_) monitor.note("left out the slicer's modifiers, and its blockers and enforcers of supports");
+    return builder_.finish(monitor);
   }
 
  private:
@@ -81,6 +91,9 @@ class PackageReader {
     part.metres = unit->metres;
     for (const pugi::xml_node& resource : childCalled(model, "resources")) {
       if (localName(resource.name()) == "object") part.objects.emplace(resource.attribute("id").value(), resource);
+      if (const std::string_view kind = localName(resource.name());
+          kind == "colorgroup" || kind == "basematerials" || kind == "texture2d")
+        builder_.dropColours();
     }
     return part;
   }
@@ -95,8 +108,7 @@ class PackageReader {
       const std::string_view id = reference.attribute("objectid").value();
       const auto found = part.objects.find(id);
       if (found == part.objects.end()) throw Error("it names object {}, which does not exist", excerpt(id));
-      // Slicers give this type to the shapes that only change a print's settings.
-      if (std::string_view(found->second.attribute("type").value()) != "other") use(reference, found->second, part);
+      use(reference, found->second, part);
     }
   }
 
@@ -119,15 +131,31 @@ class PackageReader {
     return total;
   }
 
-  void addChildren(const pugi::xml_node& list, const Part& own, const Eigen::Affine3d& parent) {
-    forObjects(list, own, [&](const pugi::xml_node& reference, const pugi::xml_node& object, const Part& part) {
-      const Eigen::Affine3d transform = parent * placementIn(reference) * Eigen::Scaling(part.metres / own.metres);
-      addTriangles(childCalled(object, "mesh"), transform);
-      addChildren(childCalled(object, "components"), part, transform);
-    });
+  /// Slicers give this type to all shapes that are not printed, and say what they are for in their own files.
+  static PartRole roleByType(const pugi::xml_node& object) {
+    return std::string_view(object.attribute("type").value()) == "other" ? PartRole::Modifier : PartRole::Solid;
   }
 
-  void addTriangles(const pugi::xml_node& mesh, const Eigen::Affine3d& transform) {
+  void addObject(const pugi::xml_node& object, const Part& own, const Eigen::Affine3d& transform, PartRole role) {
+    hadModifiers_ = hadModifiers_ || role == PartRole::Modifier;
+    if (role == PartRole::Modifier) return;
+    static const SlicerParts kNone;
+    const auto found = settings_.find(std::string_view(object.attribute("id").value()));
+    const SlicerParts& parts = &own == root_ && found != settings_.end() ? found->second : kNone;
+    // The roles are in the order in which one overrides another.
+    addTriangles(childCalled(object, "mesh"), transform,
+                 [&](int64_t index) { return std::max(role, parts.roleOfTriangle(index)); });
+    size_t place = 0;
+    forObjects(childCalled(object, "components"), own,
+               [&](const pugi::xml_node& component, const pugi::xml_node& inner, const Part& part) {
+                 addObject(
+                     inner, part, transform * placementIn(component) * Eigen::Scaling(part.metres / own.metres),
+                     std::max(role, parts.roleOfComponent(place++, inner.attribute("id").value(), roleByType(inner))));
+               });
+  }
+
+  void addTriangles(const pugi::xml_node& mesh, const Eigen::Affine3d& transform,
+                    const std::function<PartRole(int64_t)>& roleOf) {
     const size_t first = builder_.vertexCount();
     for (const pugi::xml_node& vertex : childCalled(mesh, "vertices")) {
       const Eigen::Vector3d position =
@@ -135,18 +163,29 @@ class PackageReader {
       builder_.addVertex({position.x(), position.y(), position.z()});
     }
     const bool mirrored = transform.linear().determinant() < 0;
+    int64_t count = 0;
     for (const pugi::xml_node& triangle : childCalled(mesh, "triangles")) {
       const auto corner = [&](const char* name) {
         const double index = numberIn(triangle, name);
         if (!(index >= 0 && index < static_cast<double>(builder_.vertexCount() - first)))
           throw Error("a face names a vertex that does not exist");
-        return static_cast<int64_t>(first) + static_cast<int64_t>(index);
+        return static_cast<uint32_t>(first + static_cast<size_t>(index));
       };
-      builder_.addTriangle(corner("v1"), corner(mirrored ? "v3" : "v2"), corner(mirrored ? "v2" : "v3"));
+      const Face face{corner("v1"), corner(mirrored ? "v3" : "v2"), corner(mirrored ? "v2" : "v3")};
+      const PartRole role = roleOf(count++);
+      if (role == PartRole::Solid) builder_.addTriangle(face[0], face[1], face[2]);
+      if (role == PartRole::Negative) cutter_.push_back(face);
+      hadModifiers_ = hadModifiers_ || role == PartRole::Modifier;
+      if (!triangle.attribute("paint_color").empty() || !triangle.attribute("slic3rpe:mmu_segmentation").empty())
+        builder_.dropColours();
     }
   }
 
   const SiblingReader& readPart_;
+  const SlicerSettings& settings_;
+  const Part* root_ = nullptr;
+  std::vector<Face> cutter_;  ///< of the item being read
+  bool hadModifiers_ = false;
   std::map<std::string, Part> parts_;
   std::map<pugi::xml_node, Size> sizes_;
   MeshBuilder builder_;
@@ -174,11 +213,12 @@ std::string unzipped(zip_t* archive, size_t archiveBytes, const std::string& nam
 
 }  // namespace
 
-NotedMesh parse3mfModel(const std::string& rootName, const SiblingReader& readPart) {
-  return PackageReader(readPart).read(rootName);
+Mesh parse3mfModel(const std::string& rootName, const SiblingReader& readPart, const SlicerSettings& settings,
+                   const Monitor& monitor) {
+  return PackageReader(readPart, settings).read(rootName, monitor);
 }
 
-NotedMesh parse3mf(std::string_view bytes) {
+Mesh parse3mf(std::string_view bytes, const Monitor& monitor) {
   zip_source_t* source = zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr);
   const std::unique_ptr<zip_t, decltype(&zip_discard)> archive(zip_open_from_source(source, ZIP_RDONLY, nullptr),
                                                                zip_discard);
@@ -187,10 +227,14 @@ NotedMesh parse3mf(std::string_view bytes) {
     throw Error("it is not a zip archive, as a 3MF file is, or it is cut short");
   }
   const SiblingReader readPart = [&](const std::string& name) { return unzipped(archive.get(), bytes.size(), name); };
+  SlicerSettings settings;
+  for (const char* name : kSlicerSettingsFiles) {
+    if (zip_name_locate(archive.get(), name, ZIP_FL_NOCASE) >= 0) addSlicerSettings(readPart(name), settings);
+  }
   const pugi::xml_document relations = parseXml(readPart("_rels/.rels"));
   for (const pugi::xml_node& relation : relations.document_element()) {
     if (std::string_view(relation.attribute("Type").value()).ends_with("/3dmodel"))
-      return parse3mfModel(relation.attribute("Target").value(), readPart);
+      return parse3mfModel(relation.attribute("Target").value(), readPart, settings, monitor);
   }
   throw Error("its package names no 3D model");
 }

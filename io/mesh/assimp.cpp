@@ -21,6 +21,9 @@ void addNode(const aiScene& scene, const aiNode& node, const Matrix& parent, Mes
   std::vector<int64_t> corners;
   for (const unsigned index : std::span(node.mMeshes, node.mNumMeshes)) {
     const aiMesh& mesh = *scene.mMeshes[index];
+    builder.startObject(node.mName.C_Str());
+    if (mesh.HasVertexColors(0) || scene.mMaterials[mesh.mMaterialIndex]->GetTextureCount(aiTextureType_DIFFUSE) > 0)
+      builder.dropColours();
     const auto first = static_cast<int64_t>(builder.vertexCount());
     for (const aiVector3D& vertex : std::span(mesh.mVertices, mesh.mNumVertices)) {
       const aiVector3t<double> moved = transform * aiVector3t<double>(vertex.x, vertex.y, vertex.z);
@@ -58,28 +61,29 @@ double fbxSetting(const aiScene& scene, const std::string& key, double fallback)
 
 }  // namespace
 
-NotedMesh parseFbx(std::string_view bytes) {
+Mesh parseFbx(std::string_view bytes, const Monitor& monitor) {
   Assimp::Importer importer;
   const aiScene& scene = importScene(importer, bytes, "fbx");
   // The setting counts centimetres.
   const double metres = fbxSetting(scene, "UnitScaleFactor", 1) / 100, up = fbxSetting(scene, "UpAxis", 1);
-  const std::string note = unitNote(metres, up == 2 ? 'z' : up == 0 ? 'x' : 'y');
+  monitor.note(unitNote(metres, up == 2 ? 'z' : up == 0 ? 'x' : 'y'));
   Matrix scale;
   Matrix::Scaling(aiVector3t<double>(metres), scale);
   MeshBuilder builder;
   // An FBX has no transform at its root. Some releases of Assimp put their own turn and scale there.
   for (const aiNode* child : std::span(scene.mRootNode->mChildren, scene.mRootNode->mNumChildren))
     addNode(scene, *child, scale, builder);
-  return {builder.finish(), note};
+  return builder.finish(monitor);
 }
 
-NotedMesh parseCollada(std::string_view bytes) {
+Mesh parseCollada(std::string_view bytes, const Monitor& monitor) {
   const CheckedCollada checked = checkCollada(bytes);
   Assimp::Importer importer;
   const aiScene& scene = importScene(importer, checked.utf8, "dae");
   MeshBuilder builder;
   addNode(scene, *scene.mRootNode, Matrix(), builder);
-  return {builder.finish(), checked.note};
+  monitor.note(checked.note);
+  return builder.finish(monitor);
 }
 
 }  // namespace skewfield::io

@@ -56,7 +56,7 @@ class SceneReader {
  public:
   explicit SceneReader(GltfData& data) : data_(data) {}
 
-  Mesh read() {
+  Mesh read(const Monitor& monitor) {
     for (const json& extension : member(data_.root(), "extensionsRequired"))
       requireSupported(extension.get<std::string>());
     placeNodes();
@@ -64,8 +64,10 @@ class SceneReader {
       const json& node = data_.item("nodes", index);
       if (!node.contains("mesh")) continue;
       const json& mesh = data_.item("meshes", node["mesh"]);
+      builder_.startObject(node.value("name", mesh.value("name", "")));
       for (const json& source : mesh.at("primitives")) {
         if (!source.at("attributes").contains("POSITION")) continue;
+        if (hasColours(source)) builder_.dropColours();
         Primitive primitive = readPrimitive(source);
         morph(primitive, source, node.contains("weights") ? node["weights"] : member(mesh, "weights"));
         // A skinned mesh is placed by its joints, not by its node.
@@ -74,7 +76,7 @@ class SceneReader {
         for (const Transform& instance : instances(node)) add(primitive, skinned ? instance : transform * instance);
       }
     }
-    return builder_.finish();
+    return builder_.finish(monitor);
   }
 
  private:
@@ -84,6 +86,14 @@ class SceneReader {
       if (extension.find(known) != std::string::npos) return;
     }
     throw Error("it needs the glTF extension {}; export it without that", excerpt(extension));
+  }
+
+  bool hasColours(const json& primitive) const {
+    if (primitive["attributes"].contains("COLOR_0")) return true;
+    const json &materials = member(data_.root(), "materials"), &index = member(primitive, "material");
+    if (!materials.is_array() || !index.is_number_unsigned() || index >= materials.size()) return false;
+    const json& surface = member(materials[index.get<size_t>()], "pbrMetallicRoughness");
+    return surface.contains("baseColorTexture") || surface.contains("baseColorFactor");
   }
 
   void placeNodes() {
@@ -234,10 +244,10 @@ class SceneReader {
 
 }  // namespace
 
-Mesh parseGltf(std::string_view bytes, const SiblingReader& readSibling) {
+Mesh parseGltf(std::string_view bytes, const SiblingReader& readSibling, const Monitor& monitor) {
   try {
     GltfData data(bytes, readSibling);
-    return SceneReader(data).read();
+    return SceneReader(data).read(monitor);
   } catch (const json::exception& error) {
     const std::string_view what = error.what();
     throw Error("it is not valid glTF: {}", what.substr(what.find(' ') + 1));

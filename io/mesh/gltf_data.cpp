@@ -6,6 +6,7 @@
 
 #include "core/file/bytes.hpp"
 #include "io/mesh/mesh_builder.hpp"
+#include "io/mesh/meshopt_vertices.hpp"
 #include "io/text/text.hpp"
 
 namespace skewfield::io {
@@ -15,7 +16,7 @@ using nlohmann::json;
 
 constexpr size_t kMaxNumbers = kMaxMeshVertices;
 /// meshoptimizer cannot compress by more than this, so a larger claim is false.
-constexpr size_t kBestCompression = 128;
+constexpr size_t kBestCompression = 1024;
 constexpr int kDeepestJson = 64;
 
 size_t sizeAt(const json& object, const char* key, size_t fallback = 0) {
@@ -110,17 +111,24 @@ std::string GltfData::decompress(const json& meshopt) {
                                      : (stride == 2 || stride == 4) && (mode != "TRIANGLES" || count % 3 == 0);
   if (!wellFormed || count * stride > kBestCompression * source.size())
     throw Error("its meshopt compression is damaged");
-  if (filter != "NONE" && !(attributes && filter == "EXPONENTIAL"))
+  // Instances have rotations. The other filters are for normals and colours, which are not read.
+  const bool rotations = filter == "QUATERNION" && stride == 8;
+  if (filter != "NONE" && !(attributes && (filter == "EXPONENTIAL" || rotations)))
     throw Error("its positions use the meshopt filter {}, which is not for positions", excerpt(filter));
 
-  std::string bytes(count * stride, '\0');
-  decltype(&meshopt_decodeVertexBuffer) decode = meshopt_decodeIndexSequence;
-  if (attributes) decode = meshopt_decodeVertexBuffer;
-  if (mode == "TRIANGLES") decode = meshopt_decodeIndexBuffer;
-  if (decode(bytes.data(), count, stride, reinterpret_cast<const unsigned char*>(source.data()), source.size()) != 0) {
-    throw Error("its meshopt compression is damaged or too new; export it without compression");
+  std::string bytes;
+  if (attributes && source.starts_with(kMeshoptVertices1)) {
+    bytes = decodeMeshoptVertices1(source, count, stride);
+  } else {
+    bytes.resize(count * stride);
+    decltype(&meshopt_decodeVertexBuffer) decode = meshopt_decodeIndexSequence;
+    if (attributes) decode = meshopt_decodeVertexBuffer;
+    if (mode == "TRIANGLES") decode = meshopt_decodeIndexBuffer;
+    if (decode(bytes.data(), count, stride, reinterpret_cast<const unsigned char*>(source.data()), source.size()) != 0)
+      throw Error("its meshopt compression is damaged or too new; export it without compression");
   }
   if (filter == "EXPONENTIAL") meshopt_decodeFilterExp(bytes.data(), count, stride);
+  if (rotations) meshopt_decodeFilterQuat(bytes.data(), count, stride);
   return bytes;
 }
 
@@ -167,9 +175,10 @@ std::vector<double> GltfData::numbers(const json& accessorIndex, size_t width) {
   const auto typeOf = [](const json& owner) { return static_cast<int>(sizeAt(owner, "componentType") % 65536); };
   const bool normalised = accessor.value("normalized", false);
   // An accessor with no data means zeros. No real mesh has more of those than it has bytes in all its buffers.
+  constexpr size_t kMostZerosPerByte = 128;
   size_t stored = embedded_.size();
   for (const auto& [index, buffer] : buffers_) stored += buffer.size();
-  if (!accessor.contains("bufferView") && count > kBestCompression * (stored + 64))
+  if (!accessor.contains("bufferView") && count > kMostZerosPerByte * (stored + 64))
     throw Error("an accessor has no data");
   std::vector<double> values = accessor.contains("bufferView")
                                    ? readNumbers(accessor, typeOf(accessor), normalised, count, width)

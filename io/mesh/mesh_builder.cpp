@@ -1,7 +1,9 @@
 #include "io/mesh/mesh_builder.hpp"
 
 #include "core/base/error.hpp"
+#include "core/base/letters.hpp"
 #include "io/mesh/triangulate.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -11,6 +13,26 @@ namespace {
 }
 
 }  // namespace
+
+bool isCollisionHull(std::string_view name) {
+  // Maya puts a namespace first, and Blender numbers its copies.
+  const std::string own = lowerCase(std::string(name.substr(name.rfind(':') + 1))),
+                    unnumbered = own.substr(0, own.find_last_not_of("0123456789._ ") + 1);
+  const auto hasPrefix = [&](const char* prefix) { return own.starts_with(prefix); };
+  const auto hasSuffix = [&](const char* suffix) { return unnumbered.ends_with(suffix); };
+  return std::ranges::any_of(std::array{"ucx_", "ubx_", "usp_", "ucp_"}, hasPrefix) ||
+         std::ranges::any_of(std::array{"-colonly", "_colonly", "-convcolonly", "_convcolonly"}, hasSuffix);
+}
+
+void MeshBuilder::startObject(std::string_view name) { hull_ = isCollisionHull(name) ? name : ""; }
+
+void MeshBuilder::addCut(size_t firstTriangle, std::vector<Face> cutter) {
+  for (const Face& face : cutter) {
+    if (!std::ranges::all_of(face, [&](uint32_t corner) { return isFinite(mesh_.vertices[corner]); }))
+      throw Error("a negative part has a coordinate that is not a finite number");
+  }
+  mesh_.cuts.push_back({firstTriangle, triangles_ - firstTriangle, std::move(cutter)});
+}
 
 void MeshBuilder::checkCounts(uint64_t vertices, uint64_t faces) {
   if (vertices > kMaxMeshVertices)
@@ -34,6 +56,8 @@ void MeshBuilder::addPolygon(std::span<const int64_t> corners) {
     corners_.push_back(static_cast<uint32_t>(corner));
   }
   polygonSizes_.push_back(static_cast<uint32_t>(corners.size()));
+  inHull_.push_back(!hull_.empty());
+  if (!hull_.empty()) hulls_.insert(hull_);
 }
 
 void MeshBuilder::addStrips(std::span<const int64_t> corners) {
@@ -46,7 +70,7 @@ void MeshBuilder::addStrips(std::span<const int64_t> corners) {
   }
 }
 
-Mesh MeshBuilder::finish() {
+Mesh MeshBuilder::finish(const Monitor& monitor) {
   if (polygonSizes_.empty()) {
     throw Error("{}", mesh_.vertices.empty() ? "it holds no mesh: there are no vertices or faces in it"
                                              : "it has points but no faces; reconstruct a surface from them first");
@@ -58,10 +82,13 @@ Mesh MeshBuilder::finish() {
   }
   mesh_.faces.reserve(triangles_);
   const uint32_t* next = corners_.data();
-  for (const uint32_t size : polygonSizes_) {
-    triangulate({next, size}, mesh_.vertices, mesh_.faces);
-    next += size;
+  const bool anyVisible = std::find(inHull_.begin(), inHull_.end(), false) != inHull_.end();
+  for (size_t polygon = 0; polygon < polygonSizes_.size(); next += polygonSizes_[polygon++]) {
+    if (!inHull_[polygon] || !anyVisible) triangulate({next, polygonSizes_[polygon]}, mesh_.vertices, mesh_.faces);
   }
+  if (anyVisible && !hulls_.empty())
+    monitor.note(fmt::format("left out collision hulls: {}", listOfNames(std::vector(hulls_.begin(), hulls_.end()))));
+  if (hadColours_) monitor.note("left out its colours, since a distance field holds only a shape");
   return std::move(mesh_);
 }
 

@@ -18,18 +18,21 @@ std::string_view continuedWord(TextReader& text) {
 
 }  // namespace
 
-Mesh parseObj(std::string_view bytes) {
+Mesh parseObj(std::string_view bytes, const Monitor& monitor) {
   const std::string content = plainText(bytes);
   if (content.find('\0') != std::string::npos) throw Error("it holds binary data, so it is damaged or not an OBJ file");
   TextReader text(content);
   MeshBuilder mesh;
   std::vector<int64_t> corners;
+  std::string_view object;
   while (text.nextLine()) {
     const std::string_view keyword = text.word();
     if (keyword == "v" || keyword == "V") {
       Vec3d position;
       for (int axis = 0; axis < 3; ++axis) position[axis] = text.number(continuedWord(text));
       mesh.addVertex(position);
+      // One more number is a weight, and three more are a colour.
+      if (!text.word().empty() && !text.atLineEnd()) mesh.dropColours();
     } else if (keyword == "f" || keyword == "F" || keyword == "fo") {
       corners.clear();
       for (std::string_view word = continuedWord(text); !word.empty(); word = continuedWord(text)) {
@@ -40,11 +43,16 @@ Mesh parseObj(std::string_view bytes) {
       if (corners.size() < 3 && !content.ends_with('\n') && !TextReader(text).nextLine())
         text.fail("the file is cut short");
       mesh.addPolygon(corners);
+    } else if (keyword == "o" || (keyword == "g" && !isCollisionHull(object))) {
+      if (keyword == "o") object = text.restOfLine();
+      mesh.startObject(text.restOfLine());
+    } else if (keyword == "usemtl") {
+      if (const std::string_view name = text.word(); name != "None" && name != "(null)") mesh.dropColours();
     } else if (keyword == "surf") {
       text.fail("it has free-form (NURBS) surfaces; export them as polygons");
     }
   }
-  return mesh.finish();
+  return mesh.finish(monitor);
 }
 
 }  // namespace skewfield::io

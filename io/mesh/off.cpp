@@ -4,10 +4,11 @@
 
 namespace skewfield::io {
 
-Mesh parseOff(std::string_view bytes) {
+Mesh parseOff(std::string_view bytes, const Monitor& monitor) {
   const std::string content = plainText(bytes);
   TextReader text(content);
   std::string_view word = text.wordOnAnyLine();
+  const bool coloured = word.find('C') < word.find("OFF");
   // The keyword is optional, has prefixes for colours and normals, and in ModelNet runs into the first count.
   if (const size_t keyword = word.find("OFF"); keyword != std::string_view::npos) {
     if (word.substr(0, keyword).find_first_of("4n") != std::string_view::npos)
@@ -20,6 +21,7 @@ Mesh parseOff(std::string_view bytes) {
   MeshBuilder::checkCounts(vertices, faces);
 
   MeshBuilder mesh;
+  if (coloured) mesh.dropColours();
   const auto startLine = [&] {
     if (!text.nextLine()) throw Error("the file is cut short");
   };
@@ -34,9 +36,10 @@ Mesh parseOff(std::string_view bytes) {
     for (int64_t left = text.integer(text.word()); left > 0; --left)
       corners.push_back(text.integer(text.wordOnAnyLine()));
     mesh.addPolygon(corners);
+    if (!text.atLineEnd()) mesh.dropColours();
   }
   if (text.nextLine()) text.fail("there is more data than the header's counts allow for");
-  return mesh.finish();
+  return mesh.finish(monitor);
 }
 
 }  // namespace skewfield::io

@@ -37,7 +37,7 @@ struct Property {
   NumberReader readLength = nullptr;  ///< of a list
   NumberReader read = nullptr;
   int axis = -1;
-  bool isCorners = false;
+  bool isCorners = false, isColour = false;
 };
 
 struct Element {
@@ -65,6 +65,7 @@ Property parseProperty(TextReader& text) {
     property.axis = letter == std::string_view::npos ? -1 : static_cast<int>(letter % 3);
   }
   property.isCorners = property.readLength != nullptr && (name == "vertex_indices" || name == "vertex_index");
+  property.isColour = name.ends_with("red") || name == "texcoord";
   return property;
 }
 
@@ -110,11 +111,12 @@ void checkProperties(const Element& element) {
 }
 
 template <typename Next>
-Mesh readElements(const Header& header, Next next) {
+Mesh readElements(const Header& header, const Monitor& monitor, Next next) {
   MeshBuilder mesh;
   std::vector<int64_t> corners;
   for (const Element& element : header.elements) {
     checkProperties(element);
+    if (std::ranges::any_of(element.properties, &Property::isColour)) mesh.dropColours();
     for (int64_t item = 0; item < element.count && !element.properties.empty(); ++item) {
       Vec3d position;
       corners.clear();
@@ -131,7 +133,7 @@ Mesh readElements(const Header& header, Next next) {
       if (element.name == "tristrips") mesh.addStrips(corners);
     }
   }
-  return mesh.finish();
+  return mesh.finish(monitor);
 }
 
 /// Where binary data starts: after the first line that is "end_header", and the line end that the header uses.
@@ -148,14 +150,14 @@ size_t binaryStart(std::string_view bytes) {
 
 }  // namespace
 
-Mesh parsePly(std::string_view bytes) {
+Mesh parsePly(std::string_view bytes, const Monitor& monitor) {
   const size_t start = binaryStart(bytes);
   const std::string headerText = plainText(bytes.substr(0, start));
   TextReader text(headerText);
   const Header header = parseHeader(text);
   if (header.order) {
     ByteReader reader(bytes.substr(start));
-    Mesh mesh = readElements(header, [&](NumberReader read) { return read(reader, *header.order); });
+    Mesh mesh = readElements(header, monitor, [&](NumberReader read) { return read(reader, *header.order); });
     if (reader.rest().find_first_not_of(std::string_view("\0\r\n ", 4)) != std::string_view::npos) {
       throw Error("there is more data than its header declares; it may have been damaged by a transfer in text mode");
     }
@@ -164,7 +166,7 @@ Mesh parsePly(std::string_view bytes) {
   const std::string content = plainText(bytes);
   text = TextReader(content);
   parseHeader(text);
-  Mesh mesh = readElements(header, [&](NumberReader /*binary*/) { return text.number(text.wordOnAnyLine()); });
+  Mesh mesh = readElements(header, monitor, [&](NumberReader /*binary*/) { return text.number(text.wordOnAnyLine()); });
   if (!text.atLineEnd() || text.nextLine()) text.fail("there is more data than the header declares");
   return mesh;
 }

@@ -33,7 +33,7 @@ Mesh parseBinary(std::string_view bytes) {
     reader.get<uint16_t>();
     mesh.addTriangle(first, first + 1, first + 2);
   }
-  return mesh.finish();
+  return mesh.finish({});
 }
 
 Mesh parseText(std::string_view content) {
@@ -58,7 +58,7 @@ Mesh parseText(std::string_view content) {
     }
   }
   if (!ended || !corners.empty()) throw Error("the file is cut short: it does not end with 'endsolid'");
-  return mesh.finish();
+  return mesh.finish({});
 }
 
 }  // namespace

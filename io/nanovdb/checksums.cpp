@@ -55,7 +55,7 @@ bool checksumsMatch(const GridParts& parts) {
   const auto matches = [&](const std::vector<std::string_view>& nodes) {
     return tail == crcOfParts<uint64_t>(nodes) || tail == crcOfParts<uint32_t>(nodes);
   };
-  return tail == kNoChecksum || matches(parts.nodes) ||
+  return tail == kNoChecksum || matches(parts.nodes) || matches(blocksOf(parts.grid.substr(parts.rootEnd))) ||
          (head.type == kLayouts.back().number && matches(withoutCodes(parts.nodes, head.nodes[0])));
 }
 

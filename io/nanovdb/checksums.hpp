@@ -1,5 +1,6 @@
 #pragma once
-// A NanoVDB grid has one CRC for its head and may have another for the rest. Release 32.6 changed what each covers.
+// A NanoVDB grid has one CRC for its head and may have another for the rest. Releases differ in where the head
+// ends, and in whether the rest goes by nodes or by blocks.
 
 #include <cstdint>
 #include <string_view>

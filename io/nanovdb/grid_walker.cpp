@@ -20,9 +20,9 @@ unsigned bitsAt(std::string_view node, size_t first, size_t index, size_t width 
 Placement placementOf(const Map<double>& map) {
   const auto column = [&](int at) { return Vec3d{map.matrix[at], map.matrix[3 + at], map.matrix[6 + at]}; };
   Placement placement{"AffineMap", {column(0), column(1), column(2)}, {map.shift[0], map.shift[1], map.shift[2]}};
-  const double size = map.matrix[0];
-  if (placement.axes == std::array{Vec3d{size, 0, 0}, Vec3d{0, size, 0}, Vec3d{0, 0, size}})
-    placement.mapType = "UniformScaleTranslateMap";
+  const Vec3d sides{map.matrix[0], map.matrix[4], map.matrix[8]};
+  if (placement.axes == std::array{Vec3d{sides.x, 0, 0}, Vec3d{0, sides.y, 0}, Vec3d{0, 0, sides.z}})
+    placement.mapType = sides == Vec3d::all(sides.x) ? "UniformScaleTranslateMap" : "ScaleTranslateMap";
   requireSound(isFinite(placement.toIndex(placement.toWorld({1, 1, 1}))));
   return placement;
 }

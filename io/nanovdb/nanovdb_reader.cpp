@@ -13,7 +13,7 @@ namespace {
 /// Beyond what Blosc or zlib makes of a grid.
 constexpr uint64_t kBestRatio = 4096;
 
-std::string unpack(ByteReader packed, uint64_t size, Codec codec) {
+std::string unpack(ByteReader& packed, uint64_t size, Codec codec) {
   requireSound(size / kBestRatio <= packed.rest().size());
   std::string bytes(size, '\0');
   for (uint64_t done = 0; done < size;) {
@@ -88,9 +88,10 @@ struct FileParser {
       entries.emplace_back(entry, untilNull(reader.getBytes(entry.nameBytes)));
     }
     for (const auto& [entry, name] : entries) {
-      ByteReader stored(reader.getBytes(entry.storedBytes));
-      head.codec == Codec::None ? addGrid(stored.getBytes(entry.gridBytes), name, entry.storedBytes)
-                                : addGrid(unpack(stored, entry.gridBytes, head.codec), name, entry.storedBytes);
+      // Writers differ in whether the stored size counts the lengths of compressed parts, so those go by their own.
+      head.codec == Codec::None
+          ? addGrid(ByteReader(reader.getBytes(entry.storedBytes)).getBytes(entry.gridBytes), name, entry.storedBytes)
+          : addGrid(unpack(reader, entry.gridBytes, head.codec), name, entry.storedBytes);
     }
   }
 

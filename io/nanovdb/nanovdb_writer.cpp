@@ -46,7 +46,8 @@ Map<Real> mapOf(const Placement& placement) {
 
 class GridBuilder {
  public:
-  GridBuilder(const VoxelGrid& grid, const Layout& layout, std::string_view mark) : grid_(grid), layout_(layout) {
+  GridBuilder(const VoxelGrid& grid, const Layout& layout, std::string_view mark, uint32_t index, uint32_t count)
+      : grid_(grid), layout_(layout), head_{.index = index, .count = count} {
     if (const size_t start = grid.header.name().size() + 1; start + mark.size() < head_.name.size())
       mark.copy(&head_.name[start], mark.size());
     for (const VoxelBlock& block : grid.blocks) branchAt(block.low, kBlockSide, true).block = &block;
@@ -189,11 +190,11 @@ class GridBuilder {
     head_.tailChecksum = kNoChecksum;
     head_.version = kWrittenVersion;
     head_.flags = kGridFlags;
-    head_.count = 1;
     header.name().copy(head_.name.data(), head_.name.size() - 1);
     head_.roughMap = mapOf<float>(header.placement);
     head_.map = mapOf<double>(header.placement);
-    head_.voxelSize.fill(header.placement.voxelSize());
+    std::ranges::transform(header.placement.axes, head_.voxelSize.begin(),
+                           [](const Vec3d& axis) { return length(axis); });
     const auto known = std::ranges::find(kClassNames, header.text("class")) - kClassNames.begin();
     head_.gridClass = static_cast<GridClass>(known % std::ssize(kClassNames));
     head_.type = layout_.number;
@@ -213,8 +214,8 @@ class GridBuilder {
 
   const VoxelGrid& grid_;
   const Layout& layout_;
+  GridHead head_;
   Branch root_;
-  GridHead head_{};
   NodeStatistics statistics_;
   std::array<uint64_t, 3> next_{};  ///< where each level's next node goes
   std::string bytes_;
@@ -227,31 +228,35 @@ uint64_t hashOfName(std::string_view name) {
   return hash;
 }
 
-bool hasCubicVoxels(const Placement& placement) {
-  const double side = placement.voxelSize();
-  return !placement.frustum &&
-         std::ranges::all_of(placement.axes, [&](const Vec3d& axis) { return length(axis) - side < 1e-7 * side; });
-}
-
 }  // namespace
 }  // namespace nano
 
-void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid, std::string_view mark) {
+NanoVdbWriter::NanoVdbWriter(std::ostream& stream, std::span<const std::string> names, std::string_view mark)
+    : stream_(stream), mark_(mark), count_(static_cast<uint32_t>(names.size())) {
+  using namespace nano;
+  if (names.size() > UINT16_MAX) throw Error("a .nvdb holds at most {} grids", UINT16_MAX);
+  const FileHead file{kWrittenSignature, kWrittenVersion, static_cast<uint16_t>(count_), Codec::None};
+  stream.write(reinterpret_cast<const char*>(&file), sizeof file);
+  nextEntry_ = stream.tellp();
+  // Each entry is filled in once its grid is built, so that only one grid is in memory at a time.
+  for (const std::string& name : names) stream << std::string(sizeof(FileEntry), '\0') << name << '\0';
+}
+
+void NanoVdbWriter::add(const VoxelGrid& grid) {
   using namespace nano;
   const GridHeader& header = grid.header;
   const std::string name = header.name();
   const auto* layout = std::ranges::find_if(kLayouts, [&](const Layout& candidate) {
     return candidate.leaf == Leaf::Plain && candidate.type.name() == header.type.name();
   });
-  if (layout == kLayouts.end() || !hasCubicVoxels(header.placement)) {
+  if (layout == kLayouts.end() || header.placement.frustum) {
     throw Error(
-        "grid '{}' does not fit .nvdb, which takes float, double, vec3s, vec3d, int32 and int64 grids with cubic "
-        "voxels; write .vdb, or pick grids with --grid",
+        "grid '{}' does not fit .nvdb, which takes float, double, vec3s, vec3d, int32 and int64 grids that are "
+        "not frustums; write .vdb, or pick grids with --grid",
         name);
   }
-  const GridBuilder built(grid, *layout, mark);
+  const GridBuilder built(grid, *layout, mark_, written_++, count_);
   const GridHead& head = built.head();
-  const FileHead file{kWrittenSignature, kWrittenVersion, 1, Codec::None};
   const FileEntry entry{.gridBytes = head.bytes,
                         .storedBytes = head.bytes,
                         .nameHash = hashOfName(name),
@@ -265,9 +270,9 @@ void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid, std::string_view 
                         .nodes = {head.nodes[0], head.nodes[1], head.nodes[2], 1},
                         .activeTiles = head.activeTiles,
                         .version = kWrittenVersion};
-  stream.write(reinterpret_cast<const char*>(&file), sizeof file);
-  stream.write(reinterpret_cast<const char*>(&entry), sizeof entry);
-  stream << name << '\0' << built.bytes();
+  stream_ << built.bytes();
+  stream_.seekp(nextEntry_).write(reinterpret_cast<const char*>(&entry), sizeof entry).seekp(0, std::ios::end);
+  nextEntry_ += static_cast<std::streamoff>(sizeof entry + entry.nameBytes);
 }
 
 }  // namespace skewfield::io

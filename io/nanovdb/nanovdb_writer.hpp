@@ -1,13 +1,31 @@
 #pragma once
 
 #include <ostream>
+#include <span>
 
 #include "core/voxels/voxel_grid.hpp"
 
 namespace skewfield::io {
 
-/// Appends one grid, not compressed, with the boxes and statistics that renderers skip empty space by. The
-/// format has no metadata, so `mark` goes in the room that the grid's name leaves, if it fits.
-void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid, std::string_view mark = {});
+/// Writes grids as one segment, since Warp reads no further. The stream must be able to seek.
+class NanoVdbWriter {
+ public:
+  /// The grids must come with these names, in this order. `mark` goes behind each one's name, where there is room.
+  NanoVdbWriter(std::ostream& stream, std::span<const std::string> names, std::string_view mark = {});
+
+  /// Throws if the format has no such type or transform.
+  void add(const VoxelGrid& grid);
+
+ private:
+  std::ostream& stream_;
+  std::string mark_;
+  uint32_t count_, written_ = 0;
+  std::streampos nextEntry_;
+};
+
+/// A file of one grid.
+inline void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid) {
+  NanoVdbWriter(stream, std::array{grid.header.name()}).add(grid);
+}
 
 }  // namespace skewfield::io

@@ -6,6 +6,8 @@
 #include <numeric>
 
 #include "core/base/letters.hpp"
+#include "io/points/csv_layout.hpp"
+#include "io/points/csv_numbers.hpp"
 #include "io/points/point_file.hpp"
 #include "io/text/text.hpp"
 
@@ -15,47 +17,6 @@ namespace {
 using Cells = std::vector<std::string>;
 /// Where each number of a row is.
 using Columns = std::vector<size_t>;
-
-char delimiterOf(std::string_view line) {
-  if (line.starts_with("sep=") && line.size() > 4) return line[4];
-  for (const char delimiter : {';', '\t', '|'}) {
-    if (line.find(delimiter) != std::string_view::npos) return delimiter;
-  }
-  // "1,5 2,5 3,5" has decimal commas, and "1, 2, 3" does not.
-  for (size_t at = 1; at + 1 < line.size(); ++at) {
-    if (line[at] == ' ' && std::isdigit(static_cast<unsigned char>(line[at - 1])) != 0 &&
-        std::string_view("0123456789+-.").find(line[at + 1]) != std::string_view::npos)
-      return ' ';
-  }
-  return line.find(',') != std::string_view::npos ? ',' : ' ';
-}
-
-/// Without quotes and spaces.
-Cells split(std::string_view line, char delimiter) {
-  Cells cells(1);
-  bool inQuotes = false;
-  for (const char letter : line) {
-    if (letter == '"') {
-      inQuotes = !inQuotes;
-    } else if (letter == delimiter && !inQuotes) {
-      if (delimiter != ' ' || !cells.back().empty()) cells.emplace_back();
-    } else if (letter != ' ' && letter != '\t') {
-      cells.back() += letter;
-    }
-  }
-  return cells;
-}
-
-size_t withoutEmptyEnd(const Cells& cells) {
-  size_t count = cells.size();
-  while (count > 0 && cells[count - 1].empty()) --count;
-  return count;
-}
-
-std::optional<double> numberIn(std::string cell, char delimiter) {
-  if (delimiter != ',') std::ranges::replace(cell, ',', '.');
-  return parseNumber(cell);
-}
 
 /// Adds those of x, y and z after the first prefix that has all three. Throws if one has only some.
 bool addNamedColumns(const Cells& header, std::initializer_list<std::string> prefixes, Columns& columns) {
@@ -74,7 +35,7 @@ bool addNamedColumns(const Cells& header, std::initializer_list<std::string> pre
 
 /// Without its unit, punctuation and case.
 std::string plainName(std::string name) {
-  name.resize(std::min(name.size(), name.find('(')));
+  name.resize(std::min({name.size(), name.find('('), name.find(" [")}));
   std::erase_if(name, [](unsigned char letter) { return letter < 128 && std::isalnum(letter) == 0; });
   return lowerCase(name);
 }
@@ -108,51 +69,159 @@ Columns namedColumns(Cells header, Rows rows) {
   return columns;
 }
 
-Columns countingFrom(size_t first, size_t count) {
-  Columns columns(count);
-  std::iota(columns.begin(), columns.end(), first);
-  return columns;
+[[noreturn]] void fail(const CsvRecord& record, std::string_view cause) {
+  throw Error("line {}: {}", record.line, cause);
 }
 
-/// pandas numbers its columns unless they are given names.
-bool isNumbered(std::span<const std::string> cells) {
-  size_t column = 0;
-  return std::ranges::all_of(cells, [&](const std::string& cell) { return cell == std::to_string(column++); });
-}
+/// What the cells of one column are.
+struct ColumnCounts {
+  size_t numbers = 0, words = 0, errors = 0;
+};
 
-/// pandas and R put the number of each row before it, under an empty name.
-bool hasRowNumbers(const Cells& header) { return header[0].empty() || header[0] == "Unnamed:0"; }
+class CsvTable {
+ public:
+  CsvTable(std::string text, const Rows& rows)
+      : text_(std::move(text)), wanted_(rows), whole_(rows.names.empty()), layout_(findCsvLayout(text_, whole_)) {}
 
-/// As pandas, R and spreadsheets write a missing value.
-bool isMissing(const std::string& cell) { return cell.empty() || cell == "NA" || cell == "N/A"; }
+  PointList read() {
+    survey();
+    if (rows_ == 0 && !layout_.header) throw Error("it has no points");
+    const Columns columns = chooseColumns();
+    list_.width = columns.size();
+    if (layout_.header) list_.header = layout_.header->comment ? CsvHeader::Comment : CsvHeader::Plain;
+    const size_t fewest = std::ranges::max(columns) + 1;
+    list_.numbers.reserve(rows_ * columns.size());
+    forRows([&](const CsvRecord& record) {
+      // Spreadsheets save empty rows under the last, too.
+      if (list_.numbers.size() == rows_ * columns.size()) return;
+      if (record.filled() == 0) return list_.numbers.resize(list_.numbers.size() + columns.size(), std::nan(""));
+      if (record.filled() > width_ || record.cells.size() < fewest)
+        fail(record, fmt::format("it has {} columns, and the first line has {}", record.cells.size(), width_));
+      for (const size_t column : columns) list_.numbers.push_back(numberIn(record, column));
+    });
+    return std::move(list_);
+  }
 
-/// From the first line. Sets the list's header.
-Columns columnsOf(const TextReader& reader, const Cells& cells, char delimiter, const Rows& rows, PointList& list) {
-  const size_t first = hasRowNumbers(cells) ? 1 : 0, count = rows.names.size();
-  const bool numbered = isNumbered(std::span(cells).subspan(first)) && (first > 0 || count == 0);
-  const auto isNumber = [&](const std::string& cell) { return numberIn(cell, delimiter).has_value(); };
-  const auto isWord = [&](const std::string& cell) { return !isNumber(cell) && !isMissing(cell); };
-  // A table may name some columns by numbers, such as wavelengths.
-  const bool named = count == 0 ? std::ranges::any_of(cells, isWord) : std::ranges::none_of(cells, isNumber);
-  list.hasHeader = numbered || named;
-  const size_t skipped = list.hasHeader ? first : 0;
-  if (count == 0 && named) list.names.assign(cells.begin() + skipped, cells.end());
-  if (count == 0) return countingFrom(skipped, cells.size() - skipped);
-  Columns columns = named ? namedColumns(cells, rows) : Columns();
-  if (!columns.empty()) return columns;
-  // Under names that mean nothing, the first of just enough columns may be a coordinate as well as a row's number.
-  if (cells.size() == count && !numbered) return countingFrom(0, count);
-  if (cells.size() - skipped == count) return countingFrom(skipped, count);
-  reader.fail(fmt::format("it has {} columns; give {}", cells.size(),
-                          rows == Rows::rays() ? "six, or a header that names x, y, z, dx, dy and dz"
-                          : rows == Rows()
-                              ? "three, or a header that names x, y and z"
-                              : fmt::format("{}, or a header that names {}", count, fmt::join(rows.names, ", "))));
-}
+ private:
+  /// An empty row is a point that has no answer, and nothing at all in a table.
+  template <typename Use>
+  void forRows(Use use) const {
+    CsvRecords reader(text_, layout_.delimiter);
+    for (CsvRecord record; reader.next(record);) {
+      if (!record.comment && record.line >= layout_.firstLine && !(whole_ && record.filled() == 0)) use(record);
+    }
+  }
 
-/// In quotes if it would not stay one cell without them.
-std::string cellFor(const std::string& name) {
-  if (name.find_first_of(",\"\r\n") == std::string::npos) return name;
+  void survey() {
+    size_t seen = 0;
+    if (layout_.header) width_ = (first_ = *layout_.header).cells.size();
+    forRows([&](const CsvRecord& record) {
+      ++seen;
+      if (record.filled() == 0) return;
+      if (rows_ == 0 && !layout_.header) width_ = (first_ = record).cells.size();
+      rows_ = seen;
+      counts_.resize(width_);
+      for (size_t column = 0; column < std::min(width_, record.cells.size()); ++column) {
+        const std::string& cell = record.cells[column];
+        const std::optional<CsvNumber> number = parseCsvNumber(cell);
+        if (number) marks_.learn(*number);
+        counts_[column].numbers += number ? 1 : 0;
+        counts_[column].words += !number && !isMissing(cell) ? 1 : 0;
+        counts_[column].errors += !number && isSpreadsheetError(cell) ? 1 : 0;
+      }
+    });
+    counts_.resize(width_);
+  }
+
+  /// Those with no fewer numbers than words. The rest are named in the list.
+  Columns columnsOfNumbers() {
+    const Cells names = layout_.header ? layout_.header->cells : Cells(width_);
+    Columns columns;
+    for (size_t column = 0; column < width_; ++column) {
+      const auto [numbers, words, errors] = counts_[column];
+      if ((numbers + errors > 0 && numbers + errors >= words) || (rows_ == 0 && !names[column].empty())) {
+        columns.push_back(column);
+      } else if (words > 0 || !names[column].empty() || column < first_.filled()) {
+        list_.leftOut.push_back(names[column].empty() ? fmt::format("column {}", column + 1)
+                                                      : fmt::format("'{}'", names[column]));
+      }
+    }
+    return columns;
+  }
+
+  Columns chooseColumns() {
+    Columns columns = columnsOfNumbers();
+    // pandas and R put the number of each row before it, under an empty name.
+    const bool rowNumbers = layout_.header && !columns.empty() && columns[0] == 0 &&
+                            (first_.cells[0].empty() || first_.cells[0] == "Unnamed: 0");
+    const size_t count = wanted_.names.size();
+    if (!whole_ && layout_.header) {
+      if (Columns named = namedInHeader(); !named.empty()) return named;
+    }
+    // Under names that mean nothing, the first of just enough columns may be a coordinate as well as a row's number.
+    const bool numbered = layout_.header && parseCsvNumber(first_.cells.back());
+    if (rowNumbers && (columns.size() != count || numbered)) columns.erase(columns.begin());
+    if (whole_) {
+      if (columns.empty()) fail(first_, "it has no column of numbers");
+      const auto isName = [&](size_t column) { return !parseCsvNumber(first_.cells[column]); };
+      if (layout_.header && std::ranges::any_of(columns, isName))
+        std::ranges::transform(columns, std::back_inserter(list_.names),
+                               [&](size_t column) { return first_.cells[column]; });
+      return columns;
+    }
+    if (columns.size() == count) return columns;
+    // A word among just enough columns is better named than counted.
+    if (first_.filled() == count && !rowNumbers) {
+      columns.resize(count);
+      std::iota(columns.begin(), columns.end(), 0);
+      return columns;
+    }
+    fail(first_, fmt::format("it has {} columns of numbers; give {}", columns.size(),
+                             wanted_ == Rows::rays() ? "six, or a header that names x, y, z, dx, dy and dz"
+                             : wanted_ == Rows()     ? "three, or a header that names x, y and z"
+                                                     : fmt::format("{}, or a header that names {}", count,
+                                                                   fmt::join(wanted_.names, ", "))));
+  }
+
+  /// A comment is a header only if it names every axis, since it may be any remark.
+  Columns namedInHeader() {
+    if (!first_.comment) return namedColumns(first_.cells, wanted_);
+    try {
+      if (Columns named = namedColumns(first_.cells, wanted_); !named.empty()) return named;
+    } catch (const Error&) {
+      if (layout_.delimiter != ' ') throw;
+    }
+    layout_.header.reset();
+    return {};
+  }
+
+  double numberIn(const CsvRecord& record, size_t column) const {
+    const std::string& cell = record.cells[column];
+    const std::optional<CsvNumber> number = parseCsvNumber(cell);
+    if (!number && isMissing(cell)) return std::nan("");
+    if (!number) fail(record, fmt::format("{} is not a number", excerpt(cell)));
+    if (const std::optional<double> value = marks_.valueOf(*number)) return *value;
+    fail(record,
+         fmt::format("{} is ambiguous: it may be {} or {}, and the other numbers do not tell; save them with no "
+                     "thousands separators, with decimal points and between commas",
+                     excerpt(cell), number->value, std::round(1000 * number->value)));
+  }
+
+  std::string text_;
+  Rows wanted_;
+  bool whole_;
+  CsvLayout layout_;
+  DecimalMarks marks_{layout_.delimiter};
+  CsvRecord first_;  ///< the header, or else the first row
+  std::vector<ColumnCounts> counts_;
+  size_t width_ = 0, rows_ = 0;
+  PointList list_;
+};
+
+/// In quotes if it would not stay one cell without them, and behind an apostrophe if a spreadsheet would run it.
+std::string cellFor(std::string name) {
+  if (name.find_first_of("=+-@\t\r") == 0) name.insert(0, "'");
+  if (name.find_first_of(",;\"\t\r\n") == std::string::npos && !name.starts_with('#')) return name;
   std::string cell = "\"";
   for (const char letter : name) cell.append(letter == '"' ? 2 : 1, letter);
   return cell + '"';
@@ -160,44 +229,14 @@ std::string cellFor(const std::string& name) {
 
 }  // namespace
 
-PointList parseCsv(std::string_view bytes, const Rows& rows) {
-  const std::string text = plainText(bytes);
-  TextReader reader(text);
-  const bool whole = rows.names.empty();
-  PointList list;
-  char delimiter = 0;
-  size_t width = 0;
-  Columns columns;
-  while (reader.nextLine()) {
-    if (delimiter == 0) delimiter = delimiterOf(reader.restOfLine());
-    Cells cells = split(reader.restOfLine(), delimiter);
-    const size_t filled = withoutEmptyEnd(cells);
-    if (filled == 0 || reader.restOfLine().starts_with("sep=")) continue;
-    cells.resize(std::max(filled, whole ? std::min(width, cells.size()) : 0));
-    if (width == 0) {
-      width = cells.size();
-      columns = columnsOf(reader, cells, delimiter, rows, list);
-      if (columns.empty()) reader.fail("it has no column of numbers");
-      if (list.hasHeader) continue;
-    }
-    if (cells.size() > width || cells.size() <= std::ranges::max(columns)) {
-      reader.fail(fmt::format("it has {} columns, and the first line has {}", cells.size(), width));
-    }
-    for (const size_t column : columns) {
-      const std::optional<double> number =
-          whole && isMissing(cells[column]) ? std::nan("") : numberIn(cells[column], delimiter);
-      list.numbers.push_back(number ? *number : reader.number(cells[column]));
-    }
-  }
-  if (width == 0) throw Error("it has no points");
-  list.width = columns.size();
-  return list;
-}
+PointList parseCsv(std::string_view bytes, const Rows& rows) { return CsvTable(plainText(bytes), rows).read(); }
 
-std::string encodeCsv(const Table& table, bool withHeader) {
-  Cells header(table.columns.size());
-  std::ranges::transform(table.columns, header.begin(), cellFor);
-  std::string text = withHeader ? fmt::format("{}\n", fmt::join(header, ",")) : "";
+std::string encodeCsv(const Table& table, CsvHeader header) {
+  Cells names(table.columns.size());
+  std::ranges::transform(table.columns, names.begin(), cellFor);
+  std::string text = header == CsvHeader::None
+                         ? ""
+                         : fmt::format("{}{}\n", header == CsvHeader::Comment ? "# " : "", fmt::join(names, ","));
   for (size_t at = 0; at < table.numbers.size(); ++at) {
     fmt::format_to(std::back_inserter(text), "{:.{}g}{}", table.numbers[at], table.hasPositions ? 15 : 9,
                    (at + 1) % table.columns.size() == 0 ? '\n' : ',');

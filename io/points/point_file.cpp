@@ -15,8 +15,8 @@ PointList readPoints(const Path& path, const Rows& rows) {
 }
 
 void writeTable(const Path& path, const Table& table, const PointList& source) {
-  writeFile(path, extensionOf(path) == ".npy" ? encodeNpy(table, source.singlePrecision)
-                                              : encodeCsv(table, source.hasHeader));
+  writeFile(path,
+            extensionOf(path) == ".npy" ? encodeNpy(table, source.singlePrecision) : encodeCsv(table, source.header));
 }
 
 }  // namespace skewfield::io

@@ -1,5 +1,7 @@
 #include "io/solve/colmap_run.hpp"
 
+#include <fmt/ranges.h>
+
 #include <fstream>
 #include <map>
 
@@ -72,7 +74,12 @@ class Solver {
 
   std::vector<View> solve() {
     copyPhotos();
-    findFeatures();
+    double done = 0;
+    for (const std::vector<std::string>& list : lists_) {
+      const double from =
+          std::exchange(done, done + static_cast<double>(list.size()) / static_cast<double>(photos_.size()));
+      findFeatures(list, monitor_.part(from, done));
+    }
     const bool inOrder = photos_.size() > kMostForAllPairs;
     std::vector<View> views = matchAndPlace(inOrder);
     if (inOrder && photos_.size() <= kMostForAllPairsAtNeed &&
@@ -88,8 +95,8 @@ class Solver {
   }
 
  private:
-  /// Upright and grey, so that any format, turn and name will do. Those of one size and zoom share a folder, and so a
-  /// lens.
+  /// Upright and grey, so that any format, turn and name will do. All lie in one folder, since COLMAP matches
+  /// them in the order of their paths. Those of one size and zoom are on one list, and share a lens.
   void copyPhotos() {
     std::map<std::tuple<int, int, float>, size_t> lenses;
     for (size_t at = 0; at < photos_.size(); ++at) {
@@ -101,10 +108,10 @@ class Solver {
       const Capture::Shot shot{.view = {{width, height}}, .file = photos_[at], .cameraIsUpright = true};
       const double downscale = std::max(1.0, std::max(width, height) / kFeatureSide);
       longestSide_ = std::max(longestSide_, std::max(width, height) / downscale);
-      writeGrey(scratch_ / "images" / std::to_string(lens) / fmt::format("{:06}.pgm", at),
+      lists_.resize(lenses.size());
+      writeGrey(scratch_ / "images" / lists_[lens].emplace_back(fmt::format("{:06}.pgm", at)),
                 readPhotos({&shot, 1}, downscale, {})[0]);
     }
-    lenses_ = lenses.size();
   }
 
   static void writeGrey(const Path& path, const Photo& photo) {
@@ -116,17 +123,22 @@ class Solver {
     if (!(std::ofstream(path, std::ios::binary) << bytes << std::flush)) throw FileError(path, "it cannot be written");
   }
 
-  void findFeatures() const {
+  void findFeatures(const std::vector<std::string>& names, const Monitor& monitor) const {
+    const Path list = scratch_ / "list.txt";
+    if (!(std::ofstream(list) << fmt::format("{}\n", fmt::join(names, "\n")) << std::flush))
+      throw FileError(list, "it cannot be written");
     const auto groups = {"FeatureExtraction", "SiftExtraction"};
-    ColmapCommand("feature_extractor", scratch_, monitor_)
+    ColmapCommand("feature_extractor", scratch_, monitor)
         .with("--image_path", (scratch_ / "images").string())
-        .with("--ImageReader.single_camera_per_folder", "1")
-        .with("--ImageReader.camera_model", photos_.size() >= kPhotosForFullLens * lenses_ ? "OPENCV" : "SIMPLE_RADIAL")
+        .with("--image_list_path", list.string())
+        .with("--ImageReader.single_camera", "1")
+        .with("--ImageReader.camera_model",
+              photos_.size() >= kPhotosForFullLens * lists_.size() ? "OPENCV" : "SIMPLE_RADIAL")
         .set(groups, "use_gpu", 0)
         .set(groups, "num_threads", threadCount())
         .set(groups, "max_num_features", kFeaturesPerPhoto)
         .set(groups, "first_octave", 2 * longestSide_ > kFeatureSide ? 0 : -1)
-        .run("finding features", "Processed file", photos_.size());
+        .run("finding features", "Processed file", names.size());
   }
 
   std::vector<View> matchAndPlace(bool inOrder) const {
@@ -162,7 +174,7 @@ class Solver {
   Path scratch_;
   const Monitor& monitor_;
   std::vector<Rect> sizes_;
-  size_t lenses_ = 0;
+  std::vector<std::vector<std::string>> lists_;  ///< of the copies' names, by lens
   double longestSide_ = 0;
 };
 

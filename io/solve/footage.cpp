@@ -24,6 +24,8 @@ constexpr double kLeastPlacedShare = 1.0 / 3;
 constexpr size_t kMostPhotos = 5000;
 /// Of each file, beside its name and size. Times change when a folder is copied.
 constexpr size_t kBytesPrinted = 1 << 16;
+/// Raised when the frames taken from a video change, so that those of an earlier release are not used.
+constexpr uint64_t kFramesRevision = 2;
 constexpr const char* kShootingAdvice =
     "Walk round the subject in small steps, so that each photo overlaps the last by two thirds; do not just turn on "
     "the "
@@ -57,6 +59,7 @@ Path workspaceOf(const Path& footage, const Path& model) {
   Path home = fs::weakly_canonical(fs::absolute(model)).parent_path();
   if (std::ranges::mismatch(source, home).in1 == source.end()) home = source.parent_path();
   Fingerprint print;
+  if (!fs::is_directory(footage)) print.add(kFramesRevision);
   for (const Path& file :
        isVideo(footage) && !fs::is_directory(footage) ? std::vector{footage} : filesAmongPhotos(footage)) {
     if (file != footage && !isPhotoName(file)) continue;

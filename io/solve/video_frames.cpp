@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "io/solve/program.hpp"
+#include "io/text/text.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -21,23 +22,52 @@ constexpr double kLeastMotion = 0.02;
 const Program kFfmpeg{"ffmpeg", "install it with 'sudo apt install ffmpeg', or from ffmpeg.org"};
 
 std::vector<std::string> decoding(const Path& video, const std::string& filters,
-                                  std::initializer_list<std::string> output) {
+                                  std::initializer_list<std::string> output, const char* logLevel = "error") {
   // With its prefix no name is taken for a flag or an address, and a playlist cannot reach the network.
-  std::vector<std::string> arguments{"-nostdin",
-                                     "-v",
-                                     "error",
-                                     "-protocol_whitelist",
-                                     "file",
-                                     "-i",
-                                     "file:" + std::filesystem::absolute(video).string(),
-                                     "-map",
-                                     "0:V:0",
-                                     "-fps_mode",
-                                     "passthrough",
-                                     "-vf",
-                                     filters};
+  std::vector<std::string> arguments{
+      "-nostdin", "-v", logLevel, "-protocol_whitelist", "file", "-i",
+      "file:" + std::filesystem::absolute(video).string(), "-map", "0:V:0", "-fps_mode", "passthrough",
+      "-enc_time_base", "1:25", "-vf",
+      // At a variable rate two frames may share a tick, so each gets a second of its own.
+      filters + ",settb=1/25,setpts=25*N"};
   arguments.insert(arguments.end(), output);
   return arguments;
+}
+
+/// The filters that take a video's colours to sRGB, by the tags of its first frame.
+std::string filtersToSrgb(const Path& video, const Monitor& monitor) {
+  std::string log;
+  kFfmpeg.run(decoding(video, "showinfo", {"-frames:v", "1", "-f", "null", "-"}, "info"), monitor,
+              [&](std::string_view line) {
+                if (line.starts_with("[Parsed_showinfo")) log.append(line) += ' ';
+              });
+  const auto tag = [&](const std::string& name) {
+    const size_t at = log.find(' ' + name + ':');
+    return at == std::string::npos ? "unknown"
+                                   : log.substr(at + name.size() + 2, log.find(' ', at + 1) - at - name.size() - 2);
+  };
+  const auto isSet = [](const std::string& value) { return value != "unknown" && value != "reserved"; };
+  const std::string transfer = tag("color_trc"), primaries = tag("color_primaries"), size = tag("s");
+  const bool hdr = transfer == "smpte2084" || transfer == "arib-std-b67";
+  if (hdr) {
+    // Diffuse white is 203 cd/m², and the Möbius curve keeps colours below it while it draws in highlights up to 1,000.
+    return fmt::format(
+        "zscale=min={}:pin={}:tin={}:t=linear:npl=203,format=gbrpf32le,zscale=p=bt709,"
+        "tonemap=mobius:param=0.5:peak=4.93:desat=0,zscale=t=iec61966-2-1,format=gbrp16le",
+        isSet(tag("color_space")) ? "input" : "bt2020nc", isSet(primaries) ? "input" : "bt2020", transfer);
+  }
+  // Players take a video with no tags for BT.709 if it is larger than the old standards' pictures.
+  constexpr int64_t kLongestStandardSide = 1024;
+  const int64_t width = parseInteger(size.substr(0, size.find('x'))).value_or(0),
+                height = parseInteger(size.substr(size.find('x') + 1)).value_or(0);
+  const char* matrix = isSet(tag("color_space"))                        ? "auto"
+                       : std::max(width, height) > kLongestStandardSide ? "bt709"
+                                                                        : "bt601";
+  const std::string toRgb =
+      fmt::format("scale=in_color_matrix={}:flags=bicubic+accurate_rnd+full_chroma_int,format=gbrp16le", matrix);
+  const bool wide = primaries == "bt2020" || primaries == "smpte432" || primaries == "smpte431";
+  return wide ? fmt::format("{},zscale=min=gbr:pin={}:tin=iec61966-2-1:m=gbr:p=bt709:t=iec61966-2-1", toRgb, primaries)
+              : toRgb;
 }
 
 class FrameMeter {
@@ -130,8 +160,11 @@ void extractFrames(const Path& video, const Path& folder, const Monitor& monitor
     test += fmt::format("{}+eq(n,{})", at % kTermsInBrackets == 0 ? ")+(0" : "", chosen[at]);
   for (const char letter : std::filesystem::absolute(folder).string()) pattern.append(letter == '%' ? 2 : 1, letter);
   monitor.progress("taking frames", 0);
-  // The scale makes the pixels square.
-  kFfmpeg.run(decoding(video, fmt::format("select='({})',scale=round(iw*sar):ih", test),
+  // The scale makes the pixels square, and gives them the one matrix that a JPEG may have.
+  kFfmpeg.run(decoding(video,
+                       fmt::format("select='({})',{},scale=round(iw*sar):ih:out_color_matrix=bt601:out_range=full:"
+                                   "flags=bicubic+accurate_rnd",
+                                   test, filtersToSrgb(video, monitor)),
                        {"-pix_fmt", "yuvj444p", "-qmin", "1", "-q:v", "1", pattern + "/taken%d.jpg"}),
               monitor);
   for (size_t at = 0; at < chosen.size(); ++at)

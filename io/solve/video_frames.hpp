@@ -19,7 +19,7 @@ struct FrameMeasure {
 /// The sharpest frame of each stretch of equal motion.
 std::vector<size_t> chooseFrames(std::span<const FrameMeasure> frames);
 
-/// Writes those into the folder as JPEGs, turned as the video is shown, and named by their numbers in it.
+/// Writes those into the folder as JPEGs in sRGB, turned as the video is shown, and named by their numbers in it.
 void extractFrames(const Path& video, const Path& folder, const Monitor& monitor);
 
 }  // namespace skewfield::io

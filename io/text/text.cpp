@@ -1,38 +1,36 @@
 #include "io/text/text.hpp"
 
+#include <fmt/ranges.h>
+#include <utf8.h>
+
 #include <algorithm>
 #include <charconv>
+
+#include "core/file/bytes.hpp"
 
 namespace skewfield::io {
 namespace {
 
 using namespace std::string_view_literals;
 
-struct Encoding {
-  size_t width = 1;
-  bool bigEndian = false;
-};
-
-/// Without a mark, the zero bytes of an ASCII first character give the encoding away.
-Encoding encodingOf(std::string_view bytes) {
-  if (bytes.size() < 4) return {};
-  if (bytes.starts_with("\0\0"sv)) return {4, true};
-  if (bytes.substr(2, 2) == "\0\0"sv) return {4, false};
-  if (bytes.starts_with("\xfe\xff") || bytes[0] == 0) return {2, true};
-  if (bytes.starts_with("\xff\xfe") || bytes[1] == 0) return {2, false};
-  return {};
+template <typename Unit>
+std::basic_string<Unit> unitsOf(std::string_view bytes, std::endian order) {
+  std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
+  ByteReader reader(bytes);
+  for (Unit& unit : units) unit = reader.get<Unit>(order);
+  return units;
 }
 
-std::string narrowed(std::string_view bytes, Encoding encoding) {
-  std::string text;
-  for (size_t at = 0; at + encoding.width <= bytes.size(); at += encoding.width) {
-    uint32_t code = 0;
-    for (size_t byte = 0; byte < encoding.width; ++byte) {
-      code = code << 8 | static_cast<uint8_t>(bytes[at + (encoding.bigEndian ? byte : encoding.width - 1 - byte)]);
-    }
-    if (code != 0xfeff) text += code < 128 ? static_cast<char>(code) : code == 0xa0 ? ' ' : '?';
-  }
-  return text;
+/// By its byte-order mark.
+std::string asUtf8(std::string_view bytes) try {
+  const std::endian order = bytes.starts_with('\xff') ? std::endian::little : std::endian::big;
+  if (bytes.starts_with("\xff\xfe\0\0"sv) || bytes.starts_with("\0\0\xfe\xff"sv))
+    return utf8::utf32to8(unitsOf<char32_t>(bytes, order));
+  if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff"))
+    return utf8::utf16to8(unitsOf<char16_t>(bytes, order));
+  return std::string(bytes);
+} catch (const utf8::exception& error) {
+  throw Error("its text is damaged: {}", error.what());
 }
 
 bool isSpace(char letter) { return letter == ' ' || letter == '\t' || letter == '\f' || letter == '\v'; }
@@ -49,10 +47,10 @@ std::optional<T> parseWhole(std::string_view word) {
 }  // namespace
 
 std::string plainText(std::string_view bytes) {
-  const Encoding encoding = encodingOf(bytes);
-  std::string text = encoding.width > 1 ? narrowed(bytes, encoding) : std::string(bytes);
+  std::string text = asUtf8(bytes);
   // DOS editors end a file with Ctrl-Z, and some exporters pad it with zeros.
   text.erase(text.find_last_not_of("\0\x1a"sv) + 1);
+  if (text.find('\0') < 2) throw Error("it is binary, or UTF-16 or UTF-32 with no byte-order mark; save it as UTF-8");
   size_t kept = 0;
   for (size_t at = 0; at < text.size(); ++at) {
     if (text[at] == '\xef' && text.compare(at, 3, "\xef\xbb\xbf") == 0) {
@@ -124,6 +122,12 @@ int64_t TextReader::integer(std::string_view word) const {
   if (const auto value = parseInteger(word)) return *value;
   fail(word.empty() ? "a number is missing; the file may be cut short"
                     : fmt::format("{} is not a whole number", excerpt(word)));
+}
+
+std::string listOfNames(std::span<const std::string> names) {
+  constexpr size_t kMostNamed = 30;
+  const std::string list = fmt::format("{}", fmt::join(names.first(std::min(names.size(), kMostNamed)), ", "));
+  return names.size() > kMostNamed ? fmt::format("{} and {} more", list, names.size() - kMostNamed) : list;
 }
 
 std::string withoutPercentEscapes(const std::string& uri) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -10,8 +11,7 @@
 
 namespace skewfield::io {
 
-/// Text as single bytes with "\n" line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark.
-/// Other characters than ASCII become '?' or stay as they are: no number or keyword needs them.
+/// UTF-8 with "\n" line ends, from that, or from UTF-16 or UTF-32 with a byte-order mark.
 std::string plainText(std::string_view bytes);
 
 /// The whole word as a number in C's notation, in any locale; Fortran's "1.0D+2" too.
@@ -46,6 +46,9 @@ class TextReader {
   size_t lineNumber_;
   Comments comments_;
 };
+
+/// The first few, between commas.
+std::string listOfNames(std::span<const std::string> names);
 
 /// The path that a relative URI stands for.
 std::string withoutPercentEscapes(const std::string& uri);

@@ -2,7 +2,6 @@
 
 #include <openvdb/io/GridDescriptor.h>
 
-#include "io/nanovdb/nanovdb_writer.hpp"
 #include "io/vdb/bake_mark.hpp"
 #include "io/vdb/grid_conversion.hpp"
 
@@ -17,12 +16,9 @@ void GridFile::add(const openvdb::GridBase::Ptr& grid) {
 
 GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const std::vector<std::string>& names,
                        const GridFileFormat& format)
-    : path_(path),
-      file_(path),
-      stream_(file_.temporaryPath(), std::ios::binary),
-      nano_(extensionOf(path) == ".nvdb"),
-      mark_(format.mark) {
+    : path_(path), file_(path), stream_(file_.temporaryPath(), std::ios::binary) {
   namespace vio = openvdb::io;
+  if (extensionOf(path) == ".nvdb") nano_.emplace(stream_, names, format.mark);
   const Compression compression = format.compression;
   if (nano_ && (compression == Compression::Blosc || compression == Compression::Zip))
     throw UsageError("a .nvdb is written with no compression; --compression is for .vdb");
@@ -41,7 +37,7 @@ GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const
   stream_.seekp(kVdbFormatAt).write(reinterpret_cast<const char*>(&kCommonVdbFormat), sizeof kCommonVdbFormat);
   stream_.seekp(0, std::ios::end);
   openvdb::MetaMap marked = metadata;
-  for (const auto& [key, text] : {std::pair(kMarkKey, mark_), std::pair(kMarkedFileKey, getUniqueTag())}) {
+  for (const auto& [key, text] : {std::pair(kMarkKey, format.mark), std::pair(kMarkedFileKey, getUniqueTag())}) {
     marked.removeMeta(key);
     marked.insertMeta(key, openvdb::StringMetadata(text));
   }
@@ -52,7 +48,7 @@ GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const
 
 void GridWriter::add(const openvdb::GridBase::Ptr& grid) {
   aboutFile(path_, [&] {
-    if (nano_) return writeNanoVdb(stream_, toPlain(*grid).value(), mark_);
+    if (nano_) return nano_->add(toPlain(*grid).value());
     // OpenVDB finds a grid by a name of its own, so one that is empty or repeated gets a number.
     const std::string name = grid->getName();
     const bool numbered = name.empty() || counts_[name] > 1;

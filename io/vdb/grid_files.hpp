@@ -7,6 +7,7 @@
 
 #include "core/file/atomic_file.hpp"
 #include "io/nanovdb/nanovdb_reader.hpp"
+#include "io/nanovdb/nanovdb_writer.hpp"
 #include "io/vdb/vdb_structure.hpp"
 #include "io/vdb/volume_io.hpp"
 
@@ -47,8 +48,7 @@ class GridWriter : openvdb::io::Archive {
   AtomicFile file_;
   openvdb::io::StreamMetadata::Ptr streamMetadata_ = std::make_shared<openvdb::io::StreamMetadata>();
   std::ofstream stream_;
-  bool nano_;
-  std::string mark_;
+  std::optional<NanoVdbWriter> nano_;
   std::map<std::string, size_t> counts_, written_;  ///< of each name
 };
 

@@ -45,6 +45,8 @@ def cells_of(info: Report, grid: str | None, bounds: Floats, resolution: int | N
     if ARRAY_KEY in info.get("metadata", {}):
         array = json.loads(info["metadata"][ARRAY_KEY])
         bounds = array["origin"] + (np.array([(0, 0, 0), array["shape"]]) - 0.5) * array["voxel_size"]
+        if resolution is None:
+            return Cells(bounds, tuple(array["shape"]))
     sides = bounds[1] - bounds[0]
     if not (sides > 0).all():
         return Cells(np.zeros((2, 3)), (0, 0, 0))

@@ -39,7 +39,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "folder_free": (None, c_void_p),
     "folder_path": (c_char_p, c_void_p),
     "folder_write": (c_int, c_void_p, c_char_p, c_void_p, c_size_t),
-    "folder_write_voxels": (c_int, c_void_p, c_char_p, c_char_p, c_void_p, c_void_p, c_double, c_void_p),
+    "folder_write_grid": (c_int, c_void_p, c_char_p, c_char_p, c_void_p, c_void_p, c_void_p, c_void_p),
     "folder_read": (c_int, c_void_p, c_char_p, c_void_p, c_void_p),
 }
 # What to call each path in memory when a message names it.

@@ -32,10 +32,13 @@ class MeshLike(Protocol):
 
 @dataclass(frozen=True)
 class Voxels:
-    """Values indexed [x, y, z], or vectors indexed [x, y, z, 3]. `origin` is the centre of the first voxel."""
+    """Values indexed [x, y, z], or vectors indexed [x, y, z, 3]. `origin` is the centre of the first voxel.
+
+    `voxel_size` is one number, or one for each axis.
+    """
 
     values: ArrayLike
-    voxel_size: float = 1.0
+    voxel_size: float | Sequence[float] = 1.0
     origin: Sequence[float] = (0.0, 0.0, 0.0)
     name: str = "density"
 
@@ -78,13 +81,14 @@ class VoxelFile(MemoryFile):
             raise UsageError(f"the voxels have the shape {values.shape}, and must be (x, y, z) or (x, y, z, 3)")
         origin = np.array(numbers(voxels.origin, "the origin's numbers"), np.float64)
         size = numbers(voxels.voxel_size, "the voxel size's numbers")
-        if origin.shape != (3,) or size.ndim > 0:
-            raise UsageError("the origin must be three numbers, and the voxel size one")
+        if origin.shape != (3,) or size.shape not in ((), (3,)):
+            raise UsageError("the origin must be three numbers, and the voxel size one or three")
+        sides = np.full(3, size, np.float64)
         shape = (ctypes.c_size_t * 4)(*(*values.shape, 1)[:4])
-        library.skf_folder_write_voxels(
-            self.folder, self.name, encoded(voxels.name), values.ctypes, shape, float(size), origin.ctypes
+        library.skf_folder_write_grid(
+            self.folder, self.name, encoded(voxels.name), values.ctypes, shape, sides.ctypes, origin.ctypes
         )
-        box = {"shape": values.shape[:3], "voxel_size": float(size), "origin": origin.tolist()}
+        box = {"shape": values.shape[:3], "voxel_size": size.astype(float).tolist(), "origin": origin.tolist()}
         self.metadata = f"{ARRAY_KEY}={json.dumps(box)}"
 
 

@@ -27,6 +27,9 @@ class FitOptions(TypedDict, total=False):
     overwrite: bool
     #: Where the photos are, if the cameras' file does not lead there [for a photo set]
     images: str | PathLike[str]
+    #: Whether masks outline the subject, or hide things such as passers-by (default: judged from the masks) [for a
+    #: photo set]
+    masks: Literal["subject", "obstacles"]
     #: Keep every Nth photo out of the fit, and score those [2 to 1e+06; for a photo set]
     holdout: int
     #: Divide the photos' sides by this [1 to 1000; for a photo set]
@@ -152,6 +155,9 @@ class CompareOptions(TypedDict, total=False):
     overwrite: bool
     #: Where the photos are, if the cameras' file does not lead there [for a radiance field]
     images: str | PathLike[str]
+    #: Whether masks outline the subject, or hide things such as passers-by (default: judged from the masks) [for a
+    #: radiance field]
+    masks: Literal["subject", "obstacles"]
     #: Keep every Nth photo out of the fit, and score those [2 to 1e+06; for a radiance field]
     holdout: int
     #: Divide the photos' sides by this [1 to 1000; for a radiance field]

@@ -85,7 +85,7 @@ TEST_P(Conformance, ADensityFitFindsAPuff) {
     if (left > 0) puff.header.type.set(&puff.blocks[0].values[voxel * sizeof(float)], 0, left * left);
   }
   const FittedDensity fitted =
-      fitDensity(puff, {.rmse = 0.02, .ordinary = ordinaryRange(puff)}, {.steps = 9}, nullptr, backend(), {});
+      fitDensity(puff, {.traits = GridTraits(puff), .rmse = 0.02}, {.steps = 9}, nullptr, backend(), {});
   const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(decodeDensityField(fitted.payload), Placement())}});
   // No density at all would be off by 0.16.
   EXPECT_LT(compareGrids(puff, sampler.bake(puff.header, {}, {})).rmse, 0.05);

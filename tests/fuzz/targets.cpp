@@ -13,6 +13,7 @@
 #include "io/image/formats/exif.hpp"
 #include "io/image/image_file.hpp"
 #include "io/mesh/mesh_formats.hpp"
+#include "io/mesh/meshopt_vertices.hpp"
 #include "io/nanovdb/nanovdb_reader.hpp"
 #include "io/points/point_file.hpp"
 #include "io/text/frame_pattern.hpp"
@@ -36,6 +37,13 @@ constexpr size_t kFewBlocks = 200;
 
 void parseGltfAlone(Bytes bytes) {
   io::parseGltf(bytes, [](const std::string&) { return std::string(256, '\1'); });
+}
+
+void parseSlicerSettings(Bytes bytes) {
+  io::SlicerSettings settings;
+  io::addSlicerSettings(bytes, settings);
+  for (const auto& [id, parts] : settings)
+    std::ignore = std::max(parts.roleOfTriangle(5), parts.roleOfComponent(1, id, {}));
 }
 
 void readVdb(Bytes bytes) {
@@ -172,6 +180,8 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"gltf", ".glb", parseGltfAlone},
       {"3mf", ".model",
        [](Bytes bytes) { io::parse3mfModel("root", [&](const std::string&) { return std::string(bytes); }); }},
+      {"slicer", ".config", parseSlicerSettings},
+      {"meshopt", ".meshopt", [](Bytes bytes) { io::decodeMeshoptVertices1(bytes, 300, 16); }},
       {"collada", ".dae", [](Bytes bytes) { io::checkCollada(bytes); }},
       {"pixels", ".pixels", readPixels},
       {"exif", ".exif", findExif},
@@ -208,6 +218,8 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"brick-frames", ".brickframes", parseBrickFrames},
       {"density", ".density", parseDensity},
       {"function", ".function", [](Bytes bytes) { decodeFunction(bytes); }},
+      {"warped-function", ".warpedfunction", [](Bytes bytes) { decodeFunction(bytes, true); }},
+      {"exact-pixels", ".exact", [](Bytes bytes) { decodeExactPixels(bytes, 3, 24, 16); }},
       {"part", ".part", [](Bytes bytes) { decodePartHeader(bytes); }},
       {"provenance", ".provenance", [](Bytes bytes) { decodeProvenance(bytes); }},
       {"pattern", ".pattern", parsePattern},

@@ -28,6 +28,32 @@ std::string expectDistances(const Mesh& mesh, const Exact& exact, const MeshRepa
 
 TEST(MeshShape, ACleanBoxNeedsNoRepair) { EXPECT_EQ(expectDistances(boxMesh(), plainBox), ""); }
 
+/// The box, less a cutter. `others` come after it, and are not cut.
+Mesh cutBox(const Box3d& cutter, const Mesh& others = {}) {
+  Mesh mesh = joined(joined(boxMesh(), others), boxMesh(cutter));
+  mesh.cuts = {{0, 12, {mesh.faces.end() - 12, mesh.faces.end()}}};
+  mesh.faces.resize(mesh.faces.size() - 12);
+  return mesh;
+}
+
+TEST(MeshShape, ACutterLeavesTheSameSolidWhetherItIsFlushOrReachesFarPast) {
+  const auto half = [](const Vec3d& point) { return boxDistance(point, {{0, 0, 0}, {1, 2, 0.7}}); };
+  for (const Box3d& cutter : {Box3d{{0, 0, 0.7}, kBox.high}, Box3d{{-50, -50, 0.7}, {50, 50, 50}}})
+    EXPECT_THAT(expectDistances(cutBox(cutter), half, {}, 5e-4), HasSubstr("negative parts"));
+  EXPECT_THAT([] { geometry::shapeOfMesh(cutBox(kBox.padded(0.01)), {}, {}); }, failsWith("leave nothing"));
+}
+
+TEST(MeshShape, ANarrowHoleIsOpenAndACutterSparesOtherObjects) {
+  const auto distanceAt = [](const Mesh& mesh, const Vec3d& point) {
+    const auto shape = geometry::shapeOfMesh(mesh, {}, {});
+    return shape->signedDistance(shape->frame().toUnit(point).as<float>(), 1) * shape->frame().scale();
+  };
+  EXPECT_NEAR(distanceAt(cutBox({{0.3, 0.7, 1}, {0.32, 0.72, 1.5}}), {0.31, 0.71, 1.5}), 0.01, 1e-3);
+  const Mesh withInsert = cutBox({{0.2, 0.5, 0.5}, {0.8, 1.5, 2}}, boxMesh({{0.4, 0.9, 0.9}, {0.6, 1.1, 1.2}}));
+  EXPECT_NEAR(distanceAt(withInsert, {0.5, 1, 1.05}), -0.1, 2e-3);
+  EXPECT_NEAR(distanceAt(withInsert, {0.3, 1, 1.05}), 0.1, 2e-3);
+}
+
 TEST(MeshShape, TurnsAMeshThatIsInsideOut) {
   EXPECT_THAT(expectDistances(insideOut(boxMesh()), plainBox), HasSubstr("turned 12"));
 }

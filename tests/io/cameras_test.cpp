@@ -1,3 +1,4 @@
+#include "core/file/bytes.hpp"
 #include "core/view/turn.hpp"
 #include "io/camera/camera_file.hpp"
 #include "io/camera/turned_photos.hpp"
@@ -43,6 +44,25 @@ TEST(Cameras, NerfstudiosK4IsTheEighthPowerAndOpenCvsADivisor) {
   };
   EXPECT_DOUBLE_EQ(across("OPENCV"), 50 * (1 + 0.5 * std::pow(0.5, 8)));
   EXPECT_DOUBLE_EQ(across("FULL_OPENCV"), 50 / (1 + 0.5 * 0.25));
+}
+
+TEST(Cameras, ColmapsPlainFisheyesAreEquidistant) {
+  const auto binary = [](uint32_t model, const std::vector<double>& parameters) {
+    ByteWriter cameras, images;
+    cameras.put(std::array<uint64_t, 4>{1, uint64_t{model} << 32 | 1, 200, 100});
+    for (const double number : parameters) cameras.put(number);
+    images.put(uint64_t{1});
+    images.put(uint32_t{1});
+    images.put(std::array<double, 7>{1});
+    images.put(uint32_t{1});
+    images.putBytes(std::string("a.png") + std::string(9, '\0'));
+    return parseColmapBinary(cameras.bytes(), images.bytes());
+  };
+  const auto text = [](const char* camera) { return parseColmapText(camera, "1 1 0 0 0 0 0 0 1 a.png\n"); };
+  for (const std::vector<View>& views :
+       {text("1 SIMPLE_FISHEYE 200 100 80 100 50"), text("1 FISHEYE 200 100 80 90 100 50"), binary(14, {80, 100, 50}),
+        binary(15, {80, 90, 100, 50})})
+    EXPECT_LT(length(views[0].camera.direction(180, 50) - Vec3d{std::sin(1.0), 0, std::cos(1.0)}), 1e-6);
 }
 
 TEST(Cameras, ATurnedCameraSeesTheSameRayInEachTurnedPixel) {

@@ -1,5 +1,6 @@
 #include "io/mesh/mesh_formats.hpp"
 #include "core/file/atomic_file.hpp"
+#include "io/mesh/meshopt_vertices.hpp"
 
 #include "io/mesh/mesh_file.hpp"
 #include "tests/support/files.hpp"
@@ -116,6 +117,20 @@ TEST(MeshFormats, PublicMeshesThatAssimpMisreads) {
     const Vec3d size = mesh.bounds().size();
     EXPECT_GT(mesh.faces.size(), 1.9 * mesh.vertices.size()) << name;
     EXPECT_GT(std::abs(volumeOf(mesh)), 0.2 * size.x * size.y * size.z) << name;
+  }
+}
+
+// meshoptimizer 1.0.1 wrote the seeds from these words. Between them they have every mode and width.
+TEST(MeshFormats, VersionOneOfMeshoptsVertexCodecIsRead) {
+  ByteWriter expected;
+  for (uint32_t at = 0; at < 300; ++at) {
+    const uint32_t hash = at * 2654435761U;
+    expected.put(std::array{at % 3 * 0x01020304U + at / 100, at * 37 % 65536 | (60000 - at * 201) % 65536 << 16,
+                            hash >> 27 << 5 | 0x40000000, hash >> 24 | (at % 17 == 0 ? 256 : 0) | at * at % 7 << 16});
+  }
+  for (const int level : {0, 2, 3}) {
+    const std::string stream = readFile(sourceFile(fmt::format("tests/fuzz/seeds/level{}.meshopt", level)));
+    EXPECT_EQ(decodeMeshoptVertices1(stream, 300, 16), expected.bytes()) << level;
   }
 }
 

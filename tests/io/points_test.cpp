@@ -18,11 +18,56 @@ TEST(Points, CsvInTheWaysThatPeopleSaveIt) {
   }
 }
 
+TEST(Points, TitlesTextAndEmptyColumnsAreNoPoints) {
+  for (const char* text :
+       {"Probe points\n\nx,y,z\n1.5,-2,3\n4,5.25,6", "Run 7,,\nDate:,2024,\n,,\nx,y,z\n1.5,-2,3\n4,5.25,6",
+        "Points of run 7\n1.5,-2,3\n4,5.25,6", "2024\nz;y;x\nmm;mm;mm\n3;-2;1,5\n6;5,25;4",
+        "# z,y,x\n3,-2,1.5\n6,5.25,4", "# by hand\n# z y x\n3,-2,1.5\n# more\n6,5.25,4",
+        "# x marks it\n1.5 -2 3\n4 5.25 6", "first,1.5,,-2,3\nsecond one,4,,5.25,6", "1.5,\u22122,3\n4,5.25,6",
+        "note,x,y,z\n\"two\n1,2,3\nlines\",1.5,-2,3\n5\" pipe,4,5.25,6", "Probe 1\t1.5\t-2\t3\nProbe 2\t4\t5.25\t6"}) {
+    EXPECT_EQ(parseCsv(text).numbers, kPoints) << text;
+  }
+}
+
+TEST(Points, ARowWithNoNumberKeepsItsPlace) {
+  for (const char* row : {"#N/A,0,0", "#DIV/0!,#REF!,#NAME?", "#WERT!,0,0", "Err:502,0,0", ",,", ",0,0", "NA,0,0"}) {
+    for (const char* header : {"", "x,y,z\n"}) {
+      const std::vector<double> numbers = parseCsv(fmt::format("{0}{1}\n1,2,3\n{1}\n4,5,6\n", header, row)).numbers;
+      ASSERT_EQ(numbers.size(), 12) << header << row;
+      EXPECT_TRUE(std::isnan(numbers[0]) && numbers[3] == 1 && std::isnan(numbers[6]) && numbers[9] == 4) << row;
+    }
+  }
+}
+
+TEST(Points, ThousandsAreToldFromDecimalsByTheRestOfTheFile) {
+  for (const char* text : {"1,234\t0.5\t7", "1.234;0,5;7", "\"1,234\",0.5,7", "1 234;0,5;7", "1'234.0;0.5;7",
+                           "1.234,0;0,5;7", "1\u202f234;0,5;7"})
+    EXPECT_THAT(parseCsv(text).numbers, ::testing::ElementsAre(1234, 0.5, 7)) << text;
+  for (const char* text : {"1,234\t0,5\t7", "1.234;0.5;7", "1.234,0.5,7", "1,234;0,500;7"})
+    EXPECT_THAT(parseCsv(text).numbers, ::testing::ElementsAre(1.234, 0.5, 7)) << text;
+  for (const char* text : {"1.234,2,3", "1.234 2 3", "1,234;2;3", "1.234\t2.000\t3.000"})
+    EXPECT_THAT(parseCsv(text).numbers, ::testing::ElementsAre(1.234, 2, 3)) << text;
+  EXPECT_EQ(parseCsv("1.234;2;3\n1.234.567;2;3").numbers[0], 1234);
+}
+
+TEST(Points, NamesKeepTheirLettersAndNeverBecomeFormulas) {
+  const std::u16string wide = u"\ufeffid,\u00b5 max,\"say \"\"hi\"\"\",empty\nA,1,2,\n";
+  const PointList table = parseCsv({reinterpret_cast<const char*>(wide.data()), 2 * wide.size()}, Rows::whole());
+  EXPECT_THAT(table.names, ::testing::ElementsAre("\u00b5 max", "say \"hi\""));
+  EXPECT_THAT(table.leftOut, ::testing::ElementsAre("'id'", "'empty'"));
+  EXPECT_THAT([&] { parseCsv({reinterpret_cast<const char*>(&wide[1]), 20}); }, failsWith("byte-order mark"));
+  EXPECT_THAT(parseCsv("# a b,c\n1,2\n", Rows::whole()).names, ::testing::ElementsAre("a b", "c"));
+  EXPECT_EQ(encodeCsv({{"=1+1", "@a", "-b;c", "d"}}, CsvHeader::Plain), "'=1+1,'@a,\"'-b;c\",d\n");
+  EXPECT_EQ(encodeCsv({{"d"}, {1}}, parseCsv("# x,y,z\n1,2,3").header), "# d\n1\n");
+}
+
 TEST(Points, AnAmbiguousCsvIsRefused) {
   EXPECT_THAT([] { parseCsv("0,1,2,3\n"); }, failsWith("4 columns"));
   EXPECT_THAT([] { parseCsv("id,x,y\n0,1,2\n"); }, failsWith("not all three"));
   EXPECT_THAT([] { parseCsv("1,2,3\n1,5,2,5,3,5\n"); }, failsWith("line 2"));
-  EXPECT_THAT([] { parseCsv("1,2,3\n1,,3\n"); }, failsWith("line 2"));
+  for (const char* text :
+       {"x\ty\tz\n1,234\t2\t3\n", "1.234;2;3\n", "\"1,234\",2,3\n", "1.234;0,5;0.5\n", "1.234\t2\t3"})
+    EXPECT_THAT([&] { parseCsv(text); }, failsWith("ambiguous")) << text;
   EXPECT_THAT([] { parseCsv("1,two,3\n"); }, failsWith("two"));
 }
 
@@ -52,7 +97,7 @@ TEST(Points, AWholeTableKeepsItsNamesAndNotItsRowNumbers) {
     EXPECT_EQ(table.names,
               (std::strchr(text, 'a') ? std::vector<std::string>{"a", "b", "c"} : std::vector<std::string>{}));
   }
-  EXPECT_THAT(parseCsv("x1 (mm),400,410\n1,2,3", Rows::whole()).names, ::testing::ElementsAre("x1(mm)", "400", "410"));
+  EXPECT_THAT(parseCsv("x1 (mm),400,410\n1,2,3", Rows::whole()).names, ::testing::ElementsAre("x1 (mm)", "400", "410"));
   using ::testing::IsNan;
   EXPECT_THAT(parseCsv("a,b,c\n1,,3\n4,NA,\n", Rows::whole()).numbers,
               ::testing::ElementsAre(1, IsNan(), 3, 4, IsNan(), IsNan()));

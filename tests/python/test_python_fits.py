@@ -179,3 +179,10 @@ def test_it_shares_a_process_with_bpy(first):
         pytest.skip("bpy is not installed")
     variables = os.environ | {"PYTHONPATH": str(BUILD / "python"), "HOME": os.getcwd()}
     subprocess.run([python, "-B", TESTS / "python/beside_bpy.py", first], env=variables, check=True)
+
+
+def test_voxels_may_have_three_sizes():
+    values = np.random.default_rng(0).random((6, 7, 8), np.float32) + 1
+    model = skewfield.fit(skewfield.Voxels(values, (0.5, 0.25, 2), (1, 2, 3)), max_error=0)
+    np.testing.assert_allclose(model([[2, 2.75, 11]]), values[2, 3, 4], rtol=1e-6)
+    np.testing.assert_allclose(model.to_numpy()[0], values, rtol=1e-5)

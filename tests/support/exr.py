@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 
-def write_exr(name, channels, origin=(0, 0), display=None, chromaticities=None):
+def write_exr(name, channels, origin=(0, 0), display=None, chromaticities=None, interop_id=None):
     """`channels` maps names to arrays of one shape. `display` is its lowest and highest pixel."""
     height, width = np.shape(next(iter(channels.values())))
     data = (*origin, origin[0] + width - 1, origin[1] + height - 1)
@@ -22,6 +22,7 @@ def write_exr(name, channels, origin=(0, 0), display=None, chromaticities=None):
         ("screenWindowWidth", "float", struct.pack("<f", 1)),
     ]
     fields += [("chromaticities", "chromaticities", struct.pack("<8f", *chromaticities))] if chromaticities else []
+    fields += [("colorInteropID", "string", interop_id.encode())] if interop_id else []
     head = b"v/1\x01\x02\0\0\0"
     head += b"".join(f"{key}\0{kind}\0".encode() + struct.pack("<i", len(value)) + value for key, kind, value in fields)
     planes = np.stack([channels[key] for key in sorted(channels)], 1).astype("<f4")

@@ -20,6 +20,7 @@ struct Exif {
 struct ImageFacts {
   ImageFormat format;  ///< of an EXR, that of its data window
   ImageTags tags;
+  std::string unknownColours;  ///< why a colour space that the file names cannot be used
   Exif exif;
   std::string layer;  ///< the one taken, if there was a choice
   int channelsLeftOut = 0;

@@ -12,6 +12,7 @@
 #include <cstring>
 
 #include "io/identity/file_identity.hpp"
+#include "io/image/colour_tags.hpp"
 #include "io/image/formats/decoder.hpp"
 #include "io/image/formats/encoder.hpp"
 #include "io/image/formats/file_cursor.hpp"
@@ -19,6 +20,8 @@
 
 namespace skewfield::io {
 namespace {
+
+constexpr const char* kInteropId = "colorInteropID";
 
 Rect rectOf(const Imath::Box2i& box) {
   const auto side = [](int64_t low, int64_t high) {
@@ -110,9 +113,7 @@ class ExrDecoder final : public ImageDecoder {
                      !layer.alpha.empty(), !layer.alpha.empty(), allHalf ? Depth::Half : Depth::Float};
     facts_.layer = layer.name;
     facts_.channelsLeftOut = layer.leftOut;
-    if (!Imf::hasChromaticities(header)) return;
-    const auto& [red, green, blue, white] = Imf::chromaticities(header);
-    facts_.tags.colours.chromaticities = {red.x, red.y, green.x, green.y, blue.x, blue.y, white.x, white.y};
+    readColourSpace(header);
   }
 
   void readRow(std::span<float> row) override {
@@ -131,6 +132,20 @@ class ExrDecoder final : public ImageDecoder {
   }
 
  private:
+  /// The name comes before the chromaticities. A part with no name has that of the first.
+  void readColourSpace(const Imf::Header& header) {
+    const auto* id = header.findTypedAttribute<Imf::StringAttribute>(kInteropId);
+    if (id == nullptr) id = file_.header(0).findTypedAttribute<Imf::StringAttribute>(kInteropId);
+    try {
+      if (id != nullptr) facts_.tags.colours = spaceOfInteropId(id->value(), facts_.format.colours);
+    } catch (const Error& error) {
+      if (!Imf::hasChromaticities(header)) facts_.unknownColours = error.what();
+    }
+    if (!facts_.tags.colours.isSrgb() || !Imf::hasChromaticities(header)) return;
+    const auto& [red, green, blue, white] = Imf::chromaticities(header);
+    facts_.tags.colours.chromaticities = {red.x, red.y, green.x, green.y, blue.x, blue.y, white.x, white.y};
+  }
+
   std::vector<ImagePart> parts() const {
     std::vector<ImagePart> all(file_.parts());
     for (int at = 0; at < file_.parts(); ++at) {
@@ -191,6 +206,7 @@ class ExrEncoder final : public ImageEncoder {
     if (const auto& given = tags.colours.chromaticities) {
       const auto point = [&](size_t at) { return Imath::V2f((*given)[2 * at], (*given)[2 * at + 1]); };
       Imf::addChromaticities(header, {point(0), point(1), point(2), point(3)});
+      if (const std::string id = interopIdOf(*given); !id.empty()) header.insert(kInteropId, Imf::StringAttribute(id));
     }
     file_ = std::make_unique<Imf::OutputFile>(sink_, header, 0);
   }

@@ -21,21 +21,20 @@ constexpr int kExifMarker = JPEG_APP0 + 1, kProfileMarker = JPEG_APP0 + 2, kLong
   throw damagedImage(message.data());
 }
 
-/// The library makes up what a damaged file lacks, and only warns.
-void onJpegMessage(j_common_ptr jpeg, int level) {
-  const int code = jpeg->err->msg_code;
-  const bool inHeader = reinterpret_cast<j_decompress_ptr>(jpeg)->input_scan_number == 0;
-  // Some phones' panoramas earn the last of these, and are whole.
-  const bool harmless = code == JWRN_JFIF_MAJOR || code == JWRN_ADOBE_XFORM || code == JWRN_NOT_SEQUENTIAL;
-  if (level < 0 && !inHeader && !harmless && code != JWRN_BOGUS_ICC) failJpeg(jpeg);
-}
-
 class JpegSource : public jpeg_source_mgr {
  public:
   explicit JpegSource(const InputFile& file)
       : jpeg_source_mgr{nullptr, 0, doNothing, fill, skip, jpeg_resync_to_restart, doNothing}, cursor_(file) {}
 
   const InputFile& file() const { return cursor_.file(); }
+  /// Whether the bytes before the marker that the library has just found are all the same.
+  bool followsFiller(size_t count) const {
+    constexpr size_t kEnoughAlike = 4;
+    count = std::min(count, kEnoughAlike);
+    const uint64_t place = cursor_.place() - bytes_in_buffer;
+    const std::string bytes = file().read(place - std::min<uint64_t>(place, count), count);
+    return bytes.empty() || bytes.find_first_not_of(bytes[0]) == std::string::npos;
+  }
 
  private:
   static void doNothing(j_decompress_ptr /*jpeg*/) {}
@@ -55,6 +54,21 @@ class JpegSource : public jpeg_source_mgr {
   FileCursor cursor_;
   std::array<JOCTET, 1 << 14> buffer_{};
 };
+
+/// The library makes up what a damaged file lacks, and only warns.
+void onJpegMessage(j_common_ptr common, int level) {
+  const auto* jpeg = reinterpret_cast<j_decompress_ptr>(common);
+  const int code = jpeg->err->msg_code;
+  if (level >= 0 || jpeg->input_scan_number == 0) return;
+  // Cameras pad their scans. Damage leaves bytes over too, but those are a scan's own, and vary.
+  const bool padding = code == JWRN_EXTRANEOUS_DATA &&
+                       (jpeg->err->msg_parm.i[1] == JPEG_EOI ||
+                        static_cast<const JpegSource*>(jpeg->src)->followsFiller(jpeg->err->msg_parm.i[0]));
+  // Some phones' panoramas earn the last of these, and are whole.
+  const bool harmless =
+      code == JWRN_JFIF_MAJOR || code == JWRN_ADOBE_XFORM || code == JWRN_BOGUS_ICC || code == JWRN_NOT_SEQUENTIAL;
+  if (!padding && !harmless) failJpeg(common);
+}
 
 class JpegDecoder final : public ImageDecoder {
  public:

@@ -2,6 +2,7 @@
 
 #include "core/file/bytes.hpp"
 #include "io/identity/file_identity.hpp"
+#include "io/image/colour_tags.hpp"
 #include "io/image/formats/encoder.hpp"
 #include "io/image/formats/exif.hpp"
 #include "io/image/formats/file_cursor.hpp"
@@ -11,14 +12,15 @@ namespace {
 
 void ignorePngWarning(png_structp /*png*/, png_const_charp /*message*/) {}
 
-/// libpng reports one that follows the pixels only after it has read them all.
-std::string exifOfPng(const InputFile& file) {
-  constexpr uint64_t kSignatureBytes = 8, kHeadBytes = 8, kChecksumBytes = 4, kLongestExif = 1 << 20;
+/// Empty if there is none. libpng reports one that follows the pixels only after it has read them all, and knows cICP
+/// only from 1.6.45.
+std::string chunkOfPng(const InputFile& file, std::string_view type) {
+  constexpr uint64_t kSignatureBytes = 8, kHeadBytes = 8, kChecksumBytes = 4, kLongestChunk = 1 << 20;
   for (uint64_t at = kSignatureBytes; at + kHeadBytes <= file.size();) {
     const std::string head = file.read(at, kHeadBytes);
     const uint64_t length = ByteReader(head).get<uint32_t>(std::endian::big);
     if (head.ends_with("IEND")) break;
-    if (head.ends_with("eXIf")) return file.read(at + kHeadBytes, std::min(length, kLongestExif));
+    if (head.ends_with(type)) return file.read(at + kHeadBytes, std::min(length, kLongestChunk));
     at += kHeadBytes + length + kChecksumBytes;
   }
   return {};
@@ -32,11 +34,6 @@ class PngDecoder final : public ImageDecoder {
     });
     png_set_option(state_.png, PNG_SKIP_sRGB_CHECK_PROFILE, PNG_OPTION_ON);
     png_read_info(state_.png, state_.info);
-    png_charp name = nullptr;
-    png_bytep profile = nullptr;
-    png_uint_32 length = 0;
-    if (int method = 0; png_get_iCCP(state_.png, state_.info, &name, &method, &profile, &length) != 0)
-      facts_.tags.colours.profile.assign(profile, profile + length);
     storedRowBytes_ = png_get_rowbytes(state_.png, state_.info);
     png_set_expand(state_.png);
     png_set_swap(state_.png);
@@ -48,7 +45,12 @@ class PngDecoder final : public ImageDecoder {
                      .colours = channels < 3 ? 1 : 3,
                      .alpha = channels % 2 == 0,
                      .depth = png_get_bit_depth(state_.png, state_.info) == 16 ? Depth::Short : Depth::Byte};
-    facts_.exif = parseExif(exifOfPng(file));
+    facts_.exif = parseExif(chunkOfPng(file, "eXIf"));
+    try {
+      facts_.tags.colours.profile = profileOfFile();
+    } catch (const Error& error) {
+      facts_.unknownColours = error.what();
+    }
   }
 
   void readRow(std::span<float> row) override {
@@ -68,6 +70,32 @@ class PngDecoder final : public ImageDecoder {
   }
 
  private:
+  /// From the first of cICP, iCCP, sRGB, and gAMA with cHRM, as the standard orders them. Empty for sRGB.
+  std::string profileOfFile() const {
+    const int colours = facts_.format.colours;
+    if (const std::string cicp = chunkOfPng(cursor_.file(), "cICP"); cicp.size() == sizeof(Cicp))
+      return profileOf(ByteReader(cicp).get<Cicp>(), colours);
+    png_charp name = nullptr;
+    png_bytep profile = nullptr;
+    png_uint_32 length = 0;
+    if (int method = 0; png_get_iCCP(state_.png, state_.info, &name, &method, &profile, &length) != 0)
+      return {profile, profile + length};
+    if (png_get_valid(state_.png, state_.info, PNG_INFO_sRGB) != 0) return {};
+    // Programs that mean sRGB write a gamma of 2.2 for it.
+    constexpr double kUsualPower = 1 / 2.2, kUsualWithin = 0.005;
+    double power = kUsualPower;
+    png_get_gAMA(state_.png, state_.info, &power);
+    const std::optional<double> gamma =
+        std::abs(power - kUsualPower) > kUsualWithin ? std::optional(1 / power) : std::nullopt;
+    std::array<double, 8> xy{};
+    const bool ownPrimaries =
+        png_get_cHRM(state_.png, state_.info, &xy[6], &xy[7], xy.data(), &xy[1], &xy[2], &xy[3], &xy[4], &xy[5]) != 0;
+    Chromaticities primaries = kSrgbChromaticities;
+    if (ownPrimaries)
+      std::ranges::transform(xy, primaries.begin(), [](double number) { return static_cast<float>(number); });
+    return gamma || ownPrimaries ? profileOf(primaries, gamma, colours) : "";
+  }
+
   struct State {
     png_structp png = png_create_read_struct(
         PNG_LIBPNG_VER_STRING, nullptr, [](png_structp /*png*/, png_const_charp cause) { throw damagedImage(cause); },
@@ -100,11 +128,19 @@ class PngEncoder final : public ImageEncoder {
     } else {
       png_set_iCCP(state_.png, state_.info, "Embedded Profile", PNG_COMPRESSION_TYPE_BASE,
                    reinterpret_cast<png_const_bytep>(profile.data()), profile.size());
+      // For readers that know no profiles.
+      if (const auto plain = primariesAndGammaOf(profile)) {
+        const auto& [xy, gamma] = *plain;
+        png_set_gAMA(state_.png, state_.info, 1 / gamma);
+        png_set_cHRM(state_.png, state_.info, xy[6], xy[7], xy[0], xy[1], xy[2], xy[3], xy[4], xy[5]);
+      }
     }
     std::string key = "Software", writer = kWriterName;
     const png_text software{.compression = PNG_TEXT_COMPRESSION_NONE, .key = key.data(), .text = writer.data()};
     png_set_text(state_.png, state_.info, &software, 1);
     png_write_info(state_.png, state_.info);
+    if (const std::optional<Cicp> cicp = cicpOf(profile))
+      png_write_chunk(state_.png, reinterpret_cast<png_const_bytep>("cICP"), cicp->data(), cicp->size());
     png_set_swap(state_.png);
   }
 

@@ -14,6 +14,7 @@ constexpr double kErrorMargin = 0.999;
 /// Where knots fall, as a share of a step. The anchor gets the middle of a step, and so does an origin that has values
 /// on both sides. Otherwise the first step starts at the origin, and takes in all that is faint.
 double knotOffset(const Curve& curve, const CodeRequest& request) {
+  if (!request.anchor && request.knotAtOrigin) return 0;
   if (!request.anchor) return request.range.low < curve.origin && curve.origin < request.range.high ? 0.5 : 0;
   double middle = curve.stepsTo(*request.anchor);
   // Values are in proportion to places within a step, so its middle is a little off the curve.

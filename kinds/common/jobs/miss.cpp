@@ -16,6 +16,8 @@ struct LimitWords {
 constexpr LimitWords kLimitWords[] = {{"psnr", "a PSNR", " dB"},
                                       {"look", "a look", " dB"},
                                       {"typical_error", "a typical error", ""},
+                                      {"local_error", "a local error", ""},
+                                      {"surface_error", "an error at the surface", " voxels"},
                                       {"max_error", "a worst error", ""},
                                       {"swing", "a swing between voxels", ""},
                                       {"mean", "a mean error", " of the diagonal"},

@@ -17,7 +17,7 @@ struct Miss {
 };
 
 /// Those that a number is held to.
-enum class Limit { Psnr, Look, TypicalError, MaxError, Swing, MeanError, MaxSize };
+enum class Limit { Psnr, Look, TypicalError, LocalError, SurfaceError, MaxError, Swing, MeanError, MaxSize };
 
 /// `subject` is such as "grid 'density'", or empty for the whole model.
 Miss missOf(Limit limit, double target, double reached, const std::string& subject = {});

@@ -142,7 +142,7 @@ class FunctionFit {
     FunctionModel model{table_.columns, table_.training.count + table_.heldOut.count, table_.heldOut.count, field};
     const HeldOutError error = trainer_.measure(field);
     for (size_t output = 0; output < error.rmse.size(); ++output)
-      model.columns.channels[output].heldOutRmse = error.rmse[output] * model.columns.channels[output].spread;
+      model.columns.channels[output].heldOutRmse = error.tableRmse[output];
     return model;
   }
 
@@ -153,9 +153,10 @@ class FunctionFit {
     std::vector<double> allowed;
     for (const FunctionChannel& channel : table_.columns.channels) {
       const double square = std::pow(best_->error.rmse[allowed.size()], 2);
-      const double limit = goal_.psnr ? std::pow((channel.high - channel.low) / channel.spread, 2) *
-                                            std::pow(10, -(*goal_.psnr + kRoundedPast) / 10)
-                                      : 0;
+      const double limit =
+          goal_.psnr ? std::pow((channel.warped(channel.high) - channel.warped(channel.low)) / channel.spread, 2) *
+                           std::pow(10, -(*goal_.psnr + kRoundedPast) / 10)
+                     : 0;
       allowed.push_back(channel.spread > 0 ? std::max(kRoundingLoss * square, limit - square) : HUGE_VAL);
     }
     const auto scaleAllowed = [&](double factor) {

@@ -79,13 +79,22 @@ HeldOutError RowTrainer::measure(const Field& field) const {
   const std::vector<FunctionChannel>& channels = table_.columns.channels;
   std::vector<float> found(rows.targets.size());
   backend_.evaluator(field)->evaluate(rows.points, found, {});
-  HeldOutError error{std::vector<double>(channels.size()), HUGE_VAL};
-  for (size_t at = 0; at < found.size(); ++at)
-    error.rmse[at % channels.size()] += std::pow(found[at] - rows.targets[at], 2);
+  HeldOutError error{std::vector<double>(channels.size()), std::vector<double>(channels.size()), HUGE_VAL};
   for (size_t output = 0; output < channels.size(); ++output) {
-    double& rmse = error.rmse[output];
-    rmse = std::isfinite(rmse) ? std::sqrt(rmse / static_cast<double>(rows.count)) : 1e30;
-    const double psnr = channels[output].psnrAt(rmse * channels[output].spread);
+    const FunctionChannel& channel = channels[output];
+    const double unit = channel.high > channel.low ? channel.high - channel.low : 1;
+    double squares = 0, tableSquares = 0;
+    for (size_t at = output; at < found.size(); at += channels.size()) {
+      squares += std::pow(found[at] - rows.targets[at], 2);
+      tableSquares += std::pow((channel.valueOf(found[at]) - channel.valueOf(rows.targets[at])) / unit, 2);
+    }
+    const auto rootMean = [&](double sum) {
+      return std::isfinite(sum) ? std::sqrt(sum / static_cast<double>(rows.count)) : 1e30;
+    };
+    error.rmse[output] = rootMean(squares);
+    error.tableRmse[output] = unit * rootMean(tableSquares);
+    const double psnr =
+        std::min(channel.warpedPsnrAt(error.rmse[output] * channel.spread), channel.psnrAt(error.tableRmse[output]));
     error.worstPsnr = std::min(error.worstPsnr, psnr);
     error.meanPsnr += std::min(psnr, kExactPsnr) / static_cast<double>(channels.size());
   }

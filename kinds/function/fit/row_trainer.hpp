@@ -8,9 +8,10 @@ namespace skewfield {
 
 /// How a field does on the rows that are held out.
 struct HeldOutError {
-  std::vector<double> rmse;  ///< of each output, in the field's units
-  double worstPsnr = 0;
-  double meanPsnr = 0;  ///< what fields are compared by, so that one column of noise does not hide the rest
+  std::vector<double> rmse;       ///< of each output, in the field's units
+  std::vector<double> tableRmse;  ///< the same in the table's
+  double worstPsnr = 0;           ///< on either scale
+  double meanPsnr = 0;            ///< what fields are compared by, so that one column of noise does not hide the rest
 };
 
 /// A run of training, whose learning rate rises briefly and then falls to nothing. It ends with whichever limit comes

@@ -4,6 +4,7 @@
 
 #include "core/base/error.hpp"
 #include "core/base/random.hpp"
+#include "kinds/function/fit/table_survey.hpp"
 
 namespace skewfield {
 namespace {
@@ -15,6 +16,11 @@ constexpr size_t kRowsPerHeldOut = 10, kFewestHeldOut = 15, kMostHeldOut = 20000
 constexpr double kBunched = 0.35;
 /// The rows that show how an axis is spread.
 constexpr size_t kSurveyedRows = 4096;
+/// Values are warped if most lie within this share of their range from where they rest. An error of 40 dB against the
+/// range would then be a third of them.
+constexpr double kSmallValues = 1.0 / 32;
+/// The warp is linear over at least this share of the ordinary range, so that a vanishing tail is not chased.
+constexpr double kNarrowestWarp = 1e-5;
 
 /// Kolmogorov's distance from an even spread. Equal values count as their middle, so that a short list of levels
 /// passes.
@@ -44,10 +50,23 @@ void chooseWarp(FunctionAxis& axis, std::vector<double> values) {
   }
 }
 
+/// Noise is left as it is, since a warp would only magnify it.
+void chooseWarp(FunctionChannel& channel, const SampledSurvey& survey) {
+  std::vector<ValueSample::Entry> sizes;
+  for (const ValueSample::Entry& entry : survey.sample.entries()) {
+    if (entry.value != survey.rest) sizes.push_back({std::abs(entry.value - survey.rest)});
+  }
+  const double usual = ValueSample(std::move(sizes)).quantile(0.5);
+  if (survey.noisy || usual == 0 || usual > kSmallValues * (channel.high - channel.low)) return;
+  channel.centre = survey.rest;
+  channel.width = std::max(usual, kNarrowestWarp * survey.ordinary.span());
+}
+
 FunctionColumns columnsOf(std::span<const double> numbers, const std::vector<std::string>& names, size_t dims,
                           std::span<const std::pair<uint64_t, size_t>> order) {
   const size_t width = names.size();
   const auto rows = static_cast<double>(order.size());
+  const std::vector<SampledSurvey> surveys = surveyColumns(numbers, width, dims);
   FunctionColumns columns;
   for (size_t column = 0; column < width; ++column) {
     double low = HUGE_VAL, high = -HUGE_VAL, sum = 0, squares = 0;
@@ -61,14 +80,18 @@ FunctionColumns columnsOf(std::span<const double> numbers, const std::vector<std
       chooseWarp(columns.axes.emplace_back(FunctionAxis{names[column], low, high}), std::move(some));
       continue;
     }
+    FunctionChannel& channel = columns.channels.emplace_back(FunctionChannel{names[column], low, high});
+    chooseWarp(channel, surveys[column]);
     // As shares of the range, so that neither a large offset nor large units lose the spread.
+    const double start = channel.warped(low), span = channel.warped(high) - start;
     for (size_t at = column; at < numbers.size() && high > low; at += width) {
-      const double share = (numbers[at] - low) / (high - low);
+      const double share = (channel.warped(numbers[at]) - start) / span;
       sum += share;
       squares += share * share;
     }
-    const double mean = sum / rows, spread = std::sqrt(std::max(0.0, squares / rows - mean * mean));
-    columns.channels.push_back({names[column], low, high, low + mean * (high - low), spread * (high - low)});
+    const double mean = sum / rows;
+    channel.mean = start + mean * span;
+    channel.spread = std::sqrt(std::max(0.0, squares / rows - mean * mean)) * span;
   }
   return columns;
 }
@@ -103,7 +126,8 @@ SplitTable splitTable(std::span<const double> numbers, const std::vector<std::st
     for (const FunctionAxis& axis : table.columns.axes)
       side.points.push_back(static_cast<float>(axis.toUnit(*number++)));
     for (const FunctionChannel& channel : table.columns.channels) {
-      side.targets.push_back(channel.spread > 0 ? static_cast<float>((*number - channel.mean) / channel.spread) : 0);
+      side.targets.push_back(
+          channel.spread > 0 ? static_cast<float>((channel.warped(*number) - channel.mean) / channel.spread) : 0);
       ++number;
     }
     ++side.count;

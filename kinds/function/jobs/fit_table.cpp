@@ -50,15 +50,17 @@ double psnrLimitOf(const Options& options) { return options[kPsnr].value_or(deci
 
 }  // namespace
 
-std::vector<Miss> missesOfColumns(const FunctionColumns& columns, std::span<const double> rmses,
+std::vector<Miss> missesOfColumns(const FunctionColumns& columns, std::span<const ColumnError> errors,
                                   const Options& options) {
   std::vector<Miss> misses;
-  for (size_t index = 0; index < rmses.size(); ++index) {
+  for (size_t index = 0; index < errors.size(); ++index) {
     const FunctionChannel& channel = columns.channels[index];
-    if (const double psnr = channel.psnrAt(rmses[index]); psnr < psnrLimitOf(options))
+    if (const double psnr =
+            std::min(channel.psnrAt(errors[index].rmse), channel.warpedPsnrAt(errors[index].warpedRmse));
+        psnr < psnrLimitOf(options))
       misses.push_back(missOf(Limit::Psnr, psnrLimitOf(options), psnr, fmt::format("column '{}'", channel.name)));
     // Even the mean of a column with one tall peak has a high PSNR.
-    if (channel.spread > 0 && rmses[index] > kUnlearned * channel.spread) {
+    if (channel.spread > 0 && errors[index].warpedRmse > kUnlearned * channel.spread) {
       misses.push_back(
           {"column",
            fmt::format(
@@ -76,8 +78,9 @@ void fitTable(Job& job, const Path& input, ModelOutput& output, const Options& o
   const int dims = *options[kDimensions];
   job.monitor().progress("reading", 0);
   const uint64_t sourceBytes = fileSize(input);
-  const TableRows rows = readTableRows(input, job.monitor());
+  TableRows rows = readTableRows(input, job.monitor());
   checkWidth(rows, dims);
+  leaveOutFillValues(rows, dims, job.monitor());
   const SplitTable table = splitTable(rows.numbers, columnNames(rows, dims), dims, seedOf(options));
   noteConstantColumns(table.columns, job.monitor());
   job.monitor().throwIfStopped();
@@ -91,19 +94,19 @@ void fitTable(Job& job, const Path& input, ModelOutput& output, const Options& o
   output.writer().addAll(bytes);
   job["steps"] = fitted.steps;
 
-  const FunctionModel stored = decodeFunction(Container(bytes).readOnly(kFunctionChunk));
+  const FunctionModel stored = readFunction(Container(bytes));
   reportFunction(job, stored);
   std::vector<double> heldOut;
   for (const size_t row : table.heldOutRows)
     std::copy_n(&rows.numbers[row * rows.width], rows.width, std::back_inserter(heldOut));
-  const std::vector<double> rmses = reportErrors(job, stored, heldOut, "on the rows held out");
-  for (Miss& miss : missesOfColumns(stored.columns, rmses, options)) {
+  const std::vector<ColumnError> errors = reportErrors(job, stored, heldOut, "on the rows held out");
+  for (Miss& miss : missesOfColumns(stored.columns, errors, options)) {
     if (!miss.target) job.monitor().note(miss.message);
     if (!budgetAlone) job.miss(std::move(miss));
   }
   double psnr = HUGE_VAL;
-  for (size_t index = 0; index < rmses.size(); ++index)
-    psnr = std::min(psnr, stored.columns.channels[index].psnrAt(rmses[index]));
+  for (size_t index = 0; index < errors.size(); ++index)
+    psnr = std::min(psnr, stored.columns.channels[index].psnrAt(errors[index].rmse));
   const bool limited = options.has(kTime) || options.has(kSteps) || options.has(kMaxSize);
   const bool tooRough = !job.misses().empty() && !limited && !fitted.interrupted;
   output.finish(

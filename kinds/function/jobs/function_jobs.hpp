@@ -2,6 +2,7 @@
 
 #include "core/view/picture.hpp"
 #include "kinds/common/jobs/model_output.hpp"
+#include "kinds/function/jobs/function_report.hpp"
 #include "kinds/function/model/function_model.hpp"
 
 namespace skewfield {
@@ -21,7 +22,7 @@ inline const Option<std::string> kChannel{"--channel", anyWord("NAME"),
 
 void fitTable(Job& job, const Path& input, ModelOutput& output, const Options& options);
 /// Each column's RMS error against the PSNR that the options ask for, and against its spread.
-std::vector<Miss> missesOfColumns(const FunctionColumns& columns, std::span<const double> rmses,
+std::vector<Miss> missesOfColumns(const FunctionColumns& columns, std::span<const ColumnError> errors,
                                   const Options& options);
 /// Draws and reports the slice that the options ask for.
 Picture drawSlice(Job& job, const FunctionModel& model, const Options& options);

@@ -11,7 +11,11 @@ namespace skewfield {
 namespace {
 
 /// If the header has the same names in another order.
-void orderColumns(TableRows& table, const std::vector<std::string>& names) {
+void orderColumns(TableRows& table, std::vector<std::string> names) {
+  // Models of format 2 have their names without spaces.
+  for (std::vector<std::string>* list : {&table.names, &names}) {
+    for (std::string& name : *list) std::erase(name, ' ');
+  }
   if (table.names == names || !std::ranges::is_permutation(table.names, names)) return;
   std::vector<size_t> from;
   for (const std::string& name : names) from.push_back(std::ranges::find(table.names, name) - table.names.begin());
@@ -36,8 +40,8 @@ class TableModel final : public Model {
   void verify(Job& job, const Path& source, const Options& target) const override {
     const TableRows table = rowsLikeOurs(job, source);
     if (table.leftOut > 0)
-      job.miss(
-          {"rows", fmt::format("it lacks {} rows, each with a number that is missing or not finite", table.leftOut)});
+      job.miss({"rows", fmt::format("it lacks {} rows, each with a number that is missing, not finite or a fill value",
+                                    table.leftOut)});
     job.missAll(missesOfColumns(
         model_.columns, reportErrors(job, model_, table.numbers, fmt::format("on {} rows", table.rows())), target));
   }
@@ -71,6 +75,7 @@ class TableModel final : public Model {
     for (const FunctionAxis& axis : axes) names.push_back(axis.name);
     for (const FunctionChannel& channel : channels) names.push_back(channel.name);
     orderColumns(table, names);
+    leaveOutFillValues(table, axes.size(), job.monitor());
     return table;
   }
 
@@ -82,7 +87,7 @@ class TableModel final : public Model {
 };
 
 std::unique_ptr<Model> openFunction(const Container& file, const Selection& /*selection*/) {
-  return std::make_unique<TableModel>(decodeFunction(file.readOnly(kFunctionChunk)));
+  return std::make_unique<TableModel>(readFunction(file));
 }
 
 void describeTableFile(Job& job, const Path& path, const Options& /*options*/) {

@@ -6,9 +6,6 @@
 namespace skewfield {
 namespace {
 
-/// Past this typical error, a PSNR against the range says little of most rows.
-constexpr double kPoorTypicalError = 0.25;
-
 Json psnrJson(double psnr) { return std::isfinite(psnr) ? Json(psnr) : Json(); }
 std::string psnrText(double psnr) { return psnr == HUGE_VAL ? "exact" : fmt::format("{:.1f} dB", psnr); }
 
@@ -35,19 +32,22 @@ void reportFunction(Job& job, const FunctionModel& model) {
   }
   for (const FunctionChannel& channel : channels) {
     const double psnr = channel.psnrAt(channel.heldOutRmse);
-    job["channels"].push_back(
-        {{"name", channel.name}, {"range", {channel.low, channel.high}}, {"held_out_psnr", psnrJson(psnr)}});
-    job.say("  value   {}, from {:.6g} to {:.6g}, {} on the rows held out", channel.name, channel.low, channel.high,
-            psnrText(psnr));
+    job["channels"].push_back({{"name", channel.name},
+                               {"range", {channel.low, channel.high}},
+                               {"warped", channel.width > 0},
+                               {"held_out_psnr", psnrJson(psnr)}});
+    job.say("  value   {}, from {:.6g} to {:.6g}{}, {} on the rows held out", channel.name, channel.low, channel.high,
+            channel.width > 0 ? ", warped to keep its small values" : "", psnrText(psnr));
   }
   job["field"] = describeField(job, model.field);
 }
 
-std::vector<double> reportErrors(Job& job, const FunctionModel& model, std::span<const double> rows,
-                                 std::string_view what) {
+std::vector<ColumnError> reportErrors(Job& job, const FunctionModel& model, std::span<const double> rows,
+                                      std::string_view what) {
   const auto& [axes, channels] = model.columns;
   const size_t width = axes.size() + channels.size(), count = rows.size() / width;
-  std::vector<double> points, found(count * channels.size()), rmses;
+  std::vector<double> points, found(count * channels.size());
+  std::vector<ColumnError> errors;
   for (size_t row = 0; row < count; ++row) std::copy_n(&rows[row * width], axes.size(), std::back_inserter(points));
   functionSampler(model, job.backend())->sampleRows(points, found, {});
 
@@ -56,14 +56,17 @@ std::vector<double> reportErrors(Job& job, const FunctionModel& model, std::span
     const FunctionChannel& channel = channels[index];
     const double unit = channel.high > channel.low ? channel.high - channel.low : 1;
     std::vector<double> misses(count), sizes(count);
-    double squares = 0;
+    double squares = 0, warpedSquares = 0;
     for (size_t row = 0; row < count; ++row) {
       const double value = rows[row * width + axes.size() + index];
       sizes[row] = std::abs(value);
       misses[row] = std::abs(found[row * channels.size() + index] - value);
       squares += std::pow(misses[row] / unit, 2);
+      if (channel.width > 0)
+        warpedSquares += std::pow(channel.warped(found[row * channels.size() + index]) - channel.warped(value), 2);
     }
-    const double rmse = rmses.emplace_back(unit * std::sqrt(squares / static_cast<double>(count)));
+    const double rmse = unit * std::sqrt(squares / static_cast<double>(count));
+    errors.push_back({rmse, channel.width > 0 ? std::sqrt(warpedSquares / static_cast<double>(count)) : rmse});
     const double psnr = channel.psnrAt(rmse), worst = std::ranges::max(misses),
                  typical = medianOf(misses) / medianOf(sizes);
     lowest = std::min(lowest, psnr);
@@ -73,15 +76,11 @@ std::vector<double> reportErrors(Job& job, const FunctionModel& model, std::span
                                    {"max_error", worst},
                                    {"typical_error", std::isfinite(typical) ? Json(typical) : Json()}});
     job.say("  error   {}: {}, RMS {:.3g}, worst {:.3g}, {}", channel.name, psnrText(psnr), rmse, worst, what);
-    if (std::isfinite(typical) && typical > kPoorTypicalError && rmse < channel.spread / 2) {
-      job.monitor().note(
-          fmt::format("most values of '{}' are small beside its range, and their typical error is {:.0f}%; "
-                      "if they matter, fit their logarithm or raise --psnr",
-                      channel.name, 100 * typical));
-    }
+    if (channel.width > 0)
+      job["channels"][index]["warped_psnr"] = psnrJson(channel.warpedPsnrAt(errors.back().warpedRmse));
   }
   job["psnr"] = psnrJson(lowest);
-  return rmses;
+  return errors;
 }
 
 }  // namespace skewfield

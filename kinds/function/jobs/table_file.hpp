@@ -20,5 +20,7 @@ struct TableRows {
 
 /// A note tells of any rows that it leaves out.
 TableRows readTableRows(const Path& path, const Monitor& monitor);
+/// Drops the rows that have a number which stands for "no data", with a note.
+void leaveOutFillValues(TableRows& table, size_t dims, const Monitor& monitor);
 
 }  // namespace skewfield

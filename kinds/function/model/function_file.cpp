@@ -28,10 +28,15 @@ std::string encodeFunctionFile(const FunctionModel& model) {
     for (const double number : {channel.low, channel.high, channel.mean, channel.spread, channel.heldOutRmse})
       writer.put(number);
   }
-  return writeContainer({kFunctionChunk.with(writer.bytes())});
+  const bool warped =
+      std::ranges::any_of(model.columns.channels, [](const FunctionChannel& channel) { return channel.width > 0; });
+  for (const FunctionChannel& channel : model.columns.channels) {
+    if (warped) writer.put(std::array{channel.centre, channel.width});
+  }
+  return writeContainer({(warped ? kWarpedFunctionChunk : kFunctionChunk).with(writer.bytes())});
 }
 
-FunctionModel decodeFunction(std::string_view bytes) {
+FunctionModel decodeFunction(std::string_view bytes, bool warped) {
   ByteReader reader(bytes);
   FunctionModel model{{}, reader.getVarint(), reader.getVarint(), getHashedField(reader)};
   model.columns = {std::vector<FunctionAxis>(model.field.dims()), std::vector<FunctionChannel>(model.field.outputs())};
@@ -45,7 +50,16 @@ FunctionModel decodeFunction(std::string_view bytes) {
     channel.name = reader.getBlock();
     getFinite(reader, {&channel.low, &channel.high, &channel.mean, &channel.spread, &channel.heldOutRmse});
   }
+  for (FunctionChannel& channel : model.columns.channels) {
+    if (warped) getFinite(reader, {&channel.centre, &channel.width});
+    if (channel.width > 0 && channel.low > channel.high) throw Error("the file is damaged: a column has no range");
+  }
   return model;
+}
+
+FunctionModel readFunction(const Container& file) {
+  const bool warped = file.is(0, kWarpedFunctionChunk);
+  return decodeFunction(file.readOnly(warped ? kWarpedFunctionChunk : kFunctionChunk), warped);
 }
 
 }  // namespace skewfield

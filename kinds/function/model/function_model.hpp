@@ -39,10 +39,27 @@ struct FunctionChannel {
   double low = 0, high = 0;  ///< in the table
   double mean = 0, spread = 0;
   double heldOutRmse = 0;
+  /// If the width is set, the field holds asinh((value - centre) / width), so that small values keep their digits
+  /// beside large ones. The mean and the spread are then of that.
+  double centre = 0, width = 0;
+
+  double warped(double value) const { return width > 0 ? std::asinh((value - centre) / width) : value; }
+  double valueOf(double output) const {
+    return width > 0 ? centre + width * std::sinh(heldWithin(output)) : mean + spread * output;
+  }
+  /// The derivative of valueOf.
+  double slope(double output) const { return spread * (width > 0 ? width * std::cosh(heldWithin(output)) : 1); }
 
   /// Infinite if there is no error.
-  double psnrAt(double rmse) const {
-    return rmse == 0 ? HUGE_VAL : 20 * std::log10((high > low ? high - low : 1) / rmse);
+  double psnrAt(double rmse) const { return psnrOver(high - low, rmse); }
+  /// The same on the warped scale.
+  double warpedPsnrAt(double rmse) const { return psnrOver(warped(high) - warped(low), rmse); }
+
+ private:
+  /// Past the table's range, a small overshoot would be a large error.
+  double heldWithin(double output) const { return std::clamp(mean + spread * output, warped(low), warped(high)); }
+  static double psnrOver(double span, double rmse) {
+    return rmse == 0 ? HUGE_VAL : 20 * std::log10((span > 0 ? span : 1) / rmse);
   }
 };
 

@@ -33,10 +33,9 @@ class FunctionSampler final : public Sampler {
     for (size_t at = 0; at < points.size(); ++at)
       units[at] = std::isfinite(points[at]) ? static_cast<float>(axes_[at % dims].toUnit(points[at])) : 0;
     evaluator_->evaluate(units, outputs, slopes);
-    for (size_t at = 0; at < values.size(); ++at)
-      values[at] = channels_[at % width].mean + channels_[at % width].spread * outputs[at];
+    for (size_t at = 0; at < values.size(); ++at) values[at] = channels_[at % width].valueOf(outputs[at]);
     for (size_t at = 0; at < gradients.size(); ++at)
-      gradients[at] = channels_[0].spread * slopes[at] * axes_[at % dims].slope(points[at]);
+      gradients[at] = channels_[0].slope(outputs[at / dims * width]) * slopes[at] * axes_[at % dims].slope(points[at]);
     for (size_t at = 0; at < points.size(); ++at) {
       if (std::isfinite(points[at])) continue;
       std::fill_n(&values[at / dims * width], width, std::nan(""));
@@ -53,7 +52,7 @@ class FunctionSampler final : public Sampler {
 
 std::unique_ptr<Sampler> openFunctionSampler(const Container& file, const Selection& /*selection*/,
                                              const Backend& backend) {
-  return functionSampler(decodeFunction(file.readOnly(kFunctionChunk)), backend);
+  return functionSampler(readFunction(file), backend);
 }
 
 }  // namespace

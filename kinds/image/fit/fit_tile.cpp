@@ -21,24 +21,29 @@ constexpr double kSizePower = 3, kFullEnough = 0.97;
 /// Of the budget and the progress.
 constexpr double kCorrectionShare = 0.3;
 
+/// Whether each whole number gets a step of its own.
+bool isExact(const ImageTraits& traits, const TileLimits& limits) {
+  if (traits.format.isFloat()) return traits.wholeFloats && limits.worst < 1;
+  const double white = traits.format.white();
+  return limits.worst * white < 1 - 1e-6 || (kStepsPerError * limits.rmse * white < kExactFrom && limits.maxBytes == 0);
+}
+
 class TileFit {
  public:
-  TileFit(const ImageHeader& header, const Planes& tile, const TileLimits& limits, bool wavelet)
-      : header_(header),
+  TileFit(const ImageHeader& header, const ImageTraits& traits, const SortedTile& tile, const TileLimits& limits,
+          const TileHead& form)
+      : traits_(traits),
         limits_(limits),
-        quantiser_(header, tile, isExact(header, limits) ? 0 : limits.worst, wavelet),
-        levels_(header.peak / (kStepsPerError * limits.rmse)) {
+        quantiser_(header, traits, tile, limits.worst, form),
+        levels_(traits.peak() / (kStepsPerError * limits.rmse)) {
     search(kRoughLoad);
   }
 
-  static bool isExact(const ImageHeader& header, const TileLimits& limits) {
-    const double white = header.format.white();
-    return !header.format.isFloat() && (limits.worst * white < 1 - 1e-6 ||
-                                        (kStepsPerError * limits.rmse * white < kExactFrom && limits.maxBytes == 0));
-  }
-
   /// With the default networks; lower is better. The error that is left over is priced in bytes.
-  double cost() const { return static_cast<double>(quantiser_.encode().size()) * std::pow(rmse_, 2 / kSizePower); }
+  std::pair<bool, double> cost() const {
+    return {load_ > 1 && !sizeWins_, static_cast<double>(quantiser_.encode().size()) *
+                                         std::pow(std::max(load_, kRoughLoad / 2), 1 / kSizePower)};
+  }
 
   std::string run(const Tuner& tuner) {
     forChannels(tuner.part(0, kCorrectionShare), [&](size_t index, TileChannel& channel, const Tuner& own) {
@@ -67,20 +72,24 @@ class TileFit {
           tuner.part(static_cast<double>(index) / count, static_cast<double>(index + 1) / count));
   }
 
+  /// Returns the load.
+  double quantise(double levels) {
+    const ImageError error = quantiser_.quantise(levels);
+    return load_ = std::pow(std::max(error.rmse / limits_.rmse, error.local / limits_.local), 2) / kSafety;
+  }
+
   void search(double closeEnough) {
-    const double most = header_.peak / (kFinestStep * 2 * std::max<double>(header_.high - header_.low, header_.peak));
+    const double most = quantiser_.mostLevels();
     const auto fullness = [&] {
       return static_cast<double>(quantiser_.encode().size()) / static_cast<double>(limits_.maxBytes);
     };
-    if (isExact(header_, limits_)) {
-      rmse_ = quantiser_.quantise(HUGE_VAL);
-      levels_ = header_.format.white();
+    if (isExact(traits_, limits_)) {
+      quantise(HUGE_VAL);
+      levels_ = traits_.peak() * (traits_.format.isFloat() ? 1 : traits_.format.white());
       if (limits_.maxBytes == 0 || fullness() <= 1) return;
     } else {
       const LevelSearch byError{std::max(kFewestLevels, quantiser_.fewestLevels()), most, closeEnough};
-      const auto loadAt = [&](double levels) {
-        return std::pow((rmse_ = quantiser_.quantise(levels)) / limits_.rmse, 2) / kSafety;
-      };
+      const auto loadAt = [&](double levels) { return quantise(levels); };
       // Once the size has won, the levels that meet the error are known to be too many.
       if (!sizeWins_) ceiling_ = levels_ = byError.run(levels_, loadAt).value_or(most);
       if (!sizeWins_ && (limits_.maxBytes == 0 || fullness() <= 1)) return;
@@ -92,27 +101,51 @@ class TileFit {
     levels_ = 1 / bySize
                       .run(1 / levels_,
                            [&](double step) {
-                             rmse_ = quantiser_.quantise(1 / step);
+                             quantise(1 / step);
                              return std::pow(fullness(), kSizePower);
                            })
                       .value_or(1 / kFewestLevels);
   }
 
-  const ImageHeader& header_;
+  const ImageTraits& traits_;
   const TileLimits& limits_;
   TileQuantiser quantiser_;
-  double levels_, ceiling_ = 0, rmse_ = 0;
+  double levels_, ceiling_ = 0, load_ = 0;
   bool sizeWins_ = false;
 };
 
+/// Photographs are smaller as a wavelet's coefficients, and drawings can be as pixels. Mixing suits colours that are
+/// alike, but gives all of them the finest steps that any one needs.
+std::vector<TileHead> formsToTry(const ImageTraits& traits, const TileLimits& limits) {
+  if (std::isfinite(limits.worst) || isExact(traits, limits)) return {{}};
+  const bool mixed = traits.format.colours == 3;
+  std::vector<TileHead> forms{{.mixed = mixed}, {.mixed = mixed, .wavelet = true}};
+  if (mixed && !traits.pooled) forms.insert(forms.end(), {{}, {.wavelet = true}});
+  return forms;
+}
+
 }  // namespace
 
-std::string fitTile(const ImageHeader& header, const Planes& tile, const TileLimits& limits, const Tuner& tuner) {
-  TileFit pixels(header, tile, limits, false);
-  if (std::isfinite(limits.worst) || TileFit::isExact(header, limits)) return pixels.run(tuner);
-  // Drawings, with their flat colours and hard edges, can be smaller as pixels.
-  TileFit wavelet(header, tile, limits, true);
-  return (wavelet.cost() < pixels.cost() ? wavelet : pixels).run(tuner);
+FittedTile fitTile(const ImageHeader& header, const ImageTraits& traits, const Planes& tile, const TileLimits& limits,
+                   const Tuner& tuner) {
+  // No steps give floats exactly, unless they are whole.
+  const bool everything = traits.format.isFloat() && !traits.wholeFloats && limits.worst == 0;
+  const SortedTile sorted = sortPixels(traits, tile, everything);
+  ByteWriter writer;
+  if (!sorted.exact.empty()) writer.putBlock(encodeExactPixels(sorted.exact, tile.width));
+  TileLimits rest = everything ? TileLimits{.worst = traits.peak()} : limits;
+  if (rest.maxBytes > 0) rest.maxBytes -= std::min(rest.maxBytes - 1, writer.bytes().size());
+
+  std::unique_ptr<TileFit> best;
+  std::pair<bool, double> least;
+  const std::vector<TileHead> forms = formsToTry(traits, rest);
+  for (const TileHead& form : forms) {
+    auto fit = std::make_unique<TileFit>(header, traits, sorted, rest, form);
+    const std::pair<bool, double> cost = forms.size() > 1 ? fit->cost() : least;
+    if (!best || cost < least) std::tie(best, least) = std::pair(std::move(fit), cost);
+  }
+  writer.putBytes(best->run(tuner));
+  return {writer.bytes(), !sorted.exact.empty()};
 }
 
 }  // namespace skewfield

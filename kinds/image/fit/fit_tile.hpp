@@ -3,17 +3,23 @@
 #include <limits>
 
 #include "kinds/common/fit/network_choice.hpp"
-#include "kinds/image/model/image_tile.hpp"
+#include "kinds/image/fit/image_traits.hpp"
 
 namespace skewfield {
 
-/// Over the colours, in the image's units.
+/// In the terms of ImageError.
 struct TileLimits {
-  double rmse = std::numeric_limits<double>::infinity(), worst = rmse;
+  double rmse = std::numeric_limits<double>::infinity(), local = rmse, worst = rmse;
   size_t maxBytes = 0;  ///< zero for no limit; it wins over the others
 };
 
-/// The tile's payload. The limits on the error are met whatever the budget: training only makes it smaller.
-std::string fitTile(const ImageHeader& header, const Planes& tile, const TileLimits& limits, const Tuner& tuner);
+struct FittedTile {
+  std::string payload;
+  bool partlyExact = false;  ///< and so in the codec of that name
+};
+
+/// The limits on the error are met whatever the budget: training only makes it smaller.
+FittedTile fitTile(const ImageHeader& header, const ImageTraits& traits, const Planes& tile, const TileLimits& limits,
+                   const Tuner& tuner);
 
 }  // namespace skewfield

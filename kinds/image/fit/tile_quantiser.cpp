@@ -28,12 +28,15 @@ Range coveredRange(const std::vector<float>& values, const Range& whole, double 
 
 }  // namespace
 
-TileQuantiser::TileQuantiser(const ImageHeader& header, const Planes& tile, double worst, bool wavelet)
-    : head{header.format.colours == 3 && std::isinf(worst), wavelet},
+TileQuantiser::TileQuantiser(const ImageHeader& header, const ImageTraits& traits, const SortedTile& sorted,
+                             double worst, TileHead form)
+    : head(std::move(form)),
       header_(&header),
-      tile_(&tile),
+      traits_(&traits),
+      tile_(&sorted),
       worst_(worst),
-      planes_(tile.width, tile.height, header.format.colours) {
+      planes_(sorted.source.width, sorted.source.height, header.format.colours) {
+  const Planes& tile = sorted.smooth;
   for (size_t index = 0; index < tile.channels.size(); ++index) {
     Channel& channel = channels_.emplace_back(Channel{tile.channels[index]});
     for (size_t pixel = 0; pixel < tile.pixels() && head.mixed && index < 3; ++pixel) {
@@ -41,8 +44,10 @@ TileQuantiser::TileQuantiser(const ImageHeader& header, const Planes& tile, doub
       channel.values[pixel] = weights[0] * tile.channels[0][pixel] + weights[1] * tile.channels[1][pixel] +
                               weights[2] * tile.channels[2][pixel];
     }
-    if (wavelet && index < static_cast<size_t>(header.format.colours))
-      forwardWavelet(channel.values, tile.width, tile.height);
+    const bool colour = index < traits.colours.size(),
+               ownPeak = colour && !head.mixed && traits.colours[index].peak > 0;
+    channel.peak = ownPeak ? traits.colours[index].peak : traits.peak();
+    if (head.wavelet && colour) forwardWavelet(channel.values, tile.width, tile.height);
     for (const float value : channel.values) channel.range.include(value);
   }
   head.channels.resize(channels_.size());
@@ -50,7 +55,9 @@ TileQuantiser::TileQuantiser(const ImageHeader& header, const Planes& tile, doub
 
 ChannelCode TileQuantiser::exactCode(size_t channel) const {
   // Each whole number lies in the middle of a step, or of a part of one that the raw bits name.
-  const double perUnit = header_->format.isFloat() ? kAlphaSteps : header_->format.white();
+  const double perUnit = !header_->format.isFloat()          ? header_->format.white()
+                         : channel < traits_->colours.size() ? 1
+                                                             : kAlphaSteps;
   const double first = std::rint(channels_[channel].range.low * perUnit),
                count = std::rint(channels_[channel].range.high * perUnit) - first + 1;
   ChannelCode code;
@@ -68,10 +75,11 @@ CodeRequest TileQuantiser::requestFor(size_t channel, double levels) const {
   // A whole number is rounded back to itself from up to half a level away. Rounding a float at most doubles an error.
   const double bound =
       format.isFloat() ? worst_ / 2 : (std::floor(worst_ * format.white() + 1e-6) + 0.49) / format.white();
-
-  const Range range =
-      coveredRange(channels_[channel].values, channels_[channel].range, header_->peak / levels, kMaxCoveredSteps);
-  return {{.extent = header_->peak, .levels = static_cast<float>(levels)}, range, bound};
+  const Channel& own = channels_[channel];
+  const Range range = coveredRange(own.values, own.range, own.peak / levels, kMaxCoveredSteps);
+  return {{.origin = std::clamp(0.0, range.low, range.high), .extent = own.peak, .levels = static_cast<float>(levels)},
+          range,
+          bound};
 }
 
 double TileQuantiser::fewestLevels() const {
@@ -79,6 +87,13 @@ double TileQuantiser::fewestLevels() const {
   for (int channel = 0; channel < header_->format.colours; ++channel)
     fewest = std::max(fewest, levelsForMaxError(requestFor(channel, 1)));
   return fewest;
+}
+
+double TileQuantiser::mostLevels() const {
+  double widest = 1;
+  for (const Channel& channel : std::span(channels_).first(traits_->colours.size()))
+    widest = std::max(widest, channel.range.span() / channel.peak);
+  return 1 / (2 * kFinestStep * widest);
 }
 
 std::vector<float> TileQuantiser::quantiseChannel(size_t index, ChannelCode code) {
@@ -122,21 +137,23 @@ std::vector<float> TileQuantiser::quantiseChannel(size_t index, ChannelCode code
   return channelValues(coded, planes, cells, details);
 }
 
-double TileQuantiser::quantise(double levels) {
+ImageError TileQuantiser::quantise(double levels) {
   const size_t colours = header_->format.colours;
-  planes_ = {tile_->width, tile_->height, header_->format.colours};
-  Planes result{tile_->width, tile_->height};
+  const Planes& source = tile_->source;
+  planes_ = {source.width, source.height, header_->format.colours};
+  Planes result{source.width, source.height};
   for (size_t channel = 0; channel < channels_.size(); ++channel)
     result.channels.push_back(quantiseChannel(channel, channel >= colours || std::isinf(levels)
                                                            ? exactCode(channel)
                                                            : makeCode(requestFor(channel, levels))));
   toColours(*header_, head, result);
-  double squares = 0;
-  for (size_t colour = 0; colour < colours; ++colour) {
-    for (size_t pixel = 0; pixel < result.pixels(); ++pixel)
-      squares += std::pow(double{result.channels[colour][pixel]} - tile_->channels[colour][pixel], 2);
+  setExactPixels(tile_->exact, result);
+  ImageMeter meter(*traits_, source.width, source.height);
+  for (size_t first = 0; first < source.pixels(); first += source.width) {
+    for (size_t colour = 0; colour < colours; ++colour)
+      meter.add(&source.channels[colour][first], 1, &result.channels[colour][first], 1);
   }
-  return std::sqrt(squares / static_cast<double>(colours * result.pixels()));
+  return meter.error();
 }
 
 NetworkShape TileQuantiser::shapeOf(NetworkRole role, size_t channel) const {

@@ -4,7 +4,8 @@
 #include "io/image/image_file.hpp"
 #include "kinds/common/jobs/model.hpp"
 #include "kinds/common/jobs/model_output.hpp"
-#include "kinds/image/model/image_tile.hpp"
+#include "kinds/image/fit/fit_tile.hpp"
+#include "kinds/image/fit/image_error.hpp"
 
 namespace skewfield {
 
@@ -13,16 +14,11 @@ void fitImage(Job& job, const Path& input, ModelOutput& output, const Options& o
 /// With the range of whole numbers.
 ImageHeader headerOf(const io::ImageReader& reader);
 
-/// Over the colours, in the image's units.
-struct ImageError {
-  double squares = 0, worst = 0, values = 0;
-
-  void add(const ImageFormat& format, float source, float result);
-  double rmse() const { return std::sqrt(squares / values); }
-  double psnr(const ImageHeader& header) const { return 20 * std::log10(header.peak / rmse()); }
-  void report(Job& job, const ImageHeader& header) const;
-  /// Of the bounds that the options give, or of the default quality if they give none.
-  std::vector<Miss> misses(const ImageHeader& header, const Options& options) const;
-};
+/// Reads the file through. Throws if its alpha is not finite.
+ImageTraits surveyImage(const Path& path, const Monitor& monitor);
+/// The bounds that the options give, or those of the default quality if they give none.
+TileLimits limitsFor(const ImageTraits& traits, const Options& options);
+std::vector<Miss> missesOfImage(const ImageError& error, const TileLimits& limits);
+void reportError(Job& job, const ImageError& error);
 
 }  // namespace skewfield

@@ -81,16 +81,17 @@ class ImageModel final : public Model {
   void compare(Job& job, const Path& source, const Options& /*options*/) const override {
     io::ImageReader reader(source);
     job["kind"] = "image";
-    measure(job, reader, source).colours.report(job, header_);
+    reportError(job, measure(job, reader, source, surveyImage(source, job.monitor())).colours);
   }
 
   void verify(Job& job, const Path& source, const Options& target) const override {
     io::ImageReader reader(source);
     if (reader.channelsLeftOut() > 0)
       job.miss({"channels", fmt::format("it lacks {} channels of its source", reader.channelsLeftOut())});
-    const Difference difference = measure(job, reader, source);
-    difference.colours.report(job, header_);
-    job.missAll(difference.colours.misses(header_, target));
+    const ImageTraits traits = surveyImage(source, job.monitor());
+    const Difference difference = measure(job, reader, source, traits);
+    reportError(job, difference.colours);
+    job.missAll(missesOfImage(difference.colours, limitsFor(traits, target)));
     if (!difference.samePixels) job.miss({"channels", "it does not cover the same pixels as its source"});
     if (difference.worstAlpha > kAlphaKeptWithin) job.miss({"channels", "its alpha is not its source's"});
   }
@@ -113,7 +114,7 @@ class ImageModel final : public Model {
     bool samePixels = false;
   };
 
-  Difference measure(Job& job, io::ImageReader& reader, const Path& source) const {
+  Difference measure(Job& job, io::ImageReader& reader, const Path& source, const ImageTraits& traits) const {
     const ImageHeader theirs = headerOf(reader);
     const Rect picture = theirs.picture();
     // A bake is upright, and the source is stored as the model is.
@@ -130,21 +131,23 @@ class ImageModel final : public Model {
     const size_t ourStep = format_.channels(), theirStep = theirs.format.channels();
     Difference difference{.samePixels = shared == theirPixels && shared.width * int64_t{shared.height} ==
                                                                      format_.width * int64_t{format_.height}};
+    ImageMeter meter(traits, shared.width, shared.height);
     ImageView(file_, header_, orientation, job.backend())
         .forBands(shared, job.monitor(), "scoring", [&](const Rect& band, std::span<float> pixels) {
           const float* ours = pixels.data();
           for (int y = 0; y < band.height; ++y) {
             const std::vector<float> row = reader.read(1);
             const float* other = &row[(band.left - theirPixels.left) * theirStep];
+            for (int colour = 0; colour < format_.colours; ++colour)
+              meter.add(other + colour, theirStep, ours + colour, ourStep);
             for (int x = 0; x < band.width; ++x, ours += ourStep, other += theirStep) {
-              for (int colour = 0; colour < format_.colours; ++colour)
-                difference.colours.add(format_, other[colour], ours[colour]);
               const float theirAlpha = theirs.format.alpha ? other[theirStep - 1] : 1,
                           ourAlpha = format_.alpha ? ours[ourStep - 1] : 1;
               difference.worstAlpha = std::max(difference.worstAlpha, std::abs(theirAlpha - ourAlpha));
             }
           }
         });
+    difference.colours = meter.error();
     return difference;
   }
 
@@ -196,23 +199,6 @@ void describeImageFile(Job& job, const Path& path, const Options& /*options*/) {
 
 ImageHeader headerOf(const io::ImageReader& reader) {
   return {.format = reader.format(), .orientation = reader.turn().orientation, .tags = reader.tags()};
-}
-
-void ImageError::add(const ImageFormat& format, float source, float result) {
-  // Two ways to make a float of one whole number may differ in its last place, which is no error.
-  constexpr double kLastPlace = 2e-7;
-  const double miss = std::abs(source - result);
-  *this = {squares + miss * miss, std::max(worst, format.isFloat() || miss > kLastPlace ? miss : 0), values + 1};
-}
-
-void ImageError::report(Job& job, const ImageHeader& header) const {
-  job["psnr"] = psnr(header);
-  job["peak"] = header.peak;
-  job["max_error"] = worst;
-  job.say("  error   {}", worst < 1e-7 * header.peak
-                              ? "none"
-                              : fmt::format("{:.2f} dB against a peak of {:.3g}, worst error {:.3g}", psnr(header),
-                                            header.peak, worst));
 }
 
 const Kind& imageKind() {

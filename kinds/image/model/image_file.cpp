@@ -18,7 +18,13 @@ Planes decodeLearnedTile(std::string_view payload, const ImageHeader& header, in
   return decodeTile(payload, header, width, height);
 }
 
-constexpr Decoder<TileDecoder> kTileDecoders[] = {{kTileChunk, decodeLearnedTile},
+Planes decodeLearnedAndExactTile(std::string_view payload, const ImageHeader& header, int width, int height,
+                                 const Backend& /*backend*/) {
+  return decodePartlyExactTile(payload, header, width, height);
+}
+
+constexpr Decoder<TileDecoder> kTileDecoders[] = {{kPartlyExactTileChunk, decodeLearnedAndExactTile},
+                                                  {kTileChunk, decodeLearnedTile},
                                                   {kFormat1TileChunk, decodeResidualTile}};
 
 enum TagFlags : uint8_t { kHasWindows = 1, kHasChromaticities = 2 };

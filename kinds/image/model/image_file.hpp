@@ -11,6 +11,8 @@ namespace skewfield {
 
 constexpr Chunk kImageChunk{"IMG ", "hdr1"}, kTaggedImageChunk{"IMG ", "hdr2", 2};
 constexpr Chunk kTileChunk{"TILE", "net2", 2}, kFormat1TileChunk{"TILE", "res1"};
+/// A tile with some numbers that are kept exactly.
+constexpr Chunk kPartlyExactTileChunk{"TILE", "net3", 3};
 
 /// The codec that a header needs.
 const Chunk& chunkFor(const ImageHeader& header);

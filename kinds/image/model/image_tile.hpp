@@ -17,7 +17,7 @@ struct ImageHeader {
   ImageFormat format;
   int orientation = 1;      ///< as EXIF numbers it
   float peak = 1;           ///< the colour that errors are measured against
-  float low = 0, high = 1;  ///< the range of the colours
+  float low = 0, high = 1;  ///< the range of the colours, but for those that are kept exactly
   ImageTags tags;
 
   Turn turn() const { return {orientation, format.width, format.height}; }

@@ -79,6 +79,14 @@ void toColours(const ImageHeader& header, const TileHead& head, Planes& tile) {
   }
 }
 
+void setExactPixels(const ExactPlanes& exact, Planes& tile) {
+  for (size_t colour = 0; colour < exact.size(); ++colour) {
+    for (size_t pixel = 0; pixel < tile.pixels(); ++pixel) {
+      if (exact[colour][pixel] != 0) tile.channels[colour][pixel] = valueOf(exact[colour][pixel]);
+    }
+  }
+}
+
 std::string encodeTileHead(const TileHead& head) {
   ByteWriter writer;
   writer.put(static_cast<uint8_t>((head.mixed ? kMixed : 0) | (head.wavelet ? kWavelet : 0)));
@@ -111,6 +119,14 @@ Planes decodeTile(std::string_view payload, const ImageHeader& header, int width
     tile.channels.push_back(channelValues(channel, own, cells, details));
   }
   toColours(header, head, tile);
+  return tile;
+}
+
+Planes decodePartlyExactTile(std::string_view payload, const ImageHeader& header, int width, int height) {
+  ByteReader reader(payload);
+  const ExactPlanes exact = decodeExactPixels(reader.getBlock(), header.format.colours, width, height);
+  Planes tile = decodeTile(reader.rest(), header, width, height);
+  setExactPixels(exact, tile);
   return tile;
 }
 

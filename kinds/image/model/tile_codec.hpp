@@ -2,7 +2,9 @@
 // A tile of format 2: a plane of the learned coder for each colour channel, and one for alpha.
 
 #include <deque>
+
 #include "codec/learned/channel_code.hpp"
+#include "codec/pixels/exact_pixels.hpp"
 #include "kinds/image/model/image_tile.hpp"
 
 namespace skewfield {
@@ -47,9 +49,12 @@ std::vector<float> channelValues(const TileChannel& channel, const GuidedPlane& 
                                  std::span<const int16_t> details);
 /// Turns the channels' values into colours as the image holds them.
 void toColours(const ImageHeader& header, const TileHead& head, Planes& tile);
+void setExactPixels(const ExactPlanes& exact, Planes& tile);
 
 std::string encodeTileHead(const TileHead& head);
 /// A head, and then a block for each channel from encodeChannel.
 Planes decodeTile(std::string_view payload, const ImageHeader& header, int width, int height);
+/// A block from encodeExactPixels, and then the same.
+Planes decodePartlyExactTile(std::string_view payload, const ImageHeader& header, int width, int height);
 
 }  // namespace skewfield

@@ -268,7 +268,8 @@ class RadianceFit {
 
 }  // namespace
 
-RadianceProgress startRadiance(std::span<const Photo> photos, const Survey& survey, Lattice lattice, uint64_t seed) {
+RadianceProgress startRadiance(std::span<const Photo> photos, const SceneSurvey& survey, Lattice lattice,
+                               uint64_t seed) {
   const double finest = std::clamp(kCellsPerPixel * survey.resolution, kMinResolution, kMaxResolution);
   RadianceModel model{survey.frame,
                       survey.orbit,

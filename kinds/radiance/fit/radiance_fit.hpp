@@ -20,7 +20,8 @@ struct RadianceProgress {
   std::vector<PhotoState> photos;
 };
 
-RadianceProgress startRadiance(std::span<const Photo> photos, const Survey& survey, Lattice lattice, uint64_t seed);
+RadianceProgress startRadiance(std::span<const Photo> photos, const SceneSurvey& survey, Lattice lattice,
+                               uint64_t seed);
 
 struct RadianceGoal {
   double seconds = 0;  ///< for what is left of the fit; zero for no limit

@@ -122,7 +122,7 @@ Orbit orbitOf(std::span<const Photo> photos, const Vec3d& centre) {
 
 }  // namespace
 
-Survey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop) {
+SceneSurvey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop) {
   const Box3d inView = regionInView(photos);
   const VisualHull hull(photos);
   const std::optional<Box3d> outline = hull.boundsWithin(inView);

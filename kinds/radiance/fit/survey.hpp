@@ -6,7 +6,7 @@
 
 namespace skewfield {
 
-struct Survey {
+struct SceneSurvey {
   SceneFrame frame;
   Orbit orbit;
   Occupancy occupancy;  ///< without the space that the photos show to be empty
@@ -14,6 +14,6 @@ struct Survey {
 };
 
 /// Finds the subject: by its outline if the photos have alpha, or else by its surfaces, or else where the cameras look.
-Survey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop);
+SceneSurvey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop);
 
 }  // namespace skewfield

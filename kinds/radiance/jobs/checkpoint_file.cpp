@@ -16,7 +16,7 @@ uint64_t fingerprintOf(std::span<const Photo> photos, const Options& options) {
   print.add(options[kCrop].value_or(Box3d{{}, {}})).add(static_cast<int32_t>(latticeOf(options)));
   // A fit may resume with another budget or seed, and the photos below stand for the options that pick them.
   options.addToFingerprint(print, {&kCrop, &kLattice, &kQuality, &kMaxSize, &kTime, &kSteps, &kSeed, &kResume, &kImages,
-                                   &kHoldout, &kDownscale, &kOverwrite});
+                                   &kMasks, &kHoldout, &kDownscale, &kOverwrite});
   for (const Photo& photo : photos) {
     const Camera& camera = photo.camera;
     print.add(std::array{camera.position, camera.forward, camera.up, Vec3d{camera.focalX, camera.centreX, camera.k1}});

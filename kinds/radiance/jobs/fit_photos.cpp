@@ -113,6 +113,12 @@ void describeFootage(Job& job, const Path& path) {
 
 }  // namespace
 
+Shots shotsOf(const io::Capture& capture, const Options& options, const Monitor& monitor) {
+  Shots shots = capture.photographed(monitor);
+  for (io::Capture::Shot& shot : shots) shot.maskKind = options[kMasks].value_or(shot.maskKind);
+  return shots;
+}
+
 Shots takeHeldOut(Shots& shots, int holdout) {
   Shots held, kept;
   for (size_t at = 0; at < shots.size(); ++at) (at % holdout == 0 ? held : kept).push_back(shots[at]);
@@ -127,7 +133,7 @@ void fitPhotos(Job& job, const Path& input, ModelOutput& output, const Options& 
   if (footage) job["cameras_file"] = cameras.string();
   const io::Capture capture = io::readCapture(
       cameras, footage ? io::photoFolderOf(input) : options[kImages].value_or(Path()), io::Split::Train, job.monitor());
-  Shots shots = capture.photographed(job.monitor());
+  Shots shots = shotsOf(capture, options, job.monitor());
   output.recordSources(sourcesOf(footage ? input : capture.source, shots));
   Shots scored = options[kHoldout] ? takeHeldOut(shots, *options[kHoldout]) : Shots();
   const double downscale = options[kDownscale].value_or(1);

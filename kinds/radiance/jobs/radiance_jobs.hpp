@@ -12,6 +12,13 @@ inline const Option<int> kHoldout{"--holdout", parse::integer("N", 2, 1'000'000)
                                   "Keep every Nth photo out of the fit, and score those"};
 inline const Option<bool> kResume{"--resume", parse::flag(),
                                   "Go on from the checkpoint beside the model, even with another budget or seed"};
+inline const Option<io::MaskKind> kMasks{
+    "--masks",
+    parse::choice<io::MaskKind>({{"subject", io::MaskKind::Subject}, {"obstacles", io::MaskKind::Obstacles}}),
+    "Whether masks outline the subject, or hide things such as passers-by (default: judged from the masks)"};
+
+/// Those that have a photo, with their masks taken as the options say.
+Shots shotsOf(const io::Capture& capture, const Options& options, const Monitor& monitor);
 
 void fitPhotos(Job& job, const Path& input, ModelOutput& output, const Options& options);
 void describeCapture(Job& job, const Path& path, const Options& options);

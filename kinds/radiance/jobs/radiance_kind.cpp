@@ -90,10 +90,11 @@ class RadianceJobs final : public Model {
 
   void compare(Job& job, const Path& source, const Options& options) const override {
     const bool footage = io::isFootage(source);
-    Shots shots = io::readCapture(footage ? io::camerasFoundFor(source, job["model"].get<std::string>()) : source,
-                                  footage ? io::photoFolderOf(source) : options[kImages].value_or(Path()),
-                                  options[kHoldout] ? io::Split::Train : io::Split::Test, job.monitor())
-                      .photographed(job.monitor());
+    const io::Capture capture =
+        io::readCapture(footage ? io::camerasFoundFor(source, job["model"].get<std::string>()) : source,
+                        footage ? io::photoFolderOf(source) : options[kImages].value_or(Path()),
+                        options[kHoldout] ? io::Split::Train : io::Split::Test, job.monitor());
+    Shots shots = shotsOf(capture, options, job.monitor());
     mendPosesBy(job, model_, shots);
     job["kind"] = "radiance";
     reportViews(job, model_, options[kHoldout] ? takeHeldOut(shots, *options[kHoldout]) : shots,
@@ -143,9 +144,9 @@ const Kind& radianceKind() {
                          .modelName = "a radiance field",
                          .inputs = "a folder of photos, a video, transforms.json or a COLMAP model",
                          .folderLacks = "no photos, no transforms.json and no COLMAP model",
-                         .options = {{Command::Fit, {&kImages, &kHoldout, &kDownscale, &kCrop, &kResume}},
+                         .options = {{Command::Fit, {&kImages, &kMasks, &kHoldout, &kDownscale, &kCrop, &kResume}},
                                      {Command::Bake, {&kVoxelSize, &kCrop, &kOrigin, &kTriangles, &kAs, &kCompression}},
-                                     {Command::Eval, {&kImages, &kHoldout, &kDownscale}},
+                                     {Command::Eval, {&kImages, &kMasks, &kHoldout, &kDownscale}},
                                      {Command::Info, {&kImages}}},
                          .recognises = [](const Path& input) { return io::isCapture(input) || io::isFootage(input); },
                          .describeInput = describeCapture,

@@ -46,7 +46,9 @@ void reportScores(Job& job, Json perFrame) {
       Json& total = *known;
       total["bytes"] = total["bytes"].get<uint64_t>() + grid.at("bytes").get<uint64_t>();
       total["same_topology"] = total["same_topology"] == true && grid.at("same_topology") == true;
-      keepLarger(total, grid, {"active_voxels", "rmse", "max_error", "mean_error_voxels", "typical_error", "swing"});
+      keepLarger(total, grid,
+                 {"active_voxels", "rmse", "max_error", "mean_error_voxels", "surface_error_voxels", "typical_error",
+                  "local_error", "swing"});
       // A part of format 1 measured neither, and the worst of the other frames would flatter it.
       if (!grid.contains("look") || !total.contains("look")) {
         for (const char* key : {"look", "typical_error"}) total.erase(key);

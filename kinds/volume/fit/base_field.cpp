@@ -37,7 +37,7 @@ double voxelsPerFrame(std::span<FrameFit* const> frames) {
   for (size_t index = 1; index < frames.size(); ++index) {
     const ValueType& type = frames[index]->source().header.type;
     const VoxelLookup now(frames[index]->source()), before(frames[index - 1]->source());
-    const Range& ordinary = frames[index]->limits().ordinary;
+    const Range& ordinary = frames[index]->limits().traits.components[0].ordinary;
     frames[index]->forFittedVoxels(frames[index]->fittedVoxels() * frames.size() / kMotionSample + 1,
                                    [&](const Vec3i& voxel, const char* value) {
                                      const auto squaredChange = [&](const char* other) {
@@ -56,7 +56,7 @@ double voxelsPerFrame(std::span<FrameFit* const> frames) {
   return inSpace > 0 ? std::sqrt(inTime / inSpace) : 0;
 }
 
-bool addBaseFields(std::span<FrameFit* const> frames, const Curve& shape, std::span<const double> errors,
+bool addBaseFields(std::span<FrameFit* const> frames, const Quantisation& quantisation, std::span<const double> errors,
                    const Tuner& tuner) {
   const Vec3i origin = boxOf(frames).low.as<int>();
   const int dims = frames.size() > 1 ? 4 : 3;
@@ -64,8 +64,8 @@ bool addBaseFields(std::span<FrameFit* const> frames, const Curve& shape, std::s
       static_cast<int>(std::lround(kFieldPartsPerVoxel * std::clamp(voxelsPerFrame(frames), kSlowest, kFastest)));
   size_t fitted = 0;
   for (const FrameFit* frame : frames) fitted += frame->fittedVoxels();
-  Curve unit = shape;
-  unit.levels = 1;
+  std::array<Curve, 3> units = quantisation.shapes;
+  for (Curve& unit : units) unit.levels = 1;
   std::vector<float> coordinates;
   std::vector<std::vector<float>> values(errors.size());
   for (size_t index = 0; index < frames.size(); ++index) {
@@ -77,7 +77,8 @@ bool addBaseFields(std::span<FrameFit* const> frames, const Curve& shape, std::s
       coordinates.insert(coordinates.end(), {at.x, at.y, at.z});
       if (dims == 4) coordinates.push_back(static_cast<float>(head.fieldTime) / (kFieldPartsPerVoxel * kFieldSide));
       for (int component = 0; component < std::ssize(values); ++component)
-        values[component].push_back(static_cast<float>(unit.stepsTo(head.grid.header.type.get(value, component))));
+        values[component].push_back(
+            static_cast<float>(units[component].stepsTo(head.grid.header.type.get(value, component))));
     });
   }
   const auto components = static_cast<double>(errors.size());

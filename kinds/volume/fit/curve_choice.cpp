@@ -68,6 +68,13 @@ class CurveSearch {
     bytesWith(power_, toe_);
     descend(power_, std::size(kPowers));
     if (power_ > 0 && descend(toe_, std::size(kToes))) descend(power_, std::size(kPowers));
+    // Where the typical error of a vector is the tightest limit, its components do best with equal steps.
+    if (frame_.head.channels.size() > 1 && !monitor_.stopped()) {
+      CurveChoice equal = best_;
+      const double extent = std::ranges::max(equal.quantisation.shapes, {}, &Curve::extent).extent;
+      for (Curve& shape : equal.quantisation.shapes) shape.extent = extent;
+      bytesWith(equal);
+    }
     return best_;
   }
 
@@ -88,8 +95,14 @@ class CurveSearch {
 
   double bytesWith(size_t power, size_t toe) {
     CurveChoice choice = best_;
-    choice.quantisation.shape.power = kPowers[power];
-    choice.quantisation.shape.toe = power == 0 ? 0 : kToes[toe];
+    for (Curve& shape : choice.quantisation.shapes) {
+      shape.power = kPowers[power];
+      shape.toe = power == 0 ? 0 : kToes[toe];
+    }
+    return bytesWith(choice);
+  }
+
+  double bytesWith(const CurveChoice& choice) {
     if (!frame_.search(choice.quantisation, best_.levels, kCloseEnough)) return HUGE_VAL;
     double bytes = 0;
     for (int component = 0; component < std::ssize(frame_.head.channels); ++component) {
@@ -115,18 +128,30 @@ class CurveSearch {
 
 }  // namespace
 
-CurveChoice chooseCurve(FrameFit& frame, const Range& range, const Monitor& monitor) {
+CurveChoice chooseCurve(FrameFit& frame, const std::array<Range, 3>& ranges, const Monitor& monitor) {
   const GridLimits& limits = frame.limits();
+  const GridTraits& traits = limits.traits;
+  if (limits.stepsAreWhole()) return {.levels = 1};
   CurveChoice choice;
-  Curve& shape = choice.quantisation.shape;
-  shape.origin = std::clamp(0.0, range.low, range.high);
-  shape.extent = std::max(range.high - shape.origin, shape.origin - range.low);
-  if (!(shape.extent > 1e-290)) shape.extent = 1;
-  for (int component = 0; component < std::ssize(frame.head.channels); ++component)
-    choice.quantisation.anchors[component] = anchorOf(frame, component);
+  // Each component's steps are in proportion to its peak, and this extent reaches the ends of all.
+  const auto shareOf = [&](size_t component) {
+    return traits.components[component].peak > 0 ? traits.components[component].peak / traits.peak() : 1;
+  };
+  double extent = 0;
+  for (size_t component = 0; component < frame.head.channels.size(); ++component) {
+    const Range& range = ranges[component];
+    const double origin = choice.quantisation.shapes[component].origin =
+        std::clamp(traits.centre ? (*traits.centre)[component] : traits.clearAir.value_or(0), range.low, range.high);
+    extent = std::max(extent, std::max(range.high - origin, origin - range.low) / shareOf(component));
+    choice.quantisation.anchors[component] = anchorOf(frame, static_cast<int>(component));
+  }
+  if (!(extent > 1e-290)) extent = 1;
+  for (size_t component = 0; component < choice.quantisation.shapes.size(); ++component)
+    choice.quantisation.shapes[component].extent =
+        extent * shareOf(std::min(component, frame.head.channels.size() - 1));
   // Even steps give the least squared error, so only the other measures can want a curve.
   const bool curved = (limits.measures().look || limits.measures().typical) && !frame.head.grid.header.isLevelSet();
-  choice.levels = std::max(shape.extent / (kStepsPerError * limits.rmse), curved ? kUsualLevels : 0);
+  choice.levels = std::max(extent / (kStepsPerError * limits.rmse), curved ? kUsualLevels : 0);
   if (!curved) return choice;
 
   int stride = 1;

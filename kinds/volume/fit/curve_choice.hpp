@@ -9,8 +9,8 @@ struct CurveChoice {
   double levels = 0;  ///< a first guess
 };
 
-/// The curve on which a frame takes the fewest bytes within its limits. `range` takes in the frames that will share it.
+/// The curve on which a frame takes the fewest bytes within its limits. `ranges` take in the frames that will share it.
 /// The frame's symbols are left out of date.
-CurveChoice chooseCurve(FrameFit& frame, const Range& range, const Monitor& monitor);
+CurveChoice chooseCurve(FrameFit& frame, const std::array<Range, 3>& ranges, const Monitor& monitor);
 
 }  // namespace skewfield

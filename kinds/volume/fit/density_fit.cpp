@@ -167,7 +167,7 @@ class DensityFit {
 
  private:
   ErrorMeter meterFor(const VoxelGrid& outline) const {
-    return {source_, limits_.ordinary, {.look = limits_.measures().look}, &outline};
+    return {source_, limits_.traits, {.look = limits_.measures().look, .typical = false}, &outline};
   }
 
   void resample() {
@@ -192,8 +192,9 @@ class DensityFit {
     const auto squared = [](double found, double limit) {
       return found == 0 ? 0 : std::min(std::pow(found / limit, 2), kHopelessLoad);
     };
-    return {GridLimits{.look = limits_.look}.loadOf(error),
-            std::max(squared(error.rmse, limits_.rmse), squared(error.worst, limits_.worst))};
+    return {limits_.lookLoadOf(error),
+            std::max({squared(error.componentRmse, limits_.rmse), squared(error.local, limits_.local),
+                      squared(error.worst, limits_.worst)})};
   }
 
   /// Returns the change in the price of the error that is furthest from its limit.

@@ -73,7 +73,7 @@ DensitySamples::DensitySamples(const VoxelGrid& source, const FilledVoxels& fill
   if (!withLook) return;
   VoxelGrid outline{header_};
   for (const Run& cube : cubes_) outline.blocks.push_back({cube.low});
-  FogRenderer(source, &outline, false).expose(source, curve.peak, [&](const Vec3i& low, const float* exposures) {
+  FogRenderer(source, &outline, {}).expose(source, curve.peak, [&](const Vec3i& low, const float* exposures) {
     const auto cube = std::ranges::lower_bound(cubes_, low, {}, &Run::low);
     if (cube == cubes_.end() || cube->low != low) return;
     for (size_t at = cube->begin; at < cube->end; ++at) samples_[at].exposure += exposures[samples_[at].voxel];

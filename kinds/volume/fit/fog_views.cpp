@@ -17,8 +17,9 @@ constexpr float kAmbient = 0.15F;
 constexpr float kOpaque = 1e30F;
 /// Light under this is none, which keeps the arithmetic out of the slow denormal range.
 constexpr float kDark = 1e-9F, kMaxHalfDepth = 9, kMinDepth = 1e-12F;
-/// Large tiles are drawn as their cubes of 8 voxels a side, up to this many in all. Leaving out the rest hides nothing.
-constexpr size_t kMaxTileCubes = size_t{1} << 19;
+/// Large tiles are drawn only if they take at most this many cubes of 8 voxels for each block. They are kept exactly,
+/// so leaving them out hides nothing.
+constexpr double kTileCubesPerBlock = 4;
 
 /// Groups of 4 cubes a side keep their pixels in cache better than those of 2, but a small grid has too few to share
 /// out.
@@ -33,11 +34,14 @@ int pixelOf(int voxel, int axis) {
 
 void addOrigins(const VoxelGrid& grid, bool magnitudes, std::vector<Vec3i>& origins) {
   for (const VoxelBlock& block : grid.blocks) origins.push_back(block.low);
-  size_t left = kMaxTileCubes;
+  const auto isDrawn = [&](const VoxelTile& tile) { return tile.active || !magnitudes; };
+  double large = 0;
+  for (const VoxelTile& tile : grid.tiles)
+    large += isDrawn(tile) && tile.side > kBlockSide ? std::pow(tile.side / kBlockSide, 3) : 0;
+  const bool drawsLarge = large <= kTileCubesPerBlock * static_cast<double>(grid.blocks.size());
   for (const VoxelTile& tile : grid.tiles) {
     const size_t across = tile.side / kBlockSide, cubes = across * across * across;
-    if ((magnitudes && !tile.active) || (across > 1 && cubes > left)) continue;
-    left -= across > 1 ? cubes : 0;
+    if (!isDrawn(tile) || (across > 1 && !drawsLarge)) continue;
     for (size_t cube = 0; cube < cubes; ++cube)
       origins.push_back(tile.low +
                         Vec3<size_t>{cube / across / across, cube / across % across, cube % across}.as<int>() *
@@ -66,11 +70,12 @@ void drawCube(const float* densities, const std::array<FogPixel*, 3>& patches) {
 
 }  // namespace
 
-FogRenderer::FogRenderer(const VoxelGrid& source, const VoxelGrid* other, bool magnitudes)
-    : magnitudes_(magnitudes || source.header.type.components > 1) {
+FogRenderer::FogRenderer(const VoxelGrid& source, const VoxelGrid* other, const FogReading& reading)
+    : reading_(reading) {
+  reading_.magnitudes = reading.magnitudes || source.header.type.components > 1;
   std::vector<Vec3i> origins;
-  addOrigins(source, magnitudes_, origins);
-  if (other != nullptr) addOrigins(*other, magnitudes_, origins);
+  addOrigins(source, reading_.magnitudes, origins);
+  if (other != nullptr) addOrigins(*other, reading_.magnitudes, origins);
   std::ranges::sort(origins);
   origins.erase(std::unique(origins.begin(), origins.end()), origins.end());
   std::array<std::unordered_map<Vec3i, uint32_t, VoxelHash>, 3> known;
@@ -102,20 +107,22 @@ FogRenderer::FogRenderer(const VoxelGrid& source, const VoxelGrid* other, bool m
 
 void FogRenderer::read(const VoxelGrid& grid, const VoxelLookup& lookup, const Vec3i& low, Densities& densities) const {
   const ValueType type = grid.header.type;
-  const auto densityOf = [&](const char* value, bool active) {
-    double density = type.get(value);
-    if (magnitudes_)
-      density = !active                ? 0
-                : type.components == 1 ? std::abs(density)
-                                       : std::hypot(density, type.get(value, 1), type.get(value, 2));
+  const auto scaled = [this](double value) {
+    const double density = std::min(value, 2 * reading_.sentinel - value) - reading_.clear;
     return density > 0 ? static_cast<float>(std::min<double>(density * scale_, kOpaque)) : 0;
+  };
+  const auto densityOf = [&](const char* value, bool active) {
+    const double first = type.get(value);
+    if (!reading_.magnitudes) return scaled(first);
+    return !active ? 0
+                   : scaled(type.components == 1 ? std::abs(first)
+                                                 : std::hypot(first, type.get(value, 1), type.get(value, 2)));
   };
   const VoxelBlock* block = lookup.block(low);
   if (block == nullptr) return densities.fill(densityOf(lookup.at(low).value, lookup.at(low).active));
-  if (type.scalar == Scalar::Float && !magnitudes_) {
+  if (type.scalar == Scalar::Float && !reading_.magnitudes) {
     std::memcpy(densities.data(), block->values.data(), sizeof densities);
-    for (float& density : densities)
-      density = density > 0 ? static_cast<float>(std::min<double>(density * scale_, kOpaque)) : 0;
+    for (float& density : densities) density = scaled(density);
     return;
   }
   for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel)

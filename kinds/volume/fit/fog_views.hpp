@@ -4,6 +4,7 @@
 #include <Eigen/Core>
 
 #include "core/voxels/voxel_lookup.hpp"
+#include "kinds/volume/fit/fog_reading.hpp"
 
 namespace skewfield {
 
@@ -23,7 +24,7 @@ using FogViews = std::array<std::array<FogView, 3>, 2>;
 class FogRenderer {
  public:
   /// As for LookMeter.
-  FogRenderer(const VoxelGrid& source, const VoxelGrid* other, bool magnitudes);
+  FogRenderer(const VoxelGrid& source, const VoxelGrid* other, const FogReading& reading);
 
   FogViews render(const VoxelGrid& grid) const;
   /// Calls `use(low, exposures)` twice for each cube of voxels. The two exposures of a voxel add up to about what an
@@ -46,11 +47,11 @@ class FogRenderer {
              const std::function<void(const Cube&, const Densities&)>& use) const;
   double usualDepth(const VoxelGrid& source) const;
 
-  bool magnitudes_;
+  FogReading reading_;
   double scale_ = 1;
   std::vector<Cube> cubes_;
   using Group = std::vector<uint32_t>;      ///< the cubes of a larger cube
-  std::vector<std::vector<Group>> fronts_;  ///< by the sum of their coordinates  ///< in ascending order
+  std::vector<std::vector<Group>> fronts_;  ///< by the sum of their coordinates
   std::array<std::vector<Vec3i>, 3> patches_;
 };
 

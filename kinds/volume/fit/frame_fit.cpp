@@ -18,19 +18,41 @@ constexpr double kFewestLevels = 0.2;
 constexpr double kMaxLevelsOfAll = 1e12;
 /// What a search is told of a worst error past its limit. Only rounding can cause that, so a few more levels mend it.
 constexpr double kLoadPastWorst = 1.03;
+/// A solver's undershoot shows in no picture, so it all goes in one step, if it is no deeper than this many times the
+/// RMS error allowed. Other voxels' worst errors are about that.
+constexpr double kDeepestFlattened = 4;
+/// That may use this share of the RMS error.
+constexpr double kFlattenedShare = 0.4;
+/// Voxels, which give that share to a few percent.
+constexpr size_t kUndershootSample = 20000;
 
 }  // namespace
 
 FrameFit::FrameFit(const VoxelGrid& source, const GridLimits& limits, const Vec3i& latticeOffset)
     : source_(&source), limits_(limits) {
-  const bool resolvable = std::min(limits.worst, limits.rmse) >= 2 * kFinestStep * limits.ordinary.span();
-  sort(resolvable ? limits.ordinary : Range{}, {latticeOffset});
-  // Exact voxels count toward the mean, but a vast constant part must not excuse a poor fit of the rest.
-  if (fitted_ > 0) limits_.rmse *= std::sqrt(std::min(1.0, 2 * static_cast<double>(fitted_) / source.activeVoxels()));
+  const double finest = limits.stepsAreWhole() ? 1 : std::min(limits.worst, limits.rmse);
+  const bool resolvable = std::ranges::all_of(limits.traits.components, [&](const Survey& survey) {
+    return finest >= 2 * kFinestStep * survey.ordinary.span();
+  });
+  sort(resolvable ? limits_.traits.components : std::span<const Survey>(), {latticeOffset});
+  flattensUndershoot_ = fitted_ > 0 && undershootIsSlight();
 }
 
-void FrameFit::sort(const Range& fittable, const BrickLattice& lattice) {
-  SortedGrid sorted = sortVoxels(*source_, fittable, lattice);
+bool FrameFit::undershootIsSlight() const {
+  if (!limits_.traits.clearAir || !limits_.measures().look) return false;
+  const double clear = *limits_.traits.clearAir, depth = clear - head.grid.ranges[0].low,
+               allowed = std::min(limits_.rmse, limits_.traits.peak() * std::pow(10, -limits_.look / 20));
+  if (depth <= 0 || depth > std::min(kDeepestFlattened * allowed, limits_.worst / 2)) return false;
+  double squares = 0, count = 0;
+  forFittedVoxels(fitted_ / kUndershootSample + 1, [&](const Vec3i& /*voxel*/, const char* value) {
+    squares += std::pow(std::max(0.0, clear - head.grid.header.type.get(value)), 2);
+    ++count;
+  });
+  return squares <= count * std::pow(kFlattenedShare * allowed, 2);
+}
+
+void FrameFit::sort(std::span<const Survey> components, const BrickLattice& lattice) {
+  SortedGrid sorted = sortVoxels(*source_, components, lattice);
   head = std::move(sorted.head);
   head.channels.resize(head.grid.ranges.size());
   fitted_ = sorted.fitted;
@@ -50,7 +72,7 @@ void FrameFit::keepExactly() {
 
 void FrameFit::useLargeBricks() {
   rest();
-  sort(limits_.ordinary, {head.lattice.offset, kLargeBrickSide});
+  sort(limits_.traits.components, {head.lattice.offset, kLargeBrickSide});
 }
 
 void FrameFit::setField(int component, std::shared_ptr<const IntegerField> field) {
@@ -62,13 +84,18 @@ void FrameFit::setField(int component, std::shared_ptr<const IntegerField> field
 
 CodeRequest FrameFit::requestFor(const Quantisation& quantisation, int component, double levels) const {
   const Range& range = head.grid.ranges[component];
+  // Each whole number is the middle of a step.
+  if (limits_.stepsAreWhole()) return {{.origin = range.low - 0.5}, range, 0.5};
   const double rounding = head.grid.header.type.roundingError(std::max(-range.low, range.high));
   const std::optional<double>& anchor = quantisation.anchors[component];
   // The true value is one that the type holds, so rounding at most doubles an error.
-  CodeRequest request{quantisation.shape, range, std::max(limits_.worst - rounding, limits_.worst / 2),
+  CodeRequest request{quantisation.shapes[component], range, std::max(limits_.worst - rounding, limits_.worst / 2),
                       anchor && range.holds(*anchor) ? anchor : std::nullopt,
                       head.channels[component].field != nullptr};
   request.shape.levels = static_cast<float>(levels);
+  request.knotAtOrigin = limits_.traits.clearAir.has_value();
+  if (flattensUndershoot_ && request.shape.origin <= *limits_.traits.clearAir)
+    request.range.low = std::max(range.low, request.shape.valueAt(-0.5));
   return request;
 }
 
@@ -187,7 +214,7 @@ void FrameFit::reconstruct(int component, VoxelGrid& result) {
 double FrameFit::tryLevels(const Quantisation& quantisation, double levels) {
   if (!trial_) {
     trial_.reset(new Trial{{head.grid.header, std::vector<VoxelBlock>(source_->blocks.size()), head.grid.tiles},
-                           {*source_, limits_.ordinary, limits_.measures()}});
+                           {*source_, limits_.traits, limits_.measures()}});
     parallelFor(bricks_.size(), [&](size_t index) {
       const Brick& brick = bricks_[index];
       fillExactValues(head.grid, brick.symbols.layout, brick.literals,
@@ -204,6 +231,7 @@ double FrameFit::tryLevels(const Quantisation& quantisation, double levels) {
 }
 
 bool FrameFit::search(const Quantisation& quantisation, double firstLevels, double closeEnough) {
+  if (limits_.stepsAreWhole()) return tryLevels(quantisation, 1) <= 1;
   double fewest = kFewestLevels, most = HUGE_VAL;
   for (int component = 0; component < std::ssize(head.channels); ++component) {
     const CodeRequest request = requestFor(quantisation, component, 1);

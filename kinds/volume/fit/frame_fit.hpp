@@ -10,7 +10,7 @@ namespace skewfield {
 
 /// How a track's values are quantised, but for the number of levels, which each frame finds.
 struct Quantisation {
-  Curve shape;  ///< of every component
+  std::array<Curve, 3> shapes;
   std::array<std::optional<double>, 3> anchors;
 };
 
@@ -72,7 +72,8 @@ class FrameFit {
     ErrorMeter meter;
   };
 
-  void sort(const Range& fittable, const BrickLattice& lattice);
+  bool undershootIsSlight() const;
+  void sort(std::span<const Survey> components, const BrickLattice& lattice);
   CodeRequest requestFor(const Quantisation& quantisation, int component, double levels) const;
   void setExactSymbols(ChannelCode& code, int component) const;
   void quantise(int component, const CodeRequest& request);
@@ -84,6 +85,7 @@ class FrameFit {
   GridLimits limits_;
   std::vector<Brick> bricks_;
   size_t fitted_ = 0;
+  bool flattensUndershoot_ = false;
   double levels_ = 0, load_ = 0;
   std::shared_ptr<Trial> trial_;
 };

@@ -7,17 +7,19 @@
 namespace skewfield {
 namespace {
 
-/// A simulation leaves density a little below zero here and there, and it is still drawn as smoke.
-constexpr double kMaxUndershoot = 0.02;
+/// A typical size counts as at least this share of the peak, so that a solver's dust does not set the error.
+constexpr double kLeastSize = 1e-3;
+/// In voxels. All the neighbours of a change of sign lie within it.
+constexpr double kSurfaceReach = 1.75;
 /// Few, since each has its own histograms.
 constexpr size_t kMaxRuns = 32;
 
 /// Of sizes, on the logarithmic scale that the top half of a float makes.
 class Histogram {
  public:
-  void add(double size, double count) {
+  void add(double size) {
     if (counts_.empty()) counts_.resize(kBins);
-    counts_[std::bit_cast<uint32_t>(static_cast<float>(std::fmin(size, 1e38))) >> 16] += count;
+    ++counts_[std::bit_cast<uint32_t>(static_cast<float>(std::fmin(size, 1e38))) >> 16];
   }
   void merge(const Histogram& other) {
     counts_.resize(std::max(counts_.size(), other.counts_.size()));
@@ -37,22 +39,96 @@ class Histogram {
   std::vector<double> counts_;
 };
 
-struct ErrorSums {
-  double squares = 0, sum = 0, worst = 0;
-  bool active = true;
-  Histogram sizes, misses;
+class ErrorSums {
+ public:
+  ErrorSums(const GridTraits& traits, bool typical) : traits_(&traits), typical_(typical) {
+    for (const Survey& survey : traits.components)
+      components_.emplace_back(survey, traits.clearAir.value_or(-HUGE_VAL));
+  }
+
+  /// The active voxels of one block, a component after another.
+  struct Block {
+    size_t count = 0;
+    std::array<std::array<double, kBlockVoxels>, 3> source, result;
+  };
+
+  /// Each voxel stands for `weight` of them in the plain means. A tile counts as one block at most in the other
+  /// measures, so that it cannot excuse the rest.
+  void add(const Block& block, double weight) {
+    const double reach = kSurfaceReach * traits_->voxelLength.value_or(0);
+    for (size_t component = 0; component < components_.size(); ++component) {
+      const auto source = std::span(block.source[component]).first(block.count);
+      components_[component].add(source, block.result[component]);
+      if (weight > 1 && traits_->components[component].ordinary.holds(source[0]))
+        components_[component].addRepeats(kBlockVoxels - 1);
+      double sum = 0, squares = 0;
+      for (size_t at = 0; at < block.count; ++at) {
+        const double miss = missBetween(source[at], block.result[component][at]);
+        sum += miss;
+        squares += miss * miss;
+        if (std::abs(source[at]) < reach) surfaceSum_ += miss, ++surfaceCount_;
+      }
+      sum_ += sum * weight;
+      squares_ += squares * weight;
+    }
+    if (typical_) addSizes(block);
+  }
 
   void merge(const ErrorSums& other) {
-    squares += other.squares;
-    sum += other.sum;
-    worst = std::max(worst, other.worst);
-    active = active && other.active;
-    sizes.merge(other.sizes);
-    misses.merge(other.misses);
+    for (size_t component = 0; component < components_.size(); ++component)
+      components_[component].merge(other.components_[component]);
+    sum_ += other.sum_;
+    squares_ += other.squares_;
+    surfaceSum_ += other.surfaceSum_;
+    surfaceCount_ += other.surfaceCount_;
+    sizes_.merge(other.sizes_);
+    misses_.merge(other.misses_);
+    sameActive = sameActive && other.sameActive;
   }
-  double typical() const {
-    return misses.median(true) > 0 ? misses.median(true) / std::max(sizes.median(false), 1e-40) : 0;
+
+  double typical() const { return misses_.median(true) / std::max(sizes_.median(false), kLeastSize); }
+
+  GridError error(double activeVoxels) const {
+    const double values = std::max(1.0, activeVoxels * static_cast<double>(components_.size()));
+    GridError error{.rmse = std::sqrt(squares_ / values), .mean = sum_ / values, .peak = traits_->peak()};
+    for (size_t index = 0; index < components_.size(); ++index) {
+      const double peak = traits_->components[index].peak;
+      error.componentRmse =
+          std::max(error.componentRmse, components_[index].rmse() * (peak > 0 ? error.peak / peak : 1));
+      error.local = std::max(error.local, peak > 0 ? components_[index].local() : 0);
+      error.worst = std::max(error.worst, components_[index].worst());
+    }
+    if (typical_) error.typical = typical();
+    if (traits_->voxelLength) error.surface = surfaceSum_ / std::max(1.0, surfaceCount_) / *traits_->voxelLength;
+    return error;
   }
+
+  bool sameActive = true;
+
+ private:
+  void addSizes(const Block& block) {
+    const double perPeak = traits_->peak() > 0 ? 1 / traits_->peak() : 1;
+    const std::array<double, 3>& centre = traits_->centre.value();
+    for (size_t at = 0; at < block.count; ++at) {
+      double sizes = 0, misses = 0;
+      bool ordinary = true;
+      for (size_t component = 0; component < components_.size(); ++component) {
+        const double value = block.source[component][at];
+        ordinary = ordinary && traits_->components[component].ordinary.holds(value);
+        sizes += std::pow(value - centre[component], 2);
+        misses += std::pow(missBetween(value, block.result[component][at]), 2);
+      }
+      if (!ordinary || sizes == 0) continue;
+      sizes_.add(std::sqrt(sizes) * perPeak);
+      misses_.add(std::sqrt(misses) * perPeak);
+    }
+  }
+
+  const GridTraits* traits_;
+  bool typical_;
+  std::vector<ComponentError> components_;
+  double sum_ = 0, squares_ = 0, surfaceSum_ = 0, surfaceCount_ = 0;
+  Histogram sizes_, misses_;
 };
 
 /// The largest error among the voxels of blocks that only the result has active, as a field's are around its edges.
@@ -75,79 +151,63 @@ double worstSpill(const VoxelGrid& source, const VoxelGrid& result) {
 
 }  // namespace
 
-Measures Measures::of(const GridHeader& header, const Range& ordinary) {
-  if (!header.type.isReal() || ordinary.low > ordinary.high) return {};
-  const bool scalar = header.type.components == 1 && !header.isLevelSet();
-  return {.look = scalar && ordinary.high > 0 && ordinary.low >= -kMaxUndershoot * ordinary.high,
-          .typical = !scalar || ordinary.low < 0};
-}
-
-ErrorMeter::ErrorMeter(const VoxelGrid& source, const Range& ordinary, Measures measures, const VoxelGrid* other)
-    : source_(source), peak_(ordinary.span()), activeVoxels_(source.activeVoxels()), typical_(measures.typical) {
-  if (measures.look) look_.emplace(source, other);
+ErrorMeter::ErrorMeter(const VoxelGrid& source, GridTraits traits, Measures measures, const VoxelGrid* other)
+    : source_(source),
+      traits_(std::move(traits)),
+      activeVoxels_(source.activeVoxels()),
+      typical_(measures.typical && traits_.centre) {
+  for (size_t fog = 0; fog < traits_.fogs.size() && measures.look; ++fog)
+    looks_.emplace_back(source, other, traits_.fogs[fog]);
 }
 
 GridError ErrorMeter::measure(const VoxelGrid& result) const {
   const VoxelLookup lookup(result);
   const ValueType type = source_.header.type, resultType = result.header.type;
-  const double perPeak = peak_ > 0 ? 1 / peak_ : 1;
-  const auto compare = [&](ErrorSums& sums, const char* value, const char* found, double voxels) {
-    double sizes = 0, misses = 0;
+  const auto append = [&](ErrorSums::Block& values, const char* value, const char* found) {
     for (int component = 0; component < type.components; ++component) {
-      const double expected = type.get(value, component), actual = resultType.get(found, component);
-      double miss = std::abs(expected - actual);
-      if (std::isnan(miss)) miss = expected == actual || (std::isnan(expected) && std::isnan(actual)) ? 0 : HUGE_VAL;
-      sums.sum += miss * voxels;
-      sums.worst = std::max(sums.worst, miss);
-      sizes += expected * expected;
-      misses += miss * miss;
+      values.source[component][values.count] = type.get(value, component);
+      values.result[component][values.count] = resultType.get(found, component);
     }
-    sums.squares += misses * voxels;
-    if (!typical_ || !(sizes > 0)) return;
-    sums.sizes.add(std::sqrt(sizes) * perPeak, voxels);
-    sums.misses.add(std::sqrt(misses) * perPeak, voxels);
+    ++values.count;
   };
-  const size_t perRun = std::max(kBlocksPerRun, source_.blocks.size() / kMaxRuns + 1), bytes = type.bytes(),
-               resultBytes = resultType.bytes();
-  std::vector<ErrorSums> runs(source_.blocks.size() / perRun + 1);
+  const size_t perRun = std::max(kBlocksPerRun, source_.blocks.size() / kMaxRuns + 1), bytes = type.bytes();
+  ErrorSums total(traits_, typical_);
+  std::vector<ErrorSums> runs(source_.blocks.size() / perRun + 1, total);
   parallelRuns(source_.blocks.size(), perRun, [&](size_t begin, size_t end) {
-    ErrorSums sums;
+    ErrorSums sums(traits_, typical_);
+    ErrorSums::Block values;
     for (const VoxelBlock& block : std::span(source_.blocks).subspan(begin, end - begin)) {
       const VoxelBlock* other = lookup.block(block.low);
       const char* first = other != nullptr ? other->values.data() : lookup.at(block.low).value;
-      const size_t stride = other != nullptr ? resultBytes : 0;
-      sums.active = sums.active && (other != nullptr ? (block.active & ~other->active).none()
-                                                     : block.active.none() || lookup.at(block.low).active);
+      const size_t stride = other != nullptr ? resultType.bytes() : 0;
+      sums.sameActive = sums.sameActive && (other != nullptr ? (block.active & ~other->active).none()
+                                                             : block.active.none() || lookup.at(block.low).active);
+      values.count = 0;
       forActiveVoxels(block,
-                      [&](size_t voxel) { compare(sums, &block.values[voxel * bytes], first + voxel * stride, 1); });
+                      [&](size_t voxel) { append(values, &block.values[voxel * bytes], first + voxel * stride); });
+      sums.add(values, 1);
     }
     runs[begin / perRun] = std::move(sums);
   });
-  ErrorSums total;
   for (const ErrorSums& run : runs) total.merge(run);
-  // Tiles are exact, and a vast one must not excuse the voxels.
-  const double typicalOfBlocks = total.typical();
   // Tiles are kept whole, so one voxel speaks for each.
+  ErrorSums::Block values;
   for (const VoxelTile& tile : source_.tiles) {
     if (!tile.active) continue;
-    total.active = total.active && lookup.at(tile.low).active;
-    compare(total, tile.value.data(), lookup.at(tile.low).value, std::pow(tile.side, 3));
+    total.sameActive = total.sameActive && lookup.at(tile.low).active;
+    values.count = 0;
+    append(values, tile.value.data(), lookup.at(tile.low).value);
+    total.add(values, std::pow(tile.side, 3));
   }
-  const bool sameTopology = total.active && activeVoxels_ == result.activeVoxels();
-  if (!sameTopology) total.worst = std::max(total.worst, worstSpill(source_, result));
-  const double values = std::max(1.0, activeVoxels_ * type.components);
-  return {.rmse = std::sqrt(total.squares / values),
-          .mean = total.sum / values,
-          .worst = total.worst,
-          .peak = peak_,
-          .sameTopology = sameTopology,
-          .look = look_ ? std::optional(look_->measure(result)) : std::nullopt,
-          .typical = typical_ ? std::optional(std::max(typicalOfBlocks, total.typical())) : std::nullopt};
+  GridError error = total.error(activeVoxels_);
+  error.sameTopology = total.sameActive && activeVoxels_ == result.activeVoxels();
+  if (!error.sameTopology) error.worst = std::max(error.worst, worstSpill(source_, result));
+  for (const LookMeter& look : looks_) error.look = std::min(error.look.value_or(HUGE_VAL), look.measure(result));
+  return error;
 }
 
 GridError compareGrids(const VoxelGrid& source, const VoxelGrid& result) {
-  const Range ordinary = ordinaryRange(source);
-  return ErrorMeter(source, ordinary, Measures::of(source.header, ordinary), &result).measure(result);
+  return ErrorMeter(source, GridTraits(source), {}, &result).measure(result);
 }
 
 }  // namespace skewfield

@@ -55,8 +55,8 @@ struct LookMeter::State {
   FogViews views;
 };
 
-LookMeter::LookMeter(const VoxelGrid& source, const VoxelGrid* other, bool magnitudes)
-    : state_(std::make_unique<State>(State{{source, other, magnitudes}})) {
+LookMeter::LookMeter(const VoxelGrid& source, const VoxelGrid* other, const FogReading& reading)
+    : state_(std::make_unique<State>(State{{source, other, reading}})) {
   state_->views = state_->renderer.render(source);
 }
 

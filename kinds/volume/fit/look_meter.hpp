@@ -6,6 +6,7 @@
 
 #include "core/view/picture.hpp"
 #include "core/voxels/voxel_grid.hpp"
+#include "kinds/volume/fit/fog_reading.hpp"
 
 namespace skewfield {
 
@@ -17,8 +18,7 @@ namespace skewfield {
 class LookMeter {
  public:
   /// The source must outlive it. Results may have blocks where the source has them, or where `other` has.
-  /// A vector counts as its length. With `magnitudes`, so does a number, and inactive voxels count as empty.
-  explicit LookMeter(const VoxelGrid& source, const VoxelGrid* other = nullptr, bool magnitudes = false);
+  LookMeter(const VoxelGrid& source, const VoxelGrid* other, const FogReading& reading);
   ~LookMeter();
 
   /// In decibels, up to 120.

@@ -12,9 +12,9 @@ constexpr size_t kMaxGuidesKept = 4;
 
 bool canFollow(const FrameFit& first, const FrameFit& next) {
   const GridHeader &one = first.source().header, &other = next.source().header;
-  const double ratio = next.limits().ordinary.span() / first.limits().ordinary.span();
+  const double ratio = next.limits().traits.ordinary().span() / first.limits().traits.ordinary().span();
   return one.type.name() == other.type.name() && one.isLevelSet() == other.isLevelSet() && ratio < kMaxSpanRatio &&
-         ratio > 1 / kMaxSpanRatio;
+         ratio > 1 / kMaxSpanRatio && first.limits().stepsAreWhole() == next.limits().stepsAreWhole();
 }
 
 /// Bricks start at the grids' lowest corner, so that a small grid is not cut into several.

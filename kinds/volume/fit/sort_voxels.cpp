@@ -46,8 +46,9 @@ struct Census {
 
 class Sorter {
  public:
-  Sorter(const VoxelGrid& grid, const Range& fittable)
-      : type_(grid.header.type), background_(grid.header.background), ordinary_(type_.isReal() ? fittable : Range{}) {
+  Sorter(const VoxelGrid& grid, std::span<const Survey> surveys)
+      : type_(grid.header.type), background_(grid.header.background) {
+    if (type_.isReal()) std::ranges::transform(surveys, ordinary_.begin(), &Survey::ordinary);
     std::vector<Census> runs(grid.blocks.size() / kBlocksPerRun + 1);
     parallelRuns(grid.blocks.size(), kBlocksPerRun, [&](size_t begin, size_t end) {
       runs[begin / kBlocksPerRun] = censusOf(std::span(grid.blocks).subspan(begin, end - begin));
@@ -63,7 +64,7 @@ class Sorter {
     choosePalette(all.exact);
   }
 
-  bool fitsAny() const { return ordinary_.low <= ordinary_.high; }
+  bool fitsAny() const { return !ordinary_[0].empty(); }
   const std::vector<Key>& palette() const { return palette_; }
 
   VoxelTag tagOf(const Key& key) const {
@@ -78,7 +79,7 @@ class Sorter {
  private:
   bool isFittable(const Key& key) const {
     for (int component = 0; key.first && component < type_.components; ++component) {
-      if (!ordinary_.holds(type_.get(key.second.data(), component))) return false;
+      if (!ordinary_[component].holds(type_.get(key.second.data(), component))) return false;
     }
     return key.first;
   }
@@ -117,7 +118,7 @@ class Sorter {
 
   ValueType type_;
   std::string_view background_;
-  Range ordinary_;
+  std::array<Range, 3> ordinary_;
   std::vector<Key> palette_;
 };
 
@@ -158,8 +159,8 @@ std::array<VoxelTag, 2> exactTagsOf(const std::array<size_t, kMaxTags>& counts) 
 
 }  // namespace
 
-SortedGrid sortVoxels(const VoxelGrid& grid, const Range& fittable, BrickLattice lattice) {
-  const Sorter sorter(grid, fittable);
+SortedGrid sortVoxels(const VoxelGrid& grid, std::span<const Survey> components, BrickLattice lattice) {
+  const Sorter sorter(grid, components);
   if (!sorter.fitsAny()) lattice.side = kLargeBrickSide;
   SortedGrid sorted{{{grid.header, grid.tiles}, lattice}};
   BrickHead& head = sorted.head;
@@ -182,8 +183,7 @@ SortedGrid sortVoxels(const VoxelGrid& grid, const Range& fittable, BrickLattice
     if (survey.counts[kFittedTag] == 0) continue;
     head.grid.ranges.resize(grid.header.type.components);
     for (size_t component = 0; component < head.grid.ranges.size(); ++component) {
-      head.grid.ranges[component].include(survey.ranges[component].low);
-      head.grid.ranges[component].include(survey.ranges[component].high);
+      head.grid.ranges[component].include(survey.ranges[component]);
     }
   }
   sorted.fitted = counts[kFittedTag];

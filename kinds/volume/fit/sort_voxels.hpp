@@ -17,8 +17,9 @@ struct SortedGrid {
   size_t fitted = 0;  ///< voxels
 };
 
-/// Decides which voxels are kept exactly. Active values within `fittable` are not, unless they are few. The grid must
+/// Decides which voxels are kept exactly. Active values whose components are all ordinary are not, unless they are
+/// few, or there are no surveys. The grid must
 /// outlive the result.
-SortedGrid sortVoxels(const VoxelGrid& grid, const Range& fittable, BrickLattice lattice);
+SortedGrid sortVoxels(const VoxelGrid& grid, std::span<const Survey> components, BrickLattice lattice);
 
 }  // namespace skewfield

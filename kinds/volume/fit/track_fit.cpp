@@ -86,7 +86,7 @@ class TrackFit {
 
   bool mayGainFromAField() const {
     return valueBytes_ >= kMinBytesForAField * components_ && bitsPerValue() < kMaxBitsForAField &&
-           suitsAField(coded());
+           !coded()[0]->limits().stepsAreWhole() && suitsAField(coded());
   }
 
  private:
@@ -237,12 +237,12 @@ class TrackFit {
 };
 
 /// One field for a temporal track, and otherwise one for each frame.
-bool addFields(const Track& track, const TrackFit& fit, const Curve& shape, const Tuner& tuner) {
+bool addFields(const Track& track, const TrackFit& fit, const Quantisation& quantisation, const Tuner& tuner) {
   const std::vector<FrameFit*> frames = fit.coded();
-  if (track.temporal) return addBaseFields(frames, shape, fit.errors(), tuner);
+  if (track.temporal) return addBaseFields(frames, quantisation, fit.errors(), tuner);
   const auto count = static_cast<double>(frames.size());
   for (size_t index = 0; index < frames.size(); ++index) {
-    if (!addBaseFields({&frames[index], 1}, shape, fit.errors(),
+    if (!addBaseFields({&frames[index], 1}, quantisation, fit.errors(),
                        tuner.part(static_cast<double>(index) / count, static_cast<double>(index + 1) / count)))
       return false;
   }
@@ -263,12 +263,12 @@ size_t fieldBytes(const std::vector<FrameFit*>& frames) {
 
 std::vector<std::string> fitTrack(const Track& track, std::optional<CurveChoice>& curve, const Tuner& tuner) {
   if (!curve) {
-    Range range;
+    std::array<Range, 3> ranges;
     for (const FrameFit* frame : track.frames) {
-      for (const Range& own : frame->head.grid.ranges)
-        range = {std::min(range.low, own.low), std::max(range.high, own.high)};
+      for (size_t component = 0; component < frame->head.grid.ranges.size(); ++component)
+        ranges[component].include(frame->head.grid.ranges[component]);
     }
-    curve = chooseCurve(*track.frames[track.frames.size() / 2], range, tuner.monitor);
+    curve = chooseCurve(*track.frames[track.frames.size() / 2], ranges, tuner.monitor);
   }
   TrackFit fit(track, *curve);
   std::vector<std::string> plain = fit.run(tuner.part(0, kPlainShare));
@@ -276,7 +276,7 @@ std::vector<std::string> fitTrack(const Track& track, std::optional<CurveChoice>
   if (!tuner.budget || tuner.monitor.stopped() || fit.coded().empty() || !fit.mayGainFromAField()) return plain;
 
   const SavedFrames saved(track);
-  if (addFields(track, fit, curve->quantisation.shape, tuner.part(kPlainShare, kFieldUntil)) &&
+  if (addFields(track, fit, curve->quantisation, tuner.part(kPlainShare, kFieldUntil)) &&
       fieldBytes(fit.coded()) < totalOf(plain)) {
     std::vector<std::string> overFields = fit.run(tuner.part(kFieldUntil, 1));
     if (totalOf(overFields) < totalOf(plain)) return overFields;

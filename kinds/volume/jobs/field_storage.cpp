@@ -20,11 +20,12 @@ std::string whyNotADensity(const VoxelGrid& grid) {
   for (const Range& run : surveyActiveValues<Range>(grid, [&](Range&range, const char*value, double /*voxels*/) {
          range.include(std::isnan(header.type.get(value)) ? HUGE_VAL : header.type.get(value));
        }))
-    all = {std::min(all.low, run.low), std::max(all.high, run.high)};
-  if (all.low > all.high) return "";
+    all.include(run);
+  if (all.empty()) return "";
   if (!std::isfinite(all.low) || !std::isfinite(all.high)) return "has values that are not finite";
-  if (all.low < 0 && !Measures::of(header, all).look) return "has negative values";
-  return all.high > kLargestOutlier * std::max(0.0, ordinaryRange(grid).high)
+  const GridTraits traits(grid);
+  if (all.low < 0 && (traits.clearAir != 0.0 || all.low < traits.ordinary().low)) return "has negative values";
+  return all.high > kLargestOutlier * std::max(0.0, traits.ordinary().high)
              ? "has sentinels, far above its other values"
              : "";
 }

@@ -84,7 +84,7 @@ VolumePreview::VolumePreview(const VoxelGrid* density, const VoxelGrid* fire)
 
 DenseCube VolumePreview::resample(const VoxelGrid& grid) const {
   const VoxelLookup lookup(grid);
-  const Range ordinary = ordinaryRange(grid);
+  const double highest = ordinaryRange(grid).widened(kSentinelSpans).high;
   const bool levelSet = grid.header.isLevelSet();
   const int components = grid.header.type.components;
   DenseCube cube(size_);
@@ -97,7 +97,7 @@ DenseCube VolumePreview::resample(const VoxelGrid& grid) const {
         accessor.sample(world, found.data());
         const Vec3d value{found[0], found[1], found[2]};
         const double shown = components == 1 ? value.x : length(value);
-        const bool sentinel = !levelSet && components == 1 && shown > ordinary.high + ordinary.span();
+        const bool sentinel = !levelSet && components == 1 && shown > highest;
         cube[at] = std::abs(shown) < 1e30 && !sentinel ? static_cast<float>(shown) : 0;
       }
     }

@@ -62,7 +62,8 @@ std::pair<GridError, Json> scoreGrid(const VoxelGrid& source, const StoredGrid& 
   // A field stays open for as long as its sampler does.
   const auto field = stored.voxels->isFieldAlone() ? stored.voxels->sampler(backend) : nullptr;
   const VoxelGrid result = stored.decode(backend);
-  GridError error = compareGrids(source, result);
+  const GridTraits traits(source);
+  GridError error = ErrorMeter(source, traits, {}, &result).measure(result);
   if (field) error.swing = swingOf(*field, source);
   Json json = headerJson(result, label);
   json.update({{"bytes", stored.bytes},
@@ -70,11 +71,14 @@ std::pair<GridError, Json> scoreGrid(const VoxelGrid& source, const StoredGrid& 
                {"psnr", error.rmse > 0 ? Json(error.psnr()) : Json()},
                {"look", error.look && error.worst > 0 ? Json(*error.look) : Json()},
                {"typical_error", error.typical ? Json(*error.typical) : Json()},
+               {"local_error", error.local},
                {"rmse", error.rmse},
                {"max_error", error.worst},
                {"same_topology", error.sameTopology}});
   if (field) json.update({{"field_alone", true}, {"swing", error.swing}});
-  if (stored.header.isLevelSet()) json["mean_error_voxels"] = error.mean / stored.header.placement.voxelSize();
+  if (stored.header.isLevelSet())
+    json.update({{"mean_error_voxels", error.mean / traits.voxelLength.value_or(1)},
+                 {"surface_error_voxels", error.surface.value_or(0)}});
   return {error, json};
 }
 
@@ -93,6 +97,8 @@ void sayScores(Job& job, const Json& grids) {
       verdict += fmt::format(", typical error {:.3g}%", 100 * number("typical_error"));
     if (!exact && grid.contains("mean_error_voxels"))
       verdict += fmt::format(", mean {:.2g} voxels", number("mean_error_voxels"));
+    if (!exact && grid.contains("surface_error_voxels"))
+      verdict += fmt::format(", {:.2g} at the surface", number("surface_error_voxels"));
     if (grid.contains("swing")) verdict += fmt::format(", swing {:.2g}", number("swing"));
     job.say("  grid    {:{}}  {:>9}  {}{}", grid.at("label").get<std::string>(), width, sizeText(grid.at("bytes")),
             verdict,
@@ -163,8 +169,10 @@ void reportFieldsAlone(Job& job, const std::vector<StoredGrid>& grids) {
 void writeComparison(Job& job, const Options& options, const VoxelGrid& source, const VoxelGrid& result,
                      const std::string& which) {
   const Path path = options[kPicture].value();
-  const bool fog = Measures::of(source.header, ordinaryRange(source)).look;
-  io::writePicture(path, LookMeter(source, &result, !fog).compare(result));
+  const std::vector<FogReading> fogs = GridTraits(source).fogs;
+  const bool fog = !fogs.empty();
+  io::writePicture(path,
+                   LookMeter(source, &result, fog ? fogs.back() : FogReading{.magnitudes = true}).compare(result));
   job["picture"] = path.string();
   job.say("Wrote {}: {}{} as the source, the result, and {:g} times their difference", path.string(),
           fog ? "" : "the size of the values of ", which, kDifferenceGain);

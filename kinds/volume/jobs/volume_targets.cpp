@@ -28,25 +28,30 @@ bool namesAnError(const Options& options) { return options.has(kQuality) || opti
 }  // namespace
 
 GridLimits limitsFor(const VoxelGrid& grid, const Options& options) {
-  GridLimits limits{.worst = options[kMaxError].value_or(kNoLimit), .ordinary = ordinaryRange(grid)};
-  const Measures measures = Measures::of(grid.header, limits.ordinary);
-  const auto rmseAt = [&](double psnr) { return limits.ordinary.span() * std::pow(10, -psnr / 20); };
+  GridLimits limits{.traits = GridTraits(grid), .worst = options[kMaxError].value_or(kNoLimit)};
+  const GridTraits& traits = limits.traits;
+  const bool fog = !traits.fogs.empty();
+  const auto rmseAt = [&](double psnr) { return traits.peak() * std::pow(10, -psnr / 20); };
   const auto holdAll = [&](double decibels) {
     limits.rmse = rmseAt(decibels);
-    if (measures.look) limits.look = decibels;
-    if (measures.typical) limits.typical = kTypicalAt40 * std::exp2((40 - decibels) / 6);
+    limits.local = localErrorAt(decibels);
+    if (fog) limits.look = decibels;
+    if (traits.centre) limits.typical = kTypicalAt40 * std::exp2((40 - decibels) / 6);
   };
-  const bool preset =
-      options.has(kQuality) || !(namesAnError(options) || options.has(kMaxError) || options.has(kMaxSize));
+  const bool numbered = options.has(kPsnr) || options.has(kLook) || options.has(kMaxError) || options.has(kMaxSize),
+             preset = options.has(kQuality) || !numbered;
+  // A label that is nearly right is wrong. Measurements in whole numbers may be rounded by those who say how far.
+  if (traits.whole && (traits.labels() || !numbered) && options[kStorage] != Storage::Field) limits.worst = 0;
   if (preset) {
     holdAll(decibelsOfQuality(options));
-    if (grid.header.isLevelSet())
-      limits.rmse =
-          std::min(limits.rmse, kVoxelErrorByQuality[qualityIndex(options)] * grid.header.placement.voxelSize());
+    if (traits.voxelLength) {
+      limits.surface = kVoxelErrorByQuality[qualityIndex(options)];
+      limits.rmse = std::min(limits.rmse, limits.surface * *traits.voxelLength);
+    }
   } else if (!namesAnError(options) && !options.has(kMaxError)) {
     holdAll(kDecibelsWhenSizeAlone);
   }
-  if (const std::optional<double> look = options[kLook]; look && measures.look) {
+  if (const std::optional<double> look = options[kLook]; look && fog) {
     limits.look = *look;
   } else if (look && !preset && !options.has(kPsnr)) {
     // A grid that cannot be drawn as fog still needs some limit.
@@ -68,8 +73,10 @@ std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits,
   };
   if (error.worst > limits.worst) miss(Limit::MaxError, limits.worst, error.worst);
   if (options.has(kMaxSize) && !namesAnError(options)) return misses;
-  if (!(error.rmse <= limits.rmse))
-    miss(Limit::Psnr, GridError{.rmse = limits.rmse, .peak = error.peak}.psnr(), error.psnr());
+  if (!(error.componentRmse <= limits.rmse))
+    miss(Limit::Psnr, GridError{.peak = error.peak, .componentRmse = limits.rmse}.psnr(), error.psnr());
+  if (error.local > limits.local) miss(Limit::LocalError, limits.local, error.local);
+  if (error.surface && *error.surface > limits.surface) miss(Limit::SurfaceError, limits.surface, *error.surface);
   if (error.look && *error.look < limits.look) miss(Limit::Look, limits.look, *error.look);
   const double swing =
       kSwingPerRmse * std::min({limits.rmse, limits.worst, error.peak * std::pow(10, -limits.look / 20)});

@@ -127,6 +127,38 @@ def test_bad_rows_and_constant_columns_are_named_and_do_no_harm():
     assert found[0].tolist() == found[1].tolist() == [pytest.approx(waves(np.array([[0.3, 0.6]]))[0], abs=0.06), -2]
 
 
+@pytest.mark.parametrize(
+    ("fill", "where", "scale"),
+    [(-9999, "scattered", 1), (9.96921e36, "region", 1), (-9999, "region", 8000), (-1, "scattered", 0.01)],
+)
+def test_rows_with_no_data_are_left_out_and_named(fill, where, scale):
+    table = rows(3000, 2) * [1, 1, scale]
+    missing = np.arange(len(table)) % 7 == 0 if where == "scattered" else table[:, 0] > 0.8
+    fitted = fit(np.c_[table[:, :2], np.where(missing, fill, table[:, 2])], 2)
+    assert fitted["rows"] == len(table) - missing.sum() and f"{fill:g}" in fitted["notes"][0]
+    assert psnr(queried("a.skf", table[~missing, :2]), table[~missing, 2]) > 39
+
+
+@pytest.mark.parametrize(
+    "function",
+    [lambda unit: 10 ** (3 * waves(unit)), lambda unit: waves(unit) + 300 * np.exp(-300 * ((unit - 0.5) ** 2).sum(1))],
+    ids=["decades", "peak"],
+)
+def test_small_values_keep_their_digits_beside_large_ones(function):
+    fitted, new = fit(rows(20000, 2, function), 2), rows(2000, 2, function, seed=1)
+    found = queried("a.skf", new[:, :2], "--gradient")
+    assert fitted["channels"][0]["warped"] and psnr(found[:, 0], new[:, 2]) > 37
+    assert np.median(np.abs(found[:, 0] - new[:, 2])) < 0.06 * np.median(np.abs(new[:, 2]))
+    slopes = (function(new[:, :2] + [1e-6, 0]) - new[:, 2]) / 1e-6
+    assert np.median(np.abs(found[:, 1] / slopes - 1)) < 0.3
+
+
+def test_a_peak_over_noise_is_not_warped():
+    table = rows(8000, 2, lambda unit: np.exp(-60 * ((unit - 0.5) ** 2).sum(1)))
+    table[:, 2] += np.random.default_rng(1).normal(0, 0.003, len(table))
+    assert not fit(table, 2)["channels"][0]["warped"]
+
+
 @pytest.mark.quick
 def test_too_few_dimensions_is_a_miss_that_says_so():
     fitted = fit(rows(3000, 3), 2, "--steps", 1000, "--quality", "draft", code=MISSED)

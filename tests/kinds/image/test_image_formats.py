@@ -109,3 +109,15 @@ def test_a_cut_file_is_refused(seed):
 def test_an_exr_cannot_claim_more_than_it_holds():
     Path("a.exr").write_bytes(b"v/1\x01\x02\0\0\0owner\0string\0" + struct.pack("<I", 2_000_000_000) + bytes(99))
     assert "an attribute runs past its end" in run("info", "a.exr", code=1).stderr
+
+
+@pytest.mark.parametrize("progressive", [False, True])
+@pytest.mark.parametrize("padding", [bytes(40), b"\x55" * 9])
+def test_padding_in_a_jpeg_is_no_damage(progressive, padding):
+    Image.fromarray(PIXELS[..., :3]).save("a.jpg", progressive=progressive)
+    plain = Path("a.jpg").read_bytes()
+    header, marker, scans = plain.partition(b"\xff\xda")
+    for following in (b"\xff\xc4", b"\xff\xd9"):
+        scans = scans.replace(following, padding + following)
+    Path("padded.jpg").write_bytes(header + marker + scans)
+    np.testing.assert_array_equal(as_read("padded.jpg"), Image.open("a.jpg"))

@@ -86,6 +86,65 @@ def test_a_video_gives_its_sharp_frames_turned_as_it_is_shown(pictures):
     expect_the_walk(fitted["cameras_file"])
 
 
+def first_frame(video):
+    """As it is given to COLMAP, whose stand-in keeps the folder and then fails."""
+    environment = stand_in('[ "$2" = --database_path ] || exit 0\ncp -r "$(dirname "$3")/result/images" taken; exit 1')
+    run("fit", video, "-o", "a.skf", env=environment, code=1)
+    return np.asarray(Image.open(min(Path("taken").iterdir())))
+
+
+def write_video(colour, filters, *options, width=64):
+    """Stripes move along its foot, and the rest has the colour."""
+    for index in range(8):
+        frame = np.tile(np.uint8(colour), (64, width, 1))
+        frame[32:] = 255 * (np.arange(width)[:, None] * 8 // width == index)
+        Image.fromarray(frame).save(f"{index}.png")
+    command = ["ffmpeg", "-v", "error", "-i", "%d.png", "-vf", filters, *options, "-crf", "5", "a.mp4"]
+    subprocess.run(command, check=True)
+    return "a.mp4"
+
+
+def tags(matrix, primaries, transfer):
+    return "-colorspace", matrix, "-color_primaries", primaries, "-color_trc", transfer
+
+
+TO_HDR = "zscale=tin=iec61966-2-1:pin=bt709:min=gbr:t={}:p=bt2020:m=bt2020nc:r=tv:npl=203,format=yuv420p10le"
+
+
+@pytest.mark.parametrize(
+    ("filters", "options", "width"),
+    [
+        ("scale=out_color_matrix=bt709,format=yuv420p", tags("bt709", "bt709", "bt709"), 64),
+        ("scale=out_color_matrix=bt709:out_range=pc,format=yuvj420p", tags("bt709", "bt709", "bt709"), 64),
+        ("scale=out_color_matrix=bt601,format=yuv420p", tags("smpte170m", "smpte170m", "smpte170m"), 1280),
+        ("scale=out_color_matrix=bt709,format=yuv420p", (), 1280),
+        ("scale=out_color_matrix=bt601,format=yuv420p", (), 64),
+        (TO_HDR.format("smpte2084"), tags("bt2020nc", "bt2020", "smpte2084"), 64),
+        (TO_HDR.format("arib-std-b67"), tags("bt2020nc", "bt2020", "arib-std-b67"), 64),
+    ],
+    ids=["709", "709 full", "601", "untagged HD", "untagged SD", "PQ", "HLG"],
+)
+def test_a_videos_colours_follow_its_tags(filters, options, width):
+    green = (30, 180, 40)
+    np.testing.assert_allclose(first_frame(write_video(green, filters, *options, width=width))[8, 8], green, atol=5)
+
+
+def test_frames_that_share_a_tick_are_all_taken():
+    bunched = "settb=1/9000,setpts='9000*trunc(N/4)+mod(N,4)'"
+    first_frame(write_video((90, 90, 90), bunched, "-fps_mode", "passthrough", "-enc_time_base", "1:9000"))
+    assert len(list(Path("taken").iterdir())) == 8
+
+
+def test_photos_of_two_shapes_are_given_to_colmap_in_the_order_of_their_names(pictures):
+    folder = write_folder([image.transpose(Image.ROTATE_90) if at % 2 else image for at, image in enumerate(pictures)])
+    cameras_file = report("fit", folder, "-o", "a.skf", *QUICK)["cameras_file"]
+    expect_the_walk(cameras_file)
+    assert len({frame["fl_x"] for frame in json.loads(Path(cameras_file).read_text())["frames"]}) == 2
+    listing = '[ "$2" = --database_path ] || exit 0\ncd "$5" && find . -type f | sort | xargs -n1 sed -sn 2p | xargs; exit 1'
+    (folder / "é 5.jpg").unlink()
+    assert "256 192 192 256 256 192 192 256" in run("fit", folder, "-o", "a.skf", env=stand_in(listing), code=1).stderr
+
+
 def test_photos_that_do_not_overlap_are_refused_with_advice():
     noise = np.random.default_rng(0).random((6, 30, 40, 3))
     error = run("fit", write_folder([picture(shot).resize((160, 120)) for shot in noise]), "-o", "a.skf", code=1).stderr

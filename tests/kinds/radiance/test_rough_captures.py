@@ -9,7 +9,7 @@ from PIL import Image
 from program import MISSED, report, run
 from scipy.spatial.transform import Rotation
 from sharing import shared
-from yard import BALLS, HEIGHT, WIDTH, looking, picture, shoot, walk, write_capture
+from yard import BALLS, FOCAL, BALLS, HEIGHT, WIDTH, looking, picture, shoot, walk, write_capture
 
 POSES, TEST_POSES = walk(), walk(9, start=0.4)
 SHOTS = [shoot(pose) for pose in POSES]
@@ -86,6 +86,48 @@ def test_a_masked_pixel_counts_for_nothing(form):
         models.append(report("fit", scene, "-o", f"{shade}.skf", "--steps", 2, "--crop=-2,-2,-1,2,2,3"))
     assert report("info", "0.skf")["background"]
     assert models[0]["psnr"] == pytest.approx(models[1]["psnr"], abs=0.1)
+
+
+def on_the_balls(pose):
+    across, down = np.meshgrid(*[(np.arange(side) + 0.5 - side / 2) / FOCAL for side in (WIDTH, HEIGHT)])
+    rays = np.dstack([across, -down, -np.ones_like(down)]) @ pose[:3, :3].T
+    rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
+    return np.any([np.linalg.norm(np.cross(rays, pose[:3, 3] - centre), axis=-1) < size for centre, size in BALLS], 0)
+
+
+def write_masked(masks, alpha=False):
+    outlines = [on_the_balls(pose) for pose in POSES]
+    shots = [np.dstack([shot, outline]) if alpha else shot for shot, outline in zip(SHOTS, outlines, strict=True)]
+    scene = write_capture("set/images", POSES, [picture(shot) for shot in shots])
+    Path("set/masks").mkdir(exist_ok=True)
+    for index, mask in enumerate(masks or outlines):
+        picture(mask).save(f"set/masks/transforms_{index}.png")
+    return scene
+
+
+@pytest.mark.parametrize(("alpha", "flags"), [(False, ()), (True, ()), (True, ("--masks", "obstacles"))])
+def test_masks_of_the_subject_leave_the_space_around_it_empty(alpha, flags):
+    scene = write_masked(None, alpha)
+    notes = " ".join(report("fit", scene, "-o", "a.skf", "--steps", 40, *flags)["notes"])
+    assert ("as hiding obstacles" if flags else "as outlines of the subject") in notes
+    assert not report("info", "a.skf")["background"]
+    run("render", "a.skf", "--cameras", write_capture("new", walk(2, 0.1)), "-o", "views")
+    opacity, subject = np.asarray(Image.open("views/transforms_0.png"))[..., 3] / 255, on_the_balls(walk(2, 0.1)[0])
+    assert opacity[~subject].mean() < 0.03 and opacity[subject].mean() > 0.8
+
+
+@pytest.mark.parametrize("hidden", ["passer-by", "sky", "fisheye's rim"])
+def test_other_masks_hide_obstacles(hidden):
+    down, across = np.indices((HEIGHT, WIDTH))
+    masks = [
+        {
+            "passer-by": np.abs(across - 3 * index) > 12,
+            "sky": down > HEIGHT / 3 + index / 3,
+            "fisheye's rim": np.hypot(across - WIDTH / 2, down - HEIGHT / 2) < HEIGHT / 2,
+        }[hidden]
+        for index in range(len(POSES))
+    ]
+    assert "as hiding obstacles" in " ".join(report("fit", write_masked(masks), "-o", "a.skf", "--steps", 1)["notes"])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,54 @@
+#include "geometry/cuts.hpp"
+
+#include <span>
+
+namespace skewfield::geometry {
+namespace {
+
+std::vector<Triangle> unitTriangles(std::span<const Face> faces, const Mesh& mesh, const UnitFrame& frame) {
+  const auto corner = [&](uint32_t vertex) { return frame.toUnit(mesh.vertices[vertex]).as<float>(); };
+  std::vector<Triangle> triangles;
+  for (const Face& face : faces) {
+    const Triangle triangle{corner(face[0]), corner(face[1]), corner(face[2])};
+    if (std::isnormal(triangle.area())) triangles.push_back(triangle);
+  }
+  return triangles;
+}
+
+/// Sutherland and Hodgman's clipping, and then a fan.
+void addClipped(const Triangle& triangle, const Box3f& box, std::vector<Triangle>& clipped) {
+  std::vector<Vec3d> polygon{triangle.a.as<double>(), triangle.b.as<double>(), triangle.c.as<double>()};
+  for (int wall = 0; wall < 6; ++wall) {
+    const int axis = wall / 2;
+    const auto depth = [&](const Vec3d& point) {
+      return wall % 2 == 0 ? point[axis] - box.low[axis] : box.high[axis] - point[axis];
+    };
+    std::vector<Vec3d> kept;
+    for (size_t at = 0; at < polygon.size(); ++at) {
+      const Vec3d &from = polygon[at], &to = polygon[(at + 1) % polygon.size()];
+      if (depth(from) >= 0) kept.push_back(from);
+      if (depth(from) * depth(to) < 0) kept.push_back(from + (to - from) * (depth(from) / (depth(from) - depth(to))));
+    }
+    polygon = std::move(kept);
+  }
+  for (size_t at = 2; at < polygon.size(); ++at) {
+    const Triangle piece{polygon[0].as<float>(), polygon[at - 1].as<float>(), polygon[at].as<float>()};
+    if (piece.area() > 0) clipped.push_back(piece);
+  }
+}
+
+}  // namespace
+
+std::vector<Triangle> subtractCuts(const Mesh& mesh, const UnitFrame& frame, WindingTree& solid) {
+  std::vector<Triangle> faces;
+  for (const Mesh::Cut& cut : mesh.cuts) {
+    std::vector<Triangle> cutter = unitTriangles(cut.cutter, mesh, frame),
+                          object = unitTriangles(std::span(mesh.faces).subspan(cut.firstFace, cut.faces), mesh, frame);
+    if (cutter.empty() || object.empty()) continue;
+    for (const Triangle& triangle : cutter) addClipped(triangle, frame.domain(), faces);
+    solid.subtract(std::move(object), std::move(cutter));
+  }
+  return faces;
+}
+
+}  // namespace skewfield::geometry

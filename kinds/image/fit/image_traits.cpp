@@ -1,0 +1,59 @@
+#include "kinds/image/fit/image_traits.hpp"
+
+namespace skewfield {
+namespace {
+
+/// Colours are pooled if no peak is lower than the highest by more than this factor, which is 2 dB.
+constexpr double kAlikePeaks = 1.25;
+
+/// A gentle gradient in 8 bits also has runs of one value, but they differ by one level.
+bool stepsByOneLevel(const ValueSample& sample) {
+  double changes = 0, least = 0;
+  for (const ValueSample::Entry& entry : sample.entries()) {
+    changes += entry.step > 0 ? 1 : 0;
+    least += entry.step > 0 && entry.step < 1.5 / 255 ? 1 : 0;
+  }
+  return 2 * least > changes;
+}
+
+}  // namespace
+
+ImageTraits::ImageTraits(const ImageFormat& imageFormat, const std::function<void(const RowUser&)>& forRows)
+    : format(imageFormat) {
+  const std::vector<SampledSurvey> surveys =
+      surveyValues(format.colours, 1.0 * format.width * format.height, [&](std::span<Tally> tallies) {
+        forRows([&](std::span<const float> row) {
+          for (size_t colour = 0; colour < tallies.size(); ++colour) {
+            for (size_t at = colour; at < row.size(); at += format.channels())
+              tallies[colour].add(surveyedNumber(format, row[at]));
+          }
+        });
+      });
+  colours.assign(surveys.begin(), surveys.end());
+  const double highest = peak();
+  pooled = !format.isFloat() &&
+           std::ranges::all_of(colours, [&](const Survey& survey) { return kAlikePeaks * survey.peak >= highest; });
+  for (size_t colour = 0; colour < colours.size() && pooled; ++colour) colours[colour].peak = highest;
+  // Past this, every number of the type is whole.
+  const double largestWithFractions = format.depth == Depth::Half ? 0x1p11 : 0x1p24;
+  wholeFloats = format.isFloat() && std::ranges::all_of(colours, &Survey::whole) &&
+                std::max(-ordinary().low, ordinary().high) <= largestWithFractions;
+  const auto isFlat = [&](const SampledSurvey& survey) {
+    return survey.peak == 0 || (survey.labels && !(format.depth == Depth::Byte && stepsByOneLevel(survey.sample)));
+  };
+  labels = std::ranges::all_of(surveys, isFlat);
+}
+
+double ImageTraits::peak() const {
+  const double highest = std::ranges::max(colours, {}, &Survey::peak).peak;
+  // The floor keeps steps within the range of a float.
+  return highest > 0 ? std::max(highest, 1e-30) : 1;
+}
+
+Range ImageTraits::ordinary() const {
+  Range all;
+  for (const Survey& survey : colours) all.include(survey.ordinary);
+  return all.empty() ? Range{0, 0} : all;
+}
+
+}  // namespace skewfield
