@@ -4,9 +4,9 @@ namespace skewfield {
 namespace {
 
 /// Variation under this share of the peak counts as that much. It bounds what a flat neighbourhood can cost.
-constexpr double kLeastVariation = 1e-3;
+constexpr double kLeastVariation = 5e-4;
 /// Fewer values than this, as at the fringe of a sparse grid, say little of the variation around them.
-constexpr double kFewestNeighbours = 32;
+constexpr double kFewestNeighbours = 16;
 /// Each value at rest counts for this much at least, so that a part with nothing else still has a finite error.
 constexpr double kWeightAtRest = 1.0 / 256;
 

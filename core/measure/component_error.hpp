@@ -10,8 +10,8 @@ inline double localErrorAt(double decibels) { return std::pow(10, (40 - decibels
 
 class ComponentError {
  public:
-  /// Values under `floor` count as that in the local error, as those under the background do in fog. A neighbourhood's
-  /// variation counts as at least `grain`, the step between the source's numbers.
+  /// Values under `floor` count as that in the local error, as the faintest do in fog. A neighbourhood's
+  /// variation counts as at least `grain`.
   explicit ComponentError(const Survey& survey, double floor = -HUGE_VAL, double grain = 0);
 
   /// The values of one neighbourhood. A NaN or an infinity that has changed is an infinite error.

@@ -39,16 +39,18 @@ struct Cluster {
 
 /// Grows seeds of a few neighbouring values outward, until a gap stops each side.
 std::vector<Cluster> clustersOf(std::span<const double> values) {
-  // Among a few values, gaps of any size come by chance.
+  // Among a few values, gaps of any size come by chance, so only those of another magnitude stand apart.
   const bool few = values.size() <= kFewValues;
-  const double widestGap = few ? kSentinelSpans : 1;
   const size_t seed =
       few ? 2 : std::max(Tally::kExtremes, static_cast<size_t>(kSeedShare * static_cast<double>(values.size())));
   std::vector<Cluster> clusters;
   for (size_t start = 0; start + seed <= values.size(); start += seed / 2) {
     size_t first = start, last = start + seed - 1;
     for (size_t before = 0; std::exchange(before, last - first) != last - first;) {
-      const auto reach = [&] { return widestGap * (values[last] - values[first]); };
+      const auto reach = [&] {
+        const double span = values[last] - values[first];
+        return few ? kSentinelSpans * std::max({span, -values[first], values[last]}) : span;
+      };
       while (first > 0 && values[first] - values[first - 1] <= reach()) --first;
       while (last + 1 < values.size() && values[last + 1] - values[last] <= reach()) ++last;
     }
@@ -63,7 +65,7 @@ Range withoutOutliers(const Tally& tally) {
   Range best = tally.range();
   for (const auto& [range, count] : clustersOf(values)) {
     const size_t outside = values.size() - count;
-    if (range.span() >= best.span() || outside > count) continue;
+    if (range.span() >= best.span() || 2 * outside > count) continue;
     // What stands out from a floor of noise is the subject, unless it is only a few values.
     if (outside < Tally::kExtremes ||
         (static_cast<double>(outside) <= kMostOutliers * static_cast<double>(values.size()) &&

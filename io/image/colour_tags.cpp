@@ -74,8 +74,10 @@ std::string profileOf(const Chromaticities& primaries, std::optional<double> gam
   return bytesOf(makeProfile(primaries, gamma, colours), gamma ? fmt::format("gamma {:.3g}", *gamma) : "sRGB's curve");
 }
 
-std::string profileOf(const Cicp& cicp, int colours) {
-  const Profile profile = makeProfile(primariesOf(cicp), gammaOf(cicp), colours);
+std::string profileOf(const Cicp& cicp, int colours, std::string_view fallback) {
+  Profile profile = makeProfile(primariesOf(cicp), gammaOf(cicp), colours);
+  if (cicpOf(fallback) == cicp) return std::string(fallback);
+  if (Profile given = openProfile(fallback)) profile = std::move(given);
   const cmsVideoSignalType signal{cicp[0], cicp[1], cicp[2], cicp[3]};
   cmsWriteTag(profile.get(), cmsSigcicpTag, &signal);
   return bytesOf(profile, fmt::format("cICP {}, {}, {}, {}", cicp[0], cicp[1], cicp[2], cicp[3]));

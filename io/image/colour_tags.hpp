@@ -17,8 +17,9 @@ constexpr uint8_t kPqTransfer = 16, kHlgTransfer = 18;
 
 /// Light is a number to the power `gamma`. Without one, the curve is sRGB's.
 std::string profileOf(const Chromaticities& primaries, std::optional<double> gamma, int colours);
-/// The profile carries the code points too, since no curve of its own can reach past white. Throws if they are unknown.
-std::string profileOf(const Cicp& cicp, int colours);
+/// The profile carries the code points, since no curve of its own can reach past white. The rest of it is the file's
+/// `fallback` for plain screens, if it has one. Throws if they are unknown.
+std::string profileOf(const Cicp& cicp, int colours, std::string_view fallback = {});
 /// Of the ASWF's Color Interop Forum, such as lin_ap1_scene. Throws if it is unknown.
 ColourSpace spaceOfInteropId(std::string_view id, int colours);
 

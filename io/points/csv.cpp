@@ -78,6 +78,12 @@ struct ColumnCounts {
   size_t numbers = 0, words = 0, errors = 0;
 };
 
+/// As a spreadsheet's last row sums up the others.
+bool isTotal(const CsvRecord& record) {
+  constexpr std::string_view kWords[] = {"total", "totals", "grandtotal", "sum", "average", "mean", "summe", "gesamt"};
+  return !parseCsvNumber(record.cells[0]) && std::ranges::count(kWords, plainName(record.cells[0])) > 0;
+}
+
 class CsvTable {
  public:
   CsvTable(std::string text, const Rows& rows)
@@ -89,10 +95,10 @@ class CsvTable {
     const Columns columns = chooseColumns();
     list_.width = columns.size();
     if (layout_.header) list_.header = layout_.header->comment ? CsvHeader::Comment : CsvHeader::Plain;
-    const size_t fewest = std::ranges::max(columns) + 1;
+    const size_t fewest = std::max(std::ranges::max(columns) + 1, whole_ ? first_.filled() : 0);
     list_.numbers.reserve(rows_ * columns.size());
     forRows([&](const CsvRecord& record) {
-      // Spreadsheets save empty rows under the last, too.
+      // Empty rows and a total may lie under the last.
       if (list_.numbers.size() == rows_ * columns.size()) return;
       if (record.filled() == 0) return list_.numbers.resize(list_.numbers.size() + columns.size(), std::nan(""));
       if (record.filled() > width_ || record.cells.size() < fewest)
@@ -113,12 +119,13 @@ class CsvTable {
   }
 
   void survey() {
-    size_t seen = 0;
+    size_t seen = 0, beforeTotal = 0;
     if (layout_.header) width_ = (first_ = *layout_.header).cells.size();
     forRows([&](const CsvRecord& record) {
       ++seen;
       if (record.filled() == 0) return;
       if (rows_ == 0 && !layout_.header) width_ = (first_ = record).cells.size();
+      beforeTotal = isTotal(record) ? rows_ : 0;
       rows_ = seen;
       counts_.resize(width_);
       for (size_t column = 0; column < std::min(width_, record.cells.size()); ++column) {
@@ -130,6 +137,7 @@ class CsvTable {
         counts_[column].errors += !number && isSpreadsheetError(cell) ? 1 : 0;
       }
     });
+    if (beforeTotal > 0) rows_ = beforeTotal;
     counts_.resize(width_);
   }
 

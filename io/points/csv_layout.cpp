@@ -112,13 +112,14 @@ CsvLayout findCsvLayout(std::string_view text, bool numbersMayName) {
     return !record.comment && (numeric.empty() || namesAll(record));
   });
   if (named != records.rend()) {
-    // Of two in a row, the second has the units. Any title might have as many words as there are columns.
+    // Of two in a row, the second has the units, or is a row with a word among its numbers. Any title might have as
+    // many words as there are columns.
     const auto above = named + 1;
-    const bool units = layout.delimiter != ' ' && above != records.rend() && !above->comment && namesAll(*above) &&
-                       above->line + 1 == named->line && above->filled() >= named->filled();
-    const bool isHeader = numbersMayName || count(*named, isNumber) == 0;
-    if (isHeader) layout.header = units ? *above : *named;
-    layout.firstLine = named->line + (isHeader ? 1 : 0);
+    const bool second = layout.delimiter != ' ' && above != records.rend() && !above->comment && namesAll(*above) &&
+                        above->line + 1 == named->line && above->filled() >= named->filled();
+    const bool faultyRow = count(*named, isNumber) > 0 && (second || !numbersMayName);
+    if (second || !faultyRow) layout.header = second ? *above : *named;
+    layout.firstLine = named->line + (faultyRow ? 0 : 1);
   } else if (first != records.end() && isNumbered(*first, numbersMayName)) {
     layout.header = *first;
     layout.firstLine = first->line + 1;

@@ -64,7 +64,7 @@ bool isSpreadsheetError(std::string_view cell) {
 }
 
 bool isMissing(std::string_view cell) {
-  constexpr std::string_view kWords[] = {"", "NA", "N/A", "n/a", "<NA>", "NULL", "null", "None", "-", "\\N"};
+  constexpr std::string_view kWords[] = {"", "NA", "N/A", "n/a", "<NA>", "NULL", "null", "None", "\\N"};
   return std::ranges::count(kWords, cell) > 0 || isSpreadsheetError(cell);
 }
 

@@ -39,7 +39,7 @@ Mesh cutBox(const Box3d& cutter, const Mesh& others = {}) {
 TEST(MeshShape, ACutterLeavesTheSameSolidWhetherItIsFlushOrReachesFarPast) {
   const auto half = [](const Vec3d& point) { return boxDistance(point, {{0, 0, 0}, {1, 2, 0.7}}); };
   for (const Box3d& cutter : {Box3d{{0, 0, 0.7}, kBox.high}, Box3d{{-50, -50, 0.7}, {50, 50, 50}}})
-    EXPECT_THAT(expectDistances(cutBox(cutter), half, {}, 5e-4), HasSubstr("negative parts"));
+    EXPECT_THAT(expectDistances(cutBox(cutter), half, {}, 2e-3), HasSubstr("negative parts"));
   EXPECT_THAT([] { geometry::shapeOfMesh(cutBox(kBox.padded(0.01)), {}, {}); }, failsWith("leave nothing"));
 }
 

@@ -22,9 +22,10 @@ TEST(Points, TitlesTextAndEmptyColumnsAreNoPoints) {
   for (const char* text :
        {"Probe points\n\nx,y,z\n1.5,-2,3\n4,5.25,6", "Run 7,,\nDate:,2024,\n,,\nx,y,z\n1.5,-2,3\n4,5.25,6",
         "Points of run 7\n1.5,-2,3\n4,5.25,6", "2024\nz;y;x\nmm;mm;mm\n3;-2;1,5\n6;5,25;4",
-        "# z,y,x\n3,-2,1.5\n6,5.25,4", "# by hand\n# z y x\n3,-2,1.5\n# more\n6,5.25,4",
+        "x,y,z\n-,-,-\n1.5,-2,3\n4,5.25,6", "# z,y,x\n3,-2,1.5\n6,5.25,4", "# by hand\n# z y x\n3,-2,1.5\n# more\n6,5.25,4",
         "# x marks it\n1.5 -2 3\n4 5.25 6", "first,1.5,,-2,3\nsecond one,4,,5.25,6", "1.5,\u22122,3\n4,5.25,6",
-        "note,x,y,z\n\"two\n1,2,3\nlines\",1.5,-2,3\n5\" pipe,4,5.25,6", "Probe 1\t1.5\t-2\t3\nProbe 2\t4\t5.25\t6"}) {
+        "a,1.5,-2,3\nb,4,5.25,6\nTotal,5.5,3.25,9", "note,x,y,z\n\"two\n1,2,3\nlines\",1.5,-2,3\n5\" pipe,4,5.25,6",
+        "Probe 1\t1.5\t-2\t3\nProbe 2\t4\t5.25\t6"}) {
     EXPECT_EQ(parseCsv(text).numbers, kPoints) << text;
   }
 }
@@ -99,9 +100,10 @@ TEST(Points, AWholeTableKeepsItsNamesAndNotItsRowNumbers) {
   }
   EXPECT_THAT(parseCsv("x1 (mm),400,410\n1,2,3", Rows::whole()).names, ::testing::ElementsAre("x1 (mm)", "400", "410"));
   using ::testing::IsNan;
-  EXPECT_THAT(parseCsv("a,b,c\n1,,3\n4,NA,\n", Rows::whole()).numbers,
-              ::testing::ElementsAre(1, IsNan(), 3, 4, IsNan(), IsNan()));
+  EXPECT_THAT(parseCsv("a,b,c\n1,,3\n4,NA,\n,5,6", Rows::whole()).numbers,
+              ::testing::ElementsAre(1, IsNan(), 3, 4, IsNan(), IsNan(), IsNan(), 5, 6));
   EXPECT_THAT([] { parseCsv("a,b,c\n1,2\n", Rows::whole()); }, failsWith("line 2"));
+  EXPECT_THAT([] { parseCsv("a,b,c\nabout 1,2,3\n4,5,6\n7,8,9", Rows::whole()); }, failsWith("line 2"));
 }
 
 TEST(Points, OtherAxesAreFoundByNameOrByCount) {

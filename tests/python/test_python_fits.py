@@ -184,5 +184,5 @@ def test_it_shares_a_process_with_bpy(first):
 def test_voxels_may_have_three_sizes():
     values = np.random.default_rng(0).random((6, 7, 8), np.float32) + 1
     model = skewfield.fit(skewfield.Voxels(values, (0.5, 0.25, 2), (1, 2, 3)), max_error=0)
-    np.testing.assert_allclose(model([[2, 2.75, 11]]), values[2, 3, 4], rtol=1e-6)
-    np.testing.assert_allclose(model.to_numpy()[0], values, rtol=1e-5)
+    np.testing.assert_allclose(model.evaluate([[2, 2.75, 11]]), values[2, 3, 4], rtol=1e-6)
+    np.testing.assert_allclose(model.to_numpy(), values, rtol=1e-5)

@@ -73,13 +73,15 @@ class PngDecoder final : public ImageDecoder {
   /// From the first of cICP, iCCP, sRGB, and gAMA with cHRM, as the standard orders them. Empty for sRGB.
   std::string profileOfFile() const {
     const int colours = facts_.format.colours;
-    if (const std::string cicp = chunkOfPng(cursor_.file(), "cICP"); cicp.size() == sizeof(Cicp))
-      return profileOf(ByteReader(cicp).get<Cicp>(), colours);
     png_charp name = nullptr;
-    png_bytep profile = nullptr;
+    png_bytep bytes = nullptr;
     png_uint_32 length = 0;
-    if (int method = 0; png_get_iCCP(state_.png, state_.info, &name, &method, &profile, &length) != 0)
-      return {profile, profile + length};
+    std::string profile;
+    if (int method = 0; png_get_iCCP(state_.png, state_.info, &name, &method, &bytes, &length) != 0)
+      profile.assign(bytes, bytes + length);
+    if (const std::string cicp = chunkOfPng(cursor_.file(), "cICP"); cicp.size() == sizeof(Cicp))
+      return profileOf(ByteReader(cicp).get<Cicp>(), colours, profile);
+    if (!profile.empty()) return profile;
     if (png_get_valid(state_.png, state_.info, PNG_INFO_sRGB) != 0) return {};
     // Programs that mean sRGB write a gamma of 2.2 for it.
     constexpr double kUsualPower = 1 / 2.2, kUsualWithin = 0.005;

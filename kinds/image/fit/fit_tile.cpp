@@ -128,8 +128,7 @@ std::vector<TileHead> formsToTry(const ImageTraits& traits, const TileLimits& li
 
 FittedTile fitTile(const ImageHeader& header, const ImageTraits& traits, const Planes& tile, const TileLimits& limits,
                    const Tuner& tuner) {
-  // No steps give floats exactly, unless they are whole.
-  const bool everything = traits.format.isFloat() && !traits.wholeFloats && limits.worst == 0;
+  const bool everything = traits.labels && limits.worst == 0;
   const SortedTile sorted = sortPixels(traits, tile, everything);
   ByteWriter writer;
   if (!sorted.exact.empty()) writer.putBlock(encodeExactPixels(sorted.exact, tile.width));

@@ -3,8 +3,10 @@
 namespace skewfield {
 namespace {
 
-/// In pixels. It has about as many values as a grid's block.
+/// In pixels. A wavelet's ringing reaches about this far from an edge, which should excuse it.
 constexpr int kNeighbourhoodSide = 16;
+/// Variation under this share of the peak is a camera's noise in the shadows, which a wavelet may smooth away.
+constexpr double kSensorNoise = 1e-3;
 
 std::vector<int> neighbourhoodEnds(int pixels) {
   std::vector<int> ends;
@@ -25,7 +27,8 @@ ImageMeter::ImageMeter(const ImageTraits& traits, int width, int height)
       rowEnds_(neighbourhoodEnds(height)),
       rows_(traits.colours.size()) {
   const double halfLevel = traits.format.isFloat() ? 0 : 0.5 / traits.format.white();
-  for (const Survey& survey : traits.colours) errors_.emplace_back(survey, -HUGE_VAL, halfLevel);
+  for (const Survey& survey : traits.colours)
+    errors_.emplace_back(survey, -HUGE_VAL, std::max(halfLevel, kSensorNoise * survey.peak));
 }
 
 void ImageMeter::add(const float* source, size_t sourceStride, const float* result, size_t resultStride) {

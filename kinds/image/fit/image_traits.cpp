@@ -3,8 +3,9 @@
 namespace skewfield {
 namespace {
 
-/// Colours are pooled if no peak is lower than the highest by more than this factor, which is 2 dB.
-constexpr double kAlikePeaks = 1.25;
+/// Colours of 8 bits are always those of a picture. Those of 16 are if no peak is lower than the highest by more than
+/// this factor.
+constexpr double kAlikePeaks = 2;
 
 /// A gentle gradient in 8 bits also has runs of one value, but they differ by one level.
 bool stepsByOneLevel(const ValueSample& sample) {
@@ -31,8 +32,8 @@ ImageTraits::ImageTraits(const ImageFormat& imageFormat, const std::function<voi
       });
   colours.assign(surveys.begin(), surveys.end());
   const double highest = peak();
-  pooled = !format.isFloat() &&
-           std::ranges::all_of(colours, [&](const Survey& survey) { return kAlikePeaks * survey.peak >= highest; });
+  const auto isAlike = [&](const Survey& survey) { return kAlikePeaks * survey.peak >= highest; };
+  pooled = format.depth == Depth::Byte || (format.depth == Depth::Short && std::ranges::all_of(colours, isAlike));
   for (size_t colour = 0; colour < colours.size() && pooled; ++colour) colours[colour].peak = highest;
   // Past this, every number of the type is whole.
   const double largestWithFractions = format.depth == Depth::Half ? 0x1p11 : 0x1p24;

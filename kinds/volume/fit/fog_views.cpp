@@ -17,8 +17,8 @@ constexpr float kAmbient = 0.15F;
 constexpr float kOpaque = 1e30F;
 /// Light under this is none, which keeps the arithmetic out of the slow denormal range.
 constexpr float kDark = 1e-9F, kMaxHalfDepth = 9, kMinDepth = 1e-12F;
-/// Large tiles are drawn only if they take at most this many cubes of 8 voxels for each block. They are kept exactly,
-/// so leaving them out hides nothing.
+/// The tiles of one size are drawn only if they take at most this many cubes of 8 voxels for each block. They are kept
+/// exactly, so leaving them out hides nothing.
 constexpr double kTileCubesPerBlock = 4;
 
 /// Groups of 4 cubes a side keep their pixels in cache better than those of 2, but a small grid has too few to share
@@ -35,13 +35,13 @@ int pixelOf(int voxel, int axis) {
 void addOrigins(const VoxelGrid& grid, bool magnitudes, std::vector<Vec3i>& origins) {
   for (const VoxelBlock& block : grid.blocks) origins.push_back(block.low);
   const auto isDrawn = [&](const VoxelTile& tile) { return tile.active || !magnitudes; };
-  double large = 0;
+  std::map<int, double> cubesBySide;
   for (const VoxelTile& tile : grid.tiles)
-    large += isDrawn(tile) && tile.side > kBlockSide ? std::pow(tile.side / kBlockSide, 3) : 0;
-  const bool drawsLarge = large <= kTileCubesPerBlock * static_cast<double>(grid.blocks.size());
+    cubesBySide[tile.side] += isDrawn(tile) ? std::pow(tile.side / kBlockSide, 3) : 0;
   for (const VoxelTile& tile : grid.tiles) {
     const size_t across = tile.side / kBlockSide, cubes = across * across * across;
-    if (!isDrawn(tile) || (across > 1 && !drawsLarge)) continue;
+    if (!isDrawn(tile) || cubesBySide[tile.side] > kTileCubesPerBlock * static_cast<double>(grid.blocks.size()))
+      continue;
     for (size_t cube = 0; cube < cubes; ++cube)
       origins.push_back(tile.low +
                         Vec3<size_t>{cube / across / across, cube / across % across, cube % across}.as<int>() *

@@ -9,6 +9,8 @@ namespace {
 
 /// A typical size counts as at least this share of the peak, so that a solver's dust does not set the error.
 constexpr double kLeastSize = 1e-3;
+/// Fog under this share of its peak is left to the look, which weighs it as a picture does.
+constexpr double kFaintFog = 0.02;
 /// In voxels. All the neighbours of a change of sign lie within it.
 constexpr double kSurfaceReach = 1.75;
 /// Few, since each has its own histograms.
@@ -39,31 +41,46 @@ class Histogram {
   std::vector<double> counts_;
 };
 
+/// A neighbourhood is an eighth of a block. Larger ones would let an edge excuse the plain tissue beside it.
+constexpr size_t kNeighbourhoodVoxels = kBlockVoxels / 8;
+
+/// Calls `use(voxel)` for the active voxels of one of a block's eight neighbourhoods.
+template <typename Use>
+void forNeighbours(const VoxelMaskWords& active, size_t octant, Use use) {
+  // A word has the voxels of one x, and these are those with y and z under 4.
+  constexpr uint64_t kQuadrant = 0x0f0f0f0f;
+  const size_t firstX = octant & 4;
+  for (size_t x = firstX; x < firstX + 4; ++x) {
+    for (uint64_t bits = active[x] & kQuadrant << (16 * (octant & 2) + 4 * (octant & 1)); bits != 0; bits &= bits - 1)
+      use(64 * x + std::countr_zero(bits));
+  }
+}
+
 class ErrorSums {
  public:
   ErrorSums(const GridTraits& traits, bool typical) : traits_(&traits), typical_(typical) {
     for (const Survey& survey : traits.components)
-      components_.emplace_back(survey, traits.clearAir.value_or(-HUGE_VAL));
+      components_.emplace_back(survey, traits.clearAir ? *traits.clearAir + kFaintFog * survey.peak : -HUGE_VAL);
   }
 
-  /// The active voxels of one block, a component after another.
-  struct Block {
+  /// The active voxels of one neighbourhood, a component after another.
+  struct Neighbourhood {
     size_t count = 0;
-    std::array<std::array<double, kBlockVoxels>, 3> source, result;
+    std::array<std::array<double, kNeighbourhoodVoxels>, 3> source, result;
   };
 
   /// Each voxel stands for `weight` of them in the plain means. A tile counts as one block at most in the other
   /// measures, so that it cannot excuse the rest.
-  void add(const Block& block, double weight) {
+  void add(const Neighbourhood& voxels, double weight) {
     const double reach = kSurfaceReach * traits_->voxelLength.value_or(0);
     for (size_t component = 0; component < components_.size(); ++component) {
-      const auto source = std::span(block.source[component]).first(block.count);
-      components_[component].add(source, block.result[component]);
+      const auto source = std::span(voxels.source[component]).first(voxels.count);
+      components_[component].add(source, voxels.result[component]);
       if (weight > 1 && traits_->components[component].ordinary.holds(source[0]))
         components_[component].addRepeats(kBlockVoxels - 1);
       double sum = 0, squares = 0;
-      for (size_t at = 0; at < block.count; ++at) {
-        const double miss = missBetween(source[at], block.result[component][at]);
+      for (size_t at = 0; at < voxels.count; ++at) {
+        const double miss = missBetween(source[at], voxels.result[component][at]);
         sum += miss;
         squares += miss * miss;
         if (std::abs(source[at]) < reach) surfaceSum_ += miss, ++surfaceCount_;
@@ -71,7 +88,7 @@ class ErrorSums {
       sum_ += sum * weight;
       squares_ += squares * weight;
     }
-    if (typical_) addSizes(block);
+    if (typical_) addSizes(voxels);
   }
 
   void merge(const ErrorSums& other) {
@@ -106,17 +123,17 @@ class ErrorSums {
   bool sameActive = true;
 
  private:
-  void addSizes(const Block& block) {
+  void addSizes(const Neighbourhood& voxels) {
     const double perPeak = traits_->peak() > 0 ? 1 / traits_->peak() : 1;
     const std::array<double, 3>& centre = traits_->centre.value();
-    for (size_t at = 0; at < block.count; ++at) {
+    for (size_t at = 0; at < voxels.count; ++at) {
       double sizes = 0, misses = 0;
       bool ordinary = true;
       for (size_t component = 0; component < components_.size(); ++component) {
-        const double value = block.source[component][at];
+        const double value = voxels.source[component][at];
         ordinary = ordinary && traits_->components[component].ordinary.holds(value);
         sizes += std::pow(value - centre[component], 2);
-        misses += std::pow(missBetween(value, block.result[component][at]), 2);
+        misses += std::pow(missBetween(value, voxels.result[component][at]), 2);
       }
       if (!ordinary || sizes == 0) continue;
       sizes_.add(std::sqrt(sizes) * perPeak);
@@ -163,7 +180,7 @@ ErrorMeter::ErrorMeter(const VoxelGrid& source, GridTraits traits, Measures meas
 GridError ErrorMeter::measure(const VoxelGrid& result) const {
   const VoxelLookup lookup(result);
   const ValueType type = source_.header.type, resultType = result.header.type;
-  const auto append = [&](ErrorSums::Block& values, const char* value, const char* found) {
+  const auto append = [&](ErrorSums::Neighbourhood& values, const char* value, const char* found) {
     for (int component = 0; component < type.components; ++component) {
       values.source[component][values.count] = type.get(value, component);
       values.result[component][values.count] = resultType.get(found, component);
@@ -175,23 +192,25 @@ GridError ErrorMeter::measure(const VoxelGrid& result) const {
   std::vector<ErrorSums> runs(source_.blocks.size() / perRun + 1, total);
   parallelRuns(source_.blocks.size(), perRun, [&](size_t begin, size_t end) {
     ErrorSums sums(traits_, typical_);
-    ErrorSums::Block values;
+    ErrorSums::Neighbourhood values;
     for (const VoxelBlock& block : std::span(source_.blocks).subspan(begin, end - begin)) {
       const VoxelBlock* other = lookup.block(block.low);
       const char* first = other != nullptr ? other->values.data() : lookup.at(block.low).value;
       const size_t stride = other != nullptr ? resultType.bytes() : 0;
       sums.sameActive = sums.sameActive && (other != nullptr ? (block.active & ~other->active).none()
                                                              : block.active.none() || lookup.at(block.low).active);
-      values.count = 0;
-      forActiveVoxels(block,
+      for (size_t octant = 0; octant < 8; ++octant) {
+        values.count = 0;
+        forNeighbours(wordsOf(block.active), octant,
                       [&](size_t voxel) { append(values, &block.values[voxel * bytes], first + voxel * stride); });
-      sums.add(values, 1);
+        if (values.count > 0) sums.add(values, 1);
+      }
     }
     runs[begin / perRun] = std::move(sums);
   });
   for (const ErrorSums& run : runs) total.merge(run);
   // Tiles are kept whole, so one voxel speaks for each.
-  ErrorSums::Block values;
+  ErrorSums::Neighbourhood values;
   for (const VoxelTile& tile : source_.tiles) {
     if (!tile.active) continue;
     total.sameActive = total.sameActive && lookup.at(tile.low).active;

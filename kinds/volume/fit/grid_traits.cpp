@@ -81,9 +81,14 @@ GridTraits::GridTraits(const VoxelGrid& grid) {
   if (header.isLevelSet()) {
     voxelLength = voxelLengthOf(grid);
   } else if (header.type.components == 1) {
-    const double background = header.type.get(header.background.data()), sentinel = range.widened(kSentinelSpans).high;
+    const double background = header.type.get(header.background.data()),
+                 sentinel = range.high + kSentinelSpans * (range.high - std::min(range.low, background));
     if (restsOn(first, background)) clearAir = background;
-    if (clearAir || (range.low >= background && range.high > background)) fogs.push_back({background, sentinel});
+    if (clearAir || (range.low >= background && range.high > background)) {
+      fogs.push_back({background, sentinel});
+    } else if (range.low >= 0 && range.high > 0) {
+      fogs.push_back({0, sentinel});
+    }
     if (hasAmbient(first, background, clearAir.has_value())) fogs.push_back({*(clearAir = first.rest), sentinel});
     // Faint values make a long tail of all the rest, and the look holds them already.
     if (clearAir) components[0].peak = first.spread;

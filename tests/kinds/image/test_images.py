@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from exr import write_exr
 from PIL import Image
 from program import EXAMPLES, TESTS, public_data, report, run
 
@@ -40,7 +41,8 @@ def round_trip(name, *flags):
 def test_tiles_meet_the_target_and_a_region_is_a_part_of_the_whole():
     save("in.png", picture(1100, 70))
     fitted, result = round_trip("in.png", *QUICK)
-    assert psnr(result, load("in.png")) == pytest.approx(fitted["psnr"], abs=0.01)
+    assert fitted["peak"] == pytest.approx(np.ptp(load("in.png"), (0, 1)).max() / 255)
+    assert psnr(result, load("in.png"), 255 * fitted["peak"]) == pytest.approx(fitted["psnr"], abs=0.01)
     assert fitted["psnr"] >= 40
     assert report("eval", "a.skf", "in.png")["psnr"] == fitted["psnr"]
     run("bake", "a.skf", "-o", "part.png", "--region", "540,3,20,10")
@@ -85,7 +87,11 @@ def test_light_above_white_is_kept():
     assert report("eval", "a.skf", "in.tif")["max_error"] <= 0.1
     source[7, 9] = np.nan
     Image.fromarray(source).save("in.tif")
-    assert "9, 7" in run("fit", "in.tif", "-o", "b.skf", code=1).stderr
+    run("fit", "in.tif", "-o", "b.skf", *QUICK)
+    run("bake", "b.skf", "-o", "out.npy")
+    np.testing.assert_array_equal(np.isnan(np.load("out.npy")), np.isnan(source))
+    write_exr("in.exr", {"Y": source, "A": source})
+    assert "9, 7" in run("fit", "in.exr", "-o", "c.skf", code=1).stderr
 
 
 @pytest.mark.quick

@@ -70,9 +70,11 @@ TEST(VolumeRoundTrip, RealGridsMeetTheirPsnr) {
   velocity->setVectorType(openvdb::VEC_CONTRAVARIANT_RELATIVE);
   for (const double psnr : {25, 40, 65}) {
     const auto results = roundTrip({half, precise, velocity}, {"--steps=200", fmt::format("--psnr={}", psnr)});
+    // A vector's components are each held to their own range, which kinds/volume/test_measures.py checks from both
+    // sides.
+    EXPECT_GE(differenceOf<openvdb::Vec3SGrid>(*velocity, *results[2]).psnr(), psnr);
     for (const Difference& found :
-         {differenceOf(*half, *results[0]), differenceOf<openvdb::DoubleGrid>(*precise, *results[1]),
-          differenceOf<openvdb::Vec3SGrid>(*velocity, *results[2])}) {
+         {differenceOf(*half, *results[0]), differenceOf<openvdb::DoubleGrid>(*precise, *results[1])}) {
       EXPECT_GE(found.psnr(), psnr);
       EXPECT_LT(found.psnr(), psnr + 2) << "bytes were wasted";
     }

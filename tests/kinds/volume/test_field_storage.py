@@ -92,9 +92,11 @@ def test_a_finer_bake_reads_the_field_and_not_its_voxels(turned):
     result = vdb.read("out.vdb", "density")
     voxels = np.random.default_rng(3).integers(-5, 6, (200, 3))
     found = [result.getConstAccessor().getValue(tuple(map(int, voxel))) for voxel in voxels]
-    assert found == pytest.approx(queried(model, to_world(voxels / 4)), rel=1e-5)
+    assert found == pytest.approx(queried(model, [result.transform.indexToWorld(tuple(1.0 * at)) for at in voxels]), 1e-5)
+    assert result.transform.voxelSize() == pytest.approx((0.125,) * 3)
     run("bake", model, "-o", "coarse.vdb", "--voxel-size", 1.5)
-    assert 27 * dense(vdb.read("coarse.vdb", "density"), BOX).sum() == pytest.approx(dense(source, BOX).sum(), rel=0.02)
+    mass = dense(source, BOX).sum() * source.transform.voxelVolume()
+    assert 1.5**3 * dense(vdb.read("coarse.vdb", "density"), BOX).sum() == pytest.approx(mass, rel=0.02)
 
 
 def test_edges_one_voxel_wide_are_a_reported_miss_that_names_the_default():

@@ -52,7 +52,7 @@ def test_faint_smoke_looks_right_from_any_direction(make, quality, decibels):
 
 
 def test_psnr_alone_ruins_faint_smoke_and_a_note_says_so():
-    source = save(with_a_hot_spot())
+    source = save(wisps())
     fitted, result = round_trip("--psnr", 40)
     assert look_from(source, result, (0, 0)) < 34
     assert any("look of only" in note for note in fitted["notes"])
@@ -78,7 +78,7 @@ def test_one_jet_does_not_stop_the_breeze():
 
 @pytest.mark.quick
 def test_eval_draws_the_source_the_result_and_their_difference():
-    save(with_a_hot_spot())
+    save(wisps())
     differences = []
     for flags in [(), ("--psnr", 40)]:
         round_trip(*flags)

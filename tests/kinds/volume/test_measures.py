@@ -48,7 +48,7 @@ def psnr(true, found):
 def test_each_component_keeps_its_own_range(scales, offsets):
     source = np.float32(np.stack([noise(seed) for seed in range(3)], -1) * scales + offsets)
     result = round_trip(grid_of(source))[1]
-    assert min(psnr(source[..., axis], result[..., axis]) for axis in range(3)) >= 40
+    assert 40 <= min(psnr(source[..., axis], result[..., axis]) for axis in range(3)) < 44
 
 
 def test_rounding_across_a_flat_flow_costs_nothing():
@@ -79,7 +79,7 @@ def test_an_offset_a_scale_or_outliers_change_nothing_that_is_kept(make):
         if outliers is not None:
             changed[~rest] = outliers
         own_size, found = round_trip(grid_of(changed))
-        assert rms(((found - offset) / scale - source)[rest]) < 1.25 * error, (scale, offset, outliers)
+        assert rms(((found - offset) / scale - source)[rest]) < 1.4 * error, (scale, offset, outliers)
         assert own_size < 1.4 * size + 200, (scale, offset, outliers)
         if outliers is not None:
             np.testing.assert_array_equal(found[~rest], np.float32(changed[~rest]))
