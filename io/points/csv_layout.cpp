@@ -109,7 +109,7 @@ CsvLayout findCsvLayout(std::string_view text, bool numbersMayName) {
       std::ranges::find_if(records, [&](const CsvRecord& record) { return isRow(record) && record.filled() > 1; });
   if (first == records.end()) first = std::ranges::find_if(records, isRow);
   const auto named = std::find_if(std::reverse_iterator(first), records.rend(), [&](const CsvRecord& record) {
-    return !record.comment && (numeric.empty() || namesAll(record));
+    return !record.comment && (numeric.empty() ? std::ranges::any_of(record.cells, isWord) : namesAll(record));
   });
   if (named != records.rend()) {
     // Of two in a row, the second has the units, or is a row with a word among its numbers. Any title might have as

@@ -22,15 +22,16 @@ TEST(Points, TitlesTextAndEmptyColumnsAreNoPoints) {
   for (const char* text :
        {"Probe points\n\nx,y,z\n1.5,-2,3\n4,5.25,6", "Run 7,,\nDate:,2024,\n,,\nx,y,z\n1.5,-2,3\n4,5.25,6",
         "Points of run 7\n1.5,-2,3\n4,5.25,6", "2024\nz;y;x\nmm;mm;mm\n3;-2;1,5\n6;5,25;4",
-        "x,y,z\n-,-,-\n1.5,-2,3\n4,5.25,6", "# z,y,x\n3,-2,1.5\n6,5.25,4", "# by hand\n# z y x\n3,-2,1.5\n# more\n6,5.25,4",
-        "# x marks it\n1.5 -2 3\n4 5.25 6", "first,1.5,,-2,3\nsecond one,4,,5.25,6", "1.5,\u22122,3\n4,5.25,6",
-        "a,1.5,-2,3\nb,4,5.25,6\nTotal,5.5,3.25,9", "note,x,y,z\n\"two\n1,2,3\nlines\",1.5,-2,3\n5\" pipe,4,5.25,6",
-        "Probe 1\t1.5\t-2\t3\nProbe 2\t4\t5.25\t6"}) {
+        "x,y,z\n-,-,-\n1.5,-2,3\n4,5.25,6", "# z,y,x\n3,-2,1.5\n6,5.25,4",
+        "# by hand\n# z y x\n3,-2,1.5\n# more\n6,5.25,4", "# x marks it\n1.5 -2 3\n4 5.25 6",
+        "first,1.5,,-2,3\nsecond one,4,,5.25,6", "1.5,\u22122,3\n4,5.25,6", "a,1.5,-2,3\nb,4,5.25,6\nTotal,5.5,3.25,9",
+        "note,x,y,z\n\"two\n1,2,3\nlines\",1.5,-2,3\n5\" pipe,4,5.25,6", "Probe 1\t1.5\t-2\t3\nProbe 2\t4\t5.25\t6"}) {
     EXPECT_EQ(parseCsv(text).numbers, kPoints) << text;
   }
 }
 
 TEST(Points, ARowWithNoNumberKeepsItsPlace) {
+  EXPECT_EQ(parseCsv("x,y,z\n#N/A,#N/A,#N/A\nNA,NA,NA").rows(), 2);
   for (const char* row : {"#N/A,0,0", "#DIV/0!,#REF!,#NAME?", "#WERT!,0,0", "Err:502,0,0", ",,", ",0,0", "NA,0,0"}) {
     for (const char* header : {"", "x,y,z\n"}) {
       const std::vector<double> numbers = parseCsv(fmt::format("{0}{1}\n1,2,3\n{1}\n4,5,6\n", header, row)).numbers;

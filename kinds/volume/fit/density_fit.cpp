@@ -193,8 +193,7 @@ class DensityFit {
       return found == 0 ? 0 : std::min(std::pow(found / limit, 2), kHopelessLoad);
     };
     return {limits_.lookLoadOf(error),
-            std::max({squared(error.componentRmse, limits_.rmse), squared(error.local, limits_.local),
-                      squared(error.worst, limits_.worst)})};
+            std::max(squared(error.componentRmse, limits_.rmse), squared(error.worst, limits_.worst))};
   }
 
   /// Returns the change in the price of the error that is furthest from its limit.

@@ -20,14 +20,14 @@ struct GridTraits {
   std::optional<std::array<double, 3>> centre;
   /// Of a level set: how much its values change across one voxel.
   std::optional<double> voxelLength;
+  /// All its values are whole numbers, and small enough that the type could have held fractions.
+  bool whole = false;
 
   /// The highest of the components'.
   double peak() const;
   /// Of all the components together.
   Range ordinary() const;
-  /// Whole numbers, and small enough that the type could have held fractions.
-  bool whole = false;
-  /// They are also mostly equal to their neighbours.
+  /// Whole numbers that are mostly equal to their neighbours.
   bool labels() const { return whole && std::ranges::all_of(components, &Survey::labels); }
 };
 

@@ -140,7 +140,9 @@ def test_photos_of_two_shapes_are_given_to_colmap_in_the_order_of_their_names(pi
     cameras_file = report("fit", folder, "-o", "a.skf", *QUICK)["cameras_file"]
     expect_the_walk(cameras_file)
     assert len({frame["fl_x"] for frame in json.loads(Path(cameras_file).read_text())["frames"]}) == 2
-    listing = '[ "$2" = --database_path ] || exit 0\ncd "$5" && find . -type f | sort | xargs -n1 sed -sn 2p | xargs; exit 1'
+    listing = (
+        '[ "$2" = --database_path ] || exit 0\ncd "$5" && find . -type f | sort | xargs -n1 sed -sn 2p | xargs; exit 1'
+    )
     (folder / "é 5.jpg").unlink()
     assert "256 192 192 256 256 192 192 256" in run("fit", folder, "-o", "a.skf", env=stand_in(listing), code=1).stderr
 

@@ -9,7 +9,7 @@ from PIL import Image
 from program import MISSED, report, run
 from scipy.spatial.transform import Rotation
 from sharing import shared
-from yard import BALLS, FOCAL, BALLS, HEIGHT, WIDTH, looking, picture, shoot, walk, write_capture
+from yard import BALLS, FOCAL, HEIGHT, WIDTH, looking, picture, shoot, walk, write_capture
 
 POSES, TEST_POSES = walk(), walk(9, start=0.4)
 SHOTS = [shoot(pose) for pose in POSES]

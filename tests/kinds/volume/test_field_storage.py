@@ -92,7 +92,9 @@ def test_a_finer_bake_reads_the_field_and_not_its_voxels(turned):
     result = vdb.read("out.vdb", "density")
     voxels = np.random.default_rng(3).integers(-5, 6, (200, 3))
     found = [result.getConstAccessor().getValue(tuple(map(int, voxel))) for voxel in voxels]
-    assert found == pytest.approx(queried(model, [result.transform.indexToWorld(tuple(1.0 * at)) for at in voxels]), 1e-5)
+    assert found == pytest.approx(
+        queried(model, [result.transform.indexToWorld(tuple(1.0 * at)) for at in voxels]), 1e-5
+    )
     assert result.transform.voxelSize() == pytest.approx((0.125,) * 3)
     run("bake", model, "-o", "coarse.vdb", "--voxel-size", 1.5)
     mass = dense(source, BOX).sum() * source.transform.voxelVolume()

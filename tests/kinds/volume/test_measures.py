@@ -160,3 +160,15 @@ def test_a_voxel_size_gives_cubic_voxels():
         baked = vdb.read("out.vdb", "grid")
         assert baked.transform.voxelSize() == pytest.approx((size,) * 3)
         assert dense(baked, baked.evalActiveVoxelBoundingBox()).sum() * size**3 == pytest.approx(PUFF.sum() / 2, 0.03)
+
+
+def test_each_frame_of_a_sequence_is_measured_by_itself():
+    frames = [(30 * noise(0)).round(), (31 * noise(0)).round(), 500 + noise(0), 500 + noise(1)]
+    frames[3][0, 0, 0] = 1e6
+    for number, values in enumerate(frames):
+        vdb.write(f"in{number}.vdb", grids=[grid_of(values)])
+    run("fit", "in#.vdb", "-o", "a.skf", "--steps", 1)
+    run("bake", "a.skf", "-o", "out#.vdb")
+    results = [dense(vdb.read(f"out{number}.vdb", "grid"), BOX) for number in range(4)]
+    np.testing.assert_array_equal(results[:2], frames[:2])
+    assert min(psnr(frames[at][1:], results[at][1:]) for at in (2, 3)) >= 39.9
