@@ -132,3 +132,20 @@ def test_a_gltf_reads_nothing_outside_its_folder():
         assert "outside its folder" in run("info", "asset/a.gltf", code=1).stderr
     Path("asset/data/a b.bin").write_bytes(write_gltf("asset/a.gltf", {"Box": BLOCK}, "./data/a%20b.bin"))
     assert tuple(described("asset/a.gltf")[0]) == BLOCK[1]
+
+
+def test_a_gltf_with_current_meshopt_compression_is_read():
+    """In the seed's vertices, the first three bytes run from 0 to 10, 6 and 4."""
+    stream = (TESTS / "fuzz/seeds/level3.meshopt").read_bytes()
+    packed = {"buffer": 0, "byteLength": len(stream), "byteStride": 16, "count": 300, "mode": "ATTRIBUTES"}
+    root = {
+        "extensionsRequired": ["KHR_meshopt_compression"],
+        "scenes": [{"nodes": [0]}],
+        "nodes": [{"mesh": 0}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
+        "accessors": [{"bufferView": 0, "componentType": 5121, "type": "VEC3", "count": 300}],
+        "bufferViews": [{"buffer": 1, "byteStride": 16, "extensions": {"KHR_meshopt_compression": packed}}],
+        "buffers": [{"uri": "data:;base64," + base64.b64encode(stream).decode()}, {}],
+    }
+    Path("a.gltf").write_text(json.dumps(root))
+    assert tuple(described("a.gltf")[0]) == (10, 6, 4)
