@@ -2,8 +2,8 @@ skewfield_library(skewfield_readers SOURCES runtime/readers.cpp PUBLIC skewfield
 
 set_source_files_properties(arguments.cpp c/queries.cpp PROPERTIES COMPILE_DEFINITIONS SKEWFIELD_VERSION="${PROJECT_VERSION}")
 
-add_library(skewfield_c_queries OBJECT c/queries.cpp)
-target_link_libraries(skewfield_c_queries PUBLIC skewfield_readers skewfield_cpu)
+add_library(skewfield_c_queries OBJECT c/files.cpp c/queries.cpp)
+target_link_libraries(skewfield_c_queries PUBLIC skewfield_readers skewfield_cpu_queries)
 target_compile_definitions(skewfield_c_queries PRIVATE SKF_BUILDING)
 
 # A shared library that exports the C interface and nothing else.
@@ -31,7 +31,7 @@ endif()
 
 find_package(CLI11 REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-skewfield_library(skewfield_api SOURCES ${sources} PUBLIC skewfield_jobs
+skewfield_library(skewfield_api SOURCES ${sources} PUBLIC skewfield_kinds
   PRIVATE skewfield_readers skewfield_cpu skewfield_cuda skewfield_image_io skewfield_mesh_io CLI11::CLI11)
 skewfield_optimise_lightly(skewfield_api)
 skewfield_public_library(skewfield_full skewfield skewfield c/folders.cpp c/jobs.cpp)

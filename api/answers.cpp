@@ -1,6 +1,6 @@
 #include "api/answers.hpp"
 
-#include "kinds/common/jobs/shared_options.hpp"
+#include "jobs/shared_options.hpp"
 
 namespace skewfield::api {
 namespace {

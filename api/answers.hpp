@@ -1,8 +1,8 @@
 #pragma once
 
 #include "io/points/point_file.hpp"
-#include "kinds/common/jobs/option.hpp"
-#include "kinds/common/model/sampler.hpp"
+#include "jobs/option.hpp"
+#include "runtime/sampler.hpp"
 
 namespace skewfield::api {
 

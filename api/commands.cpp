@@ -7,8 +7,9 @@
 #include "api/verify.hpp"
 #include "io/image/image_file.hpp"
 #include "io/points/point_file.hpp"
-#include "kinds/common/jobs/provenance_report.hpp"
-#include "kinds/common/jobs/render.hpp"
+#include "jobs/provenance_report.hpp"
+#include "jobs/render.hpp"
+#include "runtime/open_file.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -58,8 +59,8 @@ void query(Job& job, const Request& request) {
     throw UsageError("{}: the answers' name must end in .npy or .csv", request.output);
   const ModelFile file(job, request);
   job.outputs().claim(request.output);
-  const auto sampler =
-      aboutFile(file.path, [&] { return file.kind.reader.sampler(file.file, file.selection, job.backend()); });
+  const auto sampler = aboutFile(
+      file.path, [&] { return OpenFile(file.kind.reader, file.file, job.backend(), nullptr).sampler(file.selection); });
   const bool rays = request.options.has(kRays);
   const io::PointList list = io::readPoints(request.second, rays ? io::Rows::rays() : io::Rows{sampler->axes()});
   const io::Table table = answersTo(list, *sampler, request.options);
@@ -82,9 +83,9 @@ void evaluate(Job& job, const Request& request) {
   if (const Kind* kind = recognise(source); kind == nullptr || !kind->takesFolders()) {
     requireContent(source);
     // A model with grids may have only some of its source's, and says itself how many bytes those are.
-    if (!file.kind.reader.hasGrids) job.compareSizes(fileSize(request.input), fileSize(source));
+    if (file.kind.reader.parts == nullptr) job.compareSizes(fileSize(request.input), fileSize(source));
   }
-  aboutFile(request.input, [&] { model->compare(job, source, request.options); });
+  aboutFile(request.input, [&] { model->compare(job, request.input, source, request.options); });
 }
 
 void info(Job& job, const Request& request) {

@@ -1,9 +1,8 @@
 #include "api/devices.hpp"
 
-#include "core/device/failover.hpp"
-#include "core/device/self_test.hpp"
 #include "cpu/backend.hpp"
 #include "cuda/backend.hpp"
+#include "train/self_test.hpp"
 
 namespace skewfield::api {
 namespace {
@@ -32,7 +31,7 @@ std::unique_ptr<Backend> chooseBackend(std::string_view name, const Monitor& mon
     try {
       auto backend = device.makeBackend();
       checkAgreement(*backend, *processor);
-      return name == kAutoDevice ? withFailover(std::move(backend), std::move(processor), monitor) : std::move(backend);
+      return backend;
     } catch (const Error& error) {
       if (name == device.name) throw DeviceError("--device {} cannot be used: {}", name, error.what());
       if (dynamic_cast<const DeviceAbsent*>(&error) == nullptr)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kinds/common/jobs/kind.hpp"
+#include "jobs/kind.hpp"
 
 namespace skewfield::api {
 

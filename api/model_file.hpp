@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/request.hpp"
-#include "kinds/common/jobs/kind.hpp"
+#include "jobs/kind.hpp"
 
 namespace skewfield::api {
 

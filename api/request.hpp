@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/devices.hpp"
-#include "kinds/common/jobs/job.hpp"
+#include "jobs/job.hpp"
 
 namespace skewfield::api {
 
@@ -22,9 +22,9 @@ struct Request {
   bool json = false;
 };
 
-/// Checks the options, and runs `work` on the request's threads and device. Jobs may run at the same time on different
-/// threads. Throws std::invalid_argument if no input could satisfy the options, and otherwise std::runtime_error; each
-/// has a message for the user.
+/// Checks the options, and runs `work` on the request's threads and device. If "auto" chose a device that fails, `work`
+/// runs again on the CPU. Jobs may run at the same time on different threads. Throws std::invalid_argument if no input
+/// could satisfy the options, and otherwise std::runtime_error; each has a message for the user.
 Report runJob(const Request& request, const std::function<void(Job&)>& work);
 
 }  // namespace skewfield::api

@@ -4,7 +4,7 @@
 
 #include "api/model_file.hpp"
 #include "io/identity/file_identity.hpp"
-#include "kinds/common/jobs/provenance_report.hpp"
+#include "jobs/provenance_report.hpp"
 
 namespace skewfield::api {
 namespace {

@@ -10,7 +10,7 @@
 #include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
 #include "cpu/backend.hpp"
-#include "cpu/kernels.hpp"
+#include "cpu/queries/kernels.hpp"
 #include "cuda/backend.hpp"
 
 namespace skewfield {
@@ -67,7 +67,7 @@ void evaluate(benchmark::State& state, const Backend& backend, Lattice lattice) 
 void encode(benchmark::State& state, Lattice lattice, int dims) {
   const Field field = HashedShape{.dims = dims}.field(lattice);
   const std::vector<float> points = randomPoints(dims);
-  const cpu::Kernels& kernels = cpu::bestKernels();
+  const cpu::QueryKernels& kernels = cpu::bestQueryKernels();
   while (state.KeepRunning()) {
     parallelRuns(kSamples, cpu::kLongestRun, [&](size_t begin, size_t end) {
       kernels.encode(field, {}, &points[begin * dims], static_cast<int>(end - begin));

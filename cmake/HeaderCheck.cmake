@@ -1,7 +1,7 @@
 # Compiles alone each header that no source file of its name includes first. With unity builds off, every file of the
 # project is then known to include what it needs.
 set(headers)
-foreach(folder api bench cli codec core cpu cuda geometry io kinds plugin tests)
+foreach(folder api bench cli codec core cpu cuda geometry io jobs kinds plugin runtime tests train)
   file(GLOB_RECURSE found CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${folder}/*.hpp)
   list(APPEND headers ${found})
 endforeach()

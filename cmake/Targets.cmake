@@ -28,6 +28,10 @@ add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${SKEWFIELD_WARNINGS}>")
 
 if(WIN32)
   add_compile_definitions(NOMINMAX WIN32_LEAN_AND_MEAN _USE_MATH_DEFINES _WIN32_WINNT=0x0A00)
+else()
+  # A stream's encoder lies beside its decoder. These let the linker leave it out of the runtime.
+  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-ffunction-sections;-fdata-sections>")
+  add_link_options(LINKER:--gc-sections)
 endif()
 
 # The kernels keep arrays of vectors, which the scalable instruction sets do not allow. SSSE3 is not worth its build time.
@@ -76,7 +80,8 @@ endfunction()
 function(skewfield_library name)
   cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;PUBLIC;PRIVATE")
   skewfield_keep_own_system(ARG_SOURCES)
-  add_library(${name} STATIC ${ARG_SOURCES})
+  # Built only if something links it, so that a build of the runtime alone compiles no fitter.
+  add_library(${name} STATIC EXCLUDE_FROM_ALL ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   skewfield_expose_folder(${name})
   skewfield_compile_by_folder(${name})

@@ -1,213 +1,51 @@
 #include "cpu/backend.hpp"
 
-#include <algorithm>
-#include <numeric>
-#include <optional>
-#include <vector>
-
-#include "core/base/error.hpp"
 #include "core/base/parallel.hpp"
-#include "cpu/pool.hpp"
-#include "cpu/ray_source.hpp"
-#include "cpu/rays.hpp"
-#include "cpu/shared_scatter.hpp"
-#include "cpu/spline_kernels.hpp"
-#include "cpu/splines.hpp"
+#include "cpu/queries/backend.hpp"
+#include "cpu/training/pool.hpp"
+#include "cpu/training/ray_source.hpp"
+#include "cpu/training/ray_trainer.hpp"
+#include "cpu/training/spline_solver.hpp"
 
 namespace skewfield::cpu {
 namespace {
 
-constexpr size_t kFewestTilesPerTask = 16;
-constexpr size_t kParametersPerTask = 16384;
-constexpr size_t kPartsPerThread = 4;
 /// With fewer, a thread's share of a step is over in about the time that it takes to hand out.
 constexpr size_t kRaySamplesPerThread = 3072;
 
-/// As long as leaves every thread some tasks.
-size_t runLength(size_t samples) {
-  const size_t tiles = tilesFor(samples) / (kPartsPerThread * threadCount());
-  return std::min<size_t>(kTile * std::max(tiles, kFewestTilesPerTask), kLongestRun);
-}
-
-class CpuEvaluator final : public Evaluator {
- public:
-  CpuEvaluator(const Kernels& kernels, const Field& field) : kernels_(kernels), field_(field) {}
-
-  void evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const override {
-    const size_t dims = field_.dims(), outputs = field_.outputs();
-    parallelRuns(points.size() / dims, runLength(points.size() / dims), [&](size_t begin, size_t end) {
-      kernels_.evaluate(field_, keyed_, &points[begin * dims], static_cast<int>(end - begin), &values[begin * outputs],
-                        gradients.empty() ? nullptr : &gradients[begin * dims]);
-    });
-  }
-
- private:
-  const Kernels& kernels_;
-  const Field& field_;
-  std::vector<KeyedTable> keyed_ = keyedTables(field_);
-};
-
-/// A step has three passes. The first encodes a level at a time, and the second splits the samples among threads to
-/// find each feature's derivative. The third splits the levels, so one thread owns each gradient table: no atomics,
-/// and no table per thread. A level keeps to one thread, since moving its tables between cores is slow. With
-/// more threads than levels, SharedScatter splits the tables instead.
-class CpuTrainer final : public HostTrainer {
- public:
-  CpuTrainer(const Kernels& kernels, const Field& field, size_t largestBatch)
-      : kernels_(kernels),
-        field_(field),
-        gradients_(field.parameters().size()),
-        momenta_(gradients_.size()),
-        variances_(gradients_.size()),
-        features_(field.levels().empty() ? 0 : tilesFor(largestBatch) * field.encodingWidth()),
-        largest_(tilesFor(largestBatch)) {
-    size_t laneSums = 0;
-    for (const Layer& layer : field.layers()) laneSums += laneSumsPerOutput(layer) * layer.outputs;
-    // A perceptron's batches are small, and summing the lanes of more parts would cost as much as the step.
-    parts_.assign(std::min(tilesFor(largestBatch), (field.levels().empty() ? 1 : kPartsPerThread) * threadCount()),
-                  {std::vector<LaneSum>(laneSums), std::vector<float>(field.groups()[0].count)});
-    encodeTasks_.resize(field.groups().size());
-    updateTasks_.resize(field.groups().size());
-    scatterTasks_.assign(field.groups().size(), 1);
-    if (!field.levels().empty() && std::cmp_greater(threadCount(), field.levels().size()))
-      shared_.emplace(kernels, field_, largestBatch, threadCount());
-    if (field.levels().empty()) start_.assign(field.parameters().begin(), field.parameters().end());
-  }
-
-  void forwardBackward(const Batch& batch) override {
-    const SampleRun samples = dynamic_cast<const CpuPool&>(*batch.pool).samples(batch);
-    const size_t tiles = tilesFor(batch.count), width = field_.encodingWidth();
-    if (tiles > largest_) throw Error("the batch is larger than the trainer was made for");
-    const size_t parts = std::min(tiles, parts_.size());
-    const auto share = [&](size_t part) {
-      const size_t first = tiles * part / parts, end = tiles * (part + 1) / parts;
-      return std::pair(samples.part(static_cast<int>(first * kTile), static_cast<int>((end - first) * kTile)),
-                       features_.empty() ? nullptr : features_.data() + first * width);
-    };
-
-    const auto encode = [&](size_t group, size_t part) {
-      const auto [own, features] = share(part);
-      kernels_.encodeLevel(field_, group - 1, own, features);
-    };
-    const auto differentiate = [&](size_t part) {
-      const auto [own, features] = share(part);
-      kernels_.forwardBackward(field_, own, batch, parts_[part].lanes.data(), features);
-      sumLanes(parts_[part]);
-    };
-    const auto accumulate = [&](size_t group, size_t /*task*/) {
-      if (group == 0) return sumParts(parts);
-      kernels_.scatter(field_, group - 1, samples, features_.data(), &gradients_[field_.groups()[group].offset]);
-    };
-    // Passed by reference, so that std::function does not allocate.
-    std::fill(encodeTasks_.begin() + 1, encodeTasks_.end(), parts);
-    if (!field_.levels().empty()) parallelShares(encodeTasks_, std::cref(encode));
-    parallelFor(parts, std::cref(differentiate));
-    if (!shared_) return parallelShares(scatterTasks_, std::cref(accumulate));
-    sumParts(parts);
-    shared_->add(samples, features_.data(), gradients_.data());
-  }
-
-  void update(std::span<const GroupUpdate> groups) override {
-    const MomentScales scales = MomentScales::afterSteps(++steps_);
-    const auto apply = [&](size_t group, size_t task) {
-      const Group& whole = field_.groups()[group];
-      const size_t at = whole.offset + task * kParametersPerTask;
-      const size_t count = std::min(kParametersPerTask, whole.offset + whole.count - at);
-      kernels_.update(groups[group], scales,
-                      {&field_.parameters()[at], &gradients_[at], &momenta_[at], &variances_[at],
-                       static_cast<uint32_t>(at), count});
-    };
-    for (size_t group = 0; group < updateTasks_.size(); ++group) {
-      const size_t count = groups[group].waits ? 0 : field_.groups()[group].count;
-      updateTasks_[group] = (count + kParametersPerTask - 1) / kParametersPerTask;
-    }
-    const std::span<float> values = field_.parameters().first(start_.size());
-    std::ranges::transform(values, start_, values.begin(), std::minus<>());
-    parallelShares(updateTasks_, std::cref(apply));
-    std::ranges::transform(values, start_, values.begin(), std::plus<>());
-  }
-
-  const Field& field() const override { return field_; }
-  void downloadParameters(std::span<float> parameters) override {
-    std::ranges::copy(field_.parameters(), parameters.begin());
-  }
-  void downloadGradients(std::span<float> gradients) override { std::ranges::copy(gradients_, gradients.begin()); }
-
- private:
-  /// The network's gradient over a fixed share of the batch, so that sums repeat whichever thread takes it.
-  struct Part {
-    std::vector<LaneSum> lanes;
-    std::vector<float> gradient;
-  };
-
-  void sumLanes(Part& part) const {
-    const LaneSum* sums = part.lanes.data();
-    for (auto layer = field_.layers().rbegin(); layer != field_.layers().rend(); ++layer) {
-      for (int output = 0; output < layer->outputs; ++output, sums += laneSumsPerOutput(*layer)) {
-        float* weights = &part.gradient[layer->weights + static_cast<size_t>(output) * layer->inputs];
-        for (int input = 0; input < layer->inputs; ++input) {
-          const float* lanes = sums[input / 4].lanes + input % 4;
-          weights[input] = lanes[0] + lanes[4] + lanes[8] + lanes[12];
-        }
-        const float* bias = sums[laneSumsPerOutput(*layer) - 1].lanes;
-        part.gradient[layer->biases + output] = std::accumulate(bias, bias + kMaxLanes, 0.0F);
-      }
-    }
-    std::ranges::fill(part.lanes, LaneSum{});
-  }
-
-  void sumParts(size_t parts) {
-    for (const Part& part : std::span(parts_).first(parts)) {
-      for (size_t at = 0; at < part.gradient.size(); ++at) gradients_[at] += part.gradient[at];
-    }
-  }
-
-  const Kernels& kernels_;
-  Field field_;
-  std::vector<float> gradients_, momenta_, variances_;
-  std::vector<float> start_;  ///< a perceptron's first parameters, which its penalty and rounding count from
-  std::vector<Row> features_;
-  size_t largest_;  ///< in tiles
-  std::vector<Part> parts_;
-  std::optional<SharedScatter> shared_;
-  std::vector<size_t> encodeTasks_, scatterTasks_, updateTasks_;  ///< for each group
-  int steps_ = 0;
-};
-
 class CpuBackend final : public Backend {
  public:
-  std::string name() const override { return fmt::format("CPU ({})", kernels_.target); }
-  FullBatches fullBatches() const override { return {.alongRays = kRaySamplesPerThread * threadCount()}; }
-  std::unique_ptr<Evaluator> evaluator(const Field& field) const override {
-    return std::make_unique<CpuEvaluator>(kernels_, field);
+  std::string name() const override { return queries_->name(); }
+  std::unique_ptr<Evaluator> evaluator(const Field& field) const override { return queries_->evaluator(field); }
+  std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const ViewShader* shader,
+                                           const Medium& medium) const override {
+    return queries_->rayRenderer(field, shader, medium);
   }
+  std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const override {
+    return queries_->splineEvaluator(field);
+  }
+
+  FullBatches fullBatches() const override { return {.alongRays = kRaySamplesPerThread * threadCount()}; }
   std::unique_ptr<SamplePool> pool(SampleLayout layout, size_t capacity) const override {
     return std::make_unique<CpuPool>(layout, capacity);
   }
   std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const override {
-    return std::make_unique<CpuTrainer>(kernels_, field, largestBatch);
-  }
-  std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const ViewShader* shader,
-                                           const Medium& medium) const override {
-    return makeRayRenderer(kernels_, field, shader, medium);
+    return makeTrainer(kernels_, field, largestBatch);
   }
   std::unique_ptr<RaySource> raySource(const PhotoTable& photos) const override {
     return std::make_unique<CpuRaySource>(photos);
   }
   std::unique_ptr<RayTrainer> rayTrainer(const Field& field, const ViewShader& shader,
                                          size_t largestBatch) const override {
-    return makeRayTrainer(kernels_, field, shader, largestBatch, [this](const Field& part, size_t largest) {
-      return std::make_unique<CpuTrainer>(kernels_, part, largest);
-    });
+    return makeRayTrainer(queryKernels_, kernels_, field, shader, largestBatch);
   }
-  std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const override {
-    return makeSplineEvaluator(splineKernels_, field);
-  }
-  std::unique_ptr<SplineSolver> splineSolver() const override { return makeSplineSolver(splineKernels_); }
+  std::unique_ptr<SplineSolver> splineSolver() const override { return makeSplineSolver(solverKernels_); }
 
  private:
-  const Kernels& kernels_ = bestKernels();
-  const SplineKernels& splineKernels_ = bestSplineKernels();
+  std::unique_ptr<QueryBackend> queries_ = makeQueryBackend();
+  const QueryKernels& queryKernels_ = bestQueryKernels();
+  const TrainingKernels& kernels_ = bestTrainingKernels();
+  const SolverKernels& solverKernels_ = bestSolverKernels();
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Table look-ups and their adjoint. Included once per instruction set by kernels.cpp.
+// Table look-ups and their adjoint. Included once per instruction set by each kernels.cpp.
 //
 // Tables are read with scalar loads: gather instructions are no faster on AMD processors, and several times
 // slower on Intel ones since the Downfall microcode.
@@ -14,8 +14,8 @@
 #include <algorithm>
 #include <cstring>
 
-#include "cpu/keyed_tables.hpp"
 #include "cpu/lattice-inl.hpp"
+#include "cpu/queries/keyed_tables.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace skewfield::cpu::HWY_NAMESPACE {

@@ -1,4 +1,4 @@
-// core/lattice/cell.hpp with SIMD lanes across samples. Included once per instruction set by kernels.cpp.
+// core/lattice/cell.hpp with SIMD lanes across samples. Included once per instruction set by each kernels.cpp.
 #if defined(SKEWFIELD_CPU_LATTICE_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SKEWFIELD_CPU_LATTICE_INL
 #undef SKEWFIELD_CPU_LATTICE_INL

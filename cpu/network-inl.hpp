@@ -1,4 +1,4 @@
-// The network's forward and backward passes on one tile. Included once per instruction set by kernels.cpp.
+// The network's forward and backward passes on one tile. Included once per instruction set by each kernels.cpp.
 #if defined(SKEWFIELD_CPU_NETWORK_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SKEWFIELD_CPU_NETWORK_INL
 #undef SKEWFIELD_CPU_NETWORK_INL

@@ -14,9 +14,10 @@ namespace skewfield::cuda {
 namespace {
 
 constexpr int kOldestCapability = 75;
-/// Each block that the card holds should have this many tiles to hide a step's launches behind. Rays take six times the
-/// launches, and one thread for many samples.
-constexpr size_t kTilesPerBlock = 4, kRayTilesPerBlock = 24;
+/// Each block that the card holds should have this many tiles to hide a step's launches behind.
+constexpr size_t kTilesPerBlock = 4;
+/// Rays take six times the launches, and one thread for many samples.
+constexpr size_t kRayTilesPerBlock = 24;
 
 class CudaEvaluator final : public BatchedEvaluator {
  public:

@@ -15,8 +15,10 @@ constexpr int kCells = 256;
 /// Keeps the grid's nodes off the axis-aligned faces that models are full of.
 constexpr Vec3f kShift{0.3183F, 0.4142F, 0.5772F};
 constexpr size_t kCellsPerTask = 128;
-/// The bounds on the work: a quarter of the grid, and caps with about ten times the area of one of its sides.
-constexpr size_t kMostCells = size_t{1} << 22, kMostCaps = size_t{6} << 20;
+/// Bounds the work to a quarter of the grid.
+constexpr size_t kMostCells = size_t{1} << 22;
+/// Bounds it to caps with about ten times the area of one of the grid's sides.
+constexpr size_t kMostCaps = size_t{6} << 20;
 /// The six tetrahedra of a cube, by corner.
 constexpr std::array<std::array<int, 4>, 6> kTetrahedra{
     {{0, 1, 3, 7}, {0, 1, 5, 7}, {0, 2, 3, 7}, {0, 2, 6, 7}, {0, 4, 5, 7}, {0, 4, 6, 7}}};

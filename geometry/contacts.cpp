@@ -1,5 +1,6 @@
 #include "geometry/contacts.hpp"
 
+#include "core/base/disjoint_sets.hpp"
 #include "core/base/parallel.hpp"
 #include "geometry/area_sampler.hpp"
 #include "geometry/borders.hpp"
@@ -13,8 +14,11 @@ constexpr float kTouchShare = 1.0F / 6;
 constexpr float kWeldCosine = -0.8F;
 /// In weld gaps: just too high for the face itself to be found.
 constexpr float kGapEndLift = 0.55F;
-/// Rays that look for contacts: so many spread by area, and a few more for each patch.
-constexpr size_t kContactRays = 400000, kContactRaysPerPatch = 16, kContactRaysPerTask = 4096;
+/// Rays that look for contacts, spread by area.
+constexpr size_t kContactRays = 400000;
+/// Each patch gets these too, so that a small one is not passed over.
+constexpr size_t kContactRaysPerPatch = 16;
+constexpr size_t kContactRaysPerTask = 4096;
 
 }  // namespace
 
@@ -24,17 +28,13 @@ Contacts::Contacts(const std::vector<Patch>& patches, float weldGap) : weldGap_(
   for (uint32_t patch = 0; patch < patches.size(); ++patch)
     patchOf_.insert(patchOf_.end(), patches[patch].triangles.size(), patch);
 
-  std::iota(parts_.begin(), parts_.end(), 0);
-  const auto rootOf = [&](uint32_t patch) {
-    while (parts_[patch] != patch) patch = parts_[patch] = parts_[parts_[patch]];
-    return patch;
-  };
+  DisjointSets parts(patches.size());
   const auto touching = touchingPairs(patches);
   anyOverlap_ = !touching.empty();
   for (const auto& pairs : {touching, Borders(patches).neighbours()}) {
-    for (const auto& [one, other] : pairs) parts_[rootOf(one)] = rootOf(other);
+    for (const auto& [one, other] : pairs) parts.unite(one, other);
   }
-  for (uint32_t patch = 0; patch < parts_.size(); ++patch) parts_[patch] = rootOf(patch);
+  for (uint32_t patch = 0; patch < parts_.size(); ++patch) parts_[patch] = parts.find(patch);
 }
 
 std::vector<std::pair<uint32_t, uint32_t>> Contacts::touchingPairs(const std::vector<Patch>& patches) const {

@@ -13,18 +13,24 @@
 namespace skewfield::geometry {
 namespace {
 
-/// A face is cut until its pieces are small enough not to hide a crossing, and further where its corners disagree.
-constexpr float kLargestPiece = 1.0F / 48, kSmallestPiece = 1.0F / 512;
+/// A face is cut until its pieces are too small to hide a crossing.
+constexpr float kLargestPiece = 1.0F / 48;
+/// It is cut further, down to this, where its corners disagree.
+constexpr float kSmallestPiece = 1.0F / 512;
 /// A seam is found along an edge by halving it this often.
 constexpr int kSeamSteps = 4;
-/// The bound on the halvings of all pieces: this many, and so many more for each triangle.
-constexpr size_t kSpareHalvings = 3'000'000, kHalvingsPerTriangle = 2;
+/// Bounds the work: all pieces together may be halved this many times.
+constexpr size_t kSpareHalvings = 3'000'000;
+/// Each triangle adds this many to that bound.
+constexpr size_t kHalvingsPerTriangle = 2;
 /// A winding number under this is clearly outside.
 constexpr float kClearlyOutside = 0.25F;
 /// One that is this near a whole number owes little to any hole.
 constexpr float kSteadyWithin = 0.1F;
-/// Probes keep this far from a face's edges, which it shares, but within this share of its size.
-constexpr float kEdgeInset = 5e-5F, kLargestInset = 0.02F;
+/// Probes keep this far from a face's edges, which it shares.
+constexpr float kEdgeInset = 5e-5F;
+/// On a small face, they keep only this share of its size from them.
+constexpr float kLargestInset = 0.02F;
 constexpr size_t kFacesPerTask = 256, kPiecesPerReport = 32768;
 constexpr size_t kSpotChecks = 16384;
 

@@ -11,12 +11,22 @@
 namespace skewfield::geometry {
 namespace {
 
-/// Rays to tell a patch's outside: by area, within bounds. A closed patch gets more, as a wrong guess makes a cavity.
-constexpr double kRaysPerArea = 2e4, kMinOpenRays = 8, kMinClosedRays = 64, kMaxRays = 1024;
+/// The rays that tell a patch's outside go by its area.
+constexpr double kRaysPerArea = 2e4;
+/// The fewest for an open patch.
+constexpr double kMinOpenRays = 8;
+/// A closed patch gets more, as a wrong guess makes a cavity.
+constexpr double kMinClosedRays = 64;
+/// Bounds the work on a large patch.
+constexpr double kMaxRays = 1024;
 /// Under 1, so that a ray never grazes the face that it leaves.
 constexpr float kRaySpread = 0.99F;
-/// The winding numbers that part a sheet (0), a solid's surface (1/2) and an inner wall (1).
-constexpr float kSheetBelow = 0.2F, kSurfaceUpTo = 0.75F, kWallBelow = 1.25F;
+/// A sheet has a winding number of 0, so one under this is a sheet.
+constexpr float kSheetBelow = 0.2F;
+/// A solid's surface has 1/2.
+constexpr float kSurfaceUpTo = 0.75F;
+/// An inner wall has 1.
+constexpr float kWallBelow = 1.25F;
 constexpr size_t kPatchesPerTask = 16;
 
 /// Calls `use(point, normal, random)` at `count` points spread over a patch.

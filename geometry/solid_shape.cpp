@@ -11,8 +11,10 @@
 namespace skewfield::geometry {
 namespace {
 
-/// A point counts as straight above a face within this distance and this cosine, about 6 degrees.
-constexpr float kNearFace = 4e-3F, kStraightAbove = 0.995F;
+/// A point counts as straight above a face only within this distance.
+constexpr float kNearFace = 4e-3F;
+/// And only within this cosine of its normal, about 6 degrees.
+constexpr float kStraightAbove = 0.995F;
 /// The sign holds in a ball of this share of the distance, which leaves a margin for the distance's own error.
 constexpr float kSameSignShare = 0.95F;
 /// A point is in a welded gap if the surface is this many times further than the gap's side. At its mouth they tie.
@@ -20,9 +22,10 @@ constexpr float kDeepInGap = 1.1F;
 /// A stretch of the area is followed down to pieces of this share of it.
 constexpr double kPiecePerStretch = 0.5;
 /// A gap beside a sheet's wall is an accident of the wall's thickness, and may fill, unless it has room for a ball
-/// whose radius is this many half thicknesses. Only this share of the radius is tried, since the ball touches its own
-/// wall.
-constexpr float kWallClearance = 0.6F, kClearShare = 0.9F;
+/// whose radius is this many half thicknesses.
+constexpr float kWallClearance = 0.6F;
+/// Only this share of the radius is tried, since the ball touches its own wall.
+constexpr float kClearShare = 0.9F;
 constexpr float kFarAway = std::numeric_limits<float>::max();
 constexpr float kWholeDomain = 8;
 

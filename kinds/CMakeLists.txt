@@ -7,12 +7,11 @@ foreach(part model fit jobs)
   set(${part} ${all})
   list(FILTER ${part} INCLUDE REGEX "/kinds/[^/]+/${part}/")
 endforeach()
-skewfield_library(skewfield_models SOURCES ${model} PUBLIC skewfield_codec)
-skewfield_library(skewfield_fitters SOURCES ${fit} PUBLIC skewfield_models PRIVATE Eigen3::Eigen)
+skewfield_library(skewfield_models SOURCES ${model} PUBLIC skewfield_samplers)
+skewfield_library(skewfield_fitters SOURCES ${fit} PUBLIC skewfield_models skewfield_train PRIVATE Eigen3::Eigen)
 if(SKEWFIELD_RUNTIME_ONLY)
   return()
 endif()
 
-find_package(nlohmann_json REQUIRED)
-skewfield_library(skewfield_jobs SOURCES ${jobs} PUBLIC skewfield_fitters nlohmann_json::nlohmann_json
+skewfield_library(skewfield_kinds SOURCES ${jobs} PUBLIC skewfield_fitters skewfield_jobs
   PRIVATE skewfield_geometry skewfield_image_io skewfield_mesh_io skewfield_vdb_io)

@@ -46,7 +46,7 @@ find_package(nlohmann_json REQUIRED)
 find_library(SKEWFIELD_RAPIDCHECK rapidcheck REQUIRED)
 add_subdirectory(cuda)
 
-file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geometry/*.cpp io/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geometry/*.cpp io/*.cpp runtime/*.cpp)
 skewfield_tests(skewfield-unit-tests SOURCES ${sources}
   LIBRARIES skewfield_cpu skewfield_fitters skewfield_geometry skewfield_image_io skewfield_mesh_io hwy::hwy ${SKEWFIELD_RAPIDCHECK})
 

@@ -8,7 +8,7 @@ from program import TESTS
 pytestmark = pytest.mark.quick
 
 ROOT = TESTS.parent
-KINDS = [path.name for path in (ROOT / "kinds").iterdir() if path.is_dir() and path.name != "common"]
+KINDS = [path.name for path in (ROOT / "kinds").iterdir() if path.is_dir()]
 # One kind shares its name with a word of C++. That is not naming it, unless it is in a path or a longer name.
 CPP_FUNCTION = r"(?<![\w/])[Ff]unction(al)?\b(?!/)|_function\b"
 
@@ -34,7 +34,7 @@ def test_a_model_includes_no_fitter_and_a_fitter_no_job():
 
 
 def test_only_sequences_use_another_kind():
-    uses = {(user, used) for user, _, used, _ in includes_among_kinds() if used not in (user, "common")}
+    uses = {(user, used) for user, _, used, _ in includes_among_kinds() if used != user}
     assert uses == {("sequence", "volume")}
 
 

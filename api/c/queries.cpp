@@ -1,18 +1,10 @@
-// The part of the C interface that both libraries have.
+// The C interface's queries, which both libraries have.
 #include <cstdio>
 
-#include "api/c/boundary.hpp"
-#include "api/runtime/readers.hpp"
-#include "cpu/backend.hpp"
+#include "api/c/model.hpp"
 
 using namespace skewfield;
 using namespace skewfield::api;
-
-struct skf_model {  // NOLINT(readability-identifier-naming): C's style
-  std::unique_ptr<Backend> backend = cpu::makeBackend();
-  std::unique_ptr<Sampler> sampler;
-  std::vector<std::string> axes, channels;
-};
 
 namespace {
 
@@ -20,34 +12,6 @@ namespace {
 thread_local char lastError[4096];
 /// Bounds the memory that a batch takes.
 constexpr size_t kPointsPerPass = 1 << 16;
-
-skf_model* opened(const Container& file, const char* grid, std::optional<double> frame) {
-  Selection selection{.frame = frame};
-  if (grid != nullptr) selection.grids.emplace_back(grid);
-  auto model = std::make_unique<skf_model>();
-  model->sampler = openSampler(file, selection, *model->backend);
-  model->axes = model->sampler->axes();
-  model->channels = model->sampler->channels();
-  return model.release();
-}
-
-std::optional<double> timeOf(const int* frame) {
-  return frame != nullptr ? std::optional<double>(*frame) : std::nullopt;
-}
-
-skf_status openPath(const char* path, const char* grid, std::optional<double> frame, skf_model** model) {
-  return guarded([&] {
-    *required(model, "model") = nullptr;
-    *model = aboutFile(required(path, "path"), [&] { return opened(Container::open(path), grid, frame); });
-  });
-}
-
-skf_status openBytes(const void* bytes, size_t size, const char* grid, std::optional<double> frame, skf_model** model) {
-  return guarded([&] {
-    *required(model, "model") = nullptr;
-    *model = opened(Container({static_cast<const char*>(required(bytes, "bytes")), size}), grid, frame);
-  });
-}
 
 /// The caller says how wide its arrays are, so that one which expects three coordinates is never overrun.
 const Sampler& samplerOf(const skf_model* model, size_t axes) {
@@ -57,29 +21,29 @@ const Sampler& samplerOf(const skf_model* model, size_t axes) {
 }
 
 template <typename Real>
-skf_status evaluate(const skf_model* model, size_t axes, const Real* points, size_t count, Real* values,
-                    Real* gradients) {
+using ReadRows = void (Sampler::*)(std::span<const Real>, std::span<Real>, std::span<Real>) const;
+
+template <typename Real>
+skf_status evaluate(ReadRows<Real> read, const skf_model* model, size_t axes, const Real* points, size_t count,
+                    Real* values, Real* gradients) {
   return guarded([&] {
     const Sampler& sampler = samplerOf(model, axes);
     const size_t width = model->channels.size();
     for (size_t done = 0; done < count; done += kPointsPerPass) {
       const size_t size = std::min(kPointsPerPass, count - done);
-      const Real* first = required(points, "points") + axes * done;
-      const std::vector<double> places(first, first + axes * size);
-      std::vector<double> found(size * width), slopes(gradients != nullptr ? places.size() : 0);
-      sampler.sampleRows(places, found, slopes);
-      std::ranges::copy(found, required(values, "values") + done * width);
-      if (gradients != nullptr) std::ranges::copy(slopes, gradients + axes * done);
+      (sampler.*read)(std::span(required(points, "points") + axes * done, axes * size),
+                      std::span(required(values, "values") + width * done, width * size),
+                      gradients != nullptr ? std::span(gradients + axes * done, axes * size) : std::span<Real>());
     }
   });
 }
 
 std::span<const Vec3d> inputVectors(const double* numbers, size_t count, const char* name) {
-  return asVectors({count > 0 ? required(numbers, name) : numbers, 3 * count});
+  return asVectors(std::span{count > 0 ? required(numbers, name) : numbers, 3 * count});
 }
 
 std::span<Vec3d> outputVectors(double* numbers, size_t count, const char* name) {
-  return asOutputVectors({count > 0 ? required(numbers, name) : numbers, 3 * count});
+  return asOutputVectors(std::span{count > 0 ? required(numbers, name) : numbers, 3 * count});
 }
 
 }  // namespace
@@ -91,22 +55,6 @@ skf_status skewfield::api::fail(skf_status status, const char* message) noexcept
 
 const char* skf_last_error() { return lastError; }
 const char* skf_version() { return SKEWFIELD_VERSION; }
-
-skf_status skf_open(const char* path, const char* grid, const int* frame, skf_model** model) {
-  return openPath(path, grid, timeOf(frame), model);
-}
-
-skf_status skf_open_memory(const void* bytes, size_t size, const char* grid, const int* frame, skf_model** model) {
-  return openBytes(bytes, size, grid, timeOf(frame), model);
-}
-
-skf_status skf_open_at(const char* path, const char* grid, double time, skf_model** model) {
-  return openPath(path, grid, time, model);
-}
-
-skf_status skf_open_memory_at(const void* bytes, size_t size, const char* grid, double time, skf_model** model) {
-  return openBytes(bytes, size, grid, time, model);
-}
 
 void skf_close(skf_model* model) { delete model; }
 
@@ -129,17 +77,17 @@ skf_status skf_bounds_n(const skf_model* model, size_t axes, double* bounds) {
 }
 
 skf_status skf_evaluate(const skf_model* model, const double* points, size_t count, double* values, double* gradients) {
-  return evaluate(model, 3, points, count, values, gradients);
+  return evaluate(&Sampler::sampleRows, model, 3, points, count, values, gradients);
 }
 
 skf_status skf_evaluate_float(const skf_model* model, const float* points, size_t count, float* values,
                               float* gradients) {
-  return evaluate(model, 3, points, count, values, gradients);
+  return evaluate(&Sampler::sampleFloatRows, model, 3, points, count, values, gradients);
 }
 
 skf_status skf_evaluate_n(const skf_model* model, size_t axes, const double* points, size_t count, double* values,
                           double* gradients) {
-  return evaluate(model, axes, points, count, values, gradients);
+  return evaluate(&Sampler::sampleRows, model, axes, points, count, values, gradients);
 }
 
 skf_status skf_density_bounds(const skf_model* model, const int cells[3], float* bounds) {

@@ -53,7 +53,7 @@ SKF_API skf_status skf_open(const char* path, const char* grid, const int* frame
 SKF_API skf_status skf_open_memory(const void* bytes, size_t size, const char* grid, const int* frame,
                                    skf_model** model);
 /* The same two for a sequence at any time from its first frame to its last, such as 12.5. Between frames they return
- * SKF_FAILED unless it was fitted with --storage field. */
+ * SKF_FAILED unless it was fitted with --storage field. To read several frames, use an skf_file. */
 SKF_API skf_status skf_open_at(const char* path, const char* grid, double time, skf_model** model);
 SKF_API skf_status skf_open_memory_at(const void* bytes, size_t size, const char* grid, double time, skf_model** model);
 /* Frees a model and the names of its channels. It does nothing for null, and cannot fail. */
@@ -121,6 +121,40 @@ SKF_API skf_status skf_closest_points(const skf_model* model, const double* poin
  * A ray that is not finite, or has no direction, gives NaN. */
 SKF_API skf_status skf_cast_rays(const skf_model* model, const double* origins, const double* directions, size_t count,
                                  double* distances, double* normals);
+
+/* ---- Open files ---- */
+
+/* For reading several grids or frames of one file. The models that are opened from it share one cache of what has been
+ * decoded, so a frame is not decoded again for each later one that rests on it. Any number of threads may use one at
+ * once, but none may be using it when it is closed. Each function that returns a status gives SKF_WRONG_USAGE for a
+ * null pointer that it needs. */
+typedef struct skf_file skf_file;
+
+/* `*file` receives a file that the caller must give to skf_file_close, or null on failure. Returns SKF_FAILED if it is
+ * missing, damaged or from a later version. */
+SKF_API skf_status skf_file_open(const char* path, skf_file** file);
+/* The same, from a whole file of `size` bytes in memory. The caller may free them once the call returns. */
+SKF_API skf_status skf_file_open_memory(const void* bytes, size_t size, skf_file** file);
+/* Its models stay whole, and keep the cache until the last is closed. It does nothing for null, and cannot fail. */
+SKF_API void skf_file_close(skf_file* file);
+
+/* A sequence's frame numbers, rising. The file owns them. They are 0 and null for any other file, or a null one. */
+SKF_API size_t skf_file_frame_count(const skf_file* file);
+SKF_API const int* skf_file_frames(const skf_file* file);
+/* The grids of a volume, or of one frame of a sequence; any other file has none. `frame` and the failures are as for
+ * skf_open. `*name` receives the label by which a model of that grid is opened. The file owns the text. */
+SKF_API skf_status skf_file_grid_count(skf_file* file, const int* frame, size_t* count);
+SKF_API skf_status skf_file_grid_name(skf_file* file, const int* frame, size_t index, const char** name);
+
+/* Opens a model as skf_open_at does. `time` is null unless the file is a sequence. */
+SKF_API skf_status skf_file_model(skf_file* file, const char* grid, const double* time, skf_model** model);
+
+/* The cache holds bricks of voxels, what later frames are decoded from, and density fields. Its budget is 800 MiB until
+ * it is set; a lower one takes effect at once. Any budget gives the same answers. It does not count what is in use: the
+ * bricks of a query, or a field that an open model or the latest one holds. */
+SKF_API skf_status skf_file_set_cache_budget(skf_file* file, size_t bytes);
+/* How much of the budget is taken, or 0 for a null file. */
+SKF_API size_t skf_file_cache_bytes(const skf_file* file);
 
 /* ---- Jobs ---- */
 

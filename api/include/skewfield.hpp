@@ -142,6 +142,8 @@ class Model {
   }
 
  private:
+  friend class File;
+
   template <typename Open>
   Model(const Selection& selection, Open opener) {
     skf_model* made = nullptr;
@@ -151,6 +153,54 @@ class Model {
   }
 
   std::shared_ptr<skf_model> handle_;
+};
+
+/// An open file, as skf_file. Copies share it, and any number of threads may use them at once.
+class File {
+ public:
+  static File open(const std::string& path) {
+    return File([&](skf_file** made) { return skf_file_open(path.c_str(), made); });
+  }
+  /// The bytes are not needed afterwards.
+  static File fromMemory(std::string_view bytes) {
+    return File([&](skf_file** made) { return skf_file_open_memory(bytes.data(), bytes.size(), made); });
+  }
+
+  std::vector<int> frames() const {
+    const int* first = skf_file_frames(handle_.get());
+    return {first, first + skf_file_frame_count(handle_.get())};
+  }
+  /// The label of each grid of a volume, or of a frame.
+  std::vector<std::string> grids(std::optional<int> frame = {}) const {
+    const int* number = frame ? &*frame : nullptr;
+    size_t count = 0;
+    detail::check(skf_file_grid_count(handle_.get(), number, &count));
+    std::vector<std::string> labels(count);
+    for (size_t index = 0; index < count; ++index) {
+      const char* label = nullptr;
+      detail::check(skf_file_grid_name(handle_.get(), number, index, &label));
+      labels[index] = label;
+    }
+    return labels;
+  }
+  /// As skf_file_model. It may outlive the file.
+  Model model(const std::string& grid = {}, std::optional<double> time = {}) const {
+    return {{grid}, [&](const char* name, const int* /*frame*/, skf_model** made) {
+              return skf_file_model(handle_.get(), name, time ? &*time : nullptr, made);
+            }};
+  }
+  void setCacheBudget(size_t bytes) const { detail::check(skf_file_set_cache_budget(handle_.get(), bytes)); }
+  size_t cacheBytes() const { return skf_file_cache_bytes(handle_.get()); }
+
+ private:
+  template <typename Open>
+  explicit File(const Open& opener) {
+    skf_file* made = nullptr;
+    detail::check(opener(&made));
+    handle_.reset(made, skf_file_close);
+  }
+
+  std::shared_ptr<skf_file> handle_;
 };
 
 /// As skf_fit, skf_bake and skf_run. Each blocks until the job ends, keeps no argument, and may run beside others.

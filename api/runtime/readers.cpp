@@ -26,10 +26,4 @@ const Reader& readerOf(const Container& file) {
   throw Error("the file is damaged: it does not hold one model");
 }
 
-std::unique_ptr<Sampler> openSampler(const Container& file, const Selection& selection, const Backend& backend) {
-  const Reader& reader = readerOf(file);
-  reader.check(file, selection);
-  return reader.sampler(file, selection, backend);
-}
-
 }  // namespace skewfield::api

@@ -9,9 +9,10 @@
 
 namespace skewfield {
 
-/// In voxels. A larger brick loses less at its walls, and a smaller one answers a first query sooner. Large ones are
-/// for grids with no fitted values, which decode much faster, and for those that take next to no bytes.
-constexpr int kBrickSide = 64, kLargeBrickSide = 128;
+/// In voxels. A larger brick loses less at its walls, and a smaller one answers a first query sooner.
+constexpr int kBrickSide = 64;
+/// For grids with no fitted values, which decode much faster, and for those that take next to no bytes.
+constexpr int kLargeBrickSide = 128;
 /// A field's unit of length, in voxels, and its output at the extent of its channel's curve.
 constexpr int kFieldSide = 512;
 constexpr double kFieldOutputPerExtent = 4;

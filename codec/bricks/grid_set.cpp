@@ -29,7 +29,8 @@ size_t GridSet::CachedSymbols::bytes() const {
   return layout.tags.size() + sizeof(Cell) * (cells[0].size() + cells[1].size() + cells[2].size());
 }
 
-GridSet::GridSet(size_t maxBlocks) : maxBlocks_(maxBlocks), symbols_(kSymbolCacheBytes) {}
+GridSet::GridSet(size_t maxBlocks, const ChunkCache& cache)
+    : maxBlocks_(maxBlocks), fileCache_(cache), symbols_(cache.orPrivate(kSymbolCacheBytes)) {}
 
 size_t GridSet::add(const GridHeader& header, Payload payload) {
   grids_.push_back({header, std::move(payload)});
@@ -62,7 +63,7 @@ const GridSet::Grid& GridSet::opened(size_t grid, int depthLeft) const {
 
 const BrickHead& GridSet::head(size_t grid) const { return *opened(grid, kMaxGridDepth).head; }
 
-DecodedBrick GridSet::decodeOne(size_t grid, size_t brick, bool values) const {
+DecodedBrick GridSet::decodeOne(size_t grid, size_t brick, bool values, HeldGuides& held) const {
   const Grid& own = opened(grid, kMaxGridDepth);
   const BrickEntry& entry = own.head->bricks[brick];
   const std::string bytes = own.payload.read(entry.offset, entry.bytes);
@@ -72,19 +73,32 @@ DecodedBrick GridSet::decodeOne(size_t grid, size_t brick, bool values) const {
                 corner.x, corner.y, corner.z);
   }
   GuideBricks guides;
-  std::array<std::shared_ptr<const CachedSymbols>, kGuides> held;
   const std::array distances{own.head->links.guide, own.head->links.previous};
   for (int guide = 0; guide < kGuides; ++guide) {
     if (distances[guide] == 0) continue;
     const size_t other = grid - distances[guide];
-    if (const std::optional<size_t> same = head(other).findBrick(entry.key))
-      held[guide] = symbols_.get({other, *same}, [&] { return CachedSymbols{decodeOne(other, *same, false).symbols}; });
-    guides[guide] = {&head(other), held[guide].get()};
+    std::shared_ptr<const CachedSymbols>& symbols = held[other];
+    if (const std::optional<size_t> same = head(other).findBrick(entry.key); same && !symbols) {
+      symbols = symbols_.get<CachedSymbols>(
+          other, *same, [&] { return CachedSymbols{decodeOne(other, *same, false, held).symbols}; });
+    }
+    guides[guide] = {&head(other), symbols.get()};
   }
   return decodeBrick(*own.head, entry.key, bytes, guides, values);
 }
 
-std::vector<VoxelBlock> GridSet::blocks(size_t grid, size_t brick) const { return decodeOne(grid, brick, true).blocks; }
+std::vector<VoxelBlock> GridSet::decodeBlocks(size_t grid, size_t brick, bool keepSymbols) const {
+  HeldGuides held;
+  DecodedBrick decoded = decodeOne(grid, brick, true, held);
+  if (keepSymbols && grid + 1 < grids_.size() && !head(grid).channels.empty())
+    symbols_.get<CachedSymbols>(grid, brick, [&] { return CachedSymbols{std::move(decoded.symbols)}; });
+  return std::move(decoded.blocks);
+}
+
+std::vector<VoxelBlock> GridSet::blocks(size_t grid, size_t brick) const {
+  // Only an open file can be asked for later grids.
+  return decodeBlocks(grid, brick, fileCache_.cache != nullptr);
+}
 
 VoxelGrid GridSet::decode(size_t grid, const std::function<bool(const Box3d&)>& wanted) const {
   const BrickHead& own = head(grid);
@@ -93,13 +107,10 @@ VoxelGrid GridSet::decode(size_t grid, const std::function<bool(const Box3d&)>& 
   parallelFor(bricks.size(), [&](size_t brick) {
     const Vec3d corner = own.lattice.cornerOf(own.bricks[brick].key).as<double>();
     if (wanted && !wanted({corner, corner + Vec3d::all(own.lattice.side - 1)})) return;
-    DecodedBrick decoded = decodeOne(grid, brick, true);
-    if ((total += decoded.blocks.size()) > maxBlocks_)
-      throw Error("a grid is past the limit of {} leaf nodes", maxBlocks_);
-    bricks[brick] = std::move(decoded.blocks);
-    // Whoever decodes a whole grid is likely to go on to the later ones, which may rest on it.
-    if (grid + 1 < grids_.size() && !own.channels.empty())
-      symbols_.get({grid, brick}, [&] { return CachedSymbols{std::move(decoded.symbols)}; });
+    // Whoever decodes a whole grid is likely to go on to the later ones.
+    std::vector<VoxelBlock> decoded = decodeBlocks(grid, brick, true);
+    if ((total += decoded.size()) > maxBlocks_) throw Error("a grid is past the limit of {} leaf nodes", maxBlocks_);
+    bricks[brick] = std::move(decoded);
   });
   VoxelGrid result{own.grid.header, {}, own.grid.tiles};
   result.blocks.reserve(total);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "codec/bricks/brick_cache.hpp"
 #include "codec/bricks/brick_codec.hpp"
 #include "codec/container/container.hpp"
 
@@ -17,11 +16,13 @@ std::string encodeBrickGrid(BrickHead head, std::span<const std::string> bricks)
 class GridSet {
  public:
   /// `maxBlocks` bounds what one grid may claim.
-  explicit GridSet(size_t maxBlocks = kMaxBlocks);
+  explicit GridSet(size_t maxBlocks = kMaxBlocks, const ChunkCache& cache = {});
 
   /// The payload is empty for a grid with no voxels. Returns the grid's index.
   size_t add(const GridHeader& header, Payload payload);
 
+  /// The one that it was given.
+  const ChunkCache& fileCache() const { return fileCache_; }
   const BrickHead& head(size_t grid) const;
   std::vector<VoxelBlock> blocks(size_t grid, size_t brick) const;
   /// With the bricks that `wanted(box)` passes, given the box of their voxels' centres, and every tile.
@@ -38,13 +39,19 @@ class GridSet {
     size_t bytes() const;
   };
 
+  /// One brick of each grid that has guided a decoding. With a small cache, one that guides by two routes would
+  /// otherwise be decoded for each.
+  using HeldGuides = std::map<size_t, std::shared_ptr<const CachedSymbols>>;
+
   const Grid& opened(size_t grid, int depthLeft) const;
-  DecodedBrick decodeOne(size_t grid, size_t brick, bool values) const;
+  DecodedBrick decodeOne(size_t grid, size_t brick, bool values, HeldGuides& held) const;
+  /// With `keepSymbols`, later grids that rest on the brick need not decode it again.
+  std::vector<VoxelBlock> decodeBlocks(size_t grid, size_t brick, bool keepSymbols) const;
 
   size_t maxBlocks_;
   mutable std::recursive_mutex mutex_;
   mutable std::vector<Grid> grids_;
-  mutable BrickCache<CachedSymbols> symbols_;
+  ChunkCache fileCache_, symbols_;
 };
 
 }  // namespace skewfield

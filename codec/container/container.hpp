@@ -5,6 +5,7 @@
 #include <span>
 
 #include "codec/container/chunk_list.hpp"
+#include "core/base/cache.hpp"
 #include "core/file/atomic_file.hpp"
 
 namespace skewfield {
@@ -53,6 +54,10 @@ class Container {
   /// Keeps a copy.
   explicit Container(std::string_view bytes) : Container(Payload(std::string(bytes))) {}
 
+  /// Decoders then keep what they make there. Without one, each keeps only what it needs itself.
+  void useCache(std::shared_ptr<Cache> cache) { cache_ = std::move(cache); }
+  ChunkCache cacheOf(size_t index) const { return {cache_, index}; }
+
   uint32_t version() const { return version_; }
   size_t size() const { return entries_.size(); }
   /// What the headers show to be wrong with the file, as a message, or empty.
@@ -95,6 +100,7 @@ class Container {
   std::string readChecked(const ChunkEntry& entry) const;
 
   Payload file_;
+  std::shared_ptr<Cache> cache_;
   uint32_t version_ = 0;
   std::vector<ChunkEntry> entries_, optional_;
   std::string damage_;

@@ -4,10 +4,10 @@
 #include "core/base/parallel.hpp"
 
 namespace skewfield {
-PackedGrid decodeVoxels(const GridHeader& header, std::string_view bytes, size_t maxBlocks) {
+Format1Grid decodeVoxels(const GridHeader& header, std::string_view bytes, size_t maxBlocks) {
   if (bytes.empty()) return {{header}};
   ByteReader reader(bytes);
-  PackedGrid grid{getGridHead(reader, header, maxBlocks)};
+  Format1Grid grid{getGridHead(reader, header, maxBlocks)};
   std::vector<RegionBytes> regions;
   for (size_t left = reader.getCount(maxBlocks, "regions"); left > 0; --left)
     maxBlocks -= regions.emplace_back(splitRegion(reader, maxBlocks)).blocks;

@@ -7,7 +7,7 @@
 namespace skewfield {
 namespace {
 
-void codeLayoutIn(const RegionSetting& setting, BitCoder& coder, const PackedGrid& grid, RegionLayout& layout) {
+void codeLayoutIn(const RegionSetting& setting, BitCoder& coder, const Format1Grid& grid, RegionLayout& layout) {
   const size_t tags = kFirstPaletteTag + grid.palette.size();
   if (setting.model == nullptr) return codeLayout(coder, layout, tags);
   codeLayout(coder, layout, tags, setting.before != nullptr ? &setting.before->layout : nullptr, setting.model->layout);
@@ -23,7 +23,7 @@ auto withHistory(const RegionSetting& setting, const RegionLayout& layout, size_
   return code(&history);
 }
 
-void decodeLayoutAndResiduals(const PackedGrid& grid, const RegionBytes& parts, PackedRegion& region,
+void decodeLayoutAndResiduals(const Format1Grid& grid, const RegionBytes& parts, Format1Region& region,
                               const RegionSetting& setting) {
   BitCoder coder = BitCoder::decoder(parts.layout);
   region.layout.origins.resize(parts.blocks);
@@ -54,7 +54,7 @@ RegionBytes splitRegion(ByteReader& reader, size_t maxBlocks) {
   return parts;
 }
 
-void decodeRegion(const PackedGrid& grid, const RegionBytes& parts, PackedRegion& region,
+void decodeRegion(const Format1Grid& grid, const RegionBytes& parts, Format1Region& region,
                   const RegionSetting& setting) {
   region.channels.resize(parts.fields.size());
   parallelFor(1 + parts.fields.size(), [&](size_t task) {

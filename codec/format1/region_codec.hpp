@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/format1/packed_grid.hpp"
+#include "codec/format1/grid.hpp"
 #include "codec/format1/residual_codec.hpp"
 #include "codec/voxels/layout_codec.hpp"
 #include "core/file/bytes.hpp"
@@ -24,12 +24,12 @@ struct AreaModel {
 struct RegionSetting {
   std::array<const Field*, 3> donors{};  ///< of each component's network
   AreaModel* model = nullptr;            ///< if the region leans on the frame before
-  const PackedRegion* before = nullptr;
+  const Format1Region* before = nullptr;
 };
 
 RegionBytes splitRegion(ByteReader& reader, size_t maxBlocks);
 /// `grid` needs only its head.
-void decodeRegion(const PackedGrid& grid, const RegionBytes& parts, PackedRegion& region,
+void decodeRegion(const Format1Grid& grid, const RegionBytes& parts, Format1Region& region,
                   const RegionSetting& setting = {});
 
 }  // namespace skewfield

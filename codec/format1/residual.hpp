@@ -8,8 +8,10 @@
 namespace skewfield {
 
 struct Residual {
+  /// Taps within the frame.
+  static constexpr int kSpatialTaps = 24;
   /// Those past the spatial ones read the frame before, in a residual that is `temporal`.
-  static constexpr int kSpatialTaps = 24, kTaps = 38;
+  static constexpr int kTaps = 38;
   /// Each class has its own predictor: by how many of the nearest neighbours are fitted, then by roughness.
   static constexpr int kClasses = 10;
   static constexpr int kWeightBits = 10, kGainBits = 16;

@@ -23,7 +23,7 @@ TrackReader::TrackReader(std::string_view bytes, std::vector<const GridHeader*> 
   for (size_t frame = 0; frame < headers_.size(); ++frame) frames_.push_back(reader.getBlock());
 }
 
-PackedGrid TrackReader::read(size_t frame) {
+Format1Grid TrackReader::read(size_t frame) {
   if (form_ == TrackForm::Frames) return decode(frame);
   if (frame + 1 < decoded_) decoded_ = 0;
   for (Area& area : areas_) {
@@ -33,9 +33,9 @@ PackedGrid TrackReader::read(size_t frame) {
   return last_;
 }
 
-PackedGrid TrackReader::decode(size_t frame) {
+Format1Grid TrackReader::decode(size_t frame) {
   ByteReader reader(frames_[frame]);
-  PackedGrid grid{getGridHead(reader, *headers_[frame], maxBlocks_)};
+  Format1Grid grid{getGridHead(reader, *headers_[frame], maxBlocks_)};
   std::vector<RegionBytes> parts;
   size_t blocksLeft = maxBlocks_;
   for (size_t area = 0; area < areas_.size(); ++area) {
@@ -50,8 +50,8 @@ PackedGrid TrackReader::decode(size_t frame) {
   return grid;
 }
 
-void TrackReader::decodeIn(Area& area, size_t frame, const PackedGrid& grid, const RegionBytes& parts,
-                           PackedRegion& region) {
+void TrackReader::decodeIn(Area& area, size_t frame, const Format1Grid& grid, const RegionBytes& parts,
+                           Format1Region& region) {
   const bool moving = form_ == TrackForm::Moving;
   if (moving && !area.model) area.model = std::make_unique<AreaModel>();
   RegionSetting setting{.model = area.model.get(),

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "codec/format1/packed_track.hpp"
 #include "codec/format1/region_codec.hpp"
+#include "codec/format1/track.hpp"
 
 namespace skewfield {
 
@@ -13,7 +13,7 @@ class TrackReader {
 
   TrackForm form() const { return form_; }
   size_t bytesOf(size_t frame) const { return frames_[frame].size(); }
-  PackedGrid read(size_t frame);
+  Format1Grid read(size_t frame);
 
  private:
   struct Area {
@@ -24,8 +24,8 @@ class TrackReader {
     std::unique_ptr<AreaModel> model;
   };
 
-  PackedGrid decode(size_t frame);
-  void decodeIn(Area& area, size_t frame, const PackedGrid& grid, const RegionBytes& parts, PackedRegion& region);
+  Format1Grid decode(size_t frame);
+  void decodeIn(Area& area, size_t frame, const Format1Grid& grid, const RegionBytes& parts, Format1Region& region);
 
   TrackForm form_;
   std::vector<const GridHeader*> headers_;
@@ -33,7 +33,7 @@ class TrackReader {
   std::vector<Area> areas_;
   std::vector<std::string_view> frames_;
   size_t decoded_ = 0;  ///< frames of a moving track
-  PackedGrid last_;
+  Format1Grid last_;
 };
 
 }  // namespace skewfield

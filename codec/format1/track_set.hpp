@@ -24,7 +24,7 @@ class TrackSet {
 
   const std::vector<FrameEntry>& frames() const { return frames_; }
   /// Different grids of one frame may be read at the same time.
-  PackedGrid read(size_t frame, size_t grid) {
+  Format1Grid read(size_t frame, size_t grid) {
     return tracks_[frames_[frame].grids[grid].track].read(places_[frame][grid]);
   }
   size_t bytesOf(size_t frame, size_t grid) const { return trackOf(frame, grid).bytesOf(places_[frame][grid]); }

@@ -10,8 +10,10 @@ namespace skewfield {
 /// Evaluates a stored field in integers, so that symbols which count from it decode alike on every machine.
 class IntegerField {
  public:
-  /// Coordinates count in 2^-13 of the field's unit, and are from 0 to 2^18.
-  static constexpr int kCoordinateBits = 13, kMaxCoordinate = 1 << 18;
+  /// Coordinates are fixed-point numbers, with this many bits under the field's unit.
+  static constexpr int kCoordinateBits = 13;
+  /// The largest coordinate, in those steps. The smallest is 0.
+  static constexpr int kMaxCoordinate = 1 << 18;
   /// Outputs count in 2^-16.
   static constexpr int kValueBits = 16;
   using Point = std::array<int32_t, kMaxSparseDims>;

@@ -6,8 +6,12 @@
 
 namespace skewfield {
 
-/// Inputs and hidden units count in 1/256, weights and biases in 1/128, and outputs in 1/4096.
-constexpr int kActivationBits = 8, kWeightBits = 7, kOutputBits = 12;
+/// Inputs and hidden units count in 1/256.
+constexpr int kActivationBits = 8;
+/// Weights and biases count in 1/128.
+constexpr int kWeightBits = 7;
+/// Outputs count in 1/4096.
+constexpr int kOutputBits = 12;
 /// With these limits no sum can leave 32 bits, whatever a file holds.
 constexpr int kMaxNetworkWeight = 2047, kMaxActivation = 16383;
 constexpr int kWideNetwork = 32, kNarrowNetwork = 16;

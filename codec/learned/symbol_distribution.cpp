@@ -3,8 +3,10 @@
 namespace skewfield {
 
 FixedPointTables::FixedPointTables() {
-  // exp(-1/32) and 2^(1/32), in 2^-32 and 2^-31.
-  constexpr uint64_t kDecay = 4162825044, kGrowth = 2194507417;
+  // exp(-1/32), in units of 2^-32.
+  constexpr uint64_t kDecay = 4162825044;
+  // 2^(1/32), in units of 2^-31.
+  constexpr uint64_t kGrowth = 2194507417;
   const size_t middle = logistic_.size() / 2;
   uint64_t odds = uint64_t{1} << 32;
   for (size_t entry = 0; entry <= middle; ++entry, odds = odds * kDecay >> 32) {

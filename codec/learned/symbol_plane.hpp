@@ -41,8 +41,10 @@ struct Alphabet {
 /// A dense box of cells, z changing fastest, within a margin of unknown ones. One of pixels has one layer along x.
 class SymbolPlane {
  public:
-  /// The farthest that any stencil looks along y and z, and along x.
-  static constexpr int kMargin = 4, kLayerMargin = 2;
+  /// The farthest that any stencil looks along y and z.
+  static constexpr int kMargin = 4;
+  /// The same along x.
+  static constexpr int kLayerMargin = 2;
 
   SymbolPlane(const Vec3i& size, const Alphabet& symbols, bool sameUnits = false)
       : alphabet(symbols),

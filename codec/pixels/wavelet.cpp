@@ -9,8 +9,10 @@ namespace {
 /// They predict the odd numbers from the even, and update the even from the odd, in turn.
 constexpr float kLifts[] = {-1.586134342F, -0.052980119F, 0.882911076F, 0.443506852F};
 constexpr float kCoarseGain = 1.149604399F;
-/// More levels gain nothing on a tile, and a side shorter than this is left whole.
-constexpr int kWaveletLevels = 5, kShortestSide = 8;
+/// More levels gain nothing on a tile.
+constexpr int kWaveletLevels = 5;
+/// A shorter side is left whole.
+constexpr int kShortestSide = 8;
 
 /// Lines of `count` numbers that lie `stride` apart. There are `lines` of them side by side, each one number after the
 /// last, so that a pass down the columns reads whole rows.

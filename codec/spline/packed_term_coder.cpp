@@ -3,14 +3,18 @@
 namespace skewfield {
 namespace {
 
-/// Features and guesses are in this many parts of a step, and weights in 2^-kWeightBits.
-constexpr int kPartsOfAStep = 16, kWeightBits = 16;
+/// Features and predictions are in this many parts of a step.
+constexpr int kPartsOfAStep = 16;
+/// Weights are fixed-point numbers with this many bits of fraction.
+constexpr int kWeightBits = 16;
 /// Each term moves the guess this share of the way, as a power of a half.
 constexpr int kLearningShift = 7;
 /// Bounds that keep the arithmetic from overflowing, whatever a file holds.
 constexpr int64_t kLargestFeature = 1 << 14, kLargestWeight = 8 << kWeightBits;
 /// Sizes up to this are coded in unary, and the rest as a length and bits.
-constexpr int kUnarySizes = 12, kMostLengthBits = 15;
+constexpr int kUnarySizes = 12;
+/// The longest such length.
+constexpr int kMostLengthBits = 15;
 
 }  // namespace
 

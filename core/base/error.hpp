@@ -13,7 +13,16 @@ class Error : public std::runtime_error {
   template <typename... Args>
   explicit Error(fmt::format_string<Args...> message, Args&&... args)
       : std::runtime_error(fmt::format(message, std::forward<Args>(args)...)) {}
+
+  /// The flag that bears on it, or null. The runtime's callers have no flags, so only a job adds it to the message.
+  const char* flag = nullptr;
 };
+
+template <typename AnyError>
+AnyError aboutFlag(const char* flag, AnyError error) {
+  error.flag = flag;
+  return error;
+}
 
 /// A failure of the device, for which no file is to blame.
 class DeviceError : public Error {

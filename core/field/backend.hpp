@@ -1,25 +1,11 @@
 #pragma once
-// What a device must do. Calls take whole batches and hold no policy: that is in core/train.
+// What a device must do to train. Calls take whole batches and hold no policy: that is in train/.
 
-#include <memory>
-#include <span>
-#include <string>
-
-#include "core/field/field.hpp"
 #include "core/field/optimiser.hpp"
+#include "core/field/query_backend.hpp"
 #include "core/field/samples.hpp"
 
 namespace skewfield {
-
-/// Answers queries on a field that must outlive it, unchanged. Safe to call from many threads at once.
-class Evaluator {
- public:
-  virtual ~Evaluator() = default;
-
-  /// `points` is n by dims and `values` n by outputs. `gradients` is empty, or n by dims to receive the
-  /// derivative of the first output.
-  virtual void evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const = 0;
-};
 
 /// Training samples kept on the device.
 class SamplePool {
@@ -58,13 +44,9 @@ class Trainer {
 
 // See core/rays/ray_backend.hpp.
 class PhotoTable;
-class RayRenderer;
 class RaySource;
 class RayTrainer;
-struct Medium;
-struct ViewShader;
 // See core/spline.
-struct SplineField;
 class SplineSolver;
 
 /// The fewest samples that a step needs to keep a device busy.
@@ -73,27 +55,17 @@ struct FullBatches {
   size_t alongRays = 0;  ///< for a RayTrainer
 };
 
-class Backend {
+class Backend : public QueryBackend {
  public:
-  virtual ~Backend() = default;
-
-  /// The device, for people to read.
-  virtual std::string name() const = 0;
   virtual FullBatches fullBatches() const = 0;
-  virtual std::unique_ptr<Evaluator> evaluator(const Field& field) const = 0;
   virtual std::unique_ptr<SamplePool> pool(SampleLayout layout, size_t capacity) const = 0;
   /// Starts from a copy of the field's parameters.
   virtual std::unique_ptr<Trainer> trainer(const Field& field, size_t largestBatch) const = 0;
-  /// All three must outlive it, unchanged. A field of format 1 has no shader.
-  virtual std::unique_ptr<RayRenderer> rayRenderer(const Field& field, const ViewShader* shader,
-                                                   const Medium& medium) const = 0;
   /// The table must outlive it.
   virtual std::unique_ptr<RaySource> raySource(const PhotoTable& photos) const = 0;
   /// `largestBatch` bounds the samples that a step learns from.
   virtual std::unique_ptr<RayTrainer> rayTrainer(const Field& field, const ViewShader& shader,
                                                  size_t largestBatch) const = 0;
-  /// Keeps all that it needs of the field.
-  virtual std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const = 0;
   virtual std::unique_ptr<SplineSolver> splineSolver() const = 0;
 };
 

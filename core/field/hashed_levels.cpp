@@ -18,8 +18,12 @@ size_t touchedVertices(Lattice lattice, float scale, PointSpan points) {
 }
 
 int tableBitsFor(size_t vertices, int mostBits) {
-  // Under a quarter of the vertices then share a slot. A small table costs nothing to make larger still.
-  constexpr size_t kSlotsPerVertex = 4, kRoomySlotsPerVertex = 32, kRoomySlots = 1 << 14;
+  // Under a quarter of the vertices then share a slot.
+  constexpr size_t kSlotsPerVertex = 4;
+  // A small table costs nothing to make larger still, so it gets this many.
+  constexpr size_t kRoomySlotsPerVertex = 32;
+  // The largest table that counts as small.
+  constexpr size_t kRoomySlots = 1 << 14;
   const size_t slots = std::max(kSlotsPerVertex * vertices, std::min(kRoomySlotsPerVertex * vertices, kRoomySlots));
   return std::clamp(static_cast<int>(std::bit_width(slots - 1)), 4, mostBits);
 }

@@ -8,11 +8,17 @@
 
 namespace skewfield {
 
-/// The outputs. The first two are log odds: that the voxel holds an exact value and no symbol, and then that it is the
-/// second such value. The rest are a mixture of two logistics: the log odds of the first, both means, and the base-2
-/// logarithms of both scales.
-constexpr int kExactOutput = 0, kSecondOutput = 1, kMixOutput = 2, kMeanOutputs = 3, kScaleOutputs = 5,
-              kSymbolOutputs = 7;
+/// The network's outputs begin with the log odds that the voxel holds an exact value and no symbol.
+constexpr int kExactOutput = 0;
+/// The log odds that it is the second such value.
+constexpr int kSecondOutput = 1;
+/// The rest are a mixture of two logistic distributions. This is the log odds of the first.
+constexpr int kMixOutput = 2;
+/// Where both means begin.
+constexpr int kMeanOutputs = 3;
+/// Where the base-2 logarithms of both scales begin.
+constexpr int kScaleOutputs = 5;
+constexpr int kSymbolOutputs = 7;
 constexpr int kMinLogScale = -7, kMaxLogScale = 5;
 /// A mean is its output over this, so that the last layer's weights keep more bits of it.
 constexpr int kOutputsPerMean = 4;
@@ -28,8 +34,11 @@ SKEWFIELD_PORTABLE float logisticOf(float x) { return 1 / (1 + expf(x < -30 ? 30
 
 /// Replaces the outputs with the derivatives of the cost, and returns the chance of the sample.
 SKEWFIELD_PORTABLE float differentiateSymbol(const SymbolTarget& target, float (&outputs)[kSymbolOutputs]) {
-  // The coder gives every symbol about this much, and a derivative past the second would upset Adam.
-  constexpr float kMinChance = 1e-7F, kMaxDerivative = 8, kLn2 = 0.69314718F;
+  // The coder gives every symbol at least about this probability.
+  constexpr float kMinChance = 1e-7F;
+  // A larger derivative would upset Adam's moments.
+  constexpr float kMaxDerivative = 8;
+  constexpr float kLn2 = 0.69314718F;
   const bool exact = target.state > 0, coded = target.topologyWeight > 0;
   const float ofExact = coded ? logisticOf(outputs[kExactOutput]) : 0;
   outputs[kExactOutput] = coded ? ofExact - (exact ? 1.0F : 0.0F) : 0;

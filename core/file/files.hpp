@@ -29,6 +29,8 @@ auto aboutFile(const Path& path, Work work) {
     throw;
   } catch (const DeviceError&) {
     throw;
+  } catch (const Error& error) {
+    throw aboutFlag(error.flag, FileError(path, error.what()));
   } catch (const std::bad_alloc&) {
     throw FileError(path, "there is not enough memory");
   } catch (const std::exception& error) {

@@ -1,5 +1,7 @@
 #include "core/measure/value_sample.hpp"
 
+#include "core/base/quantile.hpp"
+
 #include <cmath>
 
 namespace skewfield {
@@ -63,9 +65,7 @@ bool ValueSample::isNoise() const {
   if (entries_.empty()) return false;
   std::vector<double> steps(size());
   std::ranges::transform(entries_, steps.begin(), &Entry::step);
-  const auto median = steps.begin() + std::ssize(steps) / 2;
-  std::ranges::nth_element(steps, median);
-  return *median > kNoisySteps * trimmed(0.25).span();
+  return median(std::move(steps)) > kNoisySteps * trimmed(0.25).span();
 }
 
 }  // namespace skewfield

@@ -13,9 +13,13 @@ namespace skewfield {
 /// Errors are kept for squares of this many pixels across.
 constexpr int kErrorPatchSide = 16;
 /// A patch with this many times the mean squared error is never passed over; better ones are drawn less often.
-constexpr float kAlwaysDrawn = 6, kMinDrawChance = 0.04F;
-/// The error of a patch that no ray has come from, and its chance.
-constexpr float kUnknownError = -1, kFirstChance = 0.5F;
+constexpr float kAlwaysDrawn = 6;
+/// Even the best patch is drawn this often.
+constexpr float kMinDrawChance = 0.04F;
+/// Marks the error of a patch that no ray has come from.
+constexpr float kUnknownError = -1;
+/// The chance of drawing such a patch.
+constexpr float kFirstChance = 0.5F;
 /// The share of a patch's error that a new ray leaves as it was.
 constexpr float kPatchMemory = 0.85F;
 

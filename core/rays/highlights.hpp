@@ -5,9 +5,11 @@
 
 namespace skewfield {
 
-/// After the density and the colour come its brightening along each axis of the direction of view; then two highlights,
-/// each a strength and an axis whose length is its sharpness.
-constexpr int kFirstViewTerm = 4, kFirstLobe = 7, kLobes = 2;
+/// After the density and the colour comes the colour's brightening along each axis of the direction of view.
+constexpr int kFirstViewTerm = 4;
+/// Then come the highlights, each a strength and an axis whose length is its sharpness.
+constexpr int kFirstLobe = 7;
+constexpr int kLobes = 2;
 constexpr int kHighlightOutputs = kFirstLobe + 4 * kLobes;
 constexpr float kLobeGain = 2, kLobeBias = -3, kSharpnessGain = 12, kMinSharpness = 1e-3F;
 /// A highlight with lower log odds is invisible.

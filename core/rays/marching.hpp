@@ -18,9 +18,12 @@ struct Ray {
   uint32_t seed;  ///< for the ray's random choices
 };
 
-/// In the shell a ray bends and changes speed. So a skip covers this share of the straight way, and a skip and a step
-/// cover at most these shares of the distance from the centre.
-constexpr float kBentSkipShare = 0.6F, kMaxSkip = 0.25F, kMaxStride = 0.5F;
+/// In the contracted shell a ray bends and changes speed, so a skip covers only this share of the straight way.
+constexpr float kBentSkipShare = 0.6F;
+/// The longest skip there, as a share of the distance from the centre.
+constexpr float kMaxSkip = 0.25F;
+/// The longest step there, likewise.
+constexpr float kMaxStride = 0.5F;
 /// Occupancy cells along the side of a brick. The cells of one share a word, so a ray meets few cache lines.
 constexpr int kClearanceSide = 4;
 

@@ -5,8 +5,11 @@
 
 namespace skewfield {
 
-/// The log of the density; a plain colour; then features for the shader.
-constexpr int kFirstColour = 1, kFirstFeature = 4, kRadianceOutputs = 16;
+/// The outputs begin with the log of the density, which a plain colour follows.
+constexpr int kFirstColour = 1;
+/// The rest are features for the shader.
+constexpr int kFirstFeature = 4;
+constexpr int kRadianceOutputs = 16;
 constexpr float kDensityGain = 2;
 /// The log of the density stays where its exponential is a normal float and a step through it is not yet opaque many
 /// times over.

@@ -10,8 +10,9 @@
 namespace skewfield {
 
 constexpr int kBlockCells = 4;
-/// The vertices from -1 to 5.
-constexpr int kBlockSpan = 7, kBlockValues = kBlockSpan * kBlockSpan * kBlockSpan;
+/// A block holds the vertices from -1 to 5 along each axis.
+constexpr int kBlockSpan = 7;
+constexpr int kBlockValues = kBlockSpan * kBlockSpan * kBlockSpan;
 
 constexpr int blockIndex(int x, int y, int z) { return ((z + 1) * kBlockSpan + y + 1) * kBlockSpan + x + 1; }
 

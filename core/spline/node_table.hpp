@@ -17,6 +17,10 @@ class NodeTable {
   /// `slopes` is empty, or receives the derivatives along the lattice's axes. All are zero outside the live nodes.
   void evaluate(std::span<const Vec3d> places, std::span<float> values, std::span<Vec3f> slopes) const;
 
+  size_t bytes() const {
+    return std::span(nodes_).size_bytes() + std::span(masks_).size_bytes() + std::span(firsts_).size_bytes() +
+           std::span(finest_).size_bytes() + std::span(liveKeys_).size_bytes() + std::span(arounds_).size_bytes();
+  }
   size_t liveNodeCount() const { return liveKeys_.size(); }
   /// Where a live node is. It covers 8 cells each way from 8 times that.
   Vec3i liveNode(size_t index) const;

@@ -22,8 +22,10 @@ SKEWFIELD_PORTABLE Vec3d distorted(const Camera& lens, const Vec3d& ideal) {
 /// The distortion has no closed inverse. Newton's steps along the radius settle even for wide lenses.
 SKEWFIELD_PORTABLE Vec3d undistorted(const Camera& lens, const Vec3d& seen) {
   constexpr double kNudge = 1e-6;
-  // The tolerance is far under a pixel. The floor keeps a step finite where the polynomial turns back.
-  constexpr double kSquaredTolerance = 1e-14, kMinGrowth = 0.1;
+  // Far under a pixel.
+  constexpr double kSquaredTolerance = 1e-14;
+  // Keeps a step finite where the polynomial turns back.
+  constexpr double kMinGrowth = 0.1;
   constexpr int kMaxRounds = 30;
   Vec3d ideal = seen;
   for (int round = 0; round < kMaxRounds; ++round) {

@@ -12,8 +12,12 @@ constexpr int kStereoProbes = 14, kStereoDepths = 160;
 constexpr double kPartnerRanks[] = {0, 0.06, 0.13, 0.25};
 /// The nearest depth that is tried, over the distance of the farthest partner.
 constexpr double kNearestPerBaseline = 0.5;
-/// A match must leave under this share of the patch's contrast, and of the misfit at any far other depth.
-constexpr double kWorstMatch = 0.75, kRivalShare = 0.9, kRivalDepthRatio = 1.25;
+/// A match must leave a misfit under this share of the patch's contrast.
+constexpr double kWorstMatch = 0.75;
+/// The ratio test: it must also be under this share of the misfit at any rival depth.
+constexpr double kRivalShare = 0.9;
+/// A depth is a rival only if it differs by more than this factor.
+constexpr double kRivalDepthRatio = 1.25;
 /// Of all nine pixels: about one level in 255 each, which is noise.
 constexpr double kFlatContrast = 0.06;
 

@@ -40,8 +40,8 @@ std::vector<size_t> matchingGrids(std::span<const std::string> names, std::span<
 
 void requireOneGrid(std::span<const std::string> names) {
   if (names.size() != 1)
-    throw UsageError("the model has {} grids; pick one with --grid: {}", names.size(),
-                     fmt::join(gridLabels(names), ", "));
+    throw aboutFlag(
+        "--grid", UsageError("the model has {} grids; pick one: {}", names.size(), fmt::join(gridLabels(names), ", ")));
 }
 
 }  // namespace skewfield

@@ -4,8 +4,9 @@
 #include <meshoptimizer.h>
 
 #include <map>
-#include <numeric>
 #include <set>
+
+#include "core/base/disjoint_sets.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -60,22 +61,18 @@ void dropFins(std::vector<Face>& faces) {
 
 /// Drops each small piece that is closed by itself, and shares a vertex with a larger.
 void dropFolds(std::vector<Face>& faces, size_t vertices) {
-  std::vector<uint32_t> pieces(faces.size()), sizes(faces.size()), largestAt(vertices);
-  std::iota(pieces.begin(), pieces.end(), 0);
-  const auto pieceOf = [&](uint32_t face) {
-    while (pieces[face] != face) face = pieces[face] = pieces[pieces[face]];
-    return face;
-  };
+  std::vector<uint32_t> sizes(faces.size()), largestAt(vertices);
+  DisjointSets pieces(faces.size());
   forEachEdge(faces, [&](std::span<const Side> sides) {
-    if (sides.size() == 2) pieces[pieceOf(sides[0].face)] = pieceOf(sides[1].face);
+    if (sides.size() == 2) pieces.unite(sides[0].face, sides[1].face);
   });
-  for (uint32_t face = 0; face < faces.size(); ++face) ++sizes[pieceOf(face)];
+  for (uint32_t face = 0; face < faces.size(); ++face) ++sizes[pieces.find(face)];
   std::map<uint32_t, std::multiset<std::pair<uint32_t, uint32_t>>> sidesOfSmall;
   for (uint32_t face = 0; face < faces.size(); ++face) {
     for (int corner = 0; corner < 3; ++corner) {
-      const uint32_t vertex = faces[face][corner], size = sizes[pieceOf(face)];
+      const uint32_t vertex = faces[face][corner], size = sizes[pieces.find(face)];
       largestAt[vertex] = std::max(largestAt[vertex], size);
-      if (size <= kLargestFold) sidesOfSmall[pieceOf(face)].emplace(vertex, faces[face][(corner + 1) % 3]);
+      if (size <= kLargestFold) sidesOfSmall[pieces.find(face)].emplace(vertex, faces[face][(corner + 1) % 3]);
     }
   }
   for (const auto& [piece, sides] : sidesOfSmall) {
@@ -88,7 +85,7 @@ void dropFolds(std::vector<Face>& faces, size_t vertices) {
   }
   size_t kept = 0;
   for (uint32_t face = 0; face < faces.size(); ++face) {
-    if (sizes[pieceOf(face)] > 0) faces[kept++] = faces[face];
+    if (sizes[pieces.find(face)] > 0) faces[kept++] = faces[face];
   }
   faces.resize(kept);
 }

@@ -17,11 +17,14 @@ namespace {
 
 /// COLMAP gets copies of at most this side. It looks for features at twice the size in those under half of it.
 constexpr double kFeatureSide = 1280;
-/// Matching a pair takes a time in proportion to the first. In order, a photo is matched to this many at distances that
-/// double.
-constexpr int kFeaturesPerPhoto = 1500, kOverlap = 6;
-/// Matching every pair takes a time that grows as the square, so more photos are first matched in their order.
-constexpr size_t kMostForAllPairs = 24, kMostForAllPairsAtNeed = 200;
+/// The time to match a pair of photos grows with this.
+constexpr int kFeaturesPerPhoto = 1500;
+/// Sequential matching pairs a photo with this many others, at distances that double.
+constexpr int kOverlap = 6;
+/// Exhaustive matching takes a time that grows as the square, so more photos than this are first matched sequentially.
+constexpr size_t kMostForAllPairs = 24;
+/// If that falls short, up to this many are matched exhaustively after all.
+constexpr size_t kMostForAllPairsAtNeed = 200;
 /// If under this share are placed that way, every pair is tried after all.
 constexpr double kEnoughInOrder = 0.9;
 /// A lens with four terms needs this many photos to fix them.

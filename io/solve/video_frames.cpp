@@ -10,12 +10,16 @@
 namespace skewfield::io {
 namespace {
 
-/// Frames are measured as grey squares: at a size that still shows blur, and one that shows only motion.
-constexpr size_t kSharpSide = 384, kMotionSide = 24;
+/// Frames are measured as grey squares. This size still shows blur.
+constexpr size_t kSharpSide = 384;
+/// This one shows only motion.
+constexpr size_t kMotionSide = 24;
 /// A frame that differs from the last by this share of its own contrast is a new view.
 constexpr double kNewView = 0.25;
-/// More frames make COLMAP slow and add little. The fewest are taken even from a short motion.
-constexpr double kMostFrames = 100, kFewestFrames = 30;
+/// More frames make COLMAP slow and add little.
+constexpr double kMostFrames = 100;
+/// This many are taken even from a short motion.
+constexpr double kFewestFrames = 30;
 /// Less motion than this is a camera's noise.
 constexpr double kLeastMotion = 0.02;
 

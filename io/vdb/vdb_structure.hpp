@@ -7,9 +7,12 @@
 
 namespace skewfield::io {
 
-/// OpenVDB 13's format differs from that of 3.2 to 12 only in that it may hold a HalfGrid. So both are read by any
-/// build, and the older is written. The oldest is OpenVDB 1.0's.
-constexpr uint32_t kOldestVdbFormat = 222, kCommonVdbFormat = 224, kNewestVdbFormat = 225;
+/// OpenVDB 1.0's format.
+constexpr uint32_t kOldestVdbFormat = 222;
+/// That of OpenVDB 3.2 to 12, which is the one written.
+constexpr uint32_t kCommonVdbFormat = 224;
+/// OpenVDB 13's differs only in that it may hold a HalfGrid, so any build reads it.
+constexpr uint32_t kNewestVdbFormat = 225;
 constexpr size_t kVdbFormatAt = 8;
 
 struct VdbHeader {

@@ -9,6 +9,7 @@ from ._files import File, MemoryFile, PathLike
 from ._jobs import flags_of, run
 from ._model import Model, held
 from ._progress import Progress
+from ._sampler import OpenFile
 from ._sources import Source, VoxelFile, file_of
 from .keywords import FitOptions
 
@@ -38,7 +39,7 @@ def fit(
             del report["output"]
         elif not report["target_met"] and ".missed" in os.path.basename(report["output"]):
             file = File(report["output"])
-        return Model(held(file, "the model", always=output is None), report=report)
+        return Model(OpenFile(held(file, "the model", always=output is None)), report=report)
 
     if output is not None:
         return fit_into(File(output))

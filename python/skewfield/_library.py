@@ -20,8 +20,10 @@ ProgressCallback = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, c_double)
 SIGNATURES: dict[str, tuple[Any, ...]] = {
     "last_error": (c_char_p,),
     "version": (c_char_p,),
-    "open": (c_int, c_char_p, c_char_p, c_void_p, c_void_p),
-    "open_at": (c_int, c_char_p, c_char_p, c_double, c_void_p),
+    "file_open": (c_int, c_char_p, c_void_p),
+    "file_close": (None, c_void_p),
+    "file_model": (c_int, c_void_p, c_char_p, c_void_p, c_void_p),
+    "file_set_cache_budget": (c_int, c_void_p, c_size_t),
     "close": (None, c_void_p),
     "channel_count": (c_size_t, c_void_p),
     "channel_name": (c_char_p, c_void_p, c_size_t),

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import functools
 import json
+import operator
 import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
@@ -16,7 +17,7 @@ from ._files import File, MemoryFile, PathLike
 from ._jobs import Report, flags_of, run
 from ._library import encoded, library
 from ._progress import Progress
-from ._sampler import Sampler, in_batches
+from ._sampler import OpenFile, Sampler, in_batches
 from ._sources import Source, file_of
 from .keywords import BakeOptions, CompareOptions, RenderOptions
 
@@ -42,9 +43,9 @@ class Model:
     """
 
     def __init__(
-        self, file: File, grid: str | None = None, frame: float | None = None, report: Report | None = None
+        self, file: OpenFile, grid: str | None = None, frame: float | None = None, report: Report | None = None
     ) -> None:
-        self._file, self._grid, self._frame = file, grid, frame
+        self._opened, self._file, self._grid, self._frame = file, file.file, grid, frame
         #: What `skewfield fit --json` prints, or None if the model was opened.
         self.report = report
 
@@ -52,11 +53,11 @@ class Model:
         return f"<skewfield.Model: {self.kind}, {self.info['bytes']} bytes>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return unpickled, (self._file.read(), self._grid, self._frame, self.report)
+        return unpickled, (self._file.read(), self._grid, self._frame, self.report, self._opened.cache_bytes)
 
     @functools.cached_property
     def _sampler(self) -> Sampler:
-        return Sampler(self._file, self._grid, self._frame)
+        return Sampler(self._opened, self._grid, self._frame)
 
     @functools.cached_property
     def info(self) -> Report:
@@ -84,9 +85,12 @@ class Model:
         return self._sampler.bounds()
 
     def select(self, grid: str | None = None, frame: float | None = None) -> Model:
-        """One grid of a volume, or one frame of a sequence. Queries need this where there are several."""
+        """One grid of a volume, or one frame of a sequence. Queries need this where there are several.
+
+        Selections share what has been decoded, so a frame that is asked for again is not decoded again.
+        """
         return Model(
-            self._file, self._grid if grid is None else grid, self._frame if frame is None else frame, self.report
+            self._opened, self._grid if grid is None else grid, self._frame if frame is None else frame, self.report
         )
 
     def evaluate(self, points: ArrayLike) -> Floats:
@@ -191,15 +195,17 @@ def held(file: File, alias: str, always: bool = False) -> File:
     return MemoryFile("model.skf", alias, file.read())
 
 
-def unpickled(content: bytes, grid: str | None, frame: float | None, report: Report | None) -> Model:
-    return Model(MemoryFile("model.skf", "the model", content), grid, frame, report)
+def unpickled(content: bytes, grid: str | None, frame: float | None, report: Report | None, cache_bytes: int | None = None) -> Model:
+    return Model(OpenFile(MemoryFile("model.skf", "the model", content), cache_bytes), grid, frame, report)
 
 
-def open(path: PathLike, grid: str | None = None, frame: float | None = None) -> Model:
-    """Opens a .skf file. `grid` and `frame` are as for `Model.select`."""
+def open(path: PathLike, grid: str | None = None, frame: float | None = None, *, cache_bytes: int | None = None) -> Model:
+    """Opens a .skf file. `grid` and `frame` are as for `Model.select`. `cache_bytes` bounds what stays decoded."""
+    if cache_bytes is not None and operator.index(cache_bytes) < 0:
+        raise UsageError(f"cache_bytes must not be negative, and is {cache_bytes}")
     file = File(path)
     readable = os.path.isfile(file.path) and os.access(file.path, os.R_OK)
-    model = Model(held(file, file.path) if readable else file, grid, frame)
+    model = Model(OpenFile(held(file, file.path) if readable else file, cache_bytes), grid, frame)
     try:
         _ = model.axes
     except UsageError:

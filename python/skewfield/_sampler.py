@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import ctypes
+import functools
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -28,14 +30,28 @@ def in_batches(call: Callable[..., object], inputs: Sequence[NDArray[Any]], widt
     return [array.reshape(*inputs[0].shape[:-1], array.shape[-1]) for array in outputs]
 
 
+class OpenFile:
+    """What every selection from one file shares. The library opens it at the first query."""
+
+    def __init__(self, file: File, cache_bytes: int | None = None) -> None:
+        self.file, self.cache_bytes = file, cache_bytes
+
+    @functools.cached_property
+    def handle(self) -> ctypes.c_void_p:
+        handle = ctypes.c_void_p()
+        library.skf_file_open(encoded(self.file.path), ctypes.byref(handle))
+        free_with(self, library.skf_file_close, handle)
+        if self.cache_bytes is not None:
+            library.skf_file_set_cache_budget(handle, min(self.cache_bytes, sys.maxsize))
+        return handle
+
+
 class Sampler:
-    def __init__(self, file: File, grid: str | None, frame: float | None) -> None:
+    def __init__(self, file: OpenFile, grid: str | None, frame: float | None) -> None:
         self.handle = ctypes.c_void_p()
         name = None if grid is None else encoded(grid)
-        if frame is None:
-            library.skf_open(encoded(file.path), name, None, ctypes.byref(self.handle))
-        else:
-            library.skf_open_at(encoded(file.path), name, float(frame), ctypes.byref(self.handle))
+        time = None if frame is None else ctypes.byref(ctypes.c_double(float(frame)))
+        library.skf_file_model(file.handle, name, time, ctypes.byref(self.handle))
         free_with(self, library.skf_close, self.handle)
         self.axes = self.names(library.skf_axis_count, library.skf_axis_name)
         self.channels = self.names(library.skf_channel_count, library.skf_channel_name)

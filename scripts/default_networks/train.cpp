@@ -5,7 +5,7 @@
 
 #include "core/field/initialise.hpp"
 #include "cpu/backend.hpp"
-#include "kinds/common/fit/network_training.hpp"
+#include "train/learned/network_training.hpp"
 
 namespace skewfield {
 namespace {

@@ -1,4 +1,4 @@
-#include "kinds/common/jobs/model_output.hpp"
+#include "jobs/model_output.hpp"
 
 #include <gtest/gtest.h>
 

@@ -3,8 +3,6 @@
 
 #include "codec/bricks/brick_head.hpp"
 #include "core/base/random.hpp"
-#include "core/train/session.hpp"
-#include "kinds/common/fit/network_training.hpp"
 #include "kinds/function/fit/function_fit.hpp"
 #include "kinds/sdf/fit/spline_fit.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
@@ -12,6 +10,8 @@
 #include "kinds/volume/fit/volume_task.hpp"
 #include "kinds/volume/model/density_sampler.hpp"
 #include "tests/backend/conformance.hpp"
+#include "train/learned/network_training.hpp"
+#include "train/session.hpp"
 
 namespace skewfield::testing {
 namespace {

@@ -61,27 +61,5 @@ TEST(Bricks, ASamplerWithNoRoomToCacheAgreesWithTheWholeGrid) {
   EXPECT_THAT(found, ::testing::Pointwise(::testing::DoubleNear(1e-5), expected));
 }
 
-struct CachedNumber {
-  size_t number;
-  static size_t bytes() { return 10; }
-};
-
-TEST(BrickCache, ThreadsShareItemsAndTheSizeStaysBounded) {
-  for (const size_t room : {5, 1000}) {
-    constexpr size_t kKeys = 20;
-    BrickCache<CachedNumber> cache(room * CachedNumber::bytes());
-    std::atomic<size_t> made = 0;
-    const auto work = [&] {
-      for (size_t turn = 0; turn < 500; ++turn) {
-        const size_t key = turn * 7 % kKeys;
-        EXPECT_EQ(cache.get({0, key}, [&] { return ++made, CachedNumber{key}; })->number, key);
-        EXPECT_LE(cache.bytes(), room * CachedNumber::bytes());
-      }
-    };
-    { const std::jthread first(work), second(work), third(work); }
-    EXPECT_EQ(made == kKeys, room >= kKeys);
-  }
-}
-
 }  // namespace
 }  // namespace skewfield::testing

@@ -1,7 +1,6 @@
 #include <cuda_runtime.h>
 
 #include "api/devices.hpp"
-#include "core/device/failover.hpp"
 #include "core/field/initialise.hpp"
 #include "core/file/files.hpp"
 #include "cpu/backend.hpp"
@@ -144,20 +143,6 @@ TEST_F(EmulatedCuda, RaysWithoutRoomAreLeftOutAndLaterStepsHaveMore) {
   EXPECT_NEAR(steps.report.totals.weight, RaySteps::kRays - steps.report.totals.cut, 1e-3);
   for (int again = 0; again < 4; ++again) steps.step(0, 8);
   EXPECT_EQ(steps.report.totals.cut, 0U);
-}
-
-TEST_F(EmulatedCuda, AfterAFailureTheCpuRepeatsTheStepsSinceTheLastCopy) {
-  const auto trained = [](const Backend& backend) {
-    RaySteps steps(backend);
-    for (uint64_t step = 0; step < 4; ++step) steps.step(step);
-    steps.rays->downloadParameters(steps.field.parameters(), steps.shader.network.parameters());
-    return std::vector(steps.field.parameters().begin(), steps.field.parameters().end());
-  };
-  machine.failsAtLaunch = 80;
-  const auto backend = withFailover(cuda::makeBackend(), cpu::makeBackend(),
-                                    {.onNote = [&](const std::string& note) { notes += note; }});
-  EXPECT_EQ(trained(*backend), trained(*cpu::makeBackend()));
-  EXPECT_EQ(notes, "going on with the CPU, because the GPU failed while starting a kernel: launch failure");
 }
 
 }  // namespace

@@ -82,7 +82,7 @@ void parseDirectory(Bytes bytes) {
 }
 
 void parseVoxels(Bytes bytes) {
-  unpackGrid(decodeVoxels({{}, Value(sizeof(float), '\0')}, bytes, kFewBlocks), *cpu::makeBackend());
+  voxelsOfFormat1(decodeVoxels({{}, Value(sizeof(float), '\0')}, bytes, kFewBlocks), *cpu::makeBackend());
 }
 
 /// A block, then the rest.
@@ -96,7 +96,7 @@ void parseImage(Bytes bytes) {
   const auto [head, tile] = twoParts(bytes);
   const ImageHeader header = decodeImageHeader(head);
   const int width = std::min(header.format.width, 128), height = std::min(header.format.height, 128);
-  unpackTile(header, decodeFormat1Tile(tile, header.format, width, height), width, height, *cpu::makeBackend());
+  pixelsOfFormat1(header, decodeFormat1Tile(tile, header.format, width, height), width, height, *cpu::makeBackend());
 }
 
 /// Two frames, with their directory not compressed.
@@ -107,7 +107,7 @@ void parseFrames(Bytes bytes) {
   TrackSet chunk(payload.bytes() + std::string(tracks), 2, kFewBlocks);
   for (size_t frame = 0; frame < 2; ++frame) {
     for (size_t grid = 0; grid < chunk.frames()[frame].grids.size(); ++grid)
-      unpackGrid(chunk.read(frame, grid), *cpu::makeBackend());
+      voxelsOfFormat1(chunk.read(frame, grid), *cpu::makeBackend());
   }
 }
 

@@ -80,6 +80,69 @@ TEST_F(PublicApi, NoDensityPassesItsBound) {
   EXPECT_THAT([&] { skf::Model::openAt(frames, NAN); }, failsAs(SKF_FAILED));
 }
 
+/// Values and gradients along a diagonal that starts and ends outside.
+template <typename Real = double>
+std::vector<Real> diagonalOf(const skf::Model& model) {
+  constexpr size_t kCount = 60;
+  const std::array<double, 6> box = model.bounds();
+  std::vector<Real> points, answers(4 * kCount);
+  for (size_t at = 0; at < 3 * kCount; ++at) {
+    const double share = static_cast<double>(at) / kCount - 1;
+    points.push_back(static_cast<float>(box[at % 3] + share * (box[3 + at % 3] - box[at % 3])));
+  }
+  model.evaluate(points.data(), kCount, answers.data(), &answers[kCount]);
+  return answers;
+}
+
+TEST_F(PublicApi, FloatsGiveWhatDoublesDo) {
+  for (const std::string name : {"box_v2", "box_linear_v2", "density_v2"}) {
+    const skf::Model model = skf::Model::open(SKEWFIELD_SOURCE_DIR "/tests/frozen/" + name + ".skf");
+    const std::vector<double> wide = diagonalOf(model);
+    EXPECT_EQ(diagonalOf<float>(model), std::vector<float>(wide.begin(), wide.end())) << name;
+  }
+}
+
+TEST_F(PublicApi, AnOpenFileListsItsGridsAndFrames) {
+  const skf::File sequence = skf::File::open(kSequence), box = skf::File::fromMemory(bytesOf(kBox)),
+                  volume = skf::File::open(SKEWFIELD_SOURCE_DIR "/tests/frozen/volume_v2.skf");
+  EXPECT_THAT(sequence.frames(), ElementsAre(1, 2, 3, 4));
+  EXPECT_THAT(sequence.grids(3), ElementsAre("density"));
+  EXPECT_THAT(volume.frames(), ElementsAre());
+  EXPECT_THAT(volume.grids(), ElementsAre("density", "flame", "velocity", "flags"));
+  EXPECT_THAT(volume.model("velocity").channels(), ElementsAre("x", "y", "z"));
+  EXPECT_THAT(box.grids(), ElementsAre());
+  EXPECT_THAT([&] { sequence.grids(9); }, failsAs(SKF_FAILED));
+  EXPECT_THAT([&] { skf::File::open(scratch("none.skf")); }, ThrowsMessage<skf::Error>(HasSubstr("none.skf")));
+  EXPECT_EQ(skf_file_set_cache_budget(nullptr, 1), SKF_WRONG_USAGE);
+
+  const std::function<void()> misuses[] = {[&] { sequence.grids(); },   [&] { sequence.model(); },
+                                           [&] { volume.model(); },     [&] { volume.grids(1); },
+                                           [&] { box.model("smoke"); }, [&] { box.model({}, 1); }};
+  for (const auto& misuse : misuses) {
+    EXPECT_THAT(misuse, failsAs(SKF_WRONG_USAGE));
+    EXPECT_THAT(skf_last_error(), testing::Not(HasSubstr("--")));
+  }
+}
+
+TEST_F(PublicApi, ModelsOfAnOpenFileAnswerAsLoneOnesDoOnAnyBudget) {
+  for (const std::string name : {"sequence_v1", "sequence_v2", "sequence_field_v2", "density_frames_v2"}) {
+    const std::string path = SKEWFIELD_SOURCE_DIR "/tests/frozen/" + name + ".skf";
+    for (const size_t budget : {size_t{0}, size_t{1} << 30}) {
+      const skf::File file = skf::File::open(path);
+      file.setCacheBudget(budget);
+      const auto agrees = [&](int frame) {
+        return diagonalOf(file.model({}, frame)) == diagonalOf(skf::Model::open(path, {"", frame}));
+      };
+      std::vector<std::future<bool>> threads;
+      for (const int frame : {3, 1, 2, 3, 1}) threads.push_back(std::async(std::launch::async, agrees, frame));
+      for (auto& thread : threads) EXPECT_TRUE(thread.get()) << name;
+      EXPECT_EQ(file.cacheBytes() > 0, budget > 0 && name != "sequence_v1") << name;
+    }
+    const skf::Model outliving = skf::File::open(path).model({}, 2);
+    EXPECT_EQ(diagonalOf(outliving), diagonalOf(skf::Model::open(path, {"", 2}))) << name;
+  }
+}
+
 TEST_F(PublicApi, AFunctionTakesPointsOfItsOwnDimensionAlone) {
   // Fitted to a + 2b + 3c - d + e over the unit box, and to a times b.
   const skf::Model model = skf::Model::open(SKEWFIELD_SOURCE_DIR "/tests/frozen/function_v2.skf");

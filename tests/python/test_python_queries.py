@@ -117,6 +117,18 @@ def test_a_failure_has_the_programs_message_and_the_users_path():
         volume.select("density").closest([0, 0, 0])
 
 
+@pytest.mark.parametrize("cache_bytes", [None, 0])
+def test_selections_of_one_file_answer_as_frames_opened_alone(cache_bytes):
+    path = FROZEN / "sequence_v2.skf"
+    shot = pickle.loads(pickle.dumps(skewfield.open(path, cache_bytes=cache_bytes)))
+    for frame in (4, 1, 2, 4):
+        alone = skewfield.open(path, frame=frame).to_numpy()
+        assert alone.max() > 0
+        np.testing.assert_array_equal(shot.select(frame=frame).to_numpy(), alone)
+    with pytest.raises(skewfield.UsageError, match="negative"):
+        skewfield.open(path, cache_bytes=-1)
+
+
 def test_a_model_outlives_its_file_a_pickle_and_threads(box):
     model = skewfield.open(shutil.copy(BOX, "-é.skf"))
     Path("-é.skf").unlink()

@@ -80,7 +80,7 @@ class DecodedHash {
 
   void addImage(const Container& file) {
     const ImageFormat format = decodeImageHeader(file.read(0, kImageChunk)).format;
-    const PackedTile tile = decodeFormat1Tile(file.read(1, kFormat1TileChunk), format, format.width, format.height);
+    const Format1Tile tile = decodeFormat1Tile(file.read(1, kFormat1TileChunk), format, format.width, format.height);
     if (tile.field) addField(*tile.field);
     std::vector<PlaneResidual> planes = tile.colours;
     if (tile.alpha) planes.push_back(*tile.alpha);
@@ -90,10 +90,10 @@ class DecodedHash {
     }
   }
 
-  void addGrid(const PackedGrid& grid) {
+  void addGrid(const Format1Grid& grid) {
     for (const VoxelTile& tile : grid.tiles) hash_.add(tile.low).add(tile.side).add(tile.active).addBytes(tile.value);
     for (const PaletteEntry& entry : grid.palette) hash_.add(entry.active).addBytes(entry.value);
-    for (const PackedRegion& region : grid.regions) {
+    for (const Format1Region& region : grid.regions) {
       addAll(region.layout.origins);
       addAll(region.layout.tags);
       hash_.addBytes(region.literals);

@@ -12,7 +12,9 @@ namespace skewfield {
 namespace {
 
 /// Each level has about this many times the vertices of the last, but at most twice its resolution.
-constexpr double kVertexGrowth = 6, kFirstResolution = 3;
+constexpr double kVertexGrowth = 6;
+/// The cells along an axis of the coarsest level of detail.
+constexpr double kFirstResolution = 3;
 constexpr size_t kMostDetailLevels = 12;
 constexpr int kMostTableBits = 20;
 /// Vertices are counted from this many rows at most.

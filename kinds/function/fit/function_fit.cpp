@@ -8,21 +8,26 @@
 namespace skewfield {
 namespace {
 
-/// Each round trains the fields that are left for this many times as long as the last. Short rounds come first, since a
-/// small or noisy table is fitted best by them.
-constexpr long kFirstRoundSteps = 100, kRoundGrowth = 3;
+/// Successive halving starts with short rounds, since a small or noisy table is fitted best by them.
+constexpr long kFirstRoundSteps = 100;
+/// Each round trains the candidates that are left for this many times as long as the last.
+constexpr long kRoundGrowth = 3;
 /// Without a limit on the time or the steps, no round is longer.
 constexpr long kLongestRound = 30000;
-/// A field leaves the race when it is this many decibels behind one with fewer levels. Fewer levels learn later, so for
-/// them it is counted after this many more gains like their last.
-constexpr double kBehind = 0.5, kGainsToCome = 3;
+/// A candidate is dropped when it is this many decibels behind one with fewer levels.
+constexpr double kBehind = 0.5;
+/// One with fewer levels learns later, so it is credited with this many more gains like its last.
+constexpr double kGainsToCome = 3;
 /// A round that gains fewer decibels is in vain, and two of those end the fit.
 constexpr double kLeastGain = 0.5;
-/// Of the time or the steps: the race takes at most the first share, and rounding is left the second.
-constexpr double kRaceShare = 0.3, kRoundingShare = 0.04;
-/// Training goes this many decibels past the target, which leaves room for rounding. Rounding stops short by the
-/// second, since new points may do a little worse than those held out.
-constexpr double kTrainedPast = 1, kRoundedPast = 0.3;
+/// Choosing among the candidates takes at most this share of the time or the steps.
+constexpr double kSelectionShare = 0.3;
+/// This share is kept for quantisation.
+constexpr double kRoundingShare = 0.04;
+/// Training goes this many decibels past the target, which leaves room for quantisation.
+constexpr double kTrainedPast = 1;
+/// Quantisation leaves this many to spare, since new points may do a little worse than those held out.
+constexpr double kRoundedPast = 0.3;
 /// Rounding may always add this share to the mean square.
 constexpr double kRoundingLoss = 0.03;
 constexpr size_t kRoundingRows = 2048;
@@ -63,7 +68,7 @@ class FunctionFit {
          steps *= kRoundGrowth) {
       if (!isLimited() && steps > kLongestRound) break;
       const double before = best_->error.meanPsnr;
-      race(steps);
+      trainCandidates(steps);
       inVain = best_->error.meanPsnr < before + kLeastGain ? inVain + 1 : 0;
     }
     const bool interrupted = monitor_.stopped();
@@ -85,14 +90,14 @@ class FunctionFit {
   }
 
   /// A round in which each field sees as many rows as the smallest does in `steps`.
-  void race(long steps) {
+  void trainCandidates(long steps) {
     const Goal& limits = goal_.limits;
     const double left = 1 - kRoundingShare - spent();
     const double each = std::max(lastShare_ * kRoundGrowth,
                                  limits.steps > 0 ? static_cast<double>(steps) / static_cast<double>(limits.steps) : 0);
-    if (spent() + each * static_cast<double>(entrants_.size()) > kRaceShare) keepLikeliest();
+    if (spent() + each * static_cast<double>(entrants_.size()) > kSelectionShare) keepLikeliest();
     // Short rounds waste a limited budget, unless they may stop at a target or before the rows are learned by heart.
-    const bool pressOn = !goal_.psnr && entrants_[0].gain > kLeastGain && spent() > kRaceShare / 4;
+    const bool pressOn = !goal_.psnr && entrants_[0].gain > kLeastGain && spent() > kSelectionShare / 4;
     const bool last = entrants_.size() == 1 && isLimited() && (pressOn || each * (1 + kRoundGrowth) > left);
     const double share = left / static_cast<double>(entrants_.size()), start = spent();
     for (Entrant& entrant : entrants_) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/train/fit_field.hpp"
 #include "kinds/function/fit/split_table.hpp"
+#include "train/fit_field.hpp"
 
 namespace skewfield {
 
@@ -19,7 +19,7 @@ struct FittedFunction {
   bool interrupted = false;
 };
 
-/// Races fields with more and fewer levels, and keeps whichever does best on the rows that are held out.
+/// Chooses among fields with more and fewer levels by successive halving, on the rows that are held out.
 FittedFunction fitFunction(const SplitTable& table, const FunctionGoal& goal, const Backend& backend,
                            const Monitor& monitor);
 

@@ -6,8 +6,10 @@
 namespace skewfield {
 namespace {
 
-/// A step is 2 to a power within these, found by so many halvings.
-constexpr float kFinestPower = -20, kCoarsestPower = 4;
+/// A quantisation step is 2 to a power, which bisection finds. This is the lowest.
+constexpr float kFinestPower = -20;
+/// And this is the highest.
+constexpr float kCoarsestPower = 4;
 constexpr int kPowerHalvings = 7;
 
 }  // namespace

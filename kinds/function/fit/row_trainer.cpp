@@ -2,15 +2,21 @@
 
 #include <bit>
 
-#include "core/train/batch_plan.hpp"
+#include "train/batch_plan.hpp"
 
 namespace skewfield {
 namespace {
 
-/// Small batches give the most steps. Updating every parameter is a fixed cost of a step, so large tables take more.
-constexpr size_t kFewestBatchRows = 512, kMostBatchRows = 32768, kParametersPerRow = 512;
-/// The levels that hold the coordinates do not learn.
-constexpr float kNetworkLearningRate = 0.012F, kTableLearningRate = 0.01F;
+/// Small batches give the most steps.
+constexpr size_t kFewestBatchRows = 512;
+/// The largest batch.
+constexpr size_t kMostBatchRows = 32768;
+/// Updating every parameter is a fixed cost of a step, so a batch has a row for this many of them.
+constexpr size_t kParametersPerRow = 512;
+/// Adam's rate for the network.
+constexpr float kNetworkLearningRate = 0.012F;
+/// Its rate for the tables. The levels that hold the coordinates do not learn.
+constexpr float kTableLearningRate = 0.01F;
 /// A table's number has to earn a nat for each factor of e that it passes this by. That keeps tables from learning
 /// noise.
 constexpr float kPenaltyKnee = 0.02F;

@@ -9,8 +9,12 @@
 namespace skewfield {
 namespace {
 
-/// A tenth of the rows are held out, within these bounds. The second measures a PSNR to about a tenth of a decibel.
-constexpr size_t kRowsPerHeldOut = 10, kFewestHeldOut = 15, kMostHeldOut = 20000;
+/// A tenth of the rows are held out.
+constexpr size_t kRowsPerHeldOut = 10;
+/// Even of a small table, at least this many are.
+constexpr size_t kFewestHeldOut = 15;
+/// This many measure a PSNR to about a tenth of a decibel, so more would be wasted.
+constexpr size_t kMostHeldOut = 20000;
 /// An axis is warped only if some share of its rows lies this far from that share of its range, and the warp halves
 /// that.
 constexpr double kBunched = 0.35;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/view/picture.hpp"
-#include "kinds/common/jobs/model_output.hpp"
+#include "jobs/model_output.hpp"
 #include "kinds/function/jobs/function_report.hpp"
 #include "kinds/function/model/function_model.hpp"
 

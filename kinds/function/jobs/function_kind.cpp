@@ -1,6 +1,6 @@
 #include "io/image/image_file.hpp"
 #include "io/points/point_file.hpp"
-#include "kinds/common/jobs/kind.hpp"
+#include "jobs/kind.hpp"
 #include "kinds/function/jobs/function_jobs.hpp"
 #include "kinds/function/jobs/function_report.hpp"
 #include "kinds/function/jobs/table_file.hpp"
@@ -30,7 +30,7 @@ class TableModel final : public Model {
 
   void describe(Job& job) const override { reportFunction(job, model_); }
 
-  void compare(Job& job, const Path& source, const Options& /*options*/) const override {
+  void compare(Job& job, const Path& /*model*/, const Path& source, const Options& /*options*/) const override {
     const TableRows table = rowsLikeOurs(job, source);
     job["kind"] = "function";
     job["rows"] = table.rows();

@@ -1,6 +1,7 @@
 #include "kinds/function/jobs/function_report.hpp"
 
-#include "kinds/common/jobs/field_report.hpp"
+#include "core/base/quantile.hpp"
+#include "jobs/field_report.hpp"
 #include "kinds/function/model/function_reader.hpp"
 
 namespace skewfield {
@@ -8,12 +9,6 @@ namespace {
 
 Json psnrJson(double psnr) { return std::isfinite(psnr) ? Json(psnr) : Json(); }
 std::string psnrText(double psnr) { return psnr == HUGE_VAL ? "exact" : fmt::format("{:.1f} dB", psnr); }
-
-double medianOf(std::vector<double> numbers) {
-  const auto middle = numbers.begin() + std::ssize(numbers) / 2;
-  std::nth_element(numbers.begin(), middle, numbers.end());
-  return *middle;
-}
 
 }  // namespace
 
@@ -68,7 +63,7 @@ std::vector<ColumnError> reportErrors(Job& job, const FunctionModel& model, std:
     const double rmse = unit * std::sqrt(squares / static_cast<double>(count));
     errors.push_back({rmse, channel.width > 0 ? std::sqrt(warpedSquares / static_cast<double>(count)) : rmse});
     const double psnr = channel.psnrAt(rmse), worst = std::ranges::max(misses),
-                 typical = medianOf(misses) / medianOf(sizes);
+                 typical = median(misses) / median(sizes);
     lowest = std::min(lowest, psnr);
     job["channels"][index].update({{"name", channel.name},
                                    {"psnr", psnrJson(psnr)},

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kinds/common/jobs/job.hpp"
+#include "jobs/job.hpp"
 #include "kinds/function/model/function_model.hpp"
 
 namespace skewfield {

@@ -1,7 +1,7 @@
 #include <fmt/ranges.h>
 
 #include "io/text/text.hpp"
-#include "kinds/common/jobs/render.hpp"
+#include "jobs/render.hpp"
 #include "kinds/function/jobs/function_jobs.hpp"
 #include "kinds/function/model/function_reader.hpp"
 

@@ -14,7 +14,7 @@ std::vector<std::string> namesOfColumns(const std::vector<Column>& columns) {
 
 class FunctionSampler final : public Sampler {
  public:
-  FunctionSampler(FunctionModel model, const Backend& backend)
+  FunctionSampler(FunctionModel model, const QueryBackend& backend)
       : model_(std::move(model)), evaluator_(backend.evaluator(model_.field)) {}
 
   std::vector<std::string> axes() const override { return namesOfColumns(axes_); }
@@ -50,14 +50,13 @@ class FunctionSampler final : public Sampler {
   std::unique_ptr<Evaluator> evaluator_;
 };
 
-std::unique_ptr<Sampler> openFunctionSampler(const Container& file, const Selection& /*selection*/,
-                                             const Backend& backend) {
+std::unique_ptr<Sampler> openFunctionSampler(const Container& file, const QueryBackend& backend) {
   return functionSampler(readFunction(file), backend);
 }
 
 }  // namespace
 
-std::unique_ptr<Sampler> functionSampler(FunctionModel model, const Backend& backend) {
+std::unique_ptr<Sampler> functionSampler(FunctionModel model, const QueryBackend& backend) {
   return std::make_unique<FunctionSampler>(std::move(model), backend);
 }
 

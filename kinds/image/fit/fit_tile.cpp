@@ -1,7 +1,7 @@
 #include "kinds/image/fit/fit_tile.hpp"
 
-#include "kinds/common/fit/level_search.hpp"
 #include "kinds/image/fit/tile_quantiser.hpp"
+#include "train/learned/level_search.hpp"
 
 namespace skewfield {
 namespace {
@@ -12,12 +12,16 @@ constexpr double kSafety = 0.997;
 constexpr double kStepsPerError = 4.2;
 /// With this few levels every pixel is in one step or two.
 constexpr double kFewestLevels = 0.05;
-/// Loads that end a search: a first one, to train on, and the last.
-constexpr double kRoughLoad = 0.8, kFinalLoad = 0.985;
+/// The load that ends a first search, whose result is only trained on.
+constexpr double kRoughLoad = 0.8;
+/// The load that ends the last search.
+constexpr double kFinalLoad = 0.985;
 /// Past this many levels to each whole number, mixing the colours costs more than keeping them exactly.
 constexpr double kExactFrom = 0.75;
 /// The size falls about as the levels' 0.7th power, so this power of it behaves as a squared error does.
-constexpr double kSizePower = 3, kFullEnough = 0.97;
+constexpr double kSizePower = 3;
+/// A file that takes this share of its size limit is full.
+constexpr double kFullEnough = 0.97;
 /// Of the budget and the progress.
 constexpr double kCorrectionShare = 0.3;
 

@@ -2,8 +2,8 @@
 
 #include <limits>
 
-#include "kinds/common/fit/network_choice.hpp"
 #include "kinds/image/fit/image_traits.hpp"
+#include "train/learned/network_choice.hpp"
 
 namespace skewfield {
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "kinds/common/fit/network_choice.hpp"
-#include "kinds/common/fit/quantiser.hpp"
 #include "kinds/image/fit/image_error.hpp"
 #include "kinds/image/fit/sort_pixels.hpp"
 #include "kinds/image/model/tile_codec.hpp"
+#include "train/learned/network_choice.hpp"
+#include "train/learned/quantiser.hpp"
 
 namespace skewfield {
 

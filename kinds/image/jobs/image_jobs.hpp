@@ -2,8 +2,8 @@
 
 #include "codec/container/container.hpp"
 #include "io/image/image_file.hpp"
-#include "kinds/common/jobs/model.hpp"
-#include "kinds/common/jobs/model_output.hpp"
+#include "jobs/model.hpp"
+#include "jobs/model_output.hpp"
 #include "kinds/image/fit/fit_tile.hpp"
 #include "kinds/image/fit/image_error.hpp"
 

@@ -1,7 +1,7 @@
 #include "core/view/resampler.hpp"
 #include "io/image/image_file.hpp"
-#include "kinds/common/jobs/kind.hpp"
-#include "kinds/common/jobs/render.hpp"
+#include "jobs/kind.hpp"
+#include "jobs/render.hpp"
 #include "kinds/image/jobs/image_jobs.hpp"
 #include "kinds/image/jobs/image_view.hpp"
 #include "kinds/image/model/image_file.hpp"
@@ -78,7 +78,7 @@ class ImageModel final : public Model {
           {header_.tags.colours});
   }
 
-  void compare(Job& job, const Path& source, const Options& /*options*/) const override {
+  void compare(Job& job, const Path& /*model*/, const Path& source, const Options& /*options*/) const override {
     io::ImageReader reader(source);
     job["kind"] = "image";
     reportError(job, measure(job, reader, source, surveyImage(source, job.monitor())).colours);

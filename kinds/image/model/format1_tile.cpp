@@ -29,7 +29,7 @@ std::vector<int32_t> addResidual(const PlaneResidual& residual, const int32_t* e
 
 /// The colours that a field gives; zeros if there is none.
 Planes fieldColours(const ImageHeader& header, const std::optional<Field>& field, int width, int height,
-                    const Backend& backend) {
+                    const QueryBackend& backend) {
   const size_t colours = header.format.colours;
   Planes planes{width, height};
   planes.channels.assign(colours, std::vector<float>(planes.pixels()));
@@ -52,10 +52,10 @@ Planes fieldColours(const ImageHeader& header, const std::optional<Field>& field
 
 }  // namespace
 
-PackedTile decodeFormat1Tile(std::string_view payload, const ImageFormat& format, int width, int height) {
+Format1Tile decodeFormat1Tile(std::string_view payload, const ImageFormat& format, int width, int height) {
   ByteReader reader(payload);
   const auto parts = reader.get<uint8_t>();
-  PackedTile tile;
+  Format1Tile tile;
   if ((parts & kHasField) != 0) tile.field = getField(reader);
   if (tile.field && (tile.field->dims() != 2 || tile.field->outputs() != format.colours))
     throw Error("the file is damaged: a tile's field has the wrong shape");
@@ -65,7 +65,8 @@ PackedTile decodeFormat1Tile(std::string_view payload, const ImageFormat& format
   return tile;
 }
 
-Planes unpackTile(const ImageHeader& header, const PackedTile& tile, int width, int height, const Backend& backend) {
+Planes pixelsOfFormat1(const ImageHeader& header, const Format1Tile& tile, int width, int height,
+                       const QueryBackend& backend) {
   Planes planes = fieldColours(header, tile.field, width, height, backend);
   std::vector<int32_t> earlier;
   for (size_t colour = 0; colour < planes.channels.size(); ++colour) {

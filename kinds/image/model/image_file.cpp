@@ -6,20 +6,20 @@ namespace skewfield {
 namespace {
 
 using TileDecoder = Planes(std::string_view payload, const ImageHeader& header, int width, int height,
-                           const Backend& backend);
+                           const QueryBackend& backend);
 
 Planes decodeResidualTile(std::string_view payload, const ImageHeader& header, int width, int height,
-                          const Backend& backend) {
-  return unpackTile(header, decodeFormat1Tile(payload, header.format, width, height), width, height, backend);
+                          const QueryBackend& backend) {
+  return pixelsOfFormat1(header, decodeFormat1Tile(payload, header.format, width, height), width, height, backend);
 }
 
 Planes decodeLearnedTile(std::string_view payload, const ImageHeader& header, int width, int height,
-                         const Backend& /*backend*/) {
+                         const QueryBackend& /*backend*/) {
   return decodeTile(payload, header, width, height);
 }
 
 Planes decodeLearnedAndExactTile(std::string_view payload, const ImageHeader& header, int width, int height,
-                                 const Backend& /*backend*/) {
+                                 const QueryBackend& /*backend*/) {
   return decodePartlyExactTile(payload, header, width, height);
 }
 
@@ -92,7 +92,7 @@ ImageHeader readImageHeader(const Container& file) {
 }
 
 Planes readTile(const Container& file, size_t index, const ImageHeader& header, int width, int height,
-                const Backend& backend) {
+                const QueryBackend& backend) {
   const auto& [chunk, decode] = file.decoderFor(index, kTileDecoders);
   return decode(file.read(index, chunk), header, width, height, backend);
 }

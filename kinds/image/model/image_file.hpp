@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "codec/container/container.hpp"
-#include "core/field/backend.hpp"
+#include "core/field/query_backend.hpp"
 #include "kinds/image/model/image_tile.hpp"
 
 namespace skewfield {
@@ -22,6 +22,6 @@ ImageHeader readImageHeader(const Container& file);
 
 /// The pixels of the chunk at `index`, whatever its codec.
 Planes readTile(const Container& file, size_t index, const ImageHeader& header, int width, int height,
-                const Backend& backend);
+                const QueryBackend& backend);
 
 }  // namespace skewfield

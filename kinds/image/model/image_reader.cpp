@@ -4,9 +4,8 @@
 namespace skewfield {
 namespace {
 
-std::unique_ptr<Sampler> refuseQueries(const Container& /*file*/, const Selection& /*selection*/,
-                                       const Backend& /*backend*/) {
-  throw UsageError("an image has no points in space; 'bake --region' reads a part of it");
+std::unique_ptr<Sampler> refuseQueries(const Container& /*file*/, const QueryBackend& /*backend*/) {
+  throw aboutFlag("--region", UsageError("an image has no points in space; a bake can read a part of it"));
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "kinds/radiance/fit/capture_refiner.hpp"
 
 #include "core/base/parallel.hpp"
+#include "core/base/quantile.hpp"
 #include "kinds/radiance/fit/drift.hpp"
 
 namespace skewfield {
@@ -8,15 +9,22 @@ namespace {
 
 /// This many rays fix a pose to a small part of a pixel.
 constexpr size_t kRaysPerCorrection = 200;
-/// Shares of the fit. Before the first the field is fog, and by the last the corrections have settled.
-constexpr double kRefineFrom = 0.05, kRefineUntil = 0.9;
+/// Before this share of the fit, the field is still fog.
+constexpr double kRefineFrom = 0.05;
+/// By this share the corrections have settled.
+constexpr double kRefineUntil = 0.9;
 /// However short the fit, a field needs this many steps to take its colours. Gains would otherwise stand in for them.
 constexpr long kFormingSteps = 150;
 /// A gain moves by this share of its step, since a batch of rays sees only some of a photo.
 constexpr double kGainRate = 0.3;
-/// A photo is at odds with the others if it has this many times their median error, and that is this share of its own
-/// variance. It is asked between two shares of the fit: once poses have settled, and while the harm can be undone.
-constexpr double kOddErrors = 5, kOddShare = 0.3, kOddFrom = 0.25, kOddUntil = 0.6;
+/// A photo is an outlier if it has this many times the median error.
+constexpr double kOddErrors = 5;
+/// That error must also be this share of its own variance.
+constexpr double kOddShare = 0.3;
+/// Outliers are sought from this share of the fit on, once poses have settled.
+constexpr double kOddFrom = 0.25;
+/// They are sought until this share, while the harm can still be undone.
+constexpr double kOddUntil = 0.6;
 constexpr double kErrorMemory = 0.7;
 constexpr size_t kVarianceProbes = 4099;
 
@@ -95,11 +103,10 @@ void CaptureRefiner::step(double distance, double done) {
 void CaptureRefiner::findOddPhotos() {
   std::vector<double> errors;
   for (const PhotoState& state : states_) errors.push_back(state.error);
-  std::nth_element(errors.begin(), errors.begin() + std::ssize(errors) / 2, errors.end());
+  const double usual = median(std::move(errors));
   for (size_t at = 0; at < photos_.size(); ++at) {
     PhotoState& state = states_[at];
-    if (state.error > std::max(kOddErrors * errors[errors.size() / 2], kOddShare * variances_[at]))
-      state = {{}, state.error, true};
+    if (state.error > std::max(kOddErrors * usual, kOddShare * variances_[at])) state = {{}, state.error, true};
   }
 }
 

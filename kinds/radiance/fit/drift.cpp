@@ -11,8 +11,10 @@ constexpr double kTurnWeight = 0.01;
 constexpr double kNoiseCells = 0.08;
 /// The same for the gains of three colours: what a glossy subject does from one side to another.
 constexpr double kNoiseGain = 0.03;
-/// Shares taken back at a step: of the smooth part at least, and of the rest at most.
-constexpr double kLeastPull = 0.03, kMostPullOnRest = 0.3;
+/// A step takes back at least this share of the smooth part of the drift.
+constexpr double kLeastPull = 0.03;
+/// It takes back at most this share of the rest.
+constexpr double kMostPullOnRest = 0.3;
 
 /// Fits each column as a linear function of the places, which is its smooth part.
 void drawBack(Eigen::MatrixXd& values, const Eigen::MatrixXd& places, double noise, double rate) {

@@ -12,12 +12,18 @@ using Matrix6 = Eigen::Matrix<double, 6, 6>;
 constexpr double kLongestReach = 32;
 /// A pixel with this many times the typical squared error counts half, since it may show something else.
 constexpr double kOutlierErrors = 4;
-/// As shares of the photo's mean curvature. A turn and a sideways shift look much alike, so steps are damped, and the
-/// given pose decides what the photo leaves open.
-constexpr double kDamping = 0.05, kTurnPrior = 0.005, kShiftPrior = 0.5;
-/// A gain is drawn back by this share of itself, and by this much more, so that what a surface does with the direction
-/// of view is not taken for exposure.
-constexpr double kGainPrior = 0.02, kGainThreshold = 0.002;
+/// A turn and a sideways shift look much alike, so steps have Levenberg–Marquardt damping. This and the priors are
+/// shares of the photo's mean curvature.
+constexpr double kDamping = 0.05;
+/// A prior lets the given pose decide what the photo leaves open. This is that on its rotation.
+constexpr double kTurnPrior = 0.005;
+/// And this is that on its position.
+constexpr double kShiftPrior = 0.5;
+/// A gain is drawn back by this share of itself, so that a surface's change with the direction of view is not taken for
+/// exposure.
+constexpr double kGainPrior = 0.02;
+/// It is then soft-thresholded by this much.
+constexpr double kGainThreshold = 0.002;
 /// The cosine of the widest angle from the axis at which a pinhole's slopes are near enough.
 constexpr double kWidestRay = 0.3;
 /// Brighter pixels may be clipped, and then say nothing of the exposure.

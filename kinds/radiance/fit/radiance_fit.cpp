@@ -3,12 +3,12 @@
 #include <numbers>
 
 #include "core/field/initialise.hpp"
-#include "core/train/session.hpp"
 #include "kinds/radiance/fit/dense_cells.hpp"
 #include "kinds/radiance/fit/radiance_levels.hpp"
 #include "kinds/radiance/fit/radiance_tuning.hpp"
 #include "kinds/radiance/fit/seen_directions.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
+#include "train/session.hpp"
 
 namespace skewfield {
 namespace {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "core/train/fit_field.hpp"
 #include "kinds/radiance/fit/capture_refiner.hpp"
 #include "kinds/radiance/fit/survey.hpp"
 #include "kinds/radiance/model/radiance_model.hpp"
+#include "train/fit_field.hpp"
 
 namespace skewfield {
 

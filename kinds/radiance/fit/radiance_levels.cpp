@@ -13,8 +13,12 @@ namespace {
 constexpr float kFeatureGain = 0.5F;
 /// A surface crosses about scale² cells, and this many hits to each finds nearly all of them.
 constexpr float kHitsPerSurfaceCell = 16;
-/// Quantisation steps: the network's, the first level's, and the growth per level, as finer ones show in fewer pixels.
-constexpr float kNetworkStep = 0x1p-10F, kFirstLevelStep = 0.028F, kStepGrowth = 1.3F;
+/// The network's quantisation step.
+constexpr float kNetworkStep = 0x1p-10F;
+/// That of the coarsest level.
+constexpr float kFirstLevelStep = 0.028F;
+/// Each level's step is this many times the last, as finer ones show in fewer pixels.
+constexpr float kStepGrowth = 1.3F;
 /// These cover the whole cube, so they must stay coarse.
 constexpr int kFirstLevels = 2;
 constexpr double kMaxFirstResolution = 56;

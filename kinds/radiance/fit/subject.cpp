@@ -1,25 +1,26 @@
 #include "kinds/radiance/fit/subject.hpp"
 
 #include "core/base/parallel.hpp"
+#include "core/base/quantile.hpp"
 
 namespace skewfield {
 namespace {
 
 constexpr size_t kFewestPoints = 40;
-/// A point is of the subject if it gets this share of the pixels that the best tenth of the points get.
-constexpr double kSubjectAttention = 0.35, kBestPoints = 0.9;
-/// This share of the points at each end of an axis may be wrong matches, and the margin makes up for real ones.
-constexpr double kStrayShare = 0.03, kSubjectMargin = 1.3;
+/// A point is of the subject if it gets this share of the pixels that the best points get.
+constexpr double kSubjectAttention = 0.35;
+/// The quantile that stands for the best points.
+constexpr double kBestPoints = 0.9;
+/// This share of the points at each end of an axis may be wrong matches.
+constexpr double kStrayShare = 0.03;
+/// The margin makes up for real ones that are left out with them.
+constexpr double kSubjectMargin = 1.3;
 /// The cube's half side, over the subject's distance from the cameras.
 constexpr double kSmallestSubject = 0.25, kLargestSubject = 0.62;
-/// Space is clear round a camera to this share of the depth of the nearest twentieth of all the points.
-constexpr double kClearShare = 0.6, kNearestPoints = 0.05;
-
-double quantileOf(std::vector<double> values, double share) {
-  const auto at = values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
-  std::nth_element(values.begin(), at, values.end());
-  return *at;
-}
+/// Space is clear round a camera to this share of the depth of the nearest points.
+constexpr double kClearShare = 0.6;
+/// The quantile of the depths that stands for the nearest points.
+constexpr double kNearestPoints = 0.05;
 
 /// Its distance, if it is in the picture.
 std::optional<double> distanceInView(const Camera& camera, const Vec3d& point, double margin = 0) {
@@ -46,7 +47,7 @@ std::optional<Box3d> subjectAmong(std::span<const SurfacePoint> points, std::spa
         attention[at] += std::pow(*distance, -2);
     }
   });
-  const double least = kSubjectAttention * quantileOf(attention, kBestPoints);
+  const double least = kSubjectAttention * lowerQuantile(attention, kBestPoints);
   std::array<std::vector<double>, 3> places;
   std::vector<double> depths;
   for (size_t at = 0; at < points.size(); ++at) {
@@ -56,8 +57,8 @@ std::optional<Box3d> subjectAmong(std::span<const SurfacePoint> points, std::spa
   }
   Box3d box;
   for (const double end : {kStrayShare, 1 - kStrayShare})
-    box.include({quantileOf(places[0], end), quantileOf(places[1], end), quantileOf(places[2], end)});
-  const double depth = quantileOf(depths, 0.5);
+    box.include({lowerQuantile(places[0], end), lowerQuantile(places[1], end), lowerQuantile(places[2], end)});
+  const double depth = lowerQuantile(depths, 0.5);
   return Box3d{box.centre(), box.centre()}.padded(
       std::clamp(kSubjectMargin * largest(box.size()) / 2, kSmallestSubject * depth, kLargestSubject * depth));
 }
@@ -65,7 +66,7 @@ std::optional<Box3d> subjectAmong(std::span<const SurfacePoint> points, std::spa
 Occupancy spaceToSearch(const SceneFrame& frame, std::span<const SurfacePoint> points, std::span<const Photo> photos) {
   std::vector<double> depths;
   for (const SurfacePoint& point : points) depths.push_back(depthOf(point, photos));
-  const double clear = points.size() < kFewestPoints ? 0 : kClearShare * quantileOf(depths, kNearestPoints);
+  const double clear = points.size() < kFewestPoints ? 0 : kClearShare * lowerQuantile(depths, kNearestPoints);
   Occupancy cells;
   const auto side = static_cast<float>(cells.side);
   parallelFor(cells.side, [&](size_t z) {

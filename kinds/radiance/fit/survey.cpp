@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "core/base/error.hpp"
+#include "core/base/quantile.hpp"
 #include "kinds/radiance/fit/subject.hpp"
 #include "kinds/radiance/fit/visual_hull.hpp"
 
@@ -13,12 +14,16 @@ namespace {
 constexpr double kDegrees = 180 / std::numbers::pi;
 /// Cameras whose focus is nearer than this share of their spread are not looking at one subject.
 constexpr double kMinFocusDepth = 0.2;
-/// A guess at up within 14 degrees of an axis is taken to be that axis, and a measured one within 2.
-constexpr double kAxisCosine = 0.97, kLevelCosine = 0.9994;
+/// A guess at up within 14 degrees of an axis is taken to be that axis.
+constexpr double kAxisCosine = 0.97;
+/// A measured one is, within 2 degrees.
+constexpr double kLevelCosine = 0.9994;
 /// Cameras surround the subject if the mean of their directions from it is shorter than this.
 constexpr double kAllRoundBelow = 0.35;
-/// Sines of the default view's elevation: never at a pole, and low where there is a choice.
-constexpr double kMaxHeight = 0.95, kMaxAllRoundHeight = 0.45;
+/// The sine of the default view's elevation stays under this, so that the view is never at a pole.
+constexpr double kMaxHeight = 0.95;
+/// Where the photos go all round, it stays low.
+constexpr double kMaxAllRoundHeight = 0.45;
 /// A turntable swings this many times the cameras' median angle from the front.
 constexpr double kSweepPerTurn = 1.5;
 /// The subject's half side, as a share of the cameras' distance, where neither an outline nor surfaces show it.
@@ -28,8 +33,7 @@ template <typename Measure>
 double medianOf(std::span<const Photo> photos, Measure measure) {
   std::vector<double> values;
   for (const Photo& photo : photos) values.push_back(measure(photo.camera));
-  std::nth_element(values.begin(), values.begin() + std::ssize(values) / 2, values.end());
-  return values[values.size() / 2];
+  return median(std::move(values));
 }
 
 template <typename Measure>
@@ -44,7 +48,9 @@ Box3d cubeAround(const Vec3d& centre, double halfSide) { return Box3d{centre, ce
 /// A cube round the point nearest to every line of sight, as large as the cameras are far.
 Box3d regionInView(std::span<const Photo> photos) {
   // A weak pull toward a point well ahead settles it when the cameras all look one way.
-  constexpr double kPull = 0.002, kSpreadsAhead = 6;
+  constexpr double kPull = 0.002;
+  // How far ahead that is, in spreads of the cameras.
+  constexpr double kSpreadsAhead = 6;
   const Vec3d middle = meanOf(photos, [](const Camera& camera) { return camera.position; });
   double spread = 0;
   for (const Photo& photo : photos)
@@ -81,8 +87,10 @@ Vec3d snappedToAxis(const Vec3d& direction, double cosine) {
 Vec3d upOf(std::span<const Photo> photos) {
   // About the square of a hand's roll, in radians.
   constexpr double kRollVariance = 0.005;
-  // Cameras that all look one way with their tops every way are looking down.
-  constexpr double kOneWay = 0.9, kEveryWay = 0.6;
+  // Cameras all look one way if the mean of their directions is longer than this.
+  constexpr double kOneWay = 0.9;
+  // If the mean of their tops is also shorter than this, they are looking down.
+  constexpr double kEveryWay = 0.6;
   const Vec3d ahead = meanOf(photos, [](const Camera& camera) { return camera.forward; });
   const Vec3d top = meanOf(photos, [](const Camera& camera) { return camera.up; });
   const bool aerial = -ahead.z > kAxisCosine || (length(ahead) > kOneWay && length(top) < kEveryWay);

@@ -1,5 +1,6 @@
 #include "kinds/radiance/jobs/camera_checks.hpp"
 
+#include "core/base/quantile.hpp"
 #include "io/camera/turned_photos.hpp"
 
 namespace skewfield {
@@ -9,11 +10,6 @@ namespace {
 /// one capture differ by less.
 constexpr double kStrayDistances = 10;
 constexpr size_t kFewestToJudge = 5;
-
-double rankedAt(std::vector<double> values, size_t rank) {
-  std::nth_element(values.begin(), values.begin() + static_cast<ptrdiff_t>(rank), values.end());
-  return values[rank];
-}
 
 template <typename Test>
 void leaveOutIf(Shots& shots, std::vector<Photo>& photos, Test test, const char* cause, const Monitor& monitor) {
@@ -75,11 +71,11 @@ void leaveOutStrays(Shots& shots, std::vector<Photo>& photos, const Monitor& mon
   Vec3d middle;
   for (int axis = 0; axis < 3; ++axis) {
     std::ranges::transform(photos, values.begin(), [&](const Photo& photo) { return photo.camera.position[axis]; });
-    middle[axis] = rankedAt(values, values.size() / 2);
+    middle[axis] = median(values);
   }
   const auto distanceOf = [&](const Photo& photo) { return length(photo.camera.position - middle); };
   std::ranges::transform(photos, values.begin(), distanceOf);
-  const double farthest = kStrayDistances * rankedAt(values, (values.size() - 1) * 3 / 4);
+  const double farthest = kStrayDistances * lowerQuantile(values, 0.75);
   const auto stray = [&](const Photo& photo) { return farthest > 0 && distanceOf(photo) > farthest; };
   leaveOutIf(shots, photos, stray, "whose cameras are far from all the others", monitor);
 }

@@ -1,7 +1,7 @@
 #pragma once
 // Where a fit of photos keeps its checkpoint, and which one it goes on from.
 
-#include "kinds/common/jobs/job.hpp"
+#include "jobs/job.hpp"
 #include "kinds/radiance/fit/checkpoint.hpp"
 
 namespace skewfield {

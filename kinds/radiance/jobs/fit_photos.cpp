@@ -3,7 +3,7 @@
 
 #include "core/view/photo_agreement.hpp"
 #include "io/solve/footage.hpp"
-#include "kinds/common/jobs/field_report.hpp"
+#include "jobs/field_report.hpp"
 #include "kinds/radiance/jobs/checkpoint_file.hpp"
 #include "kinds/radiance/jobs/radiance_jobs.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
@@ -21,8 +21,10 @@ constexpr size_t kTrainingViewsScored = 2;
 constexpr double kClearlyAgrees = 0.93;
 /// Photos of one scene leave 0.2 to 0.7, and those of wrong cameras nearly 1.
 constexpr double kNoAgreement = 0.95;
-/// A fit must leave under this share of the photos' variance, to which that of a noise of 35 dB is added.
-constexpr double kMostUnexplained = 0.25, kNoiseVariance = 3e-4;
+/// A fit must leave under this share of the photos' variance.
+constexpr double kMostUnexplained = 0.25;
+/// The variance of a noise of 35 dB, which is added to theirs.
+constexpr double kNoiseVariance = 3e-4;
 
 /// Also returns the model as a chunk's payload.
 std::pair<RadianceProgress, std::string> train(Job& job, std::span<const Photo> photos, CheckpointFile& checkpoint,
@@ -106,9 +108,10 @@ void describeFootage(Job& job, const Path& path) {
   const bool video = !std::filesystem::is_directory(path);
   if (video) requireContent(path);
   job["kind"] = video ? "video" : "photos";
-  if (!video) job["photos"] = io::photosIn(path, job.monitor()).size();
+  const size_t photos = video ? 0 : io::photosIn(path, job.monitor()).size();
+  if (!video) job["photos"] = photos;
   job.say("{}\n  kind    {} with no cameras; 'fit' finds them", path.string(),
-          video ? "a video" : job["photos"].dump() + " photos");
+          video ? "a video" : fmt::format("{} photos", photos));
 }
 
 }  // namespace

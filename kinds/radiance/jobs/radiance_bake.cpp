@@ -11,14 +11,19 @@ constexpr double kMaxAcross = 4096, kFarthestIndex = 1 << 20;
 constexpr size_t kMaxBakedBlocks = size_t{1} << 20, kBlocksPerReport = 2048;
 /// A part with less than this share of all the opacity is a floater.
 constexpr double kMinShare = 5e-4;
-/// Optical depths: across the scene, of the faintest matter kept; across a voxel, at most; across a cell, at a surface.
-constexpr double kFaintest = 0.3, kThickestVoxel = 3, kSurfaceDepth = 0.12;
+/// The optical depth, across the scene, of the faintest matter that is kept.
+constexpr double kFaintest = 0.3;
+/// The largest optical depth across a voxel.
+constexpr double kThickestVoxel = 3;
+/// The optical depth across a cell at which a surface lies.
+constexpr double kSurfaceDepth = 0.12;
 
 /// The normal range of a half float.
 constexpr double kLeastHalf = 0x1p-14, kLargestHalf = 65504;
-/// The significant bits that are kept. A colour then stays finer than the steps of an 8-bit picture. The rest would be
-/// noise that no compressor can shrink.
-constexpr int kDensityBits = 5, kColourBits = 8;
+/// The significant bits of a density that are kept. The rest would be noise that no compressor can shrink.
+constexpr int kDensityBits = 5;
+/// With this many, a colour stays finer than the steps of an 8-bit picture.
+constexpr int kColourBits = 8;
 
 float toBits(float value, int bits) {
   const uint32_t last = 1U << (FLT_MANT_DIG - bits);

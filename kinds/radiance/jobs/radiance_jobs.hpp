@@ -1,8 +1,8 @@
 #pragma once
 
 #include "codec/container/container.hpp"
-#include "kinds/common/jobs/model.hpp"
-#include "kinds/common/jobs/model_output.hpp"
+#include "jobs/model.hpp"
+#include "jobs/model_output.hpp"
 #include "kinds/radiance/jobs/camera_checks.hpp"
 #include "kinds/radiance/model/radiance_model.hpp"
 

@@ -6,9 +6,9 @@
 #include "io/solve/footage.hpp"
 #include "io/vdb/band_file.hpp"
 #include "io/vdb/volume_io.hpp"
-#include "kinds/common/jobs/field_report.hpp"
-#include "kinds/common/jobs/grid_output.hpp"
-#include "kinds/common/jobs/kind.hpp"
+#include "jobs/field_report.hpp"
+#include "jobs/grid_output.hpp"
+#include "jobs/kind.hpp"
 #include "kinds/radiance/jobs/radiance_bake.hpp"
 #include "kinds/radiance/jobs/radiance_jobs.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
@@ -88,12 +88,11 @@ class RadianceJobs final : public Model {
     job.wrote(output, fmt::format("density and color with {} active voxels of size {:.4g}", voxels, voxelSize));
   }
 
-  void compare(Job& job, const Path& source, const Options& options) const override {
+  void compare(Job& job, const Path& model, const Path& source, const Options& options) const override {
     const bool footage = io::isFootage(source);
-    const io::Capture capture =
-        io::readCapture(footage ? io::camerasFoundFor(source, job["model"].get<std::string>()) : source,
-                        footage ? io::photoFolderOf(source) : options[kImages].value_or(Path()),
-                        options[kHoldout] ? io::Split::Train : io::Split::Test, job.monitor());
+    const io::Capture capture = io::readCapture(footage ? io::camerasFoundFor(source, model) : source,
+                                                footage ? io::photoFolderOf(source) : options[kImages].value_or(Path()),
+                                                options[kHoldout] ? io::Split::Train : io::Split::Test, job.monitor());
     Shots shots = shotsOf(capture, options, job.monitor());
     mendPosesBy(job, model_, shots);
     job["kind"] = "radiance";

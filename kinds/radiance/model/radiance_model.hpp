@@ -17,7 +17,7 @@ struct RadianceModel {
   std::optional<ViewShader> shader;  ///< a field of format 1 has highlights instead
 
   /// The model must outlive it, unchanged.
-  std::unique_ptr<RayRenderer> renderer(const Backend& backend) const {
+  std::unique_ptr<RayRenderer> renderer(const QueryBackend& backend) const {
     return backend.rayRenderer(field, shader ? &*shader : nullptr, medium);
   }
   /// The finest level's vertices per unit of the field, as a grid would count them.

@@ -6,7 +6,7 @@ namespace {
 
 class RadianceSampler final : public DifferencingSampler {
  public:
-  RadianceSampler(RadianceModel model, const Backend& backend)
+  RadianceSampler(RadianceModel model, const QueryBackend& backend)
       : model_(std::move(model)), evaluator_(backend.evaluator(model_.field)) {}
 
   std::vector<std::string> channels() const override { return {"density", "red", "green", "blue"}; }
@@ -28,8 +28,7 @@ class RadianceSampler final : public DifferencingSampler {
   std::unique_ptr<Evaluator> evaluator_;
 };
 
-std::unique_ptr<Sampler> radianceSampler(const Container& file, const Selection& /*selection*/,
-                                         const Backend& backend) {
+std::unique_ptr<Sampler> radianceSampler(const Container& file, const QueryBackend& backend) {
   return std::make_unique<RadianceSampler>(decodeRadianceFile(file), backend);
 }
 

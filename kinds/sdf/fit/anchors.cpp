@@ -15,8 +15,12 @@ std::vector<Vec3f> chooseAnchors(const Shape& shape, const Box3f& domain, size_t
     Vec3f position, nearest;
     float excess;
   };
-  // Anchors serve queries from outside, so some probes are far away and the rest lie just beyond the walls.
-  constexpr float kFarShare = 0.3F, kWallPadding = 0.3F, kBeyondWall = 0.1F;
+  // Anchors serve queries from outside, so this share of the probes are far away.
+  constexpr float kFarShare = 0.3F;
+  // The rest are drawn from the domain with this padding, and clamped to it, so that many land on its walls.
+  constexpr float kWallPadding = 0.3F;
+  // They are then moved this far outward.
+  constexpr float kBeyondWall = 0.1F;
   std::vector<Probe> probes(kProbes);
   for (Probe& probe : probes) {
     const Vec3f far = domain.centre() + random.direction() * length(domain.size());

@@ -10,7 +10,9 @@ namespace skewfield {
 namespace {
 
 /// A smooth field is trained so far out that few anchors serve beyond it.
-constexpr size_t kSmoothAnchors = 80, kLinearAnchors = 128;
+constexpr size_t kSmoothAnchors = 80;
+/// A linear field's domain is smaller.
+constexpr size_t kLinearAnchors = 128;
 constexpr size_t kThicknessPoints = 100000, kRecordedErrorPoints = 4000;
 
 }  // namespace

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/train/fit_field.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
+#include "train/fit_field.hpp"
 
 namespace skewfield {
 

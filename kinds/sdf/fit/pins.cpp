@@ -5,15 +5,25 @@
 namespace skewfield {
 namespace {
 
-/// A bound needs many more points to hold between them.
-constexpr size_t kCheckedPoints = 40000, kCheckedPointsForBound = 600000, kCheckedCrossings = 200000;
+/// The points at which the error is checked.
+constexpr size_t kCheckedPoints = 40000;
+/// A bound needs many more to hold between them.
+constexpr size_t kCheckedPointsForBound = 600000;
+/// The crossings at which thin parts are checked.
+constexpr size_t kCheckedCrossings = 200000;
 constexpr size_t kMostPinsPerRound = 20000;
-/// Without a bound, errors over this many mean errors are pinned, and those over the second are faults.
-constexpr float kPinnedErrors = 20, kFaultyErrors = 70;
-/// The same with one, as shares of it. They leave room for the points between those that are checked.
-constexpr float kPinnedShare = 0.7F, kFaultyShare = 0.88F;
-/// Twice the bits that a pin's tolerated error costs. It grows each round, since what is still wrong needs more.
-constexpr float kFirstPrice = 20, kPriceGrowth = 1.8F;
+/// Without a bound, errors over this many mean errors are pinned.
+constexpr float kPinnedErrors = 20;
+/// Those over this many are faults.
+constexpr float kFaultyErrors = 70;
+/// With a bound, errors over this share of it are pinned.
+constexpr float kPinnedShare = 0.7F;
+/// Those over this share are faults, which leaves room for the points between those that are checked.
+constexpr float kFaultyShare = 0.88F;
+/// Twice the bits that a pin's tolerated error costs.
+constexpr float kFirstPrice = 20;
+/// That grows by this factor each round, since what is still wrong needs more.
+constexpr float kPriceGrowth = 1.8F;
 /// A pin that is any heavier bends the field around it more than it mends.
 constexpr float kHighestPrice = 120;
 /// The report excuses what is thinner than so many errors. The fit excuses less, to be safe.

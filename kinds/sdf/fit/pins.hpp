@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/train/spline_descent.hpp"
 #include "kinds/sdf/fit/thin_parts.hpp"
 #include "kinds/sdf/fit/worst_error.hpp"
+#include "train/spline_descent.hpp"
 
 namespace skewfield {
 

@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "core/base/parallel.hpp"
-#include "core/train/task.hpp"
 #include "kinds/sdf/model/sdf_model.hpp"
+#include "train/task.hpp"
 
 namespace skewfield {
 namespace {
@@ -20,12 +20,24 @@ constexpr size_t kSamplesPerSpot = 12, kMaxSpots = 1024;
 constexpr float kHardErrorShare = 0.4F;
 /// Samples are drawn this far past the domain, and clamped onto its walls.
 constexpr float kWallMargin = 0.02F;
-/// Where the loss turns from quadratic to absolute, as shares of the distance, and the cap on the distant one.
-constexpr float kBandTolerance = 0.02F, kDistantTolerance = 0.6F, kMaxDistantTolerance = 0.04F;
+/// Huber's loss turns from quadratic to absolute at this share of the distance, near the surface.
+constexpr float kBandTolerance = 0.02F;
+/// Far from it, it turns at this share.
+constexpr float kDistantTolerance = 0.6F;
+/// But never past this length.
+constexpr float kMaxDistantTolerance = 0.04F;
+/// The weight of a sample near the surface.
+constexpr float kBandWeight = 1.2F;
 /// Distant samples are few and their tolerance is wide, so each weighs more.
-constexpr float kBandWeight = 1.2F, kDistantWeight = 6;
-/// In unit lengths: the range of the nearby samples, the spread around a hard point, and an error that is always hard.
-constexpr float kClosest = 1.5e-3F, kNearby = 0.06F, kSpotRadius = 0.015F, kLargestDistantError = 0.007F;
+constexpr float kDistantWeight = 6;
+/// These are in unit lengths. The nearby samples start this far from the surface.
+constexpr float kClosest = 1.5e-3F;
+/// They end this far from it.
+constexpr float kNearby = 0.06F;
+/// The spread of samples around a hard point.
+constexpr float kSpotRadius = 0.015F;
+/// A larger error always makes a point hard.
+constexpr float kLargestDistantError = 0.007F;
 
 }  // namespace
 

@@ -16,8 +16,12 @@ constexpr int kCoarsestResolution = 4;
 constexpr size_t kFirstLevels = 3, kFullLevels = 4, kMaxSdfLevels = 11;
 constexpr size_t kMaxLevelVertices = size_t{1} << 22;
 constexpr size_t kErrorPoints = 40000;
-/// This many probes to a cell touch nearly every cell that the surface crosses. The bounds are on their total.
-constexpr double kProbesPerCell = 8, kMinProbes = 1e5, kMaxProbes = 8e6;
+/// This many probes to a cell touch nearly every cell that the surface crosses.
+constexpr double kProbesPerCell = 8;
+/// The fewest in all.
+constexpr double kMinProbes = 1e5;
+/// The most in all.
+constexpr double kMaxProbes = 8e6;
 /// Hard points count as this many times the error, so that they are sure to get vertices.
 constexpr double kHardPointError = 10;
 /// The band's half width, in errors, and how far it may lag behind that before its samples are made again.

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/train/task.hpp"
 #include "kinds/sdf/fit/sdf_sampler.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
+#include "train/task.hpp"
 
 namespace skewfield {
 

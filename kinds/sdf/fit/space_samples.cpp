@@ -11,33 +11,53 @@ namespace {
 constexpr size_t kProbesPerRun = 512;
 constexpr double kProbesPerArea = 5e4, kFewestProbes = 1.3e5, kMostProbes = 2.2e5;
 /// All of the probes are in use once a stage's error is down to this many tolerances of the nearest ones.
-constexpr float kErrorForAllProbes = 0.7F, kFewestShare = 0.06F;
-/// Most lie at a distance from the surface whose logarithm is even over this range. The rest fill the domain,
-/// or the bounds, and reach this far past its walls.
-constexpr float kNearestProbe = 0.004F, kFarthestProbe = 0.8F, kFillingShare = 0.12F, kPastWalls = 0.05F;
-/// At the standard error, the distance should be right to this share of the diagonal or of itself, whichever is more,
-/// but never so far out that the sign is in doubt. Inside, where little but the way out matters, it is
-/// looser, up to a share of the diagonal.
-constexpr float kStandardError = 1e-4F, kDiagonalShare = 0.0012F, kDistanceShare = 0.016F, kSignShare = 0.35F,
-                kInsideSlack = 3, kLoosestInside = 0.004F;
+constexpr float kErrorForAllProbes = 0.7F;
+/// At least this share of them always is.
+constexpr float kFewestShare = 0.06F;
+/// Most probes lie at a log-uniform distance from the surface, from this.
+constexpr float kNearestProbe = 0.004F;
+/// And up to this.
+constexpr float kFarthestProbe = 0.8F;
+/// This share of them fill the domain, or the bounds, instead.
+constexpr float kFillingShare = 0.12F;
+/// Those reach this far past its walls.
+constexpr float kPastWalls = 0.05F;
+/// The mean error for which the shares below hold.
+constexpr float kStandardError = 1e-4F;
+/// The distance should be right to this share of the diagonal.
+constexpr float kDiagonalShare = 0.0012F;
+/// Or to this share of itself, if that is more.
+constexpr float kDistanceShare = 0.016F;
+/// But never only to more than this share of itself, which would put the sign in doubt.
+constexpr float kSignShare = 0.35F;
+/// Inside, little but the way out matters, so it is this many times looser.
+constexpr float kInsideSlack = 3;
+/// But no looser than this share of the diagonal.
+constexpr float kLoosestInside = 0.004F;
 /// Past this share of the diagonal nothing collides, and the share of the distance grows with it.
 constexpr float kFarBand = 0.22F;
 /// It grows no further than this, since every query from beyond the domain builds on the values at its walls.
 constexpr float kMostFarSlack = 2;
-/// A shape with less area than this is spindly, and most of the space around it is near a ridge. One with more gets as
-/// good gradients from a share of the distance that is up to so many times larger.
-constexpr float kSpindlyArea = 0.9F, kMostBulk = 1.5F;
+/// A shape with less area than this is spindly, and most of the space around it is near a ridge.
+constexpr float kSpindlyArea = 0.9F;
+/// One with more gets as good gradients from a share of the distance that is up to this many times larger.
+constexpr float kMostBulk = 1.5F;
 /// A better surface takes many times the bytes anyway, so the rest tightens too, but only so far.
 constexpr float kLeastSlack = 0.6F;
 /// Twice the bits that an error of one tolerance costs, over all the probes of a unit of area.
 constexpr float kPricePerArea = 2.7e5F;
 /// The surface's own error, in mean errors, which no probe should fight.
 constexpr float kSurfacePlay = 3;
-/// A probe that is out by this share of its tolerance, where the slope is under this, is on a ridge, midway between two
-/// surfaces. It gets a neighbour within this share of its distance, since only more probes can make the ridge sharp.
-constexpr float kRidgeMiss = 0.22F, kRidgeSlope = 0.92F, kNeighbourReach = 0.5F;
-/// Every limb and crevice has a ridge. Only those this far in or out, in diagonals, are worth their bytes.
-constexpr float kDeepInside = 0.11F, kClearOutside = 0.03F;
+/// A probe is on a ridge, the medial axis between two surfaces, if it is out by this share of its tolerance.
+constexpr float kRidgeMiss = 0.22F;
+/// The slope there must also be under this.
+constexpr float kRidgeSlope = 0.92F;
+/// It gets a neighbour within this share of its distance, since only more probes can make the ridge sharp.
+constexpr float kNeighbourReach = 0.5F;
+/// Every limb has a ridge. Only those this deep, in diagonals, are worth their bytes.
+constexpr float kDeepInside = 0.11F;
+/// The same for the ridge in a crevice.
+constexpr float kClearOutside = 0.03F;
 constexpr float kBoostStep = 2.5F, kMostBoost = 100;
 
 }  // namespace

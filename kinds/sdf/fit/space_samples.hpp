@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/mesh/shape.hpp"
-#include "core/train/spline_descent.hpp"
+#include "train/spline_descent.hpp"
 
 namespace skewfield {
 

@@ -12,12 +12,20 @@
 namespace skewfield {
 namespace {
 
-/// The first stage's error in unit lengths, and how much each divides it by.
-constexpr float kFirstError = 0.01F, kErrorFall = 2;
-/// A shape's terms go as the error to minus this power, which sets what stiffness an error needs.
-constexpr double kTermsPower = 0.75, kStiffnessPerTerm = 1.8, kStiffnessPower = 2 + kTermsPower;
-/// The most is a file of about 2 MB, which takes 2 GB of memory to fit.
-constexpr double kFewestTerms = 200, kMostTerms = 2'000'000;
+/// The first stage's error, in unit lengths.
+constexpr float kFirstError = 0.01F;
+/// Each stage divides it by this.
+constexpr float kErrorFall = 2;
+/// A shape's terms go as the error to minus this power.
+constexpr double kTermsPower = 0.75;
+/// The surface's weight is this for each term, over the squared error.
+constexpr double kStiffnessPerTerm = 1.8;
+/// So it goes as the error to minus this power.
+constexpr double kStiffnessPower = 2 + kTermsPower;
+/// A stage expects at least this many terms.
+constexpr double kFewestTerms = 200;
+/// This is a file of about 2 MB, which takes 2 GB of memory to fit.
+constexpr double kMostTerms = 2'000'000;
 /// Leaves room for a stage to overshoot.
 constexpr double kMostBlocks = 0.7 * kMaxSplineBlocks;
 /// With fewer samples, terms fit the samples and not the surface.
@@ -25,11 +33,23 @@ constexpr double kStrataPerTerm = 3;
 /// The bytes of a term, while the values are not rounded yet.
 constexpr double kBytesPerTerm = 0.9;
 
-/// The sweeps of a stage on the way down, of the one that reaches the goal, and of each that corrects it.
-constexpr int kGrowingSweeps = 4, kArrivingSweeps = 4, kSettlingSweeps = 3;
-/// A stage's penalty starts nearly even, which lets terms trade places, and ends nearly a count. See TermRule.
-constexpr float kGrowingShrinkage = 2, kSettlingShrinkage = 2.6F, kLastShrinkage = 3.2F, kFirstKnee = 8,
-                kLastKnee = 1.5F;
+/// The sweeps of coordinate descent in a stage on the way down.
+constexpr int kGrowingSweeps = 4;
+/// Those of the stage that reaches the goal.
+constexpr int kArrivingSweeps = 4;
+/// Those of each stage that corrects it.
+constexpr int kSettlingSweeps = 3;
+/// A stage's penalty starts nearly as L1, which lets terms trade places, and ends nearly as L0. This is its first
+/// strength while the field grows. See TermRule.
+constexpr float kGrowingShrinkage = 2;
+/// Its first strength while the field settles.
+constexpr float kSettlingShrinkage = 2.6F;
+/// Its last strength.
+constexpr float kLastShrinkage = 3.2F;
+/// The knee at which it starts.
+constexpr float kFirstKnee = 8;
+/// The knee at which it ends.
+constexpr float kLastKnee = 1.5F;
 /// A coarse level with under this share of the busiest one's terms costs as much to sweep, and gains little. So many
 /// of those join a stage's first sweep.
 constexpr double kQuietShare = 0.3;
@@ -37,23 +57,38 @@ constexpr int kQuietLevelsSwept = 2;
 /// The first stage can use the levels up to this one.
 constexpr int kFirstTopLevel = 3;
 
-/// Bounds on the rounds of each phase. Mending also ends after so many rounds that gain nothing.
-constexpr int kMostSettlings = 6, kMostTrims = 5, kMostMendings = 6, kMendingsInVain = 2;
-/// Settling goes on for as long as it cuts a fault to this share. Mending stiffens as for an error of at most this
-/// ratio.
-constexpr double kMendingGain = 0.97, kLargestFaultSteered = 1.15;
+/// Bounds the rounds of settling.
+constexpr int kMostSettlings = 6;
+/// Bounds the rounds of pruning.
+constexpr int kMostTrims = 5;
+/// Bounds the rounds of mending.
+constexpr int kMostMendings = 6;
+/// Mending also ends after this many rounds that gain nothing.
+constexpr int kMendingsInVain = 2;
+/// Settling goes on for as long as it cuts a fault to this share.
+constexpr double kMendingGain = 0.97;
+/// Mending stiffens as for an error of at most this ratio.
+constexpr double kLargestFaultSteered = 1.15;
 /// A smaller fault is one place, which pins can mend alone.
 constexpr double kFragileFault = 1.15;
 /// After this many trims, a field that meets the goal is not trimmed further.
 constexpr int kTrimsToShrink = 3;
-/// The stiffness is right within these factors, before rounding and after, and changes by at most this in a round.
-constexpr double kSettledWithin = 1.5, kTrimmedWithin = 1.22, kLargestChange = 4;
+/// Before quantisation, the stiffness is right within this factor.
+constexpr double kSettledWithin = 1.5;
+/// After it, within this.
+constexpr double kTrimmedWithin = 1.22;
+/// It changes by at most this factor in a round.
+constexpr double kLargestChange = 4;
 /// The sweeps of the first correction gain this much by themselves.
 constexpr double kFirstCorrection = 0.8;
 /// Aiming this much inside the goal, in stiffness, lets most rounds meet it.
 constexpr double kAimInside = 1.05;
-/// A change of stiffness is matched by the price of bits to minus this power, but only within this range.
-constexpr double kPricePower = 1.5, kLowestPrice = 0.5, kDearestPrice = 8;
+/// A change of stiffness is matched by the price of bits to minus this power.
+constexpr double kPricePower = 1.5;
+/// The price stays over this.
+constexpr double kLowestPrice = 0.5;
+/// And under this.
+constexpr double kDearestPrice = 8;
 /// A file is as large as its limit within this factor.
 constexpr double kFullWithin = 1.04;
 /// Where the mean is under this share of what is steered by, creases decide. Trimming would round them off first.

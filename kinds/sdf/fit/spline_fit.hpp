@@ -2,7 +2,7 @@
 
 #include "core/mesh/shape.hpp"
 #include "core/spline/spline_field.hpp"
-#include "core/train/fit_field.hpp"
+#include "train/fit_field.hpp"
 
 namespace skewfield {
 

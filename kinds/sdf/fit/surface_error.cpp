@@ -6,27 +6,27 @@
 
 #include "core/base/error.hpp"
 #include "core/base/parallel.hpp"
+#include "core/base/quantile.hpp"
 
 namespace skewfield {
 namespace {
 
 constexpr size_t kStencil = 7;
 constexpr size_t kPointsPerTask = 2048;
-/// Where the field is flat its zero set could be anywhere, so such a point scores the largest error.
-constexpr float kMinSlope = 0.05F, kLargestError = 0.02F;
+/// Where the field is flatter than this, its zero set could be anywhere.
+constexpr float kMinSlope = 0.05F;
+/// Such a point scores this error.
+constexpr float kLargestError = 0.02F;
 
-/// In a gap or a wall that is narrower than the stencil, even the true distance has under the first slope, and a field
-/// may be as flat as the second.
-constexpr float kCrampedSlope = 0.6F, kMinCrampedSlope = 0.005F;
+/// In a gap or a wall that is narrower than the stencil, even the true distance has a slope under this.
+constexpr float kCrampedSlope = 0.6F;
+/// A field may be as flat as this there.
+constexpr float kMinCrampedSlope = 0.005F;
 
-/// The 99th percentile may be six times the mean. Both have a margin for the sampling error of the meter's points.
-constexpr double kNoiseMargin = 3.5, kPercentilePerMean = 5.6;
-
-double quantile(std::vector<float>& values, double share) {
-  const auto at = values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
-  std::nth_element(values.begin(), at, values.end());
-  return *at;
-}
+/// The mean has this many standard errors added, for the sampling error of the meter's points.
+constexpr double kNoiseMargin = 3.5;
+/// The 99th percentile may be six times the mean, less a margin for the same.
+constexpr double kPercentilePerMean = 5.6;
 
 }  // namespace
 
@@ -89,8 +89,8 @@ SurfaceError SurfaceErrorMeter::measure(const DistanceFunction& distances) const
     result.normalDegrees += std::acos(cosine) * 180 / std::numbers::pi / count;
   }
   result.meanNoise = std::sqrt(std::max(0.0, result.meanNoise - result.mean * result.mean) / count);
-  result.p99 = quantile(errors, 0.99);
-  result.slope = quantile(slopes, 0.5);
+  result.p99 = lowerQuantile(errors, 0.99);
+  result.slope = lowerQuantile(slopes, 0.5);
   return result;
 }
 

@@ -22,18 +22,27 @@ constexpr float kLeastSlope = 0.12F;
 /// A field that climbs along the normal at less than this may be losing a wall or a gap, if one is within reach.
 constexpr float kDoubtfulSlope = 0.7F;
 constexpr float kThinReach = 0.012F;
-/// Under this it has gone flat in a crevice or a fin whose sides are not parallel. A point up to this many errors off
-/// the surface then serves as the core, if the other side is no nearer than this share of that.
-constexpr float kCollapsedSlope = 0.25F, kWedgeDepth = 30, kWedgeRoom = 0.5F;
+/// Under this slope the field has gone flat, in a crevice or a fin whose sides are not parallel.
+constexpr float kCollapsedSlope = 0.25F;
+/// A point up to this many errors off the surface then serves as the core.
+constexpr float kWedgeDepth = 30;
+/// But only if the other side is no nearer than this share of that.
+constexpr float kWedgeRoom = 0.5F;
 /// If the field also misses the solid there, it is most likely the rim of a thin wall, which draws back very readily.
 constexpr float kRimWeight = 6;
 /// The least depth of the field in the middle of a wall, in thicknesses. A true distance has 0.5.
-constexpr float kCoreDepth = 0.08F, kCoreWeight = 0.3F;
-/// The error on a wall should be under this share of its thickness, as far as the largest weight allows.
-constexpr float kErrorPerThickness = 0.12F, kMostThinWeight = 9;
+constexpr float kCoreDepth = 0.08F;
+/// A core's weight, as a share of that of its surface sample.
+constexpr float kCoreWeight = 0.3F;
+/// The error on a wall should be under this share of its thickness.
+constexpr float kErrorPerThickness = 0.12F;
+/// But no sample's weight is raised for that by more than this factor.
+constexpr float kMostThinWeight = 9;
 /// A rod has too little area to earn its terms, so an error of one thickness over a square of that side costs this many
-/// bits, whatever the rest is worth. Rods under the least thickness, in unit lengths, count as that thick.
-constexpr double kRodBits = 700, kThinnestRod = 0.0015;
+/// bits, whatever the rest is worth.
+constexpr double kRodBits = 700;
+/// A thinner rod, in unit lengths, counts as this thick.
+constexpr double kThinnestRod = 0.0015;
 /// In thicknesses: how far outside a rod both ends of a line across it must lie.
 constexpr float kBesideRod = 0.15F;
 /// In errors: how far a sample may move towards the zero set.

@@ -1,6 +1,7 @@
 #include "kinds/sdf/fit/thin_parts.hpp"
 
 #include "core/base/parallel.hpp"
+#include "core/base/quantile.hpp"
 #include "kinds/sdf/fit/point_values.hpp"
 
 namespace skewfield {
@@ -50,8 +51,7 @@ float ThinParts::thinnestWall() const {
   }
   const auto specks = static_cast<ptrdiff_t>(kSpeckShare * static_cast<double>(points_));
   if (std::ssize(walls) <= specks) return 0;
-  std::ranges::nth_element(walls, walls.begin() + specks);
-  return walls[specks];
+  return valueAtRank(std::move(walls), specks);
 }
 
 std::vector<ThinParts::Core> ThinParts::lostBy(const Evaluator& field) const {

@@ -12,13 +12,17 @@ constexpr size_t kMarksPerTask = 1024, kLandmarksPerPoint = 3;
 /// For each this many marks, one point lies off the surface, at a distance whose logarithm is even over this range.
 constexpr size_t kMarksPerNearbyPoint = 4;
 constexpr float kNearestOffset = 5e-4F, kFarthestOffset = 0.1F;
-/// The zero set is sought down the gradient: first at this multiple of the value over the slope, then further.
-constexpr float kFirstLineStep = 1.15F, kLineGrowth = 0.5F;
+/// The zero set is sought down the gradient, first at this multiple of Newton's step.
+constexpr float kFirstLineStep = 1.15F;
+/// Each further try goes on by this share of the way so far.
+constexpr float kLineGrowth = 0.5F;
 constexpr int kLineSteps = 4;
 /// Over a stretch this short the field is taken to be linear.
 constexpr float kStraightLine = 2e-4F;
-/// In unit lengths: less than single precision can tell, and as far as the field can be trusted to be searched.
-constexpr float kTinyStep = 1e-6F, kNoSurface = kSplinePadding;
+/// In unit lengths, this is less than single precision can tell.
+constexpr float kTinyStep = 1e-6F;
+/// The field can be trusted to be searched only this far.
+constexpr float kNoSurface = kSplinePadding;
 constexpr float kFlattestSlope = 0.1F;
 /// A longer way than this is not followed, as it could leave the field's domain.
 constexpr float kLongestLine = 0.05F;

@@ -17,8 +17,10 @@ constexpr Vec3f kRightColour{0.8F, 0.8F, 0.8F}, kProudColour{0.75F, 0.02F, 0.02F
 /// A point of the mesh is marked as missing if it lies this many full colours outside the model, as no edge does.
 constexpr float kMissingBeyond = 8;
 constexpr size_t kMissingPoints = 400000;
-/// The slice's width and the step between its contours, in longest sides.
-constexpr double kSliceWidth = 1.5, kContourStep = 0.025;
+/// The slice's width, in longest sides.
+constexpr double kSliceWidth = 1.5;
+/// The step between its contours, likewise.
+constexpr double kContourStep = 0.025;
 constexpr double kLeastSliceSlope = 0.01;
 constexpr Vec3f kInsideColour{0.9F, 0.55F, 0.3F}, kOutsideColour{0.62F, 0.75F, 0.88F}, kMeshLineColour{0, 0.45F, 0.05F};
 

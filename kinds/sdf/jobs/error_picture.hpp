@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kinds/common/jobs/job.hpp"
+#include "jobs/job.hpp"
 #include "kinds/sdf/model/sdf_model.hpp"
 
 namespace skewfield {

@@ -3,18 +3,24 @@
 #include "io/dense/dense_file.hpp"
 #include "io/mesh/mesh_file.hpp"
 #include "io/vdb/band_file.hpp"
-#include "kinds/common/jobs/field_report.hpp"
-#include "kinds/common/jobs/grid_output.hpp"
+#include "jobs/field_report.hpp"
+#include "jobs/grid_output.hpp"
 #include "kinds/sdf/jobs/sample_band.hpp"
 #include "kinds/sdf/jobs/surface_mesh.hpp"
 
 namespace skewfield {
 namespace {
 
-/// Unless it is told otherwise, a bake has at least the first of these across, and at most the others.
-constexpr int kUsualResolution = 256, kFinestBand = 2048, kFinestDense = 512;
-/// A rod at any angle stays in one piece if it is the first of these many voxels thick, and may not under the second.
-constexpr double kVoxelsPerWall = 2, kFewestVoxelsPerWall = 1.5;
+/// Unless it is told otherwise, a bake has at least this many voxels across.
+constexpr int kUsualResolution = 256;
+/// A narrow band has at most this many.
+constexpr int kFinestBand = 2048;
+/// A dense grid has at most this many.
+constexpr int kFinestDense = 512;
+/// A rod at any angle stays in one piece if it is this many voxels thick.
+constexpr double kVoxelsPerWall = 2;
+/// Under this, it may not.
+constexpr double kFewestVoxelsPerWall = 1.5;
 /// Voxels around the bounds of a dense grid, so that a filter finds the surface's outside.
 constexpr double kDenseMargin = 2;
 constexpr double kMaxDenseVoxels = 1 << 30, kMaxDenseSide = 16384;

@@ -1,9 +1,9 @@
 #include "geometry/mesh_shape.hpp"
 #include "io/mesh/mesh_file.hpp"
-#include "kinds/common/jobs/field_report.hpp"
-#include "kinds/common/jobs/grid_output.hpp"
-#include "kinds/common/jobs/kind.hpp"
-#include "kinds/common/jobs/render.hpp"
+#include "jobs/field_report.hpp"
+#include "jobs/grid_output.hpp"
+#include "jobs/kind.hpp"
+#include "jobs/render.hpp"
 #include "kinds/sdf/fit/fit_shape.hpp"
 #include "kinds/sdf/jobs/error_picture.hpp"
 #include "kinds/sdf/jobs/sdf_bake.hpp"
@@ -95,7 +95,7 @@ class SdfJobs final : public Model {
     return renderSurface(file_.model, job.backend(), camera, job.monitor());
   }
 
-  void compare(Job& job, const Path& source, const Options& options) const override {
+  void compare(Job& job, const Path& /*model*/, const Path& source, const Options& options) const override {
     job["kind"] = "sdf";
     const auto shape = shapeOf(job, source, readSource(job, source), file_.repair);
     const ShapeScore score = aboutFile(source, [&] { return reportShapeError(job, file_.model, *shape, 0); });

@@ -10,8 +10,10 @@ namespace {
 constexpr size_t kSurfacePoints = 200000, kSpacePoints = 200000;
 /// Not the training's, so the report is on points that the fit never saw.
 constexpr uint64_t kReportSeed = ~uint64_t{0} / 3;
-/// Past this many mean errors, and this share of the diagonal, a part is missing or stray and not just rounded off.
-constexpr double kLostErrors = 100, kLostShare = 0.01;
+/// Past this many mean errors, a part is missing or stray and not just rounded off.
+constexpr double kLostErrors = 100;
+/// It must also be past this share of the diagonal.
+constexpr double kLostShare = 0.01;
 /// A mean error over this excuses nothing more, or a fit that is ruined would excuse itself.
 constexpr double kLargestExcuse = 3e-4;
 

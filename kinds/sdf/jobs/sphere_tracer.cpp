@@ -14,8 +14,14 @@ constexpr float kOutlineSpacing = 1.0F / 32;
 constexpr float kOcclusionHeights[] = {0.01F, 0.025F, 0.05F, 0.1F}, kOpenShare = 0.85F;
 /// A shadow ray starts this far off the surface, which is more than the field's error.
 constexpr float kShadowBias = 3e-3F;
-/// The look of the clay: its highlight, and the ambient light that even a crevice gets.
-constexpr float kGloss = 0.15F, kShininess = 40, kCreviceLight = 0.15F, kOpenLight = 0.85F;
+/// The strength of the clay's highlight.
+constexpr float kGloss = 0.15F;
+/// The highlight's exponent.
+constexpr float kShininess = 40;
+/// The ambient light that even a crevice gets.
+constexpr float kCreviceLight = 0.15F;
+/// The ambient light in the open.
+constexpr float kOpenLight = 0.85F;
 constexpr float kPaintedEdgeLight = 0.3F;
 /// The field is only nearly a distance, so steps stop short of it.
 constexpr float kStepShare = 0.8F;

@@ -12,7 +12,7 @@ constexpr size_t kPointsPerThread = 32768, kPointsPerPart = 4096;
 
 }  // namespace
 
-Sdf::Sdf(const SdfModel& model, const Backend& backend)
+Sdf::Sdf(const SdfModel& model, const QueryBackend& backend)
     : model_(model),
       domain_(model.domain()),
       unitsPerOutput_(model.isSmooth() ? 1 : 1 / kOutputPerUnit),
@@ -50,7 +50,8 @@ void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distance
   }
 }
 
-void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distances, std::span<Vec3d> gradients) const {
+template <typename T>
+void Sdf::fromWorld(std::span<const Vec3<T>> points, std::span<T> distances, std::span<Vec3<T>> gradients) const {
   constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
   const Box3d domain{domain_.low.as<double>(), domain_.high.as<double>()};
   const Vec3d origin = frame().toWorld({});
@@ -63,7 +64,7 @@ void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distan
     const size_t count = std::min(most, points.size() - first);
     parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
       for (size_t at = begin; at < end; ++at) {
-        const Vec3d unit = (points[first + at] - origin) * inverse;
+        const Vec3d unit = (points[first + at].template as<double>() - origin) * inverse;
         // With the bound first, a NaN becomes the bound.
         const Vec3d clamped = lowest(domain.high, highest(domain.low, unit));
         inside[at] = clamped.as<float>();
@@ -75,18 +76,26 @@ void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distan
     parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
       for (size_t at = begin; at < end; ++at) {
         double distance = values[at] * unitsPerOutput_;
-        Vec3d* gradient = gradients.empty() ? nullptr : &gradients[first + at];
-        if (gradient != nullptr) *gradient = (slopes[at] * unitsPerOutput_).as<double>();
+        Vec3d gradient = slopes.empty() ? Vec3d{} : (slopes[at] * unitsPerOutput_).template as<double>();
         if (moved[at] != 0 && isFinite(points[first + at])) {
-          extendOutside(frame().toUnit(points[first + at]), distance, gradient);
+          extendOutside(frame().toUnit(points[first + at].template as<double>()), distance, &gradient);
         } else if (moved[at] != 0) {
           distance = kNan;
-          if (gradient != nullptr) *gradient = Vec3d::all(kNan);
+          gradient = Vec3d::all(kNan);
         }
-        distances[first + at] = distance * scale;
+        distances[first + at] = static_cast<T>(distance * scale);
+        if (!gradients.empty()) gradients[first + at] = gradient.as<T>();
       }
     });
   }
+}
+
+void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distances, std::span<Vec3d> gradients) const {
+  fromWorld(points, distances, gradients);
+}
+
+void Sdf::worldDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients) const {
+  fromWorld(points, distances, gradients);
 }
 
 }  // namespace skewfield

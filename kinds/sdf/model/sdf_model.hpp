@@ -5,7 +5,7 @@
 #include <variant>
 #include <vector>
 
-#include "core/field/backend.hpp"
+#include "core/field/query_backend.hpp"
 #include "core/mesh/shape.hpp"
 #include "core/spline/spline_field.hpp"
 
@@ -41,7 +41,7 @@ Vec3<T> fromNearest(const std::vector<Vec3f>& anchors, const Vec3<T>& point) {
 /// Distances from a model, which must outlive it, anywhere in space. Safe to call from many threads.
 class Sdf {
  public:
-  Sdf(const SdfModel& model, const Backend& backend);
+  Sdf(const SdfModel& model, const QueryBackend& backend);
 
   const UnitFrame& frame() const { return model_.frame; }
   bool enclosed() const { return model_.enclosed; }
@@ -50,8 +50,11 @@ class Sdf {
   /// In the source's coordinates and units. A point that is not finite gives NaN. `gradients` may be empty.
   void worldDistances(std::span<const Vec3d> points, std::span<double> distances,
                       std::span<Vec3d> gradients = {}) const;
+  void worldDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients) const;
 
  private:
+  template <typename T>
+  void fromWorld(std::span<const Vec3<T>> points, std::span<T> distances, std::span<Vec3<T>> gradients) const;
   template <typename T>
   void extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) const;
 

@@ -7,12 +7,16 @@ namespace {
 
 class SdfSampler final : public SpatialSampler {
  public:
-  SdfSampler(SdfModel model, const Backend& backend) : model_(std::move(model)), sdf_(model_, backend) {}
+  SdfSampler(SdfModel model, const QueryBackend& backend) : model_(std::move(model)), sdf_(model_, backend) {}
 
   std::vector<std::string> channels() const override { return {"distance"}; }
   Box3d bounds() const override { return model_.frame.bounds(); }
   void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const override {
     sdf_.worldDistances(points, values, gradients);
+  }
+  void sampleFloatRows(std::span<const float> points, std::span<float> values,
+                       std::span<float> gradients) const override {
+    sdf_.worldDistances(asVectors(points), values, asOutputVectors(gradients));
   }
 
   const SurfaceFinder& surface() const override { return surface_; }
@@ -23,7 +27,7 @@ class SdfSampler final : public SpatialSampler {
   SdfSurface surface_{sdf_};
 };
 
-std::unique_ptr<Sampler> sdfSampler(const Container& file, const Selection& /*selection*/, const Backend& backend) {
+std::unique_ptr<Sampler> sdfSampler(const Container& file, const QueryBackend& backend) {
   return std::make_unique<SdfSampler>(decodeSdfFile(file).model, backend);
 }
 

@@ -18,8 +18,10 @@ constexpr double kFarAway = 1e6;
 /// The slide along the surface ends after so many steps, or at one this short.
 constexpr int kSlides = 16;
 constexpr double kShortestSlide = 1e-5;
-/// What becomes of a slide's reach when it gains, and when it does not.
-constexpr double kReachGrowth = 1.5, kReachCut = 0.35;
+/// A slide's reach grows by this factor when it gains.
+constexpr double kReachGrowth = 1.5;
+/// It is cut to this share when it does not.
+constexpr double kReachCut = 0.35;
 
 /// The search for one point's nearest.
 struct Approach {

@@ -3,8 +3,8 @@
 #include <mutex>
 
 #include "core/mesh/point_tree.hpp"
-#include "kinds/common/model/sampler.hpp"
 #include "kinds/sdf/model/sdf_model.hpp"
+#include "runtime/sampler.hpp"
 
 namespace skewfield {
 

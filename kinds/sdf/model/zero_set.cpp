@@ -13,8 +13,12 @@ constexpr float kOnSurface = 1e-6F;
 constexpr size_t kCubesPerTask = 512;
 /// In sides: half of a cube's diagonal, with a third to spare for a field that overstates the distance.
 constexpr float kCubeReach = 1.15F;
-/// A ray steps this share of the distance, and less close to the surface, where it could jump a thin wall.
-constexpr float kFarStride = 0.7F, kNearStride = 0.5F, kNearSurface = 0.01F;
+/// Sphere tracing steps this share of the distance.
+constexpr float kFarStride = 0.7F;
+/// It steps less close to the surface, where it could jump a thin wall.
+constexpr float kNearStride = 0.5F;
+/// This is close.
+constexpr float kNearSurface = 0.01F;
 /// Thinner than any wall that a fit keeps. It also bounds the steps of a ray that grazes a plane.
 constexpr float kShortestStride = 5e-5F;
 

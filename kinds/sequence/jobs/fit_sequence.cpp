@@ -16,7 +16,9 @@ namespace {
 
 constexpr int kUsualChunkFrames = 8;
 /// The start of a file has an identifier or a checksum that is new each time that it is written.
-constexpr uint64_t kBytesThatIdentify = 4096, kBytesPerRead = 1 << 20;
+constexpr uint64_t kBytesThatIdentify = 4096;
+/// Bounds the memory that reading a whole file takes.
+constexpr uint64_t kBytesPerRead = 1 << 20;
 
 Fingerprint fingerprintOf(const Options& options) {
   Fingerprint print;

@@ -1,7 +1,7 @@
 #pragma once
 // The files of a sequence that a fit is asked for.
 
-#include "kinds/common/jobs/miss.hpp"
+#include "jobs/miss.hpp"
 #include "kinds/sequence/jobs/sequence_options.hpp"
 
 namespace skewfield {

@@ -2,7 +2,7 @@
 
 #include "codec/container/container.hpp"
 #include "core/voxels/voxel_grid.hpp"
-#include "kinds/common/jobs/model_output.hpp"
+#include "jobs/model_output.hpp"
 
 namespace skewfield {
 

@@ -1,6 +1,6 @@
 #include "io/text/frame_pattern.hpp"
-#include "kinds/common/jobs/kind.hpp"
-#include "kinds/common/jobs/render.hpp"
+#include "jobs/kind.hpp"
+#include "jobs/render.hpp"
 #include "kinds/sequence/jobs/frame_files.hpp"
 #include "kinds/sequence/jobs/sequence_bake.hpp"
 #include "kinds/sequence/jobs/sequence_jobs.hpp"
@@ -52,7 +52,7 @@ class SequenceModel final : public Model {
     bakeSequence(job, decoder_, output, options);
   }
 
-  void compare(Job& job, const Path& source, const Options& options) const override {
+  void compare(Job& job, const Path& model, const Path& source, const Options& options) const override {
     const std::map<int, Path> files = framesOfSource(source).files;
     for (const int number : frames_) {
       if (!files.contains(number)) throw FileError(source, fmt::format("it has no frame {}", number));
@@ -80,7 +80,7 @@ class SequenceModel final : public Model {
                      }).bytes;
       perFrame.push_back({{"frame", number}, {"grids", std::move(grids)}});
     }
-    job.compareSizes(job["bytes"].get<uintmax_t>(), sourceBytes);
+    job.compareSizes(fileSize(model), sourceBytes);
     reportFrames(job, frames_);
     reportScores(job, std::move(perFrame));
     if (options.has(kPicture) && !worst) throw Error("it has no grid to draw");

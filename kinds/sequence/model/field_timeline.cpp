@@ -63,7 +63,8 @@ StoredVolume FieldTimeline::at(double time, const std::vector<std::string>& want
   }
   if (!within) throw Error("it has no frame {}; its frames are {}", time, framesText(frames));
   if (!isContinuous())
-    throw Error("it has no frame {}; only a sequence fitted with --storage field can be read between frames", time);
+    throw aboutFlag("--storage field",
+                    Error("it has no frame {}; only a sequence stored as a field can be read between frames", time));
 
   const size_t before = std::upper_bound(frames.begin(), frames.end(), time) - frames.begin() - 1;
   std::erase_if(around_, [&](const auto& entry) { return entry.first + 1 < before || entry.first > before + 2; });

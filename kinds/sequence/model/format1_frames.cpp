@@ -12,8 +12,8 @@ FrameChunk decodeFormat1Frames(std::string payload, size_t frames) {
     const FrameEntry& entry = tracks->frames()[frame];
     StoredVolume& volume = chunk.frames.emplace_back(StoredVolume{entry.metadata});
     for (size_t grid = 0; grid < entry.grids.size(); ++grid) {
-      volume.grids.push_back(packedGrid(entry.grids[grid].header, tracks->bytesOf(frame, grid),
-                                        [tracks, frame, grid] { return tracks->read(frame, grid); }));
+      volume.grids.push_back(format1Grid(entry.grids[grid].header, tracks->bytesOf(frame, grid),
+                                         [tracks, frame, grid] { return tracks->read(frame, grid); }));
       bytesByForm[tracks->formOf(frame, grid) == TrackForm::Moving ? 1 : 0] += volume.grids.back().bytes;
     }
   }

@@ -93,27 +93,30 @@ std::string encodeFrames(std::span<const EncodedFrame> frames, bool temporal) {
   return checkedHead(packedDirectory(directory, grids)) + payloads;
 }
 
-FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks) {
-  const auto set = std::make_shared<GridSet>(maxBlocks);
+FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks, const ChunkCache& cache) {
+  const auto set = std::make_shared<GridSet>(maxBlocks, cache);
   return framesOf(payload, frames, [&](const GridHeader& header, const Payload& own, const StoredGrid* /*previous*/) {
     return brickGrid(set, header, own);
   });
 }
 
-FrameChunk decodeFieldFrames(const Payload& payload, size_t frames) {
-  return framesOf(payload, frames, [](const GridHeader& header, const Payload& own, const StoredGrid* previous) {
+FrameChunk decodeFieldFrames(const Payload& payload, size_t frames, const ChunkCache& cache) {
+  size_t place = 0;
+  return framesOf(payload, frames, [&](const GridHeader& header, const Payload& own, const StoredGrid* previous) {
     return fieldGrid(
-        header, own.size(), [own] { return own.read(0, own.size()); }, previous);
+        header, own.size(), [own] { return own.read(0, own.size()); }, cache, place++, previous);
   });
 }
 
 const Decoder<FramesDecoder>& framesDecoderFor(const Container& file, size_t index) {
   static constexpr Decoder<FramesDecoder> kDecoders[] = {
-      {kFramesChunk, [](const Container& from, size_t at,
-                        size_t frames) { return decodeFrames(from.payload(at, kFramesChunk), frames); }},
+      {kFramesChunk,
+       [](const Container& from, size_t at, size_t frames) {
+         return decodeFrames(from.payload(at, kFramesChunk), frames, kMaxBlocks, from.cacheOf(at));
+       }},
       {kFieldFramesChunk,
        [](const Container& from, size_t at, size_t frames) {
-         return decodeFieldFrames(Payload(from.read(at, kFieldFramesChunk)), frames);
+         return decodeFieldFrames(Payload(from.read(at, kFieldFramesChunk)), frames, from.cacheOf(at));
        }},
       {kFormat1FramesChunk, [](const Container& from, size_t at, size_t frames) {
          return decodeFormat1Frames(from.read(at, kFormat1FramesChunk), frames);

@@ -49,9 +49,10 @@ struct EncodedFrame {
 };
 
 std::string encodeFrames(std::span<const EncodedFrame> frames, bool temporal);
-FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks = kMaxBlocks);
+FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks = kMaxBlocks,
+                        const ChunkCache& cache = {});
 /// For frames whose grids are fields alone. Each may inherit from the grid in its place in the frame before.
-FrameChunk decodeFieldFrames(const Payload& payload, size_t frames);
+FrameChunk decodeFieldFrames(const Payload& payload, size_t frames, const ChunkCache& cache = {});
 
 using FramesDecoder = FrameChunk(const Container& file, size_t index, size_t frames);
 /// For a chunk of frames in a sequence or a part.

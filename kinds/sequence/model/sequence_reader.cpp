@@ -5,20 +5,35 @@
 namespace skewfield {
 namespace {
 
-std::unique_ptr<Sampler> frameSampler(const Container& file, const Selection& selection, const Backend& backend) {
-  SequenceFile sequence(file);
-  if (!selection.frame)
-    throw UsageError("the model is a sequence; pick a frame with --frame: {}", framesText(sequence.header().frames));
-  FieldTimeline timeline(sequence);
-  // Only the chosen grids are opened, unless there are none and the message must list them all.
-  std::vector<StoredGrid> grids = timeline.at(*selection.frame, selection.grids).grids;
-  if (grids.size() == 1 && selection.grids.size() <= 1) return grids[0].voxels->sampler(backend);
-  grids = timeline.at(*selection.frame, {}).grids;
-  const std::vector<std::string> names = namesOf(grids);
-  const std::vector<size_t> chosen = selectGrids(names, selection.grids);
-  if (chosen.size() != 1) requireOneGrid(names);
-  return grids[chosen[0]].voxels->sampler(backend);
-}
+class SequenceParts final : public Parts {
+ public:
+  explicit SequenceParts(const Container& file) : sequence_(file) {}
+
+  std::vector<int> frames() const override { return sequence_.header().frames; }
+  std::vector<std::string> gridNames(std::optional<double> frame) override { return namesOf(gridsAt(frame, {})); }
+  std::unique_ptr<Sampler> sampler(const Selection& selection, const QueryBackend& backend) override {
+    // Only the chosen grids are opened, unless there are none and the message must list them all.
+    std::vector<StoredGrid> grids = gridsAt(selection.frame, selection.grids);
+    if (grids.size() == 1 && selection.grids.size() <= 1) return grids[0].voxels->sampler(backend);
+    grids = gridsAt(selection.frame, {});
+    const std::vector<std::string> names = namesOf(grids);
+    const std::vector<size_t> chosen = selectGrids(names, selection.grids);
+    if (chosen.size() != 1) requireOneGrid(names);
+    return grids[chosen[0]].voxels->sampler(backend);
+  }
+
+ private:
+  std::vector<StoredGrid> gridsAt(std::optional<double> frame, const std::vector<std::string>& wanted) {
+    if (!frame)
+      throw aboutFlag("--frame", UsageError("the model is a sequence; pick a frame: {}", framesText(frames())));
+    return timeline_.at(*frame, wanted).grids;
+  }
+
+  SequenceFile sequence_;
+  FieldTimeline timeline_{sequence_};
+};
+
+std::unique_ptr<Parts> sequenceParts(const Container& file) { return std::make_unique<SequenceParts>(file); }
 
 void refusePart(const Container& file) {
   if (file.hasType(0, kPartChunk.type)) throw Error("it is one part of a sequence; 'skewfield merge' joins the parts");
@@ -28,10 +43,9 @@ void refusePart(const Container& file) {
 
 const Reader& sequenceReader() {
   static const Reader reader{.chunkTypes = {kSequenceChunk.type, kFramesChunk.type, kPartChunk.type, kScoresChunk.type},
-                             .hasGrids = true,
                              .hasFrames = true,
                              .requireModel = refusePart,
-                             .sampler = frameSampler};
+                             .parts = sequenceParts};
   return reader;
 }
 

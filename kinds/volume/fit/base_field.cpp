@@ -6,12 +6,16 @@
 namespace skewfield {
 namespace {
 
-/// A field takes longer to evaluate than the symbols take to decode, so it is kept off the largest grids. The extent
-/// keeps its vertices' keys apart.
-constexpr size_t kMaxFieldVoxels = 40'000'000, kMaxFrameVoxels = 16'000'000;
+/// A field takes longer to evaluate than the symbols take to decode, so it is kept off the largest tracks.
+constexpr size_t kMaxFieldVoxels = 40'000'000;
+/// The same for one frame.
+constexpr size_t kMaxFrameVoxels = 16'000'000;
+/// Keeps the keys of a field's vertices apart.
 constexpr int kMaxFieldExtent = 4096;
 /// The finest level has a vertex to 64 voxels, so a sample of a large grid is enough.
-constexpr size_t kMaxTrainingVoxels = 3'000'000, kMotionSample = 20000;
+constexpr size_t kMaxTrainingVoxels = 3'000'000;
+/// The voxels from which the motion is measured.
+constexpr size_t kMotionSample = 20000;
 /// Frames lie from an eighth of a voxel to four voxels apart along the fourth axis.
 constexpr double kSlowest = 0.125, kFastest = 4;
 

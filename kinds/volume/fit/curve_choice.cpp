@@ -11,8 +11,10 @@ constexpr size_t kFirstPower = 3;
 constexpr float kToes[] = {0, 0.05F, 0.15F, 0.4F};
 /// The best curve hardly depends on the resolution, so a grid with more voxels than this is thinned out for the search.
 constexpr double kMaxSearchVoxels = 2.5e6;
-/// A search for a curve need not land on the limits, since what is left over can be priced.
-constexpr double kCloseEnough = 0.85, kBytesPerDecibel = 0.045;
+/// A search for a curve may stop at this load, since what is left over can be priced.
+constexpr double kCloseEnough = 0.85;
+/// The share of the bytes that a decibel is then worth.
+constexpr double kBytesPerDecibel = 0.045;
 /// Rounding to a step leaves an RMSE of the step over 3.46.
 constexpr double kStepsPerError = 3.4;
 /// A first guess, for a look of 40 and a typical error of 5%.

@@ -16,8 +16,12 @@ constexpr float kDensityPower = 1.6F;
 /// The top level has about this many vertices across the density, and lies within so many levels of the finest.
 constexpr double kTopVertices = 8;
 constexpr int kFewestLevelsUp = 2, kMostLevelsUp = 8;
-/// The first prices suit a field with a term for this many samples, at no more than this many decibels.
-constexpr double kFirstSamplesPerTerm = 300, kFewestFirstTerms = 100, kFirstDecibels = 40;
+/// The first prices suit a field with a term for this many samples.
+constexpr double kFirstSamplesPerTerm = 300;
+/// But with at least this many terms.
+constexpr double kFewestFirstTerms = 100;
+/// They aim at no more than this many decibels.
+constexpr double kFirstDecibels = 40;
 /// The largest error is about this many times the RMS.
 constexpr double kWorstPerRmse = 5;
 
@@ -26,23 +30,36 @@ struct Steering {
   double power, most;
 };
 constexpr Steering kGrowing{1.3, 8}, kTrimming{3.5, 2.5};
-/// A field's size goes as its prices to about one over this power. A term takes about so many bytes.
-constexpr double kPricePerSize = 2.5, kTermBytes = 0.8;
-/// Stages end once the prices change by less than the first factor. Within the second, they take more sweeps.
-constexpr double kSettledChange = 1.6, kNearChange = 4;
+/// A field's size goes as its prices to about one over this power.
+constexpr double kPricePerSize = 2.5;
+/// A term takes about this many bytes.
+constexpr double kTermBytes = 0.8;
+/// Stages end once the prices change by less than this factor.
+constexpr double kSettledChange = 1.6;
+/// Within this factor, they take more sweeps.
+constexpr double kNearChange = 4;
 constexpr int kStageSweeps = 4, kNearSweeps = 7, kMostStages = 12;
-/// A fit has stalled if it is over the first load, and errors that were at least the second factor dearer cut the load
-/// by less than that factor to this power.
-constexpr double kStalledLoad = 1.5, kDearEnough = 2.5, kStalledPower = 0.2;
+/// A fit can have stalled only if it is over this load.
+constexpr double kStalledLoad = 1.5;
+/// That is judged when errors have become at least this many times dearer.
+constexpr double kDearEnough = 2.5;
+/// It has stalled if that cut the load by less than the same factor to this power.
+constexpr double kStalledPower = 0.2;
 /// With fewer terms than one for this many samples, errors may only be too cheap yet to buy the next detail.
 constexpr size_t kSamplesPerStalledTerm = 20;
-/// Trims aim this far inside the limits, and end within the second share of them, or under them after so many.
-constexpr double kAimedLoad = 0.975, kCloseLoad = 0.9;
+/// Pruning aims this far inside the limits.
+constexpr double kAimedLoad = 0.975;
+/// It ends once the load is between this and 1, or is under 1 after the rounds below.
+constexpr double kCloseLoad = 0.9;
 constexpr int kTrimsWhenMet = 3, kTrimsWhenMissed = 7, kTrimsWhenTooLarge = 24;
-/// Rounding adds about this factor to the loads. Steps are chosen again once the prices have moved by the second.
-constexpr double kRoundingLoad = 1.12, kStepsLast = 6;
-/// A frame inherits each level that leaves at most this share of the loss, if its peak is within the second factor.
-constexpr double kInheritedShare = 0.8, kPeakDrift = 2;
+/// Quantisation adds about this factor to the loads.
+constexpr double kRoundingLoad = 1.12;
+/// Its steps are chosen again once the prices have moved by this factor.
+constexpr double kStepsLast = 6;
+/// A frame inherits each level that leaves at most this share of the loss.
+constexpr double kInheritedShare = 0.8;
+/// But only if its peak is within this factor of the last frame's.
+constexpr double kPeakDrift = 2;
 
 /// Each squared error over its limit.
 struct DensityLoads {

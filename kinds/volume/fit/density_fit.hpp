@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/train/fit_field.hpp"
 #include "kinds/volume/fit/density_samples.hpp"
 #include "kinds/volume/fit/grid_limits.hpp"
+#include "train/fit_field.hpp"
 
 namespace skewfield {
 

@@ -10,22 +10,27 @@ namespace {
 
 constexpr size_t kSamplesPerRun = 8192;
 /// Further from any density than this, the field only has to stay low, and one voxel in eight can see to that.
-constexpr int kEveryVoxelWithin = 3, kOddCoordinates = 0b001'001'001;
+constexpr int kEveryVoxelWithin = 3;
+/// The lowest bit of each coordinate in a voxel's index, which picks that one.
+constexpr int kOddCoordinates = 0b001'001'001;
 /// Keep the weights within single precision.
 constexpr double kLeastPrice = 1e-9, kMostPrice = 1e18;
 /// A voxel counts as empty if its density is under this share of an error of one bit.
 constexpr float kNegligible = 0.05F;
-/// Empty voxels that touch no density aim this share of such an error under the floor. Lower still, they keep the
-/// second share of their weight.
-constexpr float kEmptyMargin = 0.5F, kIdleShare = 0.25F;
+/// Empty voxels that touch no density aim this share of such an error under the floor.
+constexpr float kEmptyMargin = 0.5F;
+/// Lower still, they keep this share of their weight.
+constexpr float kIdleShare = 0.25F;
 /// An excess is forgotten only by degrees, or a voxel beside a sharp edge would be held down and let go in turn.
 constexpr float kExcessKept = 0.4F;
 /// Of the usual weight. What no picture of the look shows may still show in another light.
 constexpr float kLeastWeightShare = 0.04F;
 /// A frame may pass the peak of the one that it follows, and an inactive voxel may hold anything.
 constexpr double kMostOfPeak = 4;
-/// An error past this share of the largest allowed multiplies its voxel's price by the second number.
-constexpr float kNearlyWorst = 0.8F, kStiffening = 2.5F;
+/// An error past this share of the largest allowed is nearly a miss.
+constexpr float kNearlyWorst = 0.8F;
+/// It multiplies its voxel's price by this.
+constexpr float kStiffening = 2.5F;
 /// A spline whose vertex lies within this many cells of the middle of eight voxels is barely seen by them, and could
 /// grow into a speck. A sample there, of their mean and with this share of a voxel's weight, holds it.
 constexpr double kHiddenWithin = 0.42;

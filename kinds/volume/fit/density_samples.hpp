@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/train/spline_descent.hpp"
 #include "kinds/volume/fit/filled_voxels.hpp"
 #include "kinds/volume/model/density_field.hpp"
+#include "train/spline_descent.hpp"
 
 namespace skewfield {
 

@@ -1,5 +1,7 @@
 #include "kinds/volume/fit/density_terms.hpp"
 
+#include "core/base/quantile.hpp"
+
 namespace skewfield {
 namespace {
 
@@ -14,16 +16,27 @@ constexpr float kRidgeShare = 0.003F;
 constexpr float kLargestDensityTerm = 4;
 /// A cell with less loss than this cannot pay for a term.
 constexpr float kCostlyBits = 1.5F;
-/// The penalty starts nearly even, which lets terms trade places, and ends nearly a count. See TermRule.
-constexpr float kEarlyShrinkage = 2, kLateShrinkage = 3.2F, kEarlyKnee = 8, kLateKnee = 1.5F, kSlightOvershoot = 0.1F;
+/// The penalty starts nearly as L1, which lets terms trade places, and ends nearly as L0. This is its first strength.
+/// See TermRule.
+constexpr float kEarlyShrinkage = 2;
+/// Its last strength.
+constexpr float kLateShrinkage = 3.2F;
+/// The knee at which it starts.
+constexpr float kEarlyKnee = 8;
+/// The knee at which it ends.
+constexpr float kLateKnee = 1.5F;
+/// The over-relaxation of each update.
+constexpr float kSlightOvershoot = 0.1F;
 /// A term that was this far under what would pay is not tried again on the same samples.
 constexpr float kHopeless = 0.5F;
 /// The step in strength, for a term of this quantile of stiffness. One step for a level codes better than one for each.
 constexpr float kStepStrength = 5.5F;
 constexpr double kStiffnessQuantile = 0.6;
 constexpr int kWidestStep = 2048;
-/// What the coder spends on a term, and on each doubling of it.
-constexpr float kBitsPerTerm = 5, kBitsPerDoubling = 1.5F;
+/// The bits that the coder spends on a term.
+constexpr float kBitsPerTerm = 5;
+/// Those that it spends on each doubling of it.
+constexpr float kBitsPerDoubling = 1.5F;
 
 }  // namespace
 
@@ -66,11 +79,9 @@ int DensityTerms::stepFor(int level) const {
   }
   // A finest term's squared basis adds up to about a tenth over the voxels.
   if (stiffnesses.empty()) stiffnesses.push_back(ridgeOf(level) / kRidgeShare / 10);
-  const auto usual =
-      stiffnesses.begin() + std::lround(kStiffnessQuantile * static_cast<double>(stiffnesses.size() - 1));
-  std::nth_element(stiffnesses.begin(), usual, stiffnesses.end());
-  return static_cast<int>(std::clamp<float>(
-      std::round(kStepStrength / std::sqrt(gainOf(level) * *usual) / kPackedQuantum), 1, kWidestStep));
+  const float usual = quantile(std::move(stiffnesses), kStiffnessQuantile);
+  return static_cast<int>(
+      std::clamp<float>(std::round(kStepStrength / std::sqrt(gainOf(level) * usual) / kPackedQuantum), 1, kWidestStep));
 }
 
 void DensityTerms::roundLevel(int level) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/spline/packed_splines.hpp"
-#include "core/train/spline_descent.hpp"
+#include "train/spline_descent.hpp"
 
 namespace skewfield {
 

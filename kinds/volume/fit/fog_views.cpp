@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/base/parallel.hpp"
+#include "core/base/quantile.hpp"
 #include "core/voxels/value_survey.hpp"
 
 namespace skewfield {
@@ -16,7 +17,11 @@ constexpr float kAmbient = 0.15F;
 /// A voxel this deep is opaque at any thickness. The cap keeps sentinels and infinities finite.
 constexpr float kOpaque = 1e30F;
 /// Light under this is none, which keeps the arithmetic out of the slow denormal range.
-constexpr float kDark = 1e-9F, kMaxHalfDepth = 9, kMinDepth = 1e-12F;
+constexpr float kDark = 1e-9F;
+/// An optical depth is capped at this, for the same reason.
+constexpr float kMaxHalfDepth = 9;
+/// A density under this is passed over.
+constexpr float kMinDepth = 1e-12F;
 /// The tiles of one size are drawn only if they take at most this many cubes of 8 voxels for each block. They are kept
 /// exactly, so leaving them out hides nothing.
 constexpr double kTileCubesPerBlock = 4;
@@ -163,9 +168,7 @@ double FogRenderer::usualDepth(const VoxelGrid& source) const {
   for (const std::vector<float>& columns : sums)
     std::ranges::copy_if(columns, std::back_inserter(depths), [](float sum) { return sum > 0; });
   if (depths.empty()) return 1;
-  const auto usual = depths.begin() + std::lround(kUsualQuantile * static_cast<double>(depths.size() - 1));
-  std::nth_element(depths.begin(), usual, depths.end());
-  return *usual;
+  return quantile(std::move(depths), kUsualQuantile);
 }
 
 // An error in a voxel changes its ray's opacity by as much as passes the whole ray, and its light by about as much as

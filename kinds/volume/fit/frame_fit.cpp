@@ -5,7 +5,7 @@
 
 #include "codec/bricks/grid_set.hpp"
 #include "core/base/random.hpp"
-#include "kinds/common/fit/level_search.hpp"
+#include "train/learned/level_search.hpp"
 
 namespace skewfield {
 namespace {

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "codec/bricks/brick_codec.hpp"
-#include "kinds/common/fit/network_choice.hpp"
-#include "kinds/common/fit/quantiser.hpp"
 #include "kinds/volume/fit/grid_limits.hpp"
 #include "kinds/volume/fit/sort_voxels.hpp"
+#include "train/learned/network_choice.hpp"
+#include "train/learned/quantiser.hpp"
 
 namespace skewfield {
 

@@ -9,8 +9,12 @@ namespace {
 /// A pixel counts if it would show in a picture of 8 bits.
 constexpr float kMinOpacity = 1.0F / 255;
 constexpr double kMinMeanSquare = 1e-12;
-/// A panel is at least the first many pixels across, and shows at most the second many voxels.
-constexpr int kMinPanel = 400, kMaxPanel = 1024, kPanelGap = 8;
+/// A panel is at least this many pixels across.
+constexpr int kMinPanel = 400;
+/// It shows at most this many voxels across.
+constexpr int kMaxPanel = 1024;
+/// The pixels between two panels.
+constexpr int kPanelGap = 8;
 
 /// Over the opacity and the light of the pixels that count.
 struct ViewError {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/voxels/voxel_grid.hpp"
-#include "kinds/common/model/sampler.hpp"
+#include "runtime/sampler.hpp"
 
 namespace skewfield {
 

@@ -14,21 +14,33 @@ namespace {
 constexpr size_t kMaxSampleVoxels = 8'000'000;
 /// A frame with more voxels than this takes the narrow networks, which decode faster.
 constexpr size_t kMaxWideVoxels = 16'000'000;
-/// Loads that end a search: a first one, to train on; the last; and that of a large frame, whose every round is slow.
-constexpr double kRoughLoad = 0.7, kFinalLoad = 0.985, kLargeFinalLoad = 0.95;
+/// The load that ends a first search, whose result is only trained on.
+constexpr double kRoughLoad = 0.7;
+/// The load that ends the last search.
+constexpr double kFinalLoad = 0.985;
+/// The same for a large frame, whose every round is slow.
+constexpr double kLargeFinalLoad = 0.95;
 /// A frame keeps the levels of the one before if its load is at least this. Still voxels then keep their values, which
 /// costs nothing to code and cannot flicker.
-constexpr double kSteadyLoad = 0.8, kLoadAfterAChange = 0.9;
+constexpr double kSteadyLoad = 0.8;
+/// If it must change them, this load is enough.
+constexpr double kLoadAfterAChange = 0.9;
 /// That is worth the bytes that it wastes only if values move less than this many voxels in a frame.
 constexpr double kMaxSteadyMotion = 0.5;
 /// Where values take fewer bytes than this in a brick, its entry in the index and its fresh start are a large share, so
 /// a grid that is not large takes large bricks.
 constexpr double kMinBytesPerBrick = 200;
 constexpr size_t kMaxVoxelsForLargeBricks = 4'000'000;
-/// A field is tried where values take under this many bits each, and more bytes in all than a field's fixed costs.
-constexpr double kMaxBitsForAField = 0.5, kMinBytesForAField = 600;
-/// Of a track's budget and progress, for its networks. The rest is for a field, and for the networks over that.
-constexpr double kPlainShare = 0.45, kFieldUntil = 0.85, kCorrectionShare = 0.3;
+/// A field is tried where values take under this many bits each.
+constexpr double kMaxBitsForAField = 0.5;
+/// They must also take more bytes in all than a field's fixed costs.
+constexpr double kMinBytesForAField = 600;
+/// The share of a track's budget and progress that its networks get.
+constexpr double kPlainShare = 0.45;
+/// A field has from there until this share, and the networks over that field have the rest.
+constexpr double kFieldUntil = 0.85;
+/// Of what the networks get, this share is for the one that corrects values.
+constexpr double kCorrectionShare = 0.3;
 
 size_t totalOf(const std::vector<std::string>& payloads) {
   return std::transform_reduce(payloads.begin(), payloads.end(), size_t{0}, std::plus<>(),

@@ -2,7 +2,7 @@
 
 #include "codec/field/field_codec.hpp"
 #include "core/field/support.hpp"
-#include "core/train/fit_field.hpp"
+#include "train/fit_field.hpp"
 
 namespace skewfield {
 

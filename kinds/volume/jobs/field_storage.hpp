@@ -1,7 +1,7 @@
 #pragma once
 // What --storage field asks of a volume, or of each frame of a sequence.
 
-#include "kinds/common/jobs/job.hpp"
+#include "jobs/job.hpp"
 #include "kinds/volume/fit/density_fit.hpp"
 
 namespace skewfield {

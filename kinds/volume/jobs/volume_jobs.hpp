@@ -1,7 +1,7 @@
 #pragma once
 
-#include "kinds/common/jobs/grid_output.hpp"
-#include "kinds/common/jobs/kind.hpp"
+#include "jobs/grid_output.hpp"
+#include "jobs/kind.hpp"
 #include "kinds/volume/jobs/volume_options.hpp"
 #include "kinds/volume/jobs/volume_preview.hpp"
 #include "kinds/volume/jobs/volume_report.hpp"

@@ -1,5 +1,5 @@
 #include "io/mesh/mesh_file.hpp"
-#include "kinds/common/jobs/render.hpp"
+#include "jobs/render.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/jobs/volume_pairing.hpp"
 #include "kinds/volume/model/volume_reader.hpp"
@@ -52,7 +52,7 @@ class VolumeModel final : public Model {
               fmt::format("{} {} with {} active voxels", names.size(), names.size() == 1 ? "grid" : "grids", voxels));
   }
 
-  void compare(Job& job, const Path& source, const Options& options) const override {
+  void compare(Job& job, const Path& model, const Path& source, const Options& options) const override {
     const std::vector<std::string> labels = gridLabels(namesOf(volume_.grids));
     Json grids = Json::array();
     std::optional<VoxelGrid> worst;
@@ -64,7 +64,7 @@ class VolumeModel final : public Model {
             std::tie(worst, worstIndex) = std::pair(grid, index);
         });
     for (const io::LeftOutGrid& grid : rest.leftOut) job.monitor().note(io::describeLeftOut(grid));
-    job.compareSizes(job["bytes"].get<uintmax_t>(), rest.bytes);
+    job.compareSizes(fileSize(model), rest.bytes);
     job["kind"] = "volume";
     sayScores(job, job["grids"] = grids);
     if (options.has(kPicture) && !worst) throw Error("it has no grid to draw");

@@ -1,7 +1,7 @@
 #pragma once
 // Sequences take these too.
 
-#include "kinds/common/jobs/shared_options.hpp"
+#include "jobs/shared_options.hpp"
 
 namespace skewfield {
 

@@ -2,7 +2,7 @@
 // A model's grids beside those of a source, for `eval` and `verify`.
 
 #include "io/vdb/volume_io.hpp"
-#include "kinds/common/jobs/job.hpp"
+#include "jobs/job.hpp"
 #include "kinds/volume/model/stored_grid.hpp"
 
 namespace skewfield {

@@ -2,6 +2,7 @@
 
 #include "core/base/letters.hpp"
 #include "core/base/parallel.hpp"
+#include "core/base/quantile.hpp"
 #include "core/base/random.hpp"
 #include "core/view/cross_box.hpp"
 #include "core/view/film.hpp"
@@ -17,21 +18,24 @@ constexpr float kStep = 0.7F, kSolidExtinction = 6;
 constexpr double kTopQuantile = 0.98;
 /// Less light than this is under one level of an 8-bit picture.
 constexpr float kMinTransmittance = 0.004F;
-/// The look of fire: how much it absorbs for what it emits, and how dark its smoke is.
-constexpr float kFireAbsorption = 0.6F, kSootAlbedo = 0.4F;
+/// How much fire absorbs for what it emits.
+constexpr float kFireAbsorption = 0.6F;
+/// How dark its smoke is.
+constexpr float kSootAlbedo = 0.4F;
 /// Sunlight in smoke is the sum of three terms, each falling four times as slowly as the one before.
 constexpr float kScatterWeights[] = {0.45F, 0.27F, 0.13F};
 /// The optical depth along the box's diagonal, were it all as dense as its densest parts.
-constexpr float kThickness = 110, kFireBrightness = 22;
+constexpr float kThickness = 110;
+/// The light of fire along that diagonal, likewise.
+constexpr float kFireBrightness = 22;
 
 /// Scales the positive cells so that all but a few are below `top`.
 void normalise(DenseCube& cube, float top) {
   std::vector<float> positive;
   std::ranges::copy_if(cube.cells(), std::back_inserter(positive), [](float cell) { return cell > 0; });
   if (positive.empty()) positive.push_back(1);
-  const auto high = positive.begin() + static_cast<ptrdiff_t>(kTopQuantile * static_cast<double>(positive.size()));
-  std::nth_element(positive.begin(), high, positive.end());
-  for (float& cell : cube.cells()) cell = std::clamp(cell / *high, 0.0F, 2.0F) * top;
+  const float high = quantile(std::move(positive), kTopQuantile);
+  for (float& cell : cube.cells()) cell = std::clamp(cell / high, 0.0F, 2.0F) * top;
 }
 
 /// From dull red through orange to pale yellow.

@@ -2,7 +2,7 @@
 
 #include "core/voxels/grid_names.hpp"
 #include "io/vdb/volume_io.hpp"
-#include "kinds/common/jobs/job.hpp"
+#include "jobs/job.hpp"
 #include "kinds/volume/fit/grid_error.hpp"
 #include "kinds/volume/model/volume_file.hpp"
 

@@ -1,8 +1,8 @@
 #include "kinds/volume/jobs/volume_targets.hpp"
 
 #include "core/voxels/grid_names.hpp"
-#include "kinds/common/fit/level_search.hpp"
-#include "kinds/common/jobs/model_output.hpp"
+#include "jobs/model_output.hpp"
+#include "train/learned/level_search.hpp"
 
 namespace skewfield {
 namespace {
@@ -12,15 +12,19 @@ constexpr double kVoxelErrorByQuality[] = {0.06, 0.03, 0.015};
 constexpr double kTypicalAt40 = 0.05;
 /// Any smooth curve through the voxels passes their range a little at each peak, so a swing may be more than an error.
 constexpr double kSwingPerRmse = 2;
-/// With only a size to aim at, a fit still stops at the first; no size takes the errors past the second times that.
-constexpr double kDecibelsWhenSizeAlone = 80, kMaxErrorScale = 1e4;
+/// With only a size to aim at, a fit still stops here.
+constexpr double kDecibelsWhenSizeAlone = 80;
+/// No size multiplies the errors by more than this.
+constexpr double kMaxErrorScale = 1e4;
 
 /// The size falls about as the error's 0.4th power, so this power of it behaves as a squared error does.
 constexpr double kSizePower = 5;
 /// A curve is chosen again once the errors have changed by this factor.
 constexpr double kCurveLasts = 3;
-/// Training makes room for about this much less error, and gets so many tries to fill the size.
-constexpr double kTrainedScale = 0.8, kFullEnough = 0.97;
+/// Training makes room for about this much less error.
+constexpr double kTrainedScale = 0.8;
+/// A file that takes this share of its size limit is full.
+constexpr double kFullEnough = 0.97;
 constexpr int kTrainedRounds = 3;
 
 bool namesAnError(const Options& options) { return options.has(kQuality) || options.has(kPsnr) || options.has(kLook); }

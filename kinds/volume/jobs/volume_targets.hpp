@@ -2,7 +2,7 @@
 // What the options of a fit ask of a volume, or of each frame of a sequence.
 
 #include "io/vdb/volume_io.hpp"
-#include "kinds/common/jobs/miss.hpp"
+#include "jobs/miss.hpp"
 #include "kinds/volume/fit/set_fit.hpp"
 #include "kinds/volume/jobs/volume_options.hpp"
 

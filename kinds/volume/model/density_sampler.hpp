@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "core/voxels/voxel_grid.hpp"
-#include "kinds/common/model/sampler.hpp"
 #include "kinds/volume/model/placed_density.hpp"
+#include "runtime/sampler.hpp"
 
 namespace skewfield {
 

@@ -9,14 +9,14 @@ class DensityVoxels : public CodedVoxels {
 
   std::string storage() const final { return "field"; }
   bool isFieldAlone() const final { return true; }
-  VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop) const final {
+  VoxelGrid decode(const QueryBackend& backend, const std::optional<Box3d>& crop) const final {
     return decodeAt(backend, crop, {});
   }
-  VoxelGrid decodeAt(const Backend& /*backend*/, const std::optional<Box3d>& crop,
+  VoxelGrid decodeAt(const QueryBackend& /*backend*/, const std::optional<Box3d>& crop,
                      std::optional<double> voxelSize) const final {
     return DensitySampler(parts()).bake(header_, crop, voxelSize);
   }
-  std::unique_ptr<SpatialSampler> sampler(const Backend& /*backend*/) const final {
+  std::unique_ptr<SpatialSampler> sampler(const QueryBackend& /*backend*/) const final {
     return std::make_unique<DensitySampler>(parts());
   }
 
@@ -41,17 +41,25 @@ class BlendedVoxels final : public DensityVoxels {
 /// For one thread at a time, like the file that it comes from.
 class FieldVoxels final : public DensityVoxels {
  public:
-  FieldVoxels(const GridHeader& header, std::function<std::string()> read, std::shared_ptr<const FieldVoxels> previous)
-      : DensityVoxels(header), read_(std::move(read)), previous_(std::move(previous)) {
+  FieldVoxels(const GridHeader& header, std::function<std::string()> read, ChunkCache cache, size_t place,
+              std::shared_ptr<const FieldVoxels> previous)
+      : DensityVoxels(header),
+        read_(std::move(read)),
+        cache_(std::move(cache)),
+        place_(place),
+        previous_(std::move(previous)) {
     if (previous_) previous_->followed_ = true;
   }
 
   std::shared_ptr<const PlacedDensity> density() const {
     std::shared_ptr<const PlacedDensity> density = density_.lock();
     if (density) return density;
-    DensityField field = takeField();
-    density_ = density = std::make_shared<PlacedDensity>(field, header_.placement);
-    if (followed_) kept_ = std::move(field);
+    density_ = density = cache_.get<PlacedDensity>(place_, 0, [&] {
+      DensityField field = takeField();
+      PlacedDensity placed(field, header_.placement);
+      if (followed_) kept_ = std::move(field);
+      return placed;
+    });
     return density;
   }
 
@@ -69,6 +77,8 @@ class FieldVoxels final : public DensityVoxels {
   }
 
   std::function<std::string()> read_;
+  ChunkCache cache_;
+  size_t place_;
   std::shared_ptr<const FieldVoxels> previous_;
   mutable bool followed_ = false;
   mutable std::optional<DensityField> kept_;  ///< until the next frame takes it, so that a run decodes each frame once
@@ -78,12 +88,12 @@ class FieldVoxels final : public DensityVoxels {
 }  // namespace
 
 StoredGrid fieldGrid(const GridHeader& header, uint64_t bytes, std::function<std::string()> read,
-                     const StoredGrid* previous) {
+                     const ChunkCache& cache, size_t place, const StoredGrid* previous) {
   if (!header.type.isReal() || header.type.components != 1)
     throw Error("the file is damaged: a field's grid is not one of real numbers");
   return {header, bytes,
           std::make_shared<FieldVoxels>(
-              header, std::move(read),
+              header, std::move(read), cache, place,
               previous != nullptr ? std::dynamic_pointer_cast<const FieldVoxels>(previous->voxels) : nullptr)};
 }
 

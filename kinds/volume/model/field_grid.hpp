@@ -6,9 +6,10 @@
 
 namespace skewfield {
 
-/// `read` gives what encodeDensityField wrote. `previous` is the grid that it may inherit from, or null.
+/// `read` gives what encodeDensityField wrote. `previous` is the grid that it may inherit from, or null. `place` tells
+/// it from the other grids of its chunk.
 StoredGrid fieldGrid(const GridHeader& header, uint64_t bytes, std::function<std::string()> read,
-                     const StoredGrid* previous = nullptr);
+                     const ChunkCache& cache, size_t place = 0, const StoredGrid* previous = nullptr);
 /// One that no file holds.
 StoredGrid blendedGrid(const GridHeader& header, std::vector<WeightedDensity> parts);
 /// The grid must be from fieldGrid. While the result lives, another call costs nothing.

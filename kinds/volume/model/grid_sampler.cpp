@@ -57,13 +57,14 @@ class BrickSampler final : public GridSampler {
         set_(std::move(set)),
         index_(grid),
         head_(set_->head(grid)),
-        cacheBytes_(cacheBytes),
-        cache_(cacheBytes) {}
+        cache_(set_->fileCache().orPrivate(cacheBytes)) {}
 
   /// Points that are scattered over more bricks than the cache holds would each decode one, so they are sorted first.
   void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const override {
     const size_t width = grid_.header.type.components, side = head_.lattice.side;
-    if (head_.bricks.size() * side * side * side * grid_.header.type.bytes() <= cacheBytes_ || !isScattered(points))
+    // In a file's cache, the symbols of guides may take the other half.
+    const size_t room = cache_.cache->budget() / (set_->fileCache().cache ? 2 : 1);
+    if (head_.bricks.size() * side * side * side * grid_.header.type.bytes() <= room || !isScattered(points))
       return GridSampler::sample(points, values, gradients);
     std::vector<std::pair<Vec3i, size_t>> order(points.size());
     for (size_t at = 0; at < points.size(); ++at) order[at] = {keyNear(points[at]), at};
@@ -111,7 +112,7 @@ class BrickSampler final : public GridSampler {
   /// Null if the grid has none there.
   std::shared_ptr<const CachedBrick> brickAt(const Vec3i& key) const {
     const std::optional<size_t> brick = head_.findBrick(key);
-    return !brick ? nullptr : cache_.get({0, *brick}, [&] {
+    return !brick ? nullptr : cache_.get<CachedBrick>(index_, *brick, [&] {
       const size_t across = head_.lattice.side / kBlockSide;
       CachedBrick made{set_->blocks(index_, *brick), std::vector<const char*>(across * across * across)};
       for (const VoxelBlock& block : made.blocks) made.values[placeOf(block.low, key)] = block.values.data();
@@ -146,8 +147,7 @@ class BrickSampler final : public GridSampler {
   std::shared_ptr<const GridSet> set_;
   size_t index_;
   const BrickHead& head_;
-  size_t cacheBytes_;
-  mutable BrickCache<CachedBrick> cache_;
+  ChunkCache cache_;
 };
 
 }  // namespace

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "codec/bricks/grid_set.hpp"
-#include "kinds/common/model/sampler.hpp"
+#include "runtime/sampler.hpp"
 
 namespace skewfield {
 
@@ -10,7 +10,7 @@ constexpr size_t kBrickCacheBytes = size_t{400} << 20;
 
 /// Interpolates a decoded grid.
 std::unique_ptr<SpatialSampler> gridSampler(VoxelGrid grid);
-/// Decodes bricks as points come to them, into a cache that all threads share.
+/// Decodes bricks as points come to them, into a cache that all threads share: its file's, or else one of `cacheBytes`.
 std::unique_ptr<SpatialSampler> brickSampler(std::shared_ptr<const GridSet> set, size_t grid,
                                              size_t cacheBytes = kBrickCacheBytes);
 

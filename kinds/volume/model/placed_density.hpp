@@ -12,6 +12,7 @@ class PlacedDensity {
   /// The field must have nothing left to inherit. It is not needed afterwards.
   PlacedDensity(const DensityField& field, const Placement& placement);
 
+  size_t bytes() const { return nodes_.bytes(); }
   /// In the world. It holds all of the density.
   Box3d bounds() const;
   /// Adds `weight` times the density to each value, and the same of its gradient to any gradients.

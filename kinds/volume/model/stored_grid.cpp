@@ -21,13 +21,13 @@ class BrickVoxels final : public CodedVoxels {
     };
     return storageName(head.hasField(), std::ranges::any_of(head.channels, hasSymbols));
   }
-  VoxelGrid decode(const Backend& /*backend*/, const std::optional<Box3d>& crop) const override {
+  VoxelGrid decode(const QueryBackend& /*backend*/, const std::optional<Box3d>& crop) const override {
     if (!crop) return set_->decode(index_);
     const Placement& placement = set_->head(index_).grid.header.placement;
     return cropped(set_->decode(index_, [&](const Box3d& brick) { return mayOverlap(placement, brick, *crop); }),
                    *crop);
   }
-  std::unique_ptr<SpatialSampler> sampler(const Backend& /*backend*/) const override {
+  std::unique_ptr<SpatialSampler> sampler(const QueryBackend& /*backend*/) const override {
     return brickSampler(set_, index_);
   }
 
@@ -36,13 +36,13 @@ class BrickVoxels final : public CodedVoxels {
   size_t index_;
 };
 
-class PackedVoxels final : public CodedVoxels {
+class Format1Voxels final : public CodedVoxels {
  public:
-  explicit PackedVoxels(std::function<PackedGrid()> read) : read_(std::move(read)) {}
+  explicit Format1Voxels(std::function<Format1Grid()> read) : read_(std::move(read)) {}
 
   std::string storage() const override {
     bool field = false, residual = false;
-    for (const PackedRegion& region : read_().regions) {
+    for (const Format1Region& region : read_().regions) {
       for (const Channel& channel : region.channels) {
         field = field || channel.field || channel.moving;
         residual = residual || channel.residual;
@@ -50,16 +50,16 @@ class PackedVoxels final : public CodedVoxels {
     }
     return storageName(field, residual);
   }
-  VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop) const override {
-    VoxelGrid grid = unpackGrid(read_(), backend);
+  VoxelGrid decode(const QueryBackend& backend, const std::optional<Box3d>& crop) const override {
+    VoxelGrid grid = voxelsOfFormat1(read_(), backend);
     return crop ? cropped(std::move(grid), *crop) : std::move(grid);
   }
-  std::unique_ptr<SpatialSampler> sampler(const Backend& backend) const override {
+  std::unique_ptr<SpatialSampler> sampler(const QueryBackend& backend) const override {
     return gridSampler(decode(backend, {}));
   }
 
  private:
-  std::function<PackedGrid()> read_;
+  std::function<Format1Grid()> read_;
 };
 
 }  // namespace
@@ -69,8 +69,8 @@ StoredGrid brickGrid(const std::shared_ptr<GridSet>& set, const GridHeader& head
   return {header, bytes, std::make_shared<BrickVoxels>(set, set->add(header, std::move(payload)))};
 }
 
-StoredGrid packedGrid(const GridHeader& header, uint64_t bytes, std::function<PackedGrid()> read) {
-  return {header, bytes, std::make_shared<PackedVoxels>(std::move(read))};
+StoredGrid format1Grid(const GridHeader& header, uint64_t bytes, std::function<Format1Grid()> read) {
+  return {header, bytes, std::make_shared<Format1Voxels>(std::move(read))};
 }
 
 }  // namespace skewfield

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "codec/bricks/grid_set.hpp"
-#include "codec/format1/packed_grid.hpp"
-#include "kinds/common/model/sampler.hpp"
+#include "codec/format1/grid.hpp"
+#include "runtime/sampler.hpp"
 
 namespace skewfield {
 
@@ -16,16 +16,16 @@ class CodedVoxels {
   /// True if it has no topology, and is queried without decoding a voxel.
   virtual bool isFieldAlone() const { return false; }
   /// All of them, or those within a box in the world.
-  virtual VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop) const = 0;
+  virtual VoxelGrid decode(const QueryBackend& backend, const std::optional<Box3d>& crop) const = 0;
   /// The same, with the new voxel size if the codec can make it better than resampling would.
-  virtual VoxelGrid decodeAt(const Backend& backend, const std::optional<Box3d>& crop,
+  virtual VoxelGrid decodeAt(const QueryBackend& backend, const std::optional<Box3d>& crop,
                              std::optional<double> /*voxelSize*/) const {
     return decode(backend, crop);
   }
   /// Of the active voxels, in the world.
-  Box3d bounds(const Backend& backend) const { return sampler(backend)->bounds(); }
+  Box3d bounds(const QueryBackend& backend) const { return sampler(backend)->bounds(); }
   /// It may outlive this.
-  virtual std::unique_ptr<SpatialSampler> sampler(const Backend& backend) const = 0;
+  virtual std::unique_ptr<SpatialSampler> sampler(const QueryBackend& backend) const = 0;
 };
 
 struct StoredGrid {
@@ -33,7 +33,7 @@ struct StoredGrid {
   uint64_t bytes = 0;  ///< none for a grid that has no voxels
   std::shared_ptr<const CodedVoxels> voxels;
 
-  VoxelGrid decode(const Backend& backend, const std::optional<Box3d>& crop = {},
+  VoxelGrid decode(const QueryBackend& backend, const std::optional<Box3d>& crop = {},
                    std::optional<double> voxelSize = {}) const {
     return voxels->decodeAt(backend, crop, voxelSize);
   }
@@ -48,6 +48,6 @@ struct StoredVolume {
 /// Adds a grid of format 2 to the set.
 StoredGrid brickGrid(const std::shared_ptr<GridSet>& set, const GridHeader& header, Payload payload);
 /// A grid of format 1, which `read` entropy-decodes whole.
-StoredGrid packedGrid(const GridHeader& header, uint64_t bytes, std::function<PackedGrid()> read);
+StoredGrid format1Grid(const GridHeader& header, uint64_t bytes, std::function<Format1Grid()> read);
 
 }  // namespace skewfield

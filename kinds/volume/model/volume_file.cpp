@@ -17,13 +17,14 @@ StoredGrid openBricks(const Container& file, size_t index, const GridHeader& hea
 
 StoredGrid openField(const Container& file, size_t index, const GridHeader& header,
                      const std::shared_ptr<GridSet>& /*set*/) {
-  return fieldGrid(header, file.bytesOf(index), [file, index] { return file.read(index, kFieldGridChunk); });
+  return fieldGrid(
+      header, file.bytesOf(index), [file, index] { return file.read(index, kFieldGridChunk); }, file.cacheOf(index));
 }
 
 StoredGrid openRegions(const Container& file, size_t index, const GridHeader& header,
                        const std::shared_ptr<GridSet>& /*set*/) {
-  return packedGrid(header, file.bytesOf(index),
-                    [header, bytes = file.read(index, kFormat1GridChunk)] { return decodeVoxels(header, bytes); });
+  return format1Grid(header, file.bytesOf(index),
+                     [header, bytes = file.read(index, kFormat1GridChunk)] { return decodeVoxels(header, bytes); });
 }
 
 constexpr Decoder<GridDecoder> kGridDecoders[] = {
@@ -51,7 +52,7 @@ StoredVolume decodeVolumeFile(const Container& container) {
   const std::string directory = decompressed(container.read(0, kVolumeChunk), kMaxDirectoryBytes);
   ByteReader reader(directory);
   StoredVolume volume{getMetadata(reader)};
-  const auto set = std::make_shared<GridSet>();
+  const auto set = std::make_shared<GridSet>(kMaxBlocks, container.cacheOf(0));
   size_t next = 1;
   for (size_t left = reader.getCount(kMaxGrids, "grids"); left > 0; --left) {
     const GridHeader header = getHeader(reader);

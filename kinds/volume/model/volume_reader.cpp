@@ -5,17 +5,27 @@
 namespace skewfield {
 namespace {
 
-std::unique_ptr<Sampler> volumeSampler(const Container& file, const Selection& selection, const Backend& backend) {
-  StoredVolume volume = decodeVolumeFile(file);
-  keepGrids(volume.grids, selection.grids);
-  return onlyGrid(volume.grids).voxels->sampler(backend);
-}
+class VolumeParts final : public Parts {
+ public:
+  explicit VolumeParts(const Container& file) : grids_(decodeVolumeFile(file).grids) {}
+
+  std::vector<std::string> gridNames(std::optional<double> /*frame*/) override { return namesOf(grids_); }
+  std::unique_ptr<Sampler> sampler(const Selection& selection, const QueryBackend& backend) override {
+    std::vector<StoredGrid> chosen = grids_;
+    keepGrids(chosen, selection.grids);
+    return onlyGrid(chosen).voxels->sampler(backend);
+  }
+
+ private:
+  std::vector<StoredGrid> grids_;
+};
+
+std::unique_ptr<Parts> volumeParts(const Container& file) { return std::make_unique<VolumeParts>(file); }
 
 }  // namespace
 
 const Reader& volumeReader() {
-  static const Reader reader{
-      .chunkTypes = {kVolumeChunk.type, kGridChunk.type}, .hasGrids = true, .sampler = volumeSampler};
+  static const Reader reader{.chunkTypes = {kVolumeChunk.type, kGridChunk.type}, .parts = volumeParts};
   return reader;
 }
 

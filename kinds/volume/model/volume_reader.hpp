@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kinds/common/model/reader.hpp"
+#include "runtime/reader.hpp"
 
 namespace skewfield {
 

@@ -38,7 +38,7 @@ TEST_F(VolumeFiles, OrderInstancesAndFileMetadataSurviveAndGridsCanBePicked) {
   file.open(false);
   EXPECT_EQ(file.getMetadata()->metaValue<std::string>("shot"), "0420");
 
-  EXPECT_THAT([&] { queried(model, {{}}); }, failsWith("--grid: smoke[0], heat, smoke[1], [0]"));
+  EXPECT_THAT([&] { queried(model, {{}}); }, failsWith("pick one: smoke[0], heat, smoke[1], [0] (see --grid)"));
   const auto picked = goRound(source, {"--grid=heat", "--grid=smoke[1]"});
   EXPECT_EQ(picked["grids"].size(), 2U);
   EXPECT_EQ(run({"eval", model, source})["grids"], picked["grids"]);

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "jobs/model.hpp"
+#include "jobs/model_output.hpp"
+#include "runtime/reader.hpp"
+
+namespace skewfield {
+
+/// All that the commands know of a kind of field. api/kind_list.hpp lists them.
+struct Kind {
+  /// For a kind whose fit can be split among machines.
+  struct Parts {
+    const AnyOption& option;     ///< makes a fit write a part in place of a model
+    std::string_view chunkType;  ///< the first in a part
+    void (*describe)(Job& job, const Container& part);
+    void (*merge)(Job& job, const std::vector<Path>& parts, ModelOutput& output);
+  };
+
+  /// For a kind whose models hold numbered frames.
+  struct Frames {
+    const AnyOption& range;  ///< picks some of them
+    /// The file of each frame that these options pick from an input.
+    std::map<int, Path> (*ofInput)(const Path& input, const Options& options);
+    /// Those of a model, or of the model that a part belongs to.
+    std::vector<int> (*ofModel)(const Container& file);
+  };
+
+  const Reader& reader;
+  /// What messages call its input and its model, such as "a mesh" and "a distance field".
+  std::string_view sourceName, modelName;
+  /// The inputs that it takes, for the help and for errors: extensions, or examples of names.
+  std::string_view inputs;
+  /// What a folder lacks that is not its input. Empty if its input is always one file.
+  std::string_view folderLacks;
+  /// Those that it takes beyond optionsOfEveryKind.
+  std::map<Command, OptionList> options;
+
+  /// Whether a path is its input, by the name or by what a folder holds.
+  bool (*recognises)(const Path& input);
+  void (*describeInput)(Job& job, const Path& input, const Options& options);
+  void (*fit)(Job& job, const Path& input, ModelOutput& output, const Options& options);
+  std::unique_ptr<Model> (*open)(const Container& file, const Selection& selection);
+  /// The grids and the frame that the options pick. Null if its models have neither.
+  Selection (*select)(const Options& options) = nullptr;
+  std::optional<Parts> parts;
+  std::optional<Frames> frames;
+
+  bool takesFolders() const { return !folderLacks.empty(); }
+  OptionList optionsFor(Command command) const {
+    return options.contains(command) ? options.at(command) : OptionList();
+  }
+  /// Throws a UsageError for an option that only other kinds take.
+  void refuseOtherOptions(Command command, const Options& given) const;
+};
+
+}  // namespace skewfield

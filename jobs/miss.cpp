@@ -1,0 +1,79 @@
+#include "jobs/miss.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace skewfield {
+namespace {
+
+struct LimitWords {
+  const char *key, *name, *unit;
+};
+
+/// In the order of Limit.
+constexpr LimitWords kLimitWords[] = {{"psnr", "a PSNR", " dB"},
+                                      {"look", "a look", " dB"},
+                                      {"typical_error", "a typical error", ""},
+                                      {"local_error", "a local error", ""},
+                                      {"surface_error", "an error at the surface", " voxels"},
+                                      {"max_error", "a worst error", ""},
+                                      {"swing", "a swing between voxels", ""},
+                                      {"mean", "a mean error", " of the diagonal"},
+                                      {"max_size", "a size", " bytes"}};
+
+/// Frames may have targets of different sizes, so this is a share of the target.
+double shortfallOf(const Miss& miss) {
+  return miss.target && miss.reached ? std::abs(*miss.reached / *miss.target - 1) : 0;
+}
+
+}  // namespace
+
+Miss missOf(Limit limit, double target, double reached, const std::string& subject) {
+  const auto& [key, name, unit] = kLimitWords[static_cast<size_t>(limit)];
+  const auto text = [&](double number) {
+    return limit == Limit::MaxSize ? fmt::format("{:.0f}", number) : fmt::format("{:.3g}", number);
+  };
+  return {key,
+          fmt::format("missed its target of {} of {}{}{} by {}: it reached {}", name, text(target), unit,
+                      subject.empty() ? "" : " for " + subject, text(std::abs(reached - target)), text(reached)),
+          target, reached};
+}
+
+void addMiss(std::vector<Miss>& misses, Miss miss) {
+  const auto alike = std::ranges::find_if(misses, [&](const Miss& other) {
+    return other.limit == miss.limit && other.grid == miss.grid && (miss.grid || other.message == miss.message);
+  });
+  if (alike == misses.end()) {
+    misses.push_back(std::move(miss));
+  } else if (shortfallOf(miss) > shortfallOf(*alike)) {
+    *alike = std::move(miss);
+  }
+}
+
+Json toJson(const std::vector<Miss>& misses) {
+  Json list = Json::array();
+  for (const Miss& miss : misses) {
+    Json& entry = list.emplace_back(Json{{"limit", miss.limit}, {"message", miss.message}});
+    if (miss.target) entry["target"] = *miss.target;
+    if (miss.reached) entry["reached"] = *miss.reached;
+    if (miss.grid) entry["grid"] = *miss.grid;
+    if (miss.frame) entry["frame"] = *miss.frame;
+  }
+  return list;
+}
+
+std::vector<Miss> missesFrom(const Json& list) {
+  std::vector<Miss> misses;
+  for (const Json& entry : list) {
+    Miss& miss = misses.emplace_back(Miss{entry.at("limit"), entry.at("message")});
+    if (entry.value("target", Json()).is_number()) miss.target = entry.at("target").get<double>();
+    if (entry.value("reached", Json()).is_number()) miss.reached = entry.at("reached").get<double>();
+    if (entry.contains("grid")) miss.grid = entry.at("grid").get<std::string>();
+    if (entry.contains("frame")) miss.frame = entry.at("frame").get<int>();
+  }
+  return misses;
+}
+
+}  // namespace skewfield
