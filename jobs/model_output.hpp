@@ -1,8 +1,8 @@
 #pragma once
 // Where every fit and merge ends. A model that met its target takes its output's place, and any other replaces nothing.
 
-#include "train/fit_field.hpp"
 #include "jobs/job.hpp"
+#include "train/fit_field.hpp"
 
 namespace skewfield {
 

@@ -47,8 +47,10 @@ struct Reader {
     // Frames decode apart, so damage costs only those that it touches.
     if (!hasFrames) file.requireWhole();
     if (requireModel != nullptr) requireModel(file);
-    if (selection.frame && !hasFrames) throw aboutFlag("--frame", UsageError("a frame applies to sequences, and the model is not one"));
-    if (!selection.grids.empty() && parts == nullptr) throw aboutFlag("--grid", UsageError("a grid applies to volumes, and the model is not one"));
+    if (selection.frame && !hasFrames)
+      throw aboutFlag("--frame", UsageError("a frame applies to sequences, and the model is not one"));
+    if (!selection.grids.empty() && parts == nullptr)
+      throw aboutFlag("--grid", UsageError("a grid applies to volumes, and the model is not one"));
   }
 };
 

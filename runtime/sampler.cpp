@@ -7,7 +7,8 @@
 
 namespace skewfield {
 
-void Sampler::sampleFloatRows(std::span<const float> points, std::span<float> values, std::span<float> gradients) const {
+void Sampler::sampleFloatRows(std::span<const float> points, std::span<float> values,
+                              std::span<float> gradients) const {
   std::vector<double> found(values.size()), slopes(gradients.size());
   sampleRows(std::vector<double>(points.begin(), points.end()), found, slopes);
   std::ranges::copy(found, values.begin());

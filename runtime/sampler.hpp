@@ -36,7 +36,8 @@ class Sampler {
   virtual void sampleRows(std::span<const double> points, std::span<double> values,
                           std::span<double> gradients) const = 0;
   /// The same in single precision. Unless a kind does better, it goes through doubles.
-  virtual void sampleFloatRows(std::span<const float> points, std::span<float> values, std::span<float> gradients) const;
+  virtual void sampleFloatRows(std::span<const float> points, std::span<float> values,
+                               std::span<float> gradients) const;
   /// Throws unless the model has a surface.
   virtual const SurfaceFinder& surface() const;
   /// Divides the limits into cells, x changing fastest, and writes a density that is not passed in each. Throws unless

@@ -5,8 +5,8 @@
 #include <numbers>
 
 #include "core/base/parallel_sort.hpp"
-#include "core/spline/columns.hpp"
 #include "core/base/quantile.hpp"
+#include "core/spline/columns.hpp"
 
 namespace skewfield {
 namespace {
@@ -43,7 +43,8 @@ float stepFor(std::span<const TermState> states, float ridge) {
   if (wanted.empty()) return 4 * kSplineQuantum;
   const double phase = std::atan2(north, east) / (2 * std::numbers::pi);
   const auto quarters = static_cast<float>(std::round(4 * std::exp2(phase - std::floor(phase))));
-  return std::ldexp(quarters * kSplineQuantum, std::clamp(static_cast<int>(median(wanted)) - 2 - kSpareHalvings, 0, 20));
+  return std::ldexp(quarters * kSplineQuantum,
+                    std::clamp(static_cast<int>(median(wanted)) - 2 - kSpareHalvings, 0, 20));
 }
 
 /// Doubles the step for as long as every term stays a multiple of it.

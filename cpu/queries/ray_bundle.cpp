@@ -15,7 +15,8 @@ RayBundle& RayBundle::ofThread() {
   return bundle;
 }
 
-void RayBundle::trace(const QueryKernels& kernels, const Field& field, const MediumView& medium, std::span<const Ray> rays) {
+void RayBundle::trace(const QueryKernels& kernels, const Field& field, const MediumView& medium,
+                      std::span<const Ray> rays) {
   width_ = field.outputs();
   live_.resize(rays.size());
   std::iota(live_.begin(), live_.end(), 0);

@@ -4,8 +4,8 @@
 
 #include "core/base/parallel.hpp"
 #include "core/rays/paired_ray_trainer.hpp"
-#include "cpu/training/pool.hpp"
 #include "cpu/queries/ray_bundle.hpp"
+#include "cpu/training/pool.hpp"
 #include "cpu/training/ray_source.hpp"
 
 namespace skewfield::cpu {
@@ -48,7 +48,8 @@ using ShaderLessons = Lessons<kShaderInputs, kShaderOutputs>;
 
 class CpuRayTrainer final : public PairedRayTrainer<HostTrainer> {
  public:
-  CpuRayTrainer(const QueryKernels& queries, const TrainingKernels& kernels, const Field& field, const ViewShader& shader, size_t largestBatch)
+  CpuRayTrainer(const QueryKernels& queries, const TrainingKernels& kernels, const Field& field,
+                const ViewShader& shader, size_t largestBatch)
       : PairedRayTrainer(makeTrainer(kernels, field, largestBatch), makeTrainer(kernels, shader.network, largestBatch)),
         queries_(queries),
         kernels_(kernels),
@@ -187,7 +188,8 @@ class CpuRayTrainer final : public PairedRayTrainer<HostTrainer> {
 
 }  // namespace
 
-std::unique_ptr<RayTrainer> makeRayTrainer(const QueryKernels& queries, const TrainingKernels& kernels, const Field& field, const ViewShader& shader, size_t largestBatch) {
+std::unique_ptr<RayTrainer> makeRayTrainer(const QueryKernels& queries, const TrainingKernels& kernels,
+                                           const Field& field, const ViewShader& shader, size_t largestBatch) {
   return std::make_unique<CpuRayTrainer>(queries, kernels, field, shader, largestBatch);
 }
 
