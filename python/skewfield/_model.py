@@ -195,11 +195,15 @@ def held(file: File, alias: str, always: bool = False) -> File:
     return MemoryFile("model.skf", alias, file.read())
 
 
-def unpickled(content: bytes, grid: str | None, frame: float | None, report: Report | None, cache_bytes: int | None = None) -> Model:
+def unpickled(
+    content: bytes, grid: str | None, frame: float | None, report: Report | None, cache_bytes: int | None = None
+) -> Model:
     return Model(OpenFile(MemoryFile("model.skf", "the model", content), cache_bytes), grid, frame, report)
 
 
-def open(path: PathLike, grid: str | None = None, frame: float | None = None, *, cache_bytes: int | None = None) -> Model:
+def open(
+    path: PathLike, grid: str | None = None, frame: float | None = None, *, cache_bytes: int | None = None
+) -> Model:
     """Opens a .skf file. `grid` and `frame` are as for `Model.select`. `cache_bytes` bounds what stays decoded."""
     if cache_bytes is not None and operator.index(cache_bytes) < 0:
         raise UsageError(f"cache_bytes must not be negative, and is {cache_bytes}")
