@@ -124,6 +124,18 @@ SampledSurvey surveyOf(const Tally& tally) {
 
 }  // namespace
 
+Range ordinaryOf(std::span<const Survey> components) {
+  Range all;
+  for (const Survey& survey : components) all.include(survey.ordinary);
+  return all;
+}
+
+bool areWhole(std::span<const Survey> components, int significantBits) {
+  const Range range = ordinaryOf(components);
+  return std::ranges::all_of(components, &Survey::whole) &&
+         std::max(-range.low, range.high) <= std::ldexp(1, significantBits);
+}
+
 std::vector<SampledSurvey> surveyValues(size_t components, double count, const ValueWalk& walk) {
   const size_t stride = static_cast<size_t>(count / kSampleSize) + 1;
   std::vector<Tally> tallies(components, Tally(stride, {-kLargestOrdinary, kLargestOrdinary}));

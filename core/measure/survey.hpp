@@ -31,6 +31,11 @@ struct Survey {
   bool labels = false;
 };
 
+/// Of all the components together.
+Range ordinaryOf(std::span<const Survey> components);
+/// Whether all are whole numbers by choice: past 2 to the power of a type's significant bits, it has no others.
+bool areWhole(std::span<const Survey> components, int significantBits);
+
 /// A survey, with the sample of ordinary values that it was made from.
 struct SampledSurvey : Survey {
   ValueSample sample;

@@ -68,7 +68,7 @@ MaskKind judgeMasks(std::span<const Capture::Shot> shots) try {
   const size_t count = std::min(kMasksJudged, files.size());
   size_t around = 0, alike = 0;
   for (size_t index = 0; index < count; ++index) {
-    const MaskImage mask = readMaskImage(files[index * files.size() / count]);
+    const MaskImage mask = index == 0 ? first : readMaskImage(files[index * files.size() / count]);
     around += edgeShareOf(mask) >= kSubjectEdgeShare ? 1 : 0;
     alike += areAlike(mask, first) ? 1 : 0;
   }

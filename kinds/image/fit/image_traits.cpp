@@ -35,10 +35,7 @@ ImageTraits::ImageTraits(const ImageFormat& imageFormat, const std::function<voi
   const auto isAlike = [&](const Survey& survey) { return kAlikePeaks * survey.peak >= highest; };
   pooled = format.depth == Depth::Byte || (format.depth == Depth::Short && std::ranges::all_of(colours, isAlike));
   for (size_t colour = 0; colour < colours.size() && pooled; ++colour) colours[colour].peak = highest;
-  // Past this, every number of the type is whole.
-  const double largestWithFractions = format.depth == Depth::Half ? 0x1p11 : 0x1p24;
-  wholeFloats = format.isFloat() && std::ranges::all_of(colours, &Survey::whole) &&
-                std::max(-ordinary().low, ordinary().high) <= largestWithFractions;
+  wholeFloats = format.isFloat() && areWhole(colours, format.depth == Depth::Half ? 11 : 24);
   const auto isFlat = [&](const SampledSurvey& survey) {
     return survey.peak == 0 || (survey.labels && !(format.depth == Depth::Byte && stepsByOneLevel(survey.sample)));
   };
@@ -52,8 +49,7 @@ double ImageTraits::peak() const {
 }
 
 Range ImageTraits::ordinary() const {
-  Range all;
-  for (const Survey& survey : colours) all.include(survey.ordinary);
+  const Range all = ordinaryOf(colours);
   return all.empty() ? Range{0, 0} : all;
 }
 

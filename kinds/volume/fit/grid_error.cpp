@@ -199,9 +199,10 @@ GridError ErrorMeter::measure(const VoxelGrid& result) const {
       const size_t stride = other != nullptr ? resultType.bytes() : 0;
       sums.sameActive = sums.sameActive && (other != nullptr ? (block.active & ~other->active).none()
                                                              : block.active.none() || lookup.at(block.low).active);
+      const VoxelMaskWords active = wordsOf(block.active);
       for (size_t octant = 0; octant < 8; ++octant) {
         values.count = 0;
-        forNeighbours(wordsOf(block.active), octant,
+        forNeighbours(active, octant,
                       [&](size_t voxel) { append(values, &block.values[voxel * bytes], first + voxel * stride); });
         if (values.count > 0) sums.add(values, 1);
       }

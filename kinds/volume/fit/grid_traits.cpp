@@ -1,5 +1,7 @@
 #include "kinds/volume/fit/grid_traits.hpp"
 
+#include "core/base/quantile.hpp"
+
 namespace skewfield {
 namespace {
 
@@ -39,7 +41,7 @@ bool hasAmbient(const SampledSurvey& survey, double background, bool restsOnBack
 double voxelLengthOf(const VoxelGrid& grid) {
   const ValueType type = grid.header.type;
   const size_t bytes = type.bytes();
-  std::vector<ValueSample::Entry> crossings;
+  std::vector<double> crossings;
   for (size_t index = 0; index < grid.blocks.size(); index += grid.blocks.size() / kBlocksPerRun + 1) {
     const VoxelBlock& block = grid.blocks[index];
     forActiveVoxels(block, [&](size_t voxel) {
@@ -47,11 +49,11 @@ double voxelLengthOf(const VoxelGrid& grid) {
         if (voxel / stride % kBlockSide == 0 || !block.active[voxel - stride]) continue;
         const double own = type.get(&block.values[voxel * bytes]),
                      before = type.get(&block.values[(voxel - stride) * bytes]);
-        if ((own < 0) != (before < 0) && std::isfinite(own - before)) crossings.push_back({std::abs(own - before)});
+        if ((own < 0) != (before < 0) && std::isfinite(own - before)) crossings.push_back(std::abs(own - before));
       }
     });
   }
-  const double slope = ValueSample(std::move(crossings)).quantile(kSlopeQuantile),
+  const double slope = crossings.empty() ? 0 : quantile(std::move(crossings), kSlopeQuantile),
                side = grid.header.placement.voxelSize();
   return slope > kSlopeTolerance * side || (slope > 0 && slope < side / kSlopeTolerance) ? slope : side;
 }
@@ -61,10 +63,7 @@ double centreOf(const SampledSurvey& survey) {
   return survey.noisy || survey.sample.trimmed(0.25).widened(1).holds(0) ? 0 : survey.rest;
 }
 
-/// Past this, every number of the type is whole.
-double largestWithFractions(const ValueType& type) {
-  return type.half ? 0x1p11 : type.scalar == Scalar::Float ? 0x1p24 : 0x1p53;
-}
+int significantBitsOf(const ValueType& type) { return type.half ? 11 : type.scalar == Scalar::Float ? 24 : 53; }
 
 }  // namespace
 
@@ -74,9 +73,7 @@ GridTraits::GridTraits(const VoxelGrid& grid) {
   components.assign(surveys.begin(), surveys.end());
   const Range range = ordinary();
   if (!header.type.isReal() || range.empty()) return;
-  whole = std::ranges::all_of(components, &Survey::whole) &&
-          std::max(-range.low, range.high) <= largestWithFractions(header.type);
-
+  whole = areWhole(components, significantBitsOf(header.type));
   const SampledSurvey& first = surveys[0];
   if (header.isLevelSet()) {
     voxelLength = voxelLengthOf(grid);
@@ -100,10 +97,6 @@ GridTraits::GridTraits(const VoxelGrid& grid) {
 
 double GridTraits::peak() const { return std::ranges::max(components, {}, &Survey::peak).peak; }
 
-Range GridTraits::ordinary() const {
-  Range all;
-  for (const Survey& survey : components) all.include(survey.ordinary);
-  return all;
-}
+Range GridTraits::ordinary() const { return ordinaryOf(components); }
 
 }  // namespace skewfield
