@@ -1,18 +1,14 @@
-skewfield_library(skewfield_readers SOURCES runtime/readers.cpp PUBLIC skewfield_models)
+skewfield_library(skewfield_readers SOURCES readers/readers.cpp PUBLIC skewfield_models)
 
-set_source_files_properties(arguments.cpp c/queries.cpp PROPERTIES COMPILE_DEFINITIONS SKEWFIELD_VERSION="${PROJECT_VERSION}")
-
-add_library(skewfield_c_queries OBJECT c/files.cpp c/queries.cpp)
-target_link_libraries(skewfield_c_queries PUBLIC skewfield_readers skewfield_cpu_queries)
-target_compile_definitions(skewfield_c_queries PRIVATE SKF_BUILDING)
+set_source_files_properties(arguments.cpp PROPERTIES COMPILE_DEFINITIONS SKEWFIELD_VERSION="${PROJECT_VERSION}")
 
 # A shared library that exports the C interface and nothing else.
 function(skewfield_public_library target name file)
   add_library(${target} SHARED ${ARGN})
   add_library(Skewfield::${name} ALIAS ${target})
-  target_link_libraries(${target} PRIVATE skewfield_c_queries)
+  target_link_libraries(${target} PRIVATE skewfield_c_queries skewfield_readers)
   target_include_directories(${target} INTERFACE
-    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/runtime/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   if(WIN32)
     target_compile_definitions(${target} PRIVATE SKF_BUILDING)
     target_sources(${target} PRIVATE c/entry_windows.cpp)
@@ -32,7 +28,7 @@ endif()
 find_package(CLI11 REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 skewfield_library(skewfield_api SOURCES ${sources} PUBLIC skewfield_kinds
-  PRIVATE skewfield_readers skewfield_cpu skewfield_cuda skewfield_image_io skewfield_mesh_io CLI11::CLI11)
+  PRIVATE skewfield_readers skewfield_cpu skewfield_cuda CLI11::CLI11)
 skewfield_optimise_lightly(skewfield_api)
-skewfield_public_library(skewfield_full skewfield skewfield c/folders.cpp c/jobs.cpp)
-target_link_libraries(skewfield_full PRIVATE skewfield_api skewfield_mesh_io skewfield_nanovdb_io)
+skewfield_public_library(skewfield_full skewfield skewfield c/jobs.cpp)
+target_link_libraries(skewfield_full PRIVATE skewfield_api)

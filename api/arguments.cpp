@@ -1,6 +1,7 @@
 #include "api/arguments.hpp"
 
 #include <CLI/CLI.hpp>
+#include <nlohmann/json.hpp>
 
 #include "api/kinds.hpp"
 
@@ -78,7 +79,11 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
                                 : added.add_option(word, word == arguments[0].name ? given.input : given.second, text);
       option->required(required);
     }
-    if (output != nullptr) added.add_option("-o,--output", given.output, output)->required()->type_name("PATH");
+    if (output != nullptr)
+      added.add_option("-o,--output", given.output, output)
+          ->required()
+          ->type_name("PATH")
+          ->check([](const std::string& word) { return word.empty() ? "the name is empty" : ""; });
     addOptions(added, command, given);
   };
   const Argument model{"MODEL", "A .skf file"};
@@ -131,19 +136,24 @@ Request parseArguments(std::vector<std::string> words) {
   return given;
 }
 
-Request parseFlags(const char* command, const std::string& input, const std::string& output,
+Request parseFlags(const std::string& command, const std::string& input, const char* second, const char* output,
                    std::vector<std::string> flags) {
-  flags.insert(flags.begin(), {command, "input", "-o", "output"});
-  Request request = parseArguments(std::move(flags));
+  std::vector<std::string> words{command, "input"};
+  if (second != nullptr) words.emplace_back("second");
+  if (output != nullptr || command == "fit" || command == "bake" || command == "render")
+    words.insert(words.end(), {"-o", output != nullptr && *output == '\0' ? "" : "output"});
+  words.insert(words.end(), flags.begin(), flags.end());
+  Request request = parseArguments(std::move(words));
   request.input = input;
-  request.output = output;
+  request.second = second != nullptr ? second : "";
+  request.output = output != nullptr ? output : "";
   return request;
 }
 
 std::string optionsJson() {
   Request unused;
   const auto app = commandLine(unused);
-  Json commands;
+  nlohmann::ordered_json commands;
   for (const CLI::App* command : app->get_subcommands({})) {
     for (const CLI::Option* option : command->get_options()) {
       if (!option->nonpositional()) continue;

@@ -7,8 +7,9 @@ namespace skewfield::api {
 
 /// The words come without the program's name. Throws std::invalid_argument for wrong usage.
 Request parseArguments(std::vector<std::string> words);
-/// For `fit` or `bake`. The paths may start with a dash.
-Request parseFlags(const char* command, const std::string& input, const std::string& output,
+/// For a caller who gives a command's files apart from its flags. Their names may start with a dash. A null output
+/// stays in memory, and so does that of a command which has none.
+Request parseFlags(const std::string& command, const std::string& input, const char* second, const char* output,
                    std::vector<std::string> flags);
 
 /// The man page, in roff, from the same declarations as the help.

@@ -5,9 +5,6 @@
 #include "api/kinds.hpp"
 #include "api/model_file.hpp"
 #include "api/verify.hpp"
-#include "io/image/image_file.hpp"
-#include "io/points/point_file.hpp"
-#include "jobs/provenance_report.hpp"
 #include "jobs/render.hpp"
 #include "runtime/open_file.hpp"
 
@@ -18,43 +15,48 @@ void checkModelName(const Path& model) {
   if (extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
 }
 
-void fit(Job& job, const Request& request) {
+Result fit(Job& job, const Request& request) {
   const auto asksForAPart = [&](const Kind* kind) { return kind->parts && request.options.has(kind->parts->option); };
   const bool part = std::ranges::any_of(allKinds(), asksForAPart);
-  if (!part) checkModelName(request.output);
-  const Kind& kind = kindOfInput(request.input);
+  if (!part && !request.output.empty()) checkModelName(request.output);
+  const Source source{request.input, request.arrays};
+  const Kind& kind = kindOfInput(source);
+  if (kind.takesFolders() && request.output.empty())
+    throw UsageError("{} keeps its unfinished work beside its model, so that needs a path", kind.sourceName);
   kind.refuseOtherOptions(Command::Fit, request.options);
   ModelOutput output(job, request.output, request.options);
-  aboutFile(request.input, [&] {
+  return aboutFile(request.input, [&] {
     std::vector<int> frames;
     if (kind.frames && !part) {
       for (const auto& [number, file] : kind.frames->ofInput(request.input, request.options)) frames.push_back(number);
     }
     refuseToDropFrames(job, request.output, frames);
-    if (!kind.takesFolders()) output.recordSources(std::vector<Path>{request.input});
-    kind.fit(job, request.input, output, request.options);
+    if (!kind.takesFolders() && !source.arrays) output.recordSources(std::vector<Path>{request.input});
+    return kind.fit(job, source, output, request.options);
   });
 }
 
-void bake(Job& job, const Request& request) {
+Result bake(Job& job, const Request& request) {
   const ModelFile file(job, request);
   const auto model = file.load();
   if (!file.kind.frames) job.outputs().claim(request.output);
-  aboutFile(request.input, [&] { model->bake(job, request.output, request.options); });
+  Result result = aboutFile(request.input, [&] { return model->bake(job, request.output, request.options); });
   if (!file.damage.empty() && !(file.kind.frames && request.options.has(file.kind.frames->range)))
     throw FileError(request.input, file.damage + ", though all of it was baked");
+  return result;
 }
 
-void render(Job& job, const Request& request) {
+Result render(Job& job, const Request& request) {
   const bool single = rendersOnePicture(request.options);
-  if (single && !io::isWritableImage(request.output))
+  if (single && !request.output.empty() && !io::isWritableImage(request.output))
     throw UsageError("{}: a picture's name must end in .png, .exr or .npy", request.output);
+  if (!single && request.output.empty()) throw UsageError("several pictures need the path of a folder");
   const auto model = ModelFile(job, request).load();
   if (single) job.outputs().claim(request.output);
-  aboutFile(request.input, [&] { renderModel(job, *model, request.output, request.options); });
+  return aboutFile(request.input, [&] { return renderModel(job, *model, request.output, request.options); });
 }
 
-void query(Job& job, const Request& request) {
+Result query(Job& job, const Request& request) {
   if (!io::isPointFile(request.output))
     throw UsageError("{}: the answers' name must end in .npy or .csv", request.output);
   const ModelFile file(job, request);
@@ -66,80 +68,79 @@ void query(Job& job, const Request& request) {
   const io::Table table = answersTo(list, *sampler, request.options);
   job.monitor().throwIfStopped();
   io::writeTable(request.output, table, list);
-  job["points"] = list.rows();
-  job["columns"] = table.columns;
-  job.wrote(request.output,
-            fmt::format("answers {1} {0} {2}", list.rows(), rays ? "for" : "at", rays ? "rays" : "points"));
+  const std::string what =
+      fmt::format("answers {1} {0} {2}", list.rows(), rays ? "for" : "at", rays ? "rays" : "points");
+  return {.written = Written{.path = request.output, .what = what, .points = list.rows(), .columns = table.columns}};
 }
 
-void evaluate(Job& job, const Request& request) {
+Result evaluate(Job& job, const Request& request) {
   const ModelFile file(job, request);
   const auto model = file.load();
-  const Path source = request.second;
+  const Source source = file.sourceOf(request);
   claimPicture(job, request.options);
-  job.say("{} against {}", request.input, request.second);
-  job["model"] = request.input;
-  job["bytes"] = fileSize(request.input);
-  if (const Kind* kind = recognise(source); kind == nullptr || !kind->takesFolders()) {
-    requireContent(source);
-    // A model with grids may have only some of its source's, and says itself how many bytes those are.
-    if (file.kind.reader.parts == nullptr) job.compareSizes(fileSize(request.input), fileSize(source));
-  }
-  aboutFile(request.input, [&] { model->compare(job, request.input, source, request.options); });
+  if (const Kind* kind = recognise(source); !source.arrays && (kind == nullptr || !kind->takesFolders()))
+    requireContent(source.path);
+  Result result = aboutFile(file.path, [&] { return model->compare(job, file.path, source, request.options); });
+  result.bytes = file.file.whole().size();
+  return result;
 }
 
-void info(Job& job, const Request& request) {
+Result info(Job& job, const Request& request) {
   const Path path = request.input;
-  const Kind* kind = recognise(path);
-  if (kind == nullptr || !kind->takesFolders()) {
-    requireContent(path);
-    job["bytes"] = fileSize(path);
-    job.say("{}: {}", path.string(), sizeText(fileSize(path)));
-  }
-  aboutFile(path, [&] {
-    if (kind != nullptr) return kind->describeInput(job, path, request.options);
-    if (const Kind::Parts* parts = partsOf(path)) return parts->describe(job, Container::open(path));
+  return aboutFile(path, [&]() -> Result {
+    if (const Kind* kind = request.model ? nullptr : recognise({path})) {
+      if (!kind->takesFolders()) requireContent(path);
+      Result result = kind->describeInput(job, path, request.options);
+      if (!kind->takesFolders()) result.bytes = fileSize(path);
+      return result;
+    }
+    if (const Kind::Parts* parts = request.model ? nullptr : partsOf(path))
+      return {.contents = parts->describe(Container::open(path)), .bytes = fileSize(path)};
     const ModelFile file(job, request);
-    file.load()->describe(job);
-    if (file.provenance) reportProvenance(job, *file.provenance);
+    return {.contents = file.load()->describe(job), .bytes = file.file.whole().size(), .provenance = file.provenance};
   });
 }
 
-void merge(Job& job, const Request& request) {
+Result merge(Job& job, const Request& request) {
   const std::vector<Path> paths(request.parts.begin(), request.parts.end());
   checkModelName(request.output);
   for (const Path& path : paths) job.outputs().protect(path);
   ModelOutput output(job, request.output, request.options);
   const Kind::Parts* parts = partsOf(paths.at(0));
   if (parts == nullptr) throw FileError(paths[0], "it is not a part; 'skewfield fit --shard' makes one");
-  refuseToDropFrames(job, request.output, framesOfModel(paths[0]));
-  parts->merge(job, paths, output);
+  refuseToDropFrames(job, request.output,
+                     aboutFile(paths[0], [&] { return framesOfModel(Container::open(paths[0])); }));
+  return parts->merge(job, paths, output);
 }
 
 }  // namespace
 
-Report runCommand(const Request& request) {
-  static const std::map<Command, void (*)(Job&, const Request&)> kWork{
+Result runCommand(const Request& request) {
+  static const std::map<Command, Result (*)(Job&, const Request&)> kWork{
       {Command::Fit, fit},       {Command::Bake, bake}, {Command::Render, render}, {Command::Query, query},
       {Command::Eval, evaluate}, {Command::Info, info}, {Command::Merge, merge},   {Command::Verify, verify}};
   return runJob(request, [&](Job& job) {
     for (const std::string& input : {request.input, request.second}) job.outputs().protect(input);
-    kWork.at(request.command.value())(job, request);
+    Result result = kWork.at(request.command.value())(job, request);
+    result.command = request.command.value();
+    if (result.input.empty()) result.input = request.input;
+    result.source = request.second;
+    return result;
   });
 }
 
-void saveModel(const Path& model, const Path& output, bool overwrite) {
+void saveModel(const Container& model, const Path& output, bool overwrite) {
   constexpr uint64_t kBytesPerCopy = 1 << 22;
   runJob({}, [&](Job& job) {
     checkModelName(output);
     if (overwrite) job.outputs().allowOverwrite();
     job.outputs().claim(output);
-    const std::vector<int> frames = framesOfModel(model);
-    refuseToDropFrames(job, output, partsOf(model) == nullptr ? frames : std::vector<int>());
-    const InputFile from(model);
+    refuseToDropFrames(job, output, framesOfModel(model));
+    const Payload& from = model.whole();
     AtomicFile to(output);
-    while (to.size() < from.size()) to.write(from.read(to.size(), kBytesPerCopy));
+    while (to.size() < from.size()) to.write(from.read(to.size(), std::min(kBytesPerCopy, from.size() - to.size())));
     to.commit();
+    return Result();
   });
 }
 

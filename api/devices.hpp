@@ -5,7 +5,8 @@
 
 namespace skewfield::api {
 
-constexpr std::string_view kAutoDevice = "auto", kCpuDevice = "cpu";
+constexpr std::string_view kAutoDevice = "auto";
+constexpr std::string_view kCpuDevice = "cpu";
 
 /// The words that --device takes.
 std::vector<std::string> deviceNames();

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "api/kind_list.hpp"
-#include "api/runtime/readers.hpp"
 
 namespace skewfield {
 #define SKEWFIELD_DECLARE(name) const Kind& name##Kind();
@@ -20,16 +19,14 @@ const std::vector<const Kind*>& allKinds() {
   return kinds;
 }
 
-const Kind* recognise(const Path& input) {
-  const bool folder = std::filesystem::is_directory(input);
-  for (const Kind* kind : allKinds()) {
-    if ((kind->takesFolders() || !folder) && kind->recognises(input)) return kind;
-  }
-  return nullptr;
+const Kind* recognise(const Source& source) {
+  const auto found = std::ranges::find_if(allKinds(), [&](const Kind* kind) { return kind->takes(source); });
+  return found == allKinds().end() ? nullptr : *found;
 }
 
-const Kind& kindOfInput(const Path& input) {
-  if (const Kind* kind = recognise(input)) return *kind;
+const Kind& kindOfInput(const Source& source) {
+  if (const Kind* kind = recognise(source)) return *kind;
+  const Path& input = source.path;
   if (!std::filesystem::is_directory(input)) {
     requireContent(input);
     throw FileError(input, "its name does not end in an extension that can be fitted; give " + describeInputs());

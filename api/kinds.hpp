@@ -5,10 +5,10 @@
 namespace skewfield::api {
 
 const std::vector<const Kind*>& allKinds();
-/// The kind that takes a file, folder or pattern as its input, or null.
-const Kind* recognise(const Path& input);
+/// The kind that takes a file, folder, pattern or arrays as its input, or null.
+const Kind* recognise(const Source& source);
 /// The same, but throws with what would be taken.
-const Kind& kindOfInput(const Path& input);
+const Kind& kindOfInput(const Source& source);
 const Kind& kindOfModel(const Container& file);
 /// Each kind's input and its names, for the help and for errors.
 std::string describeInputs();

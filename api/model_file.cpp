@@ -7,7 +7,7 @@ namespace skewfield::api {
 
 ModelFile::ModelFile(Job& job, const Request& request)
     : path(request.input),
-      file(Container::open(path)),
+      file(request.model ? *request.model : Container::open(path)),
       kind(*aboutFile(path, [&] { return &kindOfModel(file); })),
       selection(kind.select != nullptr ? kind.select(request.options) : Selection()),
       damage(file.damage()) {
@@ -27,6 +27,13 @@ std::unique_ptr<Model> ModelFile::load() const {
   return aboutFile(path, [&] { return kind.open(file, selection); });
 }
 
+Source ModelFile::sourceOf(const Request& request) const {
+  Source source{request.second, request.arrays};
+  if (source.arrays && !kind.takes(source))
+    throw FileError(source.path, fmt::format("{} is compared with {}", kind.modelName, kind.sourceName));
+  return source;
+}
+
 const Kind::Parts* partsOf(const Path& path) {
   return aboutFile(path, [&] {
     const Container file = Container::open(path);
@@ -35,12 +42,9 @@ const Kind::Parts* partsOf(const Path& path) {
   });
 }
 
-std::vector<int> framesOfModel(const Path& path) {
-  return aboutFile(path, [&] {
-    const Container file = Container::open(path);
-    const std::optional<Kind::Frames>& frames = kindOfModel(file).frames;
-    return frames ? frames->ofModel(file) : std::vector<int>();
-  });
+std::vector<int> framesOfModel(const Container& file) {
+  const std::optional<Kind::Frames>& frames = kindOfModel(file).frames;
+  return frames ? frames->ofModel(file) : std::vector<int>();
 }
 
 void refuseToDropFrames(Job& job, const Path& output, const std::vector<int>& frames) {
@@ -51,7 +55,7 @@ void refuseToDropFrames(Job& job, const Path& output, const std::vector<int>& fr
   std::vector<int> dropped;
   try {
     if (partsOf(output) == nullptr)
-      std::ranges::set_difference(framesOfModel(output), frames, std::back_inserter(dropped));
+      std::ranges::set_difference(framesOfModel(Container::open(output)), frames, std::back_inserter(dropped));
   } catch (const Error&) {
     // No frame could be had from it anyway.
     return;

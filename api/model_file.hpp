@@ -11,6 +11,8 @@ struct ModelFile {
   ModelFile(Job& job, const Request& request);
 
   std::unique_ptr<Model> load() const;
+  /// What the request gives to measure it against. Throws for arrays of another kind.
+  Source sourceOf(const Request& request) const;
 
   Path path;
   Container file;
@@ -23,8 +25,8 @@ struct ModelFile {
 /// Null unless the file is a part.
 const Kind::Parts* partsOf(const Path& path);
 
-/// The frames of the model at a path, or of the model that a part belongs to. None for a kind that has none.
-std::vector<int> framesOfModel(const Path& path);
+/// The frames of a model, or of the model that a part belongs to. None for a kind that has none.
+std::vector<int> framesOfModel(const Container& file);
 
 /// Throws if the output is a model with frames other than these, unless the job may overwrite it.
 void refuseToDropFrames(Job& job, const Path& output, const std::vector<int>& frames);

@@ -7,8 +7,8 @@ namespace skewfield::api {
 namespace {
 
 /// `failure` is empty, or says why the device was given up for the CPU.
-Report runOn(std::string_view device, const std::string& failure, const Request& request,
-             const std::function<void(Job&)>& work) {
+Result runOn(std::string_view device, const std::string& failure, const Request& request,
+             const std::function<Result(Job&)>& work) {
   const bool named = device != kAutoDevice;
   Job job(request.monitor, [&](bool training, const Monitor& monitor) {
     // Work other than training comes in small batches, which would wait longer for a card than they take on the CPU.
@@ -20,15 +20,17 @@ Report runOn(std::string_view device, const std::string& failure, const Request&
   request.options.check();
   if (request.command) checkSharedOptions(*request.command, request.options);
   if (request.options.has(kOverwrite)) job.outputs().allowOverwrite();
-  withThreads(request.threads, [&] { work(job); });
-  return job.finish();
+  Result result;
+  withThreads(request.threads, [&] { result = work(job); });
+  job.finish(result);
+  return result;
 }
 
 std::string withFlag(const Error& error) {
   return error.flag == nullptr ? error.what() : fmt::format("{} (see {})", error.what(), error.flag);
 }
 
-Report runWithFallback(const Request& request, const std::function<void(Job&)>& work) {
+Result runWithFallback(const Request& request, const std::function<Result(Job&)>& work) {
   try {
     return runOn(request.device, {}, request, work);
   } catch (const DeviceError& error) {
@@ -41,7 +43,7 @@ Report runWithFallback(const Request& request, const std::function<void(Job&)>& 
 
 }  // namespace
 
-Report runJob(const Request& request, const std::function<void(Job&)>& work) {
+Result runJob(const Request& request, const std::function<Result(Job&)>& work) {
   constexpr int kMaxThreads = 65536;
   try {
     if (request.threads < 0 || request.threads > kMaxThreads)

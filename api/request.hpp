@@ -14,6 +14,9 @@ struct Request {
   std::string input, second, output;
   std::vector<std::string> parts;
   Options options;
+  /// In place of the files of those names, which messages then go by. An empty output is a result that stays in memory.
+  std::optional<Container> model;
+  std::shared_ptr<const Arrays> arrays;
 
   std::string device{kAutoDevice};
   int threads = 0;  ///< 0 for every core that the process may use
@@ -25,6 +28,6 @@ struct Request {
 /// Checks the options, and runs `work` on the request's threads and device. If "auto" chose a device that fails, `work`
 /// runs again on the CPU. Jobs may run at the same time on different threads. Throws std::invalid_argument if no input
 /// could satisfy the options, and otherwise std::runtime_error; each has a message for the user.
-Report runJob(const Request& request, const std::function<void(Job&)>& work);
+Result runJob(const Request& request, const std::function<Result(Job&)>& work);
 
 }  // namespace skewfield::api

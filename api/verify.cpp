@@ -1,18 +1,14 @@
 #include "api/verify.hpp"
 
-#include <fmt/ranges.h>
-
 #include "api/model_file.hpp"
 #include "io/identity/file_identity.hpp"
-#include "jobs/provenance_report.hpp"
 
 namespace skewfield::api {
 namespace {
 
 /// The recorded options that bound the error. A budget says nothing of whether a source can go, so with none of those
 /// the default quality applies.
-Options targetOf(Job& job, const ModelFile& model) {
-  Provenance bounds;
+Options targetOf(Job& job, const ModelFile& model, Provenance& bounds) {
   Options target;
   OptionList known = optionsOfEveryKind(Command::Fit);
   std::ranges::copy(model.kind.optionsFor(Command::Fit), std::back_inserter(known));
@@ -30,7 +26,6 @@ Options targetOf(Job& job, const ModelFile& model) {
   } else if (bounds.target.empty() && !recorded.target.empty()) {
     job.monitor().note("the model was fitted to a budget alone, so it is measured against the default quality");
   }
-  job.say("  target  {}", targetText(bounds));
   return target;
 }
 
@@ -63,7 +58,7 @@ void check(Job& job, const char* limit, const std::function<void()>& work) {
   }
 }
 
-void verifyModel(Job& job, const Request& request) {
+void verifyModel(Job& job, const Request& request, Result& result) {
   const ModelFile file(job, request);
   check(job, "damage", [&] { file.file.checkAll(); });
   if (!file.damage.empty()) job.miss({"damage", file.damage});
@@ -71,8 +66,10 @@ void verifyModel(Job& job, const Request& request) {
   const bool alone = request.second.empty();
   if (!alone) {
     check(job, "source", [&] {
-      model->verify(job, request.second, targetOf(job, file));
-      noteOtherFiles(job, file, request.second);
+      Provenance bounds;
+      result = model->verify(job, file.sourceOf(request), targetOf(job, file, bounds));
+      result.provenance = bounds;
+      if (!request.arrays) noteOtherFiles(job, file, request.second);
     });
   } else if (file.provenance && !file.provenance->targetMet) {
     job.miss({"target", "its fit missed its target, or was interrupted"});
@@ -83,20 +80,10 @@ void verifyModel(Job& job, const Request& request) {
 
 }  // namespace
 
-void verify(Job& job, const Request& request) {
-  const bool alone = request.second.empty();
-  job.say("{}{}", request.input, alone ? "" : " against " + request.second);
-  job["model"] = request.input;
-  check(job, "damage", [&] { verifyModel(job, request); });
-  job["verified"] = job.misses().empty();
-  job["reasons"] = toJson(job.misses());
-  if (job.misses().empty()) {
-    return job.say("{}", alone ? "It is whole. Give its source too, before you delete that."
-                               : "It is whole, and holds all of its source within the target.");
-  }
-  std::vector<std::string> reasons;
-  for (const Miss& miss : job.misses()) reasons.push_back(miss.message);
-  job.fail(fmt::format("{} did not pass, so keep its source:\n  {}", request.input, fmt::join(reasons, "\n  ")));
+Result verify(Job& job, const Request& request) {
+  Result result;
+  check(job, "damage", [&] { verifyModel(job, request, result); });
+  return result;
 }
 
 }  // namespace skewfield::api

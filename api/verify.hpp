@@ -4,7 +4,7 @@
 
 namespace skewfield::api {
 
-/// Fails the job, with every reason, unless the model is whole and could take the place of its source.
-void verify(Job& job, const Request& request);
+/// Gives the job a miss for every reason, unless the model is whole and could take the place of its source.
+Result verify(Job& job, const Request& request);
 
 }  // namespace skewfield::api

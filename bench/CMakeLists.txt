@@ -30,6 +30,7 @@ target_link_libraries(skewfield-noise-causes PRIVATE skewfield_cpu)
 
 add_executable(skewfield-scaling EXCLUDE_FROM_ALL scaling.cpp)
 skewfield_expose_folder(skewfield-scaling)
+skewfield_expose_folder(skewfield-scaling)
 target_link_libraries(skewfield-scaling PRIVATE skewfield_api)
 
 # What only scripts/bench.sh needs.

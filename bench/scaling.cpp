@@ -2,7 +2,7 @@
 // It prints a line for each phase: its name, then the seconds of its work, of its longest chain, and on those cores.
 #include "api/arguments.hpp"
 #include "api/commands.hpp"
-#include "core/base/work_meter.hpp"
+#include "bench/work_meter.hpp"
 
 int main(int count, char** arguments) try {
   using namespace skewfield;

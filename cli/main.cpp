@@ -25,11 +25,12 @@ int run(const std::vector<std::string>& arguments) {
     request.monitor.onNote = [&](const std::string& text) { console.note(text); };
     request.monitor.wantsStop = wasInterrupted;
     catchInterrupts();
-    const Report report = api::runCommand(request);
+    const Result result = api::runCommand(request);
+    const Report report = reportOf(result);
     console.clear();
     const bool printed = output.print(request.json ? report.json + '\n' : report.text);
     if (!report.failure.empty()) console.failure(report.failure);
-    return !printed || !report.failure.empty() ? kFailure : report.missed ? kMissed : kSuccess;
+    return !printed || !report.failure.empty() ? kFailure : result.misses.empty() ? kSuccess : kMissed;
   } catch (const std::exception& error) {
     console.failure(error.what());
     const bool stopped = fits && wasInterrupted();

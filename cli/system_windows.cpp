@@ -11,7 +11,8 @@ extern "C" __declspec(dllimport) int __wgetmainargs(int* count, wchar_t*** words
 namespace skewfield::cli {
 namespace {
 
-constexpr int kOutput = 1, kErrors = 2;
+constexpr int kOutput = 1;
+constexpr int kErrors = 2;
 
 /// Returning false leaves it to Windows, which ends the process.
 BOOL WINAPI onInterrupt(DWORD event) {

@@ -3,7 +3,7 @@ include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Skewfield)
 install(TARGETS skewfield skewfield_full skewfield_runtime EXPORT Skewfield)
-install(FILES api/include/skewfield.h api/include/skewfield.hpp TYPE INCLUDE)
+install(FILES runtime/include/skewfield.h runtime/include/skewfield.hpp TYPE INCLUDE)
 install(EXPORT Skewfield NAMESPACE Skewfield:: FILE SkewfieldConfig.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(SkewfieldConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/SkewfieldConfigVersion.cmake DESTINATION ${package_folder})

@@ -24,6 +24,7 @@ class CpuBackend final : public Backend {
   std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const override {
     return queries_->splineEvaluator(field);
   }
+  NodeEvaluator nodeEvaluator(const NodeTableView& table) const override { return queries_->nodeEvaluator(table); }
 
   FullBatches fullBatches() const override { return {.alongRays = kRaySamplesPerThread * threadCount()}; }
   std::unique_ptr<SamplePool> pool(SampleLayout layout, size_t capacity) const override {

@@ -13,8 +13,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace skewfield::cpu::HWY_NAMESPACE {
 
-/// Products are blocked this many rows by this many vectors: 16 accumulators with 32 registers, 12 with 16.
-constexpr int kTall = kLanes == 16 ? 4 : 3, kWide = 4;
+constexpr int kTall = kLanes == 16 ? 4 : 3;  ///< Rows in a block: 16 sums suit 32 registers, and 12 suit 16.
+constexpr int kWide = 4;                     ///< Vectors in a block of products.
 
 /// Calls `use(std::integral_constant<int, Rows>, firstRow)` on blocks. A lone row would wait on its own sums, so the
 /// remainder goes in pairs if it can.

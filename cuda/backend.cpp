@@ -112,6 +112,7 @@ class CudaBackend final : public Backend {
   std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const override {
     return makeSplineEvaluator(field);
   }
+  NodeEvaluator nodeEvaluator(const NodeTableView& table) const override { return makeNodeEvaluator(table); }
   std::unique_ptr<SplineSolver> splineSolver() const override { return makeSplineSolver(); }
 
  private:

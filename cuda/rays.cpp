@@ -10,7 +10,8 @@
 namespace skewfield::cuda {
 namespace {
 
-constexpr size_t kRaysPerLaunch = size_t{1} << 15, kUsualSamplesPerRay = 16;
+constexpr size_t kRaysPerLaunch = size_t{1} << 15;  ///< Enough to fill a card, in bounded memory.
+constexpr size_t kUsualSamplesPerRay = 16;          ///< The first guess at the room that a launch needs.
 /// Kernels number their samples' outputs with an int.
 constexpr size_t kMostSamples = (size_t{1} << 31) / kRadianceOutputs;
 

@@ -25,6 +25,41 @@ __global__ void answerSplineQueries(BlockTreeView tree, const float* points, siz
   gradients[3 * index + 2] = lookup::slopeAlong(kBlockSpan * kBlockSpan, cell, jet);
 }
 
+/// Adds one level's blend at a place, which counts in that level's cells. A node is so many of those across.
+template <typename At>
+__device__ __forceinline__ void addLevel(const Vec3d& place, int across, const At& at, float& value, Vec3f& slope) {
+  const Vec3i whole = place.as<int>(), cell{whole.x % across, whole.y % across, whole.z % across};
+  Vec3f fraction = (place - whole.as<double>()).as<float>();
+  const Vec3i ranks = node_lookup::sortFractions(fraction);
+  const auto byRank = [&](auto a, auto b, auto c) {
+    const auto pick = [&](int rank) { return rank == 0 ? a : rank == 1 ? b : c; };
+    return Vec3<decltype(a)>{pick(ranks.x), pick(ranks.y), pick(ranks.z)};
+  };
+  const box_spline::Jet jet = box_spline::blend(fraction.x, fraction.y, fraction.z, [&](int i, int j, int k) {
+    return static_cast<float>(at(cell + byRank(i, j, k)));
+  });
+  value += jet.value;
+  slope = slope + byRank(jet.a, jet.b, jet.c) * (static_cast<float>(across) / 8);
+}
+
+__global__ void answerNodeQueries(const __grid_constant__ NodeTableView table, const Vec3d* places, size_t count,
+                                  float* values, Vec3f* slopes) {
+  const size_t index = globalIndex();
+  if (index >= count) return;
+  const Vec3d place = places[index];
+  float value = 0;
+  Vec3f slope;
+  if (const NodeTableView::Around* around = node_lookup::liveAt(table, node_lookup::keyAt(place))) {
+    addLevel(
+        place / 2, 4, [&](const Vec3i& vertex) { return node_lookup::collapsedAt(table, *around, vertex); }, value,
+        slope);
+    addLevel(
+        place, 8, [&](const Vec3i& vertex) { return node_lookup::finestAt(table, *around, vertex); }, value, slope);
+  }
+  values[index] = value * kPackedQuantum;
+  if (slopes != nullptr) slopes[index] = slope * kPackedQuantum;
+}
+
 /// Calls `use(sample, basis)` for this lane's share of a column's samples. The lanes take turns across the ranges'
 /// ends, as most ranges are shorter than a warp.
 template <typename Use>
@@ -76,6 +111,11 @@ __global__ void sweepGroups(const __grid_constant__ SweepView view, uint32_t beg
 void launchSplineQueries(const BlockTreeView& tree, const float* points, size_t count, float* values, float* gradients,
                          const Stream& stream) {
   launch(answerSplineQueries, blocksFor(count, kThreads), 0, stream, tree, points, count, values, gradients);
+}
+
+void launchNodeQueries(const NodeTableView& table, const Vec3d* places, size_t count, float* values, Vec3f* slopes,
+                       const Stream& stream) {
+  launch(answerNodeQueries, blocksFor(count, kThreads), 0, stream, table, places, count, values, slopes);
 }
 
 void launchSweep(const SweepView& view, uint32_t begin, uint32_t end, const Stream& stream) {

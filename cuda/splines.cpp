@@ -24,6 +24,42 @@ class CudaSplineEvaluator final : public BatchedEvaluator {
   BlockTreeView view_;
 };
 
+class DeviceNodeTable {
+ public:
+  explicit DeviceNodeTable(const NodeTableView& table)
+      : view_{held(nodes_, table.nodes),   held(masks_, table.masks),       held(firsts_, table.firsts),
+              held(finest_, table.finest), held(liveKeys_, table.liveKeys), held(arounds_, table.arounds)} {}
+
+  void evaluate(std::span<const Vec3d> places, std::span<float> values, std::span<Vec3f> slopes) {
+    if (places.empty()) return;
+    const std::scoped_lock lock(mutex_);
+    values_.reserve(values.size());
+    slopes_.reserve(slopes.size());
+    launchNodeQueries(view_, places_.assign(places, stream_), places.size(), values_.data(),
+                      slopes.empty() ? nullptr : slopes_.data(), stream_);
+    values_.download(values, stream_);
+    if (!slopes.empty()) slopes_.download(slopes, stream_);
+  }
+
+ private:
+  template <typename T>
+  std::span<const T> held(Buffer<T>& buffer, std::span<const T> from) {
+    return {buffer.assign(from, stream_), from.size()};
+  }
+
+  Stream stream_;
+  std::mutex mutex_;
+  Buffer<NodeTableView::Node> nodes_;
+  Buffer<uint64_t> masks_;
+  Buffer<uint32_t> firsts_, liveKeys_;
+  Buffer<int16_t> finest_;
+  Buffer<NodeTableView::Around> arounds_;
+  Buffer<Vec3d> places_;
+  Buffer<float> values_;
+  Buffer<Vec3f> slopes_;
+  NodeTableView view_;
+};
+
 class CudaSplineSolver final : public SplineSolver {
  public:
   void setSamples(const SplineSamples& samples) override {
@@ -65,6 +101,10 @@ class CudaSplineSolver final : public SplineSolver {
 
 std::unique_ptr<Evaluator> makeSplineEvaluator(const SplineField& field) {
   return std::make_unique<CudaSplineEvaluator>(BlockTree(field));
+}
+
+NodeEvaluator makeNodeEvaluator(const NodeTableView& table) {
+  return std::bind_front(&DeviceNodeTable::evaluate, std::make_shared<DeviceNodeTable>(table));
 }
 
 std::unique_ptr<SplineSolver> makeSplineSolver() { return std::make_unique<CudaSplineSolver>(); }

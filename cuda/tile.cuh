@@ -5,7 +5,9 @@
 
 namespace skewfield::cuda {
 
-constexpr int kLanes = 32, kWarps = 4, kThreads = kLanes * kWarps;
+constexpr int kLanes = 32;
+constexpr int kWarps = 4;
+constexpr int kThreads = kLanes * kWarps;
 /// The padding spreads a matrix's rows over the memory banks.
 constexpr int kRowStride = kTile + 8;
 constexpr int kStagingFloats = kSide * kSide;

@@ -31,7 +31,8 @@ constexpr float kSteadyWithin = 0.1F;
 constexpr float kEdgeInset = 5e-5F;
 /// On a small face, they keep only this share of its size from them.
 constexpr float kLargestInset = 0.02F;
-constexpr size_t kFacesPerTask = 256, kPiecesPerReport = 32768;
+constexpr size_t kFacesPerTask = 256;
+constexpr size_t kPiecesPerReport = 32768;
 constexpr size_t kSpotChecks = 16384;
 
 enum class Exposure : uint8_t { Outward, Inward, Buried, Bare, CutAway };

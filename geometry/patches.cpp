@@ -10,7 +10,8 @@ namespace {
 
 /// Vertices weld where they round to the same multiple of 1 / this.
 constexpr double kWeldSteps = 1 << 22;
-constexpr uint32_t kHole = ~0U, kJunction = ~0U - 1;
+constexpr uint32_t kHole = ~0U;
+constexpr uint32_t kJunction = ~0U - 1;
 
 struct WeldedFace {
   Face corners;

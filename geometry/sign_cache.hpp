@@ -29,7 +29,8 @@ class SignCache {
 
  private:
   enum class Side : uint8_t { Unknown, Inside, Outside };
-  static constexpr int kCoarsest = 16, kFinest = 256;
+  static constexpr int kCoarsest = 16;  ///< Cells a side; larger ones would nearly all meet the surface.
+  static constexpr int kFinest = 256;   ///< Cells a side; more would take more memory than they save time.
 
   mutable std::vector<std::atomic<Side>> sides_ =
       std::vector<std::atomic<Side>>(size_t{kFinest} * kFinest * kFinest * 8 / 7);

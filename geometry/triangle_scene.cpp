@@ -14,7 +14,9 @@
 namespace skewfield::geometry {
 namespace {
 
-constexpr float kExactRadius = 0.003F, kFarSlack = 0.02F, kSmallTriangle = 0.02F;
+constexpr float kExactRadius = 0.003F;   ///< Within it, the nearest triangle is found exactly.
+constexpr float kFarSlack = 0.02F;       ///< Further out, a distance may be this share too long, which saves time.
+constexpr float kSmallTriangle = 0.02F;  ///< Larger triangles are few, and get no slack.
 
 void intersect(RTCScene scene, RTCRayHit& ray) {
 #if SKEWFIELD_EMBREE_VERSION >= 4

@@ -8,7 +8,8 @@
 namespace skewfield::geometry {
 namespace {
 
-constexpr uint32_t kLeafTriangles = 4, kTrianglesPerTask = 16384;
+constexpr uint32_t kLeafTriangles = 4;  ///< Fewer are quicker to sum one by one.
+constexpr uint32_t kTrianglesPerTask = 16384;
 constexpr float kFarRadii = 2;
 
 /// Van Oosterom and Strackee's formula.

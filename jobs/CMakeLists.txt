@@ -1,5 +1,6 @@
 find_package(nlohmann_json REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 skewfield_library(skewfield_jobs SOURCES ${sources} PUBLIC skewfield_samplers skewfield_train nlohmann_json::nlohmann_json
-  PRIVATE skewfield_image_io skewfield_mesh_io skewfield_vdb_io)
+  skewfield_image_io skewfield_mesh_io skewfield_vdb_io)
+skewfield_optimise_lightly(skewfield_jobs)

@@ -1,7 +1,7 @@
 #pragma once
 // What every kind that bakes to VDB grids shares.
 
-#include "io/vdb/volume_io.hpp"
+#include "io/mesh/mesh_file.hpp"
 #include "jobs/job.hpp"
 
 namespace skewfield {
@@ -19,6 +19,11 @@ inline const Option<io::Compression> kCompression{
 inline io::GridFileFormat gridFormatOf(Job& job, const Options& options, const Path& output) {
   if (options.has(kCompression) && !io::isVdb(output)) throw UsageError("--compression applies to .vdb");
   return {options[kCompression].value_or(io::Compression::Default), job.outputs().bakeMark()};
+}
+
+inline Written writeMeshTo(const Path& path, const Mesh& mesh) {
+  io::writeMesh(path, mesh);
+  return {.path = path, .what = fmt::format("{} triangles", mesh.faces.size()), .triangles = mesh.faces.size()};
 }
 
 /// Says so if there are none. `what` is such as "the bake" or "grid 'density'".

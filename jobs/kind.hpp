@@ -12,8 +12,8 @@ struct Kind {
   struct Parts {
     const AnyOption& option;     ///< makes a fit write a part in place of a model
     std::string_view chunkType;  ///< the first in a part
-    void (*describe)(Job& job, const Container& part);
-    void (*merge)(Job& job, const std::vector<Path>& parts, ModelOutput& output);
+    Contents (*describe)(const Container& part);
+    Result (*merge)(Job& job, const std::vector<Path>& parts, ModelOutput& output);
   };
 
   /// For a kind whose models hold numbered frames.
@@ -37,8 +37,10 @@ struct Kind {
 
   /// Whether a path is its input, by the name or by what a folder holds.
   bool (*recognises)(const Path& input);
-  void (*describeInput)(Job& job, const Path& input, const Options& options);
-  void (*fit)(Job& job, const Path& input, ModelOutput& output, const Options& options);
+  /// Whether arrays are. Null if it takes none.
+  bool (*takesArrays)(const Source& source) = nullptr;
+  Result (*describeInput)(Job& job, const Path& input, const Options& options);
+  Result (*fit)(Job& job, const Source& source, ModelOutput& output, const Options& options);
   std::unique_ptr<Model> (*open)(const Container& file, const Selection& selection);
   /// The grids and the frame that the options pick. Null if its models have neither.
   Selection (*select)(const Options& options) = nullptr;
@@ -46,6 +48,10 @@ struct Kind {
   std::optional<Frames> frames;
 
   bool takesFolders() const { return !folderLacks.empty(); }
+  bool takes(const Source& source) const {
+    return source.arrays ? takesArrays != nullptr && takesArrays(source)
+                         : (takesFolders() || !std::filesystem::is_directory(source.path)) && recognises(source.path);
+  }
   OptionList optionsFor(Command command) const {
     return options.contains(command) ? options.at(command) : OptionList();
   }

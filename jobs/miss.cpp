@@ -52,28 +52,4 @@ void addMiss(std::vector<Miss>& misses, Miss miss) {
   }
 }
 
-Json toJson(const std::vector<Miss>& misses) {
-  Json list = Json::array();
-  for (const Miss& miss : misses) {
-    Json& entry = list.emplace_back(Json{{"limit", miss.limit}, {"message", miss.message}});
-    if (miss.target) entry["target"] = *miss.target;
-    if (miss.reached) entry["reached"] = *miss.reached;
-    if (miss.grid) entry["grid"] = *miss.grid;
-    if (miss.frame) entry["frame"] = *miss.frame;
-  }
-  return list;
-}
-
-std::vector<Miss> missesFrom(const Json& list) {
-  std::vector<Miss> misses;
-  for (const Json& entry : list) {
-    Miss& miss = misses.emplace_back(Miss{entry.at("limit"), entry.at("message")});
-    if (entry.value("target", Json()).is_number()) miss.target = entry.at("target").get<double>();
-    if (entry.value("reached", Json()).is_number()) miss.reached = entry.at("reached").get<double>();
-    if (entry.contains("grid")) miss.grid = entry.at("grid").get<std::string>();
-    if (entry.contains("frame")) miss.frame = entry.at("frame").get<int>();
-  }
-  return misses;
-}
-
 }  // namespace skewfield

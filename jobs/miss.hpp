@@ -1,12 +1,11 @@
 #pragma once
 // The ways in which a model falls short of what was asked for.
 
-#include <nlohmann/json.hpp>
 #include <optional>
+#include <string>
+#include <vector>
 
 namespace skewfield {
-
-using Json = nlohmann::ordered_json;
 
 struct Miss {
   std::string limit;    ///< docs/outputs.md lists the words
@@ -24,8 +23,5 @@ Miss missOf(Limit limit, double target, double reached, const std::string& subje
 
 /// Of several misses of one limit in one grid, only the worst is kept, so a long shot's list stays short.
 void addMiss(std::vector<Miss>& misses, Miss miss);
-
-Json toJson(const std::vector<Miss>& misses);
-std::vector<Miss> missesFrom(const Json& list);
 
 }  // namespace skewfield

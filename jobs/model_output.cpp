@@ -17,11 +17,8 @@ uint64_t bytesToReserve(const Provenance& provenance) {
 
 }  // namespace
 
-ModelOutput::ModelOutput(Job& job, const std::optional<Path>& path, const Options& options)
-    : job_(job),
-      options_(options),
-      path_(path ? *path : Path(folder_.emplace().path()) / "model.skf"),
-      maxBytes_(options[kMaxSize].value_or(0)) {
+ModelOutput::ModelOutput(Job& job, Path path, const Options& options)
+    : job_(job), options_(options), path_(std::move(path)), maxBytes_(options[kMaxSize].value_or(0)) {
   job.outputs().claim(path_);
   for (const AnyOption* option : options.given()) {
     if (const size_t setting = settingOf(*option); setting < std::size(kTargetSettings))
@@ -31,8 +28,6 @@ ModelOutput::ModelOutput(Job& job, const std::optional<Path>& path, const Option
 }
 
 void ModelOutput::recordSources(std::span<const Path> own, std::span<const Path> all) {
-  // An array that a caller holds in memory has no name, and cannot be written over.
-  if (!all.empty() && MemoryFolder::holds(all[0])) return;
   Provenance whole = provenance_.value();
   for (const Path& file : all) {
     requireDistinct(path_, file);
@@ -61,21 +56,35 @@ void ModelOutput::requireSameSources() {
   uncheckedSources_.clear();
 }
 
-Goal ModelOutput::limits() const {
-  const std::optional<uint64_t> size = options_[kMaxSize];
-  return {.maxBytes = size ? std::max(*size, reservedBytes_ + 1) - reservedBytes_ : 0,
-          .seconds = options_[kTime].value_or(0),
-          .steps = options_[kSteps].value_or(0)};
+FitSettings ModelOutput::settings() const {
+  const Budget given{options_[kMaxSize].value_or(0), options_[kTime].value_or(0), options_[kSteps].value_or(0)};
+  return {given.less(reservedBytes_), latticeOf(options_), seedOf(options_)};
 }
 
-ContainerWriter& ModelOutput::writer() { return writer_ ? *writer_ : writer_.emplace(file_.emplace(path_)); }
+void ModelOutput::writeAt(uint64_t offset, std::string_view bytes) {
+  size_ = std::max<uint64_t>(size_, offset + bytes.size());
+  if (!path_.empty()) return (file_ ? *file_ : file_.emplace(path_)).writeAt(offset, bytes);
+  held_.resize(size_);
+  bytes.copy(&held_[offset], bytes.size());
+}
+
+void ModelOutput::add(const Chunk& chunk) {
+  writeAt(size_, headerFor(chunk, header_));
+  writeAt(size_, chunk.payload);
+}
+
+void ModelOutput::addAll(std::string_view container) {
+  const FileHeader added = decodeFileHeader(container);
+  header_ = {std::max(header_.version, added.version), header_.chunks + added.chunks};
+  writeAt(size_, container.substr(kFileHeaderBytes));
+}
 
 /// The first name that is free, or that holds these very bytes, so that a command which is run again adds nothing.
 Path ModelOutput::placeForAMiss() const {
   const Path target = linkTarget(path_);
   const auto suits = [&](const Path& place) {
     if (!hasContent(place)) return true;
-    return place != target && !MemoryFolder::holds(place) && fileSize(place) == file_->size() &&
+    return place != target && fileSize(place) == size_ &&
            io::hashOfFile(place) == io::hashOfFile(file_->temporaryPath());
   };
   Path place = target;
@@ -86,33 +95,31 @@ Path ModelOutput::placeForAMiss() const {
   return place;
 }
 
-void ModelOutput::finish(const Outcome& outcome) {
-  ContainerWriter& chunks = writer();
-  if (outcome.interrupted) job_.miss({"interrupted", "it was interrupted, and this is its best result so far"});
+Result ModelOutput::finish(Result result, std::string what, const ModelError& error) {
+  Training& training = result.training.value();
+  if (training.interrupted) job_.miss({"interrupted", "it was interrupted, and this is its best result so far"});
   if (const std::optional<Path> file = changedSource())
     job_.miss({"source", fmt::format("{} changed during the fit", file->string())});
-  if (provenance_) provenance_->error = outcome.error;
-  const uint64_t bytes = file_->size() + (provenance_ ? kChunkHeaderBytes + encodeProvenance(*provenance_).size() : 0);
+  if (provenance_) provenance_->error = error;
+  const uint64_t bytes = size_ + (provenance_ ? kChunkHeaderBytes + encodeProvenance(*provenance_).size() : 0);
   if (maxBytes_ > 0 && bytes > maxBytes_)
     job_.miss(missOf(Limit::MaxSize, static_cast<double>(maxBytes_), static_cast<double>(bytes)));
   const bool met = job_.misses().empty();
   if (provenance_) {
     provenance_->targetMet = met;
-    chunks.add(kProvenanceChunk.with(encodeProvenance(*provenance_)));
+    add(kProvenanceChunk.with(encodeProvenance(*provenance_)));
   }
-  chunks.finish();
+  writeAt(0, encodeFileHeader(header_));
+  result.bytes = bytes;
+  if (!file_) {
+    result.array = {.shape = {held_.size()}, .bytes = std::move(held_)};
+    return result;
+  }
   const Path target = linkTarget(path_), place = met ? target : placeForAMiss();
   file_->commitAs(place);
-
-  job_.sayFirst([&] {
-    job_["bytes"] = bytes;
-    if (!folder_) job_.wrote(place == target ? path_ : place, outcome.what);
-    if (outcome.sourceBytes > 0) job_.compareSizes(bytes, outcome.sourceBytes);
-  });
-  job_["interrupted"] = outcome.interrupted;
-  job_.reportMisses();
-  if (place != target)
-    job_.conclude(fmt::format("kept {} as it was; this result is in {}", path_.string(), place.string()));
+  if (place != target) training.spared = path_;
+  result.written = {place == target ? path_ : place, std::move(what), bytes};
+  return result;
 }
 
 bool budgetIsTarget(const Options& options) {

@@ -2,22 +2,14 @@
 // Where every fit and merge ends. A model that met its target takes its output's place, and any other replaces nothing.
 
 #include "jobs/job.hpp"
-#include "train/fit_field.hpp"
+#include "train/budget.hpp"
 
 namespace skewfield {
 
-/// What a fit has to say once its model is written. Its misses are with the job.
-struct Outcome {
-  std::string what;  ///< such as "a volume"
-  ModelError error;
-  uint64_t sourceBytes = 0;  ///< of what was kept
-  bool interrupted = false;
-};
-
 class ModelOutput {
  public:
-  /// Claims the path, and records the target that the options give. With no path, the model stays in memory.
-  ModelOutput(Job& job, const std::optional<Path>& path, const Options& options);
+  /// Claims the path, and records the target that the options give. With an empty path, the model stays in memory.
+  ModelOutput(Job& job, Path path, const Options& options);
 
   const Path& path() const { return path_; }
 
@@ -29,31 +21,33 @@ class ModelOutput {
   /// Reads the sources again, and throws if one has changed. Unless this is called, such a change is a miss.
   void requireSameSources();
 
-  /// The budgets that were given, less the room that the provenance takes.
-  Goal limits() const;
+  /// What the options give, less the room that the provenance takes.
+  FitSettings settings() const;
   /// Replaces --max-size as what the whole file is held to. Zero is no limit.
   void holdTo(uint64_t maxBytes) { maxBytes_ = maxBytes; }
 
-  /// For the model's own chunks.
-  ContainerWriter& writer();
-  /// Puts the file in its place, and reports where that is and what it missed.
-  void finish(const Outcome& outcome);
-  /// Of a finished model that had no path.
-  std::string bytes() const { return readFile(path_); }
+  void add(const Chunk& chunk);
+  /// Every chunk of what writeContainer gave.
+  void addAll(std::string_view container);
+  /// Puts the file in its place, and adds that to the result, which must have its training. The misses are the job's.
+  /// `what` is such as "a volume".
+  Result finish(Result result, std::string what, const ModelError& error);
 
  private:
+  void writeAt(uint64_t offset, std::string_view bytes);
   std::optional<Path> changedSource() const;
   Path placeForAMiss() const;
 
   Job& job_;
   const Options& options_;
-  std::optional<MemoryFolder> folder_;
   Path path_;
   std::optional<Provenance> provenance_{std::in_place};
   std::vector<Path> uncheckedSources_;
   uint64_t maxBytes_, reservedBytes_ = 0;
   std::optional<AtomicFile> file_;
-  std::optional<ContainerWriter> writer_;
+  std::string held_;  ///< in place of the file
+  FileHeader header_;
+  uint64_t size_ = kFileHeaderBytes;
 };
 
 /// Whether the options give a budget and no bound on the error. The budget is then the whole target, so no error

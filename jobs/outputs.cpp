@@ -3,7 +3,7 @@
 #include "io/identity/file_identity.hpp"
 #include "io/vdb/bake_mark.hpp"
 #include "io/vdb/volume_io.hpp"
-#include "jobs/provenance_report.hpp"
+#include "jobs/report.hpp"
 
 namespace skewfield {
 
@@ -23,7 +23,7 @@ void Outputs::claim(const Path& name, std::span<const Path> files, int first, in
   claims_.emplace_back(name, first, last);
   for (const Path& file : files) {
     requireReplaceable(file);
-    if (!overwrite_ && hasContent(file) && !MemoryFolder::holds(file)) requireExpendable(file);
+    if (!overwrite_ && hasContent(file)) requireExpendable(file);
   }
   removeLeftovers(files);
 }

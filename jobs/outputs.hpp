@@ -6,6 +6,7 @@
 #include <set>
 
 #include "codec/container/provenance.hpp"
+#include "core/file/atomic_file.hpp"
 
 namespace skewfield {
 
@@ -27,8 +28,10 @@ class Outputs {
   void deriveFrom(Origin origin);
 
   /// Takes an output until the job ends, and clears what a killed job left of it. Throws if it may not be replaced, or
-  /// if another job has it.
-  void claim(const Path& path) { claim(path, {&path, 1}); }
+  /// if another job has it. An empty path is a result that stays in memory.
+  void claim(const Path& path) {
+    if (!path.empty()) claim(path, {&path, 1});
+  }
   /// The same for all the files that go by one name, such as a pattern, within a range of numbers.
   void claim(const Path& name, std::span<const Path> files, int first = INT_MIN, int last = INT_MAX);
 

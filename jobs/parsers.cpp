@@ -11,8 +11,8 @@ namespace {
 /// Bounds past this only keep arithmetic finite, and are not worth showing in the help.
 constexpr double kLargestBoundShown = 1e8;
 constexpr double kMaxBytes = 1e15;
-/// Keeps a box's volume within the range of a double.
-constexpr double kSmallestSide = 1e-100, kLargestSide = 1e100;
+constexpr double kSmallestSide = 1e-100;  ///< Keeps a box's volume above zero in a double.
+constexpr double kLargestSide = 1e100;    ///< Keeps a box's volume finite.
 
 std::string trimmed(const std::string& text) {
   const size_t first = text.find_first_not_of(" \t\r\n");

@@ -22,7 +22,8 @@ const Option<bool> kZUp{"--up", parse::choice<bool>({{"y", false}, {"z", true}})
 const Option<Path> kCameras{"--cameras", parse::path("FILE"),
                             "Render each view of a transforms.json or a COLMAP model"};
 
-constexpr int kDefaultWidth = 960, kDefaultHeight = 720;
+constexpr int kDefaultWidth = 960;
+constexpr int kDefaultHeight = 720;
 /// Enough for the point nearest to all the views' axes to settle.
 constexpr int kAimingRounds = 20;
 
@@ -36,8 +37,8 @@ Viewpoint viewpointFor(const Model& model, const Options& options) {
   return viewpoint;
 }
 
-void writeViews(Job& job, const Model& model, const Path& folder, const std::vector<std::pair<Path, Camera>>& views,
-                bool backdrop) {
+Result writeViews(Job& job, const Model& model, const Path& folder, const std::vector<std::pair<Path, Camera>>& views,
+                  bool backdrop) {
   std::vector<Path> paths;
   paths.reserve(views.size());
   for (const auto& [path, camera] : views) paths.push_back(path);
@@ -47,12 +48,10 @@ void writeViews(Job& job, const Model& model, const Path& folder, const std::vec
     if (backdrop) addBackdrop(picture);
     io::writePicture(path, picture);
   }
-  job["output"] = folder.string();
-  job["views"] = views.size();
-  job.say("Wrote {} views to {} in {:.1f} s", views.size(), folder.string(), job.seconds());
+  return {.written = Written{.path = folder, .bytes = 0, .views = views.size()}};
 }
 
-void renderCameras(Job& job, const Model& model, const Path& folder, const Options& options) {
+Result renderCameras(Job& job, const Model& model, const Path& folder, const Options& options) {
   io::Capture capture =
       io::readCapture(*options[kCameras], options[kImages].value_or(Path()), io::Split::Test, job.monitor());
   if (std::ranges::any_of(capture.shots, [](const io::Capture::Shot& shot) { return shot.view.camera.width == 0; }))
@@ -75,10 +74,10 @@ void renderCameras(Job& job, const Model& model, const Path& folder, const Optio
     requireDistinct(output, shot.file);
     views.emplace_back(output, camera);
   }
-  writeViews(job, model, folder, views, false);
+  return writeViews(job, model, folder, views, false);
 }
 
-void renderTurntable(Job& job, const Model& model, const Path& folder, const Options& options, int count) {
+Result renderTurntable(Job& job, const Model& model, const Path& folder, const Options& options, int count) {
   const auto [width, height] = pictureSize(options);
   const Viewpoint start = viewpointFor(model, options);
   std::vector<std::pair<Path, Camera>> views;
@@ -102,7 +101,7 @@ void renderTurntable(Job& job, const Model& model, const Path& folder, const Opt
   for (const auto& [path, camera] : views) distance = std::max(distance, length(centre - camera.position));
   for (auto& [path, camera] : views)
     camera.position = count > 2 && model.sweep() >= 180 ? centre - camera.forward * distance : camera.position;
-  writeViews(job, model, folder, views, true);
+  return writeViews(job, model, folder, views, true);
 }
 
 }  // namespace
@@ -135,18 +134,23 @@ std::array<int, 2> pictureSize(const Options& options) {
   return {options[kWidth].value_or(kDefaultWidth), options[kHeight].value_or(kDefaultHeight)};
 }
 
-void Model::writePicture(Job& job, const Path& output, const Options& options) const {
+Result writePictureTo(const Path& path, const Picture& picture) {
+  io::Array array = io::writePicture(path, picture);
+  return {.written = Written{path, fmt::format("{} by {} pixels", picture.width, picture.height)},
+          .array = std::move(array)};
+}
+
+Result Model::writePicture(Job& job, const Path& output, const Options& options) const {
   const auto [width, height] = pictureSize(options);
   Picture picture = render(job, frame(job, viewpointFor(*this, options), width, height));
   addBackdrop(picture);
-  io::writePicture(output, picture);
-  job.wrote(output, fmt::format("{} by {} pixels", picture.width, picture.height));
+  return writePictureTo(output, picture);
 }
 
-void renderModel(Job& job, const Model& model, const Path& output, const Options& options) {
+Result renderModel(Job& job, const Model& model, const Path& output, const Options& options) {
   if (options.has(kCameras)) return renderCameras(job, model, output, options);
   if (const auto count = options[kTurntable]) return renderTurntable(job, model, output, options, *count);
-  model.writePicture(job, output, options);
+  return model.writePicture(job, output, options);
 }
 
 }  // namespace skewfield

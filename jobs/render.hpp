@@ -14,7 +14,9 @@ bool rendersOnePicture(const Options& options);
 /// The width and the height that were asked for.
 std::array<int, 2> pictureSize(const Options& options);
 
+/// With an empty path, the picture is the result's array.
+Result writePictureTo(const Path& path, const Picture& picture);
 /// Writes one picture, a turntable or the views of a camera file, as the options ask.
-void renderModel(Job& job, const Model& model, const Path& output, const Options& options);
+Result renderModel(Job& job, const Model& model, const Path& output, const Options& options);
 
 }  // namespace skewfield

@@ -10,8 +10,8 @@ enum class Command { Fit, Bake, Render, Query, Eval, Info, Merge, Verify };
 enum class Quality { Draft, Standard, High };
 enum class GridClass { LevelSet, Fog };
 
-/// Lengths in a source's own units stay where their cubes are finite.
-constexpr double kMinLength = 1e-100, kMaxLength = 1e100;
+constexpr double kMinLength = 1e-100;  ///< In a source's units. Its cube is above zero in a double.
+constexpr double kMaxLength = 1e100;   ///< Its cube is finite.
 
 inline const Option<Quality> kQuality{
     "--quality",

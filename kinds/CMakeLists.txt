@@ -13,5 +13,4 @@ if(SKEWFIELD_RUNTIME_ONLY)
   return()
 endif()
 
-skewfield_library(skewfield_kinds SOURCES ${jobs} PUBLIC skewfield_fitters skewfield_jobs
-  PRIVATE skewfield_geometry skewfield_image_io skewfield_mesh_io skewfield_vdb_io)
+skewfield_library(skewfield_kinds SOURCES ${jobs} PUBLIC skewfield_fitters skewfield_jobs PRIVATE skewfield_geometry)

@@ -15,6 +15,7 @@ class OpenFile {
   /// The back end must outlive this and its samplers. Without a cache, each sampler keeps what it needs for itself.
   OpenFile(const Reader& reader, Container file, const QueryBackend& backend, std::shared_ptr<Cache> cache);
 
+  const Container& container() const { return file_; }
   /// Rising; none unless it is a sequence.
   const std::vector<int>& frames() const { return frames_; }
   /// As gridLabels gives them; none for a kind that has no grids.

@@ -54,4 +54,8 @@ struct Reader {
   }
 };
 
+/// The reader of the kind that a file belongs to. Throws if the file needs a later Skewfield. The list of kinds defines
+/// it.
+const Reader& readerOf(const Container& file);
+
 }  // namespace skewfield

@@ -1,6 +1,6 @@
 if(NOT SKEWFIELD_RUNTIME_ONLY)
   skewfield_library(skewfield_fuzz_targets SOURCES fuzz/targets.cpp
-    PUBLIC skewfield_cpu skewfield_fitters skewfield_image_io skewfield_mesh_io skewfield_vdb_io)
+    PUBLIC skewfield_cpu skewfield_kinds)
 endif()
 if(SKEWFIELD_BUILD_FUZZERS)
   add_executable(skewfield-fuzzer fuzz/fuzzer.cpp)
@@ -19,7 +19,7 @@ set(SKEWFIELD_TEST_SECONDS 600 CACHE STRING "How long one test may take, or 0 fo
 function(skewfield_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;LIBRARIES")
   add_executable(${name} ${ARG_SOURCES})
-  skewfield_expose_folder(${name})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
   skewfield_compile_by_folder(${name})
   skewfield_optimise_lightly(${name})
   target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} GTest::gmock GTest::gtest_main)
@@ -46,7 +46,7 @@ find_package(nlohmann_json REQUIRED)
 find_library(SKEWFIELD_RAPIDCHECK rapidcheck REQUIRED)
 add_subdirectory(cuda)
 
-file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geometry/*.cpp io/*.cpp runtime/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS codec/*.cpp released/*.cpp core/*.cpp geometry/*.cpp io/*.cpp runtime/*.cpp train/*.cpp)
 skewfield_tests(skewfield-unit-tests SOURCES ${sources}
   LIBRARIES skewfield_cpu skewfield_fitters skewfield_geometry skewfield_image_io skewfield_mesh_io hwy::hwy ${SKEWFIELD_RAPIDCHECK})
 

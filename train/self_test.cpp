@@ -11,8 +11,8 @@
 namespace skewfield {
 namespace {
 
-/// More than a tile, and not a whole number of them.
-constexpr size_t kTestPoints = 333, kTestRays = 37;
+constexpr size_t kTestPoints = 333;  ///< More than a tile, and not a whole number of them.
+constexpr size_t kTestRays = 37;     ///< Likewise, in their samples.
 /// These are shares of the root mean square. This is for a field's values.
 constexpr double kValueTolerance = 1e-4;
 /// For splines and rays, which add up many numbers.

@@ -11,7 +11,8 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kResidualsPerTask = 8192, kTermsPerTask = 1024;
+constexpr size_t kResidualsPerTask = 8192;
+constexpr size_t kTermsPerTask = 1024;
 /// A term as large as its level's spacing costs half this many bits, even where no sample sees it.
 constexpr float kRidge = 60;
 /// A term that was this far under the shrinkage is not tried again on the same samples.

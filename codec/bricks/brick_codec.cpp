@@ -2,10 +2,30 @@
 
 #include <utility>
 #include "codec/entropy/packing.hpp"
-#include "codec/voxels/layout_codec.hpp"
+#include "codec/voxels/tag_coder.hpp"
 
 namespace skewfield {
 namespace {
+
+/// Codes where the blocks lie in a brick of so many a side, counting from its corner, and then their tags.
+void codeBrickLayout(BitCoder& coder, RegionLayout& layout, int across, size_t tagCount) {
+  // A bit for each place says whether it has a block, given those that have one just before it along each axis.
+  std::array<BitCounter, 27> counters;
+  std::vector<uint8_t> present(static_cast<size_t>(across) * across * across);
+  size_t found = 0;
+  for (int place = 0; place < std::ssize(present) && found < layout.origins.size(); ++place) {
+    const Vec3i at{place / across / across, place / across % across, place % across};
+    const auto before = [&](int along, int stride) { return along == 0 ? 2 : present[place - stride]; };
+    BitCounter& counter = counters[(before(at.x, across * across) * 3 + before(at.y, across)) * 3 + before(at.z, 1)];
+    const bool bit =
+        coder.code(layout.origins[found] == at * kBlockSide, std::clamp<uint32_t>(counter.chance, 64, 65472));
+    counter.learn(bit);
+    present[place] = bit ? 1 : 0;
+    if (bit) layout.origins[found++] = at * kBlockSide;
+  }
+  if (found < layout.origins.size()) throw Error("the file is damaged: a block lies outside its brick");
+  TagCoder().code(coder, layout, tagCount);
+}
 
 bool codesTopology(const BrickHead& head, int component) { return head.learnedTopology && component == 0; }
 

@@ -7,7 +7,10 @@
 namespace skewfield {
 namespace {
 
-constexpr uint8_t kLargeBricks = 1, kLearnedTopology = 2, kHasFields = 4, kHasActive = 8;
+constexpr uint8_t kLargeBricks = 1;
+constexpr uint8_t kLearnedTopology = 2;
+constexpr uint8_t kHasFields = 4;
+constexpr uint8_t kHasActive = 8;
 constexpr uint64_t kMaxCoordinate = uint64_t{1} << 32;
 
 void putOffset(ByteWriter& writer, const Vec3i& to, const Vec3i& from) {

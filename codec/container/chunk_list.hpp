@@ -9,8 +9,8 @@ namespace skewfield {
 
 /// The latest that can be read. A file has the lowest version that has all of its required codecs.
 constexpr uint32_t kFormatVersion = 3;
-/// With their checksums.
-constexpr size_t kFileHeaderBytes = 20, kChunkHeaderBytes = 28;
+constexpr size_t kFileHeaderBytes = 20;   ///< With its checksum.
+constexpr size_t kChunkHeaderBytes = 28;  ///< With its checksum.
 
 struct FileHeader {
   uint32_t version = 1, chunks = 0;

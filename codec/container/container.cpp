@@ -9,14 +9,6 @@ namespace {
 
 constexpr uint64_t kBytesPerCheck = 1 << 22;
 
-/// Counts the chunk in the file's header, and returns its own.
-std::string headerFor(const Chunk& chunk, FileHeader& file) {
-  ++file.chunks;
-  if (chunk.required) file.version = std::max(file.version, chunk.version);
-  return encodeChunkHeader({std::string(chunk.type), std::string(chunk.codec), chunk.required, chunk.payload.size(),
-                            checksum(chunk.payload)});
-}
-
 void requireChecksum(const ChunkEntry& entry, uint32_t found) {
   if (found != entry.checksum) throw Error("the file is damaged: chunk {} fails its checksum", excerpt(entry.type));
 }
@@ -30,20 +22,12 @@ std::string writeContainer(const std::vector<Chunk>& chunks) {
   return std::move(bytes.replace(0, kFileHeaderBytes, encodeFileHeader(header)));
 }
 
-ContainerWriter::ContainerWriter(AtomicFile& file) : file_(file) { file_.write(std::string(kFileHeaderBytes, '\0')); }
-
-void ContainerWriter::add(const Chunk& chunk) {
-  file_.write(headerFor(chunk, header_));
-  file_.write(chunk.payload);
+std::string headerFor(const Chunk& chunk, FileHeader& file) {
+  ++file.chunks;
+  if (chunk.required) file.version = std::max(file.version, chunk.version);
+  return encodeChunkHeader({std::string(chunk.type), std::string(chunk.codec), chunk.required, chunk.payload.size(),
+                            checksum(chunk.payload)});
 }
-
-void ContainerWriter::addAll(std::string_view container) {
-  const FileHeader added = decodeFileHeader(container);
-  header_ = {std::max(header_.version, added.version), header_.chunks + added.chunks};
-  file_.write(container.substr(kFileHeaderBytes));
-}
-
-void ContainerWriter::finish() { file_.writeAt(0, encodeFileHeader(header_)); }
 
 Container Container::open(const Path& path) {
   const auto file = std::make_shared<InputFile>(path);

@@ -6,7 +6,7 @@
 
 #include "codec/container/chunk_list.hpp"
 #include "core/base/cache.hpp"
-#include "core/file/atomic_file.hpp"
+#include "core/file/files.hpp"
 
 namespace skewfield {
 
@@ -29,22 +29,8 @@ struct Decoder {
 
 std::string writeContainer(const std::vector<Chunk>& chunks);
 
-/// Writes a file a chunk at a time.
-class ContainerWriter {
- public:
-  /// The file must be empty, and must outlive this.
-  explicit ContainerWriter(AtomicFile& file);
-
-  void add(const Chunk& chunk);
-  /// Every chunk of what writeContainer gave.
-  void addAll(std::string_view container);
-  /// Completes the file, which its owner may then commit.
-  void finish();
-
- private:
-  AtomicFile& file_;
-  FileHeader header_;
-};
+/// For writing a file a chunk at a time. Counts the chunk in the file's header, and returns its own.
+std::string headerFor(const Chunk& chunk, FileHeader& file);
 
 /// The chunks of a file. An index counts the required ones alone. Opening reads the headers, and finds what chunks it
 /// can in a damaged file. A payload is read, and checked, only when it is asked for. Safe to call from many threads.
@@ -58,6 +44,8 @@ class Container {
   void useCache(std::shared_ptr<Cache> cache) { cache_ = std::move(cache); }
   ChunkCache cacheOf(size_t index) const { return {cache_, index}; }
 
+  /// Every byte of the file, unchecked.
+  const Payload& whole() const { return file_; }
   uint32_t version() const { return version_; }
   size_t size() const { return entries_.size(); }
   /// What the headers show to be wrong with the file, as a message, or empty.

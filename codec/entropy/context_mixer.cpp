@@ -8,7 +8,8 @@ const Logistic& Logistic::tables() {
 }
 
 Logistic::Logistic() {
-  constexpr uint64_t kOne = uint64_t{1} << 32, kDecay = 4278222805;  // exp(-1/256) in 32 fractional bits
+  constexpr uint64_t kOne = uint64_t{1} << 32;
+  constexpr uint64_t kDecay = 4278222805;  // exp(-1/256), in 32 fractional bits.
   uint64_t odds = kOne;
   for (int logOdds = 0; logOdds <= kMaxLogOdds; ++logOdds, odds = odds * kDecay >> 32) {
     const auto likely = static_cast<uint16_t>((kOne << 16) / (kOne + odds));

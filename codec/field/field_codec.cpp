@@ -12,7 +12,8 @@ namespace {
 /// The stream opens with this times its version less one, plus its lattice.
 constexpr uint64_t kTagsPerVersion = 16;
 constexpr size_t kMaxFieldVertices = size_t{1} << 24;
-constexpr size_t kMaxDepth = 24, kMaxWeight = size_t{1} << 20;
+constexpr size_t kMaxDepth = 24;                ///< Of an octree; a float coordinate has no more bits.
+constexpr size_t kMaxWeight = size_t{1} << 20;  ///< Keeps the sums of coarser levels within 64 bits.
 constexpr float kWeightOfFinestStep = 16;
 
 CodedLevel codedLevel(const Field& field, size_t index) {

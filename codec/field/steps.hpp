@@ -7,7 +7,8 @@
 
 namespace skewfield {
 
-constexpr float kLargestScale = 1 << 22, kLargestStep = 1e6F;
+constexpr float kLargestScale = 1 << 22;  ///< Past it, a float has too few bits for a cell's fraction.
+constexpr float kLargestStep = 1e6F;      ///< No real field nears it, and it keeps sums finite.
 
 inline int32_t wholeSteps(float value, float step) {
   const float steps = std::rint(value / step);

@@ -11,8 +11,10 @@ namespace skewfield {
 /// One channel's corrections. Each pixel is predicted from its earlier neighbours and from the channel before, then
 /// corrected by whole steps, all in integers.
 struct PlaneResidual {
-  static constexpr int kTaps = 8, kWeightBits = 8;
-  static constexpr int32_t kMaxWeight = 1 << 11, kMaxTicks = 1 << 29;
+  static constexpr int kTaps = 8;
+  static constexpr int kWeightBits = 8;
+  static constexpr int32_t kMaxWeight = 1 << 11;
+  static constexpr int32_t kMaxTicks = 1 << 29;
   static constexpr Predictor kPredictor{kWeightBits, kMaxTicks};
   using Taps = std::array<int32_t, kTaps>;
 

@@ -7,10 +7,17 @@
 namespace skewfield {
 namespace {
 
+constexpr int kBlocksAcross = kRegionSide / kBlockSide;
+
 void codeLayoutIn(const RegionSetting& setting, BitCoder& coder, const Format1Grid& grid, RegionLayout& layout) {
   const size_t tags = kFirstPaletteTag + grid.palette.size();
-  if (setting.model == nullptr) return codeLayout(coder, layout, tags);
-  codeLayout(coder, layout, tags, setting.before != nullptr ? &setting.before->layout : nullptr, setting.model->layout);
+  IntegerMixer<2> places;
+  codeBlocks(coder, layout.origins, setting.model != nullptr ? setting.model->places : places);
+  if (setting.model == nullptr) return TagCoder().code(coder, layout, tags);
+  const RegionLayout* before = setting.before != nullptr ? &setting.before->layout : nullptr;
+  setting.model->tags.code(
+      coder, layout, tags,
+      {before != nullptr ? Halo<VoxelTag>(layout.origins, before->origins, before->tags) : Halo<VoxelTag>()});
 }
 
 /// Calls `code` with a component's history, or with null if it has none.
@@ -42,6 +49,33 @@ void decodeLayoutAndResiduals(const Format1Grid& grid, const RegionBytes& parts,
 }
 
 }  // namespace
+
+void codeBlocks(BitCoder& coder, std::vector<Vec3i>& origins, IntegerMixer<2>& mixer) {
+  Vec3i corner = RegionLayout{origins}.box().low;
+  for (int axis = 0; axis < 3; ++axis) {
+    corner[axis] = static_cast<int32_t>(coder.codeRaw(static_cast<uint32_t>(corner[axis]) >> 3, 29) << 3);
+  }
+  int64_t place = -1;
+  uint32_t run = 0, lastRun = 0, lastSkip = 0;
+  for (Vec3i& low : origins) {
+    const Vec3i at = coder.decoding() ? Vec3i{} : (low - corner) / kBlockSide;
+    const auto wanted = static_cast<int32_t>((at.x * kBlocksAcross + at.y) * kBlocksAcross + at.z - place - 1);
+    const int32_t skip = mixer.code(coder, wanted, {contextOf(run, lastRun), contextOf(run == lastRun, lastSkip)});
+    place += int64_t{skip} + 1;
+    const Vec3<int64_t> found =
+        corner.as<int64_t>() + Vec3<int64_t>{place >> 12, place >> 6 & 63, place & 63} * kBlockSide;
+    if (skip < 0 || place >> 12 >= kBlocksAcross || largest(found) > std::numeric_limits<int32_t>::max()) {
+      throw Error("the file is damaged: a block lies outside its region");
+    }
+    low = found.as<int>();
+    if (skip > 0) {
+      lastRun = std::exchange(run, 0);
+      lastSkip = skip & 63;
+    } else {
+      run = std::min(run + 1, 63U);
+    }
+  }
+}
 
 RegionBytes splitRegion(ByteReader& reader, size_t maxBlocks) {
   RegionBytes parts{reader.getCount(std::min(maxBlocks, kMaxRegionBlocks), "more blocks"), reader.getBlock(),

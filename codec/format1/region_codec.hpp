@@ -1,8 +1,8 @@
 #pragma once
 
 #include "codec/format1/grid.hpp"
+#include "codec/format1/halo.hpp"
 #include "codec/format1/residual_codec.hpp"
-#include "codec/voxels/layout_codec.hpp"
 #include "core/file/bytes.hpp"
 
 namespace skewfield {
@@ -16,7 +16,8 @@ struct RegionBytes {
 
 /// What one area's coding has learned from the frames so far.
 struct AreaModel {
-  LayoutModel<6> layout;
+  IntegerMixer<2> places;
+  TagCoder<PastTags> tags;
   std::array<std::optional<ResidualModel>, 3> residuals;
 };
 
@@ -26,6 +27,9 @@ struct RegionSetting {
   AreaModel* model = nullptr;            ///< if the region leans on the frame before
   const Format1Region* before = nullptr;
 };
+
+/// The region's corner in full; then, on a cube of 64 blocks a side, how many places each block skips.
+void codeBlocks(BitCoder& coder, std::vector<Vec3i>& origins, IntegerMixer<2>& mixer);
 
 RegionBytes splitRegion(ByteReader& reader, size_t maxBlocks);
 /// `grid` needs only its head.

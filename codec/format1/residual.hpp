@@ -2,8 +2,8 @@
 // What a field leaves over, or all of a channel that has none: each voxel is predicted from its earlier neighbours
 // and corrected by whole steps. It is all in integers, so it is the same on every machine.
 
+#include "codec/format1/halo.hpp"
 #include "codec/format1/predictor.hpp"
-#include "codec/voxels/halo.hpp"
 
 namespace skewfield {
 
@@ -14,8 +14,11 @@ struct Residual {
   static constexpr int kTaps = 38;
   /// Each class has its own predictor: by how many of the nearest neighbours are fitted, then by roughness.
   static constexpr int kClasses = 10;
-  static constexpr int kWeightBits = 10, kGainBits = 16;
-  static constexpr int32_t kTicksPerStep = 16, kMaxTicks = 1 << 26, kMaxWeight = 1 << 14;
+  static constexpr int kWeightBits = 10;
+  static constexpr int kGainBits = 16;
+  static constexpr int32_t kTicksPerStep = 16;
+  static constexpr int32_t kMaxTicks = 1 << 26;
+  static constexpr int32_t kMaxWeight = 1 << 14;
   static constexpr Predictor kPredictor{kWeightBits, kMaxTicks};
   using Weights = std::array<int32_t, kTaps>;
 
@@ -58,7 +61,8 @@ struct Prediction {
 
 /// Fills in the temporal part of a prediction whose spatial taps are known.
 inline void addTemporalTaps(const PreviousFrame& previous, int32_t gain, size_t voxel, Prediction& next) {
-  constexpr int kY = kHaloSide, kX = kHaloSide * kHaloSide;
+  constexpr int kY = kHaloSide;
+  constexpr int kX = kHaloSide * kHaloSide;
   // The first ten after the centre mirror the first spatial taps.
   constexpr int kOffsets[] = {0,       -1,      -kY,      -kX, -kY - 1, -kX - 1, -kX - kY, -kX - kY - 1,
                               -kY + 1, -kX + 1, -kX + kY, 1,   kY,      kX};

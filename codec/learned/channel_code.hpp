@@ -78,4 +78,10 @@ std::vector<int16_t> decodeChannel(std::string_view bytes, const ChannelCode& co
 std::vector<int16_t> correctionsOf(const ChannelCode& code, const ChannelNetworks& networks, const GuidedPlane& planes,
                                    std::span<const uint32_t> cells);
 
+/// The network that the program carries for this shape. A file holds only its differences from it.
+IntegerNetwork defaultNetwork(const NetworkShape& shape);
+
+void putNetwork(ByteWriter& writer, const IntegerNetwork& network);
+IntegerNetwork getNetwork(ByteReader& reader, NetworkRole role, bool flat);
+
 }  // namespace skewfield

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "codec/learned/symbol_plane.hpp"
+#include "core/learned/symbol_plane.hpp"
 
 namespace skewfield {
 namespace {

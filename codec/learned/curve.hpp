@@ -13,7 +13,8 @@ constexpr int32_t kPlacesPerStep = 1 << kPlaceBits;
 /// Where the edges of the quantisation steps lie. Steps widen away from `origin` as a power does, so that faint values,
 /// which a renderer shows as clearly as dense ones, are kept more exactly.
 struct Curve {
-  static constexpr int kLinear = 4, kMaxPower = 32;
+  static constexpr int kLinear = 4;     ///< Powers count in quarters, so this one is a straight line.
+  static constexpr int kMaxPower = 32;  ///< An eighth root, which is already near a logarithm.
 
   double origin = 0, extent = 1;
   int power = kLinear;  ///< in quarters

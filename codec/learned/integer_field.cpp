@@ -8,8 +8,8 @@ namespace {
 
 constexpr int kFractionBits = IntegerField::kValueBits;
 constexpr int64_t kWhole = 1 << kFractionBits;
-/// With these, no sum leaves 64 bits, whatever a file holds.
-constexpr double kMaxParameter = 1 << 24, kMaxScale = 1 << 28;
+constexpr double kMaxParameter = 1 << 24;  ///< Keeps each blend within 64 bits, whatever a file holds.
+constexpr double kMaxScale = 1 << 28;      ///< Keeps each scaled coordinate within 64 bits.
 constexpr int64_t kMaxValue = 1 << 26;
 /// skewFactor, in 2^-16, by the number of dimensions.
 constexpr int64_t kSkews[] = {0, 0, 23988, 21845, 20252};

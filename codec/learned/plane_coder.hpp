@@ -1,7 +1,7 @@
 #pragma once
 
 #include "codec/entropy/rans.hpp"
-#include "codec/learned/integer_network.hpp"
+#include "core/learned/integer_network.hpp"
 
 namespace skewfield {
 

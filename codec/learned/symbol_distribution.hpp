@@ -2,8 +2,8 @@
 // The chances that the symbol network's outputs stand for, in integers. core/field/symbol_loss.hpp trains for them.
 
 #include "codec/entropy/rans.hpp"
-#include "codec/learned/inference.hpp"
 #include "core/field/symbol_loss.hpp"
+#include "cpu/learned/inference.hpp"
 
 namespace skewfield {
 
@@ -27,8 +27,9 @@ class FixedPointTables {
   }
 
  private:
-  /// Both tables have 32 entries to a unit.
-  static constexpr int kEntryBits = 5, kFractionBits = 16 - kEntryBits, kMaxArgument = 16 << 16;
+  static constexpr int kEntryBits = 5;  ///< Both tables have 32 entries to a unit.
+  static constexpr int kFractionBits = 16 - kEntryBits;
+  static constexpr int kMaxArgument = 16 << 16;  ///< The logistic curve is flat beyond it.
   static constexpr int kPowers = (kMaxLogScale - kMinLogScale) << kEntryBits;
 
   FixedPointTables();

@@ -9,8 +9,8 @@
 namespace skewfield {
 namespace {
 
-/// About 400 MB when open.
-constexpr size_t kMaxPackedBlocks = size_t{1} << 23, kMaxLiveNodes = size_t{1} << 20;
+constexpr size_t kMaxPackedBlocks = size_t{1} << 23;  ///< With the next, it holds an open field to about 400 MB.
+constexpr size_t kMaxLiveNodes = size_t{1} << 20;     ///< Each takes a few hundred bytes when open.
 /// The coder spends at least a 32,768th of a bit on a flag. Even a uniform field's blocks cost far more than that, so a
 /// short file cannot claim much memory.
 constexpr size_t kPackedBlocksPerByte = 1024;

@@ -9,8 +9,8 @@ constexpr int kPartsOfAStep = 16;
 constexpr int kWeightBits = 16;
 /// Each term moves the guess this share of the way, as a power of a half.
 constexpr int kLearningShift = 7;
-/// Bounds that keep the arithmetic from overflowing, whatever a file holds.
-constexpr int64_t kLargestFeature = 1 << 14, kLargestWeight = 8 << kWeightBits;
+constexpr int64_t kLargestFeature = 1 << 14;          ///< Keeps the predictor's sums from overflowing.
+constexpr int64_t kLargestWeight = 8 << kWeightBits;  ///< Keeps its updates from running away on a damaged file.
 /// Sizes up to this are coded in unary, and the rest as a length and bits.
 constexpr int kUnarySizes = 12;
 /// The longest such length.

@@ -16,7 +16,8 @@ struct BlockSurroundings {
   Vec3i inParent;  ///< the parent's vertex that lies on the block's first
 };
 
-constexpr int kCoarseBits = 12, kCoarseSpacing = 7224;
+constexpr int kCoarseBits = 12;       ///< The fractional bits of the coarser levels' sum.
+constexpr int kCoarseSpacing = 7224;  ///< The distance between vertices, in those units.
 
 /// Codes a block's terms. A term is an odd number of steps times a power of two, which lets the fit round each one only
 /// as finely as it matters.

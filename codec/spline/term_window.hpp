@@ -21,7 +21,9 @@ struct TermWindow {
 /// Half of each of the lattice's first three shells of neighbours. The rest lie opposite.
 constexpr Vec3i kShells[] = {{1, 0, 0},  {0, 1, 0},  {0, 0, 1},  {1, 1, 1}, {1, 1, 0}, {1, 0, 1}, {0, 1, 1},
                              {1, -1, 0}, {1, 0, -1}, {0, 1, -1}, {2, 1, 1}, {1, 2, 1}, {1, 1, 2}};
-constexpr int kFirstShell = 4, kSecondShell = 7, kThirdShell = 13;
+constexpr int kFirstShell = 4;
+constexpr int kSecondShell = 7;
+constexpr int kThirdShell = 13;
 
 inline int64_t valueAt(const TermWindow& window, const Vec3i& at) {
   return window.steps[TermWindow::index(at.x, at.y, at.z)];

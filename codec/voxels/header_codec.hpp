@@ -7,7 +7,9 @@
 
 namespace skewfield {
 
-constexpr size_t kMaxDirectoryBytes = size_t{1} << 26, kMaxGrids = 65536, kMaxChunkFrames = 64;
+constexpr size_t kMaxDirectoryBytes = size_t{1} << 26;  ///< Bounds what a small file can make us unpack.
+constexpr size_t kMaxGrids = 65536;                     ///< Far more than any solver writes in a frame.
+constexpr size_t kMaxChunkFrames = 64;                  ///< A fit holds a whole chunk in memory.
 
 void putMetadata(ByteWriter& writer, const std::vector<Attribute>& metadata);
 std::vector<Attribute> getMetadata(ByteReader& reader);

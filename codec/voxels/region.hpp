@@ -16,8 +16,11 @@ constexpr size_t kMaxRegionBlocks = 8192;
 
 /// What a voxel is. A tag from kFirstPaletteTag on names an entry of its grid's palette.
 using VoxelTag = uint8_t;
-constexpr VoxelTag kBackgroundTag = 0, kFittedTag = 1, kInactiveLiteralTag = 2, kActiveLiteralTag = 3,
-                   kFirstPaletteTag = 4;
+constexpr VoxelTag kBackgroundTag = 0;
+constexpr VoxelTag kFittedTag = 1;
+constexpr VoxelTag kInactiveLiteralTag = 2;
+constexpr VoxelTag kActiveLiteralTag = 3;
+constexpr VoxelTag kFirstPaletteTag = 4;
 constexpr size_t kMaxTags = 32;
 
 struct RegionLayout {

@@ -11,7 +11,6 @@
 #include <numeric>
 
 #include "core/base/cpu_quota.hpp"
-#include "core/base/work_meter.hpp"
 
 namespace skewfield {
 namespace {
@@ -26,6 +25,8 @@ int quotaThreads() {
 /// The calls of withThreads, now running, that asked for more than the quota.
 std::atomic<int> pastQuota = 0;
 
+thread_local const LoopRunner* loopRunner = nullptr;
+
 int usableThreads() {
   return std::min(tbb::this_task_arena::max_concurrency(), pastQuota > 0 ? INT_MAX : quotaThreads());
 }
@@ -36,8 +37,8 @@ void parallelFor(size_t count, const std::function<void(size_t)>& body) {
   const auto loop = [&] { tbb::parallel_for(size_t{0}, count, body, tbb::simple_partitioner()); };
   if (count == 1) {
     body(0);
-  } else if (WorkMeter* meter = WorkMeter::current()) {
-    meter->runLoop(count, body);
+  } else if (loopRunner != nullptr) {
+    loopRunner->run(count, body);
   } else if (usableThreads() < tbb::this_task_arena::max_concurrency()) {
     // Queries come here without withThreads.
     static tbb::task_arena withinQuota(quotaThreads());
@@ -55,12 +56,12 @@ void parallelShares(std::span<const size_t> counts, const std::function<void(siz
   struct alignas(64) Counter {
     std::atomic<size_t> next = 0;
   };
-  if (WorkMeter* meter = WorkMeter::current()) {
+  if (loopRunner != nullptr) {
     std::vector<std::pair<size_t, size_t>> tasks;
     for (size_t share = counts.size(); share-- > 0;) {
       for (size_t task = 0; task < counts[share]; ++task) tasks.emplace_back(share, task);
     }
-    return meter->runLoop(tasks.size(), [&](size_t at) { body(tasks[at].first, tasks[at].second); });
+    return loopRunner->run(tasks.size(), [&](size_t at) { body(tasks[at].first, tasks[at].second); });
   }
   std::array<Counter, kMaxShares> counters;
   const size_t threads = threadCount(), owners = std::min(threads, counts.size());
@@ -83,7 +84,9 @@ void parallelOnce(std::once_flag& done, const std::function<void()>& work) {
   std::call_once(done, [&] { tbb::this_task_arena::isolate(work); });
 }
 
-int threadCount() { return WorkMeter::current() != nullptr ? WorkMeter::current()->cores() : usableThreads(); }
+void runLoopsWith(const LoopRunner* runner) { loopRunner = runner; }
+
+int threadCount() { return loopRunner != nullptr ? loopRunner->cores : usableThreads(); }
 
 void withThreads(int threads, const std::function<void()>& work) {
   const int most = tbb::this_task_arena::max_concurrency();

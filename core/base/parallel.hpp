@@ -30,4 +30,12 @@ int threadCount();
 /// allow.
 void withThreads(int threads, const std::function<void()>& work);
 
+/// Takes over the calling thread's loops, split as they would be for so many cores, so that a benchmark can time each
+/// task.
+struct LoopRunner {
+  int cores;
+  std::function<void(size_t count, const std::function<void(size_t)>& body)> run;
+};
+void runLoopsWith(const LoopRunner* runner);
+
 }  // namespace skewfield

@@ -62,7 +62,9 @@ auto parallelBins(size_t count, size_t bins, ItemAt itemAt, BinOf binOf) {
 /// not depend on the number of threads.
 template <typename T, typename Less = std::less<>>
 void parallelSort(std::vector<T>& items, Less less = {}) {
-  constexpr size_t kFewestPerBin = 1024, kMostBins = 128, kProbesPerBin = 8;
+  constexpr size_t kFewestPerBin = 1024;  ///< A smaller bin is not worth a task.
+  constexpr size_t kMostBins = 128;       ///< Enough to keep many cores busy.
+  constexpr size_t kProbesPerBin = 8;     ///< Enough to make the bins about even.
   const size_t bins = std::bit_floor(std::min(items.size() / kFewestPerBin, kMostBins));
   if (bins < 2) return std::sort(items.begin(), items.end(), less);
   std::vector<T> probes, bounds;

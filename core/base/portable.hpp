@@ -1,5 +1,8 @@
 #pragma once
 
+#include <bit>
+#include <cstdint>
+
 // Marks maths that is written once and compiled for both the host and a CUDA device.
 #ifdef __CUDACC__
 #define SKEWFIELD_PORTABLE __host__ __device__ __forceinline__
@@ -15,3 +18,15 @@
 #define SKEWFIELD_LANEWISE inline __attribute__((always_inline))
 #define SKEWFIELD_INLINE_LAMBDA __attribute__((always_inline))
 #endif
+
+namespace skewfield {
+
+SKEWFIELD_PORTABLE int countOnes(uint64_t bits) {
+#ifdef __CUDA_ARCH__
+  return __popcll(bits);
+#else
+  return std::popcount(bits);
+#endif
+}
+
+}  // namespace skewfield

@@ -31,8 +31,8 @@ std::span<const float> featuresAt(const Field& field, size_t level, const Vertex
 
 /// Table entries start near zero, as in instant-ngp, and only differ enough to break the symmetry.
 constexpr float kTableNoise = 1e-4F;
-/// A network that starts as a sum has its other weights this small, so that they add little to it.
-constexpr float kSumHiddenGain = 0.5F, kSumOutputGain = 0.02F;
+constexpr float kSumHiddenGain = 0.5F;   ///< Small, so that the other units add little to a network's first sum.
+constexpr float kSumOutputGain = 0.02F;  ///< Smaller still, since it acts on the output directly.
 
 void initialiseRandomly(Field& field, uint64_t seed) {
   Random random(seed);

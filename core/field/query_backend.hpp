@@ -1,10 +1,12 @@
 #pragma once
 // What a device must do to answer queries. This half is all that the runtime links.
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
 
+#include "core/base/vec3.hpp"
 #include "core/field/field.hpp"
 
 namespace skewfield {
@@ -19,12 +21,18 @@ class Evaluator {
   virtual void evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const = 0;
 };
 
+/// Reads a NodeTable at places, as that counts them. `slopes` is empty, or receives the derivatives along the lattice's
+/// axes. All are zero outside the live nodes. Safe to call from many threads at once.
+using NodeEvaluator =
+    std::function<void(std::span<const Vec3d> places, std::span<float> values, std::span<Vec3f> slopes)>;
+
 // See core/rays/ray_backend.hpp.
 class RayRenderer;
 struct Medium;
 struct ViewShader;
 // See core/spline.
 struct SplineField;
+struct NodeTableView;
 
 class QueryBackend {
  public:
@@ -38,6 +46,8 @@ class QueryBackend {
                                                    const Medium& medium) const = 0;
   /// Keeps all that it needs of the field.
   virtual std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const = 0;
+  /// The table must outlive it.
+  virtual NodeEvaluator nodeEvaluator(const NodeTableView& table) const = 0;
 };
 
 }  // namespace skewfield

@@ -48,7 +48,9 @@ class Tallies {
 /// The points are tallied a region at a time, which also keeps the map in cache. Regions share the vertices along
 /// their borders, so those sums are then added up.
 std::vector<CellTally> tallyErrors(Lattice lattice, float scale, PointSpan points, std::span<const float> errors) {
-  constexpr size_t kRegionsAcross = 11, kRegions = kRegionsAcross * kRegionsAcross, kKeyBins = 64;
+  constexpr size_t kRegionsAcross = 11;  // Its square is enough tasks for many cores.
+  constexpr size_t kRegions = kRegionsAcross * kRegionsAcross;
+  constexpr size_t kKeyBins = 64;  // Enough to keep many cores busy.
   const auto regionOf = [&](uint32_t at) {
     const auto along = [&](size_t axis) {
       const float coordinate = points.coordinates[size_t{at} * points.dims + axis];

@@ -19,7 +19,8 @@ constexpr int kMeanOutputs = 3;
 /// Where the base-2 logarithms of both scales begin.
 constexpr int kScaleOutputs = 5;
 constexpr int kSymbolOutputs = 7;
-constexpr int kMinLogScale = -7, kMaxLogScale = 5;
+constexpr int kMinLogScale = -7;  ///< At this power of two, a symbol is as good as certain.
+constexpr int kMaxLogScale = 5;   ///< At this one, the neighbours say next to nothing.
 /// A mean is its output over this, so that the last layer's weights keep more bits of it.
 constexpr int kOutputsPerMean = 4;
 

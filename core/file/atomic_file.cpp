@@ -44,10 +44,6 @@ void requireReplaceable(const Path& path) {
 }
 
 AtomicFile::AtomicFile(const Path& destination) : destination_(linkTarget(destination)) {
-  if (MemoryFolder::holds(destination)) {
-    held_.emplace();
-    return;
-  }
   requireReplaceable(destination);
   makeFolderOf(destination_);
   static std::atomic<unsigned> serial = 0;
@@ -71,25 +67,14 @@ AtomicFile::~AtomicFile() {
   if (std::error_code ignored; !temporary_.empty()) std::filesystem::remove(temporary_, ignored);
 }
 
-const Path& AtomicFile::temporaryPath() const {
-  if (held_) throw UsageError("{}: such a file cannot be written to memory", destination_.string());
-  return temporary_;
-}
-
 void AtomicFile::writeAt(uint64_t offset, std::string_view bytes) {
   size_ = std::max<uint64_t>(size_, offset + bytes.size());
-  if (held_) {
-    held_->resize(size_);
-    bytes.copy(&(*held_)[offset], bytes.size());
-    return;
-  }
   tryOnFile(destination_, "written", [&] {
     for (size_t done = 0; done < bytes.size();) done += file_->write(offset + done, bytes.substr(done));
   });
 }
 
 void AtomicFile::commitAs(const Path& path) {
-  if (held_) return MemoryFolder::store(path, std::move(*held_));
   requireReplaceable(path);
   tryOnFile(path, "written", [&] { file_->replace(temporary_, path); });
   temporary_.clear();
@@ -102,7 +87,6 @@ void writeFile(const Path& path, std::string_view bytes) {
 }
 
 Claim::Claim(const Path& output, int first, int last) {
-  if (MemoryFolder::holds(output)) return;
   const Path target = linkTarget(output);
   makeFolderOf(target);
   const std::string name = target.filename().string();

@@ -22,8 +22,8 @@ class AtomicFile {
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;
 
-  /// For libraries that open the file themselves. It has the destination's extension. Throws for a file in memory.
-  const Path& temporaryPath() const;
+  /// For libraries that open the file themselves. It has the destination's extension.
+  const Path& temporaryPath() const { return temporary_; }
   uint64_t size() const { return size_; }
   void write(std::string_view bytes) { writeAt(size_, bytes); }
   void writeAt(uint64_t offset, std::string_view bytes);
@@ -34,7 +34,6 @@ class AtomicFile {
  private:
   Path destination_, temporary_;
   std::optional<SystemFile> file_;
-  std::optional<std::string> held_;  ///< if the destination is in memory
   uint64_t size_ = 0;
 };
 

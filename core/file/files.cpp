@@ -10,24 +10,10 @@ namespace fs = std::filesystem;
 void requireRegularFile(const Path& path) {
   std::error_code error;
   const fs::file_status status = fs::status(path, error);
-  if (status.type() == fs::file_type::not_found || MemoryFolder::holds(path))
-    throw FileError(path, "there is no such file");
+  if (status.type() == fs::file_type::not_found) throw FileError(path, "there is no such file");
   if (error) throw FileError(path, fmt::format("it cannot be opened: {}", error.message()));
   if (!fs::is_regular_file(status))
     throw FileError(path, fs::is_directory(status) ? "it is a folder, not a file" : "it is not a regular file");
-}
-
-void refuseStandIns(const Path& path, std::string_view start) {
-  if (start.empty()) throw FileError(path, "the file is empty");
-  if (start.starts_with("version https://git-lfs")) {
-    throw FileError(path,
-                    "it is a Git LFS pointer, not the mesh or data that it stands for; fetch that with 'git lfs pull'");
-  }
-  if (start.starts_with("<!DOCTYPE html") || start.starts_with("<!doctype html") || start.starts_with("<html")) {
-    throw FileError(path, "it is a web page, not the data; download the raw file instead");
-  }
-  if (start.starts_with("\x1f\x8b\x08") || (start.starts_with("PK\x03\x04") && extensionOf(path) != ".3mf"))
-    throw FileError(path, "it is a compressed archive; unpack it first");
 }
 
 /// Takes the digits off the front of the text, and returns them without their leading zeros.
@@ -58,15 +44,26 @@ bool inNaturalOrder(std::string_view first, std::string_view second) {
   return a == b ? first < second : a < b;
 }
 
+void refuseStandIns(const Path& path, std::string_view start) {
+  if (start.empty()) throw FileError(path, "the file is empty");
+  if (start.starts_with("version https://git-lfs")) {
+    throw FileError(path,
+                    "it is a Git LFS pointer, not the mesh or data that it stands for; fetch that with 'git lfs pull'");
+  }
+  if (start.starts_with("<!DOCTYPE html") || start.starts_with("<!doctype html") || start.starts_with("<html")) {
+    throw FileError(path, "it is a web page, not the data; download the raw file instead");
+  }
+  if (start.starts_with("\x1f\x8b\x08") || (start.starts_with("PK\x03\x04") && extensionOf(path) != ".3mf"))
+    throw FileError(path, "it is a compressed archive; unpack it first");
+}
+
 void requireContent(const Path& path) { const InputFile file(path); }
 
 uintmax_t fileSize(const Path& path) {
-  if (const MemoryFolder::Bytes held = MemoryFolder::find(path)) return held->size();
   return tryOnFile(path, "opened", [&] { return SystemFile(path, SystemFile::Mode::Read).size(); });
 }
 
 bool hasContent(const Path& path) {
-  if (const MemoryFolder::Bytes held = MemoryFolder::find(path)) return !held->empty();
   std::error_code ignored;
   return fs::is_regular_file(path, ignored) && fs::file_size(path, ignored) > 0;
 }
@@ -78,17 +75,16 @@ std::string readFile(const Path& path, uintmax_t limit) {
   return file.read(0, file.size());
 }
 
-InputFile::InputFile(const Path& path) : path_(path), held_(MemoryFolder::find(path)) {
+InputFile::InputFile(const Path& path) : path_(path) {
   constexpr size_t kTellingBytes = 64;
-  if (!held_) requireRegularFile(path);
-  size_ = held_ ? held_->size()
-                : tryOnFile(path, "opened", [&] { return file_.emplace(path, SystemFile::Mode::Read).size(); });
+  requireRegularFile(path);
+  size_ = tryOnFile(path, "opened", [&] { return file_.emplace(path, SystemFile::Mode::Read).size(); });
   refuseStandIns(path, read(0, kTellingBytes));
 }
 
 std::string InputFile::read(uint64_t offset, uint64_t count) const {
   offset = std::min(offset, size_);
-  if (held_) return held_->substr(offset, count);
+  if (!file_) return held_.substr(offset, count);
   std::string bytes(std::min(count, size_ - offset), '\0');
   for (size_t done = 0; done < bytes.size();) {
     const size_t got =

@@ -8,7 +8,7 @@
 #include <system_error>
 
 #include "core/base/error.hpp"
-#include "core/file/memory_folder.hpp"
+#include "core/file/system.hpp"
 
 namespace skewfield {
 
@@ -54,7 +54,9 @@ std::string extensionOf(const Path& path);
 /// Puts "frame 2" before "frame 10".
 bool inNaturalOrder(std::string_view first, std::string_view second);
 
-/// Throws unless the path is a regular file with real content: not empty, and not a stand-in for a download.
+/// Throws if a file that starts so is empty, or a stand-in for a download.
+void refuseStandIns(const Path& path, std::string_view start);
+/// The same, and unless the path is a regular file.
 void requireContent(const Path& path);
 
 uintmax_t fileSize(const Path& path);
@@ -68,6 +70,8 @@ std::string readFile(const Path& path, uintmax_t limit = uintmax_t{1} << 32);
 class InputFile {
  public:
   explicit InputFile(const Path& path);
+  /// For what another program gave in place of a file. Messages call it by the name.
+  InputFile(Path name, std::string bytes) : path_(std::move(name)), held_(std::move(bytes)), size_(held_.size()) {}
 
   const Path& path() const { return path_; }
   uint64_t size() const { return size_; }
@@ -76,7 +80,7 @@ class InputFile {
 
  private:
   Path path_;
-  MemoryFolder::Bytes held_;
+  std::string held_;
   std::optional<SystemFile> file_;
   uint64_t size_ = 0;
 };

@@ -10,8 +10,8 @@ namespace {
 
 /// One call counts its bytes in 32 bits.
 constexpr size_t kMostPerCall = 1 << 30;
-/// A virus scanner or an indexer holds a new file for a moment.
-constexpr int kReplaceTries = 20, kReplaceMilliseconds = 100;
+constexpr int kReplaceTries = 20;          ///< A virus scanner or an indexer holds a new file for a moment.
+constexpr int kReplaceMilliseconds = 100;  ///< So the tries last two seconds in all.
 
 std::error_code lastError() { return {static_cast<int>(GetLastError()), std::system_category()}; }
 

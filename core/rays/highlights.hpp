@@ -11,7 +11,10 @@ constexpr int kFirstViewTerm = 4;
 constexpr int kFirstLobe = 7;
 constexpr int kLobes = 2;
 constexpr int kHighlightOutputs = kFirstLobe + 4 * kLobes;
-constexpr float kLobeGain = 2, kLobeBias = -3, kSharpnessGain = 12, kMinSharpness = 1e-3F;
+constexpr float kLobeGain = 2;
+constexpr float kLobeBias = -3;
+constexpr float kSharpnessGain = 12;
+constexpr float kMinSharpness = 1e-3F;
 /// A highlight with lower log odds is invisible.
 constexpr float kMinHighlightOdds = -12;
 

@@ -10,7 +10,8 @@ namespace skewfield {
 
 /// Which cells of the field's unit cube may hold something.
 struct Occupancy {
-  static constexpr int kMinSide = 32, kMaxSide = 512;
+  static constexpr int kMinSide = 32;   ///< A row of cells then fills one word.
+  static constexpr int kMaxSide = 512;  ///< Its bits then take 16 MB.
 
   /// Empty. The side is a power of two within the limits above.
   explicit Occupancy(int cells = kMinSide) : side(cells), words(static_cast<size_t>(cells) * cells * cells / 32) {}

@@ -11,9 +11,8 @@ constexpr int kFirstColour = 1;
 constexpr int kFirstFeature = 4;
 constexpr int kRadianceOutputs = 16;
 constexpr float kDensityGain = 2;
-/// The log of the density stays where its exponential is a normal float and a step through it is not yet opaque many
-/// times over.
-constexpr float kMinLogDensity = -20, kMaxLogDensity = 12;
+constexpr float kMinLogDensity = -20;  ///< Its exponential is still a normal float.
+constexpr float kMaxLogDensity = 12;   ///< A step through more would be opaque many times over.
 /// Past 0.5, so that black and white take finite outputs.
 constexpr float kColourAmplitude = 0.53F;
 

@@ -6,8 +6,8 @@
 
 namespace skewfield {
 
-/// Where rays start and end if the photos show more than the subject, in scene units.
-constexpr float kNearest = 0.1F, kFarthest = 200;
+constexpr float kNearest = 0.1F;  ///< In scene units. Nothing nearer to a camera is modelled.
+constexpr float kFarthest = 200;  ///< In scene units. Beyond it, the cameras see no parallax.
 
 /// `bounds` are the subject's. The ray has no length if it misses the scene.
 SKEWFIELD_PORTABLE Ray rayInto(const Box3d& bounds, bool unbounded, const Vec3d& origin, const Vec3d& direction) {

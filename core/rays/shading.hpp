@@ -8,7 +8,8 @@
 namespace skewfield {
 
 /// A ray's sums, then the spherical harmonics of its direction, of degrees 1 to 3, each scaled to about ±1.
-constexpr int kShaderInputs = kRadianceOutputs + 15, kShaderOutputs = 3;
+constexpr int kShaderInputs = kRadianceOutputs + 15;
+constexpr int kShaderOutputs = 3;
 constexpr float kSheenGain = 0.25F;
 /// The unit of the shader's derivatives, which keeps them within the range of a GPU's half floats.
 constexpr float kSheenUnit = 1e-3F;

@@ -25,7 +25,8 @@ inline Vec3i blockVertex(int index) {
 template <typename T>
 void refineBlock(const T* parent, int octant, T* child) {
   // The mask is a linear doubling along each axis, then 1 2 1 along the diagonal. Each leaves a factor for the end.
-  constexpr size_t kFrom = 5, kTo = 2 * kFrom - 1;
+  constexpr size_t kFrom = 5;
+  constexpr size_t kTo = 2 * kFrom - 1;
   const Vec3i corner = cubeCorner(octant) * 2;
   const T* first = parent + blockIndex(corner.x - 1, corner.y - 1, corner.z - 1);
   T doubled[kTo][kTo][kTo];

@@ -22,7 +22,8 @@ struct BlockTreeView {
 
 namespace block_lookup {
 
-constexpr int kLevelBits = 4, kLevelMask = 15;
+constexpr int kLevelBits = 4;
+constexpr int kLevelMask = 15;
 
 /// A point in spline space, and its cell of the finest level.
 struct Spot {

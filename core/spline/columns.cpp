@@ -9,8 +9,10 @@
 namespace skewfield {
 namespace {
 
-constexpr int kGroupShift = 2, kPhaseShift = 60;
-constexpr size_t kGroupsPerTask = 16, kKeysPerTask = 4096;
+constexpr int kGroupShift = 2;
+constexpr int kPhaseShift = 60;
+constexpr size_t kGroupsPerTask = 16;  ///< Enough to be worth handing to a thread.
+constexpr size_t kKeysPerTask = 4096;
 /// The cells that a vertex reaches into.
 constexpr size_t kReachedCells = 46;
 using Reach = std::array<uint16_t, kReachedCells>;

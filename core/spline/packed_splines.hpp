@@ -17,13 +17,13 @@ constexpr float kPackedQuantum = 1.0F / (1 << kPackedBits);
 
 /// A block of this level is a node: the unit in which a packed field is present or absent.
 constexpr int kNodeLevel = kFinestSplineLevel - 1;
-/// The nodes that may be live lie from this one on along each axis, and take in the unit cube.
-constexpr int kFirstNode = 1536, kNodesAcross = 1023;
+constexpr int kFirstNode = 1536;    ///< The lowest that may be live along each axis, just outside the unit cube.
+constexpr int kNodesAcross = 1023;  ///< With one more, a coordinate still fits in ten bits.
 
 /// The 64 vertices that a block owns, x changing fastest, in quanta.
 using BlockTerms = std::array<int32_t, 64>;
 inline Vec3i termOffset(int index) { return {index & 3, index >> 2 & 3, index >> 4}; }
-inline int termIndex(const Vec3i& vertex) { return (vertex.z & 3) << 4 | (vertex.y & 3) << 2 | (vertex.x & 3); }
+constexpr int termIndex(const Vec3i& vertex) { return (vertex.z & 3) << 4 | (vertex.y & 3) << 2 | (vertex.x & 3); }
 
 struct PackedLevel {
   struct Block {

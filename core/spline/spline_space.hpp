@@ -10,7 +10,8 @@
 
 namespace skewfield {
 
-constexpr int kSplineLevels = 14, kFinestSplineLevel = kSplineLevels - 1;
+constexpr int kSplineLevels = 14;
+constexpr int kFinestSplineLevel = kSplineLevels - 1;
 constexpr float kSplinePadding = 0.6F;
 constexpr float kSplineShrink = 0.45F;
 

@@ -5,7 +5,8 @@
 namespace skewfield {
 namespace {
 
-constexpr int kPatchSide = 16, kPatchRowsPerReport = 4;
+constexpr int kPatchSide = 16;  ///< Nearby rays read the same parts of a model.
+constexpr int kPatchRowsPerReport = 4;
 
 void renderPatch(const Camera& camera, int raysPerSide, const Shader& shader, int left, int top, Picture& picture) {
   std::vector<Vec3d> directions;

@@ -9,6 +9,7 @@ constexpr int kLargestImageSide = 131072;
 
 /// Whole numbers are read as 0 to 1 and taken to be sRGB; floats are linear light.
 enum class Depth : uint8_t { Byte, Short, Half, Float };
+inline int bytesOf(Depth depth) { return depth == Depth::Byte ? 1 : depth == Depth::Float ? 4 : 2; }
 
 /// A pixel's numbers are its colours, then any alpha.
 struct ImageFormat {

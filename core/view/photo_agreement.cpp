@@ -8,7 +8,8 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kAgreementNeighbours = 2, kPhotosProbed = 12;
+constexpr size_t kAgreementNeighbours = 2;  ///< Views further off share too little.
+constexpr size_t kPhotosProbed = 12;        ///< A wrong convention shows in a few.
 constexpr int kProbesAcross = 12;
 /// Depths are even in their inverse, about a pixel apart, from this share of the cameras' distance to the horizon.
 constexpr int kDepthsTried = 128;

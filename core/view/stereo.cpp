@@ -7,7 +7,8 @@ namespace skewfield {
 namespace {
 
 constexpr size_t kStereoPhotos = 16;
-constexpr int kStereoProbes = 14, kStereoDepths = 160;
+constexpr int kStereoProbes = 14;   ///< Along each side of a photo; enough for a median depth.
+constexpr int kStereoDepths = 160;  ///< Tried along each probe's ray.
 /// Near partners see the same things, and far ones fix the depth. These are their places among the others by distance.
 constexpr double kPartnerRanks[] = {0, 0.06, 0.13, 0.25};
 /// The nearest depth that is tried, over the distance of the farthest partner.

@@ -11,10 +11,11 @@
 
 namespace skewfield {
 
-constexpr int kBlockSide = 8, kBlockVoxels = 512;
+constexpr int kBlockSide = 8;
+constexpr int kBlockVoxels = 512;
 constexpr std::array<int, 3> kTileSides{8, 128, 4096};
-/// Per grid.
-constexpr size_t kMaxBlocks = size_t{1} << 22, kMaxTiles = size_t{1} << 24;
+constexpr size_t kMaxBlocks = size_t{1} << 22;  ///< Per grid: two billion voxels.
+constexpr size_t kMaxTiles = size_t{1} << 24;   ///< Per grid. It bounds what a small file can claim.
 
 /// A voxel's place in its block; z changes fastest.
 inline int voxelIndex(const Vec3i& at) { return (at.x & 7) << 6 | (at.y & 7) << 3 | (at.z & 7); }

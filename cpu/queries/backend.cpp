@@ -93,6 +93,9 @@ class CpuQueryBackend final : public QueryBackend {
   std::unique_ptr<Evaluator> splineEvaluator(const SplineField& field) const override {
     return std::make_unique<CpuSplineEvaluator>(splineKernel_, field);
   }
+  NodeEvaluator nodeEvaluator(const NodeTableView& table) const override {
+    return std::bind_front(evaluateNodes, table);
+  }
 
  private:
   const QueryKernels& kernels_ = bestQueryKernels();

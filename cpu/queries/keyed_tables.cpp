@@ -6,7 +6,8 @@
 namespace skewfield::cpu {
 namespace {
 
-constexpr size_t kMaxDirectSlots = size_t{1} << 18, kMaxDirectSlotsPerKey = 64;
+constexpr size_t kMaxDirectSlots = size_t{1} << 18;  ///< A larger table would miss the cache more than hashing costs.
+constexpr size_t kMaxDirectSlotsPerKey = 64;         ///< An emptier one wastes the cache too.
 
 /// The keys of a small lattice are spread so evenly that their upper bits alone often tell them apart. Zero if not.
 uint32_t directShiftFor(const std::vector<uint32_t>& keys) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/spline/block_lookup.hpp"
+#include "core/spline/node_lookup.hpp"
 
 namespace skewfield::cpu {
 
@@ -8,5 +8,8 @@ namespace skewfield::cpu {
 using SplineKernel = void (*)(const BlockTreeView&, const float* points, size_t count, float* values, float* gradients);
 
 SplineKernel bestSplineKernel();
+/// As a NodeEvaluator, on the calling thread.
+void evaluateNodes(const NodeTableView& table, std::span<const Vec3d> places, std::span<float> values,
+                   std::span<Vec3f> slopes);
 
 }  // namespace skewfield::cpu

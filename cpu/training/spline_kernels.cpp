@@ -63,7 +63,9 @@ class ColumnSums {
   float pull = 0, stiffness = 0;
 
  private:
-  static constexpr uint32_t kWidth = 8, kRoom = 256, kSize = kRoom + 2 * kWidth;
+  static constexpr uint32_t kWidth = 8;   ///< Samples that are copied at once.
+  static constexpr uint32_t kRoom = 256;  ///< Samples in a batch, which stays in the first-level cache.
+  static constexpr uint32_t kSize = kRoom + 2 * kWidth;
   static_assert(kWidth <= kSamplePadding);
 
   const Columns::Column& column_;

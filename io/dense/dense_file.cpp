@@ -36,19 +36,11 @@ std::string headerOf(const Path& path, const DenseGrid& grid, uint32_t valueByte
                     fmt::format("{} {} {} {} {} {}", low.x, low.y, low.z, high.x, high.y, high.z));
 }
 
-}  // namespace
-
-bool isDenseFile(const Path& path) {
-  const std::string extension = extensionOf(path);
-  return extension == ".npy" || extension == ".ktx2" || extension == ".dds";
-}
-
-void writeDense(const Path& path, const DenseGrid& grid, const DenseSource& source) {
+/// Calls `use` with the bytes of each slice.
+void forSlices(const DenseGrid& grid, const DenseSource& source, bool isArray, bool half,
+               const std::function<void(std::string_view)>& use) {
   if (grid.voxelSize < 1e-30 || length(grid.bounds().size()) > 1e30)
     throw Error("floats cannot hold distances in voxels of size {:g}; scale the mesh before fitting", grid.voxelSize);
-  const bool isArray = extensionOf(path) == ".npy", half = !isArray && fitsHalfFloats(grid);
-  AtomicFile file(path), boundsFile(boundsFileOf(path));
-  file.write(headerOf(path, grid, half ? 2 : 4));
   const int slow = isArray ? 0 : 2, fast = 2 - slow;
   std::vector<Vec3d> places;
   for (Vec3i voxel; voxel[slow] < grid.size[slow]; ++voxel[slow]) {
@@ -61,8 +53,30 @@ void writeDense(const Path& path, const DenseGrid& grid, const DenseSource& sour
     ByteWriter slice;
     for (const double value : values)
       half ? slice.put(imath_float_to_half(static_cast<float>(value))) : slice.put(static_cast<float>(value));
-    file.write(slice.bytes());
+    use(slice.bytes());
   }
+}
+
+}  // namespace
+
+bool isDenseFile(const Path& path) {
+  const std::string extension = extensionOf(path);
+  return extension == ".npy" || extension == ".ktx2" || extension == ".dds";
+}
+
+Array denseArray(const DenseGrid& grid, const DenseSource& source) {
+  const auto [x, y, z] = grid.size.as<size_t>();
+  Array array{Depth::Float, {x, y, z}};
+  array.bytes.reserve(x * y * z * sizeof(float));
+  forSlices(grid, source, true, false, [&](std::string_view slice) { array.bytes += slice; });
+  return array;
+}
+
+void writeDense(const Path& path, const DenseGrid& grid, const DenseSource& source) {
+  const bool isArray = extensionOf(path) == ".npy", half = !isArray && fitsHalfFloats(grid);
+  AtomicFile file(path), boundsFile(boundsFileOf(path));
+  file.write(headerOf(path, grid, half ? 2 : 4));
+  forSlices(grid, source, isArray, half, [&](std::string_view slice) { file.write(slice); });
   boundsFile.write(describe(grid, isArray, half).dump(2) + '\n');
   file.commit();
   boundsFile.commit();

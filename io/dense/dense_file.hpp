@@ -6,6 +6,7 @@
 
 #include "core/base/vec3.hpp"
 #include "core/file/files.hpp"
+#include "io/dense/array.hpp"
 
 namespace skewfield::io {
 
@@ -29,5 +30,7 @@ inline Path boundsFileOf(const Path& path) { return path.string() + ".json"; }
 /// Writes distances, a slice at a time, and their bounds file. An array is indexed [x, y, z] and holds floats. A
 /// texture has x changing fastest, and holds half floats if those have the range.
 void writeDense(const Path& path, const DenseGrid& grid, const DenseSource& source);
+/// What its .npy would hold.
+Array denseArray(const DenseGrid& grid, const DenseSource& source);
 
 }  // namespace skewfield::io

@@ -13,8 +13,12 @@ void putWords(ByteWriter& writer, std::initializer_list<uint32_t> words) {
 
 /// Khronos's data format descriptor: a basic block with one sample.
 std::string formatDescriptor(uint32_t texelBytes) {
-  constexpr uint32_t kBlockBytes = 40, kVersion = 2;
-  constexpr uint32_t kRgbModel = 1, kBt709 = 1, kLinear = 1, kSignedFloatRed = 0xc0;
+  constexpr uint32_t kBlockBytes = 40;
+  constexpr uint32_t kVersion = 2;
+  constexpr uint32_t kRgbModel = 1;
+  constexpr uint32_t kBt709 = 1;
+  constexpr uint32_t kLinear = 1;
+  constexpr uint32_t kSignedFloatRed = 0xc0;
   ByteWriter writer;
   putWords(writer, {4 + kBlockBytes, 0, kVersion | kBlockBytes << 16, kRgbModel | kBt709 << 8 | kLinear << 16, 0,
                     texelBytes, 0});
@@ -32,8 +36,13 @@ void putEntry(ByteWriter& writer, std::string_view key, std::string_view value) 
 }  // namespace
 
 std::string ktx2Header(const Vec3i& size, uint32_t texelBytes, std::string_view bounds) {
-  constexpr uint32_t kVulkanHalf = 76, kVulkanFloat = 100, kFixedBytes = 104;
-  constexpr uint32_t kLayers = 0, kFaces = 1, kLevels = 1, kSupercompression = 0;
+  constexpr uint32_t kVulkanHalf = 76;
+  constexpr uint32_t kVulkanFloat = 100;
+  constexpr uint32_t kFixedBytes = 104;
+  constexpr uint32_t kLayers = 0;
+  constexpr uint32_t kFaces = 1;
+  constexpr uint32_t kLevels = 1;
+  constexpr uint32_t kSupercompression = 0;
   const auto [width, height, depth] = size.as<uint32_t>();
   const std::string descriptor = formatDescriptor(texelBytes);
   ByteWriter entries, writer;
@@ -53,11 +62,19 @@ std::string ktx2Header(const Vec3i& size, uint32_t texelBytes, std::string_view 
 }
 
 std::string ddsHeader(const Vec3i& size, uint32_t texelBytes) {
-  constexpr uint32_t kHeaderBytes = 124, kReservedBytes = 44, kFormatBytes = 32, kLevels = 1;
+  constexpr uint32_t kHeaderBytes = 124;
+  constexpr uint32_t kReservedBytes = 44;
+  constexpr uint32_t kFormatBytes = 32;
+  constexpr uint32_t kLevels = 1;
   // Says that the capabilities, the three sides, the pitch and the pixel format are filled in.
   constexpr uint32_t kFieldsGiven = 0x80100f;
-  constexpr uint32_t kHasFourCc = 4, kComplexTexture = 0x1008, kThreeDimensions = 0x200000;
-  constexpr uint32_t kDxgiHalf = 54, kDxgiFloat = 41, kTexture3d = 4, kArraySize = 1;
+  constexpr uint32_t kHasFourCc = 4;
+  constexpr uint32_t kComplexTexture = 0x1008;
+  constexpr uint32_t kThreeDimensions = 0x200000;
+  constexpr uint32_t kDxgiHalf = 54;
+  constexpr uint32_t kDxgiFloat = 41;
+  constexpr uint32_t kTexture3d = 4;
+  constexpr uint32_t kArraySize = 1;
   const auto [width, height, depth] = size.as<uint32_t>();
   ByteWriter writer;
   writer.putBytes("DDS ");

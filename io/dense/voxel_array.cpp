@@ -40,7 +40,9 @@ VoxelGrid gridOfArray(const VoxelArray& array) {
   const Vec3d& side = array.voxelSize;
   VoxelGrid grid{{.type = {.components = static_cast<int>(array.components)},
                   .background = Value(array.components * sizeof(float), '\0'),
-                  .placement = {"ScaleTranslateMap", {{{side.x, 0, 0}, {0, side.y, 0}, {0, 0, side.z}}}, array.origin},
+                  .placement = {side == Vec3d::all(side.x) ? "UniformScaleTranslateMap" : "ScaleTranslateMap",
+                                {{{side.x, 0, 0}, {0, side.y, 0}, {0, 0, side.z}}},
+                                array.origin},
                   .metadata = {{"class", "string", fog ? "fog volume" : "unknown"}, {"name", "string", array.name}}}};
   for (Vec3i low; low.x < static_cast<int>(width); low.x += kBlockSide) {
     for (low.y = 0; low.y < static_cast<int>(height); low.y += kBlockSide) {

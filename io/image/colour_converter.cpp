@@ -33,8 +33,9 @@ void ColourConverter::apply(float* pixels, size_t count, size_t stride) const {
 }
 
 bool ColourConverter::changesNothing(const ImageFormat& format) const {
-  // In linear light, where the rounding in sRGB's own profiles is even.
-  constexpr float kShades[] = {0.02F, 0.1F, 0.3F, 0.6F, 1}, kShare = 0.01F, kFloor = 5e-4F;
+  constexpr float kShades[] = {0.02F, 0.1F, 0.3F, 0.6F, 1};  // In linear light, where a profile's rounding is even.
+  constexpr float kShare = 0.01F;                            // Profiles of sRGB differ among themselves by less.
+  constexpr float kFloor = 5e-4F;                            // Allows for their rounding near black.
   for (const float shade : kShades) {
     for (int colour = 0; colour < colours_; ++colour) {
       std::array<float, 3> given{};

@@ -45,7 +45,8 @@ std::optional<double> gammaOf(const Cicp& cicp) {
 
 /// With no date, so that a fit gives the same bytes each time.
 std::string bytesOf(const Profile& profile, const std::string& description) {
-  constexpr size_t kDateAt = 24, kDateBytes = 12;
+  constexpr size_t kDateAt = 24;
+  constexpr size_t kDateBytes = 12;
   const std::unique_ptr<cmsMLU, decltype(&cmsMLUfree)> text(cmsMLUalloc(nullptr, 1), cmsMLUfree);
   cmsMLUsetASCII(text.get(), "en", "US", description.c_str());
   cmsUInt32Number size = 0;

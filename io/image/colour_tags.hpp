@@ -13,7 +13,8 @@ constexpr Chromaticities kSrgbChromaticities{0.64F, 0.33F, 0.3F, 0.6F, 0.15F, 0.
 
 /// The code points of ITU-T H.273, as a PNG's cICP has them: primaries, transfer, matrix, and 1 for the full range.
 using Cicp = std::array<uint8_t, 4>;
-constexpr uint8_t kPqTransfer = 16, kHlgTransfer = 18;
+constexpr uint8_t kPqTransfer = 16;
+constexpr uint8_t kHlgTransfer = 18;
 
 /// Light is a number to the power `gamma`. Without one, the curve is sRGB's.
 std::string profileOf(const Chromaticities& primaries, std::optional<double> gamma, int colours);

@@ -8,6 +8,7 @@
 #include "core/view/image_format.hpp"
 #include "core/view/image_tags.hpp"
 #include "core/view/picture.hpp"
+#include "io/dense/array.hpp"
 
 namespace skewfield::io {
 
@@ -21,10 +22,18 @@ inline bool isWritableImage(const Path& path) {
   return extensionOf(path) == ".png" || extensionOf(path) == ".exr" || extensionOf(path) == ".npy";
 }
 
+/// A caller's pixels, indexed [row, column, channel]. They must outlive whatever reads them.
+struct Pixels {
+  ImageFormat format;
+  const void* numbers = nullptr;
+};
+
 /// Reads from the top down, with the numbers as the file has them.
 class ImageReader {
  public:
   explicit ImageReader(const Path& path);
+  /// Messages call them by the name.
+  ImageReader(const Path& name, const Pixels& pixels);
   ~ImageReader();
 
   const ImageFormat& format() const { return format_; }
@@ -46,6 +55,7 @@ class ImageReader {
  private:
   struct State;
 
+  explicit ImageReader(std::unique_ptr<State> state);
   void keepColourSpace(const ColourSpace& space);
 
   std::unique_ptr<State> state_;
@@ -58,20 +68,21 @@ class ImageReader {
 /// Writes from the top down. A PNG is sRGB with straight alpha and an EXR is linear and premultiplied, as each
 /// format expects; rows of the other sort are converted, as are colours whose space the format cannot name. With
 /// windows, the rows are those of the data window. A .npy keeps the rows' own sort of number, with alpha as that sort
-/// has it. The file appears with its last row.
+/// has it. The file appears with its last row. With an empty path, the rows of a .npy are kept as an array.
 class ImageWriter {
  public:
   ImageWriter(const Path& path, const ImageFormat& rows, const ImageTags& tags = {});
   ~ImageWriter();
 
   void write(std::span<const float> row);
+  Array takeArray();
 
  private:
   struct State;
   std::unique_ptr<State> state_;
 };
 
-/// RGBA, in bytes or half floats.
-void writePicture(const Path& path, const Picture& picture);
+/// RGBA, in bytes or half floats. With an empty path it returns them instead.
+Array writePicture(const Path& path, const Picture& picture);
 
 }  // namespace skewfield::io

@@ -1,5 +1,5 @@
 #include "io/image/colour_converter.hpp"
-#include "io/image/formats/decoder.hpp"
+#include "io/image/formats/tiff_sample.hpp"
 #include "io/image/image_file.hpp"
 
 namespace skewfield::io {
@@ -33,12 +33,32 @@ Decoder decoderOf(const InputFile& file) {
   throw Error("it is not an image that can be read: it is in no known format");
 }
 
+class ArrayDecoder final : public ImageDecoder {
+ public:
+  explicit ArrayDecoder(const Pixels& pixels) : numbers_(static_cast<const uint8_t*>(pixels.numbers)) {
+    facts_.format = pixels.format;
+    sample_ = {8 * bytesOf(pixels.format.depth), pixels.format.isFloat() ? SAMPLEFORMAT_IEEEFP : SAMPLEFORMAT_UINT};
+  }
+
+  void readRow(std::span<float> row) override {
+    for (float& number : row) number = sample_.value(numbers_, next_++);
+  }
+
+ private:
+  const uint8_t* numbers_;
+  TiffSample sample_;
+  size_t next_ = 0;
+};
+
 }  // namespace
 
 struct ImageReader::State {
-  explicit State(const Path& path) : file(path), decoder(aboutFile(path, [&] { return decoderOf(file); })) {}
+  explicit State(const Path& name)
+      : path(name), file(name), decoder(aboutFile(name, [&] { return decoderOf(*file); })) {}
+  State(Path name, const Pixels& pixels) : path(std::move(name)), decoder(std::make_unique<ArrayDecoder>(pixels)) {}
 
-  InputFile file;
+  Path path;
+  std::optional<InputFile> file;
   Decoder decoder;
   Rect data;  ///< the part of the rows that the file has; an EXR may leave out its empty margins
   int row = 0;
@@ -57,7 +77,11 @@ bool isConvertibleImage(const Path& path) {
   return isCameraRaw(path) || std::ranges::count(kExtensions, extensionOf(path)) > 0;
 }
 
-ImageReader::ImageReader(const Path& path) : state_(std::make_unique<State>(path)) {
+ImageReader::ImageReader(const Path& path) : ImageReader(std::make_unique<State>(path)) {}
+ImageReader::ImageReader(const Path& name, const Pixels& pixels) : ImageReader(std::make_unique<State>(name, pixels)) {}
+
+ImageReader::ImageReader(std::unique_ptr<State> state) : state_(std::move(state)) {
+  const Path& path = state_->path;
   const ImageFacts& facts = state_->decoder->facts();
   format_ = facts.format;
   state_->data = {0, 0, format_.width, format_.height};
@@ -99,7 +123,7 @@ std::vector<float> ImageReader::read(int rows) {
   const Rect& data = state_->data;
   const size_t channels = format_.channels();
   std::vector<float> numbers(rows * format_.rowNumbers());
-  aboutFile(state_->file.path(), [&] {
+  aboutFile(state_->path, [&] {
     for (int row = 0; row < rows; ++row, ++state_->row) {
       if (state_->row < data.top || state_->row >= data.bottom()) continue;
       state_->decoder->readRow({&numbers[row * format_.rowNumbers() + data.left * channels], data.width * channels});

@@ -1,12 +1,23 @@
 #include "io/image/colour_converter.hpp"
 #include "io/image/formats/encoder.hpp"
 #include "io/image/image_file.hpp"
+#include "io/text/npy_header.hpp"
 
 namespace skewfield::io {
 namespace {
 
+bool holdsAnArray(const Path& path) { return path.empty() || extensionOf(path) == ".npy"; }
+
+/// Indexed [row, column, channel], with no third axis for plain grey. Half floats become floats.
+Array emptyArrayFor(const ImageFormat& format) {
+  Array array{format.isFloat() ? Depth::Float : format.depth,
+              {static_cast<size_t>(format.height), static_cast<size_t>(format.width)}};
+  if (format.channels() > 1) array.shape.push_back(format.channels());
+  return array;
+}
+
 ImageFormat storedFormat(ImageFormat format, const Path& path) {
-  const bool floats = extensionOf(path) == ".npy" ? format.isFloat() : extensionOf(path) != ".png";
+  const bool floats = holdsAnArray(path) ? format.isFloat() : extensionOf(path) != ".png";
   format.premultiplied = floats && format.alpha;
   if (floats != format.isFloat())
     format.depth = !floats ? Depth::Short : format.depth == Depth::Byte ? Depth::Half : Depth::Float;
@@ -39,24 +50,37 @@ bool keepsColours(const ColourSpace& space, const ImageFormat& from, const Image
 
 struct ImageWriter::State {
   State(const Path& destination, const ImageFormat& given, ImageTags tags)
-      : path(destination), file(destination), from(given), to(storedFormat(given, destination)) {
+      : path(destination), from(given), to(storedFormat(given, destination)) {
     if (!keepsColours(tags.colours, from, to)) colours.emplace(std::exchange(tags.colours, {}), from.colours);
-    const auto encode = extensionOf(path) == ".npy" ? encodeNpyPixels : to.isFloat() ? encodeExr : encodePng;
-    encoder = aboutFile(path, [&] { return encode(file, to, tags); });
+    if (path.empty()) return;
+    AtomicFile& made = file.emplace(path);
+    if (holdsAnArray(path)) {
+      made.write(npyHeader(array.shape, to.isFloat() ? "f4" : to.depth == Depth::Byte ? "u1" : "u2"));
+    } else {
+      encoder = aboutFile(path, [&] { return (to.isFloat() ? encodeExr : encodePng)(made, to, tags); });
+    }
   }
 
   void write(std::span<const float> given) {
     row.assign(given.begin(), given.end());
     convert(row, from, to, colours);
-    encoder->writeRow(row);
+    if (encoder) {
+      encoder->writeRow(row);
+    } else {
+      array.bytes += to.isFloat() ? std::string(reinterpret_cast<const char*>(row.data()), std::span(row).size_bytes())
+                                  : wholeNumbersOf(row, to);
+    }
+    if (!file) return;
+    file->write(std::exchange(array.bytes, {}));
     if (++rows < to.height) return;
-    encoder->finish();
-    file.commit();
+    if (encoder) encoder->finish();
+    file->commit();
   }
 
   Path path;
-  AtomicFile file;
+  std::optional<AtomicFile> file;
   ImageFormat from, to;
+  Array array = emptyArrayFor(to);
   Encoder encoder;
   std::optional<ColourConverter> colours;
   std::vector<float> row;
@@ -72,7 +96,9 @@ void ImageWriter::write(std::span<const float> row) {
   aboutFile(state_->path, [&] { state_->write(row); });
 }
 
-void writePicture(const Path& path, const Picture& picture) {
+Array ImageWriter::takeArray() { return std::move(state_->array); }
+
+Array writePicture(const Path& path, const Picture& picture) {
   const ImageFormat given{picture.width, picture.height, 3, true, true, Depth::Half};
   const ImageFormat stored = extensionOf(path) != ".exr" ? ImageFormat{picture.width, picture.height, 3, true} : given;
   ImageWriter writer(path, stored);
@@ -82,6 +108,7 @@ void writePicture(const Path& path, const Picture& picture) {
     convert(row, given, stored);
     writer.write(row);
   }
+  return writer.takeArray();
 }
 
 }  // namespace skewfield::io

@@ -211,7 +211,9 @@ class SceneReader {
     const std::vector<double> moves = column("TRANSLATION", 3), turns = column("ROTATION", 4),
                               scales = column("SCALE", 3);
     std::vector<Transform> transforms(std::max({size_t{1}, moves.size() / 3, turns.size() / 4, scales.size() / 3}));
-    constexpr double kNoMove[] = {0, 0, 0}, kNoTurn[] = {0, 0, 0, 1}, kNoScale[] = {1, 1, 1};
+    constexpr double kNoMove[] = {0, 0, 0};
+    constexpr double kNoTurn[] = {0, 0, 0, 1};
+    constexpr double kNoScale[] = {1, 1, 1};
     for (size_t at = 0; at < transforms.size(); ++at) {
       transforms[at] =
           fromParts(3 * at < moves.size() ? &moves[3 * at] : kNoMove, 4 * at < turns.size() ? &turns[4 * at] : kNoTurn,

@@ -9,7 +9,10 @@
 namespace skewfield::io {
 namespace {
 
-constexpr size_t kGroup = 16, kMostBlockVertices = 256, kMostBlockBytes = 8192, kLeastTailBytes = 24;
+constexpr size_t kGroup = 16;
+constexpr size_t kMostBlockVertices = 256;
+constexpr size_t kMostBlockBytes = 8192;
+constexpr size_t kLeastTailBytes = 24;
 
 using BytePlane = std::array<uint8_t, kMostBlockVertices>;
 
@@ -30,7 +33,9 @@ void readGroup(ByteReader& reader, unsigned bits, uint8_t* group) {
 }
 
 BytePlane readPlane(ByteReader& reader, unsigned control, size_t count) {
-  constexpr unsigned kAllZero = 2, kPlainBytes = 3, kGroupBits[] = {0, 1, 2, 4, 8};
+  constexpr unsigned kAllZero = 2;
+  constexpr unsigned kPlainBytes = 3;
+  constexpr unsigned kGroupBits[] = {0, 1, 2, 4, 8};
   BytePlane plane{};
   if (control == kPlainBytes) std::ranges::copy(reader.getBytes(count), plane.begin());
   if (control == kPlainBytes || control == kAllZero) return plane;

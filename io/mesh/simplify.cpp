@@ -7,6 +7,7 @@
 #include <set>
 
 #include "core/base/disjoint_sets.hpp"
+#include "core/base/error.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -148,6 +149,18 @@ Mesh simplified(const Mesh& mesh, size_t triangles, double error) {
     }
   }
   splitSharedEdges(result, triangles > 0 ? triangles : SIZE_MAX);
+  return result;
+}
+
+Mesh decimated(const Mesh& mesh, size_t triangles, bool required) {
+  Mesh result = mesh;
+  // The simplifier stalls on the folds that it makes, and they are gone by the next call.
+  for (size_t before = SIZE_MAX; result.faces.size() > triangles && result.faces.size() < before;) {
+    before = result.faces.size();
+    if (Mesh simpler = simplified(result, triangles, HUGE_VAL); !simpler.faces.empty()) result = std::move(simpler);
+  }
+  if (required && (result.faces.size() > triangles || result.faces.empty()))
+    throw Error("it cannot stay closed with only {} triangles; allow more, or use larger voxels", triangles);
   return result;
 }
 

@@ -10,7 +10,9 @@
 namespace skewfield::io {
 namespace {
 
-constexpr size_t kTitleBytes = 80, kHeaderBytes = 84, kFacetBytes = 50;
+constexpr size_t kTitleBytes = 80;
+constexpr size_t kHeaderBytes = 84;
+constexpr size_t kFacetBytes = 50;
 
 uint64_t declaredFacets(std::string_view bytes) { return ByteReader(bytes.substr(kTitleBytes)).get<uint32_t>(); }
 

@@ -81,8 +81,11 @@ struct Layout {
   size_t codeBits = 0;  ///< 0 where each leaf has its own
 
   static constexpr int kRoot = 3;
-  static constexpr size_t kTableSizeAt = 24, kLeafFlagsAt = 15, kCodesAt = 96;
-  static constexpr size_t kTileChildAt = 8, kTileStateAt = 16;
+  static constexpr size_t kTableSizeAt = 24;
+  static constexpr size_t kLeafFlagsAt = 15;
+  static constexpr size_t kCodesAt = 96;
+  static constexpr size_t kTileChildAt = 8;
+  static constexpr size_t kTileStateAt = 16;
   /// A root tile's key has this many bits of each coordinate, x highest.
   static constexpr int kKeyBits = 21;
 

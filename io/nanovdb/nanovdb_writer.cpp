@@ -18,7 +18,8 @@ constexpr uint32_t kWrittenVersion = kMajorVersion << 21 | 4 << 10 | 2;
 constexpr std::array<char, 8> kWrittenSignature{'N', 'a', 'n', 'o', 'V', 'D', 'B', '0'};
 /// It has boxes, extremes, means and deviations, and its nodes lie level by level.
 constexpr uint32_t kGridFlags = 0b111110;
-constexpr uint8_t kEmptyNode = 1, kNodeHasBox = 2;
+constexpr uint8_t kEmptyNode = 1;
+constexpr uint8_t kNodeHasBox = 2;
 
 /// A node, a leaf or a tile.
 struct Branch {

@@ -23,9 +23,4 @@ class NanoVdbWriter {
   std::streampos nextEntry_;
 };
 
-/// A file of one grid.
-inline void writeNanoVdb(std::ostream& stream, const VoxelGrid& grid) {
-  NanoVdbWriter(stream, std::array{grid.header.name()}).add(grid);
-}
-
 }  // namespace skewfield::io

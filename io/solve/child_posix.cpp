@@ -14,7 +14,8 @@
 namespace skewfield::io {
 namespace {
 
-constexpr int kPollMilliseconds = 100, kCannotStart = 127;
+constexpr int kPollMilliseconds = 100;  ///< Often enough for a prompt Ctrl-C.
+constexpr int kCannotStart = 127;       ///< The status that shells give.
 
 struct Pipe {
   std::array<int, 2> ends{-1, -1};

@@ -9,7 +9,9 @@ namespace {
 
 constexpr size_t kIdentifierLetters = 36;
 constexpr std::string_view kHalfSuffix = "_HalfFloat";
-constexpr uint32_t kZipFlag = 1, kActiveMaskFlag = 2, kBloscFlag = 4;
+constexpr uint32_t kZipFlag = 1;
+constexpr uint32_t kActiveMaskFlag = 2;
+constexpr uint32_t kBloscFlag = 4;
 
 /// The bytes that each type of linear map stores.
 constexpr std::pair<std::string_view, size_t> kMapBytes[] = {{"AffineMap", 128},

@@ -25,8 +25,7 @@ VolumeSource openNanoVdb(const Path& path) {
   const auto file = std::make_shared<const NanoVdbFile>(parseNanoVdb(readFile(path, uintmax_t{1} << 35)));
   VolumeSource source{.leftOut = file->leftOut};
   for (const VoxelGrid& grid : file->grids)
-    source.grids.push_back({grid.header, static_cast<double>(grid.blocks.size()) * grid.header.type.components,
-                            file->bytes[source.grids.size()], [file, &grid] { return grid; }});
+    source.grids.push_back(heldGrid({file, &grid}, file->bytes[source.grids.size()]));
   requireAGrid(source);
   return source;
 }

@@ -32,6 +32,11 @@ struct VolumeSource {
   Volume read() const;
 };
 
+inline VolumeSource::Grid heldGrid(const std::shared_ptr<const VoxelGrid>& grid, uint64_t bytes) {
+  return {grid->header, static_cast<double>(grid->blocks.size()) * grid->header.type.components, bytes,
+          [grid] { return *grid; }};
+}
+
 /// Refuses a file that has only grids that cannot be carried.
 VolumeSource openVolume(const Path& path);
 /// Such as "left out grid 'particles': it holds points, which Skewfield cannot carry".

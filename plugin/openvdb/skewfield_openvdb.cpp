@@ -3,28 +3,28 @@
 #include <atomic>
 
 #include "api/arguments.hpp"
+#include "api/commands.hpp"
 #include "io/vdb/grid_files.hpp"
-#include "kinds/volume/jobs/volume_jobs.hpp"
+#include "kinds/volume/model/volume_file.hpp"
 
 namespace skf::vdb {
 namespace {
 
 using namespace skewfield;
 
-Report run(const char* command, const Flags& flags, const Progress& progress,
-           const std::function<void(Job&, const api::Request&)>& work) {
+/// `use` completes the request, and runs it.
+void run(const char* command, const char* input, const Flags& flags, const Progress& progress,
+         const std::function<void(api::Request&)>& use) {
   std::atomic<bool> cancelled = false;
   try {
-    api::Request request = api::parseFlags(command, {}, {}, flags);
+    api::Request request = api::parseFlags(command, input, nullptr, nullptr, flags);
     request.monitor.wantsStop = [&] { return cancelled.load(); };
     request.monitor.onProgress = [&](std::string_view stage, double done) {
       if (progress && progress(stage, done)) cancelled = true;
     };
-    const skewfield::Report report = api::runJob(request, [&](Job& job) {
-      volumeKind().refuseOtherOptions(request.command.value_or(Command::Info), request.options);
-      work(job, request);
-    });
-    return {report.text, report.json};
+    use(request);
+  } catch (const UsageError& error) {
+    throw Error(SKF_WRONG_USAGE, error.what());
   } catch (const std::invalid_argument& error) {
     throw Error(SKF_WRONG_USAGE, error.what());
   } catch (const std::runtime_error& error) {
@@ -36,31 +36,26 @@ Report run(const char* command, const Flags& flags, const Progress& progress,
 
 Fitted fit(const openvdb::GridPtrVec& grids, const Flags& flags, const Progress& progress) {
   Fitted fitted;
-  fitted.report = run("fit", flags, progress, [&](Job& job, const api::Request& request) {
+  run("fit", "the grids", flags, progress, [&](api::Request& request) {
     if (std::ranges::count(grids, nullptr) > 0) throw UsageError("one of the grids is null");
     io::GridFile file;
     for (const openvdb::GridBase::Ptr& grid : grids) file.add(grid);
-    ModelOutput output(job, std::nullopt, request.options);
-    fitVolume(job, io::toSource(std::move(file)), output, request.options);
-    fitted.bytes = output.bytes();
+    request.arrays = std::make_shared<Arrays>(Arrays{io::toSource(std::move(file))});
+    Result result = api::runCommand(request);
+    const skewfield::Report report = reportOf(result);
+    fitted = {std::move(result.array.bytes), {report.text, report.json}};
   });
   return fitted;
 }
 
 openvdb::GridPtrVec bake(std::string_view bytes, const Flags& flags) {
   openvdb::GridPtrVec grids;
-  run("bake", flags, {}, [&](Job& job, const api::Request& request) {
-    const Container container(bytes);
-    container.requireWhole();
-    if (!container.hasType(0, kVolumeChunk.type))
+  run("bake", "the model", flags, {}, [&](api::Request& request) {
+    request.model.emplace(bytes).requireWhole();
+    if (!request.model->hasType(0, kVolumeChunk.type))
       throw skewfield::Error("the model is not a single volume; bake it to a file with skf::bake");
-    StoredVolume volume = decodeVolumeFile(container);
-    const Options& options = request.options;
-    keepGrids(volume.grids, options.all(kGrid));
-    const std::optional<double> voxelSize = voxelSizeFor(volume, options, job.backend());
-    for (const StoredGrid& grid : volume.grids)
-      grids.push_back(io::bakedGrid(grid.decode(job.backend(), options[kCrop], voxelSize),
-                                    changesFor(grid.header, voxelSize, options)));
+    for (auto& [grid, changes] : api::runCommand(request).grids)
+      grids.push_back(io::bakedGrid(std::move(grid), changes));
   });
   return grids;
 }

@@ -1,16 +1,18 @@
 from __future__ import annotations
 
+import ctypes
 import os
 import tempfile
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ._errors import UsageError
-from ._files import File, MemoryFile, PathLike
-from ._jobs import flags_of, run
-from ._model import Model, held
+from ._jobs import Job, flags_of, run
+from ._library import PathLike, encoded, library
+from ._model import Model
 from ._progress import Progress
 from ._sampler import OpenFile
-from ._sources import Source, VoxelFile, file_of
+from ._sources import PATH, Source, given_as
 from .keywords import FitOptions
 
 if TYPE_CHECKING:
@@ -29,22 +31,24 @@ def fit(
     flags = list(flags_of(options, FitOptions))
     if options.get("resume") and output is None:
         raise UsageError("resume needs the output of the fit that was stopped")
-    given = file_of(source, is_table=options.get("dimensions") is not None)
-    if isinstance(given, VoxelFile):
-        flags.append(f"--metadata={given.metadata}")
+    given = given_as(source, is_table=options.get("dimensions") is not None)
 
-    def fit_into(file: File) -> Model:
-        report = run("fit", given, "-o", file, *flags, progress=progress)
-        if output is None:
-            del report["output"]
-        elif not report["target_met"] and ".missed" in os.path.basename(report["output"]):
-            file = File(report["output"])
-        return Model(OpenFile(held(file, "the model", always=output is None)), report=report)
+    def fit_into(path: PathLike | None) -> Job:
+        name = None if path is None else encoded(path)
+        return run(
+            lambda *rest: library.skf_fit_source(ctypes.byref(given), name, *rest), [*flags, *given.flags], progress
+        )
 
     if output is not None:
-        return fit_into(File(output))
-    if isinstance(given, MemoryFile):
-        return fit_into(MemoryFile("model.skf", "the model"))
+        report = fit_into(output).report
+        missed = not report["target_met"] and ".missed" in os.path.basename(report["output"])
+        return Model(OpenFile(report["output"] if missed else output), report=report)
+    if given.kind != PATH:
+        job = fit_into(None)
+        return Model(OpenFile("the model", job.array.tobytes()), report=job.report)
     # Sequences and photos keep their unfinished work beside the model.
     with tempfile.TemporaryDirectory(prefix="skewfield-") as folder:
-        return fit_into(File(os.path.join(folder, "model.skf")))
+        path = Path(folder, "model.skf")
+        report = fit_into(path).report
+        del report["output"]
+        return Model(OpenFile("the model", path.read_bytes()), report=report)

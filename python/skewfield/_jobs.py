@@ -7,14 +7,14 @@ import difflib
 import json
 import os
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import warn
-from ._files import File
-from ._library import ProgressCallback, encoded, library, readable
+from ._library import DTYPES, ProgressCallback, free_with, library, words
 from ._progress import Bar, Progress, is_watched
 from .keywords import REPEATED
 
@@ -50,13 +50,14 @@ def flags_of(options: Mapping[str, Any], known: type) -> Iterator[str]:
 
 
 class Job:
-    def __init__(self, words: Sequence[str | File]) -> None:
-        # Holding the files keeps those in memory alive, even if the caller stops waiting.
-        self.words = words
+    def __init__(self, start: Callable[..., object], flags: Iterable[str]) -> None:
+        # This keeps the job's arrays alive, even if the caller stops waiting.
+        self.start, self.flags = start, words(flags)
         self.latest: tuple[str, float] | None = None
         self.cancelled = False
         self.ended = threading.Event()
         self.report: Report = {}
+        self.array: NDArray[Any] = np.empty(0)
         self.failure: Exception | None = None
 
     def on_progress(self, _user: object, stage: bytes, done: float) -> bool:
@@ -65,21 +66,25 @@ class Job:
 
     def work(self) -> None:
         try:
-            words = [encoded(word.path if isinstance(word, File) else word) for word in self.words]
             report = ctypes.c_void_p()
-            arguments = (ctypes.c_char_p * (len(words) + 1))(*words)
-            library.skf_run(arguments, ProgressCallback(self.on_progress), None, ctypes.byref(report))
-            self.report = json.loads(library.skf_report_json(report))
-            library.skf_report_free(report)
+            self.start(self.flags, ProgressCallback(self.on_progress), None, ctypes.byref(report))
+            free_with(self, library.skf_report_free, report)
+            self.report, given = json.loads(library.skf_report_json(report)), library.skf_report_array(report)
+            if given.axes:
+                self.array = np.empty(given.shape[: given.axes], DTYPES[given.type])
+                ctypes.memmove(self.array.ctypes.data, given.data, self.array.nbytes)
         except Exception as error:
             self.failure = error
         finally:
             self.ended.set()
 
 
-def run(*words: str | File, progress: Progress = False) -> Report:
-    """Returns what --json would print. An exception on this thread stops the job, and is raised once it has."""
-    job, bar = Job(words), Bar()
+def run(start: Callable[..., object], flags: Iterable[str], progress: Progress = False) -> Job:
+    """`start` is a job of skewfield.h, given all its arguments before the flags.
+
+    An exception on this thread stops the job, and is raised once it has.
+    """
+    job, bar = Job(start, flags), Bar()
     show = progress if callable(progress) else bar if progress or (progress is None and is_watched()) else None
     threading.Thread(target=job.work, name="skewfield", daemon=True).start()
     try:
@@ -96,7 +101,6 @@ def run(*words: str | File, progress: Progress = False) -> Report:
             pass
     if job.failure:
         raise job.failure
-    job.report["notes"] = [readable(note) for note in job.report["notes"]]
     for note in job.report["notes"]:
         warn(note)
-    return job.report
+    return job

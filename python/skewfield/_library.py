@@ -6,21 +6,31 @@ import ctypes
 import os
 import sys
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
-from typing import Any
+from typing import Any, Union
 
 from ._errors import Error, UsageError
 
+PathLike = Union[str, "os.PathLike[str]"]
+
 WRONG_USAGE = 2
 ProgressCallback = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, c_double)
+# In the order of skf_type.
+DTYPES = ("u1", "u2", "u4", "f2", "f4", "f8")
+
+
+class Array(ctypes.Structure):
+    _fields_ = (("data", c_void_p), ("type", c_int), ("axes", c_size_t), ("shape", c_size_t * 4))
+
 
 # The result's type, then the arguments'. A result of c_int is a status.
 SIGNATURES: dict[str, tuple[Any, ...]] = {
     "last_error": (c_char_p,),
     "version": (c_char_p,),
     "file_open": (c_int, c_char_p, c_void_p),
+    "file_open_memory": (c_int, c_char_p, c_size_t, c_char_p, c_void_p),
     "file_close": (None, c_void_p),
     "file_model": (c_int, c_void_p, c_char_p, c_void_p, c_void_p),
     "file_set_cache_budget": (c_int, c_void_p, c_size_t),
@@ -33,37 +43,31 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "evaluate_n": (c_int, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p, c_void_p),
     "closest_points": (c_int, c_void_p, c_void_p, c_size_t, c_void_p),
     "cast_rays": (c_int, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p),
-    "run": (c_int, c_void_p, ProgressCallback, c_void_p, c_void_p),
-    "save": (c_int, c_char_p, c_char_p, c_int),
+    "fit_source": (c_int, c_void_p, c_char_p, c_void_p, ProgressCallback, c_void_p, c_void_p),
+    "file_run": (c_int, c_void_p, c_char_p, c_void_p, c_char_p, c_void_p, ProgressCallback, c_void_p, c_void_p),
+    "file_save": (c_int, c_void_p, c_char_p, c_int),
+    "report_array": (Array, c_void_p),
     "report_json": (c_char_p, c_void_p),
     "report_free": (None, c_void_p),
-    "folder_create": (c_int, c_void_p),
-    "folder_free": (None, c_void_p),
-    "folder_path": (c_char_p, c_void_p),
-    "folder_write": (c_int, c_void_p, c_char_p, c_void_p, c_size_t),
-    "folder_write_grid": (c_int, c_void_p, c_char_p, c_char_p, c_void_p, c_void_p, c_void_p, c_void_p),
-    "folder_read": (c_int, c_void_p, c_char_p, c_void_p, c_void_p),
 }
-# What to call each path in memory when a message names it.
-aliases: dict[str, str] = {}
 
 
-def encoded(word: str | os.PathLike[str]) -> bytes:
+def encoded(word: PathLike) -> bytes:
     text = os.fsencode(word)
     if b"\0" in text:
         raise UsageError(f"{word!r} holds a null character")
     return text
 
 
-def readable(message: str) -> str:
-    for path, alias in aliases.copy().items():
-        message = message.replace(path, alias).replace(path.replace("/", "\\"), alias)
-    return message
+def words(texts: Iterable[str]) -> Any:
+    """An array of strings that ends with a null pointer."""
+    items = [*map(encoded, texts), None]
+    return (c_char_p * len(items))(*items)
 
 
 def check(status: int, *_: object) -> Any:
     if status != 0:
-        message = readable(library.skf_last_error().decode(errors="replace"))
+        message = library.skf_last_error().decode(errors="replace")
         raise (UsageError if status == WRONG_USAGE else Error)(message)
 
 

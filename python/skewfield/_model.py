@@ -1,10 +1,10 @@
 from __future__ import annotations
 
+import contextlib
+import ctypes
 import functools
-import json
 import operator
-import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
@@ -13,19 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 from ._arrays import Floats, vectors
 from ._dense import cells_of
 from ._errors import UsageError
-from ._files import File, MemoryFile, PathLike
-from ._jobs import Report, flags_of, run
-from ._library import encoded, library
+from ._jobs import Job, Report, flags_of, run
+from ._library import PathLike, encoded, library
 from ._progress import Progress
 from ._sampler import OpenFile, Sampler, in_batches
-from ._sources import Source, file_of
+from ._sources import Source, given_as
 from .keywords import BakeOptions, CompareOptions, RenderOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-# A larger file, such as a long sequence, is read from the disk as it is needed.
-LARGEST_HELD = 1 << 28
 
 
 class Hits(NamedTuple):
@@ -45,7 +41,7 @@ class Model:
     def __init__(
         self, file: OpenFile, grid: str | None = None, frame: float | None = None, report: Report | None = None
     ) -> None:
-        self._opened, self._file, self._grid, self._frame = file, file.file, grid, frame
+        self._file, self._grid, self._frame = file, grid, frame
         #: What `skewfield fit --json` prints, or None if the model was opened.
         self.report = report
 
@@ -53,16 +49,16 @@ class Model:
         return f"<skewfield.Model: {self.kind}, {self.info['bytes']} bytes>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return unpickled, (self._file.read(), self._grid, self._frame, self.report, self._opened.cache_bytes)
+        return unpickled, (self._file.read(), self._grid, self._frame, self.report, self._file.cache_bytes)
 
     @functools.cached_property
     def _sampler(self) -> Sampler:
-        return Sampler(self._opened, self._grid, self._frame)
+        return Sampler(self._file, self._grid, self._frame)
 
     @functools.cached_property
     def info(self) -> Report:
         """What `skewfield info --json` prints."""
-        return run("info", self._file)
+        return self._run("info").report
 
     @property
     def kind(self) -> Literal["sdf", "volume", "sequence", "radiance", "image", "function"]:
@@ -90,7 +86,7 @@ class Model:
         Selections share what has been decoded, so a frame that is asked for again is not decoded again.
         """
         return Model(
-            self._opened, self._grid if grid is None else grid, self._frame if frame is None else frame, self.report
+            self._file, self._grid if grid is None else grid, self._frame if frame is None else frame, self.report
         )
 
     def evaluate(self, points: ArrayLike) -> Floats:
@@ -129,12 +125,9 @@ class Model:
         A volume or an image keeps its own cells by default. `with_bounds` adds the outer corners of the cells.
         """
         if self.kind in ("sdf", "image"):
-            file = MemoryFile("array.npy", "the array")
-            run("bake", self._file, "-o", file, *flags_of({"resolution": resolution}, BakeOptions))
-            values = file.array()
-            box = (
-                json.loads(file.read(b".json"))["bounds"].values() if self.kind == "sdf" else ((0, 0), values.shape[:2])
-            )
+            job = self._run("bake", flags_of({"resolution": resolution}, BakeOptions))
+            values = job.array
+            box = job.report["bounds"].values() if self.kind == "sdf" else ((0, 0), values.shape[:2])
             bounds = np.array(list(box), np.float64)
         else:
             cells = cells_of(self.info, self._grid, self.bounds, resolution)
@@ -143,11 +136,11 @@ class Model:
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Writes the whole .skf file, whatever is selected. Only with `overwrite` may that drop a sequence's frames."""
-        library.skf_save(encoded(self._file.path), encoded(path), overwrite)
+        library.skf_file_save(self._file.handle, encoded(path), overwrite)
 
     def bake(self, path: PathLike, *, progress: Progress = None, **options: Unpack[BakeOptions]) -> Report:
         """Writes grids, a mesh or pixels, as `skewfield bake` does."""
-        return run("bake", self._file, "-o", File(path), *self._flags(options, BakeOptions), progress=progress)
+        return self._run("bake", self._flags(options, BakeOptions), progress, output=path).report
 
     @overload
     def render(
@@ -159,21 +152,30 @@ class Model:
         self, path: PathLike | None = None, *, progress: Progress = None, **options: Unpack[RenderOptions]
     ) -> Any:
         """Draws as `skewfield render` does. With no path, it returns the picture as rows of RGBA bytes."""
-        if path is None and (options.get("cameras") or options.get("turntable")):
-            raise UsageError("several pictures need the path of a folder")
-        file = MemoryFile("picture.npy", "the picture") if path is None else File(path)
-        report = run("render", self._file, "-o", file, *self._flags(options, RenderOptions), progress=progress)
-        return file.array() if isinstance(file, MemoryFile) else report
+        job = self._run("render", self._flags(options, RenderOptions), progress, output=path)
+        return job.array if path is None else job.report
 
     def compare(self, source: Source, *, progress: Progress = None, **options: Unpack[CompareOptions]) -> Report:
         """Measures the whole model against its source, as `skewfield eval` does."""
-        given = file_of(source, is_table=self.kind == "function")
-        return run("eval", self._file, given, *flags_of(options, CompareOptions), progress=progress)
+        return self._run("eval", flags_of(options, CompareOptions), progress, source).report
 
     def verify(self, source: Source | None = None, *, progress: Progress = None) -> Report:
         """Raises Error, with the reasons, unless the model is whole and holds any source within its target."""
-        given = [] if source is None else [file_of(source, is_table=self.kind == "function")]
-        return run("verify", self._file, *given, progress=progress)
+        return self._run("verify", (), progress, source).report
+
+    def _run(
+        self,
+        command: str,
+        flags: Iterable[str] = (),
+        progress: Progress = False,
+        source: Source | None = None,
+        output: PathLike | None = None,
+    ) -> Job:
+        given = None if source is None else ctypes.byref(given_as(source, is_table=self.kind == "function"))
+        name = None if output is None else encoded(output)
+        return run(
+            lambda *rest: library.skf_file_run(self._file.handle, command.encode(), given, name, *rest), flags, progress
+        )
 
     def _points(self, points: ArrayLike) -> NDArray[Any]:
         # A data frame's columns are taken by name, as a .csv's are.
@@ -186,19 +188,10 @@ class Model:
         return list(flags_of({"grid": self._grid, frame: self._frame, **options}, known))
 
 
-def held(file: File, alias: str, always: bool = False) -> File:
-    """A copy in memory, so that the model outlives a change to its file."""
-    if isinstance(file, MemoryFile):
-        return file
-    if not always and os.path.getsize(file.path) > LARGEST_HELD:
-        return File(os.path.abspath(file.path))
-    return MemoryFile("model.skf", alias, file.read())
-
-
 def unpickled(
     content: bytes, grid: str | None, frame: float | None, report: Report | None, cache_bytes: int | None = None
 ) -> Model:
-    return Model(OpenFile(MemoryFile("model.skf", "the model", content), cache_bytes), grid, frame, report)
+    return Model(OpenFile("the model", content, cache_bytes), grid, frame, report)
 
 
 def open(
@@ -207,13 +200,8 @@ def open(
     """Opens a .skf file. `grid` and `frame` are as for `Model.select`. `cache_bytes` bounds what stays decoded."""
     if cache_bytes is not None and operator.index(cache_bytes) < 0:
         raise UsageError(f"cache_bytes must not be negative, and is {cache_bytes}")
-    file = File(path)
-    readable = os.path.isfile(file.path) and os.access(file.path, os.R_OK)
-    model = Model(OpenFile(held(file, file.path) if readable else file, cache_bytes), grid, frame)
-    try:
+    model = Model(OpenFile(path, cache_bytes=cache_bytes), grid, frame)
+    # The file may be sound, but be an image, or need a grid or a frame before it answers.
+    with contextlib.suppress(UsageError):
         _ = model.axes
-    except UsageError:
-        # The file is sound, but is an image, or needs a grid or a frame before it answers.
-        if not readable:
-            raise
     return model

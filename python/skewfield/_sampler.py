@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import ctypes
-import functools
+import os
 import sys
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Floats
-from ._files import File
-from ._library import encoded, free_with, library
+from ._library import PathLike, encoded, free_with, library
 
 # Between two calls Python hears Ctrl-C, and only this many rows are converted at a time.
 ROWS_PER_CALL = 1 << 16
+# A larger file, such as a long sequence, is read from the disk as it is needed.
+LARGEST_HELD = 1 << 28
 
 
 def in_batches(call: Callable[..., object], inputs: Sequence[NDArray[Any]], widths: Sequence[int]) -> list[Floats]:
@@ -31,19 +33,29 @@ def in_batches(call: Callable[..., object], inputs: Sequence[NDArray[Any]], widt
 
 
 class OpenFile:
-    """What every selection from one file shares. The library opens it at the first query."""
+    """What every selection from one file shares. With `content`, the name is only what messages call it."""
 
-    def __init__(self, file: File, cache_bytes: int | None = None) -> None:
-        self.file, self.cache_bytes = file, cache_bytes
+    def __init__(self, name: PathLike, content: bytes | None = None, cache_bytes: int | None = None) -> None:
+        # A copy in memory outlives a change to its file.
+        if (
+            content is None
+            and os.path.isfile(name)
+            and os.access(name, os.R_OK)
+            and os.path.getsize(name) <= LARGEST_HELD
+        ):
+            content = Path(name).read_bytes()
+        self.path, self.content, self.cache_bytes = os.path.abspath(name), content, cache_bytes
+        self.handle = ctypes.c_void_p()
+        if content is None:
+            library.skf_file_open(encoded(name), ctypes.byref(self.handle))
+        else:
+            library.skf_file_open_memory(content, len(content), encoded(name), ctypes.byref(self.handle))
+        free_with(self, library.skf_file_close, self.handle)
+        if cache_bytes is not None:
+            library.skf_file_set_cache_budget(self.handle, min(cache_bytes, sys.maxsize))
 
-    @functools.cached_property
-    def handle(self) -> ctypes.c_void_p:
-        handle = ctypes.c_void_p()
-        library.skf_file_open(encoded(self.file.path), ctypes.byref(handle))
-        free_with(self, library.skf_file_close, handle)
-        if self.cache_bytes is not None:
-            library.skf_file_set_cache_budget(handle, min(self.cache_bytes, sys.maxsize))
-        return handle
+    def read(self) -> bytes:
+        return Path(self.path).read_bytes() if self.content is None else self.content
 
 
 class Sampler:

@@ -12,9 +12,9 @@ TEST(ModelOutput, TheTimeThatWentOnReadingIsNotTakenFromTraining) {
   Job job(monitor, {});
   Options options;
   options.add(kTime, "0.01");
-  const ModelOutput output(job, std::nullopt, options);
+  const ModelOutput output(job, {}, options);
   std::this_thread::sleep_for(std::chrono::milliseconds(20));
-  EXPECT_EQ(output.limits().seconds, 0.01);
+  EXPECT_EQ(output.settings().budget.seconds, 0.01);
 }
 
 }  // namespace

@@ -4,7 +4,7 @@
 namespace skewfield::testing {
 namespace {
 
-Options fitOptions(const Flags& flags) { return api::parseFlags("fit", "in", "out", flags).options; }
+Options fitOptions(const Flags& flags) { return api::parseFlags("fit", "in", nullptr, nullptr, flags).options; }
 
 TEST(Options, AWrongValueIsRefusedByItsFlag) {
   for (const std::string word : {"--psnr=5", "--psnr=nan", "--steps=1.5", "--steps=99999999999", "--quality=best",
@@ -32,9 +32,9 @@ TEST(Options, AFingerprintFollowsValuesAndNotTheirSpelling) {
 }
 
 TEST(Options, OneThatOnlyOtherKindsTakeIsRefused) {
-  EXPECT_THAT([] { api::kindOfInput("a.obj").refuseOtherOptions(Command::Fit, fitOptions({"--psnr=40"})); },
+  EXPECT_THAT([] { api::kindOfInput({"a.obj"}).refuseOtherOptions(Command::Fit, fitOptions({"--psnr=40"})); },
               failsWith("--psnr does not apply to a mesh, which takes --error, --max-error, --shell"));
-  EXPECT_NO_THROW(api::kindOfInput("a.png").refuseOtherOptions(Command::Fit, fitOptions({"--psnr=40", "--seed=1"})));
+  EXPECT_NO_THROW(api::kindOfInput({"a.png"}).refuseOtherOptions(Command::Fit, fitOptions({"--psnr=40", "--seed=1"})));
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 #include <hwy/targets.h>
 
+#include "bench/work_meter.hpp"
 #include "core/base/parallel.hpp"
-#include "core/base/work_meter.hpp"
 #include "cpu/backend.hpp"
 #include "tests/backend/conformance.hpp"
 #include "tests/support/random_fields.hpp"

@@ -1,5 +1,6 @@
 // Spline fields on every Backend, against their definition.
 #include "core/spline/columns.hpp"
+#include "core/spline/node_table.hpp"
 #include "tests/backend/conformance.hpp"
 #include "tests/support/random_splines.hpp"
 
@@ -11,6 +12,30 @@ std::vector<Vec3f> pointsWithin(const Box3f& box, size_t count, uint64_t seed) {
   std::vector<Vec3f> points(count);
   for (Vec3f& point : points) point = random.inside(box);
   return points;
+}
+
+TEST_P(Conformance, NodeValuesAndSlopesAreThoseOfTheSumOfTerms) {
+  const RandomPacked random(3);
+  std::vector<Vec3d> places(random.points.size());
+  std::ranges::transform(random.points, places.begin(), placeOfPoint);
+  places.insert(places.end(), {places[0] + Vec3d::all(200), Vec3d::all(1e300), {NAN, 0, 0}});
+  std::vector<float> values(places.size(), 1);
+  std::vector<Vec3f> slopes(places.size());
+  const NodeTable table(random.field);
+  backend().nodeEvaluator(table.view())(places, values, slopes);
+  for (size_t at = 0; at < random.points.size(); ++at) {
+    const Vec3d point = random.points[at].as<double>();
+    EXPECT_NEAR(values[at], referenceSplineValue(random.plain, point), kPackedQuantum);
+    for (int axis = 0; axis < 3; ++axis) {
+      // A thousandth of a cell along one axis of the lattice.
+      const Vec3d step = (cubeCorner(1 << axis).as<double>() - Vec3d::all(1.0 / 6)) *
+                         (1e-3 / kSplineShrink / (1 << kFinestSplineLevel));
+      const double rise =
+          referenceSplineValue(random.plain, point + step) - referenceSplineValue(random.plain, point - step);
+      EXPECT_NEAR(slopes[at][axis], rise / 2e-3, kPackedQuantum);
+    }
+  }
+  for (size_t at = random.points.size(); at < places.size(); ++at) EXPECT_EQ(values[at], 0);
 }
 
 TEST_P(Conformance, SplineValuesAndGradientsAreThoseOfTheSumOfTerms) {

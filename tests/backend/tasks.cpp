@@ -70,7 +70,7 @@ class Ball final : public Shape {
 
 TEST_P(Conformance, ASplineFitFindsABall) {
   const Ball ball;
-  const FittedSplines fitted = fitSplines(ball, backend(), {.limits = {.error = 3e-3, .steps = 8}}, {});
+  const FittedSplines fitted = fitSplines(ball, {.mean = 3e-3}, {{.steps = 8}}, backend(), {});
   const auto evaluator = backend().splineEvaluator(fitted.field);
   const SurfaceError error = SurfaceErrorMeter(ball, 1000, 1).measure(distancesOf(*evaluator));
   EXPECT_LT(error.mean, 4e-3);
@@ -86,9 +86,10 @@ TEST_P(Conformance, ADensityFitFindsAPuff) {
   }
   const FittedDensity fitted =
       fitDensity(puff, {.traits = GridTraits(puff), .rmse = 0.02}, {.steps = 9}, nullptr, backend(), {});
-  const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(decodeDensityField(fitted.payload), Placement())}});
+  const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(decodeDensityField(fitted.payload), Placement())}},
+                               backend());
   // No density at all would be off by 0.16.
-  EXPECT_LT(compareGrids(puff, sampler.bake(puff.header, {}, {})).rmse, 0.05);
+  EXPECT_LT(ErrorMeter(puff, GridTraits(puff), {.look = false}).measure(sampler.bake(puff.header, {}, {})).rmse, 0.05);
 }
 
 TEST_P(Conformance, AFunctionOfFiveVariablesTrains) {
@@ -100,7 +101,7 @@ TEST_P(Conformance, AFunctionOfFiveVariablesTrains) {
   }
   const SplitTable table = splitTable(numbers, {"a", "b", "c", "d", "e", "f"}, 5, 0);
   const FunctionChannel channel =
-      fitFunction(table, {.limits = {.maxBytes = 1800, .steps = 50}}, backend(), {}).model.columns.channels[0];
+      fitFunction(table, {}, {{.maxBytes = 1800, .steps = 50}}, backend(), {}).model.columns.channels[0];
   EXPECT_LT(channel.heldOutRmse, 0.4 * channel.spread);
 }
 

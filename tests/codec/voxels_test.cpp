@@ -2,8 +2,8 @@
 
 #include <set>
 
+#include "codec/format1/region_codec.hpp"
 #include "codec/voxels/header_codec.hpp"
-#include "codec/voxels/layout_codec.hpp"
 #include "core/base/random.hpp"
 #include "tests/support/streams.hpp"
 
@@ -22,6 +22,12 @@ RegionLayout randomLayout(size_t blocks, size_t tags, const Vec3i& corner, Rando
     layout.tags.push_back(uniform || random.bits() % 2 == 0 ? kFittedTag : static_cast<VoxelTag>(random.bits() % tags));
   }
   return layout;
+}
+
+void codeLayout(BitCoder& coder, RegionLayout& layout, size_t tags) {
+  IntegerMixer<2> places;
+  codeBlocks(coder, layout.origins, places);
+  TagCoder().code(coder, layout, tags);
 }
 
 TEST(LayoutCodec, LayoutsComeBackFromTheEndsOfIndexSpace) {

@@ -58,19 +58,11 @@ TEST(Files, NamesSortByTheValuesOfTheirNumbers) {
   EXPECT_EQ(names, ordered);
 }
 
-TEST(Files, AFileInMemoryAppearsOnCommitAndOutlivesItsFolderOnlyWhileOpen) {
-  std::optional<MemoryFolder> folder(std::in_place);
-  const Path path = Path(folder->path()) / "a.bin";
-  AtomicFile file(path);
-  file.write("abc");
-  file.writeAt(1, "XYZ");
-  EXPECT_THAT([&] { readFile(path); }, failsWith("no such file"));
-  file.commit();
-  const InputFile open(path);
-  folder.reset();
-  EXPECT_EQ(open.read(0, 9), "aXYZ");
-  EXPECT_THAT([&] { readFile(path); }, failsWith("no such file"));
-  EXPECT_FALSE(std::filesystem::exists(path.parent_path()));
+TEST(Files, BytesInMemoryAreReadAsAFileIs) {
+  const InputFile file("a name", "abcd");
+  EXPECT_EQ(file.size(), 4);
+  EXPECT_EQ(file.read(1, 9), "bcd");
+  EXPECT_EQ(file.read(9, 1), "");
 }
 
 }  // namespace

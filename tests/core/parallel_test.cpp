@@ -1,10 +1,10 @@
 #include <fstream>
 #include <thread>
 
+#include "bench/work_meter.hpp"
 #include "core/base/cpu_quota.hpp"
 #include "core/base/parallel_sort.hpp"
 #include "core/base/random.hpp"
-#include "core/base/work_meter.hpp"
 #include "tests/support/files.hpp"
 
 namespace skewfield::testing {
@@ -61,6 +61,7 @@ TEST(ParallelSort, AgreesWithTheStandardSort) {
 
 TEST(WorkMeter, CountsSerialWorkWholeAndALoopByItsBusiestCore) {
   const auto pause = [](size_t /*task*/ = 0) { std::this_thread::sleep_for(std::chrono::milliseconds(2)); };
+  const int usual = threadCount();
   WorkMeter meter(8);
   WorkCost serial, loop, nested;
   meter.measure([&] {
@@ -81,7 +82,7 @@ TEST(WorkMeter, CountsSerialWorkWholeAndALoopByItsBusiestCore) {
     EXPECT_GE(cost.projected, std::max(cost.chain, cost.work / 8));
     EXPECT_LE(cost.projected, cost.work / 8 + cost.chain + 1e-3);
   }
-  EXPECT_EQ(WorkMeter::current(), nullptr);
+  EXPECT_EQ(threadCount(), usual);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "tests/fuzz/targets.hpp"
 
+#include <cstdlib>
 #include <deque>
 
 #include "codec/container/container.hpp"
@@ -7,6 +8,7 @@
 #include "codec/entropy/packing.hpp"
 #include "codec/format1/grid_codec.hpp"
 #include "codec/format1/track_set.hpp"
+#include "core/file/atomic_file.hpp"
 #include "core/file/bytes.hpp"
 #include "cpu/backend.hpp"
 #include "io/camera/camera_file.hpp"
@@ -25,6 +27,7 @@
 #include "kinds/radiance/fit/checkpoint.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
+#include "kinds/sequence/jobs/sequence_score.hpp"
 #include "kinds/sequence/model/sequence_file.hpp"
 #include "kinds/volume/model/density_sampler.hpp"
 #include "kinds/volume/model/volume_file.hpp"
@@ -46,12 +49,27 @@ void parseSlicerSettings(Bytes bytes) {
     std::ignore = std::max(parts.roleOfTriangle(5), parts.roleOfComponent(1, id, {}));
 }
 
-void readVdb(Bytes bytes) {
-  const MemoryFolder folder;
-  const Path path = Path(folder.path()) / "grids.vdb";
-  writeFile(path, bytes);
-  io::openVolume(path).read();
-}
+/// Bytes on the disk, for a reader that takes a path. Meanwhile no other program can be found, so no format is left to
+/// one.
+class SavedBytes {
+ public:
+  SavedBytes(const char* name, Bytes bytes) : file_(std::filesystem::temp_directory_path() / name) {
+    file_.write(bytes);
+    setenv("PATH", "/nonexistent", 1);
+  }
+  ~SavedBytes() { setenv("PATH", programs_.c_str(), 1); }
+  SavedBytes(const SavedBytes&) = delete;
+  SavedBytes& operator=(const SavedBytes&) = delete;
+
+  const Path& path() const { return file_.temporaryPath(); }
+
+ private:
+  AtomicFile file_;
+  const char* const given_ = std::getenv("PATH");
+  std::string programs_ = given_ != nullptr ? given_ : "";
+};
+
+void readVdb(Bytes bytes) { io::openVolume(SavedBytes("grids.vdb", bytes).path()).read(); }
 
 /// It goes through whatever chunks can be found, as a bake of a damaged file does.
 void salvageChunks(Bytes bytes) {
@@ -65,11 +83,9 @@ void salvageChunks(Bytes bytes) {
 
 void readPixels(Bytes bytes) {
   constexpr size_t kFewNumbers = 1 << 20;
-  const MemoryFolder folder;
   // With this name, what has no known signature is tried as a TGA.
-  const Path path = Path(folder.path()) / "picture.tga";
-  writeFile(path, bytes);
-  io::ImageReader reader(path);
+  const SavedBytes saved("picture.tga", bytes);
+  io::ImageReader reader(saved.path());
   if (reader.format().rowNumbers() * reader.format().height < kFewNumbers) reader.read(reader.format().height);
 }
 
@@ -151,7 +167,7 @@ void parseBrickFrames(Bytes bytes) {
 
 void parseDensity(Bytes bytes) {
   const DensityField field = decodeDensityField(bytes);
-  const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(field, Placement())}});
+  const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(field, Placement())}}, *cpu::makeBackend());
   const Vec3d middle = field.lattice.centre.as<double>();
   double value = 0;
   sampler.sample({&middle, 1}, {&value, 1}, {});
@@ -221,6 +237,7 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"warped-function", ".warpedfunction", [](Bytes bytes) { decodeFunction(bytes, true); }},
       {"exact-pixels", ".exact", [](Bytes bytes) { decodeExactPixels(bytes, 3, 24, 16); }},
       {"part", ".part", [](Bytes bytes) { decodePartHeader(bytes); }},
+      {"scores", ".scores", [](Bytes bytes) { withWorstFrames(decodeChunkScores(bytes).frames); }},
       {"provenance", ".provenance", [](Bytes bytes) { decodeProvenance(bytes); }},
       {"pattern", ".pattern", parsePattern},
   };

@@ -238,28 +238,74 @@ TEST_F(PublicApi, FailuresAreStatusesWithAMessageForEachThread) {
   EXPECT_THAT(skf::run({"--help"}).text, HasSubstr("bake"));
 }
 
-TEST_F(PublicApi, AJobReadsAndWritesAFolderInMemory) {
-  skf_folder* folder = nullptr;
-  ASSERT_EQ(skf_folder_create(&folder), SKF_OK);
-  const std::string path = skf_folder_path(folder);
+using OwnedReport = std::unique_ptr<skf_report, void (*)(skf_report*)>;
+
+/// Fits in memory, and opens what comes of it.
+std::unique_ptr<skf_file, void (*)(skf_file*)> fitted(const skf_source& source, std::vector<const char*> flags) {
+  flags.push_back(nullptr);
+  skf_report* report = nullptr;
+  EXPECT_EQ(skf_fit_source(&source, nullptr, flags.data(), nullptr, nullptr, &report), SKF_OK) << skf_last_error();
+  const OwnedReport owned(report, skf_report_free);
+  skf_file* file = nullptr;
+  skf_file_open_memory(skf_report_array(report).data, skf_report_array(report).shape[0], "mine", &file);
+  return {file, skf_file_close};
+}
+
+TEST_F(PublicApi, AJobTakesVoxelsAndGivesAModel) {
   const float values[] = {1, 2, 3, 4, 5, 6};
-  const size_t shape[] = {1, 2, 3, 1};
-  const double origin[] = {10, 0, 0}, point[] = {10, 0.5, 1};
-  ASSERT_EQ(skf_folder_write_voxels(folder, "a.nvdb", "heat", values, shape, 0.5, origin), SKF_OK);
-  EXPECT_EQ(skf_folder_write(folder, "../a", "a", 1), SKF_WRONG_USAGE);
-  skf::fit(path + "/a.nvdb", path + "/a.skf", {"--max-error", "0"});
-  EXPECT_THAT([&] { skf::bake(path + "/a.skf", path + "/a.vdb"); }, failsAs(SKF_WRONG_USAGE));
-  const void* bytes = nullptr;
-  size_t size = 0;
-  EXPECT_EQ(skf_folder_read(folder, "b.skf", &bytes, &size), SKF_FAILED);
-  ASSERT_EQ(skf_folder_read(folder, "a.skf", &bytes, &size), SKF_OK);
+  const skf_source source{SKF_VOXELS, "heat", {values, SKF_FLOAT, 3, {1, 2, 3}}, {}, {0.5, 0.5, 0.5}, {10, 0, 0}};
+  const auto file = fitted(source, {"--max-error", "0"});
   skf_model* model = nullptr;
-  ASSERT_EQ(skf_open_memory(bytes, size, "heat", nullptr, &model), SKF_OK);
-  skf_folder_free(folder);
+  ASSERT_EQ(skf_file_model(file.get(), "heat", nullptr, &model), SKF_OK);
+  const double point[] = {10, 0.5, 1};
   double value = 0;
   skf_evaluate(model, point, 1, &value, nullptr);
   skf_close(model);
   EXPECT_EQ(value, 6);
+  const auto run = [&](const char* command, const skf_source* against, const char* output) {
+    return skf_file_run(file.get(), command, against, output, nullptr, nullptr, nullptr, nullptr);
+  };
+  EXPECT_EQ(run("verify", &source, nullptr), SKF_OK);
+  EXPECT_EQ(run("bake", nullptr, scratch("a.vdb").c_str()), SKF_OK);
+  for (const char* command : {"bake", "fit", "merge", "eval", "--help", "nonsense"})
+    EXPECT_EQ(run(command, nullptr, nullptr), SKF_WRONG_USAGE) << command;
+  EXPECT_EQ(run("render", nullptr, ""), SKF_WRONG_USAGE);
+  const skf_source pixels{SKF_PIXELS, nullptr, {values, SKF_FLOAT, 2, {2, 3}}};
+  EXPECT_EQ(run("eval", &pixels, nullptr), SKF_FAILED);
+  EXPECT_THAT(skf_last_error(), HasSubstr("a volume is compared with a volume"));
+}
+
+TEST_F(PublicApi, ABakeGivesPixelsBack) {
+  const std::vector<uint16_t> pixels{0, 9, 300, 65535, 7, 8};
+  const auto file = fitted({SKF_PIXELS, nullptr, {pixels.data(), SKF_UINT16, 2, {2, 3}}}, {"--max-error", "0"});
+  skf_report* report = nullptr;
+  ASSERT_EQ(skf_file_run(file.get(), "bake", nullptr, nullptr, nullptr, nullptr, nullptr, &report), SKF_OK);
+  const OwnedReport owned(report, skf_report_free);
+  const skf_array array = skf_report_array(report);
+  ASSERT_EQ(std::tuple(array.type, array.axes, array.shape[0], array.shape[1]), std::tuple(SKF_UINT16, 2, 2, 3));
+  const auto* first = static_cast<const uint16_t*>(array.data);
+  EXPECT_EQ(std::vector(first, first + pixels.size()), pixels);
+}
+
+TEST_F(PublicApi, ArraysOfTheWrongFormAreRefused) {
+  const double numbers[9] = {};
+  const uint32_t corners[] = {0, 1, 3};
+  const char* const oneName[] = {"x", nullptr};
+  const skf_array square{numbers, SKF_DOUBLE, 2, {3, 3}};
+  const auto fit = [](const skf_source& source) {
+    return skf_fit_source(&source, nullptr, nullptr, nullptr, nullptr, nullptr);
+  };
+  for (const skf_source& source : {skf_source{SKF_PATH},
+                                   {SKF_MESH, nullptr, square},
+                                   {SKF_MESH, nullptr, square, square},
+                                   {SKF_VOXELS, "a", square},
+                                   {SKF_PIXELS, nullptr, square},
+                                   {SKF_PIXELS, nullptr, {numbers, SKF_UINT8, 3, {1, 1, 5}}},
+                                   {SKF_ROWS, nullptr, {nullptr, SKF_DOUBLE, 2, {3, 3}}},
+                                   {SKF_ROWS, nullptr, square, {}, {}, {}, oneName}})
+    EXPECT_EQ(fit(source), SKF_WRONG_USAGE) << source.kind;
+  EXPECT_EQ(fit({SKF_MESH, nullptr, square, {corners, SKF_UINT32, 2, {1, 3}}}), SKF_FAILED);
+  EXPECT_THAT(skf_last_error(), HasSubstr("the mesh: a face names a vertex that does not exist"));
 }
 
 TEST_F(PublicApi, JobsReportProgressAndCanBeCancelled) {

@@ -19,7 +19,7 @@ inline nlohmann::json run(Flags words, const Flags& flags = {}) {
   const char* seed = std::getenv("SKEWFIELD_TEST_SEED");
   if (seed != nullptr && words[0] == "fit" && std::ranges::count(words, "--seed") == 0)
     words.insert(words.end(), {"--seed", seed});
-  return jsonOf(api::runCommand(api::parseArguments(std::move(words))));
+  return jsonOf(reportOf(api::runCommand(api::parseArguments(std::move(words)))));
 }
 
 /// The rows that `query` writes, one after another.

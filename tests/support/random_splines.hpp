@@ -3,9 +3,10 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "core/base/random.hpp"
-#include "core/spline/spline_field.hpp"
+#include "core/spline/packed_splines.hpp"
 
 namespace skewfield::testing {
 
@@ -60,5 +61,37 @@ inline double referenceSplineValue(const SplineField& field, const Vec3d& point)
   }
   return sum;
 }
+
+inline Vec3d placeOfPoint(const Vec3f& point) {
+  const Vec3d centred = point.as<double>() - Vec3d::all(0.5);
+  return ((centred + Vec3d::all((centred.x + centred.y + centred.z) / 3)) * kSplineShrink + Vec3d::all(2)) *
+         (1 << kFinestSplineLevel);
+}
+
+/// Terms of many sizes on every level but the first, with live nodes at some points that lie close together.
+struct RandomPacked {
+  explicit RandomPacked(uint64_t seed) : points(60) {
+    Random random(seed);
+    const Vec3f centre = random.inside({{}, Vec3f::all(1)});
+    std::set<uint64_t> live;
+    for (Vec3f& point : points) {
+      point = centre + random.direction() * random.uniform(0, 0.003F);
+      live.insert(mortonKey(floorOf(placeOfPoint(point) / 8)));
+    }
+    field.liveNodes.assign(live.begin(), live.end());
+    plain = randomSplines(kSplineLevels, points, seed);
+    plain.levels[0].terms.clear();
+    for (int level = 1; level < kSplineLevels; ++level) {
+      for (SplineTerm& term : plain.levels[level].terms)
+        term.value =
+            std::round(term.value / plain.levels[level].step) * static_cast<float>(1 + level % 3) * kPackedQuantum;
+      field.levels[level] = packedLevel(plain.levels[level].terms);
+    }
+  }
+
+  std::vector<Vec3f> points;
+  SplineField plain;
+  PackedSplines field;
+};
 
 }  // namespace skewfield::testing

@@ -4,8 +4,8 @@
 namespace skewfield {
 namespace {
 
-/// Under these sizes of the symbols, no training could save what its weights cost.
-constexpr double kMinBytesToTuneSymbols = 150, kMinBytesToTuneCorrection = 1000;
+constexpr double kMinBytesToTuneSymbols = 150;      ///< With fewer, no training could save what its weights cost.
+constexpr double kMinBytesToTuneCorrection = 1000;  ///< A correction saves less, so it needs more bytes to repay.
 /// More symbols repay more training, so the steps grow as the root of their bytes.
 constexpr double kStepsPerRootByte = 10;
 /// The fewest steps.
@@ -20,7 +20,8 @@ constexpr double kLearningRate = 8e-3;
 constexpr double kNatsPerChange = 1.5;
 /// A channel with fewer bytes than this changes its weights in coarser steps.
 constexpr double kMinBytesForFineWeights = 30000;
-constexpr int kFineWeightStep = 2, kCoarseWeightStep = 4;
+constexpr int kFineWeightStep = 2;    ///< For a channel whose size repays exact weights.
+constexpr int kCoarseWeightStep = 4;  ///< Saves a bit for each weight that changes.
 /// A decibel less error saves at most this share of the bytes.
 constexpr double kBytesPerDecibel = 0.055;
 /// It also saves at most a sixth of a bit for each value.
@@ -31,14 +32,15 @@ constexpr double kMinDecibels = 0.1;
 /// `natsPerLoss` is what the file would grow by if the mean loss rose by one.
 std::optional<IntegerNetwork> tuned(const IntegerNetwork& start, const ChannelSample& sample, double bytes,
                                     double stepShare, double natsPerLoss, const Tuner& tuner) {
-  if (!tuner.budget || tuner.monitor.stopped()) return std::nullopt;
+  if (!tuner.trains || tuner.monitor.stopped()) return std::nullopt;
+  const Budget& budget = tuner.settings.budget;
   const long usual = std::lround(stepShare * std::clamp(kStepsPerRootByte * std::sqrt(bytes), kMinSteps, kMaxSteps));
-  const NetworkTraining training{.steps = tuner.budget->steps > 0 ? std::min(usual, tuner.budget->steps) : usual,
-                                 .seconds = tuner.budget->seconds,
+  const NetworkTraining training{.steps = budget.steps > 0 ? std::min(usual, budget.steps) : usual,
+                                 .seconds = budget.seconds,
                                  .learningRate = static_cast<float>(kLearningRate),
                                  .weightStep = bytes < kMinBytesForFineWeights ? kCoarseWeightStep : kFineWeightStep,
                                  .penalty = static_cast<float>(kNatsPerChange / natsPerLoss),
-                                 .seed = tuner.budget->seed};
+                                 .seed = tuner.settings.seed};
   return trainNetwork(start, sample.planes, training, tuner.backend, tuner.monitor, tuner.stepsTaken);
 }
 

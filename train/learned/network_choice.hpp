@@ -1,21 +1,27 @@
 #pragma once
 // Whether a channel is better off with a default network or with one of its own, whose weights cost bytes.
 
-#include "train/fit_field.hpp"
+#include "train/budget.hpp"
 #include "train/learned/network_training.hpp"
 
 namespace skewfield {
 
 /// What the training of one channel's network may spend, and where.
 struct Tuner {
-  std::optional<FieldBudget> budget;  ///< nothing if there is to be no training
+  FitSettings settings;
   const Backend& backend;
   Monitor monitor;
   long& stepsTaken;
+  bool trains = true;  ///< false once its share comes to no step at all
 
   /// Some of the budget, for the stretch of the progress between two shares.
   Tuner part(double from, double to) const {
-    return {budget ? budget->part(to - from) : std::nullopt, backend, monitor.part(from, to), stepsTaken};
+    const long steps = settings.budget.steps;
+    return {{settings.budget.part(to - from, {}), settings.lattice, settings.seed},
+            backend,
+            monitor.part(from, to),
+            stepsTaken,
+            trains && to > from && (steps == 0 || static_cast<double>(steps) * (to - from) >= 1)};
   }
 };
 

@@ -2,10 +2,10 @@
 
 #include <numbers>
 
-#include "codec/learned/inference.hpp"
 #include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
 #include "core/field/symbol_loss.hpp"
+#include "cpu/learned/inference.hpp"
 
 namespace skewfield {
 namespace {

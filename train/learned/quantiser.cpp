@@ -76,7 +76,8 @@ CurveInverse::CurveInverse(const Curve& curve)
   for (size_t step = 0; step + 1 < knots_.size(); ++step)
     inverseWidths_.push_back(knots_[step + 1] > knots_[step] ? kPlacesPerStep / (knots_[step + 1] - knots_[step]) : 0);
   if (curve.power == Curve::kLinear) return;
-  constexpr uint32_t kBuckets = 1 << 16, kSign = kBuckets / 2;
+  constexpr uint32_t kBuckets = 1 << 16;
+  constexpr uint32_t kSign = kBuckets / 2;
   const auto rankOf = [](uint32_t bucket) { return bucket >= kSign ? kBuckets - 1 - bucket : bucket + kSign; };
   starts_.resize(kBuckets);
   uint16_t step = 0;

@@ -28,8 +28,6 @@ using Encoder = std::unique_ptr<ImageEncoder>;
 /// The file must outlive its encoder.
 Encoder encodeExr(AtomicFile& file, const ImageFormat& format, const ImageTags& tags);
 Encoder encodePng(AtomicFile& file, const ImageFormat& format, const ImageTags& tags);
-/// Indexed [row, column, channel], with no third axis for plain grey. Half floats become floats.
-Encoder encodeNpyPixels(AtomicFile& file, const ImageFormat& format, const ImageTags& tags);
 
 /// The bytes of a row of 8 or 16 bits.
 inline std::string wholeNumbersOf(std::span<const float> row, const ImageFormat& format) {

@@ -30,8 +30,13 @@ class TagLists {
 
  private:
   double valueOf(size_t entry) const {
-    constexpr size_t kTypeAt = 2, kValueAt = 8;
-    constexpr int kShort = 3, kLong = 4, kFraction = 5, kDouble = 12, kList = 13;
+    constexpr size_t kTypeAt = 2;
+    constexpr size_t kValueAt = 8;
+    constexpr int kShort = 3;
+    constexpr int kLong = 4;
+    constexpr int kFraction = 5;
+    constexpr int kDouble = 12;
+    constexpr int kList = 13;
     // This is the value's place, if it is longer than four bytes.
     const size_t word = numberAt<uint32_t>(entry + kValueAt);
     switch (numberAt<uint16_t>(entry + kTypeAt)) {
@@ -56,7 +61,9 @@ class TagLists {
 
 Exif parseExif(std::string_view bytes) {
   constexpr size_t kFirstListAt = 4;
-  constexpr uint16_t kOrientation = 0x112, kCameraList = 0x8769, kFocalLength = 0x920a;
+  constexpr uint16_t kOrientation = 0x112;
+  constexpr uint16_t kCameraList = 0x8769;
+  constexpr uint16_t kFocalLength = 0x920a;
   if (bytes.starts_with(kExifPrefix)) bytes.remove_prefix(kExifPrefix.size());
   const TagLists lists(bytes);
   const size_t first = lists.numberAt<uint32_t>(kFirstListAt);

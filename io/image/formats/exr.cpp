@@ -62,7 +62,8 @@ class ExrSource final : public Imf::IStream {
 /// The library takes the memory for an attribute before it finds that the file is too short to hold it.
 void checkAttributeSizes(const InputFile& file) {
   constexpr uint64_t kFirstHeaderAt = 8;
-  constexpr size_t kFlagsAt = 5, kManyParts = 0x10;
+  constexpr size_t kFlagsAt = 5;
+  constexpr size_t kManyParts = 0x10;
   FileCursor cursor(file);
   cursor.seek(kFirstHeaderAt);
   const auto skipName = [&] {

@@ -27,7 +27,9 @@ constexpr RareFormat kRareFormats[] = {{"SDPX", "DPX", "dpx_pipe"},
                                        {"P6", "PPM", "ppm_pipe"}};
 
 std::optional<RareFormat> rareFormatOf(const InputFile& file) {
-  constexpr size_t kBmpHeaderSizeAt = 14, kBmpPackingAt = 30, kOldestBmpHeader = 12;
+  constexpr size_t kBmpHeaderSizeAt = 14;
+  constexpr size_t kBmpPackingAt = 30;
+  constexpr size_t kOldestBmpHeader = 12;
   const std::string start = file.read(0, kBmpPackingAt + 1);
   if (start.size() > kBmpPackingAt && start.starts_with("BM") && start[kBmpHeaderSizeAt] != kOldestBmpHeader &&
       (start[kBmpPackingAt] == 1 || start[kBmpPackingAt] == 2))
@@ -40,18 +42,14 @@ std::optional<RareFormat> rareFormatOf(const InputFile& file) {
 
 class ConvertedDecoder final : public ImageDecoder {
  public:
-  explicit ConvertedDecoder(std::string png) {
-    const Path path = Path(folder_.path()) / "converted.png";
-    MemoryFolder::store(path, std::move(png));
-    png_ = decodePng(file_.emplace(path));
+  ConvertedDecoder(const Path& path, std::string png) : file_(path, std::move(png)), png_(decodePng(file_)) {
     facts_ = png_->facts();
   }
 
   void readRow(std::span<float> row) override { png_->readRow(row); }
 
  private:
-  MemoryFolder folder_;
-  std::optional<InputFile> file_;
+  InputFile file_;
   Decoder png_;
 };
 
@@ -59,7 +57,7 @@ class ConvertedDecoder final : public ImageDecoder {
 
 Decoder decodeWithFfmpeg(const InputFile& file) {
   const std::optional<RareFormat> format = rareFormatOf(file);
-  if (!format || MemoryFolder::holds(file.path())) return nullptr;
+  if (!format) return nullptr;
   const std::string hint = fmt::format("install it, or save this {} as a PNG", format->name);
   std::string png;
   Program{"ffmpeg", hint}.run({"-nostdin", "-v", "error", "-xerror", "-f", format->demuxer, "-i",
@@ -67,7 +65,7 @@ Decoder decodeWithFfmpeg(const InputFile& file) {
                                "png", "-compression_level", "0", "-f", "image2pipe", "-"},
                               {}, {}, [&](std::string_view bytes) { png += bytes; });
   if (png.empty()) throw damagedImage("it holds no picture");
-  return std::make_unique<ConvertedDecoder>(std::move(png));
+  return std::make_unique<ConvertedDecoder>(file.path(), std::move(png));
 }
 
 }  // namespace skewfield::io

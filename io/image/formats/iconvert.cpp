@@ -30,7 +30,6 @@ class IconvertDecoder final : public ImageDecoder {
 }  // namespace
 
 Decoder decodeWithIconvert(const InputFile& file, std::string_view what) {
-  if (MemoryFolder::holds(file.path())) throw Error("{} cannot be read from memory", what);
   return std::make_unique<IconvertDecoder>(file, what);
 }
 

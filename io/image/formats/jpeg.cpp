@@ -13,7 +13,9 @@
 namespace skewfield::io {
 namespace {
 
-constexpr int kExifMarker = JPEG_APP0 + 1, kProfileMarker = JPEG_APP0 + 2, kLongestMarker = 0xffff;
+constexpr int kExifMarker = JPEG_APP0 + 1;
+constexpr int kProfileMarker = JPEG_APP0 + 2;
+constexpr int kLongestMarker = 0xffff;
 
 [[noreturn]] void failJpeg(j_common_ptr jpeg) {
   std::array<char, JMSG_LENGTH_MAX> message{};

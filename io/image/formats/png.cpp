@@ -15,7 +15,10 @@ void ignorePngWarning(png_structp /*png*/, png_const_charp /*message*/) {}
 /// Empty if there is none. libpng reports one that follows the pixels only after it has read them all, and knows cICP
 /// only from 1.6.45.
 std::string chunkOfPng(const InputFile& file, std::string_view type) {
-  constexpr uint64_t kSignatureBytes = 8, kHeadBytes = 8, kChecksumBytes = 4, kLongestChunk = 1 << 20;
+  constexpr uint64_t kSignatureBytes = 8;
+  constexpr uint64_t kHeadBytes = 8;
+  constexpr uint64_t kChecksumBytes = 4;
+  constexpr uint64_t kLongestChunk = 1 << 20;  // Bounds the memory that a tag may take.
   for (uint64_t at = kSignatureBytes; at + kHeadBytes <= file.size();) {
     const std::string head = file.read(at, kHeadBytes);
     const uint64_t length = ByteReader(head).get<uint32_t>(std::endian::big);
@@ -83,8 +86,8 @@ class PngDecoder final : public ImageDecoder {
       return profileOf(ByteReader(cicp).get<Cicp>(), colours, profile);
     if (!profile.empty()) return profile;
     if (png_get_valid(state_.png, state_.info, PNG_INFO_sRGB) != 0) return {};
-    // Programs that mean sRGB write a gamma of 2.2 for it.
-    constexpr double kUsualPower = 1 / 2.2, kUsualWithin = 0.005;
+    constexpr double kUsualPower = 1 / 2.2;  // Programs that mean sRGB write this gamma for it.
+    constexpr double kUsualWithin = 0.005;   // They round it in several ways.
     double power = kUsualPower;
     png_get_gAMA(state_.png, state_.info, &power);
     const std::optional<double> gamma =

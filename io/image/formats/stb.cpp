@@ -44,7 +44,12 @@ constexpr stbi_io_callbacks kStbCallbacks{StbSource::read, StbSource::skip, StbS
 
 /// A BMP has no other way to be grey, and stb_image takes any palette for colours.
 bool hasGreyPalette(const InputFile& file) {
-  constexpr size_t kPixelsAt = 10, kInfoAt = 14, kShortestInfo = 40, kBitsAt = 28, kEntryBytes = 4, kMostEntries = 256;
+  constexpr size_t kPixelsAt = 10;
+  constexpr size_t kInfoAt = 14;
+  constexpr size_t kShortestInfo = 40;
+  constexpr size_t kBitsAt = 28;
+  constexpr size_t kEntryBytes = 4;
+  constexpr size_t kMostEntries = 256;
   const std::string head = file.read(0, kInfoAt + kShortestInfo);
   if (!head.starts_with("BM") || head.size() < kInfoAt + kShortestInfo || head[kBitsAt] > 8) return false;
   const auto numberAt = [&](size_t at) {
@@ -61,7 +66,8 @@ bool hasGreyPalette(const InputFile& file) {
 
 /// stb_image heeds only which end of a column comes first.
 bool isTgaFromTheRight(const InputFile& file) {
-  constexpr size_t kFlagsAt = 17, kFromTheRight = 0x10;
+  constexpr size_t kFlagsAt = 17;
+  constexpr size_t kFromTheRight = 0x10;
   const std::string head = file.read(0, kFlagsAt + 1);
   return head.size() > kFlagsAt && !head.starts_with("BM") && !head.starts_with("#?") &&
          (head[kFlagsAt] & kFromTheRight) != 0;

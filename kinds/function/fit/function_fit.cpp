@@ -4,6 +4,7 @@
 #include "kinds/function/fit/round_field.hpp"
 #include "kinds/function/fit/row_trainer.hpp"
 #include "kinds/function/model/function_file.hpp"
+#include "train/rate_search.hpp"
 
 namespace skewfield {
 namespace {
@@ -32,6 +33,9 @@ constexpr double kRoundedPast = 0.3;
 constexpr double kRoundingLoss = 0.03;
 constexpr size_t kRoundingRows = 2048;
 constexpr int kMostRoundings = 40;
+/// Four times the mean square saves one of a number's six bits or so.
+constexpr Steering kRoundingSteering{.errorPower = 1, .sizePower = 6, .most = 16};
+constexpr double kLeastCoarsening = 1.3;  ///< a smaller change may leave every step as it was
 
 struct Entrant {
   Field field;
@@ -43,18 +47,20 @@ struct Entrant {
 
 class FunctionFit {
  public:
-  FunctionFit(const SplitTable& table, const FunctionGoal& goal, const Backend& backend, const Monitor& monitor)
+  FunctionFit(const SplitTable& table, std::optional<double> psnr, const FitSettings& settings, const Backend& backend,
+              const Monitor& monitor)
       : table_(table),
-        goal_(goal),
+        psnr_(psnr),
+        budget_(settings.budget),
         backend_(backend),
         monitor_(monitor),
-        plan_(planField(table, goal.lattice, goal.limits.maxBytes)),
+        plan_(planField(table, settings.lattice, budget_.maxBytes)),
         trainer_(table, backend) {
     const size_t most = plan_.detailLevels.size();
     for (const size_t levels : {size_t{0}, most / 2, most - std::min<size_t>(most, 1), most}) {
       if (!entrants_.empty() && entrants_.back().field.levels().size() == plan_.coordinateLevels.size() + levels)
         continue;
-      Field field = firstField(plan_, levels, goal.seed);
+      Field field = firstField(plan_, levels, settings.seed);
       entrants_.push_back({field, trainer_.measure(field)});
     }
     best_ = entrants_[0];
@@ -66,7 +72,7 @@ class FunctionFit {
     for (long steps = kFirstRoundSteps; inVain < 2 && !entrants_.empty() && !isMet(best_->error) &&
                                         spent() < 1 - 2 * kRoundingShare && !monitor_.stopped();
          steps *= kRoundGrowth) {
-      if (!isLimited() && steps > kLongestRound) break;
+      if (!budget_.limitsTraining() && steps > kLongestRound) break;
       const double before = best_->error.meanPsnr;
       trainCandidates(steps);
       inVain = best_->error.meanPsnr < before + kLeastGain ? inVain + 1 : 0;
@@ -78,34 +84,25 @@ class FunctionFit {
   }
 
  private:
-  bool isLimited() const { return goal_.limits.seconds > 0 || goal_.limits.steps > 0; }
-  bool isMet(const HeldOutError& error) const {
-    return error.worstPsnr >= (goal_.psnr ? *goal_.psnr + kTrainedPast : HUGE_VAL);
-  }
-  /// The share of the tighter limit.
-  double spent() const {
-    const Goal& limits = goal_.limits;
-    return std::max(limits.seconds > 0 ? watch_.seconds() / limits.seconds : 0,
-                    limits.steps > 0 ? static_cast<double>(steps_) / static_cast<double>(limits.steps) : 0);
-  }
+  bool isMet(const HeldOutError& error) const { return error.worstPsnr >= (psnr_ ? *psnr_ + kTrainedPast : HUGE_VAL); }
+  double spent() const { return budget_.spent(watch_.seconds(), steps_); }
 
   /// A round in which each field sees as many rows as the smallest does in `steps`.
   void trainCandidates(long steps) {
-    const Goal& limits = goal_.limits;
     const double left = 1 - kRoundingShare - spent();
-    const double each = std::max(lastShare_ * kRoundGrowth,
-                                 limits.steps > 0 ? static_cast<double>(steps) / static_cast<double>(limits.steps) : 0);
+    const double each = std::max(lastShare_ * kRoundGrowth, budget_.spent(0, steps));
     if (spent() + each * static_cast<double>(entrants_.size()) > kSelectionShare) keepLikeliest();
     // Short rounds waste a limited budget, unless they may stop at a target or before the rows are learned by heart.
-    const bool pressOn = !goal_.psnr && entrants_[0].gain > kLeastGain && spent() > kSelectionShare / 4;
-    const bool last = entrants_.size() == 1 && isLimited() && (pressOn || each * (1 + kRoundGrowth) > left);
+    const bool pressOn = !psnr_ && entrants_[0].gain > kLeastGain && spent() > kSelectionShare / 4;
+    const bool last =
+        entrants_.size() == 1 && budget_.limitsTraining() && (pressOn || each * (1 + kRoundGrowth) > left);
     const double share = left / static_cast<double>(entrants_.size()), start = spent();
     for (Entrant& entrant : entrants_) {
       long own = last ? 0
                       : std::max(kFirstRoundSteps, steps * static_cast<long>(smallestBatch_) /
                                                        static_cast<long>(trainer_.batchFor(entrant.field)));
-      if (limits.steps > 0) own = std::min(last ? limits.steps : own, limits.steps - steps_);
-      train(entrant, {own, share * limits.seconds, plan_.coordinateLevels.size()}, last ? 1 : 1.0 / 16);
+      if (budget_.steps > 0) own = std::min(last ? budget_.steps : own, budget_.steps - steps_);
+      train(entrant, {own, share * budget_.seconds, plan_.coordinateLevels.size()}, last ? 1 : 1.0 / 16);
       if (isMet(entrant.error) || spent() >= 1) return;
     }
     lastShare_ = (spent() - start) / static_cast<double>(entrants_.size());
@@ -159,28 +156,26 @@ class FunctionFit {
     for (const FunctionChannel& channel : table_.columns.channels) {
       const double square = std::pow(best_->error.rmse[allowed.size()], 2);
       const double limit =
-          goal_.psnr ? std::pow((channel.warped(channel.high) - channel.warped(channel.low)) / channel.spread, 2) *
-                           std::pow(10, -(*goal_.psnr + kRoundedPast) / 10)
-                     : 0;
+          psnr_ ? std::pow((channel.warped(channel.high) - channel.warped(channel.low)) / channel.spread, 2) *
+                      std::pow(10, -(*psnr_ + kRoundedPast) / 10)
+                : 0;
       allowed.push_back(channel.spread > 0 ? std::max(kRoundingLoss * square, limit - square) : HUGE_VAL);
     }
     const auto scaleAllowed = [&](double factor) {
       for (double& square : allowed) square *= factor;
     };
-    const auto meets = [&](const Field& field) { return trainer_.measure(field).worstPsnr >= *goal_.psnr; };
+    const auto meets = [&](const Field& field) { return trainer_.measure(field).worstPsnr >= *psnr_; };
     const auto round = [&] { return roundedField(best_->field, points, allowed, backend_); };
     Field field = round();
-    for (int tried = 0; tried < kMostRoundings && goal_.psnr && meets(best_->field) && !meets(field); ++tried) {
+    for (int tried = 0; tried < kMostRoundings && psnr_ && meets(best_->field) && !meets(field); ++tried) {
       scaleAllowed(0.25);
       field = round();
     }
     FunctionModel model = modelOf(field);
-    for (int tried = 0; tried < kMostRoundings && goal_.limits.maxBytes > 0; ++tried) {
-      const double fullness =
-          static_cast<double>(encodeFunctionFile(model).size()) / static_cast<double>(goal_.limits.maxBytes);
+    for (int tried = 0; tried < kMostRoundings; ++tried) {
+      const double fullness = budget_.fullness(static_cast<double>(encodeFunctionFile(model).size()));
       if (fullness <= 1) break;
-      // Four times the mean square saves one of a number's six bits or so.
-      scaleAllowed(std::clamp(std::pow(fullness, 6), 1.3, 16.0));
+      scaleAllowed(std::max(kLeastCoarsening, 1 / kRoundingSteering.factor(HUGE_VAL, 1 / fullness)));
       model = modelOf(round());
     }
     return model;
@@ -188,7 +183,8 @@ class FunctionFit {
 
   Stopwatch watch_;
   const SplitTable& table_;
-  const FunctionGoal& goal_;
+  std::optional<double> psnr_;
+  const Budget& budget_;
   const Backend& backend_;
   const Monitor& monitor_;
   FieldPlan plan_;
@@ -202,9 +198,9 @@ class FunctionFit {
 
 }  // namespace
 
-FittedFunction fitFunction(const SplitTable& table, const FunctionGoal& goal, const Backend& backend,
-                           const Monitor& monitor) {
-  return FunctionFit(table, goal, backend, monitor).run();
+FittedFunction fitFunction(const SplitTable& table, std::optional<double> psnr, const FitSettings& settings,
+                           const Backend& backend, const Monitor& monitor) {
+  return FunctionFit(table, psnr, settings, backend, monitor).run();
 }
 
 }  // namespace skewfield

@@ -1,17 +1,11 @@
 #pragma once
 
+#include "core/base/monitor.hpp"
+#include "core/field/backend.hpp"
 #include "kinds/function/fit/split_table.hpp"
-#include "train/fit_field.hpp"
+#include "train/budget.hpp"
 
 namespace skewfield {
-
-struct FunctionGoal {
-  /// On the rows that are held out, for every column. With none, the fit is as exact as the limits let it be.
-  std::optional<double> psnr;
-  Goal limits;  ///< only its size, time and steps
-  Lattice lattice = Lattice::Simplex;
-  uint64_t seed = 0;
-};
 
 struct FittedFunction {
   FunctionModel model;
@@ -19,8 +13,9 @@ struct FittedFunction {
   bool interrupted = false;
 };
 
-/// Chooses among fields with more and fewer levels by successive halving, on the rows that are held out.
-FittedFunction fitFunction(const SplitTable& table, const FunctionGoal& goal, const Backend& backend,
-                           const Monitor& monitor);
+/// Chooses among fields with more and fewer levels by successive halving, on the rows that are held out. `psnr` is for
+/// every column on those rows; with none, the fit is as exact as its budget lets it be.
+FittedFunction fitFunction(const SplitTable& table, std::optional<double> psnr, const FitSettings& settings,
+                           const Backend& backend, const Monitor& monitor);
 
 }  // namespace skewfield

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "core/view/picture.hpp"
 #include "jobs/model_output.hpp"
-#include "kinds/function/jobs/function_report.hpp"
 #include "kinds/function/model/function_model.hpp"
 
 namespace skewfield {
@@ -20,11 +18,15 @@ inline const Option<std::string> kSlice{"--slice", anyWord("x,y,0.5"),
 inline const Option<std::string> kChannel{"--channel", anyWord("NAME"),
                                           "The column of values to draw (default: the first)"};
 
-void fitTable(Job& job, const Path& input, ModelOutput& output, const Options& options);
+inline double psnrLimitOf(const Options& options) { return options[kPsnr].value_or(decibelsOfQuality(options)); }
+
+Result fitTable(Job& job, const Source& source, ModelOutput& output, const Options& options);
+FunctionInfo infoOf(const FunctionModel& model);
+/// Measures the model on rows of its coordinates and then its values.
+TableScores scoreRows(const FunctionModel& model, std::span<const double> rows, const Backend& backend);
 /// Each column's RMS error against the PSNR that the options ask for, and against its spread.
-std::vector<Miss> missesOfColumns(const FunctionColumns& columns, std::span<const ColumnError> errors,
-                                  const Options& options);
-/// Draws and reports the slice that the options ask for.
-Picture drawSlice(Job& job, const FunctionModel& model, const Options& options);
+std::vector<Miss> missesOfColumns(const TableScores& scores, size_t dims, const Options& options);
+/// Draws the slice that the options ask for.
+Result drawSlice(Job& job, const FunctionModel& model, const Path& output, const Options& options);
 
 }  // namespace skewfield

@@ -1,8 +1,5 @@
-#include "io/image/image_file.hpp"
-#include "io/points/point_file.hpp"
 #include "jobs/kind.hpp"
 #include "kinds/function/jobs/function_jobs.hpp"
-#include "kinds/function/jobs/function_report.hpp"
 #include "kinds/function/jobs/table_file.hpp"
 #include "kinds/function/model/function_file.hpp"
 #include "kinds/function/model/function_reader.hpp"
@@ -28,31 +25,28 @@ class TableModel final : public Model {
  public:
   explicit TableModel(FunctionModel model) : model_(std::move(model)) {}
 
-  void describe(Job& job) const override { reportFunction(job, model_); }
+  Contents describe(Job& /*job*/) const override { return infoOf(model_); }
 
-  void compare(Job& job, const Path& /*model*/, const Path& source, const Options& /*options*/) const override {
-    const TableRows table = rowsLikeOurs(job, source);
-    job["kind"] = "function";
-    job["rows"] = table.rows();
-    reportErrors(job, model_, table.numbers, fmt::format("on {} rows", table.rows()));
+  Result compare(Job& job, const Path& /*model*/, const Source& source, const Options& /*options*/) const override {
+    return {.scores = scoreRows(model_, rowsLikeOurs(job, source).numbers, job.backend()),
+            .sourceBytes = source.bytes()};
   }
 
-  void verify(Job& job, const Path& source, const Options& target) const override {
+  Result verify(Job& job, const Source& source, const Options& target) const override {
     const TableRows table = rowsLikeOurs(job, source);
     if (table.leftOut > 0)
       job.miss({"rows", fmt::format("it lacks {} rows, each with a number that is missing, not finite or a fill value",
                                     table.leftOut)});
-    job.missAll(missesOfColumns(
-        model_.columns, reportErrors(job, model_, table.numbers, fmt::format("on {} rows", table.rows())), target));
+    const TableScores scores = scoreRows(model_, table.numbers, job.backend());
+    job.missAll(missesOfColumns(scores, model_.columns.axes.size(), target));
+    return {.scores = scores};
   }
 
-  void writePicture(Job& job, const Path& output, const Options& options) const override {
-    const Picture picture = drawSlice(job, model_, options);
-    io::writePicture(output, picture);
-    job.wrote(output, fmt::format("{} by {} pixels", picture.width, picture.height));
+  Result writePicture(Job& job, const Path& output, const Options& options) const override {
+    return drawSlice(job, model_, output, options);
   }
 
-  void bake(Job& /*job*/, const Path& /*output*/, const Options& /*options*/) const override {
+  Result bake(Job& /*job*/, const Path& /*output*/, const Options& /*options*/) const override {
     throw UsageError("a function does not bake; 'query' reads it at any points, and 'render' draws a slice");
   }
   Picture render(Job& /*job*/, const Camera& /*camera*/) const override { refuseCameras(); }
@@ -61,13 +55,13 @@ class TableModel final : public Model {
   }
 
  private:
-  TableRows rowsLikeOurs(Job& job, const Path& source) const {
+  TableRows rowsLikeOurs(Job& job, const Source& source) const {
     const auto& [axes, channels] = model_.columns;
-    if (!io::isPointFile(source))
-      throw FileError(source, "a function is compared with a table, in a .npy or .csv file");
+    if (!source.arrays && !io::isPointFile(source.path))
+      throw FileError(source.path, "a function is compared with a table, in a .npy or .csv file");
     TableRows table = readTableRows(source, job.monitor());
     if (table.width != axes.size() + channels.size() || table.rows() == 0) {
-      throw FileError(source,
+      throw FileError(source.path,
                       fmt::format("it has {} rows of {} columns, and the model has {} coordinates and {} values",
                                   table.rows(), table.width, axes.size(), channels.size()));
     }
@@ -90,21 +84,16 @@ std::unique_ptr<Model> openFunction(const Container& file, const Selection& /*se
   return std::make_unique<TableModel>(readFunction(file));
 }
 
-void describeTableFile(Job& job, const Path& path, const Options& /*options*/) {
-  const TableRows table = readTableRows(path, job.monitor());
-  job["kind"] = "function";
-  job["rows"] = table.rows();
-  job["columns"] = Json::array();
-  job.say("  kind    table of {} rows and {} columns", table.rows(), table.width);
+Result describeTableFile(Job& job, const Path& path, const Options& /*options*/) {
+  const TableRows table = readTableRows({path}, job.monitor());
+  TableInfo info{table.rows(), table.width};
   for (size_t column = 0; column < std::min<size_t>(table.width, kMaxDims + kMaxOutputs) && table.rows() > 0;
        ++column) {
-    double low = HUGE_VAL, high = -HUGE_VAL;
+    info.columns.push_back({table.names.empty() ? std::to_string(column + 1) : table.names[column]});
     for (size_t at = column; at < table.numbers.size(); at += table.width)
-      low = std::min(low, table.numbers[at]), high = std::max(high, table.numbers[at]);
-    const std::string name = table.names.empty() ? std::to_string(column + 1) : table.names[column];
-    job["columns"].push_back({{"name", name}, {"range", {low, high}}});
-    job.say("  column  {}, from {:.6g} to {:.6g}", name, low, high);
+      info.columns.back().range.include(table.numbers[at]);
   }
+  return {std::move(info)};
 }
 
 }  // namespace
@@ -116,6 +105,7 @@ const Kind& functionKind() {
                          .inputs = ".npy, .csv",
                          .options = {{Command::Fit, {&kDimensions, &kPsnr}}, {Command::Render, {&kSlice, &kChannel}}},
                          .recognises = io::isPointFile,
+                         .takesArrays = holds<io::PointList>,
                          .describeInput = describeTableFile,
                          .fit = fitTable,
                          .open = openFunction};

@@ -50,7 +50,7 @@ Vec3f rampColour(double share) {
 
 }  // namespace
 
-Picture drawSlice(Job& job, const FunctionModel& model, const Options& options) {
+Result drawSlice(Job& job, const FunctionModel& model, const Path& output, const Options& options) {
   const std::vector<FunctionAxis>& axes = model.columns.axes;
   const auto sampler = functionSampler(model, job.backend());
   const std::vector<std::string> names = sampler->channels();
@@ -76,17 +76,20 @@ Picture drawSlice(Job& job, const FunctionModel& model, const Options& options) 
       picture.pixels.push_back({rampColour((values[at] - channel.low) / (channel.high - channel.low)), 1});
   }
 
-  job.say("  colour  {}, from {:.6g} in dark blue to {:.6g} in yellow", channel.name, channel.low, channel.high);
+  Result result = writePictureTo(output, picture);
+  std::vector<std::string>& key = result.remarks;
+  key.push_back(fmt::format("  colour  {}, from {:.6g} in dark blue to {:.6g} in yellow", channel.name, channel.low,
+                            channel.high));
   for (size_t axis = 0; axis < axes.size(); ++axis) {
     const FunctionAxis& own = axes[axis];
     if (axis != slice.across && axis != slice.up) {
-      job.say("  held    {} at {:.6g}", own.name, std::clamp(slice.point[axis], own.low, own.high));
+      key.push_back(fmt::format("  held    {} at {:.6g}", own.name, std::clamp(slice.point[axis], own.low, own.high)));
     } else {
-      job.say("  {:7} {}, from {:.6g} to {:.6g}{}", axis == slice.up ? "up" : "across", own.name, own.low, own.high,
-              own.width > 0 ? ", warped" : "");
+      key.push_back(fmt::format("  {:7} {}, from {:.6g} to {:.6g}{}", axis == slice.up ? "up" : "across", own.name,
+                                own.low, own.high, own.width > 0 ? ", warped" : ""));
     }
   }
-  return picture;
+  return result;
 }
 
 }  // namespace skewfield

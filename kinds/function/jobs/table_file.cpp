@@ -6,16 +6,15 @@
 #include <cmath>
 #include <cstring>
 
-#include "io/points/point_file.hpp"
 #include "kinds/function/fit/table_survey.hpp"
 
 namespace skewfield {
 
-TableRows readTableRows(const Path& path, const Monitor& monitor) {
-  return aboutFile(path, [&] {
-    requireContent(path);
-    if (fileSize(path) > kMostTableBytes) throw Error("it is past the limit of {} bytes for a table", kMostTableBytes);
-    io::PointList list = io::readPoints(path, io::Rows::whole());
+TableRows readTableRows(const Source& source, const Monitor& monitor) {
+  return aboutFile(source.path, [&] {
+    if (!source.arrays) requireContent(source.path);
+    if (source.bytes() > kMostTableBytes) throw Error("it is past the limit of {} bytes for a table", kMostTableBytes);
+    io::PointList list = source.arrays ? *source.held<io::PointList>() : io::readPoints(source.path, io::Rows::whole());
     if (!list.leftOut.empty())
       monitor.note(fmt::format("left out columns that hold text or nothing: {}", fmt::join(list.leftOut, ", ")));
     const size_t width = list.width, rows = list.rows();

@@ -1,14 +1,14 @@
 #pragma once
 
 #include "core/base/monitor.hpp"
-#include "core/file/files.hpp"
+#include "jobs/source.hpp"
 
 namespace skewfield {
 
 /// A fit takes up to five times the memory of its file.
 constexpr uintmax_t kMostTableBytes = uintmax_t{1} << 31;
 
-/// The rows of a .npy or .csv file whose numbers are all finite.
+/// The rows of a table whose numbers are all finite.
 struct TableRows {
   size_t width = 0;
   std::vector<double> numbers;
@@ -19,7 +19,7 @@ struct TableRows {
 };
 
 /// A note tells of any rows that it leaves out.
-TableRows readTableRows(const Path& path, const Monitor& monitor);
+TableRows readTableRows(const Source& source, const Monitor& monitor);
 /// Drops the rows that have a number which stands for "no data", with a note.
 void leaveOutFillValues(TableRows& table, size_t dims, const Monitor& monitor);
 

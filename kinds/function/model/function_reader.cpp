@@ -28,6 +28,16 @@ class FunctionSampler final : public Sampler {
 
   void sampleRows(std::span<const double> points, std::span<double> values,
                   std::span<double> gradients) const override {
+    sampleAs(points, values, gradients);
+  }
+  void sampleFloatRows(std::span<const float> points, std::span<float> values,
+                       std::span<float> gradients) const override {
+    sampleAs(points, values, gradients);
+  }
+
+ private:
+  template <typename Real>
+  void sampleAs(std::span<const Real> points, std::span<Real> values, std::span<Real> gradients) const {
     const size_t dims = axes_.size(), width = channels_.size();
     std::vector<float> units(points.size()), outputs(values.size()), slopes(gradients.size());
     for (size_t at = 0; at < points.size(); ++at)
@@ -38,12 +48,11 @@ class FunctionSampler final : public Sampler {
       gradients[at] = channels_[0].slope(outputs[at / dims * width]) * slopes[at] * axes_[at % dims].slope(points[at]);
     for (size_t at = 0; at < points.size(); ++at) {
       if (std::isfinite(points[at])) continue;
-      std::fill_n(&values[at / dims * width], width, std::nan(""));
-      if (!gradients.empty()) std::fill_n(&gradients[at / dims * dims], dims, std::nan(""));
+      std::fill_n(&values[at / dims * width], width, NAN);
+      if (!gradients.empty()) std::fill_n(&gradients[at / dims * dims], dims, NAN);
     }
   }
 
- private:
   FunctionModel model_;
   const std::vector<FunctionAxis>& axes_ = model_.columns.axes;
   const std::vector<FunctionChannel>& channels_ = model_.columns.channels;

@@ -1,7 +1,7 @@
 #include "kinds/image/fit/fit_tile.hpp"
 
 #include "kinds/image/fit/tile_quantiser.hpp"
-#include "train/learned/level_search.hpp"
+#include "train/rate_search.hpp"
 
 namespace skewfield {
 namespace {
@@ -92,7 +92,7 @@ class TileFit {
       levels_ = traits_.peak() * (traits_.format.isFloat() ? 1 : traits_.format.white());
       if (limits_.maxBytes == 0 || fullness() <= 1) return;
     } else {
-      const LevelSearch byError{std::max(kFewestLevels, quantiser_.fewestLevels()), most, closeEnough};
+      const RateSearch byError{std::max(kFewestLevels, quantiser_.fewestLevels()), most, closeEnough};
       const auto loadAt = [&](double levels) { return quantise(levels); };
       // Once the size has won, the levels that meet the error are known to be too many.
       if (!sizeWins_) ceiling_ = levels_ = byError.run(levels_, loadAt).value_or(most);
@@ -101,7 +101,7 @@ class TileFit {
     // This search is for the fewest of one over the levels.
     ceiling_ = ceiling_ > 0 ? ceiling_ : levels_;
     sizeWins_ = true;
-    const LevelSearch bySize{1 / ceiling_, 1 / kFewestLevels, std::min(closeEnough, std::pow(kFullEnough, kSizePower))};
+    const RateSearch bySize{1 / ceiling_, 1 / kFewestLevels, std::min(closeEnough, std::pow(kFullEnough, kSizePower))};
     levels_ = 1 / bySize
                       .run(1 / levels_,
                            [&](double step) {

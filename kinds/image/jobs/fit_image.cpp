@@ -30,7 +30,8 @@ Planes cutTile(const ImageFormat& format, std::span<const float> band, int colum
 
 class ImageFit {
  public:
-  ImageFit(Job& job, const ImageHeader& header, const ImageTraits& traits, const Options& options, const Goal& goal)
+  ImageFit(Job& job, const ImageHeader& header, const ImageTraits& traits, const Options& options,
+           const FitSettings& settings)
       : job_(job),
         header_(header),
         traits_(traits),
@@ -38,7 +39,8 @@ class ImageFit {
         rows_(ImageHeader::tilesIn(header.format.height)),
         tiles_(static_cast<double>(columns_) * rows_),
         limits_(limitsFor(traits, options)),
-        meter_(traits, header.format.width, header.format.height) {
+        meter_(traits, header.format.width, header.format.height),
+        settings_(settings) {
     if (options[kMaxSize] && budgetIsTarget(options))
       limits_.rmse = traits.peak() * std::pow(10, -kImagePsnrWhenSizeAlone / 20);
     if (header.format.isFloat() && !traits.wholeFloats && !(traits.labels && limits_.worst == 0) &&
@@ -46,18 +48,17 @@ class ImageFit {
       throw Error("an image of floats cannot be kept exactly; for this one, --max-error must be at least {:.2g}",
                   2.1e-6 * (header.high - header.low));
     const auto fixedBytes = static_cast<double>(kFileBytes + encodeImageHeader(header).size());
-    if (goal.maxBytes > 0)
+    if (settings.budget.maxBytes > 0)
       limits_.maxBytes = static_cast<size_t>(
-          std::max(1.0, (static_cast<double>(goal.maxBytes) - fixedBytes) / tiles_ - kChunkHeaderBytes));
-    budget_ = {latticeOf(options), seedOf(options), goal.seconds, goal.steps};
+          std::max(1.0, (static_cast<double>(settings.budget.maxBytes) - fixedBytes) / tiles_ - kChunkHeaderBytes));
   }
 
   ImageError error() const { return meter_.error(); }
   long steps() const { return steps_; }
 
-  void run(io::ImageReader& reader, ContainerWriter& writer) {
-    writer.add(chunkFor(header_).with(encodeImageHeader(header_)));
-    const Tuner tuner{budget_, job_.trainingBackend(), job_.monitor(), steps_};
+  void run(io::ImageReader& reader, ModelOutput& output) {
+    output.add(chunkFor(header_).with(encodeImageHeader(header_)));
+    const Tuner tuner{settings_, job_.trainingBackend(), job_.monitor(), steps_};
     for (int row = 0; row < rows_; ++row) {
       const std::vector<float> band = reader.read(ImageHeader::tileLength(header_.format.height, row));
       std::vector<FittedTile> tiles;
@@ -69,7 +70,7 @@ class ImageFit {
       }
       score(band, tiles);
       for (const auto& [payload, partlyExact] : tiles)
-        writer.add((partlyExact ? kPartlyExactTileChunk : kTileChunk).with(payload));
+        output.add((partlyExact ? kPartlyExactTileChunk : kTileChunk).with(payload));
     }
     job_.monitor().progress("training", 1);
   }
@@ -100,36 +101,33 @@ class ImageFit {
   double tiles_;
   TileLimits limits_;
   ImageMeter meter_;
-  FieldBudget budget_;
+  FitSettings settings_;
   long steps_ = 0;
 };
 
 }  // namespace
 
-void fitImage(Job& job, const Path& input, ModelOutput& output, const Options& options) {
-  const uint64_t sourceBytes = fileSize(input);
-  io::ImageReader reader(input);
+Result fitImage(Job& job, const Source& source, ModelOutput& output, const Options& options) {
+  const uint64_t sourceBytes = source.bytes();
+  io::ImageReader reader = readerOf(source);
   ImageHeader header = headerOf(reader);
   for (const std::string& note : reader.notes()) job.monitor().note(note);
   if (!header.tags.colours.isSrgb())
     job.monitor().note("kept " + io::ColourConverter(header.tags.colours, header.format.colours).name());
-  const ImageTraits traits = surveyImage(input, job.monitor());
+  const ImageTraits traits = surveyImage(source, job.monitor());
   header.peak = static_cast<float>(traits.peak());
   if (header.format.isFloat())
     std::tie(header.low, header.high) = std::pair<float, float>(traits.ordinary().low, traits.ordinary().high);
-  ImageFit fit(job, header, traits, options, output.limits());
+  ImageFit fit(job, header, traits, options, output.settings());
   job.monitor().throwIfStopped();
-  fit.run(reader, output.writer());
+  fit.run(reader, output);
 
-  job["kind"] = "image";
-  job["steps"] = fit.steps();
   const ImageError error = fit.error();
-  reportError(job, error);
   if (!budgetIsTarget(options)) job.missAll(missesOfImage(error, limitsFor(traits, options)));
-  output.finish({"an image",
-                 {.psnr = error.worst > 0 ? error.psnr() : HUGE_VAL, .worst = error.worst},
-                 sourceBytes,
-                 job.monitor().stopped()});
+  return output.finish({.scores = scoreOf(error),
+                        .training = Training{fit.steps(), job.monitor().stopped()},
+                        .sourceBytes = sourceBytes},
+                       "an image", {.psnr = error.worst > 0 ? error.psnr() : HUGE_VAL, .worst = error.worst});
 }
 
 }  // namespace skewfield

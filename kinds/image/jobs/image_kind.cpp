@@ -1,5 +1,4 @@
 #include "core/view/resampler.hpp"
-#include "io/image/image_file.hpp"
 #include "jobs/kind.hpp"
 #include "jobs/render.hpp"
 #include "kinds/image/jobs/image_jobs.hpp"
@@ -18,18 +17,11 @@ const Option<int> kBakedHeight{"--height", parse::integer("PIXELS", 1, kLargestI
 /// Whole numbers of alpha are kept exactly, and floats in 4,096 steps.
 constexpr float kAlphaKeptWithin = 1.0F / 4096;
 
-void describeImage(Job& job, const ImageHeader& header) {
-  constexpr const char* kDepths[] = {"8-bit", "16-bit", "half", "float"};
-  const ImageFormat& format = header.format;
-  const Rect picture = header.picture();
-  job["kind"] = "image";
-  job["width"] = picture.width;
-  job["height"] = picture.height;
-  job["channels"] = format.channels();
-  job["depth"] = kDepths[static_cast<int>(format.depth)];
-  job.say("  kind    image of {} by {} pixels, {} {}{}", picture.width, picture.height,
-          kDepths[static_cast<int>(format.depth)], format.colours == 1 ? "grey" : "colour",
-          format.alpha ? " with alpha" : "");
+ImageFormat shownFormat(const ImageHeader& header) {
+  ImageFormat format = header.format;
+  format.width = header.picture().width;
+  format.height = header.picture().height;
+  return format;
 }
 
 class ImageModel final : public Model {
@@ -40,10 +32,11 @@ class ImageModel final : public Model {
       throw Error("the file is damaged: it has the wrong number of tiles");
   }
 
-  void describe(Job& job) const override { describeImage(job, header_); }
+  Contents describe(Job& /*job*/) const override { return shownFormat(header_); }
 
-  void bake(Job& job, const Path& output, const Options& options) const override {
-    if (!io::isWritableImage(output)) throw UsageError("{}: an image bakes to .png, .exr or .npy", output.string());
+  Result bake(Job& job, const Path& output, const Options& options) const override {
+    if (!output.empty() && !io::isWritableImage(output))
+      throw UsageError("{}: an image bakes to .png, .exr or .npy", output.string());
     if (options[kResolution] && (options[kBakedWidth] || options[kBakedHeight]))
       throw UsageError("give --resolution, or --width and --height, not both");
     const auto [left, top, width, height] =
@@ -68,32 +61,32 @@ class ImageModel final : public Model {
       if (data.within(picture_) != data)
         job.monitor().note("left out the pixels beyond the display window; a whole .exr at full size keeps them");
     }
-    write(job, output, region, size, {header_.tags.colours});
+    return write(job, output, region, size, {header_.tags.colours});
   }
 
-  void writePicture(Job& job, const Path& output, const Options& options) const override {
+  Result writePicture(Job& job, const Path& output, const Options& options) const override {
     const auto [width, height] = pictureSize(options);
     const double scale = std::min({1.0, 1.0 * width / picture_.width, 1.0 * height / picture_.height});
-    write(job, output, picture_, {scaled(picture_.width, scale), scaled(picture_.height, scale)},
-          {header_.tags.colours});
+    return write(job, output, picture_, {scaled(picture_.width, scale), scaled(picture_.height, scale)},
+                 {header_.tags.colours});
   }
 
-  void compare(Job& job, const Path& /*model*/, const Path& source, const Options& /*options*/) const override {
-    io::ImageReader reader(source);
-    job["kind"] = "image";
-    reportError(job, measure(job, reader, source, surveyImage(source, job.monitor())).colours);
+  Result compare(Job& job, const Path& /*model*/, const Source& source, const Options& /*options*/) const override {
+    io::ImageReader reader = readerOf(source);
+    return {.scores = scoreOf(measure(job, reader, source.path, surveyImage(source, job.monitor())).colours),
+            .sourceBytes = source.bytes()};
   }
 
-  void verify(Job& job, const Path& source, const Options& target) const override {
-    io::ImageReader reader(source);
+  Result verify(Job& job, const Source& source, const Options& target) const override {
+    io::ImageReader reader = readerOf(source);
     if (reader.channelsLeftOut() > 0)
       job.miss({"channels", fmt::format("it lacks {} channels of its source", reader.channelsLeftOut())});
     const ImageTraits traits = surveyImage(source, job.monitor());
-    const Difference difference = measure(job, reader, source, traits);
-    reportError(job, difference.colours);
+    const Difference difference = measure(job, reader, source.path, traits);
     job.missAll(missesOfImage(difference.colours, limitsFor(traits, target)));
     if (!difference.samePixels) job.miss({"channels", "it does not cover the same pixels as its source"});
     if (difference.worstAlpha > kAlphaKeptWithin) job.miss({"channels", "its alpha is not its source's"});
+    return {.scores = scoreOf(difference.colours)};
   }
 
   void decodeAll(Job& job) const override {
@@ -157,7 +150,7 @@ class ImageModel final : public Model {
   }
 
   /// The pixels themselves are turned, since few programs heed the orientation of a PNG or an EXR.
-  void write(Job& job, const Path& output, const Rect& region, Resampler::Size size, const ImageTags& tags) const {
+  Result write(Job& job, const Path& output, const Rect& region, Resampler::Size size, const ImageTags& tags) const {
     ImageFormat written = format_;
     written.width = size.width;
     written.height = size.height;
@@ -176,7 +169,8 @@ class ImageModel final : public Model {
           }
           for (size_t at = 0; at < pixels.size(); at += rowNumbers) resampler.add(pixels.subspan(at, rowNumbers));
         });
-    job.wrote(output, fmt::format("{} by {} pixels", size.width, size.height));
+    return {.written = Written{output, fmt::format("{} by {} pixels", size.width, size.height)},
+            .array = writer.takeArray()};
   }
 
   Container file_;
@@ -189,10 +183,10 @@ std::unique_ptr<Model> openImage(const Container& file, const Selection& /*selec
   return std::make_unique<ImageModel>(file);
 }
 
-void describeImageFile(Job& job, const Path& path, const Options& /*options*/) {
+Result describeImageFile(Job& job, const Path& path, const Options& /*options*/) {
   const io::ImageReader reader(path);
   for (const std::string& note : reader.notes()) job.monitor().note(note);
-  describeImage(job, headerOf(reader));
+  return {shownFormat(headerOf(reader))};
 }
 
 }  // namespace
@@ -209,6 +203,7 @@ const Kind& imageKind() {
       .inputs = ".png, .jpg, .exr, .tif",
       .options = {{Command::Fit, {&kPsnr, &kMaxError}}, {Command::Bake, {&kBakedWidth, &kBakedHeight, &kRegion}}},
       .recognises = io::isReadableImage,
+      .takesArrays = holds<io::Pixels>,
       .describeInput = describeImageFile,
       .fit = fitImage,
       .open = openImage};

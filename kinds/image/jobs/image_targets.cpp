@@ -3,12 +3,12 @@
 
 namespace skewfield {
 
-ImageTraits surveyImage(const Path& path, const Monitor& monitor) {
+ImageTraits surveyImage(const Source& source, const Monitor& monitor) {
   // Alpha has 4,096 steps from 0 to 1, and a code's steps reach little further than this.
   constexpr float kLargestAlpha = 1e4F;
-  const ImageFormat format = io::ImageReader(path).format();
+  const ImageFormat format = readerOf(source).format();
   return {format, [&](const ImageTraits::RowUser& use) {
-            io::ImageReader reader(path);
+            io::ImageReader reader = readerOf(source);
             for (int y = 0; y < format.height; ++y) {
               monitor.throwIfStopped();
               const std::vector<float> row = reader.read(1);
@@ -41,16 +41,6 @@ std::vector<Miss> missesOfImage(const ImageError& error, const TileLimits& limit
   if (error.local > limits.local) misses.push_back(missOf(Limit::LocalError, limits.local, error.local));
   if (error.worst > limits.worst * kRounding) misses.push_back(missOf(Limit::MaxError, limits.worst, error.worst));
   return misses;
-}
-
-void reportError(Job& job, const ImageError& error) {
-  job["psnr"] = error.psnr();
-  job["peak"] = error.peak;
-  job["local_error"] = error.local;
-  job["max_error"] = error.worst;
-  job.say("  error   {}", error.worst == 0 ? "none"
-                                           : fmt::format("{:.2f} dB against a peak of {:.3g}, worst error {:.3g}",
-                                                         error.psnr(), error.peak, error.worst));
 }
 
 }  // namespace skewfield

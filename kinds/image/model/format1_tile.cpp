@@ -7,7 +7,8 @@
 namespace skewfield {
 namespace {
 
-constexpr uint8_t kHasField = 1, kHasResidual = 2;
+constexpr uint8_t kHasField = 1;
+constexpr uint8_t kHasResidual = 2;
 constexpr size_t kPixelsPerTask = 16384;
 constexpr float kOutputPerPeak = 2;
 

@@ -9,8 +9,10 @@
 
 namespace skewfield {
 
-constexpr Chunk kImageChunk{"IMG ", "hdr1"}, kTaggedImageChunk{"IMG ", "hdr2", 2};
-constexpr Chunk kTileChunk{"TILE", "net2", 2}, kFormat1TileChunk{"TILE", "res1"};
+constexpr Chunk kImageChunk{"IMG ", "hdr1"};
+constexpr Chunk kTaggedImageChunk{"IMG ", "hdr2", 2};
+constexpr Chunk kTileChunk{"TILE", "net2", 2};
+constexpr Chunk kFormat1TileChunk{"TILE", "res1"};
 /// A tile with some numbers that are kept exactly.
 constexpr Chunk kPartlyExactTileChunk{"TILE", "net3", 3};
 

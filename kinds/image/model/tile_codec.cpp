@@ -8,7 +8,8 @@
 namespace skewfield {
 namespace {
 
-constexpr uint8_t kMixed = 1, kWavelet = 2;
+constexpr uint8_t kMixed = 1;
+constexpr uint8_t kWavelet = 2;
 
 TileChannel getChannel(ByteReader& reader, size_t pixels) {
   TileChannel channel{getChannelCode(reader), getNetworks(reader, true)};

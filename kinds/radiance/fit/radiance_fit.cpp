@@ -23,12 +23,13 @@ float marchFor(const RadianceModel& model, bool finest) {
 class RadianceFit {
  public:
   RadianceFit(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
-              const RadianceGoal& goal)
+              const FitSettings& settings)
       : progress_(progress),
         model_(progress.model),
         shader_(model_.shader.value()),
         backend_(backend),
-        goal_(goal),
+        budget_(settings.budget),
+        seed_(settings.seed),
         photos_(photos, model_.frame.bounds, model_.frame.unbounded),
         source_(backend.raySource(photos_)),
         refiner_(photos, progress.photos, model_, *source_, model_.frame.scale() / progress.finestResolution),
@@ -45,7 +46,7 @@ class RadianceFit {
     restart();
   }
 
-  std::string run(const Monitor& monitor) {
+  std::string run(const SaveProgress& save, const Monitor& monitor) {
     double saved = 0;
     while (!monitor.stopped() && (progress_.done = share()) < 1) {
       if (progress_.done >= stageEnd() && stageSteps_ >= kMinStageSteps) nextStage();
@@ -54,20 +55,20 @@ class RadianceFit {
       if (epochHits_ >= marked_ * 7 / 10 && epochSteps_ >= kMinEpochSteps) nextEpoch();
       if (progress_.done > steered_ + kSteeringInterval) steerSize();
       if (watch_.seconds() > saved + kCheckpointSeconds && progress_.done < kFreezeFrom) {
-        goal_.checkpoint(downloaded());
+        save(downloaded());
         saved = watch_.seconds();
       }
       monitor.progress("training", progress_.done);
     }
     downloaded();
-    if (progress_.done < 1) goal_.checkpoint(progress_);
+    if (progress_.done < 1) save(progress_);
     return finish();
   }
 
  private:
   double share() const {
-    return std::max(goal_.steps > 0 ? steps_ / static_cast<double>(goal_.steps) : 0,
-                    goal_.seconds > 0 ? std::lerp(doneBefore_, 1, watch_.seconds() / goal_.seconds) : 0);
+    return std::max(budget_.steps > 0 ? steps_ / static_cast<double>(budget_.steps) : 0,
+                    budget_.seconds > 0 ? std::lerp(doneBefore_, 1, watch_.seconds() / budget_.seconds) : 0);
   }
 
   /// Each level comes when the fit is some times as old as it was at the one before.
@@ -138,7 +139,7 @@ class RadianceFit {
 
   void nextStage() {
     const double most =
-        std::min(expectedHits() / kHitsPerVertex, static_cast<double>(goal_.maxBytes) * kVerticesPerByte);
+        std::min(expectedHits() / kHitsPerVertex, static_cast<double>(budget_.maxBytes) * kVerticesPerByte);
     const bool finer = progress_.stage++ < added_;
     downloaded();
     model_.field = reallocateVertices(model_.field, source_->downloadHits(), static_cast<size_t>(most), finer);
@@ -150,7 +151,7 @@ class RadianceFit {
   void steerSize() {
     const double elapsed = progress_.done - std::exchange(steered_, progress_.done);
     const double bytes = estimatedBytes(downloaded().model.field) + kBytesPerMark * static_cast<double>(marked_);
-    const double load = bytes / (kSizeAim * static_cast<double>(goal_.maxBytes));
+    const double load = bytes / (kSizeAim * static_cast<double>(budget_.maxBytes));
     const double change = std::clamp(std::pow(load, kSteeringsPerFit * std::min(elapsed, 2 * kSteeringInterval)),
                                      kMinSteering, kMaxSteering);
     progress_.penalty = std::max(1.0F, progress_.penalty * static_cast<float>(change));
@@ -181,7 +182,7 @@ class RadianceFit {
     const double batch = std::clamp<double>(static_cast<double>(backend_.fullBatches().alongRays),
                                             step / kMostBatchesPerStep, 2.0 * kLargestBatch);
     draw_.count = std::clamp<size_t>(static_cast<size_t>(batch / samplesPerRay_), kMinRays, kMaxRays);
-    draw_.seed = Random(goal_.seed, progress_.samples + stageBatches_).bits();
+    draw_.seed = Random(seed_, progress_.samples + stageBatches_).bits();
     if (model_.frame.unbounded) {
       const float shaped = std::min(1.0F, static_cast<float>(progress_.done) / kShapedAt);
       loss_.floaters = std::lerp(kFirstFloaterPenalty, kLastFloaterPenalty, shaped);
@@ -232,8 +233,7 @@ class RadianceFit {
     model_.medium.step = std::min(model_.medium.step, 2 * marchFor(model_, true)) / 2;
     for (int round = 0;; ++round) {
       std::string payload = encodeRadiance(model_);
-      const double load = static_cast<double>(writeContainer({kRadianceChunk.with(payload)}).size()) /
-                          static_cast<double>(goal_.maxBytes);
+      const double load = budget_.fullness(static_cast<double>(writeContainer({kRadianceChunk.with(payload)}).size()));
       if (load <= 1 || round == kPruningRounds) return payload;
       model_.field = pruned(std::move(model_.field), std::min(kMaxPruned, kPrunedPerExcess * (1 - 1 / load) +
                                                                               kExtraPruned * (1 + round * round)));
@@ -244,7 +244,8 @@ class RadianceFit {
   RadianceModel& model_;
   ViewShader& shader_;
   const Backend& backend_;
-  const RadianceGoal& goal_;
+  const Budget& budget_;
+  uint64_t seed_;
   Stopwatch watch_;
   PhotoTable photos_;
   std::unique_ptr<RaySource> source_;
@@ -281,12 +282,13 @@ RadianceProgress startRadiance(std::span<const Photo> photos, const SceneSurvey&
 }
 
 std::string fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
-                        const RadianceGoal& goal, const Monitor& monitor) {
+                        const FitSettings& settings, const SaveProgress& save, const Monitor& monitor) {
   progress.photos.resize(photos.size());
   RadianceModel& model = progress.model;
   if (model.field.outputs() != kRadianceOutputs) model.field = withShaderFeatures(model.field);
-  if (!model.shader) model.shader = ViewShader::initial(~goal.seed, directionsSeen(photos, model.orbit.viewpoint.up));
-  return RadianceFit(progress, photos, backend, goal).run(monitor);
+  if (!model.shader)
+    model.shader = ViewShader::initial(~settings.seed, directionsSeen(photos, model.orbit.viewpoint.up));
+  return RadianceFit(progress, photos, backend, settings).run(save, monitor);
 }
 
 }  // namespace skewfield

@@ -1,9 +1,10 @@
 #pragma once
 
+#include "core/base/monitor.hpp"
 #include "kinds/radiance/fit/capture_refiner.hpp"
 #include "kinds/radiance/fit/survey.hpp"
 #include "kinds/radiance/model/radiance_model.hpp"
-#include "train/fit_field.hpp"
+#include "train/budget.hpp"
 
 namespace skewfield {
 
@@ -23,19 +24,12 @@ struct RadianceProgress {
 RadianceProgress startRadiance(std::span<const Photo> photos, const SceneSurvey& survey, Lattice lattice,
                                uint64_t seed);
 
-struct RadianceGoal {
-  double seconds = 0;  ///< for what is left of the fit; zero for no limit
-  long steps = 0;      ///< for all of it; one of the two must be set
-  size_t maxBytes = 0;
-  uint64_t seed = 0;
-
-  /// Called now and then, and when the monitor ends the fit early.
-  std::function<void(const RadianceProgress&)> checkpoint;
-};
+/// Called now and then, and when the monitor ends the fit early.
+using SaveProgress = std::function<void(const RadianceProgress&)>;
 
 /// Trains to the end, or until the monitor asks, and leaves the model quantised and within the size. Returns it as a
-/// radiance chunk's payload.
+/// radiance chunk's payload. The budget needs a size, and seconds for what is left of the fit or steps for all of it.
 std::string fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
-                        const RadianceGoal& goal, const Monitor& monitor);
+                        const FitSettings& settings, const SaveProgress& save, const Monitor& monitor);
 
 }  // namespace skewfield

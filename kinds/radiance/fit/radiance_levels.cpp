@@ -114,7 +114,9 @@ float radianceStep(size_t group) {
 }
 
 double estimatedBytes(const Field& field) {
-  constexpr double kBitsPerVertex = 3.5, kBitsPerFeature = 0.6, kBitsPerDoubling = 1.8;
+  constexpr double kBitsPerVertex = 3.5;    // Its place in the octree.
+  constexpr double kBitsPerFeature = 0.6;   // Whether each is zero.
+  constexpr double kBitsPerDoubling = 1.8;  // The size of one that is not.
   constexpr size_t kParametersPerTask = 32768;
   double bits = 0;
   for (size_t group = 1; group < field.groups().size(); ++group) {

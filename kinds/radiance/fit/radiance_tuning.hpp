@@ -7,7 +7,8 @@
 
 namespace skewfield::radiance_tuning {
 
-constexpr size_t kLargestBatch = size_t{1} << 18, kMaxRays = size_t{1} << 17;
+constexpr size_t kLargestBatch = size_t{1} << 18;  ///< Bounds the memory of a step's samples.
+constexpr size_t kMaxRays = size_t{1} << 17;       ///< Bounds that of its rays, where most meet nothing.
 constexpr double kCheckpointSeconds = 60;
 /// The share of the fit at which the last level comes.
 constexpr double kLastLevelAt = 0.33;
@@ -99,8 +100,8 @@ constexpr double kProbesPerStep = 2048;
 constexpr double kErrorMemoryPerStep = 0.97;
 constexpr float kWeightRate = 0.2F;
 constexpr size_t kMinRays = 64;
-/// The size and the gradient scale are steered by factors in this range, so that neither swings.
-constexpr double kMinSteering = 0.7, kMaxSteering = 2;
+constexpr double kMinSteering = 0.7;  ///< A lower factor would make the size or the gradient scale swing.
+constexpr double kMaxSteering = 2;    ///< So would a higher one.
 constexpr float kMinGradientScale = 1e-7F;
 
 // The size of the file.

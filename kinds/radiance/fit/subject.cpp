@@ -15,8 +15,9 @@ constexpr double kBestPoints = 0.9;
 constexpr double kStrayShare = 0.03;
 /// The margin makes up for real ones that are left out with them.
 constexpr double kSubjectMargin = 1.3;
-/// The cube's half side, over the subject's distance from the cameras.
-constexpr double kSmallestSubject = 0.25, kLargestSubject = 0.62;
+/// Of the distance. A smaller cube would leave most of each photo to the shell.
+constexpr double kSmallestSubject = 0.25;
+constexpr double kLargestSubject = 0.62;  ///< Of the distance. A larger cube would reach the cameras.
 /// Space is clear round a camera to this share of the depth of the nearest points.
 constexpr double kClearShare = 0.6;
 /// The quantile of the depths that stands for the nearest points.

@@ -103,7 +103,8 @@ Box3d VisualHull::boundsOf(const Box3d& cube, double seenBy) const {
 }
 
 std::optional<Box3d> VisualHull::boundsWithin(const Box3d& cube) const {
-  constexpr double kMinClear = 0.02, kMaxOutside = 0.002;
+  constexpr double kMinClear = 0.02;     // Photos with less of their area clear outline nothing.
+  constexpr double kMaxOutside = 0.002;  // So much of the outlines may be stray pixels.
   double filled = 0;
   for (const auto& [across, down, sums] : coverages_)
     filled += sums.back() / static_cast<double>((across - 1) * (down - 1));

@@ -74,12 +74,8 @@ bool CheckpointFile::tryToResume(const Path& path, bool anyBudget) try {
 }
 
 void CheckpointFile::save(const RadianceProgress& progress) const {
-  AtomicFile file(path_);
-  ContainerWriter writer(file);
-  writer.add(kCheckpointChunk.with(encodeCheckpoint(photos_, progress)));
-  writer.add(kCommandChunk.with(bytesOfPrint(command_)));
-  writer.finish();
-  file.commit();
+  writeFile(path_, writeContainer({kCheckpointChunk.with(encodeCheckpoint(photos_, progress)),
+                                   kCommandChunk.with(bytesOfPrint(command_))}));
 }
 
 void CheckpointFile::remove() const { std::filesystem::remove(path_); }

@@ -3,7 +3,6 @@
 
 #include "core/view/photo_agreement.hpp"
 #include "io/solve/footage.hpp"
-#include "jobs/field_report.hpp"
 #include "kinds/radiance/jobs/checkpoint_file.hpp"
 #include "kinds/radiance/jobs/radiance_jobs.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
@@ -13,9 +12,8 @@ namespace {
 
 /// Steps are per cell across the field, since a finer field takes longer to fill.
 constexpr double kStepsByQuality[] = {2.25, 9, 45};
-/// A capture has its surroundings to hold as well as its subject.
-constexpr size_t kObjectBytesByQuality[] = {800000, 1590000, 8000000},
-                 kCaptureBytesByQuality[] = {1000000, 2900000, 12000000};
+constexpr size_t kObjectBytesByQuality[] = {800000, 1590000, 8000000};     ///< For a subject alone.
+constexpr size_t kCaptureBytesByQuality[] = {1000000, 2900000, 12000000};  ///< With its surroundings.
 constexpr size_t kTrainingViewsScored = 2;
 /// Another convention for the poses must leave under this share of the photos' disagreement.
 constexpr double kClearlyAgrees = 0.93;
@@ -28,24 +26,21 @@ constexpr double kNoiseVariance = 3e-4;
 
 /// Also returns the model as a chunk's payload.
 std::pair<RadianceProgress, std::string> train(Job& job, std::span<const Photo> photos, CheckpointFile& checkpoint,
-                                               const Goal& limits, const Options& options) {
+                                               FitSettings settings, const Options& options) {
   std::optional<RadianceProgress> saved = checkpoint.takeProgress();
   RadianceProgress progress =
       saved ? std::move(*saved)
-            : startRadiance(photos, surveyPhotos(photos, options[kCrop]), latticeOf(options), seedOf(options));
+            : startRadiance(photos, surveyPhotos(photos, options[kCrop]), settings.lattice, settings.seed);
 
   const size_t quality = qualityIndex(options);
-  const RadianceGoal goal{
-      .seconds = limits.seconds * (1 - progress.done),
-      .steps = options[kTime] || options[kSteps] ? limits.steps
-                                                 : std::lround(kStepsByQuality[quality] * progress.finestResolution),
-      .maxBytes = limits.maxBytes > 0
-                      ? limits.maxBytes
-                      : (progress.model.frame.unbounded ? kCaptureBytesByQuality : kObjectBytesByQuality)[quality],
-      .seed = seedOf(options),
-      .checkpoint = [&](const RadianceProgress& now) { checkpoint.save(now); }};
+  Budget& budget = settings.budget;
+  if (!budget.limitsTraining()) budget.steps = std::lround(kStepsByQuality[quality] * progress.finestResolution);
+  budget.seconds *= 1 - progress.done;
+  if (budget.maxBytes == 0)
+    budget.maxBytes = (progress.model.frame.unbounded ? kCaptureBytesByQuality : kObjectBytesByQuality)[quality];
+  const auto save = [&](const RadianceProgress& now) { checkpoint.save(now); };
   job.monitor().throwIfStopped();
-  std::string payload = fitRadiance(progress, photos, job.trainingBackend(), goal, job.monitor());
+  std::string payload = fitRadiance(progress, photos, job.trainingBackend(), settings, save, job.monitor());
   return {std::move(progress), std::move(payload)};
 }
 
@@ -68,9 +63,10 @@ bool agreeOnceCorrected(std::span<const Photo> photos, const RadianceProgress& p
   return disagreement(thumbnails) < kNoAgreement;
 }
 
-/// Says what the fit learned of the photos. A field that does not explain them is a miss, unless it is only short of
+/// What the fit learned of the photos. A field that does not explain them is a miss, unless it is only short of
 /// training on a budget that was the whole target. No budget would mend photos that disagree.
-void reportPhotos(Job& job, std::span<const Photo> photos, const RadianceProgress& progress, const Options& options) {
+Training::Photos judgePhotos(Job& job, std::span<const Photo> photos, const RadianceProgress& progress,
+                             const Options& options) {
   std::vector<std::string> odd;
   double error = 0, variance = 0, turn = 0, gain = 0;
   for (size_t at = 0; at < photos.size(); ++at) {
@@ -84,15 +80,15 @@ void reportPhotos(Job& job, std::span<const Photo> photos, const RadianceProgres
   }
   if (!odd.empty()) job.monitor().note("left out photos that are at odds with the others: " + io::listOfNames(odd));
   const auto used = static_cast<double>(photos.size() - odd.size());
-  job.say("  refined poses by {:.2f} degrees and exposures by {:.1f}%, on average",
-          turn / used * 180 / std::numbers::pi, 100 * gain / used);
+  Training::Photos learned{photos.size(), progress.samples, turn / used * 180 / std::numbers::pi, gain / used};
   const bool agree = agreeOnceCorrected(photos, progress);
-  if (error > 0 && error < kMostUnexplained * variance && agree) return;
+  if (error > 0 && error < kMostUnexplained * variance && agree) return learned;
   const std::string note =
       "the field does not explain its own photos; train for longer, or check that the cameras are theirs and that "
       "nothing moved";
   job.monitor().note(note);
   if (!agree || !budgetIsTarget(options)) job.miss({"photos", note});
+  return learned;
 }
 
 /// A video alone, or else the photos, after the file of their cameras if that is one file.
@@ -102,16 +98,6 @@ std::vector<Path> sourcesOf(const Path& input, const Shots& shots) {
   if (!files.empty() && io::isFootage(input)) return files;
   for (const io::Capture::Shot& shot : shots) files.push_back(shot.file);
   return files;
-}
-
-void describeFootage(Job& job, const Path& path) {
-  const bool video = !std::filesystem::is_directory(path);
-  if (video) requireContent(path);
-  job["kind"] = video ? "video" : "photos";
-  const size_t photos = video ? 0 : io::photosIn(path, job.monitor()).size();
-  if (!video) job["photos"] = photos;
-  job.say("{}\n  kind    {} with no cameras; 'fit' finds them", path.string(),
-          video ? "a video" : fmt::format("{} photos", photos));
 }
 
 }  // namespace
@@ -129,11 +115,11 @@ Shots takeHeldOut(Shots& shots, int holdout) {
   return held;
 }
 
-void fitPhotos(Job& job, const Path& input, ModelOutput& output, const Options& options) {
+Result fitPhotos(Job& job, const Source& source, ModelOutput& output, const Options& options) {
+  const Path& input = source.path;
   const bool footage = io::isFootage(input);
   if (footage && options[kImages]) throw UsageError("--images goes with a camera file, and this has none");
   const Path cameras = footage ? io::findCameras(input, output.path(), job.monitor()) : input;
-  if (footage) job["cameras_file"] = cameras.string();
   const io::Capture capture = io::readCapture(
       cameras, footage ? io::photoFolderOf(input) : options[kImages].value_or(Path()), io::Split::Train, job.monitor());
   Shots shots = shotsOf(capture, options, job.monitor());
@@ -144,59 +130,47 @@ void fitPhotos(Job& job, const Path& input, ModelOutput& output, const Options& 
   mendPoses(shots, photos, scored, job.monitor());
   leaveOutStrays(shots, photos, job.monitor());
   if (shots.size() < 2) throw Error("it leaves {} photo to train on; depth needs at least two", shots.size());
-  uintmax_t sourceBytes = 0;
-  for (const io::Capture::Shot& shot : shots) sourceBytes += fileSize(shot.file);
+  Result result;
+  for (const io::Capture::Shot& shot : shots) result.sourceBytes += fileSize(shot.file);
   CheckpointFile checkpoint(job, output.path(), photos, options);
-  const auto [progress, payload] = train(job, photos, checkpoint, output.limits(), options);
-  reportPhotos(job, photos, progress, options);
+  const auto [progress, payload] = train(job, photos, checkpoint, output.settings(), options);
+  Training::Photos learned = judgePhotos(job, photos, progress, options);
+  if (footage) learned.camerasFile = cameras;
+  const bool interrupted = progress.done < 1;
+  result.training = {.steps = progress.steps, .interrupted = interrupted, .photos = learned};
   photos.clear();
 
-  output.writer().add(kRadianceChunk.with(payload));
-  job["kind"] = "radiance";
-  job["photos"] = shots.size();
-  job["steps"] = progress.steps;
-  job["samples"] = progress.samples;
-  job.say("  trained {} steps, {:.0f} million samples, on {} photos", progress.steps,
-          static_cast<double>(progress.samples) / 1e6, shots.size());
+  output.add(kRadianceChunk.with(payload));
   for (size_t view = 0; view < kTrainingViewsScored && !options[kHoldout]; ++view)
     scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
-  Outcome outcome{"a radiance field", {}, sourceBytes, progress.done < 1};
+  ModelError measured;
   // The model is not in its place yet, and a photo that has gone meanwhile must not cost the whole fit.
   try {
-    if (!job.monitor().stopped())
-      outcome.error.psnr =
-          reportViews(job, progress.model, scored, downscale, options[kHoldout] ? "held-out" : "training", false);
+    if (!job.monitor().stopped()) {
+      const ViewScores scores =
+          scoreViews(job, progress.model, scored, downscale, options[kHoldout] ? "held-out" : "training", false);
+      measured.psnr = scores.mean.psnr;
+      result.scores = scores;
+    }
   } catch (const FileError& error) {
     job.monitor().note(fmt::format("it was not scored: {}", error.what()));
   }
-  output.finish(outcome);
-  if (!outcome.interrupted) return checkpoint.remove();
-  job.say("The same command goes on from {}.", checkpoint.path().string());
+  if (interrupted) result.remarks = {fmt::format("The same command goes on from {}.", checkpoint.path().string())};
+  result = output.finish(std::move(result), "a radiance field", measured);
+  if (!interrupted) checkpoint.remove();
+  return result;
 }
 
-void describeCapture(Job& job, const Path& path, const Options& options) {
-  if (io::isFootage(path)) return describeFootage(job, path);
-  const io::Capture capture = io::readCapture(path, options[kImages].value_or(Path()), io::Split::Train, job.monitor());
-  const auto missing = std::ranges::count(capture.shots, Path(), &io::Capture::Shot::file);
-  job["kind"] = "photos";
-  job["missing"] = missing;
-  job.say("{}\n  kind    {} cameras, {} without a photo", capture.source.string(), capture.shots.size(), missing);
-  Box3d bounds;
-  for (const io::Capture::Shot& shot : capture.shots) {
-    const Camera& camera = shot.view.camera;
-    if (camera.width == 0) continue;
-    bounds.include(camera.position);
-    job["cameras"].push_back({{"name", shot.name.string()},
-                              {"photo", shot.file.empty() ? Json() : Json(shot.file.string())},
-                              {"width", camera.width},
-                              {"height", camera.height},
-                              {"position", toJson(camera.position)},
-                              {"forward", toJson(camera.forward)},
-                              {"up", toJson(camera.up)},
-                              {"focal", {camera.focalX, camera.focalY}},
-                              {"centre", {camera.centreX, camera.centreY}}});
+Result describeCapture(Job& job, const Path& path, const Options& options) {
+  if (io::isFootage(path)) {
+    if (std::filesystem::is_directory(path)) return {FootageInfo{io::photosIn(path, job.monitor()).size()}};
+    requireContent(path);
+    return {FootageInfo{}};
   }
-  if (!bounds.empty()) reportBounds(job, bounds);
+  const io::Capture capture = io::readCapture(path, options[kImages].value_or(Path()), io::Split::Train, job.monitor());
+  CaptureInfo info;
+  for (const io::Capture::Shot& shot : capture.shots) info.shots.push_back({shot.name, shot.file, shot.view.camera});
+  return {.contents = std::move(info), .input = capture.source};
 }
 
 }  // namespace skewfield

@@ -7,8 +7,10 @@
 namespace skewfield {
 namespace {
 
-constexpr double kMaxAcross = 4096, kFarthestIndex = 1 << 20;
-constexpr size_t kMaxBakedBlocks = size_t{1} << 20, kBlocksPerReport = 2048;
+constexpr double kMaxAcross = 4096;                  ///< Bounds the search for occupied blocks.
+constexpr double kFarthestIndex = 1 << 20;           ///< Further out, the grid gets an origin of its own.
+constexpr size_t kMaxBakedBlocks = size_t{1} << 20;  ///< Both grids then take about 9 GB.
+constexpr size_t kBlocksPerReport = 2048;
 /// A part with less than this share of all the opacity is a floater.
 constexpr double kMinShare = 5e-4;
 /// The optical depth, across the scene, of the faintest matter that is kept.
@@ -18,8 +20,8 @@ constexpr double kThickestVoxel = 3;
 /// The optical depth across a cell at which a surface lies.
 constexpr double kSurfaceDepth = 0.12;
 
-/// The normal range of a half float.
-constexpr double kLeastHalf = 0x1p-14, kLargestHalf = 65504;
+constexpr double kLeastHalf = 0x1p-14;  ///< The smallest normal half float.
+constexpr double kLargestHalf = 65504;  ///< The largest half float.
 /// The significant bits of a density that are kept. The rest would be noise that no compressor can shrink.
 constexpr int kDensityBits = 5;
 /// With this many, a colour stays finer than the steps of an 8-bit picture.

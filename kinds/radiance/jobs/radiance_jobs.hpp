@@ -20,16 +20,15 @@ inline const Option<io::MaskKind> kMasks{
 /// Those that have a photo, with their masks taken as the options say.
 Shots shotsOf(const io::Capture& capture, const Options& options, const Monitor& monitor);
 
-void fitPhotos(Job& job, const Path& input, ModelOutput& output, const Options& options);
-void describeCapture(Job& job, const Path& path, const Options& options);
+Result fitPhotos(Job& job, const Source& source, ModelOutput& output, const Options& options);
+Result describeCapture(Job& job, const Path& path, const Options& options);
 
 /// Moves the first of every `holdout` shots into the result.
 Shots takeHeldOut(Shots& shots, int holdout);
 /// Reads the cameras' matrices in the way that suits the model, with a note if that is not NeRF's.
 void mendPosesBy(Job& job, const RadianceModel& model, Shots& shots);
-/// Reports each view's PSNR and SSIM, and their means, as given and with its pose and exposure adjusted. `which` is
-/// such as "held-out". Returns the mean PSNR.
-double reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
-                   bool listEach);
+/// `which` is such as "held-out". The work goes on to its end unless it is `stoppable`.
+ViewScores scoreViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string which,
+                      bool stoppable);
 
 }  // namespace skewfield

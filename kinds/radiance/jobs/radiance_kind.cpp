@@ -1,12 +1,9 @@
 #include "core/mesh/cavities.hpp"
 #include "core/view/photo.hpp"
 #include "core/voxels/grid_names.hpp"
-#include "io/mesh/mesh_file.hpp"
 #include "io/mesh/simplify.hpp"
 #include "io/solve/footage.hpp"
 #include "io/vdb/band_file.hpp"
-#include "io/vdb/volume_io.hpp"
-#include "jobs/field_report.hpp"
 #include "jobs/grid_output.hpp"
 #include "jobs/kind.hpp"
 #include "kinds/radiance/jobs/radiance_bake.hpp"
@@ -19,46 +16,28 @@ namespace {
 
 /// A little wider than the photos, whose subject may reach their longer side.
 constexpr double kFocalShare = 0.85;
-constexpr double kMaxDefaultResolution = 480, kMaxDefaultMeshResolution = 320;
-
+constexpr double kMaxDefaultResolution = 480;      ///< Keeps a default bake quick to load and render.
+constexpr double kMaxDefaultMeshResolution = 320;  ///< A finer mesh would only be simplified again.
+/// Colours are kept at the vertices, so by default flat parts keep some too.
 constexpr size_t kDefaultTriangles = 200000;
 
 const Option<Vec3d> kOrigin{"--origin", parse::point(),
                             "The point of the cameras' world that becomes the bake's origin"};
 
-/// Colours are kept at the vertices, so by default flat parts keep some too.
-Mesh lightened(Mesh mesh, std::optional<int> wanted) {
-  const size_t most = wanted ? *wanted : std::min(kDefaultTriangles, mesh.faces.size() / 2);
-  // The simplifier stalls on the folds that it makes, and they are gone by the next call.
-  for (size_t before = SIZE_MAX; mesh.faces.size() > most && mesh.faces.size() < before;) {
-    before = mesh.faces.size();
-    Mesh simpler = io::simplified(mesh, most, HUGE_VAL);
-    if (!simpler.faces.empty()) mesh = std::move(simpler);
-  }
-  if (wanted && mesh.faces.size() > most)
-    throw Error("it cannot stay closed with only {} triangles; allow more, or use larger voxels", most);
-  return mesh;
-}
-
 class RadianceJobs final : public Model {
  public:
   explicit RadianceJobs(RadianceModel model) : model_(std::move(model)) {}
 
-  void describe(Job& job) const override {
-    job["kind"] = "radiance";
-    job["background"] = model_.frame.unbounded;
-    job.say("  kind    radiance field{}", model_.frame.unbounded ? ", with a background beyond its bounds" : "");
-    reportBounds(job, model_.frame.bounds);
-    job["up"] = toJson(model_.orbit.viewpoint.up);
-    job["field"] = describeField(job, model_.field);
+  Contents describe(Job& /*job*/) const override {
+    return RadianceInfo{model_.frame.bounds, infoOf(model_.field), model_.orbit.viewpoint.up, model_.frame.unbounded};
   }
 
-  void bake(Job& job, const Path& output, const Options& options) const override {
+  Result bake(Job& job, const Path& output, const Options& options) const override {
     const bool mesh = io::isWritableMesh(output);
     if ((!mesh && !io::isVdb(output)) || options[kAs] == GridClass::LevelSet)
       throw UsageError(
           "{}: a radiance field bakes to fog in .vdb or .nvdb, or to .obj, .ply, .stl or .glb; 'render' makes pictures",
-          output.string());
+          output.empty() ? "an array" : output.string());
     const io::GridFileFormat format = gridFormatOf(job, options, output);
     const Vec3d origin = options[kOrigin].value_or(Vec3d{});
     const auto moved = [&](const Box3d& place) { return Box3d{place.low - origin, place.high - origin}; };
@@ -72,38 +51,41 @@ class RadianceJobs final : public Model {
     const double voxelSize =
         options[kVoxelSize].value_or(options[kResolution] ? side / *options[kResolution] : std::min(usual, side / 8));
     Volume volume = bakeRadiance(model, job.backend(), box, voxelSize, job.monitor());
-    job["voxel_size"] = voxelSize;
     if (mesh) {
       Mesh dense = io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()));
       // A field is hollow where no light reaches. But a capture may be of a room, which is seen from inside.
       if (!model.frame.unbounded) dense = withoutCavities(dense);
-      return job.writeMesh(output, coloured(job, model, lightened(dense, options[kTriangles])));
+      const size_t most = options[kTriangles].value_or(std::min(kDefaultTriangles, dense.faces.size() / 2));
+      Written written = writeMeshTo(output, coloured(job, model, io::decimated(dense, most, options.has(kTriangles))));
+      written.voxelSize = voxelSize;
+      return {.written = std::move(written)};
     }
     io::VolumeWriter writer(output, volume.metadata, namesOf(volume.grids), format);
     uint64_t voxels = 0;
     for (VoxelGrid& grid : volume.grids) voxels += writer.add(std::move(grid), {});
     writer.commit();
     noteIfEmpty(job, voxels, "the bake", options);
-    job["active_voxels"] = voxels;
-    job.wrote(output, fmt::format("density and color with {} active voxels of size {:.4g}", voxels, voxelSize));
+    const std::string what = fmt::format("density and color with {} active voxels of size {:.4g}", voxels, voxelSize);
+    return {.written = Written{.path = output, .what = what, .activeVoxels = voxels, .voxelSize = voxelSize}};
   }
 
-  void compare(Job& job, const Path& model, const Path& source, const Options& options) const override {
+  Result compare(Job& job, const Path& model, const Source& given, const Options& options) const override {
+    const Path& source = given.path;
     const bool footage = io::isFootage(source);
     const io::Capture capture = io::readCapture(footage ? io::camerasFoundFor(source, model) : source,
                                                 footage ? io::photoFolderOf(source) : options[kImages].value_or(Path()),
                                                 options[kHoldout] ? io::Split::Train : io::Split::Test, job.monitor());
     Shots shots = shotsOf(capture, options, job.monitor());
     mendPosesBy(job, model_, shots);
-    job["kind"] = "radiance";
-    reportViews(job, model_, options[kHoldout] ? takeHeldOut(shots, *options[kHoldout]) : shots,
-                options[kDownscale].value_or(1), options[kHoldout] ? "held-out" : "given", true);
+    return {.scores = scoreViews(job, model_, options[kHoldout] ? takeHeldOut(shots, *options[kHoldout]) : shots,
+                                 options[kDownscale].value_or(1), options[kHoldout] ? "held-out" : "given", true)};
   }
 
-  void verify(Job& job, const Path& /*source*/, const Options& /*target*/) const override {
+  Result verify(Job& job, const Source& /*source*/, const Options& /*target*/) const override {
     job.miss(
         {"photos",
          "a radiance field is a scene, and cannot give its photos back; keep them. 'eval' scores it against them"});
+    return {};
   }
 
   Picture render(Job& job, const Camera& camera) const override {

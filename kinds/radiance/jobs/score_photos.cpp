@@ -27,38 +27,27 @@ void mendPosesBy(Job& job, const RadianceModel& model, Shots& shots) {
   for (io::Capture::Shot& shot : shots) convention.mend(shot);
 }
 
-double reportViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string_view which,
-                   bool listEach) {
+ViewScores scoreViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string which,
+                      bool stoppable) {
   const auto renderer = model.renderer(job.backend());
   const auto count = static_cast<double>(shots.size());
-  const Monitor quiet{{}, {}, listEach ? job.monitor().wantsStop : nullptr};
+  const Monitor quiet{{}, {}, stoppable ? job.monitor().wantsStop : nullptr};
   const auto scoreOf = [&](const Photo& photo) {
     return scoreView(renderRadiance(model, *renderer, photo.camera, quiet), photo);
   };
-  ViewScore mean{}, meanAdjusted{};
+  ViewScores scores{.mean = {std::move(which)}};
   for (size_t at = 0; at < shots.size(); ++at) {
     job.monitor().progress("scoring", static_cast<double>(at) / count);
     const Photo photo = std::move(io::readPhotos({&shots[at], 1}, downscale, quiet)[0]);
     const std::optional<Photo> better = ViewProbe(model, *renderer).adjusted(photo);
     const ViewScore score = scoreOf(photo), adjusted = better ? scoreOf(*better) : score;
-    job["views"].push_back({{"name", photo.name},
-                            {"psnr", score.psnr},
-                            {"ssim", score.ssim},
-                            {"adjusted_psnr", adjusted.psnr},
-                            {"adjusted_ssim", adjusted.ssim}});
-    if (listEach) job.say("  view    {:5.2f} dB  SSIM {:.3f}  {}", score.psnr, score.ssim, photo.name);
-    mean = {mean.psnr + score.psnr / count, mean.ssim + score.ssim / count};
-    meanAdjusted = {meanAdjusted.psnr + adjusted.psnr / count, meanAdjusted.ssim + adjusted.ssim / count};
+    using View = ViewScores::View;
+    const View& view =
+        scores.views.emplace_back(View{photo.name, score.psnr, score.ssim, adjusted.psnr, adjusted.ssim});
+    for (double View::*measure : {&View::psnr, &View::ssim, &View::adjustedPsnr, &View::adjustedSsim})
+      scores.mean.*measure += view.*measure / count;
   }
-  job["psnr"] = mean.psnr;
-  job["ssim"] = mean.ssim;
-  job["adjusted_psnr"] = meanAdjusted.psnr;
-  job["adjusted_ssim"] = meanAdjusted.ssim;
-  job.say("  error   {:.2f} dB and SSIM {:.3f}, the mean of {} {} photos", mean.psnr, mean.ssim, shots.size(), which);
-  if (meanAdjusted.psnr != mean.psnr)
-    job.say("          {:.2f} dB and SSIM {:.3f} once each photo's pose and exposure are adjusted to the field",
-            meanAdjusted.psnr, meanAdjusted.ssim);
-  return mean.psnr;
+  return scores;
 }
 
 }  // namespace skewfield

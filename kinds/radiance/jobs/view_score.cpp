@@ -33,7 +33,8 @@ Plane blurred(const Plane& plane, int width, int height) {
 }
 
 double similarity(const Plane& a, const Plane& b, int width, int height) {
-  constexpr double kLevelFloor = 1e-4, kContrastFloor = 9e-4;
+  constexpr double kLevelFloor = 1e-4;     // SSIM's C1, for a range of 1.
+  constexpr double kContrastFloor = 9e-4;  // SSIM's C2.
   Plane squares(a.size()), products(a.size());
   for (size_t at = 0; at < a.size(); ++at) {
     squares[at] = a[at] * a[at] + b[at] * b[at];

@@ -9,8 +9,10 @@
 
 namespace skewfield {
 
-constexpr Chunk kRadianceChunk{"RAD ", "shd2", 2}, kCheckpointChunk{"CKPT", "raw2", 2};
-constexpr Chunk kFormat1RadianceChunk{"RAD ", "occ1"}, kFormat1CheckpointChunk{"CKPT", "raw1"};
+constexpr Chunk kRadianceChunk{"RAD ", "shd2", 2};
+constexpr Chunk kCheckpointChunk{"CKPT", "raw2", 2};
+constexpr Chunk kFormat1RadianceChunk{"RAD ", "occ1"};
+constexpr Chunk kFormat1CheckpointChunk{"CKPT", "raw1"};
 
 /// A stored shader's weights are whole multiples of this.
 constexpr float kShaderStep = 0x1p-10F;

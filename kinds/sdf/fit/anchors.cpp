@@ -5,7 +5,8 @@
 namespace skewfield {
 
 std::vector<Vec3f> chooseAnchors(const Shape& shape, const Box3f& domain, size_t count) {
-  constexpr int kCandidates = 4096, kProbes = 2048;
+  constexpr int kCandidates = 4096;  // Points of the surface from which the anchors are picked.
+  constexpr int kProbes = 2048;      // Points in space that judge them.
   Random random(0);
   std::vector<Vec3f> candidates = shape.landmarks(kCandidates);
   for (int at = 0; at < kCandidates; ++at) candidates.push_back(shape.spreadPoint(at, kCandidates, random).position);

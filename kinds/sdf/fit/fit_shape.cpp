@@ -2,9 +2,9 @@
 
 #include "kinds/sdf/fit/anchors.hpp"
 #include "kinds/sdf/fit/sdf_task.hpp"
-#include "kinds/sdf/fit/spline_fit.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
 #include "kinds/sdf/fit/thin_parts.hpp"
+#include "train/fit_field.hpp"
 
 namespace skewfield {
 namespace {
@@ -13,19 +13,19 @@ namespace {
 constexpr size_t kSmoothAnchors = 80;
 /// A linear field's domain is smaller.
 constexpr size_t kLinearAnchors = 128;
-constexpr size_t kThicknessPoints = 100000, kRecordedErrorPoints = 4000;
+constexpr size_t kThicknessPoints = 100000;    ///< Enough to find a thin wall that is a small part of the surface.
+constexpr size_t kRecordedErrorPoints = 4000;  ///< Enough for a mean, which only guides a bake.
 
 }  // namespace
 
-FittedShape fitShape(const Shape& shape, const Backend& backend, const ShapeFitSettings& settings,
-                     const Monitor& monitor) {
+FittedShape fitShape(const Shape& shape, const MeshRepair& repair, Basis basis, const SurfaceLimits& limits,
+                     FitSettings settings, const Backend& backend, const Monitor& monitor) {
   SdfFile file{{shape.frame(), SplineField{std::vector<SplineLevel>(1)}, {}, shape.enclosed()},
-               settings.repair,
+               repair,
                ThinParts(shape, kThicknessPoints, settings.seed).thinnestWall()};
-  file.model.anchors = settings.linear ? chooseAnchors(shape, shape.frame().domain(), kLinearAnchors)
-                                       : chooseAnchors(shape, file.model.domain(), kSmoothAnchors);
-  Goal goal = settings.goal;
-  if (goal.maxBytes > 0) goal.maxBytes -= std::min(goal.maxBytes - 1, encodeSdfFile(file).size());
+  file.model.anchors = basis == Basis::Linear ? chooseAnchors(shape, shape.frame().domain(), kLinearAnchors)
+                                              : chooseAnchors(shape, file.model.domain(), kSmoothAnchors);
+  settings.budget = settings.budget.less(encodeSdfFile(file).size());
   monitor.throwIfStopped();
 
   const auto finish = [&](auto fitted) {
@@ -38,10 +38,9 @@ FittedShape fitShape(const Shape& shape, const Backend& backend, const ShapeFitS
         static_cast<float>(SurfaceErrorMeter(shape, kRecordedErrorPoints, settings.seed).measure(distances).mean);
     return FittedShape{encodeSdfFile(file), fitted.steps, fitted.interrupted};
   };
-  if (!settings.linear) return finish(fitSplines(shape, backend, {goal, settings.maxError, settings.seed}, monitor));
-  SdfTask task(shape, *settings.linear, settings.seed);
-  goal.error = task.outputError(goal.error);
-  return finish(fitField(task, backend, goal, monitor));
+  if (basis == Basis::Smooth) return finish(fitSplines(shape, limits, settings, backend, monitor));
+  SdfTask task(shape, settings.lattice, settings.seed);
+  return finish(fitField(task, task.outputError(limits.mean), settings.budget, backend, monitor));
 }
 
 }  // namespace skewfield

@@ -10,12 +10,14 @@ namespace skewfield {
 namespace {
 
 constexpr size_t kSamplesPerTask = 1024;
-constexpr size_t kUniformSamples = kChunkSamples / 8, kNearbySamples = kChunkSamples / 8;
+constexpr size_t kUniformSamples = kChunkSamples / 8;  ///< They keep the sign right far from the surface.
+constexpr size_t kNearbySamples = kChunkSamples / 8;   ///< They keep the distance right just outside the band.
 constexpr size_t kBandSamples = kChunkSamples - kUniformSamples - kNearbySamples;
 /// These take the place of some of a chunk's band samples.
 constexpr size_t kMaxHardSamples = kChunkSamples / 32;
 constexpr size_t kMaxKeptChunks = 64;
-constexpr size_t kSamplesPerSpot = 12, kMaxSpots = 1024;
+constexpr size_t kSamplesPerSpot = 12;  ///< Enough to surround a place where the sign is wrong.
+constexpr size_t kMaxSpots = 1024;      ///< More would crowd out the other samples.
 /// A point is hard if its error is over this share of its distance, which is well on the way to the wrong sign.
 constexpr float kHardErrorShare = 0.4F;
 /// Samples are drawn this far past the domain, and clamped onto its walls.

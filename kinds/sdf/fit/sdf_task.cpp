@@ -13,7 +13,9 @@ namespace skewfield {
 namespace {
 
 constexpr int kCoarsestResolution = 4;
-constexpr size_t kFirstLevels = 3, kFullLevels = 4, kMaxSdfLevels = 11;
+constexpr size_t kFirstLevels = 3;    ///< Fewer cannot hold even a rough shape.
+constexpr size_t kFullLevels = 4;     ///< These are small enough to cover all of space.
+constexpr size_t kMaxSdfLevels = 11;  ///< Ends the growth of a field that cannot reach its goal.
 constexpr size_t kMaxLevelVertices = size_t{1} << 22;
 constexpr size_t kErrorPoints = 40000;
 /// This many probes to a cell touch nearly every cell that the surface crosses.
@@ -26,9 +28,10 @@ constexpr double kMaxProbes = 8e6;
 constexpr double kHardPointError = 10;
 /// The band's half width, in errors, and how far it may lag behind that before its samples are made again.
 constexpr double kBandPerError = 6;
-constexpr float kBandTooNarrow = 1.3F, kBandTooWide = 1.6F;
-/// With fewer samples than these the field fits the samples and not the surface.
-constexpr double kSamplesPerCell = 24, kSamplesPerParameter = 40;
+constexpr float kBandTooNarrow = 1.3F;       ///< Samples are drawn again once the error outgrows their band by this.
+constexpr float kBandTooWide = 1.6F;         ///< A wide band only wastes samples, so it may be further off.
+constexpr double kSamplesPerCell = 24;       ///< With fewer, the field fits the samples and not the surface.
+constexpr double kSamplesPerParameter = 40;  ///< A sparse field needs no more than this.
 constexpr size_t kProbesPerTask = 1024;
 
 float scaleOf(Lattice lattice, size_t level) {

@@ -9,7 +9,9 @@ namespace skewfield {
 namespace {
 
 constexpr size_t kProbesPerRun = 512;
-constexpr double kProbesPerArea = 5e4, kFewestProbes = 1.3e5, kMostProbes = 2.2e5;
+constexpr double kProbesPerArea = 5e4;   ///< A larger surface has a larger medial axis.
+constexpr double kFewestProbes = 1.3e5;  ///< Even a small shape has all of space around it.
+constexpr double kMostProbes = 2.2e5;    ///< More would slow every sweep.
 /// All of the probes are in use once a stage's error is down to this many tolerances of the nearest ones.
 constexpr float kErrorForAllProbes = 0.7F;
 /// At least this share of them always is.
@@ -58,7 +60,8 @@ constexpr float kNeighbourReach = 0.5F;
 constexpr float kDeepInside = 0.11F;
 /// The same for the ridge in a crevice.
 constexpr float kClearOutside = 0.03F;
-constexpr float kBoostStep = 2.5F, kMostBoost = 100;
+constexpr float kBoostStep = 2.5F;  ///< A probe that is still wrong weighs this much more each time.
+constexpr float kMostBoost = 100;   ///< Heavier probes would bend the surface.
 
 }  // namespace
 

@@ -8,6 +8,7 @@
 #include "kinds/sdf/fit/space_samples.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
 #include "kinds/sdf/fit/surface_samples.hpp"
+#include "train/rate_search.hpp"
 
 namespace skewfield {
 namespace {
@@ -77,8 +78,8 @@ constexpr int kTrimsToShrink = 3;
 constexpr double kSettledWithin = 1.5;
 /// After it, within this.
 constexpr double kTrimmedWithin = 1.22;
-/// It changes by at most this factor in a round.
-constexpr double kLargestChange = 4;
+/// The powers hold only so far from where they were measured.
+constexpr Steering kStiffening{.errorPower = kStiffnessPower, .sizePower = kStiffnessPower / kTermsPower, .most = 4};
 /// The sweeps of the first correction gain this much by themselves.
 constexpr double kFirstCorrection = 0.8;
 /// Aiming this much inside the goal, in stiffness, lets most rounds meet it.
@@ -99,16 +100,18 @@ constexpr double kTimeGrowth = 2;
 
 class SplineFit {
  public:
-  SplineFit(const Shape& shape, const Backend& backend, const SurfaceGoal& goal, const Monitor& monitor)
+  SplineFit(const Shape& shape, const SurfaceLimits& limits, const FitSettings& settings, const Backend& backend,
+            const Monitor& monitor)
       : backend_(backend),
-        goal_(goal),
+        goal_(limits.mean),
+        budget_(settings.budget),
         monitor_(monitor),
-        goalError_(static_cast<float>(goal.limits.error) * shape.frame().diagonal()),
+        goalError_(static_cast<float>(limits.mean) * shape.frame().diagonal()),
         descent_(backend),
-        surface_(shape, goalError_, goal.seed),
-        space_(shape, goal.seed),
-        pins_(shape, goal.maxError, goal.seed),
-        meter_(shape, kSteeringPoints, goal.seed + 1) {}
+        surface_(shape, goalError_, settings.seed),
+        space_(shape, settings.seed),
+        pins_(shape, limits.worst, settings.seed),
+        meter_(shape, kSteeringPoints, settings.seed + 1) {}
 
   FittedSplines run() {
     publish();
@@ -177,9 +180,9 @@ class SplineFit {
       for (int level = first; level <= top_; ++level) descent_.round(level, static_cast<float>(price));
       publish();
       const SurfaceError error = measured();
-      ratio_ = steeredError(error) / goal_.limits.error;
+      ratio_ = steeredError(error) / goal_;
       const bool hasCreases = error.mean < kCreasedShare * steeredError(error);
-      bytes_ = goal_.limits.maxBytes > 0 ? codedSize() : kBytesPerTerm * terms();
+      bytes_ = budget_.maxBytes > 0 ? codedSize() : kBytesPerTerm * terms();
       const double change = changeFor(ratio_, bytes_);
       const bool fits = ratio_ <= 1 && roomFor(bytes_) >= 1,
                  full = roomFor(bytes_) >= 1 && roomFor(bytes_) < kFullWithin;
@@ -191,15 +194,14 @@ class SplineFit {
 
   /// Works on what the trim left wrong, and returns the best field that it came by.
   SplineField mend() {
-    SplineField best;
-    std::tuple<double, double, double> bestRank;
+    BestSoFar<SplineField> best;
     int bestRound = 0;
     for (int round = 0;; ++round) {
       monitor_.progress("training", 1 - 0.1 * std::pow(0.6, round));
       const double room = roomFor(bytes_), fault = pinFaults();
-      const std::tuple rank{std::max(1.0, 1 / room), std::max(1.0, ratio_) * std::max(1.0, fault), bytes_};
-      if (round == 0 || rank < bestRank) best = field_, bestRank = rank, bestRound = round;
-      if (room >= 1 && (std::get<1>(rank) == 1 || room < kFullWithin)) break;
+      const Standing standing{1 / room, std::max(1.0, ratio_) * std::max(1.0, fault), bytes_};
+      if (best.offer(field_, standing)) bestRound = round;
+      if (standing.met() || standing.landed(1 / kFullWithin)) break;
       // Nothing else is worth running over the time for, but a file that is too large is of no use.
       if (room >= 1 ? round >= std::min(kMostMendings, bestRound + kMendingsInVain) || !mayGoOn()
                     : round >= 2 * kMostMendings)
@@ -214,7 +216,7 @@ class SplineFit {
       }
       trim(first);
     }
-    return best;
+    return std::move(best.attempt.value());
   }
 
   void relax(int sweeps, float firstShrinkage) {
@@ -259,25 +261,22 @@ class SplineFit {
   void stiffen(double change) {
     stiffness_ *= change;
     // A size limit softens everything. Without one, the rest keeps to what the goal asks of it.
-    if (goal_.limits.maxBytes > 0)
+    if (budget_.maxBytes > 0)
       goalError_ = error_ = std::max(error_ * static_cast<float>(std::pow(change, -1 / kStiffnessPower)), wantedError_);
   }
 
   /// The factor on the stiffness that should just meet the goal, or else fill the size.
   double changeFor(double ratio, double bytes) const {
-    const double change = std::min(std::pow(fragile_ ? std::max(ratio, 1.0) : ratio, kStiffnessPower),
-                                   std::pow(roomFor(bytes), kStiffnessPower / kTermsPower));
-    return std::clamp(change, 1 / kLargestChange, kLargestChange);
+    return kStiffening.factor(fragile_ ? std::max(ratio, 1.0) : ratio, roomFor(bytes));
   }
 
   /// How many times larger the field may be.
   double roomFor(double bytes) const {
-    const double room = std::min(kMostTerms / (terms() + 1), kMostBlocks / blocks_);
-    return goal_.limits.maxBytes > 0 ? std::min(room, static_cast<double>(goal_.limits.maxBytes) / (bytes + 1)) : room;
+    return std::min({kMostTerms / (terms() + 1), kMostBlocks / blocks_, budget_.room(bytes)});
   }
 
   SurfaceError measured() const { return meter_.measure(distancesOf(*evaluator_)); }
-  double missRatio() const { return steeredError(measured()) / goal_.limits.error; }
+  double missRatio() const { return steeredError(measured()) / goal_; }
   double terms() const { return static_cast<double>(field_.termCount()); }
 
   int firstBusyLevel() const {
@@ -290,16 +289,16 @@ class SplineFit {
 
   bool isCutShort() {
     interrupted_ = interrupted_ || monitor_.stopped();
-    return interrupted_ || (goal_.limits.steps > 0 && steps_ >= goal_.limits.steps);
+    return interrupted_ || budget_.spent(0, steps_) >= 1;
   }
 
   bool mayGoOn() {
-    const double seconds = goal_.limits.seconds;
-    return !isCutShort() && (seconds == 0 || watch_.seconds() + 2 * kTimeGrowth * lastStageSeconds_ < seconds);
+    return !isCutShort() && budget_.spent(watch_.seconds() + 2 * kTimeGrowth * lastStageSeconds_, 0) < 1;
   }
 
   const Backend& backend_;
-  const SurfaceGoal& goal_;
+  double goal_;
+  const Budget& budget_;
   const Monitor& monitor_;
   Stopwatch watch_;
   /// In unit lengths: the mean error that is now thought reachable, the one asked for, and the present stage's.
@@ -321,8 +320,9 @@ class SplineFit {
 
 }  // namespace
 
-FittedSplines fitSplines(const Shape& shape, const Backend& backend, const SurfaceGoal& goal, const Monitor& monitor) {
-  return SplineFit(shape, backend, goal, monitor).run();
+FittedSplines fitSplines(const Shape& shape, const SurfaceLimits& limits, const FitSettings& settings,
+                         const Backend& backend, const Monitor& monitor) {
+  return SplineFit(shape, limits, settings, backend, monitor).run();
 }
 
 }  // namespace skewfield

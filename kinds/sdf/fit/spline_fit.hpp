@@ -1,15 +1,16 @@
 #pragma once
 
+#include "core/base/monitor.hpp"
+#include "core/field/backend.hpp"
 #include "core/mesh/shape.hpp"
 #include "core/spline/spline_field.hpp"
-#include "train/fit_field.hpp"
+#include "train/budget.hpp"
 
 namespace skewfield {
 
-struct SurfaceGoal {
-  Goal limits;         ///< its error is the mean, as a share of the diagonal; its size is that of the coded field
-  float maxError = 0;  ///< in unit lengths, or zero for none
-  uint64_t seed = 0;
+struct SurfaceLimits {
+  double mean = 0;  ///< as a share of the diagonal
+  float worst = 0;  ///< in unit lengths, or zero for no bound; only the smooth basis steers by it
 };
 
 struct FittedSplines {
@@ -18,7 +19,9 @@ struct FittedSplines {
   bool interrupted = false;
 };
 
-/// Finds a small spline field for a shape's signed distance that meets the goal, or else the best that it can.
-FittedSplines fitSplines(const Shape& shape, const Backend& backend, const SurfaceGoal& goal, const Monitor& monitor);
+/// Finds a small spline field for a shape's signed distance that is within the limits, or else the best that it can.
+/// The budget's size is that of the coded field.
+FittedSplines fitSplines(const Shape& shape, const SurfaceLimits& limits, const FitSettings& settings,
+                         const Backend& backend, const Monitor& monitor);
 
 }  // namespace skewfield

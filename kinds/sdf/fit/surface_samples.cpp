@@ -8,7 +8,9 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kFirstStrata = 2048, kMaxStrata = 6'000'000, kStrataPerTask = 1024;
+constexpr size_t kFirstStrata = 2048;     ///< Enough for the first, coarse stage.
+constexpr size_t kMaxStrata = 6'000'000;  ///< Bounds the memory of a fit.
+constexpr size_t kStrataPerTask = 1024;
 /// A stratum with more loss than this could buy a term alone, which would fit the sample and not the surface.
 constexpr double kMostBitsPerStratum = 5;
 constexpr double kMostPieces = 6;

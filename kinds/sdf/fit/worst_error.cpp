@@ -8,10 +8,12 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kMarksPerTask = 1024, kLandmarksPerPoint = 3;
+constexpr size_t kMarksPerTask = 1024;
+constexpr size_t kLandmarksPerPoint = 3;  ///< Errors are worst at corners and edges, so those get most marks.
 /// For each this many marks, one point lies off the surface, at a distance whose logarithm is even over this range.
 constexpr size_t kMarksPerNearbyPoint = 4;
-constexpr float kNearestOffset = 5e-4F, kFarthestOffset = 0.1F;
+constexpr float kNearestOffset = 5e-4F;  ///< Nearer to the surface, its own marks serve.
+constexpr float kFarthestOffset = 0.1F;  ///< Further out, stray sheets are large and easily found.
 /// The zero set is sought down the gradient, first at this multiple of Newton's step.
 constexpr float kFirstLineStep = 1.15F;
 /// Each further try goes on by this share of the way so far.
@@ -28,7 +30,8 @@ constexpr float kFlattestSlope = 0.1F;
 constexpr float kLongestLine = 0.05F;
 /// Where that fails it is sought on spheres that grow by this much. That is slow, so only so many of a run get it.
 constexpr float kSphereGrowth = 1.15F;
-constexpr size_t kSpherePoints = 128, kSearchesPerRun = 8;
+constexpr size_t kSpherePoints = 128;  ///< Directions that each search tries.
+constexpr size_t kSearchesPerRun = 8;
 
 bool signsDiffer(float a, float b) { return (a < 0) != (b < 0); }
 

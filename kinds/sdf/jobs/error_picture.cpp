@@ -12,8 +12,10 @@ namespace {
 constexpr int kPanelSide = 640;
 /// The colours are full at this many mean errors, which 99% of a fit's surface is within.
 constexpr double kFullColourErrors = 6;
-constexpr Vec3f kRightColour{0.8F, 0.8F, 0.8F}, kProudColour{0.75F, 0.02F, 0.02F}, kSunkColour{0.01F, 0.09F, 0.75F},
-    kMissingColour{1, 0.75F, 0};
+constexpr Vec3f kRightColour{0.8F, 0.8F, 0.8F};
+constexpr Vec3f kProudColour{0.75F, 0.02F, 0.02F};
+constexpr Vec3f kSunkColour{0.01F, 0.09F, 0.75F};
+constexpr Vec3f kMissingColour{1, 0.75F, 0};
 /// A point of the mesh is marked as missing if it lies this many full colours outside the model, as no edge does.
 constexpr float kMissingBeyond = 8;
 constexpr size_t kMissingPoints = 400000;
@@ -22,7 +24,9 @@ constexpr double kSliceWidth = 1.5;
 /// The step between its contours, likewise.
 constexpr double kContourStep = 0.025;
 constexpr double kLeastSliceSlope = 0.01;
-constexpr Vec3f kInsideColour{0.9F, 0.55F, 0.3F}, kOutsideColour{0.62F, 0.75F, 0.88F}, kMeshLineColour{0, 0.45F, 0.05F};
+constexpr Vec3f kInsideColour{0.9F, 0.55F, 0.3F};
+constexpr Vec3f kOutsideColour{0.62F, 0.75F, 0.88F};
+constexpr Vec3f kMeshLineColour{0, 0.45F, 0.05F};
 
 Vec3f mixed(const Vec3f& from, const Vec3f& to, double share) {
   return from + (to - from) * static_cast<float>(std::clamp(share, 0.0, 1.0));
@@ -96,7 +100,8 @@ Picture sliceOf(const Sdf& sdf, const Shape& shape) {
 
 }  // namespace
 
-void writeErrorPicture(Job& job, const Path& path, const SdfModel& model, const Shape& shape, double meanError) {
+std::vector<std::string> writeErrorPicture(Job& job, const Path& path, const SdfModel& model, const Shape& shape,
+                                           double meanError) {
   const Sdf sdf(model, job.backend());
   const double range = kFullColourErrors * meanError * length(shape.frame().bounds().size());
   const std::vector<Vec3d> missing = missingPoints(sdf, shape, kMissingBeyond * range);
@@ -121,11 +126,11 @@ void writeErrorPicture(Job& job, const Path& path, const SdfModel& model, const 
       std::copy_n(panel.pixels.begin() + row * kPanelSide, kPanelSide, std::back_inserter(picture.pixels));
   }
   io::writePicture(path, picture);
-  job["picture"] = path.string();
-  job.say("Wrote {}", path.string());
-  job.say("  surface red is {:.2g} units outside the mesh, blue as far inside, and yellow is missing", range);
-  job.say("  slice   contours {:.3g} units apart; the surface is black, and the mesh green where it differs",
-          kContourStep * largest(shape.frame().bounds().size()));
+  return {
+      "Wrote " + path.string(),
+      fmt::format("  surface red is {:.2g} units outside the mesh, blue as far inside, and yellow is missing", range),
+      fmt::format("  slice   contours {:.3g} units apart; the surface is black, and the mesh green where it differs",
+                  kContourStep * largest(shape.frame().bounds().size()))};
 }
 
 }  // namespace skewfield

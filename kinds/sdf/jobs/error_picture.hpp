@@ -5,8 +5,9 @@
 
 namespace skewfield {
 
-/// Writes and reports three panels: the surface from two sides, coloured by its error, and a slice with its contours.
-/// `meanError`, a share of the diagonal, sets the range of the colours.
-void writeErrorPicture(Job& job, const Path& path, const SdfModel& model, const Shape& shape, double meanError);
+/// Writes three panels: the surface from two sides, coloured by its error, and a slice with its contours.
+/// `meanError`, a share of the diagonal, sets the range of the colours. Returns the key to it.
+std::vector<std::string> writeErrorPicture(Job& job, const Path& path, const SdfModel& model, const Shape& shape,
+                                           double meanError);
 
 }  // namespace skewfield

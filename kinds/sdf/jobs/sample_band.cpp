@@ -7,9 +7,11 @@
 namespace skewfield {
 namespace {
 
-constexpr double kMaxVoxelsAcross = 16384, kFarthestIndex = 1 << 20;
+constexpr double kMaxVoxelsAcross = 16384;  ///< Bounds the time and the memory of a bake.
+constexpr double kFarthestIndex = 1 << 20;  ///< Further out, the grid gets an origin of its own.
 constexpr size_t kMaxBandBlocks = size_t{1} << 22;
-constexpr size_t kBlocksPerTask = 16, kBlocksPerReport = 8192;
+constexpr size_t kBlocksPerTask = 16;
+constexpr size_t kBlocksPerReport = 8192;
 /// Near thin parts the field overstates the distance, so a cube is passed over only with this much to spare.
 constexpr float kCaution = 1.5F;
 /// Half of a cube's diagonal, in sides.

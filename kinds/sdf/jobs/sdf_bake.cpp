@@ -1,9 +1,6 @@
 #include "kinds/sdf/jobs/sdf_bake.hpp"
 
-#include "io/dense/dense_file.hpp"
-#include "io/mesh/mesh_file.hpp"
 #include "io/vdb/band_file.hpp"
-#include "jobs/field_report.hpp"
 #include "jobs/grid_output.hpp"
 #include "kinds/sdf/jobs/sample_band.hpp"
 #include "kinds/sdf/jobs/surface_mesh.hpp"
@@ -23,7 +20,8 @@ constexpr double kVoxelsPerWall = 2;
 constexpr double kFewestVoxelsPerWall = 1.5;
 /// Voxels around the bounds of a dense grid, so that a filter finds the surface's outside.
 constexpr double kDenseMargin = 2;
-constexpr double kMaxDenseVoxels = 1 << 30, kMaxDenseSide = 16384;
+constexpr double kMaxDenseVoxels = 1 << 30;  ///< That is 4 GB of floats.
+constexpr double kMaxDenseSide = 16384;      ///< No graphics interface takes a longer texture.
 
 double wallOf(const SdfFile& file) { return file.thinnestWall * file.model.frame.scale(); }
 double sideOf(const SdfFile& file) { return largest(file.model.frame.bounds().size()); }
@@ -33,8 +31,7 @@ int defaultResolution(const SdfFile& file, int finest, double margins) {
   return static_cast<int>(std::clamp<double>(wanted, kUsualResolution, finest));
 }
 
-void reportVoxelSize(Job& job, const SdfFile& file, double voxelSize) {
-  job["voxel_size"] = voxelSize;
+void noteThinWalls(Job& job, const SdfFile& file, double voxelSize) {
   if (file.thinnestWall == 0 || wallOf(file) >= kFewestVoxelsPerWall * voxelSize) return;
   job.monitor().note(fmt::format(
       "its thinnest part, {:.2g} thick, may break up in voxels of size {:.2g}; --voxel-size {:.2g} keeps it",
@@ -58,54 +55,53 @@ io::DenseGrid denseGridOf(const SdfFile& file, const Options& options) {
   return {size.as<int>(), bounds.centre() - size * (voxelSize / 2), voxelSize};
 }
 
-void bakeDense(Job& job, const SdfFile& file, const Path& output, const Options& options) {
+Result bakeDense(Job& job, const SdfFile& file, const Path& output, const Options& options) {
   const io::DenseGrid grid = denseGridOf(file, options);
-  job.outputs().claim(io::boundsFileOf(output));
+  if (!output.empty()) job.outputs().claim(io::boundsFileOf(output));
   const Sdf sdf(file.model, job.backend());
-  reportVoxelSize(job, file, grid.voxelSize);
+  noteThinWalls(job, file, grid.voxelSize);
   double done = 0;
-  io::writeDense(output, grid, [&](std::span<const Vec3d> places, std::span<double> values) {
+  const io::DenseSource distances = [&](std::span<const Vec3d> places, std::span<double> values) {
     job.monitor().throwIfStopped();
     sdf.worldDistances(places, values);
     done += static_cast<double>(places.size());
     job.monitor().progress("baking", done / grid.size.x / grid.size.y / grid.size.z);
-  });
-  job["size"] = {grid.size.x, grid.size.y, grid.size.z};
-  job["bounds_file"] = io::boundsFileOf(output).string();
-  job.wrote(output, fmt::format("{} by {} by {} distances, in voxels of size {:.4g}", grid.size.x, grid.size.y,
-                                grid.size.z, grid.voxelSize));
-  reportBounds(job, grid.bounds());
-  job.say("  {} holds the bounds too", io::boundsFileOf(output).string());
+  };
+  if (!output.empty()) io::writeDense(output, grid, distances);
+  const std::string what = fmt::format("{} by {} by {} distances, in voxels of size {:.4g}", grid.size.x, grid.size.y,
+                                       grid.size.z, grid.voxelSize);
+  return {.written = Written{.path = output, .what = what, .voxelSize = grid.voxelSize, .dense = grid},
+          .array = output.empty() ? io::denseArray(grid, distances) : io::Array()};
 }
 
-void bakeMesh(Job& job, const SdfFile& file, double voxelSize, const Path& output, const Options& options) {
+Written bakeMesh(Job& job, const SdfFile& file, double voxelSize, const Path& output, const Options& options) {
   const Sdf sdf(file.model, job.backend());
   const double diagonal = length(sdf.frame().bounds().size());
   const SurfaceMesh made = meshOfSurface(
       sdf, {voxelSize, file.meanError * diagonal, wallOf(file), static_cast<size_t>(options[kTriangles].value_or(0))},
       job.monitor());
-  job.writeMesh(output, made.mesh);
-  job["mean"] = made.meanError / diagonal;
-  job.say("  error   mean {:.2e} of the diagonal ({:.2g} units) from the model", made.meanError / diagonal,
-          made.meanError);
+  Written written = writeMeshTo(output, made.mesh);
+  written.meanError = {made.meanError / diagonal, made.meanError};
+  return written;
 }
 
-void bakeGrid(Job& job, const SdfFile& file, double voxelSize, const Path& output, const Options& options) {
+Written bakeGrid(Job& job, const SdfFile& file, double voxelSize, const Path& output, const Options& options) {
   const bool fog = options[kAs] == GridClass::Fog;
   NarrowBand band = sampleNarrowBand(Sdf(file.model, job.backend()), voxelSize, Beyond::CutOff, job.monitor());
   if (file.model.enclosed)
     job.monitor().note("the solid around the room ends a little past its bounds, since a grid needs an outside");
   const uint64_t voxels = io::writeBand(output, std::move(band), fog, gridFormatOf(job, options, output));
   noteIfEmpty(job, voxels, "the bake", options);
-  job["active_voxels"] = voxels;
-  job.wrote(output, fmt::format("a {} with {} active voxels of size {:.4g}", fog ? "fog volume" : "level set", voxels,
-                                voxelSize));
+  return {.path = output,
+          .what = fmt::format("a {} with {} active voxels of size {:.4g}", fog ? "fog volume" : "level set", voxels,
+                              voxelSize),
+          .activeVoxels = voxels};
 }
 
 }  // namespace
 
-void bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options) {
-  const bool mesh = io::isWritableMesh(output), dense = io::isDenseFile(output);
+Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options) {
+  const bool mesh = io::isWritableMesh(output), dense = output.empty() || io::isDenseFile(output);
   if (!mesh && !dense && !io::isVdb(output)) {
     throw UsageError(
         "{}: a distance field bakes to .vdb, .nvdb, .obj, .ply, .stl, .glb, .npy, .ktx2 or .dds; 'render' makes "
@@ -119,8 +115,10 @@ void bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const 
   if (dense) return bakeDense(job, file, output, options);
   const double voxelSize = options[kVoxelSize].value_or(
       sideOf(file) / options[kResolution].value_or(defaultResolution(file, kFinestBand, 0)));
-  reportVoxelSize(job, file, voxelSize);
-  (mesh ? bakeMesh : bakeGrid)(job, file, voxelSize, output, options);
+  noteThinWalls(job, file, voxelSize);
+  Written written = (mesh ? bakeMesh : bakeGrid)(job, file, voxelSize, output, options);
+  written.voxelSize = voxelSize;
+  return {.written = std::move(written)};
 }
 
 }  // namespace skewfield

@@ -6,6 +6,6 @@
 namespace skewfield {
 
 /// To a grid, a mesh, an array or a texture, by the output's extension.
-void bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options);
+Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options);
 
 }  // namespace skewfield

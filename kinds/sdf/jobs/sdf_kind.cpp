@@ -1,13 +1,11 @@
 #include "geometry/mesh_shape.hpp"
-#include "io/mesh/mesh_file.hpp"
-#include "jobs/field_report.hpp"
 #include "jobs/grid_output.hpp"
 #include "jobs/kind.hpp"
 #include "jobs/render.hpp"
 #include "kinds/sdf/fit/fit_shape.hpp"
 #include "kinds/sdf/jobs/error_picture.hpp"
 #include "kinds/sdf/jobs/sdf_bake.hpp"
-#include "kinds/sdf/jobs/shape_report.hpp"
+#include "kinds/sdf/jobs/shape_score.hpp"
 #include "kinds/sdf/jobs/sphere_tracer.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
 #include "kinds/sdf/model/sdf_reader.hpp"
@@ -15,8 +13,8 @@
 namespace skewfield {
 namespace {
 
-enum class Basis { Smooth, Linear };
-constexpr double kTightestError = 1e-6, kLoosestError = 0.01;
+constexpr double kTightestError = 1e-6;  ///< Single precision allows no less.
+constexpr double kLoosestError = 0.01;   ///< A fit starts at about this error.
 
 const Option<Basis> kBasis{"--basis", parse::choice<Basis>({{"smooth", Basis::Smooth}, {"linear", Basis::Linear}}),
                            "How a distance field blends its vertices (default: smooth, but linear on a grid)"};
@@ -43,9 +41,9 @@ std::unique_ptr<Shape> shapeOf(Job& job, const Path& path, const Mesh& mesh, con
   return aboutFile(path, [&] { return geometry::shapeOfMesh(mesh, repair, job.monitor()); });
 }
 
-Mesh readSource(Job& job, const Path& path) {
+Mesh readSource(Job& job, const Source& source) {
   job.monitor().progress("reading", 0);
-  Mesh mesh = io::readMesh(path, job.monitor());
+  Mesh mesh = source.arrays ? *source.held<Mesh>() : io::readMesh(source.path, job.monitor());
   job.monitor().progress("reading", 1);
   return mesh;
 }
@@ -58,17 +56,19 @@ double meanGoalOf(const Options& options, const UnitFrame& frame) {
   return std::clamp(kMeanPerMaxError * *bound / length(frame.bounds().size()), kTightestError, mean);
 }
 
-/// Measures and reports a model, and gives the job what it misses of the options' bounds.
+/// Measures a model, and gives the job what it misses of the options' bounds.
 ShapeScore judgeShape(Job& job, const SdfModel& model, const Shape& shape, const Options& options) {
   const std::optional<double> mean = meanLimitOf(options), bound = options[kMaxError];
-  ShapeScore score = reportShapeError(job, model, shape, mean || bound ? meanGoalOf(options, shape.frame()) : 0);
+  const double goal = mean || bound ? meanGoalOf(options, shape.frame()) : 0;
+  ShapeScore score = scoreShape(model, shape, goal, job.backend());
+  const std::string lost = lostPartOf(score, goal);
   if (budgetIsTarget(options)) {
-    if (!score.lost.empty()) job.monitor().note("within its budget, it could not keep " + score.lost);
+    if (!lost.empty()) job.monitor().note("within its budget, it could not keep " + lost);
     return score;
   }
   if (mean && score.mean > *mean) job.miss(missOf(Limit::MeanError, *mean, score.mean));
   if (bound && score.worst > *bound) job.miss(missOf(Limit::MaxError, *bound, score.worst));
-  if (!score.lost.empty()) job.miss({"shape", "missed its target of keeping " + score.lost});
+  if (!lost.empty()) job.miss({"shape", "missed its target of keeping " + lost});
   return score;
 }
 
@@ -80,80 +80,72 @@ class SdfJobs final : public Model {
     return framingCamera(outlineOf(file_.model, job.backend()), viewpoint, width, height);
   }
 
-  void describe(Job& job) const override {
-    job["kind"] = "sdf";
-    job.say("  kind    signed distance field");
-    reportBounds(job, bounds());
-    job["field"] = std::visit([&](const auto& field) { return describeField(job, field); }, file_.model.field);
+  Contents describe(Job& /*job*/) const override {
+    const auto& field = file_.model.field;
+    const auto* splines = std::get_if<SplineField>(&field);
+    return SdfInfo{file_.model.frame.bounds(), splines != nullptr
+                                                   ? FieldInfo{splines->levels.size(), splines->termCount()}
+                                                   : infoOf(std::get<Field>(field))};
   }
 
-  void bake(Job& job, const Path& output, const Options& options) const override {
-    bakeDistanceField(job, file_, output, options);
+  Result bake(Job& job, const Path& output, const Options& options) const override {
+    return bakeDistanceField(job, file_, output, options);
   }
 
   Picture render(Job& job, const Camera& camera) const override {
     return renderSurface(file_.model, job.backend(), camera, job.monitor());
   }
 
-  void compare(Job& job, const Path& /*model*/, const Path& source, const Options& options) const override {
-    job["kind"] = "sdf";
-    const auto shape = shapeOf(job, source, readSource(job, source), file_.repair);
-    const ShapeScore score = aboutFile(source, [&] { return reportShapeError(job, file_.model, *shape, 0); });
-    if (const std::optional<Path> picture = options[kPicture])
-      writeErrorPicture(job, *picture, file_.model, *shape, score.mean);
+  Result compare(Job& job, const Path& /*model*/, const Source& source, const Options& options) const override {
+    const auto shape = shapeOf(job, source.path, readSource(job, source), file_.repair);
+    const ShapeScore score = aboutFile(source.path, [&] { return scoreShape(file_.model, *shape, 0, job.backend()); });
+    Result result{.scores = score, .sourceBytes = source.bytes(), .picture = options[kPicture].value_or(Path())};
+    if (options.has(kPicture)) result.remarks = writeErrorPicture(job, result.picture, file_.model, *shape, score.mean);
+    return result;
   }
 
-  void verify(Job& job, const Path& source, const Options& target) const override {
-    const auto shape = shapeOf(job, source, readSource(job, source), file_.repair);
-    judgeShape(job, file_.model, *shape, target);
+  Result verify(Job& job, const Source& source, const Options& target) const override {
+    return {.scores = judgeShape(job, file_.model, *shapeOf(job, source.path, readSource(job, source), file_.repair),
+                                 target)};
   }
 
  private:
-  const Box3d& bounds() const { return file_.model.frame.bounds(); }
-
   SdfFile file_;
 };
 
-void fitMesh(Job& job, const Path& input, ModelOutput& output, const Options& options) {
+Result fitMesh(Job& job, const Source& source, ModelOutput& output, const Options& options) {
   const std::optional<double> bound = options[kMaxError];
   const bool linear = options[kBasis] == Basis::Linear || latticeOf(options) == Lattice::Grid;
   if (linear && options[kBasis] == Basis::Smooth) throw UsageError("--basis smooth needs the simplex lattice");
   if (linear && bound) throw UsageError("--max-error needs the smooth basis");
   if (bound == 0) throw UsageError("--max-error must be above 0 for a mesh: a distance field is never lossless");
 
-  const uint64_t sourceBytes = fileSize(input);
-  ShapeFitSettings settings{
-      .linear = linear ? std::optional(latticeOf(options)) : std::nullopt,
-      .seed = seedOf(options),
-      .repair = {options[kShell].value_or(0), geometry::kUsualWeldGap, options[kKeepOrientation].value_or(false)}};
+  const uint64_t sourceBytes = source.bytes();
+  MeshRepair repair{options[kShell].value_or(0), geometry::kUsualWeldGap, options[kKeepOrientation].value_or(false)};
+  SurfaceLimits limits;
   const auto shape = [&] {
-    const Mesh mesh = readSource(job, input);
+    const Mesh mesh = readSource(job, source);
     if (bound) {
-      settings.maxError = static_cast<float>(
-          std::clamp(*bound / UnitFrame(mesh.bounds().padded(settings.repair.shell / 2)).scale(), 1e-9, 1.0));
-      settings.repair.weldGap = std::min(settings.repair.weldGap, settings.maxError);
+      limits.worst =
+          static_cast<float>(std::clamp(*bound / UnitFrame(mesh.bounds().padded(repair.shell / 2)).scale(), 1e-9, 1.0));
+      repair.weldGap = std::min(repair.weldGap, limits.worst);
     }
-    return shapeOf(job, input, mesh, settings.repair);
+    return shapeOf(job, source.path, mesh, repair);
   }();
-  settings.goal = output.limits();
-  settings.goal.error = meanGoalOf(options, shape->frame());
+  limits.mean = meanGoalOf(options, shape->frame());
 
-  const FittedShape fitted = fitShape(*shape, job.trainingBackend(), settings, job.monitor());
-  output.writer().addAll(fitted.bytes);
-  job["kind"] = "sdf";
-  job["steps"] = fitted.steps;
+  const FittedShape fitted = fitShape(*shape, repair, linear ? Basis::Linear : Basis::Smooth, limits, output.settings(),
+                                      job.trainingBackend(), job.monitor());
+  output.addAll(fitted.bytes);
   const ShapeScore score = judgeShape(job, decodeSdfFile(Container(fitted.bytes)).model, *shape, options);
-  output.finish(
-      {"a signed distance field", {.mean = score.mean, .worst = score.worst}, sourceBytes, fitted.interrupted});
+  return output.finish(
+      {.scores = score, .training = Training{fitted.steps, fitted.interrupted}, .sourceBytes = sourceBytes},
+      "a signed distance field", {.mean = score.mean, .worst = score.worst});
 }
 
-void describeMesh(Job& job, const Path& path, const Options& /*options*/) {
+Result describeMesh(Job& job, const Path& path, const Options& /*options*/) {
   const Mesh mesh = io::readMesh(path, job.monitor());
-  job["kind"] = "mesh";
-  job["vertices"] = mesh.vertices.size();
-  job["triangles"] = mesh.faces.size();
-  job.say("  kind    mesh of {} vertices and {} triangles", mesh.vertices.size(), mesh.faces.size());
-  reportBounds(job, mesh.bounds());
+  return {MeshInfo{mesh.vertices.size(), mesh.faces.size(), mesh.bounds()}};
 }
 
 std::unique_ptr<Model> openSdf(const Container& file, const Selection& /*selection*/) {
@@ -171,6 +163,7 @@ const Kind& sdfKind() {
                                      {Command::Bake, {&kVoxelSize, &kAs, &kCompression, &kTriangles}},
                                      {Command::Eval, {&kPicture}}},
                          .recognises = io::isReadableMesh,
+                         .takesArrays = holds<Mesh>,
                          .describeInput = describeMesh,
                          .fit = fitMesh,
                          .open = openSdf};

@@ -10,8 +10,8 @@ namespace {
 
 constexpr int kMaxSteps = 1000;
 constexpr float kOutlineSpacing = 1.0F / 32;
-/// Occlusion is probed at these heights, and a probe is in the open if the distance is this share of its height.
-constexpr float kOcclusionHeights[] = {0.01F, 0.025F, 0.05F, 0.1F}, kOpenShare = 0.85F;
+constexpr float kOcclusionHeights[] = {0.01F, 0.025F, 0.05F, 0.1F};  ///< Where ambient occlusion is probed.
+constexpr float kOpenShare = 0.85F;  ///< A probe is in the open if its distance is this share of its height.
 /// A shadow ray starts this far off the surface, which is more than the field's error.
 constexpr float kShadowBias = 3e-3F;
 /// The strength of the clay's highlight.
@@ -25,7 +25,9 @@ constexpr float kOpenLight = 0.85F;
 constexpr float kPaintedEdgeLight = 0.3F;
 /// The field is only nearly a distance, so steps stop short of it.
 constexpr float kStepShare = 0.8F;
-constexpr float kHitDistance = 5e-5F, kMinShadowStep = 4e-3F, kPenumbra = 0.12F;
+constexpr float kHitDistance = 5e-5F;    ///< Well under a pixel.
+constexpr float kMinShadowStep = 4e-3F;  ///< Keeps a grazing shadow ray from crawling.
+constexpr float kPenumbra = 0.12F;       ///< The width of a soft shadow, over its length.
 
 struct Ray {
   Vec3f origin, direction;
@@ -159,8 +161,10 @@ class Tracer {
   }
 
   Vec3f light(const Vec3f& normal, const Vec3f& view, float lit, float open) const {
-    constexpr Vec3f kClay{0.78F, 0.66F, 0.54F}, kKey{0.95F, 0.9F, 0.82F}, kFill{0.13F, 0.17F, 0.24F},
-        kSky{0.16F, 0.18F, 0.22F};
+    constexpr Vec3f kClay{0.78F, 0.66F, 0.54F};
+    constexpr Vec3f kKey{0.95F, 0.9F, 0.82F};
+    constexpr Vec3f kFill{0.13F, 0.17F, 0.24F};
+    constexpr Vec3f kSky{0.16F, 0.18F, 0.22F};
     const float key = std::max(0.0F, dot(normal, key_)) * lit * lit * (3 - 2 * lit);
     const Vec3f ambient = kFill * std::max(0.0F, dot(normal, fill_)) + kSky * (0.7F + 0.3F * dot(normal, up_));
     const float gloss = kGloss * std::pow(std::max(0.0F, dot(normal, normalised(key_ - view))), kShininess);

@@ -10,7 +10,8 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kVerticesPerTask = 4096, kMeshErrorPoints = 100000;
+constexpr size_t kVerticesPerTask = 4096;
+constexpr size_t kMeshErrorPoints = 100000;  ///< Enough for a steady mean.
 /// In voxels. A vertex that would go further has found another sheet of the surface.
 constexpr float kLongestSnap = 0.5F;
 /// The simplifier bounds its largest error, so that bound is raised through these multiples of the mean until the mean
@@ -109,14 +110,7 @@ SurfaceMesh withinError(Mesh dense, const Sdf& sdf, const MeshGoal& goal, const 
 }
 
 SurfaceMesh withinBudget(const Mesh& dense, const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor) {
-  Mesh mesh = io::simplified(dense, goal.triangles, HUGE_VAL);
-  // The simplifier stalls on the folds that it makes, and they are gone by the next call.
-  for (size_t before = SIZE_MAX; mesh.faces.size() > goal.triangles && mesh.faces.size() < before;) {
-    before = mesh.faces.size();
-    mesh = io::simplified(mesh, goal.triangles, HUGE_VAL);
-  }
-  if (mesh.faces.size() > goal.triangles || mesh.faces.empty())
-    throw Error("it cannot stay closed with only {} triangles; allow more, or use larger voxels", goal.triangles);
+  Mesh mesh = io::decimated(dense, goal.triangles, true);
   if (mesh.faces.size() < dense.faces.size()) mesh = centred(std::move(mesh), sdf);
   const double error = meanErrorOf(mesh, sdf);
   if (goal.thinnestWall > 0 && error > kCollapsePerWall * goal.thinnestWall)

@@ -10,7 +10,9 @@ namespace {
 
 constexpr size_t kMaxAnchors = 4096;
 
-constexpr uint8_t kSmooth = 1, kKeptOrientation = 2, kEnclosed = 4;
+constexpr uint8_t kSmooth = 1;
+constexpr uint8_t kKeptOrientation = 2;
+constexpr uint8_t kEnclosed = 4;
 
 /// The bounds and the shell, which every codec starts with.
 std::pair<UnitFrame, double> getFrame(ByteReader& reader) {

@@ -8,7 +8,8 @@
 
 namespace skewfield {
 
-constexpr Chunk kFormat1SdfChunk{"SDF ", "oct1"}, kSdfChunk{"SDF ", "dst2", 2};
+constexpr Chunk kFormat1SdfChunk{"SDF ", "oct1"};
+constexpr Chunk kSdfChunk{"SDF ", "dst2", 2};
 /// Anchors lie on a grid of this many steps per unit, which is how files store them.
 constexpr float kAnchorSteps = 255;
 

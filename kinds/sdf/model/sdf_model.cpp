@@ -8,7 +8,8 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kPointsPerThread = 32768, kPointsPerPart = 4096;
+constexpr size_t kPointsPerThread = 32768;  ///< Bounds the memory that a batch takes.
+constexpr size_t kPointsPerPart = 4096;     ///< Enough to be worth handing to a thread.
 
 }  // namespace
 

@@ -2,11 +2,8 @@
 #include <set>
 
 #include "core/base/fingerprint.hpp"
-#include "io/vdb/volume_io.hpp"
 #include "kinds/sequence/jobs/frame_files.hpp"
-#include "kinds/sequence/jobs/sequence_jobs.hpp"
 #include "kinds/sequence/jobs/sequence_parts.hpp"
-#include "kinds/sequence/jobs/sequence_report.hpp"
 #include "kinds/sequence/jobs/waiting_chunks.hpp"
 #include "kinds/volume/jobs/field_storage.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
@@ -75,13 +72,12 @@ class SequenceFit {
     output.recordSources(own, all);
   }
 
-  void run() {
+  Result run() {
     const std::vector<size_t> chunks = chunksOf(header_);
     std::vector<size_t> left;
     std::ranges::copy_if(chunks, std::back_inserter(left), [&](size_t chunk) {
       return !waiting_.has(firstFrameOf(chunk), [&] { return headerOf(chunk); });
     });
-    job_["resumed_chunks"] = chunks.size() - left.size();
     if (left.size() < chunks.size())
       job_.monitor().note(fmt::format("{} of the {} chunks were finished by an earlier run",
                                       chunks.size() - left.size(), chunks.size()));
@@ -99,10 +95,11 @@ class SequenceFit {
     output_.requireSameSources();
     SequenceWriter writer(job_, output_, header_, options_.has(kShard));
     for (const size_t chunk : chunks) writer.add(finished(chunk));
-    writer.finish();
-    // A copy, since a note changes the report.
-    noteAPoorLook(job_, Json(job_["grids"]), options_);
+    Result result = writer.finish();
+    result.training.value().resumedChunks = chunks.size() - left.size();
+    noteAPoorLook(job_, std::get<SequenceScores>(result.scores).worst, options_);
     waiting_.clear();
+    return result;
   }
 
  private:
@@ -120,36 +117,28 @@ class SequenceFit {
   /// With what only the whole command knows, so that a merge knows it too.
   FittedChunk finished(size_t chunk) const {
     FittedChunk fitted = waiting_.read(firstFrameOf(chunk));
-    std::vector<Miss> misses = missesOf(fitted);
-    for (const Miss& miss : leftOut_) addMiss(misses, miss);
-    fitted.scores.update({{"misses", toJson(misses)},
-                          {"source_bytes", keptBytes_.at(chunk)},
-                          {"max_bytes", options_[kMaxSize].value_or(0)}});
+    for (const Miss& miss : leftOut_) addMiss(fitted.scores.misses, miss);
+    fitted.scores.sourceBytes = keptBytes_.at(chunk);
+    fitted.scores.maxBytes = options_[kMaxSize].value_or(0);
     return fitted;
   }
 
   /// Of the chunk as a sequence of its own, so that it outlasts a change to other frames.
   PartHeader headerOf(size_t chunk) const {
     const std::span<const int> frames = header_.sequence.framesOf(chunk);
-    const Goal goal = goalOf(chunk);
-    Fingerprint print = fingerprintOf(options_).add(goal.maxBytes).add(goal.seconds).add(goal.steps);
+    const Budget budget = budgetOf(chunk);
+    Fingerprint print = fingerprintOf(options_).add(budget.maxBytes).add(budget.seconds).add(budget.steps);
     for (const int frame : frames) addFile(print.add(frame), files_.at(frame), UINT64_MAX);
     return {{{frames.begin(), frames.end()}, frames.size()}, print.value()};
   }
 
   /// The chunk's share of the whole sequence's limits, whichever machine fits it.
-  Goal goalOf(size_t chunk) const {
+  Budget budgetOf(size_t chunk) const {
     const double share =
         static_cast<double>(header_.sequence.framesOf(chunk).size()) / static_cast<double>(files_.size());
-    const auto part = [share](auto whole) {
-      return whole == 0 ? whole : static_cast<decltype(whole)>(std::max(1.0, share * static_cast<double>(whole)));
-    };
-    Goal goal{.seconds = share * options_[kTime].value_or(0), .steps = part(long{options_[kSteps].value_or(0)})};
-    if (!options_[kMaxSize]) return goal;
     const size_t headers = kFileHeaderBytes + kChunkHeaderBytes * (1 + header_.sequence.chunks()) +
                            encodeSequenceHeader(header_.sequence).size();
-    goal.maxBytes = part(std::max(output_.limits().maxBytes, headers + 1) - headers);
-    return goal;
+    return output_.settings().budget.part(share, {headers});
   }
 
   Volume read(int frame) const {
@@ -191,7 +180,7 @@ class SequenceFit {
     const std::vector<std::string> labels = gridLabels(namesOf(source.grids));
     for (size_t index = 0; index < labels.size(); ++index) {
       const VoxelGrid grid = source.grids[index].read();
-      if (wantsFieldStorage(options_)) requireDensity(grid, labels[index]);
+      if (wantsFieldStorage(options_)) surveyDensity(grid, labels[index]);
     }
   }
 
@@ -201,7 +190,7 @@ class SequenceFit {
     std::vector<Volume> frames;
     frames.reserve(header.sequence.frames.size());
     for (const int frame : header.sequence.frames) frames.push_back(read(frame));
-    waiting_.add(header, fitChunk(job_, header.sequence.frames, frames, options_, goalOf(chunk), monitor));
+    waiting_.add(header, fitChunk(job_, header.sequence.frames, frames, options_, budgetOf(chunk), monitor));
   }
 
   Job& job_;
@@ -217,10 +206,10 @@ class SequenceFit {
 
 }  // namespace
 
-void fitSequence(Job& job, const Path& input, ModelOutput& output, const Options& options) {
+Result fitSequence(Job& job, const Source& source, ModelOutput& output, const Options& options) {
   if (io::isVdb(output.path()))
     throw UsageError("{}: a part is not a volume; give it another name", output.path().string());
-  SequenceFit(job, input, output, options).run();
+  return SequenceFit(job, source.path, output, options).run();
 }
 
 }  // namespace skewfield

@@ -2,7 +2,6 @@
 
 #include "io/text/frame_pattern.hpp"
 #include "kinds/sequence/jobs/sequence_options.hpp"
-#include "kinds/sequence/jobs/sequence_report.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 
 namespace skewfield {
@@ -46,7 +45,7 @@ class SequenceBake {
     format_ = gridFormatOf(job, options, output);
   }
 
-  void run() {
+  Result run() {
     claim();
     voxelSize_ = commonVoxelSize();
     std::vector<int> written;
@@ -60,13 +59,8 @@ class SequenceBake {
     if (losses.any()) throw Error("{}. It wrote the other {} of {}", losses.text(), written.size(), moments_.size());
     noteIfEmpty(job_, voxels_, "the bake", options_);
     noteOtherFrames(written);
-    job_.say("Wrote {}: {} active voxels, {}, in {:.1f} s", output_.string(), voxels_, sizeText(bytes_),
-             job_.seconds());
-    reportFrames(job_, written);
-    job_["output"] = output_.string();
-    job_["bytes"] = bytes_;
-    job_["active_voxels"] = voxels_;
-    job_["grids"] = grids_;
+    return {.contents = SequenceInfo{.frames = written, .baked = grids_},
+            .written = Written{output_, fmt::format("{} active voxels", voxels_), bytes_, voxels_}};
   }
 
  private:
@@ -117,11 +111,20 @@ class SequenceBake {
     const std::vector<std::string> labels = gridLabels(names);
     for (size_t index = 0; index < names.size(); ++index) {
       VoxelGrid grid = gridAt(index);
-      includeGrid(grids_, grid, labels[index]);
+      include(infoOf(grid, labels[index]));
       const io::GridChanges changes = changesFor(grid.header, voxelSize_, options_);
       voxels_ += writer.add(std::move(grid), changes);
     }
     writer.commit();
+  }
+
+  /// Widens the description of a grid to take in one more frame.
+  void include(const GridInfo& grid) {
+    const auto known = std::ranges::find(grids_, grid.label, &GridInfo::label);
+    if (known == grids_.end()) return grids_.push_back(grid);
+    known->activeVoxels = std::max(known->activeVoxels, grid.activeVoxels);
+    known->extent = std::max(known->extent, grid.extent);
+    known->range.include(grid.range);
   }
 
   /// Frames that were asked for and are not in the model, and files that a host would play as if they were its frames.
@@ -150,14 +153,14 @@ class SequenceBake {
   std::optional<io::FramePattern> pattern_;
   io::GridFileFormat format_;
   std::optional<double> voxelSize_;
-  Json grids_ = Json::array();
+  std::vector<GridInfo> grids_;
   uint64_t voxels_ = 0, bytes_ = 0;
 };
 
 }  // namespace
 
-void bakeSequence(Job& job, FrameDecoder& frames, const Path& output, const Options& options) {
-  SequenceBake(job, frames, output, options).run();
+Result bakeSequence(Job& job, FrameDecoder& frames, const Path& output, const Options& options) {
+  return SequenceBake(job, frames, output, options).run();
 }
 
 }  // namespace skewfield

@@ -6,6 +6,6 @@
 namespace skewfield {
 
 /// Writes no frame unless it may write them all. From a damaged file it writes all that it can, and then throws.
-void bakeSequence(Job& job, FrameDecoder& frames, const Path& output, const Options& options);
+Result bakeSequence(Job& job, FrameDecoder& frames, const Path& output, const Options& options);
 
 }  // namespace skewfield

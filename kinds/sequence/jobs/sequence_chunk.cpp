@@ -1,7 +1,8 @@
 #include "kinds/sequence/jobs/sequence_chunk.hpp"
 
+#include <numeric>
+
 #include "kinds/sequence/jobs/sequence_options.hpp"
-#include "kinds/sequence/jobs/sequence_report.hpp"
 #include "kinds/volume/jobs/field_storage.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
@@ -29,7 +30,7 @@ class ChunkFit {
 
   const GridLimits& limits(size_t frame, size_t grid) const { return limits_[starts_[frame] + grid]; }
 
-  std::string pack(double errorScale, KnownCurves& curves, const Tuner& tuner) const {
+  std::string encode(double errorScale, KnownCurves& curves, const Tuner& tuner) const {
     std::vector<EncodedFrame> encoded;
     for (const Volume& frame : frames_)
       encoded.push_back({frame.metadata, std::vector<EncodedGrid>(frame.grids.size())});
@@ -53,34 +54,34 @@ class ChunkFit {
     return encodeFrames(encoded, temporal_);
   }
 
-  std::string packFields(const Goal& goal, const Backend& backend, const Monitor& monitor, long& steps) const {
+  std::string encodeFields(const Tuner& tuner) const {
     // What a grid's length adds to the directory, once it has one.
     constexpr size_t kLengthBytes = 4;
     std::vector<EncodedFrame> encoded;
-    double work = 0;
+    std::vector<double> work;
     for (const Volume& frame : frames_) {
       encoded.push_back({frame.metadata});
       for (const VoxelGrid& grid : frame.grids) {
         encoded.back().grids.push_back({grid.header});
-        work += fieldWorkOf(grid);
+        work.push_back(surveyDensity(grid, grid.header.name()));
       }
     }
-    FieldAllowance allowance(goal, encodeFrames(encoded, temporal_).size() + kLengthBytes * limits_.size(), work,
-                             backend, monitor);
+    FieldAllowance allowance(tuner, encodeFrames(encoded, temporal_).size() + kLengthBytes * limits_.size(),
+                             std::accumulate(work.begin(), work.end(), 0.0));
     std::vector<FittedDensity> before;
     for (size_t frame = 0; frame < frames_.size(); ++frame) {
       std::vector<FittedDensity> fitted;
       for (const VoxelGrid& grid : frames_[frame].grids) {
-        monitor.throwIfStopped();
+        tuner.monitor.throwIfStopped();
         const size_t place = fitted.size();
         const bool follows =
             temporal_ && place < before.size() && frames_[frame - 1].grids[place].header.name() == grid.header.name();
-        fitted.push_back(allowance.fit(grid, limits(frame, place), follows ? &before[place] : nullptr));
+        fitted.push_back(allowance.fit(grid, work[starts_[frame] + place], limits(frame, place),
+                                       follows ? &before[place] : nullptr));
         encoded[frame].grids[place].payload = fitted.back().payload;
       }
       before = std::move(fitted);
     }
-    steps = allowance.steps();
     return encodeFrames(encoded, temporal_);
   }
 
@@ -100,41 +101,29 @@ class ChunkFit {
 }  // namespace
 
 FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<Volume>& frames, const Options& options,
-                     const Goal& goal, const Monitor& monitor) {
+                     const Budget& budget, const Monitor& monitor) {
   const ChunkFit fit(frames, options);
-  const FieldBudget budget{latticeOf(options), seedOf(options), goal.seconds, goal.steps};
-  double done = 0;
-  long steps = 0;
-  const auto pack = [&](double errorScale, double effort, KnownCurves& curves) {
-    const double from = std::exchange(done, std::min(1.0, done + effort));
-    return fit.pack(errorScale, curves, {budget.part(effort), job.trainingBackend(), monitor.part(from, done), steps});
-  };
   const bool fields = wantsFieldStorage(options);
-  FittedChunk fitted = fields
-                           ? FittedChunk{kFieldFramesChunk, fit.packFields(goal, job.trainingBackend(), monitor, steps)}
-                           : FittedChunk{kFramesChunk, packWithin(goal.maxBytes, pack, monitor)};
+  FittedChunk fitted{fields ? kFieldFramesChunk : kFramesChunk};
+  ChunkScores& scores = fitted.scores;
+  const Tuner tuner{{budget, latticeOf(options), seedOf(options)}, job.trainingBackend(), monitor, scores.steps};
+  fitted.payload = fields ? fit.encodeFields(tuner) : encodeWithin(tuner, std::bind_front(&ChunkFit::encode, &fit));
   monitor.throwIfStopped();
 
   const Payload payload(fitted.payload);
   const FrameChunk chunk = fields ? decodeFieldFrames(payload, frames.size()) : decodeFrames(payload, frames.size());
-  Json perFrame = Json::array();
-  std::vector<Miss> misses;
+  scores.chunk = {numbers.front(), numbers.back(), fitted.payload.size(), chunk.temporal};
   for (size_t frame = 0; frame < frames.size(); ++frame) {
     const std::vector<std::string> labels = gridLabels(namesOf(frames[frame].grids));
-    Json grids = Json::array();
+    scores.frames.push_back({numbers[frame]});
     for (size_t grid = 0; grid < labels.size(); ++grid) {
-      auto [error, json] =
+      auto [error, score] =
           scoreGrid(frames[frame].grids[grid], chunk.frames[frame].grids[grid], labels[grid], job.backend());
       for (Miss& miss : missesOfGrid(error, fit.limits(frame, grid), options, labels[grid], numbers[frame]))
-        addMiss(misses, std::move(miss));
-      grids.push_back(std::move(json));
+        addMiss(scores.misses, std::move(miss));
+      scores.frames.back().grids.push_back(std::move(score));
     }
-    perFrame.push_back({{"frame", numbers[frame]}, {"grids", std::move(grids)}});
   }
-  fitted.scores = {{"chunk", describeChunk(numbers, chunk, fitted.payload.size())},
-                   {"per_frame", std::move(perFrame)},
-                   {"steps", steps},
-                   {"misses", toJson(misses)}};
   return fitted;
 }
 

@@ -3,9 +3,7 @@
 #include "jobs/render.hpp"
 #include "kinds/sequence/jobs/frame_files.hpp"
 #include "kinds/sequence/jobs/sequence_bake.hpp"
-#include "kinds/sequence/jobs/sequence_jobs.hpp"
 #include "kinds/sequence/jobs/sequence_parts.hpp"
-#include "kinds/sequence/jobs/sequence_report.hpp"
 #include "kinds/sequence/model/sequence_reader.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/jobs/volume_pairing.hpp"
@@ -23,87 +21,71 @@ class SequenceModel final : public Model {
   }
   Picture render(Job& job, const Camera& camera) const override { return preview(job).render(camera, job.monitor()); }
 
-  void describe(Job& job) const override {
+  Contents describe(Job& job) const override {
     const SequenceHeader& header = decoder_.header();
-    Json chunks = Json::array();
+    std::vector<ChunkInfo> chunks;
     Losses losses;
     std::vector<int> starts;
     for (size_t chunk = 0; chunk < header.chunks(); ++chunk) {
       const std::span<const int> frames = header.framesOf(chunk);
       for (const int number : frames) {
         if (!losses.attempt(number, [&] { reader_.chunk(chunk); })) continue;
-        chunks.push_back(describeChunk(frames, reader_.chunk(chunk), reader_.chunkBytes(chunk)));
+        chunks.push_back({frames.front(), frames.back(), reader_.chunkBytes(chunk), reader_.chunk(chunk).temporal});
         starts.push_back(number);
         break;
       }
     }
     // The last chunk's first frame is quick to decode, and later than the empty ones that a simulation starts with.
     Losses undecoded;
-    while (!starts.empty() && !undecoded.attempt(starts.back(), [&] { describeFrame(job, starts.back()); }))
-      starts.pop_back();
+    SequenceInfo info{frames_, chunks};
+    const auto describeLast = [&] {
+      const auto decode = [&](const StoredGrid& grid) {
+        return FrameDecoder::decode(starts.back(), grid, job.backend());
+      };
+      info.example = {starts.back(), infoOf(decoder_.at(starts.back()), decode)};
+    };
+    while (!starts.empty() && !undecoded.attempt(starts.back(), describeLast)) starts.pop_back();
     if (starts.empty()) throw Error("{}", (losses.any() ? losses : undecoded).text());
     if (losses.any() || undecoded.any())
       job.monitor().note("some of its frames are lost; 'skewfield verify' names them");
-    reportFrames(job, frames_);
-    reportChunks(job, chunks);
+    return info;
   }
 
-  void bake(Job& job, const Path& output, const Options& options) const override {
-    bakeSequence(job, decoder_, output, options);
+  Result bake(Job& job, const Path& output, const Options& options) const override {
+    return bakeSequence(job, decoder_, output, options);
   }
 
-  void compare(Job& job, const Path& model, const Path& source, const Options& options) const override {
-    const std::map<int, Path> files = framesOfSource(source).files;
+  Result compare(Job& job, const Path& /*model*/, const Source& source, const Options& options) const override {
+    const std::map<int, Path> files = framesOfSource(source.path).files;
     for (const int number : frames_) {
-      if (!files.contains(number)) throw FileError(source, fmt::format("it has no frame {}", number));
+      if (!files.contains(number)) throw FileError(source.path, fmt::format("it has no frame {}", number));
     }
-    uintmax_t sourceBytes = 0;
-    struct Worst {
-      std::pair<double, double> rank;
-      VoxelGrid source;
-      StoredGrid stored;
-      std::string name;
-    };
-    std::optional<Worst> worst;
-    Json perFrame = Json::array();
+    GridComparison comparison(job, options);
+    std::vector<FrameScores> scores;
     for (const int number : frames_) {
-      job.monitor().progress("comparing", static_cast<double>(perFrame.size()) / static_cast<double>(frames_.size()));
+      job.monitor().progress("comparing", static_cast<double>(scores.size()) / static_cast<double>(frames_.size()));
       job.monitor().throwIfStopped();
-      const StoredVolume& volume = reader_.frame(number);
-      const std::vector<std::string> labels = gridLabels(namesOf(volume.grids));
-      Json grids = Json::array();
-      sourceBytes += forPairedGrids(files.at(number), volume, job.backend(), [&](size_t index, const VoxelGrid& grid) {
-                       grids.push_back(scoreGrid(grid, volume.grids[index], labels[index], job.backend()).second);
-                       if (options.has(kPicture) && (!worst || rankOf(grids.back()) < worst->rank))
-                         worst = {rankOf(grids.back()), grid, volume.grids[index],
-                                  fmt::format("grid '{}' of frame {}", labels[index], number)};
-                     }).bytes;
-      perFrame.push_back({{"frame", number}, {"grids", std::move(grids)}});
+      scores.push_back({number, comparison.add({files.at(number)}, reader_.frame(number), number)});
     }
-    job.compareSizes(fileSize(model), sourceBytes);
-    reportFrames(job, frames_);
-    reportScores(job, std::move(perFrame));
-    if (options.has(kPicture) && !worst) throw Error("it has no grid to draw");
-    if (worst) writeComparison(job, options, worst->source, worst->stored.decode(job.backend()), worst->name);
+    return comparison.finish(SequenceInfo{frames_}, withWorstFrames(std::move(scores)));
   }
 
-  void verify(Job& job, const Path& source, const Options& target) const override {
-    const auto [files, misses] = framesOfSource(source);
+  Result verify(Job& job, const Source& source, const Options& target) const override {
+    const auto [files, misses] = framesOfSource(source.path);
     job.missAll(misses);
     std::vector<int> absent, extra;
     for (const auto& [number, path] : files) {
       if (!std::ranges::binary_search(frames_, number)) absent.push_back(number);
     }
     if (!absent.empty()) job.miss({"frames", fmt::format("frames {} are not in the model", runsText(runsOf(absent)))});
-    Json perFrame = Json::array();
+    std::vector<FrameScores> perFrame;
     forEachFrame(job, "comparing", [&, &files = files](int number) {
       if (files.contains(number)) return verifyFrame(job, number, files.at(number), target, perFrame);
       extra.push_back(number);
       decodeFrame(job, number);
     });
     if (!extra.empty()) job.monitor().note(fmt::format("the source lacks frames {} of the model", framesText(extra)));
-    reportFrames(job, frames_);
-    reportScores(job, std::move(perFrame));
+    return {SequenceInfo{frames_}, withWorstFrames(std::move(perFrame))};
   }
 
   void decodeAll(Job& job) const override {
@@ -146,24 +128,16 @@ class SequenceModel final : public Model {
     for (const StoredGrid& grid : reader_.frame(number).grids) FrameDecoder::decode(number, grid, job.backend());
   }
 
-  void verifyFrame(Job& job, int number, const Path& source, const Options& target, Json& perFrame) const {
+  void verifyFrame(Job& job, int number, const Path& source, const Options& target,
+                   std::vector<FrameScores>& perFrame) const {
     try {
-      perFrame.push_back(
-          {{"frame", number}, {"grids", verifyGrids(job, source, reader_.frame(number), target, number)}});
+      perFrame.push_back({number, verifyGrids(job, {source}, reader_.frame(number), target, number)});
     } catch (const Error& error) {
       job.monitor().throwIfStopped();
       // This throws if the model is to blame.
       decodeFrame(job, number);
       job.miss({.limit = "source", .message = error.what(), .frame = number});
     }
-  }
-
-  void describeFrame(Job& job, int number) const {
-    const StoredVolume volume = decoder_.at(number);
-    reportGrids(job, volume.metadata, namesOf(volume.grids),
-                [&](size_t index) { return FrameDecoder::decode(number, volume.grids[index], job.backend()); });
-    job.say("          (as in frame {})", number);
-    reportFieldsAlone(job, volume.grids);
   }
 
   const VolumePreview& preview(Job& job) const {
@@ -185,7 +159,7 @@ std::unique_ptr<Model> openSequence(const Container& file, const Selection& sele
   return model;
 }
 
-void describeFrameFiles(Job& job, const Path& pattern, const Options& /*options*/) {
+Result describeFrameFiles(Job& job, const Path& pattern, const Options& /*options*/) {
   const std::map<int, Path> files = io::findFrames(pattern).frames;
   std::vector<int> frames;
   uintmax_t bytes = 0;
@@ -193,13 +167,8 @@ void describeFrameFiles(Job& job, const Path& pattern, const Options& /*options*
     frames.push_back(frame);
     bytes += fileSize(path);
   }
-  job["bytes"] = bytes;
-  job.say("{}: {}", pattern.string(), sizeText(bytes));
-  const io::VolumeSource last = io::openVolume(files.rbegin()->second);
-  reportGrids(job, last.metadata, namesOf(last.grids), [&](size_t index) { return last.grids[index].read(); });
-  reportGridFile(job, files.rbegin()->second, last);
-  job.say("          (as in frame {})", frames.back());
-  reportFrames(job, frames);
+  const std::pair last(frames.back(), infoOfFile(files.rbegin()->second, job.monitor()));
+  return {.contents = SequenceInfo{.frames = frames, .example = last}, .bytes = bytes};
 }
 
 std::map<int, Path> filesOfFrames(const Path& input, const Options& options) {

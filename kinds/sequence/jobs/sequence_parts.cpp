@@ -2,8 +2,6 @@
 
 #include <fmt/ranges.h>
 
-#include "kinds/sequence/jobs/sequence_jobs.hpp"
-#include "kinds/sequence/jobs/sequence_report.hpp"
 #include "kinds/sequence/model/sequence_reader.hpp"
 #include "kinds/volume/jobs/field_storage.hpp"
 
@@ -43,11 +41,6 @@ std::vector<Path> checkedParts(const std::vector<Path>& paths, PartHeader& first
     throw Error("{} of the {} parts {} missing: {}", parts.size() - paths.size(), parts.size(),
                 missing.size() == 1 ? "is" : "are", fmt::join(missing, "; "));
   return parts;
-}
-
-void addToPart(ContainerWriter& part, const FittedChunk& chunk) {
-  part.add(chunk.codec.with(chunk.payload));
-  part.add(kScoresChunk.with(chunk.scores.dump(-1, ' ', false, Json::error_handler_t::replace)));
 }
 
 /// Each part has the sources of its own frames. Nothing if one does not, as a part of 0.2.0 does not.
@@ -91,62 +84,45 @@ PartHeader readPartHeader(const Container& file) {
 }
 
 FittedChunk readChunk(const Container& part, size_t index) {
-  // Copying a value takes stack in proportion to its depth.
-  const auto shallow = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
-    return depth < 16 ? true : throw Error("the file is damaged: its scores are nested too deeply");
-  };
   const Chunk codec = framesDecoderFor(part, 1 + 2 * index).chunk;
-  return {codec, part.read(1 + 2 * index, codec), Json::parse(part.read(2 + 2 * index, kScoresChunk), shallow)};
-}
-
-std::vector<Miss> missesOf(const FittedChunk& chunk) {
-  if (chunk.scores.contains("misses")) return missesFrom(chunk.scores.at("misses"));
-  // A part of 0.2.0 or earlier has the words for one miss.
-  const std::string missed = chunk.scores.at("missed");
-  return missed.empty() ? std::vector<Miss>() : std::vector<Miss>{{"error", "missed its target of " + missed}};
+  return {codec, part.read(1 + 2 * index, codec), decodeChunkScores(part.read(2 + 2 * index, kScoresChunk))};
 }
 
 void writeChunkAsPart(const Path& path, const PartHeader& header, const FittedChunk& chunk) {
-  AtomicFile file(path);
-  ContainerWriter part(file);
-  part.add(kPartChunk.with(encodePartHeader(header)));
-  addToPart(part, chunk);
-  part.finish();
-  file.commit();
+  writeFile(path, writeContainer({kPartChunk.with(encodePartHeader(header)), chunk.codec.with(chunk.payload),
+                                  kScoresChunk.with(encodeChunkScores(chunk.scores))}));
 }
 
 SequenceWriter::SequenceWriter(Job& job, ModelOutput& output, const PartHeader& header, bool asPart)
     : job_(job), output_(output), header_(header), asPart_(asPart) {
   output.holdTo(0);
-  output.writer().add(asPart ? kPartChunk.with(encodePartHeader(header))
-                             : kSequenceChunk.with(encodeSequenceHeader(header.sequence)));
+  output.add(asPart ? kPartChunk.with(encodePartHeader(header))
+                    : kSequenceChunk.with(encodeSequenceHeader(header.sequence)));
 }
 
 void SequenceWriter::add(const FittedChunk& chunk) {
-  const Json& scores = chunk.scores;
-  chunks_.push_back(scores.at("chunk"));
-  for (const Json& frame : scores.at("per_frame")) perFrame_.push_back(frame);
-  sourceBytes_ += scores.at("source_bytes").get<uint64_t>();
+  const ChunkScores& scores = chunk.scores;
+  chunks_.push_back(scores.chunk);
+  frames_.insert(frames_.end(), scores.frames.begin(), scores.frames.end());
+  sourceBytes_ += scores.sourceBytes;
   hasFields_ = chunk.codec.codec == kFieldFramesChunk.codec;
-  steps_ += scores.at("steps").get<long>();
-  job_.missAll(missesOf(chunk));
-  if (asPart_) return addToPart(output_.writer(), chunk);
-  output_.holdTo(scores.at("max_bytes"));
-  output_.writer().add(chunk.codec.with(chunk.payload));
+  steps_ += scores.steps;
+  job_.missAll(scores.misses);
+  output_.add(chunk.codec.with(chunk.payload));
+  asPart_ ? output_.add(kScoresChunk.with(encodeChunkScores(scores))) : output_.holdTo(scores.maxBytes);
 }
 
-void SequenceWriter::finish() {
-  job_["steps"] = steps_;
-  reportFrames(job_, framesOf(header_));
-  reportChunks(job_, chunks_);
-  reportScores(job_, std::move(perFrame_));
+Result SequenceWriter::finish() {
+  const SequenceScores scores = withWorstFrames(std::move(frames_));
   if (hasFields_ && std::ranges::any_of(job_.misses(), [](const Miss& miss) { return miss.reached.has_value(); }))
     sayFieldsFallShort(job_);
-  output_.finish({asPart_ ? fmt::format("part {}/{} of a sequence", header_.shard + 1, header_.shards) : "a sequence",
-                  worstOf(job_["grids"]), sourceBytes_});
+  return output_.finish(
+      {SequenceInfo{framesOf(header_), chunks_}, scores, Training{steps_}, sourceBytes_},
+      asPart_ ? fmt::format("part {}/{} of a sequence", header_.shard + 1, header_.shards) : "a sequence",
+      worstOf(scores.worst));
 }
 
-void mergeParts(Job& job, const std::vector<Path>& parts, ModelOutput& output) {
+Result mergeParts(Job& job, const std::vector<Path>& parts, ModelOutput& output) {
   PartHeader header;
   const std::vector<Path> ordered = checkedParts(parts, header);
   output.adopt(joinedProvenance(ordered, header));
@@ -157,15 +133,12 @@ void mergeParts(Job& job, const std::vector<Path>& parts, ModelOutput& output) {
     aboutFile(part, [&] { writer.add(readChunk(Container::open(part), chunk / header.shards)); });
     job.monitor().progress("merging", static_cast<double>(chunk + 1) / static_cast<double>(header.sequence.chunks()));
   }
-  writer.finish();
+  return writer.finish();
 }
 
-void describePart(Job& job, const Container& file) {
+Contents describePart(const Container& file) {
   const PartHeader header = readPartHeader(file);
-  job.say("  kind    part {}/{} of a sequence", header.shard + 1, header.shards);
-  reportFrames(job, framesOf(header));
-  job["kind"] = "part";
-  job["shard"] = {header.shard + 1, header.shards};
+  return SequenceInfo{.frames = framesOf(header), .shard = std::array{header.shard + 1, header.shards}};
 }
 
 }  // namespace skewfield

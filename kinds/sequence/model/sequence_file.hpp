@@ -7,8 +7,12 @@
 
 namespace skewfield {
 
-constexpr Chunk kSequenceChunk{"SEQ ", "num1"}, kFramesChunk{"FRMS", "brk2", 2}, kFieldFramesChunk{"FRMS", "fld2", 2},
-    kFormat1FramesChunk{"FRMS", "trk1"}, kPartChunk{"PART", "num1"}, kScoresChunk{"SCOR", "json"};
+constexpr Chunk kSequenceChunk{"SEQ ", "num1"};
+constexpr Chunk kFramesChunk{"FRMS", "brk2", 2};
+constexpr Chunk kFieldFramesChunk{"FRMS", "fld2", 2};
+constexpr Chunk kFormat1FramesChunk{"FRMS", "trk1"};
+constexpr Chunk kPartChunk{"PART", "num1"};
+constexpr Chunk kScoresChunk{"SCOR", "json"};
 
 constexpr size_t kMaxFrames = size_t{1} << 20;
 constexpr int kLargestFrameNumber = 999'999'999;

@@ -16,8 +16,8 @@ constexpr int kMaxFieldExtent = 4096;
 constexpr size_t kMaxTrainingVoxels = 3'000'000;
 /// The voxels from which the motion is measured.
 constexpr size_t kMotionSample = 20000;
-/// Frames lie from an eighth of a voxel to four voxels apart along the fourth axis.
-constexpr double kSlowest = 0.125, kFastest = 4;
+constexpr double kSlowest = 0.125;  ///< In voxels along the fourth axis. Nearer frames could not be told apart.
+constexpr double kFastest = 4;      ///< Frames further apart share no vertex anyway.
 
 Box3d boxOf(std::span<FrameFit* const> frames) {
   Box3d box;
@@ -88,9 +88,9 @@ bool addBaseFields(std::span<FrameFit* const> frames, const Quantisation& quanti
   const auto components = static_cast<double>(errors.size());
   for (int component = 0; component < components; ++component) {
     const Tuner own = tuner.part(component / components, (component + 1) / components);
-    if (!own.budget || values[component].empty()) return false;
-    FittedField fit = fitChannelField({{coordinates, dims}, values[component], *own.budget}, errors[component],
-                                      *own.budget, own.backend, own.monitor);
+    if (!own.trains || values[component].empty()) return false;
+    FittedField fit = fitChannelField({{coordinates, dims}, values[component], own.settings}, errors[component],
+                                      own.settings.budget, own.backend, own.monitor);
     own.stepsTaken += fit.steps;
     // Through its file form, which leaves out the vertices that are zero, as a decoder will have it.
     const std::string bytes = encodeField(fit.field);

@@ -5,6 +5,7 @@
 #include "kinds/volume/fit/confine.hpp"
 #include "kinds/volume/fit/density_terms.hpp"
 #include "kinds/volume/model/density_sampler.hpp"
+#include "train/rate_search.hpp"
 
 namespace skewfield {
 namespace {
@@ -15,7 +16,8 @@ constexpr float kDensitySpacing = 0.9F;
 constexpr float kDensityPower = 1.6F;
 /// The top level has about this many vertices across the density, and lies within so many levels of the finest.
 constexpr double kTopVertices = 8;
-constexpr int kFewestLevelsUp = 2, kMostLevelsUp = 8;
+constexpr int kFewestLevelsUp = 2;  ///< A later frame needs some coarse levels to inherit.
+constexpr int kMostLevelsUp = 8;    ///< Coarser splines would be wider than any grid.
 /// The first prices suit a field with a term for this many samples.
 constexpr double kFirstSamplesPerTerm = 300;
 /// But with at least this many terms.
@@ -25,20 +27,21 @@ constexpr double kFirstDecibels = 40;
 /// The largest error is about this many times the RMS.
 constexpr double kWorstPerRmse = 5;
 
-/// A price changes by its load to a power, within a factor. Once rounded, a field gives way less readily.
-struct Steering {
-  double power, most;
-};
-constexpr Steering kGrowing{1.3, 8}, kTrimming{3.5, 2.5};
 /// A field's size goes as its prices to about one over this power.
 constexpr double kPricePerSize = 2.5;
+/// While the field grows, its loads fall almost in proportion to the prices.
+constexpr Steering kGrowing{.errorPower = 1.3, .sizePower = kPricePerSize, .most = 8};
+/// Once it is rounded, it gives way less readily.
+constexpr Steering kTrimming{.errorPower = 3.5, .sizePower = kPricePerSize, .most = 2.5};
 /// A term takes about this many bytes.
 constexpr double kTermBytes = 0.8;
 /// Stages end once the prices change by less than this factor.
 constexpr double kSettledChange = 1.6;
 /// Within this factor, they take more sweeps.
 constexpr double kNearChange = 4;
-constexpr int kStageSweeps = 4, kNearSweeps = 7, kMostStages = 12;
+constexpr int kStageSweeps = 4;  ///< Few, since the prices will change much after it.
+constexpr int kNearSweeps = 7;   ///< More, once the prices are about right.
+constexpr int kMostStages = 12;  ///< Ends a fit whose prices never settle.
 /// A fit can have stalled only if it is over this load.
 constexpr double kStalledLoad = 1.5;
 /// That is judged when errors have become at least this many times dearer.
@@ -51,7 +54,9 @@ constexpr size_t kSamplesPerStalledTerm = 20;
 constexpr double kAimedLoad = 0.975;
 /// It ends once the load is between this and 1, or is under 1 after the rounds below.
 constexpr double kCloseLoad = 0.9;
-constexpr int kTrimsWhenMet = 3, kTrimsWhenMissed = 7, kTrimsWhenTooLarge = 24;
+constexpr int kTrimsWhenMet = 3;        ///< More rounds would save few bytes.
+constexpr int kTrimsWhenMissed = 7;     ///< A field that still misses after these will not get there.
+constexpr int kTrimsWhenTooLarge = 24;  ///< A file over its size is of no use, so this is generous.
 /// Quantisation adds about this factor to the loads.
 constexpr double kRoundingLoad = 1.12;
 /// Its steps are chosen again once the prices have moved by this factor.
@@ -77,12 +82,12 @@ int topLevelFor(const FilledVoxels& filled, const DensityLattice& lattice) {
 class DensityFit {
  public:
   /// `start` gives the lattice and the curve.
-  DensityFit(const VoxelGrid& source, const FilledVoxels& filled, const GridLimits& limits, const Goal& goal,
+  DensityFit(const VoxelGrid& source, const FilledVoxels& filled, const GridLimits& limits, const Budget& budget,
              const DensityField& start, const Backend& backend, const Monitor& monitor)
       : source_(source),
         filled_(filled),
         limits_(limits),
-        goal_(goal),
+        budget_(budget),
         backend_(backend),
         monitor_(monitor),
         field_{start.lattice, start.curve},
@@ -140,10 +145,8 @@ class DensityFit {
     }
   }
 
-  /// The smallest that keeps within the limits; failing that the most exact that fits; failing that the smallest.
   FittedDensity trim() {
-    FittedDensity best;
-    std::tuple<double, double, size_t> bestRank;
+    BestSoFar<FittedDensity> best;
     double drift = HUGE_VAL;
     for (int round = 1;; ++round, ++steps_) {
       resample();
@@ -152,23 +155,19 @@ class DensityFit {
       publish();
       confine(field_, *previous_, filled_, terms_.finestStep());
       FittedDensity result{encodeDensityField(field_), wholeField(field_, *previous_), prices_};
-      const DensityLoads loads =
-          loadsOf(DensitySampler({{1, std::make_shared<PlacedDensity>(result.whole, source_.header.placement)}})
-                      .bake(source_.header, {}, {}));
+      const DensityLoads loads = loadsOf(
+          DensitySampler({{1, std::make_shared<PlacedDensity>(result.whole, source_.header.placement)}}, backend_)
+              .bake(source_.header, {}, {}));
       const auto bytes = static_cast<double>(result.payload.size());
-      const double fullness = goal_.maxBytes > 0 ? bytes / static_cast<double>(goal_.maxBytes) : 0,
-                   load = loads.worst();
-      const std::tuple rank{std::max(1.0, fullness), std::max(1.0, load), result.payload.size()};
-      if (round == 1 || rank < bestRank) best = std::move(result), bestRank = rank;
+      const double load = loads.worst();
+      const Standing standing{budget_.fullness(bytes), load, bytes};
+      best.offer(std::move(result), standing);
       monitor_.progress("training", 1 - 0.3 * std::pow(0.6, round));
 
-      const bool fits = std::get<0>(bestRank) == 1, met = fits && std::get<1>(bestRank) == 1;
-      const bool close = fullness <= 1 && (fullness > kCloseLoad || (load <= 1 && load > kCloseLoad));
+      const bool fits = best.standing.fits();
+      const int rounds = best.standing.met() ? kTrimsWhenMet : fits ? kTrimsWhenMissed : kTrimsWhenTooLarge;
       // Nothing else is worth running over the time for, but a file that is too large is of no use.
-      if (close ||
-          round >= (met    ? kTrimsWhenMet
-                    : fits ? kTrimsWhenMissed
-                           : kTrimsWhenTooLarge) ||
+      if (standing.landed(kCloseLoad) || round >= rounds ||
           (fits ? stalled_ || !mayGoOn(1) : field_.splines.termCount() == 0))
         break;
       // The error that has room to spare stays as dear as it is, since it may be helping the other.
@@ -176,10 +175,11 @@ class DensityFit {
       drift = (afresh ? 1 : drift) *
               steer({loadToTrim(loads.look), loadToTrim(loads.voxels)}, bytes / kAimedLoad, kTrimming);
     }
-    best.steps = steps_ + 1;
+    FittedDensity kept = std::move(best.attempt.value());
+    kept.steps = steps_ + 1;
     // Frames that all miss would otherwise make errors dearer and dearer.
-    if (std::get<1>(bestRank) > 1 && pricesIfMissed_) best.prices = *pricesIfMissed_;
-    return best;
+    if (best.standing.load > 1 && pricesIfMissed_) kept.prices = *pricesIfMissed_;
+    return kept;
   }
 
  private:
@@ -215,28 +215,23 @@ class DensityFit {
 
   /// Returns the change in the price of the error that is furthest from its limit.
   double steer(const DensityLoads& loads, double bytes, const Steering& steering) {
-    const double room =
-        goal_.maxBytes > 0 ? std::pow(static_cast<double>(goal_.maxBytes) / (bytes + 1), kPricePerSize) : HUGE_VAL;
-    const auto changeFor = [&](double load) {
-      return std::clamp(std::min(std::pow(load, steering.power), room), 1 / steering.most, steering.most);
-    };
-    prices_.look *= changeFor(loads.look);
-    prices_.voxels *= changeFor(loads.voxels);
+    const double room = budget_.room(bytes);
+    prices_.look *= steering.factor(loads.look, room);
+    prices_.voxels *= steering.factor(loads.voxels, room);
     if (std::isfinite(limits_.worst) && loads.voxels > 1 && room > 1) samples_.stiffenPast(sums_, limits_.worst);
-    return changeFor(loads.worst());
+    return steering.factor(loads.worst(), room);
   }
 
   /// If there is time for so many more stages.
   bool mayGoOn(double stages) const {
-    return !monitor_.stopped() && (goal_.steps == 0 || steps_ + 1 < goal_.steps) &&
-           (goal_.seconds == 0 || watch_.seconds() + stages * stageSeconds_ < goal_.seconds);
+    return !monitor_.stopped() && budget_.spent(watch_.seconds() + stages * stageSeconds_, steps_ + 1) < 1;
   }
 
   Stopwatch watch_;
   const VoxelGrid& source_;
   const FilledVoxels& filled_;
   const GridLimits& limits_;
-  const Goal& goal_;
+  const Budget& budget_;
   const Backend& backend_;
   const Monitor& monitor_;
   DensityField field_;
@@ -260,7 +255,7 @@ bool isWithinReach(const Box3i& bounds, const Vec3i& centre) {
 
 }  // namespace
 
-FittedDensity fitDensity(const VoxelGrid& source, const GridLimits& limits, const Goal& goal,
+FittedDensity fitDensity(const VoxelGrid& source, const GridLimits& limits, const Budget& budget,
                          const FittedDensity* previous, const Backend& backend, const Monitor& monitor) {
   const FilledVoxels filled(source);
   if (filled.cubes().empty() || filled.peak() == 0) return {encodeDensityField({})};
@@ -276,7 +271,7 @@ FittedDensity fitDensity(const VoxelGrid& source, const GridLimits& limits, cons
   DensityField start{{centre, kDensitySpacing}, {peak, kDensityPower}};
   if (follows) start = {previous->whole.lattice, previous->whole.curve};
 
-  DensityFit fit(source, filled, limits, goal, start, backend, monitor);
+  DensityFit fit(source, filled, limits, budget, start, backend, monitor);
   if (follows) fit.follow(*previous);
   fit.grow();
   return fit.trim();

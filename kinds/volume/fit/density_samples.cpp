@@ -13,8 +13,8 @@ constexpr size_t kSamplesPerRun = 8192;
 constexpr int kEveryVoxelWithin = 3;
 /// The lowest bit of each coordinate in a voxel's index, which picks that one.
 constexpr int kOddCoordinates = 0b001'001'001;
-/// Keep the weights within single precision.
-constexpr double kLeastPrice = 1e-9, kMostPrice = 1e18;
+constexpr double kLeastPrice = 1e-9;  ///< Keeps a weight above zero in single precision.
+constexpr double kMostPrice = 1e18;   ///< Keeps the sums of weights finite.
 /// A voxel counts as empty if its density is under this share of an error of one bit.
 constexpr float kNegligible = 0.05F;
 /// Empty voxels that touch no density aim this share of such an error under the floor.

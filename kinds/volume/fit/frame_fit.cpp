@@ -5,7 +5,7 @@
 
 #include "codec/bricks/grid_set.hpp"
 #include "core/base/random.hpp"
-#include "train/learned/level_search.hpp"
+#include "train/rate_search.hpp"
 
 namespace skewfield {
 namespace {
@@ -241,7 +241,7 @@ bool FrameFit::search(const Quantisation& quantisation, double firstLevels, doub
   }
   if (fewest > most) return false;
   const bool worstAlone = limits_.rmse == kNoLimit && !limits_.measures().look && !limits_.measures().typical;
-  return LevelSearch{fewest, most, closeEnough}
+  return RateSearch{fewest, most, closeEnough}
       .run(worstAlone ? fewest : firstLevels, [&](double levels) { return tryLevels(quantisation, levels); })
       .has_value();
 }

@@ -226,8 +226,4 @@ GridError ErrorMeter::measure(const VoxelGrid& result) const {
   return error;
 }
 
-GridError compareGrids(const VoxelGrid& source, const VoxelGrid& result) {
-  return ErrorMeter(source, GridTraits(source), {}, &result).measure(result);
-}
-
 }  // namespace skewfield

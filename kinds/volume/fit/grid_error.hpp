@@ -49,7 +49,4 @@ class ErrorMeter {
   std::deque<LookMeter> looks_;
 };
 
-/// With every measure that suits the source.
-GridError compareGrids(const VoxelGrid& source, const VoxelGrid& result);
-
 }  // namespace skewfield

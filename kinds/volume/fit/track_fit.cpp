@@ -285,7 +285,7 @@ std::vector<std::string> fitTrack(const Track& track, std::optional<CurveChoice>
   TrackFit fit(track, *curve);
   std::vector<std::string> plain = fit.run(tuner.part(0, kPlainShare));
   curve->levels = track.frames[0]->levels() > 0 ? track.frames[0]->levels() : curve->levels;
-  if (!tuner.budget || tuner.monitor.stopped() || fit.coded().empty() || !fit.mayGainFromAField()) return plain;
+  if (!tuner.trains || tuner.monitor.stopped() || fit.coded().empty() || !fit.mayGainFromAField()) return plain;
 
   const SavedFrames saved(track);
   if (addFields(track, fit, curve->quantisation, tuner.part(kPlainShare, kFieldUntil)) &&

@@ -8,8 +8,8 @@
 namespace skewfield {
 namespace {
 
-/// Detail finer than four voxels costs less as a residual, and decodes faster.
-constexpr size_t kFirstLevels = 3, kLevels = 4;
+constexpr size_t kFirstLevels = 3;  ///< Fewer cannot hold even a rough shape.
+constexpr size_t kLevels = 4;       ///< Detail finer than four voxels costs less as a residual, and decodes faster.
 /// The loss is quadratic up to this many times the error aimed at; the residual will see to larger errors.
 constexpr float kToleranceRatio = 2;
 
@@ -27,12 +27,11 @@ double spacingOf(size_t level) { return 32 / static_cast<double>(1U << level); }
 
 }  // namespace
 
-VolumeTask::VolumeTask(PointSpan positions, std::span<const float> values, const FieldBudget& budget)
+VolumeTask::VolumeTask(PointSpan positions, std::span<const float> values, const FitSettings& settings)
     : positions_(positions),
       values_(values),
-      lattice_(budget.lattice),
-      seed_(budget.seed),
-
+      lattice_(settings.lattice),
+      seed_(settings.seed),
       order_(shuffledIndices(values.size(), seed_)) {}
 
 float VolumeTask::scaleOf(size_t level) const {
@@ -94,12 +93,10 @@ Tuning VolumeTask::tuning(const Field& field) const {
   return tuning;
 }
 
-FittedField fitChannelField(VolumeTask task, double rmse, const FieldBudget& budget, const Backend& backend,
+FittedField fitChannelField(VolumeTask task, double rmse, const Budget& budget, const Backend& backend,
                             const Monitor& monitor) {
-  return fitField(
-      task, backend,
-      {.error = rmse * kOutputPerValue, .seconds = budget.seconds, .steps = budget.steps, .approximate = true},
-      monitor);
+  return fitField(task, rmse * kOutputPerValue, {.seconds = budget.seconds, .steps = budget.steps}, backend, monitor,
+                  true);
 }
 
 }  // namespace skewfield

@@ -11,7 +11,7 @@ namespace skewfield {
 class VolumeTask final : public Task {
  public:
   /// The arguments must outlive it. `values` are shares of the extent of the channel's curve.
-  VolumeTask(PointSpan positions, std::span<const float> values, const FieldBudget& budget);
+  VolumeTask(PointSpan positions, std::span<const float> values, const FitSettings& settings);
 
   Field initialField() override;
   std::optional<Level> finerLevel(const Field& field, const Evaluator& evaluator, double error) override;
@@ -36,7 +36,7 @@ class VolumeTask final : public Task {
 };
 
 /// Trains a field toward this root-mean-square error, in the units of its values. Symbols will make up the rest.
-FittedField fitChannelField(VolumeTask task, double rmse, const FieldBudget& budget, const Backend& backend,
+FittedField fitChannelField(VolumeTask task, double rmse, const Budget& budget, const Backend& backend,
                             const Monitor& monitor);
 
 }  // namespace skewfield

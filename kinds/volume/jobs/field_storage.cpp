@@ -1,7 +1,5 @@
 #include "kinds/volume/jobs/field_storage.hpp"
 
-#include <numeric>
-
 #include "kinds/volume/jobs/volume_options.hpp"
 
 namespace skewfield {
@@ -10,17 +8,23 @@ namespace {
 /// Over the highest ordinary value. A larger one would leave the rest too few of a field's 16 bits.
 constexpr double kLargestOutlier = 1000;
 
-/// Empty if it is a density.
-std::string whyNotADensity(const VoxelGrid& grid) {
+/// Empty if it is a density. `filled` gains the voxels that have some.
+std::string whyNotADensity(const VoxelGrid& grid, double& filled) {
   const GridHeader& header = grid.header;
   if (!header.type.isReal() || header.type.components != 1) return "has values of type " + header.type.name();
   if (header.isLevelSet()) return "is a level set";
   if (header.type.get(header.background.data()) != 0) return "has a background that is not zero";
   Range all;
-  for (const Range& run : surveyActiveValues<Range>(grid, [&](Range&range, const char*value, double /*voxels*/) {
-         range.include(std::isnan(header.type.get(value)) ? HUGE_VAL : header.type.get(value));
-       }))
-    all.include(run);
+  using Run = std::pair<Range, double>;
+  const auto add = [&](Run& run, const char* bytes, double voxels) {
+    const double value = header.type.get(bytes);
+    run.first.include(std::isnan(value) ? HUGE_VAL : value);
+    run.second += value > 0 ? voxels : 0;
+  };
+  for (const auto& [range, voxels] : surveyActiveValues<Run>(grid, add)) {
+    all.include(range);
+    filled += voxels;
+  }
   if (all.empty()) return "";
   if (!std::isfinite(all.low) || !std::isfinite(all.high)) return "has values that are not finite";
   const GridTraits traits(grid);
@@ -38,45 +42,28 @@ bool wantsFieldStorage(const Options& options) {
   return true;
 }
 
-void requireDensity(const VoxelGrid& grid, const std::string& label) {
-  const std::string cause = whyNotADensity(grid);
-  if (cause.empty()) return;
+double surveyDensity(const VoxelGrid& grid, const std::string& label) {
+  double work = 1;
+  const std::string cause = whyNotADensity(grid, work);
+  if (cause.empty()) return work;
   throw Error(
       "grid '{}' {}, and --storage field holds only densities; pick those with --grid, or use the default "
       "storage, --storage voxels",
       label, cause);
 }
 
-double fieldWorkOf(const VoxelGrid& grid) {
-  const std::vector<double> counts = surveyActiveValues<double>(
-      grid,
-      [&](double& count, const char* value, double voxels) { count += grid.header.type.get(value) > 0 ? voxels : 0; });
-  return std::accumulate(counts.begin(), counts.end(), 1.0);
-}
+FieldAllowance::FieldAllowance(const Tuner& tuner, size_t headerBytes, double work)
+    : tuner_(tuner), allWork_(std::max(work, 1.0)), workLeft_(work), bytes_(headerBytes) {}
 
-FieldAllowance::FieldAllowance(const Goal& goal, size_t headerBytes, double work, const Backend& backend,
-                               const Monitor& monitor)
-    : goal_(goal),
-      allWork_(std::max(work, 1.0)),
-      workLeft_(work),
-      backend_(backend),
-      monitor_(monitor),
-      bytes_(static_cast<double>(headerBytes)) {}
-
-FittedDensity FieldAllowance::fit(const VoxelGrid& grid, const GridLimits& limits, const FittedDensity* previous) {
-  const double work = fieldWorkOf(grid);
+FittedDensity FieldAllowance::fit(const VoxelGrid& grid, double work, const GridLimits& limits,
+                                  const FittedDensity* previous) {
   const double share = work < workLeft_ ? work / workLeft_ : 1, done = 1 - workLeft_ / allWork_;
-  // Zero would mean no limit.
-  const auto shareOf = [&](auto whole, double spent, double least) {
-    return static_cast<decltype(whole)>(whole == 0 ? 0 : std::max(least, share * (static_cast<double>(whole) - spent)));
-  };
-  const Goal own{.maxBytes = shareOf(goal_.maxBytes, bytes_, 1),
-                 .seconds = shareOf(goal_.seconds, watch_.seconds(), 1e-9),
-                 .steps = shareOf(goal_.steps, static_cast<double>(steps_), 1)};
-  FittedDensity fitted = fitDensity(grid, limits, own, previous, backend_, monitor_.part(done, done + work / allWork_));
+  const Budget own = tuner_.settings.budget.part(share, {bytes_, watch_.seconds(), tuner_.stepsTaken});
+  FittedDensity fitted =
+      fitDensity(grid, limits, own, previous, tuner_.backend, tuner_.monitor.part(done, done + work / allWork_));
   workLeft_ -= work;
-  bytes_ += static_cast<double>(fitted.payload.size());
-  steps_ += fitted.steps;
+  bytes_ += fitted.payload.size();
+  tuner_.stepsTaken += fitted.steps;
   return fitted;
 }
 

@@ -3,34 +3,29 @@
 
 #include "jobs/job.hpp"
 #include "kinds/volume/fit/density_fit.hpp"
+#include "train/learned/network_choice.hpp"
 
 namespace skewfield {
 
 /// Throws a UsageError if the other options do not go with it.
 bool wantsFieldStorage(const Options& options);
-/// Throws, saying what to do instead, unless the grid is one that a field alone can hold.
-void requireDensity(const VoxelGrid& grid, const std::string& label);
-
-/// In proportion to the size, the time and the steps that its field should get.
-double fieldWorkOf(const VoxelGrid& grid);
+/// Returns its work, in proportion to which its field gets the size, the time and the steps. Throws, saying what to do
+/// instead, unless the grid is one that a field alone can hold.
+double surveyDensity(const VoxelGrid& grid, const std::string& label);
 
 /// Hands out the size, the time and the steps of a fit among its fields. What one does not use goes to the rest.
 class FieldAllowance {
  public:
   /// `headerBytes` of the size are not the fields'. `work` is the sum of theirs.
-  FieldAllowance(const Goal& goal, size_t headerBytes, double work, const Backend& backend, const Monitor& monitor);
+  FieldAllowance(const Tuner& tuner, size_t headerBytes, double work);
 
-  FittedDensity fit(const VoxelGrid& grid, const GridLimits& limits, const FittedDensity* previous);
-  long steps() const { return steps_; }
+  FittedDensity fit(const VoxelGrid& grid, double work, const GridLimits& limits, const FittedDensity* previous);
 
  private:
-  Goal goal_;
+  const Tuner& tuner_;
   double allWork_, workLeft_;
-  const Backend& backend_;
-  const Monitor& monitor_;
   Stopwatch watch_;
-  double bytes_;
-  long steps_ = 0;
+  size_t bytes_;
 };
 
 /// For a fit that missed a bound on its error.

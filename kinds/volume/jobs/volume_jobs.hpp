@@ -4,14 +4,11 @@
 #include "jobs/kind.hpp"
 #include "kinds/volume/jobs/volume_options.hpp"
 #include "kinds/volume/jobs/volume_preview.hpp"
-#include "kinds/volume/jobs/volume_report.hpp"
+#include "kinds/volume/jobs/volume_score.hpp"
 
 namespace skewfield {
 
-const Kind& volumeKind();
-
-void fitVolume(Job& job, io::VolumeSource source, ModelOutput& output, const Options& options);
-void fitVolumeFile(Job& job, const Path& input, ModelOutput& output, const Options& options);
+Result fitVolume(Job& job, const Source& given, ModelOutput& output, const Options& options);
 
 /// Decodes only the grids that a picture shows.
 VolumePreview previewOf(const StoredVolume& volume, const Backend& backend);

@@ -1,4 +1,3 @@
-#include "io/mesh/mesh_file.hpp"
 #include "jobs/render.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/jobs/volume_pairing.hpp"
@@ -15,20 +14,20 @@ class VolumeModel final : public Model {
     return framingCamera(preview(job).outline(), viewpoint, width, height);
   }
   Picture render(Job& job, const Camera& camera) const override { return preview(job).render(camera, job.monitor()); }
-  void describe(Job& job) const override {
-    reportGrids(job, volume_.metadata, namesOf(volume_.grids),
-                [&](size_t index) { return volume_.grids[index].decode(job.backend()); });
-    reportFieldsAlone(job, volume_.grids);
+  Contents describe(Job& job) const override {
+    return infoOf(volume_, [&](const StoredGrid& grid) { return grid.decode(job.backend()); });
   }
 
-  void bake(Job& job, const Path& output, const Options& options) const override {
+  Result bake(Job& job, const Path& output, const Options& options) const override {
     const io::GridFileFormat format = gridFormatOf(job, options, output);
     if (io::isWritableMesh(output)) return bakeMesh(job, output, options);
-    if (!io::isVdb(output))
+    if (!output.empty() && !io::isVdb(output))
       throw UsageError("{}: a volume bakes to .vdb or .nvdb; 'render' makes pictures", output.string());
     const std::optional<double> voxelSize = voxelSizeFor(volume_, options, job.backend());
     const std::vector<std::string> names = namesOf(volume_.grids), labels = gridLabels(names);
-    io::VolumeWriter writer(output, volume_.metadata, names, format);
+    std::optional<io::VolumeWriter> writer;
+    if (!output.empty()) writer.emplace(output, volume_.metadata, names, format);
+    Result result;
     uint64_t voxels = 0;
     std::vector<std::string> emptied;
     for (size_t index = 0; index < names.size(); ++index) {
@@ -38,44 +37,32 @@ class VolumeModel final : public Model {
       VoxelGrid decoded = grid.decode(job.backend(), options[kCrop], voxelSize);
       const bool filled = decoded.activeVoxels() > 0;
       job.monitor().throwIfStopped();
-      const uint64_t written = writer.add(std::move(decoded), changes);
+      if (!writer) {
+        result.grids.emplace_back(std::move(decoded), changes);
+        continue;
+      }
+      const uint64_t written = writer->add(std::move(decoded), changes);
       if (filled && written == 0) emptied.push_back(labels[index]);
       voxels += written;
     }
-    writer.commit();
+    if (!writer) return result;
+    writer->commit();
     job.monitor().progress("baking", 1);
     noteIfEmpty(job, voxels, "the bake", options);
     for (size_t index = 0; index < emptied.size() && voxels > 0; ++index)
       noteIfEmpty(job, 0, fmt::format("grid '{}'", emptied[index]), options);
-    job["active_voxels"] = voxels;
-    job.wrote(output,
-              fmt::format("{} {} with {} active voxels", names.size(), names.size() == 1 ? "grid" : "grids", voxels));
+    const std::string what =
+        fmt::format("{} {} with {} active voxels", names.size(), names.size() == 1 ? "grid" : "grids", voxels);
+    return {.written = Written{.path = output, .what = what, .activeVoxels = voxels}};
   }
 
-  void compare(Job& job, const Path& model, const Path& source, const Options& options) const override {
-    const std::vector<std::string> labels = gridLabels(namesOf(volume_.grids));
-    Json grids = Json::array();
-    std::optional<VoxelGrid> worst;
-    size_t worstIndex = 0;
-    const io::VolumeSource rest =
-        forPairedGrids(source, volume_, job.backend(), [&](size_t index, const VoxelGrid& grid) {
-          grids.push_back(scoreGrid(grid, volume_.grids[index], labels[index], job.backend()).second);
-          if (options.has(kPicture) && (!worst || rankOf(grids.back()) < rankOf(grids[worstIndex])))
-            std::tie(worst, worstIndex) = std::pair(grid, index);
-        });
-    for (const io::LeftOutGrid& grid : rest.leftOut) job.monitor().note(io::describeLeftOut(grid));
-    job.compareSizes(fileSize(model), rest.bytes);
-    job["kind"] = "volume";
-    sayScores(job, job["grids"] = grids);
-    if (options.has(kPicture) && !worst) throw Error("it has no grid to draw");
-    if (worst)
-      writeComparison(job, options, *worst, volume_.grids[worstIndex].decode(job.backend()),
-                      fmt::format("grid '{}'", labels[worstIndex]));
+  Result compare(Job& job, const Path& /*model*/, const Source& source, const Options& options) const override {
+    GridComparison comparison(job, options);
+    return comparison.finish({}, comparison.add(source, volume_));
   }
 
-  void verify(Job& job, const Path& source, const Options& target) const override {
-    const Json grids = verifyGrids(job, source, volume_, target);
-    sayScores(job, job["grids"] = grids);
+  Result verify(Job& job, const Source& source, const Options& target) const override {
+    return {.scores = verifyGrids(job, source, volume_, target)};
   }
 
   void decodeAll(Job& job) const override {
@@ -92,12 +79,12 @@ class VolumeModel final : public Model {
   }
 
  private:
-  void bakeMesh(Job& job, const Path& output, const Options& options) const {
+  Result bakeMesh(Job& job, const Path& output, const Options& options) const {
     const StoredGrid& grid = onlyGrid(volume_.grids);
     if (!grid.header.isLevelSet() || options.has(kAs) || options.has(kCrop))
       throw UsageError("only a level set bakes to a mesh, and without --as or --crop");
-    job.writeMesh(output,
-                  io::meshOfLevelSet(grid.decode(job.backend()), {voxelSizeFor(volume_, options, job.backend())}));
+    const Mesh mesh = io::meshOfLevelSet(grid.decode(job.backend()), {voxelSizeFor(volume_, options, job.backend())});
+    return {.written = writeMeshTo(output, mesh)};
   }
 
   const VolumePreview& preview(Job& job) const {
@@ -114,10 +101,8 @@ std::unique_ptr<Model> openVolume(const Container& container, const Selection& s
   return std::make_unique<VolumeModel>(std::move(volume));
 }
 
-void describeVolumeFile(Job& job, const Path& path, const Options& /*options*/) {
-  const io::VolumeSource source = io::openVolume(path);
-  reportGrids(job, source.metadata, namesOf(source.grids), [&](size_t index) { return source.grids[index].read(); });
-  reportGridFile(job, path, source);
+Result describeVolumeFile(Job& job, const Path& path, const Options& /*options*/) {
+  return {infoOfFile(path, job.monitor())};
 }
 
 Selection selectGridsAlone(const Options& options) { return {options.all(kGrid)}; }
@@ -168,8 +153,9 @@ const Kind& volumeKind() {
                                      {Command::Render, {&kGrid}},
                                      {Command::Query, {&kGrid}}},
                          .recognises = io::isVdb,
+                         .takesArrays = holds<io::VolumeSource>,
                          .describeInput = describeVolumeFile,
-                         .fit = fitVolumeFile,
+                         .fit = fitVolume,
                          .open = openVolume,
                          .select = selectGridsAlone};
   return kind;

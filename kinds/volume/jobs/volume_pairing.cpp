@@ -1,6 +1,6 @@
 #include "kinds/volume/jobs/volume_pairing.hpp"
 
-#include "kinds/volume/jobs/volume_report.hpp"
+#include "kinds/volume/jobs/volume_score.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
 namespace skewfield {
@@ -14,11 +14,12 @@ const char* differenceOf(const GridHeader& source, const StoredGrid& stored, con
   return error.sameTopology || stored.voxels->isFieldAlone() ? nullptr : "other active voxels";
 }
 
-}  // namespace
-
-io::VolumeSource forPairedGrids(const Path& source, const StoredVolume& model, const Backend& backend,
+/// Calls `use(index, grid)` with the source's grid for each of the model's: the next that has its name and type, and
+/// its number of voxels if there are several. Returns the source with only the grids that the model lacks, and with
+/// the bytes of the others.
+io::VolumeSource forPairedGrids(const Source& source, const StoredVolume& model, const Backend& backend,
                                 const std::function<void(size_t, const VoxelGrid&)>& use) {
-  io::VolumeSource rest = io::openVolume(source);
+  io::VolumeSource rest = openGrids(source);
   std::vector<io::VolumeSource::Grid>& left = rest.grids;
   for (size_t index = 0; index < model.grids.size(); ++index) {
     const GridHeader& header = model.grids[index].header;
@@ -27,7 +28,7 @@ io::VolumeSource forPairedGrids(const Path& source, const StoredVolume& model, c
     };
     auto found = std::ranges::find_if(left, alike);
     if (found == left.end())
-      throw FileError(source, fmt::format("it has no grid like the model's '{}'", header.name()));
+      throw FileError(source.path, fmt::format("it has no grid like the model's '{}'", header.name()));
     if (std::ranges::count_if(left, alike) > 1) {
       const double voxels = model.grids[index].decode(backend).activeVoxels();
       const auto same = std::ranges::find_if(left, [&](const io::VolumeSource::Grid& other) {
@@ -42,23 +43,56 @@ io::VolumeSource forPairedGrids(const Path& source, const StoredVolume& model, c
   return rest;
 }
 
-Json verifyGrids(Job& job, const Path& source, const StoredVolume& model, const Options& target,
-                 std::optional<int> frame) {
+}  // namespace
+
+io::VolumeSource openGrids(const Source& source) {
+  return source.arrays ? *source.held<io::VolumeSource>() : io::openVolume(source.path);
+}
+
+GridScores GridComparison::add(const Source& source, const StoredVolume& model, std::optional<int> frame) {
+  const std::vector<std::string> labels = gridLabels(namesOf(model.grids));
+  GridScores scores;
+  const io::VolumeSource rest = forPairedGrids(source, model, job_.backend(), [&](size_t index, const VoxelGrid& grid) {
+    scores.push_back(scoreGrid(grid, model.grids[index], labels[index], job_.backend()).second);
+    if (!picture_.empty() && (!worst_ || scores.back().rank() < worst_->rank))
+      worst_ = {scores.back().rank(), grid, model.grids[index], subjectOf(labels[index], frame)};
+  });
+  sourceBytes_ += rest.bytes;
+  for (size_t index = 0; index < rest.leftOut.size() && !frame; ++index)
+    job_.monitor().note(io::describeLeftOut(rest.leftOut[index]));
+  return scores;
+}
+
+Result GridComparison::finish(Contents contents, Scores scores) const {
+  Result result{
+      .contents = std::move(contents), .scores = std::move(scores), .sourceBytes = sourceBytes_, .picture = picture_};
+  if (picture_.empty()) return result;
+  if (!worst_) throw Error("it has no grid to draw");
+  const VoxelGrid decoded = worst_->stored.decode(job_.backend());
+  const std::vector<FogReading> fogs = GridTraits(worst_->source).fogs;
+  io::writePicture(picture_,
+                   LookMeter(worst_->source, &decoded, fogs.empty() ? FogReading{.magnitudes = true} : fogs.back())
+                       .compare(decoded));
+  result.remarks = {fmt::format("Wrote {}: {}{} as the source, the result, and {:g} times their difference",
+                                picture_.string(), fogs.empty() ? "the size of the values of " : "", worst_->subject,
+                                kDifferenceGain)};
+  return result;
+}
+
+GridScores verifyGrids(Job& job, const Source& source, const StoredVolume& model, const Options& target,
+                       std::optional<int> frame) {
   const std::vector<std::string> labels = gridLabels(namesOf(model.grids));
   const auto miss = [&](const char* limit, const std::string& grid, const std::string& fault) {
-    job.miss({.limit = limit,
-              .message = fmt::format("grid '{}'{} {}", grid, frame ? fmt::format(" of frame {}", *frame) : "", fault),
-              .grid = grid,
-              .frame = frame});
+    job.miss({.limit = limit, .message = subjectOf(grid, frame) + " " + fault, .grid = grid, .frame = frame});
   };
-  Json grids = Json::array();
+  GridScores grids;
   const io::VolumeSource rest = forPairedGrids(source, model, job.backend(), [&](size_t index, const VoxelGrid& grid) {
     job.monitor().throwIfStopped();
-    auto [error, json] = scoreGrid(grid, model.grids[index], labels[index], job.backend());
+    auto [error, score] = scoreGrid(grid, model.grids[index], labels[index], job.backend());
     job.missAll(missesOfGrid(error, limitsFor(grid, target), target, labels[index], frame));
     if (const char* difference = differenceOf(grid.header, model.grids[index], error))
       miss("source", labels[index], fmt::format("has {} in the source", difference));
-    grids.push_back(std::move(json));
+    grids.push_back(std::move(score));
   });
   for (const io::VolumeSource::Grid& grid : rest.grids) miss("grid", grid.header.name(), "is not in the model");
   for (const io::LeftOutGrid& grid : rest.leftOut) miss("grid", grid.name, "is not in the model");

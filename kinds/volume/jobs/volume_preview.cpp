@@ -12,8 +12,10 @@
 namespace skewfield {
 namespace {
 
-constexpr double kMaxCells = 24e6, kMaxCellsAcross = 2048;
-constexpr float kStep = 0.7F, kSolidExtinction = 6;
+constexpr double kMaxCells = 24e6;        ///< Bounds the memory of a preview.
+constexpr double kMaxCellsAcross = 2048;  ///< Bounds the steps along a ray.
+constexpr float kStep = 0.7F;             ///< In cells; under one, so that none is skipped.
+constexpr float kSolidExtinction = 6;     ///< A level set is opaque within a cell.
 /// Values are scaled to this quantile, so that a few hot voxels do not dim the rest.
 constexpr double kTopQuantile = 0.98;
 /// Less light than this is under one level of an 8-bit picture.
@@ -139,7 +141,9 @@ DenseCube VolumePreview::opticalDepthToward(const Vec3f& light) const {
 }
 
 Pixel VolumePreview::march(const Vec3d& eye, const Vec3d& direction, const Vec3f& light, const DenseCube& shade) const {
-  constexpr Vec3f kSun{1.0F, 0.94F, 0.84F}, kSky{0.07F, 0.09F, 0.13F}, kClay{0.78F, 0.66F, 0.54F};
+  constexpr Vec3f kSun{1.0F, 0.94F, 0.84F};
+  constexpr Vec3f kSky{0.07F, 0.09F, 0.13F};
+  constexpr Vec3f kClay{0.78F, 0.66F, 0.54F};
   const auto [enter, leave] = crossBox({{}, size_.as<double>()}, eye, direction);
   if (!(enter < leave)) return {};
   const Vec3f start = (eye + direction * enter).as<float>(), way = direction.as<float>();

@@ -2,7 +2,7 @@
 
 #include "core/voxels/grid_names.hpp"
 #include "jobs/model_output.hpp"
-#include "train/learned/level_search.hpp"
+#include "train/rate_search.hpp"
 
 namespace skewfield {
 namespace {
@@ -30,6 +30,10 @@ constexpr int kTrainedRounds = 3;
 bool namesAnError(const Options& options) { return options.has(kQuality) || options.has(kPsnr) || options.has(kLook); }
 
 }  // namespace
+
+std::string subjectOf(const std::string& label, std::optional<int> frame) {
+  return fmt::format("grid '{}'{}", label, frame ? fmt::format(" of frame {}", *frame) : "");
+}
 
 GridLimits limitsFor(const VoxelGrid& grid, const Options& options) {
   GridLimits limits{.traits = GridTraits(grid), .worst = options[kMaxError].value_or(kNoLimit)};
@@ -70,8 +74,7 @@ std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits,
   std::vector<Miss> misses;
   if (error.worst == 0 || budgetIsTarget(options)) return misses;
   const auto miss = [&](Limit limit, double target, double reached) {
-    Miss& added = misses.emplace_back(missOf(
-        limit, target, reached, fmt::format("grid '{}'{}", label, frame ? fmt::format(" of frame {}", *frame) : "")));
+    Miss& added = misses.emplace_back(missOf(limit, target, reached, subjectOf(label, frame)));
     added.grid = label;
     added.frame = frame;
   };
@@ -110,37 +113,36 @@ void addMetadata(std::vector<Attribute>& metadata, const Options& options) {
   }
 }
 
-std::string packWithin(size_t maxBytes, const Packer& pack, const Monitor& monitor) {
+std::string encodeWithin(const Tuner& tuner, const Encoding& encode) {
   KnownCurves curves;
-  if (maxBytes == 0) return pack(1, 1, curves);
-  std::string best;
-  double bestScale = 0, curvesScale = 1;
+  const Budget& budget = tuner.settings.budget;
+  if (budget.maxBytes == 0) return encode(1, curves, tuner);
+  BestSoFar<std::string> best;
+  double curvesScale = 1, done = 0;
   const auto fullness = [&](double scale, double effort) {
     if (std::max(scale / curvesScale, curvesScale / scale) > kCurveLasts)
       std::tie(curves, curvesScale) = std::pair(KnownCurves(), scale);
-    std::string bytes = pack(scale, effort, curves);
-    const auto rank = [&](size_t size, double of) {
-      return size <= maxBytes ? std::tuple(size_t{0}, of, size) : std::tuple(size, of, size);
-    };
-    const double share = static_cast<double>(bytes.size()) / static_cast<double>(maxBytes);
-    if (best.empty() || rank(bytes.size(), scale) < rank(best.size(), bestScale))
-      std::tie(best, bestScale) = std::pair(std::move(bytes), scale);
-    return share;
+    const double from = std::exchange(done, done + effort);
+    std::string bytes = encode(scale, curves, tuner.part(from, done));
+    const auto size = static_cast<double>(bytes.size());
+    best.offer(std::move(bytes), {budget.fullness(size), scale, size});
+    return budget.fullness(size);
   };
   // The default networks need no training, so they find the neighbourhood.
-  const LevelSearch search{1, kMaxErrorScale, std::pow(kFullEnough, 2 * kSizePower)};
+  const RateSearch search{1, kMaxErrorScale, std::pow(kFullEnough, 2 * kSizePower)};
   const double untrained =
       search.run(1, [&](double scale) { return std::pow(fullness(scale, 0), kSizePower); }).value_or(kMaxErrorScale);
   const int rounds = untrained == 1 ? 1 : kTrainedRounds;
   double scale = std::max(1.0, kTrainedScale * untrained);
-  for (int round = 0; round < rounds && !monitor.stopped(); ++round) {
+  for (int round = 0; round < rounds && !tuner.monitor.stopped(); ++round) {
     const double share = fullness(scale, 1.0 / rounds);
     if (share <= 1 && (share > kFullEnough || scale == 1)) break;
     // The last try aims lower, since only one that fits is of use.
     const double aim = round + 2 == rounds ? kFullEnough : (1 + kFullEnough) / 2;
-    scale = std::clamp(scale * std::pow(share / aim, kSizePower / 2), 1.0, kMaxErrorScale);
+    scale = std::clamp(scale / Steering{1, kSizePower / 2, kMaxErrorScale}.factor(HUGE_VAL, aim / share), 1.0,
+                       kMaxErrorScale);
   }
-  return best;
+  return std::move(best.attempt.value());
 }
 
 }  // namespace skewfield

@@ -11,6 +11,9 @@ namespace skewfield {
 /// Under this look, most people can tell a render from its source.
 constexpr double kPoorLook = 34;
 
+/// Such as "grid 'density' of frame 3".
+std::string subjectOf(const std::string& label, std::optional<int> frame);
+
 GridLimits limitsFor(const VoxelGrid& grid, const Options& options);
 /// Each of the limits that a grid's error misses. None if the options give only a budget.
 std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits, const Options& options,
@@ -20,10 +23,9 @@ std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits,
 std::vector<Miss> keepWantedGrids(io::VolumeSource& source, const Options& options);
 void addMetadata(std::vector<Attribute>& metadata, const Options& options);
 
-/// Codes with every error but the worst allowed to be `errorScale` times its limit, and with the share `effort` of the
-/// time and steps for training.
-using Packer = std::function<std::string(double errorScale, double effort, KnownCurves& curves)>;
-/// Searches for the least error that fits in `maxBytes`, which is 0 for no limit.
-std::string packWithin(size_t maxBytes, const Packer& pack, const Monitor& monitor);
+/// Codes with every error but the worst allowed to be `errorScale` times its limit.
+using Encoding = std::function<std::string(double errorScale, KnownCurves& curves, const Tuner& tuner)>;
+/// Searches for the least error that fits in the tuner's size, and shares its time and steps among the attempts.
+std::string encodeWithin(const Tuner& tuner, const Encoding& encode);
 
 }  // namespace skewfield

@@ -5,7 +5,9 @@
 namespace skewfield {
 namespace {
 
-constexpr float kLeastSpacing = 0.25F, kMostSpacing = 64, kMostPower = 8;
+constexpr float kLeastSpacing = 0.25F;  ///< With the next two, it bounds the work that a damaged file can ask for.
+constexpr float kMostSpacing = 64;
+constexpr float kMostPower = 8;
 /// Past the widest field, in voxels from its centre.
 constexpr int kFurthestBound = 1 << 20;
 

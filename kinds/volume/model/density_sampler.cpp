@@ -6,6 +6,11 @@
 
 namespace skewfield {
 
+DensitySampler::DensitySampler(std::vector<WeightedDensity> parts, const QueryBackend& backend)
+    : parts_(std::move(parts)) {
+  for (const WeightedDensity& part : parts_) evaluators_.push_back(backend.nodeEvaluator(part.density->nodes()));
+}
+
 Box3d DensitySampler::bounds() const {
   Box3d box;
   for (const auto& [weight, density] : parts_) {
@@ -15,21 +20,33 @@ Box3d DensitySampler::bounds() const {
   return box;
 }
 
-void DensitySampler::sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const {
+template <typename Real>
+void DensitySampler::sampleAs(std::span<const Vec3<Real>> points, std::span<Real> values,
+                              std::span<Vec3<Real>> gradients) const {
   constexpr size_t kDensitiesPerTask = 2048;
   parallelRuns(points.size(), kDensitiesPerTask, [&](size_t begin, size_t end) {
     const std::span own = values.subspan(begin, end - begin);
     const std::span slopes = gradients.empty() ? gradients : gradients.subspan(begin, end - begin);
     std::ranges::fill(own, 0);
-    std::ranges::fill(slopes, Vec3d{});
-    for (const auto& [weight, density] : parts_)
-      density->addTo(weight, points.subspan(begin, end - begin), own, slopes);
+    std::ranges::fill(slopes, Vec3<Real>{});
+    for (size_t part = 0; part < parts_.size(); ++part)
+      parts_[part].density->addTo(parts_[part].weight, evaluators_[part], points.subspan(begin, end - begin), own,
+                                  slopes);
     for (size_t at = 0; at < own.size(); ++at) {
       if (own[at] > 0) continue;
-      own[at] = isFinite(points[begin + at]) ? 0 : std::nan("");
-      if (!slopes.empty()) slopes[at] = Vec3d::all(own[at]);
+      own[at] = isFinite(points[begin + at]) ? 0 : NAN;
+      if (!slopes.empty()) slopes[at] = Vec3<Real>::all(own[at]);
     }
   });
+}
+
+void DensitySampler::sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const {
+  sampleAs(points, values, gradients);
+}
+
+void DensitySampler::sampleFloatRows(std::span<const float> points, std::span<float> values,
+                                     std::span<float> gradients) const {
+  sampleAs(asVectors(points), values, asOutputVectors(gradients));
 }
 
 void DensitySampler::densityBounds(const Vec3i& cells, std::span<float> bounds) const {

@@ -12,12 +12,12 @@ class DensityVoxels : public CodedVoxels {
   VoxelGrid decode(const QueryBackend& backend, const std::optional<Box3d>& crop) const final {
     return decodeAt(backend, crop, {});
   }
-  VoxelGrid decodeAt(const QueryBackend& /*backend*/, const std::optional<Box3d>& crop,
+  VoxelGrid decodeAt(const QueryBackend& backend, const std::optional<Box3d>& crop,
                      std::optional<double> voxelSize) const final {
-    return DensitySampler(parts()).bake(header_, crop, voxelSize);
+    return DensitySampler(parts(), backend).bake(header_, crop, voxelSize);
   }
-  std::unique_ptr<SpatialSampler> sampler(const QueryBackend& /*backend*/) const final {
-    return std::make_unique<DensitySampler>(parts());
+  std::unique_ptr<SpatialSampler> sampler(const QueryBackend& backend) const final {
+    return std::make_unique<DensitySampler>(parts(), backend);
   }
 
  protected:

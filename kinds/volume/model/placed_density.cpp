@@ -5,9 +5,8 @@
 namespace skewfield {
 namespace {
 
-constexpr size_t kPlacesPerPass = 64;
-/// Over what single precision can add to a sum of the splines, and to a bound as a share of it.
-constexpr float kSumSlack = 1e-5F, kBoundSlack = 1e-5F;
+constexpr float kSumSlack = 1e-5F;    ///< More than single precision can add to a sum of the splines.
+constexpr float kBoundSlack = 1e-5F;  ///< The same for a bound, as a share of it.
 /// A frustum's voxels also grow within a spline's reach.
 constexpr double kFrustumSlack = 1.1;
 
@@ -40,34 +39,37 @@ std::array<Vec3d, 3> PlacedDensity::indexSlopesAt(const Vec3d& world) const {
   return slopes;
 }
 
-void PlacedDensity::addTo(double weight, std::span<const Vec3d> points, std::span<double> values,
-                          std::span<Vec3d> gradients) const {
-  std::array<Vec3d, kPlacesPerPass> places;
-  std::array<float, kPlacesPerPass> sums;
-  std::array<Vec3f, kPlacesPerPass> slopes;
+template <typename Real>
+void PlacedDensity::addTo(double weight, const NodeEvaluator& evaluate, std::span<const Vec3<Real>> points,
+                          std::span<Real> values, std::span<Vec3<Real>> gradients) const {
+  std::vector<Vec3d> places(points.size());
+  std::vector<float> sums(points.size());
+  std::vector<Vec3f> slopes(gradients.size());
   // The map from the world to the lattice is affine, unless the grid is a frustum.
   const Vec3d start = lattice_.toPlace({}), alongX = lattice_.skewed(indexSlopes_[0]),
               alongY = lattice_.skewed(indexSlopes_[1]), alongZ = lattice_.skewed(indexSlopes_[2]);
-  for (size_t first = 0; first < points.size(); first += kPlacesPerPass) {
-    const size_t count = std::min(kPlacesPerPass, points.size() - first);
-    for (size_t at = 0; at < count; ++at) {
-      const Vec3d offset = points[first + at] - placement_.origin;
-      places[at] = placement_.frustum ? lattice_.toPlace(placement_.toIndex(points[first + at]))
-                                      : start + alongX * offset.x + alongY * offset.y + alongZ * offset.z;
-    }
-    nodes_.evaluate({places.data(), count}, {sums.data(), count}, {slopes.data(), gradients.empty() ? 0 : count});
-    for (size_t at = 0; at < count; ++at) {
-      if (sums[at] <= kDensityFloor) continue;
-      const double density = weight * curve_.densityAt(sums[at]);
-      values[first + at] += density;
-      if (gradients.empty()) continue;
-      const Vec3d perVoxel =
-          lattice_.skewed(slopes[at].as<double>()) * (curve_.power * density / (sums[at] - kDensityFloor));
-      const auto [x, y, z] = indexSlopesAt(points[first + at]);
-      gradients[first + at] += {dot(perVoxel, x), dot(perVoxel, y), dot(perVoxel, z)};
-    }
+  for (size_t at = 0; at < points.size(); ++at) {
+    const Vec3d point = points[at].template as<double>(), offset = point - placement_.origin;
+    places[at] = placement_.frustum ? lattice_.toPlace(placement_.toIndex(point))
+                                    : start + alongX * offset.x + alongY * offset.y + alongZ * offset.z;
+  }
+  evaluate(places, sums, slopes);
+  for (size_t at = 0; at < points.size(); ++at) {
+    if (sums[at] <= kDensityFloor) continue;
+    const double density = weight * curve_.densityAt(sums[at]);
+    values[at] += static_cast<Real>(density);
+    if (gradients.empty()) continue;
+    const Vec3d perVoxel =
+        lattice_.skewed(slopes[at].as<double>()) * (curve_.power * density / (sums[at] - kDensityFloor));
+    const auto [x, y, z] = indexSlopesAt(points[at].template as<double>());
+    gradients[at] += Vec3d{dot(perVoxel, x), dot(perVoxel, y), dot(perVoxel, z)}.as<Real>();
   }
 }
+
+template void PlacedDensity::addTo(double, const NodeEvaluator&, std::span<const Vec3d>, std::span<double>,
+                                   std::span<Vec3d>) const;
+template void PlacedDensity::addTo(double, const NodeEvaluator&, std::span<const Vec3f>, std::span<float>,
+                                   std::span<Vec3f>) const;
 
 std::array<Vec3d, 8> PlacedDensity::cornersOf(const Vec3i& node, int margin) const {
   std::array<Vec3d, 8> corners;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/field/query_backend.hpp"
 #include "core/spline/node_table.hpp"
 #include "core/voxels/placement.hpp"
 #include "kinds/volume/model/density_field.hpp"
@@ -12,11 +13,15 @@ class PlacedDensity {
   /// The field must have nothing left to inherit. It is not needed afterwards.
   PlacedDensity(const DensityField& field, const Placement& placement);
 
+  NodeTableView nodes() const { return nodes_.view(); }
   size_t bytes() const { return nodes_.bytes(); }
   /// In the world. It holds all of the density.
   Box3d bounds() const;
-  /// Adds `weight` times the density to each value, and the same of its gradient to any gradients.
-  void addTo(double weight, std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const;
+  /// Adds `weight` times the density to each value, and the same of its gradient to any gradients. `evaluate` reads its
+  /// nodes.
+  template <typename Real>
+  void addTo(double weight, const NodeEvaluator& evaluate, std::span<const Vec3<Real>> points, std::span<Real> values,
+             std::span<Vec3<Real>> gradients) const;
   /// Calls `use` with the corners, in the world, of each of some small skewed boxes that together hold all the density.
   void forOccupiedBoxes(const std::function<void(const std::array<Vec3d, 8>&)>& use) const;
   /// Divides a box into cells, x changing fastest, and returns a density that is not passed in each.

@@ -4,8 +4,10 @@
 
 namespace skewfield {
 
-constexpr Chunk kVolumeChunk{"VOL ", "zst1"}, kGridChunk{"GRID", "brk2", 2}, kFieldGridChunk{"GRID", "fld2", 2},
-    kFormat1GridChunk{"GRID", "reg1"};
+constexpr Chunk kVolumeChunk{"VOL ", "zst1"};
+constexpr Chunk kGridChunk{"GRID", "brk2", 2};
+constexpr Chunk kFieldGridChunk{"GRID", "fld2", 2};
+constexpr Chunk kFormat1GridChunk{"GRID", "reg1"};
 
 /// A grid on its way into a file.
 struct EncodedGrid {

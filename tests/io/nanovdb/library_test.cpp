@@ -65,7 +65,7 @@ TEST(NanoVdb, ItsRawGridsAreReadAndTheirChecksumsVerified) {
 template <typename Build>
 Handle writtenAndChecked(const VoxelGrid& grid) {
   std::stringstream stream;
-  io::writeNanoVdb(stream, grid);
+  io::NanoVdbWriter(stream, std::array{grid.header.name()}).add(grid);
   Handle handle = nanovdb::io::readGrid(stream, grid.header.name());
   EXPECT_TRUE(nanovdb::isValid(*handle.grid<Build>(), true, true));
   expectSameVoxels(grid, *handle.grid<Build>());

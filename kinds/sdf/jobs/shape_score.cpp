@@ -1,0 +1,72 @@
+#include "kinds/sdf/jobs/shape_score.hpp"
+
+#include "jobs/report.hpp"
+#include "kinds/sdf/fit/surface_error.hpp"
+#include "kinds/sdf/fit/thin_parts.hpp"
+#include "kinds/sdf/fit/worst_error.hpp"
+
+namespace skewfield {
+namespace {
+
+constexpr size_t kSurfacePoints = 200000;  ///< Enough for a steady 99th percentile.
+constexpr size_t kSpacePoints = 200000;    ///< Enough to find a wrong sign in a small part of the box.
+/// Not the training's, so the report is on points that the fit never saw.
+constexpr uint64_t kReportSeed = ~uint64_t{0} / 3;
+/// Past this many mean errors, a part is missing or stray and not just rounded off.
+constexpr double kLostErrors = 100;
+/// It must also be past this share of the diagonal.
+constexpr double kLostShare = 0.01;
+/// A mean error over this excuses nothing more, or a fit that is ruined would excuse itself.
+constexpr double kLargestExcuse = 3e-4;
+
+std::vector<ShapeScore::Loss> lossesOf(const Evaluator& field, const Shape& shape, float error) {
+  const ThinParts parts(shape, kSurfacePoints, kReportSeed);
+  const std::vector<ThinParts::Core> lost = parts.lostBy(field);
+  std::vector<ShapeScore::Loss> losses;
+  for (const float side : {-1.0F, 1.0F}) {
+    if (const auto loss = parts.seriousLoss(lost, side, error))
+      losses.push_back({side < 0, shape.frame().toWorld(loss->example.position.as<double>()),
+                        std::abs(loss->example.across) * shape.frame().scale(), loss->share});
+  }
+  return losses;
+}
+
+}  // namespace
+
+void ModelInFrame::evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const {
+  std::vector<Vec3f> own(values.size());
+  for (size_t at = 0; at < own.size(); ++at)
+    own[at] = sdf_.frame().toUnit(frame_.toWorld({points[3 * at], points[3 * at + 1], points[3 * at + 2]})).as<float>();
+  sdf_.unitDistances(own, values, {reinterpret_cast<Vec3f*>(gradients.data()), gradients.size() / 3});
+  for (float& value : values) value = static_cast<float>(value * (sdf_.frame().scale() / frame_.scale()));
+}
+
+ShapeScore scoreShape(const SdfModel& model, const Shape& shape, double goal, const Backend& backend) {
+  const UnitFrame& frame = shape.frame();
+  const ModelInFrame field(model, backend, frame);
+  const SurfaceError error = SurfaceErrorMeter(shape, kSurfacePoints, kReportSeed).measure(distancesOf(field));
+  std::vector<Vec3f> peaks = model.isSmooth() ? peaksOf(std::get<SplineField>(model.field)) : std::vector<Vec3f>();
+  for (Vec3f& peak : peaks) peak = field.fromModel(peak);
+  const Deviation worst = WorstErrorMeter(shape, kSurfacePoints, kReportSeed)
+                              .measure(field, peaks, std::numeric_limits<float>::max())
+                              .front();
+  const auto excuse = static_cast<float>(std::min(goal > 0 ? goal : error.mean, kLargestExcuse));
+  return {.mean = error.mean,
+          .p99 = error.p99,
+          .slope = error.slope,
+          .normalDegrees = error.normalDegrees,
+          .wrongSignShare = wrongSignShare(shape, distancesOf(field), kSpacePoints),
+          .diagonal = length(frame.bounds().size()),
+          .worst = worst.error * frame.scale(),
+          .worstAt = frame.toWorld(worst.position.as<double>()),
+          .worstOnMesh = worst.trueDistance == 0,
+          .losses = lossesOf(field, shape, excuse * frame.diagonal())};
+}
+
+std::string lostPartOf(const ShapeScore& score, double goal) {
+  if (!score.losses.empty()) return lossText(score.losses[0]);
+  const double excused = std::max(kLostShare, kLostErrors * (goal > 0 ? goal : score.mean)) * score.diagonal;
+  return score.worst > excused ? "the shape at " + placeText(score.worstAt) : "";
+}
+
+}  // namespace skewfield
