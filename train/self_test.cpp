@@ -6,6 +6,7 @@
 #include "core/field/support.hpp"
 #include "core/field/symbol_loss.hpp"
 #include "core/rays/ray_backend.hpp"
+#include "core/spline/node_table.hpp"
 #include "train/spline_descent.hpp"
 
 namespace skewfield {
@@ -126,6 +127,23 @@ Outcomes trySplines(const Backend& backend) {
   return outcomes;
 }
 
+Outcomes tryNodes(const Backend& backend) {
+  const Vec3i node = Vec3i::all(kFirstNode + 1);
+  PackedSplines field{.liveNodes = {mortonKey(node)}};
+  Random random(5);
+  for (const int level : {kNodeLevel, kFinestSplineLevel}) {
+    BlockTerms terms;
+    for (int32_t& term : terms) term = static_cast<int32_t>(random.uniform(-1, 1) / kPackedQuantum);
+    field.levels[level].append(mortonKey(node * (level == kNodeLevel ? 1 : 2)), terms);
+  }
+  std::vector<Vec3d> places(kTestPoints);
+  for (Vec3d& place : places) place = (node.as<double>() + random.inside({{}, Vec3f::all(1)}).as<double>()) * 8;
+  std::vector<float> values(kTestPoints);
+  std::vector<Vec3f> slopes(kTestPoints);
+  backend.nodeEvaluator(NodeTable(field).view())(places, values, slopes);
+  return {{"densities", kSumTolerance, values}, {"densities' slopes", kSumTolerance, {flat(slopes).begin(), flat(slopes).end()}}};
+}
+
 Outcomes tryRays(const Backend& backend) {
   constexpr int kSide = 20;
   Photo photo{.camera = orbitingCamera({}, 3, {}, kSide, kSide)};
@@ -177,7 +195,7 @@ double relativeDifference(std::span<const float> actual, std::span<const float> 
 }  // namespace
 
 void checkAgreement(const Backend& candidate, const Backend& trusted) {
-  for (const auto exercise : {tryLevels, tryCoder, trySplines, tryRays}) {
+  for (const auto exercise : {tryLevels, tryCoder, trySplines, tryNodes, tryRays}) {
     const Outcomes actual = exercise(candidate), expected = exercise(trusted);
     for (size_t at = 0; at < expected.size(); ++at) {
       const double difference = relativeDifference(actual[at].numbers, expected[at].numbers);
