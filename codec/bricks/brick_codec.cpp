@@ -1,7 +1,7 @@
 #include "codec/bricks/brick_codec.hpp"
 
 #include <utility>
-#include "codec/entropy/packing.hpp"
+#include "codec/entropy/compression.hpp"
 #include "codec/voxels/tag_coder.hpp"
 
 namespace skewfield {
@@ -62,7 +62,7 @@ std::string encodeBrick(const BrickHead& head, const BrickSymbols& symbols, std:
                         std::span<const ChannelPlaces> channels, const GuideBricks& guides) {
   ByteWriter writer;
   writer.putBytes(encodeBrickLayout(head, symbols.layout));
-  writer.putBlock(packedRecords(literals, head.grid.header.type.bytes()));
+  writer.putBlock(compressedRecords(literals, head.grid.header.type.bytes()));
   for (int component = 0; component < std::ssize(head.channels); ++component) {
     const BrickChannel& channel = head.channels[component];
     const BrickPlanes brick(head, symbols, component, guides, channels[component].base);
@@ -79,7 +79,8 @@ DecodedBrick decodeBrick(const BrickHead& head, const Vec3i& key, std::string_vi
   ByteReader reader(bytes);
   DecodedBrick decoded{{decodeBrickLayout(head, key, reader)}};
   RegionLayout& layout = decoded.symbols.layout;
-  const std::string literals = unpackedRecords(reader.getBlock(), literalCount(layout), head.grid.header.type.bytes());
+  const std::string literals =
+      decompressedRecords(reader.getBlock(), literalCount(layout), head.grid.header.type.bytes());
   if (head.channels.empty() && layout.fittedCount() > 0)
     throw Error("the file is damaged: a brick has values that its grid lacks");
   // The first channel may bring the last of the tags, so the blocks are made after it.

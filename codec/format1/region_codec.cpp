@@ -1,6 +1,6 @@
 #include "codec/format1/region_codec.hpp"
 
-#include "codec/entropy/packing.hpp"
+#include "codec/entropy/compression.hpp"
 #include "codec/field/field_codec.hpp"
 #include "core/base/parallel.hpp"
 
@@ -35,7 +35,7 @@ void decodeLayoutAndResiduals(const Format1Grid& grid, const RegionBytes& parts,
   BitCoder coder = BitCoder::decoder(parts.layout);
   region.layout.origins.resize(parts.blocks);
   codeLayoutIn(setting, coder, grid, region.layout);
-  region.literals = unpackedRecords(parts.literals, literalCount(region.layout), grid.header.type.bytes());
+  region.literals = decompressedRecords(parts.literals, literalCount(region.layout), grid.header.type.bytes());
   const bool anyFitted = region.layout.fittedCount() > 0;
   if (region.channels.size() != (anyFitted ? grid.ranges.size() : 0) || (anyFitted && grid.ranges.empty())) {
     throw Error("the file is damaged: a region has the wrong number of channels");

@@ -1,6 +1,6 @@
 #include "codec/voxels/grid_head.hpp"
 
-#include "codec/entropy/packing.hpp"
+#include "codec/entropy/compression.hpp"
 
 namespace skewfield {
 namespace {
@@ -16,12 +16,12 @@ void putTiles(ByteWriter& writer, const GridHead& grid) {
     records.putBytes(tile.value);
   }
   writer.putVarint(grid.tiles.size());
-  writer.putBlock(packedRecords(records.bytes(), kTileHeadBytes + grid.header.type.bytes()));
+  writer.putBlock(compressedRecords(records.bytes(), kTileHeadBytes + grid.header.type.bytes()));
 }
 
 void getTiles(ByteReader& reader, GridHead& grid, size_t limit) {
   const size_t count = reader.getCount(limit, "tiles"), valueBytes = grid.header.type.bytes();
-  const std::string bytes = unpackedRecords(reader.getBlock(), count, kTileHeadBytes + valueBytes);
+  const std::string bytes = decompressedRecords(reader.getBlock(), count, kTileHeadBytes + valueBytes);
   for (ByteReader records(bytes); !records.rest().empty();) {
     const auto low = records.get<Vec3i>();
     const auto flags = records.get<uint8_t>();

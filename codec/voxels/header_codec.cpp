@@ -53,7 +53,7 @@ GridHeader getHeader(ByteReader& reader) {
   return header;
 }
 
-std::string packedDirectory(const ByteWriter& directory, size_t grids) {
+std::string compressedDirectory(const ByteWriter& directory, size_t grids) {
   if (grids > kMaxGrids || directory.bytes().size() > kMaxDirectoryBytes)
     throw Error("it is past the limit of {} grids or {} bytes of metadata", kMaxGrids, kMaxDirectoryBytes);
   return compressed(directory.bytes());

@@ -1,7 +1,7 @@
 #pragma once
 // The entries of a directory of grids, for one frame or a run of them.
 
-#include "codec/entropy/packing.hpp"
+#include "codec/entropy/compression.hpp"
 #include "core/file/bytes.hpp"
 #include "core/voxels/voxel_grid.hpp"
 
@@ -16,6 +16,6 @@ std::vector<Attribute> getMetadata(ByteReader& reader);
 void putHeader(ByteWriter& writer, const GridHeader& header);
 GridHeader getHeader(ByteReader& reader);
 /// Throws if a reader would refuse it as too large.
-std::string packedDirectory(const ByteWriter& directory, size_t grids);
+std::string compressedDirectory(const ByteWriter& directory, size_t grids);
 
 }  // namespace skewfield

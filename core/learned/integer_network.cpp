@@ -37,16 +37,16 @@ IntegerNetwork::IntegerNetwork(const NetworkShape& shape, std::vector<int16_t> w
   const Field outline = shape.perceptron();
   for (const Layer& layer : outline.layers()) {
     const int pairs = layer.inputs / 2, rows = (layer.outputs + kRowsAtOnce - 1) / kRowsAtOnce * kRowsAtOnce;
-    PackedLayer packed{pairs, rows, std::vector<int32_t>(static_cast<size_t>(pairs) * rows),
-                       std::vector<int32_t>(rows)};
+    InterleavedLayer interleaved{pairs, rows, std::vector<int32_t>(static_cast<size_t>(pairs) * rows),
+                                 std::vector<int32_t>(rows)};
     for (int row = 0; row < layer.outputs; ++row) {
-      packed.biases[row] = weights_.at(layer.biases + row) * (1 << kActivationBits);
+      interleaved.biases[row] = weights_.at(layer.biases + row) * (1 << kActivationBits);
       for (int pair = 0; pair < pairs; ++pair) {
-        std::memcpy(&packed.weights[(row / kRowsAtOnce * pairs + pair) * kRowsAtOnce + row % kRowsAtOnce],
+        std::memcpy(&interleaved.weights[(row / kRowsAtOnce * pairs + pair) * kRowsAtOnce + row % kRowsAtOnce],
                     &weights_[layer.weights + row * layer.inputs + 2 * pair], sizeof(int32_t));
       }
     }
-    layers_.push_back(std::move(packed));
+    layers_.push_back(std::move(interleaved));
   }
 }
 

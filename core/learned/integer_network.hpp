@@ -35,7 +35,7 @@ class IntegerNetwork {
  public:
   /// Rows are padded with zeros to a multiple of this.
   static constexpr int kRowsAtOnce = 4;
-  struct PackedLayer {
+  struct InterleavedLayer {
     int pairs, rows;
     std::vector<int32_t> weights;  ///< two to a number; for each kRowsAtOnce rows, each pair of inputs in turn
     std::vector<int32_t> biases;   ///< in the units of the sums
@@ -48,14 +48,14 @@ class IntegerNetwork {
 
   const NetworkShape& shape() const { return shape_; }
   const std::vector<int16_t>& weights() const { return weights_; }
-  const std::vector<PackedLayer>& layers() const { return layers_; }
+  const std::vector<InterleavedLayer>& layers() const { return layers_; }
   /// To go on training from.
   Field perceptron() const;
 
  private:
   NetworkShape shape_;
   std::vector<int16_t> weights_;
-  std::vector<PackedLayer> layers_;
+  std::vector<InterleavedLayer> layers_;
 };
 
 }  // namespace skewfield

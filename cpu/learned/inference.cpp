@@ -22,8 +22,8 @@ constexpr int kRows = IntegerNetwork::kRowsAtOnce;
 constexpr size_t kVectors = kLanes < kGroupLanes ? 2 : 1;
 
 template <bool Hidden>
-HWY_INLINE void multiplyLayer(const IntegerNetwork::PackedLayer& layer, const VoxelGroup::Row* in, VoxelGroup::Row* out,
-                              size_t lane) {
+HWY_INLINE void multiplyLayer(const IntegerNetwork::InterleavedLayer& layer, const VoxelGroup::Row* in,
+                              VoxelGroup::Row* out, size_t lane) {
   const int32_t* weights = layer.weights.data();
   for (int row = 0; row < layer.rows; row += kRows) {
     Ints sums[kRows][kVectors], spare[kRows][kVectors];
@@ -64,7 +64,7 @@ HWY_INLINE void multiplyLayer(const IntegerNetwork::PackedLayer& layer, const Vo
 
 void runGroups(const IntegerNetwork& network, std::span<VoxelGroup> groups) {
   alignas(64) VoxelGroup::Row hidden[2][kWideNetwork / 2];
-  const std::vector<IntegerNetwork::PackedLayer>& layers = network.layers();
+  const std::vector<IntegerNetwork::InterleavedLayer>& layers = network.layers();
   for (VoxelGroup& group : groups) {
     const VoxelGroup::Row* in = group.inputs.data();
     for (size_t index = 0; index + 1 < layers.size(); in = hidden[index++ % 2]) {

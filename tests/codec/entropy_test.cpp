@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
+#include "codec/entropy/compression.hpp"
 #include "codec/entropy/context_mixer.hpp"
-#include "codec/entropy/packing.hpp"
 #include "core/base/random.hpp"
 #include "tests/support/streams.hpp"
 
@@ -73,10 +73,10 @@ TEST(Records, OddSizesComeBackAndEveryCutIsRefused) {
       Random random(width, count);
       std::string records(width * count, '\0');
       for (char& byte : records) byte = static_cast<char>(random.bits() % 3 == 0 ? random.bits() : 255);
-      const std::string packed = packedRecords(records, width);
-      EXPECT_EQ(unpackedRecords(packed, count, width), records);
-      EXPECT_THROW(unpackedRecords(packed, count + 1, width), Error);
-      expectEveryCutRefused(packed, [&](std::string_view cut) { unpackedRecords(cut, count, width); });
+      const std::string packed = compressedRecords(records, width);
+      EXPECT_EQ(decompressedRecords(packed, count, width), records);
+      EXPECT_THROW(decompressedRecords(packed, count + 1, width), Error);
+      expectEveryCutRefused(packed, [&](std::string_view cut) { decompressedRecords(cut, count, width); });
     }
   }
 }

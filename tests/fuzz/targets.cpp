@@ -5,7 +5,7 @@
 
 #include "codec/container/container.hpp"
 #include "codec/container/provenance.hpp"
-#include "codec/entropy/packing.hpp"
+#include "codec/entropy/compression.hpp"
 #include "codec/format1/grid_codec.hpp"
 #include "codec/format1/track_set.hpp"
 #include "core/file/atomic_file.hpp"

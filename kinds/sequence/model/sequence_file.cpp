@@ -90,7 +90,7 @@ std::string encodeFrames(std::span<const EncodedFrame> frames, bool temporal) {
     }
     grids += frame.grids.size();
   }
-  return checkedHead(packedDirectory(directory, grids)) + payloads;
+  return checkedHead(compressedDirectory(directory, grids)) + payloads;
 }
 
 FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks, const ChunkCache& cache) {

@@ -43,7 +43,7 @@ std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<c
     directory.put(static_cast<uint8_t>(!payload.empty()));
     if (!payload.empty()) chunks.push_back(codec.with(payload));
   }
-  const std::string packed = packedDirectory(directory, grids.size());
+  const std::string packed = compressedDirectory(directory, grids.size());
   chunks[0].payload = packed;
   return writeContainer(chunks);
 }

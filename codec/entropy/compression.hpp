@@ -13,7 +13,7 @@ std::string decompressed(std::string_view frame, size_t limit);
 
 /// Compresses records of `width` bytes as planes of each byte's difference from the record before, which suits
 /// numbers that change slowly.
-std::string packedRecords(std::string_view records, size_t width);
-std::string unpackedRecords(std::string_view frame, size_t count, size_t width);
+std::string compressedRecords(std::string_view records, size_t width);
+std::string decompressedRecords(std::string_view frame, size_t count, size_t width);
 
 }  // namespace skewfield

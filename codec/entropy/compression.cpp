@@ -1,4 +1,4 @@
-#include "codec/entropy/packing.hpp"
+#include "codec/entropy/compression.hpp"
 
 #include <zstd.h>
 
@@ -27,7 +27,7 @@ std::string decompressed(std::string_view frame, size_t limit) {
   return bytes;
 }
 
-std::string packedRecords(std::string_view records, size_t width) {
+std::string compressedRecords(std::string_view records, size_t width) {
   const size_t count = records.size() / width;
   std::string planes(records.size(), '\0');
   for (size_t at = 0; at < records.size(); ++at) {
@@ -36,7 +36,7 @@ std::string packedRecords(std::string_view records, size_t width) {
   return compressed(planes);
 }
 
-std::string unpackedRecords(std::string_view frame, size_t count, size_t width) {
+std::string decompressedRecords(std::string_view frame, size_t count, size_t width) {
   const std::string planes = decompressed(frame, count * width);
   if (planes.size() != count * width) throw Error("the file is damaged: packed data has the wrong size");
   std::string records(planes.size(), '\0');
