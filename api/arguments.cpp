@@ -75,10 +75,11 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
     CLI::App& added = *app->add_subcommand(name, help)->callback([&given, command] { given.command = command; });
     for (const auto& [word, text, required] : arguments) {
       CLI::Option* option = command == Command::Merge
-                                ? added.add_option(word, given.parts, text)
+                                ? added.add_option(word, given.more, text)
                                 : added.add_option(word, word == arguments[0].name ? given.input : given.second, text);
       option->required(required);
     }
+    if (command == Command::Fit) added.add_option("MORE", given.more, "More inputs, each for a model of its own");
     if (output != nullptr)
       added.add_option("-o,--output", given.output, output)
           ->required()
@@ -88,7 +89,7 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   };
   const Argument model{"MODEL", "A .skf file"};
   add(Command::Fit, "fit", "Fit a model to an input and write it as a .skf file",
-      {{"INPUT", "One of: " + describeInputs()}}, "The .skf file to write");
+      {{"INPUT", "One of: " + describeInputs()}}, "The .skf file to write, or FOLDER/ for a model of each input");
   add(Command::Bake, "bake", "Write a model as VDB grids, a mesh or pixels", {model},
       "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr .npy .ktx2 .dds; 'out_#.vdb' for many frames");
   add(Command::Render, "render", "Draw a picture of a model", {model},
@@ -144,6 +145,8 @@ Request parseFlags(const std::string& command, const std::string& input, const c
     words.insert(words.end(), {"-o", output != nullptr && *output == '\0' ? "" : "output"});
   words.insert(words.end(), flags.begin(), flags.end());
   Request request = parseArguments(std::move(words));
+  if (request.command == Command::Fit && !request.more.empty())
+    throw std::invalid_argument("'" + request.more[0] + "' is not a flag");
   request.input = input;
   request.second = second != nullptr ? second : "";
   request.output = output != nullptr ? output : "";

@@ -2,6 +2,7 @@
 #include "api/commands.hpp"
 
 #include "api/answers.hpp"
+#include "api/batch.hpp"
 #include "api/kinds.hpp"
 #include "api/model_file.hpp"
 #include "api/verify.hpp"
@@ -102,7 +103,7 @@ Result info(Job& job, const Request& request) {
 }
 
 Result merge(Job& job, const Request& request) {
-  const std::vector<Path> paths(request.parts.begin(), request.parts.end());
+  const std::vector<Path> paths(request.more.begin(), request.more.end());
   checkModelName(request.output);
   for (const Path& path : paths) job.outputs().protect(path);
   ModelOutput output(job, request.output, request.options);
@@ -116,6 +117,7 @@ Result merge(Job& job, const Request& request) {
 }  // namespace
 
 Result runCommand(const Request& request) {
+  if (isBatch(request)) return fitEach(request);
   static const std::map<Command, Result (*)(Job&, const Request&)> kWork{
       {Command::Fit, fit},       {Command::Bake, bake}, {Command::Render, render}, {Command::Query, query},
       {Command::Eval, evaluate}, {Command::Info, info}, {Command::Merge, merge},   {Command::Verify, verify}};

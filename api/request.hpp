@@ -12,7 +12,7 @@ struct Request {
   std::string help;  ///< if help or the version was asked for, it is this, and there is no command
   std::optional<Command> command;
   std::string input, second, output;
-  std::vector<std::string> parts;
+  std::vector<std::string> more;  ///< the parts to merge, or the inputs of a fit after its first
   Options options;
   /// In place of the files of those names, which messages then go by. An empty output is a result that stays in memory.
   std::optional<Container> model;

@@ -26,5 +26,10 @@ skewfield_library(skewfield_cpu_learned SOURCES learned/inference.cpp PUBLIC ske
 set_source_files_properties(learned/inference.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_DEFINITIONS "HWY_BROKEN_EMU128=0;HWY_DISABLED_TARGETS=${SKEWFIELD_UNUSED_SIMD}")
 
+# A solver asks about faces one point at a time, which no other device would gain on.
+skewfield_library(skewfield_cpu_faces SOURCES faces/face_kernels.cpp PUBLIC skewfield_core PRIVATE hwy::hwy)
+set_source_files_properties(faces/face_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+  COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=${SKEWFIELD_UNUSED_SIMD}")
+
 skewfield_cpu_half(skewfield_cpu_queries queries PUBLIC skewfield_core)
 skewfield_cpu_half(skewfield_cpu training backend.cpp PUBLIC skewfield_cpu_queries)

@@ -7,22 +7,10 @@ namespace {
 
 __global__ void answerSplineQueries(BlockTreeView tree, const float* points, size_t count, float* values,
                                     float* gradients) {
-  namespace lookup = block_lookup;
   const size_t index = globalIndex();
   if (index >= count) return;
-  const lookup::Spot spot = lookup::spotOf(points[3 * index], points[3 * index + 1], points[3 * index + 2]);
-  int32_t entry = tree.top[lookup::topIndex(spot.i, spot.j, spot.k)];
-  for (int descent = 0; descent < tree.descents; ++descent)
-    entry = tree.children[lookup::childIndex(entry, spot.i, spot.j, spot.k)];
-  const lookup::Cell cell = lookup::cellOf(entry, spot);
-  const box_spline::Jet jet = box_spline::blend(cell.a, cell.b, cell.c, [&](int i, int j, int k) {
-    return tree.values[cell.first + i * cell.strideA + j * cell.strideB + k * cell.strideC];
-  });
-  values[index] = jet.value;
-  if (gradients == nullptr) return;
-  gradients[3 * index] = lookup::slopeAlong(1, cell, jet);
-  gradients[3 * index + 1] = lookup::slopeAlong(kBlockSpan, cell, jet);
-  gradients[3 * index + 2] = lookup::slopeAlong(kBlockSpan * kBlockSpan, cell, jet);
+  values[index] =
+      block_lookup::valueAt(tree, points + 3 * index, gradients == nullptr ? nullptr : gradients + 3 * index);
 }
 
 /// Adds one level's blend at a place, which counts in that level's cells. A node is so many of those across.

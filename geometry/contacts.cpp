@@ -77,7 +77,7 @@ bool Contacts::isWelded(size_t triangle, const Vec3f& point, const Vec3f& normal
 
 bool Contacts::looksAcrossWeld(size_t triangle, const Vec3f& point, const Vec3f& normal) const {
   const auto hit = scene_->firstHit(point + normal * kClearance, normal, weldGap_);
-  return hit && patchOf_[hit->triangle] != patchOf_[triangle] && partOf(hit->triangle) == partOf(triangle) &&
+  return hit && mayWeld(triangle, hit->triangle) &&
          dot(scene_->triangles()[hit->triangle].normal(), normal) < kWeldCosine;
 }
 

@@ -21,6 +21,11 @@ class Contacts {
   bool anyOverlap() const { return anyOverlap_; }
   /// The same for all the triangles of patches that are in contact, directly or through others.
   uint32_t partOf(size_t triangle) const { return scene_ ? parts_[patchOf_[triangle]] : 0; }
+  float weldGap() const { return scene_ ? weldGap_ : 0; }
+  /// Whether a narrow gap between two triangles would be filled. Either may be past the patches' own.
+  bool mayWeld(size_t one, size_t other) const {
+    return std::max(one, other) < patchOf_.size() && patchOf_[one] != patchOf_[other] && partOf(one) == partOf(other);
+  }
   /// Whether a point of a triangle looks over a narrow gap at another patch of its part.
   bool isWelded(size_t triangle, const Vec3f& point, const Vec3f& normal) const;
 

@@ -1,13 +1,13 @@
-// Faces are halved in rounds until each piece's corners agree. Those that never do lie on a seam, and are cut along it.
+// Faces are cut exactly where they cross. A hole or a weld can still change what a facet is, so facets are halved in
+// rounds until each piece's corners agree. Those that never do lie on a seam, and are cut along it.
 #include "geometry/exposure.hpp"
 
 #include <algorithm>
 #include <atomic>
-#include <bit>
 
 #include "core/base/parallel.hpp"
 #include "geometry/area_sampler.hpp"
-#include "geometry/contacts.hpp"
+#include "geometry/crossings.hpp"
 #include "geometry/triangle_scene.hpp"
 
 namespace skewfield::geometry {
@@ -31,11 +31,14 @@ constexpr float kSteadyWithin = 0.1F;
 constexpr float kEdgeInset = 5e-5F;
 /// On a small face, they keep only this share of its size from them.
 constexpr float kLargestInset = 0.02F;
+/// What differs from the rest of a facet is the probes' own error, if it would fit in a rim this wide.
+constexpr float kDoubtfulRim = 5e-5F;
 constexpr size_t kFacesPerTask = 256;
 constexpr size_t kPiecesPerReport = 32768;
 constexpr size_t kSpotChecks = 16384;
 
 enum class Exposure : uint8_t { Outward, Inward, Buried, Bare, CutAway };
+constexpr size_t kExposures = 5;
 
 struct Finding {
   Exposure exposure{};
@@ -50,7 +53,7 @@ struct Known {
 
 struct Piece {
   Triangle triangle;
-  uint32_t source = 0;
+  uint32_t source = 0;  ///< among the facets' triangles
   std::array<Finding, 3> corners{};
   bool settled = false;
 
@@ -69,26 +72,32 @@ struct Piece {
 
 class FaceCutter {
  public:
-  FaceCutter(const std::vector<Patch>& patches, std::vector<Triangle> cutters, const WindingTree& solid, float weldGap,
-             const Monitor& monitor)
+  FaceCutter(const std::vector<Patch>& patches, const std::vector<Triangle>& cutters, const WindingTree& solid,
+             float weldGap, const Monitor& monitor)
       : patches_(patches),
         sources_(trianglesOf(patches)),
         firstCutter_(sources_.size()),
+        hasCutters_(!cutters.empty()),
         solid_(solid),
         contacts_(patches, weldGap),
         monitor_(monitor) {
     sources_.insert(sources_.end(), cutters.begin(), cutters.end());
-    if (!cutters.empty()) cutters_.emplace(std::move(cutters));
   }
 
   ExposedFaces run() {
-    if (sources_.empty() || (!cutters_ && !contacts_.anyOverlap() && looksAllOutward())) {
+    if (sources_.empty() || (!hasCutters_ && !contacts_.anyOverlap() && looksAllOutward())) {
       for (uint32_t at = 0; at < sources_.size(); ++at) add(sources_[at], at, Exposure::Outward);
       return std::move(faces_);
     }
     scene_.emplace(sources_);
-    std::vector<Piece> open(sources_.size());
-    for (uint32_t at = 0; at < open.size(); ++at) open[at] = {sources_[at].longestFirst(), at};
+    cut_ = cutAtCrossings(sources_, contacts_, monitor_);
+    std::vector<Piece> open;
+    for (uint32_t index = 0; index < cut_.facets.size(); ++index) {
+      const Facet& facet = cut_.facets[index];
+      facetOf_.resize(facetOf_.size() + facet.triangles, index);
+      for (uint32_t at = facet.firstTriangle; at < facetOf_.size() && !facet.doubled; ++at)
+        open.push_back({cut_.triangles[at].longestFirst(), at});
+    }
     open = forEach(open, [&](Piece piece, std::vector<Piece>& results) {
       const auto& [a, b, c] = piece.triangle;
       auto& [atA, atB, atC] = piece.corners;
@@ -138,10 +147,14 @@ class FaceCutter {
     return results;
   }
 
+  /// Until the faces are cut, each is its own facet.
+  uint32_t faceOf(size_t source) const { return facetOf_.empty() ? source : cut_.facets[facetOf_[source]].face; }
+
   Triangle insetOf(size_t source) const {
-    const auto& [a, b, c] = sources_[source];
-    const Vec3f centre = sources_[source].centroid();
-    const float width = sources_[source].area() / std::max({length(b - a), length(c - b), length(a - c)});
+    const Triangle& triangle = facetOf_.empty() ? sources_[source] : cut_.triangles[source];
+    const auto& [a, b, c] = triangle;
+    const Vec3f centre = triangle.centroid();
+    const float width = triangle.area() / std::max({length(b - a), length(c - b), length(a - c)});
     const float inset = std::min(kLargestInset, kEdgeInset / width);
     return {a + (centre - a) * inset, b + (centre - b) * inset, c + (centre - c) * inset};
   }
@@ -149,7 +162,7 @@ class FaceCutter {
   /// A winding number costs as much as a hundred rays, so a nearby finding is reused if no face lies between.
   Finding examine(size_t source, const Vec3f& place, std::initializer_list<Known> nearby) const {
     const Triangle inner = insetOf(source);
-    const Vec3f normal = sources_[source].normal();
+    const Vec3f normal = sources_[faceOf(source)].normal();
     const Vec3f point = inner.closestPoint(place), lift = normal * kClearance;
     if (isWelded(source, point, normal)) {
       if (!welded_) welded_ = true;
@@ -159,22 +172,22 @@ class FaceCutter {
       if (!finding.steady || length(other - place) > kLargestPiece) continue;
       const Vec3f way = inner.closestPoint(other) - point;
       if (!scene_->firstHit(point + lift, way, 1) &&
-          ((finding.exposure == Exposure::Outward && !cutters_) || !scene_->firstHit(point - lift, way, 1)))
+          ((finding.exposure == Exposure::Outward && !hasCutters_) || !scene_->firstHit(point - lift, way, 1)))
         return finding;
     }
     const float front = solid_.windingNumber(point + lift);
     const bool steady = std::abs(front - std::round(front)) < kSteadyWithin;
     // Behind a face the number is one higher, so a clear front settles it.
-    if (std::abs(front) < kClearlyOutside && !cutters_) return {Exposure::Outward, steady};
+    if (std::abs(front) < kClearlyOutside && !hasCutters_) return {Exposure::Outward, steady};
     const bool behind = solid_.contains(point - lift);
     if (WindingTree::isInside(front)) return {behind ? Exposure::Buried : Exposure::Inward, steady};
-    if (behind) return {Exposure::Outward, steady && cutters_};
-    if (source >= firstCutter_ || solid_.isCutAway(point - lift)) return {Exposure::CutAway, steady};
+    if (behind) return {Exposure::Outward, steady && hasCutters_};
+    if (faceOf(source) >= firstCutter_ || solid_.isCutAway(point - lift)) return {Exposure::CutAway, steady};
     return {Exposure::Bare};
   }
 
   bool isWelded(size_t source, const Vec3f& point, const Vec3f& normal) const {
-    return source < firstCutter_ && contacts_.isWelded(source, point, normal);
+    return faceOf(source) < firstCutter_ && contacts_.isWelded(faceOf(source), point, normal);
   }
 
   /// Checks points spread by area, and the small parts that those could miss.
@@ -198,11 +211,8 @@ class FaceCutter {
   /// Corners can agree by chance, as on a bolt through a row of fins, so rays look between them.
   bool hidesAChange(const Piece& piece) const {
     const Triangle inner = insetOf(piece.source);
-    const Vec3f normal = sources_[piece.source].normal(), from = inner.closestPoint(piece.triangle.a),
+    const Vec3f normal = sources_[faceOf(piece.source)].normal(), from = inner.closestPoint(piece.triangle.a),
                 way = inner.closestPoint(piece.triangle.b) - from;
-    // A drilled hole may be narrower than a piece, and lie flush with it.
-    if (cutters_ && piece.source < firstCutter_ && cutters_->closest(piece.triangle.centroid(), piece.longest()))
-      return true;
     const bool welded = std::ranges::all_of(piece.corners, &Finding::welded);
     if (!welded && scene_->firstHit(from + normal * kClearance, way, 1)) return true;
     if (!welded && piece.corners[0].exposure == Exposure::Buried) return false;
@@ -251,15 +261,49 @@ class FaceCutter {
     results.push_back({{onAb, c, onAc}, piece.source, {piece.corners[2]}});
   }
 
-  /// A face whose pieces all agree stays whole.
-  void collect(const std::vector<Piece>& pieces) {
-    std::vector<uint8_t> seen(sources_.size());
-    for (const Piece& piece : pieces) seen[piece.source] |= 1U << static_cast<int>(piece.corners[0].exposure);
-    for (const Piece& piece : pieces) {
-      if (!std::has_single_bit(seen[piece.source])) add(piece.triangle, piece.source, piece.corners[0].exposure);
+  /// For each facet, the exposure of all of it, if it has only one.
+  std::vector<std::optional<Exposure>> verdictsOf(const std::vector<Piece>& pieces) const {
+    std::vector<std::array<float, kExposures>> areas(cut_.facets.size());
+    for (const Piece& piece : pieces)
+      areas[facetOf_[piece.source]][static_cast<size_t>(piece.corners[0].exposure)] += piece.triangle.area();
+    std::vector<std::optional<Exposure>> verdicts(areas.size());
+    for (size_t index = 0; index < areas.size(); ++index) {
+      const Facet& facet = cut_.facets[index];
+      Box3f box;
+      float area = 0;
+      for (const Triangle& triangle : std::span(cut_.triangles).subspan(facet.firstTriangle, facet.triangles)) {
+        for (const Vec3f& corner : {triangle.a, triangle.b, triangle.c}) box.include(corner);
+        area += triangle.area();
+      }
+      const auto most = std::ranges::max_element(areas[index]);
+      if (facet.doubled) {
+        verdicts[index] = Exposure::CutAway;
+      } else if (area - *most < 2 * kDoubtfulRim * length(box.size())) {
+        verdicts[index] = static_cast<Exposure>(most - areas[index].begin());
+      }
     }
-    for (uint32_t at = 0; at < sources_.size(); ++at) {
-      if (std::has_single_bit(seen[at])) add(sources_[at], at, static_cast<Exposure>(std::countr_zero(seen[at])));
+    return verdicts;
+  }
+
+  /// A facet whose pieces all agree stays whole, and so does a face whose facets do.
+  void collect(const std::vector<Piece>& pieces) {
+    const std::vector<std::optional<Exposure>> verdicts = verdictsOf(pieces);
+    for (const Piece& piece : pieces) {
+      if (!verdicts[facetOf_[piece.source]]) add(piece.triangle, faceOf(piece.source), piece.corners[0].exposure);
+    }
+    for (size_t first = 0, end = 0; first < verdicts.size(); first = end) {
+      const uint32_t face = cut_.facets[first].face;
+      bool whole = true;
+      for (; end < verdicts.size() && cut_.facets[end].face == face; ++end)
+        whole = whole && verdicts[end] == verdicts[first];
+      for (size_t index = first; index < (whole ? first + 1 : end); ++index) {
+        const Facet& facet = cut_.facets[index];
+        const std::optional<Exposure> verdict = verdicts[index];
+        if (!verdict) continue;
+        for (const Triangle& triangle : whole ? std::span(sources_).subspan(face, 1)
+                                              : std::span(cut_.triangles).subspan(facet.firstTriangle, facet.triangles))
+          add(triangle, face, *verdict);
+      }
     }
   }
 
@@ -277,10 +321,12 @@ class FaceCutter {
   const std::vector<Patch>& patches_;
   std::vector<Triangle> sources_;  ///< the patches' faces, and then the cutters'
   size_t firstCutter_;
-  std::optional<TriangleScene> cutters_;
+  bool hasCutters_;
   const WindingTree& solid_;
   Contacts contacts_;
   std::optional<TriangleScene> scene_;  ///< made only if faces must be cut
+  Facets cut_;
+  std::vector<uint32_t> facetOf_;  ///< for each of its triangles
   const Monitor& monitor_;
   ExposedFaces faces_;
   mutable std::atomic<bool> welded_ = false;
@@ -289,9 +335,9 @@ class FaceCutter {
 
 }  // namespace
 
-ExposedFaces findExposedFaces(const std::vector<Patch>& patches, std::vector<Triangle> cutters,
+ExposedFaces findExposedFaces(const std::vector<Patch>& patches, const std::vector<Triangle>& cutters,
                               const WindingTree& solid, float weldGap, const Monitor& monitor) {
-  return FaceCutter(patches, std::move(cutters), solid, weldGap, monitor).run();
+  return FaceCutter(patches, cutters, solid, weldGap, monitor).run();
 }
 
 }  // namespace skewfield::geometry

@@ -23,7 +23,7 @@ struct ExposedFaces {
 
 /// Finds the faces on the surface of the patches' union, cutting up those that are partly buried. The work is at most
 /// a fixed amount and so much for each triangle. `cutters` are the faces of what was subtracted from the solid.
-ExposedFaces findExposedFaces(const std::vector<Patch>& patches, std::vector<Triangle> cutters,
+ExposedFaces findExposedFaces(const std::vector<Patch>& patches, const std::vector<Triangle>& cutters,
                               const WindingTree& solid, float weldGap, const Monitor& monitor);
 
 }  // namespace skewfield::geometry

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "geometry/triangle.hpp"
+#include "core/mesh/triangle.hpp"
 
 namespace skewfield::geometry {
 

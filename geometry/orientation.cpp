@@ -27,6 +27,8 @@ constexpr float kSheetBelow = 0.2F;
 constexpr float kSurfaceUpTo = 0.75F;
 /// An inner wall has 1.
 constexpr float kWallBelow = 1.25F;
+/// However small a closed patch is, it is solid if its volume over its area passes this share of its width.
+constexpr double kSolidDepth = 2e-3;
 constexpr size_t kPatchesPerTask = 16;
 
 /// Calls `use(point, normal, random)` at `count` points spread over a patch.
@@ -150,7 +152,8 @@ OrientedPatches orientPatches(std::vector<Patch> patches, const Vec3f& middle, c
     flip = flip && !repair.keepOrientation;
     if (flip) patch.flip();
     // A closed patch with no volume is the two sides of one sheet.
-    if (patch.closed() ? std::abs(seen.volume) < kClearance * seen.area : repair.shell > 0 && patch.touchesHole) {
+    const double leastDepth = std::min<double>(kClearance, kSolidDepth * std::sqrt(seen.area));
+    if (patch.closed() ? std::abs(seen.volume) < leastDepth * seen.area : repair.shell > 0 && patch.touchesHole) {
       roles[at] = Role::Sheet;
     } else if (!patch.closed() && patch.twoSided && seen.hidden()) {
       roles[at] = Role::Partition;  // where two parts touch

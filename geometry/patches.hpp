@@ -4,7 +4,7 @@
 
 #include "core/mesh/mesh.hpp"
 #include "core/mesh/shape.hpp"
-#include "geometry/triangle.hpp"
+#include "core/mesh/triangle.hpp"
 
 namespace skewfield::geometry {
 

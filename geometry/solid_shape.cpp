@@ -62,6 +62,10 @@ class SolidShape final : public Shape {
   const UnitFrame& frame() const override { return frame_; }
   double area() const override { return boundaryAreas_.area() + 2 * sheetAreas_.area(); }
   bool enclosed() const override { return enclosed_; }
+  ShapeFaces faces() const override {
+    const std::span all(boundary_.triangles());
+    return {all.first(parts_.size()), all.subspan(parts_.size()), sheets_.triangles(), halfShell_};
+  }
 
   SurfacePoint surfacePoint(double start, double width, Random& random) const override {
     const double share = start + width * random.uniform(), piece = width * area() * kPiecePerStretch;

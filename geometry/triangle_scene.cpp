@@ -38,8 +38,7 @@ bool tryTriangle(RTCPointQueryFunctionArguments* arguments) {
   auto& search = *static_cast<ClosestSearch*>(arguments->userPtr);
   const Triangle& triangle = search.triangles[arguments->primID];
   const float radius = arguments->query->radius;
-  const Box3f box{lowest(triangle.a, lowest(triangle.b, triangle.c)),
-                  highest(triangle.a, highest(triangle.b, triangle.c))};
+  const Box3f box = triangle.bounds();
   const Vec3f toBox = box.clamp(search.point) - search.point;
   if (dot(toBox, toBox) > radius * radius) return false;
 

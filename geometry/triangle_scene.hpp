@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "geometry/triangle.hpp"
+#include "core/mesh/triangle.hpp"
 
 namespace skewfield::geometry {
 

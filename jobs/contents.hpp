@@ -27,7 +27,8 @@ struct MeshInfo {
 
 struct SdfInfo {
   Box3d bounds;
-  FieldInfo field;
+  std::optional<FieldInfo> field;
+  size_t faces = 0;  ///< in its place
 };
 
 struct GridInfo {

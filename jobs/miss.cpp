@@ -21,6 +21,8 @@ constexpr LimitWords kLimitWords[] = {{"psnr", "a PSNR", " dB"},
                                       {"max_error", "a worst error", ""},
                                       {"swing", "a swing between voxels", ""},
                                       {"mean", "a mean error", " of the diagonal"},
+                                      {"contact_distance", "an error beside the surface", " of the distance"},
+                                      {"contact_degrees", "an error in the gradient", " degrees"},
                                       {"max_size", "a size", " bytes"}};
 
 /// Frames may have targets of different sizes, so this is a share of the target.

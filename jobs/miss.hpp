@@ -16,7 +16,19 @@ struct Miss {
 };
 
 /// Those that a number is held to.
-enum class Limit { Psnr, Look, TypicalError, LocalError, SurfaceError, MaxError, Swing, MeanError, MaxSize };
+enum class Limit {
+  Psnr,
+  Look,
+  TypicalError,
+  LocalError,
+  SurfaceError,
+  MaxError,
+  Swing,
+  MeanError,
+  ContactDistance,
+  ContactDegrees,
+  MaxSize
+};
 
 /// `subject` is such as "grid 'density'", or empty for the whole model.
 Miss missOf(Limit limit, double target, double reached, const std::string& subject = {});

@@ -58,6 +58,9 @@ struct Result {
   std::vector<std::string> notes;
   std::string device;  ///< empty unless a field ran
   double seconds = 0;
+
+  std::vector<Result> batch;  ///< of a fit of several inputs: one for each
+  std::string failure;        ///< of one of those, in place of all else
 };
 
 }  // namespace skewfield

@@ -19,6 +19,9 @@ struct ShapeScore {
   Vec3d worstAt;
   bool worstOnMesh = false;
   std::vector<Loss> losses;
+  double contactDistance = 0, contactDegrees = 0;  ///< the relative error beside the surface, and the gradient's
+  bool faces = false;                              ///< the model keeps faces, and not a field
+  std::string reason;                              ///< why a fit chose that storage
 };
 
 struct GridScore {

@@ -8,6 +8,7 @@ namespace skewfield {
 
 enum class Command { Fit, Bake, Render, Query, Eval, Info, Merge, Verify };
 enum class Quality { Draft, Standard, High };
+enum class Storage { Voxels, Field, Faces };
 enum class GridClass { LevelSet, Fog };
 
 constexpr double kMinLength = 1e-100;  ///< In a source's units. Its cube is above zero in a double.
@@ -28,6 +29,11 @@ inline const Option<uint64_t> kSeed{"--seed", parse::seed(), "The seed for sampl
 inline const Option<Lattice> kLattice{"--lattice",
                                       parse::choice<Lattice>({{"simplex", Lattice::Simplex}, {"grid", Lattice::Grid}}),
                                       "The cells of the encoding (default: simplex)"};
+
+inline const Option<Storage> kStorage{
+    "--storage",
+    parse::choice<Storage>({{"voxels", Storage::Voxels}, {"field", Storage::Field}, {"faces", Storage::Faces}}),
+    "A smooth field, a mesh's exact faces, or a grid's coded voxels (default: voxels, or whichever suits a mesh)"};
 
 inline const Option<bool> kOverwrite{
     "--overwrite", parse::flag(),

@@ -16,6 +16,8 @@ class OpenFile {
   OpenFile(const Reader& reader, Container file, const QueryBackend& backend, std::shared_ptr<Cache> cache);
 
   const Container& container() const { return file_; }
+  /// It has no grids or frames to choose from.
+  bool isOneModel() const { return reader_.parts == nullptr; }
   /// Rising; none unless it is a sequence.
   const std::vector<int>& frames() const { return frames_; }
   /// As gridLabels gives them; none for a kind that has no grids.

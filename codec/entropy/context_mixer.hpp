@@ -90,7 +90,7 @@ class ContextMixer {
 };
 
 /// Codes integers of magnitude below 2^31 as questions: zero? negative? then the exponent in unary, then the mantissa.
-template <size_t Inputs>
+template <size_t Inputs, int TableBits = 16>
 class IntegerMixer {
  public:
   using Contexts = typename ContextMixer<Inputs>::Contexts;
@@ -120,7 +120,7 @@ class IntegerMixer {
   }
 
  private:
-  ContextMixer<Inputs> mixer_{7};
+  ContextMixer<Inputs, TableBits> mixer_{7};
 };
 
 /// 0, 1, 2, 3, then two classes per doubling, up to `most`.

@@ -48,10 +48,6 @@ void parallelFor(size_t count, const std::function<void(size_t)>& body) {
   }
 }
 
-void parallelRuns(size_t count, size_t grain, const std::function<void(size_t, size_t)>& body) {
-  parallelFor((count + grain - 1) / grain, [&](size_t run) { body(run * grain, std::min(count, (run + 1) * grain)); });
-}
-
 void parallelShares(std::span<const size_t> counts, const std::function<void(size_t, size_t)>& body) {
   struct alignas(64) Counter {
     std::atomic<size_t> next = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <mutex>
@@ -11,7 +12,12 @@ namespace skewfield {
 void parallelFor(size_t count, const std::function<void(size_t)>& body);
 
 /// Calls `body(begin, end)` on runs of `grain` indices. The runs do not depend on the thread count.
-void parallelRuns(size_t count, size_t grain, const std::function<void(size_t, size_t)>& body);
+template <typename Body>
+void parallelRuns(size_t count, size_t grain, const Body& body) {
+  const auto run = [&](size_t index) { body(index * grain, std::min(count, (index + 1) * grain)); };
+  // A reference to it needs no memory of its own, so a query of one point allocates nothing.
+  parallelFor((count + grain - 1) / grain, std::cref(run));
+}
 
 constexpr size_t kMaxShares = 64;
 

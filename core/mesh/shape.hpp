@@ -1,10 +1,10 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
-#include "core/base/random.hpp"
-#include "core/base/vec3.hpp"
+#include "core/mesh/triangle.hpp"
 
 namespace skewfield {
 
@@ -57,6 +57,13 @@ struct MeshRepair {
   bool keepOrientation = false;
 };
 
+/// The triangles that a solid is made of. They share no vertices yet, and have cracks where they were cut.
+struct ShapeFaces {
+  std::span<const Triangle> boundary, caps;  ///< the source's exposed faces, and the patches over its holes
+  std::span<const Triangle> sheets;          ///< the middles of walls
+  float halfShell = 0;                       ///< half of those walls' thickness
+};
+
 /// A solid with exact answers, in the unit coordinates of its frame. Safe to call from many threads.
 class Shape {
  public:
@@ -81,6 +88,8 @@ class Shape {
   virtual std::vector<Vec3f> landmarks(size_t most) const = 0;
   /// Whether all space beyond the bounds is inside, as it is around a room.
   virtual bool enclosed() const = 0;
+  /// None, for a shape that is not made of triangles.
+  virtual ShapeFaces faces() const { return {}; }
 };
 
 }  // namespace skewfield

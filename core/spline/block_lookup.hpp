@@ -101,5 +101,24 @@ SKEWFIELD_LANEWISE float slopeAlong(int32_t stride, const Cell& cell, const box_
   return kSplineShrink * cell.scale * (direct + (jet.a + jet.b + jet.c) * (1.0F / 3));
 }
 
+/// All the steps, for one point. `gradient` may be null.
+SKEWFIELD_LANEWISE float valueAt(const BlockTreeView& tree, const float* point, float* gradient) {
+  const Spot spot = spotOf(point[0], point[1], point[2]);
+  int32_t entry = tree.top[topIndex(spot.i, spot.j, spot.k)];
+  for (int descent = 0; descent < tree.descents; ++descent)
+    entry = tree.children[childIndex(entry, spot.i, spot.j, spot.k)];
+  const Cell cell = cellOf(entry, spot);
+  const box_spline::Jet jet =
+      box_spline::blend(cell.a, cell.b, cell.c, [&](int i, int j, int k) SKEWFIELD_INLINE_LAMBDA {
+        return tree.values[cell.first + i * cell.strideA + j * cell.strideB + k * cell.strideC];
+      });
+  if (gradient != nullptr) {
+    gradient[0] = slopeAlong(1, cell, jet);
+    gradient[1] = slopeAlong(kBlockSpan, cell, jet);
+    gradient[2] = slopeAlong(kBlockSpan * kBlockSpan, cell, jet);
+  }
+  return jet.value;
+}
+
 }  // namespace block_lookup
 }  // namespace skewfield

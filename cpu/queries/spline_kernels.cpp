@@ -113,6 +113,9 @@ void blendBatch(const BlockTreeView& tree, const QueryBatch& HWY_RESTRICT batch,
   }
 }
 
+/// One point takes about a quarter of the time of a batch.
+constexpr size_t kMostAlone = 4;
+
 void evaluateSplines(const BlockTreeView& tree, const float* points, size_t count, float* values, float* gradients) {
   const size_t whole = count / kQueries * kQueries;
   QueryBatch batches[2];
@@ -123,7 +126,11 @@ void evaluateSplines(const BlockTreeView& tree, const float* points, size_t coun
     blendBatch(tree, batches[turn], batches[more ? 1 - turn : turn], values + first,
                gradients == nullptr ? nullptr : gradients + 3 * first);
   }
-  if (whole == count) return;
+  if (count - whole <= kMostAlone) {
+    for (size_t at = whole; at < count; ++at)
+      values[at] = lookup::valueAt(tree, points + 3 * at, gradients == nullptr ? nullptr : gradients + 3 * at);
+    return;
+  }
   float lastPoints[3 * kQueries] = {}, lastValues[kQueries], lastGradients[3 * kQueries];
   std::copy(points + 3 * whole, points + 3 * count, lastPoints);
   evaluateSplines(tree, lastPoints, kQueries, lastValues, gradients == nullptr ? nullptr : lastGradients);

@@ -28,7 +28,10 @@ void print(Printer& out, const SdfInfo& sdf) {
   out.json["kind"] = "sdf";
   out.say("  kind    signed distance field");
   printBounds(out, sdf.bounds);
-  print(out, sdf.field);
+  out.json["storage"] = sdf.field ? "field" : "faces";
+  if (sdf.field) return print(out, *sdf.field);
+  out.json["faces"] = sdf.faces;
+  out.say("  faces   {} triangles, which are answered from exactly", sdf.faces);
 }
 
 void print(Printer& out, const VolumeInfo& volume, std::optional<int> frame = {}) {

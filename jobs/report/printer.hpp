@@ -23,6 +23,8 @@ struct Printer {
 void printContents(Printer& out, const Contents& contents);
 void printBounds(Printer& out, const Box3d& bounds);
 void printScores(Printer& out, const Scores& scores, bool eachView);
+/// A table of fits. Returns why the whole failed, if one did.
+std::string printBatch(Printer& out, const std::vector<Result>& results);
 
 /// Such as "48.4 KB", in powers of 1,000.
 std::string sizeText(uintmax_t bytes);

@@ -152,7 +152,9 @@ Report reportOf(const Result& result) {
   if (result.training) printTraining(out, *result.training, result);
   if (!result.picture.empty()) out.json["picture"] = result.picture.string();
   for (const std::string& remark : result.remarks) out.say("{}", remark);
-  const std::string failure = verify ? printVerdict(out, result) : "";
+  const std::string failure = verify                 ? printVerdict(out, result)
+                              : result.batch.empty() ? ""
+                                                     : printBatch(out, result.batch);
   return {out.text, dumped(out.json), failure};
 }
 

@@ -17,12 +17,20 @@ struct ScorePrinter {
                      {"max_error_at", score.worstAt}});
     out.json.update({{"slope", score.slope}, {"normal_degrees", score.normalDegrees}, {"lost", Json::array()}});
     out.json["wrong_sign_share"] = score.wrongSignShare;
+    out.json.update({{"contact_distance", score.contactDistance}, {"contact_degrees", score.contactDegrees}});
+    out.json["storage"] = score.faces ? "faces" : "field";
+    if (!score.reason.empty()) {
+      out.json["storage_reason"] = score.reason;
+      out.say("  storage {}, because {}", score.faces ? "exact faces" : "a field", score.reason);
+    }
     out.say("  error   mean {:.2e} of the diagonal ({:.2g} units), 99% within {:.2e}", score.mean,
             score.mean * score.diagonal, score.p99);
     out.say("  worst   {:.2g} units, at {} on the {}", score.worst, placeText(score.worstAt),
             score.worstOnMesh ? "mesh" : "model");
     out.say("  field   slope {:.3f}, normals off by {:.1f} degrees, wrong sign in {:.2g}% of the box", score.slope,
             score.normalDegrees, 100 * score.wrongSignShare);
+    out.say("  contact 95% of distances beside the surface within {:.1f}%, and gradients within {:.1f} degrees",
+            100 * score.contactDistance, score.contactDegrees);
     for (const ShapeScore::Loss& loss : score.losses) {
       out.json["lost"].push_back({{"what", loss.wall ? "wall" : "gap"},
                                   {"at", loss.at},

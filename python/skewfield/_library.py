@@ -43,6 +43,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "evaluate_n": (c_int, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p, c_void_p),
     "closest_points": (c_int, c_void_p, c_void_p, c_size_t, c_void_p),
     "cast_rays": (c_int, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p),
+    "register_mujoco": (c_int, c_void_p),
     "fit_source": (c_int, c_void_p, c_char_p, c_void_p, ProgressCallback, c_void_p, c_void_p),
     "file_run": (c_int, c_void_p, c_char_p, c_void_p, c_char_p, c_void_p, ProgressCallback, c_void_p, c_void_p),
     "file_save": (c_int, c_void_p, c_char_p, c_int),

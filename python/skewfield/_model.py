@@ -96,7 +96,13 @@ class Model:
 
     def gradient(self, points: ArrayLike) -> Floats:
         """Of the first channel, with the shape of the points."""
-        return in_batches(self._sampler.evaluate, [self._points(points)], [len(self.channels), len(self.axes)])[1]
+        return self.value_and_gradient(points)[1]
+
+    def value_and_gradient(self, points: ArrayLike) -> tuple[Floats, Floats]:
+        """What `evaluate` and `gradient` give, for the cost of the second alone."""
+        widths = [len(self.channels), len(self.axes)]
+        values, gradients = in_batches(self._sampler.evaluate, [self._points(points)], widths)
+        return values[..., 0] if len(self.channels) == 1 else values, gradients
 
     def closest(self, points: ArrayLike) -> Floats:
         """The nearest point of a distance field's surface to each."""

@@ -1,4 +1,6 @@
 // How the C interface opens files and models, which both libraries have.
+#include <map>
+
 #include "cpu/queries/backend.hpp"
 #include "runtime/c/handles.hpp"
 
@@ -35,6 +37,28 @@ std::optional<double> timeOf(const Number* frame) {
   return frame != nullptr ? std::optional<double>(*frame) : std::nullopt;
 }
 
+/// A model of all of a file. One of the same bytes that is still open serves again, so a scene of many copies of a part
+/// holds one.
+std::shared_ptr<const Sampler> sharedSampler(skf_file& file) {
+  using Key = std::tuple<uint64_t, size_t, uint32_t>;
+  static std::mutex mutex;
+  static std::map<Key, std::weak_ptr<const skf_model>> open;
+  const Payload& whole = file.file.container().whole();
+  const std::string bytes = whole.read(0, whole.size());
+  const Key key{bytes.size(), std::hash<std::string>()(bytes), checksum(bytes)};
+  std::unique_lock lock(mutex);
+  std::erase_if(open, [](const auto& entry) { return entry.second.expired(); });
+  std::shared_ptr<const skf_model> model = open[key].lock();
+  if (!model) {
+    // Different files may decode at the same time.
+    lock.unlock();
+    model = std::make_shared<const skf_model>(skf_model{file.backend, file.file.sampler({})});
+    lock.lock();
+    open[key] = model;
+  }
+  return {model, model->sampler.get()};
+}
+
 /// `file` gives a pointer to the file. It is called where its failure is caught.
 template <typename GetFile>
 skf_status openModel(GetFile file, const char* grid, std::optional<double> frame, skf_model** model) {
@@ -43,7 +67,10 @@ skf_status openModel(GetFile file, const char* grid, std::optional<double> frame
     Selection selection{.frame = frame};
     if (grid != nullptr) selection.grids.emplace_back(grid);
     const auto& from = file();
-    *model = new skf_model{from->backend, from->use([&] { return from->file.sampler(selection); })};
+    *model = new skf_model{from->backend, from->use([&] {
+                             return from->file.isOneModel() && selection == Selection() ? sharedSampler(*from)
+                                                                                        : from->file.sampler(selection);
+                           })};
   });
 }
 

@@ -122,6 +122,18 @@ SKF_API skf_status skf_closest_points(const skf_model* model, const double* poin
 SKF_API skf_status skf_cast_rays(const skf_model* model, const double* origins, const double* directions, size_t count,
                                  double* distances, double* normals);
 
+/* ---- MuJoCo ---- */
+
+/* The functions of MuJoCo that its plugin calls, so that this library need not link it. */
+typedef struct skf_mujoco {
+  int (*register_plugin)(const void* plugin);                                         /* mjp_registerPlugin */
+  const char* (*get_plugin_config)(const void* model, int instance, const char* key); /* mj_getPluginConfig */
+  void (*error)(const char* format, ...);                                             /* mju_error */
+} skf_mujoco;
+
+/* Adds the plugin "skewfield.sdf", whose key "file" names a distance field. Only the first call does anything. */
+SKF_API skf_status skf_register_mujoco(const skf_mujoco* functions);
+
 /* ---- Open files ---- */
 
 /* For reading several grids or frames of one file. The models that are opened from it share one cache of what has been

@@ -54,6 +54,11 @@ float ThinParts::thinnestWall() const {
   return valueAtRank(std::move(walls), specks);
 }
 
+double ThinParts::shareOfWallsUnder(float thickness) const {
+  const auto isThin = [&](const Core& core) { return core.across < 0 && -core.across < thickness; };
+  return static_cast<double>(std::ranges::count_if(cores_, isThin)) / static_cast<double>(points_);
+}
+
 std::vector<ThinParts::Core> ThinParts::lostBy(const Evaluator& field) const {
   std::vector<Vec3f> tries;
   for (const Core& core : cores_) {

@@ -28,6 +28,8 @@ class ThinParts {
 
   /// The thickness of the thinnest wall or rod that is more than a speck, or 0 if none is thin.
   float thinnestWall() const;
+  /// Of the surface.
+  double shareOfWallsUnder(float thickness) const;
   /// Those across which the field never has the right sign.
   std::vector<Core> lostBy(const Evaluator& field) const;
   /// The walls (`side` -1) or gaps (1) among these, if they are more than a mean error of `error` excuses.

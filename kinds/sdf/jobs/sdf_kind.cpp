@@ -4,6 +4,7 @@
 #include "jobs/render.hpp"
 #include "kinds/sdf/fit/fit_shape.hpp"
 #include "kinds/sdf/jobs/error_picture.hpp"
+#include "kinds/sdf/jobs/face_storage.hpp"
 #include "kinds/sdf/jobs/sdf_bake.hpp"
 #include "kinds/sdf/jobs/shape_score.hpp"
 #include "kinds/sdf/jobs/sphere_tracer.hpp"
@@ -81,6 +82,8 @@ class SdfJobs final : public Model {
   }
 
   Contents describe(Job& /*job*/) const override {
+    if (const FaceModel* faces = file_.model.faces())
+      return SdfInfo{file_.model.frame.bounds(), {}, faces->boundary.faces.size() + faces->sheets.faces.size()};
     const auto& field = file_.model.field;
     const auto* splines = std::get_if<SplineField>(&field);
     return SdfInfo{file_.model.frame.bounds(), splines != nullptr
@@ -113,8 +116,19 @@ class SdfJobs final : public Model {
   SdfFile file_;
 };
 
+/// Nothing if the shape is to decide.
+std::optional<Storage> storageOf(const Options& options) {
+  if (options[kStorage] == Storage::Voxels)
+    throw UsageError("--storage voxels applies to grids; a mesh takes faces or field");
+  if (!options.has(kBasis) && !options.has(kLattice)) return options[kStorage];
+  if (options[kStorage] == Storage::Faces)
+    throw UsageError("--basis and --lattice apply to a field, not to --storage faces");
+  return Storage::Field;
+}
+
 Result fitMesh(Job& job, const Source& source, ModelOutput& output, const Options& options) {
   const std::optional<double> bound = options[kMaxError];
+  const std::optional<Storage> storage = storageOf(options);
   const bool linear = options[kBasis] == Basis::Linear || latticeOf(options) == Lattice::Grid;
   if (linear && options[kBasis] == Basis::Smooth) throw UsageError("--basis smooth needs the simplex lattice");
   if (linear && bound) throw UsageError("--max-error needs the smooth basis");
@@ -134,10 +148,20 @@ Result fitMesh(Job& job, const Source& source, ModelOutput& output, const Option
   }();
   limits.mean = meanGoalOf(options, shape->frame());
 
-  const FittedShape fitted = fitShape(*shape, repair, linear ? Basis::Linear : Basis::Smooth, limits, output.settings(),
-                                      job.trainingBackend(), job.monitor());
+  const FitSettings settings = output.settings();
+  std::optional<FaceStorage> faces;
+  if (storage ? storage == Storage::Faces : !isTooDenseForFaces(*shape)) faces.emplace(*shape, settings.seed);
+  std::string reason = storage ? "that was asked for" : faces ? faces->reasonToUse() : "it has very many faces";
+  if (reason.empty()) {
+    reason = "it is mostly smooth and thick";
+    faces.reset();
+  }
+  const FittedShape fitted = faces ? faces->fit(repair, limits, settings.budget.maxBytes, job.monitor())
+                                   : fitShape(*shape, repair, linear ? Basis::Linear : Basis::Smooth, limits, settings,
+                                              job.trainingBackend(), job.monitor());
   output.addAll(fitted.bytes);
-  const ShapeScore score = judgeShape(job, decodeSdfFile(Container(fitted.bytes)).model, *shape, options);
+  ShapeScore score = judgeShape(job, decodeSdfFile(Container(fitted.bytes)).model, *shape, options);
+  score.reason = reason;
   return output.finish(
       {.scores = score, .training = Training{fitted.steps, fitted.interrupted}, .sourceBytes = sourceBytes},
       "a signed distance field", {.mean = score.mean, .worst = score.worst});
@@ -155,18 +179,19 @@ std::unique_ptr<Model> openSdf(const Container& file, const Selection& /*selecti
 }  // namespace
 
 const Kind& sdfKind() {
-  static const Kind kind{.reader = sdfReader(),
-                         .sourceName = "a mesh",
-                         .modelName = "a distance field",
-                         .inputs = io::kReadableMeshes,
-                         .options = {{Command::Fit, {&kError, &kMaxError, &kShell, &kKeepOrientation, &kBasis}},
-                                     {Command::Bake, {&kVoxelSize, &kAs, &kCompression, &kTriangles}},
-                                     {Command::Eval, {&kPicture}}},
-                         .recognises = io::isReadableMesh,
-                         .takesArrays = holds<Mesh>,
-                         .describeInput = describeMesh,
-                         .fit = fitMesh,
-                         .open = openSdf};
+  static const Kind kind{
+      .reader = sdfReader(),
+      .sourceName = "a mesh",
+      .modelName = "a distance field",
+      .inputs = io::kReadableMeshes,
+      .options = {{Command::Fit, {&kError, &kMaxError, &kShell, &kKeepOrientation, &kStorage, &kBasis}},
+                  {Command::Bake, {&kVoxelSize, &kAs, &kCompression, &kTriangles}},
+                  {Command::Eval, {&kPicture}}},
+      .recognises = io::isReadableMesh,
+      .takesArrays = holds<Mesh>,
+      .describeInput = describeMesh,
+      .fit = fitMesh,
+      .open = openSdf};
   return kind;
 }
 

@@ -1,6 +1,7 @@
 #include "kinds/sdf/jobs/shape_score.hpp"
 
 #include "jobs/report.hpp"
+#include "kinds/sdf/fit/contact_error.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
 #include "kinds/sdf/fit/thin_parts.hpp"
 #include "kinds/sdf/fit/worst_error.hpp"
@@ -10,6 +11,9 @@ namespace {
 
 constexpr size_t kSurfacePoints = 200000;  ///< Enough for a steady 99th percentile.
 constexpr size_t kSpacePoints = 200000;    ///< Enough to find a wrong sign in a small part of the box.
+constexpr size_t kContactPoints = 40000;   ///< Enough for a steady 95th percentile on each side.
+/// Faces have no ripples to find between points, so this many times fewer serve.
+constexpr size_t kFewerForFaces = 5;
 /// Not the training's, so the report is on points that the fit never saw.
 constexpr uint64_t kReportSeed = ~uint64_t{0} / 3;
 /// Past this many mean errors, a part is missing or stray and not just rounded off.
@@ -19,8 +23,8 @@ constexpr double kLostShare = 0.01;
 /// A mean error over this excuses nothing more, or a fit that is ruined would excuse itself.
 constexpr double kLargestExcuse = 3e-4;
 
-std::vector<ShapeScore::Loss> lossesOf(const Evaluator& field, const Shape& shape, float error) {
-  const ThinParts parts(shape, kSurfacePoints, kReportSeed);
+std::vector<ShapeScore::Loss> lossesOf(const Evaluator& field, const Shape& shape, size_t points, float error) {
+  const ThinParts parts(shape, points, kReportSeed);
   const std::vector<ThinParts::Core> lost = parts.lostBy(field);
   std::vector<ShapeScore::Loss> losses;
   for (const float side : {-1.0F, 1.0F}) {
@@ -44,23 +48,27 @@ void ModelInFrame::evaluate(std::span<const float> points, std::span<float> valu
 ShapeScore scoreShape(const SdfModel& model, const Shape& shape, double goal, const Backend& backend) {
   const UnitFrame& frame = shape.frame();
   const ModelInFrame field(model, backend, frame);
-  const SurfaceError error = SurfaceErrorMeter(shape, kSurfacePoints, kReportSeed).measure(distancesOf(field));
+  const size_t fewer = model.faces() != nullptr ? kFewerForFaces : 1, points = kSurfacePoints / fewer;
+  const ContactError contact = ContactErrorMeter(shape, kContactPoints / fewer, kReportSeed).measure(field);
+  const SurfaceError error = SurfaceErrorMeter(shape, points, kReportSeed).measure(distancesOf(field));
   std::vector<Vec3f> peaks = model.isSmooth() ? peaksOf(std::get<SplineField>(model.field)) : std::vector<Vec3f>();
   for (Vec3f& peak : peaks) peak = field.fromModel(peak);
-  const Deviation worst = WorstErrorMeter(shape, kSurfacePoints, kReportSeed)
-                              .measure(field, peaks, std::numeric_limits<float>::max())
-                              .front();
+  const Deviation worst =
+      WorstErrorMeter(shape, points, kReportSeed).measure(field, peaks, std::numeric_limits<float>::max()).front();
   const auto excuse = static_cast<float>(std::min(goal > 0 ? goal : error.mean, kLargestExcuse));
   return {.mean = error.mean,
           .p99 = error.p99,
           .slope = error.slope,
           .normalDegrees = error.normalDegrees,
-          .wrongSignShare = wrongSignShare(shape, distancesOf(field), kSpacePoints),
+          .wrongSignShare = wrongSignShare(shape, distancesOf(field), kSpacePoints / fewer),
           .diagonal = length(frame.bounds().size()),
           .worst = worst.error * frame.scale(),
           .worstAt = frame.toWorld(worst.position.as<double>()),
           .worstOnMesh = worst.trueDistance == 0,
-          .losses = lossesOf(field, shape, excuse * frame.diagonal())};
+          .losses = lossesOf(field, shape, points, excuse * frame.diagonal()),
+          .contactDistance = contact.distance,
+          .contactDegrees = contact.degrees,
+          .faces = model.faces() != nullptr};
 }
 
 std::string lostPartOf(const ShapeScore& score, double goal) {

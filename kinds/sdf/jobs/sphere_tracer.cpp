@@ -39,6 +39,12 @@ struct Ray {
   Vec3f tip() const { return origin + direction * length; }
 };
 
+/// About a cell of a linear field, whose gradient jumps from one to the next. Other models need none.
+float smoothingOf(const SdfModel& model) {
+  const Field* field = std::get_if<Field>(&model.field);
+  return field == nullptr ? 0 : std::min(0.004F, 0.6F / field->levels().back().scale);
+}
+
 class Tracer {
  public:
   Tracer(const SdfModel& model, const Backend& backend, const Camera& camera, const Paint& paint)
@@ -49,12 +55,14 @@ class Tracer {
         key_(normalised(camera.up * 0.8 - camera.right * 0.6 - camera.forward * 0.7).as<float>()),
         fill_(normalised(camera.right - camera.forward * 0.3).as<float>()),
         up_(camera.up.as<float>()),
-        smoothing_(model.isSmooth() ? 0 : std::min(0.004F, 0.6F / std::get<Field>(model.field).levels().back().scale)) {
-  }
+        smoothing_(smoothingOf(model)) {}
 
   void shade(std::span<const Vec3d> directions, std::span<Pixel> results) const {
     std::vector<Ray> rays;
     for (const Vec3d& direction : directions) rays.push_back(rayFrom(eye_, direction));
+    if (sdf_.faces() != nullptr && !sdf_.faces()->hasSheets() && !sdf_.enclosed()) {
+      for (Ray& ray : rays) castAtFaces(ray);
+    }
     march(rays, [this](Ray& ray, float distance) {
       ray.inAir = ray.inAir || !sdf_.enclosed() || distance > kHitDistance;
       ray.hit = ray.inAir && distance < kHitDistance;
@@ -83,6 +91,15 @@ class Tracer {
     const auto [enter, leave] = crossBox(domain_, origin, direction);
     if (!(enter < leave)) return {};
     return {(origin + direction * enter).as<float>(), direction.as<float>(), 0, static_cast<float>(leave - enter)};
+  }
+
+  /// Leaves nothing to march.
+  void castAtFaces(Ray& ray) const {
+    const auto hit =
+        ray.limit > 0 ? sdf_.faces()->firstHit(ray.origin.as<double>(), ray.direction.as<double>()) : std::nullopt;
+    // It stops just short, so that the gradient there is that of the face that was hit.
+    ray = {ray.origin, ray.direction, hit ? static_cast<float>(hit->distance) - kHitDistance / 10 : 0, 0,
+           hit.has_value()};
   }
 
   std::vector<float> distancesAt(const std::vector<Vec3f>& points) const {
@@ -176,7 +193,7 @@ class Tracer {
   Box3d domain_;
   Vec3d eye_;
   Vec3f key_, fill_, up_;
-  float smoothing_;  ///< zero for the smooth basis
+  float smoothing_;
 };
 
 }  // namespace
@@ -191,6 +208,11 @@ std::vector<Vec3d> outlineOf(const SdfModel& model, const Backend& backend) {
   std::vector<Vec3d> points(outline.size());
   std::ranges::transform(outline, points.begin(),
                          [&](const Vec3f& point) { return model.frame.toWorld(point.as<double>()); });
+  if (const FaceModel* faces = model.faces()) {
+    for (const FaceSet* set : {&faces->boundary, &faces->sheets}) {
+      for (const Vec3i& vertex : set->vertices) points.push_back(faces->placeOf(vertex, model.frame.bounds()));
+    }
+  }
   return points;
 }
 

@@ -4,6 +4,7 @@
 #include "core/base/random.hpp"
 #include "io/mesh/simplify.hpp"
 #include "io/vdb/band_file.hpp"
+#include "kinds/sdf/jobs/face_storage.hpp"
 #include "kinds/sdf/jobs/sample_band.hpp"
 #include "kinds/sdf/model/zero_set.hpp"
 
@@ -111,7 +112,7 @@ SurfaceMesh withinError(Mesh dense, const Sdf& sdf, const MeshGoal& goal, const 
 
 SurfaceMesh withinBudget(const Mesh& dense, const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor) {
   Mesh mesh = io::decimated(dense, goal.triangles, true);
-  if (mesh.faces.size() < dense.faces.size()) mesh = centred(std::move(mesh), sdf);
+  if (mesh.faces.size() < dense.faces.size() && sdf.faces() == nullptr) mesh = centred(std::move(mesh), sdf);
   const double error = meanErrorOf(mesh, sdf);
   if (goal.thinnestWall > 0 && error > kCollapsePerWall * goal.thinnestWall)
     monitor.note(fmt::format("with so few triangles, its thinnest part, {:.2g} thick, may be lost or cross itself",
@@ -120,6 +121,13 @@ SurfaceMesh withinBudget(const Mesh& dense, const Sdf& sdf, const MeshGoal& goal
 }
 
 }  // namespace
+
+SurfaceMesh ownMeshOf(const FaceModel& faces, const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor) {
+  Mesh mesh = meshOfFaces(faces, sdf.frame());
+  if (goal.triangles > 0) return withinBudget(mesh, sdf, goal, monitor);
+  const double error = meanErrorOf(mesh, sdf);
+  return {std::move(mesh), error};
+}
 
 SurfaceMesh meshOfSurface(const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor) {
   Mesh dense = io::meshOfBand(sampleNarrowBand(sdf, goal.voxelSize, Beyond::Negated, monitor));

@@ -10,6 +10,7 @@ namespace skewfield {
 
 constexpr Chunk kFormat1SdfChunk{"SDF ", "oct1"};
 constexpr Chunk kSdfChunk{"SDF ", "dst2", 2};
+constexpr Chunk kFacesChunk{"SDF ", "fac3", 3};
 /// Anchors lie on a grid of this many steps per unit, which is how files store them.
 constexpr float kAnchorSteps = 255;
 

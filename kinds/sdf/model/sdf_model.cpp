@@ -10,15 +10,32 @@ namespace {
 
 constexpr size_t kPointsPerThread = 32768;  ///< Bounds the memory that a batch takes.
 constexpr size_t kPointsPerPart = 4096;     ///< Enough to be worth handing to a thread.
+constexpr size_t kFacePointsPerPart = 512;  ///< The same for faces, which take longer.
+constexpr size_t kPointsOnStack = 16;       ///< So few need no allocation, as when a solver asks for one.
+
+template <typename T, typename ToUnit>
+void fromFaces(const FaceSolid& faces, std::span<const Vec3<T>> points, const ToUnit& toUnit, double scale,
+               std::span<T> distances, std::span<Vec3<T>> gradients) {
+  parallelRuns(points.size(), kFacePointsPerPart, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) {
+      const FaceSolid::Nearest nearest = faces.nearestTo(toUnit(points[at].template as<double>()));
+      distances[at] = static_cast<T>(nearest.distance * scale);
+      if (!gradients.empty()) gradients[at] = nearest.gradient.as<T>();
+    }
+  });
+}
 
 }  // namespace
 
 Sdf::Sdf(const SdfModel& model, const QueryBackend& backend)
-    : model_(model),
-      domain_(model.domain()),
-      unitsPerOutput_(model.isSmooth() ? 1 : 1 / kOutputPerUnit),
-      evaluator_(model.isSmooth() ? backend.splineEvaluator(std::get<SplineField>(model.field))
-                                  : backend.evaluator(std::get<Field>(model.field))) {}
+    : model_(model), domain_(model.domain()), unitsPerOutput_(model.isSmooth() ? 1 : 1 / kOutputPerUnit) {
+  if (model.faces() != nullptr) {
+    faces_ = std::make_unique<FaceSolid>(*model.faces(), model.frame, model.enclosed);
+  } else {
+    evaluator_ = model.isSmooth() ? backend.splineEvaluator(std::get<SplineField>(model.field))
+                                  : backend.evaluator(std::get<Field>(model.field));
+  }
+}
 
 /// Beyond the domain, the distance at its wall grows as the distance to the anchors does. That is continuous at
 /// the wall and tends to the true distance far away.
@@ -40,6 +57,7 @@ void Sdf::extendOutside(const Vec3<T>& point, T& distance, Vec3<T>* gradient) co
 }
 
 void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distances, std::span<Vec3f> gradients) const {
+  if (faces_) return fromFaces(*faces_, points, std::identity(), 1, distances, gradients);
   std::vector<Vec3f> clamped(points.size());
   std::ranges::transform(points, clamped.begin(), [&](const Vec3f& point) { return domain_.clamp(point); });
   evaluator_->evaluate(flat(clamped), distances, flatOutput(gradients));
@@ -52,43 +70,58 @@ void Sdf::unitDistances(std::span<const Vec3f> points, std::span<float> distance
 }
 
 template <typename T>
-void Sdf::fromWorld(std::span<const Vec3<T>> points, std::span<T> distances, std::span<Vec3<T>> gradients) const {
+void Sdf::fromField(std::span<const Vec3<T>> points, T* distances, Vec3<T>* gradients, const Scratch& scratch) const {
   constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
   const Box3d domain{domain_.low.as<double>(), domain_.high.as<double>()};
   const Vec3d origin = frame().toWorld({});
   const double scale = frame().scale(), inverse = 1 / scale;
+  const size_t count = points.size();
+  parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) {
+      const Vec3d unit = (points[at].template as<double>() - origin) * inverse;
+      // With the bound first, a NaN becomes the bound.
+      const Vec3d clamped = lowest(domain.high, highest(domain.low, unit));
+      scratch.inside[at] = clamped.as<float>();
+      scratch.moved[at] = static_cast<uint8_t>(clamped != unit);
+    }
+  });
+  evaluator_->evaluate(flat(scratch.inside.first(count)), scratch.values.first(count),
+                       flatOutput(scratch.slopes.first(gradients == nullptr ? 0 : count)));
+  parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) {
+      double distance = scratch.values[at] * unitsPerOutput_;
+      Vec3d gradient = gradients == nullptr ? Vec3d{} : (scratch.slopes[at] * unitsPerOutput_).template as<double>();
+      if (scratch.moved[at] != 0 && isFinite(points[at])) {
+        extendOutside(frame().toUnit(points[at].template as<double>()), distance, &gradient);
+      } else if (scratch.moved[at] != 0) {
+        distance = kNan;
+        gradient = Vec3d::all(kNan);
+      }
+      distances[at] = static_cast<T>(distance * scale);
+      if (gradients != nullptr) gradients[at] = gradient.as<T>();
+    }
+  });
+}
+
+template <typename T>
+void Sdf::fromWorld(std::span<const Vec3<T>> points, std::span<T> distances, std::span<Vec3<T>> gradients) const {
+  if (faces_)
+    return fromFaces(*faces_, points, std::bind_front(&UnitFrame::toUnit, &frame()), frame().scale(), distances,
+                     gradients);
+  if (points.size() <= kPointsOnStack) {
+    Vec3f inside[kPointsOnStack], slopes[kPointsOnStack];
+    float values[kPointsOnStack];
+    uint8_t moved[kPointsOnStack];
+    return fromField(points, distances.data(), gradients.empty() ? nullptr : gradients.data(),
+                     {inside, slopes, values, moved});
+  }
   const size_t most = std::min(points.size(), kPointsPerThread * threadCount());
   std::vector<Vec3f> inside(most), slopes(gradients.empty() ? 0 : most);
   std::vector<float> values(most);
   std::vector<uint8_t> moved(most);
-  for (size_t first = 0; first < points.size(); first += most) {
-    const size_t count = std::min(most, points.size() - first);
-    parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
-      for (size_t at = begin; at < end; ++at) {
-        const Vec3d unit = (points[first + at].template as<double>() - origin) * inverse;
-        // With the bound first, a NaN becomes the bound.
-        const Vec3d clamped = lowest(domain.high, highest(domain.low, unit));
-        inside[at] = clamped.as<float>();
-        moved[at] = static_cast<uint8_t>(clamped != unit);
-      }
-    });
-    evaluator_->evaluate(flat(std::span(inside).first(count)), std::span(values).first(count),
-                         flatOutput(std::span(slopes).first(slopes.empty() ? 0 : count)));
-    parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
-      for (size_t at = begin; at < end; ++at) {
-        double distance = values[at] * unitsPerOutput_;
-        Vec3d gradient = slopes.empty() ? Vec3d{} : (slopes[at] * unitsPerOutput_).template as<double>();
-        if (moved[at] != 0 && isFinite(points[first + at])) {
-          extendOutside(frame().toUnit(points[first + at].template as<double>()), distance, &gradient);
-        } else if (moved[at] != 0) {
-          distance = kNan;
-          gradient = Vec3d::all(kNan);
-        }
-        distances[first + at] = static_cast<T>(distance * scale);
-        if (!gradients.empty()) gradients[first + at] = gradient.as<T>();
-      }
-    });
-  }
+  for (size_t first = 0; first < points.size(); first += most)
+    fromField(points.subspan(first, std::min(most, points.size() - first)), &distances[first],
+              gradients.empty() ? nullptr : &gradients[first], {inside, slopes, values, moved});
 }
 
 void Sdf::worldDistances(std::span<const Vec3d> points, std::span<double> distances, std::span<Vec3d> gradients) const {

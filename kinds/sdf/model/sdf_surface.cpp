@@ -57,6 +57,13 @@ void tryEach(const Sdf& sdf, std::span<Approach> approaches, const Start& start,
   for (size_t at = 0; at < trying.size(); ++at) use(*trying[at], landings[at]);
 }
 
+FaceSolid::Hit hitOnFaces(const FaceSolid& faces, const Box3d& domain, const Vec3d& origin, const Vec3d& direction) {
+  if (!isFinite(origin) || !isFinite(direction)) return {kNotANumber, Vec3d::all(kNotANumber)};
+  const auto [enter, leave] = crossBox(domain, origin, direction);
+  const auto hit = enter < leave ? faces.firstHit(domain.clamp(origin + direction * enter), direction) : std::nullopt;
+  return hit ? FaceSolid::Hit{enter + hit->distance, hit->normal} : FaceSolid::Hit{HUGE_VAL, Vec3d::all(kNotANumber)};
+}
+
 }  // namespace
 
 void SdfSurface::closestInRun(std::span<const Vec3d> points, std::span<Vec3d> closest) const {
@@ -94,6 +101,12 @@ void SdfSurface::closestInRun(std::span<const Vec3d> points, std::span<Vec3d> cl
 }
 
 void SdfSurface::closestPoints(std::span<const Vec3d> points, std::span<Vec3d> closest) const {
+  if (const FaceSolid* faces = sdf_.faces()) {
+    return parallelRuns(points.size(), kQueriesPerTask, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at)
+        closest[at] = sdf_.frame().toWorld(faces->nearestTo(sdf_.frame().toUnit(points[at])).point);
+    });
+  }
   parallelOnce(seeded_, [&] { seeds_ = PointTree(pointsAllOver(sdf_, kSeedSpacing)); });
   parallelRuns(points.size(), kQueriesPerTask, [&](size_t begin, size_t end) {
     closestInRun(points.subspan(begin, end - begin), closest.subspan(begin));
@@ -105,6 +118,15 @@ void SdfSurface::castRays(std::span<const Vec3d> origins, std::span<const Vec3d>
   const UnitFrame& frame = sdf_.frame();
   const Box3d domain{{}, frame.domain().high.as<double>()};
   parallelRuns(origins.size(), kQueriesPerTask, [&](size_t begin, size_t end) {
+    if (sdf_.faces() != nullptr && !sdf_.faces()->hasSheets()) {
+      for (size_t at = begin; at < end; ++at) {
+        const auto [distance, normal] =
+            hitOnFaces(*sdf_.faces(), domain, frame.toUnit(origins[at]), unitDirection(directions[at]));
+        distances[at] = distance * frame.scale();
+        if (!normals.empty()) normals[at] = normal;
+      }
+      return;
+    }
     std::vector<RaySpan> spans(end - begin);
     for (size_t at = begin; at < end; ++at) {
       const Vec3d origin = frame.toUnit(origins[at]), direction = unitDirection(directions[at]);

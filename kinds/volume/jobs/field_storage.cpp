@@ -37,6 +37,7 @@ std::string whyNotADensity(const VoxelGrid& grid, double& filled) {
 }  // namespace
 
 bool wantsFieldStorage(const Options& options) {
+  if (options[kStorage] == Storage::Faces) throw UsageError("--storage faces applies to a mesh");
   if (options[kStorage] != Storage::Field) return false;
   if (latticeOf(options) == Lattice::Grid) throw UsageError("--storage field has only the simplex lattice");
   return true;

@@ -6,7 +6,7 @@
 #include "core/base/random.hpp"
 #include "core/base/vec3.hpp"
 
-namespace skewfield::geometry {
+namespace skewfield {
 
 struct Triangle {
   Vec3f a, b, c;
@@ -16,6 +16,7 @@ struct Triangle {
   float area() const { return length(areaVector()); }
   Vec3f normal() const { return normalised(areaVector()); }
   Vec3f centroid() const { return (a + b + c) / 3; }
+  Box3f bounds() const { return {lowest(a, lowest(b, c)), highest(a, highest(b, c))}; }
   Triangle flipped() const { return {a, c, b}; }
 
   Vec3f randomPoint(Random& random) const {
@@ -29,9 +30,11 @@ struct Triangle {
     return ab >= bc && ab >= ca ? *this : bc >= ca ? Triangle{b, c, a} : Triangle{c, a, b};
   }
 
-  /// In double precision: in single, the side tests go wrong on the slivers that CAD exports are full of.
-  Vec3f closestPoint(const Vec3f& point) const {
-    const std::array<Vec3d, 3> corners{(a - point).as<double>(), (b - point).as<double>(), (c - point).as<double>()};
+  Vec3f closestPoint(const Vec3f& point) const { return point + offsetFrom(point.as<double>()).as<float>(); }
+
+  /// From a point to the nearest one. In single precision, the side tests go wrong on the slivers of CAD exports.
+  Vec3d offsetFrom(const Vec3d& point) const {
+    const std::array<Vec3d, 3> corners{a.as<double>() - point, b.as<double>() - point, c.as<double>() - point};
     const Vec3d up = cross(corners[1] - corners[0], corners[2] - corners[0]);
     Vec3d best = Vec3d::all(1e30);
     bool over = true;
@@ -42,8 +45,8 @@ struct Triangle {
       const Vec3d onEdge = from + along * std::clamp(-dot(from, along) / (dot(along, along) + 1e-300), 0.0, 1.0);
       if (dot(onEdge, onEdge) < dot(best, best)) best = onEdge;
     }
-    return point + (over ? up * (dot(corners[0], up) / dot(up, up)) : best).as<float>();
+    return over ? up * (dot(corners[0], up) / dot(up, up)) : best;
   }
 };
 
-}  // namespace skewfield::geometry
+}  // namespace skewfield

@@ -1,0 +1,231 @@
+#include "kinds/sdf/jobs/face_storage.hpp"
+
+#include <atomic>
+#include <map>
+#include <numeric>
+
+#include "core/base/disjoint_sets.hpp"
+#include "core/base/parallel.hpp"
+#include "core/base/parallel_sort.hpp"
+#include "geometry/flat_merging.hpp"
+#include "geometry/mesh_shape.hpp"
+#include "geometry/stitching.hpp"
+
+namespace skewfield {
+namespace {
+
+/// So many faces take about 700 KB, and 40 MB when open.
+constexpr size_t kMostFacesByDefault = 400'000;
+/// Faces are chosen if this share of the surface is flat, or thin, or cut off from the rest by creases.
+constexpr double kTellingShare = 0.3;
+/// A face is flat on the scale of the shape if it is this share of the diagonal long.
+constexpr double kLongFace = 0.06;
+/// Faces that meet at over 30 degrees make a crease.
+constexpr double kCreaseCosine = 0.866;
+/// A wall is thin under this share of the diagonal, where a standard field starts to lose its depth.
+constexpr float kThinWall = 0.004F;
+constexpr size_t kThinWallPoints = 20000;
+
+/// In unit lengths: as flat as a file's decimals and single precision let a face be.
+constexpr double kFlatWithin = 1.5e-6;
+/// The grid's step over the error, in longest sides. It gives 16 bits at the standard error, so that distances are good
+/// to 5% from three errors away.
+constexpr double kStepPerError = 0.153;
+/// The step is not finer than the grid on which the repair welds.
+constexpr double kFinestStep = 1.0 / (1 << 22);
+/// The thinnest wall, and the smallest part, has at least so many steps across.
+constexpr double kStepsAcrossThinnest = 50;
+/// Up to this error no curved face is given up. Past it, faces merge within twice the excess.
+constexpr double kExactUpTo = 1e-4;
+/// No merge moves a wall by over this share of its thickness, or its two sides could cross.
+constexpr double kMergePerWall = 1.0 / 8;
+/// A patch over a hole is nobody's ground truth, so it may move by this many errors.
+constexpr double kCapErrors = 3;
+/// The search for an error that fits a size ends within this factor.
+constexpr double kErrorFoundWithin = 1.1;
+/// It goes no further than this, by when nothing is left to merge.
+constexpr double kRoughestError = 0.05;
+constexpr size_t kSignTrials = 30000;
+constexpr size_t kSignTrialsPerTask = 1024;
+/// In unit lengths: wider than a weld, and than a cell of the grid on which holes are capped.
+constexpr double kWidestCrack = 4 * geometry::kUsualWeldGap;
+
+Triangle triangleOf(const Mesh& mesh, const Face& face) {
+  return {mesh.vertices[face[0]].as<float>(), mesh.vertices[face[1]].as<float>(), mesh.vertices[face[2]].as<float>()};
+}
+
+/// The area that lies outside the largest smooth region of its part.
+double creasedArea(const Mesh& mesh) {
+  std::vector<std::pair<geometry::Edge, uint32_t>> sides;
+  for (uint32_t side = 0; side < 3 * mesh.faces.size(); ++side) {
+    const auto [low, high] = std::minmax(mesh.faces[side / 3][side % 3], mesh.faces[side / 3][(side + 1) % 3]);
+    sides.push_back({{low, high}, side / 3});
+  }
+  parallelSort(sides);
+  DisjointSets parts(mesh.faces.size()), regions(mesh.faces.size());
+  for (size_t at = 1; at < sides.size(); ++at) {
+    const uint32_t one = sides[at - 1].second, other = sides[at].second;
+    if (sides[at - 1].first != sides[at].first) continue;
+    parts.unite(one, other);
+    if (dot(triangleOf(mesh, mesh.faces[one]).normal(), triangleOf(mesh, mesh.faces[other]).normal()) > kCreaseCosine)
+      regions.unite(one, other);
+  }
+  std::vector<double> ofRegion(mesh.faces.size()), largestOfPart(mesh.faces.size());
+  for (uint32_t face = 0; face < mesh.faces.size(); ++face) {
+    const double area = ofRegion[regions.find(face)] += triangleOf(mesh, mesh.faces[face]).area();
+    largestOfPart[parts.find(face)] = std::max(largestOfPart[parts.find(face)], area);
+  }
+  return std::reduce(ofRegion.begin(), ofRegion.end()) - std::reduce(largestOfPart.begin(), largestOfPart.end());
+}
+
+/// The longest side of the smallest piece, among those that are closed.
+double smallestPartOf(const Mesh& mesh) {
+  DisjointSets parts(mesh.vertices.size());
+  for (const Face& face : mesh.faces) {
+    for (const uint32_t corner : face) parts.unite(corner, face[0]);
+  }
+  std::map<uint32_t, Box3d> boxes;
+  for (const Face& face : mesh.faces) {
+    for (const uint32_t corner : face) boxes[parts.find(corner)].include(mesh.vertices[corner]);
+  }
+  for (const geometry::Edge& edge : geometry::openEdgesOf(mesh.faces)) boxes.erase(parts.find(edge[0]));
+  double smallest = HUGE_VAL;
+  for (const auto& [part, box] : boxes) smallest = std::min(smallest, largest(box.size()));
+  return smallest;
+}
+
+Mesh merged(Mesh mesh, double tolerance) {
+  geometry::mergeFlatFaces(mesh, tolerance);
+  return mesh;
+}
+
+/// Adds a mesh to a set. Vertices that round to one point become one.
+void addRounded(FaceSet& set, Mesh mesh, const Vec3i& steps, const UnitFrame& frame) {
+  const Vec3d low = frame.toUnit(frame.bounds().low), size = frame.toUnit(frame.bounds().high) - low;
+  std::vector<std::pair<Vec3i, uint32_t>> rounded(mesh.vertices.size());
+  for (uint32_t vertex = 0; vertex < rounded.size(); ++vertex) {
+    rounded[vertex].second = vertex;
+    for (int axis = 0; axis < 3; ++axis) {
+      const double place = size[axis] > 0 ? (mesh.vertices[vertex][axis] - low[axis]) / size[axis] * steps[axis] : 0;
+      rounded[vertex].first[axis] =
+          static_cast<int>(std::lround(std::clamp<double>(place, -kMaxFaceCoordinate, kMaxFaceCoordinate)));
+    }
+  }
+  parallelSort(rounded);
+  std::vector<uint32_t> numbers(rounded.size());
+  for (const auto& [place, vertex] : rounded) {
+    if (set.vertices.empty() || set.vertices.back() != place) set.vertices.push_back(place);
+    numbers[vertex] = static_cast<uint32_t>(set.vertices.size() - 1);
+  }
+  geometry::renumber(mesh.faces, numbers);
+  set.faces.insert(set.faces.end(), mesh.faces.begin(), mesh.faces.end());
+  if (set.faces.size() > kMaxStoredFaces)
+    throw Error("its solid has over {} faces, which is the limit; use --storage field", kMaxStoredFaces);
+}
+
+/// Whether the nearest face tells the same side as the winding number does, at random points near and far.
+bool isWatertight(FaceModel model, const Shape& shape) {
+  constexpr float kNearestTrial = 1e-3F;
+  if (!geometry::openEdgesOf(model.boundary.faces).empty()) return false;
+  model.sheets = {};
+  if (model.boundary.faces.empty()) return true;
+  const FaceSolid careful(model, shape.frame(), shape.enclosed());
+  model.watertight = true;
+  const FaceSolid quick(model, shape.frame(), shape.enclosed());
+  std::atomic<bool> same = true;
+  parallelRuns(kSignTrials, kSignTrialsPerTask, [&](size_t begin, size_t end) {
+    Random random(0, begin);
+    for (size_t at = begin; at < end && same; ++at) {
+      const Vec3f from = shape.spreadPoint(at, kSignTrials, random).position, way = random.direction();
+      const Vec3d point = (from + way * std::pow(kNearestTrial, random.uniform())).as<double>();
+      if (careful.nearestTo(point).distance != quick.nearestTo(point).distance) same = false;
+    }
+  });
+  return same;
+}
+
+}  // namespace
+
+bool isTooDenseForFaces(const Shape& shape) {
+  return shape.faces().boundary.size() + shape.faces().sheets.size() > kMostFacesByDefault;
+}
+
+FaceStorage::FaceStorage(const Shape& shape, uint64_t seed)
+    : shape_(shape),
+      thin_(shape, kThinWallPoints, seed),
+      boundary_(merged(geometry::stitched(shape.faces().boundary), kFlatWithin)) {}
+
+std::string FaceStorage::reasonToUse() const {
+  const float diagonal = shape_.frame().diagonal();
+  double flat = 0;
+  for (const Face& face : boundary_.faces) {
+    const Triangle triangle = triangleOf(boundary_, face).longestFirst();
+    flat += length(triangle.b - triangle.a) > kLongFace * diagonal ? triangle.area() : 0;
+  }
+  if (thin_.shareOfWallsUnder(kThinWall * diagonal) > kTellingShare) return "it has thin walls";
+  if (flat > kTellingShare * shape_.area()) return "it has flat faces";
+  return creasedArea(boundary_) > kTellingShare * shape_.area() ? "it has creases" : "";
+}
+
+FaceModel FaceStorage::modelWithin(double error, bool keepsThinParts) const {
+  const UnitFrame& frame = shape_.frame();
+  const ShapeFaces faces = shape_.faces();
+  const double wall = keepsThinParts && thin_.thinnestWall() > 0 ? thin_.thinnestWall() : HUGE_VAL;
+  const double thinnest = keepsThinParts ? std::min(wall, smallestPartOf(boundary_)) : HUGE_VAL;
+  const double step =
+      std::max(kFinestStep, std::min(kStepPerError * error * frame.side(), thinnest / kStepsAcrossThinnest));
+  const double tolerance = std::min(2 * (error - kExactUpTo) * frame.diagonal(), kMergePerWall * thinnest);
+
+  FaceModel model{.halfShell = faces.halfShell};
+  for (int axis = 0; axis < 3; ++axis)
+    model.steps[axis] = std::max(1, static_cast<int>(std::ceil(frame.bounds().size()[axis] / frame.scale() / step)));
+  addRounded(model.boundary, tolerance > kFlatWithin ? merged(boundary_, tolerance) : boundary_, model.steps, frame);
+  addRounded(model.boundary, merged(geometry::stitched(faces.caps), kCapErrors * error * frame.diagonal()), model.steps,
+             frame);
+  addRounded(model.sheets, merged(geometry::stitched(faces.sheets), std::max(tolerance, kFlatWithin)), model.steps,
+             frame);
+  return model;
+}
+
+FittedShape FaceStorage::fit(const MeshRepair& repair, const SurfaceLimits& limits, size_t maxBytes,
+                             const Monitor& monitor) const {
+  SdfFile file{{shape_.frame(), modelWithin(limits.mean, true), {}, shape_.enclosed()},
+               repair,
+               thin_.thinnestWall(),
+               static_cast<float>(limits.mean)};
+  const auto isEmpty = [](const FaceModel& model) {
+    return model.boundary.faces.empty() && model.sheets.faces.empty();
+  };
+  if (isEmpty(*file.model.faces()))
+    throw Error("none of its faces lies on the surface of a solid; try --shell THICKNESS");
+  if (maxBytes > 0 && encodeSdfFile(file).size() > maxBytes) {
+    // A bisection of the error's logarithm. Until one fits, the latest is the smallest.
+    bool fitted = false;
+    for (double fine = limits.mean, rough = kRoughestError; rough > kErrorFoundWithin * fine;) {
+      monitor.throwIfStopped();
+      SdfFile attempt = file;
+      attempt.meanError = static_cast<float>(std::sqrt(fine * rough));
+      attempt.model.field = modelWithin(attempt.meanError, false);
+      const bool lost = isEmpty(*attempt.model.faces()), fits = !lost && encodeSdfFile(attempt).size() <= maxBytes;
+      (fits || lost ? rough : fine) = attempt.meanError;
+      if (fits || (!fitted && !lost)) file = std::move(attempt);
+      fitted = fitted || fits;
+    }
+  }
+  monitor.throwIfStopped();
+  auto& model = std::get<FaceModel>(file.model.field);
+  model.watertight = isWatertight(model, shape_);
+  return {encodeSdfFile(file)};
+}
+
+Mesh meshOfFaces(const FaceModel& model, const UnitFrame& frame) {
+  const Box3d bounds{frame.toUnit(frame.bounds().low), frame.toUnit(frame.bounds().high)};
+  Mesh mesh{{}, model.boundary.faces};
+  for (const Vec3i& vertex : model.boundary.vertices) mesh.vertices.push_back(model.placeOf(vertex, bounds));
+  geometry::closeBorders(mesh, kWidestCrack);
+  std::ranges::transform(model.boundary.vertices, mesh.vertices.begin(),
+                         [&](const Vec3i& vertex) { return model.placeOf(vertex, frame.bounds()); });
+  return mesh;
+}
+
+}  // namespace skewfield

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "core/mesh/face_set.hpp"
+#include "core/mesh/shape.hpp"
+#include "cpu/faces/face_kernels.hpp"
+
+namespace skewfield {
+
+/// A solid that is stored as its own faces.
+struct FaceModel {
+  Vec3i steps;          ///< of the vertices' grid, across the bounds
+  FaceSet boundary;     ///< facing out of the solid
+  FaceSet sheets;       ///< the middles of walls, which are added to it
+  float halfShell = 0;  ///< half of those walls' thickness, in unit lengths
+  /// The boundary is closed and does not cross itself, so a face tells the side of a point however far away.
+  bool watertight = false;
+
+  /// In the source's coordinates.
+  Vec3d placeOf(const Vec3i& vertex, const Box3d& bounds) const {
+    return bounds.low +
+           bounds.size() * Vec3d{1.0 * vertex.x / steps.x, 1.0 * vertex.y / steps.y, 1.0 * vertex.z / steps.z};
+  }
+};
+
+/// Exact answers from a FaceModel, in unit coordinates. They take no lock and no memory.
+class FaceSolid {
+ public:
+  struct Nearest {
+    double distance = HUGE_VAL;  ///< negative inside
+    Vec3d point, gradient;
+  };
+  struct Hit {
+    double distance;
+    Vec3d normal;
+  };
+
+  /// `enclosed` says that all space beyond the bounds is inside.
+  FaceSolid(const FaceModel& model, const UnitFrame& frame, bool enclosed);
+
+  Nearest nearestTo(const Vec3d& point) const;
+  /// The walls around sheets have no faces, so rays must march to them.
+  bool hasSheets() const { return sheets_.size() > 0; }
+  /// Where a ray first meets the boundary. Its direction has unit length.
+  std::optional<Hit> firstHit(const Vec3d& origin, const Vec3d& direction) const;
+
+ private:
+  Nearest nearestOf(const FaceTree& tree, const Vec3d& point, size_t& slot) const;
+  bool contains(const Vec3d& point, const Nearest& nearest, size_t slot) const;
+
+  cpu::FaceKernels kernels_ = cpu::bestFaceKernels();
+  FaceTree boundary_, sheets_;
+  std::vector<bool> plain_;  ///< for each slot: the surface around the face has no border and no sharp fold
+  Box3d domain_;
+  double halfShell_, plainReach_;
+  bool enclosed_;
+};
+
+}  // namespace skewfield
