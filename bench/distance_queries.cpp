@@ -1,4 +1,4 @@
-// Signed distances near a surface, with and without gradients, for bench/queries.py: MESH MODEL.skf LEVEL_SET.nvdb
+// Signed distances near a surface, with and without gradients, for bench/queries.py: MESH MODEL.skf [LEVEL_SET.nvdb]
 // Prints each one's name, queries a second on two threads, bytes in use, and mean error over the diagonal.
 #include <malloc.h>
 #include <nanovdb/util/IO.h>
@@ -9,6 +9,7 @@
 #include "core/base/parallel.hpp"
 #include "cpu/backend.hpp"
 #include "geometry/mesh_shape.hpp"
+#include "geometry/triangle_scene.hpp"
 #include "io/mesh/mesh_file.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
 
@@ -46,8 +47,10 @@ void compare(const std::vector<std::string>& paths) {
   const SdfModel model = decodeSdfFile(Container::open(paths[1])).model;
   const Sdf sdf(model, *backend);
   const double withModel = bytesInUse();
-  const auto handle = nanovdb::io::readGrid(paths.at(2));
-  const nanovdb::FloatGrid& grid = *handle.grid<float>();
+  const auto handle = paths.size() > 2 ? nanovdb::io::readGrid(paths[2]) : nanovdb::GridHandle<>();
+  const nanovdb::FloatGrid* grid = handle.grid<float>();
+  const std::span<const Triangle> boundary = shape->faces().boundary;
+  const geometry::TriangleScene scene({boundary.begin(), boundary.end()});
 
   const UnitFrame& frame = shape->frame();
   const float radius = kQueryRadius * frame.diagonal();
@@ -61,32 +64,45 @@ void compare(const std::vector<std::string>& paths) {
     for (size_t at = begin; at < end; ++at)
       found[at] = frame.scale() * shape->signedDistance(frame.toUnit(points[at]).as<float>(), radius);
   };
+  // With no sign. It is quicker if it is told how far to look, which the others are not.
+  const auto closest = [&](float within, size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) {
+      const auto face = scene.closest(frame.toUnit(points[at]).as<float>(), within);
+      found[at] = face ? std::copysign(frame.scale() * face->distance, exact[at]) : exact[at];
+    }
+  };
   const auto nano = [&](size_t begin, size_t end) {
-    const auto accessor = grid.getAccessor();
+    const auto accessor = grid->getAccessor();
     const auto sampler = nanovdb::createSampler<1>(accessor);
     for (size_t at = begin; at < end; ++at)
-      found[at] = sampler(grid.worldToIndex(nanovdb::Vec3d(points[at].x, points[at].y, points[at].z)));
+      found[at] = sampler(grid->worldToIndex(nanovdb::Vec3d(points[at].x, points[at].y, points[at].z)));
   };
   std::vector<Vec3d> gradients(kPoints);
   const auto nanoWithGradient = [&](size_t begin, size_t end) {
-    const auto accessor = grid.getAccessor();
+    const auto accessor = grid->getAccessor();
     const auto sampler = nanovdb::createSampler<1>(accessor);
     for (size_t at = begin; at < end; ++at) {
-      const auto place = grid.worldToIndexF(nanovdb::Vec3f(
+      const auto place = grid->worldToIndexF(nanovdb::Vec3f(
           static_cast<float>(points[at].x), static_cast<float>(points[at].y), static_cast<float>(points[at].z)));
       // The sampler keeps the eight voxels between the two calls.
       found[at] = sampler(place);
-      const auto gradient = grid.indexToWorldGradF(sampler.gradient(place));
+      const auto gradient = grid->indexToWorldGradF(sampler.gradient(place));
       gradients[at] = {gradient[0], gradient[1], gradient[2]};
     }
   };
-  Method methods[] = {
+  std::vector<Method> methods{
       {"Embree", withShape - empty, [&] { parallelRuns(kPoints, kPointsPerTask, embree); }},
+      {"Embree-closest", withShape - empty,
+       [&] { parallelRuns(kPoints, kPointsPerTask, std::bind_front(closest, INFINITY)); }},
+      {"Embree-closest-within", withShape - empty,
+       [&] { parallelRuns(kPoints, kPointsPerTask, std::bind_front(closest, 1.01F * radius)); }},
       {"Skewfield", withModel - withShape, [&] { sdf.worldDistances(points, found); }},
       {"NanoVDB", static_cast<double>(handle.size()), [&] { parallelRuns(kPoints, kPointsPerTask, nano); }},
       {"Skewfield+gradient", withModel - withShape, [&] { sdf.worldDistances(points, found, gradients); }},
       {"NanoVDB+gradient", static_cast<double>(handle.size()),
        [&] { parallelRuns(kPoints, kPointsPerTask, nanoWithGradient); }}};
+  if (grid == nullptr)
+    std::erase_if(methods, [](const Method& method) { return std::string_view(method.name).starts_with("Nano"); });
   for (int round = 0; round < 7; ++round) {
     for (Method& method : methods) {
       const Stopwatch watch;

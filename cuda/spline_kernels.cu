@@ -10,7 +10,7 @@ __global__ void answerSplineQueries(BlockTreeView tree, const float* points, siz
   const size_t index = globalIndex();
   if (index >= count) return;
   values[index] =
-      block_lookup::valueAt(tree, points + 3 * index, gradients == nullptr ? nullptr : gradients + 3 * index);
+      block_lookup::valueAt<true>(tree, points + 3 * index, gradients == nullptr ? nullptr : gradients + 3 * index);
 }
 
 /// Adds one level's blend at a place, which counts in that level's cells. A node is so many of those across.

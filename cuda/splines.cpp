@@ -1,5 +1,7 @@
 #include "cuda/splines.hpp"
 
+#include <deque>
+
 #include "core/spline/block_tree.hpp"
 #include "cuda/batched_evaluator.hpp"
 #include "cuda/spline_kernels.hpp"
@@ -10,17 +12,17 @@ namespace {
 class CudaSplineEvaluator final : public BatchedEvaluator {
  public:
   explicit CudaSplineEvaluator(const BlockTree& tree)
-      : BatchedEvaluator(3, 1),
-        view_{top_.assign(tree.top(), stream()), children_.assign(tree.children(), stream()),
-              blocks_.assign(tree.values(), stream()), tree.view().descents} {}
+      : BatchedEvaluator(3, 1), view_(tree.view([this]<typename T>(const std::vector<T>& array) {
+          const std::span bytes(reinterpret_cast<const uint8_t*>(array.data()), array.size() * sizeof(T));
+          return reinterpret_cast<const T*>(arrays_.emplace_back().assign(bytes, stream()));
+        })) {}
 
  private:
   void launchQueries(const float* points, size_t count, float* values, float* gradients) const override {
     launchSplineQueries(view_, points, count, values, gradients, stream());
   }
 
-  Buffer<int32_t> top_, children_;
-  Buffer<float> blocks_;
+  std::deque<Buffer<uint8_t>> arrays_;
   BlockTreeView view_;
 };
 

@@ -42,11 +42,12 @@ void addClipped(const Triangle& triangle, const Box3f& box, std::vector<Triangle
 std::vector<Triangle> subtractCuts(const Mesh& mesh, const UnitFrame& frame, WindingTree& solid) {
   std::vector<Triangle> faces;
   for (const Mesh::Cut& cut : mesh.cuts) {
-    std::vector<Triangle> cutter = unitTriangles(cut.cutter, mesh, frame),
-                          object = unitTriangles(std::span(mesh.faces).subspan(cut.firstFace, cut.faces), mesh, frame);
+    const std::vector<Triangle> cutter = unitTriangles(cut.cutter, mesh, frame),
+                                object =
+                                    unitTriangles(std::span(mesh.faces).subspan(cut.firstFace, cut.faces), mesh, frame);
     if (cutter.empty() || object.empty()) continue;
     for (const Triangle& triangle : cutter) addClipped(triangle, frame.domain(), faces);
-    solid.subtract(std::move(object), std::move(cutter));
+    solid.subtract(object, cutter);
   }
   return faces;
 }

@@ -118,7 +118,7 @@ void judgeOpenPatches(const std::vector<Patch>& patches, const std::vector<Surve
     if (roles[at] == Role::Solid)
       bounding.insert(bounding.end(), patches[at].triangles.begin(), patches[at].triangles.end());
   }
-  const WindingTree tree(std::move(bounding), background);
+  const WindingTree tree(bounding, background);
   forEachOf(patches, [&](size_t at) {
     if (isUndecided(at)) roles[at] = roleOfOpenPatch(patches[at], at, surveys[at], tree);
   });

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/mesh/triangle.hpp"
+#include "cpu/faces/face_kernels.hpp"
 
 namespace skewfield::geometry {
 
@@ -15,10 +15,11 @@ class WindingTree {
  public:
   /// `background` is the number far away, where the faces' orientation is trusted. Without it either sign counts, so
   /// a part that stayed inside out is still solid.
-  explicit WindingTree(std::vector<Triangle> triangles, std::optional<float> background = {});
+  explicit WindingTree(std::span<const Triangle> triangles, std::optional<float> background = {})
+      : faces_(triangles), background_(background) {}
 
   /// Within the closed cutter, the object no longer counts. Its triangles must be among the tree's.
-  void subtract(std::vector<Triangle> object, std::vector<Triangle> cutter);
+  void subtract(std::span<const Triangle> object, std::span<const Triangle> cutter);
   /// Whether a cutter took the point out of its object.
   bool isCutAway(const Vec3f& point) const { return isInside(numberCutAway(point)); }
 
@@ -31,23 +32,12 @@ class WindingTree {
   bool contains(const Vec3f& point) const { return isInside(windingNumber(point)); }
 
  private:
-  /// In depth-first order, so the node after an inner one is its first child.
-  struct Node {
-    Vec3f centre;
-    float farSquared;     ///< the expansion holds beyond this squared distance
-    Vec3f areaVector;     ///< first order
-    Vec3f moment, shear;  ///< second order: the symmetric tensor's xx, yy, zz and twice its xy, yz, zx
-    uint32_t next;        ///< the first node after this one's subtree
-    uint32_t begin, end;  ///< a leaf's triangles; empty in an inner node
-  };
-
   float numberCutAway(const Vec3f& point) const;
-  float rawNumber(const Vec3f& point) const;
+  float rawNumber(const Vec3f& point) const { return kernels_.windingNumber(faces_, point); }
   float counted(float raw) const { return background_ ? raw + *background_ : std::abs(raw); }
-  void build(uint32_t index, uint32_t begin, uint32_t end);
 
-  std::vector<Triangle> triangles_;
-  std::vector<Node> nodes_;
+  cpu::FaceKernels kernels_ = cpu::bestFaceKernels();
+  FaceTree faces_;
   std::optional<float> background_;
   std::vector<WindingTree> objects_, cutters_;
   std::vector<Box3f> cutBoxes_;

@@ -62,4 +62,7 @@ std::vector<Path> folderEntries(const Path& folder, std::error_code& error);
 
 unsigned processNumber();
 
+/// Gives the system the pages that the heap has kept though they are free, as after decoding a model.
+void returnFreedMemory();
+
 }  // namespace skewfield

@@ -1,4 +1,5 @@
 #include <fcntl.h>
+#include <malloc.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
 #include <unistd.h>
@@ -141,6 +142,8 @@ bool isReadOnly(const Path& path) {
 std::vector<Path> folderEntries(const Path& folder, std::error_code& error) {
   return {std::filesystem::directory_iterator(folder.empty() ? "." : folder, error), {}};
 }
+
+void returnFreedMemory() { malloc_trim(0); }
 
 unsigned processNumber() { return getpid(); }
 

@@ -157,6 +157,8 @@ std::vector<Path> folderEntries(const Path& folder, std::error_code& error) {
   return entries;
 }
 
+void returnFreedMemory() { HeapCompact(GetProcessHeap(), 0); }
+
 unsigned processNumber() { return GetCurrentProcessId(); }
 
 }  // namespace skewfield

@@ -1,6 +1,7 @@
 #pragma once
 // The steps of a query on a BlockTree, shared by the back ends.
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/spline/block.hpp"
@@ -12,12 +13,29 @@ namespace skewfield {
 /// A table has the entry for each block of this level, which spares a query the first descents.
 constexpr int kTopLevel = 6;
 
+/// No query leaves the middle half of that level, so the table has only that, and the blocks at its far walls.
+constexpr int kTopSide = (1 << (kTopLevel - 1)) + 1;
+
+/// A block that is not collapsed. It lists the few terms of its own level that reach it, which add to its parent's sum.
+struct SparseBlock {
+  using Terms = uint32_t;  ///< a bit for each
+  static constexpr int kMostTerms = 32;
+
+  Terms near[3][kBlockCells];  ///< for each axis and cell along it, those whose vertex is from -1 to 2 cells on
+  int32_t firstTerm;
+  uint32_t children;  ///< the first one's number times 256, and a bit for each octant that has one
+};
+
 /// An entry is a block's number times 16, plus its level. A block stands in for the children that it lacks.
 struct BlockTreeView {
   const int32_t* top;
-  const int32_t* children;  ///< eight entries to a block
-  const float* values;      ///< kBlockValues to a block
-  int descents;             ///< from the top table to the finest block
+  const int32_t* children;        ///< eight entries to a block
+  const float* values;            ///< kBlockValues to a block
+  const int32_t* sparseChildren;  ///< beside `children`: a sparse block's number, or 0
+  const SparseBlock* sparse;
+  const float* termValues;
+  const uint16_t* termPlaces;  ///< as blockIndex gives them
+  int descents;                ///< from the top table to the finest block
 };
 
 namespace block_lookup {
@@ -47,7 +65,8 @@ SKEWFIELD_LANEWISE Spot spotOf(float x, float y, float z) {
 
 SKEWFIELD_LANEWISE int32_t topIndex(int32_t i, int32_t j, int32_t k) {
   constexpr int kShift = kFinestSplineLevel + 2 - kTopLevel;
-  return (k >> kShift) << 2 * kTopLevel | (j >> kShift) << kTopLevel | i >> kShift;
+  constexpr int kFirst = kTopSide / 2;
+  return (((k >> kShift) - kFirst) * kTopSide + (j >> kShift) - kFirst) * kTopSide + (i >> kShift) - kFirst;
 }
 
 SKEWFIELD_LANEWISE int32_t childIndex(int32_t entry, int32_t i, int32_t j, int32_t k) {
@@ -101,23 +120,65 @@ SKEWFIELD_LANEWISE float slopeAlong(int32_t stride, const Cell& cell, const box_
   return kSplineShrink * cell.scale * (direct + (jet.a + jet.b + jet.c) * (1.0F / 3));
 }
 
-/// All the steps, for one point. `gradient` may be null.
+/// What a sparse block has for a point.
+struct SparseStep {
+  SparseBlock::Terms terms;
+  int32_t child;  ///< or 0
+};
+
+SKEWFIELD_LANEWISE SparseStep stepInto(const SparseBlock& block, int level, int32_t i, int32_t j, int32_t k) {
+  const int shift = kFinestSplineLevel - level, x = i >> shift & 3, y = j >> shift & 3, z = k >> shift & 3;
+  const int octant = x / 2 + y / 2 * 2 + z / 2 * 4;
+  const auto child = static_cast<int32_t>(block.children >> 8) + countOnes(block.children & ((1U << octant) - 1));
+  return {block.near[0][x] & block.near[1][y] & block.near[2][z],
+          child * static_cast<int32_t>(block.children >> octant & 1)};
+}
+
+/// All the steps, for one point. `gradient` may be null. `InRegisters` blends each term of a sparse block by itself,
+/// which takes longer but needs no array.
+template <bool InRegisters>
 SKEWFIELD_LANEWISE float valueAt(const BlockTreeView& tree, const float* point, float* gradient) {
   const Spot spot = spotOf(point[0], point[1], point[2]);
   int32_t entry = tree.top[topIndex(spot.i, spot.j, spot.k)];
   for (int descent = 0; descent < tree.descents; ++descent)
     entry = tree.children[childIndex(entry, spot.i, spot.j, spot.k)];
-  const Cell cell = cellOf(entry, spot);
-  const box_spline::Jet jet =
-      box_spline::blend(cell.a, cell.b, cell.c, [&](int i, int j, int k) SKEWFIELD_INLINE_LAMBDA {
-        return tree.values[cell.first + i * cell.strideA + j * cell.strideB + k * cell.strideC];
-      });
-  if (gradient != nullptr) {
-    gradient[0] = slopeAlong(1, cell, jet);
-    gradient[1] = slopeAlong(kBlockSpan, cell, jet);
-    gradient[2] = slopeAlong(kBlockSpan * kBlockSpan, cell, jet);
+  float value = 0;
+  Vec3f slope;
+  const auto add = [&](const Cell& cell, const auto& valueOfPlace) SKEWFIELD_INLINE_LAMBDA {
+    const box_spline::Jet jet =
+        box_spline::blend(cell.a, cell.b, cell.c, [&](int i, int j, int k) SKEWFIELD_INLINE_LAMBDA {
+          return valueOfPlace(cell.first + i * cell.strideA + j * cell.strideB + k * cell.strideC);
+        });
+    value += jet.value;
+    slope = slope + Vec3f{slopeAlong(1, cell, jet), slopeAlong(kBlockSpan, cell, jet),
+                          slopeAlong(kBlockSpan * kBlockSpan, cell, jet)};
+  };
+  add(cellOf(entry, spot), [&](int32_t place) { return tree.values[place]; });
+  int32_t number = tree.sparseChildren[childIndex(entry, spot.i, spot.j, spot.k)];
+  for (int level = (entry & kLevelMask) + 1; number != 0; ++level) {
+    const int32_t firstTerm = tree.sparse[number].firstTerm;
+    SparseStep step = stepInto(tree.sparse[number], level, spot.i, spot.j, spot.k);
+    number = step.child;
+    if (step.terms == 0) continue;
+    const Cell cell = cellOf(level, spot);
+    if constexpr (InRegisters) {
+      for (; step.terms != 0; step.terms &= step.terms - 1) {
+        const int32_t term = firstTerm + countOnes(~step.terms & (step.terms - 1));
+        add(cell, [&](int32_t place) { return place == tree.termPlaces[term] ? tree.termValues[term] : 0.0F; });
+      }
+    } else {
+      float values[kBlockValues];
+      for (int row = 0; row < 16; ++row)
+        std::fill_n(values + cell.first + (row / 4 * kBlockSpan + row % 4) * kBlockSpan - blockIndex(0, 0, 0), 4, 0.0F);
+      for (; step.terms != 0; step.terms &= step.terms - 1) {
+        const int32_t term = firstTerm + std::countr_zero(step.terms);
+        values[tree.termPlaces[term]] = tree.termValues[term];
+      }
+      add(cell, [&](int32_t place) { return values[place]; });
+    }
   }
-  return jet.value;
+  if (gradient != nullptr) gradient[0] = slope.x, gradient[1] = slope.y, gradient[2] = slope.z;
+  return value;
 }
 
 }  // namespace block_lookup

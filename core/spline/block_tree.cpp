@@ -4,6 +4,7 @@
 
 #include "core/base/error.hpp"
 #include "core/base/parallel.hpp"
+#include "core/base/quantile.hpp"
 
 namespace skewfield {
 namespace {
@@ -11,6 +12,10 @@ namespace {
 using block_lookup::kLevelBits;
 
 constexpr size_t kBlocksToRefineAtOnce = 64;
+/// One block is collapsed for every so many terms. More would be quicker, and each takes 1.4 KB.
+constexpr size_t kTermsPerDenseBlock = 24;
+/// So many are in any case, which is all that a small field has.
+constexpr size_t kFewestDenseBlocks = 500;
 
 /// The blocks that a field needs, with no values yet. Block 0 is the root.
 class Outline {
@@ -18,11 +23,12 @@ class Outline {
   struct Node {
     int32_t parent;
     uint8_t octant, level;
+    uint16_t terms = 0;  ///< of its own level, that reach it
   };
 
   explicit Outline(const SplineField& field) {
     for (size_t level = 0; level < field.levels.size(); ++level) {
-      visitReached(field, static_cast<int>(level), [](int32_t, int, float) {});
+      visitReached(field, static_cast<int>(level), [&](int32_t block, int, float) { ++nodes[block].terms; });
     }
   }
 
@@ -77,7 +83,9 @@ class Outline {
 void fillTop(const std::vector<int32_t>& children, int32_t entry, const Vec3i& at, int level,
              std::vector<int32_t>& top) {
   if (level == kTopLevel) {
-    top[(at.z << kTopLevel | at.y) << kTopLevel | at.x] = entry;
+    const Vec3i inner = at - Vec3i::all(kTopSide / 2);
+    if (largest(-inner) <= 0 && largest(inner) < kTopSide)
+      top[(inner.z * kTopSide + inner.y) * kTopSide + inner.x] = entry;
     return;
   }
   // No query leaves the middle half.
@@ -89,37 +97,97 @@ void fillTop(const std::vector<int32_t>& children, int32_t entry, const Vec3i& a
   }
 }
 
+/// For each block, its number among the collapsed ones, or -1. Those go first that most queries would find terms in.
+std::vector<int32_t> chooseDense(const std::vector<Outline::Node>& nodes, size_t terms) {
+  std::vector<float> worths(nodes.size());
+  size_t needed = 0;
+  for (size_t block = nodes.size(); block-- > 0;) {
+    const Outline::Node& node = nodes[block];
+    // Queries gather at the surface, so a block's share of them goes as its side squared.
+    const bool full = node.terms > SparseBlock::kMostTerms || block == 0;
+    worths[block] =
+        std::max(worths[block], full ? INFINITY : std::ldexp(static_cast<float>(node.terms), -2 * node.level));
+    worths[node.parent] = std::max(worths[node.parent], worths[block]);
+    needed += std::isinf(worths[block]) ? 1 : 0;
+  }
+  const size_t count = std::min(nodes.size(), std::max({needed, kFewestDenseBlocks, terms / kTermsPerDenseBlock}));
+  const float least = valueAtRank(worths, nodes.size() - count);
+  // A parent comes before its children, and is worth as much, so it is taken first among equals.
+  auto equals =
+      static_cast<ptrdiff_t>(count) - std::ranges::count_if(worths, [&](float worth) { return worth > least; });
+  std::vector<int32_t> numbers(nodes.size(), -1);
+  for (int32_t block = 0, next = 0; block < std::ssize(nodes); ++block) {
+    if (worths[block] > least || (worths[block] == least && equals-- > 0)) numbers[block] = next++;
+  }
+  return numbers;
+}
+
 }  // namespace
 
 size_t BlockTree::blocksFor(const SplineField& field) { return Outline(field).nodes.size(); }
 
-BlockTree::BlockTree(const SplineField& field)
-    : top_(size_t{1} << 3 * kTopLevel), descents_(std::max(0, field.finestLevel() - kTopLevel)) {
+BlockTree::BlockTree(const SplineField& field) : top_(size_t{kTopSide} * kTopSide * kTopSide) {
   Outline outline(field);
-  const std::vector<Outline::Node>& nodes = outline.nodes;
+  std::vector<Outline::Node>& nodes = outline.nodes;
   if (nodes.size() > kMaxSplineBlocks) throw Error("its field passes the limit of {} blocks", kMaxSplineBlocks);
+  // A sparse block's is the complement of its number. Number 0 stands for none.
+  std::vector<int32_t> numbers = chooseDense(nodes, field.termCount());
+  const auto dense = static_cast<size_t>(std::ranges::max(numbers) + 1);
 
-  values_ = std::make_unique_for_overwrite<float[]>(nodes.size() * kBlockValues);
-  const auto valuesOf = [&](size_t block) { return &values_[block * kBlockValues]; };
-  std::fill_n(valuesOf(0), kBlockValues, 0);
-  std::vector<std::vector<int32_t>> byLevel(field.levels.size());
-  for (size_t block = 1; block < nodes.size(); ++block)
-    byLevel[nodes[block].level].push_back(static_cast<int32_t>(block));
-  for (size_t level = 0; level < byLevel.size(); ++level) {
-    parallelRuns(byLevel[level].size(), kBlocksToRefineAtOnce, [&](size_t begin, size_t end) {
-      for (const int32_t block : std::span(byLevel[level]).subspan(begin, end - begin))
-        refineBlock(valuesOf(nodes[block].parent), nodes[block].octant, valuesOf(block));
-    });
-    outline.visitReached(field, static_cast<int>(level),
-                         [&](int32_t block, int index, float value) { valuesOf(block)[index] += value; });
-  }
-
-  children_ = std::move(outline.children);
-  for (size_t slot = 0; slot < children_.size(); ++slot) {
-    const int32_t block = children_[slot] != 0 ? children_[slot] : static_cast<int32_t>(slot / 8);
-    children_[slot] = block << kLevelBits | nodes[block].level;
+  children_.resize(8 * dense);
+  sparseChildren_.resize(8 * dense);
+  sparse_.resize(nodes.size() - dense + 1);
+  std::vector<std::vector<int32_t>> denseByLevel(field.levels.size());
+  int32_t sparseCount = 1, termCount = 0;
+  for (size_t block = 0; block < nodes.size(); ++block) {
+    const int32_t own = numbers[block], level = nodes[block].level;
+    if (own >= 0) {
+      denseByLevel[level].push_back(static_cast<int32_t>(block));
+      descents_ = std::max(descents_, level - kTopLevel);
+    } else {
+      sparse_[~own] = {.firstTerm = termCount, .children = static_cast<uint32_t>(sparseCount) << 8};
+      termCount += std::exchange(nodes[block].terms, 0);
+    }
+    for (int octant = 0; octant < 8; ++octant) {
+      const int32_t child = outline.children[8 * block + octant];
+      const bool isSparse = child != 0 && numbers[child] < 0;
+      if (isSparse) numbers[child] = ~sparseCount++;
+      if (own < 0) {
+        sparse_[~own].children |= isSparse ? 1U << octant : 0;
+        continue;
+      }
+      children_[8 * own + octant] =
+          child == 0 || isSparse ? own << kLevelBits | level : numbers[child] << kLevelBits | (level + 1);
+      sparseChildren_[8 * own + octant] = isSparse ? ~numbers[child] : 0;
+    }
   }
   fillTop(children_, 0, {}, 0, top_);
+
+  values_.resize(dense * kBlockValues);
+  termValues_.resize(termCount + 1);
+  termPlaces_.resize(termCount + 1);
+  const auto valuesOf = [&](size_t block) { return &values_[static_cast<size_t>(numbers[block]) * kBlockValues]; };
+  for (size_t level = 0; level < denseByLevel.size(); ++level) {
+    parallelRuns(level == 0 ? 0 : denseByLevel[level].size(), kBlocksToRefineAtOnce, [&](size_t begin, size_t end) {
+      for (const int32_t block : std::span(denseByLevel[level]).subspan(begin, end - begin))
+        refineBlock(valuesOf(nodes[block].parent), nodes[block].octant, valuesOf(block));
+    });
+    outline.visitReached(field, static_cast<int>(level), [&](int32_t block, int place, float value) {
+      if (numbers[block] >= 0) {
+        valuesOf(block)[place] += value;
+        return;
+      }
+      SparseBlock& own = sparse_[~numbers[block]];
+      const int term = nodes[block].terms++;
+      termValues_[own.firstTerm + term] = value;
+      termPlaces_[own.firstTerm + term] = static_cast<uint16_t>(place);
+      for (int axis = 0; axis < 3; ++axis) {
+        const int vertex = blockVertex(place)[axis];
+        for (int cell = std::max(0, vertex - 3); cell <= std::min(vertex, kBlockCells - 1); ++cell)
+          own.near[axis][cell] |= SparseBlock::Terms{1} << term;
+      }
+    });
+  }
 }
 
 }  // namespace skewfield

@@ -70,7 +70,8 @@ HWY_INLINE hn::Vec<Floats> squaredToEdge(const Vectors<Floats>& from, const Vect
 }
 
 /// By the plane and the edges. Barycentric coordinates go wrong on slivers.
-HWY_INLINE hn::Vec<Floats> squaredToFaces(const FaceTree::Leaf& leaf, size_t at, const Vectors<Floats>& point) {
+HWY_INLINE hn::Vec<Floats> squaredToFaces(const FaceTree::Leaf& leaf, size_t at, const Vectors<Floats>& point,
+                                          unsigned& over) {
   const Floats tag;
   const auto a = loaded(tag, leaf.corners[0], at), b = loaded(tag, leaf.corners[1], at),
              c = loaded(tag, leaf.corners[2], at), normal = loaded(tag, leaf.normal, at);
@@ -78,6 +79,7 @@ HWY_INLINE hn::Vec<Floats> squaredToFaces(const FaceTree::Leaf& leaf, size_t at,
   const auto fromA = minus(point, a), fromB = minus(point, b), fromC = minus(point, c);
   const auto depth = hn::Min(inner(outer(ab, fromA), normal),
                              hn::Min(inner(outer(bc, fromB), normal), inner(outer(ca, fromC), normal)));
+  over |= lanesUnder(hn::Zero(tag), depth, at);
   const auto height = inner(fromA, normal);
   return hn::IfThenElse(depth > hn::Zero(tag), height * height,
                         hn::Min(squaredToEdge(fromA, ab), hn::Min(squaredToEdge(fromB, bc), squaredToEdge(fromC, ca))));
@@ -92,53 +94,62 @@ HWY_INLINE hn::Vec<Floats> squaredToBoxes(const BoxTree::Node& node, size_t at, 
   return inner(gap, gap);
 }
 
-size_t nearestFace(const FaceTree& tree, const Vec3f& place) {
-  struct Waiting {
-    float squared;
-    int32_t child;
-  };
+FaceKernels::Nearest nearestFace(const FaceTree& tree, const Vec3f& place) {
   const Floats tag;
   const Vectors<Floats> point = everywhere(tag, place);
-  Waiting waiting[BoxTree::kMostWaiting];
-  waiting[0] = {0, 0};
+  const hn::RebindToSigned<Floats> whole;
+  float bounds[BoxTree::kMostWaiting];
+  int32_t waiting[BoxTree::kMostWaiting];
+  size_t count = 0;
   float best = INFINITY;
-  size_t slot = 0;
-  for (int count = 1; count > 0;) {
-    const auto [bound, child] = waiting[--count];
-    if (bound >= best) continue;
+  FaceKernels::Nearest found;
+  for (int32_t child = 0;;) {
     alignas(32) float squares[kWidth];
-    unsigned nearer = 0;
+    unsigned nearer = 0, over = 0;
+    // The bits of a float that is not negative keep its order, and its lowest three make room for the lane.
+    auto keys = hn::Set(whole, INT32_MAX);
     for (size_t at = 0; at < kWidth; at += hn::Lanes(tag)) {
-      const auto squared = child < 0 ? squaredToFaces(tree.leaves()[~child], at, point)
+      const auto squared = child < 0 ? squaredToFaces(tree.leaves()[~child], at, point, over)
                                      : squaredToBoxes(tree.boxes().nodes()[child], at, point);
       hn::Store(squared, tag, squares + at);
       nearer |= lanesUnder(squared, hn::Set(tag, best), at);
+      keys = hn::Min(keys, hn::Or(hn::And(hn::BitCast(whole, squared), hn::Set(whole, ~7)),
+                                  hn::Iota(whole, static_cast<int32_t>(at))));
     }
-    if (nearer == 0) continue;
-    // The bits of a float that is not negative keep its order, and its lowest three make room for the lane.
-    uint32_t least = UINT32_MAX;
-    for (uint32_t lane = 0; lane < kWidth; ++lane)
-      least = std::min(least, (std::bit_cast<uint32_t>(squares[lane]) & ~7U) | lane);
-    const uint32_t nearest = least & 7;
+    const unsigned nearest = hn::GetLane(hn::MinOfLanes(whole, keys)) & 7;
     if (child < 0) {
+      found = nearer == 0
+                  ? found
+                  : FaceKernels::Nearest{static_cast<size_t>(~child) * kWidth + nearest, (over >> nearest & 1) != 0};
       best = std::min(best, squares[nearest]);
-      slot = static_cast<size_t>(~child) * kWidth + nearest;
+    } else if (nearer != 0) {
+      const int32_t* children = tree.boxes().nodes()[child].children;
+      for (size_t at = 0; at < kWidth; at += hn::Lanes(tag)) {
+        const auto squared = hn::Load(tag, squares + at);
+        const auto first = hn::Iota(whole, static_cast<int32_t>(at)) == hn::Set(whole, static_cast<int32_t>(nearest));
+        const auto later = hn::AndNot(hn::RebindMask(tag, first), squared < hn::Set(tag, best));
+        hn::StoreU(hn::Compress(squared, later), tag, bounds + count);
+        hn::StoreU(hn::Compress(hn::Load(whole, children + at), hn::RebindMask(whole, later)), whole, waiting + count);
+        count += hn::CountTrue(tag, later);
+      }
+      child = children[nearest];
       continue;
     }
-    const int32_t* children = tree.boxes().nodes()[child].children;
-    for (nearer &= ~(1U << nearest); nearer != 0; nearer &= nearer - 1)
-      waiting[count++] = {squares[std::countr_zero(nearer)], children[std::countr_zero(nearer)]};
-    waiting[count++] = {squares[nearest], children[nearest]};
+    while (count > 0 && bounds[count - 1] >= best) --count;
+    if (count == 0) return {std::min(found.slot, tree.size() - 1), found.over};
+    child = waiting[--count];
   }
-  return std::min(slot, tree.size() - 1);
 }
 
-/// Within 0.005 of atan2, and closer where it is small.
+/// Within 1e-4 of atan2, by the polynomial of Abramowitz and Stegun's 4.4.47.
 HWY_INLINE hn::Vec<Doubles> roughAngle(hn::Vec<Doubles> y, hn::Vec<Doubles> x) {
-  constexpr double kBend = 0.28125;
   const Doubles tag;
-  const auto rise = hn::Abs(y), run = hn::Abs(x), large = hn::Max(rise, run), small = hn::Min(rise, run);
-  auto angle = small * large / (large * large + hn::Set(tag, kBend) * small * small + hn::Set(tag, 1e-200));
+  const auto rise = hn::Abs(y), run = hn::Abs(x);
+  const auto ratio = hn::Min(rise, run) / (hn::Max(rise, run) + hn::Set(tag, 1e-200));
+  auto angle = hn::Zero(tag);
+  for (const double term : {0.0208351, -0.0851330, 0.1801410, -0.3302995, 0.9998660})
+    angle = hn::MulAdd(angle, ratio * ratio, hn::Set(tag, term));
+  angle = angle * ratio;
   angle = hn::IfThenElse(rise > run, hn::Set(tag, std::numbers::pi / 2) - angle, angle);
   return hn::CopySign(hn::IfThenElse(x < hn::Zero(tag), hn::Set(tag, std::numbers::pi) - angle, angle), y);
 }
@@ -176,7 +187,13 @@ float windingNumberAt(const FaceTree& tree, const Vec3f& place) {
     for (size_t at = 0; at < kWidth; at += hn::Lanes(tag)) {
       const auto way = minus(loaded(tag, dipoles.centre, at), point);
       const auto squared = inner(way, way) + hn::Set(tag, kTinySquare), bound = hn::Load(tag, dipoles.nearSquared + at);
-      const auto angle = inner(way, loaded(tag, dipoles.areaVector, at)) / (squared * hn::Sqrt(squared));
+      const auto moment = loaded(tag, dipoles.moment, at);
+      const auto along = inner({way.x * way.x, way.y * way.y, way.z * way.z}, moment) +
+                         inner({way.x * way.y, way.y * way.z, way.z * way.x}, loaded(tag, dipoles.shear, at));
+      const auto inverse = hn::Set(tag, 1) / squared;
+      const auto angle = (inner(way, loaded(tag, dipoles.areaVector, at)) + moment.x + moment.y + moment.z -
+                          hn::Set(tag, 3) * along * inverse) *
+                         inverse * hn::Sqrt(inverse);
       far = far + hn::IfThenZeroElse(squared < bound, angle);
       opened |= lanesUnder(squared, bound, at);
     }

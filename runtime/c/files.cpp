@@ -1,6 +1,7 @@
 // How the C interface opens files and models, which both libraries have.
 #include <map>
 
+#include "core/file/system.hpp"
 #include "cpu/queries/backend.hpp"
 #include "runtime/c/handles.hpp"
 
@@ -53,6 +54,7 @@ std::shared_ptr<const Sampler> sharedSampler(skf_file& file) {
     // Different files may decode at the same time.
     lock.unlock();
     model = std::make_shared<const skf_model>(skf_model{file.backend, file.file.sampler({})});
+    returnFreedMemory();
     lock.lock();
     open[key] = model;
   }

@@ -9,8 +9,10 @@
 namespace skewfield {
 namespace {
 
-constexpr float kNearestContact = 3e-3F;   ///< As a share of the diagonal; nearer, the zero set's own error decides.
-constexpr float kFarthestContact = 3e-2F;  ///< Further out, a solver has no contact yet.
+/// The aims and the limits are for this mean error, and for any smaller.
+constexpr double kUsualMean = 1e-4;
+constexpr ContactError kContactAim{0.105, 16.5};
+constexpr ContactError kContactLimit{0.25, 35};
 /// A point is nearest to its own face if its distance is within this share of its height.
 constexpr float kOwnFaceWithin = 1e-4F;
 constexpr double kContactQuantile = 0.95;
@@ -18,22 +20,37 @@ constexpr double kContactQuantile = 0.95;
 constexpr size_t kFewestContacts = 100;
 constexpr size_t kContactsPerTask = 1024;
 
+/// The surface's own error moves the distance in proportion, and turns the gradient as its root.
+ContactError loosened(const ContactError& error, double mean) {
+  const double ratio = std::max(1.0, mean / kUsualMean);
+  return {error.distance * ratio, error.degrees * std::sqrt(ratio)};
+}
+
 }  // namespace
+
+double contactLoad(const ContactError& error, double mean) {
+  const ContactError aim = loosened(kContactAim, mean);
+  return std::max(error.distance / aim.distance, error.degrees / aim.degrees);
+}
+
+ContactError contactLimits(double mean) { return loosened(kContactLimit, mean); }
+
+ContactProbe::ContactProbe(const Shape& shape, size_t index, size_t count, Random& random) {
+  const SurfacePoint from = shape.spreadPoint(index, count, random);
+  height = (index % 2 == 0 ? 1.0F : -1.0F) * shape.frame().diagonal() * kNearestContact *
+           std::pow(kFarthestContact / kNearestContact, random.uniform());
+  normal = from.normal;
+  position = from.position + normal * height;
+  distance = shape.signedDistance(position, std::abs(height));
+  ownsIt = from.fromSource && !from.buried && std::abs(distance / height - 1) < kOwnFaceWithin;
+}
 
 ContactErrorMeter::ContactErrorMeter(const Shape& shape, size_t points, uint64_t seed) : probes_(points) {
   parallelRuns(points, kContactsPerTask, [&](size_t begin, size_t end) {
     Random random(seed, begin);
-    for (size_t at = begin; at < end; ++at) {
-      const SurfacePoint from = shape.spreadPoint(at, points, random);
-      const float height = (at % 2 == 0 ? 1.0F : -1.0F) * shape.frame().diagonal() * kNearestContact *
-                           std::pow(kFarthestContact / kNearestContact, random.uniform());
-      const Vec3f position = from.position + from.normal * height;
-      if (from.fromSource && !from.buried &&
-          std::abs(shape.signedDistance(position, std::abs(height)) / height - 1) < kOwnFaceWithin)
-        probes_[at] = {position, from.normal, height};
-    }
+    for (size_t at = begin; at < end; ++at) probes_[at] = {shape, at, points, random};
   });
-  std::erase_if(probes_, [](const Probe& probe) { return probe.distance == 0; });
+  std::erase_if(probes_, [](const ContactProbe& probe) { return !probe.ownsIt; });
 }
 
 ContactError ContactErrorMeter::measure(const Evaluator& field) const {

@@ -4,6 +4,7 @@
 
 #include "codec/spline/spline_codec.hpp"
 #include "core/spline/block_tree.hpp"
+#include "kinds/sdf/fit/contact_samples.hpp"
 #include "kinds/sdf/fit/pins.hpp"
 #include "kinds/sdf/fit/space_samples.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
@@ -110,6 +111,7 @@ class SplineFit {
         descent_(backend),
         surface_(shape, goalError_, settings.seed),
         space_(shape, settings.seed),
+        contact_(shape, settings.seed),
         pins_(shape, limits.worst, settings.seed),
         meter_(shape, kSteeringPoints, settings.seed + 1) {}
 
@@ -247,6 +249,7 @@ class SplineFit {
     std::vector<WeightedResidual> samples =
         surface_.draw(*evaluator_, error_, stiffness_, static_cast<size_t>(kStrataPerTerm * terms()));
     space_.appendTo(samples, *evaluator_, goalError_, error_);
+    contact_.appendTo(samples, *evaluator_, goalError_, error_);
     pins_.appendTo(samples, *evaluator_);
     descent_.setSamples(samples);
   }
@@ -309,6 +312,7 @@ class SplineFit {
   SplineDescent descent_;
   SurfaceSamples surface_;
   SpaceSamples space_;
+  ContactSamples contact_;
   Pins pins_;
   SurfaceErrorMeter meter_;
   SplineField field_;

@@ -70,7 +70,7 @@ bool SurfaceErrorMeter::isCramped(size_t point) const {
   return distanceAt(step_) - distanceAt(-step_) < kCrampedSlope * 2 * step_;
 }
 
-SurfaceError SurfaceErrorMeter::measure(const DistanceFunction& distances) const {
+SurfaceError SurfaceErrorMeter::measure(const DistanceFunction& distances, bool exact) const {
   std::vector<float> values(stencils_.size()), errors(normals_.size()), slopes(normals_.size());
   distances(stencils_, values);
   SurfaceError result;
@@ -82,6 +82,7 @@ SurfaceError SurfaceErrorMeter::measure(const DistanceFunction& distances) const
                         (length(gradient) >= kMinSlope || (length(gradient) >= kMinCrampedSlope && isCramped(at)));
     slopes[at] = usable ? length(gradient) : 0;
     errors[at] = usable ? std::min(kLargestError, std::abs(value[0]) / slopes[at] / diagonal_) : kLargestError;
+    if (exact) errors[at] = std::abs(value[0]) / diagonal_;
     errors[at] /= slacks_[at];
     result.meanNoise += errors[at] * errors[at] / count;
     const float cosine = usable ? std::min(1.0F, std::abs(dot(gradient, normals_[at])) / slopes[at]) : 0;

@@ -32,7 +32,8 @@ class SurfaceErrorMeter {
  public:
   SurfaceErrorMeter(const Shape& shape, size_t points, uint64_t seed);
 
-  SurfaceError measure(const DistanceFunction& distances) const;
+  /// `exact` says that the values are true distances, which need no slope to be believed.
+  SurfaceError measure(const DistanceFunction& distances, bool exact = false) const;
 
  private:
   bool isCramped(size_t point) const;

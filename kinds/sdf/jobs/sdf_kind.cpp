@@ -2,6 +2,7 @@
 #include "jobs/grid_output.hpp"
 #include "jobs/kind.hpp"
 #include "jobs/render.hpp"
+#include "kinds/sdf/fit/contact_error.hpp"
 #include "kinds/sdf/fit/fit_shape.hpp"
 #include "kinds/sdf/jobs/error_picture.hpp"
 #include "kinds/sdf/jobs/face_storage.hpp"
@@ -69,6 +70,12 @@ ShapeScore judgeShape(Job& job, const SdfModel& model, const Shape& shape, const
   }
   if (mean && score.mean > *mean) job.miss(missOf(Limit::MeanError, *mean, score.mean));
   if (bound && score.worst > *bound) job.miss(missOf(Limit::MaxError, *bound, score.worst));
+  if (const ContactError limits = contactLimits(goal); goal > 0 && model.isSmooth()) {
+    if (score.contactDistance > limits.distance)
+      job.miss(missOf(Limit::ContactDistance, limits.distance, score.contactDistance));
+    if (score.contactDegrees > limits.degrees)
+      job.miss(missOf(Limit::ContactDegrees, limits.degrees, score.contactDegrees));
+  }
   if (!lost.empty()) job.miss({"shape", "missed its target of keeping " + lost});
   return score;
 }

@@ -50,7 +50,8 @@ ShapeScore scoreShape(const SdfModel& model, const Shape& shape, double goal, co
   const ModelInFrame field(model, backend, frame);
   const size_t fewer = model.faces() != nullptr ? kFewerForFaces : 1, points = kSurfacePoints / fewer;
   const ContactError contact = ContactErrorMeter(shape, kContactPoints / fewer, kReportSeed).measure(field);
-  const SurfaceError error = SurfaceErrorMeter(shape, points, kReportSeed).measure(distancesOf(field));
+  const SurfaceError error =
+      SurfaceErrorMeter(shape, points, kReportSeed).measure(distancesOf(field), model.faces() != nullptr);
   std::vector<Vec3f> peaks = model.isSmooth() ? peaksOf(std::get<SplineField>(model.field)) : std::vector<Vec3f>();
   for (Vec3f& peak : peaks) peak = field.fromModel(peak);
   const Deviation worst =

@@ -44,14 +44,17 @@ class FaceSolid {
   std::optional<Hit> firstHit(const Vec3d& origin, const Vec3d& direction) const;
 
  private:
-  Nearest nearestOf(const FaceTree& tree, const Vec3d& point, size_t& slot) const;
-  bool contains(const Vec3d& point, const Nearest& nearest, size_t slot) const;
+  /// With a distance that is not negative.
+  Nearest nearestOf(const FaceTree& tree, const Vec3d& point, cpu::FaceKernels::Nearest& face) const;
+  /// The normal that tells which side of the boundary the point is on, or zero if the faces around it cannot.
+  Vec3d pseudonormal(const Vec3d& point, const Nearest& nearest, const cpu::FaceKernels::Nearest& face) const;
 
   cpu::FaceKernels kernels_ = cpu::bestFaceKernels();
   FaceTree boundary_, sheets_;
-  std::vector<bool> plain_;  ///< for each slot: the surface around the face has no border and no sharp fold
+  /// For each slot, the one across each of its sides, unless that is a border, a junction or a fold.
+  std::vector<Face> neighbours_;
   Box3d domain_;
-  double halfShell_, plainReach_;
+  double halfShell_, trustedReach_;
   bool enclosed_;
 };
 
