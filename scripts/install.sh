@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that are missing for the named groups: build, test, hosts, lint, bench, fuzz,
 # package, proof.
-# The lint, bench and package groups also fill a Python environment in build/venv, and hosts one in build/bpy.
+# The lint, bench and package groups also fill a Python environment in build/venv, and hosts one each in build/bpy and
+# build/mujoco.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 packages=()
 wheels=()
-wants_bpy=0
+wants_hosts=0
 for group in "$@"; do
   case $group in
     build) packages+=(g++ cmake ninja-build ccache pkg-config libassimp-dev libbenchmark-dev libblosc-dev
@@ -18,8 +19,8 @@ for group in "$@"; do
     test) packages+=(colmap ffmpeg libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev openimageio-tools
       python3-filelock python3-numpy python3-openvdb python3-pil python3-pytest python3-pytest-timeout
       python3-pytest-xdist python3-scipy dpkg-dev file) ;;
-    hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-venv slurm-wlm xauth xvfb)
-      wants_bpy=1 ;;
+    hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-torch python3-venv slurm-wlm xauth xvfb)
+      wants_hosts=1 ;;
     lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2 types-houdini==21.0.512.3) ;;
     bench) packages+=(blender draco libavif-bin libllvm19 libopengl0 openimageio-tools python3-matplotlib python3-numpy python3-openvdb
       python3-pil python3-venv python3-zfpy time)
@@ -55,10 +56,15 @@ if ((${#wheels[@]})); then
   build/venv/bin/pip install --quiet --disable-pip-version-check "${wheels[@]}"
 fi
 
-if ((wants_bpy)) && ! compgen -G 'build/bpy/lib/*/site-packages/bpy' > /dev/null; then
+if ((wants_hosts)) && ! compgen -G 'build/bpy/lib/*/site-packages/bpy' > /dev/null; then
   /usr/bin/python3 -m venv build/bpy
   if ! build/bpy/bin/pip install --quiet --disable-pip-version-check bpy; then
     echo "No bpy suits this Python, so the add-on will be tested in Debian's Blender alone" >&2
     rm -rf build/bpy
   fi
+fi
+
+if ((wants_hosts)) && ! compgen -G 'build/mujoco/lib/*/site-packages/mujoco' > /dev/null; then
+  /usr/bin/python3 -m venv build/mujoco
+  build/mujoco/bin/pip install --quiet --disable-pip-version-check mujoco==4.2.0 pillow
 fi

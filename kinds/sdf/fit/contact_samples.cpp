@@ -8,14 +8,14 @@ namespace {
 
 constexpr size_t kContactSteeringPoints = 20000;
 constexpr size_t kContactsPerRun = 512;
-/// At full strength, for the standard error. With fewer, terms are spent on the samples and not on the field.
+/// At a strength of 1, for the standard error. With fewer, terms are spent on the samples and not on the field.
 constexpr double kMostContacts = 250000;
 constexpr float kStandardMean = 1e-4F;
 /// The first draws are made before there is a field that is worth measuring.
 constexpr double kFirstStrength = 0.05;
 /// Weaker samples change nothing, and stronger ones add over a quarter to a scan's file.
 constexpr double kLeastStrength = 0.01;
-constexpr double kMostStrength = 1;
+constexpr double kMostStrength = 1.5;
 /// The error falls as about the strength to minus one over this power.
 constexpr double kStrengthPower = 6;
 /// A sample should be right to this share of its height.
@@ -25,7 +25,7 @@ constexpr float kContactPlay = 3;
 /// Twice the bits that an error of one tolerance costs, over all the samples of a unit of area.
 constexpr double kContactPrice = 1.15e6;
 /// Inside, the ridges of limbs and bumps lie closer to the surface, so samples weigh this much more.
-constexpr float kInsideWeight = 2;
+constexpr float kInsideWeight = 1.8F;
 /// One that has passed a ridge weighs this much.
 constexpr float kPastRidgeWeight = 0.6F;
 

@@ -7,7 +7,11 @@ namespace {
 
 class SdfSampler final : public SpatialSampler {
  public:
-  SdfSampler(SdfModel model, const QueryBackend& backend) : model_(std::move(model)), sdf_(model_, backend) {}
+  SdfSampler(SdfModel model, const QueryBackend& backend) : model_(std::move(model)), sdf_(model_, backend) {
+    // Only a linear field is read in place.
+    if (auto* splines = std::get_if<SplineField>(&model_.field)) *splines = {};
+    if (auto* faces = std::get_if<FaceModel>(&model_.field)) *faces = {};
+  }
 
   std::vector<std::string> channels() const override { return {"distance"}; }
   Box3d bounds() const override { return model_.frame.bounds(); }
