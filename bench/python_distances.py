@@ -1,4 +1,4 @@
-"""A million signed distances near the armadillo, from Python, beside libigl at each of its ways to find the sign."""
+"""A million signed distances near the armadillo, from Python, beside libigl's from a tree that is kept."""
 
 import importlib
 import os
@@ -14,7 +14,6 @@ from common import ROOT, Scorecard, public_data
 POINTS, ROUNDS = 1_000_000, 3
 # The points lie within this share of the diagonal from the surface.
 NEAR = 0.01
-SIGNS = ("PSEUDONORMAL", "FAST_WINDING_NUMBER")
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -35,19 +34,18 @@ def main() -> None:
     points = igl.random_points_on_mesh(POINTS, vertices, faces)[2]
     points += random.uniform(-1, 1, points.shape) * NEAR * diagonal / np.sqrt(3)
 
-    work = {
-        sign: partial(igl.signed_distance, points, vertices, faces, getattr(igl, f"SIGNED_DISTANCE_TYPE_{sign}"))
-        for sign in SIGNS
-    }
-    work["Skewfield"] = partial(model.evaluate, points)
+    # This leaves out libigl's sign, which only a call that builds its tree again can give.
+    tree = igl.AABB()
+    tree.init(vertices, faces)
+    work = {"libigl": partial(tree.squared_distance, vertices, faces, points), "Skewfield": partial(model.evaluate, points)}
     rounds = [{name: seconds(each) for name, each in work.items()} for _ in range(ROUNDS)]
     best = {name: min(times[name] for times in rounds) for name in work}
     for name, taken in best.items():
         print(f"{name}: {taken:.3f} s")
-    error = np.abs(work["Skewfield"]() - work[SIGNS[0]]()[0]) / diagonal
+    error = np.abs(np.abs(work["Skewfield"]()) - np.sqrt(work["libigl"]()[0])) / diagonal
     print(f"against libigl, over the diagonal: mean {error.mean():.1e}, worst {error.max():.1e}")
     card = Scorecard()
-    card.at_least("times as fast as libigl", min(best[sign] for sign in SIGNS) / best["Skewfield"], 20)
+    card.at_least("times as fast as libigl", best["libigl"] / best["Skewfield"], 20)
     card.finish()
 
 

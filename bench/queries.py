@@ -16,7 +16,7 @@ def main(scratch: Path) -> None:
         print(f"| {name} | {float(rate) / 1e6:.2f} | {float(size) / 1e6:.1f} | {float(error):.1e} |")
     card = Scorecard()
     card.at_least("Skewfield over Embree", rates["Skewfield"] / rates["Embree"], 20)
-    card.at_least("over NanoVDB, with gradients", rates["Skewfield+gradient"] / rates["NanoVDB+gradient"], 1)
+    card.at_least("over NanoVDB, with gradients", rates["Skewfield+gradient"] / rates["NanoVDB+gradient"], 1.5)
     card.finish()
 
 

@@ -142,6 +142,8 @@ SKEWFIELD_LANEWISE float valueAt(const BlockTreeView& tree, const float* point, 
   int32_t entry = tree.top[topIndex(spot.i, spot.j, spot.k)];
   for (int descent = 0; descent < tree.descents; ++descent)
     entry = tree.children[childIndex(entry, spot.i, spot.j, spot.k)];
+  int32_t number = tree.sparseChildren[childIndex(entry, spot.i, spot.j, spot.k)];
+  if constexpr (!InRegisters) __builtin_prefetch(tree.sparse + number);
   float value = 0;
   Vec3f slope;
   const auto add = [&](const Cell& cell, const auto& valueOfPlace) SKEWFIELD_INLINE_LAMBDA {
@@ -154,11 +156,11 @@ SKEWFIELD_LANEWISE float valueAt(const BlockTreeView& tree, const float* point, 
                           slopeAlong(kBlockSpan * kBlockSpan, cell, jet)};
   };
   add(cellOf(entry, spot), [&](int32_t place) { return tree.values[place]; });
-  int32_t number = tree.sparseChildren[childIndex(entry, spot.i, spot.j, spot.k)];
   for (int level = (entry & kLevelMask) + 1; number != 0; ++level) {
     const int32_t firstTerm = tree.sparse[number].firstTerm;
     SparseStep step = stepInto(tree.sparse[number], level, spot.i, spot.j, spot.k);
     number = step.child;
+    if constexpr (!InRegisters) __builtin_prefetch(tree.sparse + number);
     if (step.terms == 0) continue;
     const Cell cell = cellOf(level, spot);
     if constexpr (InRegisters) {

@@ -47,8 +47,10 @@ class CpuSplineEvaluator final : public Evaluator {
   CpuSplineEvaluator(SplineKernel kernel, const SplineField& field) : kernel_(kernel), tree_(field) {}
 
   void evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const override {
+    if (values.size() == 1)
+      return kernel_(view_, points.data(), 1, values.data(), gradients.empty() ? nullptr : gradients.data());
     parallelRuns(points.size() / 3, kSplineQueriesPerTask, [&](size_t begin, size_t end) {
-      kernel_(tree_.view(), &points[3 * begin], end - begin, &values[begin],
+      kernel_(view_, &points[3 * begin], end - begin, &values[begin],
               gradients.empty() ? nullptr : &gradients[3 * begin]);
     });
   }
@@ -56,6 +58,7 @@ class CpuSplineEvaluator final : public Evaluator {
  private:
   SplineKernel kernel_;
   BlockTree tree_;
+  BlockTreeView view_ = tree_.view();
 };
 
 class CpuRayRenderer final : public RayRenderer {

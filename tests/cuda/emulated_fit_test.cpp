@@ -90,7 +90,7 @@ TEST_P(EmulatedFit, MatchesTheCpuAndSurvivesTheLossOfTheCard) {
 
 INSTANTIATE_TEST_SUITE_P(
     EveryKind, EmulatedFit,
-    ::testing::Values(FitCase{"Mesh", mesh, {"--error", "0.01", "--steps", "2"}},
+    ::testing::Values(FitCase{"Mesh", mesh, {"--storage", "field", "--error", "0.01", "--steps", "2"}},
                       FitCase{"Volume", volume, {"--storage", "field", "--steps", "2"}},
                       FitCase{"Sequence", sequence, {"--storage", "field", "--steps", "2", "--frames", "1-2"}},
                       FitCase{"Image", image, {"--psnr", "45", "--steps", "8"}},

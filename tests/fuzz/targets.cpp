@@ -165,6 +165,13 @@ void parseBrickFrames(Bytes bytes) {
   decodeFrames(Payload(checkedHead(compressed(directory)) + std::string(grids)), 2, kFewBlocks);
 }
 
+void parseFaces(Bytes bytes) {
+  const SdfModel model = decodeSdfFile(Container(writeContainer({kFacesChunk.with(bytes)}))).model;
+  const FaceSolid solid(*model.faces(), model.frame, model.enclosed);
+  solid.nearestTo({0.4, 0.3, 0.2});
+  solid.firstHit({0.1, 0.1, 0}, {0, 0, 1});
+}
+
 void parseDensity(Bytes bytes) {
   const DensityField field = decodeDensityField(bytes);
   const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(field, Placement())}}, *cpu::makeBackend());
@@ -221,6 +228,7 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"sdf", ".sdf", [](Bytes bytes) { decodeSdfFile(Container(writeContainer({kFormat1SdfChunk.with(bytes)}))); }},
       {"distances", ".distances",
        [](Bytes bytes) { decodeSdfFile(Container(writeContainer({kSdfChunk.with(bytes)}))); }},
+      {"faces", ".faces", parseFaces},
       {"radiance", ".radiance", [](Bytes bytes) { decodeFormat1Radiance(bytes); }},
       {"shaded", ".shaded", [](Bytes bytes) { decodeRadiance(bytes); }},
       {"checkpoint", ".checkpoint", [](Bytes bytes) { decodeCheckpoint(bytes, kFormat1CheckpointChunk.version); }},

@@ -310,7 +310,7 @@ TEST_F(PublicApi, ArraysOfTheWrongFormAreRefused) {
 
 TEST_F(PublicApi, JobsReportProgressAndCanBeCancelled) {
   const auto midway = [](std::string_view stage, double done) { return stage == "training" && done > 0.02; };
-  EXPECT_THAT(skf::fit(kMesh, scratch("a.skf"), {}, midway).json, HasSubstr("\"interrupted\":true"));
+  EXPECT_THAT(skf::fit(kMesh, scratch("a.skf"), {"--storage=field"}, midway).json, HasSubstr("\"interrupted\":true"));
   EXPECT_THAT([&] { skf::bake(kBox, scratch("a.vdb"), {}, [](auto...) { return true; }); }, failsAs(SKF_CANCELLED));
   EXPECT_THAT([&] { skf::bake(kBox, scratch("a.vdb"), {}, [](auto...) -> bool { throw std::range_error("mine"); }); },
               Throws<std::range_error>());

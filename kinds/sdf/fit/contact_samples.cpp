@@ -9,13 +9,13 @@ namespace {
 constexpr size_t kContactSteeringPoints = 20000;
 constexpr size_t kContactsPerRun = 512;
 /// At a strength of 1, for the standard error. With fewer, terms are spent on the samples and not on the field.
-constexpr double kMostContacts = 250000;
+constexpr double kMostContacts = 420000;
 constexpr float kStandardMean = 1e-4F;
 /// The first draws are made before there is a field that is worth measuring.
 constexpr double kFirstStrength = 0.05;
 /// Weaker samples change nothing, and stronger ones add over a quarter to a scan's file.
 constexpr double kLeastStrength = 0.01;
-constexpr double kMostStrength = 1.5;
+constexpr double kMostStrength = 1.6;
 /// The error falls as about the strength to minus one over this power.
 constexpr double kStrengthPower = 6;
 /// A sample should be right to this share of its height.

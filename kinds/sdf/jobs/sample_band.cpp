@@ -55,7 +55,7 @@ class BandSampler {
         points.push_back(unitPoint((low + Vec3i{at / (kSide * kSide), at / kSide % kSide, at % kSide}).as<double>()));
       }
     }
-    const std::vector<float> distances = voxelDistances(points);
+    const std::vector<float> distances = sdf_.faces() != nullptr ? bandDistances(points) : voxelDistances(points);
     for (size_t at = 0; at < origins.size(); ++at) {
       const auto own =
           std::span(distances).subspan(at * distances.size() / origins.size(), distances.size() / origins.size());
@@ -95,6 +95,31 @@ class BandSampler {
     return distances;
   }
 
+  /// Faces take longer to ask than a field, but their distance is true. So one voxel in eight tells whether the others
+  /// of its cube are in the band, and stands in for those that are not.
+  std::vector<float> bandDistances(const std::vector<Vec3f>& points) const {
+    constexpr size_t kWithinCube = size_t{kSide} * kSide + kSide + 1;
+    std::vector<float> distances(points.size());
+    const auto fill = [&](const auto& isWanted) {
+      std::vector<size_t> indices;
+      std::vector<Vec3f> wanted;
+      for (size_t at = 0; at < points.size(); ++at) {
+        if (!isWanted(at)) continue;
+        indices.push_back(at);
+        wanted.push_back(points[at]);
+      }
+      const std::vector<float> found = voxelDistances(wanted);
+      for (size_t at = 0; at < found.size(); ++at) distances[indices[at]] = found[at];
+    };
+    fill([&](size_t at) { return (at & kWithinCube) == 0; });
+    for (size_t at = 0; at < points.size(); ++at) distances[at] = distances[at & ~kWithinCube];
+    fill([&](size_t at) {
+      const float away = std::sqrt(static_cast<float>(std::popcount(at & kWithinCube)));
+      return away > 0 && std::abs(distances[at]) < NarrowBand::kHalfWidth + away;
+    });
+    return distances;
+  }
+
   std::vector<Vec3i> childrenNearSurface(const std::vector<Vec3i>& parents, int side) {
     std::vector<Vec3i> children, kept;
     std::vector<Vec3f> centres;
@@ -105,7 +130,8 @@ class BandSampler {
       }
     }
     const std::vector<float> distances = voxelDistances(centres);
-    const float radius = kCaution * kCubeRadius * static_cast<float>(side - 1) + NarrowBand::kHalfWidth;
+    const float radius =
+        (sdf_.faces() != nullptr ? 1 : kCaution) * kCubeRadius * static_cast<float>(side - 1) + NarrowBand::kHalfWidth;
     for (size_t at = 0; at < children.size(); ++at) {
       if (std::abs(distances[at]) <= radius) kept.push_back(children[at]);
       if (distances[at] < -radius) band_.inside.push_back({children[at], side});

@@ -26,9 +26,6 @@ constexpr double kMaxDenseSide = 16384;      ///< No graphics interface takes a 
 double wallOf(const SdfFile& file) { return file.thinnestWall * file.model.frame.scale(); }
 double sideOf(const SdfFile& file) { return largest(file.model.frame.bounds().size()); }
 
-/// The walls around sheets have no faces, and are meshed from voxels as a field is.
-bool hasOwnMesh(const SdfModel& model) { return model.faces() != nullptr && model.faces()->sheets.faces.empty(); }
-
 int defaultResolution(const SdfFile& file, int finest, double margins) {
   const double wanted = file.thinnestWall > 0 ? std::ceil(kVoxelsPerWall * sideOf(file) / wallOf(file)) + margins : 0;
   return static_cast<int>(std::clamp<double>(wanted, kUsualResolution, finest));
@@ -82,8 +79,8 @@ Written bakeMesh(Job& job, const SdfFile& file, double voxelSize, const Path& ou
   const double diagonal = length(sdf.frame().bounds().size());
   const MeshGoal goal{voxelSize, file.meanError * diagonal, wallOf(file),
                       static_cast<size_t>(options[kTriangles].value_or(0))};
-  const SurfaceMesh made = hasOwnMesh(file.model) ? ownMeshOf(*file.model.faces(), sdf, goal, job.monitor())
-                                                  : meshOfSurface(sdf, goal, job.monitor());
+  const SurfaceMesh made = file.model.faces() != nullptr ? ownMeshOf(file.model, job.backend(), goal, job.monitor())
+                                                         : meshOfSurface(sdf, goal, job.monitor());
   Written written = writeMeshTo(output, made.mesh);
   written.meanError = {made.meanError / diagonal, made.meanError};
   return written;
@@ -119,7 +116,7 @@ Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, cons
   if (dense) return bakeDense(job, file, output, options);
   const double voxelSize = options[kVoxelSize].value_or(
       sideOf(file) / options[kResolution].value_or(defaultResolution(file, kFinestBand, 0)));
-  if (!mesh || !hasOwnMesh(file.model)) noteThinWalls(job, file, voxelSize);
+  if (!mesh || file.model.faces() == nullptr) noteThinWalls(job, file, voxelSize);
   Written written = (mesh ? bakeMesh : bakeGrid)(job, file, voxelSize, output, options);
   written.voxelSize = voxelSize;
   return {.written = std::move(written)};

@@ -24,6 +24,11 @@ constexpr double kErrorOverDense = 1.25;
 constexpr double kCollapsePerWall = 1.0 / 8;
 /// A field that is flatter than this says little of how far its surface is.
 constexpr float kLeastMeshSlope = 0.1F;
+/// The wall around a sheet stays whole at any angle if it is this many voxels thick.
+constexpr double kVoxelsPerShell = 2;
+/// In voxels across: fewer would show on the wall's rims, and more would take minutes.
+constexpr double kCoarsestShellGrid = 256;
+constexpr double kFinestShellGrid = 2048;
 
 /// The mesher interpolates between voxels, which shrinks what is curved and roughens what is thin.
 void snapToSurface(const Sdf& sdf, double voxelSize, std::vector<Vec3d>& vertices) {
@@ -122,8 +127,22 @@ SurfaceMesh withinBudget(const Mesh& dense, const Sdf& sdf, const MeshGoal& goal
 
 }  // namespace
 
-SurfaceMesh ownMeshOf(const FaceModel& faces, const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor) {
-  Mesh mesh = meshOfFaces(faces, sdf.frame());
+SurfaceMesh ownMeshOf(const SdfModel& model, const QueryBackend& backend, const MeshGoal& goal,
+                      const Monitor& monitor) {
+  const FaceModel& faces = *model.faces();
+  Mesh mesh = meshOfFaces(faces, model.frame);
+  if (!faces.sheets.faces.empty()) {
+    // The walls around sheets have no faces, so they are meshed from voxels, as closed parts of their own.
+    const SdfModel walls{model.frame, FaceModel{faces.steps, {}, faces.sheets, faces.halfShell}};
+    const double thickness = 2 * faces.halfShell * model.frame.scale();
+    const double voxelSize = std::clamp(thickness / kVoxelsPerShell, model.frame.scale() / kFinestShellGrid,
+                                        model.frame.scale() / kCoarsestShellGrid);
+    const Mesh more = meshOfSurface(Sdf(walls, backend), {voxelSize, goal.meanError, thickness}, monitor).mesh;
+    const auto first = static_cast<uint32_t>(mesh.vertices.size());
+    mesh.vertices.insert(mesh.vertices.end(), more.vertices.begin(), more.vertices.end());
+    for (const auto& [a, b, c] : more.faces) mesh.faces.push_back({first + a, first + b, first + c});
+  }
+  const Sdf sdf(model, backend);
   if (goal.triangles > 0) return withinBudget(mesh, sdf, goal, monitor);
   const double error = meanErrorOf(mesh, sdf);
   return {std::move(mesh), error};

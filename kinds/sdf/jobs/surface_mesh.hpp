@@ -21,7 +21,7 @@ struct SurfaceMesh {
 
 /// A closed mesh of the zero set, whose faces point out of the solid.
 SurfaceMesh meshOfSurface(const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor);
-/// The same from the faces that `sdf` reads, with their edges as sharp as they were. It needs no voxels.
-SurfaceMesh ownMeshOf(const FaceModel& faces, const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor);
+/// The same for a model of faces, with their edges as sharp as they were. It ignores the goal's voxels.
+SurfaceMesh ownMeshOf(const SdfModel& model, const QueryBackend& backend, const MeshGoal& goal, const Monitor& monitor);
 
 }  // namespace skewfield

@@ -13,6 +13,12 @@ constexpr size_t kPointsPerPart = 4096;     ///< Enough to be worth handing to a
 constexpr size_t kFacePointsPerPart = 512;  ///< The same for faces, which take longer.
 constexpr size_t kPointsOnStack = 16;       ///< So few need no allocation, as when a solver asks for one.
 
+/// One point is answered so quickly that the way through a parallel loop would be much of its time.
+template <typename Body>
+void inParts(size_t count, const Body& body) {
+  count <= kPointsPerPart ? body(0, count) : parallelRuns(count, kPointsPerPart, body);
+}
+
 template <typename T, typename ToUnit>
 void fromFaces(const FaceSolid& faces, std::span<const Vec3<T>> points, const ToUnit& toUnit, double scale,
                std::span<T> distances, std::span<Vec3<T>> gradients) {
@@ -76,7 +82,7 @@ void Sdf::fromField(std::span<const Vec3<T>> points, T* distances, Vec3<T>* grad
   const Vec3d origin = frame().toWorld({});
   const double scale = frame().scale(), inverse = 1 / scale;
   const size_t count = points.size();
-  parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
+  inParts(count, [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at) {
       const Vec3d unit = (points[at].template as<double>() - origin) * inverse;
       // With the bound first, a NaN becomes the bound.
@@ -87,7 +93,7 @@ void Sdf::fromField(std::span<const Vec3<T>> points, T* distances, Vec3<T>* grad
   });
   evaluator_->evaluate(flat(scratch.inside.first(count)), scratch.values.first(count),
                        flatOutput(scratch.slopes.first(gradients == nullptr ? 0 : count)));
-  parallelRuns(count, kPointsPerPart, [&](size_t begin, size_t end) {
+  inParts(count, [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at) {
       double distance = scratch.values[at] * unitsPerOutput_;
       Vec3d gradient = gradients == nullptr ? Vec3d{} : (scratch.slopes[at] * unitsPerOutput_).template as<double>();

@@ -42,7 +42,7 @@ TEST_F(FitMesh, ASphereHasItsDistanceAndGradientWithEachBasisAndLattice) {
 TEST_F(FitMesh, ADraftOfABoxFarFromTheOriginIsRightEverywhere) {
   const Vec3d corner{412345.678, 5812345.678, 120};
   const Box3d box{corner, corner + kBox.high};
-  const auto report = fit(boxMesh(box), {"--quality=draft"});
+  const auto report = fit(boxMesh(box), {"--storage=field", "--quality=draft"});
   Random random(1);
   std::vector<Vec3d> points{box.centre()};
   while (points.size() < 2000)
@@ -55,7 +55,8 @@ TEST_F(FitMesh, ADraftOfABoxFarFromTheOriginIsRightEverywhere) {
 
 TEST_F(FitMesh, TheSameSeedGivesTheSameBytes) {
   const auto bytesWithSeed = [&](uint64_t seed) {
-    EXPECT_LE(fit(boxMesh(), {"--steps=4", "--seed", std::to_string(seed), "--device=cpu"})["steps"], 4);
+    EXPECT_LE(fit(boxMesh(), {"--storage=field", "--steps=4", "--seed", std::to_string(seed), "--device=cpu"})["steps"],
+              4);
     return readFile(model);
   };
   const std::string first = bytesWithSeed(1);
@@ -64,7 +65,7 @@ TEST_F(FitMesh, TheSameSeedGivesTheSameBytes) {
 }
 
 TEST_F(FitMesh, ASizeLimitIsKeptAndAMissIsReported) {
-  const auto report = fit(boxMesh(), {"--error=1e-5", "--max-size=1500"});
+  const auto report = fit(boxMesh(), {"--storage=field", "--error=1e-5", "--max-size=1500"});
   EXPECT_LE(std::filesystem::file_size(model), 1500U);
   EXPECT_GT(std::filesystem::file_size(model), 1000U);
   EXPECT_LT(report["mean"], 2e-3);
@@ -79,6 +80,8 @@ TEST_F(FitMesh, TheBunnyMeetsTheStandardAndIsSolid) {
   EXPECT_LE(report["mean"], 1e-4);
   EXPECT_LE(report["p99"], 6e-4);
   EXPECT_NEAR(report["slope"], 1, 0.05);
+  EXPECT_LE(report["contact_distance"], 0.12);
+  EXPECT_LE(report["contact_degrees"], 18);
   EXPECT_EQ(report["wrong_sign_share"], 0);
   EXPECT_LE(report["bytes"], 25000);
   EXPECT_LT(queried(model, {{-0.02, 0.07, 0.01}})[0], -0.02);

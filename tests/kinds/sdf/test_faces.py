@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pyopenvdb as vdb
 import pytest
 from program import MISSED, public_data, report, run
 from scipy.spatial.transform import Rotation
@@ -126,6 +127,15 @@ def test_a_hole_is_capped_and_a_sheet_has_its_thickness():
     assert query("a.skf", points) == pytest.approx(box_distance(points, (0, 0, 0), (1, 1, 0)) - 0.01, abs=STEP)
     assert query("a.skf", [(0.5, 0.5, 1, 0, 0, -1)], "--rays")[0, 0] == pytest.approx(0.99, abs=1e-4)
     assert is_closed(baked()[1])
+
+
+def test_a_level_set_has_the_exact_distances_throughout_its_band():
+    fit(box((0, 0, 0), HIGH))
+    run("bake", "a.skf", "-o", "a.vdb", "--voxel-size", 0.03)
+    grid, values = vdb.readAll("a.vdb")[0][0], np.zeros((50, 50, 50), np.float32)
+    grid.copyToArray(values, (-8, -8, -8))
+    places = 0.03 * (np.moveaxis(np.indices(values.shape), 0, -1) - 8)
+    assert values == pytest.approx(box_distance(places, (0, 0, 0), HIGH).clip(-0.09, 0.09), abs=STEP)
 
 
 def test_a_speck_is_a_solid():

@@ -6,11 +6,12 @@ from program import MISSED, TESTS, report, run
 from solids import ball, box, box_distance, is_closed, pieces_of, query, read_obj, triangles_of, volume_of, write_obj
 
 BASE = box((0, 0, 0), (0.6, 0.4, 0.1))
+BOTH = pytest.mark.parametrize("storage", ["field", "faces"])
 ROD = box((0.2, 0.2, 0.05), (0.202, 0.202, 0.6))
 
 
-def fit(*parts, flags=("--quality", "draft"), code=0):
-    return report("fit", write_obj("a.obj", *parts), "-o", "a.skf", *flags, code=code)
+def fit(*parts, flags=("--quality", "draft"), storage="field", code=0):
+    return report("fit", write_obj("a.obj", *parts), "-o", "a.skf", "--storage", storage, *flags, code=code)
 
 
 def test_a_rod_stays_whole_and_bakes_into_one_piece():
@@ -35,8 +36,9 @@ def test_a_rod_that_a_size_limit_loses_is_named():
     assert fitted["max_error"] > 0.02
 
 
-def test_a_gap_between_two_balls_stays_open():
-    assert fit(ball((0, 0, 0), 1), ball((2.01, 0, 0), 1))["target_met"]
+@BOTH
+def test_a_gap_between_two_balls_stays_open(storage):
+    assert fit(ball((0, 0, 0), 1), ball((2.01, 0, 0), 1), storage=storage)["target_met"]
     assert query("a.skf", np.linspace((1, 0, 0), (1.01, 0, 0), 11)).max() > 0
 
 
@@ -47,18 +49,19 @@ def test_a_gap_that_a_model_lacks_is_named():
     assert [lost["what"] for lost in checked["lost"]] == ["gap"]
 
 
-def test_a_ground_plane_under_a_crate_is_a_sealed_wall():
-    assert fit(triangles_of([[(-2, -2, 0), (2, -2, 0), (2, 2, 0), (-2, 2, 0)]]), box((0, 0, 0), (1, 1, 1)))[
-        "target_met"
-    ]
+@BOTH
+def test_a_ground_plane_under_a_crate_is_a_sealed_wall(storage):
+    plane = triangles_of([[(-2, -2, 0), (2, -2, 0), (2, 2, 0), (-2, 2, 0)]])
+    assert fit(plane, box((0, 0, 0), (1, 1, 1)), storage=storage)["target_met"]
     ground = np.random.default_rng(0).uniform((-1.98, -1.98, 0), (1.98, 1.98, 0), (5000, 3))
     assert np.count_nonzero(query("a.skf", ground) >= 0) <= 5
     assert np.sign(query("a.skf", [(0.5, 0.5, 0.5), (0.5, 0.5, -0.1), (-1, -1, 0.1)])).tolist() == [-1, 1, 1]
 
 
-def test_a_room_has_its_air_outside_in_every_output():
+@BOTH
+def test_a_room_has_its_air_outside_in_every_output(storage):
     flags = ("--quality", "draft", "--keep-orientation")
-    assert fit(box((0, 0, 0), (5, 4, 3))[:, ::-1], box((1, 1, 0), (2, 2, 1)), flags=flags)["target_met"]
+    assert fit(box((0, 0, 0), (5, 4, 3))[:, ::-1], box((1, 1, 0), (2, 2, 1)), flags=flags, storage=storage)["target_met"]
     places = [(3.5, 3, 1.5), (1.5, 1.5, 0.8), (-0.2, 2, 2), (-20, 2, 2)]
     assert query("a.skf", places) == pytest.approx([1, -0.2, -0.2, -20], rel=0.1, abs=0.07)
     assert report("eval", "a.skf", "a.obj")["wrong_sign_share"] == 0
@@ -88,3 +91,12 @@ def test_the_gradient_above_a_face_is_its_normal():
     degrees = np.degrees(np.arccos(answers[:, 3] / np.linalg.norm(answers[:, 1:], axis=1)))
     assert np.quantile(degrees, [0.5, 1]) == pytest.approx([0, 0], abs=10)
     assert np.median(degrees) < 2
+
+
+def test_a_field_that_is_wrong_beside_the_surface_is_a_miss():
+    write_obj("box.obj", box((0, 0, 0), (1, 2, 1.5)))
+    good = report("eval", TESTS / "frozen/box_v2.skf", "box.obj")
+    write_obj("larger.obj", box((-0.02, -0.02, -0.02), (1.02, 2.02, 1.52)))
+    checked = report("verify", TESTS / "frozen/box_v2.skf", "larger.obj", code=1)
+    assert "contact_distance" in [reason["limit"] for reason in checked["reasons"]]
+    assert checked["contact_distance"] > 1 > good["contact_distance"]
