@@ -9,7 +9,7 @@ from level_set import Triangles, read_obj, write_level_set
 from mesh_peer import draco_bytes
 
 MESHES = ["armadillo.obj", "dragon.obj", "scorpion.obj", "horse.ply", "stanford-bunny.obj", "fandisk.obj", "spot.obj"]
-MOST_KB = dict(zip(MESHES, (38, 39, 29, 17, 24, 24, 15), strict=True))
+MOST_KB = dict(zip(MESHES, (41, 52, 37, 20, 24, 24, 16), strict=True))
 ENGINE = "2CylinderEngine.glb"
 # The mean errors of the level sets that write_level_set makes, rounded down.
 LEVEL_SET_ERRORS = {"armadillo.obj": 8e-5, "dragon.obj": 1.1e-4, "scorpion.obj": 5.9e-5}

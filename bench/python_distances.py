@@ -37,7 +37,10 @@ def main() -> None:
     # This leaves out libigl's sign, which only a call that builds its tree again can give.
     tree = igl.AABB()
     tree.init(vertices, faces)
-    work = {"libigl": partial(tree.squared_distance, vertices, faces, points), "Skewfield": partial(model.evaluate, points)}
+    work = {
+        "libigl": partial(tree.squared_distance, vertices, faces, points),
+        "Skewfield": partial(model.evaluate, points),
+    }
     rounds = [{name: seconds(each) for name, each in work.items()} for _ in range(ROUNDS)]
     best = {name: min(times[name] for times in rounds) for name in work}
     for name, taken in best.items():

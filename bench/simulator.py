@@ -22,7 +22,6 @@ def simulate(way: str, mesh: str, field: str, exact: str) -> None:
     """Prints the step time, the memory, and how far the contacts' depths are from the true ones."""
     import mujoco
     import numpy as np
-
     import skewfield.mujoco
 
     skewfield.mujoco.register()

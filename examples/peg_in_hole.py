@@ -6,7 +6,6 @@ from pathlib import Path
 
 import mujoco
 import numpy as np
-
 import skewfield
 import skewfield.mujoco
 

@@ -152,6 +152,11 @@ Mesh simplified(const Mesh& mesh, size_t triangles, double error) {
   return result;
 }
 
+void separateSharedEdges(Mesh& mesh) {
+  dropFins(mesh.faces);
+  splitSharedEdges(mesh, SIZE_MAX);
+}
+
 Mesh decimated(const Mesh& mesh, size_t triangles, bool required) {
   Mesh result = mesh;
   // The simplifier stalls on the folds that it makes, and they are gone by the next call.

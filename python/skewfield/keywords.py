@@ -38,9 +38,9 @@ class FitOptions(TypedDict, total=False):
     crop: str | Sequence[float | str]
     #: Go on from the checkpoint beside the model, even with another budget or seed [for a photo set]
     resume: bool
-    #: Coded voxels, or a smooth field of density alone that is queried in place (default: voxels) [for a sequence, a
-    #: volume]
-    storage: Literal["voxels", "field"]
+    #: A smooth field, a mesh's exact faces, or a grid's coded voxels (default: voxels, or whichever suits a mesh) [for
+    #: a sequence, a volume, a mesh]
+    storage: Literal["voxels", "field", "faces"]
     #: The PSNR of pictures of each density grid, in place of that of its voxels [10 to 100; for a sequence, a volume]
     look: float
     #: The peak signal-to-noise ratio [10 to 200; for a sequence, a volume, an image, a table]

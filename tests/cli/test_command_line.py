@@ -54,7 +54,7 @@ def test_json_result_and_progress_survive_odd_names():
 
 
 def test_ctrl_c_keeps_the_best_so_far():
-    stopped = json.loads(signalled("fit", MESH, "-o", "a.skf", "--steps", 20000, after=0.03))
+    stopped = json.loads(signalled("fit", MESH, "-o", "a.skf", "--storage", "field", "--steps", 20000, after=0.03))
     assert (stopped["interrupted"], stopped["target_met"]) == (True, False)
     assert json.loads(run("eval", "a.skf", MESH, "--json").stdout)["mean"] < 0.005
 

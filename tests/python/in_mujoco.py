@@ -4,14 +4,15 @@ import copy
 import json
 
 import mujoco
-
 import skewfield.mujoco
 
 PLACES = {"slab": "1.2 2.1 0.32", "card": "0.2 0.1 0.111", "dome": "-1 0 0.051"}
 
 
 def scene(places):
-    instances = "".join(f'<instance name="{name}"><config key="file" value="{name}.skf"/></instance>' for name in places)
+    instances = "".join(
+        f'<instance name="{name}"><config key="file" value="{name}.skf"/></instance>' for name in places
+    )
     meshes = "".join(f'<mesh name="{name}"><plugin instance="{name}"/></mesh>' for name in places)
     bodies = "".join(
         f'<geom type="sdf" mesh="{name}"><plugin instance="{name}"/></geom>'

@@ -105,7 +105,7 @@ def test_a_wrong_source_is_refused_by_name(source, cause):
 
 def test_notes_and_a_missed_target_are_warnings_at_the_callers_line():
     with pytest.warns(skewfield.Note) as notes:
-        skewfield.fit((CORNERS, QUADS[1:]), error=1e-5, steps=5, keep_orientation=False)
+        skewfield.fit((CORNERS, QUADS[1:]), error=1e-5, steps=5, storage="field", keep_orientation=False)
     assert len(notes) > 1
     assert "missed" in str(notes[-1].message)
     assert {note.filename for note in notes} == {__file__}

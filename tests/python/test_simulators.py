@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import skewfield
 from program import BUILD, TESTS, run
 from solids import ball, box, write_obj
-
-import skewfield
 
 MUJOCO = BUILD / "mujoco/bin/python"
 
@@ -28,7 +27,16 @@ def in_mujoco(*arguments):
 def test_balls_rest_on_several_models_in_one_scene():
     run("fit", write_obj("slab.obj", box((1, 2, 0.25), (1.4, 2.3, 0.3))), "-o", "slab.skf")
     run("fit", write_obj("card.obj", box((0, 0, 0.1), (0.4, 0.3, 0.1005))), "-o", "card.skf")
-    run("fit", write_obj("dome.obj", ball((-1, 0, 0), 0.2) * (1, 1, 0.2)), "-o", "dome.skf", "--storage", "field", "--steps", 20)
+    run(
+        "fit",
+        write_obj("dome.obj", ball((-1, 0, 0), 0.2) * (1, 1, 0.2)),
+        "-o",
+        "dome.skf",
+        "--storage",
+        "field",
+        "--steps",
+        20,
+    )
     found = json.loads(in_mujoco(Path(__file__).with_name("in_mujoco.py")))
     assert found["heights"] == pytest.approx([0.31, 0.1105, 0.05], abs=1e-3)
     assert found["copied"] == found["heights"]

@@ -46,7 +46,7 @@ def json_keys():
     run("bake", FROZEN / "box_simplex_v1.skf", "-o", "level_set.vdb", "--resolution", 16)
     small = ("--resolution", 16)
     kinds = {
-        "sdf": (TESTS / "fuzz/seeds/box.obj", (), ("out.vdb", *small), ()),
+        "sdf": (TESTS / "fuzz/seeds/box.obj", ("--storage", "field"), ("out.vdb", *small), ()),
         "volume": ("frames/1.vdb", (), ("out.vdb",), ()),
         "level set": ("level_set.vdb", (), ("out.obj",), ()),
         "sequence": ("frames", (), ("out#.vdb",), ("--frame", 1)),

@@ -9,13 +9,15 @@ namespace {
 constexpr size_t kContactSteeringPoints = 20000;
 constexpr size_t kContactsPerRun = 512;
 /// At a strength of 1, for the standard error. With fewer, terms are spent on the samples and not on the field.
-constexpr double kMostContacts = 420000;
+constexpr double kMostContacts = 250000;
 constexpr float kStandardMean = 1e-4F;
+/// Where a stage's mean error is larger, it hides what these samples would mend.
+constexpr float kRoughestWithContacts = 2.1e-4F;
 /// The first draws are made before there is a field that is worth measuring.
 constexpr double kFirstStrength = 0.05;
 /// Weaker samples change nothing, and stronger ones add over a quarter to a scan's file.
 constexpr double kLeastStrength = 0.01;
-constexpr double kMostStrength = 1.6;
+constexpr double kMostStrength = 1.4;
 /// The error falls as about the strength to minus one over this power.
 constexpr double kStrengthPower = 6;
 /// A sample should be right to this share of its height.
@@ -36,8 +38,7 @@ ContactSamples::ContactSamples(const Shape& shape, uint64_t seed)
 
 void ContactSamples::appendTo(std::vector<WeightedResidual>& samples, const Evaluator& field, float goal, float stage) {
   const float mean = goal / shape_.frame().diagonal(), slack = std::max(1.0F, mean / kStandardMean);
-  // A field that is still much rougher than the standard could make no use of them.
-  if (stage > 2 * std::max(goal, kStandardMean * shape_.frame().diagonal())) return;
+  if (stage > kRoughestWithContacts * shape_.frame().diagonal()) return;
   if (draws_++ > 0)
     strength_ = std::clamp(strength_ * std::pow(contactLoad(meter_.measure(field), mean), kStrengthPower),
                            kLeastStrength, kMostStrength);

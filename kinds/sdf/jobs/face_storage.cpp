@@ -157,11 +157,13 @@ FaceStorage::FaceStorage(const Shape& shape, uint64_t seed)
 
 std::string FaceStorage::reasonToUse() const {
   const float diagonal = shape_.frame().diagonal();
+  const auto areaIfLong = [&](const Triangle& face) {
+    const Triangle turned = face.longestFirst();
+    return length(turned.b - turned.a) > kLongFace * diagonal ? face.area() : 0;
+  };
   double flat = 0;
-  for (const Face& face : boundary_.faces) {
-    const Triangle triangle = triangleOf(boundary_, face).longestFirst();
-    flat += length(triangle.b - triangle.a) > kLongFace * diagonal ? triangle.area() : 0;
-  }
+  for (const Face& face : boundary_.faces) flat += areaIfLong(triangleOf(boundary_, face));
+  for (const Triangle& sheet : shape_.faces().sheets) flat += 2 * areaIfLong(sheet);
   if (thin_.shareOfWallsUnder(kThinWall * diagonal) > kTellingShare) return "it has thin walls";
   if (flat > kTellingShare * shape_.area()) return "it has flat faces";
   return creasedArea(boundary_) > kTellingShare * shape_.area() ? "it has creases" : "";
@@ -189,6 +191,8 @@ FaceModel FaceStorage::modelWithin(double error, bool keepsThinParts) const {
 
 FittedShape FaceStorage::fit(const MeshRepair& repair, const SurfaceLimits& limits, size_t maxBytes,
                              const Monitor& monitor) const {
+  // Nothing is trained, but this is the stage that callers know the middle of a fit by.
+  monitor.progress("training", 0);
   SdfFile file{{shape_.frame(), modelWithin(limits.mean, true), {}, shape_.enclosed()},
                repair,
                thin_.thinnestWall(),
@@ -212,9 +216,12 @@ FittedShape FaceStorage::fit(const MeshRepair& repair, const SurfaceLimits& limi
       fitted = fitted || fits;
     }
   }
+  monitor.progress("training", 0.5);
   monitor.throwIfStopped();
   auto& model = std::get<FaceModel>(file.model.field);
   model.watertight = isWatertight(model, shape_);
+  monitor.progress("training", 1);
+  monitor.throwIfStopped();
   return {encodeSdfFile(file)};
 }
 

@@ -60,7 +60,7 @@ class Tracer {
   void shade(std::span<const Vec3d> directions, std::span<Pixel> results) const {
     std::vector<Ray> rays;
     for (const Vec3d& direction : directions) rays.push_back(rayFrom(eye_, direction));
-    if (sdf_.faces() != nullptr && !sdf_.faces()->hasSheets() && !sdf_.enclosed()) {
+    if (sdf_.faces() != nullptr && !sdf_.enclosed()) {
       for (Ray& ray : rays) castAtFaces(ray);
     }
     march(rays, [this](Ray& ray, float distance) {

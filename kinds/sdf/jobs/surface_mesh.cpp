@@ -131,6 +131,7 @@ SurfaceMesh ownMeshOf(const SdfModel& model, const QueryBackend& backend, const 
                       const Monitor& monitor) {
   const FaceModel& faces = *model.faces();
   Mesh mesh = meshOfFaces(faces, model.frame);
+  io::separateSharedEdges(mesh);
   if (!faces.sheets.faces.empty()) {
     // The walls around sheets have no faces, so they are meshed from voxels, as closed parts of their own.
     const SdfModel walls{model.frame, FaceModel{faces.steps, {}, faces.sheets, faces.halfShell}};

@@ -16,6 +16,8 @@ constexpr double kOnSide = 1e-10;
 constexpr double kDoubtfulReach = 2e-3;
 /// Nearer than this to a face, the way to it is mostly rounding error.
 constexpr double kOnFace = 1e-7;
+/// A ray has met the wall around a sheet once it is this near, which also bounds the steps of one that grazes it.
+constexpr double kOnWall = 2e-5;
 /// From further than this, only the direction to a point decides which face is nearest.
 constexpr double kFarFromFaces = 1e3;
 
@@ -126,8 +128,17 @@ FaceSolid::Nearest FaceSolid::nearestTo(const Vec3d& point) const {
 }
 
 std::optional<FaceSolid::Hit> FaceSolid::firstHit(const Vec3d& origin, const Vec3d& direction) const {
-  const auto hit = boundary_.firstHit(origin, direction);
-  return hit ? std::optional(Hit{hit->distance, boundary_.normal(hit->slot).as<double>()}) : std::nullopt;
+  const auto face = boundary_.firstHit(origin, direction);
+  const double limit = face ? face->distance : length(domain_.size());
+  // The walls around sheets have no faces, so they are found by sphere tracing.
+  for (double along = 0; hasSheets() && along < limit;) {
+    cpu::FaceKernels::Nearest sheet;
+    const Nearest middle = nearestOf(sheets_, origin + direction * along, sheet);
+    const double gap = middle.distance - halfShell_;
+    if (gap < kOnWall) return Hit{along + gap, middle.gradient};
+    along += gap;
+  }
+  return face ? std::optional(Hit{limit, boundary_.normal(face->slot).as<double>()}) : std::nullopt;
 }
 
 }  // namespace skewfield

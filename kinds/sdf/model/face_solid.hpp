@@ -38,9 +38,9 @@ class FaceSolid {
   FaceSolid(const FaceModel& model, const UnitFrame& frame, bool enclosed);
 
   Nearest nearestTo(const Vec3d& point) const;
-  /// The walls around sheets have no faces, so rays must march to them.
   bool hasSheets() const { return sheets_.size() > 0; }
-  /// Where a ray first meets the boundary. Its direction has unit length.
+  /// Where a ray from within the domain first meets the surface. Its direction has unit length. If there are sheets, it
+  /// must start outside the solid.
   std::optional<Hit> firstHit(const Vec3d& origin, const Vec3d& direction) const;
 
  private:

@@ -7,7 +7,7 @@ import pyopenvdb as vdb
 import pytest
 from program import MISSED, public_data, report, run
 from scipy.spatial.transform import Rotation
-from solids import ball, box, box_distance, edges_of, is_closed, query, read_obj, triangles_of, volume_of, write_obj
+from solids import ball, box, box_distance, is_closed, query, read_obj, triangles_of, volume_of, write_obj
 
 HIGH = np.array([1, 0.5, 0.25])
 # A step of the grid that the vertices are rounded to, for a part of about this size.
@@ -25,11 +25,6 @@ def scattered(low=-0.3, high=1.3, count=20000):
 def baked():
     run("bake", "a.skf", "-o", "out.obj")
     return read_obj("out.obj")
-
-
-def has_no_border(faces):
-    edges = edges_of(faces)
-    return sorted(map(tuple, edges)) == sorted(map(tuple, edges[:, ::-1]))
 
 
 @pytest.mark.quick
@@ -100,7 +95,7 @@ def test_parts_that_cross_at_any_angle_have_the_sign_and_the_volume_of_their_uni
     assert (found[union < -STEP] <= union[union < -STEP] + 2 * STEP).all()
     assert (found < union - 0.05).any()
     vertices, faces = baked()
-    assert has_no_border(faces)
+    assert is_closed(faces)
     assert volume_of(vertices, faces) == pytest.approx((union < 0).mean() * 1.6**3, rel=0.02)
 
 
@@ -111,7 +106,7 @@ def test_a_welded_gap_is_solid_and_bakes_closed():
     middle = query("a.skf", [(0.5, 0.5, 0.3001), (0.7, 0.5, 0.3002), (0.9, 0.5, 0.31)])
     assert middle == pytest.approx([-0.3, -0.1, 0.01], abs=1e-3)
     vertices, faces = baked()
-    assert has_no_border(faces)
+    assert is_closed(faces)
     assert volume_of(vertices, faces) == pytest.approx(0.408, rel=1e-3)
 
 
@@ -120,7 +115,7 @@ def test_a_hole_is_capped_and_a_sheet_has_its_thickness():
     points = scattered()
     expected = box_distance(points, (0, 0, 0), (1, 1, 1))
     assert (np.sign(query("a.skf", points)) == np.sign(expected))[np.abs(expected) > 0.1].all()
-    assert has_no_border(baked()[1])
+    assert is_closed(baked()[1])
 
     square = triangles_of([[(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)]])
     assert fit(square, flags=("--shell", 0.02, "--storage", "faces"))["target_met"]
@@ -158,7 +153,8 @@ def test_the_limits_trade_faces_for_bytes():
 
 
 @pytest.mark.parametrize(
-    ("name", "most"), [("hard/drawer.stl", 1000), ("fandisk.obj", 24000), ("hard/nut.obj", 38000), ("hard/lego.obj", 9000)]
+    ("name", "most"),
+    [("hard/drawer.stl", 1000), ("fandisk.obj", 24000), ("hard/nut.obj", 38000), ("hard/lego.obj", 9000)],
 )
 def test_real_parts_are_small_and_exact(name, most):
     fitted = report("fit", public_data() / "meshes" / name, "-o", "a.skf")

@@ -61,7 +61,9 @@ def test_a_ground_plane_under_a_crate_is_a_sealed_wall(storage):
 @BOTH
 def test_a_room_has_its_air_outside_in_every_output(storage):
     flags = ("--quality", "draft", "--keep-orientation")
-    assert fit(box((0, 0, 0), (5, 4, 3))[:, ::-1], box((1, 1, 0), (2, 2, 1)), flags=flags, storage=storage)["target_met"]
+    assert fit(box((0, 0, 0), (5, 4, 3))[:, ::-1], box((1, 1, 0), (2, 2, 1)), flags=flags, storage=storage)[
+        "target_met"
+    ]
     places = [(3.5, 3, 1.5), (1.5, 1.5, 0.8), (-0.2, 2, 2), (-20, 2, 2)]
     assert query("a.skf", places) == pytest.approx([1, -0.2, -0.2, -20], rel=0.1, abs=0.07)
     assert report("eval", "a.skf", "a.obj")["wrong_sign_share"] == 0

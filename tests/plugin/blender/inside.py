@@ -53,8 +53,8 @@ def a_mesh_goes_round():
         item.skewfield.resolution = 64
         assert bpy.ops.object.skewfield_bake() == {"FINISHED"}
         coarse = len(evaluated(surface).data.polygons)
-        # A mesh is simplified to the model's error, so its faces do not go as the voxels.
-        assert 0 < coarse != fine if as_mesh else 0 < coarse < fine / 8
+        # The model keeps its faces, so a mesh of it needs no voxels.
+        assert 0 < coarse == fine if as_mesh else 0 < coarse < fine / 8
         assert enclosed_volume(surface) > 0
         clear()
 

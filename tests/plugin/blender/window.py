@@ -43,7 +43,8 @@ def session():
     area.spaces[0].overlay.show_overlays = False
     area.spaces[0].shading.type = "WIREFRAME"
     bpy.ops.wm.save_as_mainfile(filepath=str(Path("shot.blend").absolute()))
-    in_view(bpy.ops.mesh.primitive_uv_sphere_add)
+    # So smooth a ball becomes a field, whose training there is time to cancel.
+    in_view(bpy.ops.mesh.primitive_uv_sphere_add, segments=96, ring_count=48)
     area.spaces[0].show_region_ui = True
     assert in_view(bpy.ops.export_scene.skewfield, filepath=MODEL, quality="high") == {"RUNNING_MODAL"}
     yield from until(lambda: any(progress.stage == "training" for progress in running.values()))

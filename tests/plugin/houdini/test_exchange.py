@@ -12,6 +12,7 @@ import pyopenvdb as vdb
 import pytest
 from program import PROGRAM, TESTS
 from smoke import expect_same, puff
+from solids import ball, write_obj
 
 PACKAGE = TESTS.parent / "plugin/houdini"
 sys.path.insert(0, str(PACKAGE / "python"))
@@ -39,6 +40,10 @@ def save_puff(path, frame):
 
 def save_box(path, _frame):
     shutil.copy(TESTS / "fuzz/seeds/box.obj", path)
+
+
+def save_ball(path, _frame):
+    write_obj(path, ball((0, 0, 0), 1))
 
 
 def test_polygons_come_back_as_a_level_set_or_a_mesh():
@@ -92,7 +97,7 @@ def test_an_interruption_stops_the_program_and_keeps_the_old_model():
 
     MODEL.write_text("old")
     with pytest.raises(KeyboardInterrupt):
-        fit(False, (), save_box, interrupt)
+        fit(False, (), save_ball, interrupt)
     with pytest.raises(ChildProcessError):
         os.waitpid(-1, os.WNOHANG)
     assert MODEL.read_text() == "old"
