@@ -3,6 +3,7 @@
 import subprocess
 from pathlib import Path
 
+import igl
 from common import Scorecard, public_data, rows_from, scratch_folder, skewfield
 
 PARTS = ("hard/drawer.stl", "hard/hole.obj", "featuretype.STL", "fandisk.obj", "hard/nut.obj", "hard/bolt.obj")
@@ -14,8 +15,10 @@ def main(scratch: Path) -> None:
     for part in PARTS:
         mesh = public_data() / "meshes" / part
         fitted = skewfield("fit", mesh, "-o", model)
-        bare = ("--skip", "NORMAL", "--skip", "TEX_COORD", "--skip", "GENERIC")
-        command = ["draco_encoder", "-i", str(mesh), "-o", str(draco), "-qp", "16", "-cl", "10", *bare]
+        # Draco gets the positions alone, and joins those that repeat.
+        bare = scratch / "bare.obj"
+        igl.write_triangle_mesh(str(bare), *igl.read_triangle_mesh(str(mesh)))
+        command = ["draco_encoder", "-i", str(bare), "-o", str(draco), "-qp", "16", "-cl", "10"]
         subprocess.run(command, check=True, capture_output=True)
         rates = {row[0]: float(row[1]) / 1e6 for row in rows_from("skewfield-distance-queries", mesh, model)}
         ours, embree, told = (rates[name] for name in ("Skewfield+gradient", "Embree-closest", "Embree-closest-within"))

@@ -9,7 +9,7 @@ from level_set import Triangles, read_obj, write_level_set
 from mesh_peer import draco_bytes
 
 MESHES = ["armadillo.obj", "dragon.obj", "scorpion.obj", "horse.ply", "stanford-bunny.obj", "fandisk.obj", "spot.obj"]
-MOST_KB = dict(zip(MESHES, (41, 52, 37, 20, 24, 24, 16), strict=True))
+MOST_KB = dict(zip(MESHES, (41, 52, 37, 17, 24, 24, 15), strict=True))
 ENGINE = "2CylinderEngine.glb"
 # The mean errors of the level sets that write_level_set makes, rounded down.
 LEVEL_SET_ERRORS = {"armadillo.obj": 8e-5, "dragon.obj": 1.1e-4, "scorpion.obj": 5.9e-5}
@@ -40,7 +40,8 @@ def main(scratch: Path) -> None:
     runs = [(name, "standard") for name in MESHES] + [(MESHES[0], "draft"), (MESHES[0], "high"), (ENGINE, "standard")]
     fits = []
     for name, quality in runs:
-        fit = skewfield("fit", folder / name, "-o", model, "--quality", quality)
+        storage = "faces" if name == ENGINE else "field"
+        fit = skewfield("fit", folder / name, "-o", model, "--quality", quality, "--storage", storage)
         fits.append(fit)
         print(
             f"| {Path(name).stem}, {quality} | {fit['bytes'] / 1000:.0f} | {fit['mean']:.1e} | {fit['p99']:.1e} "

@@ -9,8 +9,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PARTS = ("hard/drawer.stl", "hard/hole.obj", "hard/nut.obj", "armadillo.obj")
-# Balls of this share of the diagonal are dropped on a part, on a grid of so many a side.
+# Balls of this share of the diagonal are set on a part, on a grid of so many a side.
 BALL, ACROSS = 0.02, 4
+# Each is lowered onto the part in so many steps, and then by this share of its radius.
+LOWERINGS, PRESSED = 200, 0.01
 STEPS, ROUNDS = 1000, 3
 
 
@@ -28,7 +30,13 @@ def simulate(way: str, mesh: str, field: str, exact: str) -> None:
     low, high = skewfield.open(field).bounds
     diagonal = float(np.linalg.norm(high - low))
     radius, shares = BALL * diagonal, (np.arange(ACROSS) + 0.5) / ACROSS
-    places = [np.append((low + (x, y, 0) * (high - low))[:2], high[2] + radius) for x in shares for y in shares]
+    places = np.array(
+        [np.append((low + (x, y, 0) * (high - low))[:2], high[2] + radius) for x in shares for y in shares]
+    )
+    truth = skewfield.open(exact)
+    for _ in range(LOWERINGS):
+        places[:, 2] -= (truth.evaluate(places) - radius).clip(None, diagonal)
+    places = places[places[:, 2] > low[2]] - (0, 0, PRESSED * radius)
     joint = '<joint type="slide"/>'
     balls = "".join(f'<body pos="{x} {y} {z}">{joint}<geom size="{radius}" mass="1"/></body>' for x, y, z in places)
     use = '<plugin instance="part"/>' if way == "plugin" else ""
@@ -43,22 +51,25 @@ def simulate(way: str, mesh: str, field: str, exact: str) -> None:
     )
     data = mujoco.MjData(model)
     megabytes = resident_megabytes() - before
-    mujoco.mj_step(model, data, 2 * STEPS)
     times = []
     for _ in range(ROUNDS):
         start = time.perf_counter()
-        mujoco.mj_step(model, data, STEPS)
+        # Every step starts from the same contacts, since a ball that has fallen through costs nothing.
+        for _ in range(STEPS):
+            data.qpos, data.qvel = 0, 0
+            mujoco.mj_step(model, data)
         times.append((time.perf_counter() - start) / STEPS)
-    resting = np.abs(data.qvel) < 0.01 * diagonal
-    gaps = np.abs(skewfield.open(exact).evaluate(data.xpos[1:][resting]) - radius) / diagonal
-    print(json.dumps({"ms": 1e3 * min(times), "mb": megabytes, "balls": int(resting.sum()), "gap": gaps.mean()}))
+    mujoco.mj_step(model, data, STEPS)
+    gaps = np.abs(truth.evaluate(data.xpos[1:]) - radius) / diagonal
+    held = f"{np.count_nonzero(gaps < BALL)} of {len(places)}"
+    print(json.dumps({"ms": 1e3 * min(times), "mb": megabytes, "balls": held, "gap": np.median(gaps)}))
 
 
 def main() -> None:
     from common import Scorecard, public_data, scratch_folder, skewfield
 
     scratch, card = scratch_folder("simulator"), Scorecard()
-    print("| | | ms a step | MB | balls at rest | their mean gap, over the diagonal |\n|---|---|---|---|---|---|")
+    print("| | | ms a step | MB | balls held | their median gap, over the diagonal |\n|---|---|---|---|---|---|")
     for part in PARTS:
         mesh, field, exact = public_data() / "meshes" / part, scratch / "part.skf", scratch / "exact.skf"
         skewfield("fit", mesh, "-o", field)
