@@ -141,7 +141,8 @@ Outcomes tryNodes(const Backend& backend) {
   std::vector<float> values(kTestPoints);
   std::vector<Vec3f> slopes(kTestPoints);
   backend.nodeEvaluator(NodeTable(field).view())(places, values, slopes);
-  return {{"densities", kSumTolerance, values}, {"densities' slopes", kSumTolerance, {flat(slopes).begin(), flat(slopes).end()}}};
+  return {{"densities", kSumTolerance, values},
+          {"densities' slopes", kSumTolerance, {flat(slopes).begin(), flat(slopes).end()}}};
 }
 
 Outcomes tryRays(const Backend& backend) {

@@ -132,7 +132,7 @@ BlockTree::BlockTree(const SplineField& field) : top_(size_t{kTopSide} * kTopSid
   if (nodes.size() > kMaxSplineBlocks) throw Error("its field passes the limit of {} blocks", kMaxSplineBlocks);
   // A sparse block's is the complement of its number. Number 0 stands for none.
   std::vector<int32_t> numbers = chooseDense(nodes, field.termCount());
-  const auto dense = static_cast<size_t>(std::ranges::max(numbers) + 1);
+  const auto dense = static_cast<size_t>(std::ranges::max(numbers)) + 1;
 
   children_.resize(8 * dense);
   sparseChildren_.resize(8 * dense);

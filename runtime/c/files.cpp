@@ -41,10 +41,13 @@ std::optional<double> timeOf(const Number* frame) {
 /// A model of all of a file. One of the same bytes that is still open serves again, so a scene of many copies of a part
 /// holds one.
 std::shared_ptr<const Sampler> sharedSampler(skf_file& file) {
+  // A larger file is an image or a scene, which is not worth reading twice.
+  constexpr uint64_t kLargestShared = 16 << 20;
   using Key = std::tuple<uint64_t, size_t, uint32_t>;
   static std::mutex mutex;
   static std::map<Key, std::weak_ptr<const skf_model>> open;
   const Payload& whole = file.file.container().whole();
+  if (whole.size() > kLargestShared) return file.file.sampler({});
   const std::string bytes = whole.read(0, whole.size());
   const Key key{bytes.size(), std::hash<std::string>()(bytes), checksum(bytes)};
   std::unique_lock lock(mutex);

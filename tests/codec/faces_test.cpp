@@ -32,7 +32,8 @@ TEST(FaceCodec, KeepsAnySoupOfTriangles) {
   for (size_t faces = 0; faces < 300; faces += 7) {
     FaceSet set;
     const int reach = faces % 2 == 0 ? 3 : kMaxFaceCoordinate;
-    for (int vertex = 0; vertex < 24; ++vertex) set.vertices.push_back((random.direction() * 0.99F * static_cast<float>(reach)).as<int>());
+    for (int vertex = 0; vertex < 24; ++vertex)
+      set.vertices.push_back((random.direction() * 0.99F * static_cast<float>(reach)).as<int>());
     const auto any = [&] { return static_cast<uint32_t>(random.uniform() * 23.9F); };
     while (set.faces.size() < faces) {
       const Face face{any(), any(), any()};

@@ -15,14 +15,14 @@ constexpr size_t kPointsOnStack = 16;       ///< So few need no allocation, as w
 
 /// One point is answered so quickly that the way through a parallel loop would be much of its time.
 template <typename Body>
-void inParts(size_t count, const Body& body) {
-  count <= kPointsPerPart ? body(0, count) : parallelRuns(count, kPointsPerPart, body);
+void inParts(size_t count, size_t part, const Body& body) {
+  count <= part ? body(0, count) : parallelRuns(count, part, body);
 }
 
 template <typename T, typename ToUnit>
 void fromFaces(const FaceSolid& faces, std::span<const Vec3<T>> points, const ToUnit& toUnit, double scale,
                std::span<T> distances, std::span<Vec3<T>> gradients) {
-  parallelRuns(points.size(), kFacePointsPerPart, [&](size_t begin, size_t end) {
+  inParts(points.size(), kFacePointsPerPart, [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at) {
       const FaceSolid::Nearest nearest = faces.nearestTo(toUnit(points[at].template as<double>()));
       distances[at] = static_cast<T>(nearest.distance * scale);
@@ -82,7 +82,7 @@ void Sdf::fromField(std::span<const Vec3<T>> points, T* distances, Vec3<T>* grad
   const Vec3d origin = frame().toWorld({});
   const double scale = frame().scale(), inverse = 1 / scale;
   const size_t count = points.size();
-  inParts(count, [&](size_t begin, size_t end) {
+  inParts(count, kPointsPerPart, [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at) {
       const Vec3d unit = (points[at].template as<double>() - origin) * inverse;
       // With the bound first, a NaN becomes the bound.
@@ -93,7 +93,7 @@ void Sdf::fromField(std::span<const Vec3<T>> points, T* distances, Vec3<T>* grad
   });
   evaluator_->evaluate(flat(scratch.inside.first(count)), scratch.values.first(count),
                        flatOutput(scratch.slopes.first(gradients == nullptr ? 0 : count)));
-  inParts(count, [&](size_t begin, size_t end) {
+  inParts(count, kPointsPerPart, [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at) {
       double distance = scratch.values[at] * unitsPerOutput_;
       Vec3d gradient = gradients == nullptr ? Vec3d{} : (scratch.slopes[at] * unitsPerOutput_).template as<double>();
@@ -111,9 +111,12 @@ void Sdf::fromField(std::span<const Vec3<T>> points, T* distances, Vec3<T>* grad
 
 template <typename T>
 void Sdf::fromWorld(std::span<const Vec3<T>> points, std::span<T> distances, std::span<Vec3<T>> gradients) const {
-  if (faces_)
-    return fromFaces(*faces_, points, std::bind_front(&UnitFrame::toUnit, &frame()), frame().scale(), distances,
-                     gradients);
+  if (faces_) {
+    const auto toUnit = [origin = frame().toWorld({}), inverse = 1 / frame().scale()](const Vec3d& point) {
+      return (point - origin) * inverse;
+    };
+    return fromFaces(*faces_, points, toUnit, frame().scale(), distances, gradients);
+  }
   if (points.size() <= kPointsOnStack) {
     Vec3f inside[kPointsOnStack], slopes[kPointsOnStack];
     float values[kPointsOnStack];
