@@ -46,7 +46,7 @@ def json_keys():
     run("bake", FROZEN / "box_simplex_v1.skf", "-o", "level_set.vdb", "--resolution", 16)
     small = ("--resolution", 16)
     kinds = {
-        "sdf": (TESTS / "fuzz/seeds/box.obj", ("--storage", "field"), ("out.vdb", *small), ()),
+        "sdf": (TESTS / "fuzz/seeds/box.obj", (), ("out.vdb", *small), ()),
         "volume": ("frames/1.vdb", (), ("out.vdb",), ()),
         "level set": ("level_set.vdb", (), ("out.obj",), ()),
         "sequence": ("frames", (), ("out#.vdb",), ("--frame", 1)),
@@ -56,7 +56,8 @@ def json_keys():
     reports = {}
     for kind, (source, reading, baking, querying) in kinds.items():
         reports[f"info on the source of {kind}"] = report("info", source)
-        reports[f"fit {kind}"] = report("fit", source, "-o", "a.skf", "--steps", 4, "--overwrite", *reading)
+        storage = ("--storage", "field") if kind == "sdf" else ()
+        reports[f"fit {kind}"] = report("fit", source, "-o", "a.skf", "--steps", 4, "--overwrite", *storage, *reading)
         reports[f"info {kind}"] = report("info", "a.skf")
         reports[f"eval {kind}"] = report("eval", "a.skf", source, *reading)
         reports[f"bake {kind}"] = report("bake", "a.skf", "-o", *baking)
