@@ -23,7 +23,7 @@ constexpr size_t kMostCaps = size_t{6} << 20;
 constexpr std::array<std::array<int, 4>, 6> kTetrahedra{
     {{0, 1, 3, 7}, {0, 1, 5, 7}, {0, 2, 3, 7}, {0, 2, 6, 7}, {0, 4, 5, 7}, {0, 4, 6, 7}}};
 
-uint32_t packed(const Vec3i& node) { return (node.x << 20) + (node.y << 10) + node.z; }
+uint32_t keyOfNode(const Vec3i& node) { return (node.x << 20) + (node.y << 10) + node.z; }
 Vec3f positionOf(const Vec3i& node) { return (node.as<float>() + kShift) / kCells; }
 
 struct Corner {
@@ -37,7 +37,7 @@ class CapMarcher {
       : solid_(solid), faces_(trianglesOf(patches)) {}
 
   void visit(const Vec3i& cell) {
-    if (largest(-cell) > 0 || largest(cell) >= kCells || std::exchange(visited_[packed(cell)], true)) return;
+    if (largest(-cell) > 0 || largest(cell) >= kCells || std::exchange(visited_[keyOfNode(cell)], true)) return;
     wave_.push_back(cell);
   }
 
@@ -72,8 +72,8 @@ class CapMarcher {
     for (const Vec3i& cell : cells) {
       for (int corner = 0; corner < 8; ++corner) {
         const Vec3i node = cell + cubeCorner(corner);
-        if (windings_.find(packed(node)) != nullptr) continue;
-        windings_[packed(node)] = 0;
+        if (windings_.find(keyOfNode(node)) != nullptr) continue;
+        windings_[keyOfNode(node)] = 0;
         nodes.push_back(node);
       }
     }
@@ -81,7 +81,7 @@ class CapMarcher {
     parallelRuns(nodes.size(), kCellsPerTask, [&](size_t begin, size_t end) {
       for (size_t at = begin; at < end; ++at) values[at] = solid_.windingNumber(positionOf(nodes[at]));
     });
-    for (size_t at = 0; at < nodes.size(); ++at) windings_[packed(nodes[at])] = values[at];
+    for (size_t at = 0; at < nodes.size(); ++at) windings_[keyOfNode(nodes[at])] = values[at];
   }
 
   void marchCell(const Vec3i& cell, std::vector<Triangle>& caps) const {
@@ -89,7 +89,7 @@ class CapMarcher {
       std::array<Corner, 4> corners{};
       for (int at = 0; at < 4; ++at) {
         const Vec3i node = cell + cubeCorner(tetrahedron[at]);
-        corners[at] = {positionOf(node), windings_.valueOr(packed(node), 0)};
+        corners[at] = {positionOf(node), windings_.valueOr(keyOfNode(node), 0)};
       }
       marchTetrahedron(corners, caps);
     }

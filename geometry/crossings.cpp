@@ -3,6 +3,7 @@
 
 #include "core/base/parallel.hpp"
 #include "core/mesh/box_tree.hpp"
+#include "geometry/polygon.hpp"
 
 namespace skewfield::geometry {
 namespace {
@@ -18,10 +19,7 @@ constexpr size_t kSpareSegments = 1'000'000;
 constexpr size_t kFacesPerCutTask = 128;
 constexpr size_t kFacesPerCutReport = 8192;
 
-using Polygon = std::vector<Vec3d>;
 using Trace = std::array<Vec3d, 2>;
-
-Polygon polygonOf(const Triangle& face) { return {face.a.as<double>(), face.b.as<double>(), face.c.as<double>()}; }
 
 /// The points of a face's plane that lie to the left of a line, seen from the front.
 struct HalfPlane {
@@ -39,16 +37,6 @@ struct HalfPlane {
     if (first < 0 || second < 0)
       trace[first < 0 ? 0 : 1] = trace[0] + (trace[1] - trace[0]) * (first / (first - second));
     return length(trace[1] - trace[0]) > kOnPlane;
-  }
-  Polygon clipped(const Polygon& polygon) const {
-    Polygon kept;
-    for (size_t at = 0; at < polygon.size(); ++at) {
-      const Vec3d &from = polygon[at], &to = polygon[(at + 1) % polygon.size()];
-      const double first = depthOf(from), second = depthOf(to);
-      if (first >= 0) kept.push_back(from);
-      if (first * second < 0) kept.push_back(from + (to - from) * (first / (first - second)));
-    }
-    return kept;
   }
 
   Vec3d origin, across;
@@ -98,7 +86,8 @@ class FaceCrossings {
       traces.pop_back();
       for (const HalfPlane& half : {HalfPlane(line[0], line[1], normal_), HalfPlane(line[1], line[0], normal_)}) {
         if (std::ranges::none_of(polygon, [&](const Vec3d& corner) { return half.depthOf(corner) > 0; })) continue;
-        auto& [part, within] = waiting.emplace_back(half.clipped(polygon), std::vector<Trace>());
+        auto& [part, within] =
+            waiting.emplace_back(clippedTo(polygon, std::bind_front(&HalfPlane::depthOf, &half)), std::vector<Trace>());
         for (Trace trace : traces) {
           if (half.clip(trace)) within.push_back(trace);
         }

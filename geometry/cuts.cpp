@@ -2,6 +2,8 @@
 
 #include <span>
 
+#include "geometry/polygon.hpp"
+
 namespace skewfield::geometry {
 namespace {
 
@@ -15,21 +17,11 @@ std::vector<Triangle> unitTriangles(std::span<const Face> faces, const Mesh& mes
   return triangles;
 }
 
-/// Sutherland and Hodgman's clipping, and then a fan.
 void addClipped(const Triangle& triangle, const Box3f& box, std::vector<Triangle>& clipped) {
-  std::vector<Vec3d> polygon{triangle.a.as<double>(), triangle.b.as<double>(), triangle.c.as<double>()};
-  for (int wall = 0; wall < 6; ++wall) {
-    const int axis = wall / 2;
-    const auto depth = [&](const Vec3d& point) {
-      return wall % 2 == 0 ? point[axis] - box.low[axis] : box.high[axis] - point[axis];
-    };
-    std::vector<Vec3d> kept;
-    for (size_t at = 0; at < polygon.size(); ++at) {
-      const Vec3d &from = polygon[at], &to = polygon[(at + 1) % polygon.size()];
-      if (depth(from) >= 0) kept.push_back(from);
-      if (depth(from) * depth(to) < 0) kept.push_back(from + (to - from) * (depth(from) / (depth(from) - depth(to))));
-    }
-    polygon = std::move(kept);
+  Polygon polygon = polygonOf(triangle);
+  for (int axis = 0; axis < 3; ++axis) {
+    polygon = clippedTo(polygon, [&](const Vec3d& point) { return point[axis] - box.low[axis]; });
+    polygon = clippedTo(polygon, [&](const Vec3d& point) { return box.high[axis] - point[axis]; });
   }
   for (size_t at = 2; at < polygon.size(); ++at) {
     const Triangle piece{polygon[0].as<float>(), polygon[at - 1].as<float>(), polygon[at].as<float>()};

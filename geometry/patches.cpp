@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "core/base/parallel_sort.hpp"
+#include "core/mesh/edges.hpp"
 
 namespace skewfield::geometry {
 namespace {
@@ -72,21 +72,14 @@ void dropRepeats(std::vector<WeldedFace>& faces) {
 
 /// For each face's three edges, as 3 * face + edge: the one other edge that lies on it, or kHole or kJunction.
 std::vector<uint32_t> pairEdges(const std::vector<WeldedFace>& faces) {
-  std::vector<std::pair<uint64_t, uint32_t>> edges(3 * faces.size());
-  for (uint32_t at = 0; at < edges.size(); ++at) {
-    const auto [low, high] = std::minmax(faces[at / 3].corners[at % 3], faces[at / 3].corners[(at + 1) % 3]);
-    edges[at] = {uint64_t{low} << 32 | high, at};
-  }
-  parallelSort(edges);
-  std::vector<uint32_t> twins(edges.size(), kJunction);
-  for (size_t begin = 0, end = 0; begin < edges.size(); begin = end) {
-    while (end < edges.size() && edges[end].first == edges[begin].first) ++end;
-    if (end - begin == 1) twins[edges[begin].second] = kHole;
-    if (end - begin == 2) {
-      twins[edges[begin].second] = edges[begin + 1].second;
-      twins[edges[begin + 1].second] = edges[begin].second;
-    }
-  }
+  std::vector<uint32_t> twins(3 * faces.size(), kJunction);
+  const auto pair = [&](std::span<const Side> sides) {
+    if (sides.size() == 1) twins[sides[0].corner] = kHole;
+    if (sides.size() != 2) return;
+    twins[sides[0].corner] = sides[1].corner;
+    twins[sides[1].corner] = sides[0].corner;
+  };
+  forEachEdge(faces, pair, &WeldedFace::corners);
   return twins;
 }
 

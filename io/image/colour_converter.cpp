@@ -24,12 +24,12 @@ ColourConverter::ColourConverter(const ColourSpace& space, int colours)
 }
 
 void ColourConverter::apply(float* pixels, size_t count, size_t stride) const {
-  std::vector<float> packed(count * colours_);
-  for (size_t at = 0; at < count; ++at) std::copy_n(pixels + at * stride, colours_, &packed[at * colours_]);
+  std::vector<float> colours(count * colours_);
+  for (size_t at = 0; at < count; ++at) std::copy_n(pixels + at * stride, colours_, &colours[at * colours_]);
   for (size_t at = 0; at < count && cicp_; ++at)
-    toLinearLight(*cicp_, {&packed[at * colours_], static_cast<size_t>(colours_)});
-  cmsDoTransform(transform_.get(), packed.data(), packed.data(), count);
-  for (size_t at = 0; at < count; ++at) std::copy_n(&packed[at * colours_], colours_, pixels + at * stride);
+    toLinearLight(*cicp_, {&colours[at * colours_], static_cast<size_t>(colours_)});
+  cmsDoTransform(transform_.get(), colours.data(), colours.data(), count);
+  for (size_t at = 0; at < count; ++at) std::copy_n(&colours[at * colours_], colours_, pixels + at * stride);
 }
 
 bool ColourConverter::changesNothing(const ImageFormat& format) const {

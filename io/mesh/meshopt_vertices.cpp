@@ -22,12 +22,12 @@ unsigned twoBitsAt(std::string_view bytes, size_t index) {
 
 /// Sixteen numbers of so many bits. One that has all its bits set stands for a whole byte that follows the group.
 void readGroup(ByteReader& reader, unsigned bits, uint8_t* group) {
-  const std::string_view packed = reader.getBytes(kGroup * bits / 8);
+  const std::string_view fields = reader.getBytes(kGroup * bits / 8);
   const unsigned full = (1U << bits) - 1;
   for (size_t at = 0; at < kGroup && bits > 0; ++at) {
     // Single bits count from the low end of a byte, and wider numbers from the high end.
     const size_t shift = bits == 1 ? at % 8 : 8 - bits - at * bits % 8;
-    const unsigned number = static_cast<uint8_t>(packed[at * bits / 8]) >> shift & full;
+    const unsigned number = static_cast<uint8_t>(fields[at * bits / 8]) >> shift & full;
     group[at] = number == full && bits < 8 ? reader.get<uint8_t>() : static_cast<uint8_t>(number);
   }
 }

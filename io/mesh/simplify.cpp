@@ -8,38 +8,13 @@
 
 #include "core/base/disjoint_sets.hpp"
 #include "core/base/error.hpp"
+#include "core/mesh/edges.hpp"
 
 namespace skewfield::io {
 namespace {
 
 /// A piece that hangs on to a larger one is a fold, and no part of the shape, if it has at most this many faces.
 constexpr uint32_t kLargestFold = 24;
-
-/// A side of a face.
-struct Side {
-  uint64_t edge;
-  uint32_t face;
-
-  friend bool operator<(const Side& a, const Side& b) { return std::pair(a.edge, a.face) < std::pair(b.edge, b.face); }
-};
-
-/// Calls `use(sides)` for each edge.
-template <typename Use>
-void forEachEdge(const std::vector<Face>& faces, const Use& use) {
-  std::vector<Side> sides;
-  sides.reserve(3 * faces.size());
-  for (uint32_t face = 0; face < faces.size(); ++face) {
-    for (int corner = 0; corner < 3; ++corner) {
-      const auto [low, high] = std::minmax(faces[face][corner], faces[face][(corner + 1) % 3]);
-      sides.push_back({uint64_t{low} << 32 | high, face});
-    }
-  }
-  std::sort(sides.begin(), sides.end());
-  for (size_t first = 0, end = 0; first < sides.size(); first = end) {
-    while (end < sides.size() && sides[end].edge == sides[first].edge) ++end;
-    use(std::span(sides).subspan(first, end - first));
-  }
-}
 
 /// Two faces with the same corners lie back to back, and the mesh is as closed without them.
 void dropFins(std::vector<Face>& faces) {
@@ -65,7 +40,7 @@ void dropFolds(std::vector<Face>& faces, size_t vertices) {
   std::vector<uint32_t> sizes(faces.size()), largestAt(vertices);
   DisjointSets pieces(faces.size());
   forEachEdge(faces, [&](std::span<const Side> sides) {
-    if (sides.size() == 2) pieces.unite(sides[0].face, sides[1].face);
+    if (sides.size() == 2) pieces.unite(sides[0].face(), sides[1].face());
   });
   for (uint32_t face = 0; face < faces.size(); ++face) ++sizes[pieces.find(face)];
   std::map<uint32_t, std::multiset<std::pair<uint32_t, uint32_t>>> sidesOfSmall;
@@ -97,19 +72,19 @@ void splitSharedEdges(Mesh& mesh, size_t mostFaces) {
     before = mesh.faces.size();
     std::set<uint32_t> changed;
     forEachEdge(mesh.faces, [&](std::span<const Side> sides) {
-      const auto isChanged = [&](const Side& side) { return changed.contains(side.face); };
+      const auto isChanged = [&](const Side& side) { return changed.contains(side.face()); };
       if (sides.size() <= 2 || mesh.faces.size() + 2 > mostFaces || std::ranges::any_of(sides, isChanged)) return;
-      const auto low = static_cast<uint32_t>(sides[0].edge >> 32), high = static_cast<uint32_t>(sides[0].edge);
+      const uint32_t low = sides[0].low, high = sides[0].high;
       const auto middle = static_cast<uint32_t>(mesh.vertices.size());
       mesh.vertices.push_back((mesh.vertices[low] + mesh.vertices[high]) / 2);
       for (const auto& [from, to] : {std::pair(low, high), std::pair(high, low)}) {
         for (const Side& side : sides) {
-          const Face face = mesh.faces[side.face];
+          const Face face = mesh.faces[side.face()];
           const auto at = static_cast<size_t>(std::ranges::find(face, from) - face.begin());
           if (isChanged(side) || face[(at + 1) % 3] != to) continue;
-          mesh.faces[side.face] = {from, middle, face[(at + 2) % 3]};
+          mesh.faces[side.face()] = {from, middle, face[(at + 2) % 3]};
           mesh.faces.push_back({middle, to, face[(at + 2) % 3]});
-          changed.insert(side.face);
+          changed.insert(side.face());
           break;
         }
       }

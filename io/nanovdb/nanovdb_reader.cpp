@@ -13,11 +13,11 @@ namespace {
 /// Beyond what Blosc or zlib makes of a grid.
 constexpr uint64_t kBestRatio = 4096;
 
-std::string unpack(ByteReader& packed, uint64_t size, Codec codec) {
-  requireSound(size / kBestRatio <= packed.rest().size());
+std::string unpack(ByteReader& stored, uint64_t size, Codec codec) {
+  requireSound(size / kBestRatio <= stored.rest().size());
   std::string bytes(size, '\0');
   for (uint64_t done = 0; done < size;) {
-    const std::string_view part = packed.getBytes(packed.get<uint64_t>());
+    const std::string_view part = stored.getBytes(stored.get<uint64_t>());
     auto* to = reinterpret_cast<Bytef*>(&bytes[done]);
     size_t length = 0;
     if (codec == Codec::Zip) {

@@ -157,8 +157,8 @@ class TreeWalk {
     ByteReader stored(reader_.getBytes(std::abs(stated)));
     if (stated <= 0 || (compression_ & kBloscFlag) == 0) return;
     // Blosc reads as far as its own header says.
-    const auto [flags, unpacked, block, packed] = stored.get<std::array<uint32_t, 4>>();
-    requireIntact(unpacked == bytes && packed == stated, kFault);
+    const auto [flags, plainBytes, block, storedBytes] = stored.get<std::array<uint32_t, 4>>();
+    requireIntact(plainBytes == bytes && storedBytes == stated, kFault);
   }
 
   ByteReader reader_;

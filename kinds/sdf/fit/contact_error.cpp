@@ -5,12 +5,11 @@
 #include "core/base/parallel.hpp"
 #include "core/base/quantile.hpp"
 #include "kinds/sdf/fit/point_values.hpp"
+#include "kinds/sdf/model/sdf_model.hpp"
 
 namespace skewfield {
 namespace {
 
-/// The aims and the limits are for this mean error, and for any smaller.
-constexpr double kUsualMean = 1e-4;
 constexpr ContactError kContactAim{0.105, 16.5};
 constexpr ContactError kContactLimit{0.25, 35};
 /// A point is nearest to its own face if its distance is within this share of its height.
@@ -21,8 +20,9 @@ constexpr size_t kFewestContacts = 100;
 constexpr size_t kContactsPerTask = 1024;
 
 /// The surface's own error moves the distance in proportion, and turns the gradient as its root.
+/// The aims and the limits hold for the standard error, and for any smaller.
 ContactError loosened(const ContactError& error, double mean) {
-  const double ratio = std::max(1.0, mean / kUsualMean);
+  const double ratio = std::max(1.0, mean / kStandardError);
   return {error.distance * ratio, error.degrees * std::sqrt(ratio)};
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/base/parallel.hpp"
 #include "kinds/sdf/fit/point_values.hpp"
+#include "kinds/sdf/model/sdf_model.hpp"
 
 namespace skewfield {
 namespace {
@@ -10,7 +11,6 @@ constexpr size_t kContactSteeringPoints = 20000;
 constexpr size_t kContactsPerRun = 512;
 /// At a strength of 1, for the standard error. With fewer, terms are spent on the samples and not on the field.
 constexpr double kMostContacts = 250000;
-constexpr float kStandardMean = 1e-4F;
 /// Where a stage's mean error is larger, it hides what these samples would mend.
 constexpr float kRoughestWithContacts = 2.1e-4F;
 /// The first draws are made before there is a field that is worth measuring.
@@ -37,7 +37,8 @@ ContactSamples::ContactSamples(const Shape& shape, uint64_t seed)
     : shape_(shape), meter_(shape, kContactSteeringPoints, seed + 2), seed_(seed), strength_(kFirstStrength) {}
 
 void ContactSamples::appendTo(std::vector<WeightedResidual>& samples, const Evaluator& field, float goal, float stage) {
-  const float mean = goal / shape_.frame().diagonal(), slack = std::max(1.0F, mean / kStandardMean);
+  const float mean = goal / shape_.frame().diagonal(),
+              slack = std::max(1.0F, mean / static_cast<float>(kStandardError));
   if (stage > kRoughestWithContacts * shape_.frame().diagonal()) return;
   if (draws_++ > 0)
     strength_ = std::clamp(strength_ * std::pow(contactLoad(meter_.measure(field), mean), kStrengthPower),

@@ -4,6 +4,7 @@
 
 #include "core/base/parallel.hpp"
 #include "kinds/sdf/fit/point_values.hpp"
+#include "kinds/sdf/model/sdf_model.hpp"
 
 namespace skewfield {
 namespace {
@@ -24,8 +25,6 @@ constexpr float kFarthestProbe = 0.8F;
 constexpr float kFillingShare = 0.12F;
 /// Those reach this far past its walls.
 constexpr float kPastWalls = 0.05F;
-/// The mean error for which the shares below hold.
-constexpr float kStandardError = 1e-4F;
 /// The distance should be right to this share of the diagonal.
 constexpr float kDiagonalShare = 0.0012F;
 /// Or to this share of itself, if that is more.
@@ -108,7 +107,7 @@ void SpaceSamples::addNeighbours(std::span<const size_t> parents) {
 
 void SpaceSamples::appendTo(std::vector<WeightedResidual>& samples, const Evaluator& field, float goal, float stage) {
   const float diagonal = shape_.frame().diagonal();
-  const float slack = std::max(kLeastSlack, std::sqrt(goal / (kStandardError * diagonal)));
+  const float slack = std::max(kLeastSlack, std::sqrt(goal / (static_cast<float>(kStandardError) * diagonal)));
   const float nearTolerance = kDiagonalShare * diagonal * slack, play = kSurfacePlay * stage;
   const float bulk = std::clamp(static_cast<float>(shape_.area()) / kSpindlyArea, 1.0F, kMostBulk);
   const auto wantedAt = [&](const Probe& probe) {

@@ -59,7 +59,7 @@ void markMissing(Picture& picture, const Camera& camera, const Sdf& sdf, std::sp
   std::vector<Vec3d> directions(points.size());
   std::ranges::transform(points, directions.begin(), [&](const Vec3d& point) { return camera.position - point; });
   std::vector<double> hits(points.size());
-  SdfSurface(sdf).castRays(points, directions, hits, {});
+  surfaceOf(sdf)->castRays(points, directions, hits, {});
   for (size_t at = 0; at < points.size(); ++at) {
     const std::optional<Vec3d> seen = camera.project(points[at]);
     if (!seen || (std::isfinite(hits[at]) && !sdf.enclosed())) continue;

@@ -2,28 +2,16 @@
 
 #include <atomic>
 #include <map>
-#include <numeric>
 
 #include "core/base/disjoint_sets.hpp"
 #include "core/base/parallel.hpp"
 #include "core/base/parallel_sort.hpp"
 #include "geometry/flat_merging.hpp"
-#include "geometry/mesh_shape.hpp"
 #include "geometry/stitching.hpp"
 
 namespace skewfield {
 namespace {
 
-/// So many faces take about 700 KB, and 40 MB when open.
-constexpr size_t kMostFacesByDefault = 400'000;
-/// Faces are chosen if this share of the surface is flat, or thin, or cut off from the rest by creases.
-constexpr double kTellingShare = 0.3;
-/// A face is flat on the scale of the shape if it is this share of the diagonal long.
-constexpr double kLongFace = 0.06;
-/// Faces that meet at over 30 degrees make a crease.
-constexpr double kCreaseCosine = 0.866;
-/// A wall is thin under this share of the diagonal, where a standard field starts to lose its depth.
-constexpr float kThinWall = 0.004F;
 constexpr size_t kThinWallPoints = 20000;
 
 /// In unit lengths: as flat as a file's decimals and single precision let a face be.
@@ -35,8 +23,6 @@ constexpr double kStepPerError = 0.153;
 constexpr double kFinestStep = 1.0 / (1 << 22);
 /// The thinnest wall, and the smallest part, has at least so many steps across.
 constexpr double kStepsAcrossThinnest = 50;
-/// Up to this error no curved face is given up. Past it, faces merge within twice the excess.
-constexpr double kExactUpTo = 1e-4;
 /// No merge moves a wall by over this share of its thickness, or its two sides could cross.
 constexpr double kMergePerWall = 1.0 / 8;
 /// A patch over a hole is nobody's ground truth, so it may move by this many errors.
@@ -47,36 +33,6 @@ constexpr double kErrorFoundWithin = 1.1;
 constexpr double kRoughestError = 0.05;
 constexpr size_t kSignTrials = 30000;
 constexpr size_t kSignTrialsPerTask = 1024;
-/// In unit lengths: wider than a weld, and than a cell of the grid on which holes are capped.
-constexpr double kWidestCrack = 4 * geometry::kUsualWeldGap;
-
-Triangle triangleOf(const Mesh& mesh, const Face& face) {
-  return {mesh.vertices[face[0]].as<float>(), mesh.vertices[face[1]].as<float>(), mesh.vertices[face[2]].as<float>()};
-}
-
-/// The area that lies outside the largest smooth region of its part.
-double creasedArea(const Mesh& mesh) {
-  std::vector<std::pair<geometry::Edge, uint32_t>> sides;
-  for (uint32_t side = 0; side < 3 * mesh.faces.size(); ++side) {
-    const auto [low, high] = std::minmax(mesh.faces[side / 3][side % 3], mesh.faces[side / 3][(side + 1) % 3]);
-    sides.push_back({{low, high}, side / 3});
-  }
-  parallelSort(sides);
-  DisjointSets parts(mesh.faces.size()), regions(mesh.faces.size());
-  for (size_t at = 1; at < sides.size(); ++at) {
-    const uint32_t one = sides[at - 1].second, other = sides[at].second;
-    if (sides[at - 1].first != sides[at].first) continue;
-    parts.unite(one, other);
-    if (dot(triangleOf(mesh, mesh.faces[one]).normal(), triangleOf(mesh, mesh.faces[other]).normal()) > kCreaseCosine)
-      regions.unite(one, other);
-  }
-  std::vector<double> ofRegion(mesh.faces.size()), largestOfPart(mesh.faces.size());
-  for (uint32_t face = 0; face < mesh.faces.size(); ++face) {
-    const double area = ofRegion[regions.find(face)] += triangleOf(mesh, mesh.faces[face]).area();
-    largestOfPart[parts.find(face)] = std::max(largestOfPart[parts.find(face)], area);
-  }
-  return std::reduce(ofRegion.begin(), ofRegion.end()) - std::reduce(largestOfPart.begin(), largestOfPart.end());
-}
 
 /// The longest side of the smallest piece, among those that are closed.
 double smallestPartOf(const Mesh& mesh) {
@@ -146,28 +102,10 @@ bool isWatertight(FaceModel model, const Shape& shape) {
 
 }  // namespace
 
-bool isTooDenseForFaces(const Shape& shape) {
-  return shape.faces().boundary.size() + shape.faces().sheets.size() > kMostFacesByDefault;
-}
-
 FaceStorage::FaceStorage(const Shape& shape, uint64_t seed)
     : shape_(shape),
       thin_(shape, kThinWallPoints, seed),
       boundary_(merged(geometry::stitched(shape.faces().boundary), kFlatWithin)) {}
-
-std::string FaceStorage::reasonToUse() const {
-  const float diagonal = shape_.frame().diagonal();
-  const auto areaIfLong = [&](const Triangle& face) {
-    const Triangle turned = face.longestFirst();
-    return length(turned.b - turned.a) > kLongFace * diagonal ? face.area() : 0;
-  };
-  double flat = 0;
-  for (const Face& face : boundary_.faces) flat += areaIfLong(triangleOf(boundary_, face));
-  for (const Triangle& sheet : shape_.faces().sheets) flat += 2 * areaIfLong(sheet);
-  if (thin_.shareOfWallsUnder(kThinWall * diagonal) > kTellingShare) return "it has thin walls";
-  if (flat > kTellingShare * shape_.area()) return "it has flat faces";
-  return creasedArea(boundary_) > kTellingShare * shape_.area() ? "it has creases" : "";
-}
 
 FaceModel FaceStorage::modelWithin(double error, bool keepsThinParts) const {
   const UnitFrame& frame = shape_.frame();
@@ -176,7 +114,8 @@ FaceModel FaceStorage::modelWithin(double error, bool keepsThinParts) const {
   const double thinnest = keepsThinParts ? std::min(wall, smallestPartOf(boundary_)) : HUGE_VAL;
   const double step =
       std::max(kFinestStep, std::min(kStepPerError * error * frame.side(), thinnest / kStepsAcrossThinnest));
-  const double tolerance = std::min(2 * (error - kExactUpTo) * frame.diagonal(), kMergePerWall * thinnest);
+  // Up to the standard error no curved face is given up. Past it, faces merge within twice the excess.
+  const double tolerance = std::min(2 * (error - kStandardError) * frame.diagonal(), kMergePerWall * thinnest);
 
   FaceModel model{.halfShell = faces.halfShell};
   for (int axis = 0; axis < 3; ++axis)
@@ -223,16 +162,6 @@ FittedShape FaceStorage::fit(const MeshRepair& repair, const SurfaceLimits& limi
   monitor.progress("training", 1);
   monitor.throwIfStopped();
   return {encodeSdfFile(file)};
-}
-
-Mesh meshOfFaces(const FaceModel& model, const UnitFrame& frame) {
-  const Box3d bounds{frame.toUnit(frame.bounds().low), frame.toUnit(frame.bounds().high)};
-  Mesh mesh{{}, model.boundary.faces};
-  for (const Vec3i& vertex : model.boundary.vertices) mesh.vertices.push_back(model.placeOf(vertex, bounds));
-  geometry::closeBorders(mesh, kWidestCrack);
-  std::ranges::transform(model.boundary.vertices, mesh.vertices.begin(),
-                         [&](const Vec3i& vertex) { return model.placeOf(vertex, frame.bounds()); });
-  return mesh;
 }
 
 }  // namespace skewfield

@@ -10,8 +10,9 @@ class FaceStorage {
  public:
   FaceStorage(const Shape& shape, uint64_t seed);
 
-  /// Such as "it has flat faces", or empty if a field suits the shape better.
-  std::string reasonToUse() const;
+  const ThinParts& thinParts() const { return thin_; }
+  /// In unit coordinates, with its flat faces merged.
+  const Mesh& boundary() const { return boundary_; }
   /// The smallest that keeps to the limits, or else the best that keeps to `maxBytes`, where zero is no limit.
   FittedShape fit(const MeshRepair& repair, const SurfaceLimits& limits, size_t maxBytes, const Monitor& monitor) const;
 
@@ -20,13 +21,7 @@ class FaceStorage {
 
   const Shape& shape_;
   ThinParts thin_;
-  Mesh boundary_;  ///< in unit coordinates, with its flat faces merged
+  Mesh boundary_;
 };
-
-/// Whether a shape has so many faces that a field suits it better, whatever they are like.
-bool isTooDenseForFaces(const Shape& shape);
-
-/// The boundary as a closed mesh in the source's coordinates, whose faces point out of the solid.
-Mesh meshOfFaces(const FaceModel& model, const UnitFrame& frame);
 
 }  // namespace skewfield

@@ -14,9 +14,7 @@ constexpr int kUsualResolution = 256;
 constexpr int kFinestBand = 2048;
 /// A dense grid has at most this many.
 constexpr int kFinestDense = 512;
-/// A rod at any angle stays in one piece if it is this many voxels thick.
-constexpr double kVoxelsPerWall = 2;
-/// Under this, it may not.
+/// A rod that is fewer voxels thick than this may break up.
 constexpr double kFewestVoxelsPerWall = 1.5;
 /// Voxels around the bounds of a dense grid, so that a filter finds the surface's outside.
 constexpr double kDenseMargin = 2;
@@ -75,12 +73,12 @@ Result bakeDense(Job& job, const SdfFile& file, const Path& output, const Option
 }
 
 Written bakeMesh(Job& job, const SdfFile& file, double voxelSize, const Path& output, const Options& options) {
-  const Sdf sdf(file.model, job.backend());
-  const double diagonal = length(sdf.frame().bounds().size());
+  const double diagonal = length(file.model.frame.bounds().size());
   const MeshGoal goal{voxelSize, file.meanError * diagonal, wallOf(file),
                       static_cast<size_t>(options[kTriangles].value_or(0))};
-  const SurfaceMesh made = file.model.faces() != nullptr ? ownMeshOf(file.model, job.backend(), goal, job.monitor())
-                                                         : meshOfSurface(sdf, goal, job.monitor());
+  const SurfaceMesh made = file.model.faces() != nullptr
+                               ? ownMeshOf(file.model, job.backend(), goal, job.monitor())
+                               : meshOfSurface(Sdf(file.model, job.backend()), goal, job.monitor());
   Written written = writeMeshTo(output, made.mesh);
   written.meanError = {made.meanError / diagonal, made.meanError};
   return written;
@@ -116,9 +114,10 @@ Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, cons
   if (dense) return bakeDense(job, file, output, options);
   const double voxelSize = options[kVoxelSize].value_or(
       sideOf(file) / options[kResolution].value_or(defaultResolution(file, kFinestBand, 0)));
-  if (!mesh || file.model.faces() == nullptr) noteThinWalls(job, file, voxelSize);
+  const bool fromVoxels = !mesh || file.model.faces() == nullptr;
+  if (fromVoxels) noteThinWalls(job, file, voxelSize);
   Written written = (mesh ? bakeMesh : bakeGrid)(job, file, voxelSize, output, options);
-  written.voxelSize = voxelSize;
+  if (fromVoxels) written.voxelSize = voxelSize;
   return {.written = std::move(written)};
 }
 

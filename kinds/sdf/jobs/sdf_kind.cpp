@@ -5,6 +5,7 @@
 #include "kinds/sdf/fit/contact_error.hpp"
 #include "kinds/sdf/fit/fit_shape.hpp"
 #include "kinds/sdf/jobs/error_picture.hpp"
+#include "kinds/sdf/jobs/face_choice.hpp"
 #include "kinds/sdf/jobs/face_storage.hpp"
 #include "kinds/sdf/jobs/sdf_bake.hpp"
 #include "kinds/sdf/jobs/shape_score.hpp"
@@ -27,7 +28,7 @@ const Option<double> kError{"--error", parse::real("E", kTightestError, kLoosest
 const Option<double> kShell{"--shell", parse::real("T", kMinLength, kMaxLength),
                             "The thickness to give open sheets, in the mesh's units"};
 
-constexpr double kErrorByQuality[] = {3e-4, 1e-4, 3e-5};
+constexpr double kErrorByQuality[] = {3e-4, kStandardError, 3e-5};
 /// With only a size to aim at, a fit still stops here.
 constexpr double kErrorWhenSizeAlone = 1e-5;
 /// With only a bound on the worst error, the mean is this share of it. The bound then decides at creases and tips.
@@ -158,7 +159,9 @@ Result fitMesh(Job& job, const Source& source, ModelOutput& output, const Option
   const FitSettings settings = output.settings();
   std::optional<FaceStorage> faces;
   if (storage ? storage == Storage::Faces : !isTooDenseForFaces(*shape)) faces.emplace(*shape, settings.seed);
-  std::string reason = storage ? "that was asked for" : faces ? faces->reasonToUse() : "it has very many faces";
+  std::string reason = storage ? "that was asked for"
+                       : faces ? reasonForFaces(*shape, faces->thinParts(), faces->boundary())
+                               : "it has very many faces";
   if (reason.empty()) {
     reason = "it is mostly smooth and thick";
     faces.reset();

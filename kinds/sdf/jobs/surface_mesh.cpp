@@ -2,9 +2,10 @@
 
 #include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
+#include "geometry/mesh_shape.hpp"
+#include "geometry/stitching.hpp"
 #include "io/mesh/simplify.hpp"
 #include "io/vdb/band_file.hpp"
-#include "kinds/sdf/jobs/face_storage.hpp"
 #include "kinds/sdf/jobs/sample_band.hpp"
 #include "kinds/sdf/model/zero_set.hpp"
 
@@ -24,8 +25,8 @@ constexpr double kErrorOverDense = 1.25;
 constexpr double kCollapsePerWall = 1.0 / 8;
 /// A field that is flatter than this says little of how far its surface is.
 constexpr float kLeastMeshSlope = 0.1F;
-/// The wall around a sheet stays whole at any angle if it is this many voxels thick.
-constexpr double kVoxelsPerShell = 2;
+/// In unit lengths: wider than a weld, and than a cell of the grid on which holes are capped.
+constexpr double kWidestCrack = 4 * geometry::kUsualWeldGap;
 /// In voxels across: fewer would show on the wall's rims, and more would take minutes.
 constexpr double kCoarsestShellGrid = 256;
 constexpr double kFinestShellGrid = 2048;
@@ -125,6 +126,17 @@ SurfaceMesh withinBudget(const Mesh& dense, const Sdf& sdf, const MeshGoal& goal
   return {std::move(mesh), error};
 }
 
+/// The boundary as a closed mesh in the source's coordinates, whose faces point out of the solid.
+Mesh meshOfFaces(const FaceModel& model, const UnitFrame& frame) {
+  const Box3d bounds{frame.toUnit(frame.bounds().low), frame.toUnit(frame.bounds().high)};
+  Mesh mesh{{}, model.boundary.faces};
+  for (const Vec3i& vertex : model.boundary.vertices) mesh.vertices.push_back(model.placeOf(vertex, bounds));
+  geometry::closeBorders(mesh, kWidestCrack);
+  std::ranges::transform(model.boundary.vertices, mesh.vertices.begin(),
+                         [&](const Vec3i& vertex) { return model.placeOf(vertex, frame.bounds()); });
+  return mesh;
+}
+
 }  // namespace
 
 SurfaceMesh ownMeshOf(const SdfModel& model, const QueryBackend& backend, const MeshGoal& goal,
@@ -136,7 +148,7 @@ SurfaceMesh ownMeshOf(const SdfModel& model, const QueryBackend& backend, const 
     // The walls around sheets have no faces, so they are meshed from voxels, as closed parts of their own.
     const SdfModel walls{model.frame, FaceModel{faces.steps, {}, faces.sheets, faces.halfShell}};
     const double thickness = 2 * faces.halfShell * model.frame.scale();
-    const double voxelSize = std::clamp(thickness / kVoxelsPerShell, model.frame.scale() / kFinestShellGrid,
+    const double voxelSize = std::clamp(thickness / kVoxelsPerWall, model.frame.scale() / kFinestShellGrid,
                                         model.frame.scale() / kCoarsestShellGrid);
     const Mesh more = meshOfSurface(Sdf(walls, backend), {voxelSize, goal.meanError, thickness}, monitor).mesh;
     const auto first = static_cast<uint32_t>(mesh.vertices.size());

@@ -6,6 +6,9 @@
 
 namespace skewfield {
 
+/// A rod or a wall at any angle stays in one piece if it is this many voxels thick.
+constexpr double kVoxelsPerWall = 2;
+
 /// Lengths are in the source's units.
 struct MeshGoal {
   double voxelSize = 0;

@@ -18,8 +18,9 @@ constexpr float kAnchorSteps = 255;
 struct SdfFile {
   SdfModel model;
   MeshRepair repair;
-  float thinnestWall = 0;   ///< in unit lengths, or 0 if no wall or rod is thin
-  float meanError = 1e-4F;  ///< as a share of the diagonal; format 1 does not say, so it is taken to be the standard
+  float thinnestWall = 0;  ///< in unit lengths, or 0 if no wall or rod is thin
+  float meanError =
+      kStandardError;  ///< as a share of the diagonal; format 1 does not say, so it is taken to be the standard
 };
 
 std::string encodeSdfFile(const SdfFile& file);

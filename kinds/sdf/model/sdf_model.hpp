@@ -15,6 +15,9 @@ namespace skewfield {
 /// A linear field's output per unit of distance. It puts the values near the surface in a range that suits Adam.
 constexpr float kOutputPerUnit = 32;
 
+/// The mean error of the standard quality, over the diagonal. The tuning numbers of a fit are given for it.
+constexpr double kStandardError = 1e-4;
+
 /// A signed distance field.
 struct SdfModel {
   UnitFrame frame;

@@ -23,12 +23,12 @@ class SdfSampler final : public SpatialSampler {
     sdf_.worldDistances(asVectors(points), values, asOutputVectors(gradients));
   }
 
-  const SurfaceFinder& surface() const override { return surface_; }
+  const SurfaceFinder& surface() const override { return *surface_; }
 
  private:
   SdfModel model_;
   Sdf sdf_;
-  SdfSurface surface_{sdf_};
+  std::unique_ptr<SurfaceFinder> surface_ = surfaceOf(sdf_);
 };
 
 std::unique_ptr<Sampler> sdfSampler(const Container& file, const QueryBackend& backend) {

@@ -1,6 +1,7 @@
 #include "kinds/sdf/model/sdf_surface.hpp"
 
 #include "core/base/parallel.hpp"
+#include "core/mesh/point_tree.hpp"
 #include "core/view/cross_box.hpp"
 #include "kinds/sdf/model/zero_set.hpp"
 
@@ -64,9 +65,54 @@ FaceSolid::Hit hitOnFaces(const FaceSolid& faces, const Box3d& domain, const Vec
   return hit ? FaceSolid::Hit{enter + hit->distance, hit->normal} : FaceSolid::Hit{HUGE_VAL, Vec3d::all(kNotANumber)};
 }
 
-}  // namespace
+/// The zero set of any distances.
+class FieldSurface : public SurfaceFinder {
+ public:
+  explicit FieldSurface(const Sdf& sdf) : sdf_(sdf) {}
 
-void SdfSurface::closestInRun(std::span<const Vec3d> points, std::span<Vec3d> closest) const {
+  void closestPoints(std::span<const Vec3d> points, std::span<Vec3d> closest) const override;
+  void castRays(std::span<const Vec3d> origins, std::span<const Vec3d> directions, std::span<double> distances,
+                std::span<Vec3d> normals) const override;
+
+ protected:
+  const Sdf& sdf_;
+
+ private:
+  void closestInRun(std::span<const Vec3d> points, std::span<Vec3d> closest) const;
+
+  /// Far from the surface the gradient is too rough to lead to the nearest part, so a search starts from one of these.
+  mutable PointTree seeds_;
+  mutable std::once_flag seeded_;
+};
+
+class FaceSurface final : public FieldSurface {
+ public:
+  using FieldSurface::FieldSurface;
+
+  void closestPoints(std::span<const Vec3d> points, std::span<Vec3d> closest) const override {
+    parallelRuns(points.size(), kQueriesPerTask, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at)
+        closest[at] = sdf_.frame().toWorld(sdf_.faces()->nearestTo(sdf_.frame().toUnit(points[at])).point);
+    });
+  }
+  void castRays(std::span<const Vec3d> origins, std::span<const Vec3d> directions, std::span<double> distances,
+                std::span<Vec3d> normals) const override {
+    // The walls around sheets have no faces to hit.
+    if (sdf_.faces()->hasSheets()) return FieldSurface::castRays(origins, directions, distances, normals);
+    const UnitFrame& frame = sdf_.frame();
+    const Box3d domain{{}, frame.domain().high.as<double>()};
+    parallelRuns(origins.size(), kQueriesPerTask, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) {
+        const auto [distance, normal] =
+            hitOnFaces(*sdf_.faces(), domain, frame.toUnit(origins[at]), unitDirection(directions[at]));
+        distances[at] = distance * frame.scale();
+        if (!normals.empty()) normals[at] = normal;
+      }
+    });
+  }
+};
+
+void FieldSurface::closestInRun(std::span<const Vec3d> points, std::span<Vec3d> closest) const {
   std::vector<Approach> approaches;
   for (const Vec3d& point : points) {
     const Vec3d unit = sdf_.frame().toUnit(point);
@@ -100,33 +146,18 @@ void SdfSurface::closestInRun(std::span<const Vec3d> points, std::span<Vec3d> cl
   });
 }
 
-void SdfSurface::closestPoints(std::span<const Vec3d> points, std::span<Vec3d> closest) const {
-  if (const FaceSolid* faces = sdf_.faces()) {
-    return parallelRuns(points.size(), kQueriesPerTask, [&](size_t begin, size_t end) {
-      for (size_t at = begin; at < end; ++at)
-        closest[at] = sdf_.frame().toWorld(faces->nearestTo(sdf_.frame().toUnit(points[at])).point);
-    });
-  }
+void FieldSurface::closestPoints(std::span<const Vec3d> points, std::span<Vec3d> closest) const {
   parallelOnce(seeded_, [&] { seeds_ = PointTree(pointsAllOver(sdf_, kSeedSpacing)); });
   parallelRuns(points.size(), kQueriesPerTask, [&](size_t begin, size_t end) {
     closestInRun(points.subspan(begin, end - begin), closest.subspan(begin));
   });
 }
 
-void SdfSurface::castRays(std::span<const Vec3d> origins, std::span<const Vec3d> directions,
-                          std::span<double> distances, std::span<Vec3d> normals) const {
+void FieldSurface::castRays(std::span<const Vec3d> origins, std::span<const Vec3d> directions,
+                            std::span<double> distances, std::span<Vec3d> normals) const {
   const UnitFrame& frame = sdf_.frame();
   const Box3d domain{{}, frame.domain().high.as<double>()};
   parallelRuns(origins.size(), kQueriesPerTask, [&](size_t begin, size_t end) {
-    if (sdf_.faces() != nullptr && !sdf_.faces()->hasSheets()) {
-      for (size_t at = begin; at < end; ++at) {
-        const auto [distance, normal] =
-            hitOnFaces(*sdf_.faces(), domain, frame.toUnit(origins[at]), unitDirection(directions[at]));
-        distances[at] = distance * frame.scale();
-        if (!normals.empty()) normals[at] = normal;
-      }
-      return;
-    }
     std::vector<RaySpan> spans(end - begin);
     for (size_t at = begin; at < end; ++at) {
       const Vec3d origin = frame.toUnit(origins[at]), direction = unitDirection(directions[at]);
@@ -149,6 +180,12 @@ void SdfSurface::castRays(std::span<const Vec3d> origins, std::span<const Vec3d>
       normals[begin + at] =
           std::isfinite(crossings[at]) ? normalised(gradients[at].as<double>()) : Vec3d::all(kNotANumber);
   });
+}
+
+}  // namespace
+
+std::unique_ptr<SurfaceFinder> surfaceOf(const Sdf& sdf) {
+  return sdf.faces() != nullptr ? std::make_unique<FaceSurface>(sdf) : std::make_unique<FieldSurface>(sdf);
 }
 
 }  // namespace skewfield
