@@ -41,7 +41,7 @@ class CudaTrainer final : public DeviceTrainer {
         gradients_(field.parameters().size()),
         momenta_(gradients_.size()),
         variances_(gradients_.size()),
-        blockGradients_(static_cast<size_t>(blocks) * field_.view().packedSize),
+        blockGradients_(static_cast<size_t>(blocks) * field_.view().paddedSize),
         update_{field_.parameters().data(), gradients_.data(), momenta_.data(), variances_.data()} {
     for (Buffer<float>* buffer : {&gradients_, &momenta_, &variances_, &blockGradients_}) buffer->clear(*stream_);
     for (const Group& group : field.groups()) update_.groups[update_.groupCount++] = group;

@@ -23,13 +23,13 @@ DeviceField::DeviceField(const Field& field, const Stream& stream)
   }
   for (const Layer& layer : field.layers()) {
     const int inputs = padded(layer.inputs), outputs = padded(layer.outputs);
-    view_.layers[view_.layerCount++] = {layer, inputs, outputs, view_.packedSize, view_.rowCount};
-    view_.packedSize += (inputs + 1) * outputs;
+    view_.layers[view_.layerCount++] = {layer, inputs, outputs, view_.paddedSize, view_.rowCount};
+    view_.paddedSize += (inputs + 1) * outputs;
     view_.rowCount += inputs;
   }
   view_.rowCount += kMaxOutputs;
-  highWeights_.reserve(view_.packedSize);
-  lowWeights_.reserve(view_.packedSize);
+  highWeights_.reserve(view_.paddedSize);
+  lowWeights_.reserve(view_.paddedSize);
   view_.parameters = parameters_.data();
   view_.highWeights = highWeights_.data();
   view_.lowWeights = lowWeights_.data();

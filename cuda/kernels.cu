@@ -16,23 +16,23 @@ constexpr float kDeltaScale = 64;
 /// A ray's derivatives are 1 or more already, and need the headroom.
 SKEWFIELD_PORTABLE float deltaScaleOf(const BatchView& batch) { return batch.gradientScale > 0 ? 1 : kDeltaScale; }
 
-/// The parameter that an entry of the packed layout stands for, or -1 for padding.
-__device__ __forceinline__ int unpackedIndex(const FieldView& field, int packed) {
+/// The parameter that an entry of the padded layout stands for, or -1 for padding.
+__device__ __forceinline__ int parameterIndex(const FieldView& field, int padded) {
   int index = field.layerCount - 1;
-  while (packed < field.layers[index].packed) --index;
+  while (padded < field.layers[index].padded) --index;
   const LayerView& view = field.layers[index];
-  const int at = packed - view.packed, row = at / view.inputs, column = at % view.inputs;
+  const int at = padded - view.padded, row = at / view.inputs, column = at % view.inputs;
   const int bias = at - view.outputs * view.inputs;
   if (bias >= 0) return bias < view.layer.outputs ? static_cast<int>(view.layer.biases) + bias : -1;
   const bool real = row < view.layer.outputs && column < view.layer.inputs;
   return real ? static_cast<int>(view.layer.weights) + row * view.layer.inputs + column : -1;
 }
 
-__global__ void packWeights(const __grid_constant__ FieldView field) {
-  const auto packed = static_cast<int>(globalIndex());
-  if (packed >= field.packedSize) return;
-  const int parameter = unpackedIndex(field, packed);
-  splitInto(parameter < 0 ? 0 : field.parameters[parameter], field.highWeights[packed], field.lowWeights[packed]);
+__global__ void padWeights(const __grid_constant__ FieldView field) {
+  const auto padded = static_cast<int>(globalIndex());
+  if (padded >= field.paddedSize) return;
+  const int parameter = parameterIndex(field, padded);
+  splitInto(parameter < 0 ? 0 : field.parameters[parameter], field.highWeights[padded], field.lowWeights[padded]);
 }
 
 __global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
@@ -106,7 +106,7 @@ __global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
     encodeTile(field, sample, tile);
     forwardNetwork(field, tile);
     differentiateLoss(field, batch, sample, tile);
-    backwardNetwork(field, tile, gradients.perBlock + size_t{blockIdx.x} * field.packedSize);
+    backwardNetwork(field, tile, gradients.perBlock + size_t{blockIdx.x} * field.paddedSize);
     for (int input = warpIndex(); input < field.dims && batch.byInputs != nullptr && index < count; input += kWarps)
       batch.byInputs[input * batch.stride + index] = tile.get(input, laneIndex());
     scatterTile(field, sample, tile, scale, gradients.parameters);
@@ -115,12 +115,12 @@ __global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
 
 /// Moves the blocks' sums into the network's gradient. Each row of the grid takes a share of the blocks.
 __global__ void gatherNetworkGradient(const __grid_constant__ FieldView field, GradientView gradients, float scale) {
-  const auto packed = static_cast<int>(globalIndex());
-  const int parameter = packed < field.packedSize ? unpackedIndex(field, packed) : -1;
+  const auto padded = static_cast<int>(globalIndex());
+  const int parameter = padded < field.paddedSize ? parameterIndex(field, padded) : -1;
   if (parameter < 0) return;
   float sum = 0;
   for (size_t block = blockIdx.y; block < static_cast<size_t>(gradients.blocks); block += gridDim.y) {
-    float& share = gradients.perBlock[block * field.packedSize + packed];
+    float& share = gradients.perBlock[block * field.paddedSize + padded];
     sum += share;
     share = 0;
   }
@@ -143,7 +143,7 @@ __global__ void update(const __grid_constant__ UpdateView view) {
 }  // namespace
 
 void launchPackWeights(const FieldView& field, const Stream& stream) {
-  launch(packWeights, blocksFor(field.packedSize, kThreads), 0, stream, field);
+  launch(padWeights, blocksFor(field.paddedSize, kThreads), 0, stream, field);
 }
 
 void launchEvaluate(const FieldView& field, const float* points, size_t count, float* values, float* gradients,
@@ -166,7 +166,7 @@ void launchForwardBackward(const FieldView& field, const BatchView& batch, Gradi
       (batch.gradientScale > 0 ? batch.gradientScale : 1 / static_cast<float>(batch.count)) / deltaScaleOf(batch);
   launch(forwardBackward, gradients.blocks, tileBytes(field.rowCount), stream, field, batch, gradients, scale);
   launch(gatherNetworkGradient,
-         dim3(blocksFor(field.packedSize, kThreads), blocksFor(gradients.blocks, kBlocksPerGatherer)), 0, stream, field,
+         dim3(blocksFor(field.paddedSize, kThreads), blocksFor(gradients.blocks, kBlocksPerGatherer)), 0, stream, field,
          gradients, scale);
 }
 

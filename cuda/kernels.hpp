@@ -27,18 +27,18 @@ struct LevelView {
 struct LayerView {
   Layer layer;
   int inputs, outputs;  ///< padded
-  int packed;           ///< where its padded weights start, and then its biases, in the packed layout
+  int padded;           ///< where its padded weights start, and then its biases, in the padded layout
   int inputRow;         ///< where its inputs start among the tile's rows; its outputs follow them
 };
 
 struct FieldView {
   Lattice lattice;
   int dims, outputs, levelCount, layerCount;
-  int packedSize, rowCount;
+  int paddedSize, rowCount;
   LevelView levels[kMaxLevels];
   LayerView layers[kMaxHiddenLayers + 1];
   float* parameters;
-  __half *highWeights, *lowWeights;  ///< packed; each weight is the sum of its two halves
+  __half *highWeights, *lowWeights;  ///< padded; each weight is the sum of its two halves
 };
 
 /// Samples in planes that lie `stride` floats apart.
@@ -58,7 +58,7 @@ struct PointRun {
   uint32_t first, count;
 };
 
-/// Each block adds the network's gradient to a packed copy of its own, which spares it atomics.
+/// Each block adds the network's gradient to a padded copy of its own, which spares it atomics.
 struct GradientView {
   float *parameters, *perBlock;
   int blocks;

@@ -68,7 +68,7 @@ __device__ __forceinline__ void forwardNetwork(const FieldView& field, const Til
     const LayerView& view = field.layers[index];
     const bool hidden = index + 1 < field.layerCount;
     const auto weightsFor = [&](int row) {
-      const int start = view.packed + row * view.inputs;
+      const int start = view.padded + row * view.inputs;
       return Strip<wmma::matrix_a, wmma::row_major>{field.highWeights + start, field.lowWeights + start, view.inputs,
                                                     kSide};
     };
@@ -79,13 +79,13 @@ __device__ __forceinline__ void forwardNetwork(const FieldView& field, const Til
   }
 }
 
-/// Adds the products of a layer's output derivatives and its inputs, summed over the tile, to a packed gradient.
+/// Adds the products of a layer's output derivatives and its inputs, summed over the tile, to a padded gradient.
 __device__ __forceinline__ void addLayerGradient(const LayerView& view, const Tile& tile, float* gradient) {
   const int deltaRow = view.inputRow + view.inputs, across = view.inputs / kSide;
   for (int matrix = warpIndex(); matrix < view.outputs / kSide * across; matrix += kWarps) {
     const int row = matrix / across * kSide, column = matrix % across * kSide;
     const int deltas = (deltaRow + row) * kRowStride, inputs = (view.inputRow + column) * kRowStride;
-    float* total = gradient + view.packed + row * view.inputs + column;
+    float* total = gradient + view.padded + row * view.inputs + column;
     Sums sums;
     wmma::load_matrix_sync(sums, total, view.inputs, wmma::mem_row_major);
     addProduct(sums, Strip<wmma::matrix_a, wmma::row_major>{tile.high + deltas, tile.low + deltas, kRowStride, kSide},
@@ -95,7 +95,7 @@ __device__ __forceinline__ void addLayerGradient(const LayerView& view, const Ti
   for (int row = warpIndex(); row < view.layer.outputs; row += kWarps) {
     float sum = tile.get(deltaRow + row, laneIndex());
     for (int laneMask = kLanes / 2; laneMask > 0; laneMask /= 2) sum += __shfl_xor_sync(~0U, sum, laneMask);
-    if (laneIndex() == 0) gradient[view.packed + view.outputs * view.inputs + row] += sum;
+    if (laneIndex() == 0) gradient[view.padded + view.outputs * view.inputs + row] += sum;
   }
   __syncthreads();
 }
@@ -106,7 +106,7 @@ __device__ __forceinline__ void backwardNetwork(const FieldView& field, const Ti
     const LayerView& view = field.layers[index];
     if (gradient != nullptr) addLayerGradient(view, tile, gradient);
     const auto transposedFor = [&](int row) {
-      const int start = view.packed + row;
+      const int start = view.padded + row;
       return Strip<wmma::matrix_a, wmma::col_major>{field.highWeights + start, field.lowWeights + start, view.inputs,
                                                     kSide * view.inputs};
     };

@@ -9,8 +9,8 @@ namespace {
 
 FrameChunk framesOf(const Payload& payload, size_t frames,
                     const std::function<StoredGrid(const GridHeader&, const Payload&, const StoredGrid*)>& open) {
-  const auto [packed, payloads] = payload.splitCheckedHead(2 * kMaxDirectoryBytes);
-  const std::string bytes = decompressed(packed, kMaxDirectoryBytes);
+  const auto [stored, payloads] = payload.splitCheckedHead(2 * kMaxDirectoryBytes);
+  const std::string bytes = decompressed(stored, kMaxDirectoryBytes);
   ByteReader directory(bytes);
   FrameChunk chunk{std::vector<StoredVolume>(frames), directory.get<uint8_t>() != 0};
   size_t gridsLeft = kMaxGrids;

@@ -43,8 +43,8 @@ std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<c
     directory.put(static_cast<uint8_t>(!payload.empty()));
     if (!payload.empty()) chunks.push_back(codec.with(payload));
   }
-  const std::string packed = compressedDirectory(directory, grids.size());
-  chunks[0].payload = packed;
+  const std::string stored = compressedDirectory(directory, grids.size());
+  chunks[0].payload = stored;
   return writeContainer(chunks);
 }
 
