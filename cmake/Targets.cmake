@@ -89,6 +89,11 @@ function(skewfield_library name)
   target_compile_options(${name} PRIVATE $<$<AND:$<CONFIG:>,$<COMPILE_LANGUAGE:CXX>>:-O3 -DNDEBUG>)
 endfunction()
 
+# For parsers and glue that the runtime links. Unrolling and cloning make them a third larger, and no faster.
+function(skewfield_optimise_modestly target)
+  target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O2>)
+endfunction()
+
 # For glue and tests, where heavy templates make full optimisation cost much build time and gain nothing.
 function(skewfield_optimise_lightly target)
   target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)

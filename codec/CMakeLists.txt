@@ -6,3 +6,4 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 skewfield_library(skewfield_codec SOURCES ${sources} PUBLIC skewfield_cpu_learned PRIVATE ZLIB::ZLIB ${SKEWFIELD_ZSTD})
 # A fused multiply-add rounds differently, and values must decode alike on every machine.
 target_compile_options(skewfield_codec PUBLIC $<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>)
+skewfield_optimise_modestly(skewfield_codec)

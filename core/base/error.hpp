@@ -12,10 +12,14 @@ class Error : public std::runtime_error {
  public:
   template <typename... Args>
   explicit Error(fmt::format_string<Args...> message, Args&&... args)
-      : std::runtime_error(fmt::format(message, std::forward<Args>(args)...)) {}
+      : Error(fmt::string_view(message), fmt::format_args(fmt::make_format_args(args...))) {}
 
   /// The flag that bears on it, or null. The runtime's callers have no flags, so only a job adds it to the message.
   const char* flag = nullptr;
+
+ private:
+  /// Out of line, since hundreds of places throw.
+  [[gnu::cold]] Error(fmt::string_view message, fmt::format_args args);
 };
 
 template <typename AnyError>
