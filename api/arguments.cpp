@@ -16,6 +16,7 @@ std::string helpFor(const AnyOption& option, Command command) {
     const bool ofInput = command == Command::Fit || command == Command::Info;
     users.append(users.empty() ? "for " : ", ").append(ofInput ? kind->sourceName : kind->modelName);
   }
+  if (option.arity == Arity::PerGrid) users.append(users.empty() ? "" : "; ").append("NAME=VALUE for one grid");
   const std::string limits = option.range + (option.range.empty() || users.empty() ? "" : "; ") + users;
   return limits.empty() ? option.help : fmt::format("{} [{}]", option.help, limits);
 }
@@ -30,7 +31,7 @@ void addOption(CLI::App& app, const AnyOption& option, Command command, Options&
       option.flag, [&](const std::string& word) { given.add(option, word); }, helpFor(option, command));
   added->type_name(option.form);
   // Taken one at a time, because CLI11 would read a label such as "[0]" as a list.
-  if (option.arity == Arity::Repeated) added->trigger_on_parse();
+  if (option.arity != Arity::One) added->trigger_on_parse();
 }
 
 void addOptions(CLI::App& app, Command command, Request& given) {

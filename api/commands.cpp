@@ -16,6 +16,15 @@ void checkModelName(const Path& model) {
   if (extensionOf(model) != ".skf") throw UsageError("{}: a model's name must end in .skf", model.string());
 }
 
+/// New frames get the target of those that they join, unless the options give one.
+Options withRecordedTarget(const Request& request, const Kind& kind) {
+  Options options = request.options;
+  if (boundsTheError(options) || !hasContent(request.output)) return options;
+  const auto recorded = aboutFile(request.output, [&] { return readProvenance(Container::open(request.output)); });
+  if (recorded) addRecordedBounds(options, *recorded, kind.allOptionsFor(Command::Fit));
+  return options;
+}
+
 Result fit(Job& job, const Request& request) {
   const auto asksForAPart = [&](const Kind* kind) { return kind->parts && request.options.has(kind->parts->option); };
   const bool part = std::ranges::any_of(allKinds(), asksForAPart);
@@ -25,15 +34,17 @@ Result fit(Job& job, const Request& request) {
   if (kind.takesFolders() && request.output.empty())
     throw UsageError("{} keeps its unfinished work beside its model, so that needs a path", kind.sourceName);
   kind.refuseOtherOptions(Command::Fit, request.options);
-  ModelOutput output(job, request.output, request.options);
+  const bool updates = kind.frames && request.options.has(kind.frames->update);
+  const Options options = updates ? withRecordedTarget(request, kind) : request.options;
+  ModelOutput output(job, request.output, options);
   return aboutFile(request.input, [&] {
     std::vector<int> frames;
     if (kind.frames && !part) {
-      for (const auto& [number, file] : kind.frames->ofInput(request.input, request.options)) frames.push_back(number);
+      for (const auto& [number, file] : kind.frames->ofInput(request.input, options)) frames.push_back(number);
     }
-    refuseToDropFrames(job, request.output, frames);
+    if (!updates) refuseToDropFrames(job, request.output, frames);
     if (!kind.takesFolders() && !source.arrays) output.recordSources(std::vector<Path>{request.input});
-    return kind.fit(job, source, output, request.options);
+    return kind.fit(job, source, output, options);
   });
 }
 

@@ -10,17 +10,9 @@ namespace {
 /// the default quality applies.
 Options targetOf(Job& job, const ModelFile& model, Provenance& bounds) {
   Options target;
-  OptionList known = optionsOfEveryKind(Command::Fit);
-  std::ranges::copy(model.kind.optionsFor(Command::Fit), std::back_inserter(known));
   const Provenance& recorded = model.provenance ? *model.provenance : bounds;
-  for (const AnyOption* option : known) {
-    const auto found = recorded.target.find(option->flag.substr(2));
-    if (found == recorded.target.end() ||
-        std::ranges::count(std::span(kTargetSettings).first(kErrorSettings), found->first) == 0)
-      continue;
-    target.add(*option, found->second);
-    bounds.target.insert(*found);
-  }
+  addRecordedBounds(target, recorded, model.kind.allOptionsFor(Command::Fit));
+  for (const AnyOption* option : target.given()) bounds.target[option->flag.substr(2)] = target.plainWords(*option);
   if (!model.provenance) {
     job.monitor().note("the model does not record its target, so it is measured against the default quality");
   } else if (bounds.target.empty() && !recorded.target.empty()) {

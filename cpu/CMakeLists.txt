@@ -19,11 +19,12 @@ function(skewfield_cpu_half name folder)
   endif()
 endfunction()
 
-# The learned coder's networks must give the same integers everywhere, so they run here whatever the device.
-skewfield_library(skewfield_cpu_learned SOURCES learned/inference.cpp PUBLIC skewfield_core PRIVATE hwy::hwy)
+# The voxel coders must give the same integers everywhere, so they run here whatever the device.
+skewfield_library(skewfield_cpu_coders SOURCES learned/inference.cpp linear/row_kernels.cpp PUBLIC skewfield_core
+  PRIVATE hwy::hwy)
 # They work on pairs of numbers, so their plain fallback needs vectors too. Highway mistrusts that one on GCC 12 for a
 # fault in MulHigh, which they do not use.
-set_source_files_properties(learned/inference.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+set_source_files_properties(learned/inference.cpp linear/row_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_DEFINITIONS "HWY_BROKEN_EMU128=0;HWY_DISABLED_TARGETS=${SKEWFIELD_UNUSED_SIMD}")
 
 # A solver asks about faces one point at a time, which no other device would gain on.

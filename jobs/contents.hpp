@@ -41,10 +41,17 @@ struct GridInfo {
   std::string fieldStorage;  ///< empty unless it is a field alone
 };
 
+struct CarriedInfo {
+  std::string name, contents;  ///< such as "points"
+
+  bool operator==(const CarriedInfo&) const = default;
+};
+
 struct VolumeInfo {
   std::vector<Attribute> metadata;
   std::vector<GridInfo> grids;
   std::string bakeMark;
+  std::vector<CarriedInfo> carried;
 };
 
 struct ChunkInfo {

@@ -18,7 +18,8 @@ struct Kind {
 
   /// For a kind whose models hold numbered frames.
   struct Frames {
-    const AnyOption& range;  ///< picks some of them
+    const AnyOption& range;   ///< picks some of them
+    const AnyOption& update;  ///< makes a fit add to its output, and not replace it
     /// The file of each frame that these options pick from an input.
     std::map<int, Path> (*ofInput)(const Path& input, const Options& options);
     /// Those of a model, or of the model that a part belongs to.
@@ -55,6 +56,8 @@ struct Kind {
   OptionList optionsFor(Command command) const {
     return options.contains(command) ? options.at(command) : OptionList();
   }
+  /// With those of every kind.
+  OptionList allOptionsFor(Command command) const;
   /// Throws a UsageError for an option that only other kinds take.
   void refuseOtherOptions(Command command, const Options& given) const;
 };

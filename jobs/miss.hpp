@@ -22,6 +22,7 @@ enum class Limit {
   TypicalError,
   LocalError,
   SurfaceError,
+  NormalError,
   MaxError,
   Swing,
   MeanError,

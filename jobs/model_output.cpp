@@ -22,7 +22,7 @@ ModelOutput::ModelOutput(Job& job, Path path, const Options& options)
   job.outputs().claim(path_);
   for (const AnyOption* option : options.given()) {
     if (const size_t setting = settingOf(*option); setting < std::size(kTargetSettings))
-      provenance_->target.emplace(kTargetSettings[setting], options.plainWord(*option));
+      provenance_->target.emplace(kTargetSettings[setting], options.plainWords(*option));
   }
   reservedBytes_ = bytesToReserve(*provenance_);
 }
@@ -106,7 +106,7 @@ Result ModelOutput::finish(Result result, std::string what, const ModelError& er
     job_.miss(missOf(Limit::MaxSize, static_cast<double>(maxBytes_), static_cast<double>(bytes)));
   const bool met = job_.misses().empty();
   if (provenance_) {
-    provenance_->targetMet = met;
+    provenance_->targetMet = provenance_->targetMet && met;
     add(kProvenanceChunk.with(encodeProvenance(*provenance_)));
   }
   writeAt(0, encodeFileHeader(header_));
@@ -120,6 +120,19 @@ Result ModelOutput::finish(Result result, std::string what, const ModelError& er
   if (place != target) training.spared = path_;
   result.written = {place == target ? path_ : place, std::move(what), bytes};
   return result;
+}
+
+bool boundsTheError(const Options& options) {
+  return std::ranges::any_of(options.given(),
+                             [](const AnyOption* option) { return settingOf(*option) < kErrorSettings; });
+}
+
+void addRecordedBounds(Options& options, const Provenance& recorded, const OptionList& known) {
+  for (const AnyOption* option : known) {
+    const auto found = recorded.target.find(option->flag.substr(2));
+    if (found == recorded.target.end() || settingOf(*option) >= kErrorSettings) continue;
+    for (const std::string& word : found->second) options.add(*option, word);
+  }
 }
 
 bool budgetIsTarget(const Options& options) {

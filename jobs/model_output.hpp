@@ -18,6 +18,8 @@ class ModelOutput {
   void recordSources(std::span<const Path> files) { recordSources(files, files); }
   /// For a model that is put together from others. With none, it records nothing.
   void adopt(std::optional<Provenance> provenance) { provenance_ = std::move(provenance); }
+  /// For a model that keeps some of an earlier one.
+  Provenance& provenance() { return provenance_.value(); }
   /// Reads the sources again, and throws if one has changed. Unless this is called, such a change is a miss.
   void requireSameSources();
 
@@ -49,6 +51,10 @@ class ModelOutput {
   FileHeader header_;
   uint64_t size_ = kFileHeaderBytes;
 };
+
+bool boundsTheError(const Options& options);
+/// Adds those of the known options that a model records, and that bound its error.
+void addRecordedBounds(Options& options, const Provenance& recorded, const OptionList& known);
 
 /// Whether the options give a budget and no bound on the error. The budget is then the whole target, so no error
 /// misses it.

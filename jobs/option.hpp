@@ -13,8 +13,9 @@
 
 namespace skewfield {
 
-/// How many words an option takes: none, one, or one each time that it is repeated.
-enum class Arity { None, One, Repeated };
+/// How many words an option takes: none, one, one each time that it is repeated, or one for all grids and one more as
+/// NAME=VALUE for each that differs.
+enum class Arity { None, One, Repeated, PerGrid };
 
 /// Turns an option's word into its value.
 template <typename T>
@@ -91,26 +92,34 @@ class Options {
   /// Throws a UsageError for the first word that its option does not accept.
   void check() const;
 
+  /// Neither this nor the option's value counts a word for one grid.
   bool has(const AnyOption& option) const;
   OptionList given() const;
   template <typename T>
   std::optional<T> operator[](const Option<T>& option) const {
     const auto found = entries_.find(option.flag);
-    return found == entries_.end() ? std::nullopt : option.read(found->second.words.back());
+    return found == entries_.end() || found->second.words.empty() ? std::nullopt
+                                                                  : option.read(found->second.words.back());
   }
-  /// Of an option that was given.
-  std::string plainWord(const AnyOption& option) const { return option.plain(entries_.at(option.flag).words.back()); }
+  /// Of an option that was given, as `add` takes them.
+  std::vector<std::string> plainWords(const AnyOption& option) const;
   /// Every word of a repeated option.
   std::vector<std::string> all(const Option<std::string>& option) const;
 
+  /// The grids that words name.
+  std::vector<std::string> namedGrids() const;
+  /// What holds for one grid. If any word names it, those alone set its target.
+  Options forGrid(const std::string& name, const std::string& label) const;
+
   /// Adds each given option that is not listed. A new option therefore stops a fit from resuming with another value,
-  /// unless its kind says otherwise.
+  /// unless its kind says otherwise. Words for one grid always count.
   void addToFingerprint(Fingerprint& print, const OptionList& except) const;
 
  private:
   struct Entry {
     const AnyOption* option;
     std::vector<std::string> words;
+    std::map<std::string, std::string> byGrid;
   };
 
   std::map<std::string, Entry> entries_;  ///< by flag

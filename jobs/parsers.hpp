@@ -30,6 +30,13 @@ Parser<Box3d> box();
 /// wrong pair.
 Parser<std::array<int, 2>> pair(const char* form, char mark, bool oneWillDo, void (*check)(int, int));
 
+/// Also takes NAME=VALUE, for one grid.
+template <typename T>
+Parser<T> perGrid(Parser<T> parser) {
+  parser.arity = Arity::PerGrid;
+  return parser;
+}
+
 template <typename T>
 Parser<T> choice(std::vector<std::pair<std::string, T>> choices) {
   std::string form;

@@ -31,9 +31,16 @@ struct Training {
     Path camerasFile;                  ///< if the fit found them
   };
 
+  /// The frames of an archive.
+  struct Update {
+    std::vector<int> added, replaced, kept;
+  };
+
   long steps = 0;
   bool interrupted = false;
   std::optional<size_t> resumedChunks;
+  std::vector<CarriedInfo> carried;
+  std::optional<Update> update;
   std::optional<Photos> photos;
   Path spared;  ///< the output, if a miss left it as it was
 };

@@ -32,8 +32,8 @@ struct GridScore {
   bool sameTopology = true;
   bool lookMeasured = true;  ///< a part of format 1 measured neither that nor the typical error
   std::optional<double> look, typical, local;
-  std::optional<double> swing;                      ///< of a field alone
-  std::optional<double> meanVoxels, surfaceVoxels;  ///< of a level set
+  std::optional<double> swing;                                     ///< of a field alone
+  std::optional<double> meanVoxels, surfaceVoxels, normalDegrees;  ///< of a level set
 
   /// Lower for a worse one: by the look, and then by the PSNR of the grids that have none.
   std::pair<double, double> rank() const { return {look.value_or(HUGE_VAL), psnr}; }

@@ -16,11 +16,13 @@ constexpr double kMaxLength = 1e100;   ///< Its cube is finite.
 
 inline const Option<Quality> kQuality{
     "--quality",
-    parse::choice<Quality>({{"draft", Quality::Draft}, {"standard", Quality::Standard}, {"high", Quality::High}}),
+    parse::perGrid(
+        parse::choice<Quality>({{"draft", Quality::Draft}, {"standard", Quality::Standard}, {"high", Quality::High}})),
     "A preset for the error (default: standard)"};
-inline const Option<double> kPsnr{"--psnr", parse::real("DB", 10, 200), "The peak signal-to-noise ratio"};
+inline const Option<double> kPsnr{"--psnr", parse::perGrid(parse::real("DB", 10, 200)),
+                                  "The peak signal-to-noise ratio"};
 inline const Option<double> kMaxError{
-    "--max-error", parse::real("E", 0, 1e30),
+    "--max-error", parse::perGrid(parse::real("E", 0, 1e30)),
     "The largest error of any value, where 0 is lossless, or of any point of a surface"};
 inline const Option<uint64_t> kMaxSize{"--max-size", parse::size(), "The largest file to write, such as 200K"};
 inline const Option<double> kTime{"--time", parse::real("SECONDS", 1e-3, 1e7), "Train for about this long"};

@@ -2,6 +2,7 @@
 
 #include <utility>
 #include "codec/field/field_codec.hpp"
+#include "codec/linear/linear_codec.hpp"
 #include "codec/voxels/header_codec.hpp"
 
 namespace skewfield {
@@ -11,6 +12,7 @@ constexpr uint8_t kLargeBricks = 1;
 constexpr uint8_t kLearnedTopology = 2;
 constexpr uint8_t kHasFields = 4;
 constexpr uint8_t kHasActive = 8;
+constexpr uint8_t kLinearModels = 16;
 constexpr uint64_t kMaxCoordinate = uint64_t{1} << 32;
 
 void putOffset(ByteWriter& writer, const Vec3i& to, const Vec3i& from) {
@@ -36,7 +38,8 @@ void putChannels(ByteWriter& writer, const BrickHead& head) {
   }
   for (const BrickChannel& channel : head.channels) {
     putChannelCode(writer, channel.code);
-    if (head.links.networks == 0) putNetworks(writer, *channel.networks);
+    if (channel.linear) putLinearModel(writer, *channel.linear);
+    if (!channel.linear && head.links.networks == 0) putNetworks(writer, *channel.networks);
     if (head.hasField() && head.links.fields == 0)
       writer.putBlock(channel.field ? encodeField(channel.field->field()) : "");
   }
@@ -51,14 +54,17 @@ std::shared_ptr<const IntegerField> getChannelField(std::string_view bytes) {
   return std::make_shared<IntegerField>(std::move(field));
 }
 
-void getChannels(ByteReader& reader, BrickHead& head, bool fields,
+void getChannels(ByteReader& reader, BrickHead& head, bool fields, bool linear,
                  const std::function<const BrickHead&(size_t)>& earlier) {
   const size_t components = head.grid.ranges.size();
+  if (linear && (fields || head.lattice.side != kBrickSide))
+    throw Error("the file is damaged: a grid's flags conflict");
   for (size_t* distance : {&head.links.guide, &head.links.previous, &head.links.networks, &head.links.fields}) {
     *distance = reader.getCount(kMaxGrids, "as the distance to another grid");
     if (*distance == 0) continue;
     const BrickHead& other = earlier(*distance);
-    if (other.lattice != head.lattice || other.channels.size() < (distance == &head.links.guide ? 1 : components))
+    if (other.lattice != head.lattice || other.isLinear() != linear ||
+        other.channels.size() < (distance == &head.links.guide ? 1 : components))
       throw Error("the file is damaged: a grid does not suit one that it depends on");
   }
   head.exactTags = reader.get<std::array<VoxelTag, 2>>();
@@ -72,6 +78,11 @@ void getChannels(ByteReader& reader, BrickHead& head, bool fields,
   }
   for (size_t component = 0; component < components; ++component) {
     BrickChannel channel{getChannelCode(reader)};
+    if (linear) {
+      channel.linear = std::make_shared<LinearModel>(getLinearModel(reader));
+      head.channels.push_back(std::move(channel));
+      continue;
+    }
     channel.networks = head.links.networks > 0 ? earlier(head.links.networks).channels[component].networks
                                                : std::make_shared<ChannelNetworks>(getNetworks(reader, false));
     if (fields)
@@ -93,7 +104,7 @@ std::string encodeBrickHead(const BrickHead& head) {
   putGridHead(writer, head.grid);
   writer.put(static_cast<uint8_t>((head.lattice.side == kLargeBrickSide ? kLargeBricks : 0) |
                                   (head.learnedTopology ? kLearnedTopology : 0) | (head.hasField() ? kHasFields : 0) |
-                                  (head.active.empty() ? 0 : kHasActive)));
+                                  (head.active.empty() ? 0 : kHasActive) | (head.isLinear() ? kLinearModels : 0)));
   const Vec3i offset = head.lattice.offset / kBlockSide;
   writer.putVarint((offset.x * 16 + offset.y) * 16 + offset.z);
   if (!head.active.empty()) {
@@ -124,7 +135,8 @@ BrickHead decodeBrickHead(std::string_view bytes, const GridHeader& header,
     head.active.low = getOffset(reader, {});
     head.active.high = getOffset(reader, head.active.low);
   }
-  if (!head.grid.ranges.empty()) getChannels(reader, head, (flags & kHasFields) != 0, earlier);
+  if (!head.grid.ranges.empty())
+    getChannels(reader, head, (flags & kHasFields) != 0, (flags & kLinearModels) != 0, earlier);
   uint64_t end = 0;
   for (size_t left = reader.getCount(maxBlocks, "bricks"); left > 0; --left) {
     const BrickEntry brick{getOffset(reader, head.bricks.empty() ? Vec3i{} : head.bricks.back().key), end,

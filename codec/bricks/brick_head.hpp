@@ -1,11 +1,12 @@
 #pragma once
-// Format 2 cuts a grid into bricks: cubes of blocks that decode alone. This is all that comes before them.
+// A grid is cut into bricks: cubes of blocks that decode alone. This is all that comes before them.
 
 #include <functional>
 #include <memory>
 #include "codec/learned/channel_code.hpp"
 #include "codec/learned/integer_field.hpp"
 #include "codec/voxels/grid_head.hpp"
+#include "core/linear/linear_model.hpp"
 
 namespace skewfield {
 
@@ -45,11 +46,12 @@ struct BrickChannel {
   ChannelCode code;
   std::shared_ptr<const ChannelNetworks> networks;
   std::shared_ptr<const IntegerField> field;  ///< if the symbols count from one
+  std::shared_ptr<const LinearModel> linear;  ///< in place of both, for the fast coder
 };
 
 /// How many grids earlier in the set each of these is, or 0 for none.
 struct GridLinks {
-  size_t guide = 0;     ///< another grid of the same frame, which the networks read
+  size_t guide = 0;     ///< another grid of the same frame, which the coder reads
   size_t previous = 0;  ///< this grid in the frame before, likewise
   size_t networks = 0;  ///< the grid that stores this one's networks
   size_t fields = 0;    ///< and its fields
@@ -74,6 +76,7 @@ struct BrickHead {
   bool hasField() const {
     return std::ranges::any_of(channels, [](const BrickChannel& channel) { return channel.field != nullptr; });
   }
+  bool isLinear() const { return !channels.empty() && channels[0].linear; }
   /// Its index, if the grid has such a brick.
   std::optional<size_t> findBrick(const Vec3i& key) const;
 };

@@ -73,6 +73,27 @@ SymbolPlane previousPlane(const Vec3i& corner, const Vec3i& size, const GuideBri
   return plane;
 }
 
+/// It has no branch on a voxel's tag, which could not be predicted.
+template <typename Real, typename Bits>
+void setFromSteps(std::span<const double> steps, const BrickSymbols& symbols, int component, int components,
+                  std::span<VoxelBlock> blocks) {
+  std::vector<Bits> table(steps.size());
+  std::ranges::transform(steps, table.begin(),
+                         [](double step) { return std::bit_cast<Bits>(static_cast<Real>(step)); });
+  const Bits* bitsOfSymbol = table.data() + 1;
+  for (size_t block = 0; block < blocks.size(); ++block) {
+    const VoxelTag* tags = &symbols.layout.tags[block * kBlockVoxels];
+    const Cell* cells = &symbols.cells[component][block * kBlockVoxels];
+    char* value = blocks[block].values.data() + component * sizeof(Bits);
+    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel, value += components * sizeof(Bits)) {
+      Bits bits;
+      std::memcpy(&bits, value, sizeof bits);
+      bits ^= (bits ^ bitsOfSymbol[symbolOf(cells[voxel])]) & -Bits{tags[voxel] == kFittedTag};
+      std::memcpy(value, &bits, sizeof bits);
+    }
+  }
+}
+
 }  // namespace
 
 std::array<Cell, kMaxTags> cellsOfTags(const BrickHead& head, int component) {
@@ -167,6 +188,17 @@ void setFittedValues(const BrickHead& head, const Dequantiser& dequantiser, cons
   const ValueType type = head.grid.header.type;
   const Range range = head.grid.ranges[component];
   const size_t bytes = type.bytes();
+  const auto valueOf = [&](int symbol, int32_t place, int detail) {
+    return std::min(range.high, std::max(range.low, type.rounded(dequantiser(symbol, place, detail))));
+  };
+  if (details.empty() && base.empty()) {
+    // With a place before the first and after the last for the cells of exact values.
+    std::vector<double> steps(head.channels[component].code.alphabet.symbols + 2);
+    for (int symbol = 0; symbol + 2 < std::ssize(steps); ++symbol) steps[symbol + 1] = valueOf(symbol, 0, 0);
+    return (type.scalar == Scalar::Float
+                ? setFromSteps<float, uint32_t>
+                : setFromSteps<double, uint64_t>)(steps, symbols, component, type.components, blocks);
+  }
   const int16_t* detail = details.data();
   for (size_t block = 0; block < blocks.size(); ++block) {
     const size_t first = block * kBlockVoxels;
@@ -175,9 +207,9 @@ void setFittedValues(const BrickHead& head, const Dequantiser& dequantiser, cons
     char* values = blocks[block].values.data();
     for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
       if (tags[voxel] != kFittedTag) continue;
-      const double value =
-          type.rounded(dequantiser(symbolOf(cells[voxel]), base.empty() ? 0 : base[first + voxel], *detail++));
-      type.set(values + voxel * bytes, component, std::min(range.high, std::max(range.low, value)));
+      type.set(
+          values + voxel * bytes, component,
+          valueOf(symbolOf(cells[voxel]), base.empty() ? 0 : base[first + voxel], details.empty() ? 0 : *detail++));
     }
   }
 }

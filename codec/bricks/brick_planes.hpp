@@ -55,7 +55,7 @@ class BrickPlanes {
 /// The tags as the layout's coder has them.
 std::vector<VoxelTag> codedTagsOf(const BrickHead& head, const RegionLayout& layout);
 
-/// Sets one component of the fitted voxels. `details` has the raw bits or the correction of each.
+/// Sets one component of the fitted voxels. `details` has the raw bits or the correction of each, or is empty for none.
 void setFittedValues(const BrickHead& head, const Dequantiser& dequantiser, const BrickSymbols& symbols, int component,
                      std::span<const int32_t> base, std::span<const int16_t> details, std::span<VoxelBlock> blocks);
 

@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "codec/bricks/linear_bricks.hpp"
 #include "core/base/parallel.hpp"
 
 namespace skewfield {
@@ -15,7 +16,7 @@ constexpr uint64_t kMaxHeadBytes = uint64_t{1} << 30;
 }  // namespace
 
 std::string encodeBrickGrid(BrickHead head, std::span<const std::string> bricks) {
-  if (bricks.empty() && head.grid.tiles.empty()) return "";
+  if (bricks.empty() && head.grid.tiles.empty() && head.active.empty()) return "";
   for (size_t brick = 0; brick < bricks.size(); ++brick) {
     head.bricks[brick].bytes = bricks[brick].size();
     head.bricks[brick].checksum = checksum(bricks[brick]);
@@ -84,13 +85,19 @@ DecodedBrick GridSet::decodeOne(size_t grid, size_t brick, bool values, HeldGuid
     }
     guides[guide] = {&head(other), symbols.get()};
   }
-  return decodeBrick(*own.head, entry.key, bytes, guides, values);
+  return own.head->isLinear() ? decodeLinearBrick(*own.head, entry.key, bytes, guides[0], values)
+                              : decodeBrick(*own.head, entry.key, bytes, guides, values);
+}
+
+bool GridSet::mayGuide(size_t grid) const {
+  // The fast coder's frames stand alone, so there only the later grids of the same frame can rest on it.
+  return grid + 1 < grids_.size() && !head(grid).channels.empty() && !(head(grid).isLinear() && grids_[grid].endsFrame);
 }
 
 std::vector<VoxelBlock> GridSet::decodeBlocks(size_t grid, size_t brick, bool keepSymbols) const {
   HeldGuides held;
   DecodedBrick decoded = decodeOne(grid, brick, true, held);
-  if (keepSymbols && grid + 1 < grids_.size() && !head(grid).channels.empty())
+  if (keepSymbols && mayGuide(grid))
     symbols_.get<CachedSymbols>(grid, brick, [&] { return CachedSymbols{std::move(decoded.symbols)}; });
   return std::move(decoded.blocks);
 }

@@ -20,7 +20,12 @@ class GridSet {
 
   /// The payload is empty for a grid with no voxels. Returns the grid's index.
   size_t add(const GridHeader& header, Payload payload);
+  /// Says that the latest is the last of its frame.
+  void endFrame() {
+    if (!grids_.empty()) grids_.back().endsFrame = true;
+  }
 
+  size_t maxBlocks() const { return maxBlocks_; }
   /// The one that it was given.
   const ChunkCache& fileCache() const { return fileCache_; }
   const BrickHead& head(size_t grid) const;
@@ -34,6 +39,7 @@ class GridSet {
     Payload payload;  ///< the bricks alone, once there is a head
     std::optional<BrickHead> head;
     int depth = 0;
+    bool endsFrame = false;
   };
   struct CachedSymbols : BrickSymbols {
     size_t bytes() const;
@@ -45,6 +51,7 @@ class GridSet {
 
   const Grid& opened(size_t grid, int depthLeft) const;
   DecodedBrick decodeOne(size_t grid, size_t brick, bool values, HeldGuides& held) const;
+  bool mayGuide(size_t grid) const;
   /// With `keepSymbols`, later grids that rest on the brick need not decode it again.
   std::vector<VoxelBlock> decodeBlocks(size_t grid, size_t brick, bool keepSymbols) const;
 

@@ -46,7 +46,9 @@ std::string encodeProvenance(const Provenance& provenance) {
     const auto found = provenance.target.find(kTargetSettings[bit]);
     if (found == provenance.target.end()) continue;
     settings |= 1U << bit;
-    values.putBlock(found->second);
+    ByteWriter words;
+    for (const std::string& word : found->second) words.putBlock(word);
+    values.putBlock(words.bytes());
   }
   ByteWriter writer;
   writer.put(static_cast<uint8_t>(errors));
@@ -71,7 +73,9 @@ Provenance decodeProvenance(std::string_view bytes) {
     if ((errors >> bit & 1) != 0) provenance.error.*kErrors[bit] = reader.get<float>();
   }
   for (size_t bit = 0; bit < std::size(kTargetSettings); ++bit) {
-    if ((settings >> bit & 1) != 0) provenance.target.emplace(kTargetSettings[bit], reader.getBlock());
+    if ((settings >> bit & 1) == 0) continue;
+    for (ByteReader words(reader.getBlock()); !words.rest().empty();)
+      provenance.target[std::string(kTargetSettings[bit])].emplace_back(words.getBlock());
   }
   for (std::string name; !reader.rest().empty();) {
     if (provenance.sources.size() == kMostSources) throw Error("it claims more than {} sources", kMostSources);

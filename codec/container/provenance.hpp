@@ -34,8 +34,8 @@ constexpr size_t kErrorSettings = 5;
 
 struct Provenance {
   std::vector<SourceFile> sources;
-  /// The value of each of kTargetSettings that was given. None stands for the standard quality.
-  std::map<std::string, std::string, std::less<>> target;
+  /// The words of each of kTargetSettings that was given. None stands for the standard quality.
+  std::map<std::string, std::vector<std::string>, std::less<>> target;
   ModelError error;
   bool targetMet = true;
 };

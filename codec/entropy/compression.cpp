@@ -6,9 +6,9 @@
 
 namespace skewfield {
 
-std::string compressed(std::string_view bytes) {
+std::string compressed(std::string_view bytes, Effort effort) {
   if (bytes.empty()) return "";
-  const int level = bytes.size() < (1 << 20) ? 17 : 9;
+  const int level = effort == Effort::Fast ? ZSTD_CLEVEL_DEFAULT : bytes.size() < (1 << 20) ? 17 : 9;
   std::string frame(ZSTD_compressBound(bytes.size()), '\0');
   const size_t size = ZSTD_compress(frame.data(), frame.size(), bytes.data(), bytes.size(), level);
   if (ZSTD_isError(size) != 0) throw Error("compression failed: {}", ZSTD_getErrorName(size));
@@ -27,13 +27,13 @@ std::string decompressed(std::string_view frame, size_t limit) {
   return bytes;
 }
 
-std::string compressedRecords(std::string_view records, size_t width) {
+std::string compressedRecords(std::string_view records, size_t width, Effort effort) {
   const size_t count = records.size() / width;
   std::string planes(records.size(), '\0');
   for (size_t at = 0; at < records.size(); ++at) {
     planes[at % width * count + at / width] = static_cast<char>(records[at] - (at < width ? 0 : records[at - width]));
   }
-  return compressed(planes);
+  return compressed(planes, effort);
 }
 
 std::string decompressedRecords(std::string_view frame, size_t count, size_t width) {

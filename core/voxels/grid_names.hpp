@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string>
 #include <vector>
@@ -34,7 +35,30 @@ void keepMatchingGrids(std::vector<Grid>& grids, const std::vector<std::string>&
   grids = std::move(kept);
 }
 
-/// Keeps the same, but throws if a wanted one is not there.
+/// Keeps those of a volume's grids, modelled or carried, in their order.
+template <typename AnyVolume>
+void keepMatching(AnyVolume& volume, const std::vector<std::string>& wanted) {
+  if (wanted.empty()) return;
+  const std::vector<size_t> kept = matchingGrids(namesOf(volume.grids), wanted);
+  std::erase_if(volume.carried, [&](const auto& grid) { return std::ranges::count(wanted, grid.name) == 0; });
+  for (auto& grid : volume.carried) grid.place = std::ranges::lower_bound(kept, grid.place) - kept.begin();
+  keepMatchingGrids(volume.grids, wanted);
+}
+
+template <typename AnyVolume>
+bool hasGrid(const AnyVolume& volume, const std::string& word) {
+  return !matchingGrids(namesOf(volume.grids), {&word, 1}).empty() ||
+         std::ranges::any_of(volume.carried, [&](const auto& grid) { return grid.name == word; });
+}
+
+/// Throws, listing the labels, if a wanted one is not there.
+template <typename AnyVolume>
+void requireGrids(const AnyVolume& volume, std::vector<std::string> wanted) {
+  for (const auto& grid : volume.carried) std::erase(wanted, grid.name);
+  selectGrids(namesOf(volume.grids), wanted);
+}
+
+/// Keeps the same as keepMatchingGrids, but throws if a wanted one is not there.
 template <typename Grid>
 void keepGrids(std::vector<Grid>& grids, const std::vector<std::string>& wanted) {
   selectGrids(namesOf(grids), wanted);

@@ -23,6 +23,10 @@ class VoxelAccessor {
   /// Writes each component. Real types are blended trilinearly, staggered ones from their faces; others take the
   /// nearest voxel. A position that is not finite gives NaN.
   void sample(const Vec3d& world, double* components);
+  const char* at(const Vec3i& voxel) {
+    const Values& values = valuesAround(voxel);
+    return values.first + voxelIndex(voxel) * values.stride;
+  }
   void forget();
 
  private:
@@ -36,10 +40,6 @@ class VoxelAccessor {
     Entry& entry = entries_[(low.x >> 3 & 3) << 4 | (low.y >> 3 & 3) << 2 | (low.z >> 3 & 3)];
     if (entry.low != low) entry = {low, finder_(low)};
     return entry.values;
-  }
-  const char* at(const Vec3i& voxel) {
-    const Values& values = valuesAround(voxel);
-    return values.first + voxelIndex(voxel) * values.stride;
   }
   template <typename Real>
   double blend(const Vec3d& index, int component);

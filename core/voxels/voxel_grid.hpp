@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <bitset>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -79,10 +80,20 @@ struct VoxelHash {
   size_t operator()(const Vec3i& at) const { return (at.x * size_t{73856093} + at.y) * size_t{19349663} + at.z; }
 };
 
+/// A grid that is not modelled, such as one of particles. It goes from one .vdb to another as the bytes that it was.
+struct CarriedGrid {
+  std::string name, type;  ///< as the file gives them
+  size_t place = 0;        ///< how many of the file's modelled grids come before it
+  uint64_t buffersAt = 0;  ///< where its leaves' values start, which the file states
+  uint64_t bytes = 0;      ///< that it takes in its .vdb
+  std::function<std::string()> read;
+};
+
 /// What a .vdb file holds.
 struct Volume {
   std::vector<VoxelGrid> grids;
   std::vector<Attribute> metadata;
+  std::vector<CarriedGrid> carried;
 };
 
 }  // namespace skewfield

@@ -17,6 +17,8 @@ uint64_t hashOfFile(const Path& path) {
   return XXH64_digest(&state);
 }
 
+uint64_t hashOfBytes(std::string_view bytes, uint64_t seed) { return XXH64(bytes.data(), bytes.size(), seed); }
+
 bool namesUsAsWriter(const Path& path) {
   // A PNG's colour profile comes before its text.
   constexpr uint64_t kLongestHeader = 1 << 16;

@@ -37,6 +37,12 @@ T valueAt(const char* bytes) {
 
 Vec3i toVec(const openvdb::Coord& at) { return {at.x(), at.y(), at.z()}; }
 
+void forEachBlock(VoxelGrid& grid, const std::function<void(VoxelBlock&, size_t)>& use) {
+  parallelRuns(grid.blocks.size(), kBlocksPerRun, [&](size_t begin, size_t end) {
+    for (size_t index = begin; index < end; ++index) use(grid.blocks[index], index);
+  });
+}
+
 template <typename Grid>
 VoxelGrid fromTyped(const Grid& grid) {
   using T = typename Grid::ValueType;
@@ -44,19 +50,22 @@ VoxelGrid fromTyped(const Grid& grid) {
     throw Error("grid '{}' is past the limit of {} leaf nodes", grid.getName(), kMaxBlocks);
   VoxelGrid plain{{valueTypeOf<Grid>(), bytesOf<T>(grid.background()), toPlain(grid.transform()),
                    toPlain(static_cast<const openvdb::MetaMap&>(grid))}};
-  for (auto leaf = grid.tree().cbeginLeaf(); leaf; ++leaf) {
-    VoxelBlock& block =
-        plain.blocks.emplace_back(VoxelBlock{toVec(leaf->origin()), {}, std::string(kBlockVoxels * sizeof(T), '\0')});
+  std::vector<const typename Grid::TreeType::LeafNodeType*> leaves;
+  grid.tree().getNodes(leaves);
+  plain.blocks.resize(leaves.size());
+  forEachBlock(plain, [&](VoxelBlock& block, size_t index) {
+    const auto* leaf = leaves[index];
+    block.low = toVec(leaf->origin());
     VoxelMaskWords words;
     for (openvdb::Index word = 0; word < words.size(); ++word)
       words[word] = leaf->getValueMask().template getWord<uint64_t>(word);
     block.active = maskOf(words);
     if constexpr (std::is_same_v<T, bool>) {
-      for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel) block.values[voxel] = leaf->getValue(voxel) ? 1 : 0;
+      for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel) block.values += leaf->getValue(voxel) ? '\1' : '\0';
     } else {
-      std::memcpy(block.values.data(), leaf->buffer().data(), block.values.size());
+      block.values.assign(reinterpret_cast<const char*>(leaf->buffer().data()), kBlockVoxels * sizeof(T));
     }
-  }
+  });
   auto tile = grid.tree().cbeginValueAll();
   for (tile.setMaxDepth(Grid::ValueAllCIter::LEAF_DEPTH - 1); tile; ++tile) {
     if (!tile.isValueOn() && bytesOf<T>(tile.getValue()) == plain.header.background) continue;
@@ -99,19 +108,22 @@ openvdb::GridBase::Ptr toTyped(VoxelGrid& plain) {
     const auto level = static_cast<openvdb::Index>(1 + (std::ranges::find(kTileSides, tile.side) - kTileSides.begin()));
     grid->tree().addTile(level, {tile.low.x, tile.low.y, tile.low.z}, valueAt<T>(tile.value.data()), tile.active);
   }
-  for (VoxelBlock& block : plain.blocks) {
-    auto* leaf = grid->tree().touchLeaf({block.low.x, block.low.y, block.low.z});
+  using Leaf = typename Grid::TreeType::LeafNodeType;
+  std::vector<std::unique_ptr<Leaf>> leaves(plain.blocks.size());
+  forEachBlock(plain, [&](VoxelBlock& block, size_t index) {
+    Leaf* leaf = (leaves[index] = std::make_unique<Leaf>(openvdb::Coord(block.low.x, block.low.y, block.low.z))).get();
     if constexpr (std::is_same_v<T, bool>) {
       for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel) leaf->setValueOnly(voxel, block.values[voxel] != 0);
     } else {
       std::memcpy(static_cast<void*>(leaf->buffer().data()), block.values.data(), block.values.size());
     }
-    typename Grid::TreeType::LeafNodeType::NodeMaskType mask;
+    typename Leaf::NodeMaskType mask;
     const VoxelMaskWords words = wordsOf(block.active);
     for (openvdb::Index word = 0; word < words.size(); ++word) mask.template getWord<uint64_t>(word) = words[word];
     leaf->setValueMask(mask);
     std::string().swap(block.values);
-  }
+  });
+  for (std::unique_ptr<Leaf>& leaf : leaves) grid->tree().addLeaf(leaf.release());
   return grid;
 }
 
@@ -127,20 +139,20 @@ openvdb::GridBase::Ptr toMatching(VoxelGrid& plain, openvdb::TypeList<Grids...> 
 std::optional<VoxelGrid> toPlain(const openvdb::GridBase& grid) {
   if (grid.isType<HalfGrid>()) return fromHalves(static_cast<const HalfGrid&>(grid));
   std::optional<VoxelGrid> plain;
-  grid.apply<CarriedGrids>([&](const auto& typed) { plain = fromTyped(typed); });
+  grid.apply<ModelledGrids>([&](const auto& typed) { plain = fromTyped(typed); });
   if (plain) plain->header.type.half = grid.saveFloatAsHalf() && holdsHalves(*plain);
   return plain;
 }
 
-int componentsIfCarried(const openvdb::GridBase& grid) {
+int componentsIfModelled(const openvdb::GridBase& grid) {
   int components = grid.isType<HalfGrid>() ? 1 : 0;
-  grid.apply<CarriedGrids>([&]<typename Grid>(const Grid& /*typed*/) { components = valueTypeOf<Grid>().components; });
+  grid.apply<ModelledGrids>([&]<typename Grid>(const Grid& /*typed*/) { components = valueTypeOf<Grid>().components; });
   return components;
 }
 
 openvdb::GridBase::Ptr toOpenVdb(VoxelGrid grid) {
   openvdb::initialize();
-  openvdb::GridBase::Ptr result = toMatching(grid, CarriedGrids());
+  openvdb::GridBase::Ptr result = toMatching(grid, ModelledGrids());
   result->setTransform(toOpenVdb(grid.header.placement));
   result->insertMeta(toOpenVdb(grid.header.metadata));
   return result;

@@ -7,15 +7,15 @@
 
 namespace skewfield::io {
 
-/// The grid types that can be carried.
-using CarriedGrids = openvdb::RealGridTypes::Append<openvdb::IntegerGridTypes>::Append<openvdb::Vec3GridTypes>::Append<
+/// The types whose voxels a model holds.
+using ModelledGrids = openvdb::RealGridTypes::Append<openvdb::IntegerGridTypes>::Append<openvdb::Vec3GridTypes>::Append<
     openvdb::BoolGrid, openvdb::MaskGrid>;
 
 /// Nothing if its type is neither among those nor a HalfGrid.
 std::optional<VoxelGrid> toPlain(const openvdb::GridBase& grid);
 /// Frees the blocks as it goes.
 openvdb::GridBase::Ptr toOpenVdb(VoxelGrid grid);
-/// Zero for a type that cannot be carried.
-int componentsIfCarried(const openvdb::GridBase& grid);
+/// Zero for a type that is not modelled.
+int componentsIfModelled(const openvdb::GridBase& grid);
 
 }  // namespace skewfield::io

@@ -3,6 +3,7 @@
 
 #include <openvdb/openvdb.h>
 
+#include <deque>
 #include <fstream>
 
 #include "core/file/atomic_file.hpp"
@@ -27,9 +28,10 @@ struct GridFile {
 
   std::vector<Grid> grids;
   openvdb::MetaMap metadata;
+  std::vector<CarriedGrid> carried;
   std::vector<LeftOutGrid> leftOut;
 
-  /// A grid that is already in memory. One that cannot be carried is left out.
+  /// A grid that is already in memory. One that is not modelled is left out.
   void add(const openvdb::GridBase::Ptr& grid);
 };
 
@@ -38,17 +40,24 @@ struct GridFile {
 class GridWriter : openvdb::io::Archive {
  public:
   GridWriter(const Path& path, const openvdb::MetaMap& metadata, const std::vector<std::string>& names,
-             const GridFileFormat& format);
+             const GridFileFormat& format, std::vector<CarriedGrid> carried = {});
 
   void add(const openvdb::GridBase::Ptr& grid);
   void commit();
 
  private:
+  /// `write` gives where the leaves' values start.
+  void addGrid(const std::string& name, const std::string& type, bool half, const std::function<int64_t()>& write);
+  /// Those that come before so many of the others.
+  void addCarried(size_t place);
+
   Path path_;
   AtomicFile file_;
   openvdb::io::StreamMetadata::Ptr streamMetadata_ = std::make_shared<openvdb::io::StreamMetadata>();
   std::ofstream stream_;
   std::optional<NanoVdbWriter> nano_;
+  std::deque<CarriedGrid> carried_;
+  size_t added_ = 0;
   std::map<std::string, size_t> counts_, written_;  ///< of each name
 };
 

@@ -6,6 +6,7 @@
 #include "io/vdb/grid_files.hpp"
 #include "io/vdb/half_grid.hpp"
 #include "io/vdb/header_conversion.hpp"
+#include "io/vdb/leaf_streams.hpp"
 
 namespace skewfield::io {
 namespace {
@@ -30,7 +31,7 @@ openvdb::GridBase::Ptr createGrid(const std::string& type) {
 VdbTreeFormat treeFormatOf(const openvdb::GridBase& grid) {
   using Leaves = VdbTreeFormat::Leaves;
   VdbTreeFormat format;
-  grid.apply<CarriedGrids::Append<HalfGrid>>([&]<typename Grid>(const Grid& /*typed*/) {
+  grid.apply<ModelledGrids::Append<HalfGrid>>([&]<typename Grid>(const Grid& /*typed*/) {
     using Half = openvdb::io::RealToHalf<typename Grid::ValueType>;
     format = {sizeof(typename Grid::ValueType),
               Half::isReal && grid.saveFloatAsHalf() ? sizeof(typename Half::HalfT) : 0,
@@ -72,16 +73,17 @@ class CheckedArchive : public std::enable_shared_from_this<CheckedArchive> {
       VdbDescriptor entry = readVdbDescriptor(file_, header_, offset);
       const std::string name = openvdb::io::GridDescriptor::stripSuffix(entry.uniqueName);
       const openvdb::GridBase::Ptr grid = createGrid(entry.type);
-      const int components = grid ? componentsIfCarried(*grid) : 0;
+      const int components = grid ? componentsIfModelled(*grid) : 0;
       if (!header_.hasOffsets && components == 0 && left > 1)
         throw Error("grid '{}' is of the type {}, and the file has no offsets by which to skip it", name, entry.type);
       if (!header_.hasOffsets)
         entry.end = components == 0
                         ? file_.size()
-                        : entry.start + walk(*grid, entry, std::string_view(whole).substr(entry.start)).second;
+                        : entry.start + walk(*grid, entry, std::string_view(whole).substr(entry.start)).end();
       const uint64_t bytes = entry.end - std::exchange(offset, entry.end);
       if (components == 0) {
-        file.leftOut.push_back({name, grid ? grid->valueType() : entry.type, bytes});
+        file.carried.push_back(carried(entry, {name, entry.statedType, file.grids.size(), 0, bytes}));
+        if (entry.parent.empty()) holders_.emplace(entry.uniqueName, entry);
         continue;
       }
       const VdbDescriptor& holder = entry.parent.empty() ? entry : parentOf(entry);
@@ -104,22 +106,43 @@ class CheckedArchive : public std::enable_shared_from_this<CheckedArchive> {
     return found->second;
   }
 
-  /// Gives the grid its metadata, which says whether it is saved as half floats. Returns its head and its length.
-  static std::pair<VdbGridHead, size_t> walk(openvdb::GridBase& grid, const VdbDescriptor& entry,
-                                             std::string_view bytes) {
+  /// An instance becomes a copy: its own head, and then the other's tree.
+  CarriedGrid carried(const VdbDescriptor& entry, CarriedGrid grid) const {
+    const VdbDescriptor& holder = entry.parent.empty() ? entry : parentOf(entry);
+    const std::string head = entry.parent.empty() ? "" : file_.read(entry.start, entry.end - entry.start);
+    const uint64_t start =
+        holder.start +
+        (head.empty() ? 0 : parseVdbGridHead(file_.read(holder.start, holder.end - holder.start)).treeAt);
+    grid.buffersAt = head.size() + std::clamp(holder.buffers, start, holder.end) - start;
+    grid.read = [self = shared_from_this(), head, start, count = holder.end - start] {
+      const std::string tree = self->file_.read(start, count);
+      if (tree.size() != count) throw Error("the file is cut short or damaged");
+      return head + tree;
+    };
+    return grid;
+  }
+
+  struct Walked {
+    VdbGridHead head;
+    VdbTreeLayout tree;
+
+    size_t end() const { return head.treeAt + tree.bytes; }
+  };
+
+  /// Gives the grid its metadata, which says whether it is saved as half floats.
+  static Walked walk(openvdb::GridBase& grid, const VdbDescriptor& entry, std::string_view bytes) {
     const VdbGridHead head = parseVdbGridHead(bytes);
     grid.insertMeta(toOpenVdb(head.metadata));
-    const size_t tree =
-        entry.parent.empty() ? checkVdbTree(bytes.substr(head.treeAt), head.compression, treeFormatOf(grid)) : 0;
-    return {head, head.treeAt + tree};
+    return {head, entry.parent.empty() ? checkVdbTree(bytes.substr(head.treeAt), head.compression, treeFormatOf(grid))
+                                       : VdbTreeLayout()};
   }
 
   openvdb::GridBase::Ptr read(const VdbDescriptor& entry) const {
     openvdb::GridBase::Ptr grid = createGrid(entry.type);
     // OpenVDB gets the very bytes that were checked, since the file may be changing.
     std::string bytes = file_.read(entry.start, entry.end - entry.start);
-    const auto [head, length] = walk(*grid, entry, bytes);
-    if (length != bytes.size())
+    const auto [head, tree] = walk(*grid, entry, bytes);
+    if (head.treeAt + tree.bytes != bytes.size())
       throw Error("the file is damaged: grid '{}' ends before its stated end", grid->getName());
     auto settings = std::make_shared<openvdb::io::StreamMetadata>();
     std::istringstream stream(std::move(bytes));
@@ -135,7 +158,7 @@ class CheckedArchive : public std::enable_shared_from_this<CheckedArchive> {
       return grid;
     }
     grid->readTopology(stream);
-    grid->readBuffers(stream);
+    readLeaves(*grid, stream, stream.view().substr(head.treeAt), tree.leaves);
     checkStatistics(*grid);
     return grid;
   }

@@ -65,8 +65,8 @@ class TreeWalk {
   TreeWalk(std::string_view tree, uint32_t compression, const VdbTreeFormat& format)
       : reader_(tree), compression_(compression), format_(format) {}
 
-  /// Returns the bytes that follow the tree.
-  std::string_view run() {
+  VdbTreeLayout run() {
+    const size_t size = reader_.rest().size();
     requireIntact(reader_.get<uint32_t>() == 1, "a tree has the wrong number of buffers");
     checkValue();
     const auto tiles = reader_.get<uint32_t>(), children = reader_.get<uint32_t>();
@@ -82,8 +82,13 @@ class TreeWalk {
       checkValue();
       requireIntact(reader_.get<uint8_t>() <= 1, "a tile is neither active nor inactive");
     }
-    for (; leaves_ > 0; --leaves_) walkLeaf();
-    return reader_.rest();
+    VdbTreeLayout layout;
+    for (; leaves_ > 0; --leaves_) {
+      layout.leaves.push_back(size - reader_.rest().size());
+      walkLeaf();
+    }
+    layout.bytes = size - reader_.rest().size();
+    return layout;
   }
 
  private:
@@ -188,9 +193,12 @@ VdbHeader readVdbHeader(const InputFile& file) {
 
 VdbDescriptor readVdbDescriptor(const InputFile& file, const VdbHeader& header, uint64_t offset) {
   FileReader reader{file, offset};
-  VdbDescriptor descriptor{getVdbString(reader), getVdbString(reader), getVdbString(reader)};
+  VdbDescriptor descriptor{getVdbString(reader), getVdbString(reader), {}, getVdbString(reader)};
+  descriptor.statedType = descriptor.type;
   if (descriptor.type.ends_with(kHalfSuffix)) descriptor.type.resize(descriptor.type.size() - kHalfSuffix.size());
-  descriptor.end = reader.get<std::array<uint64_t, 3>>().back();
+  const auto [start, buffers, end] = reader.get<std::array<uint64_t, 3>>();
+  descriptor.buffers = buffers;
+  descriptor.end = end;
   descriptor.start = reader.offset;
   if (header.hasOffsets && (descriptor.end > file.size() || descriptor.end < descriptor.start))
     throw Error("the file is cut short or damaged");
@@ -220,8 +228,8 @@ VdbGridHead parseVdbGridHead(std::string_view grid) {
   return head;
 }
 
-size_t checkVdbTree(std::string_view tree, uint32_t compression, const VdbTreeFormat& format) {
-  return tree.size() - TreeWalk(tree, compression, format).run().size();
+VdbTreeLayout checkVdbTree(std::string_view tree, uint32_t compression, const VdbTreeFormat& format) {
+  return TreeWalk(tree, compression, format).run();
 }
 
 }  // namespace skewfield::io

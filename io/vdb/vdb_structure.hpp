@@ -26,9 +26,11 @@ struct VdbHeader {
 
 struct VdbDescriptor {
   std::string uniqueName, type;
-  std::string parent;  ///< the unique name of the grid whose tree it shares, or empty
-  uint64_t start = 0;  ///< of the grid's own bytes
-  uint64_t end = 0;    ///< only if the file has offsets
+  std::string statedType;  ///< with any mark of half floats
+  std::string parent;      ///< the unique name of the grid whose tree it shares, or empty
+  uint64_t start = 0;      ///< of the grid's own bytes
+  uint64_t buffers = 0;    ///< of its leaves' values; only if the file has offsets
+  uint64_t end = 0;        ///< likewise
 };
 
 VdbHeader readVdbHeader(const InputFile& file);
@@ -54,7 +56,12 @@ struct VdbTreeFormat {
   Leaves leaves = Leaves::Values;
 };
 
-/// Checks every count and length of a tree against its masks, and returns how many bytes it has.
-size_t checkVdbTree(std::string_view tree, uint32_t compression, const VdbTreeFormat& format);
+struct VdbTreeLayout {
+  size_t bytes = 0;
+  std::vector<size_t> leaves;  ///< where each one's values start
+};
+
+/// Checks every count and length of a tree against its masks.
+VdbTreeLayout checkVdbTree(std::string_view tree, uint32_t compression, const VdbTreeFormat& format);
 
 }  // namespace skewfield::io

@@ -11,9 +11,7 @@ namespace skewfield::io {
 namespace {
 
 std::string whyLeftOut(const LeftOutGrid& grid) {
-  const std::string& type = grid.type;
-  const bool points = type.starts_with("ptdata") || type.starts_with("ptidx") || type == "points";
-  return fmt::format("holds {}, which Skewfield cannot carry", points ? "points" : "values of type " + type);
+  return fmt::format("holds {}, which Skewfield carries only from a .vdb file", contentsOf(grid.type));
 }
 
 void requireAGrid(const VolumeSource& source) {
@@ -32,13 +30,19 @@ VolumeSource openNanoVdb(const Path& path) {
 
 }  // namespace
 
+std::string contentsOf(const std::string& type) {
+  const auto has = [&](const char* word) { return type.find(word) != std::string::npos; };
+  return has("ptdata") || has("ptidx") || type == "points" ? "points" : "values of type " + type;
+}
+
 std::string describeLeftOut(const LeftOutGrid& grid) {
   return fmt::format("left out grid '{}': it {}", grid.name, whyLeftOut(grid));
 }
 
 VolumeSource toSource(GridFile file) {
   for (const char* key : {kMarkKey, kMarkedFileKey}) file.metadata.removeMeta(key);
-  VolumeSource source{.metadata = toPlain(file.metadata), .leftOut = std::move(file.leftOut)};
+  VolumeSource source{
+      .metadata = toPlain(file.metadata), .carried = std::move(file.carried), .leftOut = std::move(file.leftOut)};
   for (GridFile::Grid& grid : file.grids) {
     source.grids.push_back({{.type = {.components = grid.components}, .metadata = {{"name", "string", grid.name}}},
                             grid.size,
@@ -71,11 +75,13 @@ VolumeSource openVolume(const Path& path) {
   for (const LeftOutGrid& grid : source.leftOut) source.bytes -= grid.bytes;
   for (VolumeSource::Grid& grid : source.grids)
     grid.read = [path, read = std::move(grid.read)] { return aboutFile(path, read); };
+  for (CarriedGrid& grid : source.carried)
+    grid.read = [path, read = std::move(grid.read)] { return aboutFile(path, read); };
   return source;
 }
 
 Volume VolumeSource::read() const {
-  Volume volume{{}, metadata};
+  Volume volume{{}, metadata, carried};
   for (const Grid& grid : grids) volume.grids.push_back(grid.read());
   return volume;
 }
@@ -85,9 +91,10 @@ struct VolumeWriter::State : GridWriter {
 };
 
 VolumeWriter::VolumeWriter(const Path& path, const std::vector<Attribute>& metadata,
-                           const std::vector<std::string>& names, const GridFileFormat& format) {
+                           const std::vector<std::string>& names, const GridFileFormat& format,
+                           const std::vector<CarriedGrid>& carried) {
   openvdb::initialize();
-  state_ = std::make_unique<State>(path, toOpenVdb(metadata), names, format);
+  state_ = std::make_unique<State>(path, toOpenVdb(metadata), names, format, carried);
 }
 
 VolumeWriter::~VolumeWriter() = default;

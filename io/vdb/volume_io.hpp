@@ -25,8 +25,9 @@ struct VolumeSource {
 
   std::vector<Attribute> metadata;  ///< but for the mark of a bake
   std::vector<Grid> grids;
-  std::vector<LeftOutGrid> leftOut;
-  uint64_t bytes = 0;  ///< of the file, less those of the grids that are left out
+  std::vector<CarriedGrid> carried;
+  std::vector<LeftOutGrid> leftOut;  ///< only those in memory or in a .nvdb
+  uint64_t bytes = 0;                ///< of the file, less those of the grids that are left out
 
   /// With every grid read.
   Volume read() const;
@@ -37,10 +38,13 @@ inline VolumeSource::Grid heldGrid(const std::shared_ptr<const VoxelGrid>& grid,
           [grid] { return *grid; }};
 }
 
-/// Refuses a file that has only grids that cannot be carried.
+/// Refuses a file whose grids are all left out.
 VolumeSource openVolume(const Path& path);
 /// Such as "left out grid 'particles': it holds points, which Skewfield cannot carry".
 std::string describeLeftOut(const LeftOutGrid& grid);
+
+/// Such as "points".
+std::string contentsOf(const std::string& type);
 
 struct GridChanges {
   std::optional<double> voxelSize;
@@ -58,8 +62,9 @@ struct GridFileFormat {
 /// Writes grids one at a time, so that only one need be in memory. The file appears on `commit`.
 class VolumeWriter {
  public:
+  /// A .nvdb takes no carried grids.
   VolumeWriter(const Path& path, const std::vector<Attribute>& metadata, const std::vector<std::string>& names,
-               const GridFileFormat& format);
+               const GridFileFormat& format, const std::vector<CarriedGrid>& carried = {});
   ~VolumeWriter();
 
   /// In the order of the names. Returns the number of active voxels written.

@@ -45,6 +45,7 @@ void print(Printer& out, const VolumeInfo& volume, std::optional<int> frame = {}
   for (const GridInfo& grid : volume.grids)
     out.say("  grid    {:{}}  {}{}, {}, {} active voxels of size {:.4g}", grid.label, width, grid.type,
             grid.half ? " as half" : "", grid.gridClass, grid.activeVoxels, grid.voxelSize);
+  printCarried(out, volume.carried);
   if (!volume.bakeMark.empty()) {
     out.json["bake_mark"] = volume.bakeMark;
     out.say("  mark    {}", volume.bakeMark);
@@ -166,6 +167,15 @@ void to_json(Json& json, const GridInfo& grid) {
   json.update({{"range", grid.range}, {"extent", grid.extent}});
   if (!grid.fieldStorage.empty()) json.update({{"storage", grid.fieldStorage}, {"field_alone", true}});
 }
+
+void printCarried(Printer& out, const std::vector<CarriedInfo>& grids) {
+  for (const CarriedInfo& grid : grids) {
+    out.json["carried"].push_back(grid);
+    out.say("  grid    {}  {}, carried without loss", grid.name, grid.contents);
+  }
+}
+
+void to_json(Json& json, const CarriedInfo& grid) { json = {{"name", grid.name}, {"contents", grid.contents}}; }
 
 void to_json(Json& json, const ChunkInfo& chunk) {
   json = {

@@ -47,6 +47,8 @@ void to_json(Json& json, const Vec3<T>& vector) {
 }
 void to_json(Json& json, const Range& range);
 void to_json(Json& json, const GridInfo& grid);
+void printCarried(Printer& out, const std::vector<CarriedInfo>& grids);
+void to_json(Json& json, const CarriedInfo& grid);
 void to_json(Json& json, const ChunkInfo& chunk);
 void to_json(Json& json, const GridScore& score);
 void to_json(Json& json, const FrameScores& frame);

@@ -10,13 +10,18 @@ constexpr size_t kSourcesSaid = 4;  ///< the JSON has them all
 /// Returns it as flags, such as "--psnr 46".
 std::string printTarget(Json& json, const Provenance& provenance) {
   std::vector<std::string> flags;
-  for (auto [setting, word] :
-       provenance.target.empty() ? decltype(provenance.target){{"quality", "standard"}} : provenance.target) {
-    flags.push_back(fmt::format("--{} {}", setting, word));
+  for (const auto& [setting, words] :
+       provenance.target.empty() ? decltype(provenance.target){{"quality", {"standard"}}} : provenance.target) {
     std::string key = setting;
     std::ranges::replace(key, '-', '_');
-    const bool number = word.find_first_not_of("0123456789.e+-") == std::string::npos && Json::accept(word);
-    json[key] = number ? Json::parse(word) : Json(word);
+    for (const std::string& word : words) {
+      flags.push_back(fmt::format("--{} {}", setting, word));
+      const size_t equals = word.rfind('=');
+      const std::string value = word.substr(equals + 1);
+      const bool number = value.find_first_not_of("0123456789.e+-") == std::string::npos && Json::accept(value);
+      (equals == std::string::npos ? json : json["grids"][word.substr(0, equals)])[key] =
+          number ? Json::parse(value) : Json(value);
+    }
   }
   return fmt::format("{}", fmt::join(flags, " "));
 }
@@ -80,6 +85,13 @@ void printTraining(Printer& out, const Training& training, const Result& result)
   out.json.update({{"steps", training.steps}, {"interrupted", training.interrupted}});
   out.json.update({{"target_met", result.misses.empty()}, {"missed", result.misses}});
   setIfAny(out.json, "resumed_chunks", training.resumedChunks);
+  printCarried(out, training.carried);
+  if (training.update) {
+    const auto& [added, replaced, kept] = *training.update;
+    out.json["update"] = {{"added", added}, {"replaced", replaced}, {"kept", kept}};
+    out.say("  update  {} frames added, {} replaced, and {} kept as they were", added.size(), replaced.size(),
+            kept.size());
+  }
   // A caller who reads only the notes must see these too.
   const auto conclude = [&](const std::string& note) {
     if (std::ranges::count(result.notes, note) == 0) out.json["notes"].push_back(note);

@@ -53,6 +53,7 @@ struct ScorePrinter {
         if (score.typical) verdict += fmt::format(", typical error {:.3g}%", 100 * *score.typical);
         if (score.meanVoxels) verdict += fmt::format(", mean {:.2g} voxels", *score.meanVoxels);
         if (score.surfaceVoxels) verdict += fmt::format(", {:.2g} at the surface", *score.surfaceVoxels);
+        if (score.normalDegrees) verdict += fmt::format(", normals within {:.2g} degrees", *score.normalDegrees);
       }
       if (score.swing) verdict += fmt::format(", swing {:.2g}; no voxels are kept", *score.swing);
       if (!score.swing && !score.sameTopology) verdict += "; the active voxels differ";
@@ -126,6 +127,7 @@ void to_json(Json& json, const GridScore& score) {
   setIfAny(json, "local_error", score.local);
   setIfAny(json, "mean_error_voxels", score.meanVoxels);
   setIfAny(json, "surface_error_voxels", score.surfaceVoxels);
+  setIfAny(json, "normal_error_degrees", score.normalDegrees);
 }
 
 void to_json(Json& json, const FrameScores& frame) { json = {{"frame", frame.frame}, {"grids", frame.grids}}; }

@@ -51,7 +51,7 @@ ChannelCode makeCode(const CodeRequest& request) {
   code.alphabet = {curve.steps, stepOf(curve, 0)};
   if (code.rawBits > 0) return code;
   const double room = kErrorMargin * request.maxError / widestStep(code) - 0.5;
-  code.maxCorrection = static_cast<int>(std::clamp(room, 0.0, 0.5) * kCorrectionsPerStep);
+  code.maxCorrection = static_cast<int>(std::clamp(room, 0.0, request.mostCorrection) * kCorrectionsPerStep);
   if (request.anchor && !request.overField)
     std::tie(code.anchor, code.anchorSymbol) = std::pair(request.anchor, stepOf(curve, *request.anchor));
   return code;

@@ -18,7 +18,8 @@ struct CodeRequest {
   double maxError = HUGE_VAL;  ///< before any rounding to the values' type
   std::optional<double> anchor;
   bool overField = false;
-  bool knotAtOrigin = false;  ///< even with values on both sides, as where fog meets its undershoot
+  bool knotAtOrigin = false;    ///< even with values on both sides, as where fog meets its undershoot
+  double mostCorrection = 0.5;  ///< in steps
 };
 
 /// The step that holds a value, or the nearest one.

@@ -2,6 +2,7 @@
 #include <set>
 
 #include "core/base/fingerprint.hpp"
+#include "kinds/sequence/jobs/archive_update.hpp"
 #include "kinds/sequence/jobs/frame_files.hpp"
 #include "kinds/sequence/jobs/sequence_parts.hpp"
 #include "kinds/sequence/jobs/waiting_chunks.hpp"
@@ -30,7 +31,7 @@ Fingerprint fingerprintOf(const Options& options) {
   }
   // --frames, --chunk and --shard only say which chunks there are, and a part's header records that.
   options.addToFingerprint(print, {&kPsnr, &kMaxError, &kTime, &kQuality, &kMaxSize, &kSteps, &kSeed, &kLattice, &kForm,
-                                   &kGrid, &kMetadata, &kFrames, &kChunk, &kShard, &kOverwrite});
+                                   &kGrid, &kMetadata, &kFrames, &kChunk, &kShard, &kOverwrite, &kUpdate});
   return print;
 }
 
@@ -55,6 +56,10 @@ class SequenceFit {
       : job_(job), options_(options), output_(output), waiting_(output.path(), tagOf(input, options)) {
     WantedFrames wanted = findWantedFrames(input, options);
     files_ = std::move(wanted.files);
+    if (options.has(kUpdate) && hasContent(output.path())) {
+      update_.emplace(job, output.path(), files_, wantsFieldStorage(options));
+      wanted.misses = findWantedFrames(input, options, update_->frames()).misses;
+    }
     for (Miss& miss : wanted.misses) leaveOut(std::move(miss));
     const auto [shard, shards] = options[kShard].value_or(std::array{1, 1});
     header_ = {{{}, static_cast<size_t>(options[kChunk].value_or(kUsualChunkFrames))},
@@ -64,6 +69,7 @@ class SequenceFit {
     Fingerprint print = fingerprintOf(options);
     std::vector<Path> all, own;
     for (const auto& [frame, path] : files_) {
+      if (update_ && update_->keeps(frame)) continue;
       header_.sequence.frames.push_back(frame);
       addFile(print, all.emplace_back(path), kBytesThatIdentify);
     }
@@ -93,9 +99,7 @@ class SequenceFit {
       }
     }
     output_.requireSameSources();
-    SequenceWriter writer(job_, output_, header_, options_.has(kShard));
-    for (const size_t chunk : chunks) writer.add(finished(chunk));
-    Result result = writer.finish();
+    Result result = write({chunks.size(), [&](size_t index) { return finished(chunks[index]); }});
     result.training.value().resumedChunks = chunks.size() - left.size();
     noteAPoorLook(job_, std::get<SequenceScores>(result.scores).worst, options_);
     waiting_.clear();
@@ -104,6 +108,19 @@ class SequenceFit {
 
  private:
   int firstFrameOf(size_t chunk) const { return header_.sequence.framesOf(chunk)[0]; }
+
+  Result write(const FinishedChunks& chunks) {
+    if (options_.has(kShard)) {
+      const Result part = writePart(job_, output_, chunks, header_);
+      return output_.finish(part, fmt::format("part {}/{} of a sequence", header_.shard + 1, header_.shards),
+                            errorOf(part));
+    }
+    Result model = writeModel(job_, output_, update_ ? update_->before(chunks) : chunks, header_.sequence.chunkFrames);
+    const ModelError error = update_ ? update_->account(output_, model) : errorOf(model);
+    // Windows cannot replace a file that is open.
+    update_.reset();
+    return output_.finish(std::move(model), "a sequence", error);
+  }
 
   void noteOnce(const std::string& note) {
     if (notes_.insert(note).second) job_.monitor().note(note);
@@ -115,11 +132,12 @@ class SequenceFit {
   }
 
   /// With what only the whole command knows, so that a merge knows it too.
-  FittedChunk finished(size_t chunk) const {
-    FittedChunk fitted = waiting_.read(firstFrameOf(chunk));
-    for (const Miss& miss : leftOut_) addMiss(fitted.scores.misses, miss);
-    fitted.scores.sourceBytes = keptBytes_.at(chunk);
-    fitted.scores.maxBytes = options_[kMaxSize].value_or(0);
+  FinishedChunk finished(size_t chunk) const {
+    FinishedChunk fitted = waiting_.open(firstFrameOf(chunk));
+    ChunkScores& scores = fitted.scores.value();
+    for (const Miss& miss : leftOut_) addMiss(scores.misses, miss);
+    scores.sourceBytes = keptBytes_.at(chunk);
+    scores.maxBytes = options_[kMaxSize].value_or(0);
     return fitted;
   }
 
@@ -134,63 +152,57 @@ class SequenceFit {
 
   /// The chunk's share of the whole sequence's limits, whichever machine fits it.
   Budget budgetOf(size_t chunk) const {
-    const double share =
-        static_cast<double>(header_.sequence.framesOf(chunk).size()) / static_cast<double>(files_.size());
+    const double share = static_cast<double>(header_.sequence.framesOf(chunk).size()) /
+                         static_cast<double>(header_.sequence.frames.size());
     const size_t headers = kFileHeaderBytes + kChunkHeaderBytes * (1 + header_.sequence.chunks()) +
-                           encodeSequenceHeader(header_.sequence).size();
+                           encodeSequenceHeader(header_.sequence).size() + (update_ ? update_->keptBytes() : 0);
     return output_.settings().budget.part(share, {headers});
   }
 
-  Volume read(int frame) const {
-    job_.monitor().throwIfStopped();
+  io::VolumeSource open(int frame) const {
     io::VolumeSource source = io::openVolume(files_.at(frame));
     keepWantedGrids(source, options_);
     addMetadata(source.metadata, options_);
-    return source.read();
+    return source;
   }
 
   /// Finds what is left out of each frame. It reads those that are `left` to fit, so that a broken one is named before
   /// hours of training rather than after.
   void checkFrames(const std::vector<size_t>& chunks, const std::vector<size_t>& left) {
-    const std::vector<std::string> wanted = options_.all(kGrid);
+    const std::vector<std::string> wanted = gridsNamedBy(options_);
     std::set<std::string> unseen(wanted.begin(), wanted.end());
-    for (size_t index = 0; index < chunks.size(); ++index) {
-      job_.monitor().progress("reading", static_cast<double>(index) / static_cast<double>(chunks.size()));
-      for (const int frame : header_.sequence.framesOf(chunks[index])) {
+    std::vector<int> unfitted;
+    job_.monitor().progress("reading", 0);
+    for (const size_t chunk : chunks) {
+      for (const int frame : header_.sequence.framesOf(chunk)) {
         job_.monitor().throwIfStopped();
         const Path& path = files_.at(frame);
         if (const std::optional<std::string> note = noteOnLossySource(path)) noteOnce(*note);
         io::VolumeSource source = io::openVolume(path);
         std::erase_if(unseen, [&](const std::string& word) {
-          return !matchingGrids(namesOf(source.grids), {&word, 1}).empty() ||
-                 std::ranges::count(source.leftOut, word, &io::LeftOutGrid::name) > 0;
+          return hasGrid(source, word) || std::ranges::count(source.leftOut, word, &io::LeftOutGrid::name) > 0;
         });
         for (Miss& miss : keepWantedGrids(source, options_)) leaveOut(std::move(miss));
-        keptBytes_[chunks[index]] += source.bytes;
-        if (std::ranges::binary_search(left, chunks[index])) aboutFile(path, [&] { checkGrids(source); });
+        keptBytes_[chunk] += source.bytes;
+        if (std::ranges::binary_search(left, chunk)) unfitted.push_back(frame);
       }
     }
-    if (unseen.empty() || chunks.empty()) return;
-    if (chunks.size() == header_.sequence.chunks())
-      throw Error("no frame has a grid '{}'; 'skewfield info' lists the grids", *unseen.begin());
-    job_.monitor().note(fmt::format("none of the frames fitted here has a grid '{}'", *unseen.begin()));
-  }
-
-  void checkGrids(const io::VolumeSource& source) const {
-    const std::vector<std::string> labels = gridLabels(namesOf(source.grids));
-    for (size_t index = 0; index < labels.size(); ++index) {
-      const VoxelGrid grid = source.grids[index].read();
-      if (wantsFieldStorage(options_)) surveyDensity(grid, labels[index]);
+    if (!unseen.empty() && !chunks.empty()) {
+      if (chunks.size() == header_.sequence.chunks() && !update_)
+        throw Error("no frame has a grid '{}'; 'skewfield info' lists the grids", *unseen.begin());
+      job_.monitor().note(fmt::format("none of the frames fitted here has a grid '{}'", *unseen.begin()));
     }
+    const auto check = [fields = wantsFieldStorage(options_)](const VoxelGrid& grid, const std::string& label) {
+      if (fields) surveyDensity(grid, label);
+    };
+    surveys_ = surveyFrames(files_, unfitted, std::bind_front(&SequenceFit::open, this), check, job_.monitor());
   }
 
   void fitOne(size_t chunk, const Monitor& monitor) {
     monitor.progress("training", 0);
     const PartHeader header = headerOf(chunk);
-    std::vector<Volume> frames;
-    frames.reserve(header.sequence.frames.size());
-    for (const int frame : header.sequence.frames) frames.push_back(read(frame));
-    waiting_.add(header, fitChunk(job_, header.sequence.frames, frames, options_, budgetOf(chunk), monitor));
+    const ChunkSource source{header.sequence.frames, [&](int frame) { return open(frame).read(); }, surveys_};
+    waiting_.add(header, fitChunk(job_, source, options_, budgetOf(chunk), monitor));
   }
 
   Job& job_;
@@ -198,7 +210,9 @@ class SequenceFit {
   ModelOutput& output_;
   WaitingChunks waiting_;
   std::map<int, Path> files_;
-  PartHeader header_;
+  std::optional<ArchiveUpdate> update_;
+  PartHeader header_;  ///< of the frames to fit, which are all those but for what an update keeps
+  std::map<int, FrameSurvey> surveys_;
   std::vector<Miss> leftOut_;
   std::map<size_t, uint64_t> keptBytes_;  ///< of each chunk's sources
   std::set<std::string> notes_;
@@ -209,6 +223,9 @@ class SequenceFit {
 Result fitSequence(Job& job, const Source& source, ModelOutput& output, const Options& options) {
   if (io::isVdb(output.path()))
     throw UsageError("{}: a part is not a volume; give it another name", output.path().string());
+  if (options.has(kUpdate) && options.has(kShard))
+    throw UsageError("--update changes a whole model, and does not go with --shard");
+  effortOf(options);
   return SequenceFit(job, source.path, output, options).run();
 }
 

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "kinds/sequence/jobs/motion.hpp"
 #include "kinds/sequence/model/field_timeline.hpp"
 
 namespace skewfield {
@@ -14,21 +15,23 @@ class FrameDecoder {
   FrameDecoder& operator=(const FrameDecoder&) = delete;
 
   SequenceFile& file() { return file_; }
-  const SequenceHeader& header() const { return file_.header(); }
+  const std::vector<int>& frames() const { return file_.frames(); }
   bool isContinuous() const { return timeline_.isContinuous(); }
 
   StoredVolume at(double time) { return timeline_.at(time, grids_); }
   /// One of the grids that `at` gave for that time.
   static VoxelGrid decode(double time, const StoredGrid& grid, const Backend& backend,
                           const std::optional<Box3d>& crop = {}, std::optional<double> voxelSize = {});
-  /// Blends the two frames around the time, and keeps them for the next. The crop must not change between calls.
-  Volume between(double time, const Backend& backend, const std::optional<Box3d>& crop);
+  static std::string read(double time, const CarriedGrid& grid);
+  /// Blends the two frames around the time, and keeps them for the next. It follows a velocity that is not chosen too.
+  Volume between(double time, const Backend& backend);
 
  private:
   SequenceFile file_;
   FieldTimeline timeline_{file_};
   std::vector<std::string> grids_;
   std::map<int, Volume> decoded_;
+  std::pair<std::optional<int>, std::unique_ptr<const Motion>> motion_;  ///< from a frame to the next
 };
 
 /// Gathers the frames that damage has cost, while the work goes on with the rest.

@@ -7,7 +7,7 @@
 
 namespace skewfield {
 
-WantedFrames findWantedFrames(const Path& input, const Options& options) {
+WantedFrames findWantedFrames(const Path& input, const Options& options, std::vector<int> stored) {
   constexpr size_t kSubFramesNamed = 8;
   io::FrameFiles found = aboutFile(input, [&] { return io::findFrames(input); });
   WantedFrames wanted{std::move(found.frames)};
@@ -16,9 +16,10 @@ WantedFrames findWantedFrames(const Path& input, const Options& options) {
   if (wanted.files.size() > kMaxFrames) throw Error("it has more than {} frames, which is the limit", kMaxFrames);
 
   if (const auto range = options[kFrames]) {
-    std::vector<int> frames;
-    for (const auto& [frame, path] : wanted.files) frames.push_back(frame);
-    if (const std::vector<FrameRun> gaps = gapsIn(frames, {(*range)[0], (*range)[1]}); !gaps.empty())
+    for (const auto& [frame, path] : wanted.files) stored.push_back(frame);
+    std::ranges::sort(stored);
+    stored.erase(std::unique(stored.begin(), stored.end()), stored.end());
+    if (const std::vector<FrameRun> gaps = gapsIn(stored, {(*range)[0], (*range)[1]}); !gaps.empty())
       wanted.misses.push_back({"frames", fmt::format("frames {} of --frames are not there", runsText(gaps))});
   }
   std::vector<std::string> names;

@@ -12,7 +12,7 @@ struct WantedFrames {
   std::vector<Miss> misses;
 };
 
-/// Throws if there is none.
-WantedFrames findWantedFrames(const Path& input, const Options& options);
+/// Throws if there is none. The frames that are `stored` already need no file.
+WantedFrames findWantedFrames(const Path& input, const Options& options, std::vector<int> stored = {});
 
 }  // namespace skewfield

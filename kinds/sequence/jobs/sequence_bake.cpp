@@ -1,11 +1,18 @@
 #include "kinds/sequence/jobs/sequence_bake.hpp"
 
+#include "core/voxels/crop.hpp"
 #include "io/text/frame_pattern.hpp"
+#include "kinds/sequence/jobs/frame_batches.hpp"
 #include "kinds/sequence/jobs/sequence_options.hpp"
+#include "kinds/sequence/jobs/velocity.hpp"
+#include "kinds/volume/jobs/piece_making.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 
 namespace skewfield {
 namespace {
+
+/// Of the frames that are baked at once, by the room in their bricks, of which a sparse grid fills about a quarter.
+constexpr uint64_t kBytesBakedAtOnce = uint64_t{1} << 30;
 
 /// A frame to write, and the time in the source that it shows.
 struct Moment {
@@ -30,6 +37,25 @@ std::vector<Moment> momentsFor(const std::vector<int>& frames, const Options& op
   return moments;
 }
 
+/// One frame's grids, each of which is decoded when it is asked for.
+struct FrameToBake {
+  StoredVolume listed;  ///< with no voxels, if the frame is a blend
+  std::function<VoxelGrid(size_t)> gridAt;
+};
+
+struct BakedFrame {
+  std::vector<GridInfo> grids;
+  uint64_t elements = 0;  ///< active voxels, or triangles
+  std::exception_ptr failure;
+};
+
+bool hasInside(const VoxelGrid& grid) {
+  const auto inside = surveyActiveValues<int>(grid, [&](int& found, const char* value, double /*voxels*/) {
+    found |= grid.header.type.get(value) < 0 ? 1 : 0;
+  });
+  return std::ranges::max(inside) != 0;
+}
+
 class SequenceBake {
  public:
   SequenceBake(Job& job, FrameDecoder& frames, const Path& output, const Options& options)
@@ -37,10 +63,10 @@ class SequenceBake {
         frames_(frames),
         output_(output),
         options_(options),
-        moments_(momentsFor(frames.header().frames, options)),
+        moments_(momentsFor(frames.frames(), options)),
         pattern_(io::FramePattern::parse(output)) {
-    if (!io::isVdb(output) || (!pattern_ && moments_.size() > 1))
-      throw UsageError("{}: a sequence bakes to numbered .vdb or .nvdb files, such as 'smoke_####.vdb'",
+    if ((!io::isVdb(output) && !meshes_) || (!pattern_ && moments_.size() > 1))
+      throw UsageError("{}: a sequence bakes to numbered .vdb, .nvdb or mesh files, such as 'smoke_####.vdb'",
                        output.string());
     format_ = gridFormatOf(job, options, output);
   }
@@ -50,17 +76,32 @@ class SequenceBake {
     voxelSize_ = commonVoxelSize();
     std::vector<int> written;
     Losses losses;
-    for (size_t done = 0; done < moments_.size(); ++done) {
-      job_.monitor().progress("baking", static_cast<double>(done) / static_cast<double>(moments_.size()));
-      if (job_.monitor().stopped()) throw Error("interrupted after {} of {} frames", done, moments_.size());
-      if (losses.attempt(moments_[done].frame, [&] { bake(moments_[done]); })) written.push_back(moments_[done].frame);
+    for (size_t first = 0, end = 0; first < moments_.size(); first = end) {
+      job_.monitor().progress("baking", static_cast<double>(first) / static_cast<double>(moments_.size()));
+      if (job_.monitor().stopped()) throw Error("interrupted after {} of {} frames", first, moments_.size());
+      end = endOfBatch(first, moments_.size(), threadCount(), kBytesBakedAtOnce,
+                       [&](size_t index) { return mostBytesOf(moments_[index]); });
+      const std::vector<BakedFrame> batch = bakeBatch(std::span(moments_).subspan(first, end - first));
+      for (size_t index = first; index < end; ++index) {
+        if (losses.attempt(moments_[index].frame, [&] { count(moments_[index], batch[index - first]); }))
+          written.push_back(moments_[index].frame);
+      }
     }
     job_.monitor().progress("baking", 1);
     if (losses.any()) throw Error("{}. It wrote the other {} of {}", losses.text(), written.size(), moments_.size());
-    noteIfEmpty(job_, voxels_, "the bake", options_);
     noteOtherFrames(written);
+    if (meshes_) {
+      if (elements_ == 0) job_.monitor().note("every mesh is empty, since no voxel lies inside the surface");
+      return {.contents = SequenceInfo{.frames = written},
+              .written = Written{.path = output_,
+                                 .what = fmt::format("{} triangles", elements_),
+                                 .bytes = bytes_,
+                                 .triangles = elements_}};
+    }
+    noteIfEmpty(job_, elements_, "the bake", options_);
+    noteCarried(job_, carried_, output_, options_);
     return {.contents = SequenceInfo{.frames = written, .baked = grids_},
-            .written = Written{output_, fmt::format("{} active voxels", voxels_), bytes_, voxels_}};
+            .written = Written{output_, fmt::format("{} active voxels", elements_), bytes_, elements_}};
   }
 
  private:
@@ -78,11 +119,11 @@ class SequenceBake {
 
   /// One for all frames: that which gives the largest of the chunks' first frames the resolution.
   std::optional<double> commonVoxelSize() {
-    const SequenceHeader& header = frames_.header();
+    const FrameMap& map = frames_.file().map();
     std::optional<double> size = options_[kVoxelSize];
-    for (size_t chunk = 0; options_[kResolution] && chunk <= header.chunks(); ++chunk) {
+    for (size_t chunk = 0; options_[kResolution] && chunk <= map.chunks.size(); ++chunk) {
       job_.monitor().throwIfStopped();
-      const int number = chunk < header.chunks() ? header.framesOf(chunk)[0] : header.frames.back();
+      const int number = chunk < map.chunks.size() ? map.framesOf(chunk)[0] : frames_.frames().back();
       try {
         size = std::max(size, voxelSizeFor(frames_.at(number), options_, job_.backend()));
       } catch (const Error&) {  // NOLINT(bugprone-empty-catch): a damaged frame is named when its turn comes
@@ -91,31 +132,94 @@ class SequenceBake {
     return size;
   }
 
-  void bake(const Moment& moment) {
-    const Path path = pathOf(moment.frame);
-    if (options_.has(kRetime) && !frames_.isContinuous()) {
-      Volume volume = frames_.between(moment.time, job_.backend(), options_[kCrop]);
-      write(path, volume.metadata, namesOf(volume.grids), [&](size_t index) { return std::move(volume.grids[index]); });
-    } else {
+  /// Past any limit for a frame that must go alone.
+  uint64_t mostBytesOf(const Moment& moment) {
+    constexpr uint64_t kAlone = kBytesBakedAtOnce + 1;
+    if (options_.has(kRetime) || voxelSize_) return kAlone;
+    uint64_t bytes = 0;
+    try {
       const StoredVolume volume = frames_.at(moment.time);
-      write(path, volume.metadata, namesOf(volume.grids), [&](size_t index) {
-        return FrameDecoder::decode(moment.time, volume.grids[index], job_.backend(), options_[kCrop], voxelSize_);
-      });
+      for (const StoredGrid& grid : volume.grids) bytes += grid.voxels->mostBytesAlone().value_or(kAlone);
+    } catch (const Error&) {
+      return kAlone;
     }
-    bytes_ += fileSize(path);
+    return bytes;
   }
 
-  void write(const Path& path, const std::vector<Attribute>& metadata, const std::vector<std::string>& names,
-             const std::function<VoxelGrid(size_t)>& gridAt) {
-    io::VolumeWriter writer(path, metadata, names, format_);
-    const std::vector<std::string> labels = gridLabels(names);
+  FrameToBake open(const Moment& moment) {
+    const Backend& backend = job_.backend();
+    const double time = moment.time;
+    if (!options_.has(kRetime) || frames_.isContinuous()) {
+      const StoredVolume volume = frames_.at(time);
+      return {volume, [this, &backend, time, grids = volume.grids](size_t index) {
+                return FrameDecoder::decode(time, grids[index], backend, options_[kCrop], voxelSize_);
+              }};
+    }
+    const auto volume = std::make_shared<Volume>(frames_.between(time, backend));
+    StoredVolume listed{volume->metadata, {}, volume->carried};
+    for (const VoxelGrid& grid : volume->grids) listed.grids.push_back({grid.header});
+    return {listed, [this, volume](size_t index) {
+              VoxelGrid& grid = volume->grids[index];
+              scaleVelocity(grid, 1 / options_[kRetime].value());
+              const std::optional<Box3d> crop = options_[kCrop];
+              return crop ? cropped(std::move(grid), *crop) : std::move(grid);
+            }};
+  }
+
+  /// A frame that fails does not stop the others.
+  std::vector<BakedFrame> bakeBatch(std::span<const Moment> moments) {
+    std::vector<FrameToBake> frames(moments.size());
+    std::vector<BakedFrame> baked(moments.size());
+    const auto attempt = [&](size_t index, const std::function<void()>& work) {
+      try {
+        if (!baked[index].failure) work();
+      } catch (const Error&) {
+        baked[index].failure = std::current_exception();
+      }
+    };
+    for (size_t index = 0; index < moments.size(); ++index) {
+      attempt(index, [&] { listCarried((frames[index] = open(moments[index])).listed.carried, carried_); });
+    }
+    parallelFor(moments.size(), [&](size_t index) {
+      attempt(index, [&] {
+        baked[index] = meshes_ ? writeMesh(moments[index], frames[index]) : writeGrids(moments[index], frames[index]);
+      });
+    });
+    return baked;
+  }
+
+  BakedFrame writeGrids(const Moment& moment, const FrameToBake& frame) const {
+    const std::vector<std::string> names = namesOf(frame.listed.grids), labels = gridLabels(names);
+    std::vector<CarriedGrid> carried = frame.listed.carried;
+    for (CarriedGrid& grid : carried) grid.read = std::bind_front(&FrameDecoder::read, moment.time, grid);
+    io::VolumeWriter writer(pathOf(moment.frame), frame.listed.metadata, names, format_, carried);
+    BakedFrame baked;
     for (size_t index = 0; index < names.size(); ++index) {
-      VoxelGrid grid = gridAt(index);
-      include(infoOf(grid, labels[index]));
+      VoxelGrid grid = frame.gridAt(index);
+      baked.grids.push_back(infoOf(grid, labels[index]));
       const io::GridChanges changes = changesFor(grid.header, voxelSize_, options_);
-      voxels_ += writer.add(std::move(grid), changes);
+      baked.elements += writer.add(std::move(grid), changes);
     }
     writer.commit();
+    return baked;
+  }
+
+  /// A frame with no liquid gets a mesh with no faces, so that the numbers have no gap.
+  BakedFrame writeMesh(const Moment& moment, const FrameToBake& frame) const {
+    Mesh mesh;
+    if (const StoredGrid* levelSet = levelSetToMesh(frame.listed, options_)) {
+      VoxelGrid grid = frame.gridAt(levelSet - frame.listed.grids.data());
+      if (hasInside(grid)) mesh = io::meshOfLevelSet(std::move(grid), {voxelSize_});
+    }
+    io::writeMesh(pathOf(moment.frame), mesh);
+    return {.elements = mesh.faces.size()};
+  }
+
+  void count(const Moment& moment, const BakedFrame& baked) {
+    if (baked.failure) std::rethrow_exception(baked.failure);
+    for (const GridInfo& grid : baked.grids) include(grid);
+    elements_ += baked.elements;
+    bytes_ += fileSize(pathOf(moment.frame));
   }
 
   /// Widens the description of a grid to take in one more frame.
@@ -129,7 +233,7 @@ class SequenceBake {
 
   /// Frames that were asked for and are not in the model, and files that a host would play as if they were its frames.
   void noteOtherFrames(const std::vector<int>& written) const {
-    const std::vector<int>& own = frames_.header().frames;
+    const std::vector<int>& own = frames_.frames();
     if (const auto range = options_[kFrames]) {
       if (const std::vector<FrameRun> gaps = gapsIn(own, {(*range)[0], (*range)[1]}); !gaps.empty())
         job_.monitor().note(fmt::format("the model does not have frames {} of --frames", runsText(gaps)));
@@ -154,7 +258,9 @@ class SequenceBake {
   io::GridFileFormat format_;
   std::optional<double> voxelSize_;
   std::vector<GridInfo> grids_;
-  uint64_t voxels_ = 0, bytes_ = 0;
+  std::vector<CarriedInfo> carried_;
+  bool meshes_ = io::isWritableMesh(output_);
+  uint64_t elements_ = 0, bytes_ = 0;
 };
 
 }  // namespace

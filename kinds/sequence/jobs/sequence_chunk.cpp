@@ -1,130 +1,164 @@
 #include "kinds/sequence/jobs/sequence_chunk.hpp"
 
-#include <numeric>
+#include <set>
 
+#include "kinds/sequence/jobs/frame_batches.hpp"
+#include "kinds/sequence/jobs/frame_group.hpp"
 #include "kinds/sequence/jobs/sequence_options.hpp"
 #include "kinds/volume/jobs/field_storage.hpp"
+#include "kinds/volume/jobs/piece_making.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
 namespace skewfield {
 namespace {
 
-class ChunkFit {
+/// Small frames are fitted this many at once, each from the levels of the frame before them all. More would start too
+/// far off. It does not follow the threads, so that the result does not.
+constexpr size_t kFramesFittedAtOnce = 4;
+/// Of their voxels together.
+constexpr uint64_t kBytesFittedAtOnce = uint64_t{32} << 20;
+/// At most what a map of frames takes for each chunk, beside a byte for each frame.
+constexpr size_t kMapBytesPerChunk = 8;
+
+/// One go at coding a chunk.
+class ChunkAttempt {
  public:
-  ChunkFit(const std::vector<Volume>& frames, const Options& options)
-      : frames_(frames), temporal_(frames.size() > 1 && options[kForm] != SequenceForm::Frames) {
-    std::map<std::string, size_t> known;
-    for (size_t frame = 0; frame < frames.size(); ++frame) {
-      const std::vector<std::string> labels = gridLabels(namesOf(frames[frame].grids));
-      starts_.push_back(limits_.size());
-      for (size_t index = 0; index < labels.size(); ++index) {
-        const VoxelGrid& grid = frames[frame].grids[index];
-        const size_t label = known.try_emplace(labels[index], known.size()).first->second;
-        if (label == byLabel_.size()) byLabel_.emplace_back();
-        byLabel_[label].push_back({&grid, limitsFor(grid, options), frame, limits_.size()});
-        limits_.push_back(byLabel_[label].back().limits);
-        size_ += sizeOf(grid);
-      }
-    }
-  }
+  ChunkAttempt(const ChunkSource& source, const Options& options, double errorScale)
+      : source_(source), options_(options), errorScale_(errorScale) {}
 
-  const GridLimits& limits(size_t frame, size_t grid) const { return limits_[starts_[frame] + grid]; }
-
-  std::string encode(double errorScale, KnownCurves& curves, const Tuner& tuner) const {
-    std::vector<EncodedFrame> encoded;
-    for (const Volume& frame : frames_)
-      encoded.push_back({frame.metadata, std::vector<EncodedGrid>(frame.grids.size())});
-    SetFit set(temporal_, curves);
-    double done = 0;
-    for (std::vector<SetFit::Grid> grids : byLabel_) {
-      const double from = done;
-      for (SetFit::Grid& grid : grids) {
-        grid.limits = grid.limits.scaled(errorScale);
-        done += sizeOf(*grid.source) / std::max(size_, 1.0);
-      }
-      // A chunk whose training was cut short would not be what a whole run makes.
+  /// A pipeline: each batch is read while the one before is coded, and only those two are in memory.
+  FittedChunk separateFrames(KnownCurves& curves, const Tuner& tuner) {
+    const size_t count = source_.numbers.size();
+    const auto bytesAt = [&](size_t index) { return source_.surveys.at(source_.numbers[index]).bytes; };
+    // Only one thread at a time may use the caller's monitor.
+    const Tuner quiet{tuner.settings, tuner.backend, {}, tuner.stepsTaken};
+    std::vector<SourceFrame> batch;
+    for (size_t first = 0; first < count || !batch.empty();) {
       tuner.monitor.throwIfStopped();
-      std::vector<std::string> payloads = set.add(grids, tuner.part(from, done));
-      for (size_t index = 0; index < grids.size(); ++index)
-        encoded[grids[index].frame].grids[grids[index].place - starts_[grids[index].frame]] = {
-            grids[index].source->header, std::move(payloads[index])};
-      tuner.monitor.progress("training", std::min(1.0, done));
+      holdStill(batch, quiet);
+      // The first frame goes alone, since it chooses the curves.
+      const size_t end = endOfBatch(first, count, first == 0 ? 1 : kFramesFittedAtOnce, kBytesFittedAtOnce, bytesAt);
+      std::vector<SourceFrame> next(end - first);
+      std::vector<KnownCurves> own(batch.size(), curves);
+      std::vector<CodedFrames> coded(batch.size());
+      std::vector<ChunkScores> scores(batch.size());
+      parallelFor(batch.size() + next.size(), [&](size_t task) {
+        if (task >= batch.size()) return void(next[task - batch.size()] = read(first + task - batch.size()));
+        coded[task] =
+            codeVoxels({&batch[task], 1}, {.effort = Effort::Fast, .hurried = true}, errorScale_, own[task], quiet);
+        scoreFrames({&batch[task], 1}, coded[task], chunk_.pieces, false, options_, tuner.backend, scores[task]);
+      });
+      for (size_t index = 0; index < batch.size(); ++index) {
+        add({&batch[index], 1}, std::move(coded[index]), std::move(scores[index]));
+        curves = std::move(own[index]);
+      }
+      tuner.monitor.progress("training", static_cast<double>(first) / static_cast<double>(count));
+      batch = std::move(next);
+      first = end;
     }
-    tuner.monitor.throwIfStopped();
-    return encodeFrames(encoded, temporal_);
+    return finish(FrameLinks::None, false);
   }
 
-  std::string encodeFields(const Tuner& tuner) const {
-    // What a grid's length adds to the directory, once it has one.
-    constexpr size_t kLengthBytes = 4;
-    std::vector<EncodedFrame> encoded;
-    std::vector<double> work;
-    for (const Volume& frame : frames_) {
-      encoded.push_back({frame.metadata});
-      for (const VoxelGrid& grid : frame.grids) {
-        encoded.back().grids.push_back({grid.header});
-        work.push_back(surveyDensity(grid, grid.header.name()));
-      }
+  /// For the learned coder and for fields, which need every frame at once.
+  FittedChunk framesTogether(std::span<SourceFrame> frames, bool fields, KnownCurves& curves, const Tuner& tuner) {
+    const bool temporal = frames.size() > 1 && options_[kForm] != SequenceForm::Frames;
+    const FrameLinks links = temporal ? FrameLinks::Previous : FrameLinks::Networks;
+    Tuner own = tuner;
+    if (fields) {
+      for (const SourceFrame& frame : frames) addCarried(chunk_.pieces, frame.volume.carried);
+      own.settings.budget = own.settings.budget.less(bytesOf(chunk_.pieces));
+    } else {
+      holdStill(frames, tuner);
     }
-    FieldAllowance allowance(tuner, encodeFrames(encoded, temporal_).size() + kLengthBytes * limits_.size(),
-                             std::accumulate(work.begin(), work.end(), 0.0));
-    std::vector<FittedDensity> before;
-    for (size_t frame = 0; frame < frames_.size(); ++frame) {
-      std::vector<FittedDensity> fitted;
-      for (const VoxelGrid& grid : frames_[frame].grids) {
-        tuner.monitor.throwIfStopped();
-        const size_t place = fitted.size();
-        const bool follows =
-            temporal_ && place < before.size() && frames_[frame - 1].grids[place].header.name() == grid.header.name();
-        fitted.push_back(allowance.fit(grid, work[starts_[frame] + place], limits(frame, place),
-                                       follows ? &before[place] : nullptr));
-        encoded[frame].grids[place].payload = fitted.back().payload;
-      }
-      before = std::move(fitted);
-    }
-    return encodeFrames(encoded, temporal_);
+    CodedFrames coded = fields ? codeFields(frames, links, own)
+                               : codeVoxels(frames, {Effort::Small, temporal}, errorScale_, curves, own);
+    tuner.monitor.throwIfStopped();
+    ChunkScores scores;
+    scoreFrames(frames, coded, chunk_.pieces, fields, options_, tuner.backend, scores);
+    add(frames, std::move(coded), std::move(scores));
+    return finish(links, fields);
   }
 
  private:
-  static double sizeOf(const VoxelGrid& grid) {
-    return static_cast<double>(grid.blocks.size()) * grid.header.type.components;
+  SourceFrame read(size_t index) const {
+    return {source_.numbers[index], source_.read(source_.numbers[index]), options_};
   }
 
-  const std::vector<Volume>& frames_;
-  bool temporal_;
-  std::vector<std::vector<SetFit::Grid>> byLabel_;
-  std::vector<GridLimits> limits_;  ///< by place
-  std::vector<size_t> starts_;      ///< the place of each frame's first grid
-  double size_ = 0;
+  void holdStill(std::span<SourceFrame> frames, const Tuner& tuner) {
+    for (SourceFrame& frame : frames) {
+      const std::map<std::string, Stillness>& still = source_.surveys.at(frame.number).still;
+      for (size_t grid = 0; grid < frame.labels.size(); ++grid) {
+        const std::string& label = frame.labels[grid];
+        const auto limitsOf = [&](const VoxelGrid& part) {
+          return limitsFor(part, label, options_).scaled(errorScale_);
+        };
+        frame.held[grid] =
+            layers_[label].hold(frame.volume.grids[grid], still.contains(label) ? &still.at(label) : nullptr, limitsOf,
+                                frame.limits[grid].scaled(errorScale_), tuner, chunk_.pieces);
+      }
+    }
+  }
+
+  void add(std::span<const SourceFrame> sources, CodedFrames coded, ChunkScores scores) {
+    for (size_t index = 0; index < sources.size(); ++index) {
+      EncodedFrame& frame = frames_.emplace_back(std::move(coded.frames[index]));
+      frame.carried = addCarried(chunk_.pieces, sources[index].volume.carried);
+      for (const CarriedEntry& entry : frame.carried) used_.insert(entry.piece);
+      listCarried(sources[index].volume.carried, chunk_.scores.carried);
+      // A piece's bytes count for the first grid that uses it.
+      for (size_t grid = 0; grid < frame.grids.size(); ++grid) {
+        for (const uint64_t piece : frame.grids[grid].underlay.pieces)
+          scores.frames[index].grids[grid].bytes += used_.insert(piece).second ? chunk_.pieces.at(piece).size() : 0;
+      }
+      chunk_.scores.frames.push_back(std::move(scores.frames[index]));
+    }
+    for (Miss& miss : scores.misses) addMiss(chunk_.scores.misses, std::move(miss));
+  }
+
+  FittedChunk finish(FrameLinks links, bool fields) {
+    std::erase_if(chunk_.pieces, [&](const auto& piece) { return !used_.contains(piece.first); });
+    chunk_.frames = encodeFrames(frames_, links, fields);
+    chunk_.scores.chunk = {source_.numbers.front(), source_.numbers.back(), chunk_.frames.payload.size(),
+                           links == FrameLinks::Previous};
+    return std::move(chunk_);
+  }
+
+  const ChunkSource& source_;
+  const Options& options_;
+  double errorScale_;
+  std::map<std::string, StillLayers> layers_;
+  std::vector<EncodedFrame> frames_;
+  std::set<uint64_t> used_;
+  FittedChunk chunk_;
 };
 
 }  // namespace
 
-FittedChunk fitChunk(Job& job, std::span<const int> numbers, const std::vector<Volume>& frames, const Options& options,
-                     const Budget& budget, const Monitor& monitor) {
-  const ChunkFit fit(frames, options);
+FittedChunk fitChunk(Job& job, const ChunkSource& source, const Options& options, const Budget& budget,
+                     const Monitor& monitor) {
   const bool fields = wantsFieldStorage(options);
-  FittedChunk fitted{fields ? kFieldFramesChunk : kFramesChunk};
-  ChunkScores& scores = fitted.scores;
-  const Tuner tuner{{budget, latticeOf(options), seedOf(options)}, job.trainingBackend(), monitor, scores.steps};
-  fitted.payload = fields ? fit.encodeFields(tuner) : encodeWithin(tuner, std::bind_front(&ChunkFit::encode, &fit));
-  monitor.throwIfStopped();
-
-  const Payload payload(fitted.payload);
-  const FrameChunk chunk = fields ? decodeFieldFrames(payload, frames.size()) : decodeFrames(payload, frames.size());
-  scores.chunk = {numbers.front(), numbers.back(), fitted.payload.size(), chunk.temporal};
-  for (size_t frame = 0; frame < frames.size(); ++frame) {
-    const std::vector<std::string> labels = gridLabels(namesOf(frames[frame].grids));
-    scores.frames.push_back({numbers[frame]});
-    for (size_t grid = 0; grid < labels.size(); ++grid) {
-      auto [error, score] =
-          scoreGrid(frames[frame].grids[grid], chunk.frames[frame].grids[grid], labels[grid], job.backend());
-      for (Miss& miss : missesOfGrid(error, fit.limits(frame, grid), options, labels[grid], numbers[frame]))
-        addMiss(scores.misses, std::move(miss));
-      scores.frames.back().grids.push_back(std::move(score));
-    }
+  const Effort effort = effortOf(options);
+  long steps = 0;
+  const Tuner tuner = tunerFor(job, {budget, latticeOf(options), seedOf(options)}, options, effort, monitor, steps);
+  std::vector<SourceFrame> frames;
+  for (size_t index = 0; index < source.numbers.size() && (fields || effort == Effort::Small); ++index) {
+    monitor.throwIfStopped();
+    frames.emplace_back(source.numbers[index], source.read(source.numbers[index]), options);
   }
-  return fitted;
+  FittedChunk latest, best;
+  const auto encode = [&](double errorScale, KnownCurves& curves, const Tuner& own) {
+    ChunkAttempt attempt(source, options, errorScale);
+    latest = frames.empty() ? attempt.separateFrames(curves, own) : attempt.framesTogether(frames, false, curves, own);
+    return latest.frames.payload.size() + bytesOf(latest.pieces) + kMapBytesPerChunk + source.numbers.size();
+  };
+  if (KnownCurves none; fields) {
+    best = ChunkAttempt(source, options, 1).framesTogether(frames, true, none, tuner);
+  } else {
+    encodeWithin(tuner, effort, encode, [&] { best = std::move(latest); });
+  }
+  monitor.throwIfStopped();
+  best.scores.steps = steps;
+  return best;
 }
 
 }  // namespace skewfield

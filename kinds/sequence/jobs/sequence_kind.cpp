@@ -22,12 +22,11 @@ class SequenceModel final : public Model {
   Picture render(Job& job, const Camera& camera) const override { return preview(job).render(camera, job.monitor()); }
 
   Contents describe(Job& job) const override {
-    const SequenceHeader& header = decoder_.header();
     std::vector<ChunkInfo> chunks;
     Losses losses;
     std::vector<int> starts;
-    for (size_t chunk = 0; chunk < header.chunks(); ++chunk) {
-      const std::span<const int> frames = header.framesOf(chunk);
+    for (size_t chunk = 0; chunk < reader_.map().chunks.size(); ++chunk) {
+      const std::vector<int> frames = reader_.map().framesOf(chunk);
       for (const int number : frames) {
         if (!losses.attempt(number, [&] { reader_.chunk(chunk); })) continue;
         chunks.push_back({frames.front(), frames.back(), reader_.chunkBytes(chunk), reader_.chunk(chunk).temporal});
@@ -36,6 +35,7 @@ class SequenceModel final : public Model {
       }
     }
     // The last chunk's first frame is quick to decode, and later than the empty ones that a simulation starts with.
+    std::ranges::sort(starts);
     Losses undecoded;
     SequenceInfo info{frames_, chunks};
     const auto describeLast = [&] {
@@ -97,9 +97,7 @@ class SequenceModel final : public Model {
     for (const std::string& word : selection_.grids) {
       const auto hasIt = [&](int number) {
         bool found = false;
-        Losses().attempt(number, [&] {
-          found = !matchingGrids(namesOf(reader_.frame(number).grids), {&word, 1}).empty();
-        });
+        Losses().attempt(number, [&] { found = hasGrid(reader_.frame(number), word); });
         return found;
       };
       if (std::ranges::none_of(frames_, hasIt))
@@ -126,6 +124,7 @@ class SequenceModel final : public Model {
 
   void decodeFrame(Job& job, int number) const {
     for (const StoredGrid& grid : reader_.frame(number).grids) FrameDecoder::decode(number, grid, job.backend());
+    for (const CarriedGrid& grid : reader_.frame(number).carried) FrameDecoder::read(number, grid);
   }
 
   void verifyFrame(Job& job, int number, const Path& source, const Options& target,
@@ -148,7 +147,7 @@ class SequenceModel final : public Model {
 
   mutable FrameDecoder decoder_;
   SequenceFile& reader_ = decoder_.file();
-  const std::vector<int>& frames_ = decoder_.header().frames;
+  const std::vector<int>& frames_ = reader_.frames();
   Selection selection_;
   mutable std::optional<VolumePreview> preview_;
 };
@@ -176,7 +175,7 @@ std::map<int, Path> filesOfFrames(const Path& input, const Options& options) {
 }
 
 std::vector<int> storedFrames(const Container& file) {
-  return file.hasType(0, kPartChunk.type) ? readPartHeader(file).sequence.frames : SequenceFile(file).header().frames;
+  return file.hasType(0, kPartChunk.type) ? readPartHeader(file).sequence.frames : SequenceFile(file).frames();
 }
 
 Selection selectGridsAndFrame(const Options& options) { return {options.all(kGrid), options[kFrame]}; }
@@ -191,7 +190,8 @@ const Kind& sequenceKind() {
       .inputs = "'smoke_#.vdb', or its folder",
       .folderLacks = "no .vdb files",
       .options = {{Command::Fit,
-                   {&kStorage, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata, &kFrames, &kChunk, &kForm, &kShard}},
+                   {&kStorage, &kEffort, &kUpdate, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata, &kFrames, &kChunk,
+                    &kForm, &kShard}},
                   {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kFrames, &kRetime, &kCrop, &kCompression}},
                   {Command::Eval, {&kPicture}},
                   {Command::Render, {&kGrid, &kFrame}},
@@ -202,7 +202,7 @@ const Kind& sequenceKind() {
       .open = openSequence,
       .select = selectGridsAndFrame,
       .parts = Kind::Parts{kShard, kPartChunk.type, describePart, mergeParts},
-      .frames = Kind::Frames{kFrames, filesOfFrames, storedFrames}};
+      .frames = Kind::Frames{kFrames, kUpdate, filesOfFrames, storedFrames}};
   return kind;
 }
 

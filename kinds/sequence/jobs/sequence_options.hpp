@@ -29,11 +29,20 @@ inline const Option<SequenceForm> kForm{
     "--form",
     parse::choice<SequenceForm>(
         {{"auto", SequenceForm::Auto}, {"4d", SequenceForm::FourD}, {"frames", SequenceForm::Frames}}),
-    "How a chunk is coded (default: 4d, if it has two frames)"};
+    "How a chunk is coded. 4d implies --effort small, and is that one's default"};
+inline const Option<bool> kUpdate{
+    "--update", parse::flag(), "Add new frames to the output and replace changed ones, and keep the rest as they are"};
 inline const Option<std::array<int, 2>> kShard{"--shard", parse::pair("K/N", '/', false, checkShard),
                                                "Fit part K, from 1, of N, for 'merge' to join"};
 inline const Option<double> kRetime{"--retime", parse::real("F", 0.01, 100),
-                                    "Make it last this many times as long, blending between frames"};
+                                    "Make it last this many times as long, following the velocity between frames"};
+
+inline Effort effortOf(const Options& options) {
+  const bool moving = options[kForm] == SequenceForm::FourD;
+  if (moving && options[kEffort] == Effort::Fast)
+    throw UsageError("--form 4d needs --effort small, since the fast coder's frames decode alone");
+  return options[kEffort].value_or(moving ? Effort::Small : Effort::Fast);
+}
 
 /// Whether --frames, if it is given, takes in a frame.
 inline bool isWanted(double frame, const Options& options) {

@@ -3,7 +3,6 @@
 #include <fmt/ranges.h>
 
 #include "kinds/sequence/model/sequence_reader.hpp"
-#include "kinds/volume/jobs/field_storage.hpp"
 
 namespace skewfield {
 namespace {
@@ -78,62 +77,40 @@ PartHeader readPartHeader(const Container& file) {
   file.requireWhole();
   file.requireTypes(sequenceReader().chunkTypes);
   PartHeader header = decodePartHeader(file.read(0, kPartChunk));
-  if (file.size() != 1 + 2 * chunksOf(header).size())
-    throw Error("the file is damaged: its chunks do not match its frames");
+  size_t end = file.size();
+  while (file.is(end - 1, kPieceChunk)) --end;
+  if (end != 1 + 2 * chunksOf(header).size()) throw Error("the file is damaged: its chunks do not match its frames");
   return header;
 }
 
-FittedChunk readChunk(const Container& part, size_t index) {
-  const Chunk codec = framesDecoderFor(part, 1 + 2 * index).chunk;
-  return {codec, part.read(1 + 2 * index, codec), decodeChunkScores(part.read(2 + 2 * index, kScoresChunk))};
+FinishedChunk openChunkOfPart(const Path& part, size_t index) {
+  return aboutFile(part, [&]() -> FinishedChunk {
+    const auto file = std::make_shared<const Container>(Container::open(part));
+    const PartHeader header = readPartHeader(*file);
+    const std::span<const int> frames = header.sequence.framesOf(chunksOf(header).at(index));
+    return {part,
+            {file, 1 + 2 * index, {frames.begin(), frames.end()}},
+            decodeChunkScores(file->read(2 + 2 * index, kScoresChunk))};
+  });
 }
 
 void writeChunkAsPart(const Path& path, const PartHeader& header, const FittedChunk& chunk) {
-  writeFile(path, writeContainer({kPartChunk.with(encodePartHeader(header)), chunk.codec.with(chunk.payload),
-                                  kScoresChunk.with(encodeChunkScores(chunk.scores))}));
-}
-
-SequenceWriter::SequenceWriter(Job& job, ModelOutput& output, const PartHeader& header, bool asPart)
-    : job_(job), output_(output), header_(header), asPart_(asPart) {
-  output.holdTo(0);
-  output.add(asPart ? kPartChunk.with(encodePartHeader(header))
-                    : kSequenceChunk.with(encodeSequenceHeader(header.sequence)));
-}
-
-void SequenceWriter::add(const FittedChunk& chunk) {
-  const ChunkScores& scores = chunk.scores;
-  chunks_.push_back(scores.chunk);
-  frames_.insert(frames_.end(), scores.frames.begin(), scores.frames.end());
-  sourceBytes_ += scores.sourceBytes;
-  hasFields_ = chunk.codec.codec == kFieldFramesChunk.codec;
-  steps_ += scores.steps;
-  job_.missAll(scores.misses);
-  output_.add(chunk.codec.with(chunk.payload));
-  asPart_ ? output_.add(kScoresChunk.with(encodeChunkScores(scores))) : output_.holdTo(scores.maxBytes);
-}
-
-Result SequenceWriter::finish() {
-  const SequenceScores scores = withWorstFrames(std::move(frames_));
-  if (hasFields_ && std::ranges::any_of(job_.misses(), [](const Miss& miss) { return miss.reached.has_value(); }))
-    sayFieldsFallShort(job_);
-  return output_.finish(
-      {SequenceInfo{framesOf(header_), chunks_}, scores, Training{steps_}, sourceBytes_},
-      asPart_ ? fmt::format("part {}/{} of a sequence", header_.shard + 1, header_.shards) : "a sequence",
-      worstOf(scores.worst));
+  const std::string start = encodePartHeader(header), scores = encodeChunkScores(chunk.scores);
+  std::vector<Chunk> chunks{kPartChunk.with(start), chunk.frames.codec.with(chunk.frames.payload),
+                            kScoresChunk.with(scores)};
+  for (const auto& [hash, payload] : chunk.pieces) chunks.push_back(kPieceChunk.with(payload));
+  writeFile(path, writeContainer(chunks));
 }
 
 Result mergeParts(Job& job, const std::vector<Path>& parts, ModelOutput& output) {
   PartHeader header;
   const std::vector<Path> ordered = checkedParts(parts, header);
   output.adopt(joinedProvenance(ordered, header));
-  SequenceWriter writer(job, output, {header.sequence}, false);
-  for (size_t chunk = 0; chunk < header.sequence.chunks(); ++chunk) {
-    job.monitor().throwIfStopped();
-    const Path& part = ordered[chunk % header.shards];
-    aboutFile(part, [&] { writer.add(readChunk(Container::open(part), chunk / header.shards)); });
-    job.monitor().progress("merging", static_cast<double>(chunk + 1) / static_cast<double>(header.sequence.chunks()));
-  }
-  return writer.finish();
+  const auto open = [&](size_t chunk) {
+    return openChunkOfPart(ordered[chunk % header.shards], chunk / header.shards);
+  };
+  const Result result = writeModel(job, output, {header.sequence.chunks(), open}, header.sequence.chunkFrames);
+  return output.finish(result, "a sequence", errorOf(result));
 }
 
 Contents describePart(const Container& file) {

@@ -27,7 +27,8 @@ GridScore gridScoreIn(const Json& json) {
           number("local_error"),
           number("swing"),
           number("mean_error_voxels"),
-          number("surface_error_voxels")};
+          number("surface_error_voxels"),
+          number("normal_error_degrees")};
 }
 
 std::vector<Miss> missesIn(const Json& scores) {
@@ -49,8 +50,8 @@ void includeFrame(GridScore& total, const GridScore& own) {
   total.grid.activeVoxels = std::max(total.grid.activeVoxels, own.grid.activeVoxels);
   total.rmse = std::max(total.rmse, own.rmse);
   total.worst = std::max(total.worst, own.worst);
-  for (const auto measure :
-       {&GridScore::typical, &GridScore::local, &GridScore::swing, &GridScore::meanVoxels, &GridScore::surfaceVoxels})
+  for (const auto measure : {&GridScore::typical, &GridScore::local, &GridScore::swing, &GridScore::meanVoxels,
+                             &GridScore::surfaceVoxels, &GridScore::normalDegrees})
     total.*measure = std::max(total.*measure, own.*measure);
   if (own.rank().first < total.rank().first) total.look = own.look;
   if (own.psnr < total.psnr) std::tie(total.psnr, total.storage) = std::pair(own.psnr, own.storage);
@@ -67,7 +68,8 @@ std::string encodeChunkScores(const ChunkScores& scores) {
                  {"steps", scores.steps},
                  {"misses", scores.misses},
                  {"source_bytes", scores.sourceBytes},
-                 {"max_bytes", scores.maxBytes}});
+                 {"max_bytes", scores.maxBytes},
+                 {"carried", scores.carried}});
 }
 
 ChunkScores decodeChunkScores(std::string_view bytes) try {
@@ -81,6 +83,8 @@ ChunkScores decodeChunkScores(std::string_view bytes) try {
                      missesIn(json),
                      json.value("source_bytes", uint64_t{0}),
                      json.value("max_bytes", uint64_t{0})};
+  for (const Json& grid : json.value("carried", Json::array()))
+    scores.carried.push_back({grid.at("name"), grid.at("contents")});
   for (const Json& frame : json.at("per_frame")) {
     scores.frames.push_back({frame.at("frame")});
     for (const Json& grid : frame.at("grids")) scores.frames.back().grids.push_back(gridScoreIn(grid));

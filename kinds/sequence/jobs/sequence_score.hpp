@@ -13,6 +13,7 @@ struct ChunkScores {
   std::vector<Miss> misses;
   uint64_t sourceBytes = 0;
   uint64_t maxBytes = 0;  ///< of the whole model
+  std::vector<CarriedInfo> carried;
 };
 
 std::string encodeChunkScores(const ChunkScores& scores);

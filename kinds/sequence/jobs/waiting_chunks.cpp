@@ -23,9 +23,10 @@ bool WaitingChunks::has(int firstFrame, const std::function<PartHeader()>& heade
   const auto matches = [&](const auto& entry) {
     try {
       const Container file = Container::open(entry.second);
+      if (readPartHeader(file).fingerprint != fingerprint) return false;
+      file.checkAll();
       // One of format 1 was not held to a look.
-      return readPartHeader(file).fingerprint == fingerprint &&
-             readChunk(file, 0).codec.codec != kFormat1FramesChunk.codec;
+      return openChunkOfPart(entry.second, 0).stored.codec().codec != kFormat1FramesChunk.codec;
     } catch (const std::exception&) {
       return false;
     }
@@ -38,11 +39,6 @@ bool WaitingChunks::has(int firstFrame, const std::function<PartHeader()>& heade
 void WaitingChunks::add(const PartHeader& header, const FittedChunk& chunk) {
   const int firstFrame = header.sequence.frames[0];
   writeChunkAsPart(own_[firstFrame] = folder_ / (std::to_string(firstFrame) + ending_), header, chunk);
-}
-
-FittedChunk WaitingChunks::read(int firstFrame) const {
-  const Path& path = own_.at(firstFrame);
-  return aboutFile(path, [&] { return readChunk(Container::open(path), 0); });
 }
 
 void WaitingChunks::clear() const {

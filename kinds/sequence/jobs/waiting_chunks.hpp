@@ -16,7 +16,7 @@ class WaitingChunks {
   bool has(int firstFrame, const std::function<PartHeader()>& header);
   void add(const PartHeader& header, const FittedChunk& chunk);
   /// One that `has` found or `add` wrote.
-  FittedChunk read(int firstFrame) const;
+  FinishedChunk open(int firstFrame) const { return openChunkOfPart(own_.at(firstFrame), 0); }
   /// Removes those, and all else that this command left.
   void clear() const;
 

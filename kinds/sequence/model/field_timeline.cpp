@@ -40,12 +40,12 @@ std::vector<double> cubicWeights(std::span<const int> knots, size_t before, doub
 }  // namespace
 
 const StoredVolume& FieldTimeline::volumeOf(size_t index) {
-  if (!around_.contains(index)) around_[index] = file_.frame(file_.header().frames[index]);
+  if (!around_.contains(index)) around_[index] = file_.frame(file_.frames()[index]);
   return around_[index];
 }
 
 const StoredGrid* FieldTimeline::gridOf(size_t index, const std::string& label) {
-  if (index >= file_.header().frames.size()) return nullptr;
+  if (index >= file_.frames().size()) return nullptr;
   const std::vector<StoredGrid>& grids = volumeOf(index).grids;
   const std::vector<std::string> labels = gridLabels(namesOf(grids));
   const size_t found = std::ranges::find(labels, label) - labels.begin();
@@ -53,12 +53,12 @@ const StoredGrid* FieldTimeline::gridOf(size_t index, const std::string& label) 
 }
 
 StoredVolume FieldTimeline::at(double time, const std::vector<std::string>& wanted) {
-  const std::vector<int>& frames = file_.header().frames;
+  const std::vector<int>& frames = file_.frames();
   const bool whole = std::abs(time - std::round(time))<kSameTime, within = time> frames.front() && time < frames.back();
   if (whole && std::abs(time) <= kLargestFrameNumber &&
       (!isContinuous() || !within || std::ranges::binary_search(frames, std::lround(time)))) {
     StoredVolume volume = file_.frame(static_cast<int>(std::lround(time)));
-    keepMatchingGrids(volume.grids, wanted);
+    keepMatching(volume, wanted);
     return volume;
   }
   if (!within) throw Error("it has no frame {}; its frames are {}", time, framesText(frames));
@@ -70,7 +70,9 @@ StoredVolume FieldTimeline::at(double time, const std::vector<std::string>& want
   std::erase_if(around_, [&](const auto& entry) { return entry.first + 1 < before || entry.first > before + 2; });
   const StoredVolume& nearest = volumeOf(time - frames[before] <= frames[before + 1] - time ? before : before + 1);
   const std::vector<std::string> names = namesOf(nearest.grids), labels = gridLabels(names);
-  StoredVolume volume{nearest.metadata};
+  StoredVolume volume = nearest;
+  keepMatching(volume, wanted);
+  volume.grids.clear();
   for (const size_t index : matchingGrids(names, wanted)) {
     const auto has = [&](size_t frame) { return gridOf(frame, labels[index]) != nullptr; };
     if (!has(before) || !has(before + 1)) {

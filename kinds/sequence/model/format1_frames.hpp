@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kinds/sequence/model/sequence_file.hpp"
+#include "kinds/sequence/model/frame_chunk.hpp"
 
 namespace skewfield {
 

@@ -1,37 +1,8 @@
 #include "kinds/sequence/model/sequence_file.hpp"
 
 #include "codec/voxels/header_codec.hpp"
-#include "kinds/sequence/model/format1_frames.hpp"
-#include "kinds/volume/model/field_grid.hpp"
 
 namespace skewfield {
-namespace {
-
-FrameChunk framesOf(const Payload& payload, size_t frames,
-                    const std::function<StoredGrid(const GridHeader&, const Payload&, const StoredGrid*)>& open) {
-  const auto [stored, payloads] = payload.splitCheckedHead(2 * kMaxDirectoryBytes);
-  const std::string bytes = decompressed(stored, kMaxDirectoryBytes);
-  ByteReader directory(bytes);
-  FrameChunk chunk{std::vector<StoredVolume>(frames), directory.get<uint8_t>() != 0};
-  size_t gridsLeft = kMaxGrids;
-  uint64_t offset = 0;
-  std::span<const StoredGrid> before;
-  for (StoredVolume& frame : chunk.frames) {
-    frame.metadata = getMetadata(directory);
-    for (size_t left = directory.getCount(gridsLeft, "more grids"); left > 0; --left, --gridsLeft) {
-      const GridHeader header = getHeader(directory);
-      const size_t place = frame.grids.size();
-      frame.grids.push_back(
-          open(header, payloads.part(offset, directory.getVarint()), place < before.size() ? &before[place] : nullptr));
-      offset += frame.grids.back().bytes;
-    }
-    before = frame.grids;
-  }
-  if (offset != payloads.size()) throw Error("the file is damaged: it has voxels that belong to no grid");
-  return chunk;
-}
-
-}  // namespace
 
 std::string encodeSequenceHeader(const SequenceHeader& header) {
   ByteWriter writer;
@@ -75,68 +46,79 @@ PartHeader decodePartHeader(std::string_view bytes) {
   return header;
 }
 
-std::string encodeFrames(std::span<const EncodedFrame> frames, bool temporal) {
-  ByteWriter directory;
-  std::string payloads;
-  size_t grids = 0;
-  directory.put(static_cast<uint8_t>(temporal));
-  for (const EncodedFrame& frame : frames) {
-    putMetadata(directory, frame.metadata);
-    directory.putVarint(frame.grids.size());
-    for (const auto& [header, payload] : frame.grids) {
-      putHeader(directory, header);
-      directory.putVarint(payload.size());
-      payloads += payload;
-    }
-    grids += frame.grids.size();
+std::vector<int> FrameMap::framesOf(size_t chunk) const {
+  std::vector<int> frames;
+  for (const std::optional<int> frame : chunks[chunk]) {
+    if (frame) frames.push_back(*frame);
   }
-  return checkedHead(compressedDirectory(directory, grids)) + payloads;
+  return frames;
 }
 
-FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks, const ChunkCache& cache) {
-  const auto set = std::make_shared<GridSet>(maxBlocks, cache);
-  return framesOf(payload, frames, [&](const GridHeader& header, const Payload& own, const StoredGrid* /*previous*/) {
-    return brickGrid(set, header, own);
-  });
+FrameMap frameMapOf(const SequenceHeader& header) {
+  FrameMap map;
+  for (size_t chunk = 0; chunk < header.chunks(); ++chunk)
+    map.chunks.emplace_back(header.framesOf(chunk).begin(), header.framesOf(chunk).end());
+  return map;
 }
 
-FrameChunk decodeFieldFrames(const Payload& payload, size_t frames, const ChunkCache& cache) {
-  size_t place = 0;
-  return framesOf(payload, frames, [&](const GridHeader& header, const Payload& own, const StoredGrid* previous) {
-    return fieldGrid(
-        header, own.size(), [own] { return own.read(0, own.size()); }, cache, place++, previous);
-  });
+EncodedChunk encodeFrameMap(const FrameMap& map, size_t chunkFrames) {
+  SequenceHeader header{{}, chunkFrames};
+  for (size_t chunk = 0; chunk < map.chunks.size(); ++chunk)
+    std::ranges::copy(map.framesOf(chunk), std::back_inserter(header.frames));
+  if (map.pieces == 0 && std::ranges::is_sorted(header.frames) && frameMapOf(header).chunks == map.chunks)
+    return {kSequenceChunk, encodeSequenceHeader(header)};
+  ByteWriter writer;
+  writer.putVarint(map.pieces);
+  int64_t before = 0;
+  for (const std::vector<std::optional<int>>& frames : map.chunks) {
+    writer.putVarint(frames.size());
+    // No frame follows itself, so a step of nothing stands for one that is replaced.
+    for (const std::optional<int> frame : frames) {
+      const int64_t number = frame ? int64_t{*frame} + kLargestFrameNumber + 1 : before;
+      writer.putSigned(number - std::exchange(before, number));
+    }
+  }
+  return {kFrameMapChunk, writer.bytes()};
 }
 
-const Decoder<FramesDecoder>& framesDecoderFor(const Container& file, size_t index) {
-  static constexpr Decoder<FramesDecoder> kDecoders[] = {
-      {kFramesChunk,
-       [](const Container& from, size_t at, size_t frames) {
-         return decodeFrames(from.payload(at, kFramesChunk), frames, kMaxBlocks, from.cacheOf(at));
-       }},
-      {kFieldFramesChunk,
-       [](const Container& from, size_t at, size_t frames) {
-         return decodeFieldFrames(Payload(from.read(at, kFieldFramesChunk)), frames, from.cacheOf(at));
-       }},
-      {kFormat1FramesChunk, [](const Container& from, size_t at, size_t frames) {
-         return decodeFormat1Frames(from.read(at, kFormat1FramesChunk), frames);
-       }}};
-  return file.decoderFor(index, kDecoders);
+FrameMap decodeFrameMap(std::string_view bytes) {
+  ByteReader reader(bytes);
+  FrameMap map{.pieces = reader.getCount(UINT32_MAX, "pieces")};
+  int64_t frame = -kLargestFrameNumber - 1;
+  for (size_t count = 0; !reader.rest().empty();) {
+    for (std::optional<int>& slot : map.chunks.emplace_back(reader.getCount(kMaxChunkFrames, "frames in a chunk"))) {
+      const int64_t step = reader.getSigned(UINT32_MAX);
+      if (step == 0) continue;
+      if (std::abs(frame += step) > kLargestFrameNumber || ++count > kMaxFrames)
+        throw Error("the file is damaged: a frame's number is out of range");
+      slot = static_cast<int>(frame);
+    }
+    if (map.framesOf(map.chunks.size() - 1).empty()) throw Error("the file is damaged: a chunk has no frames");
+  }
+  if (map.chunks.empty()) throw Error("the file is damaged: it has no frames");
+  return map;
 }
 
 SequenceFile::SequenceFile(Container file)
-    : file_(std::move(file)), header_(decodeSequenceHeader(file_.readMended(0, kSequenceChunk))) {
-  if (file_.size() != 1 + header_.chunks() && file_.damage().empty())
+    : file_(std::make_shared<Container>(std::move(file))),
+      map_(file_->is(0, kFrameMapChunk) ? decodeFrameMap(file_->readMended(0, kFrameMapChunk))
+                                        : frameMapOf(decodeSequenceHeader(file_->readMended(0, kSequenceChunk)))) {
+  if (file_->size() != 1 + map_.pieces + map_.chunks.size() && file_->damage().empty())
     throw Error("the file is damaged: its chunks do not match its frames");
-  // Any one chunk may be lost.
-  for (size_t index = 1; index < file_.size(); ++index) hasFields_ = hasFields_ || file_.is(index, kFieldFramesChunk);
-}
-
-size_t SequenceFile::indexOf(int number) const {
-  const size_t index = std::ranges::lower_bound(header_.frames, number) - header_.frames.begin();
-  if (index == header_.frames.size() || header_.frames[index] != number)
-    throw Error("it has no frame {}; its frames are {}", number, framesText(header_.frames));
-  return index;
+  std::map<int, std::array<size_t, 2>> places;
+  for (size_t chunk = 0; chunk < map_.chunks.size(); ++chunk) {
+    // Any one chunk may be lost.
+    hasFields_ = hasFields_ || holdsFields(*file_, 1 + map_.pieces + chunk);
+    for (size_t slot = 0; slot < map_.chunks[chunk].size(); ++slot) {
+      const std::optional<int> frame = map_.chunks[chunk][slot];
+      if (frame && !places.emplace(*frame, std::array{chunk, slot}).second)
+        throw Error("the file is damaged: it has frame {} twice", *frame);
+    }
+  }
+  for (const auto& [frame, place] : places) {
+    frames_.push_back(frame);
+    places_.push_back(place);
+  }
 }
 
 const FrameChunk& SequenceFile::chunk(size_t index) {
@@ -144,15 +126,17 @@ const FrameChunk& SequenceFile::chunk(size_t index) {
   chunk_.reset();
   chunkIndex_ = index;
   try {
-    return chunk_.emplace(framesDecoderFor(file_, 1 + index).decode(file_, 1 + index, header_.framesOf(index).size()));
+    return chunk_.emplace(storedChunk(index).decode());
   } catch (const Error& error) {
-    throw LostFrames("{}, in frames {}", error.what(), framesText(header_.framesOf(index)));
+    throw LostFrames("{}, in frames {}", error.what(), framesText(map_.framesOf(index)));
   }
 }
 
 const StoredVolume& SequenceFile::frame(int number) {
-  const size_t index = indexOf(number);
-  return chunk(index / header_.chunkFrames).frames[index % header_.chunkFrames];
+  const size_t index = std::ranges::lower_bound(frames_, number) - frames_.begin();
+  if (index == frames_.size() || frames_[index] != number)
+    throw Error("it has no frame {}; its frames are {}", number, framesText(frames_));
+  return chunk(places_[index][0]).frames[places_[index][1]];
 }
 
 }  // namespace skewfield

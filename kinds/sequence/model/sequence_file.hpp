@@ -1,16 +1,15 @@
 #pragma once
-// A sequence is its frame numbers, then a chunk for each run of frames. A part holds some of those chunks.
+// A sequence is its frame numbers, then any pieces, then a chunk for each run of frames.
+// A part holds some of those chunks.
 
 #include "codec/container/container.hpp"
 #include "core/base/frame_runs.hpp"
-#include "kinds/volume/model/volume_file.hpp"
+#include "kinds/sequence/model/frame_chunk.hpp"
 
 namespace skewfield {
 
 constexpr Chunk kSequenceChunk{"SEQ ", "num1"};
-constexpr Chunk kFramesChunk{"FRMS", "brk2", 2};
-constexpr Chunk kFieldFramesChunk{"FRMS", "fld2", 2};
-constexpr Chunk kFormat1FramesChunk{"FRMS", "trk1"};
+constexpr Chunk kFrameMapChunk{"SEQ ", "map3", 3};
 constexpr Chunk kPartChunk{"PART", "num1"};
 constexpr Chunk kScoresChunk{"SCOR", "json"};
 
@@ -40,27 +39,19 @@ struct PartHeader {
 std::string encodePartHeader(const PartHeader& header);
 PartHeader decodePartHeader(std::string_view bytes);
 
-/// A run of frames that decodes without the others.
-struct FrameChunk {
-  std::vector<StoredVolume> frames;
-  bool temporal = false;  ///< most of it is coded given the frame before
+/// Which frame is where. A fit fills its chunks in order, but an update adds chunks, whose frames replace others.
+struct FrameMap {
+  std::vector<std::vector<std::optional<int>>> chunks;  ///< as ChunkInFile::frames
+  size_t pieces = 0;
+
+  /// Those of a chunk that are not replaced.
+  std::vector<int> framesOf(size_t chunk) const;
 };
 
-/// A frame on its way into a chunk.
-struct EncodedFrame {
-  std::vector<Attribute> metadata;
-  std::vector<EncodedGrid> grids;
-};
-
-std::string encodeFrames(std::span<const EncodedFrame> frames, bool temporal);
-FrameChunk decodeFrames(const Payload& payload, size_t frames, size_t maxBlocks = kMaxBlocks,
-                        const ChunkCache& cache = {});
-/// For frames whose grids are fields alone. Each may inherit from the grid in its place in the frame before.
-FrameChunk decodeFieldFrames(const Payload& payload, size_t frames, const ChunkCache& cache = {});
-
-using FramesDecoder = FrameChunk(const Container& file, size_t index, size_t frames);
-/// For a chunk of frames in a sequence or a part.
-const Decoder<FramesDecoder>& framesDecoderFor(const Container& file, size_t index);
+FrameMap frameMapOf(const SequenceHeader& header);
+/// As the header, if it says no more.
+EncodedChunk encodeFrameMap(const FrameMap& map, size_t chunkFrames);
+FrameMap decodeFrameMap(std::string_view bytes);
 
 /// Damage that costs some of a sequence's frames, and not the others.
 class LostFrames : public Error {
@@ -73,8 +64,11 @@ class SequenceFile {
  public:
   explicit SequenceFile(Container file);
 
-  const SequenceHeader& header() const { return header_; }
-  uint64_t chunkBytes(size_t chunk) const { return file_.bytesOf(1 + chunk); }
+  /// Ascending.
+  const std::vector<int>& frames() const { return frames_; }
+  const FrameMap& map() const { return map_; }
+  ChunkInFile storedChunk(size_t chunk) const { return {file_, 1 + map_.pieces + chunk, map_.chunks[chunk], pieces_}; }
+  uint64_t chunkBytes(size_t chunk) const { return file_->bytesOf(1 + map_.pieces + chunk); }
   bool hasFields() const { return hasFields_; }
   /// It lasts until the next call of either of these two. Both throw LostFrames for damage.
   const FrameChunk& chunk(size_t index);
@@ -82,10 +76,11 @@ class SequenceFile {
   const StoredVolume& frame(int number);
 
  private:
-  size_t indexOf(int number) const;
-
-  Container file_;
-  SequenceHeader header_;
+  std::shared_ptr<const Container> file_;
+  std::shared_ptr<const Pieces> pieces_ = std::make_shared<Pieces>(file_);
+  FrameMap map_;
+  std::vector<int> frames_;
+  std::vector<std::array<size_t, 2>> places_;  ///< of each: its chunk, and where in that
   std::optional<FrameChunk> chunk_;
   size_t chunkIndex_ = 0;
   bool hasFields_ = false;

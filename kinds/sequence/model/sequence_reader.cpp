@@ -9,7 +9,7 @@ class SequenceParts final : public Parts {
  public:
   explicit SequenceParts(const Container& file) : sequence_(file) {}
 
-  std::vector<int> frames() const override { return sequence_.header().frames; }
+  std::vector<int> frames() const override { return sequence_.frames(); }
   std::vector<std::string> gridNames(std::optional<double> frame) override { return namesOf(gridsAt(frame, {})); }
   std::unique_ptr<Sampler> sampler(const Selection& selection, const QueryBackend& backend) override {
     // Only the chosen grids are opened, unless there are none and the message must list them all.
@@ -42,10 +42,11 @@ void refusePart(const Container& file) {
 }  // namespace
 
 const Reader& sequenceReader() {
-  static const Reader reader{.chunkTypes = {kSequenceChunk.type, kFramesChunk.type, kPartChunk.type, kScoresChunk.type},
-                             .hasFrames = true,
-                             .requireModel = refusePart,
-                             .parts = sequenceParts};
+  static const Reader reader{
+      .chunkTypes = {kSequenceChunk.type, kFramesChunk.type, kPartChunk.type, kScoresChunk.type, kPieceChunk.type},
+      .hasFrames = true,
+      .requireModel = refusePart,
+      .parts = sequenceParts};
   return reader;
 }
 

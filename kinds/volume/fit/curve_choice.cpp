@@ -11,6 +11,8 @@ constexpr size_t kFirstPower = 3;
 constexpr float kToes[] = {0, 0.05F, 0.15F, 0.4F};
 /// The best curve hardly depends on the resolution, so a grid with more voxels than this is thinned out for the search.
 constexpr double kMaxSearchVoxels = 2.5e6;
+/// In a hurry, one with more than this is thinned out at least once.
+constexpr size_t kMaxHurriedVoxels = 100'000;
 /// A search for a curve may stop at this load, since what is left over can be priced.
 constexpr double kCloseEnough = 0.85;
 /// The share of the bytes that a decibel is then worth.
@@ -62,8 +64,8 @@ VoxelGrid thinnedOut(const VoxelGrid& grid, int stride) {
 
 class CurveSearch {
  public:
-  CurveSearch(FrameFit& frame, const CurveChoice& start, const Monitor& monitor)
-      : frame_(frame), best_(start), monitor_(monitor) {}
+  CurveSearch(FrameFit& frame, const CurveChoice& start, Effort effort, const Monitor& monitor)
+      : frame_(frame), best_(start), effort_(effort), monitor_(monitor) {}
 
   /// Goes downhill in the power, then in the toe, and in the power again if that moved.
   CurveChoice run() {
@@ -106,12 +108,13 @@ class CurveSearch {
 
   double bytesWith(const CurveChoice& choice) {
     if (!frame_.search(choice.quantisation, best_.levels, kCloseEnough)) return HUGE_VAL;
-    double bytes = 0;
+    double bytes = effort_ == Effort::Fast ? frame_.fitLinearModels() : 0;
     for (int component = 0; component < std::ssize(frame_.head.channels); ++component) {
+      bytes += frame_.head.channels[component].code.rawBits * static_cast<double>(frame_.fittedVoxels()) / 8;
+      if (effort_ == Effort::Fast) continue;
       ChannelSample sample;
       frame_.addToSample(sample, component, 1);
-      bytes += sample.bytes(defaultNetwork({.guides = {component > 0, false}})) +
-               frame_.head.channels[component].code.rawBits * static_cast<double>(frame_.fittedVoxels()) / 8;
+      bytes += sample.bytes(defaultNetwork({.guides = {component > 0, false}}));
     }
     bytes *= 1 + kBytesPerDecibel * 10 * std::log10(std::max(frame_.load(), kCloseEnough));
     if (bytes < leastBytes_) {
@@ -123,6 +126,7 @@ class CurveSearch {
 
   FrameFit& frame_;
   CurveChoice best_;
+  Effort effort_;
   const Monitor& monitor_;
   size_t power_ = kFirstPower, toe_ = 0;
   double leastBytes_ = HUGE_VAL;
@@ -130,7 +134,8 @@ class CurveSearch {
 
 }  // namespace
 
-CurveChoice chooseCurve(FrameFit& frame, const std::array<Range, 3>& ranges, const Monitor& monitor) {
+CurveChoice chooseCurve(FrameFit& frame, const std::array<Range, 3>& ranges, const Coding& coding,
+                        const Monitor& monitor) {
   const GridLimits& limits = frame.limits();
   const GridTraits& traits = limits.traits;
   if (limits.stepsAreWhole()) return {.levels = 1};
@@ -145,7 +150,8 @@ CurveChoice chooseCurve(FrameFit& frame, const std::array<Range, 3>& ranges, con
     const double origin = choice.quantisation.shapes[component].origin =
         std::clamp(traits.centre ? (*traits.centre)[component] : traits.clearAir.value_or(0), range.low, range.high);
     extent = std::max(extent, std::max(range.high - origin, origin - range.low) / shareOf(component));
-    choice.quantisation.anchors[component] = anchorOf(frame, static_cast<int>(component));
+    // An anchor would move the edge of a step off a level set's zero.
+    if (!traits.voxelLength) choice.quantisation.anchors[component] = anchorOf(frame, static_cast<int>(component));
   }
   if (!(extent > 1e-290)) extent = 1;
   for (size_t component = 0; component < choice.quantisation.shapes.size(); ++component)
@@ -156,15 +162,15 @@ CurveChoice chooseCurve(FrameFit& frame, const std::array<Range, 3>& ranges, con
   choice.levels = std::max(extent / (kStepsPerError * limits.rmse), curved ? kUsualLevels : 0);
   if (!curved) return choice;
 
-  int stride = 1;
+  int stride = coding.hurried && frame.blockVoxels() > kMaxHurriedVoxels ? 2 : 1;
   while (static_cast<double>(frame.blockVoxels()) > kMaxSearchVoxels * std::pow(stride, 3)) stride *= 2;
-  if (stride == 1) return CurveSearch(frame, choice, monitor).run();
+  if (stride == 1) return CurveSearch(frame, choice, coding.effort, monitor).run();
   const VoxelGrid thinned = thinnedOut(frame.source(), stride);
   GridLimits eased = limits;
   // A ray through fewer voxels averages less of their noise away.
   eased.look -= 10 * std::log10(stride);
   FrameFit standIn(thinned, eased, {});
-  return standIn.head.channels.empty() ? choice : CurveSearch(standIn, choice, monitor).run();
+  return standIn.head.channels.empty() ? choice : CurveSearch(standIn, choice, coding.effort, monitor).run();
 }
 
 }  // namespace skewfield

@@ -5,6 +5,7 @@
 
 #include "codec/bricks/grid_set.hpp"
 #include "core/base/random.hpp"
+#include "kinds/volume/fit/linear_fit.hpp"
 #include "train/rate_search.hpp"
 
 namespace skewfield {
@@ -23,13 +24,17 @@ constexpr double kLoadPastWorst = 1.03;
 constexpr double kDeepestFlattened = 4;
 /// That may use this share of the RMS error.
 constexpr double kFlattenedShare = 0.4;
+/// In steps: short of the edge, which may be zero.
+constexpr double kCorrectionWithinStep = 0.45;
 /// Voxels, which give that share to a few percent.
 constexpr size_t kUndershootSample = 20000;
 
 }  // namespace
 
-FrameFit::FrameFit(const VoxelGrid& source, const GridLimits& limits, const Vec3i& latticeOffset)
+FrameFit::FrameFit(const VoxelGrid& source, const GridLimits& limits, const Vec3i& latticeOffset, HeldBlocks held)
     : source_(&source), limits_(limits) {
+  for (size_t block = 0; block < source.blocks.size(); ++block)
+    held.empty() || held[block] == nullptr ? own_.push_back(&source.blocks[block]) : held_.push_back(held[block]);
   const double finest = limits.stepsAreWhole() ? 1 : std::min(limits.worst, limits.rmse);
   const bool resolvable = std::ranges::all_of(limits.traits.components, [&](const Survey& survey) {
     return finest >= 2 * kFinestStep * survey.ordinary.span();
@@ -52,7 +57,7 @@ bool FrameFit::undershootIsSlight() const {
 }
 
 void FrameFit::sort(std::span<const Survey> components, const BrickLattice& lattice) {
-  SortedGrid sorted = sortVoxels(*source_, components, lattice);
+  SortedGrid sorted = sortVoxels(*source_, own_, components, lattice);
   head = std::move(sorted.head);
   head.channels.resize(head.grid.ranges.size());
   fitted_ = sorted.fitted;
@@ -93,7 +98,9 @@ CodeRequest FrameFit::requestFor(const Quantisation& quantisation, int component
                       anchor && range.holds(*anchor) ? anchor : std::nullopt,
                       head.channels[component].field != nullptr};
   request.shape.levels = static_cast<float>(levels);
-  request.knotAtOrigin = limits_.traits.clearAir.has_value();
+  // A level set then keeps the sign of every voxel, and so its smallest drops.
+  request.knotAtOrigin = limits_.traits.clearAir || limits_.traits.voxelLength || quantisation.plain;
+  request.mostCorrection = quantisation.plain ? 0 : limits_.traits.voxelLength ? kCorrectionWithinStep : 0.5;
   if (flattensUndershoot_ && request.shape.origin <= *limits_.traits.clearAir)
     request.range.low = std::max(range.low, request.shape.valueAt(-0.5));
   return request;
@@ -182,8 +189,8 @@ void FrameFit::reconstruct(int component, VoxelGrid& result) {
   parallelFor(bricks_.size(), [&](size_t index) {
     const BrickSymbols& symbols = bricks_[index].symbols;
     const std::vector<uint16_t>& places = bricks_[index].channels[component].places;
-    details[index].resize(places.size());
     if (code.rawBits > 0) {
+      details[index].resize(places.size());
       std::ranges::transform(places, details[index].begin(), [&](uint16_t place) {
         return static_cast<int16_t>(place >> (kPlaceBits - code.rawBits));
       });
@@ -196,7 +203,8 @@ void FrameFit::reconstruct(int component, VoxelGrid& result) {
     BiasMeter own(code.alphabet.symbols);
     for (size_t voxel = 0, next = 0; next < places.size(); ++voxel) {
       if (symbols.layout.tags[voxel] != kFittedTag) continue;
-      own.add(symbolOf(symbols.cells[component][voxel]), places[next], details[index][next]);
+      own.add(symbolOf(symbols.cells[component][voxel]), places[next],
+              details[index].empty() ? 0 : details[index][next]);
       ++next;
     }
     const std::scoped_lock lock(mutex);
@@ -220,13 +228,14 @@ double FrameFit::tryLevels(const Quantisation& quantisation, double levels) {
       fillExactValues(head.grid, brick.symbols.layout, brick.literals,
                       std::span(trial_->result.blocks).subspan(brick.firstBlock, brick.source.size()));
     });
+    parallelFor(held_.size(), [&](size_t index) { trial_->result.blocks[own_.size() + index] = *held_[index]; });
   }
   levels_ = levels;
   for (int component = 0; component < std::ssize(head.channels); ++component) {
     quantise(component, requestFor(quantisation, component, levels));
     reconstruct(component, trial_->result);
   }
-  const GridError error = trial_->meter.measure(trial_->result);
+  const GridError& error = trial_->error = trial_->meter.measure(trial_->result);
   return load_ = std::max(limits_.loadOf(error) / kSafety, error.worst > limits_.worst ? kLoadPastWorst : 0);
 }
 
@@ -290,13 +299,37 @@ size_t FrameFit::layoutBytes(size_t stride) const {
   return std::reduce(sizes.begin(), sizes.end());
 }
 
-void FrameFit::rest() { trial_.reset(); }
+double FrameFit::fitLinearModels() {
+  std::vector<GuidedBrick> bricks;
+  for (size_t index = 0; index < bricks_.size(); ++index)
+    bricks.push_back({&bricks_[index].symbols, guidesOf(index)[0]});
+  double bytes = 0;
+  for (int component = 0; component < std::ssize(head.channels); ++component) {
+    FittedLinearModel fitted =
+        fitLinearModel(head, bricks, component, getenv("INP") ? atoi(getenv("INP")) : limits_.traits.fogs.empty());
+    head.channels[component].linear = std::make_shared<LinearModel>(std::move(fitted.model));
+    bytes += fitted.bytes;
+  }
+  return bytes;
+}
+
+void FrameFit::rest() {
+  if (trial_ && trial_->meter.takesEveryMeasure())
+    measurement_ = {trial_->error, limits_.traits, digestOf(trial_->result)};
+  trial_.reset();
+}
 
 std::string FrameFit::encode() const {
   std::vector<std::string> encoded(bricks_.size());
+  std::vector<LinearEncoder> encoders;
+  for (size_t component = 0; component < head.channels.size() && head.isLinear(); ++component)
+    encoders.emplace_back(*head.channels[component].linear);
   parallelFor(bricks_.size(), [&](size_t index) {
+    const Brick& brick = bricks_[index];
     encoded[index] =
-        encodeBrick(head, bricks_[index].symbols, bricks_[index].literals, bricks_[index].channels, guidesOf(index));
+        head.isLinear()
+            ? encodeLinearBrick(head, brick.symbols, brick.literals, brick.channels, guidesOf(index)[0], encoders)
+            : encodeBrick(head, brick.symbols, brick.literals, brick.channels, guidesOf(index));
   });
   return encodeBrickGrid(head, encoded);
 }

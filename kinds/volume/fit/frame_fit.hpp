@@ -12,12 +12,17 @@ namespace skewfield {
 struct Quantisation {
   std::array<Curve, 3> shapes;
   std::array<std::optional<double>, 3> anchors;
+  /// A value is the middle of its step, which has an edge at the origin, so it depends on no other value.
+  bool plain = false;
 };
 
 /// One grid of one frame, on its way into bricks. The source must outlive it, until `finish`.
 class FrameFit {
  public:
-  FrameFit(const VoxelGrid& source, const GridLimits& limits, const Vec3i& latticeOffset);
+  /// For each of the source's blocks, what another grid gives in its place, or null. It may be empty for none.
+  using HeldBlocks = std::span<const VoxelBlock* const>;
+
+  FrameFit(const VoxelGrid& source, const GridLimits& limits, const Vec3i& latticeOffset, HeldBlocks held = {});
 
   BrickHead head;
   /// What `head.links.guide` and `previous` will point to. Their symbols must be settled before this frame's are.
@@ -26,10 +31,12 @@ class FrameFit {
   const VoxelGrid& source() const { return *source_; }
   const GridLimits& limits() const { return limits_; }
   size_t fittedVoxels() const { return fitted_; }
-  size_t blockVoxels() const { return source_->blocks.size() * kBlockVoxels; }
+  size_t blockVoxels() const { return own_.size() * kBlockVoxels; }
   /// As the latest search left them.
   double levels() const { return levels_; }
   double load() const { return load_; }
+  /// Once it has rested, if the search took every measure.
+  const std::optional<Measurement>& measurement() const { return measurement_; }
 
   /// Gives a component the field that its symbols count from.
   void setField(int component, std::shared_ptr<const IntegerField> field);
@@ -49,6 +56,9 @@ class FrameFit {
   size_t addToSample(ChannelSample& sample, int component, size_t stride) const;
   /// Of the layouts of those same bricks.
   size_t layoutBytes(size_t stride) const;
+
+  /// Gives each channel a linear model for the symbols as they stand, and returns about how many bytes they will take.
+  double fitLinearModels();
 
   /// Frees what only a search needs.
   void rest();
@@ -70,6 +80,7 @@ class FrameFit {
   struct Trial {
     VoxelGrid result;
     ErrorMeter meter;
+    GridError error;
   };
 
   bool undershootIsSlight() const;
@@ -82,12 +93,14 @@ class FrameFit {
   BrickPlanes planesOf(size_t brick, int component) const;
 
   const VoxelGrid* source_;
+  std::vector<const VoxelBlock*> own_, held_;
   GridLimits limits_;
   std::vector<Brick> bricks_;
   size_t fitted_ = 0;
   bool flattensUndershoot_ = false;
   double levels_ = 0, load_ = 0;
   std::shared_ptr<Trial> trial_;
+  std::optional<Measurement> measurement_;
 };
 
 }  // namespace skewfield

@@ -1,5 +1,6 @@
 #include "kinds/volume/fit/grid_error.hpp"
 
+#include <atomic>
 #include <numeric>
 
 #include "core/voxels/voxel_lookup.hpp"
@@ -175,6 +176,12 @@ ErrorMeter::ErrorMeter(const VoxelGrid& source, GridTraits traits, Measures meas
       typical_(measures.typical && traits_.centre) {
   for (size_t fog = 0; fog < traits_.fogs.size() && measures.look; ++fog)
     looks_.emplace_back(source, other, traits_.fogs[fog]);
+  if (measures.normals && traits_.voxelLength) normals_.emplace(source, *traits_.voxelLength);
+}
+
+bool ErrorMeter::takesEveryMeasure() const {
+  return looks_.size() == traits_.fogs.size() && typical_ == traits_.centre.has_value() &&
+         normals_.has_value() == traits_.voxelLength.has_value();
 }
 
 GridError ErrorMeter::measure(const VoxelGrid& result) const {
@@ -223,7 +230,20 @@ GridError ErrorMeter::measure(const VoxelGrid& result) const {
   error.sameTopology = total.sameActive && activeVoxels_ == result.activeVoxels();
   if (!error.sameTopology) error.worst = std::max(error.worst, worstSpill(source_, result));
   for (const LookMeter& look : looks_) error.look = std::min(error.look.value_or(HUGE_VAL), look.measure(result));
+  if (normals_) error.normals = normals_->measure(result);
   return error;
+}
+
+uint64_t digestOf(const VoxelGrid& grid) {
+  std::atomic<uint64_t> digest = grid.tiles.size();
+  parallelRuns(grid.blocks.size(), kBlocksPerRun, [&](size_t begin, size_t end) {
+    uint64_t sum = 0;
+    for (const VoxelBlock& block : std::span(grid.blocks).subspan(begin, end - begin))
+      sum += (std::hash<std::string>()(block.values) ^ std::hash<decltype(block.active)>()(block.active)) *
+             (2 * VoxelHash()(block.low) + 1);
+    digest += sum;
+  });
+  return digest;
 }
 
 }  // namespace skewfield

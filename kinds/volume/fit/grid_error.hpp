@@ -5,6 +5,7 @@
 #include "core/measure/component_error.hpp"
 #include "kinds/volume/fit/grid_traits.hpp"
 #include "kinds/volume/fit/look_meter.hpp"
+#include "kinds/volume/fit/normal_meter.hpp"
 
 namespace skewfield {
 
@@ -21,7 +22,8 @@ struct GridError {
   std::optional<double> typical;
   /// Of a level set: the mean error beside its surface, in voxels.
   std::optional<double> surface;
-  double swing = 0;  ///< of a field alone; see swingOf
+  std::optional<double> normals;  ///< of a level set; see NormalMeter
+  double swing = 0;               ///< of a field alone; see swingOf
 
   /// Infinite if there is no error.
   double psnr() const { return 20 * std::log10((peak > 0 ? peak : 1) / componentRmse); }
@@ -29,7 +31,7 @@ struct GridError {
 
 /// The dearer measures, which are taken only if they are wanted and suit the grid.
 struct Measures {
-  bool look = true, typical = true;
+  bool look = true, typical = true, normals = true;
 };
 
 /// Measures many results against one source, which must outlive it.
@@ -40,6 +42,8 @@ class ErrorMeter {
 
   /// It must have as many components. A NaN or infinity that has changed is an infinite error.
   GridError measure(const VoxelGrid& result) const;
+  /// Of those that suit the source.
+  bool takesEveryMeasure() const;
 
  private:
   const VoxelGrid& source_;
@@ -47,6 +51,17 @@ class ErrorMeter {
   double activeVoxels_;
   bool typical_;
   std::deque<LookMeter> looks_;
+  std::optional<NormalMeter> normals_;
+};
+
+/// A hash of the blocks, in any order, which holds only within one run of the program.
+uint64_t digestOf(const VoxelGrid& grid);
+
+/// What a fit has measured already. It holds for any result that has this digest.
+struct Measurement {
+  GridError error;
+  GridTraits traits;
+  uint64_t digest;
 };
 
 }  // namespace skewfield

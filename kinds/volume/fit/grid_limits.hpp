@@ -12,10 +12,10 @@ constexpr double kLookMargin = 0.5;
 struct GridLimits {
   GridTraits traits;
   double rmse = kNoLimit;  ///< on GridError::componentRmse
-  double worst = kNoLimit, local = kNoLimit, typical = kNoLimit, surface = kNoLimit;
+  double worst = kNoLimit, local = kNoLimit, typical = kNoLimit, surface = kNoLimit, normals = kNoLimit;
   double look = -kNoLimit;
 
-  Measures measures() const { return {std::isfinite(look), std::isfinite(typical)}; }
+  Measures measures() const { return {std::isfinite(look), std::isfinite(typical), std::isfinite(normals)}; }
   /// Whole numbers that may not be off by one are best kept exactly, with a step for each.
   bool stepsAreWhole() const { return traits.whole && !traits.labels() && worst < 1; }
   /// With every error but the worst allowed to be so many times as large.
@@ -26,6 +26,7 @@ struct GridLimits {
             local * factor,
             typical * factor,
             surface * factor,
+            normals * factor,
             look - 20 * std::log10(factor)};
   }
   /// The largest of the squared errors over their limits, the worst aside.
@@ -35,7 +36,7 @@ struct GridLimits {
     };
     return std::max({squared(error.componentRmse, rmse), squared(error.local, local),
                      squared(error.typical.value_or(0), typical), squared(error.surface.value_or(0), surface),
-                     lookLoadOf(error)});
+                     squared(error.normals.value_or(0), normals), lookLoadOf(error)});
   }
   double lookLoadOf(const GridError& error) const {
     return error.look && error.worst > 0 ? std::pow(10, (look + kLookMargin - *error.look) / 10) : 0;

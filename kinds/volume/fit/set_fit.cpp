@@ -1,5 +1,7 @@
 #include "kinds/volume/fit/set_fit.hpp"
 
+#include "kinds/volume/fit/fast_fit.hpp"
+
 namespace skewfield {
 namespace {
 
@@ -29,36 +31,37 @@ Vec3i latticeOffsetOf(std::span<const SetFit::Grid> grids) {
 
 }  // namespace
 
-std::vector<std::string> SetFit::add(std::span<const Grid> grids, const Tuner& tuner) {
+std::vector<CodedGrid> SetFit::add(const std::string& label, std::span<const Grid> grids, const Tuner& tuner) {
   if (!latticeOffset_ && std::ranges::any_of(grids, [](const Grid& grid) { return !grid.source->blocks.empty(); }))
     latticeOffset_ = latticeOffsetOf(grids);
-  std::vector<std::string> payloads(grids.size());
+  std::vector<CodedGrid> coded(grids.size());
   std::deque<FrameFit> run;
   std::vector<const Grid*> members;
-  std::vector<std::string*> outputs;
+  std::vector<CodedGrid*> outputs;
   double done = 0;
   const auto finishRun = [&](size_t end) {
     const double from = std::exchange(done, static_cast<double>(end) / static_cast<double>(grids.size()));
     if (!run.empty())
-      fitRun(std::exchange(run, {}), std::exchange(members, {}), std::exchange(outputs, {}), tuner.part(from, done));
+      fitRun(label, std::exchange(run, {}), std::exchange(members, {}), std::exchange(outputs, {}),
+             tuner.part(from, done));
   };
   for (size_t index = 0; index < grids.size(); ++index) {
-    FrameFit frame(*grids[index].source, grids[index].limits, latticeOffset_.value_or(Vec3i{}));
+    FrameFit frame(*grids[index].source, grids[index].limits, latticeOffset_.value_or(Vec3i{}), grids[index].held);
     if (frame.head.channels.empty()) {
-      payloads[index] = frame.encode();
+      coded[index].payload = frame.encode();
       continue;
     }
     if (!run.empty() && !canFollow(run.front(), frame)) finishRun(index);
     run.push_back(std::move(frame));
     members.push_back(&grids[index]);
-    outputs.push_back(&payloads[index]);
+    outputs.push_back(&coded[index]);
   }
   finishRun(grids.size());
-  return payloads;
+  return coded;
 }
 
-void SetFit::fitRun(std::deque<FrameFit> frames, std::span<const Grid* const> grids,
-                    std::span<std::string* const> payloads, const Tuner& tuner) {
+void SetFit::fitRun(const std::string& label, std::deque<FrameFit> frames, std::span<const Grid* const> grids,
+                    std::span<CodedGrid* const> coded, const Tuner& tuner) {
   const Finished* guide = nullptr;
   double best = kMinLikeness;
   for (const Finished& other : finished_) {
@@ -67,7 +70,7 @@ void SetFit::fitRun(std::deque<FrameFit> frames, std::span<const Grid* const> gr
         same != grids.end() && other.depth < kMaxGuideDepth ? other.sketch.likenessTo(*(*same)->source) : 0;
     if (likeness > best) std::tie(guide, best) = std::pair(&other, likeness);
   }
-  Track track{.temporal = temporal_};
+  Track track{.temporal = coding_.temporal};
   for (size_t index = 0; index < frames.size(); ++index) {
     track.frames.push_back(&frames[index]);
     track.places.push_back(grids[index]->place);
@@ -77,14 +80,17 @@ void SetFit::fitRun(std::deque<FrameFit> frames, std::span<const Grid* const> gr
     frames[index].guides[0] = other;
     frames[index].head.links.guide = grids[index]->place - place;
   }
-  std::vector<std::string> encoded = fitTrack(track, curves_[grids[0]->place], tuner);
+  std::optional<CurveChoice>& curve = curves_[{label, grids[0]->frame}];
+  std::vector<std::string> encoded = coding_.effort == Effort::Fast
+                                         ? std::vector{fitFast(frames[0], curve, coding_, tuner.monitor)}
+                                         : fitTrack(track, curve, tuner);
 
   const size_t middle = frames.size() / 2;
   Finished done{
       GridSketch(frames[middle]), grids[middle]->frame, {}, guide != nullptr ? guide->depth + 1 : 0, std::move(frames)};
   for (size_t index = 0; index < grids.size(); ++index) {
-    *payloads[index] = std::move(encoded[index]);
     FrameFit& frame = done.owned[index];
+    *coded[index] = {std::move(encoded[index]), frame.measurement()};
     if (!frame.head.channels.empty()) done.frames[grids[index]->frame] = {&frame, grids[index]->place};
     frame.finish();
   }

@@ -8,8 +8,14 @@
 
 namespace skewfield {
 
-/// The curves of an earlier fit of the same grids at about the same limits, by each track's first place in the set.
-using KnownCurves = std::map<size_t, std::optional<CurveChoice>>;
+/// The curves of an earlier fit of like grids at about the same limits, by each track's label and first frame in the
+/// set.
+using KnownCurves = std::map<std::pair<std::string, size_t>, std::optional<CurveChoice>>;
+
+struct CodedGrid {
+  std::string payload;
+  std::optional<Measurement> measurement;
+};
 
 /// Codes the grids of a volume, or of a chunk of frames, as one GridSet. They come a label at a time, and need to be in
 /// memory only while they are added.
@@ -20,13 +26,14 @@ class SetFit {
     GridLimits limits;
     size_t frame;
     size_t place;  ///< in the set: by frame, and then in the frame's order
+    FrameFit::HeldBlocks held;
   };
 
-  /// With `temporal`, a grid is coded given the frame before. The curves must outlive it.
-  SetFit(bool temporal, KnownCurves& curves) : temporal_(temporal), curves_(curves) {}
+  /// The curves must outlive it. With the fast coder, a set is one frame.
+  SetFit(const Coding& coding, KnownCurves& curves) : coding_(coding), curves_(curves) {}
 
-  /// Takes the grids of one label, by ascending frame, and returns the payload of each.
-  std::vector<std::string> add(std::span<const Grid> grids, const Tuner& tuner);
+  /// Takes the grids of one label, by ascending frame.
+  std::vector<CodedGrid> add(const std::string& label, std::span<const Grid> grids, const Tuner& tuner);
 
  private:
   /// A track that is done, and may guide later ones.
@@ -38,10 +45,10 @@ class SetFit {
     std::deque<FrameFit> owned;
   };
 
-  void fitRun(std::deque<FrameFit> frames, std::span<const Grid* const> grids, std::span<std::string* const> payloads,
-              const Tuner& tuner);
+  void fitRun(const std::string& label, std::deque<FrameFit> frames, std::span<const Grid* const> grids,
+              std::span<CodedGrid* const> coded, const Tuner& tuner);
 
-  bool temporal_;
+  Coding coding_;
   KnownCurves& curves_;
   std::optional<Vec3i> latticeOffset_;
   std::deque<Finished> finished_;

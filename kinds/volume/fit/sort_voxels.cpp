@@ -46,12 +46,12 @@ struct Census {
 
 class Sorter {
  public:
-  Sorter(const VoxelGrid& grid, std::span<const Survey> surveys)
+  Sorter(const VoxelGrid& grid, std::span<const VoxelBlock* const> blocks, std::span<const Survey> surveys)
       : type_(grid.header.type), background_(grid.header.background) {
     if (type_.isReal()) std::ranges::transform(surveys, ordinary_.begin(), &Survey::ordinary);
-    std::vector<Census> runs(grid.blocks.size() / kBlocksPerRun + 1);
-    parallelRuns(grid.blocks.size(), kBlocksPerRun, [&](size_t begin, size_t end) {
-      runs[begin / kBlocksPerRun] = censusOf(std::span(grid.blocks).subspan(begin, end - begin));
+    std::vector<Census> runs(blocks.size() / kBlocksPerRun + 1);
+    parallelRuns(blocks.size(), kBlocksPerRun, [&](size_t begin, size_t end) {
+      runs[begin / kBlocksPerRun] = censusOf(blocks.subspan(begin, end - begin));
     });
     Census all;
     for (const Census& run : runs) all.merge(run);
@@ -84,10 +84,10 @@ class Sorter {
     return key.first;
   }
 
-  Census censusOf(std::span<const VoxelBlock> blocks) const {
+  Census censusOf(std::span<const VoxelBlock* const> blocks) const {
     Census census;
-    for (const VoxelBlock& block : blocks) {
-      forVoxels(block, [&](const Key& key) {
+    for (const VoxelBlock* block : blocks) {
+      forVoxels(*block, [&](const Key& key) {
         const bool background = sameBytes(key.second, background_);
         census.active += key.first ? 1 : 0;
         census.activeBackground += key.first && background ? 1 : 0;
@@ -159,8 +159,9 @@ std::array<VoxelTag, 2> exactTagsOf(const std::array<size_t, kMaxTags>& counts) 
 
 }  // namespace
 
-SortedGrid sortVoxels(const VoxelGrid& grid, std::span<const Survey> components, BrickLattice lattice) {
-  const Sorter sorter(grid, components);
+SortedGrid sortVoxels(const VoxelGrid& grid, std::span<const VoxelBlock* const> blocks,
+                      std::span<const Survey> components, BrickLattice lattice) {
+  const Sorter sorter(grid, blocks, components);
   if (!sorter.fitsAny()) lattice.side = kLargeBrickSide;
   SortedGrid sorted{{{grid.header, grid.tiles}, lattice}};
   BrickHead& head = sorted.head;
@@ -168,7 +169,7 @@ SortedGrid sortVoxels(const VoxelGrid& grid, std::span<const Survey> components,
     head.active = {active.low.as<int>(), active.high.as<int>()};
   for (const auto& [active, value] : sorter.palette()) head.grid.palette.push_back({active, Value(value)});
   std::map<Vec3i, SortedBrick> byKey;
-  for (const VoxelBlock& block : grid.blocks) byKey[head.lattice.keyOf(block.low)].blocks.push_back(&block);
+  for (const VoxelBlock* block : blocks) byKey[head.lattice.keyOf(block->low)].blocks.push_back(block);
   for (auto& [key, brick] : byKey) {
     head.bricks.push_back({key});
     sorted.bricks.push_back(std::move(brick));

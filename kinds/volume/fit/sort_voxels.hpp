@@ -18,8 +18,8 @@ struct SortedGrid {
 };
 
 /// Decides which voxels are kept exactly. Active values whose components are all ordinary are not, unless they are
-/// few, or there are no surveys. The grid must
-/// outlive the result.
-SortedGrid sortVoxels(const VoxelGrid& grid, std::span<const Survey> components, BrickLattice lattice);
+/// few, or there are no surveys. Only the given blocks of the grid go into bricks, and they must outlive the result.
+SortedGrid sortVoxels(const VoxelGrid& grid, std::span<const VoxelBlock* const> blocks,
+                      std::span<const Survey> components, BrickLattice lattice);
 
 }  // namespace skewfield

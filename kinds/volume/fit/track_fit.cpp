@@ -280,7 +280,7 @@ std::vector<std::string> fitTrack(const Track& track, std::optional<CurveChoice>
       for (size_t component = 0; component < frame->head.grid.ranges.size(); ++component)
         ranges[component].include(frame->head.grid.ranges[component]);
     }
-    curve = chooseCurve(*track.frames[track.frames.size() / 2], ranges, tuner.monitor);
+    curve = chooseCurve(*track.frames[track.frames.size() / 2], ranges, {}, tuner.monitor);
   }
   TrackFit fit(track, *curve);
   std::vector<std::string> plain = fit.run(tuner.part(0, kPlainShare));

@@ -39,6 +39,7 @@ std::string whyNotADensity(const VoxelGrid& grid, double& filled) {
 bool wantsFieldStorage(const Options& options) {
   if (options[kStorage] == Storage::Faces) throw UsageError("--storage faces applies to a mesh");
   if (options[kStorage] != Storage::Field) return false;
+  if (options.has(kEffort)) throw UsageError("--effort applies to voxels, not to --storage field");
   if (latticeOf(options) == Lattice::Grid) throw UsageError("--storage field has only the simplex lattice");
   return true;
 }

@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "kinds/volume/jobs/field_storage.hpp"
+#include "kinds/volume/jobs/piece_making.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/jobs/volume_pairing.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
@@ -12,23 +13,35 @@ namespace {
 class VolumeFit {
  public:
   VolumeFit(Job& job, const io::VolumeSource& source, const Options& options)
-      : job_(job), source_(source), options_(options), limits_(source.grids.size()) {
+      : job_(job),
+        source_(source),
+        options_(options),
+        limits_(source.grids.size()),
+        labels_(gridLabels(namesOf(source.grids))),
+        carried_(addCarried(pieces_, source.carried)) {
     for (const io::VolumeSource::Grid& grid : source.grids) size_ += grid.size;
   }
 
-  std::string run(const Tuner& tuner) {
+  std::string run(const FitSettings& settings, long& steps) {
     job_.monitor().throwIfStopped();
-    return wantsFieldStorage(options_) ? encodeFields(tuner)
-                                       : encodeWithin(tuner, std::bind_front(&VolumeFit::encode, this));
+    const bool fields = wantsFieldStorage(options_);
+    const Tuner tuner = tunerFor(job_, settings, options_, effort_, job_.monitor(), steps);
+    if (fields) return encodeFields(tuner);
+    Attempt latest;
+    const auto attempt = [&](double errorScale, KnownCurves& curves, const Tuner& own) {
+      return (latest = encode(errorScale, curves, own)).bytes.size();
+    };
+    encodeWithin(tuner, effort_, attempt, [&] { best_ = std::move(latest); });
+    return std::move(best_.bytes);
   }
 
   /// Measures each grid of the file as it decodes, and gives the job its misses.
   GridScores score(const StoredVolume& stored) {
-    const std::vector<std::string> labels = gridLabels(namesOf(stored.grids));
     GridScores grids;
-    for (size_t index = 0; index < labels.size(); ++index) {
-      auto [error, own] = scoreGrid(grid(index), stored.grids[index], labels[index], job_.backend());
-      job_.missAll(missesOfGrid(error, limits_[index].value(), options_, labels[index]));
+    for (size_t index = 0; index < labels_.size(); ++index) {
+      auto [error, own] = scoreGrid(grid(index), stored.grids[index], labels_[index], job_.backend(),
+                                    index < best_.measurements.size() ? best_.measurements[index] : std::nullopt);
+      job_.missAll(missesOfGrid(error, limits_[index].value(), options_, own.grid));
       grids.push_back(std::move(own));
     }
     noteAPoorLook(job_, grids, options_);
@@ -36,6 +49,11 @@ class VolumeFit {
   }
 
  private:
+  struct Attempt {
+    std::string bytes;
+    std::vector<std::optional<Measurement>> measurements;
+  };
+
   /// Only the latest is kept.
   const VoxelGrid& grid(size_t index) {
     if (!grid_ || gridIndex_ != index) {
@@ -47,42 +65,52 @@ class VolumeFit {
   }
 
   std::string encodeFields(const Tuner& tuner) {
-    const std::vector<std::string> labels = gridLabels(namesOf(source_.grids));
     // Every grid is checked before any is fitted. Until then, a byte stands in for its field.
     std::vector<EncodedGrid> grids;
     std::vector<double> work;
-    for (size_t index = 0; index < labels.size(); ++index) {
-      work.push_back(surveyDensity(grid(index), labels[index]));
+    for (size_t index = 0; index < labels_.size(); ++index) {
+      work.push_back(surveyDensity(grid(index), labels_[index]));
       grids.push_back({grid(index).header, "?"});
     }
-    FieldAllowance allowance(tuner, encodeVolumeFile(source_.metadata, grids).size(),
+    FieldAllowance allowance(tuner,
+                             encodeVolumeFile(source_.metadata, grids, kFieldGridChunk, carried_, pieces_).size(),
                              std::accumulate(work.begin(), work.end(), 0.0));
     for (size_t index = 0; index < grids.size(); ++index) {
-      limits_[index] = limitsFor(grid(index), options_);
+      limits_[index] = limitsFor(grid(index), labels_[index], options_);
       grids[index].payload = allowance.fit(grid(index), work[index], limits_[index].value(), nullptr).payload;
     }
-    return encodeVolumeFile(source_.metadata, grids, kFieldGridChunk);
+    return encodeVolumeFile(source_.metadata, grids, kFieldGridChunk, carried_, pieces_);
   }
 
-  std::string encode(double errorScale, KnownCurves& curves, const Tuner& tuner) {
-    SetFit set(false, curves);
+  Attempt encode(double errorScale, KnownCurves& curves, const Tuner& tuner) {
+    SetFit set({effort_}, curves);
+    Attempt attempt;
     std::vector<EncodedGrid> grids;
     double done = 0;
     for (size_t index = 0; index < limits_.size(); ++index) {
       const VoxelGrid& source = grid(index);
-      if (!limits_[index]) limits_[index] = limitsFor(source, options_);
+      if (!limits_[index]) limits_[index] = limitsFor(source, labels_[index], options_);
       const SetFit::Grid own{&source, limits_[index]->scaled(errorScale), 0, index};
       const double before = std::exchange(done, done + source_.grids[index].size / std::max(size_, 1.0));
-      grids.push_back({source.header, std::move(set.add({&own, 1}, tuner.part(before, done))[0])});
+      CodedGrid coded = std::move(set.add(labels_[index], {&own, 1}, tuner.part(before, done))[0]);
+      grids.push_back({source.header, std::move(coded.payload)});
+      attempt.measurements.push_back(std::move(coded.measurement));
       tuner.monitor.progress("training", std::min(1.0, done));
     }
-    return encodeVolumeFile(source_.metadata, grids);
+    attempt.bytes = encodeVolumeFile(source_.metadata, grids, effort_ == Effort::Fast ? kFastGridChunk : kGridChunk,
+                                     carried_, pieces_);
+    return attempt;
   }
 
   Job& job_;
   const io::VolumeSource& source_;
   const Options& options_;
   std::vector<std::optional<GridLimits>> limits_;
+  Effort effort_ = options_[kEffort].value_or(Effort::Fast);
+  std::vector<std::string> labels_;
+  PieceMap pieces_;
+  std::vector<CarriedEntry> carried_;
+  Attempt best_;
   std::optional<VoxelGrid> grid_;
   size_t gridIndex_ = 0;
   double size_ = 0;
@@ -96,15 +124,18 @@ Result fitVolume(Job& job, const Source& given, ModelOutput& output, const Optio
     job.monitor().note(*note);
   io::VolumeSource source = openGrids(given);
   addMetadata(source.metadata, options);
-  std::vector<std::string> wanted = options.all(kGrid);
+  if (source.grids.empty() && !source.carried.empty())
+    throw Error("it has no volume: grid '{}' holds {}", source.carried[0].name, io::contentsOf(source.carried[0].type));
+  std::vector<std::string> wanted = gridsNamedBy(options);
   for (const io::LeftOutGrid& grid : source.leftOut) std::erase(wanted, grid.name);
-  selectGrids(namesOf(source.grids), wanted);
+  requireGrids(source, wanted);
   const std::vector<Miss> leftOut = keepWantedGrids(source, options);
   if (source.grids.empty() && !leftOut.empty()) throw Error("{}", leftOut[0].message);
   for (const Miss& miss : leftOut) job.monitor().note(miss.message);
   VolumeFit fit(job, source, options);
   Training training;
-  const std::string bytes = fit.run({output.settings(), job.trainingBackend(), job.monitor(), training.steps});
+  const std::string bytes = fit.run(output.settings(), training.steps);
+  listCarried(source.carried, training.carried);
   job.monitor().progress("training", 1);
   training.interrupted = job.monitor().stopped();
   output.addAll(bytes);

@@ -15,6 +15,10 @@ VolumePreview previewOf(const StoredVolume& volume, const Backend& backend);
 
 /// The voxel size that --resolution asks of these grids, or that --voxel-size gives.
 std::optional<double> voxelSizeFor(const StoredVolume& volume, const Options& options, const Backend& backend);
+/// Says what a bake does not do to carried grids. An empty output is one in memory.
+void noteCarried(Job& job, std::span<const CarriedInfo> grids, const Path& output, const Options& options);
+/// The one grid of a volume that can be meshed, or null if it has no grids. Throws unless there is one.
+const StoredGrid* levelSetToMesh(const StoredVolume& volume, const Options& options);
 /// Throws if --as does not suit the grid.
 io::GridChanges changesFor(const GridHeader& header, std::optional<double> voxelSize, const Options& options);
 

@@ -1,4 +1,5 @@
 #include "jobs/render.hpp"
+#include "kinds/volume/jobs/piece_making.hpp"
 #include "kinds/volume/jobs/volume_jobs.hpp"
 #include "kinds/volume/jobs/volume_pairing.hpp"
 #include "kinds/volume/model/volume_reader.hpp"
@@ -26,7 +27,10 @@ class VolumeModel final : public Model {
     const std::optional<double> voxelSize = voxelSizeFor(volume_, options, job.backend());
     const std::vector<std::string> names = namesOf(volume_.grids), labels = gridLabels(names);
     std::optional<io::VolumeWriter> writer;
-    if (!output.empty()) writer.emplace(output, volume_.metadata, names, format);
+    if (!output.empty()) writer.emplace(output, volume_.metadata, names, format, volume_.carried);
+    std::vector<CarriedInfo> carried;
+    listCarried(volume_.carried, carried);
+    noteCarried(job, carried, output, options);
     Result result;
     uint64_t voxels = 0;
     std::vector<std::string> emptied;
@@ -66,23 +70,22 @@ class VolumeModel final : public Model {
   }
 
   void decodeAll(Job& job) const override {
-    for (const StoredGrid& grid : volume_.grids) {
+    const auto attempt = [&](const std::string& name, const std::function<void()>& decode) {
       job.monitor().throwIfStopped();
       try {
-        grid.decode(job.backend());
+        decode();
       } catch (const Error& error) {
-        job.miss({.limit = "damage",
-                  .message = fmt::format("grid '{}' is lost: {}", grid.header.name(), error.what()),
-                  .grid = grid.header.name()});
+        job.miss(
+            {.limit = "damage", .message = fmt::format("grid '{}' is lost: {}", name, error.what()), .grid = name});
       }
-    }
+    };
+    for (const StoredGrid& grid : volume_.grids) attempt(grid.header.name(), [&] { grid.decode(job.backend()); });
+    for (const CarriedGrid& grid : volume_.carried) attempt(grid.name, grid.read);
   }
 
  private:
   Result bakeMesh(Job& job, const Path& output, const Options& options) const {
-    const StoredGrid& grid = onlyGrid(volume_.grids);
-    if (!grid.header.isLevelSet() || options.has(kAs) || options.has(kCrop))
-      throw UsageError("only a level set bakes to a mesh, and without --as or --crop");
+    const StoredGrid& grid = volume_.grids.empty() ? onlyGrid(volume_.grids) : *levelSetToMesh(volume_, options);
     const Mesh mesh = io::meshOfLevelSet(grid.decode(job.backend()), {voxelSizeFor(volume_, options, job.backend())});
     return {.written = writeMeshTo(output, mesh)};
   }
@@ -97,7 +100,8 @@ class VolumeModel final : public Model {
 
 std::unique_ptr<Model> openVolume(const Container& container, const Selection& selection) {
   StoredVolume volume = decodeVolumeFile(container);
-  keepGrids(volume.grids, selection.grids);
+  requireGrids(volume, selection.grids);
+  keepMatching(volume, selection.grids);
   return std::make_unique<VolumeModel>(std::move(volume));
 }
 
@@ -136,6 +140,29 @@ std::optional<double> voxelSizeFor(const StoredVolume& volume, const Options& op
                                                        : std::nullopt;
 }
 
+void noteCarried(Job& job, std::span<const CarriedInfo> grids, const Path& output, const Options& options) {
+  const bool changes =
+      options.has(kCrop) || options.has(kVoxelSize) || options.has(kResolution) || options.has(kCompression);
+  for (const auto& [name, contents] : grids) {
+    if (extensionOf(output) != ".vdb") {
+      job.monitor().note(fmt::format("left out grid '{}': it holds {}, which only a .vdb file takes", name, contents));
+    } else if (changes) {
+      job.monitor().note(
+          fmt::format("grid '{}' holds {}, and is written just as it was in its source", name, contents));
+    }
+  }
+}
+
+const StoredGrid* levelSetToMesh(const StoredVolume& volume, const Options& options) {
+  std::vector<StoredGrid> levelSets = volume.grids;
+  std::erase_if(levelSets, [](const StoredGrid& grid) { return !grid.header.isLevelSet(); });
+  if ((levelSets.empty() && !volume.grids.empty()) || options.has(kAs) || options.has(kCrop))
+    throw UsageError("only a level set bakes to a mesh, and without --as or --crop");
+  if (levelSets.empty()) return nullptr;
+  onlyGrid(levelSets);
+  return &*std::ranges::find_if(volume.grids, [](const StoredGrid& grid) { return grid.header.isLevelSet(); });
+}
+
 io::GridChanges changesFor(const GridHeader& header, std::optional<double> voxelSize, const Options& options) {
   if (options[kAs] == GridClass::LevelSet && !header.isLevelSet())
     throw UsageError("grid '{}' is not a level set, and cannot be made into one", header.name());
@@ -143,21 +170,22 @@ io::GridChanges changesFor(const GridHeader& header, std::optional<double> voxel
 }
 
 const Kind& volumeKind() {
-  static const Kind kind{.reader = volumeReader(),
-                         .sourceName = "a volume",
-                         .modelName = "a volume",
-                         .inputs = ".vdb, .nvdb",
-                         .options = {{Command::Fit, {&kStorage, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata}},
-                                     {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kCrop, &kCompression}},
-                                     {Command::Eval, {&kPicture}},
-                                     {Command::Render, {&kGrid}},
-                                     {Command::Query, {&kGrid}}},
-                         .recognises = io::isVdb,
-                         .takesArrays = holds<io::VolumeSource>,
-                         .describeInput = describeVolumeFile,
-                         .fit = fitVolume,
-                         .open = openVolume,
-                         .select = selectGridsAlone};
+  static const Kind kind{
+      .reader = volumeReader(),
+      .sourceName = "a volume",
+      .modelName = "a volume",
+      .inputs = ".vdb, .nvdb",
+      .options = {{Command::Fit, {&kStorage, &kEffort, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata}},
+                  {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kCrop, &kCompression}},
+                  {Command::Eval, {&kPicture}},
+                  {Command::Render, {&kGrid}},
+                  {Command::Query, {&kGrid}}},
+      .recognises = io::isVdb,
+      .takesArrays = holds<io::VolumeSource>,
+      .describeInput = describeVolumeFile,
+      .fit = fitVolume,
+      .open = openVolume,
+      .select = selectGridsAlone};
   return kind;
 }
 

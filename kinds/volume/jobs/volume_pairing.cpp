@@ -40,6 +40,7 @@ io::VolumeSource forPairedGrids(const Source& source, const StoredVolume& model,
     left.erase(found);
   }
   for (const io::VolumeSource::Grid& grid : left) rest.bytes -= grid.bytes;
+  for (const CarriedGrid& grid : rest.carried) rest.bytes -= hasGrid(model, grid.name) ? 0 : grid.bytes;
   return rest;
 }
 
@@ -89,13 +90,20 @@ GridScores verifyGrids(Job& job, const Source& source, const StoredVolume& model
   const io::VolumeSource rest = forPairedGrids(source, model, job.backend(), [&](size_t index, const VoxelGrid& grid) {
     job.monitor().throwIfStopped();
     auto [error, score] = scoreGrid(grid, model.grids[index], labels[index], job.backend());
-    job.missAll(missesOfGrid(error, limitsFor(grid, target), target, labels[index], frame));
+    job.missAll(missesOfGrid(error, limitsFor(grid, labels[index], target), target, score.grid, frame));
     if (const char* difference = differenceOf(grid.header, model.grids[index], error))
       miss("source", labels[index], fmt::format("has {} in the source", difference));
     grids.push_back(std::move(score));
   });
   for (const io::VolumeSource::Grid& grid : rest.grids) miss("grid", grid.header.name(), "is not in the model");
   for (const io::LeftOutGrid& grid : rest.leftOut) miss("grid", grid.name, "is not in the model");
+  for (const CarriedGrid& grid : rest.carried) {
+    const auto same = [&](const CarriedGrid& kept) {
+      return kept.name == grid.name && kept.type == grid.type && kept.read() == grid.read();
+    };
+    if (std::ranges::none_of(model.carried, same))
+      miss("grid", grid.name, "is not in the model as it is in the source");
+  }
   return grids;
 }
 

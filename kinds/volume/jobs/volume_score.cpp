@@ -2,6 +2,7 @@
 
 #include "io/vdb/bake_mark.hpp"
 #include "kinds/volume/fit/swing.hpp"
+#include "kinds/volume/jobs/piece_making.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
 namespace skewfield {
@@ -36,6 +37,7 @@ VolumeInfo infoOf(const StoredVolume& volume, const std::function<VoxelGrid(cons
     info.grids.push_back(infoOf(decode(grid), label));
     if (grid.voxels->isFieldAlone()) info.grids.back().fieldStorage = grid.voxels->storage();
   }
+  listCarried(volume.carried, info.carried);
   return info;
 }
 
@@ -44,17 +46,20 @@ VolumeInfo infoOfFile(const Path& path, const Monitor& monitor) {
   VolumeInfo info{source.metadata, {}, io::findBakeMark(path).text};
   for (const std::string& label : gridLabels(namesOf(source.grids)))
     info.grids.push_back(infoOf(source.grids[info.grids.size()].read(), label));
+  listCarried(source.carried, info.carried);
   for (const io::LeftOutGrid& grid : source.leftOut) monitor.note(io::describeLeftOut(grid));
   return info;
 }
 
 std::pair<GridError, GridScore> scoreGrid(const VoxelGrid& source, const StoredGrid& stored, const std::string& label,
-                                          const Backend& backend) {
+                                          const Backend& backend, const std::optional<Measurement>& known) {
   // A field stays open for as long as its sampler does.
   const auto field = stored.voxels->isFieldAlone() ? stored.voxels->sampler(backend) : nullptr;
   const VoxelGrid result = stored.decode(backend);
-  const GridTraits traits(source);
-  GridError error = ErrorMeter(source, traits, {}, &result).measure(result);
+  const GridTraits traits = known ? known->traits : GridTraits(source);
+  GridError error = known && known->digest == digestOf(result)
+                        ? known->error
+                        : ErrorMeter(source, traits, {}, &result).measure(result);
   GridScore score{headOf(result, label),
                   stored.bytes,
                   stored.voxels->storage(),
@@ -69,6 +74,7 @@ std::pair<GridError, GridScore> scoreGrid(const VoxelGrid& source, const StoredG
   if (stored.header.isLevelSet()) {
     score.meanVoxels = error.mean / traits.voxelLength.value_or(1);
     score.surfaceVoxels = error.surface.value_or(0);
+    score.normalDegrees = error.normals.value_or(0);
   }
   return {error, score};
 }

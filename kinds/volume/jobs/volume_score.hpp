@@ -14,9 +14,9 @@ VolumeInfo infoOf(const StoredVolume& volume, const std::function<VoxelGrid(cons
 /// Of a file of grids. It notes those that cannot be carried.
 VolumeInfo infoOfFile(const Path& path, const Monitor& monitor);
 
-/// Decodes a grid, and measures it against the source.
+/// Decodes a grid, and measures it against the source, unless it is just what the fit has measured.
 std::pair<GridError, GridScore> scoreGrid(const VoxelGrid& source, const StoredGrid& stored, const std::string& label,
-                                          const Backend& backend);
+                                          const Backend& backend, const std::optional<Measurement>& known = {});
 ModelError worstOf(const GridScores& scores);
 /// Warns of the grids whose look is poor, unless that is what was asked for.
 void noteAPoorLook(Job& job, const GridScores& scores, const Options& options);

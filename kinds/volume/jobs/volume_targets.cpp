@@ -8,6 +8,8 @@ namespace skewfield {
 namespace {
 
 constexpr double kVoxelErrorByQuality[] = {0.06, 0.03, 0.015};
+/// In degrees. At the standard quality a reflection in calm water stays whole, with a margin for other ways to measure.
+constexpr double kNormalErrorByQuality[] = {0.4, 0.18, 0.09};
 /// The typical error that goes with 40 dB. It halves with every 6 dB more.
 constexpr double kTypicalAt40 = 0.05;
 /// Any smooth curve through the voxels passes their range a little at each peak, so a swing may be more than an error.
@@ -35,7 +37,8 @@ std::string subjectOf(const std::string& label, std::optional<int> frame) {
   return fmt::format("grid '{}'{}", label, frame ? fmt::format(" of frame {}", *frame) : "");
 }
 
-GridLimits limitsFor(const VoxelGrid& grid, const Options& options) {
+GridLimits limitsFor(const VoxelGrid& grid, const std::string& label, const Options& given) {
+  const Options options = given.forGrid(grid.header.name(), label);
   GridLimits limits{.traits = GridTraits(grid), .worst = options[kMaxError].value_or(kNoLimit)};
   const GridTraits& traits = limits.traits;
   const bool fog = !traits.fogs.empty();
@@ -54,6 +57,7 @@ GridLimits limitsFor(const VoxelGrid& grid, const Options& options) {
     holdAll(decibelsOfQuality(options));
     if (traits.voxelLength) {
       limits.surface = kVoxelErrorByQuality[qualityIndex(options)];
+      limits.normals = kNormalErrorByQuality[qualityIndex(options)];
       limits.rmse = std::min(limits.rmse, limits.surface * *traits.voxelLength);
     }
   } else if (!namesAnError(options) && !options.has(kMaxError)) {
@@ -69,8 +73,10 @@ GridLimits limitsFor(const VoxelGrid& grid, const Options& options) {
   return limits;
 }
 
-std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits, const Options& options,
-                               const std::string& label, std::optional<int> frame) {
+std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits, const Options& given,
+                               const GridInfo& grid, std::optional<int> frame) {
+  const std::string& label = grid.label;
+  const Options options = given.forGrid(grid.name, label);
   std::vector<Miss> misses;
   if (error.worst == 0 || budgetIsTarget(options)) return misses;
   const auto miss = [&](Limit limit, double target, double reached) {
@@ -84,6 +90,7 @@ std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits,
     miss(Limit::Psnr, GridError{.peak = error.peak, .componentRmse = limits.rmse}.psnr(), error.psnr());
   if (error.local > limits.local) miss(Limit::LocalError, limits.local, error.local);
   if (error.surface && *error.surface > limits.surface) miss(Limit::SurfaceError, limits.surface, *error.surface);
+  if (error.normals && *error.normals > limits.normals) miss(Limit::NormalError, limits.normals, *error.normals);
   if (error.look && *error.look < limits.look) miss(Limit::Look, limits.look, *error.look);
   const double swing =
       kSwingPerRmse * std::min({limits.rmse, limits.worst, error.peak * std::pow(10, -limits.look / 20)});
@@ -94,9 +101,15 @@ std::vector<Miss> missesOfGrid(const GridError& error, const GridLimits& limits,
 
 std::vector<Miss> keepWantedGrids(io::VolumeSource& source, const Options& options) {
   const std::vector<std::string> wanted = options.all(kGrid);
-  for (const io::VolumeSource::Grid& grid : source.grids) source.bytes -= grid.bytes;
-  keepMatchingGrids(source.grids, wanted);
-  for (const io::VolumeSource::Grid& grid : source.grids) source.bytes += grid.bytes;
+  const auto gridBytes = [&] {
+    uint64_t bytes = 0;
+    for (const io::VolumeSource::Grid& grid : source.grids) bytes += grid.bytes;
+    for (const CarriedGrid& grid : source.carried) bytes += grid.bytes;
+    return bytes;
+  };
+  source.bytes -= gridBytes();
+  keepMatching(source, wanted);
+  source.bytes += gridBytes();
   std::vector<Miss> misses;
   for (const io::LeftOutGrid& grid : source.leftOut) {
     if (wanted.empty() || std::ranges::count(wanted, grid.name) > 0)
@@ -113,26 +126,40 @@ void addMetadata(std::vector<Attribute>& metadata, const Options& options) {
   }
 }
 
-std::string encodeWithin(const Tuner& tuner, const Encoding& encode) {
+std::vector<std::string> gridsNamedBy(const Options& options) {
+  std::vector<std::string> grids = options.all(kGrid);
+  std::ranges::copy(options.namedGrids(), std::back_inserter(grids));
+  return grids;
+}
+
+Tuner tunerFor(Job& job, const FitSettings& settings, const Options& options, Effort effort, const Monitor& monitor,
+               long& steps) {
+  const bool trains = effort == Effort::Small || options[kStorage] == Storage::Field;
+  return {settings, trains ? job.trainingBackend() : job.backend(), monitor, steps};
+}
+
+void encodeWithin(const Tuner& tuner, Effort effort, const Encoding& encode, const std::function<void()>& keep) {
   KnownCurves curves;
   const Budget& budget = tuner.settings.budget;
-  if (budget.maxBytes == 0) return encode(1, curves, tuner);
-  BestSoFar<std::string> best;
+  if (budget.maxBytes == 0) {
+    encode(1, curves, tuner);
+    return keep();
+  }
+  BestSoFar<std::monostate> best;
   double curvesScale = 1, done = 0;
-  const auto fullness = [&](double scale, double effort) {
+  const auto fullness = [&](double scale, double share) {
     if (std::max(scale / curvesScale, curvesScale / scale) > kCurveLasts)
       std::tie(curves, curvesScale) = std::pair(KnownCurves(), scale);
-    const double from = std::exchange(done, done + effort);
-    std::string bytes = encode(scale, curves, tuner.part(from, done));
-    const auto size = static_cast<double>(bytes.size());
-    best.offer(std::move(bytes), {budget.fullness(size), scale, size});
+    const double from = std::exchange(done, done + share);
+    const auto size = static_cast<double>(encode(scale, curves, tuner.part(from, done)));
+    if (best.offer({}, {budget.fullness(size), scale, size})) keep();
     return budget.fullness(size);
   };
   // The default networks need no training, so they find the neighbourhood.
   const RateSearch search{1, kMaxErrorScale, std::pow(kFullEnough, 2 * kSizePower)};
   const double untrained =
       search.run(1, [&](double scale) { return std::pow(fullness(scale, 0), kSizePower); }).value_or(kMaxErrorScale);
-  const int rounds = untrained == 1 ? 1 : kTrainedRounds;
+  const int rounds = effort == Effort::Fast ? 0 : untrained == 1 ? 1 : kTrainedRounds;
   double scale = std::max(1.0, kTrainedScale * untrained);
   for (int round = 0; round < rounds && !tuner.monitor.stopped(); ++round) {
     const double share = fullness(scale, 1.0 / rounds);
@@ -142,7 +169,6 @@ std::string encodeWithin(const Tuner& tuner, const Encoding& encode) {
     scale = std::clamp(scale / Steering{1, kSizePower / 2, kMaxErrorScale}.factor(HUGE_VAL, aim / share), 1.0,
                        kMaxErrorScale);
   }
-  return std::move(best.attempt.value());
 }
 
 }  // namespace skewfield

@@ -50,21 +50,66 @@ struct CachedBrick {
   }
 };
 
+/// The bricks of one layer, which are decoded when they are first wanted.
+class LayerBricks {
+ public:
+  LayerBricks(BrickLayers::Layer layer, size_t cacheBytes)
+      : head(layer.head()), cache(layer.set->fileCache().orPrivate(cacheBytes)), layer_(std::move(layer)) {}
+
+  /// Some that a thread has lately used. It points into them, so it holds them in case the cache drops them.
+  using Held = std::vector<std::tuple<const LayerBricks*, Vec3i, std::shared_ptr<const CachedBrick>>>;
+
+  /// Of the block that starts at a voxel, or null.
+  const char* valuesAt(const Vec3i& low, Held& held) const {
+    const Vec3i key = head.lattice.keyOf(low);
+    const auto found = std::find_if(held.rbegin(), held.rend(), [&](const auto& entry) {
+      return std::get<0>(entry) == this && std::get<1>(entry) == key;
+    });
+    const CachedBrick* brick =
+        std::get<2>(found != held.rend() ? *found : held.emplace_back(this, key, brickAt(key))).get();
+    return brick != nullptr ? brick->values[placeOf(low, key)] : nullptr;
+  }
+
+  const BrickHead& head;
+  const ChunkCache cache;
+
+ private:
+  size_t placeOf(const Vec3i& low, const Vec3i& key) const {
+    const Vec3<int64_t> at = (low.as<int64_t>() - head.lattice.cornerOf(key)) / kBlockSide;
+    const int across = head.lattice.side / kBlockSide;
+    return (at.x * across + at.y) * across + at.z;
+  }
+
+  /// Null if the grid has none there.
+  std::shared_ptr<const CachedBrick> brickAt(const Vec3i& key) const {
+    const std::optional<size_t> brick = head.findBrick(key);
+    return !brick ? nullptr : cache.get<CachedBrick>(layer_.grid, *brick, [&] {
+      const size_t across = head.lattice.side / kBlockSide;
+      CachedBrick made{layer_.set->blocks(layer_.grid, *brick), std::vector<const char*>(across * across * across)};
+      for (const VoxelBlock& block : made.blocks) made.values[placeOf(block.low, key)] = block.values.data();
+      return made;
+    });
+  }
+
+  BrickLayers::Layer layer_;
+};
+
 class BrickSampler final : public GridSampler {
  public:
-  BrickSampler(std::shared_ptr<const GridSet> set, size_t grid, size_t cacheBytes)
-      : GridSampler(tilesOf(set->head(grid)), activeBoxOf(set->head(grid))),
-        set_(std::move(set)),
-        index_(grid),
-        head_(set_->head(grid)),
-        cache_(set_->fileCache().orPrivate(cacheBytes)) {}
+  BrickSampler(BrickLayers grid, size_t cacheBytes)
+      : GridSampler(tilesOf(grid.layers[0].head()), activeBoxOf(grid.layers[0].head())),
+        stack_(std::move(grid)),
+        head_(stack_.layers[0].head()) {
+    for (const BrickLayers::Layer& layer : stack_.layers)
+      bricks_ += layers_.emplace_back(layer, cacheBytes / stack_.layers.size()).head.bricks.size();
+  }
 
   /// Points that are scattered over more bricks than the cache holds would each decode one, so they are sorted first.
   void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const override {
     const size_t width = grid_.header.type.components, side = head_.lattice.side;
     // In a file's cache, the symbols of guides may take the other half.
-    const size_t room = cache_.cache->budget() / (set_->fileCache().cache ? 2 : 1);
-    if (head_.bricks.size() * side * side * side * grid_.header.type.bytes() <= room || !isScattered(points))
+    const size_t room = layers_[0].cache.cache->budget() / (stack_.layers[0].set->fileCache().cache ? 2 : 1);
+    if (bricks_ * side * side * side * grid_.header.type.bytes() <= room || !isScattered(points))
       return GridSampler::sample(points, values, gradients);
     std::vector<std::pair<Vec3i, size_t>> order(points.size());
     for (size_t at = 0; at < points.size(); ++at) order[at] = {keyNear(points[at]), at};
@@ -103,40 +148,18 @@ class BrickSampler final : public GridSampler {
     return apart > kPairs / 2;
   }
 
-  size_t placeOf(const Vec3i& low, const Vec3i& key) const {
-    const Vec3<int64_t> at = (low.as<int64_t>() - head_.lattice.cornerOf(key)) / kBlockSide;
-    const int across = head_.lattice.side / kBlockSide;
-    return (at.x * across + at.y) * across + at.z;
-  }
-
-  /// Null if the grid has none there.
-  std::shared_ptr<const CachedBrick> brickAt(const Vec3i& key) const {
-    const std::optional<size_t> brick = head_.findBrick(key);
-    return !brick ? nullptr : cache_.get<CachedBrick>(index_, *brick, [&] {
-      const size_t across = head_.lattice.side / kBlockSide;
-      CachedBrick made{set_->blocks(index_, *brick), std::vector<const char*>(across * across * across)};
-      for (const VoxelBlock& block : made.blocks) made.values[placeOf(block.low, key)] = block.values.data();
-      return made;
-    });
-  }
-
   void sampleValues(std::span<const Vec3d> points, std::span<double> values) const override {
-    // The accessor points into bricks, so they are held here, a few at a time, in case the cache drops them.
-    constexpr size_t kMaxHeld = 8;
-    std::vector<std::pair<Vec3i, std::shared_ptr<const CachedBrick>>> held;
+    constexpr size_t kHeldPerLayer = 8;
+    LayerBricks::Held held;
     const size_t bytes = grid_.header.type.bytes(), width = grid_.header.type.components;
     VoxelAccessor accessor(grid_.header, [&](const Vec3i& low) {
-      const Vec3i key = head_.lattice.keyOf(low);
-      auto found = std::find_if(held.rbegin(), held.rend(), [&](const auto& entry) { return entry.first == key; });
-      const CachedBrick* brick =
-          (found != held.rend() ? found->second : held.emplace_back(key, brickAt(key)).second).get();
-      const char* first = brick != nullptr ? brick->values[placeOf(low, key)] : nullptr;
-      return first != nullptr ? VoxelAccessor::Values{first, bytes}
-                              : VoxelAccessor::Values{
-                                    grid_.tiles.empty() ? grid_.header.background.data() : lookup_.at(low).value, 0};
+      for (size_t layer = 0; layer < layers_.size() && !stack_.isDropped(low); ++layer) {
+        if (const char* first = layers_[layer].valuesAt(low, held)) return VoxelAccessor::Values{first, bytes};
+      }
+      return VoxelAccessor::Values{grid_.tiles.empty() ? grid_.header.background.data() : lookup_.at(low).value, 0};
     });
     for (size_t at = 0; at < points.size(); ++at) {
-      if (held.size() > kMaxHeld) {
+      if (held.size() > kHeldPerLayer * layers_.size()) {
         accessor.forget();
         held.clear();
       }
@@ -144,10 +167,10 @@ class BrickSampler final : public GridSampler {
     }
   }
 
-  std::shared_ptr<const GridSet> set_;
-  size_t index_;
-  const BrickHead& head_;
-  ChunkCache cache_;
+  BrickLayers stack_;
+  const BrickHead& head_;  ///< of the top layer
+  std::vector<LayerBricks> layers_;
+  size_t bricks_ = 0;
 };
 
 }  // namespace
@@ -157,8 +180,8 @@ std::unique_ptr<SpatialSampler> gridSampler(VoxelGrid grid) {
   return std::make_unique<GridSampler>(std::move(grid), active);
 }
 
-std::unique_ptr<SpatialSampler> brickSampler(std::shared_ptr<const GridSet> set, size_t grid, size_t cacheBytes) {
-  return std::make_unique<BrickSampler>(std::move(set), grid, cacheBytes);
+std::unique_ptr<SpatialSampler> brickSampler(BrickLayers grid, size_t cacheBytes) {
+  return std::make_unique<BrickSampler>(std::move(grid), cacheBytes);
 }
 
 }  // namespace skewfield

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/bricks/grid_set.hpp"
+#include "kinds/volume/model/brick_layers.hpp"
 #include "runtime/sampler.hpp"
 
 namespace skewfield {
@@ -11,7 +11,6 @@ constexpr size_t kBrickCacheBytes = size_t{400} << 20;
 /// Interpolates a decoded grid.
 std::unique_ptr<SpatialSampler> gridSampler(VoxelGrid grid);
 /// Decodes bricks as points come to them, into a cache that all threads share: its file's, or else one of `cacheBytes`.
-std::unique_ptr<SpatialSampler> brickSampler(std::shared_ptr<const GridSet> set, size_t grid,
-                                             size_t cacheBytes = kBrickCacheBytes);
+std::unique_ptr<SpatialSampler> brickSampler(BrickLayers grid, size_t cacheBytes = kBrickCacheBytes);
 
 }  // namespace skewfield

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "codec/bricks/grid_set.hpp"
 #include "codec/format1/grid.hpp"
+#include "kinds/volume/model/brick_layers.hpp"
 #include "runtime/sampler.hpp"
 
 namespace skewfield {
@@ -15,6 +15,8 @@ class CodedVoxels {
   virtual std::string storage() const = 0;
   /// True if it has no topology, and is queried without decoding a voxel.
   virtual bool isFieldAlone() const { return false; }
+  /// A bound on the memory that its voxels take, if decoding them needs no other frame.
+  virtual std::optional<uint64_t> mostBytesAlone() const { return std::nullopt; }
   /// All of them, or those within a box in the world.
   virtual VoxelGrid decode(const QueryBackend& backend, const std::optional<Box3d>& crop) const = 0;
   /// The same, with the new voxel size if the codec can make it better than resampling would.
@@ -30,7 +32,7 @@ class CodedVoxels {
 
 struct StoredGrid {
   GridHeader header;
-  uint64_t bytes = 0;  ///< none for a grid that has no voxels
+  uint64_t bytes = 0;  ///< of its own, and not of pieces
   std::shared_ptr<const CodedVoxels> voxels;
 
   VoxelGrid decode(const QueryBackend& backend, const std::optional<Box3d>& crop = {},
@@ -43,10 +45,12 @@ struct StoredGrid {
 struct StoredVolume {
   std::vector<Attribute> metadata;
   std::vector<StoredGrid> grids;
+  std::vector<CarriedGrid> carried;
 };
 
-/// Adds a grid of format 2 to the set.
-StoredGrid brickGrid(const std::shared_ptr<GridSet>& set, const GridHeader& header, Payload payload);
+/// Adds a grid in bricks to the set. Its pieces are looked for only when its voxels are wanted.
+StoredGrid brickGrid(const std::shared_ptr<GridSet>& set, const GridHeader& header, Payload payload,
+                     Underlay underlay = {}, std::shared_ptr<const Pieces> pieces = {});
 /// A grid of format 1, which `read` entropy-decodes whole.
 StoredGrid format1Grid(const GridHeader& header, uint64_t bytes, std::function<Format1Grid()> read);
 

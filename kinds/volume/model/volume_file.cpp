@@ -10,9 +10,10 @@ namespace {
 using GridDecoder = StoredGrid(const Container& file, size_t index, const GridHeader& header,
                                const std::shared_ptr<GridSet>& set);
 
+template <const Chunk& Codec>
 StoredGrid openBricks(const Container& file, size_t index, const GridHeader& header,
                       const std::shared_ptr<GridSet>& set) {
-  return brickGrid(set, header, file.payload(index, kGridChunk));
+  return brickGrid(set, header, file.payload(index, Codec));
 }
 
 StoredGrid openField(const Container& file, size_t index, const GridHeader& header,
@@ -27,22 +28,26 @@ StoredGrid openRegions(const Container& file, size_t index, const GridHeader& he
                      [header, bytes = file.read(index, kFormat1GridChunk)] { return decodeVoxels(header, bytes); });
 }
 
-constexpr Decoder<GridDecoder> kGridDecoders[] = {
-    {kGridChunk, openBricks}, {kFieldGridChunk, openField}, {kFormat1GridChunk, openRegions}};
+constexpr Decoder<GridDecoder> kGridDecoders[] = {{kGridChunk, openBricks<kGridChunk>},
+                                                  {kFastGridChunk, openBricks<kFastGridChunk>},
+                                                  {kFieldGridChunk, openField},
+                                                  {kFormat1GridChunk, openRegions}};
 
 }  // namespace
 
 std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<const EncodedGrid> grids,
-                             const Chunk& codec) {
+                             const Chunk& codec, std::span<const CarriedEntry> carried, const PieceMap& pieces) {
   ByteWriter directory;
   std::vector<Chunk> chunks{kVolumeChunk};
   putMetadata(directory, metadata);
   directory.putVarint(grids.size());
-  for (const auto& [header, payload] : grids) {
+  for (const auto& [header, payload, underlay] : grids) {
     putHeader(directory, header);
     directory.put(static_cast<uint8_t>(!payload.empty()));
     if (!payload.empty()) chunks.push_back(codec.with(payload));
   }
+  if (!carried.empty()) putCarried(directory, carried);
+  for (const auto& [hash, payload] : pieces) chunks.push_back(kPieceChunk.with(payload));
   const std::string stored = compressedDirectory(directory, grids.size());
   chunks[0].payload = stored;
   return writeContainer(chunks);
@@ -60,6 +65,10 @@ StoredVolume decodeVolumeFile(const Container& container) {
     volume.grids.push_back(empty ? brickGrid(set, header, Payload())
                                  : container.decoderFor(next, kGridDecoders).decode(container, next, header, set));
     next += empty ? 0 : 1;
+  }
+  if (!reader.rest().empty()) {
+    volume.carried = openCarried(getCarried(reader), std::make_shared<Pieces>(std::make_shared<Container>(container)));
+    while (container.is(next, kPieceChunk)) ++next;
   }
   if (next != container.size()) throw Error("the file is damaged: it has voxels that belong to no grid");
   return volume;

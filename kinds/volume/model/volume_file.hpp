@@ -6,6 +6,7 @@ namespace skewfield {
 
 constexpr Chunk kVolumeChunk{"VOL ", "zst1"};
 constexpr Chunk kGridChunk{"GRID", "brk2", 2};
+constexpr Chunk kFastGridChunk{"GRID", "brk3", 3};  ///< the same, where channels may have linear models
 constexpr Chunk kFieldGridChunk{"GRID", "fld2", 2};
 constexpr Chunk kFormat1GridChunk{"GRID", "reg1"};
 
@@ -13,10 +14,12 @@ constexpr Chunk kFormat1GridChunk{"GRID", "reg1"};
 struct EncodedGrid {
   GridHeader header;
   std::string payload;  ///< from encodeBrickGrid or encodeDensityField
+  Underlay underlay;    ///< only in a sequence
 };
 
 std::string encodeVolumeFile(const std::vector<Attribute>& metadata, std::span<const EncodedGrid> grids,
-                             const Chunk& codec = kGridChunk);
+                             const Chunk& codec, std::span<const CarriedEntry> carried = {},
+                             const PieceMap& pieces = {});
 /// Reads the directory. Voxels are read when they are asked for.
 StoredVolume decodeVolumeFile(const Container& container);
 

@@ -25,7 +25,8 @@ std::unique_ptr<Parts> volumeParts(const Container& file) { return std::make_uni
 }  // namespace
 
 const Reader& volumeReader() {
-  static const Reader reader{.chunkTypes = {kVolumeChunk.type, kGridChunk.type}, .parts = volumeParts};
+  static const Reader reader{.chunkTypes = {kVolumeChunk.type, kGridChunk.type, kPieceChunk.type},
+                             .parts = volumeParts};
   return reader;
 }
 

@@ -1,0 +1,20 @@
+#pragma once
+// A brick in the fast coder. Its first channel has the two exact states and "other", and a list has the other tags.
+
+#include "codec/bricks/brick_codec.hpp"
+#include "codec/linear/linear_channel.hpp"
+
+namespace skewfield {
+
+/// The settings and the bricks must outlive it.
+RowSweep sweepOf(const cpu::RowSettings& settings, const BrickHead& head, const BrickSymbols& symbols, int component,
+                 const GuideBrick& guide);
+
+/// It has an encoder for each channel.
+std::string encodeLinearBrick(const BrickHead& head, const BrickSymbols& symbols, std::string_view literals,
+                              std::span<const ChannelPlaces> channels, const GuideBrick& guide,
+                              std::span<const LinearEncoder> encoders);
+DecodedBrick decodeLinearBrick(const BrickHead& head, const Vec3i& key, std::string_view bytes, const GuideBrick& guide,
+                               bool values);
+
+}  // namespace skewfield
