@@ -32,5 +32,10 @@ skewfield_library(skewfield_cpu_faces SOURCES faces/face_kernels.cpp PUBLIC skew
 set_source_files_properties(faces/face_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=${SKEWFIELD_UNUSED_SIMD}")
 
+# Only fits measure a look. No vector of this file crosses a call, so its ABI does not matter.
+skewfield_library(skewfield_cpu_fog SOURCES fog/fog_kernels.cpp PRIVATE hwy::hwy)
+set_source_files_properties(fog/fog_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+  COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=${SKEWFIELD_UNUSED_SIMD}" COMPILE_OPTIONS "-Wno-psabi;-ffp-contract=fast")
+
 skewfield_cpu_half(skewfield_cpu_queries queries PUBLIC skewfield_core)
 skewfield_cpu_half(skewfield_cpu training backend.cpp PUBLIC skewfield_cpu_queries)

@@ -9,8 +9,6 @@ namespace {
 
 constexpr uint32_t kTableSlots = 1 << kTableBits;
 constexpr uint32_t kBucketSlots = 1 << kBucketBits;
-constexpr uint8_t kGuidedFlag = 1;
-constexpr uint8_t kInpaintsFlag = 2;
 
 /// Vose's construction. Tokens with slots to spare fill the buckets of those with too few, each from its lowest rank
 /// up.
@@ -68,7 +66,7 @@ void prepareTables(LinearModel& model) {
 }
 
 void putLinearModel(ByteWriter& writer, const LinearModel& model) {
-  writer.put(static_cast<uint8_t>((model.guided ? kGuidedFlag : 0) | (model.inpaints ? kInpaintsFlag : 0)));
+  writer.put(static_cast<uint8_t>(model.guided));
   for (const auto& [weights, offset] : model.predictors) {
     for (const int16_t weight : std::span(weights).first(weightsOf(model))) writer.putSigned(weight);
     writer.putSigned(offset);
@@ -82,8 +80,7 @@ void putLinearModel(ByteWriter& writer, const LinearModel& model) {
 }
 
 LinearModel getLinearModel(ByteReader& reader) {
-  const size_t flags = reader.getCount(kGuidedFlag | kInpaintsFlag, "as a predictor's flags");
-  LinearModel model{.guided = (flags & kGuidedFlag) != 0, .inpaints = (flags & kInpaintsFlag) != 0};
+  LinearModel model{.guided = reader.getCount(1, "guides") == 1};
   for (auto& [weights, offset] : model.predictors) {
     for (int16_t& weight : std::span(weights).first(weightsOf(model)))
       weight = static_cast<int16_t>(reader.getSigned(INT16_MAX));

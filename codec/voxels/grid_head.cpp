@@ -6,9 +6,6 @@ namespace skewfield {
 namespace {
 
 constexpr size_t kTileHeadBytes = sizeof(Vec3i) + 1;
-constexpr uint64_t kLowBits = 0x0101010101010101;
-/// Multiplying by this gathers the low bits of eight bytes in the top one.
-constexpr uint64_t kLowBitsToTop = 0x0102040810204080;
 
 void putTiles(ByteWriter& writer, const GridHead& grid) {
   ByteWriter records;
@@ -83,24 +80,20 @@ void fillExactValues(const GridHead& grid, const RegionLayout& layout, std::stri
     const VoxelTag* tags = &layout.tags[index * kBlockVoxels];
     VoxelBlock& block = blocks[index] = {layout.origins[index], {}, blank};
     VoxelMaskWords words{};
-    for (size_t first = 0; first < kBlockVoxels; first += 8) {
-      uint64_t eight;
-      std::memcpy(&eight, tags + first, sizeof eight);
-      // Most rows have only the background and fitted voxels, whose tags are their active flags.
-      uint64_t bits = (eight & kLowBits) * kLowBitsToTop >> 56;
-      if ((eight & ~kLowBits) != 0) {
-        bits = 0;
-        for (size_t voxel = first; voxel < first + 8; ++voxel) {
-          bits |= active[tags[voxel]] << (voxel - first);
-          if (tags[voxel] <= kFittedTag) continue;
-          const char* value = tags[voxel] >= kFirstPaletteTag
-                                  ? grid.palette[tags[voxel] - kFirstPaletteTag].value.data()
-                                  : reader.getBytes(bytes).data();
-          bytes == sizeof(float) ? std::memcpy(&block.values[voxel * bytes], value, sizeof(float))
-                                 : std::memcpy(&block.values[voxel * bytes], value, bytes);
-        }
+    for (size_t word = 0; word < words.size(); ++word) {
+      const VoxelTag* own = tags + 64 * word;
+      words[word] = fittedBits(own);
+      VoxelTag any = 0;
+      for (size_t bit = 0; bit < 64; ++bit) any |= own[bit];
+      // Most have only the background and fitted voxels.
+      for (size_t bit = 0; bit < 64 && any > kFittedTag; ++bit) {
+        if (own[bit] <= kFittedTag) continue;
+        words[word] |= active[own[bit]] << bit;
+        const char* value = own[bit] >= kFirstPaletteTag ? grid.palette[own[bit] - kFirstPaletteTag].value.data()
+                                                         : reader.getBytes(bytes).data();
+        char* voxel = &block.values[(64 * word + bit) * bytes];
+        bytes == sizeof(float) ? std::memcpy(voxel, value, sizeof(float)) : std::memcpy(voxel, value, bytes);
       }
-      words[first / 64] |= bits << first % 64;
     }
     block.active = maskOf(words);
   }

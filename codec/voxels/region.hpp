@@ -35,8 +35,37 @@ struct RegionLayout {
     for (const Vec3i& low : origins) result.include(low);
     return result;
   }
-  size_t fittedCount() const { return std::ranges::count(tags, kFittedTag); }
+  size_t fittedCount() const;
 };
+
+/// A bit for each of 64 tags that is the fitted one.
+inline uint64_t fittedBits(const VoxelTag* tags) {
+  constexpr uint64_t kLowBits = 0x0101010101010101;
+  // Multiplying by this gathers the low bits of eight bytes in the top one.
+  constexpr uint64_t kLowBitsToTop = 0x0102040810204080;
+  uint64_t bits = 0;
+  for (size_t first = 0; first < 64; first += 8) {
+    uint64_t eight;
+    std::memcpy(&eight, tags + first, sizeof eight);
+    // Adding 127 sets the top bit of each byte that is not zero.
+    bits |= (~((eight ^ kFittedTag * kLowBits) + 127 * kLowBits) >> 7 & kLowBits) * kLowBitsToTop >> 56 << first;
+  }
+  return bits;
+}
+
+inline size_t RegionLayout::fittedCount() const {
+  size_t count = 0;
+  for (size_t first = 0; first < tags.size(); first += 64) count += std::popcount(fittedBits(&tags[first]));
+  return count;
+}
+
+/// Calls `use(index)` for each fitted one, with no branch on a tag.
+template <typename Use>
+void forFittedTags(std::span<const VoxelTag> tags, Use use) {
+  for (size_t first = 0; first < tags.size(); first += 64) {
+    for (uint64_t bits = fittedBits(&tags[first]); bits != 0; bits &= bits - 1) use(first + std::countr_zero(bits));
+  }
+}
 
 /// Visits a region's rows of eight voxels in raster order, x slowest, as `use(start, first)`: the row's place from
 /// the region's lowest corner, and its first voxel's index in `tags`. Every list of fitted voxels has this order.

@@ -86,8 +86,6 @@ struct LinearModel {
 
   std::array<Predictor, kRowPhases> predictors;
   bool guided = false;
-  /// A voxel that holds no symbol is read as its own prediction, so that a smooth field runs on past its edge.
-  bool inpaints = false;
   std::vector<TokenLevels> tables;
   std::vector<uint8_t> tableOfContext;
 

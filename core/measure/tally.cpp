@@ -9,10 +9,10 @@ void Tally::Lowest::insert(double number) {
   bar = *numbers.rbegin();
 }
 
-void Tally::sample(double value, double before) {
+size_t Tally::sample(double value, double before) {
   entries.push_back({value, std::isnan(before) ? 0 : std::abs(value - before)});
   // Strides of random length do not fall in step with the rows.
-  untilSample_ = random_.bits() % (2 * stride_ - 1);
+  return random_.bits() % (2 * stride_ - 1);
 }
 
 void Tally::merge(const Tally& other) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <set>
 #include <utility>
@@ -30,14 +31,25 @@ class Tally {
   }
 
   /// Values come in an order in which most follow a neighbour in space.
-  void add(double value) {
-    if (!within_.holds(value)) return;
-    const double before = std::exchange(latest_, value);
-    if (untilSample_-- == 0) sample(value, before);
-    if (value == before) return;
-    lowest_.show(value);
-    highest_.show(-value);
-    whole = whole && value == std::floor(value);
+  void add(double value) { add({&value, 1}); }
+  void add(std::span<const double> values) {
+    // Copies, which no store in the loop can touch, stay in registers.
+    const Range within = within_;
+    double *recent = recent_.data(), latest = latest_;
+    size_t untilSample = untilSample_;
+    for (const double value : values) {
+      if (!within.holds(value)) continue;
+      if (untilSample-- == 0) untilSample = sample(value, latest);
+      latest = value;
+      // Quantised values come again and again, and are among the lowest or the highest each time.
+      if (std::exchange(recent[std::bit_cast<uint64_t>(value) * kSpreadBits >> (64 - kRecentBits)], value) == value)
+        continue;
+      lowest_.show(value);
+      highest_.show(-value);
+      if (whole) whole = value == std::floor(value);
+    }
+    latest_ = latest;
+    untilSample_ = untilSample;
   }
   void merge(const Tally& other);
 
@@ -60,12 +72,18 @@ class Tally {
     void insert(double number);
   };
 
-  void sample(double value, double before);
+  static constexpr int kRecentBits = 9;
+  /// Knuth's multiplicative hash.
+  static constexpr uint64_t kSpreadBits = 0x9e3779b97f4a7c15;
+
+  /// Returns how many to pass over next.
+  size_t sample(double value, double before);
 
   size_t stride_, untilSample_ = 0;
   Range within_;
   Random random_{0};
   double latest_ = NAN;
+  std::vector<double> recent_ = std::vector<double>(1 << kRecentBits, NAN);
   Lowest lowest_, highest_;  ///< the second holds the values' negatives
 };
 

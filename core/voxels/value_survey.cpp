@@ -18,8 +18,13 @@ std::vector<SampledSurvey> surveyGrid(const VoxelGrid& grid) {
     parallelRuns(grid.blocks.size(), perRun, [&](size_t begin, size_t end) {
       for (int component = 0; component < type.components; ++component) {
         Tally tally = tallies[component].forPart(begin);
-        for (const VoxelBlock& block : std::span(grid.blocks).subspan(begin, end - begin))
-          forActiveVoxels(block, [&](size_t voxel) { tally.add(type.get(&block.values[voxel * bytes], component)); });
+        std::array<double, kBlockVoxels> values;
+        for (const VoxelBlock& block : std::span(grid.blocks).subspan(begin, end - begin)) {
+          size_t active = 0;
+          forActiveVoxels(block,
+                          [&](size_t voxel) { values[active++] = type.get(&block.values[voxel * bytes], component); });
+          tally.add(std::span(values).first(active));
+        }
         runs[begin / perRun].push_back(std::move(tally));
       }
     });

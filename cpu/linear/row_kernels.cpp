@@ -29,8 +29,6 @@ constexpr int32_t kLargestSize = 32767;
 /// The distance classes run from this many quarters of a step within an exact value.
 constexpr int32_t kDeepestNear = -5;
 constexpr int32_t kFar = kDeepestNear + kNearClasses - 1;
-/// How many steps an inpainted value may lie past the symbols. It must stay within 16 bits.
-constexpr int32_t kInpaintRoom = 8000;
 
 /// For each set of lanes that need a word, which of the next words each takes.
 constexpr auto kWordOfLane = [] {
@@ -128,10 +126,10 @@ HWY_INLINE Predicted predict(const RowSettings& settings, const RowPlace& place,
   const Ints size = hn::Min(hn::ShiftRight<22>(floatBitsOf(sizes)) - splat(2 * (127 + 3)), splat(kSizeClasses - 1));
   const Ints marks = fixedSum(place, &VoxelRow::marks, at, kMarkTaps, kFirst);
   const Ints firsts = marks & splat(63), seconds = hn::ShiftRight<6>(marks) & splat(63);
-  const auto nearnessTo = [&](const RowSettings::State& state) HWY_ATTR {
-    return within(quarters * splat(state.sign) + splat(state.offset), kDeepestNear, kFar);
+  const auto nearnessTo = [&](const RowSettings::ExactValue& exact) HWY_ATTR {
+    return within(quarters * splat(exact.sign) + splat(exact.offset), kDeepestNear, kFar);
   };
-  const Ints toFirst = nearnessTo(settings.states[0]), toSecond = nearnessTo(settings.states[1]);
+  const Ints toFirst = nearnessTo(settings.exact[0]), toSecond = nearnessTo(settings.exact[1]);
   const auto second = hn::ShiftLeft<6>(toSecond) - seconds < hn::ShiftLeft<6>(toFirst) - firsts;
   const Ints near = hn::Min(toFirst, toSecond), count = hn::IfThenElse(second, seconds, firsts);
   const Ints countClass = hn::ShiftRight<3>(count * splat(Phase == 0 ? 3 : 2) + splat(7));
@@ -160,17 +158,14 @@ HWY_INLINE Ints centreOf(const RowSettings& settings, const Predicted& voxels) {
 }
 
 HWY_INLINE void store(const RowSettings& settings, const Predicted& voxels, Ints token, Ints symbol, VoxelRow& row) {
-  const Ints nearest = hn::ShiftRight<2>(voxels.quarters + splat(2));
-  Ints value = symbol, mark = hn::Zero(kInts);
-  constexpr int16_t kMarks[] = {kFirstMark, kSecondMark, kOtherMark};
-#pragma GCC unroll 3
-  for (int state = 0; state < kStateTokens; ++state) {
-    const auto is = token == splat(state);
-    value = hn::IfThenElse(is, within(nearest, settings.states[state].low, settings.states[state].high), value);
-    mark = mark | hn::IfThenElseZero(is, splat(kMarks[state]));
-  }
-  // Fog's empty air is as predicted wherever the prediction is under it.
-  const Ints expected = hn::Max(voxels.quarters, splat(settings.lowestExpected));
+  const auto first = token == splat(0), second = token == splat(1), other = token == splat(2);
+  const Ints value = hn::IfThenElse(first, splat(settings.exact[0].symbol),
+                                    hn::IfThenElse(second, splat(settings.exact[1].symbol),
+                                                   hn::IfThenElse(other, centreOf(settings, voxels), symbol)));
+  const Ints mark = hn::IfThenElseZero(first, splat(kFirstMark)) | hn::IfThenElseZero(second, splat(kSecondMark)) |
+                    hn::IfThenElseZero(other, splat(kOtherMark));
+  // An exact value at either end is as predicted wherever the prediction lies past it.
+  const Ints expected = within(voxels.quarters, -4, 4 * settings.highest + 4);
   setFirsts(value, voxels.values, row.values + voxels.at);
   setFirsts(hn::Min(hn::Abs(hn::ShiftLeft<2>(value) - expected), splat(kLargestSize)), voxels.sizes,
             row.sizes + voxels.at);
@@ -289,21 +284,14 @@ RowSettings::RowSettings(const LinearModel& linear, const Alphabet& alphabet)
     : model(linear), highest(alphabet.symbols - 1), firstBuckets(kContexts) {
   for (size_t context = 0; context < model.tableOfContext.size(); ++context)
     firstBuckets[context] = kTokens * model.tableOfContext[context];
-  for (size_t state = 0; state < states.size(); ++state) {
+  for (size_t state = 0; state < kStateTokens; ++state)
     firstBuckets[kCodedContexts + state] = static_cast<int32_t>(kTokens * (model.tables.size() + state));
-    states[state] = {0, highest, 0, kFar};
+  for (size_t which = 0; which < exact.size(); ++which) {
+    const int32_t symbol = alphabet.exactSymbols[which];
+    exact[which] = alphabet.continuous && symbol < 0         ? ExactValue{symbol, 1, 0}
+                   : alphabet.continuous && symbol > highest ? ExactValue{symbol, -1, 4 * highest}
+                                                             : ExactValue{symbol, 0, kFar};
   }
-  for (size_t which = 0; which < alphabet.exactSymbols.size(); ++which) {
-    const int32_t symbol = alphabet.exactSymbols[which], room = model.inpaints ? kInpaintRoom : 0;
-    if (alphabet.continuous && symbol < 0) {
-      states[which] = {symbol - room, symbol, 1, 0};
-    } else if (alphabet.continuous && symbol > highest) {
-      states[which] = {symbol, symbol + room, -1, 4 * highest};
-    } else if (!model.inpaints) {
-      states[which].low = states[which].high = symbol;
-    }
-  }
-  lowestExpected = 4 * std::min({states[0].low, states[1].low, 0});
 }
 
 }  // namespace skewfield::cpu

@@ -30,9 +30,8 @@ struct alignas(32) VoxelRow {
 
 /// What the rows of one channel share.
 struct RowSettings {
-  /// How the kernel treats the voxels of one state that is not a symbol.
-  struct State {
-    int32_t low = 0, high = 0;  ///< of the value that stands in
+  struct ExactValue {
+    int32_t symbol = 0;  ///< that stands in for it
     /// A prediction's distance from it is `sign` times the prediction, plus `offset`, in quarters of a step.
     int32_t sign = 0, offset = 0;
   };
@@ -40,9 +39,8 @@ struct RowSettings {
   RowSettings(const LinearModel& model, const Alphabet& alphabet);
 
   const LinearModel& model;
-  int32_t highest;         ///< symbol
-  int32_t lowestExpected;  ///< prediction that a size counts from, in quarters of a step
-  std::array<State, kStateTokens> states;
+  int32_t highest;  ///< symbol
+  std::array<ExactValue, 2> exact;
   std::vector<int32_t> firstBuckets;  ///< of each context's table
 };
 

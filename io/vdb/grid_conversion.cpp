@@ -43,18 +43,20 @@ void forEachBlock(VoxelGrid& grid, const std::function<void(VoxelBlock&, size_t)
   });
 }
 
+/// Unless the grid is const, each leaf gives up its values.
 template <typename Grid>
-VoxelGrid fromTyped(const Grid& grid) {
+VoxelGrid fromTyped(Grid& grid) {
   using T = typename Grid::ValueType;
   if (grid.baseTree().leafCount() > kMaxBlocks)
     throw Error("grid '{}' is past the limit of {} leaf nodes", grid.getName(), kMaxBlocks);
-  VoxelGrid plain{{valueTypeOf<Grid>(), bytesOf<T>(grid.background()), toPlain(grid.transform()),
+  VoxelGrid plain{{valueTypeOf<std::remove_const_t<Grid>>(), bytesOf<T>(grid.background()), toPlain(grid.transform()),
                    toPlain(static_cast<const openvdb::MetaMap&>(grid))}};
-  std::vector<const typename Grid::TreeType::LeafNodeType*> leaves;
+  using Leaf = typename Grid::TreeType::LeafNodeType;
+  std::vector<std::conditional_t<std::is_const_v<Grid>, const Leaf*, Leaf*>> leaves;
   grid.tree().getNodes(leaves);
   plain.blocks.resize(leaves.size());
   forEachBlock(plain, [&](VoxelBlock& block, size_t index) {
-    const auto* leaf = leaves[index];
+    auto* leaf = leaves[index];
     block.low = toVec(leaf->origin());
     VoxelMaskWords words;
     for (openvdb::Index word = 0; word < words.size(); ++word)
@@ -64,6 +66,7 @@ VoxelGrid fromTyped(const Grid& grid) {
       for (openvdb::Index voxel = 0; voxel < kBlockVoxels; ++voxel) block.values += leaf->getValue(voxel) ? '\1' : '\0';
     } else {
       block.values.assign(reinterpret_cast<const char*>(leaf->buffer().data()), kBlockVoxels * sizeof(T));
+      if constexpr (!std::is_const_v<Grid>) typename Leaf::Buffer(openvdb::PartialCreate(), T()).swap(leaf->buffer());
     }
   });
   auto tile = grid.tree().cbeginValueAll();
@@ -142,6 +145,14 @@ std::optional<VoxelGrid> toPlain(const openvdb::GridBase& grid) {
   grid.apply<ModelledGrids>([&](const auto& typed) { plain = fromTyped(typed); });
   if (plain) plain->header.type.half = grid.saveFloatAsHalf() && holdsHalves(*plain);
   return plain;
+}
+
+VoxelGrid takePlain(openvdb::GridBase& grid) {
+  std::optional<VoxelGrid> plain;
+  grid.apply<openvdb::TypeList<openvdb::FloatGrid, openvdb::Vec3SGrid>>([&](auto& typed) { plain = fromTyped(typed); });
+  if (!plain) return toPlain(grid).value();
+  plain->header.type.half = grid.saveFloatAsHalf();
+  return std::move(*plain);
 }
 
 int componentsIfModelled(const openvdb::GridBase& grid) {

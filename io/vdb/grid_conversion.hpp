@@ -13,6 +13,8 @@ using ModelledGrids = openvdb::RealGridTypes::Append<openvdb::IntegerGridTypes>:
 
 /// Nothing if its type is neither among those nor a HalfGrid.
 std::optional<VoxelGrid> toPlain(const openvdb::GridBase& grid);
+/// The same for one that has just been read, which it empties as it goes.
+VoxelGrid takePlain(openvdb::GridBase& grid);
 /// Frees the blocks as it goes.
 openvdb::GridBase::Ptr toOpenVdb(VoxelGrid grid);
 /// Zero for a type that is not modelled.

@@ -12,7 +12,7 @@ void GridFile::add(const openvdb::GridBase::Ptr& grid) {
   const int components = componentsIfModelled(*grid);
   if (components == 0) return leftOut.push_back({grid->getName(), grid->valueType()});
   grids.push_back({grid->getName(), components, static_cast<double>(grid->baseTree().leafCount()) * components, 0,
-                   [grid] { return grid; }});
+                   [grid] { return toPlain(*grid).value(); }});
 }
 
 GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const std::vector<std::string>& names,

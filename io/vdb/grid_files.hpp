@@ -23,7 +23,7 @@ struct GridFile {
     int components;
     double size;
     uint64_t bytes;
-    std::function<openvdb::GridBase::Ptr()> read;
+    std::function<VoxelGrid()> read;
   };
 
   std::vector<Grid> grids;

@@ -88,8 +88,9 @@ class CheckedArchive : public std::enable_shared_from_this<CheckedArchive> {
       }
       const VdbDescriptor& holder = entry.parent.empty() ? entry : parentOf(entry);
       file.grids.push_back(
-          {name, components, static_cast<double>(holder.end - holder.start), bytes,
-           [self = shared_from_this(), entry] { return withPlainErrors([&] { return self->read(entry); }); }});
+          {name, components, static_cast<double>(holder.end - holder.start), bytes, [self = shared_from_this(), entry] {
+             return withPlainErrors([&] { return takePlain(*self->read(entry)); });
+           }});
       if (entry.parent.empty()) holders_.emplace(entry.uniqueName, entry);
     }
     if (startsVdbGrid(file_, offset)) throw Error("the file is damaged: it has more grids than it states");

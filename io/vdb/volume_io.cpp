@@ -47,7 +47,7 @@ VolumeSource toSource(GridFile file) {
     source.grids.push_back({{.type = {.components = grid.components}, .metadata = {{"name", "string", grid.name}}},
                             grid.size,
                             grid.bytes,
-                            [read = std::move(grid.read)] { return toPlain(*read()).value(); }});
+                            std::move(grid.read)});
   }
   requireAGrid(source);
   return source;

@@ -26,7 +26,8 @@ class ChunkAttempt {
   ChunkAttempt(const ChunkSource& source, const Options& options, double errorScale)
       : source_(source), options_(options), errorScale_(errorScale) {}
 
-  /// A pipeline: each batch is read while the one before is coded, and only those two are in memory.
+  /// A pipeline: each batch is read while the one before is coded. A large frame keeps every core busy by itself, in
+  /// reading as in coding, so it is the only one in memory.
   FittedChunk separateFrames(KnownCurves& curves, const Tuner& tuner) {
     const size_t count = source_.numbers.size();
     const auto bytesAt = [&](size_t index) { return source_.surveys.at(source_.numbers[index]).bytes; };
@@ -37,7 +38,10 @@ class ChunkAttempt {
       tuner.monitor.throwIfStopped();
       holdStill(batch, quiet);
       // The first frame goes alone, since it chooses the curves.
-      const size_t end = endOfBatch(first, count, first == 0 ? 1 : kFramesFittedAtOnce, kBytesFittedAtOnce, bytesAt);
+      const bool waits =
+          !batch.empty() && first < count && std::max(bytesAt(first - 1), bytesAt(first)) > kBytesFittedAtOnce;
+      const size_t end =
+          waits ? first : endOfBatch(first, count, first == 0 ? 1 : kFramesFittedAtOnce, kBytesFittedAtOnce, bytesAt);
       std::vector<SourceFrame> next(end - first);
       std::vector<KnownCurves> own(batch.size(), curves);
       std::vector<CodedFrames> coded(batch.size());

@@ -44,6 +44,17 @@ std::shared_ptr<const Layer> partLayerOf(const VoxelGrid& grid, const GridPrint&
   return std::make_shared<Layer>(std::move(layer));
 }
 
+/// Whether it has no value to keep steady, or is a plateau, which is as steady in the frame itself and cheaper there.
+bool isPlain(const VoxelBlock& block, const GridHeader& header) {
+  if (!block.active.all()) return block.active.none();
+  const size_t bytes = header.type.bytes();
+  const auto valueAt = [&](size_t voxel) { return std::string_view(block.values).substr(voxel * bytes, bytes); };
+  const std::string_view middle = valueAt(voxelIndex(Vec3i::all(kBlockSide / 2)));
+  size_t alike = 0;
+  for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) alike += valueAt(voxel) == middle ? 1 : 0;
+  return alike == kBlockVoxels || (2 * alike > kBlockVoxels && middle != header.background);
+}
+
 bool leavesRoom(const VoxelGrid& grid, FrameFit::HeldBlocks held, const GridLimits& limits) {
   VoxelGrid result = grid;
   for (size_t block = 0; block < held.size(); ++block) {
@@ -97,7 +108,8 @@ StillLayers::Held StillLayers::hold(const VoxelGrid& grid, const Stillness* stil
   Held held = match(print);
   std::vector<size_t> fresh;
   for (size_t block = 0; block < std::min(stillness->blocks.size(), held.blocks.size()); ++block) {
-    if (stillness->blocks[block] && held.blocks[block] == nullptr) fresh.push_back(block);
+    if (stillness->blocks[block] && held.blocks[block] == nullptr && !isPlain(grid.blocks[block], grid.header))
+      fresh.push_back(block);
   }
   if (fresh.size() >= kFewestStillBlocks) {
     layers_.insert(layers_.begin(), partLayerOf(grid, print, fresh, limitsOf, pieces));

@@ -18,17 +18,6 @@ uint64_t hashOfValue(const T& value, uint64_t seed) {
   return io::hashOfBytes({reinterpret_cast<const char*>(&value), sizeof value}, seed);
 }
 
-bool isVaried(const VoxelBlock& block) {
-  const size_t bytes = block.values.size() / kBlockVoxels;
-  const char* first = nullptr;
-  for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
-    if (!block.active[voxel]) continue;
-    if (first == nullptr) first = &block.values[voxel * bytes];
-    if (std::memcmp(first, &block.values[voxel * bytes], bytes) != 0) return true;
-  }
-  return false;
-}
-
 struct FramePrints {
   uint64_t bytes = 0;
   std::map<std::string, GridPrint> grids;
@@ -45,7 +34,7 @@ void markStill(const GridPrint& own, const GridPrint& other, const std::function
   std::ranges::transform(other.blocks, hashes.begin(), &GridPrint::Block::hash);
   std::ranges::sort(hashes);
   for (size_t index = 0; index < own.blocks.size(); ++index) {
-    if (!own.blocks[index].varied || !std::ranges::binary_search(hashes, own.blocks[index].hash)) continue;
+    if (!std::ranges::binary_search(hashes, own.blocks[index].hash)) continue;
     stillness().blocks.resize(own.blocks.size());
     stillness().blocks[index] = true;
   }
@@ -69,8 +58,7 @@ GridPrint::GridPrint(const VoxelGrid& grid) : blocks(grid.blocks.size()) {
     for (size_t index = begin; index < end; ++index) {
       const VoxelBlock& block = grid.blocks[index];
       blocks[index] = {block.low,
-                       io::hashOfBytes(block.values, hashOfValue(block.active, hashOfValue(block.low, seed))),
-                       isVaried(block)};
+                       io::hashOfBytes(block.values, hashOfValue(block.active, hashOfValue(block.low, seed)))};
     }
   });
   for (const Block& block : blocks) whole += block.hash;

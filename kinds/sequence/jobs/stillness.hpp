@@ -15,7 +15,6 @@ struct GridPrint {
   struct Block {
     Vec3i low;
     uint64_t hash = 0;
-    bool varied = false;  ///< its active voxels are not all alike, so a coder could make them boil
   };
 
   std::vector<Block> blocks;  ///< in the grid's order

@@ -1,7 +1,5 @@
 #include "kinds/volume/fit/curve_choice.hpp"
 
-#include <map>
-
 namespace skewfield {
 namespace {
 
@@ -9,10 +7,12 @@ namespace {
 constexpr int kPowers[] = {4, 5, 6, 8, 10, 12, 16, 24, 32};
 constexpr size_t kFirstPower = 3;
 constexpr float kToes[] = {0, 0.05F, 0.15F, 0.4F};
-/// The best curve hardly depends on the resolution, so a grid with more voxels than this is thinned out for the search.
+/// Of a grid with more voxels than this, only a part is searched.
 constexpr double kMaxSearchVoxels = 2.5e6;
-/// In a hurry, one with more than this is thinned out at least once.
+/// In a hurry, that goes for any grid with more than this.
 constexpr size_t kMaxHurriedVoxels = 100'000;
+/// In voxels: small, so that there are many, yet with most of their voxels away from their walls.
+constexpr int kSampledCubeSide = 16;
 /// A search for a curve may stop at this load, since what is left over can be priced.
 constexpr double kCloseEnough = 0.85;
 /// The share of the bytes that a decibel is then worth.
@@ -23,43 +23,21 @@ constexpr double kStepsPerError = 3.4;
 constexpr double kUsualLevels = 25;
 /// A value gets a step of its own if it has this share of a sample of the voxels.
 constexpr double kAnchorShare = 0.03;
-constexpr size_t kAnchorSample = 20000;
+/// So does one with this share that stands out. It is an emitter's or a clip's plateau, which would show any error.
+constexpr double kPlateauShare = 0.002;
+/// Standing out is coming this many times as often as any other.
+constexpr size_t kPlateauLead = 4;
+constexpr size_t kAnchorSample = 6000;
 
-std::optional<double> anchorOf(const FrameFit& frame, int component) {
-  std::map<double, size_t> counts;
-  size_t total = 0;
-  frame.forFittedVoxels(frame.fittedVoxels() / kAnchorSample + 1, [&](const Vec3i& /*voxel*/, const char* value) {
-    ++counts[frame.head.grid.header.type.get(value, component)];
-    ++total;
+/// Some cubes of the grid, one in `stride` along each axis, where the stride is a power of two. Unlike a coarser grid,
+/// they have the same detail, and so the same local error.
+VoxelGrid partOf(const VoxelGrid& grid, int stride) {
+  const int mask = (stride - 1) * kSampledCubeSide;
+  VoxelGrid part{grid.header};
+  std::ranges::copy_if(grid.blocks, std::back_inserter(part.blocks), [&](const VoxelBlock& block) {
+    return ((block.low.x | block.low.y | block.low.z) & mask) == 0;
   });
-  if (total == 0) return std::nullopt;
-  const auto [value, count] = *std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; });
-  return count > 1 && static_cast<double>(count) >= kAnchorShare * static_cast<double>(total) ? std::optional(value)
-                                                                                              : std::nullopt;
-}
-
-/// Every `stride`th voxel along each axis; the stride is a power of two.
-VoxelGrid thinnedOut(const VoxelGrid& grid, int stride) {
-  const int shift = std::countr_zero(static_cast<unsigned>(stride));
-  const size_t bytes = grid.header.type.bytes();
-  std::map<Vec3i, VoxelBlock> blocks;
-  for (const VoxelBlock& block : grid.blocks) {
-    if (((block.low.x | block.low.y | block.low.z) & (stride - 1)) != 0) continue;
-    const Vec3i first{block.low.x >> shift, block.low.y >> shift, block.low.z >> shift},
-        low{first.x & -kBlockSide, first.y & -kBlockSide, first.z & -kBlockSide};
-    VoxelBlock& made = blocks.try_emplace(low, VoxelBlock{low}).first->second;
-    while (made.values.size() < kBlockVoxels * bytes) made.values += grid.header.background;
-    const int across = std::max(1, kBlockSide / stride);
-    for (int kept = 0; kept < across * across * across; ++kept) {
-      const Vec3i offset{kept / across / across, kept / across % across, kept % across};
-      const int from = voxelIndex(offset * stride), to = voxelIndex(first + offset);
-      made.active[to] = block.active[from];
-      std::memcpy(&made.values[to * bytes], &block.values[from * bytes], bytes);
-    }
-  }
-  VoxelGrid result{grid.header};
-  for (auto& [low, block] : blocks) result.blocks.push_back(std::move(block));
-  return result;
+  return part;
 }
 
 class CurveSearch {
@@ -134,12 +112,36 @@ class CurveSearch {
 
 }  // namespace
 
+std::array<std::optional<double>, 3> anchorsOf(const FrameFit& frame) {
+  std::array<std::optional<double>, 3> anchors;
+  // One would move the edge of a step off a level set's zero.
+  if (frame.limits().traits.voxelLength) return anchors;
+  for (int component = 0; component < std::ssize(frame.head.channels); ++component) {
+    std::vector<double> values;
+    frame.forFittedVoxels(frame.fittedVoxels() / kAnchorSample + 1, [&](const Vec3i& /*voxel*/, const char* value) {
+      values.push_back(frame.head.grid.header.type.get(value, component));
+    });
+    std::ranges::sort(values);
+    size_t most = 0, second = 1;
+    double commonest = 0;
+    for (size_t first = 0, end = 0; first < values.size(); first = end) {
+      while (end < values.size() && values[end] == values[first]) ++end;
+      second = std::max(second, std::min(most, end - first));
+      if (end - first > most) most = end - first, commonest = values[first];
+    }
+    const double least = most >= kPlateauLead * second ? kPlateauShare : kAnchorShare;
+    if (most > 1 && static_cast<double>(most) >= least * static_cast<double>(values.size()))
+      anchors[component] = commonest;
+  }
+  return anchors;
+}
+
 CurveChoice chooseCurve(FrameFit& frame, const std::array<Range, 3>& ranges, const Coding& coding,
                         const Monitor& monitor) {
   const GridLimits& limits = frame.limits();
   const GridTraits& traits = limits.traits;
   if (limits.stepsAreWhole()) return {.levels = 1};
-  CurveChoice choice;
+  CurveChoice choice{{.anchors = anchorsOf(frame)}};
   // Each component's steps are in proportion to its peak, and this extent reaches the ends of all.
   const auto shareOf = [&](size_t component) {
     return traits.components[component].peak > 0 ? traits.components[component].peak / traits.peak() : 1;
@@ -150,8 +152,6 @@ CurveChoice chooseCurve(FrameFit& frame, const std::array<Range, 3>& ranges, con
     const double origin = choice.quantisation.shapes[component].origin =
         std::clamp(traits.centre ? (*traits.centre)[component] : traits.clearAir.value_or(0), range.low, range.high);
     extent = std::max(extent, std::max(range.high - origin, origin - range.low) / shareOf(component));
-    // An anchor would move the edge of a step off a level set's zero.
-    if (!traits.voxelLength) choice.quantisation.anchors[component] = anchorOf(frame, static_cast<int>(component));
   }
   if (!(extent > 1e-290)) extent = 1;
   for (size_t component = 0; component < choice.quantisation.shapes.size(); ++component)
@@ -165,11 +165,11 @@ CurveChoice chooseCurve(FrameFit& frame, const std::array<Range, 3>& ranges, con
   int stride = coding.hurried && frame.blockVoxels() > kMaxHurriedVoxels ? 2 : 1;
   while (static_cast<double>(frame.blockVoxels()) > kMaxSearchVoxels * std::pow(stride, 3)) stride *= 2;
   if (stride == 1) return CurveSearch(frame, choice, coding.effort, monitor).run();
-  const VoxelGrid thinned = thinnedOut(frame.source(), stride);
+  const VoxelGrid part = partOf(frame.source(), stride);
   GridLimits eased = limits;
   // A ray through fewer voxels averages less of their noise away.
   eased.look -= 10 * std::log10(stride);
-  FrameFit standIn(thinned, eased, {});
+  FrameFit standIn(part, eased, {});
   return standIn.head.channels.empty() ? choice : CurveSearch(standIn, choice, coding.effort, monitor).run();
 }
 

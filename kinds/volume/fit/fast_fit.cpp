@@ -6,9 +6,11 @@ namespace {
 /// The load that ends a search.
 constexpr double kThoroughLoad = 0.97;
 /// The same in a hurry. Most frames then keep the levels of the one before, so that slow changes do not flicker.
-constexpr double kHurriedLoad = 0.8;
+constexpr double kHurriedLoad = 0.72;
 /// A curve is chosen again once the peak has changed by this factor.
 constexpr double kPeakThatCurveOutlasts = 4;
+/// About what the standard quality takes.
+constexpr double kFirstLadderLevels = 32;
 /// Fog's steps on the ladder widen as a square, in quarters.
 constexpr int kLadderPower = 8;
 
@@ -42,6 +44,8 @@ std::string fitFast(FrameFit& frame, std::optional<CurveChoice>& curve, const Co
   if (!curve || !areAlike(curve->traits.value(), frame.limits().traits)) {
     curve = chooseCurve(frame, rangesOf(frame), coding, monitor);
     curve->traits = frame.limits().traits;
+  } else {
+    curve->quantisation.anchors = anchorsOf(frame);
   }
   const bool found = frame.search(curve->quantisation, curve->levels, coding.hurried ? kHurriedLoad : kThoroughLoad);
   if (found) curve->levels = frame.levels();
@@ -63,7 +67,7 @@ std::string fitOnLadder(const VoxelGrid& grid, const GridLimits& limits) {
                                .extent = extent,
                                .power = fog ? kLadderPower : Curve::kLinear};
   }
-  bool found = frame.search(steps, 1, kHurriedLoad);
+  bool found = frame.search(steps, kFirstLadderLevels, kHurriedLoad);
   // More levels almost always pass, and failing that the ones that were found will do.
   if (const double levels = frame.levels(); found && frame.tryLevels(steps, powerAbove(std::max(1.0, levels), 2)) > 1)
     found = frame.tryLevels(steps, levels) <= 1;

@@ -1,5 +1,6 @@
 #include "kinds/volume/fit/fog_views.hpp"
 
+#include <cfloat>
 #include <map>
 
 #include "core/base/parallel.hpp"
@@ -9,18 +10,14 @@
 namespace skewfield {
 namespace {
 
-/// Nine in ten of the source's columns have an optical depth under each of these in turn: from a haze to a cloud.
+/// Nine in ten of the source's columns have an optical depth under each of the thicknesses in turn.
 constexpr double kUsualQuantile = 0.9;
-const PerThickness kThicknesses{1, 4, 8, 16};
-/// The share of the light that comes from all round, so that shadows are not black.
-constexpr float kAmbient = 0.15F;
+const PerThickness kThicknesses(cpu::kFogThicknesses.data());
 /// A voxel this deep is opaque at any thickness. The cap keeps sentinels and infinities finite.
 constexpr float kOpaque = 1e30F;
-/// Light under this is none, which keeps the arithmetic out of the slow denormal range.
-constexpr float kDark = 1e-9F;
-/// An optical depth is capped at this, for the same reason.
+/// An optical depth is capped at this, which keeps the arithmetic out of the slow denormal range.
 constexpr float kMaxHalfDepth = 9;
-/// A density under this is passed over.
+/// A density under this is none, for the same reason.
 constexpr float kMinDepth = 1e-12F;
 /// The tiles of one size are drawn only if they take at most this many cubes of 8 voxels for each block. They are kept
 /// exactly, so leaving them out hides nothing.
@@ -54,23 +51,8 @@ void addOrigins(const VoxelGrid& grid, bool magnitudes, std::vector<Vec3i>& orig
   }
 }
 
-/// Takes the three rays through each voxel a step further. Each is lit along one of the other two.
-template <bool Reversed>
-void drawCube(const float* densities, const std::array<FogPixel*, 3>& patches) {
-  for (int step = 0; step < kBlockVoxels; ++step) {
-    const int voxel = Reversed ? kBlockVoxels - 1 - step : step;
-    if (!(densities[voxel] > kMinDepth)) continue;
-    const PerThickness half = (-(kThicknesses * (densities[voxel] / 2)).min(kMaxHalfDepth)).exp(),
-                       through = half * half;
-    FogPixel* pixels[3];
-    for (int axis = 0; axis < 3; ++axis) pixels[axis] = patches[axis] + pixelOf(voxel, axis);
-    const PerThickness clear[] = {pixels[0]->clear, pixels[1]->clear, pixels[2]->clear}, lit = half * (1 - kAmbient);
-    for (int axis = 0; axis < 3; ++axis) {
-      const PerThickness beyond = clear[axis] * through;
-      pixels[axis]->light += (clear[axis] - beyond) * (kAmbient + lit * clear[(axis + (Reversed ? 2 : 1)) % 3]);
-      pixels[axis]->clear = beyond.max(kDark);
-    }
-  }
+PerThickness clearOf(const cpu::FogPatch& patch, int pixel) {
+  return {patch.clear[0][pixel], patch.clear[1][pixel], patch.clear[2][pixel], patch.clear[3][pixel]};
 }
 
 }  // namespace
@@ -114,7 +96,7 @@ void FogRenderer::read(const VoxelGrid& grid, const VoxelLookup& lookup, const V
   const ValueType type = grid.header.type;
   const auto scaled = [this](double value) {
     const double density = std::min(value, 2 * reading_.sentinel - value) - reading_.clear;
-    return density > 0 ? static_cast<float>(std::min<double>(density * scale_, kOpaque)) : 0;
+    return density * scale_ > kMinDepth ? static_cast<float>(std::min<double>(density * scale_, kOpaque)) : 0;
   };
   const auto densityOf = [&](const char* value, bool active) {
     const double first = type.get(value);
@@ -127,7 +109,14 @@ void FogRenderer::read(const VoxelGrid& grid, const VoxelLookup& lookup, const V
   if (block == nullptr) return densities.fill(densityOf(lookup.at(low).value, lookup.at(low).active));
   if (type.scalar == Scalar::Float && !reading_.magnitudes) {
     std::memcpy(densities.data(), block->values.data(), sizeof densities);
-    for (float& density : densities) density = scaled(density);
+    // The same in floats, with nothing that keeps the compiler from vectorising it.
+    const auto toFloat = [](double number) { return static_cast<float>(std::min<double>(number, FLT_MAX)); };
+    const float mirror = toFloat(2 * reading_.sentinel), clear = toFloat(reading_.clear), scale = toFloat(scale_);
+    for (float& value : densities) {
+      const float mirrored = mirror - value, density = ((mirrored < value ? mirrored : value) - clear) * scale;
+      const float drawn = density > kMinDepth ? density : 0;
+      value = drawn < kOpaque ? drawn : kOpaque;
+    }
     return;
   }
   for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel)
@@ -179,14 +168,13 @@ void FogRenderer::expose(const VoxelGrid& grid, double unit,
   double pixels = 1;
   for (const FogView& view : whole[0]) {
     for (const auto& patch : view)
-      pixels +=
-          static_cast<double>(std::ranges::count_if(patch, [](const FogPixel& pixel) { return pixel.clear[3] < 1; }));
+      pixels += static_cast<double>(std::ranges::count_if(patch.clear[3], [](float clear) { return clear < 1; }));
   }
   const PerThickness weights = kThicknesses * static_cast<float>(std::pow(unit * scale_, 2) / pixels);
   const VoxelLookup lookup(grid);
   for (const bool reversed : {false, true}) {
-    std::array<FogView, 3> views;
-    for (int axis = 0; axis < 3; ++axis) views[axis].resize(patches_[axis].size());
+    std::array<std::vector<PerThickness>, 3> views;
+    for (int axis = 0; axis < 3; ++axis) views[axis].resize(patches_[axis].size() * 64, PerThickness::Ones());
     Densities densities, exposures;
     for (size_t turn = 0; turn < cubes_.size(); ++turn) {
       const Cube& cube = cubes_[reversed ? cubes_.size() - 1 - turn : turn];
@@ -196,10 +184,10 @@ void FogRenderer::expose(const VoxelGrid& grid, double unit,
         const PerThickness through = (-(kThicknesses * densities[voxel]).min(kMaxHalfDepth)).exp();
         PerThickness squares = PerThickness::Zero();
         for (int axis = 0; axis < 3; ++axis) {
-          PerThickness& clear = views[axis][cube.patches[axis]][pixelOf(voxel, axis)].clear;
+          PerThickness& clear = views[axis][size_t{cube.patches[axis]} * 64 + pixelOf(voxel, axis)];
           squares += kLightExposure * clear.square() * through +
-                     whole[0][axis][cube.patches[axis]][pixelOf(voxel, axis)].clear.square();
-          clear = (clear * through).max(kDark);
+                     clearOf(whole[0][axis][cube.patches[axis]], pixelOf(voxel, axis)).square();
+          clear = (clear * through).max(cpu::kDarkFog);
         }
         exposures[voxel] = (squares * weights).sum();
       }
@@ -210,16 +198,16 @@ void FogRenderer::expose(const VoxelGrid& grid, double unit,
 
 FogViews FogRenderer::render(const VoxelGrid& grid) const {
   const VoxelLookup lookup(grid);
+  const cpu::FogKernel draw = cpu::bestFogKernel();
   FogViews views;
-  for (const bool reversed : {false, true}) {
-    std::array<FogView, 3>& side = views[reversed ? 1 : 0];
+  parallelFor(views.size(), [&](size_t reversed) {
+    std::array<FogView, 3>& side = views[reversed];
     parallelFor(side.size(), [&](size_t axis) { side[axis].resize(patches_[axis].size()); });
-    sweep(grid, lookup, reversed, [&](const Cube& cube, const Densities& densities) {
-      std::array<FogPixel*, 3> patches;
-      for (int axis = 0; axis < 3; ++axis) patches[axis] = side[axis][cube.patches[axis]].data();
-      reversed ? drawCube<true>(densities.data(), patches) : drawCube<false>(densities.data(), patches);
+    sweep(grid, lookup, reversed == 1, [&](const Cube& cube, const Densities& densities) {
+      draw(densities.data(), {&side[0][cube.patches[0]], &side[1][cube.patches[1]], &side[2][cube.patches[2]]},
+           reversed == 1);
     });
-  }
+  });
   return views;
 }
 

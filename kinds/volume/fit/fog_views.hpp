@@ -4,6 +4,7 @@
 #include <Eigen/Core>
 
 #include "core/voxels/voxel_lookup.hpp"
+#include "cpu/fog/fog_kernels.hpp"
 #include "kinds/volume/fit/fog_reading.hpp"
 
 namespace skewfield {
@@ -11,13 +12,8 @@ namespace skewfield {
 /// A number for each of the thicknesses at which a grid is drawn.
 using PerThickness = Eigen::Array4f;
 
-struct FogPixel {
-  PerThickness clear = PerThickness::Ones(), light = PerThickness::Zero();
-};
-
-/// Patches of 8 by 8 pixels, one for each column of blocks along the axis. A pixel's two coordinates are the other
-/// axes, in order.
-using FogView = std::vector<std::array<FogPixel, kBlockSide * kBlockSide>>;
+/// A patch for each column of blocks along the axis.
+using FogView = std::vector<cpu::FogPatch>;
 /// By the side that they are seen from, low then high, and by axis.
 using FogViews = std::array<std::array<FogView, 3>, 2>;
 

@@ -24,6 +24,8 @@ constexpr double kLoadPastWorst = 1.03;
 constexpr double kDeepestFlattened = 4;
 /// That may use this share of the RMS error.
 constexpr double kFlattenedShare = 0.4;
+/// Aligning an anchor that is fewer steps than this from the origin would add too many levels.
+constexpr double kFewestStepsToAlign = 8;
 /// In steps: short of the edge, which may be zero.
 constexpr double kCorrectionWithinStep = 0.45;
 /// Voxels, which give that share to a few percent.
@@ -98,6 +100,11 @@ CodeRequest FrameFit::requestFor(const Quantisation& quantisation, int component
                       anchor && range.holds(*anchor) ? anchor : std::nullopt,
                       head.channels[component].field != nullptr};
   request.shape.levels = static_cast<float>(levels);
+  // Fog wants the edge of a step at its origin, and an anchor the middle of one. Only some levels give both, and
+  // between those the error of faint values would jump about.
+  const double toAnchor = request.anchor && limits_.traits.clearAir ? request.shape.stepsTo(*request.anchor) : 0;
+  if (toAnchor > kFewestStepsToAlign)
+    request.shape.levels = static_cast<float>(levels * (std::ceil(toAnchor - 0.5) + 0.5) / toAnchor);
   // A level set then keeps the sign of every voxel, and so its smallest drops.
   request.knotAtOrigin = limits_.traits.clearAir || limits_.traits.voxelLength || quantisation.plain;
   request.mostCorrection = quantisation.plain ? 0 : limits_.traits.voxelLength ? kCorrectionWithinStep : 0.5;
@@ -138,8 +145,7 @@ void FrameFit::quantise(int component, const CodeRequest& request) {
     places.resize(brick.symbols.layout.fittedCount());
     uint16_t* next = places.data();
     int lowest = kMaxSymbols, highest = -kMaxSymbols;
-    for (size_t voxel = 0; voxel < cells.size(); ++voxel) {
-      if (brick.symbols.layout.tags[voxel] != kFittedTag) continue;
+    forFittedTags(brick.symbols.layout.tags, [&, &base = base](size_t voxel) {
       const int32_t place =
           inverse(type.get(&brick.source[voxel / kBlockVoxels]->values[voxel % kBlockVoxels * bytes], component)) -
           (base.empty() ? 0 : base[voxel]);
@@ -147,7 +153,7 @@ void FrameFit::quantise(int component, const CodeRequest& request) {
       cells[voxel] = cellOf(step);
       *next++ = static_cast<uint16_t>(place);
       lowest = std::min(lowest, step), highest = std::max(highest, step);
-    }
+    });
     ends[index] = {1.0 * lowest, 1.0 * highest};
   });
   if (request.overField) {
@@ -159,10 +165,12 @@ void FrameFit::quantise(int component, const CodeRequest& request) {
   const std::array<Cell, kMaxTags> exact = cellsOfTags(head, component);
   parallelFor(bricks_.size(), [&](size_t index) {
     BrickSymbols& symbols = bricks_[index].symbols;
-    std::ranges::transform(symbols.layout.tags, symbols.cells[component], symbols.cells[component].begin(),
-                           [&, first = cellOf(code.firstStep)](VoxelTag tag, Cell cell) {
-                             return tag == kFittedTag ? static_cast<Cell>(cell - first) : exact[tag];
-                           });
+    const Cell first = cellOf(code.firstStep);
+    Cell* cell = symbols.cells[component].data();
+    for (const VoxelTag tag : symbols.layout.tags) {
+      *cell = static_cast<Cell>(exact[tag] ^ ((exact[tag] ^ (*cell - first)) & -int{tag == kFittedTag}));
+      ++cell;
+    }
   });
 }
 
@@ -201,12 +209,12 @@ void FrameFit::reconstruct(int component, VoxelGrid& result) {
       details[index] = correctionsOf(code, *channel.networks, brick.planes, brick.fittedCells());
     }
     BiasMeter own(code.alphabet.symbols);
-    for (size_t voxel = 0, next = 0; next < places.size(); ++voxel) {
-      if (symbols.layout.tags[voxel] != kFittedTag) continue;
+    size_t next = 0;
+    forFittedTags(symbols.layout.tags, [&](size_t voxel) {
       own.add(symbolOf(symbols.cells[component][voxel]), places[next],
               details[index].empty() ? 0 : details[index][next]);
       ++next;
-    }
+    });
     const std::scoped_lock lock(mutex);
     biases += own;
   });
@@ -236,6 +244,10 @@ double FrameFit::tryLevels(const Quantisation& quantisation, double levels) {
     reconstruct(component, trial_->result);
   }
   const GridError& error = trial_->error = trial_->meter.measure(trial_->result);
+  if (getenv("DBG"))
+    fmt::print(stderr, "{} n={} p={} toe={} L={:.1f} load {:.2f} psnr {:.1f} look {:.1f} loc {:.2f} typ {:.3f}\n",
+               head.grid.header.name(), fitted_, quantisation.shapes[0].power, quantisation.shapes[0].toe, levels,
+               limits_.loadOf(error), error.psnr(), error.look.value_or(0), error.local, error.typical.value_or(0));
   return load_ = std::max(limits_.loadOf(error) / kSafety, error.worst > limits_.worst ? kLoadPastWorst : 0);
 }
 
@@ -305,8 +317,7 @@ double FrameFit::fitLinearModels() {
     bricks.push_back({&bricks_[index].symbols, guidesOf(index)[0]});
   double bytes = 0;
   for (int component = 0; component < std::ssize(head.channels); ++component) {
-    FittedLinearModel fitted =
-        fitLinearModel(head, bricks, component, getenv("INP") ? atoi(getenv("INP")) : limits_.traits.fogs.empty());
+    FittedLinearModel fitted = fitLinearModel(head, bricks, component);
     head.channels[component].linear = std::make_shared<LinearModel>(std::move(fitted.model));
     bytes += fitted.bytes;
   }

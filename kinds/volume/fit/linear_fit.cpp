@@ -53,12 +53,11 @@ Vec3i tapOffsetOf(const RowTaps& pair, size_t which) {
 
 bool isReadInPhase(size_t weight, int phase) { return weight >= 2 * kOwnRowPairs || (phase == 1 && weight % 2 == 0); }
 
-/// Where a model inpaints, it learns from the voxels that have symbols all round. Otherwise any one will do.
+/// It keeps those that hold a symbol or lie beside one, and read no cell that is unknown.
 void drawSamples(const RowSweep& brick, const Vec3<int64_t>& corner, size_t draws, Random random,
                  PhaseSamples& samples) {
   const CellFinder own(brick.own, corner, brick.alphabet.exactCell(0)),
       guide(brick.guide, corner, cellOf(brick.absentGuide));
-  const bool inpaints = brick.settings.model.inpaints;
   for (; draws > 0; --draws) {
     const size_t voxel = random.bits() % brick.own.cells.size();
     const Vec3i place = (brick.own.origins[voxel / kBlockVoxels].as<int64_t>() - corner).as<int>() +
@@ -66,15 +65,14 @@ void drawSamples(const RowSweep& brick, const Vec3<int64_t>& corner, size_t draw
     const auto isSymbol = [](Cell cell) { return stateOf(cell) == CellState::Symbol; };
     const Cell cell = brick.own.cells[voxel];
     if (largest(-place) > -2 || largest(place) >= kBrickSide - 2 || stateOf(cell) == CellState::Unknown ||
-        !(isSymbol(cell) ||
-          (!inpaints && (isSymbol(own(place - Vec3i{1, 0, 0})) || isSymbol(own(place - Vec3i{0, 1, 0}))))))
+        !(isSymbol(cell) || isSymbol(own(place - Vec3i{1, 0, 0})) || isSymbol(own(place - Vec3i{0, 1, 0}))))
       continue;
     LinearSample sample{};
     bool usable = true;
     for (size_t weight = 0; weight < kValueWeights && usable; ++weight) {
       if (!isReadInPhase(weight, place.z % 2)) continue;
       const Cell tap = own(place + tapOffsetOf(kValueTaps[weight / 2], weight));
-      usable = inpaints ? isSymbol(tap) : stateOf(tap) != CellState::Unknown;
+      usable = stateOf(tap) != CellState::Unknown;
       sample[weight] = static_cast<int16_t>(symbolOf(tap));
     }
     if (!usable) continue;
@@ -149,9 +147,8 @@ LinearModel::Predictor roundedPredictor(const Eigen::VectorXd& weights, int phas
 
 }  // namespace
 
-FittedLinearModel fitLinearModel(const BrickHead& head, std::span<const GuidedBrick> bricks, int component,
-                                 bool inpaints) {
-  LinearModel model{.guided = component > 0 || bricks[0].guide.head != nullptr, .inpaints = inpaints};
+FittedLinearModel fitLinearModel(const BrickHead& head, std::span<const GuidedBrick> bricks, int component) {
+  LinearModel model{.guided = component > 0 || bricks[0].guide.head != nullptr};
   const cpu::RowSettings settings(model, head.channels[component].code.alphabet);
   const auto sweepAt = [&](size_t brick) {
     return sweepOf(settings, head, *bricks[brick].symbols, component, bricks[brick].guide);

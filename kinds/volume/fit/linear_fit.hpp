@@ -15,7 +15,6 @@ struct FittedLinearModel {
 };
 
 /// Fits one channel's predictors by robust least squares on a sample of its voxels, and its tables to all of them.
-FittedLinearModel fitLinearModel(const BrickHead& head, std::span<const GuidedBrick> bricks, int component,
-                                 bool inpaints);
+FittedLinearModel fitLinearModel(const BrickHead& head, std::span<const GuidedBrick> bricks, int component);
 
 }  // namespace skewfield

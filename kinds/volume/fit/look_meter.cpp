@@ -23,15 +23,16 @@ struct ViewError {
   Eigen::Array4d mean() const { return squares / count.max(1); }
 };
 
-ViewError errorOf(const FogView& source, const FogView& result) {
+ViewError errorOf(std::span<const cpu::FogPatch> source, std::span<const cpu::FogPatch> result) {
+  using Pixels = Eigen::Map<const Eigen::Array<float, kBlockSide * kBlockSide, 1>>;
   ViewError error;
   for (size_t patch = 0; patch < source.size(); ++patch) {
-    for (size_t pixel = 0; pixel < source[patch].size(); ++pixel) {
-      const FogPixel &one = source[patch][pixel], &other = result[patch][pixel];
-      const PerThickness shows = (one.clear.min(other.clear) < 1 - kMinOpacity).cast<float>();
-      error.squares +=
-          (shows * ((one.clear - other.clear).square() + (one.light - other.light).square())).cast<double>();
-      error.count += 2 * shows.cast<double>();
+    for (int thickness = 0; thickness < error.squares.size(); ++thickness) {
+      const Pixels clear(source[patch].clear[thickness].data()), otherClear(result[patch].clear[thickness].data()),
+          light(source[patch].light[thickness].data()), otherLight(result[patch].light[thickness].data());
+      const auto shows = (clear.min(otherClear) < 1 - kMinOpacity).cast<float>().eval();
+      error.squares[thickness] += (shows * ((clear - otherClear).square() + (light - otherLight).square())).sum();
+      error.count[thickness] += 2 * shows.sum();
     }
   }
   return error;
@@ -45,7 +46,7 @@ Box3d windowOf(const std::vector<Vec3i>& patches, const FogView& source, const F
     const Vec3d low = patches[patch].as<double>();
     box.include(low);
     box.include(low + Vec3d::all(kBlockSide));
-    const double squares = errorOf({source[patch]}, {result[patch]}).squares[thickness];
+    const double squares = errorOf({&source[patch], 1}, {&result[patch], 1}).squares[thickness];
     if (squares > most) most = squares, worst = Box3d{low, low}.padded(kMaxPanel / 2.0);
   }
   if (box.empty()) return {{}, Vec3d::all(kBlockSide)};
@@ -104,7 +105,7 @@ Picture LookMeter::compare(const VoxelGrid& result) const {
     const Vec3d low = patches[patch].as<double>() - window.low;
     if (std::min(low[across], low[up]) < 0 || low[across] >= columns || low[up] >= rows) continue;
     for (int pixel = 0; pixel < kBlockSide * kBlockSide; ++pixel) {
-      const float before = source[patch][pixel].light[thickness], after = found[patch][pixel].light[thickness];
+      const float before = source[patch].light[thickness][pixel], after = found[patch].light[thickness][pixel];
       // Red where the result is brighter, and blue where it is darker.
       const float excess = fromSrgb(std::min(1.0F, kDifferenceGain * std::abs(after - before)));
       const Vec3f colours[] = {Vec3f::all(before), Vec3f::all(after),
