@@ -12,6 +12,9 @@ target_compile_definitions(skewfield-volume-peers PRIVATE NANOVDB_USE_BLOSC)
 add_executable(skewfield-volume-queries EXCLUDE_FROM_ALL volume_queries.cpp)
 target_link_libraries(skewfield-volume-queries PRIVATE Skewfield::runtime skewfield_openvdb_headers)
 
+add_executable(skewfield-frame-reads EXCLUDE_FROM_ALL frame_reads.cpp)
+target_link_libraries(skewfield-frame-reads PRIVATE Skewfield::runtime skewfield_openvdb_headers)
+
 add_executable(skewfield-distance-queries EXCLUDE_FROM_ALL distance_queries.cpp)
 target_link_libraries(skewfield-distance-queries PRIVATE skewfield_cpu skewfield_models skewfield_geometry skewfield_mesh_io)
 target_include_directories(skewfield-distance-queries SYSTEM PRIVATE ${SKEWFIELD_OPENVDB_INCLUDE})
@@ -30,10 +33,9 @@ target_link_libraries(skewfield-noise-causes PRIVATE skewfield_cpu)
 
 add_executable(skewfield-scaling EXCLUDE_FROM_ALL scaling.cpp)
 skewfield_expose_folder(skewfield-scaling)
-skewfield_expose_folder(skewfield-scaling)
 target_link_libraries(skewfield-scaling PRIVATE skewfield_api)
 
 # What only scripts/bench.sh needs.
 add_custom_target(skewfield-experiments)
 add_dependencies(skewfield-experiments skewfield-volume-peers skewfield-volume-queries skewfield-distance-queries
-  skewfield-density-queries skewfield-paper skewfield-noise-causes skewfield-scaling)
+  skewfield-density-queries skewfield-frame-reads skewfield-paper skewfield-noise-causes skewfield-scaling)

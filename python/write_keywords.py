@@ -26,6 +26,9 @@ from typing import Literal, TypedDict
 
 def type_of(option: dict[str, Any]) -> str:
     form: str = option["form"]
+    if "NAME=VALUE" in option["help"]:
+        value = type_of(option | {"help": "", "repeated": False})
+        return f"{value} | Mapping[str, {value}] | Sequence[float | str]"
     if option["repeated"]:
         return "str | Sequence[str]" + (" | Mapping[str, str]" if "=" in form else "")
     if option["flag"] == "--frame":

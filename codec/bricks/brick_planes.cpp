@@ -73,24 +73,17 @@ SymbolPlane previousPlane(const Vec3i& corner, const Vec3i& size, const GuideBri
   return plane;
 }
 
-/// It has no branch on a voxel's tag, which could not be predicted.
-template <typename Real, typename Bits>
+template <typename Real>
 void setFromSteps(std::span<const double> steps, const BrickSymbols& symbols, int component, int components,
                   std::span<VoxelBlock> blocks) {
-  std::vector<Bits> table(steps.size());
-  std::ranges::transform(steps, table.begin(),
-                         [](double step) { return std::bit_cast<Bits>(static_cast<Real>(step)); });
-  const Bits* bitsOfSymbol = table.data() + 1;
+  const std::vector<Real> table(steps.begin(), steps.end());
   for (size_t block = 0; block < blocks.size(); ++block) {
-    const VoxelTag* tags = &symbols.layout.tags[block * kBlockVoxels];
+    const Real* valueOfSymbol = table.data() + 1;
     const Cell* cells = &symbols.cells[component][block * kBlockVoxels];
-    char* value = blocks[block].values.data() + component * sizeof(Bits);
-    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel, value += components * sizeof(Bits)) {
-      Bits bits;
-      std::memcpy(&bits, value, sizeof bits);
-      bits ^= (bits ^ bitsOfSymbol[symbolOf(cells[voxel])]) & -Bits{tags[voxel] == kFittedTag};
-      std::memcpy(value, &bits, sizeof bits);
-    }
+    char* values = blocks[block].values.data() + component * sizeof(Real);
+    forFittedTags({&symbols.layout.tags[block * kBlockVoxels], kBlockVoxels}, [=](size_t voxel) {
+      std::memcpy(values + voxel * components * sizeof(Real), &valueOfSymbol[symbolOf(cells[voxel])], sizeof(Real));
+    });
   }
 }
 
@@ -195,9 +188,8 @@ void setFittedValues(const BrickHead& head, const Dequantiser& dequantiser, cons
     // With a place before the first and after the last for the cells of exact values.
     std::vector<double> steps(head.channels[component].code.alphabet.symbols + 2);
     for (int symbol = 0; symbol + 2 < std::ssize(steps); ++symbol) steps[symbol + 1] = valueOf(symbol, 0, 0);
-    return (type.scalar == Scalar::Float
-                ? setFromSteps<float, uint32_t>
-                : setFromSteps<double, uint64_t>)(steps, symbols, component, type.components, blocks);
+    return (type.scalar == Scalar::Float ? setFromSteps<float> : setFromSteps<double>)(steps, symbols, component,
+                                                                                       type.components, blocks);
   }
   const int16_t* detail = details.data();
   for (size_t block = 0; block < blocks.size(); ++block) {

@@ -64,7 +64,8 @@ const GridSet::Grid& GridSet::opened(size_t grid, int depthLeft) const {
 
 const BrickHead& GridSet::head(size_t grid) const { return *opened(grid, kMaxGridDepth).head; }
 
-DecodedBrick GridSet::decodeOne(size_t grid, size_t brick, bool values, HeldGuides& held) const {
+DecodedBrick GridSet::decodeOne(size_t grid, size_t brick, bool values, HeldGuides& held,
+                                const BrickSymbols* known) const {
   const Grid& own = opened(grid, kMaxGridDepth);
   const BrickEntry& entry = own.head->bricks[brick];
   const std::string bytes = own.payload.read(entry.offset, entry.bytes);
@@ -85,7 +86,7 @@ DecodedBrick GridSet::decodeOne(size_t grid, size_t brick, bool values, HeldGuid
     }
     guides[guide] = {&head(other), symbols.get()};
   }
-  return own.head->isLinear() ? decodeLinearBrick(*own.head, entry.key, bytes, guides[0], values)
+  return own.head->isLinear() ? decodeLinearBrick(*own.head, entry.key, bytes, guides[0], values, known)
                               : decodeBrick(*own.head, entry.key, bytes, guides, values);
 }
 
@@ -96,6 +97,12 @@ bool GridSet::mayGuide(size_t grid) const {
 
 std::vector<VoxelBlock> GridSet::decodeBlocks(size_t grid, size_t brick, bool keepSymbols) const {
   HeldGuides held;
+  // Its symbols are most of the fast coder's work, and may be there from a grid that it has guided.
+  if (keepSymbols && mayGuide(grid) && head(grid).isLinear()) {
+    const auto symbols = symbols_.get<CachedSymbols>(
+        grid, brick, [&] { return CachedSymbols{decodeOne(grid, brick, false, held).symbols}; });
+    return decodeOne(grid, brick, true, held, symbols.get()).blocks;
+  }
   DecodedBrick decoded = decodeOne(grid, brick, true, held);
   if (keepSymbols && mayGuide(grid))
     symbols_.get<CachedSymbols>(grid, brick, [&] { return CachedSymbols{std::move(decoded.symbols)}; });

@@ -50,7 +50,8 @@ class GridSet {
   using HeldGuides = std::map<size_t, std::shared_ptr<const CachedSymbols>>;
 
   const Grid& opened(size_t grid, int depthLeft) const;
-  DecodedBrick decodeOne(size_t grid, size_t brick, bool values, HeldGuides& held) const;
+  DecodedBrick decodeOne(size_t grid, size_t brick, bool values, HeldGuides& held,
+                         const BrickSymbols* known = nullptr) const;
   bool mayGuide(size_t grid) const;
   /// With `keepSymbols`, later grids that rest on the brick need not decode it again.
   std::vector<VoxelBlock> decodeBlocks(size_t grid, size_t brick, bool keepSymbols) const;

@@ -2,6 +2,7 @@
 
 #include "codec/bricks/brick_layout.hpp"
 #include "codec/entropy/compression.hpp"
+#include "codec/entropy/context_mixer.hpp"
 
 namespace skewfield {
 namespace {
@@ -44,12 +45,56 @@ void readListedTags(const BrickHead& head, std::string_view stored, std::vector<
   if (!reader.rest().empty()) throw Error("the file is damaged: a brick has too many tags");
 }
 
+/// Each end of each span is coded as how many rows it leaves out, in unary.
+void codeSpans(BitCoder& coder, std::span<RowSpan> spans) {
+  BitCounter counters[4][2][kBlockSide];
+  for (RowSpan& span : spans) {
+    bool trimmed = false;
+    for (size_t side = 0; side < 4; ++side) {
+      uint8_t& rows = side < 2 ? span.xs : span.ys;
+      const int wanted = side % 2 == 0 ? std::countr_zero(rows) : std::countl_zero(rows);
+      int left = 0;
+      for (; left < kBlockSide - 1; ++left) {
+        BitCounter& counter = counters[side][trimmed ? 1 : 0][left];
+        const bool more = coder.code(left < wanted, std::clamp<uint32_t>(counter.chance, 64, 65472));
+        counter.learn(more);
+        if (!more) break;
+      }
+      rows &= side % 2 == 0 ? 255 << left : 255 >> left;
+      trimmed = trimmed || left > 0;
+    }
+  }
+}
+
 }  // namespace
 
-RowSweep sweepOf(const cpu::RowSettings& settings, const BrickHead& head, const BrickSymbols& symbols, int component,
-                 const GuideBrick& guide) {
+std::vector<RowSpan> spansOf(const BrickSymbols& symbols) {
+  // The states of four cells, and those of four that all hold the first exact value.
+  constexpr uint64_t kStates = 0x0003000300030003;
+  constexpr uint64_t kAllFirst = 0x0001000100010001;
+  const auto filled = [](unsigned rows) {
+    return static_cast<uint8_t>(rows == 0 ? 1 : std::bit_ceil(rows + 1) - (1U << std::countr_zero(rows)));
+  };
+  std::vector<RowSpan> spans;
+  for (size_t first = 0; first < symbols.cells[0].size(); first += kBlockVoxels) {
+    unsigned xs = 0, ys = 0;
+    for (size_t row = 0; row < kBlockVoxels / kBlockSide; ++row) {
+      std::array<uint64_t, 2> halves;
+      std::memcpy(halves.data(), &symbols.cells[0][first + row * kBlockSide], sizeof halves);
+      const unsigned coded = (((halves[0] ^ kAllFirst) | (halves[1] ^ kAllFirst)) & kStates) != 0 ? 1 : 0;
+      xs |= coded << row / kBlockSide;
+      ys |= coded << row % kBlockSide;
+    }
+    spans.push_back({filled(xs), filled(ys)});
+  }
+  return spans;
+}
+
+RowSweep sweepOf(const cpu::RowSettings& settings, const BrickHead& head, const BrickSymbols& symbols,
+                 std::span<const RowSpan> spans, int component, const GuideBrick& guide) {
   const std::vector<Vec3i>& origins = symbols.layout.origins;
-  RowSweep sweep{settings, head.channels[component].code.alphabet, {origins, symbols.cells[component]}, component > 0};
+  RowSweep sweep{
+      settings, head.channels[component].code.alphabet, {origins, symbols.cells[component]}, spans, component > 0};
   if (component > 0) {
     sweep.guide = {origins, symbols.cells[component - 1]};
     sweep.absentGuide = head.channels[component - 1].code.alphabet.exactSymbols[0];
@@ -68,32 +113,44 @@ std::string encodeLinearBrick(const BrickHead& head, const BrickSymbols& symbols
   forListed(marked, [&](const VoxelTag& tag) { list += static_cast<char>(symbols.layout.tags[&tag - marked.data()]); });
   ByteWriter writer;
   writer.putBytes(encodeLayout(head, {symbols.layout.origins}));
+  std::vector<RowSpan> spans = spansOf(symbols);
+  BitCoder coder = BitCoder::encoder();
+  codeSpans(coder, spans);
+  writer.putBlock(coder.finish());
   writer.putBlock(compressed(list, Effort::Fast));
   writer.putBlock(compressedRecords(literals, head.grid.header.type.bytes(), Effort::Fast));
   for (int component = 0; component < std::ssize(head.channels); ++component) {
     const BrickChannel& channel = head.channels[component];
     const cpu::RowSettings settings(*channel.linear, channel.code.alphabet);
-    writer.putBlock(encoders[component].encode(sweepOf(settings, head, symbols, component, guide),
+    writer.putBlock(encoders[component].encode(sweepOf(settings, head, symbols, spans, component, guide),
                                                channels[component].places, channel.code.rawBits));
   }
   return writer.bytes();
 }
 
 DecodedBrick decodeLinearBrick(const BrickHead& head, const Vec3i& key, std::string_view bytes, const GuideBrick& guide,
-                               bool values) {
+                               bool values, const BrickSymbols* known) {
   ByteReader reader(bytes);
   DecodedBrick decoded{{decodeLayout(head, key, reader, false)}};
   auto& [layout, cells] = decoded.symbols;
+  std::vector<RowSpan> spans(layout.origins.size());
+  BitCoder coder = BitCoder::decoder(reader.getBlock());
+  codeSpans(coder, spans);
   const std::string_view list = reader.getBlock(), literals = reader.getBlock();
   // Only the first channel guides another grid.
   for (int component = 0; component < (values ? std::ssize(head.channels) : 1); ++component) {
     const BrickChannel& channel = head.channels[component];
-    const cpu::RowSettings settings(*channel.linear, channel.code.alphabet);
-    RowSweep sweep = sweepOf(settings, head, decoded.symbols, component, guide);
-    sweep.own.cells = cells[0];
-    cells[component].resize(layout.origins.size() * kBlockVoxels);
-    const std::vector<int16_t> details =
-        decodeLinearChannel(reader.getBlock(), sweep, channel.code.rawBits, cells[component]);
+    const std::string_view coded = reader.getBlock();
+    std::vector<int16_t> details;
+    if (known != nullptr && component == 0 && channel.code.rawBits == 0) {
+      cells[0] = known->cells[0];
+    } else {
+      const cpu::RowSettings settings(*channel.linear, channel.code.alphabet);
+      RowSweep sweep = sweepOf(settings, head, decoded.symbols, spans, component, guide);
+      sweep.own.cells = cells[0];
+      cells[component].assign(layout.origins.size() * kBlockVoxels, channel.code.alphabet.exactCell(0));
+      details = decodeLinearChannel(coded, sweep, channel.code.rawBits, cells[component]);
+    }
     if (!values) return decoded;
     if (component == 0) {
       layout.tags = tagsOfStates(head, cells[0]);

@@ -39,8 +39,7 @@ class LinearEncoder {
     uint32_t first, slots;
   };
 
-  std::vector<Token> tokens_;         ///< by table and token
-  std::vector<uint16_t> slotOfRank_;  ///< from each one's `first` on
+  std::vector<Token> tokens_;  ///< by table and token
 };
 
 /// Fills in the cells, and returns the raw bits of each that holds a symbol, if there are any.

@@ -8,29 +8,11 @@ namespace skewfield {
 namespace {
 
 constexpr uint32_t kTableSlots = 1 << kTableBits;
-constexpr uint32_t kBucketSlots = 1 << kBucketBits;
 
-/// Vose's construction. Tokens with slots to spare fill the buckets of those with too few, each from its lowest rank
-/// up.
-void addBuckets(const std::array<uint32_t, kTokens>& slots, std::vector<AliasBucket>& buckets) {
-  std::array<uint32_t, kTokens> left = slots;
-  std::array<AliasBucket, kTokens> made{};
-  std::vector<uint32_t> under, over;
-  for (uint32_t token = 0; token < kTokens; ++token) {
-    made[token] = {kBucketSlots, slots[token]};
-    if (left[token] != kBucketSlots) (left[token] < kBucketSlots ? under : over).push_back(token);
-  }
-  while (!under.empty()) {
-    const uint32_t own = under.back(), other = over.back(), cut = left[own];
-    under.pop_back();
-    // The other token keeps its lowest ranks for its own bucket, and gives away its highest.
-    left[other] -= kBucketSlots - cut;
-    made[own] = {cut | other << 8 | (left[other] - cut) << 16, slots[own] | slots[other] << 16};
-    if (left[other] > kBucketSlots) continue;
-    over.pop_back();
-    if (left[other] < kBucketSlots) under.push_back(other);
-  }
-  buckets.insert(buckets.end(), made.begin(), made.end());
+void addSlots(uint32_t token, uint32_t count, std::vector<int32_t>& slots) {
+  slots.resize(slots.size() + count);
+  int32_t* first = slots.data() + slots.size() - count;
+  for (uint32_t rank = 0; rank < count; ++rank) first[rank] = static_cast<int32_t>(token | rank << 8 | count << 20);
 }
 
 size_t weightsOf(const LinearModel& model) { return model.guided ? kLinearWeights : kValueWeights; }
@@ -51,18 +33,19 @@ std::array<uint32_t, kTokens> slotsOf(const TokenLevels& levels) {
     if (levels[token] > 0) slots[token] = std::max<uint32_t>(1, (weights[token] * kTableSlots + total / 2) / total);
   }
   const uint32_t given = std::accumulate(slots.begin(), slots.end(), 0U);
-  *std::ranges::max_element(slots) += kTableSlots - given;
+  // Many rare tokens may together have been given more than the commonest can spare at once.
+  for (uint32_t over = std::max(given, kTableSlots) - kTableSlots; over > 0; --over) --*std::ranges::max_element(slots);
+  *std::ranges::max_element(slots) += kTableSlots - std::min(given, kTableSlots);
   return slots;
 }
 
 void prepareTables(LinearModel& model) {
-  model.buckets.clear();
-  for (const TokenLevels& levels : model.tables) addBuckets(slotsOf(levels), model.buckets);
-  // Each slot has its own rank here, so a known state leaves the rANS state as it is.
-  for (uint32_t state = 0; state < kStateTokens; ++state) {
-    for (uint32_t bucket = 0; bucket < kTokens; ++bucket)
-      model.buckets.push_back({state << 8 | bucket * kBucketSlots << 16, kTableSlots << 16});
+  model.slots.clear();
+  model.slots.reserve((model.tables.size() + kStateTokens) * kTableSlots);
+  for (const TokenLevels& levels : model.tables) {
+    for (uint32_t token = 0; const uint32_t count : slotsOf(levels)) addSlots(token++, count, model.slots);
   }
+  for (uint32_t state = 0; state < kStateTokens; ++state) addSlots(state, kTableSlots, model.slots);
 }
 
 void putLinearModel(ByteWriter& writer, const LinearModel& model) {

@@ -7,7 +7,7 @@ namespace skewfield {
 
 /// How many of a table's slots each token has.
 std::array<uint32_t, kTokens> slotsOf(const TokenLevels& levels);
-/// Makes its buckets from its tables.
+/// Makes its slots from its tables.
 void prepareTables(LinearModel& model);
 
 void putLinearModel(ByteWriter& writer, const LinearModel& model);

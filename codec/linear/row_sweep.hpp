@@ -1,6 +1,6 @@
 #pragma once
-// Takes one channel of a brick through the fast coder, a row at a time. The encoder and the decoder both come through
-// here, so they cannot see a brick differently.
+// Takes one channel of a brick through the fast coder, a few rows at a time. The encoder and the decoder both come
+// through here, so they cannot see a brick differently.
 
 #include <functional>
 
@@ -15,17 +15,24 @@ struct BlockCells {
   std::span<const Cell> cells;
 };
 
+/// The rows of a block that are coded: a bit for each x and for each y. The others hold only the first exact value.
+struct RowSpan {
+  uint8_t xs = 255, ys = 255;
+};
+
 struct RowSweep {
   const cpu::RowSettings& settings;
   const Alphabet& alphabet;
   /// For an encoder these are true. A decoder has only the states, and for the first channel none, so no cells.
   BlockCells own;
+  std::span<const RowSpan> spans;  ///< for each block
   bool statesKnown = false;
   BlockCells guide;
   int absentGuide = 0;  ///< the guide's symbol where it has no block
 
-  /// Calls `code` for each row that crosses a block. `decoded` is empty, or receives the cells that it leaves.
-  void run(const std::function<void(const cpu::RowPlace&)>& code, std::span<Cell> decoded = {}) const;
+  /// Calls `code` for the rows that cross a block, a few at a time. `decoded` is empty, or receives the cells that it
+  /// leaves.
+  void run(const std::function<void(cpu::RowPlaces)>& code, std::span<Cell> decoded = {}) const;
 };
 
 }  // namespace skewfield

@@ -10,9 +10,14 @@
 namespace skewfield {
 
 /// A row of voxels along z is coded in two phases: the even voxels, and then the odd ones between them. No voxel reads
-/// another of its own row and phase, so this many go at once, each with a rANS state of its own.
+/// another of its own row and phase, so this many go at once, as a step.
 constexpr size_t kRowLanes = 8;
 constexpr int kRowPhases = 2;
+/// Voxels take turns with this many rANS states, so that a step need not wait for the one before.
+constexpr size_t kRansLanes = 2 * kRowLanes;
+/// So many slices are swept together, each two rows behind the one before. Their rows do not read each other, which
+/// keeps a processor busy while one waits.
+constexpr int kSlicesAtOnce = 4;
 
 /// The rows that a voxel reads, as steps in x and y. Its own is the first.
 constexpr std::array<std::array<int, 2>, 7> kStencilRows{
@@ -43,10 +48,8 @@ constexpr int kDirectResiduals = 16;
 constexpr int kFirstWideToken = kStateTokens + kDirectResiduals;
 constexpr int kNarrowestRawBits = std::countr_zero(unsigned{kDirectResiduals});
 
-/// The chances of a table's tokens add up to 2 to this power.
-constexpr int kTableBits = 12;
-/// An alias table has a bucket for each token, with 2 to this power slots.
-constexpr int kBucketBits = kTableBits - std::countr_zero(unsigned{kTokens});
+/// A table has 2 to this power slots, which its tokens share. So few keep the tables of a channel in the cache.
+constexpr int kTableBits = 10;
 /// A rANS state stays from this up to 2^16 times it.
 constexpr uint32_t kLaneFloor = 1 << 16;
 
@@ -65,18 +68,11 @@ constexpr int kContextsPerPhase = kInnerContexts + kEdgeContexts;
 constexpr int kCodedContexts = kRowPhases * kContextsPerPhase;
 /// A voxel whose state is known has one of three more contexts, whose tables give its token for no bits.
 constexpr int kContexts = kCodedContexts + kStateTokens;
-constexpr size_t kMostTables = 256 - kStateTokens;
-
-/// One bucket of Walker's alias method: its slots below a cut are its own token's, and the rest another's.
-struct AliasBucket {
-  uint32_t
-      split;  ///< the cut, the other token times 2^8, and 2^16 times what a slot's place adds up to that one's rank
-  uint32_t sizes;  ///< its own token's slots in all, and 2^16 times the other's
-};
+constexpr size_t kMostTables = 128;
 
 /// For each token, 0 if it never occurs, or else 1 plus four times the base-2 logarithm of its weight.
 using TokenLevels = std::array<uint8_t, kTokens>;
-constexpr int kHighestLevel = 53;
+constexpr int kHighestLevel = 45;
 
 struct LinearModel {
   struct Predictor {
@@ -89,8 +85,9 @@ struct LinearModel {
   std::vector<TokenLevels> tables;
   std::vector<uint8_t> tableOfContext;
 
-  /// From the tables: kTokens for each, and then for each known state.
-  std::vector<AliasBucket> buckets;
+  /// For each table, and then each known state, each slot: its token, 2^8 times its rank among that token's slots, and
+  /// 2^20 times how many those are.
+  std::vector<int32_t> slots;
 };
 
 }  // namespace skewfield

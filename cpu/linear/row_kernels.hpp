@@ -10,6 +10,8 @@ namespace skewfield::cpu {
 constexpr int kRowMargin = 16;
 /// The voxels of a row, at most.
 constexpr int kLongestRow = 64;
+/// Of the rows that go together.
+constexpr size_t kMostVoxels = size_t{kSlicesAtOnce} * kLongestRow;
 /// With room for the taps of a last step that runs a block past the end.
 constexpr int kRowStride = kRowMargin + kLongestRow + 16;
 
@@ -28,20 +30,24 @@ struct alignas(32) VoxelRow {
   int16_t guide[kRowStride];
 };
 
-/// What the rows of one channel share.
-struct RowSettings {
+/// Where the symbols of a channel end, and where its exact values lie.
+struct ChannelLimits {
   struct ExactValue {
     int32_t symbol = 0;  ///< that stands in for it
     /// A prediction's distance from it is `sign` times the prediction, plus `offset`, in quarters of a step.
     int32_t sign = 0, offset = 0;
   };
 
+  int32_t highest;  ///< symbol
+  std::array<ExactValue, 2> exact{};
+};
+
+/// What the rows of one channel share.
+struct RowSettings : ChannelLimits {
   RowSettings(const LinearModel& model, const Alphabet& alphabet);
 
   const LinearModel& model;
-  int32_t highest;  ///< symbol
-  std::array<ExactValue, 2> exact;
-  std::vector<int32_t> firstBuckets;  ///< of each context's table
+  std::vector<int32_t> tables;  ///< of each context
 };
 
 /// Extra bits, lowest first.
@@ -62,15 +68,16 @@ struct RawBitReader {
 };
 
 struct RowDecoder {
-  alignas(32) std::array<uint32_t, kRowLanes> states;
-  /// Of 16 bits. At least kLongestRow + kRowLanes more can be read.
+  alignas(32) std::array<uint32_t, kRansLanes> states;
+  size_t lane = 0;  ///< the next one
+  /// Of 16 bits. At least kMostVoxels + kRowLanes more can be read.
   const uint16_t* words;
   RawBitReader raw;
 };
 
-/// What the encoder learns of a row, kRowLanes voxels to a step.
+/// What the encoder learns of some rows, kRowLanes voxels to a step.
 struct RowTokens {
-  alignas(32) int32_t contexts[kLongestRow], tokens[kLongestRow], folded[kLongestRow];
+  alignas(32) int32_t contexts[kMostVoxels], tokens[kMostVoxels], folded[kMostVoxels];
   size_t count = 0;
 };
 
@@ -81,11 +88,14 @@ struct RowPlace {
   int length;
 };
 
+/// Up to kSlicesAtOnce.
+using RowPlaces = std::span<const RowPlace>;
+
 struct RowKernels {
-  /// Fills in the row, whose marks must be 0 or known.
-  void (*decode)(const RowSettings& settings, const RowPlace& place, RowDecoder& decoder);
-  /// Takes a row with its true values and marks, and leaves it as `decode` would.
-  void (*analyse)(const RowSettings& settings, const RowPlace& place, RowTokens& tokens);
+  /// Fills in the rows, whose marks must be 0 or known.
+  void (*decode)(const RowSettings& settings, RowPlaces places, RowDecoder& decoder);
+  /// Takes rows with their true values and marks, and leaves them as `decode` would.
+  void (*analyse)(const RowSettings& settings, RowPlaces places, RowTokens& tokens);
 };
 
 RowKernels bestRowKernels();

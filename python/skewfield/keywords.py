@@ -7,12 +7,12 @@ from os import PathLike
 from typing import Literal, TypedDict
 
 #: These take several words. Any other list is one word, with commas.
-REPEATED = ["grid", "metadata"]
+REPEATED = ["grid", "look", "max_error", "metadata", "psnr", "quality"]
 
 
 class FitOptions(TypedDict, total=False):
-    #: A preset for the error (default: standard)
-    quality: Literal["draft", "standard", "high"]
+    #: A preset for the error (default: standard) [NAME=VALUE for one grid]
+    quality: Literal["draft", "standard", "high"] | Mapping[str, Literal["draft", "standard", "high"]] | Sequence[float | str]
     #: The largest file to write, such as 200K
     max_size: int | str
     #: Train for about this long [0.001 to 1e+07]
@@ -41,13 +41,19 @@ class FitOptions(TypedDict, total=False):
     #: A smooth field, a mesh's exact faces, or a grid's coded voxels (default: voxels, or whichever suits a mesh) [for
     #: a sequence, a volume, a mesh]
     storage: Literal["voxels", "field", "faces"]
-    #: The PSNR of pictures of each density grid, in place of that of its voxels [10 to 100; for a sequence, a volume]
-    look: float
-    #: The peak signal-to-noise ratio [10 to 200; for a sequence, a volume, an image, a table]
-    psnr: float
+    #: Voxels that decode faster than a .vdb, or smaller ones from a learned coder, for cold storage (default: fast)
+    #: [for a sequence, a volume]
+    effort: Literal["fast", "small"]
+    #: Add new frames to the output and replace changed ones, and keep the rest as they are [for a sequence]
+    update: bool
+    #: The PSNR of pictures of each density grid, in place of that of its voxels [10 to 100; for a sequence, a volume;
+    #: NAME=VALUE for one grid]
+    look: float | Mapping[str, float] | Sequence[float | str]
+    #: The peak signal-to-noise ratio [10 to 200; for a sequence, a volume, an image, a table; NAME=VALUE for one grid]
+    psnr: float | Mapping[str, float] | Sequence[float | str]
     #: The largest error of any value, where 0 is lossless, or of any point of a surface [for a sequence, a volume, a
-    #: mesh, an image]
-    max_error: float
+    #: mesh, an image; NAME=VALUE for one grid]
+    max_error: float | Mapping[str, float] | Sequence[float | str]
     #: A grid to use, by name or as name[N]; repeat it for more [for a sequence, a volume]
     grid: str | Sequence[str]
     #: Text to keep with the file; repeat it for more [for a sequence, a volume]
@@ -56,7 +62,7 @@ class FitOptions(TypedDict, total=False):
     frames: int | str
     #: The frames in each chunk (default: 8) [1 to 64; for a sequence]
     chunk: int
-    #: How a chunk is coded (default: 4d, if it has two frames) [for a sequence]
+    #: How a chunk is coded. 4d implies --effort small, and is that one's default [for a sequence]
     form: Literal["auto", "4d", "frames"]
     #: The mean surface error, as a share of the bounding-box diagonal [1e-06 to 0.01; for a mesh]
     error: float
@@ -99,7 +105,7 @@ class BakeOptions(TypedDict, total=False):
     grid: str | Sequence[str]
     #: Only these frames [for a sequence]
     frames: int | str
-    #: Make it last this many times as long, blending between frames [0.01 to 100; for a sequence]
+    #: Make it last this many times as long, following the velocity between frames [0.01 to 100; for a sequence]
     retime: float
     #: The width to bake at [1 to 131072; for an image]
     width: int

@@ -49,7 +49,7 @@ TEST(Bricks, ADamagedBrickIsNamedAndSparesTheOthers) {
 
 TEST(Bricks, ASamplerWithNoRoomToCacheAgreesWithTheWholeGrid) {
   const auto set = setOf(frozenBricks());
-  const auto whole = gridSampler(set->decode(0)), bricks = brickSampler(set, 0, 1);
+  const auto whole = gridSampler(set->decode(0)), bricks = brickSampler({{{set, 0}}}, 1);
   // A diagonal, from outside to outside, crosses the walls between bricks.
   const Box3d box = whole->bounds();
   std::vector<Vec3d> points;

@@ -78,8 +78,9 @@ RC_GTEST_PROP(Salvage, NoHarmPutsAChunkInAnothersPlace, (uint64_t seed)) {
 }
 
 RC_GTEST_PROP(Provenance, ComesBack, (const std::vector<std::string>& names, uint64_t number, bool met)) {
-  Provenance provenance{
-      .target = {{"psnr", "46"}, {"steps", "9"}}, .error = {.psnr = 46.5F, .worst = 0}, .targetMet = met};
+  Provenance provenance{.target = {{"psnr", {"46", "heat=30"}}, {"steps", {"9"}}},
+                        .error = {.psnr = 46.5F, .worst = 0},
+                        .targetMet = met};
   for (const std::string& name : names) {
     for (const char* frame : {"9", "10", "10"}) provenance.sources.push_back({name + frame + name, number, ~number});
   }

@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <deque>
 
+#include "codec/bricks/linear_bricks.hpp"
 #include "codec/container/container.hpp"
 #include "codec/container/provenance.hpp"
 #include "codec/entropy/compression.hpp"
@@ -133,7 +134,8 @@ void parseTile(Bytes bytes) {
   decodeTile(tile, header, std::min(header.format.width, 128), std::min(header.format.height, 128));
 }
 
-/// The float grids of one set, each as a block for its head and one for its first brick.
+/// The grids of one set, each as a block for its head and one for its first brick.
+template <int Components>
 void parseBricks(Bytes bytes) {
   struct Grid {
     BrickHead head;
@@ -145,7 +147,8 @@ void parseBricks(Bytes bytes) {
     return grids[grids.size() - distance].head;
   };
   for (ByteReader reader(bytes); !reader.rest().empty() && grids.size() < 4;) {
-    BrickHead head = decodeBrickHead(reader.getBlock(), {{}, Value(sizeof(float), '\0')}, earlier, kFewBlocks);
+    BrickHead head = decodeBrickHead(
+        reader.getBlock(), {{.components = Components}, Value(Components * sizeof(float), '\0')}, earlier, kFewBlocks);
     const auto guide = [&](size_t distance) {
       return distance == 0 ? GuideBrick{} : GuideBrick{&earlier(distance), &grids[grids.size() - distance].symbols};
     };
@@ -154,12 +157,14 @@ void parseBricks(Bytes bytes) {
     for (GuideBrick& other : guides) {
       if (other.head != nullptr && other.head->bricks[0].key != head.bricks[0].key) other.symbols = nullptr;
     }
-    DecodedBrick brick = decodeBrick(head, head.bricks[0].key, reader.getBlock(), guides, true);
+    DecodedBrick brick = head.isLinear()
+                             ? decodeLinearBrick(head, head.bricks[0].key, reader.getBlock(), guides[0], true)
+                             : decodeBrick(head, head.bricks[0].key, reader.getBlock(), guides, true);
     grids.push_back({std::move(head), std::move(brick.symbols)});
   }
 }
 
-/// Two frames of format 2, with their directory neither compressed nor checked.
+/// Two frames, with their directory neither compressed nor checked.
 void parseBrickFrames(Bytes bytes) {
   const auto [directory, grids] = twoParts(bytes);
   decodeFrames(Payload(checkedHead(compressed(directory)) + std::string(grids)), 2, kFewBlocks);
@@ -238,7 +243,9 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"frames", ".frames", parseFrames},
       {"image-tags", ".imagetags", [](Bytes bytes) { decodeImageHeader(bytes, true); }},
       {"tile", ".tile", parseTile},
-      {"bricks", ".bricks", parseBricks},
+      {"bricks", ".bricks", parseBricks<1>},
+      {"vector-bricks", ".vectorbricks", parseBricks<3>},
+      {"frame-map", ".framemap", [](Bytes bytes) { decodeFrameMap(bytes); }},
       {"brick-frames", ".brickframes", parseBrickFrames},
       {"density", ".density", parseDensity},
       {"function", ".function", [](Bytes bytes) { decodeFunction(bytes); }},

@@ -81,7 +81,7 @@ std::string hashOfValues(const Container& file, const Backend& backend) {
     }
   } else if (file.is(0, kSequenceChunk)) {
     SequenceFile sequence(file);
-    for (const int frame : sequence.header().frames) addVoxels(hash, sequence.frame(frame), backend);
+    for (const int frame : sequence.frames()) addVoxels(hash, sequence.frame(frame), backend);
   } else if (file.is(0, kPartChunk)) {
     const PartHeader part = decodePartHeader(file.read(0, kPartChunk));
     const FrameChunk chunk = decodeFrames(file.payload(1, kFramesChunk), part.sequence.framesOf(part.shard).size());

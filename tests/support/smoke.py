@@ -77,3 +77,34 @@ def look_from(source, result, turns):
             misses.append((found - expected)[:, np.maximum(found[0], expected[0]) > 1 / 255])
         errors.append(np.mean(np.hstack(misses) ** 2))
     return -10 * np.log10(max(errors))
+
+
+def fog(values, name="density"):
+    grid = (vdb.Vec3SGrid if values.ndim == 4 else vdb.FloatGrid)()
+    grid.copyFromArray(np.float32(values))
+    grid.name, grid.transform = name, vdb.createLinearTransform(0.1)
+    return grid
+
+
+def level_set(distances, name="surface"):
+    """`distances` are in voxels."""
+    grid = vdb.FloatGrid(0.3)
+    grid.copyFromArray(np.float32(0.1 * np.where(np.abs(distances) < 3, distances, 3)), tolerance=1e-7)
+    grid.signedFloodFill()
+    grid.name, grid.gridClass, grid.transform = name, "level set", vdb.createLinearTransform(0.1)
+    return grid
+
+
+def voxels(path, name, shape):
+    return dense(vdb.read(str(path), name), ((0, 0, 0), np.subtract(shape[:3], 1).tolist()))
+
+
+def write_with_unknown_grid(path, grids):
+    """The one Vec3SGrid among them gets a type that no OpenVDB knows."""
+    vdb.write(str(path), grids=grids)
+    Path(path).write_bytes(Path(path).read_bytes().replace(b"Tree_vec3s_5_4_3", b"Tree_fluff_5_4_3"))
+
+
+def read_unknown_grid(path, name, shape):
+    Path("known.vdb").write_bytes(Path(path).read_bytes().replace(b"Tree_fluff_5_4_3", b"Tree_vec3s_5_4_3"))
+    return voxels("known.vdb", name, shape)

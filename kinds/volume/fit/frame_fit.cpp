@@ -244,10 +244,6 @@ double FrameFit::tryLevels(const Quantisation& quantisation, double levels) {
     reconstruct(component, trial_->result);
   }
   const GridError& error = trial_->error = trial_->meter.measure(trial_->result);
-  if (getenv("DBG"))
-    fmt::print(stderr, "{} n={} p={} toe={} L={:.1f} load {:.2f} psnr {:.1f} look {:.1f} loc {:.2f} typ {:.3f}\n",
-               head.grid.header.name(), fitted_, quantisation.shapes[0].power, quantisation.shapes[0].toe, levels,
-               limits_.loadOf(error), error.psnr(), error.look.value_or(0), error.local, error.typical.value_or(0));
   return load_ = std::max(limits_.loadOf(error) / kSafety, error.worst > limits_.worst ? kLoadPastWorst : 0);
 }
 

@@ -150,14 +150,16 @@ LinearModel::Predictor roundedPredictor(const Eigen::VectorXd& weights, int phas
 FittedLinearModel fitLinearModel(const BrickHead& head, std::span<const GuidedBrick> bricks, int component) {
   LinearModel model{.guided = component > 0 || bricks[0].guide.head != nullptr};
   const cpu::RowSettings settings(model, head.channels[component].code.alphabet);
+  std::vector<std::vector<RowSpan>> spans(bricks.size());
   const auto sweepAt = [&](size_t brick) {
-    return sweepOf(settings, head, *bricks[brick].symbols, component, bricks[brick].guide);
+    return sweepOf(settings, head, *bricks[brick].symbols, spans[brick], component, bricks[brick].guide);
   };
   size_t voxels = 0;
   for (const GuidedBrick& brick : bricks) voxels += brick.symbols->cells[component].size();
   const size_t draws = std::min(voxels, std::clamp(voxels / kVoxelsPerDraw, kFewestDraws, kMostDraws));
   std::vector<PhaseSamples> drawn(bricks.size());
   parallelFor(bricks.size(), [&](size_t brick) {
+    spans[brick] = spansOf(*bricks[brick].symbols);
     const RowSweep sweep = sweepAt(brick);
     drawSamples(sweep, head.lattice.cornerOf(head.bricks[brick].key), sweep.own.cells.size() * draws / voxels + 1,
                 Random(0, brick), drawn[brick]);

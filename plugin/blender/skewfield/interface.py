@@ -39,7 +39,7 @@ class Sidebar(bpy.types.Panel):
         chosen = chosen_objects(context)
         layout.prop(kept, "max_size")
         if chosen and chosen[0].type == "VOLUME":
-            for name in ("look", "grids", "storage", "overwrite"):
+            for name in ("look", "grids", "storage", "effort", "update", "overwrite"):
                 layout.prop(kept, name)
         button = layout.row()
         button.enabled = bool(chosen)

@@ -1,5 +1,6 @@
 """The preference, and what is kept with each imported object and each scene."""
 
+from dataclasses import fields
 from pathlib import Path
 
 import bpy
@@ -18,6 +19,10 @@ STORAGES = [
     ("voxels", "Voxels", "Every grid, coded for size"),
     ("field", "Field", "Density alone, as a smooth field that is queried without unpacking"),
 ]
+EFFORTS = [
+    ("fast", "Fast", "Frames that are quick to fit and to open, for a shot in work"),
+    ("small", "Small", "A learned coder that is many times slower, for cold storage"),
+]
 
 
 class FitSettings:
@@ -30,12 +35,16 @@ class FitSettings:
     )
     grids: StringProperty(name="Grids", description="The grids to keep, between commas; empty for all")
     storage: EnumProperty(name="Storage", items=STORAGES, default="voxels")
+    effort: EnumProperty(name="Effort", items=EFFORTS, default="fast")
+    update: BoolProperty(
+        name="Update", description="Add new frames to the file and replace changed ones, and keep the rest (--update)"
+    )
     overwrite: BoolProperty(
         name="Drop Frames", description="Replace the file even if it has frames that this fit does not (--overwrite)"
     )
 
     def fit_options(self) -> FitOptions:
-        return FitOptions(self.quality, self.max_size, self.look, self.grids, self.storage, self.overwrite)
+        return FitOptions(**{field.name: getattr(self, field.name) for field in fields(FitOptions)})
 
 
 def resolution_property() -> object:

@@ -12,7 +12,7 @@ from program import TESTS, public_data, report, run, signalled
 from sharing import shared
 from smoke import dense, expect_same, haze, puff, write_frames
 
-QUICK = ("--steps", 60, "--quality", "standard")
+QUICK = ("--effort", "small", "--steps", 60, "--quality", "standard")
 BOX = ((-28,) * 3, (27,) * 3)
 
 
@@ -39,6 +39,23 @@ def test_every_frame_meets_the_target_and_slow_smoke_goes_4d(slow):
     assert fitted["grids"][0]["look"] >= 40
     assert report("eval", model, pattern)["per_frame"] == fitted["per_frame"]
     assert report("info", model)["chunks"] == fitted["chunks"]
+
+
+@pytest.mark.quick
+def test_by_default_any_frame_decodes_alone_and_4d_asks_for_the_learned_coder(slow):
+    fitted = report("fit", slow[0], "-o", "a.skf")
+    assert (fitted["steps"], [chunk["form"] for chunk in fitted["chunks"]]) == (0, ["frames"])
+    assert report("eval", "a.skf", slow[0])["per_frame"] == fitted["per_frame"]
+    run("fit", slow[0], "-o", "alone.skf", "--threads", 1)
+    whole = Path("a.skf").read_bytes()
+    assert Path("alone.skf").read_bytes() == whole
+    Path("a.skf").write_bytes(whole[:2000] + bytes(100) + whole[2100:])
+    assert "frame 1 is lost" in run("bake", "a.skf", "-o", "out_#.vdb", code=1).stderr
+    for frame in range(2, 7):
+        expect_same(slow[0].with_name(f"s_{frame}.vdb"), f"out_{frame}.vdb")
+    moving = ("fit", slow[0], "-o", "b.skf", "--frames", "1-2", "--form", "4d", "--steps", 1)
+    assert report(*moving)["chunks"][0]["form"] == "4d"
+    assert "--effort small" in run(*moving, "--effort", "fast", code=2).stderr
 
 
 def test_separate_frames_are_larger_on_slow_smoke_and_still_meet_the_target(slow):
@@ -68,8 +85,8 @@ def test_frame_numbers_are_kept(names, pattern, frames):
     expect_same(f"in #1/{names}".format(frames[1]), f"out/{frames[1]}.vdb")
 
 
-@pytest.mark.parametrize("form", ["4d", "frames"])
-def test_grids_may_come_go_move_and_change_their_range(form):
+@pytest.mark.parametrize("flags", [QUICK, (*QUICK, "--form", "frames"), ()])
+def test_grids_may_come_go_move_and_change_their_range(flags):
     moved, faint, empty, wind, count = puff(1, 12), puff(2, 12), vdb.FloatGrid(), vdb.Vec3SGrid(), vdb.BoolGrid()
     moved.transform.translate((1, 2, 3))
     faint.mapOn(lambda value: value * 1e-7)
@@ -79,7 +96,7 @@ def test_grids_may_come_go_move_and_change_their_range(form):
     frames = [[], [empty], [puff(0, 12)], [moved, wind], [faint, wind], [puff(3, 12), puff(4, 6), count], [empty]]
     for frame, grids in enumerate(frames):
         vdb.write(f"in{frame}.vdb", grids=grids, metadata={"frame": frame})
-    assert report("fit", "in#.vdb", "-o", "a.skf", "--form", form, *QUICK)["target_met"]
+    assert report("fit", "in#.vdb", "-o", "a.skf", *flags)["target_met"]
     run("bake", "a.skf", "-o", "out#.vdb")
     for frame in range(len(frames)):
         expect_same(f"in{frame}.vdb", f"out{frame}.vdb")
@@ -88,13 +105,14 @@ def test_grids_may_come_go_move_and_change_their_range(form):
     assert [len(vdb.readAll(f"wind{frame}.vdb")[0]) for frame in (2, 3)] == [0, 1]
 
 
-def test_limits_on_the_worst_error_and_on_size_hold(slow):
-    run("fit", slow[0], "-o", "a.skf", "--max-error", 0.004, "--frames", "5-6", "--steps", 20)
+@pytest.mark.parametrize("effort", ["fast", "small"])
+def test_limits_on_the_worst_error_and_on_size_hold(slow, effort):
+    run("fit", slow[0], "-o", "a.skf", "--max-error", 0.004, "--frames", "5-6", "--steps", 20, "--effort", effort)
     run("bake", "a.skf", "-o", "a.vdb", "--frames", 6)
     error = dense(vdb.read("a.vdb", "density"), BOX) - dense(puff(5), BOX)
     assert 0.003 < np.abs(error).max() <= 0.004
     write_frames("small/{}.vdb", range(3), side=12)
-    command = ("fit", "small", "-o", "b.skf", "--chunk", 2, "--steps", 20)
+    command = ("fit", "small", "-o", "b.skf", "--chunk", 2, "--steps", 20, "--effort", effort)
     limit = report(*command)["bytes"] * 5 // 6
     assert 0.8 * limit < report(*command, "--max-size", limit)["bytes"] <= limit
 
@@ -137,9 +155,10 @@ def test_a_broken_or_doubled_frame_is_named_before_training():
 
 
 @pytest.mark.quick
-def test_parts_merge_to_the_same_bytes_and_wrong_ones_are_named():
+@pytest.mark.parametrize("effort", ["fast", "small"])
+def test_parts_merge_to_the_same_bytes_and_wrong_ones_are_named(effort):
     write_frames("s_{}.vdb", range(1, 7), side=12)
-    command = ("fit", "s_#.vdb", "--chunk", 2, "--steps", 300)
+    command = ("fit", "s_#.vdb", "--chunk", 2, "--steps", 300, "--effort", effort)
     run(*command, "-o", "whole.skf")
     for part in range(1, 5):
         run(*command, "-o", f"{part}.skf", "--shard", f"{part}/4")
@@ -155,7 +174,7 @@ def test_parts_merge_to_the_same_bytes_and_wrong_ones_are_named():
 
 def test_a_killed_fit_does_only_what_is_unfinished_or_changed():
     write_frames("s_{}.vdb", range(16), side=12)
-    command = ("fit", "s_#.vdb", "--chunk", 1, "--steps", 320)
+    command = ("fit", "s_#.vdb", "--chunk", 1, "--steps", 320, "--effort", "small")
     signalled(*command, "-o", "a.skf", after=0.2, sending=signal.SIGKILL)
     finished = len(list(Path("a.skf.unfinished").glob("[0-9]*.part")))
     assert 3 <= finished < 16

@@ -22,6 +22,9 @@ openvdb::GridPtrVec roundTrip(const openvdb::GridPtrVec& grids, const skf::Flags
   return results;
 }
 
+class VolumeEfforts : public ::testing::TestWithParam<const char*> {};
+INSTANTIATE_TEST_SUITE_P(Both, VolumeEfforts, ::testing::Values("--effort=fast", "--effort=small"));
+
 TEST(VolumeRoundTrip, KeepsNamesOrderMetadataAndEveryKindOfTransform) {
   math::Mat4d tilted = math::rotation<math::Mat4d>(Vec3d(1, 2, 3), 0.7), sheared = tilted;
   sheared.preScale(Vec3d(0.1, -0.2, 0.3));
@@ -60,7 +63,7 @@ TEST(VolumeRoundTrip, KeepsNamesOrderMetadataAndEveryKindOfTransform) {
   }
 }
 
-TEST(VolumeRoundTrip, RealGridsMeetTheirPsnr) {
+TEST_P(VolumeEfforts, RealGridsMeetTheirPsnr) {
   const auto half = halfPuff("half", 14);
   const auto precise =
       withPuff(emptyGrid<openvdb::DoubleGrid>("kelvin", 300), 14, [](double d) { return 300 + 1e-6 * d; });
@@ -69,7 +72,8 @@ TEST(VolumeRoundTrip, RealGridsMeetTheirPsnr) {
   velocity->setGridClass(openvdb::GRID_STAGGERED);
   velocity->setVectorType(openvdb::VEC_CONTRAVARIANT_RELATIVE);
   for (const double psnr : {25, 40, 65}) {
-    const auto results = roundTrip({half, precise, velocity}, {"--steps=200", fmt::format("--psnr={}", psnr)});
+    const auto results =
+        roundTrip({half, precise, velocity}, {GetParam(), "--steps=200", fmt::format("--psnr={}", psnr)});
     // A vector's components are each held to their own range, which kinds/volume/test_measures.py checks from both
     // sides.
     EXPECT_GE(differenceOf<openvdb::Vec3SGrid>(*velocity, *results[2]).psnr(), psnr);
@@ -81,11 +85,12 @@ TEST(VolumeRoundTrip, RealGridsMeetTheirPsnr) {
   }
 }
 
-TEST(VolumeRoundTrip, TheWorstErrorHoldsAtAnySize) {
+TEST_P(VolumeEfforts, TheWorstErrorHoldsAtAnySize) {
   const auto unrounded = puff("density", 20), rounded = halfPuff("half", 20);
   unrounded->setSaveFloatAsHalf(true);
   for (const double limit : {0.1, 0.02, 4e-4, 1e-4, 1e-5, 1e-9, 0.0}) {
-    const auto results = roundTrip({unrounded, rounded}, {"--steps=200", fmt::format("--max-error={}", limit)});
+    const auto results =
+        roundTrip({unrounded, rounded}, {GetParam(), "--steps=200", fmt::format("--max-error={}", limit)});
     EXPECT_LE(differenceOf(*unrounded, *results[0]).worst, limit);
     EXPECT_LE(differenceOf(*rounded, *results[1]).worst, limit);
   }
@@ -109,7 +114,7 @@ TEST(VolumeRoundTrip, IntegersBoolsAndMasksAreExact) {
     EXPECT_TRUE(valuesOf(*results[index]) == valuesOf(*grids[index])) << index;
 }
 
-TEST(VolumeRoundTrip, SentinelsAndNansNeitherChangeNorSpoilTheFit) {
+TEST_P(VolumeEfforts, SentinelsAndNansNeitherChangeNorSpoilTheFit) {
   const auto grid = puff("phi", 14);
   for (int at = -8; at < 8; ++at) {
     grid->tree().setValueOn({at, -5, 1}, 10000);
@@ -118,15 +123,15 @@ TEST(VolumeRoundTrip, SentinelsAndNansNeitherChangeNorSpoilTheFit) {
     grid->tree().setValueOff({at, 0, 0}, 0.01F * static_cast<float>(at));
   }
   grid->tree().addTile(1, {64, 0, 0}, 10000, true);
-  EXPECT_GE(differenceOf(*grid, *roundTrip({grid})[0]).psnr(), 40);
+  EXPECT_GE(differenceOf(*grid, *roundTrip({grid}, {GetParam()})[0]).psnr(), 40);
 }
 
-TEST(VolumeRoundTrip, EmptyAirStaysEmptyInADenseGrid) {
+TEST_P(VolumeEfforts, EmptyAirStaysEmptyInADenseGrid) {
   const auto grid = emptyGrid("density");
   for (const openvdb::Coord& at : openvdb::CoordBBox(openvdb::Coord(-20), openvdb::Coord(20)))
     grid->tree().setValueOn(at, 0);
   withPuff(grid, 12, [](double d) { return static_cast<float>(d); });
-  const auto result = std::static_pointer_cast<openvdb::FloatGrid>(roundTrip({grid})[0]);
+  const auto result = std::static_pointer_cast<openvdb::FloatGrid>(roundTrip({grid}, {GetParam()})[0]);
   for (auto voxel = grid->cbeginValueOn(); voxel; ++voxel) {
     if (*voxel == 0 && result->tree().getValue(voxel.getCoord()) != 0) FAIL() << "haze at " << voxel.getCoord();
   }
@@ -177,7 +182,7 @@ TEST(VolumeRoundTrip, OnlyAGridThatTakesNextToNoBytesHasLargeBricks) {
   const auto bricksAt = [&](const std::string& psnr) {
     GridSet set;
     set.add({{}, Value(sizeof(float), '\0')},
-            Container(vdb::fit({grid}, {"--steps=1", psnr}).bytes).payload(1, kGridChunk));
+            Container(vdb::fit({grid}, {"--effort=small", "--steps=1", psnr}).bytes).payload(1, kGridChunk));
     return set.head(0).bricks.size();
   };
   EXPECT_EQ(bricksAt("--psnr=10"), 1U);
@@ -195,13 +200,14 @@ TEST(VolumeRoundTrip, PuffsAtTheEndsOfIndexSpaceCostWhatNeighboursDo) {
   EXPECT_LT(vdb::fit({far}).bytes.size(), 2 * vdb::fit({twoPuffs(16)}).bytes.size());
 }
 
-TEST(VolumeRoundTrip, ASizeLimitIsFilledAndAMissIsReported) {
+TEST_P(VolumeEfforts, ASizeLimitIsFilledAndAMissIsReported) {
   const auto grid = puff("density", 24);
-  const vdb::Fitted sized = vdb::fit({grid}, {"--max-size=9000", "--steps=200"});
+  const vdb::Fitted sized = vdb::fit({grid}, {GetParam(), "--max-size=9000", "--steps=200"});
   EXPECT_LE(sized.bytes.size(), 9000U);
   EXPECT_GT(sized.bytes.size(), 8000U);
   EXPECT_TRUE(jsonOf(sized.report)["target_met"]);
-  EXPECT_FALSE(jsonOf(vdb::fit({grid}, {"--max-size=9000", "--steps=200", "--psnr=100"}).report)["target_met"]);
+  EXPECT_FALSE(
+      jsonOf(vdb::fit({grid}, {GetParam(), "--max-size=9000", "--steps=200", "--psnr=100"}).report)["target_met"]);
   EXPECT_FALSE(jsonOf(vdb::fit({grid}, {"--max-size=50"}).report)["target_met"]);
 }
 

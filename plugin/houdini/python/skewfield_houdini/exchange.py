@@ -57,4 +57,5 @@ def fit(program: Program, source: Input, model: Path, options: FitOptions) -> Wo
             raise SkewfieldError("The input has no VDB volumes and no polygons")
         for file in empty:
             file.write_bytes(EMPTY_VDB)
-        return (yield from program.run("fit", path, "-o", model.absolute(), *options.flags(source.volumes)))
+        flags = options.flags(source.volumes, sequence=bool(source.frames))
+        return (yield from program.run("fit", path, "-o", model.absolute(), *flags))

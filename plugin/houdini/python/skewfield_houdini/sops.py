@@ -9,7 +9,7 @@ import hou
 from . import exchange
 from .geometry import contains, savable
 from .runner.cache import CACHE_NAME, Recipe
-from .runner.options import QUALITIES, STORAGES, FitOptions
+from .runner.options import EFFORTS, QUALITIES, STORAGES, FitOptions
 from .runner.program import Program, Progress, Result, SkewfieldError, Work, finish
 from .runner.summary import summary_of
 
@@ -59,8 +59,10 @@ def make_fit(node: hou.SopNode) -> hou.SopNode:
         hou.FloatParmTemplate("look", "Look in dB (0 for the quality's)", 1, min=0, max=60, min_is_strict=True),
         hou.StringParmTemplate("grids", "Grids (empty for all)", 1),
         hou.MenuParmTemplate("storage", "Storage", STORAGES),
+        hou.MenuParmTemplate("effort", "Effort", EFFORTS),
         hou.ToggleParmTemplate("sequence", "Fit a Range of Frames"),
         hou.IntParmTemplate("frames", "Frames", 2, default_expression=("$FSTART", "$FEND")),
+        hou.ToggleParmTemplate("update", "Add These Frames to the Model"),
         hou.ToggleParmTemplate("overwrite", "Overwrite a Model That Has Other Frames"),
         hou.ButtonParmTemplate(
             "fit",
@@ -112,6 +114,10 @@ def cook_import(node: hou.SopNode) -> None:
 
 def options_of(node: hou.SopNode) -> FitOptions:
     """A node from an earlier release lacks the later parameters."""
+
+    def later(name: str) -> int:
+        return 0 if node.parm(name) is None else parameter(node, name).evalAsInt()
+
     quality = QUALITIES[parameter(node, "quality").evalAsInt()]
     if node.parm("storage") is None:
         return FitOptions(quality)
@@ -121,7 +127,9 @@ def options_of(node: hou.SopNode) -> FitOptions:
         parameter(node, "look").evalAsFloat(),
         ",".join(parameter(node, "grids").evalAsString().split()),
         STORAGES[parameter(node, "storage").evalAsInt()],
-        node.parm("overwrite") is not None and bool(parameter(node, "overwrite").evalAsInt()),
+        bool(later("overwrite")),
+        EFFORTS[later("effort")],
+        bool(later("update")),
     )
 
 
