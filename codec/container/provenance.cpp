@@ -1,5 +1,7 @@
 #include "codec/container/provenance.hpp"
 
+#include <ranges>
+
 #include "core/file/bytes.hpp"
 
 namespace skewfield {
@@ -9,6 +11,8 @@ namespace {
 constexpr std::optional<float> ModelError::*kErrors[] = {&ModelError::psnr, &ModelError::look, &ModelError::mean,
                                                          &ModelError::worst};
 constexpr uint8_t kMissedFlag = 0x80;
+/// Parts the values of a setting that was given more than once. No argument can hold it.
+constexpr char kBetweenWords = '\0';
 /// Of a file's name, on any system, in UTF-8. A name can repeat the one before, so this bounds what a few bytes make.
 constexpr size_t kLongestName = 1024;
 constexpr size_t kMostSources = size_t{1} << 21;
@@ -46,9 +50,9 @@ std::string encodeProvenance(const Provenance& provenance) {
     const auto found = provenance.target.find(kTargetSettings[bit]);
     if (found == provenance.target.end()) continue;
     settings |= 1U << bit;
-    ByteWriter words;
-    for (const std::string& word : found->second) words.putBlock(word);
-    values.putBlock(words.bytes());
+    std::string words;
+    for (const std::string& word : found->second) words += word + kBetweenWords;
+    values.putBlock(std::string_view(words).substr(0, words.size() - 1));
   }
   ByteWriter writer;
   writer.put(static_cast<uint8_t>(errors));
@@ -74,8 +78,10 @@ Provenance decodeProvenance(std::string_view bytes) {
   }
   for (size_t bit = 0; bit < std::size(kTargetSettings); ++bit) {
     if ((settings >> bit & 1) == 0) continue;
-    for (ByteReader words(reader.getBlock()); !words.rest().empty();)
-      provenance.target[std::string(kTargetSettings[bit])].emplace_back(words.getBlock());
+    std::vector<std::string>& words = provenance.target[std::string(kTargetSettings[bit])];
+    for (const auto word : std::views::split(reader.getBlock(), kBetweenWords))
+      words.emplace_back(word.begin(), word.end());
+    if (words.empty()) throw Error("it records {} with no value", kTargetSettings[bit]);
   }
   for (std::string name; !reader.rest().empty();) {
     if (provenance.sources.size() == kMostSources) throw Error("it claims more than {} sources", kMostSources);

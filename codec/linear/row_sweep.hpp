@@ -30,8 +30,8 @@ struct RowSweep {
   BlockCells guide;
   int absentGuide = 0;  ///< the guide's symbol where it has no block
 
-  /// Calls `code` for the rows that cross a block, a few at a time. `decoded` is empty, or receives the cells that it
-  /// leaves.
+  /// Calls `code` for the rows that cross a block, a few at a time. `decoded` is empty, or receives the cells of
+  /// those rows. The rest of it is left as it was.
   void run(const std::function<void(cpu::RowPlaces)>& code, std::span<Cell> decoded = {}) const;
 };
 

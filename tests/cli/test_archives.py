@@ -89,7 +89,7 @@ def test_an_older_model_or_a_budget_is_held_to_the_default_quality():
     write_frames("s_{}.vdb", range(1, 5))
     assert "default quality" in report("verify", FROZEN / "sequence_v1.skf", "s_#.vdb", code=(0, 1))["notes"][0]
     write_frames("small_{}.vdb", [1], 10)
-    run("fit", "small_1.vdb", "-o", "a.skf", "--max-size", 700, "--steps", 1)
+    run("fit", "small_1.vdb", "-o", "a.skf", "--max-size", 700, "--effort", "small", "--steps", 1)
     checked = report("verify", "a.skf", "small_1.vdb", code=1)
     assert "budget alone" in checked["notes"][0]
     assert checked["reasons"][0]["target"] == pytest.approx(40)

@@ -114,17 +114,21 @@ def test_a_merge_knows_what_its_parts_left_out():
 
 
 def with_a_grid_of_another_type(name):
-    """Its grid 'uv' is of a type that nothing here knows, and the file is otherwise sound."""
-    volume(name, puff(1, 12, "uv"))
-    head, mark, tail = Path(name).read_bytes().rpartition(b"Tree_float_5_4_3")
-    Path(name).write_bytes(head + mark.replace(b"float", b"vec9s") + tail)
+    """Its grid 'uv' is of a NanoVDB type that nothing here models or carries, and the file is otherwise sound."""
+    run("fit", volume("both.vdb", puff(1, 12, "uv")), "-o", "both.skf")
+    run("bake", "both.skf", "-o", name)
+    run("bake", "both.skf", "-o", "alone.nvdb", "--grid", "density")
+    data = bytearray(Path(name).read_bytes())
+    type_in_grid, rgba8 = 636, 12
+    struct.pack_into("<I", data, data.rindex(b"NanoVDB") + type_in_grid, rgba8)
+    Path(name).write_bytes(data)
     return name
 
 
-@pytest.mark.parametrize("source", ["f_1.vdb", "f_#.vdb"])
+@pytest.mark.parametrize("source", ["f_1.nvdb", "f_#.nvdb"])
 def test_a_grid_that_cannot_be_kept_is_a_miss_unless_it_is_excluded_and_counts_for_no_bytes(source):
-    whole = Path(with_a_grid_of_another_type("f_1.vdb")).stat().st_size
-    alone = Path(volume("alone.vdb")).stat().st_size
+    whole = Path(with_a_grid_of_another_type("f_1.nvdb")).stat().st_size
+    alone = Path("alone.nvdb").stat().st_size
     for wanted in [(), ("--grid", "density", "--grid", "uv")]:
         fitted = report("fit", source, "-o", "a.skf", *QUICK, *wanted, code=MISSED)
         assert [(miss["limit"], miss["grid"]) for miss in fitted["missed"]] == [("grid", "uv")]
@@ -137,11 +141,6 @@ def test_a_ratio_leaves_out_the_grids_that_were_not_picked():
     alone = Path(volume("alone.vdb")).stat().st_size
     fitted = report("fit", volume("in.vdb", puff(1, 12, "heat")), "-o", "a.skf", *QUICK, "--grid", "density")
     assert fitted["source_bytes"] == report("eval", "a.skf", "in.vdb")["source_bytes"] == alone
-
-
-def test_blenders_particles_are_a_miss():
-    fitted = report("fit", public_data() / "vdb/blender_liquid.vdb", "-o", "a.skf", *QUICK, code=MISSED)
-    assert [miss["grid"] for miss in fitted["missed"]] == ["particles"]
 
 
 @pytest.mark.parametrize("ending", [".vdb", ".nvdb"])

@@ -9,7 +9,7 @@ namespace skewfield {
 namespace {
 
 /// Fewer still blocks than this do not repay a piece's tables.
-constexpr size_t kFewestStillBlocks = 4;
+constexpr ptrdiff_t kFewestStillBlocks = 4;
 /// A layer keeps within this share of the errors that it would be allowed alone, which leaves room for what moves.
 constexpr double kLayerErrorShare = 0.7;
 /// If the layers alone take more than this of a frame's load, as when it has grown fainter, the frame does without.
@@ -44,9 +44,9 @@ std::shared_ptr<const Layer> partLayerOf(const VoxelGrid& grid, const GridPrint&
   return std::make_shared<Layer>(std::move(layer));
 }
 
-/// Whether it has no value to keep steady, or is a plateau, which is as steady in the frame itself and cheaper there.
-bool isPlain(const VoxelBlock& block, const GridHeader& header) {
-  if (!block.active.all()) return block.active.none();
+/// A plateau is about as steady in the frame itself, and cheaper there, so plateaus alone make no layer.
+bool isPlateau(const VoxelBlock& block, const GridHeader& header) {
+  if (!block.active.all()) return false;
   const size_t bytes = header.type.bytes();
   const auto valueAt = [&](size_t voxel) { return std::string_view(block.values).substr(voxel * bytes, bytes); };
   const std::string_view middle = valueAt(voxelIndex(Vec3i::all(kBlockSide / 2)));
@@ -108,10 +108,11 @@ StillLayers::Held StillLayers::hold(const VoxelGrid& grid, const Stillness* stil
   Held held = match(print);
   std::vector<size_t> fresh;
   for (size_t block = 0; block < std::min(stillness->blocks.size(), held.blocks.size()); ++block) {
-    if (stillness->blocks[block] && held.blocks[block] == nullptr && !isPlain(grid.blocks[block], grid.header))
+    if (stillness->blocks[block] && held.blocks[block] == nullptr && grid.blocks[block].active.any())
       fresh.push_back(block);
   }
-  if (fresh.size() >= kFewestStillBlocks) {
+  const auto varies = [&](size_t block) { return !isPlateau(grid.blocks[block], grid.header); };
+  if (std::ranges::count_if(fresh, varies) >= kFewestStillBlocks) {
     layers_.insert(layers_.begin(), partLayerOf(grid, print, fresh, limitsOf, pieces));
     held = match(print);
   }

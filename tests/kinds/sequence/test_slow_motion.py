@@ -50,5 +50,6 @@ def test_each_frame_of_a_liquid_gets_a_mesh_even_if_it_is_empty():
     assert report("bake", "a.skf", "-o", "m_##.obj")["frames"] == [0, 1, 2]
     assert "\nv " not in Path("m_00.obj").read_text()
     for frame, radius in ((1, 0.4), (2, 0.8)):
-        assert np.ptp(report("info", f"m_0{frame}.obj")["bounds"], axis=0) == pytest.approx([2 * radius] * 3, rel=0.03)
+        low, high = report("info", f"m_0{frame}.obj")["bounds"].values()
+        assert np.subtract(high, low) == pytest.approx([2 * radius] * 3, rel=0.03)
     assert "level set" in run("bake", "a.skf", "-o", "m_#.ply", "--grid", "density", code=2).stderr

@@ -43,7 +43,7 @@ def test_frames_are_added_and_replaced_and_the_rest_need_not_be_on_disk(flags):
     Path("away.old").rename("s_2.vdb")
     assert report("verify", "a.skf", "s_#.vdb")["notes"] == []
     described = report("info", "a.skf")
-    assert described["target"] == {"psnr": 26}
+    assert described["target"]["psnr"] == 26
     assert [source["name"] for source in described["sources"]] == [f"s_{frame}.vdb" for frame in sorted(after)]
     unchanged = Path("a.skf").read_bytes()
     assert report("fit", "s_#.vdb", "-o", "a.skf", "--update", *flags)["per_frame"] == []

@@ -124,14 +124,16 @@ TEST_F(VolumeFiles, TheFrozenVolumeOfVersion1StillOpens) {
 
 TEST_F(VolumeFiles, TheCloudAndTheSmokeAreSmallAndLookRight) {
   SKIP_WITHOUT_PUBLIC_DATA();
-  for (const auto& [name, limit] :
-       {std::pair("wdas_cloud_sixteenth.vdb", 100000), std::pair("openvdb_smoke.vdb", 160000)}) {
+  for (const auto& [name, effort, limit] : {std::tuple("wdas_cloud_sixteenth.vdb", "--effort=small", 100000),
+                                            std::tuple("openvdb_smoke.vdb", "--effort=small", 160000),
+                                            std::tuple("wdas_cloud_sixteenth.vdb", "--effort=fast", 120000),
+                                            std::tuple("openvdb_smoke.vdb", "--effort=fast", 235000)}) {
     const Path path = publicData() / "vdb" / name;
-    const auto report = goRound(path);
+    const auto report = goRound(path, {effort});
     EXPECT_LT(report["bytes"], limit);
     EXPECT_GE(report["grids"][0]["look"], 40);
     EXPECT_GE(differenceOf(*readInOrder(path)[0], *readInOrder(baked)[0]).psnr(), 40);
-    goRound(path, {"--max-error=0.02", "--steps=1"});
+    goRound(path, {effort, "--max-error=0.02", "--steps=1"});
     EXPECT_LE(differenceOf(*readInOrder(path)[0], *readInOrder(baked)[0]).worst, 0.02);
   }
 }
@@ -152,12 +154,12 @@ TEST_F(VolumeFiles, EveryPublicFileGoesRound) {
       continue;
     }
     const auto report = goRound(entry, {"--steps=1", "--psnr=20"});
-    EXPECT_EQ(report["target_met"], entry.path().stem() != "blender_liquid");
-    const openvdb::GridPtrVec results = readInOrder(baked);
+    EXPECT_TRUE(report["target_met"]);
     if (entry.path().stem() == "blender_liquid") {
-      EXPECT_THAT(report["notes"].dump(), HasSubstr("'particles'"));
-      EXPECT_EQ(results.at(0)->getName(), "velocity");
+      // Only Blender knows the types of these particles, so OpenVDB itself reads neither the source nor the bake.
+      EXPECT_EQ(run({"info", baked})["carried"][0]["name"], "particles");
     } else if (entry.path().extension() == ".vdb") {
+      const openvdb::GridPtrVec results = readInOrder(baked);
       const openvdb::GridPtrVec expected = readInOrder(entry);
       ASSERT_EQ(results.size(), expected.size());
       for (size_t index = 0; index < results.size(); ++index) expectSameFrame(*expected[index], *results[index]);

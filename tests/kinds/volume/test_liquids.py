@@ -10,12 +10,12 @@ SHAPE = (96, 72, 32)
 X, Y, Z = np.indices(SHAPE)
 
 
-@pytest.mark.parametrize("effort", [("--effort", "fast"), ("--effort", "small", "--steps", 60)])
+@pytest.mark.parametrize("effort", ["fast", "small"])
 def test_calm_water_keeps_its_normals_however_much_wall_it_has(effort):
     height = 20.3 + 0.6 * np.sin(0.05 * X + 0.03 * Y) + 0.1 * np.sin(0.2 * Y)
     tank = np.maximum.reduce([Z - height, 4 - Z, np.abs(X - 48) - 43, np.abs(Y - 36) - 31])
     vdb.write("a.vdb", grids=[level_set(tank)])
-    fitted = report("fit", "a.vdb", "-o", "a.skf", *effort)
+    fitted = report("fit", "a.vdb", "-o", "a.skf", "--effort", effort)
     run("bake", "a.skf", "-o", "b.vdb")
     top = (np.abs(Z - height) < 1) & (np.abs(X - 48) < 38) & (np.abs(Y - 36) < 26)
     true, found = (np.stack(np.gradient(voxels(path, "surface", SHAPE)), -1)[top] for path in ("a.vdb", "b.vdb"))

@@ -93,6 +93,15 @@ def a_sequence_follows_the_timeline():
         bpy.context.scene.frame_set(1)
 
 
+def an_archive_is_updated_with_either_effort():
+    for offset, effort, frames in ((8, "small", "9 to 10"), (10, "fast", "9 to 12")):
+        data = add_volume("frames é/s_009.vdb").data
+        data.is_sequence, data.frame_start, data.frame_offset, data.frame_duration = True, 1, offset, 2
+        model = fit("growing.skf", effort=effort, update=True, quality="draft")
+        assert f"Frames: {frames}" in bpy.context.scene.skewfield.summary
+        assert (b"FRMSbrk3" in model.read_bytes()) == (effort == "fast")
+
+
 def a_radiance_field_glows_in_its_colours():
     pixels = render(*frame_of(load(TESTS / "frozen/radiance_v1.skf", resolution=64)), "radiance", 192, samples=1)
     solid = pixels[pixels[..., 3] > 0.9]
@@ -159,6 +168,7 @@ for check in (
     a_mesh_goes_round,
     smoke_goes_round_and_its_cache_follows_the_blend,
     a_sequence_follows_the_timeline,
+    an_archive_is_updated_with_either_effort,
     a_radiance_field_glows_in_its_colours,
     a_mesh_is_fitted_as_it_is_being_edited,
     only_flame_glows_unless_heat_is_asked_to,

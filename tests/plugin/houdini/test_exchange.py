@@ -76,6 +76,16 @@ def test_a_sequence_follows_the_frame_and_the_cache_mends_itself():
     assert load(3).name == "grids.vdb"
 
 
+def test_the_effort_and_the_update_reach_the_program():
+    for effort in ("fast", "small"):
+        # A single frame has nothing to update, so that toggle is passed over.
+        fit(True, (), save_puff, effort=effort, update=True)
+        assert (b"GRIDbrk3" in MODEL.read_bytes()) == (effort == "fast")
+    MODEL.unlink()
+    fit(True, range(1, 3), save_puff, update=True)
+    assert fit(True, range(3, 5), save_puff, update=True)["update"] == {"added": [3, 4], "replaced": [], "kept": [1, 2]}
+
+
 def test_the_look_size_and_grid_options_reach_the_program():
     def save_two(path, _frame):
         vdb.write(str(path), grids=[puff(0, 9), puff(1, 4, "heat"), puff(2, 9, "fuel")])
