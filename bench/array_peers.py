@@ -18,12 +18,20 @@ FILTERS: dict[str, Callable[[float, float], Any]] = {
 }
 
 
-def round_trip(name: str, values: Values, share: float) -> tuple[Values, int]:
-    """The decoded values, and the bytes of the stream alone."""
+def stored(name: str, values: Values, share: float) -> io.BytesIO:
     with h5py.File(file := io.BytesIO(), "w") as writer:
         writer.create_dataset("values", data=values, chunks=values.shape, **FILTERS[name](share, float(np.ptp(values))))
+    return file
+
+
+def read_back(file: io.BytesIO) -> tuple[Values, int]:
+    """The decoded values, and the bytes of the stream alone."""
     with h5py.File(file, "r") as reader:
         return reader["values"][...], reader["values"].id.get_storage_size()
+
+
+def round_trip(name: str, values: Values, share: float) -> tuple[Values, int]:
+    return read_back(stored(name, values, share))
 
 
 def bytes_at(name: str, values: Values, score: Callable[[Values], float], target: float) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 BIN = ROOT / "build" / "bin"
+EFFORTS = ("fast", "small")
 
 
 def public_data() -> Path:

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pyopenvdb as vdb
 from array_peers import FILTERS, Values, bytes_at
-from common import ROOT, Scorecard, blender, public_data, scratch_folder, skewfield
+from common import EFFORTS, ROOT, Scorecard, blender, public_data, scratch_folder, skewfield
 from PIL import Image
 from volumes import SOURCES, dense
 
@@ -46,10 +46,11 @@ def peer_bytes(name: str, root: float, scratch: Path) -> int:
 
 def compare_sizes(name: str, scratch: Path, card: Scorecard) -> None:
     shutil.copy(public_data() / "vdb" / SOURCES[name][0], scratch / "source.vdb")
-    ours = skewfield("fit", scratch / "source.vdb", "-o", scratch / "a.skf", "--look", LOOK)["bytes"]
+    fit = ("fit", scratch / "source.vdb", "-o", scratch / "a.skf", "--look", LOOK, "--effort")
+    ours = {effort: skewfield(*fit, effort)["bytes"] for effort in EFFORTS}
     peers = {peer: min(peer_bytes(peer, root, scratch) for root in ROOTS) for peer in FILTERS}
-    print(f"{name} at look {LOOK}: {ours / 1000:.0f} KB;", *(f"{peer} {peers[peer] / 1000:.0f} KB" for peer in peers))
-    card.at_most("  size over the best peer's, with its mask", ours / min(peers.values()), 1)
+    print(f"{name}, KB at look {LOOK}:", *(f"{coder} {size / 1000:.0f}" for coder, size in (ours | peers).items()))
+    card.at_most("  the small effort's over the best peer's, with its mask", ours["small"] / min(peers.values()), 1)
 
 
 def compare_in_cycles(scratch: Path, card: Scorecard) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 from common import BIN, Scorecard, public_data, scratch_folder
 from large_volume import write_large
 from numpy.typing import NDArray
+from shots import wall_of_fires
 
 CORES = 16
-LEAST_GAIN = 10
-WITH_A_TARGET = ("mesh", "large", "lego")
+LEAST_GAINS = {"mesh": 10, "large": 10, "lego": 10, "shot": 12}
 
 
 def phases(*arguments: object) -> dict[str, NDArray[np.float64]]:
@@ -34,6 +34,7 @@ def main(scratch: Path) -> None:
         "large": ([large], "out.vdb"),
         "lego": ([data / "scenes/lego", "--steps", 600], "out.vdb"),
         "sequence": ([data / "vdb/fire"], "out.####.vdb"),
+        "shot": ([scratch_folder("shots") / "wall"], "out.####.vdb"),
         "image": ([data / "images/kodim23.png"], "out.png"),
         "function": ([table], ""),
     }
@@ -41,14 +42,16 @@ def main(scratch: Path) -> None:
     for name in sys.argv[1:] or cases:
         if name == "large" and not large.exists():
             write_large(large)
+        if name == "shot":
+            wall_of_fires(scratch_folder("shots") / "wall")
         (source, baked), model = cases[name], scratch / f"{name}.skf"
         costs = phases("fit", *source, "-o", model) | (phases("bake", model, "-o", scratch / baked) if baked else {})
         costs["all"] = np.sum(list(costs.values()), axis=0)
         print(f"\n| {name} | work, s | longest chain, s | on {CORES} cores, s | gain |\n|---|---|---|---|---|")
         for phase, (work, chain, projected) in costs.items():
             print(f"| {phase} | {work:.2f} | {chain:.2f} | {projected:.2f} | {work / projected:.1f} |", flush=True)
-        if name in WITH_A_TARGET:
-            card.at_least(f"{name}, projected gain", costs["all"][0] / costs["all"][2], LEAST_GAIN)
+        if name in LEAST_GAINS:
+            card.at_least(f"{name}, projected gain", costs["all"][0] / costs["all"][2], LEAST_GAINS[name])
     card.finish()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyopenvdb as vdb
-from common import ROOT, Scorecard, blender, kernel_rates, public_data, scratch_folder, skewfield
+from common import EFFORTS, ROOT, Scorecard, blender, kernel_rates, public_data, scratch_folder, skewfield
 from numpy.typing import NDArray
 from volumes import zfp_bytes_at_40_db
 
@@ -20,14 +20,13 @@ def worst_psnr(fit: dict[str, Any]) -> float:
 
 def fire(card: Scorecard, scratch: Path) -> None:
     folder = public_data() / "vdb/fire"
-    fit = skewfield("fit", folder, "-o", scratch / "fire.skf")
-    bake = skewfield("bake", scratch / "fire.skf", "-o", scratch / "fire/#.vdb")
     peer = sum(zfp_bytes_at_40_db(grid) for path in folder.iterdir() for grid in vdb.readAll(str(path))[0])
-    print(f"fire: {fit['bytes'] / 1e6:.2f} MB, zfp {peer / 1e6:.2f} MB")
-    print(f"  fit {fit['seconds']:.0f} s, bake {bake['seconds']:.1f} s")
-    card.at_least("  dB of the worst grid", worst_psnr(fit), 40)
-    card.at_most("  size over zfp's", fit["bytes"] / peer, 1)
-    card.at_least("  look of the worst grid", min(grid["look"] for grid in fit["grids"]), 40)
+    for effort in EFFORTS:
+        fit = skewfield("fit", folder, "-o", scratch / "fire.skf", "--effort", effort)
+        print(f"fire, {effort}: {fit['bytes'] / 1e6:.2f} MB, zfp {peer / 1e6:.2f} MB")
+        card.at_least("  dB of the worst grid", worst_psnr(fit), 40)
+        card.at_most("  size over zfp's", fit["bytes"] / peer, 1)
+        card.at_least("  look of the worst grid", min(grid["look"] for grid in fit["grids"]), 40)
 
 
 def density(path: Path) -> NDArray[np.float32]:
@@ -64,13 +63,15 @@ def simulated_smoke() -> Path:
 def slow_smoke(card: Scorecard, scratch: Path) -> None:
     source = simulated_smoke()
     grids = ("--grid", "density", "--grid", "temperature", "--grid", "velocity")
-    moving, frames = (
-        skewfield("fit", source, "-o", scratch / f"{form}.skf", "--form", form, *grids) for form in ("4d", "frames")
+    moving, frames, fast = (
+        skewfield("fit", source, "-o", scratch / f"{form}-{effort}.skf", "--form", form, "--effort", effort, *grids)
+        for form, effort in (("4d", "small"), ("frames", "small"), ("frames", "fast"))
     )
-    print(f"slow smoke: {moving['bytes'] / 1000:.0f} KB in 4D, {frames['bytes'] / 1000:.0f} KB as frames")
-    card.at_least("  dB of the worst grid", min(map(worst_psnr, (moving, frames))), 40)
+    print("slow smoke, KB in 4D, as small frames and as fast ones:", *(f["bytes"] // 1000 for f in (moving, frames, fast)))
+    card.at_least("  dB of the worst grid", min(map(worst_psnr, (moving, frames, fast))), 40)
     card.at_least("  frames over 4D", frames["bytes"] / moving["bytes"], 1.5)
     flicker(card, scratch, source, moving)
+    flicker(card, scratch, source, fast)
 
 
 def memory(card: Scorecard, scratch: Path) -> None:
@@ -80,7 +81,7 @@ def memory(card: Scorecard, scratch: Path) -> None:
         folder.mkdir()
         for frame in range(count):
             (folder / f"{frame}.vdb").symlink_to(files[frame % len(files)])
-        fit = skewfield("fit", folder, "-o", scratch / "long.skf", "--grid", "density", "--steps", 20 * count)
+        fit = skewfield("fit", folder, "-o", scratch / "long.skf", "--grid", "density")
         peaks.append((fit["peak_mb"], skewfield("bake", scratch / "long.skf", "-o", folder / "out/#.vdb")["peak_mb"]))
     for job, short, long in zip(("fit", "bake"), *peaks, strict=True):
         card.at_most(f"memory to {job} 160 frames over 16 ({short:.0f} MB)", long / short, 1.2)

@@ -3,6 +3,7 @@
 Given a path, it also saves the plot there.
 """
 
+import itertools
 import lzma
 import subprocess
 import sys
@@ -15,7 +16,7 @@ import numpy as np
 import pyopenvdb as vdb
 import zfpy
 from array_peers import FILTERS, bytes_at, round_trip
-from common import BIN, Scorecard, public_data, skewfield
+from common import BIN, EFFORTS, Scorecard, public_data, skewfield
 from numpy.typing import NDArray
 
 SOURCES = {
@@ -23,6 +24,7 @@ SOURCES = {
     "smoke": ("openvdb_smoke.vdb", "density"),
     "fire": ("fire/embergen_fire_a_55.vdb", "temperature"),
 }
+BAKE_TARGETS = {"fast": 1.5, "small": 5}
 Curve = list[tuple[float, float]]  # PSNR and bytes
 Values = NDArray[np.float32]
 
@@ -91,17 +93,17 @@ def compare_sizes(name: str, axes: Any, scratch: Path, card: Scorecard) -> None:
     file, grid = SOURCES[name]
     source, model = scratch / "source.vdb", scratch / "model.skf"
     vdb.write(str(source), grids=[vdb.read(str(public_data() / "vdb" / file), grid)])
-    curves: dict[str, Curve] = {"Skewfield": []}
-    for psnr in (28, 34, 40, 46, 55, 65, 80):
-        fit = skewfield("fit", source, "-o", model, "--psnr", str(psnr))
-        curves["Skewfield"].append((fit["grids"][0]["psnr"], fit["bytes"]))
-        ratio = bake_ratio(source, model, scratch)
-        print(f"{name} at {psnr} dB: {fit['bytes'] / 1000:.1f} KB in {fit['seconds']:.1f} s; bake ratio {ratio:.1f}")
+    curves: dict[str, Curve] = {f"Skewfield, {effort}": [] for effort in EFFORTS}
+    for effort, psnr in itertools.product(EFFORTS, (28, 34, 40, 46, 55, 65, 80)):
+        fit = skewfield("fit", source, "-o", model, "--psnr", psnr, "--effort", effort)
+        curves[f"Skewfield, {effort}"].append((fit["grids"][0]["psnr"], fit["bytes"]))
         if psnr == 40:
-            card.at_most(f"{name}: bake over OpenVDB's read and write", ratio, 5)
+            print(f"{name} at {psnr} dB, {effort}: {fit['bytes'] / 1000:.1f} KB in {fit['seconds']:.2f} s")
+            card.at_most("  bake over OpenVDB's read and write", bake_ratio(source, model, scratch), BAKE_TARGETS[effort])
     curves |= peer_curves(source, scratch)
     zfp_bytes = zfp_bytes_at_40_db(vdb.readAll(str(source))[0][0])
-    card.at_least(f"{name}: zfp's {zfp_bytes / 1000:.0f} KB over ours", zfp_bytes / curves["Skewfield"][2][1], 1.3)
+    smallest = curves["Skewfield, small"][2][1]
+    card.at_least(f"{name}: zfp's {zfp_bytes / 1000:.0f} KB over the small effort's", zfp_bytes / smallest, 1.3)
     for label, curve in curves.items():
         axes.semilogy([psnr for psnr, _ in curve], [size / 1000 for _, size in curve], "o-", label=label)
     axes.set(title=name, xlabel="PSNR (dB)", ylabel="file size (KB)", xlim=(25, 92))
@@ -145,8 +147,8 @@ def main(scratch: Path) -> None:
         compare_sizes(name, axes, scratch, card)
     # Inside a panel the legend would cover a curve.
     handles, labels = panels[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="lower center", ncols=len(labels), frameon=False)
-    figure.get_layout_engine().set(rect=(0, 0.08, 1, 0.92))
+    figure.legend(handles, labels, loc="lower center", ncols=4, frameon=False)
+    figure.get_layout_engine().set(rect=(0, 0.12, 1, 0.88))
     if len(sys.argv) > 1:
         figure.savefig(sys.argv[1], dpi=90)
     compare_growth(scratch, card)

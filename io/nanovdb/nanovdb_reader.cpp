@@ -88,10 +88,11 @@ struct FileParser {
       entries.emplace_back(entry, untilNull(reader.getBytes(entry.nameBytes)));
     }
     for (const auto& [entry, name] : entries) {
+      const uint64_t bytes = sizeof entry + entry.nameBytes + entry.storedBytes;
       // Writers differ in whether the stored size counts the lengths of compressed parts, so those go by their own.
       head.codec == Codec::None
-          ? addGrid(ByteReader(reader.getBytes(entry.storedBytes)).getBytes(entry.gridBytes), name, entry.storedBytes)
-          : addGrid(unpack(reader, entry.gridBytes, head.codec), name, entry.storedBytes);
+          ? addGrid(ByteReader(reader.getBytes(entry.storedBytes)).getBytes(entry.gridBytes), name, bytes)
+          : addGrid(unpack(reader, entry.gridBytes, head.codec), name, bytes);
     }
   }
 

@@ -51,5 +51,6 @@ def test_each_frame_of_a_liquid_gets_a_mesh_even_if_it_is_empty():
     assert "\nv " not in Path("m_00.obj").read_text()
     for frame, radius in ((1, 0.4), (2, 0.8)):
         low, high = report("info", f"m_0{frame}.obj")["bounds"].values()
-        assert np.subtract(high, low) == pytest.approx([2 * radius] * 3, rel=0.03)
+        # A vertex lies within its cell, so the corners of a small ball are cut by a part of a voxel.
+        assert np.subtract(high, low) == pytest.approx([2 * radius] * 3, abs=0.03)
     assert "level set" in run("bake", "a.skf", "-o", "m_#.ply", "--grid", "density", code=2).stderr

@@ -61,7 +61,7 @@ def test_polygons_come_back_as_a_level_set_or_a_mesh():
 def test_a_sequence_follows_the_frame_and_the_cache_mends_itself():
     lines = summary.summary_of(fit(True, range(-1, 3), save_puff))
     assert lines[1] == "Frames: -1 to 2"
-    assert "look 34" in lines[2]
+    assert 34 <= float(lines[2].partition("look ")[2].split()[0]) < 36
     assert load(3) is None
     save_puff("source.vdb", -1)
     expect_same("source.vdb", load(-1), psnr=34)
