@@ -1,5 +1,6 @@
 #include "jobs/model_output.hpp"
 
+#include "core/base/parallel.hpp"
 #include "io/identity/file_identity.hpp"
 
 namespace skewfield {
@@ -35,17 +36,23 @@ void ModelOutput::recordSources(std::span<const Path> own, std::span<const Path>
     whole.sources.push_back({file.filename().string(), fileSize(file)});
   }
   reservedBytes_ = bytesToReserve(whole);
-  for (const Path& file : own) {
+  // A few at a time, so that Ctrl-C is heard.
+  for (size_t first = 0; first < own.size(); first += threadCount()) {
     job_.monitor().throwIfStopped();
-    provenance_->sources.push_back({file.filename().string(), fileSize(file), io::hashOfFile(file)});
+    const std::span<const Path> files = own.subspan(first, std::min<size_t>(threadCount(), own.size() - first));
+    const std::vector<uint64_t> hashes = io::hashesOfFiles(files);
+    for (size_t index = 0; index < files.size(); ++index)
+      provenance_->sources.push_back({files[index].filename().string(), fileSize(files[index]), hashes[index]});
   }
   uncheckedSources_.assign(own.begin(), own.end());
 }
 
 std::optional<Path> ModelOutput::changedSource() const {
-  for (size_t index = 0; index < uncheckedSources_.size(); ++index) {
-    const Path& file = uncheckedSources_[index];
-    if (!hasContent(file) || io::hashOfFile(file) != provenance_.value().sources[index].hash) return file;
+  if (const auto gone = std::ranges::find_if_not(uncheckedSources_, hasContent); gone != uncheckedSources_.end())
+    return *gone;
+  const std::vector<uint64_t> hashes = io::hashesOfFiles(uncheckedSources_);
+  for (size_t index = 0; index < hashes.size(); ++index) {
+    if (hashes[index] != provenance_.value().sources[index].hash) return uncheckedSources_[index];
   }
   return std::nullopt;
 }

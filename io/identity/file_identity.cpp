@@ -3,6 +3,8 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include "core/base/parallel.hpp"
+
 namespace skewfield::io {
 
 uint64_t hashOfFile(const Path& path) {
@@ -15,6 +17,12 @@ uint64_t hashOfFile(const Path& path) {
     XXH64_update(&state, bytes.data(), bytes.size());
   }
   return XXH64_digest(&state);
+}
+
+std::vector<uint64_t> hashesOfFiles(std::span<const Path> paths) {
+  std::vector<uint64_t> hashes(paths.size());
+  parallelFor(paths.size(), [&](size_t index) { hashes[index] = hashOfFile(paths[index]); });
+  return hashes;
 }
 
 uint64_t hashOfBytes(std::string_view bytes, uint64_t seed) { return XXH64(bytes.data(), bytes.size(), seed); }

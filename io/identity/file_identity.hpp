@@ -10,6 +10,7 @@ constexpr const char* kWriterName = "Skewfield";
 
 /// XXH64 with a seed of 0, which is what `xxhsum` prints.
 uint64_t hashOfFile(const Path& path);
+std::vector<uint64_t> hashesOfFiles(std::span<const Path> paths);
 uint64_t hashOfBytes(std::string_view bytes, uint64_t seed = 0);
 
 /// Whether a mesh or an image has kWriterName. Another program that saves it again puts its own name there.

@@ -2,6 +2,7 @@
 #include <set>
 
 #include "core/base/fingerprint.hpp"
+#include "io/identity/file_identity.hpp"
 #include "kinds/sequence/jobs/archive_update.hpp"
 #include "kinds/sequence/jobs/frame_files.hpp"
 #include "kinds/sequence/jobs/sequence_parts.hpp"
@@ -15,8 +16,6 @@ namespace {
 constexpr int kUsualChunkFrames = 8;
 /// The start of a file has an identifier or a checksum that is new each time that it is written.
 constexpr uint64_t kBytesThatIdentify = 4096;
-/// Bounds the memory that reading a whole file takes.
-constexpr uint64_t kBytesPerRead = 1 << 20;
 
 Fingerprint fingerprintOf(const Options& options) {
   Fingerprint print;
@@ -35,11 +34,9 @@ Fingerprint fingerprintOf(const Options& options) {
   return print;
 }
 
-void addFile(Fingerprint& print, const Path& path, uint64_t maxBytes) {
+void addStartOfFile(Fingerprint& print, const Path& path) {
   const InputFile file(path);
-  print.add(file.size());
-  for (uint64_t at = 0; at < std::min(maxBytes, file.size()); at += kBytesPerRead)
-    print.addBytes(file.read(at, std::min(maxBytes, kBytesPerRead)));
+  print.add(file.size()).addBytes(file.read(0, kBytesThatIdentify));
 }
 
 /// Tells one command from another with the same output. The frames' contents are no part of it.
@@ -71,7 +68,7 @@ class SequenceFit {
     for (const auto& [frame, path] : files_) {
       if (update_ && update_->keeps(frame)) continue;
       header_.sequence.frames.push_back(frame);
-      addFile(print, all.emplace_back(path), kBytesThatIdentify);
+      addStartOfFile(print, all.emplace_back(path));
     }
     header_.fingerprint = print.value();
     for (const int frame : framesOf(header_)) own.push_back(files_.at(frame));
@@ -146,7 +143,12 @@ class SequenceFit {
     const std::span<const int> frames = header_.sequence.framesOf(chunk);
     const Budget budget = budgetOf(chunk);
     Fingerprint print = fingerprintOf(options_).add(budget.maxBytes).add(budget.seconds).add(budget.steps);
-    for (const int frame : frames) addFile(print.add(frame), files_.at(frame), UINT64_MAX);
+    std::vector<Path> paths;
+    for (const int frame : frames) {
+      print.add(frame);
+      paths.push_back(files_.at(frame));
+    }
+    for (const uint64_t hash : io::hashesOfFiles(paths)) print.add(hash);
     return {{{frames.begin(), frames.end()}, frames.size()}, print.value()};
   }
 

@@ -11,8 +11,9 @@
 namespace skewfield {
 namespace {
 
-/// Of the frames that are baked at once, by the room in their bricks, of which a sparse grid fills about a quarter.
-constexpr uint64_t kBytesBakedAtOnce = uint64_t{1} << 30;
+/// For each thread, of the frames that are baked at once, by the room in their bricks. A sparse grid fills about a
+/// quarter of that.
+constexpr uint64_t kBytesBakedPerThread = uint64_t{256} << 20;
 
 /// A frame to write, and the time in the source that it shows.
 struct Moment {
@@ -79,7 +80,7 @@ class SequenceBake {
     for (size_t first = 0, end = 0; first < moments_.size(); first = end) {
       job_.monitor().progress("baking", static_cast<double>(first) / static_cast<double>(moments_.size()));
       if (job_.monitor().stopped()) throw Error("interrupted after {} of {} frames", first, moments_.size());
-      end = endOfBatch(first, moments_.size(), threadCount(), kBytesBakedAtOnce,
+      end = endOfBatch(first, moments_.size(), threadCount(), threadCount() * kBytesBakedPerThread,
                        [&](size_t index) { return mostBytesOf(moments_[index]); });
       const std::vector<BakedFrame> batch = bakeBatch(std::span(moments_).subspan(first, end - first));
       for (size_t index = first; index < end; ++index) {
@@ -134,14 +135,14 @@ class SequenceBake {
 
   /// Past any limit for a frame that must go alone.
   uint64_t mostBytesOf(const Moment& moment) {
-    constexpr uint64_t kAlone = kBytesBakedAtOnce + 1;
-    if (options_.has(kRetime) || voxelSize_) return kAlone;
+    const uint64_t alone = threadCount() * kBytesBakedPerThread + 1;
+    if (options_.has(kRetime) || voxelSize_) return alone;
     uint64_t bytes = 0;
     try {
       const StoredVolume volume = frames_.at(moment.time);
-      for (const StoredGrid& grid : volume.grids) bytes += grid.voxels->mostBytesAlone().value_or(kAlone);
+      for (const StoredGrid& grid : volume.grids) bytes += grid.voxels->mostBytesAlone().value_or(alone);
     } catch (const Error&) {
-      return kAlone;
+      return alone;
     }
     return bytes;
   }

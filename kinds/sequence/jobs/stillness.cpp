@@ -10,8 +10,8 @@
 namespace skewfield {
 namespace {
 
-/// Of the files that are read at once. Each takes several times its size in memory.
-constexpr uint64_t kBytesSurveyedAtOnce = uint64_t{64} << 20;
+/// For each thread, of the files that are read at once. Each takes several times its size in memory.
+constexpr uint64_t kBytesSurveyedPerThread = uint64_t{16} << 20;
 
 template <typename T>
 uint64_t hashOfValue(const T& value, uint64_t seed) {
@@ -99,21 +99,22 @@ std::map<int, FrameSurvey> surveyFrames(const std::map<int, Path>& files, const 
   for (size_t first = 0, end = 0; first < frames.size(); first = end) {
     monitor.progress("reading", static_cast<double>(first) / static_cast<double>(frames.size()));
     monitor.throwIfStopped();
-    end = endOfBatch(first, frames.size(), threadCount(), kBytesSurveyedAtOnce, [&](size_t index) {
+    end = endOfBatch(first, frames.size(), threadCount(), threadCount() * kBytesSurveyedPerThread, [&](size_t index) {
       return hasContent(files.at(frames[index])) ? fileSize(files.at(frames[index])) : 0;
     });
-    std::vector<FramePrints> batch(end - first);
-    parallelFor(batch.size(), [&](size_t index) { batch[index] = printsOf(frames[first + index]); });
-    for (size_t index = first; index < end; ++index) {
-      FramePrints& prints = batch[index - first];
+    // The first is the last of the batch before.
+    std::vector<FramePrints> batch(1 + end - first);
+    batch[0] = std::move(before);
+    parallelFor(end - first, [&](size_t index) { batch[1 + index] = printsOf(frames[first + index]); });
+    parallelFor(batch.size(), [&](size_t at) {
+      const auto survey = first + at > 0 ? surveys.find(frames[first + at - 1]) : surveys.end();
+      if (survey == surveys.end()) return;
       // An own frame has both of its neighbours in the list, so those beside it there are those.
-      if (const auto survey = surveys.find(frames[index]); survey != surveys.end()) {
-        survey->second.bytes = prints.bytes;
-        markStill(prints, before, survey->second);
-      }
-      if (index > 0 && surveys.contains(frames[index - 1])) markStill(before, prints, surveys[frames[index - 1]]);
-      before = std::move(prints);
-    }
+      survey->second.bytes = batch[at].bytes;
+      if (at > 0) markStill(batch[at], batch[at - 1], survey->second);
+      if (at + 1 < batch.size()) markStill(batch[at], batch[at + 1], survey->second);
+    });
+    before = std::move(batch.back());
   }
   return surveys;
 }

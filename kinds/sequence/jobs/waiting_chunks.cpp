@@ -25,8 +25,7 @@ bool WaitingChunks::has(int firstFrame, const std::function<PartHeader()>& heade
       const Container file = Container::open(entry.second);
       if (readPartHeader(file).fingerprint != fingerprint) return false;
       file.checkAll();
-      // One of format 1 was not held to a look.
-      return openChunkOfPart(entry.second, 0).stored.codec().codec != kFormat1FramesChunk.codec;
+      return true;
     } catch (const std::exception&) {
       return false;
     }

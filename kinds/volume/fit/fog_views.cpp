@@ -65,17 +65,27 @@ FogRenderer::FogRenderer(const VoxelGrid& source, const VoxelGrid* other, const 
   if (other != nullptr) addOrigins(*other, reading_.magnitudes, origins);
   std::ranges::sort(origins);
   origins.erase(std::unique(origins.begin(), origins.end()), origins.end());
-  std::array<std::unordered_map<Vec3i, uint32_t, VoxelHash>, 3> known;
-  for (const Vec3i& low : origins) {
-    Cube& cube = cubes_.emplace_back(Cube{low});
-    for (int axis = 0; axis < 3; ++axis) {
-      Vec3i column = low;
-      column[axis] = 0;
-      const auto [entry, added] = known[axis].try_emplace(column, patches_[axis].size());
-      if (added) patches_[axis].push_back(column);
-      cube.patches[axis] = entry->second;
-    }
+  for (const Vec3i& low : origins) cubes_.push_back({low});
+  parallelFor(patches_.size() + 1,
+              [&](size_t task) { task < patches_.size() ? findPatches(static_cast<int>(task)) : findFronts(); });
+  // Twice, because the first scale is only there to bring a grid of doubles into the range of a float.
+  const Range range = source.header.type.scalar == Scalar::Double ? ordinaryRange(source) : Range{0, 1};
+  scale_ = 1 / std::max({range.high, -range.low, 1e-300});
+  scale_ /= usualDepth(source);
+}
+
+void FogRenderer::findPatches(int axis) {
+  std::unordered_map<Vec3i, uint32_t, VoxelHash> known;
+  for (Cube& cube : cubes_) {
+    Vec3i column = cube.low;
+    column[axis] = 0;
+    const auto [entry, added] = known.try_emplace(column, patches_[axis].size());
+    if (added) patches_[axis].push_back(column);
+    cube.patches[axis] = entry->second;
   }
+}
+
+void FogRenderer::findFronts() {
   const int shift = cubes_.size() > kCubesForLargeGroups ? 5 : 4;
   std::map<int, std::map<Vec3i, Group>> fronts;
   for (uint32_t cube = 0; cube < cubes_.size(); ++cube) {
@@ -86,10 +96,6 @@ FogRenderer::FogRenderer(const VoxelGrid& source, const VoxelGrid* other, const 
     fronts_.emplace_back();
     for (auto& [place, group] : groups) fronts_.back().push_back(std::move(group));
   }
-  // Twice, because the first scale is only there to bring a grid of doubles into the range of a float.
-  const Range range = source.header.type.scalar == Scalar::Double ? ordinaryRange(source) : Range{0, 1};
-  scale_ = 1 / std::max({range.high, -range.low, 1e-300});
-  scale_ /= usualDepth(source);
 }
 
 void FogRenderer::read(const VoxelGrid& grid, const VoxelLookup& lookup, const Vec3i& low, Densities& densities) const {
@@ -123,27 +129,28 @@ void FogRenderer::read(const VoxelGrid& grid, const VoxelLookup& lookup, const V
     densities[voxel] = densityOf(&block->values[voxel * type.bytes()], block->active[voxel]);
 }
 
-void FogRenderer::sweep(const VoxelGrid& grid, const VoxelLookup& lookup, bool reversed,
-                        const std::function<void(const Cube&, const Densities&)>& use) const {
+void FogRenderer::sweep(const VoxelGrid& grid, int sides,
+                        const std::function<void(const Cube&, const Densities&, int)>& use) const {
+  const VoxelLookup lookup(grid);
   for (size_t turn = 0; turn < fronts_.size(); ++turn) {
-    const std::vector<Group>& front = fronts_[reversed ? fronts_.size() - 1 - turn : turn];
-    parallelFor(front.size(), [&](size_t index) {
-      const Group& group = front[index];
+    const std::vector<Group>&low = fronts_[turn], &high = fronts_[fronts_.size() - 1 - turn];
+    parallelFor(low.size() + (sides == 2 ? high.size() : 0), [&](size_t index) {
+      const bool reversed = index >= low.size();
+      const Group& group = reversed ? high[index - low.size()] : low[index];
       Densities densities;
       for (size_t step = 0; step < group.size(); ++step) {
         const Cube& cube = cubes_[group[reversed ? group.size() - 1 - step : step]];
         read(grid, lookup, cube.low, densities);
-        use(cube, densities);
+        use(cube, densities, reversed ? 1 : 0);
       }
     });
   }
 }
 
 double FogRenderer::usualDepth(const VoxelGrid& source) const {
-  const VoxelLookup lookup(source);
   std::array<std::vector<float>, 3> sums;
   for (int axis = 0; axis < 3; ++axis) sums[axis].resize(patches_[axis].size() * 64);
-  sweep(source, lookup, false, [&](const Cube& cube, const Densities& densities) {
+  sweep(source, 1, [&](const Cube& cube, const Densities& densities, int /*side*/) {
     float *alongX = &sums[0][size_t{cube.patches[0]} * 64], *alongY = &sums[1][size_t{cube.patches[1]} * 64],
           *alongZ = &sums[2][size_t{cube.patches[2]} * 64];
     for (size_t row = 0; row < 64; ++row) {
@@ -197,16 +204,12 @@ void FogRenderer::expose(const VoxelGrid& grid, double unit,
 }
 
 FogViews FogRenderer::render(const VoxelGrid& grid) const {
-  const VoxelLookup lookup(grid);
   const cpu::FogKernel draw = cpu::bestFogKernel();
   FogViews views;
-  parallelFor(views.size(), [&](size_t reversed) {
-    std::array<FogView, 3>& side = views[reversed];
-    parallelFor(side.size(), [&](size_t axis) { side[axis].resize(patches_[axis].size()); });
-    sweep(grid, lookup, reversed == 1, [&](const Cube& cube, const Densities& densities) {
-      draw(densities.data(), {&side[0][cube.patches[0]], &side[1][cube.patches[1]], &side[2][cube.patches[2]]},
-           reversed == 1);
-    });
+  parallelFor(3 * views.size(), [&](size_t view) { views[view / 3][view % 3].resize(patches_[view % 3].size()); });
+  sweep(grid, 2, [&](const Cube& cube, const Densities& densities, int side) {
+    std::array<FogView, 3>& own = views[side];
+    draw(densities.data(), {&own[0][cube.patches[0]], &own[1][cube.patches[1]], &own[2][cube.patches[2]]}, side == 1);
   });
   return views;
 }

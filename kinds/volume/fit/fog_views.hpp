@@ -37,10 +37,12 @@ class FogRenderer {
   using Densities = std::array<float, kBlockVoxels>;
 
   void read(const VoxelGrid& grid, const VoxelLookup& lookup, const Vec3i& low, Densities& densities) const;
-  /// Reads each cube and passes it on, in the order in which rays along the axes meet them. Cubes that share no ray go
-  /// at once.
-  void sweep(const VoxelGrid& grid, const VoxelLookup& lookup, bool reversed,
-             const std::function<void(const Cube&, const Densities&)>& use) const;
+  /// Reads each cube and passes it on, in the order in which rays along the axes meet them: from the low side, and with
+  /// two `sides` from the high one too. Cubes that share no ray go at once.
+  void sweep(const VoxelGrid& grid, int sides,
+             const std::function<void(const Cube&, const Densities&, int side)>& use) const;
+  void findPatches(int axis);
+  void findFronts();
   double usualDepth(const VoxelGrid& source) const;
 
   FogReading reading_;
