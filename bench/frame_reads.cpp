@@ -1,8 +1,9 @@
-// Gets one frame into memory, on one thread, for bench/shots.py: MODEL.skf FRAME SOURCE.vdb
-// Prints the processor seconds that Skewfield's runtime takes, and then OpenVDB, at the better of its two ways to read.
+// Gets one frame into memory, for bench/shots.py: MODEL.skf FRAME SOURCE.vdb
+// Prints the seconds that Skewfield's runtime takes on one thread and on all, and then those of OpenVDB, which reads on
+// one, at the better of its two ways.
 #include <openvdb/openvdb.h>
 
-#include <ctime>
+#include <chrono>
 #include <iostream>
 #include <skewfield.hpp>
 
@@ -10,15 +11,15 @@ namespace {
 
 constexpr int kRounds = 9;
 /// So few stay on the calling thread.
-constexpr size_t kPointsPerCall = 256;
+constexpr size_t kFewPoints = 256;
 
 template <typename Work>
 double leastSeconds(Work work) {
   double least = HUGE_VAL;
   for (int round = 0; round < kRounds; ++round) {
-    const std::clock_t start = std::clock();
+    const auto start = std::chrono::steady_clock::now();
     const auto kept = work();
-    least = std::min(least, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
+    least = std::min(least, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }
   return least;
 }
@@ -44,17 +45,19 @@ int main(int count, char** arguments) {
     for (auto leaf = dynamic_cast<const openvdb::FloatGrid&>(*grid).tree().cbeginLeaf(); leaf; ++leaf)
       points.push_back(grid->indexToWorld(leaf->origin()));
   }
-  const double ours = leastSeconds([&] {
-    skf::File file = skf::File::open(words[0]);
-    for (const auto& [name, points] : leaves) {
-      const skf::Model model = file.model(name, std::stod(words[1]));
-      std::array<double, kPointsPerCall> values;
-      for (size_t first = 0; first < points.size(); first += kPointsPerCall)
-        model.evaluate(points[first].asPointer(), std::min(kPointsPerCall, points.size() - first), values.data());
-    }
-    return file;
-  });
+  const auto ours = [&](size_t pointsPerCall) {
+    return leastSeconds([&] {
+      skf::File file = skf::File::open(words[0]);
+      for (const auto& [name, points] : leaves) {
+        const skf::Model model = file.model(name, std::stod(words[1]));
+        std::vector<double> values(points.size());
+        for (size_t first = 0; first < points.size(); first += pointsPerCall)
+          model.evaluate(points[first].asPointer(), std::min(pointsPerCall, points.size() - first), values.data());
+      }
+      return file;
+    });
+  };
   const double theirs = std::min(leastSeconds([&] { return readAll(words[2], false); }),
                                  leastSeconds([&] { return readAll(words[2], true); }));
-  std::cout << ours << ' ' << theirs << '\n';
+  std::cout << ours(kFewPoints) << ' ' << ours(INT32_MAX) << ' ' << theirs << '\n';
 }

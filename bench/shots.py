@@ -1,6 +1,6 @@
 """What a shot costs beside its own .vdb files, in processor time, and how fast SZ3 and zfp code a frame.
 
-With `long`, it instead writes an archive of more than 4 GB, and reads its last frame.
+With `fast`, it leaves out the small effort. With `long`, it instead writes an archive of more than 4 GB, and reads its last frame.
 """
 
 import resource
@@ -15,7 +15,7 @@ import numpy as np
 import pyopenvdb as vdb
 import zfpy
 from array_peers import read_back, stored
-from common import ROOT, Scorecard, public_data, rows_from, scratch_folder, skewfield
+from common import EFFORTS, ROOT, Scorecard, public_data, rows_from, scratch_folder, skewfield
 from volumes import dense
 
 ROUNDS = 5
@@ -76,6 +76,7 @@ def costs(folder: Path, effort: str, scratch: Path) -> dict[str, Any]:
         "fit": fit / whole,
         "bake": ours("bake", model, "-o", scratch / "baked/#.vdb") / whole,
         "last frame": one / copy(frames[last]),
+        "ms to fit a frame": 1e3 * fit / len(frames),
         "peak MB": reports[0]["peak_mb"],
     }
 
@@ -96,16 +97,15 @@ def peer_seconds(path: Path) -> dict[str, tuple[float, float]]:
 
 
 def compare(name: str, folder: Path, scratch: Path, card: Scorecard) -> None:
-    small, fast = (costs(folder, effort, scratch) for effort in ("small", "fast"))
-    for effort, figures in (("fast", fast), ("small", small)):
-        print(f"{name}, {effort}:", ", ".join(f"{key} {value:.3g}" for key, value in figures.items()))
+    figures = {effort: costs(folder, effort, scratch) for effort in sys.argv[1:] or EFFORTS}
+    for effort, own in figures.items():
+        print(f"{name}, {effort}:", ", ".join(f"{key} {value:.3g}" for key, value in own.items()))
     for key, target in {"fit": 6, "bake": 1.5, "last frame": 2, "peak MB": 350}.items():
-        card.at_most(f"  {key}", fast[key], target)
+        card.at_most(f"  {key}", figures["fast"][key], target)
     last, path = max(frames_in(folder).items())
-    ours, theirs = map(float, rows_from("skewfield-frame-reads", scratch / "fast.skf", str(last), path)[0])
-    card.at_most(f"  the runtime's {ours * 1e3:.1f} ms for a frame over OpenVDB's {theirs * 1e3:.1f}", ours / theirs, 1)
-    fit = processor_seconds(lambda: skewfield("fit", path, "-o", scratch / "one.skf"))
-    print(f"  ms to fit that frame alone: {fit * 1e3:.0f}")
+    one, two, theirs = map(float, rows_from("skewfield-frame-reads", scratch / "fast.skf", str(last), path)[0])
+    for threads, ours in (("one thread", one), ("all threads", two)):
+        card.at_most(f"  {ours * 1e3:.1f} ms to decode on {threads}, over OpenVDB's {theirs * 1e3:.1f}", ours / theirs, 1)
     for peer, (coding, decoding) in peer_seconds(path).items():
         print(f"  {peer}: {coding * 1e3:.0f} ms to code it, {decoding * 1e3:.0f} to decode")
 

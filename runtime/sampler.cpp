@@ -30,10 +30,14 @@ std::vector<double> SpatialSampler::limits() const {
 
 void DifferencingSampler::sample(std::span<const Vec3d> points, std::span<double> values,
                                  std::span<Vec3d> gradients) const {
-  constexpr size_t kPointsPerTask = 4096;
+  // The interface promises that a batch of hundreds stays on the calling thread.
+  constexpr size_t kMostPointsAlone = 1024;
+  // Few, since the first point in a brick decodes it, and that work should be shared.
+  constexpr size_t kPointsPerTask = 256;
+  const size_t grain = points.size() > kMostPointsAlone ? kPointsPerTask : kMostPointsAlone;
   const size_t width = channels().size();
   const double halfCell = gradients.empty() ? 0 : cellSize() / 2;
-  parallelRuns(points.size(), kPointsPerTask, [&](size_t begin, size_t end) {
+  parallelRuns(points.size(), grain, [&](size_t begin, size_t end) {
     sampleValues(points.subspan(begin, end - begin), values.subspan(begin * width));
     for (int side = 0; side < 6 && !gradients.empty(); ++side) {
       const double step = side < 3 ? halfCell : -halfCell;

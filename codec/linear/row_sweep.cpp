@@ -60,7 +60,15 @@ class RowWindow {
   /// It is blank, but for its guide unless it has one.
   VoxelRow& open(int x, int y, bool guided) {
     VoxelRow& row = *(rows_[x % kSlices][y] = &(*store_)[x % kSlices][y]);
-    std::memcpy(&row, &blank_, guided ? sizeof row : offsetof(VoxelRow, guide));
+    const Eight value = eightAt(blank_.values), mark = eightAt(blank_.marks), guide = eightAt(blank_.guide);
+    // A copy of the whole row would be a string instruction, which takes longer to start than these stores take.
+#pragma GCC unroll 16
+    for (int cell = kRowMargin - kBlockSide; cell < cpu::kRowStride; cell += kBlockSide) {
+      put(value, row.values + cell);
+      put(Eight{}, row.sizes + cell);
+      put(mark, row.marks + cell);
+      if (guided) put(guide, row.guide + cell);
+    }
     return row;
   }
   void skip(int x, int y) { rows_[x % kSlices][y] = &blank_; }
