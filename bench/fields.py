@@ -53,7 +53,7 @@ def between_frames(scratch: Path, stride: int) -> None:
     print(
         f"| the source, blended linearly | | exact | {psnr(list((truth[kept[:-1]] + truth[kept[1:]]) / 2), midway)} |"
     )
-    for name, flags in (("voxels, blended linearly", ()), ("field", FIELD)):
+    for name, flags in (("voxels, blended linearly", ("--effort", "small")), ("field", FIELD)):
         fit = skewfield("fit", folder, "-o", scratch / "kept.skf", "--grid", "density", *flags)
         skewfield("bake", scratch / "kept.skf", "-o", scratch / "all/#.vdb", "--retime", 1)
         scores = (psnr([density(scratch / f"all/{frame}.vdb") for frame in part], part) for part in (kept, midway))
