@@ -73,7 +73,10 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   };
   const auto add = [&](Command command, const char* name, const char* help, const std::vector<Argument>& arguments,
                        const char* output) {
-    CLI::App& added = *app->add_subcommand(name, help)->callback([&given, command] { given.command = command; });
+    CLI::App& added = *app->add_subcommand(name, help)->callback([&given, command, output] {
+      given.command = command;
+      given.view = command == Command::Render && output == nullptr;
+    });
     for (const auto& [word, text, required] : arguments) {
       CLI::Option* option = command == Command::Merge
                                 ? added.add_option(word, given.more, text)
@@ -91,10 +94,12 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   const Argument model{"MODEL", "A .skf file"};
   add(Command::Fit, "fit", "Fit a model to an input and write it as a .skf file",
       {{"INPUT", "One of: " + describeInputs()}}, "The .skf file to write, or FOLDER/ for a model of each input");
-  add(Command::Bake, "bake", "Write a model as VDB grids, a mesh or pixels", {model},
-      "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr .npy .ktx2 .dds; 'out_#.vdb' for many frames");
-  add(Command::Render, "render", "Draw a picture of a model", {model},
-      "A .png, .exr or .npy file; with --cameras or --turntable, a folder");
+  add(Command::Bake, "bake", "Write a model as VDB grids, a mesh, a texture or a shader", {model},
+      "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr .npy .ktx2 .dds .glsl .hlsl; 'out_#.vdb' for many "
+      "frames");
+  add(Command::Render, "render", "Draw a model as a picture, a movie or a web page", {model},
+      "A .png, .exr, .npy, .mp4 or .html file; 'out_#.png' for many frames; with --cameras or --turntable, a folder");
+  add(Command::Render, "view", "Open a model in the web browser", {model}, nullptr);
   add(Command::Query, "query", "Read a model at a list of points",
       {model, {"POINTS", "A row for each point, in the source's units: .npy or .csv"}},
       "The .npy or .csv file to write");
@@ -146,6 +151,7 @@ Request parseFlags(const std::string& command, const std::string& input, const c
     words.insert(words.end(), {"-o", output != nullptr && *output == '\0' ? "" : "output"});
   words.insert(words.end(), flags.begin(), flags.end());
   Request request = parseArguments(std::move(words));
+  if (request.view) throw std::invalid_argument("only the program opens a browser; render to .html instead");
   if (request.command == Command::Fit && !request.more.empty())
     throw std::invalid_argument("'" + request.more[0] + "' is not a flag");
   request.input = input;

@@ -59,13 +59,11 @@ Result bake(Job& job, const Request& request) {
 }
 
 Result render(Job& job, const Request& request) {
-  const bool single = rendersOnePicture(request.options);
-  if (single && !request.output.empty() && !io::isWritableImage(request.output))
-    throw UsageError("{}: a picture's name must end in .png, .exr or .npy", request.output);
-  if (!single && request.output.empty()) throw UsageError("several pictures need the path of a folder");
-  const auto model = ModelFile(job, request).load();
-  if (single) job.outputs().claim(request.output);
-  return aboutFile(request.input, [&] { return renderModel(job, *model, request.output, request.options); });
+  const ModelFile file(job, request);
+  const auto model = file.load();
+  const Caption caption{file.path.filename().string(), std::string(file.kind.modelName), file.file.whole().size(),
+                        file.provenance ? file.provenance->error : ModelError()};
+  return aboutFile(request.input, [&] { return renderModel(job, *model, caption, request.output, request.options); });
 }
 
 Result query(Job& job, const Request& request) {

@@ -10,6 +10,21 @@ namespace {
 
 enum ExitStatus { kSuccess = 0, kFailure = 1, kWrongUsage = 2, kMissed = 3 };
 
+/// The page stays among the temporary files, since a browser may come for it at any time.
+Result view(api::Request& request, Console& console) {
+  const Path folder = privateFolder(), page = folder / Path(request.input).filename().replace_extension(".html");
+  request.output = page.string();
+  try {
+    Result result = api::runCommand(request);
+    if (!openInBrowser(page)) console.note("no browser could be started; open the page yourself");
+    return result;
+  } catch (const std::exception&) {
+    std::error_code ignored;
+    std::filesystem::remove(folder, ignored);
+    throw;
+  }
+}
+
 int run(const std::vector<std::string>& arguments) {
   const bool wantsJson = std::ranges::count(arguments, "--json") > 0;
   const StandardOutput output;
@@ -25,7 +40,7 @@ int run(const std::vector<std::string>& arguments) {
     request.monitor.onNote = [&](const std::string& text) { console.note(text); };
     request.monitor.wantsStop = wasInterrupted;
     catchInterrupts();
-    const Result result = api::runCommand(request);
+    const Result result = request.view ? view(request, console) : api::runCommand(request);
     const Report report = reportOf(result);
     console.clear();
     const bool printed = output.print(request.json ? report.json + '\n' : report.text);

@@ -1,6 +1,7 @@
 #pragma once
 // What the program needs of the operating system. system_posix.cpp and system_windows.cpp each provide all of this.
 
+#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +13,11 @@ std::vector<std::string> argumentsOf(int count, char** arguments);
 
 /// From now on, Ctrl-C asks the job to stop. So does SIGTERM, which is how a farm takes a machine back.
 void catchInterrupts();
+
+/// A new folder among the temporary files, which no other user can read.
+std::filesystem::path privateFolder();
+/// It does not wait for the browser. False if the system has no way to start one.
+bool openInBrowser(const std::filesystem::path& page);
 
 bool errorsGoToTerminal();
 void printError(std::string_view text);

@@ -1,8 +1,10 @@
 #include <fcntl.h>
+#include <spawn.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <csignal>
+#include <cstdlib>
 
 #include "cli/interrupts.hpp"
 #include "cli/system.hpp"
@@ -37,6 +39,25 @@ void catchInterrupts() {
   // A file-size limit then shows as a failed write, which is reported and cleaned up.
   action.sa_handler = SIG_IGN;
   sigaction(SIGXFSZ, &action, nullptr);
+}
+
+std::filesystem::path privateFolder() {
+  std::string name = std::filesystem::temp_directory_path() / "skewfield-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr) throw std::system_error(errno, std::generic_category(), name);
+  return name;
+}
+
+bool openInBrowser(const std::filesystem::path& page) {
+  std::string opener = "xdg-open", name = std::filesystem::absolute(page);
+  char* const arguments[] = {opener.data(), name.data(), nullptr};
+  // The browser outlives this program, and must not hold up whoever reads its output.
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    posix_spawn_file_actions_addopen(&actions, stream, "/dev/null", O_RDWR, 0);
+  const int failure = posix_spawnp(nullptr, arguments[0], &actions, nullptr, arguments, environ);
+  posix_spawn_file_actions_destroy(&actions);
+  return failure == 0;
 }
 
 bool errorsGoToTerminal() { return isatty(STDERR_FILENO) != 0; }

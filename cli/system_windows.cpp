@@ -1,5 +1,7 @@
 #include <io.h>
 #include <windows.h>
+// This needs that first.
+#include <shellapi.h>
 
 #include "cli/interrupts.hpp"
 #include "cli/system.hpp"
@@ -58,6 +60,19 @@ std::vector<std::string> argumentsOf(int count, char** /*arguments*/) {
 }
 
 void catchInterrupts() { SetConsoleCtrlHandler(onInterrupt, TRUE); }
+
+std::filesystem::path privateFolder() {
+  // Each user has a temporary folder of their own.
+  const auto folder = std::filesystem::temp_directory_path() / ("skewfield-" + std::to_string(GetCurrentProcessId()));
+  std::filesystem::create_directory(folder);
+  return folder;
+}
+
+bool openInBrowser(const std::filesystem::path& page) {
+  constexpr INT_PTR kLastFailure = 32;
+  return reinterpret_cast<INT_PTR>(ShellExecuteW(nullptr, L"open", page.c_str(), nullptr, nullptr, SW_SHOWNORMAL)) >
+         kLastFailure;
+}
 
 bool errorsGoToTerminal() { return isConsole(handleOf(kErrors)); }
 

@@ -14,10 +14,12 @@ file(GLOB sources CONFIGURE_DEPENDS identity/*.cpp text/*.cpp)
 skewfield_library(skewfield_text_io SOURCES ${sources} PUBLIC skewfield_core)
 target_include_directories(skewfield_text_io SYSTEM PRIVATE ${SKEWFIELD_XXHASH} ${SKEWFIELD_UTFCPP})
 
-file(GLOB sources CONFIGURE_DEPENDS dense/*.cpp mesh/*.cpp points/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS dense/*.cpp mesh/*.cpp points/*.cpp shader/*.cpp)
 skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_text_io
   PRIVATE nlohmann_json::nlohmann_json Eigen3::Eigen meshoptimizer::meshoptimizer assimp::assimp pugixml::pugixml
-          ${SKEWFIELD_DRACO} ${SKEWFIELD_ZIP})
+          ${SKEWFIELD_DRACO} ${SKEWFIELD_ZIP} skewfield_image_io)
+file(GLOB shaders CONFIGURE_DEPENDS shader/*.glsl)
+skewfield_embed(skewfield_mesh_io ${shaders})
 
 find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)

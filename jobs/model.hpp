@@ -3,8 +3,15 @@
 #include "core/view/camera.hpp"
 #include "core/view/picture.hpp"
 #include "jobs/job.hpp"
+#include "jobs/page/scene.hpp"
 
 namespace skewfield {
+
+/// The frames that a render may go through.
+struct Playback {
+  std::vector<int> frames;  ///< none if the model has none, or one moment was picked
+  bool chosen = false;      ///< the options name them
+};
 
 /// A loaded .skf file. Each kind of field answers the jobs in its own way.
 class Model {
@@ -25,6 +32,12 @@ class Model {
   virtual Picture render(Job& job, const Camera& camera) const = 0;
   /// A camera that shows the model well.
   virtual Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const = 0;
+
+  virtual Playback playback(const Options& /*options*/) const { return {}; }
+  /// One of those, with the same exposure as the others.
+  virtual Picture renderFrame(Job& job, const Camera& camera, int /*frame*/) const { return render(job, camera); }
+  /// For a page. It may stop short of its last frames once it is sure to pass the limit.
+  virtual Scene scene(Job& job, const Options& options, const SceneLimits& limits) const;
 
   /// Where it looks best from.
   virtual Viewpoint viewpoint() const { return {}; }

@@ -1,8 +1,11 @@
 #include "jobs/outputs.hpp"
 
 #include "io/identity/file_identity.hpp"
+#include "io/image/movie_writer.hpp"
+#include "io/shader/shader_model.hpp"
 #include "io/vdb/bake_mark.hpp"
 #include "io/vdb/volume_io.hpp"
+#include "jobs/page/page.hpp"
 #include "jobs/report.hpp"
 
 namespace skewfield {
@@ -38,6 +41,10 @@ void Outputs::requireExpendable(const Path& path) const {
     refuse("it is the model's own source");
   if (io::isVdb(path)) {
     if (!io::findBakeMark(path).untouched) refuse("it does not have the mark of a bake, so it may be the only copy");
+    return;
+  }
+  if (io::isShaderFile(path) || io::isMovieFile(path) || isPageFile(path)) {
+    if (!io::namesUsAsWriter(path, io::kWriterMark)) refuse("Skewfield did not write it, so it may be the only copy");
     return;
   }
   // A source that has been edited since has another hash, and an older model does not know its source.

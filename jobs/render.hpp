@@ -1,6 +1,6 @@
 #pragma once
 
-#include "jobs/model.hpp"
+#include "jobs/page/page.hpp"
 
 namespace skewfield {
 
@@ -9,14 +9,12 @@ OptionList renderOptions();
 void checkRenderOptions(const Options& options);
 /// Claims the file that `--picture` names, if it is given.
 void claimPicture(Job& job, const Options& options);
-/// True if the output is one picture, not a folder of them.
-bool rendersOnePicture(const Options& options);
 /// The width and the height that were asked for.
 std::array<int, 2> pictureSize(const Options& options);
 
 /// With an empty path, the picture is the result's array.
 Result writePictureTo(const Path& path, const Picture& picture);
-/// Writes one picture, a turntable or the views of a camera file, as the options ask.
-Result renderModel(Job& job, const Model& model, const Path& output, const Options& options);
+/// Claims and writes what the output and the options ask for: one picture, many, a movie or a page.
+Result renderModel(Job& job, const Model& model, const Caption& caption, const Path& output, const Options& options);
 
 }  // namespace skewfield

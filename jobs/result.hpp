@@ -15,6 +15,7 @@ struct Written {
   std::string what;  ///< such as "a volume"
   uint64_t bytes = path.empty() ? 0 : fileSize(path);
   std::optional<uint64_t> activeVoxels, triangles, views, points;
+  std::optional<uint64_t> bufferBytes;  ///< beside a shader
   std::optional<double> voxelSize;
   std::optional<std::array<double, 2>>
       meanError;  ///< of a mesh from its model: as a share of the diagonal, and in units

@@ -15,3 +15,5 @@ if(SKEWFIELD_RUNTIME_ONLY)
 endif()
 
 skewfield_library(skewfield_kinds SOURCES ${jobs} PUBLIC skewfield_fitters skewfield_jobs PRIVATE skewfield_geometry)
+file(GLOB_RECURSE shaders CONFIGURE_DEPENDS *.glsl)
+skewfield_embed(skewfield_kinds ${shaders})

@@ -34,7 +34,8 @@ def type_of(option: dict[str, Any]) -> str:
     if option["flag"] == "--frame":
         return "float"
     if "|" in form:
-        return f"Literal[{json.dumps(form.split('|'))[1:-1]}]"
+        choices = [int(word) if word.isdigit() else word for word in form.split("|")]
+        return f"Literal[{json.dumps(choices)[1:-1]}]"
     return "str | Sequence[float | str]" if "," in form else TYPES.get(form, "float")
 
 

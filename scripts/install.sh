@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that are missing for the named groups: build, test, hosts, lint, bench, fuzz,
 # package, proof.
-# The lint, bench and package groups also fill a Python environment in build/venv, and hosts one each in build/bpy and
-# build/mujoco.
+# The lint, bench and package groups also fill a Python environment in build/venv, and hosts one each in build/bpy,
+# build/mujoco and build/viewers.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -19,7 +19,7 @@ for group in "$@"; do
     test) packages+=(colmap ffmpeg libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev openimageio-tools
       python3-filelock python3-numpy python3-openvdb python3-pil python3-pytest python3-pytest-timeout
       python3-pytest-xdist python3-scipy dpkg-dev file) ;;
-    hosts) packages+=(blender libegl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-torch python3-venv slurm-wlm xauth xvfb)
+    hosts) packages+=(blender chromium glslang-tools libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri libsm6 libxi6 libxkbcommon0 munge python3-torch python3-venv slurm-wlm xauth xvfb)
       wants_hosts=1 ;;
     lint) packages+=(clang-format clang-tidy git python3-numpy python3-venv); wheels+=(ruff==0.14.0 mypy==1.18.2 types-houdini==21.0.512.3) ;;
     bench) packages+=(blender draco libavif-bin libllvm19 libopengl0 openimageio-tools python3-matplotlib python3-numpy python3-openvdb
@@ -67,4 +67,10 @@ fi
 if ((wants_hosts)) && ! compgen -G 'build/mujoco/lib/*/site-packages/mujoco' > /dev/null; then
   /usr/bin/python3 -m venv build/mujoco
   build/mujoco/bin/pip install --quiet --disable-pip-version-check mujoco==4.2.0 pillow
+fi
+
+if ((wants_hosts)) && ! compgen -G 'build/viewers/lib/*/site-packages/playwright' > /dev/null; then
+  /usr/bin/python3 -m venv build/viewers
+  build/viewers/bin/pip install --quiet --disable-pip-version-check --target build/viewers/lib/python/site-packages \
+    moderngl==5.12.0 playwright==1.55.0 pyktx2==0.2.0
 fi

@@ -1,7 +1,5 @@
 #include "codec/container/provenance.hpp"
 
-#include <ranges>
-
 #include "core/file/bytes.hpp"
 
 namespace skewfield {
@@ -78,10 +76,9 @@ Provenance decodeProvenance(std::string_view bytes) {
   }
   for (size_t bit = 0; bit < std::size(kTargetSettings); ++bit) {
     if ((settings >> bit & 1) == 0) continue;
-    std::vector<std::string>& words = provenance.target[std::string(kTargetSettings[bit])];
-    for (const auto word : std::views::split(reader.getBlock(), kBetweenWords))
-      words.emplace_back(word.begin(), word.end());
-    if (words.empty()) throw Error("it records {} with no value", kTargetSettings[bit]);
+    std::vector<std::string>& words = provenance.target[std::string(kTargetSettings[bit])] = {""};
+    for (const char letter : reader.getBlock())
+      letter == kBetweenWords ? words.resize(words.size() + 1) : words.back().push_back(letter);
   }
   for (std::string name; !reader.rest().empty();) {
     if (provenance.sources.size() == kMostSources) throw Error("it claims more than {} sources", kMostSources);

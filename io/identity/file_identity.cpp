@@ -27,10 +27,13 @@ std::vector<uint64_t> hashesOfFiles(std::span<const Path> paths) {
 
 uint64_t hashOfBytes(std::string_view bytes, uint64_t seed) { return XXH64(bytes.data(), bytes.size(), seed); }
 
-bool namesUsAsWriter(const Path& path) {
+bool namesUsAsWriter(const Path& path, std::string_view words) {
   // A PNG's colour profile comes before its text.
   constexpr uint64_t kLongestHeader = 1 << 16;
-  return InputFile(path).read(0, kLongestHeader).find(kWriterName) != std::string::npos;
+  // An InputFile would take a page for a failed download.
+  std::string start(kLongestHeader, '\0');
+  tryOnFile(path, "read", [&] { return SystemFile(path, SystemFile::Mode::Read).read(0, start); });
+  return start.find(words) != std::string::npos;
 }
 
 }  // namespace skewfield::io

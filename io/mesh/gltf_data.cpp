@@ -7,6 +7,7 @@
 #include "core/file/bytes.hpp"
 #include "io/mesh/mesh_builder.hpp"
 #include "io/mesh/meshopt_vertices.hpp"
+#include "io/text/base64.hpp"
 #include "io/text/text.hpp"
 
 namespace skewfield::io {
@@ -24,19 +25,6 @@ size_t sizeAt(const json& object, const char* key, size_t fallback = 0) {
   const double value = object[key].get<double>();
   if (!(value >= 0 && value < 0x1p32)) throw Error("its {} is {}, which is out of range", key, value);
   return static_cast<size_t>(value);
-}
-
-std::string fromBase64(std::string_view text) {
-  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string bytes;
-  uint32_t bits = 0, held = 0;
-  for (const char letter : text.substr(0, text.find('='))) {
-    const size_t digit = kDigits.find(letter);
-    if (digit == std::string_view::npos) throw Error("an embedded buffer is not valid base64");
-    bits = bits << 6 | static_cast<uint32_t>(digit);
-    if ((held += 6) >= 8) bytes += static_cast<char>(bits >> (held -= 8));
-  }
-  return bytes;
 }
 
 template <typename T>

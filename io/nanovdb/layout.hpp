@@ -109,8 +109,11 @@ struct Layout {
   size_t slotBytes(int level) const {
     return level == kRoot ? padded(tileValueAt() + valueBytes()) : level == 0 ? valueBytes() : padded(valueBytes(), 8);
   }
-  /// Of a node below the root, or a plain leaf.
-  size_t nodeBytes(int level) const { return padded(tableAt(level) + slots(level) * slotBytes(level)); }
+  /// Of a node below the root, or a leaf that is plain or has codes of a set width.
+  size_t nodeBytes(int level) const {
+    if (level == 0 && leaf == Leaf::Codes) return kCodesAt + codeBits * kBlockVoxels / 8;
+    return padded(tableAt(level) + slots(level) * slotBytes(level));
+  }
 };
 
 /// The types that can be carried.

@@ -136,7 +136,7 @@ class GridBuilder {
   NodeStatistics putNode(const Branch& node, int level, const std::array<int, 3>& low) {
     const size_t at = std::exchange(next_[level], next_[level] + layout_.nodeBytes(level));
     const NodeStatistics statistics = level == 0 ? putVoxels(*node.block, at) : putSlots(node, level, low, at);
-    putStatistics(at, level, statistics);
+    if (level > 0 || layout_.leaf == Leaf::Plain) putStatistics(at, level, statistics);
     // A node knows its place only from its box, so an empty one's box is its corner.
     const bool empty = statistics.count == 0;
     const auto box = empty ? std::array{low[0], low[1], low[2], low[0], low[1], low[2]} : statistics.box();
@@ -174,7 +174,6 @@ class GridBuilder {
 
   NodeStatistics putVoxels(const VoxelBlock& block, size_t at) {
     put(at + Layout::activeAt(0), wordsOf(block.active));
-    putValue(at + layout_.tableAt(0), block.values);
     NodeStatistics statistics;
     const size_t step = layout_.valueBytes();
     for (int voxel = 0; voxel < kBlockVoxels; ++voxel) {
@@ -182,7 +181,34 @@ class GridBuilder {
       statistics.add(NodeStatistics::ofCube(layout_.type, std::string_view(block.values).substr(voxel * step, step),
                                             block.low + voxelOffset(voxel), 1));
     }
+    layout_.leaf == Leaf::Plain ? putValue(at + layout_.tableAt(0), block.values) : putCodes(block, statistics, at);
     return statistics;
+  }
+
+  /// Even steps from the leaf's lowest value to its highest, in which its statistics count too.
+  void putCodes(const VoxelBlock& block, const NodeStatistics& statistics, size_t at) {
+    std::array<float, kBlockVoxels> values;
+    std::memcpy(values.data(), block.values.data(), sizeof values);
+    const auto [least, most] = std::ranges::minmax(values);
+    const float quantum = (most - least) / static_cast<float>((1 << layout_.codeBits) - 1);
+    if (!std::isfinite(quantum) || std::ranges::any_of(values, [](float value) { return std::isnan(value); }))
+      throw Error("grid '{}' has values that are not finite, which --bits cannot hold", grid_.header.name());
+    const auto stepsIn = [&](double span) {
+      return static_cast<uint16_t>(
+          quantum > 0 && span > 0 ? std::min(std::rint(span / quantum), (1 << layout_.codeBits) - 1.0) : 0);
+    };
+    put(at + Layout::childrenAt(0), std::array{least, quantum});
+    if (statistics.count > 0) {
+      put(at + Layout::childrenAt(0) + 2 * sizeof(float),
+          std::array{stepsIn(statistics.least.size - least), stepsIn(statistics.most.size - least),
+                     stepsIn(statistics.mean - least), stepsIn(std::sqrt(statistics.squares / statistics.count))});
+    }
+    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
+      const unsigned code = stepsIn(values[voxel] - least);
+      for (size_t bit = 0; bit < layout_.codeBits; ++bit) {
+        if ((code >> bit & 1) != 0) setBit(at + Layout::kCodesAt, voxel * layout_.codeBits + bit);
+      }
+    }
   }
 
   void describe() {
@@ -232,8 +258,8 @@ uint64_t hashOfName(std::string_view name) {
 }  // namespace
 }  // namespace nano
 
-NanoVdbWriter::NanoVdbWriter(std::ostream& stream, std::span<const std::string> names, std::string_view mark)
-    : stream_(stream), mark_(mark), count_(static_cast<uint32_t>(names.size())) {
+NanoVdbWriter::NanoVdbWriter(std::ostream& stream, std::span<const std::string> names, std::string_view mark, int bits)
+    : stream_(stream), mark_(mark), bits_(bits), count_(static_cast<uint32_t>(names.size())) {
   using namespace nano;
   if (names.size() > UINT16_MAX) throw Error("a .nvdb holds at most {} grids", UINT16_MAX);
   const FileHead file{kWrittenSignature, kWrittenVersion, static_cast<uint16_t>(count_), Codec::None};
@@ -248,7 +274,9 @@ void NanoVdbWriter::add(const VoxelGrid& grid) {
   const GridHeader& header = grid.header;
   const std::string name = header.name();
   const auto* layout = std::ranges::find_if(kLayouts, [&](const Layout& candidate) {
-    return candidate.leaf == Leaf::Plain && candidate.type.name() == header.type.name();
+    if (candidate.type.name() != header.type.name()) return false;
+    return bits_ > 0 && header.type.name() == ValueType().name() ? candidate.codeBits == bits_
+                                                                 : candidate.leaf == Leaf::Plain;
   });
   if (layout == kLayouts.end() || header.placement.frustum) {
     throw Error(

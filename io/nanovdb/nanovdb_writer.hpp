@@ -11,7 +11,8 @@ namespace skewfield::io {
 class NanoVdbWriter {
  public:
   /// The grids must come with these names, in this order. `mark` goes behind each one's name, where there is room.
-  NanoVdbWriter(std::ostream& stream, std::span<const std::string> names, std::string_view mark = {});
+  /// Unless `bits` is 0, float grids are quantised to that many.
+  NanoVdbWriter(std::ostream& stream, std::span<const std::string> names, std::string_view mark = {}, int bits = 0);
 
   /// Throws if the format has no such type or transform.
   void add(const VoxelGrid& grid);
@@ -19,6 +20,7 @@ class NanoVdbWriter {
  private:
   std::ostream& stream_;
   std::string mark_;
+  size_t bits_;
   uint32_t count_, written_ = 0;
   std::streampos nextEntry_;
 };

@@ -20,6 +20,8 @@ struct Program {
            const Sink& onData = {}) const;
 };
 
+inline const Program kFfmpeg{"ffmpeg", "install it with 'sudo apt install ffmpeg', or from ffmpeg.org"};
+
 /// It ran, and ended badly.
 class ProgramFailure : public Error {
  public:

@@ -23,8 +23,6 @@ constexpr double kFewestFrames = 30;
 /// Less motion than this is a camera's noise.
 constexpr double kLeastMotion = 0.02;
 
-const Program kFfmpeg{"ffmpeg", "install it with 'sudo apt install ffmpeg', or from ffmpeg.org"};
-
 std::vector<std::string> decoding(const Path& video, const std::string& filters,
                                   std::initializer_list<std::string> output, const char* logLevel = "error") {
   // With its prefix no name is taken for a flag or an address, and a playlist cannot reach the network.

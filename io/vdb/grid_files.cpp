@@ -19,7 +19,7 @@ GridWriter::GridWriter(const Path& path, const openvdb::MetaMap& metadata, const
                        const GridFileFormat& format, std::vector<CarriedGrid> carried)
     : path_(path), file_(path), stream_(file_.temporaryPath(), std::ios::binary) {
   namespace vio = openvdb::io;
-  if (extensionOf(path) == ".nvdb") nano_.emplace(stream_, names, format.mark);
+  if (extensionOf(path) == ".nvdb") nano_.emplace(stream_, names, format.mark, format.bits);
   const Compression compression = format.compression;
   if (nano_ && (compression == Compression::Blosc || compression == Compression::Zip))
     throw UsageError("a .nvdb is written with no compression; --compression is for .vdb");

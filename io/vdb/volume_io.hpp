@@ -57,6 +57,7 @@ enum class Compression { Default, Blosc, Zip, None };
 struct GridFileFormat {
   Compression compression = Compression::Default;
   std::string mark;  ///< see bake_mark.hpp
+  int bits = 0;      ///< of each voxel of a .nvdb's float grids, or 0 for whole floats
 };
 
 /// Writes grids one at a time, so that only one need be in memory. The file appears on `commit`.

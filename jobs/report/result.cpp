@@ -1,5 +1,6 @@
 #include <fmt/ranges.h>
 
+#include "io/shader/shader_model.hpp"
 #include "jobs/report/printer.hpp"
 
 namespace skewfield {
@@ -44,6 +45,7 @@ void printWritten(Printer& out, const Written& written, double seconds) {
   if (!path.empty()) out.json["output"] = path;
   if (written.views) {
     out.json["views"] = *written.views;
+    if (written.bytes > 0) out.json["bytes"] = written.bytes;
     out.say("Wrote {} views to {} in {:.1f} s", *written.views, path, seconds);
   } else if (!path.empty()) {
     out.json["bytes"] = written.bytes;
@@ -56,6 +58,10 @@ void printWritten(Printer& out, const Written& written, double seconds) {
   if (const auto& error = written.meanError) {
     out.json["mean"] = (*error)[0];
     out.say("  error   mean {:.2e} of the diagonal ({:.2g} units) from the model", (*error)[0], (*error)[1]);
+  }
+  if (written.bufferBytes) {
+    out.json.update({{"buffer_file", io::bufferFileOf(path).string()}, {"buffer_bytes", *written.bufferBytes}});
+    out.say("  it reads the buffer {}, of {}", io::bufferFileOf(path).string(), sizeText(*written.bufferBytes));
   }
   if (!written.dense) return;
   out.json["size"] = written.dense->size;

@@ -3,8 +3,11 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import functools
+import html
 import operator
+import tempfile
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
@@ -22,6 +25,9 @@ from .keywords import BakeOptions, CompareOptions, RenderOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+# A notebook keeps each page that it has shown.
+NOTEBOOK_PAGE_SIZE = "5M"
 
 
 class Hits(NamedTuple):
@@ -47,6 +53,16 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<skewfield.Model: {self.kind}, {self.info['bytes']} bytes>"
+
+    def _repr_html_(self) -> str | None:
+        """A notebook shows the page that `render` writes. An image or a function has none."""
+        if self.kind in ("image", "function"):
+            return None
+        with tempfile.TemporaryDirectory(prefix="skewfield-") as folder:
+            page = Path(folder, "model.html")
+            self.render(page, progress=False, max_size=NOTEBOOK_PAGE_SIZE)
+            text = html.escape(page.read_text(encoding="utf-8"))
+        return f'<iframe sandbox="allow-scripts" style="width: 100%; height: 480px; border: 0" srcdoc="{text}"></iframe>'
 
     def __reduce__(self) -> tuple[Any, ...]:
         return unpickled, (self._file.read(), self._grid, self._frame, self.report, self._file.cache_bytes)

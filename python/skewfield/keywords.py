@@ -101,6 +101,9 @@ class BakeOptions(TypedDict, total=False):
     #: Of a .vdb, for hosts built without Blosc (default: blosc) [for a radiance field, a sequence, a volume, a distance
     #: field]
     compression: Literal["blosc", "zip", "none"]
+    #: Quantise a .nvdb's float grids to this many bits a voxel (default: whole floats) [for a radiance field, a
+    #: sequence, a volume, a distance field]
+    bits: Literal[4, 8, 16]
     #: A grid to use, by name or as name[N]; repeat it for more [for a sequence, a volume]
     grid: str | Sequence[str]
     #: Only these frames [for a sequence]
@@ -138,6 +141,10 @@ class RenderOptions(TypedDict, total=False):
     images: str | PathLike[str]
     #: Divide the photos' sides by this [1 to 1000]
     downscale: float
+    #: A movie's frames in each second (default: 24) [0.1 to 1000]
+    fps: float
+    #: The largest file to write, such as 200K
+    max_size: int | str
     #: Replace even a .vdb that no bake wrote, the model's own source, or a model that has frames which this one lacks
     overwrite: bool
     #: A grid to use, by name or as name[N]; repeat it for more [for a sequence, a volume]
@@ -145,6 +152,8 @@ class RenderOptions(TypedDict, total=False):
     #: The frame to use; with --storage field, any time between (default, for a picture: the middle frame) [for a
     #: sequence]
     frame: float
+    #: Only these frames [for a sequence]
+    frames: int | str
     #: For each axis: x for across, y for up, or the value to hold it at (default: the first two, and the middle of the
     #: rest) [for a function]
     slice: str | Sequence[float | str]

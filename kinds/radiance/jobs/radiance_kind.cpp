@@ -8,6 +8,7 @@
 #include "jobs/kind.hpp"
 #include "kinds/radiance/jobs/radiance_bake.hpp"
 #include "kinds/radiance/jobs/radiance_jobs.hpp"
+#include "kinds/radiance/jobs/radiance_scene.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 #include "kinds/radiance/model/radiance_reader.hpp"
 
@@ -98,6 +99,9 @@ class RadianceJobs final : public Model {
     camera.focalX = camera.focalY = model_.orbit.focal * kFocalShare * std::min(width, height);
     return camera;
   }
+  Scene scene(Job& job, const Options& /*options*/, const SceneLimits& limits) const override {
+    return sceneOfRadiance(job, model_, limits);
+  }
   Viewpoint viewpoint() const override { return model_.orbit.viewpoint; }
   double sweep() const override { return model_.orbit.sweep; }
 
@@ -120,19 +124,20 @@ std::unique_ptr<Model> openRadiance(const Container& file, const Selection& /*se
 }  // namespace
 
 const Kind& radianceKind() {
-  static const Kind kind{.reader = radianceReader(),
-                         .sourceName = "a photo set",
-                         .modelName = "a radiance field",
-                         .inputs = "a folder of photos, a video, transforms.json or a COLMAP model",
-                         .folderLacks = "no photos, no transforms.json and no COLMAP model",
-                         .options = {{Command::Fit, {&kImages, &kMasks, &kHoldout, &kDownscale, &kCrop, &kResume}},
-                                     {Command::Bake, {&kVoxelSize, &kCrop, &kOrigin, &kTriangles, &kAs, &kCompression}},
-                                     {Command::Eval, {&kImages, &kMasks, &kHoldout, &kDownscale}},
-                                     {Command::Info, {&kImages}}},
-                         .recognises = [](const Path& input) { return io::isCapture(input) || io::isFootage(input); },
-                         .describeInput = describeCapture,
-                         .fit = fitPhotos,
-                         .open = openRadiance};
+  static const Kind kind{
+      .reader = radianceReader(),
+      .sourceName = "a photo set",
+      .modelName = "a radiance field",
+      .inputs = "a folder of photos, a video, transforms.json or a COLMAP model",
+      .folderLacks = "no photos, no transforms.json and no COLMAP model",
+      .options = {{Command::Fit, {&kImages, &kMasks, &kHoldout, &kDownscale, &kCrop, &kResume}},
+                  {Command::Bake, {&kVoxelSize, &kCrop, &kOrigin, &kTriangles, &kAs, &kCompression, &kBits}},
+                  {Command::Eval, {&kImages, &kMasks, &kHoldout, &kDownscale}},
+                  {Command::Info, {&kImages}}},
+      .recognises = [](const Path& input) { return io::isCapture(input) || io::isFootage(input); },
+      .describeInput = describeCapture,
+      .fit = fitPhotos,
+      .open = openRadiance};
   return kind;
 }
 

@@ -3,6 +3,7 @@
 #include "io/vdb/band_file.hpp"
 #include "jobs/grid_output.hpp"
 #include "kinds/sdf/jobs/sample_band.hpp"
+#include "kinds/sdf/jobs/sdf_shader.hpp"
 #include "kinds/sdf/jobs/surface_mesh.hpp"
 
 namespace skewfield {
@@ -18,8 +19,6 @@ constexpr int kFinestDense = 512;
 constexpr double kFewestVoxelsPerWall = 1.5;
 /// Voxels around the bounds of a dense grid, so that a filter finds the surface's outside.
 constexpr double kDenseMargin = 2;
-constexpr double kMaxDenseVoxels = 1 << 30;  ///< That is 4 GB of floats.
-constexpr double kMaxDenseSide = 16384;      ///< No graphics interface takes a longer texture.
 
 double wallOf(const SdfFile& file) { return file.thinnestWall * file.model.frame.scale(); }
 double sideOf(const SdfFile& file) { return largest(file.model.frame.bounds().size()); }
@@ -43,18 +42,23 @@ io::DenseGrid denseGridOf(const SdfFile& file, const Options& options) {
   const double voxelSize = options[kVoxelSize].value_or(sideOf(file) / (resolution - margins));
   const Box3d& bounds = file.model.frame.bounds();
   Vec3d size = bounds.size() / voxelSize + Vec3d::all(margins);
-  for (int axis = 0; axis < 3; ++axis) size[axis] = std::ceil(size[axis] - 1e-6);
-  if (size.x * size.y * size.z > kMaxDenseVoxels || largest(size) > kMaxDenseSide) {
-    throw Error(
-        "{:g} by {:g} by {:g} voxels pass a dense grid's limit of {:.0f} across and {:.0f} in all; use larger voxels, "
-        "or bake to .vdb",
-        size.x, size.y, size.z, kMaxDenseSide, kMaxDenseVoxels);
-  }
+  size = io::denseSizeOf(size).as<double>();
   return {size.as<int>(), bounds.centre() - size * (voxelSize / 2), voxelSize};
+}
+
+/// Half floats serve if they reach across the grid, and still tell a thousandth of a voxel.
+io::DenseContents distancesIn(const io::DenseGrid& grid) {
+  constexpr double kLargestHalf = 65504;
+  constexpr double kLeastHalf = 0x1p-24;
+  const double diagonal = length(grid.bounds().size());
+  if (grid.voxelSize < 1e-30 || diagonal > 1e30)
+    throw Error("floats cannot hold distances in voxels of size {:g}; scale the mesh before fitting", grid.voxelSize);
+  return {{{"distance"}}, diagonal < kLargestHalf && grid.voxelSize > 1000 * kLeastHalf};
 }
 
 Result bakeDense(Job& job, const SdfFile& file, const Path& output, const Options& options) {
   const io::DenseGrid grid = denseGridOf(file, options);
+  const io::DenseContents contents = distancesIn(grid);
   if (!output.empty()) job.outputs().claim(io::boundsFileOf(output));
   const Sdf sdf(file.model, job.backend());
   noteThinWalls(job, file, grid.voxelSize);
@@ -65,7 +69,7 @@ Result bakeDense(Job& job, const SdfFile& file, const Path& output, const Option
     done += static_cast<double>(places.size());
     job.monitor().progress("baking", done / grid.size.x / grid.size.y / grid.size.z);
   };
-  if (!output.empty()) io::writeDense(output, grid, distances);
+  if (!output.empty()) io::writeDense(output, grid, contents, distances);
   const std::string what = fmt::format("{} by {} by {} distances, in voxels of size {:.4g}", grid.size.x, grid.size.y,
                                        grid.size.z, grid.voxelSize);
   return {.written = Written{.path = output, .what = what, .voxelSize = grid.voxelSize, .dense = grid},
@@ -100,10 +104,16 @@ Written bakeGrid(Job& job, const SdfFile& file, double voxelSize, const Path& ou
 }  // namespace
 
 Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options) {
+  if (io::isShaderFile(output)) {
+    refuseForShader(options, {&kTriangles});
+    job.outputs().claim(io::bufferFileOf(output));
+    return {.written = writeShaderTo(output, output.stem().string(), distanceShaderOf(file.model))};
+  }
   const bool mesh = io::isWritableMesh(output), dense = output.empty() || io::isDenseFile(output);
   if (!mesh && !dense && !io::isVdb(output)) {
     throw UsageError(
-        "{}: a distance field bakes to .vdb, .nvdb, .obj, .ply, .stl, .glb, .npy, .ktx2 or .dds; 'render' makes "
+        "{}: a distance field bakes to .vdb, .nvdb, .obj, .ply, .stl, .glb, .npy, .ktx2, .dds, .glsl or .hlsl; "
+        "'render' makes "
         "pictures",
         output.string());
   }

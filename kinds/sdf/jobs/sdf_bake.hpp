@@ -5,7 +5,7 @@
 
 namespace skewfield {
 
-/// To a grid, a mesh, an array or a texture, by the output's extension.
+/// To a grid, a mesh, an array, a texture or a shader, by the output's extension.
 Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options);
 
 }  // namespace skewfield

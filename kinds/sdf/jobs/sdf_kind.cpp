@@ -8,6 +8,7 @@
 #include "kinds/sdf/jobs/face_choice.hpp"
 #include "kinds/sdf/jobs/face_storage.hpp"
 #include "kinds/sdf/jobs/sdf_bake.hpp"
+#include "kinds/sdf/jobs/sdf_shader.hpp"
 #include "kinds/sdf/jobs/shape_score.hpp"
 #include "kinds/sdf/jobs/sphere_tracer.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
@@ -107,6 +108,10 @@ class SdfJobs final : public Model {
     return renderSurface(file_.model, job.backend(), camera, job.monitor());
   }
 
+  Scene scene(Job& job, const Options& /*options*/, const SceneLimits& limits) const override {
+    return sceneOfSurface(job, file_.model, limits);
+  }
+
   Result compare(Job& job, const Path& /*model*/, const Source& source, const Options& options) const override {
     const auto shape = shapeOf(job, source.path, readSource(job, source), file_.repair);
     const ShapeScore score = aboutFile(source.path, [&] { return scoreShape(file_.model, *shape, 0, job.backend()); });
@@ -195,7 +200,7 @@ const Kind& sdfKind() {
       .modelName = "a distance field",
       .inputs = io::kReadableMeshes,
       .options = {{Command::Fit, {&kError, &kMaxError, &kShell, &kKeepOrientation, &kStorage, &kBasis}},
-                  {Command::Bake, {&kVoxelSize, &kAs, &kCompression, &kTriangles}},
+                  {Command::Bake, {&kVoxelSize, &kAs, &kCompression, &kBits, &kTriangles}},
                   {Command::Eval, {&kPicture}}},
       .recognises = io::isReadableMesh,
       .takesArrays = holds<Mesh>,

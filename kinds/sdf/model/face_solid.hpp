@@ -43,6 +43,11 @@ class FaceSolid {
   /// must start outside the solid.
   std::optional<Hit> firstHit(const Vec3d& origin, const Vec3d& direction) const;
 
+  const FaceTree& boundary() const { return boundary_; }
+  const FaceTree& sheets() const { return sheets_; }
+  std::span<const Face> neighbours() const { return neighbours_; }
+  double trustedReach() const { return trustedReach_; }
+
  private:
   /// With a distance that is not negative.
   Nearest nearestOf(const FaceTree& tree, const Vec3d& point, cpu::FaceKernels::Nearest& face) const;

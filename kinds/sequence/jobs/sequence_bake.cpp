@@ -66,15 +66,23 @@ class SequenceBake {
         options_(options),
         moments_(momentsFor(frames.frames(), options)),
         pattern_(io::FramePattern::parse(output)) {
-    if ((!io::isVdb(output) && !meshes_) || (!pattern_ && moments_.size() > 1))
-      throw UsageError("{}: a sequence bakes to numbered .vdb, .nvdb or mesh files, such as 'smoke_####.vdb'",
-                       output.string());
+    const bool known = io::isVdb(output) || meshes_ || shaders_ || DenseBake::writes(output);
+    if (!known || (!pattern_ && moments_.size() > 1))
+      throw UsageError(
+          "{}: a sequence bakes to numbered files of any format that a volume does, such as 'smoke_####.vdb'",
+          output.string());
+    if (shaders_) refuseForShader(options, {&kRetime});
     format_ = gridFormatOf(job, options, output);
   }
 
   Result run() {
     claim();
-    voxelSize_ = commonVoxelSize();
+    if (DenseBake::writes(output_)) {
+      dense_.emplace(job_, frames_.frames(), std::bind_front(&FrameDecoder::at, &frames_), output_, options_,
+                     [&](VoxelGrid& grid) { scaleVelocity(grid, 1 / options_[kRetime].value_or(1)); });
+    } else {
+      voxelSize_ = commonVoxelSize();
+    }
     std::vector<int> written;
     Losses losses;
     for (size_t first = 0, end = 0; first < moments_.size(); first = end) {
@@ -91,6 +99,13 @@ class SequenceBake {
     job_.monitor().progress("baking", 1);
     if (losses.any()) throw Error("{}. It wrote the other {} of {}", losses.text(), written.size(), moments_.size());
     noteOtherFrames(written);
+    if (shaders_)
+      return {.contents = SequenceInfo{.frames = written},
+              .written = Written{output_, "includes and their buffers", bytes_}};
+    if (dense_) {
+      noteCarried(job_, carried_, output_, options_);
+      return {.contents = SequenceInfo{.frames = written}, .written = dense_->written(output_, bytes_)};
+    }
     if (meshes_) {
       if (elements_ == 0) job_.monitor().note("every mesh is empty, since no voxel lies inside the surface");
       return {.contents = SequenceInfo{.frames = written},
@@ -109,10 +124,13 @@ class SequenceBake {
   Path pathOf(int frame) const { return pattern_ ? pattern_->path(frame) : output_; }
 
   void claim() {
-    if (!pattern_) return job_.outputs().claim(output_);
     std::vector<Path> paths;
-    paths.reserve(moments_.size());
-    for (const Moment& moment : moments_) paths.push_back(pathOf(moment.frame));
+    for (const Moment& moment : moments_) {
+      const Path path = paths.emplace_back(pathOf(moment.frame));
+      if (shaders_ || DenseBake::writes(path))
+        paths.push_back(shaders_ ? io::bufferFileOf(path) : io::boundsFileOf(path));
+    }
+    if (!pattern_) return job_.outputs().claim(output_, paths);
     // One name for each way to spell the pattern.
     const Path name = pattern_->folder / (pattern_->prefix + "#" + pattern_->suffix);
     job_.outputs().claim(name, paths, moments_.front().frame, moments_.back().frame);
@@ -136,7 +154,7 @@ class SequenceBake {
   /// Past any limit for a frame that must go alone.
   uint64_t mostBytesOf(const Moment& moment) {
     const uint64_t alone = threadCount() * kBytesBakedPerThread + 1;
-    if (options_.has(kRetime) || voxelSize_) return alone;
+    if (options_.has(kRetime) || voxelSize_ || shaders_) return alone;
     uint64_t bytes = 0;
     try {
       const StoredVolume volume = frames_.at(moment.time);
@@ -181,12 +199,24 @@ class SequenceBake {
     for (size_t index = 0; index < moments.size(); ++index) {
       attempt(index, [&] { listCarried((frames[index] = open(moments[index])).listed.carried, carried_); });
     }
-    parallelFor(moments.size(), [&](size_t index) {
-      attempt(index, [&] {
-        baked[index] = meshes_ ? writeMesh(moments[index], frames[index]) : writeGrids(moments[index], frames[index]);
-      });
-    });
+    parallelFor(moments.size(),
+                [&](size_t index) { attempt(index, [&] { baked[index] = write(moments[index], frames[index]); }); });
     return baked;
+  }
+
+  BakedFrame write(const Moment& moment, const FrameToBake& frame) const {
+    if (meshes_) return writeMesh(moment, frame);
+    if (!shaders_ && !dense_) return writeGrids(moment, frame);
+    if (dense_) {
+      std::vector<VoxelGrid> grids(frame.listed.grids.size());
+      for (size_t index = 0; index < grids.size(); ++index) grids[index] = frame.gridAt(index);
+      dense_->write(pathOf(moment.frame), std::move(grids));
+    } else {
+      // Every frame's include has the same names, so that an engine need only change the buffer.
+      const std::string name = pattern_ ? pattern_->prefix : output_.stem().string();
+      io::writeShader(pathOf(moment.frame), name, gridShaderOf(onlyGrid(frame.listed.grids), job_.backend()));
+    }
+    return {};
   }
 
   BakedFrame writeGrids(const Moment& moment, const FrameToBake& frame) const {
@@ -260,7 +290,8 @@ class SequenceBake {
   std::optional<double> voxelSize_;
   std::vector<GridInfo> grids_;
   std::vector<CarriedInfo> carried_;
-  bool meshes_ = io::isWritableMesh(output_);
+  bool meshes_ = io::isWritableMesh(output_), shaders_ = io::isShaderFile(output_);
+  std::optional<DenseBake> dense_;
   uint64_t elements_ = 0, bytes_ = 0;
 };
 

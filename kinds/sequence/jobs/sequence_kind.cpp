@@ -17,9 +17,33 @@ class SequenceModel final : public Model {
       : decoder_(std::move(file), selection.grids), selection_(std::move(selection)) {}
 
   Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const override {
-    return framingCamera(preview(job).outline(), viewpoint, width, height);
+    return framingCamera(stage(job).outline(), viewpoint, width, height);
   }
-  Picture render(Job& job, const Camera& camera) const override { return preview(job).render(camera, job.monitor()); }
+  Picture render(Job& job, const Camera& camera) const override {
+    return stage(job)
+        .preview(job, selection_.frame.value_or(frames_[frames_.size() / 2]))
+        .render(camera, job.monitor());
+  }
+  Picture renderFrame(Job& job, const Camera& camera, int frame) const override {
+    return stage(job).preview(job, frame).render(camera, job.monitor());
+  }
+
+  Playback playback(const Options& options) const override {
+    if (selection_.frame && options.has(kFrames)) throw UsageError("give --frame or --frames, not both");
+    if (selection_.frame) return {};
+    Playback playback{.chosen = options.has(kFrames)};
+    std::ranges::copy_if(frames_, std::back_inserter(playback.frames),
+                         [&](int frame) { return isWanted(frame, options); });
+    if (playback.frames.empty()) throw Error("none of its frames, {}, is within --frames", framesText(frames_));
+    return playback;
+  }
+
+  Scene scene(Job& job, const Options& options, const SceneLimits& limits) const override {
+    const std::vector<int> frames = playback(options).frames;
+    return stage(job).scene(
+        job, selection_.frame ? std::vector{*selection_.frame} : std::vector<double>(frames.begin(), frames.end()),
+        limits);
+  }
 
   Contents describe(Job& job) const override {
     std::vector<ChunkInfo> chunks;
@@ -139,17 +163,15 @@ class SequenceModel final : public Model {
     }
   }
 
-  const VolumePreview& preview(Job& job) const {
-    return preview_ ? *preview_
-                    : preview_.emplace(previewOf(decoder_.at(selection_.frame.value_or(frames_[frames_.size() / 2])),
-                                                 job.backend()));
+  VolumeStage& stage(Job& job) const {
+    return stage_ ? *stage_ : stage_.emplace(job, frames_, [this](double time) { return decoder_.at(time); });
   }
 
   mutable FrameDecoder decoder_;
   SequenceFile& reader_ = decoder_.file();
   const std::vector<int>& frames_ = reader_.frames();
   Selection selection_;
-  mutable std::optional<VolumePreview> preview_;
+  mutable std::optional<VolumeStage> stage_;
 };
 
 std::unique_ptr<Model> openSequence(const Container& file, const Selection& selection) {
@@ -192,9 +214,9 @@ const Kind& sequenceKind() {
       .options = {{Command::Fit,
                    {&kStorage, &kEffort, &kUpdate, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata, &kFrames, &kChunk,
                     &kForm, &kShard}},
-                  {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kFrames, &kRetime, &kCrop, &kCompression}},
+                  {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kFrames, &kRetime, &kCrop, &kCompression, &kBits}},
                   {Command::Eval, {&kPicture}},
-                  {Command::Render, {&kGrid, &kFrame}},
+                  {Command::Render, {&kGrid, &kFrame, &kFrames}},
                   {Command::Query, {&kGrid, &kFrame}}},
       .recognises = io::isSequence,
       .describeInput = describeFrameFiles,

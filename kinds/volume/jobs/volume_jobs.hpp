@@ -2,16 +2,14 @@
 
 #include "jobs/grid_output.hpp"
 #include "jobs/kind.hpp"
+#include "kinds/volume/jobs/dense_bake.hpp"
+#include "kinds/volume/jobs/grid_shader.hpp"
 #include "kinds/volume/jobs/volume_options.hpp"
-#include "kinds/volume/jobs/volume_preview.hpp"
 #include "kinds/volume/jobs/volume_score.hpp"
 
 namespace skewfield {
 
 Result fitVolume(Job& job, const Source& given, ModelOutput& output, const Options& options);
-
-/// Decodes only the grids that a picture shows.
-VolumePreview previewOf(const StoredVolume& volume, const Backend& backend);
 
 /// The voxel size that --resolution asks of these grids, or that --voxel-size gives.
 std::optional<double> voxelSizeFor(const StoredVolume& volume, const Options& options, const Backend& backend);

@@ -12,9 +12,14 @@ class VolumeModel final : public Model {
   explicit VolumeModel(StoredVolume volume) : volume_(std::move(volume)) {}
 
   Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const override {
-    return framingCamera(preview(job).outline(), viewpoint, width, height);
+    return framingCamera(stage(job).outline(), viewpoint, width, height);
   }
-  Picture render(Job& job, const Camera& camera) const override { return preview(job).render(camera, job.monitor()); }
+  Picture render(Job& job, const Camera& camera) const override {
+    return stage(job).preview(job, 0).render(camera, job.monitor());
+  }
+  Scene scene(Job& job, const Options& /*options*/, const SceneLimits& limits) const override {
+    return stage(job).scene(job, std::array{0.0}, limits);
+  }
   Contents describe(Job& job) const override {
     return infoOf(volume_, [&](const StoredGrid& grid) { return grid.decode(job.backend()); });
   }
@@ -22,15 +27,17 @@ class VolumeModel final : public Model {
   Result bake(Job& job, const Path& output, const Options& options) const override {
     const io::GridFileFormat format = gridFormatOf(job, options, output);
     if (io::isWritableMesh(output)) return bakeMesh(job, output, options);
+    if (DenseBake::writes(output)) return bakeDense(job, output, options);
+    if (io::isShaderFile(output)) return bakeShader(job, output, options);
     if (!output.empty() && !io::isVdb(output))
-      throw UsageError("{}: a volume bakes to .vdb or .nvdb; 'render' makes pictures", output.string());
+      throw UsageError(
+          "{}: a volume bakes to .vdb, .nvdb, .npy, .ktx2, .dds, .png, .exr, .glsl or .hlsl; 'render' makes pictures",
+          output.string());
     const std::optional<double> voxelSize = voxelSizeFor(volume_, options, job.backend());
     const std::vector<std::string> names = namesOf(volume_.grids), labels = gridLabels(names);
     std::optional<io::VolumeWriter> writer;
     if (!output.empty()) writer.emplace(output, volume_.metadata, names, format, volume_.carried);
-    std::vector<CarriedInfo> carried;
-    listCarried(volume_.carried, carried);
-    noteCarried(job, carried, output, options);
+    noteAnyCarried(job, output, options);
     Result result;
     uint64_t voxels = 0;
     std::vector<std::string> emptied;
@@ -90,12 +97,36 @@ class VolumeModel final : public Model {
     return {.written = writeMeshTo(output, mesh)};
   }
 
-  const VolumePreview& preview(Job& job) const {
-    return preview_ ? *preview_ : preview_.emplace(previewOf(volume_, job.backend()));
+  Result bakeDense(Job& job, const Path& output, const Options& options) const {
+    job.outputs().claim(io::boundsFileOf(output));
+    const DenseBake dense(job, std::array{0}, asFrames(), output, options);
+    std::vector<VoxelGrid> grids;
+    for (const StoredGrid& grid : volume_.grids) grids.push_back(grid.decode(job.backend()));
+    dense.write(output, std::move(grids));
+    noteAnyCarried(job, output, options);
+    return {.written = dense.written(output, fileSize(output))};
   }
 
+  Result bakeShader(Job& job, const Path& output, const Options& options) const {
+    refuseForShader(options, {});
+    job.outputs().claim(io::bufferFileOf(output));
+    return {.written =
+                writeShaderTo(output, output.stem().string(), gridShaderOf(onlyGrid(volume_.grids), job.backend()))};
+  }
+
+  void noteAnyCarried(Job& job, const Path& output, const Options& options) const {
+    std::vector<CarriedInfo> carried;
+    listCarried(volume_.carried, carried);
+    noteCarried(job, carried, output, options);
+  }
+
+  VolumeStage::Frames asFrames() const {
+    return [this](double /*time*/) { return volume_; };
+  }
+  VolumeStage& stage(Job& job) const { return stage_ ? *stage_ : stage_.emplace(job, std::array{0}, asFrames()); }
+
   StoredVolume volume_;
-  mutable std::optional<VolumePreview> preview_;
+  mutable std::optional<VolumeStage> stage_;
 };
 
 std::unique_ptr<Model> openVolume(const Container& container, const Selection& selection) {
@@ -112,19 +143,6 @@ Result describeVolumeFile(Job& job, const Path& path, const Options& /*options*/
 Selection selectGridsAlone(const Options& options) { return {options.all(kGrid)}; }
 
 }  // namespace
-
-VolumePreview previewOf(const StoredVolume& volume, const Backend& backend) {
-  std::vector<const StoredGrid*> filled;
-  std::vector<GridHeader> headers;
-  for (const StoredGrid& grid : volume.grids) {
-    if (!grid.voxels->bounds(backend).empty()) headers.push_back(filled.emplace_back(&grid)->header);
-  }
-  const GridRoles roles = chooseRoles(headers);
-  std::optional<VoxelGrid> density, fire;
-  if (roles.density) density = filled[*roles.density]->decode(backend);
-  if (roles.fire) fire = filled[*roles.fire]->decode(backend);
-  return {density ? &*density : nullptr, fire ? &*fire : nullptr};
-}
 
 std::optional<double> voxelSizeFor(const StoredVolume& volume, const Options& options, const Backend& backend) {
   const std::optional<int> resolution = options[kResolution];
@@ -176,7 +194,7 @@ const Kind& volumeKind() {
       .modelName = "a volume",
       .inputs = ".vdb, .nvdb",
       .options = {{Command::Fit, {&kStorage, &kEffort, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata}},
-                  {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kCrop, &kCompression}},
+                  {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kCrop, &kCompression, &kBits}},
                   {Command::Eval, {&kPicture}},
                   {Command::Render, {&kGrid}},
                   {Command::Query, {&kGrid}}},

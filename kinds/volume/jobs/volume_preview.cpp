@@ -1,13 +1,11 @@
 #include "kinds/volume/jobs/volume_preview.hpp"
 
-#include "core/base/letters.hpp"
 #include "core/base/parallel.hpp"
 #include "core/base/quantile.hpp"
 #include "core/base/random.hpp"
 #include "core/view/cross_box.hpp"
 #include "core/view/film.hpp"
 #include "core/voxels/value_survey.hpp"
-#include "core/voxels/voxel_lookup.hpp"
 
 namespace skewfield {
 namespace {
@@ -31,13 +29,15 @@ constexpr float kThickness = 110;
 /// The light of fire along that diagonal, likewise.
 constexpr float kFireBrightness = 22;
 
-/// Scales the positive cells so that all but a few are below `top`.
-void normalise(DenseCube& cube, float top) {
+double topOf(const DenseCube& cube) {
   std::vector<float> positive;
   std::ranges::copy_if(cube.cells(), std::back_inserter(positive), [](float cell) { return cell > 0; });
-  if (positive.empty()) positive.push_back(1);
-  const float high = quantile(std::move(positive), kTopQuantile);
-  for (float& cell : cube.cells()) cell = std::clamp(cell / high, 0.0F, 2.0F) * top;
+  return positive.empty() ? 0 : quantile(std::move(positive), kTopQuantile);
+}
+
+/// Takes `top` to `scaled`, and caps what is far past it.
+void normalise(DenseCube& cube, double top, double scaled) {
+  for (float& cell : cube.cells()) cell = top > 0 ? static_cast<float>(std::clamp(cell / top, 0.0, 2.0) * scaled) : 0;
 }
 
 /// From dull red through orange to pale yellow.
@@ -45,33 +45,39 @@ Vec3f glow(float heat) { return Vec3f{1, 0.06F + 0.36F * heat * heat, 0.07F * he
 
 }  // namespace
 
-GridRoles chooseRoles(std::span<const GridHeader> headers) {
-  const auto first = [&](std::initializer_list<std::string_view> words) -> std::optional<size_t> {
-    for (const std::string_view word : words) {
-      for (size_t index = 0; index < headers.size(); ++index) {
-        if (lowerCase(headers[index].name()) == word || word == "*") return index;
-      }
-    }
-    return std::nullopt;
-  };
-  GridRoles roles{first({"density", "smoke"}), first({"flames", "flame", "fire"})};
-  // Plain smoke has a temperature too, so that glows only where there is nothing else to show.
-  if (!roles.density && !roles.fire) roles.fire = first({"temperature", "heat"});
-  if (!roles.density && !roles.fire) roles.density = first({"surface", "*"});
-  if (!roles.density && !roles.fire) throw Error("it has no active voxels to draw");
-  return roles;
+void Exposure::include(const Exposure& other) {
+  *this = {std::max(density, other.density), std::max(heat, other.heat), std::max(reach, other.reach)};
 }
 
-VolumePreview::VolumePreview(const VoxelGrid* density, const VoxelGrid* fire)
-    : solid_(density != nullptr && density->header.isLevelSet()) {
+double Exposure::extinction() const { return density > 0 ? kThickness / reach : 0; }
+double Exposure::flame() const { return heat > 0 ? kFireBrightness / reach : 0; }
+
+ShownValues::ShownValues(const VoxelGrid& grid)
+    : lookup_(grid),
+      highest_(grid.header.isLevelSet() || grid.header.type.components > 1
+                   ? HUGE_VAL
+                   : ordinaryRange(grid).widened(kSentinelSpans).high),
+      vectors_(grid.header.type.components > 1) {}
+
+std::function<float(const Vec3d&)> ShownValues::reader() const {
+  return [this, accessor = lookup_.accessor()](const Vec3d& world) mutable {
+    std::array<double, 3> found{};
+    accessor.sample(world, found.data());
+    const double shown = vectors_ ? length(Vec3d{found[0], found[1], found[2]}) : found[0];
+    return std::abs(shown) < 1e30 && shown <= highest_ ? static_cast<float>(shown) : 0;
+  };
+}
+
+VolumePreview::VolumePreview(const ShownGrids& grids) : solid_(grids.density && grids.density->header.isLevelSet()) {
+  const VoxelGrid *density = grids.density ? &*grids.density : nullptr, *fire = grids.fire ? &*grids.fire : nullptr;
   Box3d box;
   double voxelSize = std::numeric_limits<double>::max();
   for (const VoxelGrid* grid : {density, fire}) {
     if (grid == nullptr) continue;
-    for (const Vec3d& corner : grid->worldCorners()) box.include(outline_.emplace_back(corner));
+    for (const Vec3d& corner : grid->worldCorners()) box.include(corner);
     voxelSize = std::min(voxelSize, grid->header.placement.voxelSize());
   }
-  if (box.empty() || !isFinite(box.size())) throw Error("it has no active voxels to draw");
+  if (box.empty()) return;
   const Vec3d size = box.size();
   // Small grids get finer cells, or their light would be as blocky as they are.
   cellSize_ = std::max({std::min(voxelSize, largest(size) / 128), std::cbrt(size.x * size.y * size.z / kMaxCells),
@@ -82,30 +88,28 @@ VolumePreview::VolumePreview(const VoxelGrid* density, const VoxelGrid* fire)
   if (solid_) {
     const auto width = static_cast<float>(std::max(cellSize_, voxelSize));
     for (float& cell : extinction_.cells()) cell = kSolidExtinction * std::clamp(0.5F - cell / (4 * width), 0.0F, 1.0F);
-  } else {
-    normalise(extinction_, kThickness / length(size_.as<float>()));
   }
-  if (fire != nullptr) normalise(heat_ = resample(*fire), 1);
+  if (fire != nullptr) heat_ = resample(*fire);
+}
+
+Exposure VolumePreview::exposure() const {
+  return {solid_ ? 0 : topOf(extinction_), topOf(heat_), length(size_.as<double>()) * cellSize_};
+}
+
+void VolumePreview::expose(const Exposure& exposure) {
+  if (!solid_) normalise(extinction_, exposure.density, exposure.extinction() * cellSize_);
+  normalise(heat_, exposure.heat, 1);
+  flame_ = static_cast<float>(exposure.flame() * cellSize_);
 }
 
 DenseCube VolumePreview::resample(const VoxelGrid& grid) const {
-  const VoxelLookup lookup(grid);
-  const double highest = ordinaryRange(grid).widened(kSentinelSpans).high;
-  const bool levelSet = grid.header.isLevelSet();
-  const int components = grid.header.type.components;
+  const ShownValues values(grid);
   DenseCube cube(size_);
   parallelFor(size_.x, [&](size_t x) {
-    VoxelAccessor accessor = lookup.accessor();
+    const auto valueAt = values.reader();
     for (Vec3i at{static_cast<int>(x), 0, 0}; at.y < size_.y; ++at.y) {
-      for (at.z = 0; at.z < size_.z; ++at.z) {
-        const Vec3d world = corner_ + (at.as<double>() + Vec3d::all(0.5)) * cellSize_;
-        std::array<double, 3> found{};
-        accessor.sample(world, found.data());
-        const Vec3d value{found[0], found[1], found[2]};
-        const double shown = components == 1 ? value.x : length(value);
-        const bool sentinel = !levelSet && components == 1 && shown > highest;
-        cube[at] = std::abs(shown) < 1e30 && !sentinel ? static_cast<float>(shown) : 0;
-      }
+      for (at.z = 0; at.z < size_.z; ++at.z)
+        cube[at] = valueAt(corner_ + (at.as<double>() + Vec3d::all(0.5)) * cellSize_);
     }
   });
   return cube;
@@ -147,7 +151,7 @@ Pixel VolumePreview::march(const Vec3d& eye, const Vec3d& direction, const Vec3f
   const auto [enter, leave] = crossBox({{}, size_.as<double>()}, eye, direction);
   if (!(enter < leave)) return {};
   const Vec3f start = (eye + direction * enter).as<float>(), way = direction.as<float>();
-  const float fireScale = kFireBrightness * kStep / length(size_.as<float>());
+  const float fireScale = flame_ * kStep;
   Vec3f colour;
   float clear = 1, before = 0;
   // A random start trades bands for fine noise.
@@ -176,13 +180,15 @@ Pixel VolumePreview::march(const Vec3d& eye, const Vec3d& direction, const Vec3f
     colour += (kSun * (kScatterWeights[0] * soft * soft * soft * soft + kScatterWeights[1] * soft +
                        kScatterWeights[2] * faint) +
                kSky) *
-              (stopped * (heat_.cells().empty() ? 1 : kSootAlbedo));
+              (stopped * (flame_ > 0 ? kSootAlbedo : 1));
     clear -= stopped;
   }
   return {colour, 1 - clear};
 }
 
 Picture VolumePreview::render(const Camera& camera, const Monitor& monitor) const {
+  if (extinction_.cells().empty())
+    return {camera.width, camera.height, std::vector<Pixel>(static_cast<size_t>(camera.width) * camera.height)};
   const Vec3f light = normalised(camera.up * 0.8 - camera.right * 0.7 - camera.forward * 0.45).as<float>();
   const DenseCube shade = opticalDepthToward(light);
   const Vec3d eye = (camera.position - corner_) / cellSize_;

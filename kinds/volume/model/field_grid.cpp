@@ -51,6 +51,15 @@ class FieldVoxels final : public DensityVoxels {
     if (previous_) previous_->followed_ = true;
   }
 
+  /// From its head alone, so that the bounds of a whole sequence take no decoding.
+  Box3d bounds(const QueryBackend& /*backend*/) const override {
+    const std::string bytes = read_();
+    ByteReader reader(bytes);
+    Box3d box;
+    for (const Vec3d& corner : worldCorners(header_.placement, getDensityHead(reader).bounds)) box.include(corner);
+    return box;
+  }
+
   std::shared_ptr<const PlacedDensity> density() const {
     std::shared_ptr<const PlacedDensity> density = density_.lock();
     if (density) return density;
@@ -102,7 +111,8 @@ StoredGrid blendedGrid(const GridHeader& header, std::vector<WeightedDensity> pa
 }
 
 std::shared_ptr<const PlacedDensity> densityOf(const StoredGrid& grid) {
-  return dynamic_cast<const FieldVoxels&>(*grid.voxels).density();
+  const auto* field = dynamic_cast<const FieldVoxels*>(grid.voxels.get());
+  return field != nullptr ? field->density() : nullptr;
 }
 
 }  // namespace skewfield

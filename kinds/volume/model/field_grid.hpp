@@ -12,7 +12,7 @@ StoredGrid fieldGrid(const GridHeader& header, uint64_t bytes, std::function<std
                      const ChunkCache& cache, size_t place = 0, const StoredGrid* previous = nullptr);
 /// One that no file holds.
 StoredGrid blendedGrid(const GridHeader& header, std::vector<WeightedDensity> parts);
-/// The grid must be from fieldGrid. While the result lives, another call costs nothing.
+/// Null unless the grid is from fieldGrid. While the result lives, another call costs nothing.
 std::shared_ptr<const PlacedDensity> densityOf(const StoredGrid& grid);
 
 }  // namespace skewfield

@@ -13,6 +13,8 @@ class PlacedDensity {
   /// The field must have nothing left to inherit. It is not needed afterwards.
   PlacedDensity(const DensityField& field, const Placement& placement);
 
+  const DensityLattice& lattice() const { return lattice_; }
+  const DensityCurve& curve() const { return curve_; }
   NodeTableView nodes() const { return nodes_.view(); }
   size_t bytes() const { return nodes_.bytes(); }
   /// In the world. It holds all of the density.

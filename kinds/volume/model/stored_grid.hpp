@@ -25,7 +25,7 @@ class CodedVoxels {
     return decode(backend, crop);
   }
   /// Of the active voxels, in the world.
-  Box3d bounds(const QueryBackend& backend) const { return sampler(backend)->bounds(); }
+  virtual Box3d bounds(const QueryBackend& backend) const { return sampler(backend)->bounds(); }
   /// It may outlive this.
   virtual std::unique_ptr<SpatialSampler> sampler(const QueryBackend& backend) const = 0;
 };

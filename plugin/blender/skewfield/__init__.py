@@ -6,8 +6,8 @@ from . import background, clearing, exporting, importing, interface, linking, sa
 
 bl_info = {
     "name": "Skewfield",
-    "description": "Import and fit Skewfield neural fields",
-    "version": (0, 1, 0),
+    "description": "Import and fit Skewfield models",
+    "version": (0, 2, 0),
     "blender": (3, 4, 0),
     "location": "File > Import-Export, and the 3D view's sidebar",
     "category": "Import-Export",

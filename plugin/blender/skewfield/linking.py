@@ -7,7 +7,7 @@ from pathlib import Path
 import bpy
 
 from . import background, settings
-from .runner.cache import CACHE_NAME, Baked, Recipe, bake, bake_the_rest, found_in
+from .runner.cache import CACHE_NAME, Baked, Recipe, bake, bake_the_rest, begun_in, found_in
 from .runner.program import SkewfieldError, Work
 
 # Undo frees Blender's data, so work holds its name and that of its library.
@@ -46,7 +46,19 @@ def key_of(volume: bpy.types.Volume) -> Key:
     return volume.name, volume.library.filepath if volume.library else None
 
 
+def follow_frames(volume: bpy.types.Volume, frames: list[int], before: list[int]) -> None:
+    """A model has gained or lost frames. Each stays at its time, and an end that the user has trimmed stays too."""
+    first, shift = volume.frame_offset + 1, volume.frame_start - volume.frame_offset - 1
+    last = first + volume.frame_duration - 1
+    first = frames[0] if not before or first == before[0] else first
+    last = frames[-1] if not before or last == before[-1] else last
+    volume.frame_start, volume.frame_offset, volume.frame_duration = first + shift, first - 1, max(0, last - first + 1)
+
+
 def link(volume: bpy.types.Volume, baked: Baked) -> None:
+    if volume.is_sequence and baked.frames and folder_of(volume).name != baked.folder.name:
+        old = begun_in(folder_of(volume))
+        follow_frames(volume, baked.frames, old.frames if old else [])
     # Blender pads frame numbers to the digits of this name, and reads no sign in it.
     file = baked.file(max(0, min(baked.frames, default=0)))
     if real_path(volume.filepath, volume) != file:

@@ -73,6 +73,34 @@ Handle writtenAndChecked(const VoxelGrid& grid) {
   return handle;
 }
 
+template <typename Build>
+void expectQuantised(int bits) {
+  const Handle source = ball<float>();
+  std::stringstream stream;
+  io::NanoVdbWriter(stream, std::array{std::string("ball")}, {}, bits).add(parsed(rawBytes(source)));
+  const Handle result = nanovdb::io::readGrid(stream, "ball");
+  const auto* ours = result.grid<Build>();
+  ASSERT_TRUE(ours != nullptr && nanovdb::isValid(*ours, true, true));
+  expectSameVoxels(parsed(stream.str()), *ours);
+  const auto& tree = source.grid<float>()->tree();
+  const double halfStep = 0.501 / ((1 << bits) - 1);
+  for (uint32_t index = 0; index < tree.nodeCount(0); ++index) {
+    const auto& leaf = tree.getFirstLeaf()[index];
+    const auto* own = ours->tree().root().probeLeaf(leaf.origin());
+    for (uint32_t voxel = 0; voxel < kBlockVoxels; ++voxel)
+      ASSERT_NEAR(own->getValue(voxel), leaf.getValue(voxel), halfStep);
+    if (leaf.valueMask().isOff()) continue;
+    ASSERT_NEAR(own->maximum(), leaf.maximum(), halfStep);
+    ASSERT_NEAR(own->average(), leaf.average(), 2 * halfStep);
+  }
+}
+
+TEST(NanoVdb, ItReadsOurQuantisedGrids) {
+  expectQuantised<nanovdb::Fp4>(4);
+  expectQuantised<nanovdb::Fp8>(8);
+  expectQuantised<nanovdb::Fp16>(16);
+}
+
 TEST(NanoVdb, ItReadsOurFilesAndTheirStatisticsAreItsOwn) {
   const Handle source = ball<float>();
   const Handle result = writtenAndChecked<float>(parsed(rawBytes(source)));

@@ -100,6 +100,15 @@ def an_archive_is_updated_with_either_effort():
         model = fit("growing.skf", effort=effort, update=True, quality="draft")
         assert f"Frames: {frames}" in bpy.context.scene.skewfield.summary
         assert (b"FRMSbrk3" in model.read_bytes()) == (effort == "fast")
+        shutil.copy(model, FOLDER / f"{effort}.skf")
+    for trimmed, duration in ((0, 4), (1, 1)):
+        shutil.copy(FOLDER / "small.skf", model)
+        data = load(model).data
+        data.frame_start, data.frame_duration = 20, 2 - trimmed
+        shutil.copy(FOLDER / "fast.skf", model)
+        assert bpy.ops.object.skewfield_bake() == {"FINISHED"}
+        assert (data.frame_start, data.frame_offset, data.frame_duration) == (20, 8, duration)
+        clear()
 
 
 def a_radiance_field_glows_in_its_colours():
