@@ -25,7 +25,9 @@ FITS = {
 def write_pond(path: Path) -> None:
     x, y, z = np.indices(SHAPE)
     ripples = sum(0.12 * np.cos(0.2 * r) / (1 + r / 30) for r in (np.hypot(x - 60, y - 60), np.hypot(x - 130, y - 90)))
-    parts = [np.maximum.reduce([z - 20.3 - ripples - 0.5 * np.sin(0.03 * x), 5 - z, abs(x - 90) - 85, abs(y - 70) - 65])]
+    parts = [
+        np.maximum.reduce([z - 20.3 - ripples - 0.5 * np.sin(0.03 * x), 5 - z, abs(x - 90) - 85, abs(y - 70) - 65])
+    ]
     for a, b, c, radius in np.random.default_rng(2).uniform((50, 50, 26, 0.9), (70, 70, 42, 2.5), (8, 4)):
         parts.append(np.sqrt((x - a) ** 2 + (y - b) ** 2 + (z - c) ** 2) - radius)
     grid = vdb.FloatGrid(BAND * VOXEL)

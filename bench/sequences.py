@@ -67,7 +67,9 @@ def slow_smoke(card: Scorecard, scratch: Path) -> None:
         skewfield("fit", source, "-o", scratch / f"{form}-{effort}.skf", "--form", form, "--effort", effort, *grids)
         for form, effort in (("4d", "small"), ("frames", "small"), ("frames", "fast"))
     )
-    print("slow smoke, KB in 4D, as small frames and as fast ones:", *(f["bytes"] // 1000 for f in (moving, frames, fast)))
+    print(
+        "slow smoke, KB in 4D, as small frames and as fast ones:", *(f["bytes"] // 1000 for f in (moving, frames, fast))
+    )
     card.at_least("  dB of the worst grid", min(map(worst_psnr, (moving, frames, fast))), 40)
     card.at_least("  frames over 4D", frames["bytes"] / moving["bytes"], 1.5)
     flicker(card, scratch, source, moving)

@@ -70,7 +70,9 @@ def costs(folder: Path, effort: str, scratch: Path) -> dict[str, Any]:
         return processor_seconds(lambda: reports.append(skewfield(*command)), rounds)
 
     whole, fit = copy(*frames.values()), ours("fit", folder, "-o", model, "--effort", effort)
-    one = ours("bake", model, "-o", scratch / "a.vdb", "--frames", last) - ours("info", ROOT / "tests/frozen/part_v2.skf")
+    one = ours("bake", model, "-o", scratch / "a.vdb", "--frames", last) - ours(
+        "info", ROOT / "tests/frozen/part_v2.skf"
+    )
     return {
         "MB": reports[0]["bytes"] / 1e6,
         "fit": fit / whole,
@@ -105,7 +107,9 @@ def compare(name: str, folder: Path, scratch: Path, card: Scorecard) -> None:
     last, path = max(frames_in(folder).items())
     one, two, theirs = map(float, rows_from("skewfield-frame-reads", scratch / "fast.skf", str(last), path)[0])
     for threads, ours in (("one thread", one), ("all threads", two)):
-        card.at_most(f"  {ours * 1e3:.1f} ms to decode on {threads}, over OpenVDB's {theirs * 1e3:.1f}", ours / theirs, 1)
+        card.at_most(
+            f"  {ours * 1e3:.1f} ms to decode on {threads}, over OpenVDB's {theirs * 1e3:.1f}", ours / theirs, 1
+        )
     for peer, (coding, decoding) in peer_seconds(path).items():
         print(f"  {peer}: {coding * 1e3:.0f} ms to code it, {decoding * 1e3:.0f} to decode")
 

@@ -99,7 +99,9 @@ def compare_sizes(name: str, axes: Any, scratch: Path, card: Scorecard) -> None:
         curves[f"Skewfield, {effort}"].append((fit["grids"][0]["psnr"], fit["bytes"]))
         if psnr == 40:
             print(f"{name} at {psnr} dB, {effort}: {fit['bytes'] / 1000:.1f} KB in {fit['seconds']:.2f} s")
-            card.at_most("  bake over OpenVDB's read and write", bake_ratio(source, model, scratch), BAKE_TARGETS[effort])
+            card.at_most(
+                "  bake over OpenVDB's read and write", bake_ratio(source, model, scratch), BAKE_TARGETS[effort]
+            )
     curves |= peer_curves(source, scratch)
     zfp_bytes = zfp_bytes_at_40_db(vdb.readAll(str(source))[0][0])
     smallest = curves["Skewfield, small"][2][1]

@@ -16,13 +16,6 @@ vec4 skf_crossing(int table, ivec3 at, ivec3 across, ivec3 u, ivec3 v, float own
   return vec4(vec3(across) * slope + weight * (vec3(u) * slopeU + vec3(v) * slopeV), weight * (middle + twist * square / 20.0));
 }
 
-// The three faces ahead of a point whose fractions along a, b and c are in falling order.
-vec4 skf_ahead(int table, ivec3 corner, ivec3 a, ivec3 b, ivec3 c, vec3 f) {
-  return skf_crossing(table, corner, a, b, c, f.x, f.yz + 1.0 - 0.5 * f.x) +
-         skf_crossing(table, corner + a, b, a, c, f.y, vec2(f.x, f.z + 1.0) - 0.5 * f.y) +
-         skf_crossing(table, corner + a + b, c, a, b, f.z, f.xy - 0.5 * f.z);
-}
-
 // The jet at the fractions f of the cell whose lowest vertex is `corner`.
 vec4 skf_blend(int table, ivec3 corner, vec3 f) {
   ivec3 a = ivec3(1, 0, 0), b = ivec3(0, 1, 0), c = ivec3(0, 0, 1), held;
@@ -37,8 +30,17 @@ vec4 skf_blend(int table, ivec3 corner, vec3 f) {
   if (f.y > f.x) { f = f.yxz; held = a; a = b; b = held; }
   if (f.z > f.y) { f = f.xzy; held = b; b = c; c = held; }
   if (f.y > f.x) { f = f.yxz; held = a; a = b; b = held; }
-  return vec4(slopes + xyz / 6.0, value) + skf_ahead(table, corner, a, b, c, f) +
-         skf_ahead(table, corner + 1, -c, -b, -a, 1.0 - f.zyx);
+  vec4 jet = vec4(slopes + xyz / 6.0, value);
+  // The three faces ahead, in falling order of their fractions, and then those behind, which are the same in a mirror.
+  // As a loop, it compiles many times sooner.
+  for (int face = 0; face < 6; ++face) {
+    if (face == 3) { corner += 1; held = a; a = -c; b = -b; c = -held; f = 1.0 - f.zyx; }
+    int rank = face < 3 ? face : face - 3;
+    vec3 parts = rank == 0 ? vec3(f.x, f.yz + 1.0) : rank == 1 ? vec3(f.yx, f.z + 1.0) : f.zxy;
+    jet += skf_crossing(table, corner + min(rank, 1) * a + (rank >> 1) * b, rank == 0 ? a : rank == 1 ? b : c,
+                        rank == 0 ? b : a, rank == 2 ? b : c, parts.x, parts.yz - 0.5 * parts.x);
+  }
+  return jet;
 }
 
 float skf_arch(float span, float a, float b, float slopes) { return span * span * span * (a * b + slopes * span * span / 20.0); }

@@ -111,7 +111,9 @@ class Painter {
     const [keptLow, keptHigh, cutNormal] = [[0, 0, 0], [...scene.box], [0, 0, 0]];
     (view.side > 0 ? keptHigh : keptLow)[view.axis] -= view.side * view.slice * scene.box[view.axis];
     cutNormal[view.axis] = view.slice > 0 ? view.side : 0;
-    const { box, band, enclosed, flame, fullCell } = scene;
+    const { box, band, enclosed, fullCell } = scene;
+    // With no smoke to thicken, the slider goes to the fire.
+    const flame = scene.flame * 2 ** (scene.extinction > 0 ? 0 : view.density);
     this.set({ eye: add(scene.target, back, view.distance), forward: back.map((part) => -part), right, up: cross(back, right) });
     this.set({ box, band, enclosed, flame, fullCell, keptLow, keptHigh, cutNormal, extinction: scene.extinction * 2 ** view.density });
   }
@@ -244,7 +246,7 @@ function fail(message) {
 
 async function main() {
   describe();
-  find("#thickness").hidden = scene.extinction === 0;
+  find("#thickness").hidden = scene.sort === "surface";
   find("#timeline").hidden = scene.frames.length < 2;
   find("#frame").max = scene.data.length - 1;
   showFrame(scene.data.length >> 1);

@@ -62,7 +62,9 @@ class Model:
             page = Path(folder, "model.html")
             self.render(page, progress=False, max_size=NOTEBOOK_PAGE_SIZE)
             text = html.escape(page.read_text(encoding="utf-8"))
-        return f'<iframe sandbox="allow-scripts" style="width: 100%; height: 480px; border: 0" srcdoc="{text}"></iframe>'
+        return (
+            f'<iframe sandbox="allow-scripts" style="width: 100%; height: 480px; border: 0" srcdoc="{text}"></iframe>'
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return unpickled, (self._file.read(), self._grid, self._frame, self.report, self._file.cache_bytes)

@@ -12,7 +12,11 @@ REPEATED = ["grid", "look", "max_error", "metadata", "psnr", "quality"]
 
 class FitOptions(TypedDict, total=False):
     #: A preset for the error (default: standard) [NAME=VALUE for one grid]
-    quality: Literal["draft", "standard", "high"] | Mapping[str, Literal["draft", "standard", "high"]] | Sequence[float | str]
+    quality: (
+        Literal["draft", "standard", "high"]
+        | Mapping[str, Literal["draft", "standard", "high"]]
+        | Sequence[float | str]
+    )
     #: The largest file to write, such as 200K
     max_size: int | str
     #: Train for about this long [0.001 to 1e+07]

@@ -13,7 +13,7 @@ import numpy as np
 import pyopenvdb as vdb
 import pytest
 from PIL import Image
-from program import MISSED, TESTS, command_of, public_data, report, run, signalled, started
+from program import MISSED, TESTS, command_of, report, run, signalled, started
 from smoke import puff, write_frames
 
 pytestmark = pytest.mark.quick

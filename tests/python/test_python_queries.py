@@ -1,3 +1,4 @@
+import html
 import pickle
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -148,3 +149,10 @@ def test_a_bake_heeds_keywords_and_the_selection(box):
         box.bake("a.vdb", resolutoin=16)
     with pytest.raises(skewfield.UsageError, match="--resolution"):
         box.bake("a.vdb", resolution=1)
+
+
+def test_a_notebook_shows_a_model_s_page():
+    frame = skewfield.open(TESTS / "frozen/box_v2.skf")._repr_html_()
+    assert frame.startswith('<iframe sandbox="allow-scripts"') and frame.count("<") == 2
+    assert html.unescape(frame.split('srcdoc="')[1]).startswith("<!DOCTYPE html>")
+    assert skewfield.open(TESTS / "frozen/image_v2.skf")._repr_html_() is None

@@ -81,7 +81,7 @@ def look_from(source, result, turns):
 
 def fog(values, name="density"):
     grid = (vdb.Vec3SGrid if values.ndim == 4 else vdb.FloatGrid)()
-    grid.copyFromArray(np.float32(values))
+    grid.copyFromArray(np.ascontiguousarray(values, np.float32))
     grid.name, grid.transform = name, vdb.createLinearTransform(0.1)
     return grid
 

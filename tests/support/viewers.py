@@ -74,5 +74,7 @@ def settled(page):
 def picture_of(page):
     """Of its canvas alone, once that has come to rest."""
     settled(page)
-    png = page.evaluate("async () => [...new Uint8Array(await (await new Promise(r => canvas.toBlob(r))).arrayBuffer())]")
+    png = page.evaluate(
+        "async () => [...new Uint8Array(await (await new Promise(r => canvas.toBlob(r))).arrayBuffer())]"
+    )
     return np.asarray(Image.open(io.BytesIO(bytes(png))).convert("RGB"), float)

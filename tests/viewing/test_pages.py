@@ -153,7 +153,9 @@ def test_names_stay_text_and_the_page_gives_the_size_and_the_error():
         assert page.text_content("#size") == f"{model.stat().st_size / 1000:.1f} KB"
 
 
-@pytest.mark.parametrize("make", [lambda: FROZEN / "box_v2.skf", lambda: fitted(fog(np.random.default_rng(0).random((60,) * 3)))])
+@pytest.mark.parametrize(
+    "make", [lambda: FROZEN / "box_v2.skf", lambda: fitted(fog(np.random.default_rng(0).random((60,) * 3)))]
+)
 def test_over_its_size_limit_it_lowers_the_resolution_and_says_so(make):
     model = make()
     whole = report("render", model, "-o", "a.html")

@@ -8,7 +8,7 @@ import pyopenvdb as vdb
 import pytest
 from program import TESTS, public_data, queried, report, run
 from smoke import level_set, puff, write_frames
-from solids import ball, box, write_obj
+from solids import ball, box, triangles_of, write_obj
 from viewers import computed, program
 
 FROZEN = TESTS / "frozen"
@@ -52,7 +52,7 @@ def test_a_field(name):
 
 @pytest.mark.parametrize("shape", ["rod and ball", "overlapping", "sheet"])
 def test_faces(shape):
-    sheet = (np.array([[0, 0, 2], [2, 0, 2], [2, 1, 2.5], [0, 1, 2.0]]), np.array([[0, 1, 2], [0, 2, 3]]))
+    sheet = triangles_of([[(0, 0, 2), (2, 0, 2), (2, 1, 2.5), (0, 1, 2)]])
     parts = {
         "rod and ball": [box((0, 0, 0), (5, 0.01, 0.01)), ball((2, 1.5, 0), 1, 12)],
         "overlapping": [box((0, 0, 0), (1, 1, 1)), ball((1, 1, 1), 0.7, 12)],
@@ -94,8 +94,12 @@ def test_two_models_share_a_shader_whatever_their_names():
     run("bake", "a.skf", "-o", "3 drops -- é.glsl")
     run("bake", FROZEN / "box_v2.skf", "-o", "gl.glsl")
     points = np.float32(np.random.default_rng(0).uniform(0, 2, (200, 3)))
-    found = computed(["3 drops -- é.glsl", "gl.glsl"], "vec4(model_3_drops_distance(p), model_gl_distance(p), 0, 0)", points)
-    np.testing.assert_allclose(found[:, :2], np.c_[queried("a.skf", points), queried(FROZEN / "box_v2.skf", points)], atol=1e-4)
+    found = computed(
+        ["3 drops -- é.glsl", "gl.glsl"], "vec4(model_3_drops_distance(p), model_gl_distance(p), 0, 0)", points
+    )
+    np.testing.assert_allclose(
+        found[:, :2], np.c_[queried("a.skf", points), queried(FROZEN / "box_v2.skf", points)], atol=1e-4
+    )
 
 
 def test_the_frames_of_a_sequence_differ_only_in_their_buffers():

@@ -1,8 +1,10 @@
-"""Volumes as arrays, 3D textures and atlases, each read back by another's reader."""
+"""Volumes as arrays, 3D textures and atlases, read back by other people's readers where Debian or PyPI has one."""
 
 import json
+import re
 import subprocess
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pyopenvdb as vdb
@@ -26,16 +28,23 @@ def described(path):
 
 
 def read_ktx2(path):
-    file = package("pyktx2.parser").parse_path(Path(path))
-    kind = "<f2" if "16" in file.vkFormat.name else "<f4"
-    values = np.concatenate([np.frombuffer(image.data, kind) for image in file.images])
-    assert values.size == file.vkFormat.name.count("16" if kind == "<f2" else "32") * np.prod(SHAPE)
+    def sizes_of(texel):
+        return [int(bits) // 8 for bits in re.findall(r"[RGBA](16|32)", texel.name)]
+
+    parser = package("pyktx2.parser")
+    # It checks a file's lengths, but knows the size of one format's texel alone.
+    with mock.patch.object(parser, "get_stride", lambda texel: sum(sizes_of(texel))):
+        file = parser.parse_path(Path(path))
+    values = np.frombuffer(b"".join(image.data for image in file[-1]), f"<f{file.typeSize}")
+    assert [file.typeSize] * (values.size // np.prod(SHAPE)) == sizes_of(file.vkFormat)
     return values.reshape(file.pixelDepth, file.pixelHeight, file.pixelWidth, -1).transpose(2, 1, 0, 3)
 
 
 def read_atlas(path):
     command = ["oiiotool", "--no-autopremult", "--iconfig", "oiio:UnassociatedAlpha", "1", "--dumpdata", path]
-    rows = [line.partition(":")[2] for line in subprocess.check_output(command, text=True).splitlines() if "Pixel" in line]
+    rows = [
+        line.partition(":")[2] for line in subprocess.check_output(command, text=True).splitlines() if "Pixel" in line
+    ]
     pixels = np.array([row.partition("(")[0].split() for row in rows], float) / (65535 if path.endswith("png") else 1)
     about = described(path)
     (columns, tiles_down), (width, height, depth) = about["tiles"], about["size"]

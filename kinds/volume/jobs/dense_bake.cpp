@@ -12,8 +12,23 @@ namespace skewfield {
 namespace {
 
 constexpr size_t kPlacesPerTask = 4096;
-/// A voxel that is this much larger than the grid's takes the mean of eight points.
+/// A voxel that is this much larger than the grid's takes the mean of several points.
 constexpr double kLargerVoxel = 1.05;
+/// Along each side. For a voxel that is larger still, the grid is first made coarser, which blurs it a little.
+constexpr double kMostTaps = 4;
+
+/// Of every active value but the sentinels, which would leave the rest no levels.
+Range rangeToKeep(const VoxelGrid& grid) {
+  const Range allowed = ordinaryRange(grid).widened(kSentinelSpans);
+  Range all;
+  const auto include = [&](Range& range, const char* value, double /*voxels*/) {
+    for (int component = 0; component < grid.header.type.components; ++component) {
+      if (const double number = grid.header.type.get(value, component); allowed.holds(number)) range.include(number);
+    }
+  };
+  for (const Range& part : surveyActiveValues<Range>(grid, include)) all.include(part);
+  return all;
+}
 
 io::DenseGrid denseGridAround(Box3d bounds, double ownVoxelSize, const Options& options) {
   if (const std::optional<Box3d> crop = options[kCrop]; crop && !bounds.empty()) {
@@ -52,7 +67,7 @@ DenseBake::DenseBake(Job& job, std::span<const int> numbers, const VolumeStage::
         if (extensionOf(output) != ".png") continue;
         VoxelGrid decoded = grid.decode(job.backend());
         if (adjust) adjust(decoded);
-        track.range.include(ordinaryRange(decoded));
+        track.range.include(rangeToKeep(decoded));
       }
     });
   }
@@ -91,9 +106,9 @@ void DenseBake::write(const Path& path, std::vector<VoxelGrid> grids) const {
       throw Error("grid '{}' is not of the same type in every frame", track.label);
     const double ratio = grid_.voxelSize / grid.header.placement.voxelSize();
     const bool averaged = ratio > kLargerVoxel && grid.header.type.isReal() && !grid.header.isLevelSet();
-    if (averaged && ratio > 2 * kLargerVoxel) grid = resampled(grid, grid_.voxelSize / 2);
+    if (averaged && ratio > 2 * kMostTaps) grid = resampled(grid, grid_.voxelSize / kMostTaps);
     lookups.emplace_back(grid);
-    taps.push_back(averaged ? 2 : 1);
+    taps.push_back(averaged ? static_cast<int>(std::min(std::ceil(ratio), kMostTaps)) : 1);
   }
   const size_t width = contents_.channels.size();
   io::writeDense(path, grid_, contents_, [&](std::span<const Vec3d> places, std::span<double> values) {

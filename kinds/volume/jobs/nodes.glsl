@@ -23,8 +23,11 @@ vec4 skf_density_and_gradient(vec3 p) {
   for (int left = skf_live; left > 1; left -= left >> 1) rank += skf_int(skf_keys + rank + (left >> 1)) <= key ? left >> 1 : 0;
   vec4 jet = vec4(0.0, 0.0, 0.0, 0.0);
   if (skf_live > 0 && ((node.x | node.y | node.z) >> 10) == 0 && skf_int(skf_keys + rank) == key) {
-    int table = 2 * (skf_arounds + 8 * rank);
-    jet = skf_blend(table, (cell & 7) >> 1, fract(0.5 * place)) * vec4(0.5, 0.5, 0.5, 1.0) + skf_blend(table + 1, cell & 7, fract(place));
+    for (int finer = 0; finer < 2; ++finer) {
+      float cells = 0.5 + 0.5 * float(finer);
+      int table = 2 * (skf_arounds + 8 * rank) + finer;
+      jet += skf_blend(table, (cell & 7) >> (1 - finer), fract(cells * place)) * vec4(cells, cells, cells, 1.0);
+    }
   }
   float excess = jet.w * skf_quantum - skf_floor;
   if (excess <= 0.0) return vec4(0.0, 0.0, 0.0, 0.0);

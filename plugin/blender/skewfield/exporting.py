@@ -28,7 +28,9 @@ class FitSelection(SteppedOperator, settings.FitSettings, bpy.types.Operator, Ex
         program, model = settings.program(), real_path(self.filepath)
         with tempfile.TemporaryDirectory(prefix="skewfield-") as scratch:
             source, flags = yield from source_of(context, Path(scratch))
-            flags += self.fit_options().flags(volumes=source.suffix != ".ply", sequence="#" in source.name and not source.exists())
+            flags += self.fit_options().flags(
+                volumes=source.suffix != ".ply", sequence="#" in source.name and not source.exists()
+            )
             report = yield from program.run("fit", source, "-o", model, *flags)
         show_outcome(self, report)
 
