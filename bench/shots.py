@@ -1,6 +1,7 @@
 """What a shot costs beside its own .vdb files, in processor time, and how fast SZ3 and zfp code a frame.
 
-With `fast`, it leaves out the small effort. With `long`, it instead writes an archive of more than 4 GB, and reads its last frame.
+With `fast`, it leaves out the small effort. With `long`, it instead writes an archive of more than 4 GB, and reads
+its last frame.
 """
 
 import resource

@@ -30,10 +30,10 @@ def program(name):
 def computed(includes, expression, points):
     """A vec4 `expression` of each point `p`, from a compute shader on llvmpipe. Include n has binding 2 + n."""
     context = package("moderngl").create_context(standalone=True, backend="egl", require=430)
-    head = "".join(
-        f"#define {Path(path).read_text().split('#ifndef ')[1].split('INCLUDED')[0]}BINDING {2 + at}\n{Path(path).read_text()}"
-        for at, path in enumerate(includes)
-    )
+    head = ""
+    for at, path in enumerate(includes):
+        code = Path(path).read_text()
+        head += f"#define {code.split('#ifndef ')[1].split('INCLUDED')[0]}BINDING {2 + at}\n{code}"
     shader = context.compute_shader(
         f"#version 430\n{head}layout(local_size_x = 1) in;\n"
         "layout(std430, binding = 0) buffer Rows { vec4 rows[]; };\n"

@@ -37,11 +37,13 @@ void addSplines(io::ShaderModel& shader, const SdfModel& model, float quantum) {
   size_t next = 0;
   const BlockTree tree(std::get<SplineField>(model.field));
   const BlockTreeView view = tree.view([&]<typename T>(const std::vector<T>& array) {
-    std::vector<T> kept = array;
     if constexpr (std::is_same_v<T, float>) {
+      std::vector<float> kept = array;
       for (float& value : kept) value = quantum > 0 ? std::rint(value / quantum) * quantum : value;
+      shader.addArray(kNames[next++], kept);
+    } else {
+      shader.addArray(kNames[next++], array);
     }
-    shader.addArray(kNames[next++], kept);
     return array.data();
   });
   shader.add("descents", view.descents);
