@@ -94,12 +94,14 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   const Argument model{"MODEL", "A .skf file"};
   add(Command::Fit, "fit", "Fit a model to an input and write it as a .skf file",
       {{"INPUT", "One of: " + describeInputs()}}, "The .skf file to write, or FOLDER/ for a model of each input");
-  add(Command::Bake, "bake", "Write a model as VDB grids, a mesh, a texture or a shader", {model},
-      "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr .npy .ktx2 .dds .glsl .hlsl; 'out_#.vdb' for many "
+  add(Command::Bake, "bake", "Write a model as VDB grids, a mesh, a texture, a shader or a USD stage", {model},
+      "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr .npy .ktx2 .dds .glsl .hlsl .usda; 'out_#.vdb' for "
+      "many "
       "frames");
   add(Command::Render, "render", "Draw a model as a picture, a movie or a web page", {model},
       "A .png, .exr, .npy, .mp4 or .html file; 'out_#.png' for many frames; with --cameras or --turntable, a folder");
   add(Command::Render, "view", "Open a model in the web browser", {model}, nullptr);
+  add(Command::Cache, "cache", "Bake one frame into a cache of bounded size, and print its path", {model}, nullptr);
   add(Command::Query, "query", "Read a model at a list of points",
       {model, {"POINTS", "A row for each point, in the source's units: .npy or .csv"}},
       "The .npy or .csv file to write");
@@ -111,6 +113,8 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
       "The .skf file to write");
   add(Command::Verify, "verify", "Check that a model is whole, and that its source could be deleted",
       {model, {"SOURCE", "What it was fitted to", false}}, nullptr);
+  app->add_subcommand("serve", "Run each command that comes on standard input, and answer with a line of JSON")
+      ->callback([&given] { given.serve = true; });
   return app;
 }
 
@@ -139,7 +143,7 @@ Request parseArguments(std::vector<std::string> words) {
     const std::string name = app->get_subcommands().empty() ? "" : app->get_subcommands()[0]->get_name() + " ";
     throw std::invalid_argument(std::string(error.what()) + "; see 'skewfield " + name + "--help'");
   }
-  if (!given.command) throw std::invalid_argument("name a command\n\n" + app->help());
+  if (!given.command && !given.serve) throw std::invalid_argument("name a command\n\n" + app->help());
   return given;
 }
 

@@ -6,7 +6,10 @@
 #include "api/kinds.hpp"
 #include "api/model_file.hpp"
 #include "api/verify.hpp"
+#include "core/base/frame_runs.hpp"
+#include "jobs/bake_cache.hpp"
 #include "jobs/render.hpp"
+#include "jobs/usd_bake.hpp"
 #include "runtime/open_file.hpp"
 
 namespace skewfield::api {
@@ -51,11 +54,35 @@ Result fit(Job& job, const Request& request) {
 Result bake(Job& job, const Request& request) {
   const ModelFile file(job, request);
   const auto model = file.load();
-  if (!file.kind.frames) job.outputs().claim(request.output);
-  Result result = aboutFile(request.input, [&] { return model->bake(job, request.output, request.options); });
-  if (!file.damage.empty() && !(file.kind.frames && request.options.has(file.kind.frames->range)))
+  const AnyOption* range = file.kind.frames ? &file.kind.frames->range : nullptr;
+  Result result = aboutFile(request.input, [&] {
+    if (io::isUsdStage(request.output))
+      return bakeUsdStage(job, *model, request.model ? Path() : file.path, range, request.output, request.options);
+    refuseStageOptions(request.options);
+    if (range == nullptr) job.outputs().claim(request.output);
+    return model->bake(job, request.output, request.options);
+  });
+  if (!file.damage.empty() && (range == nullptr || !request.options.has(*range)))
     throw FileError(request.input, file.damage + ", though all of it was baked");
   return result;
+}
+
+Result cache(Job& job, const Request& request) {
+  if (request.model) throw UsageError("the cache knows a model by its path, so it needs one");
+  return cachedBake(job, request.input, request.options, [&](const Path& output) {
+    Request baking{.command = Command::Bake, .input = request.input, .output = output.string()};
+    if (const auto resolution = request.options[kResolution])
+      baking.options.add(kResolution, std::to_string(*resolution));
+    const ModelFile file(job, baking);
+    const std::vector<int> frames = aboutFile(file.path, [&] { return framesOfModel(file.file); });
+    const std::optional<int> frame = request.options[kCachedFrame];
+    if (frame.has_value() == frames.empty())
+      throw UsageError("{}: {}", file.path.string(), frame ? "it has no frames, so give no --frame" : "give a --frame");
+    if (frame && !std::ranges::binary_search(frames, *frame))
+      throw FileError(file.path, fmt::format("it has no frame {}, only {}", *frame, framesText(frames)));
+    if (frame) baking.options.add(file.kind.frames.value().range, fmt::format("{0}-{0}", *frame));
+    return aboutFile(file.path, [&] { return file.load()->bake(job, output, baking.options); });
+  });
 }
 
 Result render(Job& job, const Request& request) {
@@ -128,8 +155,9 @@ Result merge(Job& job, const Request& request) {
 Result runCommand(const Request& request) {
   if (isBatch(request)) return fitEach(request);
   static const std::map<Command, Result (*)(Job&, const Request&)> kWork{
-      {Command::Fit, fit},       {Command::Bake, bake}, {Command::Render, render}, {Command::Query, query},
-      {Command::Eval, evaluate}, {Command::Info, info}, {Command::Merge, merge},   {Command::Verify, verify}};
+      {Command::Fit, fit},     {Command::Bake, bake},     {Command::Render, render},
+      {Command::Query, query}, {Command::Eval, evaluate}, {Command::Info, info},
+      {Command::Merge, merge}, {Command::Verify, verify}, {Command::Cache, cache}};
   return runJob(request, [&](Job& job) {
     for (const std::string& input : {request.input, request.second}) job.outputs().protect(input);
     Result result = kWork.at(request.command.value())(job, request);

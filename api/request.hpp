@@ -23,7 +23,8 @@ struct Request {
   Monitor monitor;
   ProgressStyle progress = ProgressStyle::Auto;
   bool json = false;
-  bool view = false;  ///< it renders a page, whose place is for the caller to choose
+  bool serve = false;  ///< there is no command yet: they are to come on standard input
+  bool view = false;   ///< it renders a page, whose place is for the caller to choose
 };
 
 /// Checks the options, and runs `work` on the request's threads and device. If "auto" chose a device that fails, `work`

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <iostream>
 
 #include "api/commands.hpp"
 #include "cli/console.hpp"
@@ -25,6 +26,27 @@ Result view(api::Request& request, Console& console) {
   }
 }
 
+/// Each word ends with a null byte, and each command with an empty word.
+void serve(const StandardOutput& output) {
+  std::vector<std::string> words;
+  for (std::string word; std::getline(std::cin, word, '\0');) {
+    if (!word.empty()) {
+      words.push_back(word);
+      continue;
+    }
+    std::string answer;
+    try {
+      const api::Request request = api::parseArguments(std::exchange(words, {}));
+      if (!request.command || request.view) throw std::invalid_argument("that cannot be served");
+      answer = reportOf(api::runCommand(request)).json + '\n';
+    } catch (const std::exception& error) {
+      answer = failureJson(error.what(), false);
+    }
+    if (!output.print(answer)) return;
+    returnFreedMemory();
+  }
+}
+
 int run(const std::vector<std::string>& arguments) {
   const bool wantsJson = std::ranges::count(arguments, "--json") > 0;
   const StandardOutput output;
@@ -33,6 +55,7 @@ int run(const std::vector<std::string>& arguments) {
   try {
     api::Request request = api::parseArguments(arguments);
     output.print(request.help);
+    if (request.serve) serve(output);
     if (!request.command) return kSuccess;
     fits = request.command == Command::Fit || request.command == Command::Merge;
     console = Console(request.progress);

@@ -10,7 +10,7 @@ find_library(SKEWFIELD_DRACO draco REQUIRED)
 
 find_path(SKEWFIELD_XXHASH xxhash.h REQUIRED)
 find_path(SKEWFIELD_UTFCPP utf8.h PATH_SUFFIXES utf8cpp REQUIRED)
-file(GLOB sources CONFIGURE_DEPENDS identity/*.cpp text/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS identity/*.cpp text/*.cpp usd/*.cpp)
 skewfield_library(skewfield_text_io SOURCES ${sources} PUBLIC skewfield_core)
 target_include_directories(skewfield_text_io SYSTEM PRIVATE ${SKEWFIELD_XXHASH} ${SKEWFIELD_UTFCPP})
 

@@ -2,6 +2,7 @@
 
 #include "core/view/camera.hpp"
 #include "core/view/picture.hpp"
+#include "io/usd/usd_stage.hpp"
 #include "jobs/job.hpp"
 #include "jobs/page/scene.hpp"
 
@@ -38,6 +39,9 @@ class Model {
   virtual Picture renderFrame(Job& job, const Camera& camera, int /*frame*/) const { return render(job, camera); }
   /// For a page. It may stop short of its last frames once it is sure to pass the limit.
   virtual Scene scene(Job& job, const Options& options, const SceneLimits& limits) const;
+
+  /// The grids and bounds of each frame that a bake would write, or nothing if only a bake can tell.
+  virtual std::vector<io::UsdFrame> outline(Job& /*job*/, const Options& /*options*/) const { return {}; }
 
   /// Where it looks best from.
   virtual Viewpoint viewpoint() const { return {}; }

@@ -43,7 +43,7 @@ void Outputs::requireExpendable(const Path& path) const {
     if (!io::findBakeMark(path).untouched) refuse("it does not have the mark of a bake, so it may be the only copy");
     return;
   }
-  if (io::isShaderFile(path) || io::isMovieFile(path) || isPageFile(path)) {
+  if (io::isShaderFile(path) || io::isMovieFile(path) || io::isUsdStage(path) || isPageFile(path)) {
     if (!io::namesUsAsWriter(path, io::kWriterMark)) refuse("Skewfield did not write it, so it may be the only copy");
     return;
   }

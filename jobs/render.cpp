@@ -19,13 +19,9 @@ const Option<int> kHeight{"--height", parse::integer("PIXELS", 1, kLargestPictur
 const Option<double> kAzimuth{"--azimuth", parse::real("DEGREES", -3600, 3600), "Around from the front"};
 const Option<double> kElevation{"--elevation", parse::real("DEGREES", -90, 90), "Above the horizon"};
 const Option<int> kTurntable{"--turntable", parse::integer("N", 1, 9999), "Render this many views all round"};
-const Option<bool> kZUp{"--up", parse::choice<bool>({{"y", false}, {"z", true}}),
-                        "The axis that points up (default: y, or as in the photos)"};
 const Option<Path> kCameras{"--cameras", parse::path("FILE"),
                             "Render each view of a transforms.json or a COLMAP model"};
-const Option<double> kFps{"--fps", parse::real("RATE", 0.1, 1000), "A movie's frames in each second (default: 24)"};
 
-constexpr double kDefaultFps = 24;
 /// A movie of a model that has no frames goes once round it, in this many.
 constexpr int kDefaultTurntable = 96;
 constexpr int kDefaultWidth = 960;

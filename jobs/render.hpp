@@ -4,6 +4,13 @@
 
 namespace skewfield {
 
+constexpr double kDefaultFps = 24;
+
+inline const Option<double> kFps{"--fps", parse::real("RATE", 0.1, 1000),
+                                 "The frames in each second of a movie or a stage (default: 24)"};
+inline const Option<bool> kZUp{"--up", parse::choice<bool>({{"y", false}, {"z", true}}),
+                               "The axis that points up (default: y, or as in the photos)"};
+
 OptionList renderOptions();
 /// Throws a UsageError if they contradict each other.
 void checkRenderOptions(const Options& options);

@@ -13,6 +13,7 @@ struct Report {
 
 Report reportOf(const Result& result);
 
+std::string sizeText(uintmax_t bytes);
 /// Such as "a PSNR of 40.2 dB and a look of 40.6 dB".
 std::string errorText(const ModelError& error);
 /// Such as "a gap 0.1 wide at (1, 2, 3)".

@@ -1,6 +1,8 @@
 #include "jobs/shared_options.hpp"
 
+#include "jobs/bake_cache.hpp"
 #include "jobs/render.hpp"
+#include "jobs/usd_bake.hpp"
 
 namespace skewfield {
 
@@ -9,7 +11,9 @@ OptionList optionsOfEveryKind(Command command) {
     case Command::Fit:
       return {&kQuality, &kMaxSize, &kTime, &kSteps, &kSeed, &kLattice, &kOverwrite};
     case Command::Bake:
-      return {&kResolution, &kOverwrite};
+      return {&kResolution, &kLive, &kFps, &kZUp, &kOverwrite};
+    case Command::Cache:
+      return {&kCachedFrame, &kResolution, &kCachedMesh, &kCacheFolder, &kCacheLimit};
     case Command::Render:
       return renderOptions();
     case Command::Query:

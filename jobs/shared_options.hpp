@@ -6,7 +6,7 @@
 
 namespace skewfield {
 
-enum class Command { Fit, Bake, Render, Query, Eval, Info, Merge, Verify };
+enum class Command { Fit, Bake, Render, Query, Eval, Info, Merge, Verify, Cache };
 enum class Quality { Draft, Standard, High };
 enum class Storage { Voxels, Field, Faces };
 enum class GridClass { LevelSet, Fog };

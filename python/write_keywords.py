@@ -12,6 +12,7 @@ CLASSES = {"fit": "FitOptions", "bake": "BakeOptions", "render": "RenderOptions"
 LEFT_OUT = {"--help", "--output", "--json", "--progress", "--shard"}
 TYPES = {"": "bool", "N": "int", "PIXELS": "int", "SIZE": "int | str", "NAME": "str", "A-B": "int | str"}
 TYPES |= dict.fromkeys(("FILE", "FOLDER"), "str | PathLike[str]")
+LINE_LENGTH = 120
 HEAD = '''"""The keywords of each job, which are its command's flags. write_keywords.py writes this file."""
 
 from __future__ import annotations
@@ -45,8 +46,12 @@ def name_of(option: dict[str, Any]) -> str:
 
 
 def declaration(option: dict[str, Any]) -> str:
-    comment = textwrap.fill(option["help"], 120, initial_indent="    #: ", subsequent_indent="    #: ")
-    return f"{comment}\n    {name_of(option)}: {type_of(option)}\n"
+    comment = textwrap.fill(option["help"], LINE_LENGTH, initial_indent="    #: ", subsequent_indent="    #: ")
+    line = f"    {name_of(option)}: {type_of(option)}"
+    if len(line) > LINE_LENGTH:
+        choices = type_of(option).replace(" | ", "\n        | ")
+        line = f"    {name_of(option)}: (\n        {choices}\n    )"
+    return f"{comment}\n{line}\n"
 
 
 def module(commands: dict[str, list[dict[str, Any]]]) -> str:

@@ -38,6 +38,8 @@ class Sampler {
   /// The same in single precision. Unless a kind does better, it goes through doubles.
   virtual void sampleFloatRows(std::span<const float> points, std::span<float> values,
                                std::span<float> gradients) const;
+  /// Of the grid that it was fitted to, or 0 if there was none.
+  virtual double voxelSize() const { return 0; }
   /// Throws unless the model has a surface.
   virtual const SurfaceFinder& surface() const;
   /// Divides the limits into cells, x changing fastest, and writes a density that is not passed in each. Throws unless

@@ -5,5 +5,5 @@ root=$(dirname "$0")/..
 
 "$root/scripts/install.sh" build test bench
 (cd "$root" && cmake --preset release > /dev/null &&
-  cmake --build build --target skewfield skewfield_full skewfield-bench skewfield-experiments > /dev/null)
+  cmake --build build --target skewfield skewfield_full skewfield-blender skewfield-bench skewfield-experiments > /dev/null)
 "$root/build/venv/bin/python" -B "$root/bench/${1:-against_drjit}.py" "${@:2}"

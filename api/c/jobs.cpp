@@ -83,6 +83,7 @@ skf_status run(Parse parse, skf_progress progress, void* user, skf_report** repo
   if (report != nullptr) *report = nullptr;
   const skf_status status = guarded([&] {
     Request request = parse();
+    if (request.serve) throw UsageError("only the program serves");
     request.monitor.wantsStop = [&] { return cancelled.load(); };
     request.monitor.onProgress = [&](std::string_view stage, double done) {
       if (progress != nullptr && progress(user, std::string(stage).c_str(), done) != 0) cancelled = true;

@@ -57,6 +57,13 @@ class SystemLock {
 /// Of a file that exists. True as well if only the superuser's rights would let this process write it.
 bool isReadOnly(const Path& path);
 
+/// Removes a file unless some process has it open, as far as the system can tell, or has locked it with flock, which
+/// other machines can tell too. False if it stays.
+bool removeIfUnused(const Path& path);
+
+/// Where this user's programs keep what they can make again. Empty if the environment does not say.
+Path userCacheFolder();
+
 /// What a folder holds, in no order. Nothing, with `error` set, if it cannot be read.
 std::vector<Path> folderEntries(const Path& folder, std::error_code& error);
 

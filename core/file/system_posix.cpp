@@ -1,10 +1,13 @@
 #include <fcntl.h>
 #include <malloc.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <csignal>
+#include <cstdlib>
 #include <string>
 #include <system_error>
 
@@ -137,6 +140,29 @@ bool isReadOnly(const Path& path) {
   struct stat status {};
   return stat(path.c_str(), &status) == 0 &&
          ((status.st_mode & 0222) == 0 || faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0);
+}
+
+bool removeIfUnused(const Path& path) {
+  // NFS gives an exclusive lock only to a writer, and another user's file may be open only to readers.
+  int file = open(path.c_str(), O_RDWR | O_NOFOLLOW | O_CLOEXEC);
+  if (file < 0) file = open(path.c_str(), O_RDONLY | O_NOFOLLOW | O_CLOEXEC);
+  if (file < 0) return false;
+  // A lease is refused if anyone else has the file open. Its usual signal, for one who opens it later, would kill us.
+  fcntl(file, F_SETSIG, SIGURG);
+  const bool used = (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) ||
+                    (fcntl(file, F_SETLEASE, F_WRLCK) != 0 && errno == EAGAIN);
+  const bool removed = !used && isStillAt(file, path) && unlink(path.c_str()) == 0;
+  ::close(file);
+  return removed;
+}
+
+Path userCacheFolder() {
+  // NOLINTBEGIN(concurrency-mt-unsafe): nothing here sets any
+  const char *chosen = std::getenv("XDG_CACHE_HOME"), *home = std::getenv("HOME");
+  // NOLINTEND(concurrency-mt-unsafe)
+  return chosen != nullptr && *chosen == '/' ? chosen
+         : home != nullptr && *home == '/'   ? Path(home) / ".cache"
+                                             : Path();
 }
 
 std::vector<Path> folderEntries(const Path& folder, std::error_code& error) {

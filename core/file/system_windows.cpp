@@ -140,6 +140,18 @@ bool isReadOnly(const Path& path) {
   return attributes != INVALID_FILE_ATTRIBUTES && (attributes & FILE_ATTRIBUTE_READONLY) != 0;
 }
 
+bool removeIfUnused(const Path& path) {
+  // Sharing with no one fails if anyone has it open.
+  HANDLE file =
+      CreateFileW(longForm(path).c_str(), DELETE, 0, nullptr, OPEN_EXISTING, FILE_FLAG_DELETE_ON_CLOSE, nullptr);
+  return file != INVALID_HANDLE_VALUE && CloseHandle(file);
+}
+
+Path userCacheFolder() {
+  const wchar_t* folder = _wgetenv(L"LOCALAPPDATA");
+  return folder != nullptr ? folder : L"";
+}
+
 // MinGW's own directory_iterator stops at 260 characters.
 std::vector<Path> folderEntries(const Path& folder, std::error_code& error) {
   std::wstring pattern = longForm(folder);

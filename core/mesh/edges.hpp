@@ -13,8 +13,7 @@ struct Side {
   uint32_t corner;     ///< at which it starts: 3 times its face, plus 0, 1 or 2
 
   uint32_t face() const { return corner / 3; }
-  auto operator<=>(const Side&) const =
-      default;  // NOLINT(modernize-use-nullptr): it means the 0 that a comparison is held to
+  auto operator<=>(const Side&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
 };
 
 /// Calls `use(sides)` for each edge, with the sides that lie along it. `use` may change the faces.

@@ -27,7 +27,6 @@ void printScores(Printer& out, const Scores& scores, bool eachView);
 std::string printBatch(Printer& out, const std::vector<Result>& results);
 
 /// Such as "48.4 KB", in powers of 1,000.
-std::string sizeText(uintmax_t bytes);
 inline std::string psnrText(double psnr) { return psnr == HUGE_VAL ? "exact" : fmt::format("{:.1f} dB", psnr); }
 /// File names need not be UTF-8, and JSON must be.
 inline std::string dumped(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }

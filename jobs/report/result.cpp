@@ -173,6 +173,8 @@ Report reportOf(const Result& result) {
   const std::string failure = verify                 ? printVerdict(out, result)
                               : result.batch.empty() ? ""
                                                      : printBatch(out, result.batch);
+  // A script takes the path as it is.
+  if (result.command == Command::Cache) out.text = result.written.value().path.string() + '\n';
   return {out.text, dumped(out.json), failure};
 }
 

@@ -1,4 +1,4 @@
-"""Baked files, kept in a folder for each model and set of options."""
+"""Baked files that travel with a project, in a folder for each model and set of options."""
 
 from __future__ import annotations
 

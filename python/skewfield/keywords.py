@@ -88,6 +88,12 @@ class BakeOptions(TypedDict, total=False):
     #: Voxels or pixels along the longest side (default: the model's own; for a mesh, 256 or as its thin parts need) [2
     #: to 16384]
     resolution: int
+    #: Point a .usda into the model, for a host with the USD plugin, and bake no .vdb files
+    live: bool
+    #: The frames in each second of a movie or a stage (default: 24) [0.1 to 1000]
+    fps: float
+    #: The axis that points up (default: y, or as in the photos)
+    up: Literal["y", "z"]
     #: Replace even a .vdb that no bake wrote, the model's own source, or a model that has frames which this one lacks
     overwrite: bool
     #: The size of a voxel, in the source's units [for a radiance field, a sequence, a volume, a distance field]
@@ -145,7 +151,7 @@ class RenderOptions(TypedDict, total=False):
     images: str | PathLike[str]
     #: Divide the photos' sides by this [1 to 1000]
     downscale: float
-    #: A movie's frames in each second (default: 24) [0.1 to 1000]
+    #: The frames in each second of a movie or a stage (default: 24) [0.1 to 1000]
     fps: float
     #: The largest file to write, such as 200K
     max_size: int | str

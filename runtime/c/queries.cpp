@@ -69,6 +69,8 @@ const char* skf_axis_name(const skf_model* model, size_t axis) {
   return axis < skf_axis_count(model) ? model->axes[axis].c_str() : nullptr;
 }
 
+double skf_voxel_size(const skf_model* model) { return model != nullptr ? model->sampler->voxelSize() : 0; }
+
 skf_status skf_bounds(const skf_model* model, double bounds[6]) { return skf_bounds_n(model, 3, bounds); }
 
 skf_status skf_bounds_n(const skf_model* model, size_t axes, double* bounds) {

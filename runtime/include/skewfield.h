@@ -69,6 +69,9 @@ SKF_API const char* skf_channel_name(const skf_model* model, size_t channel);
  * way round. Returns SKF_WRONG_USAGE if either pointer is null. */
 SKF_API skf_status skf_bounds(const skf_model* model, double bounds[6]);
 
+/* The shortest side of a voxel of the grid that was fitted. It is 0 for any other model, or a null one. */
+SKF_API double skf_voxel_size(const skf_model* model);
+
 /* Reads the model at `count` points in the source's world. The caller owns all three arrays, and none is kept.
  *
  *   points      3 * count numbers: x, y and z of each

@@ -105,6 +105,7 @@ class Model {
     detail::check(skf_bounds(handle_.get(), box.data()));
     return box;
   }
+  double voxelSize() const { return skf_voxel_size(handle_.get()); }
   /// As skf_evaluate: `points` and `gradients` hold 3 * count numbers, and `values` channels().size() * count.
   void evaluate(const double* points, size_t count, double* values, double* gradients = nullptr) const {
     detail::check(skf_evaluate(handle_.get(), points, count, values, gradients));

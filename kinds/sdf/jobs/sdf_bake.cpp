@@ -112,9 +112,8 @@ Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, cons
   const bool mesh = io::isWritableMesh(output), dense = output.empty() || io::isDenseFile(output);
   if (!mesh && !dense && !io::isVdb(output)) {
     throw UsageError(
-        "{}: a distance field bakes to .vdb, .nvdb, .obj, .ply, .stl, .glb, .npy, .ktx2, .dds, .glsl or .hlsl; "
-        "'render' makes "
-        "pictures",
+        "{}: a distance field bakes to .vdb, .nvdb, .obj, .ply, .stl, .glb, .npy, .ktx2, .dds, .glsl, .hlsl or .usda; "
+        "'render' makes pictures",
         output.string());
   }
   if ((mesh || dense) && options[kAs])

@@ -45,6 +45,15 @@ class SequenceModel final : public Model {
         limits);
   }
 
+  std::vector<io::UsdFrame> outline(Job& job, const Options& options) const override {
+    std::vector<io::UsdFrame> frames;
+    for (const int number : playback(options).frames) {
+      job.monitor().throwIfStopped();
+      frames.push_back(outlineOf(decoder_.at(number), number, job.backend()));
+    }
+    return frames;
+  }
+
   Contents describe(Job& job) const override {
     std::vector<ChunkInfo> chunks;
     Losses losses;

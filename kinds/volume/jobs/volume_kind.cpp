@@ -20,6 +20,9 @@ class VolumeModel final : public Model {
   Scene scene(Job& job, const Options& /*options*/, const SceneLimits& limits) const override {
     return stage(job).scene(job, std::array{0.0}, limits);
   }
+  std::vector<io::UsdFrame> outline(Job& job, const Options& /*options*/) const override {
+    return {outlineOf(volume_, {}, job.backend())};
+  }
   Contents describe(Job& job) const override {
     return infoOf(volume_, [&](const StoredGrid& grid) { return grid.decode(job.backend()); });
   }
@@ -31,7 +34,8 @@ class VolumeModel final : public Model {
     if (io::isShaderFile(output)) return bakeShader(job, output, options);
     if (!output.empty() && !io::isVdb(output))
       throw UsageError(
-          "{}: a volume bakes to .vdb, .nvdb, .npy, .ktx2, .dds, .png, .exr, .glsl or .hlsl; 'render' makes pictures",
+          "{}: a volume bakes to .vdb, .nvdb, .npy, .ktx2, .dds, .png, .exr, .glsl, .hlsl or .usda; 'render' makes "
+          "pictures",
           output.string());
     const std::optional<double> voxelSize = voxelSizeFor(volume_, options, job.backend());
     const std::vector<std::string> names = namesOf(volume_.grids), labels = gridLabels(names);
@@ -144,14 +148,20 @@ Selection selectGridsAlone(const Options& options) { return {options.all(kGrid)}
 
 }  // namespace
 
+io::UsdFrame outlineOf(const StoredVolume& volume, std::optional<int> frame, const Backend& backend) {
+  io::UsdFrame outline{frame};
+  for (const StoredGrid& grid : volume.grids) {
+    outline.grids.push_back(grid.header);
+    const Box3d own = grid.voxels->bounds(backend);
+    if (!own.empty()) outline.bounds = {lowest(outline.bounds.low, own.low), highest(outline.bounds.high, own.high)};
+  }
+  return outline;
+}
+
 std::optional<double> voxelSizeFor(const StoredVolume& volume, const Options& options, const Backend& backend) {
   const std::optional<int> resolution = options[kResolution];
   if (!resolution) return options[kVoxelSize];
-  Box3d bounds;
-  for (const StoredGrid& grid : volume.grids) {
-    const Box3d own = grid.voxels->bounds(backend);
-    if (!own.empty()) bounds = {lowest(bounds.low, own.low), highest(bounds.high, own.high)};
-  }
+  Box3d bounds = outlineOf(volume, {}, backend).bounds;
   if (const std::optional<Box3d> crop = options[kCrop]; crop && !bounds.empty())
     bounds = {crop->clamp(bounds.low), crop->clamp(bounds.high)};
   return !bounds.empty() && largest(bounds.size()) > 0 ? std::optional(largest(bounds.size()) / *resolution)

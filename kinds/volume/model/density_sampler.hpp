@@ -21,6 +21,7 @@ class DensitySampler final : public SpatialSampler {
 
   std::vector<std::string> channels() const override { return {"value"}; }
   Box3d bounds() const override;
+  double voxelSize() const override { return parts_.empty() ? 0 : parts_[0].density->placement().voxelSize(); }
   void sample(std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) const override;
   void sampleFloatRows(std::span<const float> points, std::span<float> values,
                        std::span<float> gradients) const override;

@@ -19,6 +19,7 @@ class GridSampler : public DifferencingSampler {
     for (const Vec3d& corner : worldCorners(grid_.header.placement, active_)) box.include(corner);
     return box;
   }
+  double voxelSize() const override { return grid_.header.placement.voxelSize(); }
 
  protected:
   VoxelGrid grid_;
@@ -28,7 +29,7 @@ class GridSampler : public DifferencingSampler {
   double cellSize() const override {
     if (grid_.header.type.components != 1 || !grid_.header.type.isReal())
       throw UsageError("a gradient needs a grid of floats or doubles");
-    return grid_.header.placement.voxelSize();
+    return voxelSize();
   }
   void sampleValues(std::span<const Vec3d> points, std::span<double> values) const override {
     VoxelAccessor accessor = lookup_.accessor();

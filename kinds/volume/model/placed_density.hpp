@@ -15,6 +15,7 @@ class PlacedDensity {
 
   const DensityLattice& lattice() const { return lattice_; }
   const DensityCurve& curve() const { return curve_; }
+  const Placement& placement() const { return placement_; }
   NodeTableView nodes() const { return nodes_.view(); }
   size_t bytes() const { return nodes_.bytes(); }
   /// In the world. It holds all of the density.

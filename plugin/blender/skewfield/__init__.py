@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import background, clearing, exporting, importing, interface, linking, saving, settings
+from . import background, clearing, exporting, importing, interface, linking, live, saving, settings
 
 bl_info = {
     "name": "Skewfield",
@@ -13,7 +13,7 @@ bl_info = {
     "category": "Import-Export",
 }
 
-MODULES = (settings, background, linking, saving, interface)
+MODULES = (settings, background, linking, live, saving, interface)
 OPERATORS = (
     importing.ImportModel,
     importing.BakeAgain,

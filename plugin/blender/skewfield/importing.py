@@ -2,8 +2,9 @@ import bpy
 from bpy.props import BoolProperty, StringProperty
 from bpy_extras.io_utils import ImportHelper
 
-from . import background, linking, materials, objects, placing, settings
+from . import background, linking, live, materials, objects, placing, settings
 from .runner.cache import Baked, Recipe, bake
+from .runner.live import info_of
 from .runner.program import SkewfieldError, Work
 from .stepping import SteppedOperator
 
@@ -24,13 +25,18 @@ class ImportModel(SteppedOperator, bpy.types.Operator, ImportHelper):
     glow: BoolProperty(
         name="Heat Glows", description="Light a temperature or heat grid as fire, though it has no flame"
     )
+    live: BoolProperty(name="Live", description=settings.LIVE)
 
     def work(self, _context: bpy.types.Context) -> Work[None]:
         program, model = settings.program(), linking.real_path(self.filepath)
-        info = yield from program.run("info", model)
+        info = yield from info_of(program, model)
         recipe = Recipe(model, self.resolution, self.as_mesh, placing.origin_for(info))
         shown = bpy.context.scene.frame_current - placing.stored_place(info)[1]
-        baked = yield from bake(program, recipe, recipe.folder_in(linking.cache()), shown)
+        is_live = self.live and "frames" in info
+        if is_live:
+            baked = yield from live.survey(recipe, info["frames"])
+        else:
+            baked = yield from bake(program, recipe, recipe.folder_in(linking.cache()), shown)
         if bpy.context.mode != "OBJECT":
             bpy.ops.object.mode_set(mode="OBJECT")
         made = objects.object_for(model.stem, baked, self.glow)
@@ -44,7 +50,9 @@ class ImportModel(SteppedOperator, bpy.types.Operator, ImportHelper):
         bpy.context.view_layer.objects.active = made
         for note in baked.report["notes"]:
             self.report({"WARNING"}, note)
-        if baked.missing():
+        if is_live:
+            made.skewfield.live = True
+        elif baked.missing():
             untouched = materials.settings_of(made.active_material)
             background.start(finish_sequence(linking.key_of(made.data), recipe, baked, self.glow, untouched))
 
@@ -86,8 +94,12 @@ class BakeAgain(SteppedOperator, bpy.types.Operator):
         item = imported_object(context)
         assert item is not None
         name, recipe = item.name, linking.recipe_of(item, item.skewfield.resolution)
-        shown = linking.frame_shown(linking.key_of(item.data)) if item.type == "VOLUME" else 0
-        baked = yield from bake(settings.program(), recipe, recipe.folder_in(linking.cache()), shown)
+        if item.skewfield.live:
+            key = linking.key_of(item.data)
+            baked = yield from live.bake(live.holders[key], recipe, linking.frame_shown(key))
+        else:
+            shown = linking.frame_shown(linking.key_of(item.data)) if item.type == "VOLUME" else 0
+            baked = yield from bake(settings.program(), recipe, recipe.folder_in(linking.cache()), shown)
         item = bpy.data.objects.get(name)
         if item is None:
             raise SkewfieldError(f"'{name}' was renamed or removed while it was baking")
@@ -97,5 +109,7 @@ class BakeAgain(SteppedOperator, bpy.types.Operator):
         if item.type == "VOLUME" and item.data.is_sequence != bool(baked.frames):
             objects.follow_timeline(item.data, baked)
         item.skewfield.baked_resolution = recipe.resolution
-        if item.type == "VOLUME":
+        if item.skewfield.live:
+            live.show_all()
+        elif item.type == "VOLUME":
             linking.fill_behind(item.data, recipe, baked)

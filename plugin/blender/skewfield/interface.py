@@ -31,6 +31,8 @@ class Sidebar(bpy.types.Panel):
             box = layout.box()
             box.prop(item.skewfield, "model", text="")
             box.prop(item.skewfield, "resolution")
+            if item.type == "VOLUME" and item.data.is_sequence:
+                box.prop(item.skewfield, "live")
             box.operator(BakeAgain.bl_idname, icon="FILE_REFRESH")
         layout.operator(ClearCache.bl_idname, icon="TRASH")
 

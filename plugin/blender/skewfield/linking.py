@@ -12,6 +12,8 @@ from .runner.program import SkewfieldError, Work
 
 # Undo frees Blender's data, so work holds its name and that of its library.
 Key = tuple[str, str | None]
+# A volume keeps the first and last frames that its model had, since a live one has no folder to say so.
+FRAMES_KEY = "skewfield_frames"
 
 
 def blend_folder() -> Path | None:
@@ -58,7 +60,9 @@ def follow_frames(volume: bpy.types.Volume, frames: list[int], before: list[int]
 def link(volume: bpy.types.Volume, baked: Baked) -> None:
     if volume.is_sequence and baked.frames and folder_of(volume).name != baked.folder.name:
         old = begun_in(folder_of(volume))
-        follow_frames(volume, baked.frames, old.frames if old else [])
+        follow_frames(volume, baked.frames, list(volume.get(FRAMES_KEY, old.frames if old else [])))
+    if baked.frames:
+        volume[FRAMES_KEY] = baked.frames[0], baked.frames[-1]
     # Blender pads frame numbers to the digits of this name, and reads no sign in it.
     file = baked.file(max(0, min(baked.frames, default=0)))
     if real_path(volume.filepath, volume) != file:
@@ -76,10 +80,19 @@ def imported_volumes() -> list[bpy.types.Object]:
     return [item for item in bpy.data.objects if item.type == "VOLUME" and item.skewfield.model]
 
 
+def file_number(volume: bpy.types.Volume, scene: bpy.types.Scene) -> int:
+    """Of the file that the timeline is at, as Blender works it out. Past a clip's ends it is the nearest."""
+    place, length = int(scene.frame_current_final) - int(volume.frame_start), max(1, int(volume.frame_duration))
+    if volume.sequence_mode == "REPEAT":
+        place %= length
+    elif volume.sequence_mode == "PING_PONG":
+        place = length - 1 - abs(length - 1 - place % max(1, 2 * length - 2))
+    return min(max(place, 0), length - 1) + 1 + int(volume.frame_offset)
+
+
 def frame_shown(key: Key) -> int:
-    """The number of the file that the timeline is at."""
-    volume, now = bpy.data.volumes.get(key), int(bpy.context.scene.frame_current)
-    return now + int(volume.frame_offset + 1 - volume.frame_start) if volume and volume.is_sequence else now
+    volume, scene = bpy.data.volumes.get(key), bpy.context.scene
+    return file_number(volume, scene) if volume and volume.is_sequence else int(scene.frame_current)
 
 
 def fill(key: Key, recipe: Recipe, baked: Baked) -> Work[Baked]:
@@ -106,6 +119,7 @@ def restore() -> Work[None]:
     wanted = [
         (key_of(item.data), recipe_of(item, item.skewfield.baked_resolution), folder_of(item.data), cache_of(item.data))
         for item in imported_volumes()
+        if not item.skewfield.live
     ]
     unfinished = []
     for key, recipe, old, home in wanted:

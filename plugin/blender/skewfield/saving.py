@@ -18,6 +18,8 @@ from .runner.cache import CACHE_NAME, copy_to, found_in
 
 # Seconds. Some file systems round their times down by this much.
 CLOCK_SLACK = 2
+# Blender tells a handler nothing of Remap Relative. A volume with this path is saved with the rest, and shows it.
+PROBE_PATH = "//skewfield_probe.vdb"
 
 
 @dataclass
@@ -42,6 +44,7 @@ class State:
     references: list[Reference]
     own_file: tuple[str, int] = ("", 0)
     mending: bool = False
+    probe: bpy.types.Volume | None = None
 
 
 state = State([])
@@ -87,7 +90,7 @@ def write_again(blend: Path, remap: bool) -> None:
         paths.save_version = versions
 
 
-def mend(blend: Path, found: list[Reference], remap: bool) -> None:
+def mend(blend: Path, found: list[Reference], remap: bool, has_probe: bool) -> None:
     home, folder = blend_folder(), blend.parent.resolve()
     changes = []
     for reference in found:
@@ -96,7 +99,7 @@ def mend(blend: Path, found: list[Reference], remap: bool) -> None:
         if reference.remapped and remap and home and home != folder and path.startswith("//"):
             path = "//" + Path(os.path.relpath(target, home)).as_posix()
         changes.append((reference, getattr(reference.owner, reference.field), path))
-    if all(old == new for _, old, new in changes):
+    if not has_probe and all(old == new for _, old, new in changes):
         return
     for reference, _, new in changes:
         setattr(reference.owner, reference.field, new)
@@ -108,17 +111,36 @@ def mend(blend: Path, found: list[Reference], remap: bool) -> None:
 
 
 def script_arguments() -> dict[str, object]:
-    """Those of the call to the operator that saves, in the versions of Blender that make it through Python."""
+    """Those of the call to the operator that saves, for Blender before 3.6, which does not give a handler the path."""
     frame = inspect.currentframe()
     while frame and not (frame.f_code.co_name == "__call__" and frame.f_globals.get("__name__") == "bpy.ops"):
         frame = frame.f_back
     return dict(frame.f_locals.get("kw", {})) if frame else {}
 
 
-def mend_and_report(blend: str, found: list[Reference], remap: bool) -> None:
+def was_remapped(blend: str, probe: str) -> bool:
+    """Only a copy's paths are left to Blender when it is written again, since the open file's are right by then."""
+    if Path(blend).resolve() == Path(bpy.data.filepath).resolve():
+        return True
+    with bpy.data.temp_data() as data:
+        with data.libraries.load(blend, link=True) as (_, taken):
+            taken.volumes = [probe]
+        return bool(data.volumes[0].filepath != PROBE_PATH)
+
+
+def drop_probe() -> str:
+    """Gives its name, or nothing if there was none."""
+    probe, state.probe = state.probe, None
+    name = probe.name if probe else ""
+    if probe:
+        bpy.data.volumes.remove(probe)
+    return name
+
+
+def mend_and_report(blend: str, found: list[Reference], remap: bool, probe: str = "") -> None:
     state.mending = True
     try:
-        mend(Path(blend).absolute(), found, remap)
+        mend(Path(blend).absolute(), found, was_remapped(blend, probe) if probe else remap, bool(probe))
     except (OSError, RuntimeError) as error:
         message = f"The baked files were not put beside {blend}: {error}"
         print(f"Skewfield: {message}")
@@ -136,10 +158,15 @@ def mend_copy_from_menu(found: list[Reference], written_at: float) -> None:
 
 
 @bpy.app.handlers.persistent
-def before_save(*_arguments: object) -> None:
-    if not state.mending:
-        background.finish_all()
-        state.references, state.own_file = references(), own_file()
+def before_save(destination: object = None, *_arguments: object) -> None:
+    if state.mending:
+        return
+    background.finish_all()
+    state.references, state.own_file = references(), own_file()
+    known = isinstance(destination, str) and destination
+    if state.references and known and blend_folder() not in (None, Path(str(destination)).parent.resolve()):
+        state.probe = bpy.data.volumes.new("Skewfield probe")
+        state.probe.filepath, state.probe.use_fake_user = PROBE_PATH, True
 
 
 @bpy.app.handlers.persistent
@@ -147,20 +174,33 @@ def after_save(written: object = None, *_arguments: object) -> None:
     found, state.references = state.references, []
     if not found:
         return
-    given = script_arguments()
+    given, probe = script_arguments(), drop_probe()
     if not isinstance(written, str):
         written = bpy.data.filepath if own_file() != state.own_file else given.get("filepath")
     if written:
-        mend_and_report(str(written), found, bool(given.get("relative_remap", True)))
+        mend_and_report(str(written), found, bool(given.get("relative_remap", True)), probe)
     elif written is None and not bpy.app.background:
         bpy.app.timers.register(partial(mend_copy_from_menu, found, time.time() - CLOCK_SLACK))
+
+
+@bpy.app.handlers.persistent
+def after_failure(*_arguments: object) -> None:
+    drop_probe()
+
+
+def failed_saves() -> list[object]:
+    """Their handlers. Blender has none before 3.6."""
+    return getattr(bpy.app.handlers, "save_post_fail", [])
 
 
 def register() -> None:
     bpy.app.handlers.save_pre.append(before_save)
     bpy.app.handlers.save_post.append(after_save)
+    failed_saves().append(after_failure)
 
 
 def unregister() -> None:
     bpy.app.handlers.save_pre.remove(before_save)
     bpy.app.handlers.save_post.remove(after_save)
+    if after_failure in failed_saves():
+        failed_saves().remove(after_failure)

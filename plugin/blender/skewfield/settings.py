@@ -1,5 +1,6 @@
 """The preference, and what is kept with each imported object and each scene."""
 
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 
@@ -23,6 +24,9 @@ EFFORTS = [
     ("fast", "Fast", "Frames that are quick to fit and to open, for a shot in work"),
     ("small", "Small", "A learned coder that is many times slower, for cold storage"),
 ]
+LIVE = "Bake a sequence's frames as they are shown, and keep only a few. It then needs the add-on wherever it renders"
+
+after_live_changes: list[Callable[[], None]] = []
 
 
 class FitSettings:
@@ -63,11 +67,17 @@ class Preferences(bpy.types.AddonPreferences):
         self.layout.prop(self, "program")
 
 
+def live_changed(_settings: bpy.types.PropertyGroup, _context: bpy.types.Context) -> None:
+    for action in after_live_changes:
+        action()
+
+
 class ObjectSettings(bpy.types.PropertyGroup):
     model: StringProperty(
         name="Model", description="The .skf file that this is baked from", subtype="FILE_PATH", options=RELATIVE_PATH
     )
     resolution: resolution_property()
+    live: BoolProperty(name="Live", description=LIVE, update=live_changed, options=set())
     baked_resolution: IntProperty(options={"HIDDEN"})
     mesh: BoolProperty(options={"HIDDEN"})
     origin: StringProperty(options={"HIDDEN"})

@@ -72,7 +72,7 @@ def volume_source(item: bpy.types.Object, scratch: Path) -> Work[Source]:
     place = {"matrix": [list(row) for row in item.matrix_world], "delay": delay}
     flags = ["--metadata", f"{PLACE_KEY}={json.dumps(place)}"]
     path = real_path(volume.filepath, volume)
-    plain = volume.filepath and not item.modifiers and not volume.packed_file
+    plain = volume.filepath and not item.modifiers and not volume.packed_file and not item.skewfield.live
     if not volume.is_sequence:
         if not plain:
             save_grids(name, path := scratch / "volume.vdb")

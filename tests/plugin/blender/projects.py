@@ -72,6 +72,20 @@ def save_as_and_save_copy_take_the_cache_along():
         assert all(Path(bpy.path.abspath(item.skewfield.model)).is_file() for item in bpy.data.objects)
 
 
+def a_copy_remaps_the_users_paths_only_if_asked():
+    for remap in (False, True):
+        folder = new_project(f"remap {remap}")
+        save(folder / "shot.blend")
+        own = bpy.data.volumes.new("own")
+        own.filepath, own.use_fake_user = "//own.vdb", True
+        other = folder.with_name(f"remap {remap} elsewhere") / "other.blend"
+        save(other, copy=True, relative_remap=remap)
+        assert len(bpy.data.volumes) == 3
+        bpy.ops.wm.open_mainfile(filepath=str(expect_whole(other)))
+        assert len(bpy.data.volumes) == 3
+        assert bpy.data.volumes["own"].filepath == (f"//../{folder.name}/own.vdb" if remap else "//own.vdb")
+
+
 def a_library_brings_its_own_cache():
     folder = new_project("show", ())
     (folder / "assets").mkdir()
@@ -115,6 +129,7 @@ module = install()
 clear()
 one_save_is_enough()
 save_as_and_save_copy_take_the_cache_along()
+a_copy_remaps_the_users_paths_only_if_asked()
 a_library_brings_its_own_cache()
 frozen_scenes_open()
 only_unused_cache_is_cleared()

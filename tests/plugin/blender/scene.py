@@ -51,7 +51,7 @@ def frame_of(item):
     return sum(corners, Vector()) / 8, (corners[0] - corners[6]).length
 
 
-def render(centre, size, name, side=48, samples=4):
+def render(centre, size, name, side=48, samples=4, animation=False):
     """Premultiplied RGBA from Cycles, with a sun and a grey sky."""
     scene = bpy.context.scene
     added = [
@@ -69,7 +69,9 @@ def render(centre, size, name, side=48, samples=4):
         scene.cycles.volume_biased = True
     scene.render.resolution_x = scene.render.resolution_y = side
     scene.render.filepath = str(Path(f"{name}.png").absolute())
-    bpy.ops.render.render(write_still=True)
+    bpy.ops.render.render(write_still=True, animation=animation)
+    if animation:
+        scene.render.filepath = scene.render.frame_path(frame=scene.frame_end)
     for item in added:
         bpy.data.objects.remove(item)
     # Under Wine, Blender cannot map a file, so it is given the bytes.

@@ -1,4 +1,4 @@
-"""Installs the zip in Debian's Blender, and in the newest bpy module as an extension, and runs inside.py in each."""
+"""Installs the zip in Debian's Blender, and in the bpy module as an extension, and runs inside.py in each."""
 
 import json
 import os
@@ -19,6 +19,9 @@ HERE = Path(__file__).parent
 BPY = TESTS.parent / "build/bpy/bin/python"
 BLENDER = ["blender", "--factory-startup", "-noaudio", "--python-exit-code", "1"]
 HOSTS = {"blender": [*BLENDER, "--background", "--python"], "bpy": [BPY]}
+# scripts/newest_blender.sh adds the one that Debian's Python is too old for.
+if "SKEWFIELD_BPY" in os.environ:
+    HOSTS["newest"] = [os.environ["SKEWFIELD_BPY"]]
 
 
 def run_in(command, script):
@@ -67,9 +70,17 @@ def survey(folder):
     return folder
 
 
-@pytest.mark.parametrize("host", [pytest.param("blender", marks=pytest.mark.quick), "bpy"])
+@pytest.mark.parametrize("host", [pytest.param("blender", marks=pytest.mark.quick), *list(HOSTS)[1:]])
 def test_saved_projects_are_whole(host):
     run_in(HOSTS[host], "projects.py")
+
+
+@pytest.mark.parametrize("host", HOSTS)
+def test_a_live_sequence(host):
+    write_frames("long/{}.vdb", range(1, 15), side=8)
+    run("fit", "long", "-o", "project/shot.skf", "--frames", "1-12")
+    run("fit", "long", "-o", "longer.skf")
+    run_in(HOSTS[host], "live.py")
 
 
 def test_with_a_window():

@@ -16,15 +16,16 @@ from solids import ball, write_obj
 
 PACKAGE = TESTS.parent / "plugin/houdini"
 sys.path.insert(0, str(PACKAGE / "python"))
-exchange, runner, summary = (
-    importlib.import_module(f"skewfield_houdini.{name}") for name in ("exchange", "runner.program", "runner.summary")
+exchange, cache, runner, summary = (
+    importlib.import_module(f"skewfield_houdini.{name}")
+    for name in ("exchange", "runner.cache", "runner.program", "runner.summary")
 )
 MODEL = Path('-a "b" é $F.skf')
 
 
 def load(frame=1, model=MODEL, **options):
     recipe = exchange.Recipe(model, **options)
-    return runner.finish(exchange.file_to_load(runner.Program(PROGRAM), recipe, Path.cwd() / "cache", frame))
+    return runner.finish(exchange.file_to_load(runner.Program(PROGRAM), recipe, "cache", frame))
 
 
 def fit(volumes, frames, save, show=lambda _: None, **options):
@@ -73,7 +74,7 @@ def test_a_sequence_follows_the_frame_and_the_cache_mends_itself():
     with pytest.raises(runner.SkewfieldError, match="frames -1-2, which would be lost"):
         fit(True, (), save_puff)
     fit(True, (), save_puff, overwrite=True)
-    assert load(3).name == "grids.vdb"
+    assert load(3).name == "model.vdb"
 
 
 def test_the_effort_and_the_update_reach_the_program():
@@ -115,20 +116,32 @@ def test_an_interruption_stops_the_program_and_keeps_the_old_model():
 
 
 @pytest.mark.quick
-def test_a_cache_names_no_path_and_keeps_the_modes_and_links_of_its_files():
-    model = TESTS / "frozen/sequence_v2.skf"
-    listing = load(1, model).with_name("report.json")
+def test_a_shot_stays_within_the_limit_of_the_cache(monkeypatch):
+    fit(True, range(1, 9), save_puff)
+    monkeypatch.setenv("SKEWFIELD_CACHE_LIMIT", "1")
+    for frame in range(1, 9):
+        assert vdb.read(str(load(frame)), "density").activeVoxelCount()
+    assert sorted(path.name for path in Path("cache").glob("*/*")) == ["frame_6.vdb", "frame_7.vdb", "frame_8.vdb"]
+
+
+@pytest.mark.quick
+def test_a_projects_cache_names_no_path_and_keeps_the_modes_and_links_of_its_files():
+    def bake(frame):
+        recipe = cache.Recipe(TESTS / "frozen/sequence_v2.skf")
+        return runner.finish(cache.bake(runner.Program(PROGRAM), recipe, Path("baked"), frame)).file(frame)
+
+    listing = bake(1).with_name("report.json")
     assert "/" not in listing.read_text()
     kept = listing.rename("kept.json")
     listing.symlink_to(kept.absolute())
     kept.chmod(0o640)
     before = kept.stat().st_ino
-    load(2, model)
+    bake(2)
     assert listing.is_symlink()
     assert (kept.stat().st_ino != before, kept.stat().st_mode & 0o777) == (True, 0o640)
     kept.chmod(0o444)
     with pytest.raises(runner.SkewfieldError, match="read-only"):
-        load(3, model)
+        bake(3)
 
 
 @pytest.mark.quick

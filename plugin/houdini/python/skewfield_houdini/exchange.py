@@ -9,33 +9,26 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .runner.cache import Baked, Recipe, bake_frames, plan
+from .runner.cache import Recipe
+from .runner.live import Holder, info_of
 from .runner.options import FitOptions
 from .runner.program import Program, Progress, Report, SkewfieldError, Work
 
-Stamp = tuple[Recipe, Path, int, int]
-known: dict[Stamp, Baked] = {}
+# A node has read its file by the end of its cook, so one holder serves them all.
+holder = Holder()
 # OpenVDB's signature, format 224, library 10.0 and a flag for offsets; then an identifier, no metadata and no grids.
 EMPTY_VDB = struct.pack("<8s3I?36s2i", b" BDV", 224, 10, 0, True, str(uuid.UUID(int=0)).encode(), 0, 0)
 
 
-def file_to_load(program: Program, recipe: Recipe, cache: Path, frame: int) -> Work[Path | None]:
-    """Bakes only that frame, and gives nothing if a sequence lacks it. The model is hashed only once."""
-    try:
-        status = recipe.model.stat()
-    except OSError as error:
-        raise SkewfieldError(f"{recipe.model}: {error.strerror}") from error
-    stamp = (recipe, cache, status.st_size, status.st_mtime_ns)
-    if stamp not in known:
-        known[stamp] = yield from plan(program, recipe, recipe.folder_in(cache))
-    baked = known[stamp]
-    if baked.report["kind"] == "image":
+def file_to_load(program: Program, recipe: Recipe, cache: str, frame: int) -> Work[Path | None]:
+    """Bakes only that frame, and gives nothing if a sequence lacks it. `cache` is empty for the usual folder."""
+    info = yield from info_of(program, recipe.model)
+    if info["kind"] == "image":
         raise SkewfieldError(f"{recipe.model} holds an image; 'skewfield bake' writes it as .png or .exr")
-    if baked.frames and frame not in baked.frames:
+    if frame not in info.get("frames", [frame]):
         return None
-    if not baked.file(frame).is_file():
-        known[stamp] = yield from bake_frames(program, recipe, baked, [frame])
-    return baked.file(frame)
+    report = yield from holder.bake(program, Program.run, recipe, frame, [f"--folder={cache}"] if cache else [])
+    return Path(report["output"])
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import hou
 
 from . import exchange
 from .geometry import contains, savable
-from .runner.cache import CACHE_NAME, Recipe
+from .runner.cache import Recipe
 from .runner.options import EFFORTS, QUALITIES, STORAGES, FitOptions
 from .runner.program import Program, Progress, Result, SkewfieldError, Work, finish
 from .runner.summary import summary_of
@@ -45,7 +45,7 @@ def make_import(node: hou.SopNode) -> hou.SopNode:
         hou.IntParmTemplate("resolution", "Resolution (0 for its own)", 1, min=0, max=1024, min_is_strict=True),
         hou.ToggleParmTemplate("mesh", "Surface as Polygons"),
         hou.IntParmTemplate("frame", "Frame", 1, default_expression=("$F",)),
-        file_template("cache", "Cache", f"$HIP/{CACHE_NAME}", hou.fileType.Directory),
+        file_template("cache", "Cache (empty for the usual one)", "", hou.fileType.Directory),
     ]
     return furnish(node, f"{IMPORTS}\nsops.cook_import(hou.pwd())", templates)
 
@@ -103,7 +103,7 @@ def cook_import(node: hou.SopNode) -> None:
     if not model:
         raise hou.NodeWarning("Choose a .skf file")
     recipe = Recipe(Path(model), parameter(node, "resolution").evalAsInt(), bool(parameter(node, "mesh").evalAsInt()))
-    cache, frame = Path(parameter(node, "cache").evalAsString()), parameter(node, "frame").evalAsInt()
+    cache, frame = parameter(node, "cache").evalAsString(), parameter(node, "frame").evalAsInt()
     try:
         path = run(exchange.file_to_load(program_of(node), recipe, cache, frame), "Baking with Skewfield")
     except SkewfieldError as error:
