@@ -70,7 +70,7 @@ void encode(benchmark::State& state, Lattice lattice, int dims) {
   const cpu::QueryKernels& kernels = cpu::bestQueryKernels();
   while (state.KeepRunning()) {
     parallelRuns(kSamples, cpu::kLongestRun, [&](size_t begin, size_t end) {
-      kernels.encode(field, {}, &points[begin * dims], static_cast<int>(end - begin));
+      kernels.encode(field, &points[begin * dims], static_cast<int>(end - begin));
     });
   }
 }

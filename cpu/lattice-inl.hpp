@@ -27,12 +27,15 @@ HWY_INLINE void store(Floats value, float* to) { hn::StoreU(value, kFloats, to);
 /// Splits scaled coordinates into their fractions and the key of their floor.
 template <int Dims>
 HWY_INLINE Words splitCoordinates(Floats (&coordinates)[Dims]) {
-  Words key = hn::Zero(kWords);
+  // Adding this leaves a whole number in a float's lowest bits, and is quicker than a conversion that checks its range.
+  constexpr float kWholeBits = 0x1.8p23F;
+  uint32_t excess = 0;
+  for (int axis = 0; axis < Dims; ++axis) excess += std::bit_cast<uint32_t>(kWholeBits) * keyStride(axis);
+  Words key = hn::Set(kWords, -excess);
 #pragma GCC unroll 8
   for (int axis = 0; axis < Dims; ++axis) {
     const Floats floored = hn::Floor(coordinates[axis]);
-    const Words whole = hn::BitCast(kWords, hn::ConvertTo(hn::RebindToSigned<decltype(kFloats)>(), floored));
-    key = key + whole * hn::Set(kWords, keyStride(axis));
+    key = key + hn::BitCast(kWords, floored + splat(kWholeBits)) * hn::Set(kWords, keyStride(axis));
     coordinates[axis] = coordinates[axis] - floored;
   }
   return key;
@@ -44,11 +47,11 @@ struct CellLanes;
 template <int Dims>
 struct CellLanes<SimplexCell<Dims>> {
   HWY_INLINE CellLanes(Positions positions, int sample, float scale) {
-    Floats sum = load(positions.axis(0) + sample);
-    for (int axis = 1; axis < Dims; ++axis) sum = sum + load(positions.axis(axis) + sample);
+    Floats sum = load(positions[0] + sample);
+    for (int axis = 1; axis < Dims; ++axis) sum = sum + load(positions[axis] + sample);
 #pragma GCC unroll 8
     for (int axis = 0; axis < Dims; ++axis) {
-      fractions[axis] = hn::MulAdd(sum, splat(skewFactor(Dims)), load(positions.axis(axis) + sample)) * splat(scale);
+      fractions[axis] = hn::MulAdd(sum, splat(skewFactor(Dims)), load(positions[axis] + sample)) * splat(scale);
       strides[axis] = hn::Set(kWords, keyStride(axis));
     }
     origin = splitCoordinates(fractions);
@@ -68,18 +71,18 @@ struct CellLanes<SimplexCell<Dims>> {
     }
   }
 
-  HWY_INLINE void storeVertices(uint32_t* keys, float* weights) const {
+  /// Calls `use(vertex, key, weight)` for each.
+  template <typename Use>
+  HWY_INLINE void forVertices(Use use) const {
     Words key = origin;
     Floats above = splat(1);
 #pragma GCC unroll 8
     for (int vertex = 0; vertex < Dims; ++vertex) {
-      hn::Store(key, kWords, keys + vertex * kBlock);
-      store(above - fractions[vertex], weights + vertex * kBlock);
+      use(vertex, key, above - fractions[vertex]);
       key = key + strides[vertex];
       above = fractions[vertex];
     }
-    hn::Store(key, kWords, keys + Dims * kBlock);
-    store(above, weights + Dims * kBlock);
+    use(Dims, key, above);
   }
 
   /// The derivative, per cell length, of the blend of one number per vertex.
@@ -102,39 +105,50 @@ template <int Dims>
 struct CellLanes<GridCell<Dims>> {
   HWY_INLINE CellLanes(Positions positions, int sample, float scale) {
 #pragma GCC unroll 8
-    for (int axis = 0; axis < Dims; ++axis) fractions[axis] = load(positions.axis(axis) + sample) * splat(scale);
+    for (int axis = 0; axis < Dims; ++axis) fractions[axis] = load(positions[axis] + sample) * splat(scale);
     origin = splitCoordinates(fractions);
   }
 
-  HWY_INLINE void storeVertices(uint32_t* keys, float* weights) const {
-    storeCorners<Dims - 1>(origin, splat(1), keys, weights);
+  template <typename Use>
+  HWY_INLINE void forVertices(Use use) const {
+    forCorners<Dims - 1>(0, origin, splat(1), use);
   }
-  HWY_INLINE Floats slope(const float* values, int axis) const { return blendCorners<Dims - 1>(values, axis); }
 
   /// Halves the cell one axis at a time, so a corner costs one product and one sum.
-  template <int Axis>
-  HWY_INLINE void storeCorners(Words key, Floats weight, uint32_t* keys, float* weights) const {
+  template <int Axis, typename Use>
+  HWY_INLINE void forCorners(int vertex, Words key, Floats weight, Use use) const {
     if constexpr (Axis < 0) {
-      hn::Store(key, kWords, keys);
-      store(weight, weights);
+      use(vertex, key, weight);
     } else {
-      constexpr int kFar = kBlock << Axis;
       const Floats far = weight * fractions[Axis];
-      storeCorners<Axis - 1>(key, weight - far, keys, weights);
-      storeCorners<Axis - 1>(key + hn::Set(kWords, keyStride(Axis)), far, keys + kFar, weights + kFar);
+      const Words farKey = key + hn::Set(kWords, keyStride(Axis));
+      if constexpr (Axis < kUnrolledAxes) {
+        forCorners<Axis - 1>(vertex, key, weight - far, use);
+        forCorners<Axis - 1>(vertex | 1 << Axis, farKey, far, use);
+      } else {
+#pragma GCC unroll 1
+        for (int side = 0; side < 2; ++side)
+          forCorners<Axis - 1>(vertex | side << Axis, side > 0 ? farKey : key, side > 0 ? far : weight - far, use);
+      }
     }
   }
 
-  template <int Axis>
-  Floats blendCorners(const float* values, int differentiated) const {
-    if constexpr (Axis < 0) {
-      return load(values);
-    } else {
-      const Floats near = blendCorners<Axis - 1>(values, differentiated);
-      const Floats rise = blendCorners<Axis - 1>(values + (kBlock << Axis), differentiated) - near;
-      return Axis == differentiated ? rise : hn::MulAdd(rise, fractions[Axis], near);
+  Floats slope(const float* values, int differentiated) const {
+    Floats blends[1 << Dims];
+    for (int vertex = 0; vertex < 1 << Dims; ++vertex) blends[vertex] = load(values + vertex * kBlock);
+#pragma GCC unroll 1
+    for (int axis = Dims - 1; axis >= 0; --axis) {
+#pragma GCC unroll 1
+      for (int vertex = 0; vertex < 1 << axis; ++vertex) {
+        const Floats rise = blends[vertex + (1 << axis)] - blends[vertex];
+        blends[vertex] = axis == differentiated ? rise : hn::MulAdd(rise, fractions[axis], blends[vertex]);
+      }
     }
+    return blends[0];
   }
+
+  /// Past so many axes, code for every corner would be large and no faster.
+  static constexpr int kUnrolledAxes = 3;
 
   Floats fractions[Dims];
   Words origin;
@@ -144,7 +158,10 @@ struct CellLanes<GridCell<Dims>> {
 template <typename Cell>
 void locateBlock(Positions positions, int first, float scale, BlockCells& cells) {
   for (int lane = 0; lane < kBlock; lane += kLanes) {
-    CellLanes<Cell>(positions, first + lane, scale).storeVertices(cells.slots + lane, cells.weights + lane);
+    CellLanes<Cell>(positions, first + lane, scale).forVertices([&](int vertex, Words key, Floats weight) HWY_ATTR {
+      hn::Store(key, kWords, cells.slots + vertex * kBlock + lane);
+      store(weight, cells.weights + vertex * kBlock + lane);
+    });
   }
 }
 
@@ -153,6 +170,7 @@ template <typename Cell>
 void addBlockSlopes(Positions positions, int first, float scale, const float* values, Row* gradients) {
   for (int lane = 0; lane < kBlock; lane += kLanes) {
     const CellLanes<Cell> cell(positions, first + lane, scale);
+#pragma GCC unroll 1
     for (int axis = 0; axis < Cell::kDims; ++axis) {
       float* gradient = gradients[axis].at + first + lane;
       store(hn::MulAdd(cell.slope(values + lane, axis), splat(scale), load(gradient)), gradient);

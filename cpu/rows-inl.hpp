@@ -26,15 +26,22 @@ inline void loadPlane(const float* plane, int count, Row& row) {
   std::fill(row.at + count, row.at + wholeBlocks(count), 0.0F);
 }
 
-/// A level's rows lie too far from those of the next tile for the processor to foresee them.
-HWY_INLINE void prefetchRows(const Row* rows, int count) {
-  for (const Row* row = rows; row < rows + count; ++row) {
-    for (int at = 0; at < kTile; at += kMaxLanes) __builtin_prefetch(row->at + at, 0, 2);
+/// A tile of each plane. The next is fetched meanwhile, since there are more planes than the processor will follow.
+inline void loadTile(Positions planes, int count, Row* rows) {
+  for (int plane = 0; plane < count; ++plane) {
+#pragma GCC unroll 16
+    for (int at = 0; at < kTile; at += kLanes) {
+      if (at % kMaxLanes == 0) __builtin_prefetch(planes[plane] + kTile + at, 0, 2);
+      store(load(planes[plane] + at), rows[plane].at + at);
+    }
   }
 }
 
-inline void copyRows(const Row* from, int count, Row* to) {
-  for (int row = 0; row < count; ++row) loadPlane(from[row].at, kTile, to[row]);
+inline void storeTile(const Row* rows, int count, Planes planes) {
+  for (int plane = 0; plane < count; ++plane) {
+#pragma GCC unroll 16
+    for (int at = 0; at < kTile; at += kLanes) store(load(rows[plane].at + at), planes[plane] + at);
+  }
 }
 
 }  // namespace skewfield::cpu::HWY_NAMESPACE

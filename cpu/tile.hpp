@@ -24,18 +24,29 @@ struct alignas(64) Row {
   float at[kTile + kMaxLanes];
 };
 
-/// The coordinates of a tile's samples, axis by axis, in whole blocks.
-struct Positions {
-  const float* first;
+/// Rows of numbers, with one for each sample in whole blocks.
+template <typename Number>
+struct PlanesOf {
+  Number* first;
   size_t stride = sizeof(Row) / sizeof(float);
 
-  const float* axis(int axis) const { return first + axis * stride; }
+  Number* operator[](int plane) const { return first + plane * stride; }
+  /// From that plane and that sample on.
+  PlanesOf from(int plane, size_t sample = 0) const { return {(*this)[plane] + sample, stride}; }
+  operator PlanesOf<const Number>() const { return {first, stride}; }  // NOLINT(google-explicit-constructor)
 };
+using Planes = PlanesOf<float>;
+/// The coordinates of samples, axis by axis.
+using Positions = PlanesOf<const float>;
+
+/// Room for so many samples, in a stride that keeps planes from competing for the same cache sets.
+inline size_t strideFor(size_t samples) { return tilesFor(samples) * kTile + kMaxLanes; }
 
 /// The cells of one block of samples on one level, vertex by vertex.
 struct alignas(64) BlockCells {
   uint32_t slots[kMaxVertices * kBlock];
-  uint32_t tried[kBlock << kMaxSparseDims], loaded[2 * kBlock << kMaxSparseDims];  // for sparse look-ups
+  // For sparse look-ups.
+  uint32_t runKeys[kBlock << kMaxSparseDims], tried[kBlock << kMaxSparseDims], loaded[2 * kBlock << kMaxSparseDims];
   float weights[kMaxVertices * kBlock];
   float values[kMaxVertices * kBlock * kMaxFeatures];
 };
@@ -47,7 +58,7 @@ struct Tile {
   Row activations[kMaxHiddenLayers + 2][kMaxInputs];
   Row deltas[2][kMaxWidth];
   BlockCells cells;
-  std::vector<Row> run;  ///< the positions, then the features, of each tile of a run
+  LargeVector<float> run;  ///< planes of the positions of a run, and then of its features
 };
 
 Tile& threadTile();

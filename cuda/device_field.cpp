@@ -15,8 +15,8 @@ DeviceField::DeviceField(const Field& field, const Stream& stream)
   for (const Level& level : field.levels()) {
     SlotFinder finder = level.finder();
     if (level.index) {
-      finder.pilots = uploadIndex(level.index->pilots(), stream);
-      finder.keys = uploadIndex(level.index->keys(), stream);
+      finder.pilots = pilots_.emplace_back().assign(level.index->pilots(), stream);
+      finder.runs = runs_.emplace_back().assign(level.index->runs(), stream);
     }
     const int index = view_.levelCount++;
     view_.levels[index] = {finder, level.scale, level.features, field.firstFeature(index), field.tableOffset(index)};
@@ -34,11 +34,6 @@ DeviceField::DeviceField(const Field& field, const Stream& stream)
   view_.highWeights = highWeights_.data();
   view_.lowWeights = lowWeights_.data();
   launchPackWeights(view_, stream);
-}
-
-const uint32_t* DeviceField::uploadIndex(const std::vector<uint32_t>& words, const Stream& stream) {
-  indices_.emplace_back(words.size()).upload(words, stream);
-  return indices_.back().data();
 }
 
 }  // namespace skewfield::cuda

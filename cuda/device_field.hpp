@@ -15,11 +15,10 @@ class DeviceField {
   const Buffer<float>& parameters() const { return parameters_; }
 
  private:
-  const uint32_t* uploadIndex(const std::vector<uint32_t>& words, const Stream& stream);
-
   Buffer<float> parameters_;
   Buffer<__half> highWeights_, lowWeights_;
-  std::vector<Buffer<uint32_t>> indices_;
+  std::vector<Buffer<uint32_t>> pilots_;
+  std::vector<Buffer<SparseRun>> runs_;
   FieldView view_;
 };
 

@@ -16,7 +16,7 @@ DeviceRaySource::DeviceRaySource(const PhotoTable& photos, std::shared_ptr<const
   }
   view_.pixels = pixels_.assign(pixels, *steps_);
   view_.patches = patches_.assign(photos.patches(), *steps_);
-  view_.errors = errors_.assign(std::vector(photos.patches().size(), kUnknownError), *steps_);
+  view_.errors = errors_.assign(photos.firstErrors(), *steps_);
   hitCount_.clear(*steps_);
 }
 

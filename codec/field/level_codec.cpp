@@ -14,13 +14,6 @@ int childIndex(const Vertex& vertex, int height) {
 
 }  // namespace
 
-bool comesBefore(const Vertex& a, const Vertex& b) {
-  uint32_t differing = 0;
-  for (int axis = 0; axis < kMaxSparseDims; ++axis) differing |= a[axis] ^ b[axis];
-  const int height = static_cast<int>(std::bit_width(differing | 1)) - 1;
-  return childIndex(a, height) < childIndex(b, height);
-}
-
 /// A vertex lies midway along the coarser level's edge from halved(at, 0) to halved(at, 1). `oddStep` moves on
 /// along that edge.
 Vertex LevelCodec::halved(const Vertex& at, int bias, int oddStep) const {

@@ -19,9 +19,6 @@ struct CodedLevel {
   std::vector<int32_t> values;   ///< `features` per vertex
 };
 
-/// The order in which an octree's leaves are met, with axis 0 changing fastest among siblings.
-bool comesBefore(const Vertex& a, const Vertex& b);
-
 /// Codes a field's levels, coarse to fine: an octree of each one's vertices, then the values. The contexts come
 /// from neighbours and from the sum of the coarser levels, which knows where the surface is and how it bends.
 /// They predict best if each level has twice the scale of the last, but any levels can be coded.

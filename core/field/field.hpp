@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/large_vector.hpp"
 #include "core/lattice/cell.hpp"
 #include "core/lattice/sparse_index.hpp"
 
@@ -96,7 +97,7 @@ class Field {
   Network network_;
   std::vector<Layer> layers_;
   std::vector<Group> groups_;
-  std::vector<float> parameters_;
+  LargeVector<float> parameters_;
 };
 
 }  // namespace skewfield

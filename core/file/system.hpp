@@ -69,6 +69,9 @@ std::vector<Path> folderEntries(const Path& folder, std::error_code& error);
 
 unsigned processNumber();
 
+/// A hint, for whole pages that have not been touched yet.
+void preferLargePages(void* memory, size_t bytes);
+
 /// Gives the system the pages that the heap has kept though they are free, as after decoding a model.
 void returnFreedMemory();
 

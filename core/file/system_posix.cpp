@@ -1,6 +1,7 @@
 #include <fcntl.h>
 #include <malloc.h>
 #include <sys/file.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
 #include <unistd.h>
@@ -168,6 +169,8 @@ Path userCacheFolder() {
 std::vector<Path> folderEntries(const Path& folder, std::error_code& error) {
   return {std::filesystem::directory_iterator(folder.empty() ? "." : folder, error), {}};
 }
+
+void preferLargePages(void* memory, size_t bytes) { madvise(memory, bytes, MADV_HUGEPAGE); }
 
 void returnFreedMemory() { malloc_trim(0); }
 

@@ -169,6 +169,9 @@ std::vector<Path> folderEntries(const Path& folder, std::error_code& error) {
   return entries;
 }
 
+// Windows gives them only to a user who has been granted the right.
+void preferLargePages(void* /*memory*/, size_t /*bytes*/) {}
+
 void returnFreedMemory() { HeapCompact(GetProcessHeap(), 0); }
 
 unsigned processNumber() { return GetCurrentProcessId(); }

@@ -37,26 +37,40 @@ SKEWFIELD_PORTABLE uint32_t mixKey(uint32_t key) { return (key ^ key >> 16) * kK
 /// branch; there are several so that neighbouring samples do not queue on one address.
 constexpr uint32_t kSpareSlots = 16;
 
+/// Vertices that follow each other along the first axis are looked up together, so many at a time. That axis's stride
+/// leaves 1 over it, so a key's lowest bits are its place in its run.
+constexpr uint32_t kRunLength = 8;
+static_assert(keyStride(0) % kRunLength == 1);
+
+/// The key of the first place in a vertex's run.
+SKEWFIELD_PORTABLE uint32_t runKeyOf(uint32_t key) { return key - key % kRunLength * keyStride(0); }
+
+/// The vertices that a sparse level has of one run. Their slots follow each other.
+struct alignas(8) SparseRun {
+  uint32_t key = 0;
+  uint32_t slots = 0;  ///< the first, above a bit for each place that has one
+};
+
 /// Finds slots in one level's table. A hashed table has no `pilots`, and vertices may share a slot. A sparse
-/// table gives each listed key a slot of its own through a perfect hash, and every other key a spare slot.
+/// table finds a key's run through a perfect hash, and gives each key that it lacks a spare slot.
 struct SlotFinder {
   uint32_t slots = 0;
   uint32_t shift = 0;                ///< leaves the upper bits that pick a hashed slot or a sparse bucket
   const uint32_t* pilots = nullptr;  ///< per bucket
-  const uint32_t* keys = nullptr;    ///< per slot
+  const SparseRun* runs = nullptr;
+  uint32_t runCount = 0;
 
   SKEWFIELD_PORTABLE uint32_t hashed(uint32_t key) const { return mixKey(key) >> shift; }
-  SKEWFIELD_PORTABLE uint32_t piloted(uint32_t key, uint32_t pilot) const {
-    return static_cast<uint32_t>(uint64_t{(key ^ pilot) * kKeyMixer} * slots >> 32);
+  SKEWFIELD_PORTABLE uint32_t piloted(uint32_t runKey, uint32_t pilot) const {
+    return static_cast<uint32_t>(uint64_t{(runKey ^ pilot) * kKeyMixer} * runCount >> 32);
   }
-  SKEWFIELD_PORTABLE uint32_t sparse(uint32_t key, uint32_t spare) const {
-    const uint32_t slot = piloted(key, pilots[key >> shift]);
-    const uint32_t present = keys[slot] == key ? ~0U : 0U;  // a mask, because a branch here cannot be predicted
-    return (slot & present) | ((slots + spare) & ~present);
+  SKEWFIELD_PORTABLE uint32_t sparse(uint32_t key) const {
+    const uint32_t runKey = runKeyOf(key), own = 1U << key % kRunLength;
+    const SparseRun run = runs[piloted(runKey, pilots[runKey >> shift])];
+    const bool present = run.key == runKey && (run.slots & own) != 0;
+    return present ? (run.slots >> kRunLength) + countOnes(run.slots & (own - 1)) : slots;
   }
-  SKEWFIELD_PORTABLE uint32_t operator()(uint32_t key) const {
-    return pilots != nullptr ? sparse(key, 0) : hashed(key);
-  }
+  SKEWFIELD_PORTABLE uint32_t operator()(uint32_t key) const { return pilots != nullptr ? sparse(key) : hashed(key); }
 };
 
 }  // namespace skewfield

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -26,23 +27,33 @@ Vertex vertexOf(const Cell& cell, int vertex) {
   return result;
 }
 
-/// A set of vertices with a slot each, found without probing (after Pibiri and Trani, "PTHash", 2021).
+/// The order in which an octree's leaves are met, with axis 0 changing fastest among siblings.
+bool comesBefore(const Vertex& a, const Vertex& b);
+
+/// A set of vertices with a slot each, found without probing (after Pibiri and Trani, "PTHash", 2021). Vertices that
+/// are near in space have slots that are near, so a cell's share their cache lines.
 class SparseIndex {
  public:
+  static constexpr size_t kMostVertices = size_t{1} << (32 - kRunLength);
+
   /// Of several vertices with one key, the first stands for all. There must be at least one vertex.
   explicit SparseIndex(const std::vector<Vertex>& vertices);
 
-  SlotFinder finder() const { return {static_cast<uint32_t>(keys_.size()), shift_, pilots_.data(), keys_.data()}; }
+  SlotFinder finder() const {
+    return {static_cast<uint32_t>(vertices_.size()), shift_, pilots_.data(), runs_.data(),
+            static_cast<uint32_t>(runs_.size())};
+  }
+  /// In the order of their slots.
   const std::vector<Vertex>& vertices() const { return vertices_; }
   const std::vector<uint32_t>& pilots() const { return pilots_; }
-  const std::vector<uint32_t>& keys() const { return keys_; }
+  const std::vector<SparseRun>& runs() const { return runs_; }
 
  private:
-  bool placeAll(const std::vector<uint32_t>& sortedKeys);
+  bool placeAll(const std::vector<SparseRun>& sortedRuns);
 
   std::vector<Vertex> vertices_;
   std::vector<uint32_t> pilots_;
-  std::vector<uint32_t> keys_;
+  std::vector<SparseRun> runs_;
   uint32_t shift_ = 31;
 };
 

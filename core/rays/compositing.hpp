@@ -66,6 +66,31 @@ SKEWFIELD_PORTABLE void addSample(float* __restrict__ outputs, float weight, flo
   for (int at = kFirstFeature; at < kRadianceOutputs; ++at) sums[at] += weight * outputs[at];
 }
 
+/// Takes a ray through one of its samples, which lets this share of the light pass. It leaves the sums to the caller.
+SKEWFIELD_PORTABLE void passThrough(RayState& state, SampleArrays samples, int index, float share) {
+  SampleState& sample = samples.states[index];
+  const float through = state.transmittance * share;
+  sample.transmittance = through < kMinTransmittance ? 0 : through;
+  sample.weight = state.transmittance - sample.transmittance;
+  sample.previous = state.last;
+  if (state.transmittance > state.photon && sample.transmittance <= state.photon) {
+    for (int axis = 0; axis < 3; ++axis) state.result.hit[axis] = samples.positions[3 * index + axis];
+  }
+  state.transmittance = sample.transmittance;
+  state.last = index;
+}
+
+/// The colour of a sample of format 1.
+SKEWFIELD_PORTABLE void addShade(const float* outputs, const Ray& ray, float weight, float* sums) {
+  const Shade shade = shadeOf(outputs, ray.direction);
+  for (int channel = 0; channel < 3; ++channel) sums[kFirstColour + channel] += weight * shade.colour(channel);
+}
+
+SKEWFIELD_PORTABLE void takeResult(RayState& state) {
+  state.result.alpha = 1 - state.transmittance;
+  for (int channel = 0; channel < 3; ++channel) state.result.colour[channel] = state.sums[kFirstColour + channel];
+}
+
 /// Adds the ray's waiting samples to it. False once it needs no more.
 SKEWFIELD_PORTABLE bool composite(const MediumView& medium, const Ray& ray, RayState& state, SampleArrays samples) {
   state.result.samples += state.waiting;
@@ -74,26 +99,15 @@ SKEWFIELD_PORTABLE bool composite(const MediumView& medium, const Ray& ray, RayS
     SampleState& sample = samples.states[index];
     const bool horizon = medium.shell > 0 && sample.distance >= ray.end;
     sample.thickness = horizon ? kHorizonThickness : densityOf(outputs) * medium.step;
-    const float through = state.transmittance * expf(-sample.thickness);
-    sample.transmittance = through < kMinTransmittance ? 0 : through;
-    sample.weight = state.transmittance - sample.transmittance;
-    sample.previous = state.last;
+    passThrough(state, samples, index, expf(-sample.thickness));
     if (samples.width == kHighlightOutputs) {
-      const Shade shade = shadeOf(outputs, ray.direction);
-      for (int channel = 0; channel < 3; ++channel)
-        state.sums[kFirstColour + channel] += sample.weight * shade.colour(channel);
+      addShade(outputs, ray, sample.weight, state.sums);
     } else {
       addSample(outputs, sample.weight, state.sums);
     }
-    if (state.transmittance > state.photon && sample.transmittance <= state.photon) {
-      for (int axis = 0; axis < 3; ++axis) state.result.hit[axis] = samples.positions[3 * index + axis];
-    }
-    state.transmittance = sample.transmittance;
-    state.last = index;
   }
   state.waiting = 0;
-  state.result.alpha = 1 - state.transmittance;
-  for (int channel = 0; channel < 3; ++channel) state.result.colour[channel] = state.sums[kFirstColour + channel];
+  takeResult(state);
   return state.transmittance > 0 && state.distance < ray.end;
 }
 

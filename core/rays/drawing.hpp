@@ -15,7 +15,10 @@ constexpr int kErrorPatchSide = 16;
 /// A patch with this many times the mean squared error is never passed over; better ones are drawn less often.
 constexpr float kAlwaysDrawn = 6;
 /// Even the best patch is drawn this often.
-constexpr float kMinDrawChance = 0.04F;
+constexpr float kMinDrawChance = 0.02F;
+/// Rays from one patch read the same parts of a field, so they find more of them in the cache. With more than this a
+/// batch would show too little of the scene.
+constexpr uint32_t kRaysPerPatch = 4;
 /// Marks the error of a patch that no ray has come from.
 constexpr float kUnknownError = -1;
 /// The chance of drawing such a patch.
@@ -65,19 +68,25 @@ struct DrawnPixel {
   uint32_t seed;
 };
 
+SKEWFIELD_PORTABLE uint32_t patchOf(const PhotosView& photos, uint64_t bits) {
+  return static_cast<uint32_t>((bits >> 32) * photos.patchCount >> 32);
+}
+
 /// Some photo must be in use, and each must have a pixel that is not masked.
 SKEWFIELD_PORTABLE DrawnPixel drawPixel(const PhotosView& photos, const RayDraw& draw, size_t index) {
   const float perError = 1 / (kAlwaysDrawn * draw.typicalError + 1e-20F);
-  for (Random random(draw.seed, index);;) {
-    const uint64_t bits = random.bits();
-    const auto chosen = static_cast<uint32_t>((bits >> 32) * photos.patchCount >> 32);
+  Random random(~draw.seed, index);
+  for (Random patches(draw.seed, index / kRaysPerPatch);;) {
+    const uint64_t bits = patches.bits();
+    const uint32_t chosen = patchOf(photos, bits);
     const float error = photos.errors[chosen];
     const float chance = error < 0 ? kFirstChance : lesser(greater(sqrtf(error * perError), kMinDrawChance), 1);
     if (static_cast<float>(bits >> 8 & 0xffffff) * 0x1p-24F >= chance) continue;
     const ErrorPatch patch = photos.patches[chosen];
     const PhotoUse& use = photos.uses[patch.photo];
-    const int x = patch.left + static_cast<int>(bits % kErrorPatchSide),
-              y = patch.top + static_cast<int>(bits / kErrorPatchSide % kErrorPatchSide);
+    const uint64_t place = random.bits();
+    const int x = patch.left + static_cast<int>(place % kErrorPatchSide),
+              y = patch.top + static_cast<int>(place / kErrorPatchSide % kErrorPatchSide);
     if (x >= use.camera.width || y >= use.camera.height || use.leftOut) continue;
     const uint32_t* masked = photos.pixels[patch.photo].masked;
     const size_t texel = static_cast<size_t>(y) * use.camera.width + x;

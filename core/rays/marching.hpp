@@ -24,6 +24,11 @@ constexpr float kBentSkipShare = 0.6F;
 constexpr float kMaxSkip = 0.25F;
 /// The longest step there, likewise.
 constexpr float kMaxStride = 0.5F;
+/// The shortest, as a share of the distance, which keeps a ray moving however far from its origin rounding has taken
+/// it.
+constexpr float kLeastStride = 1e-6F;
+/// A ray that does not move through the field at all would skip for ever.
+constexpr float kMostStrides = 1e6F;
 /// Occupancy cells along the side of a brick. The cells of one share a word, so a ray meets few cache lines.
 constexpr int kClearanceSide = 4;
 
@@ -97,9 +102,8 @@ SKEWFIELD_PORTABLE float emptyLength(const MediumView& medium, const RayPoint& p
 SKEWFIELD_PORTABLE bool nextSample(const MediumView& medium, const Ray& ray, float& distance, float* position) {
   while (distance < ray.end) {
     const RayPoint point(medium.shell, ray, distance);
-    // The floor keeps a ray moving however far from its origin rounding has taken it.
     const float stride =
-        greater(lesser(medium.step * point.worldPerField, kMaxStride * point.maxNorm), 1e-6F * distance);
+        greater(lesser(medium.step * point.worldPerField, kMaxStride * point.maxNorm), kLeastStride * distance);
     const int x = cellAlong(medium.side, point.position[0]), y = cellAlong(medium.side, point.position[1]),
               z = cellAlong(medium.side, point.position[2]), side = medium.side >> 2;
     const int brick = ((z >> 2) * side + (y >> 2)) * side + (x >> 2), clearance = medium.clearance[brick];
@@ -108,7 +112,7 @@ SKEWFIELD_PORTABLE bool nextSample(const MediumView& medium, const Ray& ray, flo
       distance += stride;
       return true;
     }
-    const float strides = lesser(emptyLength(medium, point, clearance) / stride, 1e6F);
+    const float strides = lesser(emptyLength(medium, point, clearance) / stride, kMostStrides);
     distance += stride * static_cast<float>(1 + static_cast<int>(strides));
   }
   return false;

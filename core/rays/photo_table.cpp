@@ -20,4 +20,22 @@ PhotoTable::PhotoTable(std::span<const Photo> photos, const Box3d& bounds, bool 
   }
 }
 
+std::vector<float> PhotoTable::firstErrors() const {
+  constexpr size_t kPatchesPerTask = 1024;
+  std::vector<float> errors(patches_.size(), kUnknownError);
+  parallelRuns(patches_.size(), kPatchesPerTask, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) {
+      const auto [index, left, top] = patches_[at];
+      const Photo& photo = photos_[index];
+      bool clear = true;
+      for (int y = top; clear && y < std::min(top + kErrorPatchSide, photo.camera.height); ++y) {
+        clear = std::all_of(&photo.at(left, y), &photo.at(0, y) + std::min(left + kErrorPatchSide, photo.camera.width),
+                            [](const Photo::Texel& texel) { return Photo::alpha(texel) == 0; });
+      }
+      if (clear) errors[at] = 0;
+    }
+  });
+  return errors;
+}
+
 }  // namespace skewfield

@@ -14,6 +14,8 @@ class PhotoTable {
 
   std::span<const Photo> photos() const { return photos_; }
   std::span<const ErrorPatch> patches() const { return patches_; }
+  /// For each patch. One that is clear starts as well matched, since it would take many wasted rays to learn that.
+  std::vector<float> firstErrors() const;
   /// Empty if the photo has no mask.
   std::span<const uint32_t> maskOf(size_t photo) const { return masks_[photo]; }
   /// In the host's memory, with a use for each photo and an error for each patch.

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/large_vector.hpp"
 #include "core/view/camera.hpp"
 
 namespace skewfield {
@@ -17,7 +18,7 @@ struct Photo {
   std::string name;
   Camera camera;
   float peak = 1;             ///< above 1 if the photo is brighter than white
-  std::vector<Texel> texels;  ///< rows from the top down
+  LargeVector<Texel> texels;  ///< rows from the top down
   std::vector<bool> masked;   ///< empty, or for each texel whether nothing is known of it
 
   bool knows(int x, int y) const { return masked.empty() || !masked[static_cast<size_t>(y) * camera.width + x]; }

@@ -31,7 +31,7 @@ class CpuEvaluator final : public Evaluator {
   void evaluate(std::span<const float> points, std::span<float> values, std::span<float> gradients) const override {
     const size_t dims = field_.dims(), outputs = field_.outputs();
     parallelRuns(points.size() / dims, runLength(points.size() / dims), [&](size_t begin, size_t end) {
-      kernels_.evaluate(field_, keyed_, &points[begin * dims], static_cast<int>(end - begin), &values[begin * outputs],
+      kernels_.evaluate(field_, &points[begin * dims], static_cast<int>(end - begin), &values[begin * outputs],
                         gradients.empty() ? nullptr : &gradients[begin * dims]);
     });
   }
@@ -39,7 +39,6 @@ class CpuEvaluator final : public Evaluator {
  private:
   const QueryKernels& kernels_;
   const Field& field_;
-  std::vector<KeyedTable> keyed_ = keyedTables(field_);
 };
 
 class CpuSplineEvaluator final : public Evaluator {

@@ -10,47 +10,40 @@
 
 #include <hwy/highway.h>
 
-#include "cpu/encoding-inl.hpp"
-#include "cpu/network-inl.hpp"
-#include "cpu/rows-inl.hpp"
+#include "cpu/tracing-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace skewfield::cpu::HWY_NAMESPACE {
 namespace {
 
 void interleave(const Row* rows, int width, int count, float* to) {
+  if (width == 1) return static_cast<void>(std::copy_n(rows->at, count, to));
   for (int row = 0; row < width; ++row) {
     for (int sample = 0; sample < count; ++sample) to[sample * width + row] = rows[row].at[sample];
   }
 }
 
-/// Leaves the positions and features in the thread's run.
-void encode(const Field& field, std::span<const KeyedTable> keyed, const float* points, int count) {
-  Tile& tile = threadTile();
-  const int dims = field.dims(), rows = dims + field.encodingWidth();
-  tile.run.resize(std::max(tile.run.size(), tilesFor(count) * rows));
-  const auto forTiles = [&](auto use) HWY_ATTR {
-    for (int first = 0; first < count; first += kTile)
-      use(first, std::min(kTile, count - first), tile.run.data() + first / kTile * rows);
-  };
-  forTiles([&](int first, int samples, Row* own) {
-    for (int axis = 0; axis < dims; ++axis) {
-      for (int sample = 0; sample < samples; ++sample) own[axis].at[sample] = points[(first + sample) * dims + axis];
-      std::fill(own[axis].at + samples, own[axis].at + wholeBlocks(samples), 0.0F);
-    }
-  });
-  int row = dims;
-  for (size_t level = 0; level < field.levels().size(); row += field.levels()[level++].features) {
-    LevelBlocks blocks(field, level, tile);
-    forTiles([&](int first, int samples, Row* own) HWY_ATTR {
-      if (first + kTile < count) {
-        prefetchRows(own + rows, dims);
-        prefetchRows(own + rows + row, field.levels()[level].features);
-      }
-      if (keyed.empty() || keyed[level].pairs.empty()) return blocks.encode({own->at}, samples, own + row);
-      blocks.encodeKeyed(keyed[level], {own->at}, samples, own[row]);
-    });
+void separate(const float* points, int dims, int count, Planes planes) {
+  int sample = 0;
+  for (Floats x, y, z; dims == 3 && sample + kLanes <= count; sample += kLanes) {
+    hn::LoadInterleaved3(kFloats, points + 3 * sample, x, y, z);
+    store(x, planes[0] + sample), store(y, planes[1] + sample), store(z, planes[2] + sample);
   }
+  for (int axis = 0; axis < dims; ++axis) {
+    for (int rest = sample; rest < count; ++rest) planes[axis][rest] = points[rest * dims + axis];
+    std::fill(planes[axis] + count, planes[axis] + wholeBlocks(count), 0.0F);
+  }
+}
+
+/// Returns the planes of the positions, and then of the features, which are in the thread's run.
+Planes encode(const Field& field, const float* points, int count) {
+  Tile& tile = threadTile();
+  const int dims = field.dims();
+  tile.run.resize(std::max(tile.run.size(), strideFor(count) * (dims + field.encodingWidth())));
+  const Planes planes{tile.run.data(), strideFor(count)};
+  separate(points, dims, count, planes);
+  encodeLevels(field, planes, wholeBlocks(count), planes.from(dims));
+  return planes;
 }
 
 /// Of the first output, after a forward pass.
@@ -65,21 +58,23 @@ void findPositionGradients(const Field& field, Positions positions, int padded, 
   }
 }
 
-void evaluate(const Field& field, std::span<const KeyedTable> keyed, const float* points, int count, float* values,
-              float* gradients) {
-  encode(field, keyed, points, count);
+void evaluate(const Field& field, const float* points, int count, float* values, float* gradients) {
+  const Planes planes = encode(field, points, count);
   Tile& tile = threadTile();
   const int dims = field.dims();
-  const Row* own = tile.run.data();
-  for (int first = 0; first < count; first += kTile, own += dims + field.encodingWidth()) {
+  for (int first = 0; first < count; first += kTile) {
     const int samples = std::min(kTile, count - first);
-    copyRows(own + dims, field.encodingWidth(), tile.activations[0]);
+    loadTile(planes.from(dims, first), field.encodingWidth(), tile.activations[0]);
     Row* outputs = forwardNetwork(field, wholeBlocks(samples), tile);
     interleave(outputs, field.outputs(), samples, values + first * field.outputs());
     if (gradients == nullptr) continue;
-    findPositionGradients(field, {own->at}, wholeBlocks(samples), outputs, tile);
+    findPositionGradients(field, planes.from(0, first), wholeBlocks(samples), outputs, tile);
     interleave(tile.positionGradients, dims, samples, gradients + first * dims);
   }
+}
+
+void trace(const Field& field, const MediumView& medium, std::span<const Ray> rays, TracedRays& traced) {
+  Tracer(field, medium, rays, traced).run();
 }
 
 Row* forwardTile(const Field& field, int count) { return forwardNetwork(field, wholeBlocks(count), threadTile()); }
@@ -87,7 +82,7 @@ Row* forwardTile(const Field& field, int count) { return forwardNetwork(field, w
 }  // namespace
 
 const QueryKernels* targetQueryKernels() {
-  static const QueryKernels kernels{hwy::TargetName(HWY_TARGET), evaluate, encode, forwardTile};
+  static const QueryKernels kernels{hwy::TargetName(HWY_TARGET), evaluate, encode, trace, forwardTile};
   return &kernels;
 }
 

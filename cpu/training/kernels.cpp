@@ -20,14 +20,6 @@ HWY_BEFORE_NAMESPACE();
 namespace skewfield::cpu::HWY_NAMESPACE {
 namespace {
 
-/// Straight from the pool, unless the last block needs padding.
-Positions positionsOf(const SampleRun& samples, Tile& tile) {
-  if (samples.count % kBlock == 0) return {samples.first, samples.stride};
-  for (int axis = 0; axis < samples.layout.dims; ++axis)
-    loadPlane(samples.plane(axis), samples.count, tile.positions[axis]);
-  return {tile.positions[0].at};
-}
-
 void differentiateSymbols(const SampleRun& samples, float lossScale, Row* outputs) {
   const auto target = [&](int index) { return samples.plane(samples.layout.target(index)); };
   for (int at = 0; at < wholeBlocks(samples.count); ++at) {
@@ -65,51 +57,53 @@ void differentiateLoss(const SampleRun& samples, const Batch& batch, Row* output
   }
 }
 
-/// Calls `use(blocks, positions, count, rows)` on each tile, with the level's own rows of `features`.
+/// Calls `use(positions, count, planes)` on whole blocks, with the level's own planes of `features`. The positions are
+/// the pool's own, but for a last block that needs padding.
 template <typename Use>
-HWY_INLINE void forLevelTiles(const Field& field, size_t level, const SampleRun& samples, Row* features, Use use) {
-  Tile& tile = threadTile();
-  LevelBlocks blocks(field, level, tile);
-  Row* rows = features + field.firstFeature(level);
-  for (int first = 0; first < samples.count; first += kTile, rows += field.encodingWidth()) {
-    if (first + kTile < samples.count) prefetchRows(rows + field.encodingWidth(), field.levels()[level].features);
-    const SampleRun own = samples.part(first, kTile);
-    use(blocks, positionsOf(own, tile), own.count, rows);
-  }
+HWY_INLINE void forLevelBlocks(const Field& field, size_t level, const SampleRun& samples, Planes features, Use use) {
+  const int whole = samples.count / kBlock * kBlock, plane = field.firstFeature(level);
+  if (whole > 0) use(Positions{samples.first, samples.stride}, whole, features.from(plane));
+  if (whole == samples.count) return;
+  Row* padded = threadTile().positions;
+  for (int axis = 0; axis < field.dims(); ++axis)
+    loadPlane(samples.plane(axis) + whole, samples.count - whole, padded[axis]);
+  use(Positions{padded->at}, kBlock, features.from(plane, whole));
 }
 
-void encodeLevel(const Field& field, size_t level, const SampleRun& samples, Row* features) {
-  forLevelTiles(field, level, samples, features,
-                [](LevelBlocks& blocks, Positions positions, int count, Row* rows)
-                    HWY_ATTR { blocks.encode(positions, count, rows); });
+void encodeLevel(const Field& field, size_t level, const SampleRun& samples, Planes features) {
+  LevelBlocks blocks(field, level, threadTile());
+  forLevelBlocks(field, level, samples, features,
+                 [&](Positions positions, int count, Planes own) HWY_ATTR { blocks.encode(positions, count, own); });
 }
 
 void forwardBackward(const Field& field, const SampleRun& samples, const Batch& batch, LaneSum* network,
-                     Row* features) {
+                     Planes features) {
   Tile& tile = threadTile();
   const bool encoded = !field.levels().empty();
   for (int first = 0; first < samples.count; first += kTile) {
     const SampleRun own = samples.part(first, kTile);
-    Row* const rows = encoded ? features + first / kTile * field.encodingWidth() : nullptr;
-    if (encoded) copyRows(rows, field.encodingWidth(), tile.activations[0]);
+    if (encoded) loadTile(features.from(0, first), field.encodingWidth(), tile.activations[0]);
     for (int input = 0; input < field.dims() && !encoded; ++input)
       loadPlane(own.plane(input), own.count, tile.activations[0][input]);
     differentiateLoss(own, batch, forwardNetwork(field, wholeBlocks(own.count), tile));
-    backwardNetwork(field, wholeBlocks(own.count), tile, network, rows);
+    backwardNetwork(field, wholeBlocks(own.count), tile, network, encoded ? tile.activations[0] : nullptr);
+    if (encoded) storeTile(tile.activations[0], field.encodingWidth(), features.from(0, first));
   }
 }
 
-void scatter(const Field& field, size_t level, const SampleRun& samples, Row* features, float* gradients) {
-  forLevelTiles(field, level, samples, features,
-                [&](LevelBlocks& blocks, Positions positions, int count, const Row* rows)
-                    HWY_ATTR { blocks.scatter(positions, count, rows, gradients); });
+void scatter(const Field& field, size_t level, const SampleRun& samples, Planes features, float* gradients) {
+  LevelBlocks blocks(field, level, threadTile());
+  forLevelBlocks(field, level, samples, features, [&](Positions positions, int count, Planes own) HWY_ATTR {
+    blocks.scatter(positions, count, own, gradients);
+  });
 }
 
-void listScatter(const Field& field, size_t level, const SampleRun& samples, Row* features, uint32_t* offsets,
+void listScatter(const Field& field, size_t level, const SampleRun& samples, Planes features, uint32_t* slots,
                  float* derivatives) {
-  forLevelTiles(field, level, samples, features,
-                [&](LevelBlocks& blocks, Positions positions, int count, const Row* rows)
-                    HWY_ATTR { blocks.listScatter(positions, count, rows, offsets, derivatives); });
+  LevelBlocks blocks(field, level, threadTile());
+  forLevelBlocks(field, level, samples, features, [&](Positions positions, int count, Planes own) HWY_ATTR {
+    blocks.listScatter(positions, count, own, slots, derivatives);
+  });
 }
 
 const Row* backwardTile(const Field& field, int count) {

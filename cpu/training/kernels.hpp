@@ -27,17 +27,17 @@ struct OptimiserRun {
   size_t count;
 };
 
-/// The SIMD code for one instruction set. `features` has the rows of the whole encoding for each tile of the samples.
+/// The SIMD code for one instruction set. `features` has a plane for each of the encoding's, in whole tiles.
 struct TrainingKernels {
-  void (*encodeLevel)(const Field&, size_t level, const SampleRun&, Row* features);
+  void (*encodeLevel)(const Field&, size_t level, const SampleRun&, Planes features);
   /// Adds to the network's gradient, and replaces each feature with the loss's derivative for it. A perceptron has no
   /// features.
-  void (*forwardBackward)(const Field&, const SampleRun&, const Batch&, LaneSum* network, Row* features);
+  void (*forwardBackward)(const Field&, const SampleRun&, const Batch&, LaneSum* network, Planes features);
   /// Adds the derivatives of one level's features to its table's gradient.
-  void (*scatter)(const Field&, size_t level, const SampleRun&, Row* features, float* gradients);
-  /// Lists what `scatter` would add: for each vertex of each sample, in whole blocks, an offset into the table and the
+  void (*scatter)(const Field&, size_t level, const SampleRun&, Planes features, float* gradients);
+  /// Lists what `scatter` would add: for each vertex of each sample, in whole blocks, its slot and the
   /// level's number of derivatives.
-  void (*listScatter)(const Field&, size_t level, const SampleRun&, Row* features, uint32_t* offsets,
+  void (*listScatter)(const Field&, size_t level, const SampleRun&, Planes features, uint32_t* slots,
                       float* derivatives);
   /// From derivatives in place of forwardTile's outputs to the inputs', which it returns.
   const Row* (*backwardTile)(const Field&, int count);

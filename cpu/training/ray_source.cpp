@@ -9,6 +9,8 @@ namespace {
 
 constexpr int kPlaceBits = 3;
 constexpr size_t kDrawsPerTask = 256;
+/// The patches that a ray will try first are fetched ahead, since each try would otherwise wait for the one before.
+constexpr int kUsualTries = 8;
 
 /// Morton's order.
 uint16_t placeOf(const float* position) {
@@ -22,7 +24,7 @@ uint16_t placeOf(const float* position) {
 
 CpuRaySource::CpuRaySource(const PhotoTable& photos)
     : uses_(photos.photos().size()),
-      errors_(photos.patches().size(), kUnknownError),
+      errors_(photos.firstErrors()),
       places_(errors_.size()),
       view_(photos.view(uses_.data(), errors_.data())) {
   // Memory that is not yet written costs nothing, and growing would copy it all on one thread.
@@ -34,6 +36,14 @@ std::span<CpuRaySource::Drawn> CpuRaySource::draw(const RayDraw& draw) {
   unsorted_.resize(draw.count);
   sorted_.resize(draw.count);
   const auto drawRun = [&](size_t begin, size_t end) {
+    for (size_t ray = begin; ray < end; ray += kRaysPerPatch) {
+      Random patches(draw.seed, ray / kRaysPerPatch);
+      for (int tried = 0; tried < kUsualTries; ++tried) {
+        const uint32_t patch = patchOf(view_, patches.bits());
+        __builtin_prefetch(&errors_[patch]);
+        __builtin_prefetch(&view_.patches[patch], 0, 2);
+      }
+    }
     for (size_t ray = begin; ray < end; ++ray) {
       const DrawnPixel pixel = drawPixel(view_, draw, ray);
       unsorted_[ray] = {pixel, static_cast<uint32_t>(ray), places_[pixel.patch], errors_[pixel.patch]};

@@ -110,9 +110,14 @@ class CpuRayTrainer final : public PairedRayTrainer<HostTrainer> {
   void traceBundle(const PhotosView& photos, const RayStep& step, std::span<CpuRaySource::Drawn> drawn,
                    Harvest& harvest) {
     std::array<Ray, RayBundle::kMostRays> rays;
+    // Photos are far larger than any cache. In a loop of their own, many of their misses overlap.
+    std::array<Photo::Texel, RayBundle::kMostRays> texels;
+    for (size_t ray = 0; ray < drawn.size(); ++ray) texels[ray] = texelOf(photos, drawn[ray].pixel);
+    std::array<RayTarget, RayBundle::kMostRays> targets;
     for (size_t ray = 0; ray < drawn.size(); ++ray) {
-      __builtin_prefetch(&texelOf(photos, drawn[ray].pixel), 0, 2);
-      rays[ray] = rayOf(photos, drawn[ray].pixel);
+      const DrawnPixel& pixel = drawn[ray].pixel;
+      rays[ray] = rayOf(photos, pixel);
+      targets[ray] = targetOf(texels[ray], photos.uses[pixel.photo].gain, pixel.weight);
     }
     RayBundle& bundle = RayBundle::ofThread();
     bundle.trace(queries_, fieldTrainer().field(), medium_, std::span(rays).first(drawn.size()));
@@ -133,7 +138,7 @@ class CpuRayTrainer final : public PairedRayTrainer<HostTrainer> {
       for (size_t at = 0; at < tile.size(); ++at) {
         const RayState& state = bundle.state(tile[at]);
         const float* direction = rays[tile[at]].direction;
-        const RayTarget target = targetOf(photos, drawn[tile[at]].pixel);
+        const RayTarget& target = targets[tile[at]];
         const float sheen[] = {outputs[0].at[at], outputs[1].at[at], outputs[2].at[at]};
         slopes[at] = slopesOf(state.result, sheen, seen_.gain(direction), target, step.loss);
         auto& lesson = harvest.shaded.emplace_back();
@@ -153,7 +158,7 @@ class CpuRayTrainer final : public PairedRayTrainer<HostTrainer> {
     bundle.shade(queries_, shaderTrainer().field(), seen_, std::span(rays).first(drawn.size()),
                  std::cref(differentiateTile));
     for (size_t ray = 0; ray < drawn.size(); ++ray) {
-      const RayTarget target = targetOf(photos, drawn[ray].pixel);
+      const RayTarget& target = targets[ray];
       const RayResult& result = bundle.state(ray).result;
       const float error = squaredError(result, target);
       CpuRaySource::finish(drawn[ray], step.draw, result, error);

@@ -34,23 +34,23 @@ SharedScatter::SharedScatter(const TrainingKernels& kernels, const Field& field,
   }
 }
 
-void SharedScatter::fill(List& list, size_t level, const SampleRun& samples, Row* features) const {
-  kernels_.listScatter(field_, level, samples, features, list.offsets.get(), list.derivatives.get());
+void SharedScatter::fill(List& list, size_t level, const SampleRun& samples, Planes features) const {
+  kernels_.listScatter(field_, level, samples, features, list.slots.get(), list.derivatives.get());
   const size_t entries = (samples.count + kBlock - 1) / kBlock * kBlock * vertices_;
-  const uint64_t size = field_.levels()[level].parameterCount(), perOffset = (uint64_t{stripes_} << 32) / size;
+  const uint64_t size = field_.levels()[level].finder().slots, perSlot = (uint64_t{stripes_} << 32) / size;
   // The spare slots of absent vertices make a last stripe, which is never added.
-  const auto stripeOf = [&](uint32_t offset) { return offset < size ? offset * perOffset >> 32 : stripes_; };
+  const auto stripeOf = [&](uint32_t slot) { return slot < size ? slot * perSlot >> 32 : stripes_; };
   std::ranges::fill(list.ends, 0);
-  for (size_t entry = 0; entry < entries; ++entry) ++list.ends[stripeOf(list.offsets[entry])];
+  for (size_t entry = 0; entry < entries; ++entry) ++list.ends[stripeOf(list.slots[entry])];
   std::exclusive_scan(list.ends.begin(), list.ends.end(), list.ends.begin(), 0U);
-  for (uint32_t entry = 0; entry < entries; ++entry) list.order[list.ends[stripeOf(list.offsets[entry])]++] = entry;
+  for (uint32_t entry = 0; entry < entries; ++entry) list.order[list.ends[stripeOf(list.slots[entry])]++] = entry;
 }
 
 template <size_t Features>
 void SharedScatter::addStripe(size_t level, size_t stripe, size_t parts, float* table) const {
   for (const List& list : std::span(lists_[level]).first(parts)) {
     for (uint32_t at = stripe > 0 ? list.ends[stripe - 1] : 0; at < list.ends[stripe]; ++at) {
-      float* sums = table + list.offsets[list.order[at]];
+      float* sums = table + Features * list.slots[list.order[at]];
       std::array<float, Features> added;
       std::copy_n(&list.derivatives[Features * list.order[at]], Features, added.begin());
       for (size_t feature = 0; feature < Features; ++feature) sums[feature] += added[feature];
@@ -58,7 +58,7 @@ void SharedScatter::addStripe(size_t level, size_t stripe, size_t parts, float* 
   }
 }
 
-void SharedScatter::add(const SampleRun& samples, Row* features, float* gradients) {
+void SharedScatter::add(const SampleRun& samples, Planes features, float* gradients) {
   const size_t tiles = tilesFor(samples.count);
   for (size_t first = 0; first < tiles; first += stripes_ * tilesPerList_) {
     const size_t count = std::min(tiles - first, stripes_ * tilesPerList_), parts = std::min(stripes_, count);
@@ -67,7 +67,7 @@ void SharedScatter::add(const SampleRun& samples, Row* features, float* gradient
       const size_t begin = first + count * part / parts, end = first + count * (part + 1) / parts;
       fill(lists_[level][part], level,
            samples.part(static_cast<int>(begin * kTile), static_cast<int>((end - begin) * kTile)),
-           features + begin * field_.encodingWidth());
+           features.from(0, begin * kTile));
     };
     const auto sum = [&](size_t level, size_t stripe) {
       float* table = gradients + field_.tableOffset(level);

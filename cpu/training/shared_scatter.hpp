@@ -12,18 +12,18 @@ class SharedScatter {
   /// The field must outlive it.
   SharedScatter(const TrainingKernels& kernels, const Field& field, size_t largestBatch, size_t threads);
 
-  void add(const SampleRun& samples, Row* features, float* gradients);
+  void add(const SampleRun& samples, Planes features, float* gradients);
 
  private:
   /// What some tiles add to one level.
   struct List {
-    std::unique_ptr<uint32_t[]> offsets;
+    std::unique_ptr<uint32_t[]> slots;
     std::unique_ptr<float[]> derivatives;
     std::unique_ptr<uint32_t[]> order;  ///< of the entries, by stripe
     std::vector<uint32_t> ends;         ///< of each stripe, in the order
   };
 
-  void fill(List& list, size_t level, const SampleRun& samples, Row* features) const;
+  void fill(List& list, size_t level, const SampleRun& samples, Planes features) const;
   template <size_t Features>
   void addStripe(size_t level, size_t stripe, size_t parts, float* table) const;
 

@@ -30,7 +30,7 @@ class CpuTrainer final : public HostTrainer {
         gradients_(field.parameters().size()),
         momenta_(gradients_.size()),
         variances_(gradients_.size()),
-        features_(field.levels().empty() ? 0 : tilesFor(largestBatch) * field.encodingWidth()),
+        features_(field.levels().empty() ? 0 : strideFor(largestBatch) * field.encodingWidth()),
         largest_(tilesFor(largestBatch)) {
     size_t laneSums = 0;
     for (const Layer& layer : field.layers()) laneSums += laneSumsPerOutput(layer) * layer.outputs;
@@ -47,13 +47,14 @@ class CpuTrainer final : public HostTrainer {
 
   void forwardBackward(const Batch& batch) override {
     const SampleRun samples = dynamic_cast<const CpuPool&>(*batch.pool).samples(batch);
-    const size_t tiles = tilesFor(batch.count), width = field_.encodingWidth();
+    const size_t tiles = tilesFor(batch.count);
+    const Planes planes{features_.data(), strideFor(batch.count)};
     if (tiles > largest_) throw Error("the batch is larger than the trainer was made for");
     const size_t parts = std::min(tiles, parts_.size());
     const auto share = [&](size_t part) {
       const size_t first = tiles * part / parts, end = tiles * (part + 1) / parts;
       return std::pair(samples.part(static_cast<int>(first * kTile), static_cast<int>((end - first) * kTile)),
-                       features_.empty() ? nullptr : features_.data() + first * width);
+                       features_.empty() ? planes : planes.from(0, first * kTile));
     };
 
     const auto encode = [&](size_t group, size_t part) {
@@ -67,7 +68,7 @@ class CpuTrainer final : public HostTrainer {
     };
     const auto accumulate = [&](size_t group, size_t /*task*/) {
       if (group == 0) return sumParts(parts);
-      kernels_.scatter(field_, group - 1, samples, features_.data(), &gradients_[field_.groups()[group].offset]);
+      kernels_.scatter(field_, group - 1, samples, planes, &gradients_[field_.groups()[group].offset]);
     };
     // Passed by reference, so that std::function does not allocate.
     std::fill(encodeTasks_.begin() + 1, encodeTasks_.end(), parts);
@@ -75,7 +76,7 @@ class CpuTrainer final : public HostTrainer {
     parallelFor(parts, std::cref(differentiate));
     if (!shared_) return parallelShares(scatterTasks_, std::cref(accumulate));
     sumParts(parts);
-    shared_->add(samples, features_.data(), gradients_.data());
+    shared_->add(samples, planes, gradients_.data());
   }
 
   void update(std::span<const GroupUpdate> groups) override {
@@ -135,9 +136,9 @@ class CpuTrainer final : public HostTrainer {
 
   const TrainingKernels& kernels_;
   Field field_;
-  std::vector<float> gradients_, momenta_, variances_;
+  LargeVector<float> gradients_, momenta_, variances_;
   std::vector<float> start_;  ///< a perceptron's first parameters, which its penalty and rounding count from
-  std::vector<Row> features_;
+  LargeVector<float> features_;
   size_t largest_;  ///< in tiles
   std::vector<Part> parts_;
   std::optional<SharedScatter> shared_;

@@ -60,7 +60,7 @@ void convertRow(const ColourConverter& converter, const ImageFormat& format, std
 
 void turnUpright(Photo& photo, const Turn& turn) {
   if (turn.orientation == 1) return;
-  const std::vector<Photo::Texel> stored = std::exchange(photo.texels, {});
+  const LargeVector<Photo::Texel> stored = std::exchange(photo.texels, {});
   photo.texels.reserve(stored.size());
   for (int y = 0; y < photo.camera.height; ++y) {
     for (int x = 0; x < photo.camera.width; ++x) {

@@ -16,7 +16,7 @@ constexpr float kHitsPerSurfaceCell = 16;
 /// The network's quantisation step.
 constexpr float kNetworkStep = 0x1p-10F;
 /// That of the coarsest level.
-constexpr float kFirstLevelStep = 0.028F;
+constexpr float kFirstLevelStep = 0.04F;
 /// Each level's step is this many times the last, as finer ones show in fewer pixels.
 constexpr float kStepGrowth = 1.3F;
 /// These cover the whole cube, so they must stay coarse.

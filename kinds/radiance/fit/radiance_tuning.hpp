@@ -11,7 +11,7 @@ constexpr size_t kLargestBatch = size_t{1} << 18;  ///< Bounds the memory of a s
 constexpr size_t kMaxRays = size_t{1} << 17;       ///< Bounds that of its rays, where most meet nothing.
 constexpr double kCheckpointSeconds = 60;
 /// The share of the fit at which the last level comes.
-constexpr double kLastLevelAt = 0.33;
+constexpr double kLastLevelAt = 0.2;
 /// The share at which vertices are chosen again.
 constexpr double kRegrowAt = 0.6;
 /// The share at which quantisation begins.
@@ -71,7 +71,7 @@ constexpr double kEarlyStride = 1.5;
 /// In fog the stride grows by up to this factor.
 constexpr float kMaxStretch = 3;
 /// Occupancy cells are halved while they number under this share of the field's.
-constexpr double kOccupancyShare = 0.75;
+constexpr double kOccupancyShare = 0.5;
 /// Each must also expect this many hits. About five of a marked cell's eight children are then marked.
 constexpr double kHitsPerCell = 10;
 constexpr size_t kMarkedChildren = 5;

@@ -12,7 +12,7 @@ namespace {
 
 /// Steps are per cell across the field, since a finer field takes longer to fill.
 constexpr double kStepsByQuality[] = {2.25, 9, 45};
-constexpr size_t kObjectBytesByQuality[] = {800000, 1590000, 8000000};     ///< For a subject alone.
+constexpr size_t kObjectBytesByQuality[] = {700000, 1090000, 8000000};     ///< For a subject alone.
 constexpr size_t kCaptureBytesByQuality[] = {1000000, 2900000, 12000000};  ///< With its surroundings.
 constexpr size_t kTrainingViewsScored = 2;
 /// Another convention for the poses must leave under this share of the photos' disagreement.

@@ -9,7 +9,7 @@ import bpy
 from . import linking, settings
 from .runner.cache import Baked, Recipe, joined_grids
 from .runner.live import Holder, info_of
-from .runner.program import SkewfieldError, Work, finish
+from .runner.program import Report, SkewfieldError, Work, finish
 from .runner.server import Server
 
 # A material is scaled by this many frames, spread through the shot.
@@ -37,7 +37,8 @@ def bake(holder: Holder, recipe: Recipe, frame: int) -> Work[Baked]:
 
 def survey(recipe: Recipe, frames: list[int]) -> Work[Baked]:
     """What the shot's grids are like, without baking it all."""
-    holder, grids = Holder(), []
+    holder = Holder()
+    grids: list[Report] = []
     try:
         for step in range(1, FRAMES_SURVEYED + 1):
             baked = yield from bake(holder, recipe, frames[(len(frames) - 1) * step // FRAMES_SURVEYED])

@@ -118,7 +118,8 @@ def test_a_process_holds_its_latest_frames_against_another(shot):
     model = stage.parents[1] / "mod els/a@é?.skf"
     before = f"""
 for frame in range(2, 8): file_at(frame)
-import subprocess; subprocess.run([{os.environ["SKEWFIELD"]!r}, "cache", {str(model)!r}, "--frame=8"], capture_output=True)"""
+import subprocess
+subprocess.run([{os.environ["SKEWFIELD"]!r}, "cache", {str(model)!r}, "--frame=8"], capture_output=True)"""
     assert asked(stage, "cached()", before, SKEWFIELD_CACHE_LIMIT="1") == [
         f"frame_{frame}.vdb" for frame in range(4, 9)
     ]
