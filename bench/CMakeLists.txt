@@ -25,7 +25,7 @@ target_include_directories(skewfield-density-queries SYSTEM PRIVATE ${SKEWFIELD_
 
 add_executable(skewfield-paper EXCLUDE_FROM_ALL paper_experiments.cpp)
 skewfield_expose_folder(skewfield-paper)
-target_link_libraries(skewfield-paper PRIVATE skewfield_cpu skewfield_image_io)
+target_link_libraries(skewfield-paper PRIVATE skewfield_cpu skewfield_cuda skewfield_image_io)
 
 add_executable(skewfield-noise-causes EXCLUDE_FROM_ALL noise_causes.cpp)
 skewfield_expose_folder(skewfield-noise-causes)

@@ -22,6 +22,11 @@ def volumes(card: Scorecard, scratch: Path) -> None:
         print(f"| {name} | {cells} | {fit['seconds']:.0f} | {fit['peak_mb']:.0f} |")
     card.at_least("the smoke's look", fits["openvdb_smoke"]["grids"][0]["look"], 40)
     card.at_most("its KB", fits["openvdb_smoke"]["bytes"] / 1000, 150)
+    for lattice in ("simplex", "grid"):
+        flags = (*FIELD, "--basis", "linear", "--lattice", lattice, "--look", 40)
+        fit = skewfield("fit", public_data() / "vdb/openvdb_smoke.vdb", "-o", scratch / "neural.skf", *flags)
+        card.at_least(f"as a neural field on the {lattice}, in {fit['seconds']:.0f} s", fit["grids"][0]["look"], 40)
+        card.at_most("  KB", fit["bytes"] / 1000, 280)
 
 
 def queries(card: Scorecard, scratch: Path) -> None:

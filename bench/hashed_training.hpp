@@ -35,8 +35,10 @@ struct TimedFit {
 
 class HashedTraining {
  public:
-  HashedTraining(const Samples& training, Samples test, size_t batch)
-      : pool_(backend_->pool(training.layout(), training.count())),
+  HashedTraining(const Samples& training, Samples test, size_t batch,
+                 std::shared_ptr<const Backend> backend = cpu::makeBackend())
+      : backend_(std::move(backend)),
+        pool_(backend_->pool(training.layout(), training.count())),
         test_(std::move(test)),
         batch_(batch),
         batches_(training.count() / batch) {
@@ -57,15 +59,16 @@ class HashedTraining {
         trainer->update(
             std::vector<GroupUpdate>(field.groups().size(), {.learningRate = static_cast<float>(rate * rateScale)}));
       }
-      best.seconds = std::min(best.seconds, watch.seconds());
+      // The download waits for the device.
       trainer->downloadParameters(field.parameters());
+      best.seconds = std::min(best.seconds, watch.seconds());
       best.psnr = std::max(best.psnr, psnrOn(field, test_, *backend_));
     }
     return best;
   }
 
  private:
-  std::unique_ptr<Backend> backend_ = cpu::makeBackend();
+  std::shared_ptr<const Backend> backend_;
   std::unique_ptr<SamplePool> pool_;
   Samples test_;
   size_t batch_, batches_;

@@ -1,4 +1,7 @@
-"""A photograph beside AVIF and JPEG at the same PSNR, and memory on an image of the paper's size: images.py [SIDE]"""
+"""A photograph beside AVIF and JPEG at the same PSNR, and memory on an image of the paper's size: images.py [SIDE]
+
+With `field` first, it stores both as neural fields instead, on each lattice.
+"""
 
 import io
 import re
@@ -85,10 +88,26 @@ def large(card: Scorecard, scratch: Path, side: int) -> None:
     card.at_most("  GB to bake", bake["peak_mb"] / 1000, 4)
 
 
+def fields(card: Scorecard, scratch: Path, side: int) -> None:
+    write_waves(scratch / "large.png", side)
+    for lattice in ("simplex", "grid"):
+        flags = ("-o", scratch / f"{lattice}.skf", "--storage", "field", "--lattice", lattice)
+        fit = skewfield("fit", public_data() / "images/kodim23.png", *flags, "--psnr", 34)
+        card.at_least(f"kodim23 on the {lattice} in {fit['seconds']:.0f} s, dB", fit["psnr"], 34)
+        card.at_most("  KB", fit["bytes"] / 1000, 120)
+        fit = skewfield("fit", scratch / "large.png", *flags, "--time", 120)
+        print(f"{side} a side: {fit['psnr']:.1f} dB in {fit['bytes'] / 1e6:.2f} MB, after {fit['steps']} steps")
+        card.at_most(f"  in {fit['seconds']:.0f} s, GB", fit["peak_mb"] / 1000, 2)
+    (scratch / "large.png").unlink()
+
+
 def main(scratch: Path) -> None:
-    card = Scorecard()
-    photograph(card, scratch, public_data() / "images/kodim23.png")
-    large(card, scratch, int(sys.argv[1]) if len(sys.argv) > 1 else 21450)
+    card, side = Scorecard(), int(sys.argv[-1]) if sys.argv[-1].isdigit() else 21450
+    if "field" in sys.argv[1:]:
+        fields(card, scratch, side)
+    else:
+        photograph(card, scratch, public_data() / "images/kodim23.png")
+        large(card, scratch, side)
     card.finish()
 
 

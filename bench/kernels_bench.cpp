@@ -106,14 +106,18 @@ void addFieldCases(const Machine& machine) {
   }
 }
 
+void addBatchCases(const Machine& machine) {
+  for (const size_t batch : {4 * kBatch, 16 * kBatch}) {
+    addCase(machine, fmt::format("train/batch/{}", batch),
+            [=](benchmark::State& state) { train(state, *machine.makeBackend(), Lattice::Simplex, batch); });
+  }
+}
+
 void addCpuCases() {
   addFieldCases({});
   addCase({.threads = 1}, "train/one_thread",
           [](benchmark::State& state) { train(state, *cpu::makeBackend(), Lattice::Simplex); });
-  for (const size_t batch : {4 * kBatch, 16 * kBatch}) {
-    addCase({}, fmt::format("train/batch/{}", batch),
-            [=](benchmark::State& state) { train(state, *cpu::makeBackend(), Lattice::Simplex, batch); });
-  }
+  addBatchCases({});
   addCase({}, "fma", fmaPeak);
   for (int dims = kMinDims; dims <= kMaxDims; ++dims) {
     for (const Lattice lattice : {Lattice::Simplex, Lattice::Grid})
@@ -136,6 +140,7 @@ int main(int argc, char** argv) {
   try {
     skewfield::cuda::makeBackend();
     skewfield::addFieldCases({"cuda/", skewfield::cuda::makeBackend});
+    skewfield::addBatchCases({"cuda/", skewfield::cuda::makeBackend});
   } catch (const skewfield::Error& error) {
     fmt::print(stderr, "Skipping the cuda/ cases: {}\n", error.what());
   }

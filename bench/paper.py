@@ -65,10 +65,8 @@ def equal_quality(scratch: Path) -> None:
         return skewfield("fit", source, "-o", scratch / "model.skf", "--lattice", lattice, *flags)
 
     data, rows = public_data(), []
-    for source in (data / "meshes/armadillo.obj", data / "meshes/fandisk.obj", data / "vdb/openvdb_smoke.vdb"):
-        # The smoke keeps a field only at a PSNR alone, and a grid has only the linear blend.
-        flags = ("--psnr", 40, "--effort", "small") if source.suffix == ".vdb" else ("--basis", "linear")
-        fits = [fit(source, lattice, *flags) for lattice in LATTICES]
+    for source in (data / "meshes/armadillo.obj", data / "meshes/fandisk.obj"):
+        fits = [fit(source, lattice, "--basis", "linear") for lattice in LATTICES]
         rows.append([source.stem, *(made["seconds"] for made in fits), *(made["bytes"] / 1000 for made in fits)])
     scene, times, sizes, scores = ROOT / "example_scenes/lighthouse", [], [], []
     for lattice in LATTICES:

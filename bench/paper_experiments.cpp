@@ -3,6 +3,7 @@
 //   image FILE    lattice, PSNR, seconds
 //   rays          samples per ray, lattice, seconds
 //   vertices      dimensions, resolution, share
+// With `cuda` before them, the image and the rays run on the card.
 #include "bench/hashed_training.hpp"
 #include "core/base/key_map.hpp"
 #include "core/base/monitor.hpp"
@@ -10,6 +11,7 @@
 #include "core/base/random.hpp"
 #include "core/rays/ray_backend.hpp"
 #include "cpu/backend.hpp"
+#include "cuda/backend.hpp"
 #include "io/image/image_file.hpp"
 
 namespace skewfield {
@@ -43,7 +45,7 @@ void fitNoise() {
   }
 }
 
-void fitImage(const Path& path) {
+void fitImage(const Path& path, const std::shared_ptr<const Backend>& backend) {
   io::ImageReader reader(path);
   const ImageFormat format = reader.format();
   const std::vector<float> numbers = reader.read(format.height);
@@ -59,17 +61,22 @@ void fitImage(const Path& path) {
   }
   const HashedShape shape{2, 16, 19, 16, side / 2, {64, 2, format.colours}, true};
   compareFits(
-      "", [&](Lattice lattice) { return shape.field(lattice); }, {samples, samples, 32768}, 200);
+      "", [&](Lattice lattice) { return shape.field(lattice); }, {samples, samples, 32768, backend}, 200);
 }
 
 /// A camera's rays through a cube of thin fog, so that none ends early.
-void traceRays() {
-  constexpr int kSide = 128;
+void traceRays(const Backend& backend) {
+  // A card needs more rays to be busy.
+  const int side = backend.fullBatches().alongRays > 0 ? 1024 : 128;
   std::vector<Ray> rays;
-  for (int pixel = 0; pixel < kSide * kSide; ++pixel) {
-    const int x = pixel % kSide, y = pixel / kSide;
-    rays.push_back(
-        {{static_cast<float>(x) / kSide - 0.5F, static_cast<float>(y) / kSide - 0.5F, -1}, {0, 0, 1}, 0, 2, 0.5F, 0});
+  for (int pixel = 0; pixel < side * side; ++pixel) {
+    const int x = pixel % side, y = pixel / side;
+    rays.push_back({{static_cast<float>(1.0 * x / side - 0.5), static_cast<float>(1.0 * y / side - 0.5), -1},
+                    {0, 0, 1},
+                    0,
+                    2,
+                    0.5F,
+                    0});
   }
   std::vector<RayResult> results(rays.size());
   Occupancy full;
@@ -78,7 +85,7 @@ void traceRays() {
     for (const Lattice lattice : kLattices) {
       const Field field = HashedShape{3, 16, 19, 16, 2048, {32, 2, kHighlightOutputs}, true}.field(lattice);
       const Medium medium(0, 1 / static_cast<float>(samples), full);
-      const auto renderer = cpu::makeBackend()->rayRenderer(field, nullptr, medium);
+      const auto renderer = backend.rayRenderer(field, nullptr, medium);
       double seconds = HUGE_VAL;
       for (int round = 0; round < 3; ++round) {
         const Stopwatch watch;
@@ -117,11 +124,13 @@ void countVertices() {
 
 int main(int count, char** arguments) {
   using namespace skewfield;
-  const std::vector<std::string> words(arguments + 1, arguments + count);
+  const bool card = count > 1 && std::string_view(arguments[1]) == "cuda";
+  const std::vector<std::string> words(arguments + (card ? 2 : 1), arguments + count);
+  const std::shared_ptr<const Backend> backend = card ? cuda::makeBackend() : cpu::makeBackend();
   withThreads(2, [&] {
     if (words.at(0) == "noise") fitNoise();
-    if (words[0] == "image") fitImage(words.at(1));
-    if (words[0] == "rays") traceRays();
+    if (words[0] == "image") fitImage(words.at(1), backend);
+    if (words[0] == "rays") traceRays(*backend);
     if (words[0] == "vertices") countVertices<SimplexCell<2>>();
   });
 }

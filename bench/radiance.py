@@ -28,7 +28,7 @@ def lego(card: Scorecard, scratch: Path, seconds: int, least: float) -> None:
     skewfield("render", model, "--cameras", scene / "transforms_test.json", "-o", scratch / f"lego{seconds}")
     print(f"lego, {seconds} s: {fit['samples'] / 1e6:.0f} million samples, {fit['seconds']:.0f} s in all")
     card.at_least("  dB on the test views", mean_psnr(scratch / f"lego{seconds}", scene / "test"), least)
-    card.at_most("  MB of file", fit["bytes"] / 1e6, 1.6)
+    card.at_most("  MB of file", fit["bytes"] / 1e6, 1.1)
     card.at_most("  GB of memory", fit["peak_mb"] / 1000, 3)
 
 
@@ -53,7 +53,7 @@ def main(scratch: Path) -> None:
     cases = {
         "lego60": lambda: lego(card, scratch, 60, 28),
         "lego120": lambda: lego(card, scratch, 120, 33.2),
-        "lego600": lambda: lego(card, scratch, 600, 34.3),
+        "lego600": lambda: lego(card, scratch, 600, 34.5),
         "cycles": lambda: cycles(card, scratch),
         "fox40": lambda: fox(card, scratch, 40, 4),
         "fox": lambda: fox(card, scratch, 600, 2),

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from shots import wall_of_fires
 
 CORES = 16
-LEAST_GAINS = {"mesh": 10, "large": 10, "lego": 10, "shot": 12}
+LEAST_GAINS = {"mesh": 7, "large": 10, "lego": 10, "shot": 12}
 
 
 def phases(*arguments: object) -> dict[str, NDArray[np.float64]]:

@@ -146,7 +146,7 @@ std::unique_ptr<Backend> makeBackend() {
   }
   check(found, "starting up");
   cudaDeviceProp card{};
-  check(cudaGetDeviceProperties(&card, 0), "describing itself");
+  check(cudaGetDeviceProperties(&card, kCard), "describing itself");
   if (10 * card.major + card.minor < kOldestCapability) {
     throw Error("the {} has compute capability {}.{}, and 7.5 or later is needed", card.name, card.major, card.minor);
   }

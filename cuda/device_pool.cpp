@@ -23,7 +23,7 @@ void DevicePool::write(size_t first, const Samples& samples) {
   for (int plane = 0; plane < layout_.planes(); ++plane) {
     float* pinned = staging.numbers.data() + plane * count;
     std::copy_n(samples.plane(plane), count, pinned);
-    planes_.upload({pinned, count}, uploads_, plane * capacity_ + first);
+    planes_.startUpload({pinned, count}, uploads_, plane * capacity_ + first);
   }
   staging.uploaded.record(uploads_);
   staging.uploaded.precede(*steps_);

@@ -38,7 +38,7 @@ __global__ void padWeights(const __grid_constant__ FieldView field) {
 __global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
     evaluate(const __grid_constant__ FieldView field, const float* points, const PointRun* run, uint32_t capacity,
              float* values, float* gradients) {
-  const Tile tile(field);
+  const Tile tile;
   const uint32_t begin = run != nullptr ? run->first : 0;
   const uint32_t end = run != nullptr && begin + run->count < capacity ? begin + run->count : capacity;
   for (uint32_t first = begin + blockIdx.x * kTile; first < end; first += gridDim.x * kTile) {
@@ -98,7 +98,7 @@ __device__ __forceinline__ void differentiateLoss(const FieldView& field, const 
 
 __global__ void __launch_bounds__(kThreads, kBlocksPerProcessor)
     forwardBackward(const __grid_constant__ FieldView field, BatchView batch, GradientView gradients, float scale) {
-  const Tile tile(field);
+  const Tile tile;
   const size_t count = batch.counted != nullptr && *batch.counted < batch.count ? *batch.counted : batch.count;
   for (size_t first = size_t{blockIdx.x} * kTile; first < count; first += size_t{gridDim.x} * kTile) {
     const size_t index = first + laneIndex();

@@ -18,7 +18,7 @@ void launch(void (*kernel)(Parameters...), dim3 blocks, size_t sharedBytes, cons
   config.blockDim = dim3(kThreads);
   config.dynamicSmemBytes = sharedBytes;
   config.stream = stream.get();
-  check(cudaLaunchKernelEx(&config, kernel, arguments...), "starting a kernel");
+  check(onTheCard([&] { return cudaLaunchKernelEx(&config, kernel, arguments...); }), "starting a kernel");
 }
 
 }  // namespace skewfield::cuda

@@ -23,7 +23,7 @@ DeviceRaySource::DeviceRaySource(const PhotoTable& photos, std::shared_ptr<const
 const PhotosView& DeviceRaySource::viewForStep() {
   if (!pending_.empty()) {
     std::ranges::copy(pending_, staged_.data());
-    uses_.upload({staged_.data(), pending_.size()}, *steps_);
+    uses_.startUpload({staged_.data(), pending_.size()}, *steps_);
     pending_.clear();
   }
   return view_;

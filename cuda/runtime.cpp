@@ -30,14 +30,14 @@ void checkLater(cudaError_t result) noexcept {
 
 void* allocate(Place place, size_t bytes) {
   void* memory = nullptr;
-  check(place == Place::Device ? cudaMalloc(&memory, bytes) : cudaMallocHost(&memory, bytes),
+  check(onTheCard([&] { return place == Place::Device ? cudaMalloc(&memory, bytes) : cudaMallocHost(&memory, bytes); }),
         fmt::format("taking {:.1f} MB", static_cast<double>(bytes) / 1e6).c_str());
   return memory;
 }
 
 void release(Place place, void* memory) noexcept {
-  checkLater(cudaDeviceSynchronize());
-  checkLater(place == Place::Device ? cudaFree(memory) : cudaFreeHost(memory));
+  checkLater(onTheCard(cudaDeviceSynchronize));
+  checkLater(onTheCard([&] { return place == Place::Device ? cudaFree(memory) : cudaFreeHost(memory); }));
 }
 
 }  // namespace skewfield::cuda

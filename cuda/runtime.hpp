@@ -13,9 +13,27 @@ void check(cudaError_t result, const char* doing);
 /// For destructors, which may not throw: the next `check` on this thread reports the failure.
 void checkLater(cudaError_t result) noexcept;
 
+/// The first that is visible.
+constexpr int kCard = 0;
+
+/// Makes a call that acts on the thread's current device act on ours. The host program, which may have chosen another,
+/// gets its own back.
+template <typename Call>
+cudaError_t onTheCard(const Call& call) {
+  int current = kCard;
+  cudaError_t result = cudaGetDevice(&current);
+  if (result == cudaSuccess && current != kCard) result = cudaSetDevice(kCard);
+  if (result != cudaSuccess) return result;
+  result = call();
+  if (current != kCard) checkLater(cudaSetDevice(current));
+  return result;
+}
+
 class Stream {
  public:
-  Stream() { check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "creating a stream"); }
+  Stream() {
+    check(onTheCard([&] { return cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking); }), "creating a stream");
+  }
   ~Stream() { checkLater(cudaStreamDestroy(stream_)); }
   Stream(const Stream&) = delete;
   Stream& operator=(const Stream&) = delete;
@@ -30,7 +48,9 @@ class Stream {
 /// A point in a stream's work.
 class Event {
  public:
-  Event() { check(cudaEventCreateWithFlags(&event_, cudaEventDisableTiming), "creating an event"); }
+  Event() {
+    check(onTheCard([&] { return cudaEventCreateWithFlags(&event_, cudaEventDisableTiming); }), "creating an event");
+  }
   ~Event() { checkLater(cudaEventDestroy(event_)); }
   Event(const Event&) = delete;
   Event& operator=(const Event&) = delete;
@@ -65,12 +85,19 @@ class Buffer {
   }
 
   void clear(const Stream& stream) {
-    check(cudaMemsetAsync(data(), 0, size_ * sizeof(T), stream.get()), "clearing memory");
+    check(onTheCard([&] { return cudaMemsetAsync(data(), 0, size_ * sizeof(T), stream.get()); }), "clearing memory");
   }
-  /// Pageable memory has been read when this returns; pinned memory is read when the stream gets there.
-  void upload(std::span<const T> from, const Stream& stream, size_t first = 0) {
-    check(cudaMemcpyAsync(data() + first, from.data(), from.size_bytes(), cudaMemcpyHostToDevice, stream.get()),
-          "uploading");
+  /// From pinned memory, which is read when the stream gets there.
+  void startUpload(std::span<const T> from, const Stream& stream, size_t first = 0) {
+    const auto copy = [&] {
+      return cudaMemcpyAsync(data() + first, from.data(), from.size_bytes(), cudaMemcpyHostToDevice, stream.get());
+    };
+    check(onTheCard(copy), "uploading");
+  }
+  /// It waits, since CUDA does not promise to have read even pageable memory when the copy is queued.
+  void upload(std::span<const T> from, const Stream& stream) {
+    startUpload(from, stream);
+    stream.finish();
   }
   /// Makes room for the values first.
   T* assign(std::span<const T> from, const Stream& stream) {
@@ -80,7 +107,10 @@ class Buffer {
   }
   /// Into pinned memory, which may be read once the stream has got there.
   void startDownload(std::span<T> to, const Stream& stream) const {
-    check(cudaMemcpyAsync(to.data(), data(), to.size_bytes(), cudaMemcpyDeviceToHost, stream.get()), "downloading");
+    const auto copy = [&] {
+      return cudaMemcpyAsync(to.data(), data(), to.size_bytes(), cudaMemcpyDeviceToHost, stream.get());
+    };
+    check(onTheCard(copy), "downloading");
   }
   void download(std::span<T> to, const Stream& stream) const {
     startDownload(to, stream);

@@ -8,8 +8,9 @@ namespace skewfield::cuda {
 constexpr int kLanes = 32;
 constexpr int kWarps = 4;
 constexpr int kThreads = kLanes * kWarps;
-/// The padding spreads a matrix's rows over the memory banks.
-constexpr int kRowStride = kTile + 8;
+/// A row has its high halves, its low halves, and padding that spreads a matrix's rows over the memory banks.
+constexpr int kRowStride = 2 * kTile + kSide;
+static_assert(kRowStride * sizeof(__half) % 32 == 0, "WMMA wants each row aligned to 32 bytes");
 constexpr int kStagingFloats = kSide * kSide;
 
 extern __shared__ __align__(32) unsigned char sharedMemory[];
@@ -27,16 +28,16 @@ __device__ __forceinline__ void splitInto(float value, __half& high, __half& low
 }
 
 constexpr size_t tileBytes(int rows) {
-  return sizeof(float) * kWarps * kStagingFloats + 2 * sizeof(__half) * kRowStride * rows;
+  return sizeof(float) * kWarps * kStagingFloats + sizeof(__half) * kRowStride * rows;
 }
 static_assert(tileBytes((kMaxHiddenLayers + 1) * kMaxWidth + kMaxOutputs) <= size_t{48} * 1024,
               "every card offers 48 KB");
 
 struct Tile {
-  __device__ explicit Tile(const FieldView& field)
+  __device__ Tile()
       : staging(reinterpret_cast<float*>(sharedMemory)),
         high(reinterpret_cast<__half*>(sharedMemory + tileBytes(0))),
-        low(high + field.rowCount * kRowStride) {}
+        low(high + kTile) {}
 
   __device__ float get(int row, int sample) const {
     return __half2float(high[row * kRowStride + sample]) + __half2float(low[row * kRowStride + sample]);

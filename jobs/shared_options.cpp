@@ -34,6 +34,20 @@ void checkSharedOptions(Command command, const Options& options) {
   if (command == Command::Render) checkRenderOptions(options);
 }
 
+Basis basisOf(const Options& options) {
+  if (latticeOf(options) == Lattice::Simplex) return options[kBasis].value_or(Basis::Smooth);
+  if (options[kBasis] == Basis::Smooth) throw UsageError("--basis smooth needs the simplex lattice");
+  return Basis::Linear;
+}
+
+bool asksForAField(const Options& options) {
+  if (options[kStorage] == Storage::Faces) throw UsageError("--storage faces applies to a mesh");
+  if (options[kStorage].value_or(options.has(kBasis) ? Storage::Field : Storage::Voxels) == Storage::Field) return true;
+  if (options.has(kBasis) || options.has(kLattice))
+    throw UsageError("--basis and --lattice apply to --storage field; the default storage has no lattice");
+  return false;
+}
+
 double decibelsOfQuality(const Options& options) {
   constexpr double kByQuality[] = {34, 40, 46};
   return kByQuality[qualityIndex(options)];

@@ -1,8 +1,8 @@
 #pragma once
 // The options that more than one kind takes. docs/usage.md says more of each.
 
-#include "core/lattice/cell.hpp"
 #include "jobs/parsers.hpp"
+#include "train/budget.hpp"
 
 namespace skewfield {
 
@@ -30,12 +30,16 @@ inline const Option<int> kSteps{"--steps", parse::integer("N", 1, 1'000'000'000)
 inline const Option<uint64_t> kSeed{"--seed", parse::seed(), "The seed for samples and weights (default: 0)"};
 inline const Option<Lattice> kLattice{"--lattice",
                                       parse::choice<Lattice>({{"simplex", Lattice::Simplex}, {"grid", Lattice::Grid}}),
-                                      "The cells of the encoding (default: simplex)"};
+                                      "The cells of a field's encoding (default: simplex)"};
 
 inline const Option<Storage> kStorage{
     "--storage",
     parse::choice<Storage>({{"voxels", Storage::Voxels}, {"field", Storage::Field}, {"faces", Storage::Faces}}),
-    "A smooth field, a mesh's exact faces, or a grid's coded voxels (default: voxels, or whichever suits a mesh)"};
+    "A field, a mesh's exact faces, or coded voxels or pixels (default: voxels, or whichever suits a mesh)"};
+inline const Option<Basis> kBasis{"--basis",
+                                  parse::choice<Basis>({{"smooth", Basis::Smooth}, {"linear", Basis::Linear}}),
+                                  "A field of splines, or a neural one of tables and a perceptron (default: smooth, "
+                                  "but linear for a grid or an image)"};
 
 inline const Option<bool> kOverwrite{
     "--overwrite", parse::flag(),
@@ -75,6 +79,10 @@ inline size_t qualityIndex(const Options& options) {
   return static_cast<size_t>(options[kQuality].value_or(Quality::Standard));
 }
 inline Lattice latticeOf(const Options& options) { return options[kLattice].value_or(Lattice::Simplex); }
+/// Throws a UsageError if the lattice has no such basis.
+Basis basisOf(const Options& options);
+/// For a kind whose default is to code its samples. Throws a UsageError if the other options do not go with the answer.
+bool asksForAField(const Options& options);
 inline uint64_t seedOf(const Options& options) { return options[kSeed].value_or(0); }
 /// The preset's PSNR, and its look.
 double decibelsOfQuality(const Options& options);

@@ -1,69 +1,35 @@
 #!/usr/bin/env bash
-# For a machine with an NVIDIA card and nvcc: runs the tests, a fit of each kind and the benchmark on the card, and
-# leaves all that they print in one report. It goes on past a failure, and exits with 1 if there was one.
-set -uo pipefail
-cd "$(dirname "$0")/.." || exit
+# Checks the CUDA back end on an NVIDIA card. It builds with nvcc, packs a kit into build/gpu-kit, and runs that.
+# With `kit` it only packs, for a Linux machine that has a card but no network, no compiler and none of our
+# dependencies. Copy the folder there, and run: bash gpu-kit/run.sh
+set -euo pipefail
+cd "$(dirname "$0")/.."
 
-work=build/gpu
-report=build/gpu-report.txt
-failed=()
-mkdir -p "$work"
-: > "$report"
+kit=build/gpu-kit
+programs=(skewfield skewfield-bench skewfield-backend-tests skewfield-paper)
+most_bytes=45000000
 
-# The report is for sending, so it leaves out where the checkout and the home folder are.
-say() {
-  local line
-  while IFS= read -r line; do
-    line=${line//"$PWD"/.}
-    printf '%s\n' "${line//"$HOME"\//\~/}"
-  done | tee -a "$report"
-}
+scripts/install.sh build test
+cmake --preset release -DSKEWFIELD_CUDA=ON -DSKEWFIELD_BUILD_TESTS=ON > /dev/null
+cmake --build build --target "${programs[@]}"
 
-check() {
-  local name=$1
-  shift
-  printf '\n== %s\n' "$name" | say
-  "$@" 2>&1 | say && return
-  failed+=("$name")
-  return 1
-}
+stage=$(mktemp -d)
+trap 'rm -rf "$stage"' EXIT
+mkdir -p "$kit" "$stage"/{bin,lib,data}
+for name in "${programs[@]}"; do
+  program=$(find build/bin build/tests -type f -name "$name" -print -quit)
+  strip -o "$stage/bin/$name" "$program"
+  # The C and C++ runtimes are the other machine's own, since its driver needs them.
+  ldd "$program" | awk '$3 ~ /^\// && $1 !~ /^lib(c|m|dl|rt|pthread|gcc_s|stdc\+\+)\.so/ { print $3 }' |
+    xargs -r cp -Lnt "$stage/lib"
+done
+cp -r example_scenes/{armillary.ply,smoke.vdb,island.png,lighthouse} "$stage/data"
+cp bench/against_torch.py "$stage"
+git describe --always --dirty > "$stage/version"
+tar -C "$stage" -c . | xz -3 -T0 > "$kit/kit.tar.xz"
+cp scripts/run_gpu_kit.sh "$kit/run.sh"
 
-describe() {
-  git describe --always --dirty
-  uname -srm
-  grep -m 1 'model name' /proc/cpuinfo
-  echo "$(nproc) cores"
-  nvidia-smi --query-gpu=name,driver_version,compute_cap,memory.total --format=csv
-}
-
-build() {
-  scripts/install.sh build test &&
-    cmake --preset release -DSKEWFIELD_CUDA=ON -DSKEWFIELD_BUILD_TESTS=ON &&
-    cmake --build build --parallel "$(nproc)" | tail -n 30
-}
-
-# With --device cuda, a card that fails is an error and not a reason to use the CPU.
-fit_on_both() {
-  local device status=0
-  for device in cuda cpu; do
-    build/bin/skewfield fit "$@" -o "$work/$device.skf" --device "$device" --json --progress none || status=1
-  done
-  return "$status"
-}
-
-check machine describe
-if check build build; then
-  awk 'BEGIN { print "x,y,value"; for (i = 0; i < 40000; i++) { x = rand(); y = rand(); print x "," y "," sin(9 * x * y) } }' \
-    > "$work/table.csv"
-  check conformance ctest --preset release --tests-regex '/Card$'
-  for input in example_scenes/{armillary.ply,smoke.vdb,island.png,lighthouse}; do
-    check "fit $input" fit_on_both "$input"
-  done
-  check "fit a table" fit_on_both "$work/table.csv" --dimensions 2
-  check benchmark build/bin/skewfield-bench --benchmark_filter='(train|evaluate)/(reference|grid)'
-fi
-
-printf '\n== result\n' | say
-if ((${#failed[@]} > 0)); then printf 'failed: %s\n' "${failed[@]}"; else echo 'all passed'; fi | say
-echo "The report is $report."
-((${#failed[@]} == 0))
+bytes=$(stat -c %s "$kit/kit.tar.xz")
+echo "The kit is $kit, of $((bytes / 1000000)) MB."
+((bytes < most_bytes)) || { echo "That is over its limit of $((most_bytes / 1000000)) MB." >&2; exit 1; }
+[[ ${1:-} == kit ]] || bash "$kit/run.sh"

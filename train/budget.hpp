@@ -37,6 +37,9 @@ struct Budget {
   Budget less(size_t bytes) const { return part(1, {bytes}); }
 };
 
+/// A sum of box splines, or tables that are blended linearly and a perceptron.
+enum class Basis { Smooth, Linear };
+
 /// What the options of a fit give every kind, beside its bounds on the error.
 struct FitSettings {
   Budget budget;

@@ -24,12 +24,8 @@ constexpr double kGrowthPrecision = 10;
 constexpr double kGrowthFocus = 3;
 /// A place gets finer vertices if its error is past the present one over this.
 constexpr double kRefineAbove = 4;
-/// Growth ends this far under the goal, which leaves room for quantisation.
-constexpr double kGrownAt = 0.9;
-/// It also ends within this factor of the goal, if it has stalled.
+/// Growth can stall only within this factor of the goal.
 constexpr double kNearGoal = 2;
-/// It has stalled if a stage left more than this share of the error.
-constexpr double kStalled = 0.75;
 
 // A round of rate control first trains this many steps under the rate penalty.
 constexpr double kSettleSteps = 400;
@@ -41,6 +37,10 @@ constexpr double kSettleProgress = 0.55;  ///< Of what is left of the progress b
 constexpr double kFreezeProgress = 0.6;   ///< Of what is then left, for freezing.
 constexpr int kPlannedRounds = 3;         ///< Most fits have landed by then.
 constexpr int kMaxRounds = 8;             ///< Ends a fit that never lands.
+/// A round that changes the load by less than this factor was in vain.
+constexpr double kInVain = 0.99;
+/// That ends a fit, unless the load is under this and chance may yet meet the goal.
+constexpr double kNearlyMet = 1.3;
 /// A result this close under its limit is not worth another round.
 constexpr double kCloseEnough = 0.93;
 /// Error and size follow the precision less than in proportion, so a correction overshoots.
@@ -55,11 +55,10 @@ constexpr int kMaxCoarsenings = 40;
 
 class Fit {
  public:
-  Fit(Task& task, double error, const Budget& budget, const Backend& backend, const Monitor& monitor, bool approximate)
+  Fit(Task& task, double error, const Budget& budget, const Backend& backend, const Monitor& monitor)
       : task_(task),
         goal_(error),
         budget_(budget),
-        approximate_(approximate),
         backend_(backend),
         monitor_(monitor),
         session_(task, backend, monitor),
@@ -67,8 +66,6 @@ class Fit {
 
   FittedField run() {
     grow();
-    if (approximate_) precision_ = goal_;
-    session_.focus(field_, precision_);
     for (int round = 0; round < kMaxRounds && !monitor_.stopped(); ++round) {
       if (!refine(round)) break;
     }
@@ -113,9 +110,10 @@ class Fit {
       session_.focus(field_, std::max(goal_, error_ / kGrowthFocus));
       session_.run(field_, next);
       const double before = std::exchange(error_, session_.error(field_));
-      if (monitor_.stopped() || error_ < kGrownAt * goal_ || spent() >= kGrowthShare) break;
+      const Tuning tuning = task_.tuning(field_);
+      if (monitor_.stopped() || error_ < tuning.grownAt * goal_ || spent() >= kGrowthShare) break;
       // What is left near the goal is held up by the rate penalty, which the rounds will ease.
-      if (error_ < kNearGoal * goal_ && error_ > kStalled * before) break;
+      if (error_ < kNearGoal * goal_ && error_ > tuning.stalledAbove * before) break;
       // The rate penalty can shed about a third of the bytes, and no more.
       if (budget_.maxBytes > 0 && task_.codedSize(session_.quantisedCopy(field_, error_)) > budget_.maxBytes * 3 / 2) {
         precision_ = error_;
@@ -131,7 +129,8 @@ class Fit {
 
   /// Trains at the current precision, quantises a copy, and moves the precision. False if that was the last round.
   bool refine(int round) {
-    const double share = approximate_ ? 1 : 1.0 / std::max(1, kPlannedRounds - round);
+    if (round == 0) session_.focus(field_, precision_);
+    const double share = 1.0 / std::max(1, kPlannedRounds - round);
     Phase settle = phase(kSettleSteps, kSettleShare * share, kSettleProgress * share);
     settle.scale = precision_;
     session_.run(field_, settle);
@@ -143,11 +142,20 @@ class Fit {
     if (monitor_.stopped()) return false;
 
     const Standing result = consider(rounded, precision_);
-    if (approximate_ && best_.standing.load > 1) return false;
     const double aim = (1 + kCloseEnough) / 2;
     precision_ /= kPrecisionSteering.factor(result.load / aim, aim / result.fullness);
-    if (budget_.limitsTraining()) return round + 1 < kPlannedRounds && spent() < 1;
-    return round == 0 || !(result.landed(kCloseEnough) || (best_.standing.met() && round + 1 >= kPlannedRounds));
+    const bool planned = round + 1 < kPlannedRounds;
+    const bool goesOn = budget_.limitsTraining()
+                            ? planned && spent() < 1
+                            : round == 0 || !(result.landed(kCloseEnough) || (best_.standing.met() && !planned));
+    const bool inVain = result.load > 1 && result.fits() && round >= kPlannedRounds &&
+                        result.load > kInVain * lastLoad_ && result.load < lastLoad_ / kInVain;
+    lastLoad_ = result.load;
+    if (!goesOn || (inVain && result.load > kNearlyMet)) return false;
+    // What a file would hold shows where the next round must work.
+    session_.focus(rounded, precision_);
+    if (std::optional<Field> wider = task_.widened(field_)) field_ = std::move(*wider);
+    return true;
   }
 
   Standing consider(const Field& field, double precision) {
@@ -161,21 +169,19 @@ class Fit {
   Task& task_;
   double goal_;
   const Budget& budget_;
-  bool approximate_;
   const Backend& backend_;
   const Monitor& monitor_;
   Stopwatch watch_;
   Session session_;
   Field field_;
   BestSoFar<Field> best_;
-  double error_ = 0, precision_ = 0, progress_ = 0;
+  double error_ = 0, precision_ = 0, progress_ = 0, lastLoad_ = 0;
 };
 
 }  // namespace
 
-FittedField fitField(Task& task, double error, const Budget& budget, const Backend& backend, const Monitor& monitor,
-                     bool approximate) {
-  return Fit(task, error, budget, backend, monitor, approximate).run();
+FittedField fitField(Task& task, double error, const Budget& budget, const Backend& backend, const Monitor& monitor) {
+  return Fit(task, error, budget, backend, monitor).run();
 }
 
 }  // namespace skewfield

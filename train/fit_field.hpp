@@ -14,9 +14,7 @@ struct FittedField {
 
 /// Finds the smallest field that is within `error`, as the task measures it, or else the best that it can. It first
 /// adds levels until that is within reach, then searches for the coarsest quantisation and strongest rate penalty that
-/// keep it. With `approximate`, something else can make up the error, so a field that misses it in the first round is
-/// kept as it is.
-FittedField fitField(Task& task, double error, const Budget& budget, const Backend& backend, const Monitor& monitor,
-                     bool approximate = false);
+/// keep it.
+FittedField fitField(Task& task, double error, const Budget& budget, const Backend& backend, const Monitor& monitor);
 
 }  // namespace skewfield

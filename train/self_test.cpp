@@ -14,6 +14,11 @@ namespace {
 
 constexpr size_t kTestPoints = 333;  ///< More than a tile, and not a whole number of them.
 constexpr size_t kTestRays = 37;     ///< Likewise, in their samples.
+/// A device is full only when each of its blocks has several tiles. One in this many of those samples still gives each
+/// a second, as every real fit does.
+constexpr size_t kFullPerTested = 2;
+/// Rays march a few samples in each round, so this many times fewer of them do the same.
+constexpr size_t kPointsPerTestedRay = 2;
 /// These are shares of the root mean square. This is for a field's values.
 constexpr double kValueTolerance = 1e-4;
 /// For splines and rays, which add up many numbers.
@@ -71,16 +76,16 @@ void tryQueries(const Evaluator& evaluator, std::span<const Vec3f> points, Outco
   outcomes.push_back({"point gradients", kSlopeTolerance, slopes});
 }
 
-std::vector<Vec3f> testPoints() {
+std::vector<Vec3f> testPoints(size_t count = kTestPoints) {
   Random random(1);
-  std::vector<Vec3f> points(kTestPoints);
+  std::vector<Vec3f> points(count);
   for (Vec3f& point : points) point = random.inside({{}, Vec3f::all(1)});
   return points;
 }
 
-Outcomes tryLevels(const Backend& backend) {
+Outcomes tryLevels(const Backend& backend, size_t filling) {
   Outcomes outcomes;
-  const std::vector<Vec3f> points = testPoints();
+  const std::vector<Vec3f> points = testPoints(kTestPoints + filling);
   Samples samples({}, points.size());
   for (size_t at = 0; at < points.size(); ++at) {
     for (int axis = 0; axis < 3; ++axis) samples.plane(axis)[at] = points[at][axis];
@@ -96,9 +101,9 @@ Outcomes tryLevels(const Backend& backend) {
   return outcomes;
 }
 
-Outcomes tryCoder(const Backend& backend) {
+Outcomes tryCoder(const Backend& backend, size_t filling) {
   constexpr int kInputs = 20;
-  Samples samples({kInputs, kSymbolOutputs}, kTestPoints);
+  Samples samples({kInputs, kSymbolOutputs}, kTestPoints + filling);
   Random random(3);
   for (size_t at = 0; at < samples.count(); ++at) {
     for (int input = 0; input <= kInputs; ++input) samples.plane(input)[at] = random.uniform(-1, 1);
@@ -111,7 +116,7 @@ Outcomes tryCoder(const Backend& backend) {
   return outcomes;
 }
 
-Outcomes trySplines(const Backend& backend) {
+Outcomes trySplines(const Backend& backend, size_t /*filling*/) {
   const std::vector<Vec3f> points = testPoints();
   std::vector<WeightedResidual> samples;
   for (const Vec3f& point : points) samples.push_back({point, length(point) - 1, 1e4F});
@@ -127,7 +132,7 @@ Outcomes trySplines(const Backend& backend) {
   return outcomes;
 }
 
-Outcomes tryNodes(const Backend& backend) {
+Outcomes tryNodes(const Backend& backend, size_t /*filling*/) {
   const Vec3i node = Vec3i::all(kFirstNode + 1);
   PackedSplines field{.liveNodes = {mortonKey(node)}};
   Random random(5);
@@ -145,7 +150,8 @@ Outcomes tryNodes(const Backend& backend) {
           {"densities' slopes", kSumTolerance, {flat(slopes).begin(), flat(slopes).end()}}};
 }
 
-Outcomes tryRays(const Backend& backend) {
+Outcomes tryRays(const Backend& backend, size_t filling) {
+  const size_t rays = kTestRays + filling / kPointsPerTestedRay;
   constexpr int kSide = 20;
   Photo photo{.camera = orbitingCamera({}, 3, {}, kSide, kSide)};
   photo.camera.k1 = 0.1;
@@ -162,17 +168,17 @@ Outcomes tryRays(const Backend& backend) {
   const auto source = backend.raySource(photos);
   source->correct(std::array{PhotoUse{photo.camera}});
   const ViewShader shader{randomised(ViewShader::initial(0).network)};
-  const auto trainer = backend.rayTrainer(field, shader, 32 * kTestRays);
+  const auto trainer = backend.rayTrainer(field, shader, 32 * rays);
   trainer->enter(medium);
   // So small a unit leaves no sample to chance.
-  trainer->forwardBackward(*source, {{kTestRays}, {.gradientScale = 1e-4F}, 32 * kTestRays, kTestRays});
+  trainer->forwardBackward(*source, {{rays}, {.gradientScale = 1e-4F}, 32 * rays, kTestRays});
   RayReport report;
   trainer->downloadReport(report);
   std::vector<float> seen, byField(field.parameters().size()), byShader(shader.network.parameters().size());
   trainer->downloadGradients(byField, byShader);
   for (const auto& [pixel, target, result] : report.probes)
     seen.insert(seen.end(), {target.colour[0], result.colour[0], result.alpha});
-  const auto share = [](size_t count) { return static_cast<float>(count) / kTestRays; };
+  const auto share = [&](size_t count) { return static_cast<float>(count) / static_cast<float>(rays); };
   return {{"rays", kSumTolerance, seen},
           {"rays' sums", kSumTolerance, {report.totals.opacity, report.totals.weight, report.totals.error}},
           {"rays' counts",
@@ -196,8 +202,9 @@ double relativeDifference(std::span<const float> actual, std::span<const float> 
 }  // namespace
 
 void checkAgreement(const Backend& candidate, const Backend& trusted) {
+  const size_t filling = candidate.fullBatches().points / kFullPerTested;
   for (const auto exercise : {tryLevels, tryCoder, trySplines, tryNodes, tryRays}) {
-    const Outcomes actual = exercise(candidate), expected = exercise(trusted);
+    const Outcomes actual = exercise(candidate, filling), expected = exercise(trusted, filling);
     for (size_t at = 0; at < expected.size(); ++at) {
       const double difference = relativeDifference(actual[at].numbers, expected[at].numbers);
       if (!(difference <= expected[at].tolerance)) {

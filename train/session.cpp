@@ -11,8 +11,6 @@
 namespace skewfield {
 namespace {
 
-/// Bounds the memory of the samples.
-constexpr size_t kMaxChunks = 192;
 /// In a smaller batch, waking the threads costs more than the work.
 constexpr size_t kSmallestBatch = 4096;
 /// From a larger one, a step learns no more.
@@ -82,13 +80,13 @@ float frozenShare(size_t group, size_t groups, double done) {
 }
 
 void Session::addChunk() {
-  const Samples samples = task_.chunk(chunks_);
-  if (!pool_) pool_ = backend_.pool(samples.layout(), kMaxChunks * kChunkSamples);
+  const Samples samples = task_.chunk(made_++);
+  if (!pool_) pool_ = backend_.pool(samples.layout(), kKeptChunks * kChunkSamples);
   pool_->write(chunks_++ * kChunkSamples, samples);
 }
 
 void Session::focus(const Field& field, double error) {
-  if (task_.focus(field, *backend_.evaluator(field), error)) chunks_ = cursor_ = 0;
+  if (task_.focus(field, *backend_.evaluator(field), error)) made_ = chunks_ = cursor_ = 0;
 }
 
 Batch Session::nextBatch(size_t size, float tolerance) {
@@ -100,7 +98,7 @@ void Session::run(Field& field, const Phase& phase) {
   const Stopwatch watch;
   const Tuning tuning = task_.tuning(field);
   const BatchPlan plan(backend_, batchFor(field, tuning), kChunkSamples);
-  const size_t batchSize = plan.size, wanted = std::clamp<size_t>(task_.chunksFor(field), 1, kMaxChunks);
+  const size_t batchSize = plan.size, wanted = task_.chunksFor(field);
   const float penalty = penaltyFor(field, tuning, phase.precision);
   const auto tolerance = static_cast<float>(tuning.toleranceRatio * phase.precision);
   const auto trainer = backend_.trainer(field, batchSize);
@@ -115,9 +113,14 @@ void Session::run(Field& field, const Phase& phase) {
     trainer->forwardBackward(nextBatch(batchSize, tolerance));
     trainer->update(updates);
     // New samples are made just before they are needed, while a GPU is still busy with the steps above. Against
-    // a deadline they may take only the first half of the phase.
-    if (chunks_ < wanted && cursor_ + batchSize > chunks_ * kChunkSamples && (phase.seconds == 0 || done < 0.5))
+    // a deadline, those that are kept may take only the first half of the phase.
+    const bool usedUp = cursor_ + batchSize > chunks_ * kChunkSamples;
+    if (usedUp && wanted > kKeptChunks) {
+      chunks_ = cursor_ = 0;
       addChunk();
+    } else if (usedUp && chunks_ < wanted && (phase.seconds == 0 || done < 0.5)) {
+      addChunk();
+    }
     monitor_.progress("training", std::lerp(phase.progressFrom, phase.progressTo, done));
   }
   trainer->downloadParameters(field.parameters());

@@ -31,7 +31,7 @@ class Session {
   void run(Field& field, const Phase& phase);
   /// As Task::focus, dropping the samples that it outdates.
   void focus(const Field& field, double error);
-  double error(const Field& field) const { return task_.error(*backend_.evaluator(field)); }
+  double error(const Field& field) const { return task_.error(field, *backend_.evaluator(field)); }
   /// The field as a file would hold it: rounded to the steps for this precision, without its zeros.
   Field quantisedCopy(Field field, double precision) const;
   long stepsTaken() const { return steps_; }
@@ -44,7 +44,8 @@ class Session {
   const Backend& backend_;
   const Monitor& monitor_;
   std::unique_ptr<SamplePool> pool_;
-  size_t chunks_ = 0, cursor_ = 0;
+  size_t made_ = 0;                 ///< chunks, since they were last dropped
+  size_t chunks_ = 0, cursor_ = 0;  ///< in the pool
   long steps_ = 0;
 };
 

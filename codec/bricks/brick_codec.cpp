@@ -21,11 +21,11 @@ std::string encodeBrick(const BrickHead& head, const BrickSymbols& symbols, std:
   writer.putBlock(compressedRecords(literals, head.grid.header.type.bytes()));
   for (int component = 0; component < std::ssize(head.channels); ++component) {
     const BrickChannel& channel = head.channels[component];
-    const BrickPlanes brick(head, symbols, component, guides, channels[component].base);
+    const BrickPlanes brick(head, symbols, component, guides, {});
     const bool topology = codesTopology(head, component);
     const Wavefront order = brick.wavefront(topology ? codedTagsOf(head, symbols.layout) : symbols.layout.tags);
-    writer.putBlock(encodeChannel(channel.code, channel.networks->symbols, brick.planes, order, topology,
-                                  channels[component].places));
+    writer.putBlock(
+        encodeChannel(channel.code, channel.networks->symbols, brick.planes, order, topology, channels[component]));
   }
   return writer.bytes();
 }

@@ -4,11 +4,8 @@
 
 namespace skewfield {
 
-/// What the encoder has of one channel of a brick, besides its cells.
-struct ChannelPlaces {
-  std::vector<int32_t> base;     ///< from fieldPlaces, or empty
-  std::vector<uint16_t> places;  ///< where in its step each fitted voxel's value lies
-};
+/// Where in its step the value of each fitted voxel of one channel lies.
+using ChannelPlaces = std::vector<uint16_t>;
 
 /// The brick's blocks and the tags that the network does not code.
 std::string encodeBrickLayout(const BrickHead& head, const RegionLayout& layout);

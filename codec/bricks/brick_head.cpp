@@ -32,16 +32,10 @@ void putChannels(ByteWriter& writer, const BrickHead& head) {
   for (const size_t distance : {head.links.guide, head.links.previous, head.links.networks, head.links.fields})
     writer.putVarint(distance);
   writer.put(head.exactTags);
-  if (head.hasField()) {
-    putOffset(writer, head.fieldOrigin, head.active.low);
-    writer.putVarint(head.fieldTime);
-  }
   for (const BrickChannel& channel : head.channels) {
     putChannelCode(writer, channel.code);
     if (channel.linear) putLinearModel(writer, *channel.linear);
     if (!channel.linear && head.links.networks == 0) putNetworks(writer, *channel.networks);
-    if (head.hasField() && head.links.fields == 0)
-      writer.putBlock(channel.field ? encodeField(channel.field->field()) : "");
   }
 }
 
@@ -103,7 +97,7 @@ std::string encodeBrickHead(const BrickHead& head) {
   ByteWriter writer;
   putGridHead(writer, head.grid);
   writer.put(static_cast<uint8_t>((head.lattice.side == kLargeBrickSide ? kLargeBricks : 0) |
-                                  (head.learnedTopology ? kLearnedTopology : 0) | (head.hasField() ? kHasFields : 0) |
+                                  (head.learnedTopology ? kLearnedTopology : 0) |
                                   (head.active.empty() ? 0 : kHasActive) | (head.isLinear() ? kLinearModels : 0)));
   const Vec3i offset = head.lattice.offset / kBlockSide;
   writer.putVarint((offset.x * 16 + offset.y) * 16 + offset.z);

@@ -123,7 +123,7 @@ std::string encodeLinearBrick(const BrickHead& head, const BrickSymbols& symbols
     const BrickChannel& channel = head.channels[component];
     const cpu::RowSettings settings(*channel.linear, channel.code.alphabet);
     writer.putBlock(encoders[component].encode(sweepOf(settings, head, symbols, spans, component, guide),
-                                               channels[component].places, channel.code.rawBits));
+                                               channels[component], channel.code.rawBits));
   }
   return writer.bytes();
 }

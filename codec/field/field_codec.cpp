@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "codec/field/hashed_codec.hpp"
 #include "codec/field/level_codec.hpp"
 #include "codec/field/steps.hpp"
 
@@ -45,18 +46,17 @@ void codeNetwork(BitCoder& coder, Field& field) {
   }
 }
 
-}  // namespace
-
-void putField(ByteWriter& writer, const Field& field) {
+/// The first `sparse` of its levels are described, and all are coded.
+void putOctreeField(ByteWriter& writer, const Field& field, size_t sparse) {
   const Network& network = field.network();
   for (const int number : {static_cast<int>(field.lattice()), field.dims(), network.width, network.hiddenLayers,
-                           network.outputs, static_cast<int>(field.levels().size())}) {
+                           network.outputs, static_cast<int>(sparse)}) {
     writer.putVarint(number);
   }
   writer.put(network.step);
   BitCoder coder = BitCoder::encoder();
   LevelCodec codec(coder, field.dims());
-  for (size_t index = 0; index < field.levels().size(); ++index) {
+  for (size_t index = 0; index < sparse; ++index) {
     CodedLevel coded = codedLevel(field, index);
     writer.put(field.levels()[index].scale);
     writer.put(field.levels()[index].step);
@@ -67,19 +67,12 @@ void putField(ByteWriter& writer, const Field& field) {
     codec.code(coded);
   }
   Field copy = field;
+  if (sparse < field.levels().size()) codeHashedTables(coder, copy);
   codeNetwork(coder, copy);
   writer.putBlock(coder.finish());
 }
 
-std::string encodeField(const Field& field) {
-  ByteWriter writer;
-  putField(writer, field);
-  return writer.bytes();
-}
-
-namespace {
-
-Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor) {
+Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor, std::span<const Level> hashed) {
   const auto getSmall = [&](size_t limit, const char* what) { return static_cast<int>(reader.getCount(limit, what)); };
 
   const int dims = getSmall(kMaxSparseDims, "dimensions");
@@ -97,18 +90,19 @@ Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor) {
     coded[index].weight = std::max(1, getSmall(kMaxWeight, "as a level's weight"));
     verticesLeft -= coded[index].count = reader.getCount(verticesLeft, "vertices");
   }
+  levels.insert(levels.end(), hashed.begin(), hashed.end());
   // With small stand-in tables, this checks the description before the slow part.
   const Field outline(lattice, dims, levels, network);
 
   BitCoder coder = BitCoder::decoder(reader.getBlock());
   LevelCodec codec(coder, dims);
-  for (size_t index = 0; index < levels.size(); ++index) {
+  for (size_t index = 0; index < coded.size(); ++index) {
     codec.code(coded[index]);
     levels[index].index =
         std::make_shared<SparseIndex>(coded[index].count > 0 ? coded[index].vertices : std::vector<Vertex>(1));
   }
   Field field(lattice, dims, levels, network);
-  for (size_t index = 0; index < levels.size(); ++index) {
+  for (size_t index = 0; index < coded.size(); ++index) {
     const SlotFinder finder = levels[index].finder();
     const int32_t* steps = coded[index].values.data();
     for (const Vertex& vertex : coded[index].vertices) {
@@ -118,6 +112,7 @@ Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor) {
       }
     }
   }
+  if (!hashed.empty()) codeHashedTables(coder, field);
   if (donor == nullptr) {
     codeNetwork(coder, field);
   } else if (donor->values(0).size() == field.values(0).size()) {
@@ -129,16 +124,41 @@ Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor) {
 }
 
 /// One for each version of the stream, from 1.
-constexpr Field (*kFieldDecoders[])(ByteReader&, Lattice, const Field*) = {getOctreeField};
+constexpr Field (*kFieldDecoders[])(ByteReader&, Lattice, const Field*, std::span<const Level>) = {getOctreeField};
 
-}  // namespace
-
-Field getField(ByteReader& reader, const Field* donor) {
+Field getFieldWith(ByteReader& reader, const Field* donor, std::span<const Level> hashed) {
   const uint64_t tag = reader.getVarint(), version = tag / kTagsPerVersion + 1, lattice = tag % kTagsPerVersion;
   if (version > std::size(kFieldDecoders))
     throw Error("it has a field of version {}, which this Skewfield does not know; upgrade Skewfield", version);
   if (lattice > static_cast<uint64_t>(Lattice::Grid)) throw Error("the file is damaged: a field has no known lattice");
-  return kFieldDecoders[version - 1](reader, static_cast<Lattice>(lattice), donor);
+  return kFieldDecoders[version - 1](reader, static_cast<Lattice>(lattice), donor, hashed);
+}
+
+}  // namespace
+
+void putField(ByteWriter& writer, const Field& field) { putOctreeField(writer, field, field.levels().size()); }
+
+std::string encodeField(const Field& field) {
+  ByteWriter writer;
+  putField(writer, field);
+  return writer.bytes();
+}
+
+Field getField(ByteReader& reader, const Field* donor) { return getFieldWith(reader, donor, {}); }
+
+void putMixedField(ByteWriter& writer, const Field& field) {
+  const std::span levels(field.levels());
+  const size_t sparse = std::ranges::count_if(levels, [](const Level& level) { return level.index != nullptr; });
+  writer.putVarint(levels.size() - sparse);
+  for (const Level& level : levels.subspan(sparse)) putHashedLevel(writer, level);
+  putOctreeField(writer, field, sparse);
+}
+
+Field getMixedField(ByteReader& reader) {
+  std::vector<Level> hashed(reader.getCount(kMaxLevels, "levels"));
+  size_t parameters = 0;
+  for (Level& level : hashed) level = getHashedLevel(reader, parameters);
+  return getFieldWith(reader, nullptr, hashed);
 }
 
 }  // namespace skewfield

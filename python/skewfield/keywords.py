@@ -15,7 +15,8 @@ class FitOptions(TypedDict, total=False):
     quality: (
         Literal["draft", "standard", "high"]
         | Mapping[str, Literal["draft", "standard", "high"]]
-        | Sequence[float | str]
+        | Sequence[float
+        | str]
     )
     #: The largest file to write, such as 200K
     max_size: int | str
@@ -25,7 +26,7 @@ class FitOptions(TypedDict, total=False):
     steps: int
     #: The seed for samples and weights (default: 0)
     seed: int
-    #: The cells of the encoding (default: simplex)
+    #: The cells of a field's encoding (default: simplex)
     lattice: Literal["simplex", "grid"]
     #: Replace even a .vdb that no bake wrote, the model's own source, or a model that has frames which this one lacks
     overwrite: bool
@@ -42,9 +43,12 @@ class FitOptions(TypedDict, total=False):
     crop: str | Sequence[float | str]
     #: Go on from the checkpoint beside the model, even with another budget or seed [for a photo set]
     resume: bool
-    #: A smooth field, a mesh's exact faces, or a grid's coded voxels (default: voxels, or whichever suits a mesh) [for
-    #: a sequence, a volume, a mesh]
+    #: A field, a mesh's exact faces, or coded voxels or pixels (default: voxels, or whichever suits a mesh) [for a
+    #: sequence, a volume, a mesh, an image]
     storage: Literal["voxels", "field", "faces"]
+    #: A field of splines, or a neural one of tables and a perceptron (default: smooth, but linear for a grid or an
+    #: image) [for a sequence, a volume, a mesh, an image]
+    basis: Literal["smooth", "linear"]
     #: Voxels that decode faster than a .vdb, or smaller ones from a learned coder, for cold storage (default: fast)
     #: [for a sequence, a volume]
     effort: Literal["fast", "small"]
@@ -66,7 +70,7 @@ class FitOptions(TypedDict, total=False):
     frames: int | str
     #: The frames in each chunk (default: 8) [1 to 64; for a sequence]
     chunk: int
-    #: How a chunk is coded. 4d implies --effort small, and is that one's default [for a sequence]
+    #: How a chunk is coded. For voxels, 4d implies --effort small, and is that one's default [for a sequence]
     form: Literal["auto", "4d", "frames"]
     #: The mean surface error, as a share of the bounding-box diagonal [1e-06 to 0.01; for a mesh]
     error: float
@@ -74,8 +78,6 @@ class FitOptions(TypedDict, total=False):
     shell: float
     #: Trust the way that faces point, as for a room [for a mesh]
     keep_orientation: bool
-    #: How a distance field blends its vertices (default: smooth, but linear on a grid) [for a mesh]
-    basis: Literal["smooth", "linear"]
     #: How many of the table's columns, from the first, are coordinates [2 to 7; for a table]
     dimensions: int
     #: Where the field runs (default: auto)

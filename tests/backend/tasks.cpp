@@ -1,14 +1,15 @@
 // Each task's samples, field and error measure, on every Backend.
 #include <numbers>
 
-#include "codec/bricks/brick_head.hpp"
 #include "core/base/random.hpp"
 #include "kinds/function/fit/function_fit.hpp"
+#include "kinds/image/fit/image_task.hpp"
 #include "kinds/sdf/fit/spline_fit.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
 #include "kinds/volume/fit/density_fit.hpp"
-#include "kinds/volume/fit/volume_task.hpp"
+#include "kinds/volume/fit/density_task.hpp"
 #include "kinds/volume/model/density_sampler.hpp"
+#include "kinds/volume/model/spline_density.hpp"
 #include "tests/backend/conformance.hpp"
 #include "train/learned/network_training.hpp"
 #include "train/session.hpp"
@@ -27,21 +28,43 @@ double errorLeft(Task& task, const Backend& backend) {
   return session.error(field) / before;
 }
 
-TEST_P(Conformance, AVolumeTaskTrainsInThreeAndFourDimensions) {
-  constexpr int kSide = 16;
-  for (const int dims : {3, 4}) {
-    std::vector<float> values, positions;
-    for (int frame = 0; frame <= dims - 3; ++frame) {
-      for (int at = 0; at < kSide * kSide * kSide; ++at) {
-        const Vec3f place = Vec3i{at / kSide / kSide, at / kSide % kSide, at % kSide}.as<float>();
-        values.push_back(std::max(0.0F, 1 - length(place - Vec3f::all(7)) / 12) / static_cast<float>(1 + frame));
-        for (int axis = 0; axis < 3; ++axis) positions.push_back(place[axis] / kFieldSide);
-        if (dims == 4) positions.push_back(0.01F * static_cast<float>(frame));
-      }
-    }
-    VolumeTask task({positions, dims}, values, {.seed = 1});
-    EXPECT_LT(errorLeft(task, backend()), dims == 3 ? 0.25 : 0.4);
+VoxelGrid puffAt(const Vec3d& centre) {
+  VoxelGrid puff{{.background = Value(sizeof(float), '\0')}, {{{}, {}, Value(kBlockVoxels * sizeof(float), '\0')}}};
+  for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
+    const double left = 1 - length(voxelOffset(static_cast<int>(voxel)).as<double>() - centre) / 4;
+    puff.blocks[0].active[voxel] = left > 0;
+    if (left > 0) puff.header.type.set(&puff.blocks[0].values[voxel * sizeof(float)], 0, left * left);
   }
+  return puff;
+}
+
+TEST_P(Conformance, ADensityTaskTrainsInThreeAndFourDimensions) {
+  const VoxelGrid first = puffAt(Vec3d::all(3.5)), second = puffAt({4, 3.5, 3.5});
+  const GridLimits limits{.traits = GridTraits(first), .rmse = 0.02};
+  const std::array<DensityFrame, 2> frames{{{&first, &limits}, {&second, &limits}}};
+  for (const size_t count : {1, 2}) {
+    DensityTask task({frames.data(), count}, {.seed = 1});
+    EXPECT_EQ(task.initialField().dims(), 2 + count);
+    EXPECT_LT(errorLeft(task, backend()), count == 1 ? 0.25 : 0.4);
+  }
+}
+
+TEST_P(Conformance, AnImageTaskTrains) {
+  const ImageFormat format{40, 24};
+  const auto rowAt = [&](int y) {
+    std::vector<float> row;
+    for (int x = 0; x < format.width; ++x)
+      row.insert(row.end(), {static_cast<float>(6 * x) / 255, static_cast<float>(10 * y) / 255,
+                             static_cast<float>(3 * x + y) / 255});
+    return row;
+  };
+  const ImageTraits traits(format, [&](const ImageTraits::RowUser& use) {
+    for (int y = 0; y < format.height; ++y) use(rowAt(y));
+  });
+  int next = 0;
+  const KeptPixels pixels(colourMappingOf(traits), [&] { return rowAt(next++); });
+  ImageTask task(pixels, traits, {.rmse = 0.01, .local = HUGE_VAL, .worst = HUGE_VAL}, {.seed = 1});
+  EXPECT_LT(errorLeft(task, backend()), 0.25);
 }
 
 class Ball final : public Shape {
@@ -78,15 +101,10 @@ TEST_P(Conformance, ASplineFitFindsABall) {
 }
 
 TEST_P(Conformance, ADensityFitFindsAPuff) {
-  VoxelGrid puff{{.background = Value(sizeof(float), '\0')}, {{{}, {}, Value(kBlockVoxels * sizeof(float), '\0')}}};
-  for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
-    const double left = 1 - length(voxelOffset(static_cast<int>(voxel)).as<double>() - Vec3d::all(3.5)) / 4;
-    puff.blocks[0].active[voxel] = left > 0;
-    if (left > 0) puff.header.type.set(&puff.blocks[0].values[voxel * sizeof(float)], 0, left * left);
-  }
+  const VoxelGrid puff = puffAt(Vec3d::all(3.5));
   const FittedDensity fitted =
       fitDensity(puff, {.traits = GridTraits(puff), .rmse = 0.02}, {.steps = 9}, nullptr, backend(), {});
-  const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(decodeDensityField(fitted.payload), Placement())}},
+  const DensitySampler sampler({{1, std::make_shared<SplineDensity>(decodeDensityField(fitted.payload), Placement())}},
                                backend());
   // No density at all would be off by 0.16.
   EXPECT_LT(ErrorMeter(puff, GridTraits(puff), {.look = false}).measure(sampler.bake(puff.header, {}, {})).rmse, 0.05);

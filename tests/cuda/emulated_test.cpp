@@ -1,6 +1,7 @@
 #include <cuda_runtime.h>
 
 #include "api/devices.hpp"
+#include "core/base/parallel.hpp"
 #include "core/field/initialise.hpp"
 #include "core/file/files.hpp"
 #include "cpu/backend.hpp"
@@ -45,6 +46,15 @@ TEST_F(EmulatedCuda, AutoTakesACardThatPassesTheSelfTest) {
     for (size_t at = 0; (at = text.find("__global__", at)) != std::string::npos; ++at) ++declared;
   }
   EXPECT_EQ(machine.kernels.size(), declared) << "the self-test must run every kernel";
+}
+
+TEST_F(EmulatedCuda, TheWorkGoesToTheCardThatWasInspectedAndTheCallerKeepsItsOwn) {
+  machine.cards = 2;
+  ASSERT_EQ(cudaSetDevice(1), cudaSuccess);
+  withThreads(1, [&] { EXPECT_EQ(chosen("cuda"), "CUDA (emulated card)"); });
+  int current = 0;
+  cudaGetDevice(&current);
+  EXPECT_EQ(current, 1);
 }
 
 TEST_F(EmulatedCuda, WithoutACardAutoIsSilentAndCudaSaysWhy) {

@@ -23,6 +23,7 @@
 #include "io/vdb/volume_io.hpp"
 #include "kinds/function/model/function_file.hpp"
 #include "kinds/image/model/format1_tile.hpp"
+#include "kinds/image/model/image_field.hpp"
 #include "kinds/image/model/image_file.hpp"
 #include "kinds/image/model/tile_codec.hpp"
 #include "kinds/radiance/fit/checkpoint.hpp"
@@ -31,6 +32,8 @@
 #include "kinds/sequence/jobs/sequence_score.hpp"
 #include "kinds/sequence/model/sequence_file.hpp"
 #include "kinds/volume/model/density_sampler.hpp"
+#include "kinds/volume/model/neural_density.hpp"
+#include "kinds/volume/model/spline_density.hpp"
 #include "kinds/volume/model/volume_file.hpp"
 
 namespace skewfield::testing {
@@ -177,14 +180,36 @@ void parseFaces(Bytes bytes) {
   solid.firstHit({0.1, 0.1, 0}, {0, 0, 1});
 }
 
-void parseDensity(Bytes bytes) {
-  const DensityField field = decodeDensityField(bytes);
-  const DensitySampler sampler({{1, std::make_shared<PlacedDensity>(field, Placement())}}, *cpu::makeBackend());
-  const Vec3d middle = field.lattice.centre.as<double>();
+void parseImageField(Bytes bytes) {
+  const auto [head, payload] = twoParts(bytes);
+  const ImageField image = decodeImageField(payload, decodeImageHeader(head).format);
+  std::vector<float> pixel(image.mapping.channels.size());
+  image.mapping.read(
+      *cpu::makeBackend()->evaluator(image.field),
+      [](size_t) {
+        return PixelPlace{3, 2};
+      },
+      pixel);
+  image.mapping.round(pixel);
+}
+
+void queryDensity(const std::shared_ptr<const PlacedDensity>& density) {
+  const auto backend = cpu::makeBackend();
+  const DensitySampler sampler({{1, density}}, *backend);
+  const Vec3d middle = density->lattice().centre.as<double>();
   double value = 0;
   sampler.sample({&middle, 1}, {&value, 1}, {});
   std::array<float, 8> bounds{};
   sampler.densityBounds(Vec3i::all(2), bounds);
+}
+
+void parseDensity(Bytes bytes) {
+  queryDensity(std::make_shared<SplineDensity>(decodeDensityField(bytes), Placement()));
+}
+
+void parseNeuralDensity(Bytes bytes) {
+  NeuralField density = decodeNeuralField(bytes);
+  if (density.field) queryDensity(std::make_shared<NeuralDensity>(std::move(density), Placement()));
 }
 
 /// A pattern, a newline, and a name.
@@ -248,6 +273,8 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"frame-map", ".framemap", [](Bytes bytes) { decodeFrameMap(bytes); }},
       {"brick-frames", ".brickframes", parseBrickFrames},
       {"density", ".density", parseDensity},
+      {"neural-density", ".neuraldensity", parseNeuralDensity},
+      {"image-field", ".imagefield", parseImageField},
       {"function", ".function", [](Bytes bytes) { decodeFunction(bytes); }},
       {"warped-function", ".warpedfunction", [](Bytes bytes) { decodeFunction(bytes, true); }},
       {"exact-pixels", ".exact", [](Bytes bytes) { decodeExactPixels(bytes, 3, 24, 16); }},

@@ -11,7 +11,7 @@ struct PlainPhotos {
   static std::vector<Photo> makePhotos() {
     constexpr int kWidth = 24, kHeight = 20, kPixels = kWidth * kHeight;
     std::vector<Photo> made(2, {.camera = orbitingCamera({}, 3, {.azimuth = -90, .elevation = 0}, kWidth, kHeight),
-                                .texels = std::vector<Photo::Texel>(kPixels, {45875, 6554, 19661, 52428})});
+                                .texels = LargeVector<Photo::Texel>(kPixels, {45875, 6554, 19661, 52428})});
     for (int at = 0; at < kPixels; ++at) made[1].masked.push_back(at < kPixels / 4);
     return made;
   }

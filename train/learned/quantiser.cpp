@@ -5,8 +5,8 @@
 namespace skewfield {
 namespace {
 
-/// Over a field a symbol can be up to the whole curve either side of it.
-int maxSteps(const CodeRequest& request) { return request.overField ? kMaxSymbols / 2 - 4 : kMaxSymbols - 4; }
+/// Leaves room for the steps that a phase and rounding add at the ends.
+constexpr int kMostCurveSteps = kMaxSymbols - 4;
 
 /// Covers the rounding of a place, and of a curve's floats.
 constexpr double kErrorMargin = 0.999;
@@ -41,7 +41,7 @@ int stepOf(const Curve& curve, double value) {
 ChannelCode makeCode(const CodeRequest& request) {
   ChannelCode code{request.shape};
   Curve& curve = code.curve;
-  for (; curve.stepsTo(request.range.high) - curve.stepsTo(request.range.low) > maxSteps(request); curve.levels /= 2)
+  for (; curve.stepsTo(request.range.high) - curve.stepsTo(request.range.low) > kMostCurveSteps; curve.levels /= 2)
     ++code.rawBits;
   const double offset = knotOffset(curve, request);
   curve.phase = static_cast<float>(offset + std::floor(curve.stepsTo(request.range.low) - offset));
@@ -52,7 +52,7 @@ ChannelCode makeCode(const CodeRequest& request) {
   if (code.rawBits > 0) return code;
   const double room = kErrorMargin * request.maxError / widestStep(code) - 0.5;
   code.maxCorrection = static_cast<int>(std::clamp(room, 0.0, request.mostCorrection) * kCorrectionsPerStep);
-  if (request.anchor && !request.overField)
+  if (request.anchor)
     std::tie(code.anchor, code.anchorSymbol) = std::pair(request.anchor, stepOf(curve, *request.anchor));
   return code;
 }

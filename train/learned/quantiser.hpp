@@ -17,7 +17,6 @@ struct CodeRequest {
   Range range;
   double maxError = HUGE_VAL;  ///< before any rounding to the values' type
   std::optional<double> anchor;
-  bool overField = false;
   bool knotAtOrigin = false;    ///< even with values on both sides, as where fog meets its undershoot
   double mostCorrection = 0.5;  ///< in steps
 };

@@ -9,8 +9,6 @@
 namespace skewfield {
 namespace {
 
-constexpr double kImagePsnrWhenSizeAlone = 70;
-
 /// The container's share of the file, with a little to spare.
 constexpr size_t kFileBytes = 62;
 
@@ -38,11 +36,9 @@ class ImageFit {
         columns_(ImageHeader::tilesIn(header.format.width)),
         rows_(ImageHeader::tilesIn(header.format.height)),
         tiles_(static_cast<double>(columns_) * rows_),
-        limits_(limitsFor(traits, options)),
+        limits_(aimsFor(traits, options)),
         meter_(traits, header.format.width, header.format.height),
         settings_(settings) {
-    if (options[kMaxSize] && budgetIsTarget(options))
-      limits_.rmse = traits.peak() * std::pow(10, -kImagePsnrWhenSizeAlone / 20);
     if (header.format.isFloat() && !traits.wholeFloats && !(traits.labels && limits_.worst == 0) &&
         limits_.worst < 2e-6 * (header.high - header.low))
       throw Error("an image of floats cannot be kept exactly; for this one, --max-error must be at least {:.2g}",
@@ -108,7 +104,8 @@ class ImageFit {
 }  // namespace
 
 Result fitImage(Job& job, const Source& source, ModelOutput& output, const Options& options) {
-  const uint64_t sourceBytes = source.bytes();
+  const bool field = asksForAField(options);
+  if (options[kBasis] == Basis::Smooth) throw UsageError("an image's field has only the linear basis");
   io::ImageReader reader = readerOf(source);
   ImageHeader header = headerOf(reader);
   for (const std::string& note : reader.notes()) job.monitor().note(note);
@@ -118,16 +115,11 @@ Result fitImage(Job& job, const Source& source, ModelOutput& output, const Optio
   header.peak = static_cast<float>(traits.peak());
   if (header.format.isFloat())
     std::tie(header.low, header.high) = std::pair<float, float>(traits.ordinary().low, traits.ordinary().high);
+  if (field) return fitImageField(job, source, reader, header, traits, output, options);
   ImageFit fit(job, header, traits, options, output.settings());
   job.monitor().throwIfStopped();
   fit.run(reader, output);
-
-  const ImageError error = fit.error();
-  if (!budgetIsTarget(options)) job.missAll(missesOfImage(error, limitsFor(traits, options)));
-  return output.finish({.scores = scoreOf(error),
-                        .training = Training{fit.steps(), job.monitor().stopped()},
-                        .sourceBytes = sourceBytes},
-                       "an image", {.psnr = error.worst > 0 ? error.psnr() : HUGE_VAL, .worst = error.worst});
+  return finishImage(job, source, fit.error(), traits, {fit.steps(), job.monitor().stopped()}, output, options);
 }
 
 }  // namespace skewfield

@@ -8,6 +8,9 @@
 namespace skewfield {
 
 Result fitImage(Job& job, const Source& source, ModelOutput& output, const Options& options);
+/// The rest of that, for --storage field. The reader is at the first row.
+Result fitImageField(Job& job, const Source& source, io::ImageReader& reader, const ImageHeader& header,
+                     const ImageTraits& traits, ModelOutput& output, const Options& options);
 
 inline io::ImageReader readerOf(const Source& source) {
   return source.arrays ? io::ImageReader(source.path, *source.held<io::Pixels>()) : io::ImageReader(source.path);
@@ -19,7 +22,12 @@ ImageHeader headerOf(const io::ImageReader& reader);
 ImageTraits surveyImage(const Source& source, const Monitor& monitor);
 /// The bounds that the options give, or those of the default quality if they give none.
 TileLimits limitsFor(const ImageTraits& traits, const Options& options);
+/// What a fit aims at, which is more where a size is its only target.
+TileLimits aimsFor(const ImageTraits& traits, const Options& options);
 std::vector<Miss> missesOfImage(const ImageError& error, const TileLimits& limits);
+/// Gives the job its misses, and finishes the output.
+Result finishImage(Job& job, const Source& source, const ImageError& error, const ImageTraits& traits,
+                   const Training& training, ModelOutput& output, const Options& options);
 inline ImageScore scoreOf(const ImageError& error) { return {error.psnr(), error.peak, error.local, error.worst}; }
 
 }  // namespace skewfield

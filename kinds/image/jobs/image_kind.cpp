@@ -1,7 +1,7 @@
 #include "core/view/resampler.hpp"
 #include "jobs/kind.hpp"
 #include "jobs/render.hpp"
-#include "kinds/image/jobs/image_jobs.hpp"
+#include "kinds/image/jobs/image_difference.hpp"
 #include "kinds/image/jobs/image_view.hpp"
 #include "kinds/image/model/image_file.hpp"
 #include "kinds/image/model/image_reader.hpp"
@@ -14,9 +14,6 @@ const Option<std::array<int, 4>> kRegion{"--region", parse::fourIntegers("LEFT,T
 const Option<int> kBakedWidth{"--width", parse::integer("PIXELS", 1, kLargestImageSide), "The width to bake at"};
 const Option<int> kBakedHeight{"--height", parse::integer("PIXELS", 1, kLargestImageSide), "The height to bake at"};
 
-/// Whole numbers of alpha are kept exactly, and floats in 4,096 steps.
-constexpr float kAlphaKeptWithin = 1.0F / 4096;
-
 ImageFormat shownFormat(const ImageHeader& header) {
   ImageFormat format = header.format;
   format.width = header.picture().width;
@@ -27,8 +24,8 @@ ImageFormat shownFormat(const ImageHeader& header) {
 class ImageModel final : public Model {
  public:
   explicit ImageModel(Container file) : file_(std::move(file)), header_(readImageHeader(file_)) {
-    if (file_.size() !=
-        1 + static_cast<size_t>(ImageHeader::tilesIn(format_.width)) * ImageHeader::tilesIn(format_.height))
+    if (!holdsImageField(file_) && file_.size() != 1 + static_cast<size_t>(ImageHeader::tilesIn(format_.width)) *
+                                                           ImageHeader::tilesIn(format_.height))
       throw Error("the file is damaged: it has the wrong number of tiles");
   }
 
@@ -73,7 +70,9 @@ class ImageModel final : public Model {
 
   Result compare(Job& job, const Path& /*model*/, const Source& source, const Options& /*options*/) const override {
     io::ImageReader reader = readerOf(source);
-    return {.scores = scoreOf(measure(job, reader, source.path, surveyImage(source, job.monitor())).colours),
+    return {.scores = scoreOf(compareImage(job.backend(), job.monitor(), file_, header_, reader, source.path,
+                                           surveyImage(source, job.monitor()))
+                                  .colours),
             .sourceBytes = source.bytes()};
   }
 
@@ -82,17 +81,19 @@ class ImageModel final : public Model {
     if (reader.channelsLeftOut() > 0)
       job.miss({"channels", fmt::format("it lacks {} channels of its source", reader.channelsLeftOut())});
     const ImageTraits traits = surveyImage(source, job.monitor());
-    const Difference difference = measure(job, reader, source.path, traits);
-    job.missAll(missesOfImage(difference.colours, limitsFor(traits, target)));
+    const ImageDifference difference =
+        compareImage(job.backend(), job.monitor(), file_, header_, reader, source.path, traits);
+    const TileLimits limits = limitsFor(traits, target);
+    job.missAll(missesOfImage(difference.colours, limits));
     if (!difference.samePixels) job.miss({"channels", "it does not cover the same pixels as its source"});
-    if (difference.worstAlpha > kAlphaKeptWithin) job.miss({"channels", "its alpha is not its source's"});
+    if (const std::optional<Miss> miss = missOfAlpha(file_, difference, traits, limits)) job.miss(*miss);
     return {.scores = scoreOf(difference.colours)};
   }
 
   void decodeAll(Job& job) const override {
     ImageView(file_, header_, 1, job.backend())
-        .forBands({0, 0, format_.width, format_.height}, job.monitor(), "decoding",
-                  [](const Rect&, std::span<float>) {});
+        .forBands({0, 0, format_.width, format_.height}, {format_.width, format_.height}, job.monitor(), "decoding",
+                  [](std::span<float>) {});
   }
 
   Picture render(Job& /*job*/, const Camera& /*camera*/) const override { refuseViews(); }
@@ -101,49 +102,6 @@ class ImageModel final : public Model {
   }
 
  private:
-  struct Difference {
-    ImageError colours;
-    float worstAlpha = 0;
-    bool samePixels = false;
-  };
-
-  Difference measure(Job& job, io::ImageReader& reader, const Path& source, const ImageTraits& traits) const {
-    const ImageHeader theirs = headerOf(reader);
-    const Rect picture = theirs.picture();
-    // A bake is upright, and the source is stored as the model is.
-    const bool turnedAlike = theirs.orientation == header_.orientation;
-    if (picture.width != picture_.width || picture.height != picture_.height ||
-        theirs.format.colours != format_.colours || theirs.format.isFloat() != format_.isFloat() ||
-        (!turnedAlike && theirs.orientation != 1))
-      throw FileError(source, "it is not of the model's size and kind, so the two cannot be compared");
-    const int orientation = turnedAlike ? 1 : header_.orientation;
-    const Rect theirPixels{picture_.left - picture.left, picture_.top - picture.top, theirs.format.width,
-                           theirs.format.height};
-    const Rect shared = theirPixels.within(Turn{orientation, format_.width, format_.height}.shown());
-    for (int row = theirPixels.top; row < shared.top; ++row) reader.read(1);
-    const size_t ourStep = format_.channels(), theirStep = theirs.format.channels();
-    Difference difference{.samePixels = shared == theirPixels && shared.width * int64_t{shared.height} ==
-                                                                     format_.width * int64_t{format_.height}};
-    ImageMeter meter(traits, shared.width, shared.height);
-    ImageView(file_, header_, orientation, job.backend())
-        .forBands(shared, job.monitor(), "scoring", [&](const Rect& band, std::span<float> pixels) {
-          const float* ours = pixels.data();
-          for (int y = 0; y < band.height; ++y) {
-            const std::vector<float> row = reader.read(1);
-            const float* other = &row[(band.left - theirPixels.left) * theirStep];
-            for (int colour = 0; colour < format_.colours; ++colour)
-              meter.add(other + colour, theirStep, ours + colour, ourStep);
-            for (int x = 0; x < band.width; ++x, ours += ourStep, other += theirStep) {
-              const float theirAlpha = theirs.format.alpha ? other[theirStep - 1] : 1,
-                          ourAlpha = format_.alpha ? ours[ourStep - 1] : 1;
-              difference.worstAlpha = std::max(difference.worstAlpha, std::abs(theirAlpha - ourAlpha));
-            }
-          }
-        });
-    difference.colours = meter.error();
-    return difference;
-  }
-
   [[noreturn]] static void refuseViews() { throw UsageError("an image is flat, and has no views from other cameras"); }
   static int scaled(int pixels, double scale) {
     return static_cast<int>(std::clamp<double>(std::round(pixels * scale), 1, kLargestImageSide));
@@ -154,21 +112,21 @@ class ImageModel final : public Model {
     ImageFormat written = format_;
     written.width = size.width;
     written.height = size.height;
+    const ImageView view(file_, header_, header_.orientation, job.backend());
+    const Resampler::Size read = view.sizeToRead(region, size);
     // Colour must be weighted by alpha while it is blended, or what lies under clear pixels would bleed out.
     const bool weigh =
-        format_.alpha && !format_.premultiplied && (size.width != region.width || size.height != region.height);
+        format_.alpha && !format_.premultiplied && (size.width != read.width || size.height != read.height);
     written.premultiplied = written.premultiplied || weigh;
     io::ImageWriter writer(output, written, tags);
-    const size_t channels = format_.channels(), rowNumbers = channels * region.width;
-    Resampler resampler({region.width, region.height}, size, format_.channels(),
-                        [&](std::span<const float> row) { writer.write(row); });
-    ImageView(file_, header_, header_.orientation, job.backend())
-        .forBands(region, job.monitor(), "baking", [&](const Rect& /*band*/, std::span<float> pixels) {
-          for (size_t at = 0; at < pixels.size() && weigh; at += channels) {
-            for (size_t colour = 0; colour + 1 < channels; ++colour) pixels[at + colour] *= pixels[at + channels - 1];
-          }
-          for (size_t at = 0; at < pixels.size(); at += rowNumbers) resampler.add(pixels.subspan(at, rowNumbers));
-        });
+    const size_t channels = format_.channels(), rowNumbers = channels * read.width;
+    Resampler resampler(read, size, format_.channels(), [&](std::span<const float> row) { writer.write(row); });
+    view.forBands(region, read, job.monitor(), "baking", [&](std::span<float> pixels) {
+      for (size_t at = 0; at < pixels.size() && weigh; at += channels) {
+        for (size_t colour = 0; colour + 1 < channels; ++colour) pixels[at + colour] *= pixels[at + channels - 1];
+      }
+      for (size_t at = 0; at < pixels.size(); at += rowNumbers) resampler.add(pixels.subspan(at, rowNumbers));
+    });
     return {.written = Written{output, fmt::format("{} by {} pixels", size.width, size.height)},
             .array = writer.takeArray()};
   }
@@ -196,17 +154,17 @@ ImageHeader headerOf(const io::ImageReader& reader) {
 }
 
 const Kind& imageKind() {
-  static const Kind kind{
-      .reader = imageReader(),
-      .sourceName = "an image",
-      .modelName = "an image",
-      .inputs = ".png, .jpg, .exr, .tif",
-      .options = {{Command::Fit, {&kPsnr, &kMaxError}}, {Command::Bake, {&kBakedWidth, &kBakedHeight, &kRegion}}},
-      .recognises = io::isReadableImage,
-      .takesArrays = holds<io::Pixels>,
-      .describeInput = describeImageFile,
-      .fit = fitImage,
-      .open = openImage};
+  static const Kind kind{.reader = imageReader(),
+                         .sourceName = "an image",
+                         .modelName = "an image",
+                         .inputs = ".png, .jpg, .exr, .tif",
+                         .options = {{Command::Fit, {&kPsnr, &kMaxError, &kStorage, &kBasis}},
+                                     {Command::Bake, {&kBakedWidth, &kBakedHeight, &kRegion}}},
+                         .recognises = io::isReadableImage,
+                         .takesArrays = holds<io::Pixels>,
+                         .describeInput = describeImageFile,
+                         .fit = fitImage,
+                         .open = openImage};
   return kind;
 }
 

@@ -32,6 +32,14 @@ TileLimits limitsFor(const ImageTraits& traits, const Options& options) {
   return limits;
 }
 
+TileLimits aimsFor(const ImageTraits& traits, const Options& options) {
+  constexpr double kImagePsnrWhenSizeAlone = 70;
+  TileLimits limits = limitsFor(traits, options);
+  if (options[kMaxSize] && budgetIsTarget(options))
+    limits.rmse = traits.peak() * std::pow(10, -kImagePsnrWhenSizeAlone / 20);
+  return limits;
+}
+
 std::vector<Miss> missesOfImage(const ImageError& error, const TileLimits& limits) {
   // The pixels are floats, which cannot hold a bound exactly.
   constexpr double kRounding = 1 + 1e-5;
@@ -41,6 +49,15 @@ std::vector<Miss> missesOfImage(const ImageError& error, const TileLimits& limit
   if (error.local > limits.local) misses.push_back(missOf(Limit::LocalError, limits.local, error.local));
   if (error.worst > limits.worst * kRounding) misses.push_back(missOf(Limit::MaxError, limits.worst, error.worst));
   return misses;
+}
+
+Result finishImage(Job& job, const Source& source, const ImageError& error, const ImageTraits& traits,
+                   const Training& training, ModelOutput& output, const Options& options) {
+  if (!budgetIsTarget(options)) job.missAll(missesOfImage(error, limitsFor(traits, options)));
+  if (!job.misses().empty() && asksForAField(options))
+    job.monitor().note("a field did not reach the target; the default storage always does");
+  return output.finish({.scores = scoreOf(error), .training = training, .sourceBytes = source.bytes()}, "an image",
+                       {.psnr = error.worst > 0 ? error.psnr() : HUGE_VAL, .worst = error.worst});
 }
 
 }  // namespace skewfield

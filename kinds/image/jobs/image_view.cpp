@@ -10,8 +10,48 @@ namespace skewfield {
 ImageView::ImageView(const Container& file, const ImageHeader& header, int orientation, const Backend& backend)
     : file_(file), header_(header), turn_{orientation, header.format.width, header.format.height}, backend_(backend) {}
 
-void ImageView::forBands(const Rect& region, const Monitor& monitor, std::string_view stage,
-                         const std::function<void(const Rect&, std::span<float>)>& use) const {
+Resampler::Size ImageView::sizeToRead(const Rect& region, Resampler::Size wanted) const {
+  // A smaller pixel is the mean of up to this many points along each axis. More would not show.
+  constexpr int kMostTaps = 6;
+  if (!holdsImageField(file_)) return {region.width, region.height};
+  const auto along = [](int own, int pixels) { return std::clamp(own, pixels, kMostTaps * pixels); };
+  return {along(region.width, wanted.width), along(region.height, wanted.height)};
+}
+
+void ImageView::forBands(const Rect& region, Resampler::Size size, const Monitor& monitor, std::string_view stage,
+                         const std::function<void(std::span<float>)>& use) const {
+  const BandUser pass = [&](double done, const std::function<std::vector<float>()>& read) {
+    monitor.progress(stage, done);
+    monitor.throwIfStopped();
+    std::vector<float> pixels = read();
+    use(pixels);
+  };
+  holdsImageField(file_) ? forFieldBands(region, size, pass) : forTileBands(region, pass);
+}
+
+void ImageView::forFieldBands(const Rect& region, Resampler::Size size, const BandUser& use) const {
+  // Enough to keep many cores busy.
+  constexpr int kPixelsPerBand = 1 << 20;
+  const ImageField image = decodeImageField(file_.read(1, kImageFieldChunk), header_.format);
+  const auto evaluator = backend_.evaluator(image.field);
+  const double across = 1.0 * region.width / size.width, down = 1.0 * region.height / size.height;
+  const size_t width = size.width;
+  for (int top = 0, rows = kPixelsPerBand / size.width; top < size.height; top += rows) {
+    const auto placeOf = [&](size_t at) {
+      const size_t row = top + at / width;
+      return storedPlace(turn_, {region.left + (static_cast<double>(at % width) + 0.5) * across,
+                                 region.top + (static_cast<double>(row) + 0.5) * down});
+    };
+    use(1.0 * top / size.height, [&] {
+      std::vector<float> pixels(width * std::min(rows, size.height - top) * header_.format.channels());
+      image.mapping.read(*evaluator, placeOf, pixels);
+      image.mapping.round(pixels);
+      return pixels;
+    });
+  }
+}
+
+void ImageView::forTileBands(const Rect& region, const BandUser& use) const {
   std::map<int, std::vector<Tile>> rows;
   size_t chunk = 1;
   for (int row = 0; row < ImageHeader::tilesIn(turn_.height); ++row) {
@@ -22,12 +62,9 @@ void ImageView::forBands(const Rect& region, const Monitor& monitor, std::string
       if (!shown.empty()) rows[shown.top].push_back({chunk, stored, shown});
     }
   }
-  for (const auto& [top, tiles] : rows) {
-    monitor.progress(stage, 1.0 * (top - region.top) / region.height);
-    monitor.throwIfStopped();
-    const Rect band{region.left, top, region.width, tiles[0].shown.height};
-    std::vector<float> pixels = pixelsOf(band, tiles);
-    use(band, pixels);
+  for (const auto& row : rows) {
+    const Rect band{region.left, row.first, region.width, row.second[0].shown.height};
+    use(1.0 * (band.top - region.top) / region.height, [&] { return pixelsOf(band, row.second); });
   }
 }
 

@@ -39,8 +39,8 @@ FittedShape fitShape(const Shape& shape, const MeshRepair& repair, Basis basis, 
     return FittedShape{encodeSdfFile(file), fitted.steps, fitted.interrupted};
   };
   if (basis == Basis::Smooth) return finish(fitSplines(shape, limits, settings, backend, monitor));
-  SdfTask task(shape, settings.lattice, settings.seed);
-  return finish(fitField(task, task.outputError(limits.mean), settings.budget, backend, monitor));
+  SdfTask task(shape, limits, settings.lattice, settings.seed);
+  return finish(fitField(task, task.goal(), settings.budget, backend, monitor));
 }
 
 }  // namespace skewfield

@@ -5,8 +5,6 @@
 
 namespace skewfield {
 
-enum class Basis { Smooth, Linear };
-
 struct FittedShape {
   std::string bytes;  ///< a whole file
   long steps = 0;

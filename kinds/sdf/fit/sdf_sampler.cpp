@@ -15,6 +15,10 @@ constexpr size_t kNearbySamples = kChunkSamples / 8;   ///< They keep the distan
 constexpr size_t kBandSamples = kChunkSamples - kUniformSamples - kNearbySamples;
 /// These take the place of some of a chunk's band samples.
 constexpr size_t kMaxHardSamples = kChunkSamples / 32;
+/// So do these, twice.
+constexpr size_t kMaxPinnedSamples = kChunkSamples / 16;
+constexpr size_t kMostNewPins = 20000;  ///< The worst come first, and the rest mend with them.
+constexpr size_t kRepeatsOfAPin = 8;    ///< In a chunk, so that most batches meet it.
 constexpr size_t kMaxKeptChunks = 64;
 constexpr size_t kSamplesPerSpot = 12;  ///< Enough to surround a place where the sign is wrong.
 constexpr size_t kMaxSpots = 1024;      ///< More would crowd out the other samples.
@@ -32,6 +36,8 @@ constexpr float kMaxDistantTolerance = 0.04F;
 constexpr float kBandWeight = 1.2F;
 /// Distant samples are few and their tolerance is wide, so each weighs more.
 constexpr float kDistantWeight = 6;
+/// A pin must outweigh the samples around it, and the rate penalty.
+constexpr float kPinWeight = 4;
 /// These are in unit lengths. The nearby samples start this far from the surface.
 constexpr float kClosest = 1.5e-3F;
 /// They end this far from it.
@@ -117,6 +123,12 @@ void SdfSampler::oversample(const std::vector<Vec3f>& spots) {
   });
 }
 
+void SdfSampler::pin(std::span<const Deviation> deviations) {
+  if (!deviations.empty()) firstNewPin_ = pinned_.size();
+  for (const Deviation& deviation : deviations.first(std::min(deviations.size(), kMostNewPins)))
+    pinned_.push_back({shape_.frame().domain().clamp(deviation.position), deviation.trueDistance});
+}
+
 Samples SdfSampler::chunk(size_t index) {
   if (index < kDistantChunks && index == distant_.size()) {
     distant_.push_back(aroundSurface(kNearbySamples, kClosest, kNearby, 3 * index));
@@ -124,13 +136,22 @@ Samples SdfSampler::chunk(size_t index) {
   }
   std::vector<Sample> all = inBand(index);
   std::ranges::copy(distant_[index % kDistantChunks], std::back_inserter(all));
-  std::vector<bool> distant(kBandSamples);
+  std::vector<bool> distant(kBandSamples), pinned(kChunkSamples);
   distant.resize(kChunkSamples, true);
   Random random(seed_, index);
   for (size_t left = std::min(hard_.size() / 8, kMaxHardSamples); left > 0; --left) {
     const size_t at = random.bits() % kBandSamples;
     all[at] = hard_[random.bits() % hard_.size()];
     distant[at] = true;
+  }
+  // The newest pins are drawn by themselves too, or the many old ones would crowd them out.
+  for (const std::span pins : {std::span(pinned_), std::span(pinned_).subspan(firstNewPin_)}) {
+    for (size_t left = std::min(pins.size() * kRepeatsOfAPin, kMaxPinnedSamples); left > 0; --left) {
+      const size_t at = random.bits() % kBandSamples;
+      all[at] = pins[random.bits() % pins.size()];
+      distant[at] = false;
+      pinned[at] = true;
+    }
   }
 
   Samples samples({}, kChunkSamples);
@@ -146,7 +167,7 @@ Samples SdfSampler::chunk(size_t index) {
     const float tolerance = distant[dealt]
                                 ? std::min(kDistantTolerance * std::abs(distance) + 2 * kClosest, kMaxDistantTolerance)
                                 : kBandTolerance * std::abs(distance);
-    samples.plane(layout.weight())[at] = distant[dealt] ? kDistantWeight : kBandWeight;
+    samples.plane(layout.weight())[at] = pinned[dealt] ? kPinWeight : distant[dealt] ? kDistantWeight : kBandWeight;
     samples.plane(layout.tolerance())[at] = tolerance * kOutputPerUnit;
   }
   return samples;

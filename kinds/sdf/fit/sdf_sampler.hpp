@@ -5,6 +5,7 @@
 #include "core/field/samples.hpp"
 #include "core/mesh/shape.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
+#include "kinds/sdf/fit/worst_error.hpp"
 
 namespace skewfield {
 
@@ -30,6 +31,8 @@ class SdfSampler {
   std::vector<Vec3f> hardPoints(const DistanceFunction& distances) const;
   /// Later chunks hold extra samples around these.
   void oversample(const std::vector<Vec3f>& spots);
+  /// Later chunks hold these places themselves, and often.
+  void pin(std::span<const Deviation> deviations);
   /// Chunks must be asked for in order, from 0 after each setBand.
   Samples chunk(size_t index);
 
@@ -43,7 +46,8 @@ class SdfSampler {
   float band_ = 0;
   size_t freshChunks_ = 0;
   std::vector<std::vector<Sample>> distant_, keptBand_;
-  std::vector<Sample> hard_;
+  std::vector<Sample> hard_, pinned_;
+  size_t firstNewPin_ = 0;
 };
 
 }  // namespace skewfield

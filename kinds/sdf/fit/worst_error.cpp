@@ -199,4 +199,21 @@ std::vector<Vec3f> peaksOf(const SplineField& field) {
   return peaks;
 }
 
+std::vector<Vec3f> peaksOf(const Field& field) {
+  std::vector<Vec3f> peaks;
+  const Box3f cube{{}, Vec3f::all(1)};
+  // This share of the sum of a vertex's coordinates undoes the skew.
+  const float unskew = field.lattice() == Lattice::Simplex ? 1.0F / 6 : 0;
+  for (size_t index = 0; index < field.levels().size(); ++index) {
+    const Level& level = field.levels()[index];
+    const float* value = field.values(index + 1).data();
+    for (const Vertex& vertex : level.index->vertices()) {
+      const Vec3f skewed = Vec3i{vertex[0], vertex[1], vertex[2]}.as<float>() / level.scale;
+      if (*value != 0) peaks.push_back(cube.clamp(skewed - Vec3f::all(unskew * (skewed.x + skewed.y + skewed.z))));
+      value += level.features;
+    }
+  }
+  return peaks;
+}
+
 }  // namespace skewfield

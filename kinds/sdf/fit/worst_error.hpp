@@ -29,7 +29,8 @@ class WorstErrorMeter {
   std::vector<Vec3f> marks_, nearby_;
 };
 
-/// Where a spline field's terms peak. Any surface that it should not have is near one of them.
+/// Where a field's terms peak. Any surface that it should not have is near one of them.
 std::vector<Vec3f> peaksOf(const SplineField& field);
+std::vector<Vec3f> peaksOf(const Field& field);
 
 }  // namespace skewfield

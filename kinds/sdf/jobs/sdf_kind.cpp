@@ -20,8 +20,6 @@ namespace {
 constexpr double kTightestError = 1e-6;  ///< Single precision allows no less.
 constexpr double kLoosestError = 0.01;   ///< A fit starts at about this error.
 
-const Option<Basis> kBasis{"--basis", parse::choice<Basis>({{"smooth", Basis::Smooth}, {"linear", Basis::Linear}}),
-                           "How a distance field blends its vertices (default: smooth, but linear on a grid)"};
 const Option<bool> kKeepOrientation{"--keep-orientation", parse::flag(),
                                     "Trust the way that faces point, as for a room"};
 const Option<double> kError{"--error", parse::real("E", kTightestError, kLoosestError),
@@ -142,9 +140,7 @@ std::optional<Storage> storageOf(const Options& options) {
 Result fitMesh(Job& job, const Source& source, ModelOutput& output, const Options& options) {
   const std::optional<double> bound = options[kMaxError];
   const std::optional<Storage> storage = storageOf(options);
-  const bool linear = options[kBasis] == Basis::Linear || latticeOf(options) == Lattice::Grid;
-  if (linear && options[kBasis] == Basis::Smooth) throw UsageError("--basis smooth needs the simplex lattice");
-  if (linear && bound) throw UsageError("--max-error needs the smooth basis");
+  const Basis basis = basisOf(options);
   if (bound == 0) throw UsageError("--max-error must be above 0 for a mesh: a distance field is never lossless");
 
   const uint64_t sourceBytes = source.bytes();
@@ -171,9 +167,9 @@ Result fitMesh(Job& job, const Source& source, ModelOutput& output, const Option
     reason = "it is mostly smooth and thick";
     faces.reset();
   }
-  const FittedShape fitted = faces ? faces->fit(repair, limits, settings.budget.maxBytes, job.monitor())
-                                   : fitShape(*shape, repair, linear ? Basis::Linear : Basis::Smooth, limits, settings,
-                                              job.trainingBackend(), job.monitor());
+  const FittedShape fitted =
+      faces ? faces->fit(repair, limits, settings.budget.maxBytes, job.monitor())
+            : fitShape(*shape, repair, basis, limits, settings, job.trainingBackend(), job.monitor());
   output.addAll(fitted.bytes);
   ShapeScore score = judgeShape(job, decodeSdfFile(Container(fitted.bytes)).model, *shape, options);
   score.reason = reason;

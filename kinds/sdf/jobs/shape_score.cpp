@@ -52,7 +52,9 @@ ShapeScore scoreShape(const SdfModel& model, const Shape& shape, double goal, co
   const ContactError contact = ContactErrorMeter(shape, kContactPoints / fewer, kReportSeed).measure(field);
   const SurfaceError error =
       SurfaceErrorMeter(shape, points, kReportSeed).measure(distancesOf(field), model.faces() != nullptr);
-  std::vector<Vec3f> peaks = model.isSmooth() ? peaksOf(std::get<SplineField>(model.field)) : std::vector<Vec3f>();
+  std::vector<Vec3f> peaks;
+  if (const auto* splines = std::get_if<SplineField>(&model.field)) peaks = peaksOf(*splines);
+  if (const auto* linear = std::get_if<Field>(&model.field)) peaks = peaksOf(*linear);
   for (Vec3f& peak : peaks) peak = field.fromModel(peak);
   const Deviation worst =
       WorstErrorMeter(shape, points, kReportSeed).measure(field, peaks, std::numeric_limits<float>::max()).front();

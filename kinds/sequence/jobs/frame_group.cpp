@@ -1,7 +1,5 @@
 #include "kinds/sequence/jobs/frame_group.hpp"
 
-#include <numeric>
-
 #include "kinds/volume/jobs/field_storage.hpp"
 #include "kinds/volume/jobs/volume_targets.hpp"
 
@@ -19,6 +17,52 @@ std::vector<EncodedFrame> outlineOf(std::span<const SourceFrame> frames) {
       encoded.back().grids.push_back({frame.volume.grids[grid].header, {}, frame.held[grid].underlay});
   }
   return encoded;
+}
+
+/// Whether a grid's field may draw on that in its place in the frame before.
+bool followsOn(std::span<const SourceFrame> frames, size_t frame, size_t place, FrameLinks links) {
+  if (links != FrameLinks::Previous || frame == 0 || frame >= frames.size()) return false;
+  const std::vector<VoxelGrid>&before = frames[frame - 1].volume.grids, &own = frames[frame].volume.grids;
+  return place < std::min(before.size(), own.size()) && before[place].header.name() == own[place].header.name() &&
+         before[place].header.type.scalar == own[place].header.type.scalar;
+}
+
+/// By frame and grid.
+using FieldWork = std::vector<std::vector<double>>;
+
+void fitSplineFrames(std::span<const SourceFrame> frames, FrameLinks links, const FieldWork& work,
+                     FieldAllowance& allowance, const Monitor& monitor, std::vector<EncodedFrame>& encoded) {
+  std::vector<FittedDensity> before;
+  for (size_t frame = 0; frame < frames.size(); ++frame) {
+    std::vector<FittedDensity> fitted;
+    for (const VoxelGrid& grid : frames[frame].volume.grids) {
+      monitor.throwIfStopped();
+      const size_t place = fitted.size();
+      fitted.push_back(allowance.fit(grid, work[frame][place], frames[frame].limits[place],
+                                     followsOn(frames, frame, place, links) ? &before[place] : nullptr));
+      encoded[frame].grids[place].payload = fitted.back().payload;
+    }
+    before = std::move(fitted);
+  }
+}
+
+void fitNeuralFrames(std::span<const SourceFrame> frames, FrameLinks links, const FieldWork& work,
+                     FieldAllowance& allowance, const Monitor& monitor, std::vector<EncodedFrame>& encoded) {
+  for (size_t first = 0; first < frames.size(); ++first) {
+    for (size_t place = 0; place < work[first].size(); ++place) {
+      if (followsOn(frames, first, place, links)) continue;
+      monitor.throwIfStopped();
+      std::vector<DensityFrame> run;
+      double own = 0;
+      for (size_t frame = first; frame == first || followsOn(frames, frame, place, links); ++frame) {
+        run.push_back({&frames[frame].volume.grids[place], &frames[frame].limits[place]});
+        own += work[frame][place];
+      }
+      size_t frame = first;
+      for (std::string& payload : allowance.fitNeural(run, own))
+        encoded[frame++].grids[place].payload = std::move(payload);
+    }
+  }
 }
 
 }  // namespace
@@ -69,30 +113,20 @@ CodedFrames codeVoxels(std::span<const SourceFrame> frames, const Coding& coding
   return coded;
 }
 
-CodedFrames codeFields(std::span<const SourceFrame> frames, FrameLinks links, const Tuner& tuner) {
+CodedFrames codeFields(std::span<const SourceFrame> frames, Basis basis, FrameLinks links, const Tuner& tuner) {
   // What a grid's length adds to the directory, once it has one.
   constexpr size_t kLengthBytes = 4;
   std::vector<EncodedFrame> encoded = outlineOf(frames);
-  std::vector<double> work;
-  for (const SourceFrame& frame : frames) {
-    for (const VoxelGrid& grid : frame.volume.grids) work.push_back(surveyDensity(grid, grid.header.name()));
+  FieldWork work(frames.size());
+  size_t bytes = encodeFrames(encoded, links).payload.size();
+  double allWork = 0;
+  for (size_t frame = 0; frame < frames.size(); ++frame) {
+    for (const VoxelGrid& grid : frames[frame].volume.grids)
+      allWork += work[frame].emplace_back(surveyDensity(grid, grid.header.name()));
+    bytes += kLengthBytes * work[frame].size();
   }
-  FieldAllowance allowance(tuner, encodeFrames(encoded, links).payload.size() + kLengthBytes * work.size(),
-                           std::accumulate(work.begin(), work.end(), 0.0));
-  std::vector<FittedDensity> before;
-  for (size_t frame = 0, done = 0; frame < frames.size(); ++frame) {
-    std::vector<FittedDensity> fitted;
-    for (const VoxelGrid& grid : frames[frame].volume.grids) {
-      tuner.monitor.throwIfStopped();
-      const size_t place = fitted.size();
-      const bool follows = links == FrameLinks::Previous && place < before.size() &&
-                           frames[frame - 1].volume.grids[place].header.name() == grid.header.name();
-      fitted.push_back(
-          allowance.fit(grid, work[done++], frames[frame].limits[place], follows ? &before[place] : nullptr));
-      encoded[frame].grids[place].payload = fitted.back().payload;
-    }
-    before = std::move(fitted);
-  }
+  FieldAllowance allowance(tuner, bytes, allWork);
+  (basis == Basis::Linear ? fitNeuralFrames : fitSplineFrames)(frames, links, work, allowance, tuner.monitor, encoded);
   return {std::move(encoded)};
 }
 

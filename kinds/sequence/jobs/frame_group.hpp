@@ -26,7 +26,7 @@ struct CodedFrames {
 /// With every error but the worst allowed to be `errorScale` times its limit.
 CodedFrames codeVoxels(std::span<const SourceFrame> frames, const Coding& coding, double errorScale,
                        KnownCurves& curves, const Tuner& tuner);
-CodedFrames codeFields(std::span<const SourceFrame> frames, FrameLinks links, const Tuner& tuner);
+CodedFrames codeFields(std::span<const SourceFrame> frames, Basis basis, FrameLinks links, const Tuner& tuner);
 
 /// Decodes the frames, and adds their scores and misses.
 void scoreFrames(std::span<const SourceFrame> frames, const CodedFrames& coded, const PieceMap& pieces, bool fields,

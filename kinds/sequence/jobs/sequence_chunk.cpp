@@ -74,7 +74,7 @@ class ChunkAttempt {
     } else {
       holdStill(frames, tuner);
     }
-    CodedFrames coded = fields ? codeFields(frames, links, own)
+    CodedFrames coded = fields ? codeFields(frames, basisOf(options_), links, own)
                                : codeVoxels(frames, {Effort::Small, temporal}, errorScale_, curves, own);
     tuner.monitor.throwIfStopped();
     ChunkScores scores;

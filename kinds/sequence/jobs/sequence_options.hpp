@@ -29,7 +29,7 @@ inline const Option<SequenceForm> kForm{
     "--form",
     parse::choice<SequenceForm>(
         {{"auto", SequenceForm::Auto}, {"4d", SequenceForm::FourD}, {"frames", SequenceForm::Frames}}),
-    "How a chunk is coded. 4d implies --effort small, and is that one's default"};
+    "How a chunk is coded. For voxels, 4d implies --effort small, and is that one's default"};
 inline const Option<bool> kUpdate{
     "--update", parse::flag(), "Add new frames to the output and replace changed ones, and keep the rest as they are"};
 inline const Option<std::array<int, 2>> kShard{"--shard", parse::pair("K/N", '/', false, checkShard),

@@ -3,6 +3,7 @@
 #include "codec/voxels/header_codec.hpp"
 #include "kinds/sequence/model/format1_frames.hpp"
 #include "kinds/volume/model/field_grid.hpp"
+#include "kinds/volume/model/neural_field.hpp"
 
 namespace skewfield {
 namespace {
@@ -96,6 +97,7 @@ EncodedChunk encodeFrames(std::span<const EncodedFrame> frames, FrameLinks links
   const bool pieces = std::ranges::any_of(frames, [](const EncodedFrame& frame) { return !piecesOf(frame).empty(); });
   ByteWriter directory;
   size_t grids = 0, bytes = 0;
+  bool neural = false;
   directory.put(static_cast<uint8_t>(static_cast<uint8_t>(links) | (pieces ? kUsesPieces : 0)));
   for (const EncodedFrame& frame : frames) {
     putMetadata(directory, frame.metadata);
@@ -105,11 +107,12 @@ EncodedChunk encodeFrames(std::span<const EncodedFrame> frames, FrameLinks links
       directory.putVarint(payload.size());
       if (pieces) putUnderlay(directory, underlay);
       bytes += payload.size();
+      neural = neural || (fields && isNeuralField(payload));
     }
     if (pieces) putCarried(directory, frame.carried);
     grids += frame.grids.size();
   }
-  const bool newer = pieces || links == FrameLinks::None;
+  const bool newer = pieces || neural || links == FrameLinks::None;
   EncodedChunk chunk{fields  ? (newer ? kNewerFieldFramesChunk : kFieldFramesChunk)
                      : newer ? kNewerFramesChunk
                              : kFramesChunk,

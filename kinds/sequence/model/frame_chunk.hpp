@@ -7,7 +7,7 @@ namespace skewfield {
 
 constexpr Chunk kFramesChunk{"FRMS", "brk2", 2};
 constexpr Chunk kFieldFramesChunk{"FRMS", "fld2", 2};
-/// The same two, where there may be linear models and pieces.
+/// The same two, where there may be linear models, neural fields and pieces.
 constexpr Chunk kNewerFramesChunk{"FRMS", "brk3", 3};
 constexpr Chunk kNewerFieldFramesChunk{"FRMS", "fld3", 3};
 constexpr Chunk kFormat1FramesChunk{"FRMS", "trk1"};

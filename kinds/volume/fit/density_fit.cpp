@@ -3,8 +3,10 @@
 #include "kinds/volume/fit/density_fit.hpp"
 
 #include "kinds/volume/fit/confine.hpp"
+#include "kinds/volume/fit/density_reach.hpp"
 #include "kinds/volume/fit/density_terms.hpp"
 #include "kinds/volume/model/density_sampler.hpp"
+#include "kinds/volume/model/spline_density.hpp"
 #include "train/rate_search.hpp"
 
 namespace skewfield {
@@ -12,8 +14,6 @@ namespace {
 
 /// In voxels. A coarser lattice cannot follow a simulation's inflow, and a finer one swings more between the voxels.
 constexpr float kDensitySpacing = 0.9F;
-/// A higher power spends more on faint density, and makes the edges of thick density harder to follow.
-constexpr float kDensityPower = 1.6F;
 /// The top level has about this many vertices across the density, and lies within so many levels of the finest.
 constexpr double kTopVertices = 8;
 constexpr int kFewestLevelsUp = 2;  ///< A later frame needs some coarse levels to inherit.
@@ -24,8 +24,6 @@ constexpr double kFirstSamplesPerTerm = 300;
 constexpr double kFewestFirstTerms = 100;
 /// They aim at no more than this many decibels.
 constexpr double kFirstDecibels = 40;
-/// The largest error is about this many times the RMS.
-constexpr double kWorstPerRmse = 5;
 
 /// A field's size goes as its prices to about one over this power.
 constexpr double kPricePerSize = 2.5;
@@ -66,13 +64,6 @@ constexpr double kInheritedShare = 0.8;
 /// But only if its peak is within this factor of the last frame's.
 constexpr double kPeakDrift = 2;
 
-/// Each squared error over its limit.
-struct DensityLoads {
-  double look = 0, voxels = 0;
-
-  double worst() const { return std::max(look, voxels); }
-};
-
 int topLevelFor(const FilledVoxels& filled, const DensityLattice& lattice) {
   const double across = largest(filled.bounds().size()) / lattice.spacing;
   return kFinestSplineLevel -
@@ -83,15 +74,15 @@ class DensityFit {
  public:
   /// `start` gives the lattice and the curve.
   DensityFit(const VoxelGrid& source, const FilledVoxels& filled, const GridLimits& limits, const Budget& budget,
-             const DensityField& start, const Backend& backend, const Monitor& monitor)
+             const DensityHead& start, const Backend& backend, const Monitor& monitor)
       : source_(source),
         filled_(filled),
         limits_(limits),
         budget_(budget),
         backend_(backend),
         monitor_(monitor),
-        field_{start.lattice, start.curve},
-        samples_(source, filled, start.lattice, start.curve, limits.measures().look),
+        field_{start},
+        samples_(source, filled, start.lattice, start.curve, limits.measures().look, true),
         inherited_(samples_.sumsOf({}, backend)),
         sums_(inherited_),
         meter_(meterFor(samples_.gridOf(sums_))),
@@ -131,7 +122,7 @@ class DensityFit {
       for (int sweep = 0; sweep < sweeps && (sweep == 0 || mayGoOn(0)); ++sweep, ++steps_)
         terms_.relax(sweep, sweeps, fromNothing);
       publish();
-      const DensityLoads loads = loadsOf(samples_.gridOf(sums_));
+      const DensityLoads loads = measure(samples_.gridOf(sums_));
       stageSeconds_ = watch_.seconds() - start;
       monitor_.progress("training", 0.7 * (1 - std::pow(0.7, stage + 1)));
       stalled_ = change >= kDearEnough && field_.splines.termCount() * kSamplesPerStalledTerm > sums_.size() &&
@@ -155,8 +146,8 @@ class DensityFit {
       publish();
       confine(field_, *previous_, filled_, terms_.finestStep());
       FittedDensity result{encodeDensityField(field_), wholeField(field_, *previous_), prices_};
-      const DensityLoads loads = loadsOf(
-          DensitySampler({{1, std::make_shared<PlacedDensity>(result.whole, source_.header.placement)}}, backend_)
+      const DensityLoads loads = measure(
+          DensitySampler({{1, std::make_shared<SplineDensity>(result.whole, source_.header.placement)}}, backend_)
               .bake(source_.header, {}, {}));
       const auto bytes = static_cast<double>(result.payload.size());
       const double load = loads.worst();
@@ -202,16 +193,7 @@ class DensityFit {
       field_.splines.levels[level] = packedLevel(own.levels[level].terms);
   }
 
-  DensityLoads loadsOf(const VoxelGrid& result) const {
-    // Stands in for the infinite load of a limit of zero.
-    static constexpr double kHopelessLoad = 1e12;
-    const GridError error = meter_.measure(result);
-    const auto squared = [](double found, double limit) {
-      return found == 0 ? 0 : std::min(std::pow(found / limit, 2), kHopelessLoad);
-    };
-    return {limits_.lookLoadOf(error),
-            std::max(squared(error.componentRmse, limits_.rmse), squared(error.worst, limits_.worst))};
-  }
+  DensityLoads measure(const VoxelGrid& result) const { return loadsOf(meter_.measure(result), limits_); }
 
   /// Returns the change in the price of the error that is furthest from its limit.
   double steer(const DensityLoads& loads, double bytes, const Steering& steering) {
@@ -248,27 +230,18 @@ class DensityFit {
   bool stalled_ = false;
 };
 
-bool isWithinReach(const Box3i& bounds, const Vec3i& centre) {
-  const Vec3d middle = centre.as<double>();
-  return largest(highest(bounds.high.as<double>() - middle, middle - bounds.low.as<double>())) <= kWidestDensity / 2.0;
-}
-
 }  // namespace
 
 FittedDensity fitDensity(const VoxelGrid& source, const GridLimits& limits, const Budget& budget,
                          const FittedDensity* previous, const Backend& backend, const Monitor& monitor) {
   const FilledVoxels filled(source);
   if (filled.cubes().empty() || filled.peak() == 0) return {encodeDensityField({})};
-  const Vec3i centre = floorOf(Box3d{filled.bounds().low.as<double>(), filled.bounds().high.as<double>()}.centre());
-  if (!isWithinReach(filled.bounds(), centre)) {
-    throw Error("grid '{}' is over {} voxels across, which is the limit for --storage field; use the default storage",
-                source.header.name(), kWidestDensity);
-  }
+  const Vec3i centre = centreFor(filled.bounds(), source.header);
   const double peak = filled.peak();
   const bool follows = previous != nullptr && !previous->whole.bounds.empty() &&
                        isWithinReach(filled.bounds(), previous->whole.lattice.centre) &&
                        std::abs(std::log(peak / previous->whole.curve.peak)) < std::log(kPeakDrift);
-  DensityField start{{centre, kDensitySpacing}, {peak, kDensityPower}};
+  DensityHead start{{centre, kDensitySpacing}, {peak, kDensityPower}};
   if (follows) start = {previous->whole.lattice, previous->whole.curve};
 
   DensityFit fit(source, filled, limits, budget, start, backend, monitor);

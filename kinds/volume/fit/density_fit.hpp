@@ -7,9 +7,6 @@
 
 namespace skewfield {
 
-/// The voxels that a density field can span along an axis.
-constexpr int kWidestDensity = 3600;
-
 struct FittedDensity {
   std::string payload;  ///< from encodeDensityField
   DensityField whole;

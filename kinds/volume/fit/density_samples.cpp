@@ -47,8 +47,18 @@ bool isNearAVertex(const Vec3d& place) {
 
 }  // namespace
 
+DensityLoads loadsOf(const GridError& error, const GridLimits& limits) {
+  // Stands in for the infinite load of a limit of zero.
+  static constexpr double kHopelessLoad = 1e12;
+  const auto squared = [](double found, double limit) {
+    return found == 0 ? 0 : std::min(std::pow(found / limit, 2), kHopelessLoad);
+  };
+  return {limits.lookLoadOf(error),
+          std::max(squared(error.componentRmse, limits.rmse), squared(error.worst, limits.worst))};
+}
+
 DensitySamples::DensitySamples(const VoxelGrid& source, const FilledVoxels& filled, const DensityLattice& lattice,
-                               const DensityCurve& curve, bool withLook)
+                               const DensityCurve& curve, bool withLook, bool withFarVoxels)
     : header_(source.header), curve_(curve) {
   const VoxelLookup lookup(source);
   VoxelAccessor accessor = lookup.accessor();
@@ -59,7 +69,7 @@ DensitySamples::DensitySamples(const VoxelGrid& source, const FilledVoxels& fill
     const VoxelAccessor::Values values = lookup.valuesOf(low);
     const size_t begin = samples_.size();
     for (uint16_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
-      if (distances[voxel] > kEveryVoxelWithin && (voxel & kOddCoordinates) != 0) continue;
+      if (distances[voxel] > kEveryVoxelWithin && (!withFarVoxels || (voxel & kOddCoordinates) != 0)) continue;
       const double density = distances[voxel] > 0 ? 0 : header_.type.get(values.first + voxel * values.stride);
       points_.push_back(lattice.toUnit((low + voxelOffset(voxel)).as<double>()));
       samples_.push_back({shareOf(density), 0, 1, 0, voxel, distances[voxel]});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kinds/volume/fit/filled_voxels.hpp"
+#include "kinds/volume/fit/grid_limits.hpp"
 #include "kinds/volume/model/density_field.hpp"
 #include "train/spline_descent.hpp"
 
@@ -11,6 +12,16 @@ struct DensityPrices {
   double look = 0;    ///< for a mean square of 1 in the pictures of the look
   double voxels = 0;  ///< for a square of 1 in one voxel
 };
+
+/// Each squared error over its limit.
+struct DensityLoads {
+  double look = 0, voxels = 0;
+
+  double worst() const { return std::max(look, voxels); }
+};
+
+/// The local error is not among them.
+DensityLoads loadsOf(const GridError& error, const GridLimits& limits);
 
 struct DensityResiduals {
   std::vector<WeightedResidual> samples;
@@ -23,10 +34,12 @@ struct DensityResiduals {
 /// between.
 class DensitySamples {
  public:
-  /// The source must outlive it.
+  /// The source must outlive it. Without `withFarVoxels`, it has none past FilledVoxels::kKnownDistance.
   DensitySamples(const VoxelGrid& source, const FilledVoxels& filled, const DensityLattice& lattice,
-                 const DensityCurve& curve, bool withLook);
+                 const DensityCurve& curve, bool withLook, bool withFarVoxels);
 
+  /// In the lattice's unit cube.
+  const std::vector<Vec3f>& points() const { return points_; }
   /// The sum of the splines at each sample.
   std::vector<float> sumsOf(const SplineField& field, const Backend& backend) const;
   /// What is left to fit, weighted by what it costs.

@@ -82,13 +82,6 @@ void FrameFit::useLargeBricks() {
   sort(limits_.traits.components, {head.lattice.offset, kLargeBrickSide});
 }
 
-void FrameFit::setField(int component, std::shared_ptr<const IntegerField> field) {
-  parallelFor(bricks_.size(), [&](size_t brick) {
-    bricks_[brick].fieldOutputs[component] = fieldOutputs(head, *field, bricks_[brick].symbols.layout);
-  });
-  head.channels[component].field = std::move(field);
-}
-
 CodeRequest FrameFit::requestFor(const Quantisation& quantisation, int component, double levels) const {
   const Range& range = head.grid.ranges[component];
   // Each whole number is the middle of a step.
@@ -97,8 +90,7 @@ CodeRequest FrameFit::requestFor(const Quantisation& quantisation, int component
   const std::optional<double>& anchor = quantisation.anchors[component];
   // The true value is one that the type holds, so rounding at most doubles an error.
   CodeRequest request{quantisation.shapes[component], range, std::max(limits_.worst - rounding, limits_.worst / 2),
-                      anchor && range.holds(*anchor) ? anchor : std::nullopt,
-                      head.channels[component].field != nullptr};
+                      anchor && range.holds(*anchor) ? anchor : std::nullopt};
   request.shape.levels = static_cast<float>(levels);
   // Fog wants the edge of a step at its origin, and an anchor the middle of one. Only some levels give both, and
   // between those the error of faint values would jump about.
@@ -116,8 +108,8 @@ CodeRequest FrameFit::requestFor(const Quantisation& quantisation, int component
 void FrameFit::setExactSymbols(ChannelCode& code, int component) const {
   const GridHeader& header = head.grid.header;
   const Range& range = head.grid.ranges[component];
-  // Fog and a level set run on into their inactive values. A velocity stops dead, and a residual knows nothing of them.
-  code.alphabet.continuous = header.type.components == 1 && !head.channels[component].field;
+  // Fog and a level set run on into their inactive values. A velocity stops dead.
+  code.alphabet.continuous = header.type.components == 1;
   for (const int which : {0, 1}) {
     const VoxelTag tag = head.exactTags[which];
     const double value = header.type.get(
@@ -135,32 +127,20 @@ void FrameFit::quantise(int component, const CodeRequest& request) {
   const CurveInverse inverse(code.curve);
   const ValueType type = head.grid.header.type;
   const size_t bytes = type.bytes();
-  std::vector<Range> ends(bricks_.size());
   parallelFor(bricks_.size(), [&](size_t index) {
     Brick& brick = bricks_[index];
-    auto& [base, places] = brick.channels[component];
-    base = fieldPlaces(code, brick.fieldOutputs[component]);
+    ChannelPlaces& places = brick.places[component];
     std::vector<Cell>& cells = brick.symbols.cells[component];
     cells.resize(brick.symbols.layout.tags.size());
     places.resize(brick.symbols.layout.fittedCount());
     uint16_t* next = places.data();
-    int lowest = kMaxSymbols, highest = -kMaxSymbols;
-    forFittedTags(brick.symbols.layout.tags, [&, &base = base](size_t voxel) {
+    forFittedTags(brick.symbols.layout.tags, [&](size_t voxel) {
       const int32_t place =
-          inverse(type.get(&brick.source[voxel / kBlockVoxels]->values[voxel % kBlockVoxels * bytes], component)) -
-          (base.empty() ? 0 : base[voxel]);
-      const int step = place >> kPlaceBits;
-      cells[voxel] = cellOf(step);
+          inverse(type.get(&brick.source[voxel / kBlockVoxels]->values[voxel % kBlockVoxels * bytes], component));
+      cells[voxel] = cellOf(place >> kPlaceBits);
       *next++ = static_cast<uint16_t>(place);
-      lowest = std::min(lowest, step), highest = std::max(highest, step);
     });
-    ends[index] = {1.0 * lowest, 1.0 * highest};
   });
-  if (request.overField) {
-    code.firstStep = static_cast<int>(std::ranges::min(ends, {}, &Range::low).low);
-    code.alphabet.symbols = static_cast<int>(std::ranges::max(ends, {}, &Range::high).high) + 1 - code.firstStep;
-    code.alphabet.zero = std::clamp(-code.firstStep, 0, code.alphabet.symbols - 1);
-  }
   setExactSymbols(code, component);
   const std::array<Cell, kMaxTags> exact = cellsOfTags(head, component);
   parallelFor(bricks_.size(), [&](size_t index) {
@@ -185,7 +165,7 @@ GuideBricks FrameFit::guidesOf(size_t brick) const {
 }
 
 BrickPlanes FrameFit::planesOf(size_t brick, int component) const {
-  return {head, bricks_[brick].symbols, component, guidesOf(brick), bricks_[brick].channels[component].base};
+  return {head, bricks_[brick].symbols, component, guidesOf(brick), {}};
 }
 
 void FrameFit::reconstruct(int component, VoxelGrid& result) {
@@ -196,7 +176,7 @@ void FrameFit::reconstruct(int component, VoxelGrid& result) {
   std::mutex mutex;
   parallelFor(bricks_.size(), [&](size_t index) {
     const BrickSymbols& symbols = bricks_[index].symbols;
-    const std::vector<uint16_t>& places = bricks_[index].channels[component].places;
+    const std::vector<uint16_t>& places = bricks_[index].places[component];
     if (code.rawBits > 0) {
       details[index].resize(places.size());
       std::ranges::transform(places, details[index].begin(), [&](uint16_t place) {
@@ -222,7 +202,7 @@ void FrameFit::reconstruct(int component, VoxelGrid& result) {
   const Dequantiser dequantiser(code);
   parallelFor(bricks_.size(), [&](size_t index) {
     const Brick& brick = bricks_[index];
-    setFittedValues(head, dequantiser, brick.symbols, component, brick.channels[component].base, details[index],
+    setFittedValues(head, dequantiser, brick.symbols, component, {}, details[index],
                     std::span(result.blocks).subspan(brick.firstBlock, brick.source.size()));
   });
 }
@@ -288,8 +268,7 @@ size_t FrameFit::addToSample(ChannelSample& sample, int component, size_t stride
     BrickPlanes brick = planesOf(index * stride, component);
     std::vector<uint32_t> fitted = brick.fittedCells(),
                           coded = topology ? brick.cellsWhereFitted(codedTagsOf(head, own.symbols.layout)) : fitted;
-    planes[index] = {std::move(brick.planes), std::move(coded), std::move(fitted), own.channels[component].places,
-                     topology};
+    planes[index] = {std::move(brick.planes), std::move(coded), std::move(fitted), own.places[component], topology};
   });
   size_t voxels = 0;
   for (size_t index = 0; index < count; ++index) {
@@ -333,10 +312,9 @@ std::string FrameFit::encode() const {
     encoders.emplace_back(*head.channels[component].linear);
   parallelFor(bricks_.size(), [&](size_t index) {
     const Brick& brick = bricks_[index];
-    encoded[index] =
-        head.isLinear()
-            ? encodeLinearBrick(head, brick.symbols, brick.literals, brick.channels, guidesOf(index)[0], encoders)
-            : encodeBrick(head, brick.symbols, brick.literals, brick.channels, guidesOf(index));
+    encoded[index] = head.isLinear() ? encodeLinearBrick(head, brick.symbols, brick.literals, brick.places,
+                                                         guidesOf(index)[0], encoders)
+                                     : encodeBrick(head, brick.symbols, brick.literals, brick.places, guidesOf(index));
   });
   return encodeBrickGrid(head, encoded);
 }

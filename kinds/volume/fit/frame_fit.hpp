@@ -38,8 +38,6 @@ class FrameFit {
   /// Once it has rested, if the search took every measure.
   const std::optional<Measurement>& measurement() const { return measurement_; }
 
-  /// Gives a component the field that its symbols count from.
-  void setField(int component, std::shared_ptr<const IntegerField> field);
   /// Quantises with the fewest levels that keep to the limits, given the channels' correction networks. A load from
   /// `closeEnough` to 1 will do. False if none do.
   bool search(const Quantisation& quantisation, double firstLevels, double closeEnough);
@@ -73,8 +71,7 @@ class FrameFit {
     std::string literals;
     std::vector<const VoxelBlock*> source;
     size_t firstBlock = 0;  ///< in the result
-    std::array<ChannelPlaces, 3> channels;
-    std::array<std::vector<int32_t>, 3> fieldOutputs;
+    std::array<ChannelPlaces, 3> places;
   };
   /// The grid as it would decode, and its meter.
   struct Trial {

@@ -1,11 +1,8 @@
 #include "kinds/volume/fit/track_fit.hpp"
 
 #include <map>
-#include <numeric>
-#include <set>
 
-#include "codec/field/field_codec.hpp"
-#include "kinds/volume/fit/base_field.hpp"
+#include "kinds/volume/fit/grid_motion.hpp"
 
 namespace skewfield {
 namespace {
@@ -31,37 +28,15 @@ constexpr double kMaxSteadyMotion = 0.5;
 /// a grid that is not large takes large bricks.
 constexpr double kMinBytesPerBrick = 200;
 constexpr size_t kMaxVoxelsForLargeBricks = 4'000'000;
-/// A field is tried where values take under this many bits each.
-constexpr double kMaxBitsForAField = 0.5;
-/// They must also take more bytes in all than a field's fixed costs.
-constexpr double kMinBytesForAField = 600;
-/// The share of a track's budget and progress that its networks get.
-constexpr double kPlainShare = 0.45;
-/// A field has from there until this share, and the networks over that field have the rest.
-constexpr double kFieldUntil = 0.85;
-/// Of what the networks get, this share is for the one that corrects values.
+/// This share of a track's budget is for the network that corrects values.
 constexpr double kCorrectionShare = 0.3;
 
-size_t totalOf(const std::vector<std::string>& payloads) {
-  return std::transform_reduce(payloads.begin(), payloads.end(), size_t{0}, std::plus<>(),
-                               [](const std::string& payload) { return payload.size(); });
+bool isSteady(const Track& track) {
+  std::vector<const VoxelGrid*> grids;
+  for (const FrameFit* frame : track.frames) grids.push_back(&frame->source());
+  return grids.size() > 1 &&
+         voxelsPerFrame(grids, track.frames.back()->limits().traits.components[0].ordinary.span()) < kMaxSteadyMotion;
 }
-
-/// For going back after an attempt that did not pay.
-class SavedFrames {
- public:
-  explicit SavedFrames(const Track& track) : track_(track) {
-    for (const FrameFit* frame : track.frames) frames_.push_back(*frame);
-  }
-
-  void restore() const {
-    for (size_t index = 0; index < frames_.size(); ++index) *track_.frames[index] = frames_[index];
-  }
-
- private:
-  const Track& track_;
-  std::vector<FrameFit> frames_;
-};
 
 class TrackFit {
  public:
@@ -77,7 +52,6 @@ class TrackFit {
     family_ = most > kMaxWideVoxels ? NetworkFamily::VoxelsNarrow : NetworkFamily::Voxels;
   }
 
-  /// Over the frames' fields, if they have any.
   std::vector<std::string> run(const Tuner& tuner) {
     start();
     if (suitsLargeBricks(tuner)) {
@@ -87,21 +61,14 @@ class TrackFit {
     return pass(tuner);
   }
 
+ private:
   /// The frames that are not kept exactly.
   std::vector<FrameFit*> coded() const {
     std::vector<FrameFit*> frames = track_.frames;
     std::erase_if(frames, [](const FrameFit* frame) { return frame->head.channels.empty(); });
     return frames;
   }
-  /// Of each component, over the extent of the curve.
-  const std::vector<double>& errors() const { return errors_; }
 
-  bool mayGainFromAField() const {
-    return valueBytes_ >= kMinBytesForAField * components_ && bitsPerValue() < kMaxBitsForAField &&
-           !coded()[0]->limits().stepsAreWhole() && suitsAField(coded());
-  }
-
- private:
   void start() {
     for (int component = 0; component < components_; ++component)
       setNetworks(component, {defaultNetwork(shapeOf(NetworkRole::Symbols, component)),
@@ -112,8 +79,7 @@ class TrackFit {
   bool suitsLargeBricks(const Tuner& tuner) {
     double bricks = 0, bytes = 0;
     for (const FrameFit* frame : coded()) {
-      if (frame->guides[0] != nullptr || frame->head.hasField() || frame->blockVoxels() > kMaxVoxelsForLargeBricks)
-        return false;
+      if (frame->guides[0] != nullptr || frame->blockVoxels() > kMaxVoxelsForLargeBricks) return false;
       bricks += static_cast<double>(frame->head.bricks.size());
     }
     if (stride_ > 1 || bricks <= static_cast<double>(coded().size())) return false;
@@ -121,12 +87,6 @@ class TrackFit {
       bytes += sample.bytes(networks_.at(component).symbols, false);
     });
     return bytes < kMinBytesPerBrick * bricks;
-  }
-
-  double bitsPerValue() const {
-    double values = 0;
-    for (const FrameFit* frame : coded()) values += static_cast<double>(frame->fittedVoxels()) * components_;
-    return 8 * valueBytes_ / values;
   }
 
   /// Trains the networks on the symbols as they stand, and settles the levels between the two.
@@ -142,24 +102,19 @@ class TrackFit {
       setNetworks(component, std::move(networks));
     });
     quantise(family_ == NetworkFamily::VoxelsNarrow ? kLargeFinalLoad : kFinalLoad);
-    valueBytes_ = 0;
-    errors_.clear();
     forComponents(tuner.part(kCorrectionShare, 1), [&](int component, const ChannelSample& sample, const Tuner& own) {
       const ChannelNetworks networks{chooseSymbolNetwork(shapeOf(NetworkRole::Symbols, component), sample, own),
                                      networks_.at(component).correction};
       setNetworks(component, networks);
-      const double values = sample.bytes(networks.symbols, false);
-      if (component == 0) chooseTopology((sample.bytes(networks.symbols) - values) * sample.share);
-      valueBytes_ += values;
-      errors_.push_back(std::sqrt(estimateError(networks.correction ? &*networks.correction : nullptr, sample.planes)) /
-                        coded()[coded().size() / 2]->levels());
+      if (component == 0)
+        chooseTopology((sample.bytes(networks.symbols) - sample.bytes(networks.symbols, false)) * sample.share);
     });
     return encode();
   }
 
   NetworkShape shapeOf(NetworkRole role, int component) const {
-    const bool guided = std::ranges::any_of(
-        track_.frames, [](const FrameFit* frame) { return frame->guides[0] != nullptr || frame->head.hasField(); });
+    const bool guided =
+        std::ranges::any_of(track_.frames, [](const FrameFit* frame) { return frame->guides[0] != nullptr; });
     return {role, family_, {guided || component > 0, track_.temporal && track_.frames.size() > 1}};
   }
 
@@ -217,18 +172,13 @@ class TrackFit {
   std::vector<std::string> encode() {
     std::vector<std::string> payloads;
     std::optional<size_t> first, before;
-    const BrickHead* fieldOwner = nullptr;
-    size_t fieldPlace = 0;
     for (size_t index = 0; index < track_.frames.size(); ++index) {
       FrameFit& frame = *track_.frames[index];
       frame.rest();
       if (!frame.head.channels.empty()) {
         const size_t place = track_.places[index];
-        if (fieldOwner == nullptr || fieldOwner->channels[0].field != frame.head.channels[0].field)
-          std::tie(fieldOwner, fieldPlace) = std::pair(&frame.head, place);
         frame.head.links.previous = frame.guides[1] != nullptr ? place - *before : 0;
         frame.head.links.networks = place - first.value_or(place);
-        frame.head.links.fields = frame.head.hasField() ? place - fieldPlace : 0;
         first = first.value_or(place);
         before = place;
       }
@@ -242,34 +192,9 @@ class TrackFit {
   int components_;
   size_t stride_;
   NetworkFamily family_;
-  bool steady_ = track_.frames.size() > 1 && voxelsPerFrame(track_.frames) < kMaxSteadyMotion;
+  bool steady_ = isSteady(track_);
   std::map<int, ChannelNetworks> networks_;
-  double valueBytes_ = 0;
-  std::vector<double> errors_;
 };
-
-/// One field for a temporal track, and otherwise one for each frame.
-bool addFields(const Track& track, const TrackFit& fit, const Quantisation& quantisation, const Tuner& tuner) {
-  const std::vector<FrameFit*> frames = fit.coded();
-  if (track.temporal) return addBaseFields(frames, quantisation, fit.errors(), tuner);
-  const auto count = static_cast<double>(frames.size());
-  for (size_t index = 0; index < frames.size(); ++index) {
-    if (!addBaseFields({&frames[index], 1}, quantisation, fit.errors(),
-                       tuner.part(static_cast<double>(index) / count, static_cast<double>(index + 1) / count)))
-      return false;
-  }
-  return true;
-}
-
-size_t fieldBytes(const std::vector<FrameFit*>& frames) {
-  std::set<const IntegerField*> fields;
-  size_t bytes = 0;
-  for (const FrameFit* frame : frames) {
-    for (const BrickChannel& channel : frame->head.channels)
-      bytes += fields.insert(channel.field.get()).second ? encodeField(channel.field->field()).size() : 0;
-  }
-  return bytes;
-}
 
 }  // namespace
 
@@ -282,19 +207,9 @@ std::vector<std::string> fitTrack(const Track& track, std::optional<CurveChoice>
     }
     curve = chooseCurve(*track.frames[track.frames.size() / 2], ranges, {}, tuner.monitor);
   }
-  TrackFit fit(track, *curve);
-  std::vector<std::string> plain = fit.run(tuner.part(0, kPlainShare));
+  std::vector<std::string> payloads = TrackFit(track, *curve).run(tuner);
   curve->levels = track.frames[0]->levels() > 0 ? track.frames[0]->levels() : curve->levels;
-  if (!tuner.trains || tuner.monitor.stopped() || fit.coded().empty() || !fit.mayGainFromAField()) return plain;
-
-  const SavedFrames saved(track);
-  if (addFields(track, fit, curve->quantisation, tuner.part(kPlainShare, kFieldUntil)) &&
-      fieldBytes(fit.coded()) < totalOf(plain)) {
-    std::vector<std::string> overFields = fit.run(tuner.part(kFieldUntil, 1));
-    if (totalOf(overFields) < totalOf(plain)) return overFields;
-  }
-  saved.restore();
-  return plain;
+  return payloads;
 }
 
 }  // namespace skewfield

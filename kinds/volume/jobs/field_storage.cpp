@@ -1,6 +1,7 @@
 #include "kinds/volume/jobs/field_storage.hpp"
 
 #include "kinds/volume/jobs/volume_options.hpp"
+#include "train/fit_field.hpp"
 
 namespace skewfield {
 namespace {
@@ -37,10 +38,9 @@ std::string whyNotADensity(const VoxelGrid& grid, double& filled) {
 }  // namespace
 
 bool wantsFieldStorage(const Options& options) {
-  if (options[kStorage] == Storage::Faces) throw UsageError("--storage faces applies to a mesh");
-  if (options[kStorage] != Storage::Field) return false;
+  if (!asksForAField(options)) return false;
   if (options.has(kEffort)) throw UsageError("--effort applies to voxels, not to --storage field");
-  if (latticeOf(options) == Lattice::Grid) throw UsageError("--storage field has only the simplex lattice");
+  basisOf(options);
   return true;
 }
 
@@ -57,21 +57,39 @@ double surveyDensity(const VoxelGrid& grid, const std::string& label) {
 FieldAllowance::FieldAllowance(const Tuner& tuner, size_t headerBytes, double work)
     : tuner_(tuner), allWork_(std::max(work, 1.0)), workLeft_(work), bytes_(headerBytes) {}
 
+Tuner FieldAllowance::take(double work) {
+  const double share = work < workLeft_ ? work / workLeft_ : 1, done = 1 - workLeft_ / allWork_;
+  workLeft_ -= work;
+  FitSettings settings = tuner_.settings;
+  settings.budget = settings.budget.part(share, {bytes_, watch_.seconds(), tuner_.stepsTaken});
+  return {settings, tuner_.backend, tuner_.monitor.part(done, done + work / allWork_), tuner_.stepsTaken};
+}
+
 FittedDensity FieldAllowance::fit(const VoxelGrid& grid, double work, const GridLimits& limits,
                                   const FittedDensity* previous) {
-  const double share = work < workLeft_ ? work / workLeft_ : 1, done = 1 - workLeft_ / allWork_;
-  const Budget own = tuner_.settings.budget.part(share, {bytes_, watch_.seconds(), tuner_.stepsTaken});
-  FittedDensity fitted =
-      fitDensity(grid, limits, own, previous, tuner_.backend, tuner_.monitor.part(done, done + work / allWork_));
-  workLeft_ -= work;
+  const Tuner own = take(work);
+  FittedDensity fitted = fitDensity(grid, limits, own.settings.budget, previous, own.backend, own.monitor);
   bytes_ += fitted.payload.size();
-  tuner_.stepsTaken += fitted.steps;
+  own.stepsTaken += fitted.steps;
   return fitted;
+}
+
+std::vector<std::string> FieldAllowance::fitNeural(std::span<const DensityFrame> frames, double work) {
+  const Tuner own = take(work);
+  DensityTask task(frames, own.settings);
+  std::vector<std::string> payloads(frames.size(), encodeDensityField({}));
+  if (!task.empty()) {
+    const FittedField fitted = fitField(task, task.goal(), own.settings.budget, own.backend, own.monitor);
+    payloads = task.payloadsOf(fitted.field);
+    own.stepsTaken += fitted.steps;
+  }
+  for (const std::string& payload : payloads) bytes_ += payload.size();
+  return payloads;
 }
 
 void sayFieldsFallShort(Job& job) {
   job.monitor().note(
-      "a field alone did not reach the target; it is smooth, and cannot follow edges or grain one voxel wide. The "
+      "a field alone did not reach the target; it cannot always follow edges or grain one voxel wide. The "
       "default storage, --storage voxels, can");
 }
 

@@ -3,6 +3,7 @@
 
 #include "jobs/job.hpp"
 #include "kinds/volume/fit/density_fit.hpp"
+#include "kinds/volume/fit/density_task.hpp"
 #include "train/learned/network_choice.hpp"
 
 namespace skewfield {
@@ -20,8 +21,13 @@ class FieldAllowance {
   FieldAllowance(const Tuner& tuner, size_t headerBytes, double work);
 
   FittedDensity fit(const VoxelGrid& grid, double work, const GridLimits& limits, const FittedDensity* previous);
+  /// One neural field for all the frames. Returns a payload for each.
+  std::vector<std::string> fitNeural(std::span<const DensityFrame> frames, double work);
 
  private:
+  /// Takes the share of so much work.
+  Tuner take(double work);
+
   const Tuner& tuner_;
   double allWork_, workLeft_;
   Stopwatch watch_;

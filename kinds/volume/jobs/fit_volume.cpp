@@ -65,6 +65,8 @@ class VolumeFit {
   }
 
   std::string encodeFields(const Tuner& tuner) {
+    const bool neural = basisOf(options_) == Basis::Linear;
+    const Chunk& codec = neural ? kNeuralGridChunk : kFieldGridChunk;
     // Every grid is checked before any is fitted. Until then, a byte stands in for its field.
     std::vector<EncodedGrid> grids;
     std::vector<double> work;
@@ -72,14 +74,15 @@ class VolumeFit {
       work.push_back(surveyDensity(grid(index), labels_[index]));
       grids.push_back({grid(index).header, "?"});
     }
-    FieldAllowance allowance(tuner,
-                             encodeVolumeFile(source_.metadata, grids, kFieldGridChunk, carried_, pieces_).size(),
+    FieldAllowance allowance(tuner, encodeVolumeFile(source_.metadata, grids, codec, carried_, pieces_).size(),
                              std::accumulate(work.begin(), work.end(), 0.0));
     for (size_t index = 0; index < grids.size(); ++index) {
       limits_[index] = limitsFor(grid(index), labels_[index], options_);
-      grids[index].payload = allowance.fit(grid(index), work[index], limits_[index].value(), nullptr).payload;
+      const DensityFrame frame{&grid(index), &limits_[index].value()};
+      grids[index].payload = neural ? allowance.fitNeural({&frame, 1}, work[index])[0]
+                                    : allowance.fit(*frame.source, work[index], *frame.limits, nullptr).payload;
     }
-    return encodeVolumeFile(source_.metadata, grids, kFieldGridChunk, carried_, pieces_);
+    return encodeVolumeFile(source_.metadata, grids, codec, carried_, pieces_);
   }
 
   Attempt encode(double errorScale, KnownCurves& curves, const Tuner& tuner) {

@@ -4,6 +4,7 @@
 
 #include "core/voxels/voxel_lookup.hpp"
 #include "kinds/volume/model/field_grid.hpp"
+#include "kinds/volume/model/spline_density.hpp"
 
 namespace skewfield {
 namespace {
@@ -33,7 +34,7 @@ void addPlacement(io::ShaderModel& shader, const Placement& placement, const Vec
                turned(linear.toIndex(cubeCorner(1 << axis).as<double>())).as<float>());
 }
 
-io::ShaderModel shaderOfField(const PlacedDensity& density, const Placement& placement) {
+io::ShaderModel shaderOfField(const SplineDensity& density, const Placement& placement) {
   io::ShaderModel shader;
   addPlacement(shader, placement, density.lattice().centre,
                [&](const Vec3d& offset) { return density.lattice().skewed(offset); });
@@ -104,7 +105,8 @@ io::ShaderModel gridShaderOf(const StoredGrid& grid, const Backend& backend) {
   if (!header.type.isReal() || header.type.components != 1 || header.placement.frustum)
     throw Error("a shader takes a grid of floats or doubles that is not a frustum; bake '{}' to .ktx2 or .dds",
                 header.name());
-  const std::shared_ptr<const PlacedDensity> density = densityOf(grid);
+  // A network is too slow for a shader, so a neural field goes as its voxels.
+  const auto density = std::dynamic_pointer_cast<const SplineDensity>(densityOf(grid));
   return density ? shaderOfField(*density, header.placement) : shaderOfVoxels(grid.decode(backend));
 }
 

@@ -203,7 +203,7 @@ const Kind& volumeKind() {
       .sourceName = "a volume",
       .modelName = "a volume",
       .inputs = ".vdb, .nvdb",
-      .options = {{Command::Fit, {&kStorage, &kEffort, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata}},
+      .options = {{Command::Fit, {&kStorage, &kBasis, &kEffort, &kLook, &kPsnr, &kMaxError, &kGrid, &kMetadata}},
                   {Command::Bake, {&kVoxelSize, &kAs, &kGrid, &kCrop, &kCompression, &kBits}},
                   {Command::Eval, {&kPicture}},
                   {Command::Render, {&kGrid}},

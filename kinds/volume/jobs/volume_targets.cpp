@@ -134,7 +134,7 @@ std::vector<std::string> gridsNamedBy(const Options& options) {
 
 Tuner tunerFor(Job& job, const FitSettings& settings, const Options& options, Effort effort, const Monitor& monitor,
                long& steps) {
-  const bool trains = effort == Effort::Small || options[kStorage] == Storage::Field;
+  const bool trains = effort == Effort::Small || asksForAField(options);
   return {settings, trains ? job.trainingBackend() : job.backend(), monitor, steps};
 }
 

@@ -20,8 +20,7 @@ DensityField wholeField(DensityField field, const PackedSplines& previous) {
   return field;
 }
 
-std::string encodeDensityField(const DensityField& field) {
-  ByteWriter writer;
+void putDensityHead(ByteWriter& writer, const DensityHead& field) {
   writer.putVarint(field.inheritedLevels);
   for (int axis = 0; axis < 3; ++axis) writer.putSigned(field.lattice.centre[axis]);
   writer.put(field.lattice.spacing);
@@ -32,12 +31,17 @@ std::string encodeDensityField(const DensityField& field) {
     writer.putSigned(std::llround(std::floor(field.bounds.low[axis])) - field.lattice.centre[axis]);
     writer.putSigned(std::llround(std::ceil(field.bounds.high[axis])) - field.lattice.centre[axis]);
   }
+}
+
+std::string encodeDensityField(const DensityField& field) {
+  ByteWriter writer;
+  putDensityHead(writer, field);
   putPackedSplines(writer, field.splines);
   return writer.bytes();
 }
 
-DensityField getDensityHead(ByteReader& reader) {
-  DensityField field{.inheritedLevels = static_cast<int>(reader.getCount(kSplineLevels, "inherited levels"))};
+DensityHead getDensityHead(ByteReader& reader) {
+  DensityHead field{.inheritedLevels = static_cast<int>(reader.getCount(kSplineLevels, "inherited levels"))};
   for (int axis = 0; axis < 3; ++axis) field.lattice.centre[axis] = static_cast<int>(reader.getSigned(INT32_MAX));
   const float spacing = field.lattice.spacing = reader.get<float>();
   const auto [peak, power] = field.curve = {reader.get<double>(), reader.get<float>()};
@@ -56,7 +60,7 @@ DensityField getDensityHead(ByteReader& reader) {
 
 DensityField decodeDensityField(std::string_view bytes) {
   ByteReader reader(bytes);
-  DensityField field = getDensityHead(reader);
+  DensityField field{getDensityHead(reader)};
   field.splines = getPackedSplines(reader);
   return field;
 }

@@ -46,21 +46,25 @@ struct DensityCurve {
   double densityAt(float sum) const { return sum > kDensityFloor ? peak * std::pow(sum - kDensityFloor, power) : 0; }
 };
 
-struct DensityField {
+/// What a density field of either basis starts with.
+struct DensityHead {
   DensityLattice lattice;
   DensityCurve curve;
   Box3d bounds;  ///< in voxels; it holds all of the density
-  /// In a sequence, so many of the coarsest levels of the frame before are still to be added to `splines`.
+  /// In a sequence, so many of the coarsest levels of the frame before are still to be added to this one's.
   int inheritedLevels = 0;
+};
+
+struct DensityField : DensityHead {
   PackedSplines splines;
 };
 
 /// The same field with nothing left to inherit.
 DensityField wholeField(DensityField field, const PackedSplines& previous);
 
+void putDensityHead(ByteWriter& writer, const DensityHead& field);
+DensityHead getDensityHead(ByteReader& reader);
 std::string encodeDensityField(const DensityField& field);
-/// All but the splines, which follow.
-DensityField getDensityHead(ByteReader& reader);
 DensityField decodeDensityField(std::string_view bytes);
 
 }  // namespace skewfield

@@ -8,7 +8,7 @@ namespace skewfield {
 
 DensitySampler::DensitySampler(std::vector<WeightedDensity> parts, const QueryBackend& backend)
     : parts_(std::move(parts)) {
-  for (const WeightedDensity& part : parts_) evaluators_.push_back(backend.nodeEvaluator(part.density->nodes()));
+  for (const WeightedDensity& part : parts_) evaluators_.push_back(part.density->evaluator(backend));
 }
 
 Box3d DensitySampler::bounds() const {

@@ -1,5 +1,8 @@
 #include "kinds/volume/model/field_grid.hpp"
 
+#include "kinds/volume/model/neural_density.hpp"
+#include "kinds/volume/model/spline_density.hpp"
+
 namespace skewfield {
 namespace {
 
@@ -53,27 +56,51 @@ class FieldVoxels final : public DensityVoxels {
 
   /// From its head alone, so that the bounds of a whole sequence take no decoding.
   Box3d bounds(const QueryBackend& /*backend*/) const override {
-    const std::string bytes = read_();
-    ByteReader reader(bytes);
     Box3d box;
-    for (const Vec3d& corner : worldCorners(header_.placement, getDensityHead(reader).bounds)) box.include(corner);
+    for (const Vec3d& corner : worldCorners(header_.placement, densityHeadOf(read_()).bounds)) box.include(corner);
     return box;
   }
 
   std::shared_ptr<const PlacedDensity> density() const {
     std::shared_ptr<const PlacedDensity> density = density_.lock();
     if (density) return density;
-    density_ = density = cache_.get<PlacedDensity>(place_, 0, [&] {
-      DensityField field = takeField();
-      PlacedDensity placed(field, header_.placement);
-      if (followed_) kept_ = std::move(field);
-      return placed;
-    });
+    if (!neural_) neural_ = isNeuralField(read_());
+    density = *neural_ ? std::shared_ptr<const PlacedDensity>(network()) : splines();
+    density_ = density;
     return density;
   }
 
  private:
   std::vector<WeightedDensity> parts() const override { return {{1, density()}}; }
+
+  std::shared_ptr<const SplineDensity> splines() const {
+    return cache_.get<SplineDensity>(place_, 0, [&] {
+      DensityField field = takeField();
+      SplineDensity placed(field, header_.placement);
+      if (followed_) kept_ = std::move(field);
+      return placed;
+    });
+  }
+
+  std::shared_ptr<const NeuralDensity> network() const {
+    return cache_.get<NeuralDensity>(place_, 0, [&] {
+      NeuralField density = decodeNeuralField(read_());
+      if (!density.field) density.field = inheritedField();
+      if (followed_) shared_ = density.field;
+      return NeuralDensity(std::move(density), header_.placement);
+    });
+  }
+
+  /// The frames before are not placed for it.
+  std::shared_ptr<const Field> inheritedField() const {
+    for (const FieldVoxels* earlier = previous_.get(); earlier != nullptr; earlier = earlier->previous_.get()) {
+      if (earlier->shared_) return earlier->shared_;
+      const std::string bytes = earlier->read_();
+      if (!isNeuralField(bytes)) break;
+      if (densityHeadOf(bytes).inheritedLevels == 0) return earlier->shared_ = decodeNeuralField(bytes).field;
+    }
+    throw Error("the file is damaged: a field inherits from a frame that is not there");
+  }
 
   DensityField takeField() const {
     if (kept_) return std::exchange(kept_, std::nullopt).value();
@@ -91,6 +118,8 @@ class FieldVoxels final : public DensityVoxels {
   std::shared_ptr<const FieldVoxels> previous_;
   mutable bool followed_ = false;
   mutable std::optional<DensityField> kept_;  ///< until the next frame takes it, so that a run decodes each frame once
+  mutable std::optional<bool> neural_;
+  mutable std::shared_ptr<const Field> shared_;  ///< so that a chunk decodes it once
   mutable std::weak_ptr<const PlacedDensity> density_;
 };
 

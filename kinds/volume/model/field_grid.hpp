@@ -6,8 +6,8 @@
 
 namespace skewfield {
 
-/// `read` gives what encodeDensityField wrote. `previous` is the grid that it may inherit from, or null. `place` tells
-/// it from the other grids of its chunk.
+/// `read` gives what encodeDensityField or encodeNeuralField wrote. `previous` is the grid that it may inherit from, or
+/// null. `place` tells it from the other grids of its chunk.
 StoredGrid fieldGrid(const GridHeader& header, uint64_t bytes, std::function<std::string()> read,
                      const ChunkCache& cache, size_t place = 0, const StoredGrid* previous = nullptr);
 /// One that no file holds.

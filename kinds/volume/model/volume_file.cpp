@@ -16,10 +16,11 @@ StoredGrid openBricks(const Container& file, size_t index, const GridHeader& hea
   return brickGrid(set, header, file.payload(index, Codec));
 }
 
+template <const Chunk& Codec>
 StoredGrid openField(const Container& file, size_t index, const GridHeader& header,
                      const std::shared_ptr<GridSet>& /*set*/) {
   return fieldGrid(
-      header, file.bytesOf(index), [file, index] { return file.read(index, kFieldGridChunk); }, file.cacheOf(index));
+      header, file.bytesOf(index), [file, index] { return file.read(index, Codec); }, file.cacheOf(index));
 }
 
 StoredGrid openRegions(const Container& file, size_t index, const GridHeader& header,
@@ -30,7 +31,8 @@ StoredGrid openRegions(const Container& file, size_t index, const GridHeader& he
 
 constexpr Decoder<GridDecoder> kGridDecoders[] = {{kGridChunk, openBricks<kGridChunk>},
                                                   {kFastGridChunk, openBricks<kFastGridChunk>},
-                                                  {kFieldGridChunk, openField},
+                                                  {kFieldGridChunk, openField<kFieldGridChunk>},
+                                                  {kNeuralGridChunk, openField<kNeuralGridChunk>},
                                                   {kFormat1GridChunk, openRegions}};
 
 }  // namespace

@@ -37,7 +37,7 @@ namespace detail {
 template <typename T, typename Use>
 void forOwnEntries(T* matrix, unsigned stride, bool byRows, Use use) {
   emulator::require(reinterpret_cast<uintptr_t>(matrix) % 32 == 0, "a WMMA matrix must be aligned to 32 bytes");
-  emulator::require(stride * sizeof(T) % 16 == 0, "a WMMA stride must be a multiple of 16 bytes");
+  emulator::require(stride * sizeof(T) % 32 == 0, "a WMMA stride must be a multiple of 32 bytes");
   const unsigned lane = emulator::lane();
   for (int entry = 0; entry < 8; ++entry) {
     const unsigned row = placeOf(lane, entry) / 16, column = placeOf(lane, entry) % 16;

@@ -41,6 +41,8 @@ namespace {
 
 using Allocations = std::map<const char*, size_t>;
 
+/// Only the first card is emulated, and work that goes to another is refused.
+thread_local int currentDevice = 0;
 std::mutex mutex;
 Allocations onDevice, pinned;
 /// Never freed, because an event may outlive its stream.
@@ -82,6 +84,7 @@ cudaError_t allocate(Allocations& allocations, void** memory, size_t bytes) {
   const std::scoped_lock lock(mutex);
   size_t total = bytes;
   for (const auto& allocation : allocations) total += allocation.second;
+  if (currentDevice != 0) return cudaErrorInvalidValue;
   if (total > machine.memory || posix_memalign(memory, 256, bytes) != 0) return cudaErrorMemoryAllocation;
   ++machine.allocations;
   std::memset(*memory, 0xff, bytes);
@@ -107,6 +110,7 @@ bool isIn(const Allocations& allocations, const void* memory, size_t bytes) {
 void reset() {
   dropQueuedWork();
   machine = {};
+  currentDevice = 0;
 }
 
 cudaError_t enqueueKernel(const cudaLaunchConfig_t& config, const void* kernel, std::function<void()> thread) {
@@ -115,6 +119,7 @@ cudaError_t enqueueKernel(const cudaLaunchConfig_t& config, const void* kernel, 
       threads % kWarpSize != 0 || config.dynamicSmemBytes > kMaxSharedBytes) {
     return cudaErrorInvalidConfiguration;
   }
+  if (currentDevice != 0) return cudaErrorInvalidValue;
   if (machine.failsLaunches || isLost()) return cudaErrorLaunchFailure;
   ++machine.launches;
   machine.kernels.insert(kernel);
@@ -144,12 +149,24 @@ cudaError_t cudaGetDeviceCount(int* count) {
                                          : cudaSuccess;
 }
 
+cudaError_t cudaGetDevice(int* device) {
+  *device = currentDevice;
+  return cudaSuccess;
+}
+
+cudaError_t cudaSetDevice(int device) {
+  if (device >= machine.cards) return cudaErrorInvalidValue;
+  currentDevice = device;
+  return cudaSuccess;
+}
+
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
   *properties = {"emulated card", machine.capability / 10, machine.capability % 10, 5};
   return cudaSuccess;
 }
 
 cudaError_t cudaDeviceSynchronize() {
+  if (currentDevice != 0) return cudaErrorInvalidValue;
   return waitFor([] {
     for (EmulatedStream& stream : streams) stream.runUntil(stream.end());
   });
@@ -169,12 +186,8 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpy
   const bool upload = kind == cudaMemcpyHostToDevice;
   if (!isIn(onDevice, upload ? to : from, bytes)) return cudaErrorInvalidValue;
   (upload ? machine.bytesUp : machine.bytesDown) += bytes;
-  if (upload && !isIn(pinned, from, bytes)) {
-    // A driver copies pageable memory aside before it returns, and may wait for the stream to do so.
-    const std::vector<char> copy(static_cast<const char*>(from), static_cast<const char*>(from) + bytes);
-    cudaStreamSynchronize(stream);
-    return enqueue(stream, [to, copy] { std::memcpy(to, copy.data(), copy.size()); });
-  }
+  // A driver may wait for the stream before a copy from pageable memory, and still need not have read it.
+  if (upload && !isIn(pinned, from, bytes)) cudaStreamSynchronize(stream);
   return enqueue(stream, [=] {
     std::memcpy(to, from, bytes);
     if (!upload && machine.corruptsDownloads) *static_cast<float*>(to) += 1;
@@ -183,6 +196,7 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpy
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
   const std::scoped_lock lock(mutex);
+  if (currentDevice != 0) return cudaErrorInvalidValue;
   *stream = &streams.emplace_back();
   return cudaSuccess;
 }
@@ -198,6 +212,7 @@ cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned
 }
 
 cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned /*flags*/) {
+  if (currentDevice != 0) return cudaErrorInvalidValue;
   *event = new EmulatedEvent;
   return cudaSuccess;
 }

@@ -71,9 +71,10 @@ def test_a_room_has_its_air_outside_in_every_output(storage):
     assert volume_of(*read_obj("out.obj")) == pytest.approx(-59, rel=0.01)
 
 
-def test_the_worst_error_is_bounded_both_ways():
-    bound, high = 0.004, (1, 0.5, 0.25)
-    fitted = fit(box((0, 0, 0), high), flags=("--max-error", bound))
+@pytest.mark.parametrize(("basis", "bound"), [("smooth", 0.004), ("linear", 0.008)])
+def test_the_worst_error_is_bounded_both_ways(basis, bound):
+    high = (1, 0.5, 0.25)
+    fitted = fit(box((0, 0, 0), high), flags=("--basis", basis, "--max-error", bound))
     assert fitted["target_met"]
     assert bound / 4 < fitted["max_error"] <= bound
     random = np.random.default_rng(0)
