@@ -7,10 +7,10 @@ namespace skewfield {
 
 void countTokens(const RowSweep& sweep, TokenCounts& counts) {
   counts.resize(kContexts);
-  const cpu::RowKernels kernels = cpu::bestRowKernels();
+  const cpu::AnalyseRows analyse = cpu::bestAnalyseRows();
   cpu::RowTokens row;
   const auto count = [&](cpu::RowPlaces rows) {
-    kernels.analyse(sweep.settings, rows, row);
+    analyse(sweep.settings, rows, row);
     for (size_t at = 0; at < row.count; ++at) ++counts[row.contexts[at]][row.tokens[at]];
   };
   sweep.run(count);
@@ -25,14 +25,14 @@ LinearEncoder::LinearEncoder(const LinearModel& model) : tokens_((model.slots.si
 }
 
 std::string LinearEncoder::encode(const RowSweep& sweep, std::span<const uint16_t> places, int rawBits) const {
-  const cpu::RowKernels kernels = cpu::bestRowKernels();
+  const cpu::AnalyseRows analyse = cpu::bestAnalyseRows();
   cpu::RowTokens row;
   RawBitWriter raw;
   // A step of one block has as many voxels again that are not there.
   std::vector<uint16_t> coded(2 * sweep.own.cells.size());
   size_t count = 0;
   const auto gather = [&](cpu::RowPlaces rows) {
-    kernels.analyse(sweep.settings, rows, row);
+    analyse(sweep.settings, rows, row);
     for (size_t at = 0; at < row.count; ++at) {
       const int token = row.tokens[at];
       coded[count++] = static_cast<uint16_t>(sweep.settings.tables[row.contexts[at]] * kTokens + token);
@@ -77,9 +77,9 @@ std::vector<int16_t> decodeLinearChannel(std::string_view bytes, const RowSweep&
   coded.copy(reinterpret_cast<char*>(words.data()), coded.size());
   const uint16_t* end = words.data() + coded.size() / sizeof(uint16_t);
   decoder.words = words.data();
-  const cpu::RowKernels kernels = cpu::bestRowKernels();
+  const cpu::DecodeRows decodeRows = cpu::bestDecodeRows();
   const auto decode = [&](cpu::RowPlaces rows) {
-    kernels.decode(sweep.settings, rows, decoder);
+    decodeRows(sweep.settings, rows, decoder);
     if (decoder.words > end) throw Error("{}", kFault);
   };
   sweep.run(decode, cells);

@@ -324,7 +324,8 @@ void analyseRows(const RowSettings& settings, RowPlaces places, RowTokens& token
 
 }  // namespace
 
-RowKernels targetRowKernels() { return {decodeRows, analyseRows}; }
+DecodeRows targetDecodeRows() { return decodeRows; }
+AnalyseRows targetAnalyseRows() { return analyseRows; }
 
 }  // namespace skewfield::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -332,9 +333,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace skewfield::cpu {
 
-HWY_EXPORT(targetRowKernels);
+HWY_EXPORT(targetDecodeRows);
+HWY_EXPORT(targetAnalyseRows);
 
-RowKernels bestRowKernels() { return HWY_DYNAMIC_DISPATCH(targetRowKernels)(); }
+DecodeRows bestDecodeRows() { return HWY_DYNAMIC_DISPATCH(targetDecodeRows)(); }
+AnalyseRows bestAnalyseRows() { return HWY_DYNAMIC_DISPATCH(targetAnalyseRows)(); }
 
 RowSettings::RowSettings(const LinearModel& linear, const Alphabet& alphabet)
     : ChannelLimits{alphabet.symbols - 1},

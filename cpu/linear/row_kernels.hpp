@@ -91,13 +91,13 @@ struct RowPlace {
 /// Up to kSlicesAtOnce.
 using RowPlaces = std::span<const RowPlace>;
 
-struct RowKernels {
-  /// Fills in the rows, whose marks must be 0 or known.
-  void (*decode)(const RowSettings& settings, RowPlaces places, RowDecoder& decoder);
-  /// Takes rows with their true values and marks, and leaves them as `decode` would.
-  void (*analyse)(const RowSettings& settings, RowPlaces places, RowTokens& tokens);
-};
+/// Fills in the rows, whose marks must be 0 or known.
+using DecodeRows = void (*)(const RowSettings& settings, RowPlaces places, RowDecoder& decoder);
+/// Takes rows with their true values and marks, and leaves them as decoding would.
+using AnalyseRows = void (*)(const RowSettings& settings, RowPlaces places, RowTokens& tokens);
 
-RowKernels bestRowKernels();
+// They are chosen apart, so that a program that only decodes links only the first.
+DecodeRows bestDecodeRows();
+AnalyseRows bestAnalyseRows();
 
 }  // namespace skewfield::cpu

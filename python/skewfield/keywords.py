@@ -15,8 +15,7 @@ class FitOptions(TypedDict, total=False):
     quality: (
         Literal["draft", "standard", "high"]
         | Mapping[str, Literal["draft", "standard", "high"]]
-        | Sequence[float
-        | str]
+        | Sequence[float | str]
     )
     #: The largest file to write, such as 200K
     max_size: int | str

@@ -49,6 +49,9 @@ constexpr double kTriedAbove = 1;
 constexpr double kFinestGrownAt = 1.6;
 /// Under this load, finer steps are enough, and no vertices are added.
 constexpr double kWidenedAbove = 1.5;
+/// Under a size limit, the prices suit no more than this many decibels. Those of a goal that is out of reach would
+/// spend the bytes on empty space.
+constexpr double kMostSizedDecibels = 42;
 constexpr size_t kCopiesPerTask = 8192;
 /// A batch has at least one in this many of the samples.
 constexpr size_t kBatchesPerPass = 32;
@@ -86,14 +89,15 @@ ErrorMeter meterOf(const DensityFrame& frame, const DensitySamples& samples) {
 }  // namespace
 
 DensityTask::Part::Part(const DensityFrame& frame, const FilledVoxels& filled, const DensityHead& head,
-                        size_t firstSample)
+                        size_t firstSample, double looseness)
     : limits(*frame.limits),
       first(firstSample),
       samples(*frame.source, filled, head.lattice, head.curve, limits.measures().look, false),
       meter(meterOf(frame, samples)) {
   const double bits = static_cast<double>(samples.points().size()) / kSamplesPerBit;
-  const double rmse = std::min(limits.rmse, limits.worst / kWorstPerRmse) / head.curve.peak;
-  prices = {bits * std::pow(10, limits.look / 10), bits / static_cast<double>(filledCount(filled)) / (rmse * rmse)};
+  const GridLimits priced = limits.scaled(looseness);
+  const double rmse = std::min(priced.rmse, limits.worst / kWorstPerRmse) / head.curve.peak;
+  prices = {bits * std::pow(10, priced.look / 10), bits / static_cast<double>(filledCount(filled)) / (rmse * rmse)};
 }
 
 DensityLoads DensityTask::Part::loadsAt(std::span<const float> allSums) const {
@@ -120,6 +124,10 @@ DensityTask::DensityTask(std::span<const DensityFrame> frames, const FitSettings
   if (peak == 0) return;
   const DensityHead head{{centreFor(bounds, header)}, {peak, kDensityPower}};
   topLevels_ = std::max(kStartingLevels - 1, static_cast<int>(std::log2(largest(bounds.size()) / kCoarsestAcross + 1)));
+  const GridLimits& limits = *frames[0].limits;
+  const double decibels = std::max(limits.look, 20 * std::log10(peak / limits.rmse));
+  sized_ = settings.budget.maxBytes > 0 && decibels > kMostSizedDecibels;
+  const double looseness = sized_ ? std::pow(10, (decibels - kMostSizedDecibels) / 20) : 1;
   // The time stays within the unit interval, however long the chunk.
   const double frameStep =
       std::min(std::clamp(voxelsPerFrame(grids, peak), kLeastFrameStep, kMostFrameStep) / head.lattice.voxelsPerUnit(),
@@ -133,14 +141,16 @@ DensityTask::DensityTask(std::span<const DensityFrame> frames, const FitSettings
     }
     bytesOfFrames_ += encodeNeuralField(frame).size();
     if (frame.cells.empty()) continue;
-    const Part& part = parts_.emplace_back(frames[index], filled[index], head, coordinates_.size() / dims_);
+    const Part& part = parts_.emplace_back(frames[index], filled[index], head, coordinates_.size() / dims_, looseness);
     for (const Vec3f& point : part.samples.points()) {
       coordinates_.insert(coordinates_.end(), {point.x, point.y, point.z});
       if (dims_ == 4) coordinates_.push_back(frame.time);
     }
   }
   order_ = shuffledIndices(coordinates_.size() / dims_, seed_);
-  goal_ = kOutputPerSum * std::sqrt(kSquaresAtGoal / kSamplesPerBit / aimFrom(std::vector<float>(order_.size())));
+  triedError_ = pricedError_ =
+      kOutputPerSum * std::sqrt(kSquaresAtGoal / kSamplesPerBit / aimFrom(std::vector<float>(order_.size())));
+  goal_ = pricedError_ / looseness;
 }
 
 double DensityTask::aimFrom(std::span<const float> sums) {
@@ -180,7 +190,7 @@ std::vector<float> DensityTask::errorsOf(std::vector<float> sums) const {
 
 // A vertex that serves more voxels is worth its bytes at a smaller error.
 std::vector<Vertex> DensityTask::verticesFor(size_t level, std::span<const float> errors) const {
-  const double threshold = kTriedAbove * goal_ * kUsualSpacing / spacingOf(level);
+  const double threshold = kTriedAbove * triedError_ * kUsualSpacing / spacingOf(level);
   return verticesWhereWrong(lattice_, scaleOf(level), {coordinates_, dims_}, errors, static_cast<float>(threshold));
 }
 
@@ -200,7 +210,7 @@ Field DensityTask::initialField() {
 
 std::optional<Level> DensityTask::finerLevel(const Field& field, const Evaluator& evaluator, double /*error*/) {
   const size_t level = field.levels().size();
-  if (std::cmp_greater(level, topLevels_ + 1)) return std::nullopt;
+  if (std::cmp_greater(level, topLevels_ + (sized_ && triedError_ == pricedError_ ? 0 : 1))) return std::nullopt;
   const std::vector<float> sums = sumsOf(evaluator);
   aimFrom(sums);
   const std::vector<Vertex> vertices = verticesFor(level, errorsOf(sums));
@@ -234,7 +244,8 @@ double DensityTask::balancePrices(std::span<const float> sums) {
   return worst;
 }
 
-bool DensityTask::focus(const Field& field, const Evaluator& evaluator, double /*error*/) {
+bool DensityTask::focus(const Field& field, const Evaluator& evaluator, double error) {
+  triedError_ = std::clamp(error, goal_, pricedError_);
   const std::vector<float> sums = sumsOf(evaluator);
   // Until the usual finest level has had its turn, every edge is far off.
   const double load = std::cmp_greater(field.levels().size(), topLevels_ - 1) ? balancePrices(sums) : 0;
@@ -243,7 +254,7 @@ bool DensityTask::focus(const Field& field, const Evaluator& evaluator, double /
   }
   trained_ = std::cmp_greater(field.levels().size(), topLevels_);
   aimFrom(sums);
-  faults_ = load > kWidenedAbove ? errorsOf(sums) : std::vector<float>();
+  faults_ = load > kWidenedAbove && (!sized_ || triedError_ < pricedError_) ? errorsOf(sums) : std::vector<float>();
   return true;
 }
 

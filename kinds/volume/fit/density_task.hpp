@@ -41,7 +41,8 @@ class DensityTask final : public Task {
  private:
   /// A frame that has some density.
   struct Part {
-    Part(const DensityFrame& frame, const FilledVoxels& filled, const DensityHead& head, size_t firstSample);
+    Part(const DensityFrame& frame, const FilledVoxels& filled, const DensityHead& head, size_t firstSample,
+         double looseness);
 
     std::span<const float> own(std::span<const float> all) const { return all.subspan(first, samples.points().size()); }
     DensityLoads loadsAt(std::span<const float> allSums) const;
@@ -76,6 +77,8 @@ class DensityTask final : public Task {
   std::vector<float> faults_;  ///< the errors at the latest focus, if they were far past the limits
   std::vector<uint32_t> order_;
   double goal_ = 1;
+  bool sized_ = false;                       ///< a size limit is likely to end the fit before the goal
+  double pricedError_ = 1, triedError_ = 1;  ///< that the prices suit, and above which vertices are tried
   bool trained_ = false;
 };
 

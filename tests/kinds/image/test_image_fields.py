@@ -71,7 +71,7 @@ def test_a_turned_picture_with_alpha_is_queried_and_baked_upright_on_the_grid():
     assert 255 * queried("a.skf", [[3.5, 30.5]])[0] == pytest.approx(result[30, 3], abs=0.51)
 
 
-def test_a_small_size_limit_is_kept_with_hashed_tables():
+def test_a_small_size_limit_is_kept():
     Image.fromarray(picture(300, 200)[..., 0]).save("in.png")
     fitted = report("fit", "in.png", "-o", "a.skf", *FIELD, "--max-size", 900, "--steps", 800)
     assert fitted["bytes"] <= 900
