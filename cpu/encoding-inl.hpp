@@ -69,6 +69,9 @@ class LevelBlocks {
 
   /// Moves both pointers past what it writes.
   void listScatter(Positions positions, int count, Positions deltas, uint32_t*& slots, float*& derivatives) {
+    const auto paired = [&]<typename Cell>(std::type_identity<Cell> /*type*/)
+                            HWY_ATTR { listPairs<Cell>(level_, positions, count, deltas, slots, derivatives); };
+    if (withPairCell(field_, level_, paired)) return;
     for (int first = 0; first < count; first += kBlock, derivatives += entries_ * level_.features) {
       findSlots(positions, first);
       withWidth([&](auto width) HWY_ATTR { weigh<width>(deltas.from(0, first), derivatives); });

@@ -12,6 +12,7 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "cpu/lookups-inl.hpp"
@@ -99,6 +100,28 @@ void encodePairs(const Level& level, const float* table, Positions positions, in
 }
 
 template <typename Cell>
+HWY_INLINE void weighPairs(Positions positions, int first, float scale, Words shift, Positions deltas,
+                           PairStage<Cell>& stage) {
+  locatePairs(positions, first, scale, shift, stage, [&](int entry, int sample, Floats weight) HWY_ATTR {
+    hn::StoreInterleaved2(weight * load(deltas[0] + sample), weight * load(deltas[1] + sample), kFloats,
+                          stage.values + 2 * entry);
+  });
+}
+
+/// What scatterPairs adds, in the same order, so that the sums do not depend on the number of threads. It lists whole
+/// blocks, and moves both pointers past them.
+template <typename Cell>
+void listPairs(const Level& level, Positions positions, int count, Positions deltas, uint32_t*& slots,
+               float*& derivatives) {
+  PairStage<Cell> stage;
+  for (int at = 0; at < count || at % kBlock != 0; at += kStageSamples) {
+    weighPairs(positions, at, level.scale, hn::Set(kWords, level.finder().shift), deltas, stage);
+    slots = std::ranges::copy(stage.slots, slots).out;
+    derivatives = std::ranges::copy(stage.values, derivatives).out;
+  }
+}
+
+template <typename Cell>
 void scatterPairs(const Level& level, float* gradients, Positions positions, int count, Positions deltas) {
   using Stage = PairStage<Cell>;
   const float scale = level.scale;
@@ -106,12 +129,7 @@ void scatterPairs(const Level& level, float* gradients, Positions positions, int
   Stage stages[2];
   Stage *located = stages, *added = stages + 1;
   for (int at = 0; at <= count; at += kStageSamples, std::swap(located, added)) {
-    if (at < count) {
-      locatePairs(positions, at, scale, shift, *located, [&](int entry, int sample, Floats weight) HWY_ATTR {
-        hn::StoreInterleaved2(weight * load(deltas[0] + sample), weight * load(deltas[1] + sample), kFloats,
-                              located->values + 2 * entry);
-      });
-    }
+    if (at < count) weighPairs(positions, at, scale, shift, deltas, *located);
     for (int entry = 0; entry < Stage::kEntries && at > 0; entry += 8)
       addToSlots<2>(gradients, added->slots + entry, added->values + 2 * entry);
   }

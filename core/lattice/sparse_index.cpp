@@ -5,41 +5,12 @@
 
 #include "core/base/error.hpp"
 #include "core/base/parallel_sort.hpp"
+#include "core/lattice/perfect_hash.hpp"
 
 namespace skewfield {
 namespace {
 
-constexpr size_t kKeysPerBucket = 4;
-constexpr uint32_t kPilotsTried = 1 << 16;
-constexpr int kAttempts = 4;
 constexpr size_t kRunsPerTask = 8192;
-
-using Bucket = std::span<const SparseRun>;
-
-/// Largest first, because large buckets are the hardest to place in a crowded table.
-std::vector<Bucket> splitIntoBuckets(const std::vector<SparseRun>& sorted, uint32_t shift) {
-  std::vector<std::vector<Bucket>> bySize;
-  for (size_t begin = 0, end = 0; begin < sorted.size(); begin = end) {
-    while (end < sorted.size() && sorted[end].key >> shift == sorted[begin].key >> shift) ++end;
-    bySize.resize(std::max(bySize.size(), end - begin));
-    bySize[end - begin - 1].emplace_back(&sorted[begin], end - begin);
-  }
-  std::ranges::reverse(bySize);
-  return joined(bySize);
-}
-
-/// Takes a free place for every run of the bucket, or none.
-bool claimPlaces(Bucket bucket, uint32_t pilot, const SlotFinder& finder, std::vector<uint8_t>& taken) {
-  for (size_t claimed = 0; claimed < bucket.size(); ++claimed) {
-    uint8_t& place = taken[finder.piloted(bucket[claimed].key, pilot)];
-    if (place != 0) {
-      for (const SparseRun& run : bucket.first(claimed)) taken[finder.piloted(run.key, pilot)] = 0;
-      return false;
-    }
-    place = 1;
-  }
-  return true;
-}
 
 /// For each vertex, its place on the line that joins all the runs, above its index. They are sorted, with no place
 /// twice.
@@ -102,27 +73,18 @@ SparseIndex::SparseIndex(const std::vector<Vertex>& vertices) {
     }
   });
 
-  while ((kKeysPerBucket << (32 - shift_)) < runs.size()) --shift_;
-  size_t room = runs.size() + runs.size() / 8 + 8;
-  for (int attempt = 0; attempt < kAttempts; ++attempt, --shift_, room += room / 2) {
-    pilots_.assign(size_t{1} << (32 - shift_), 0);
-    runs_.assign(room, {});
-    if (placeAll(runs)) return;
-  }
-  throw Error("the vertices of a level cannot be indexed");
+  if (!placeAll(runs)) throw Error("the vertices of a level cannot be indexed");
 }
 
 bool SparseIndex::placeAll(const std::vector<SparseRun>& sortedRuns) {
-  const SlotFinder places = finder();
-  std::vector<uint8_t> taken(runs_.size());
-  for (const Bucket bucket : splitIntoBuckets(sortedRuns, shift_)) {
-    uint32_t tried = 0;
-    while (!claimPlaces(bucket, mixKey(tried), places, taken)) {
-      if (++tried == kPilotsTried) return false;
-    }
-    pilots_[bucket[0].key >> shift_] = mixKey(tried);
-    for (const SparseRun& run : bucket) runs_[places.piloted(run.key, mixKey(tried))] = run;
-  }
+  std::vector<uint32_t> keys(sortedRuns.size());
+  std::ranges::transform(sortedRuns, keys.begin(), &SparseRun::key);
+  std::optional<PerfectHash> hash = PerfectHash::of(keys);
+  if (!hash) return false;
+  runs_.resize(hash->places);
+  for (const SparseRun& run : sortedRuns) runs_[hash->placeOf(run.key)] = run;
+  shift_ = hash->shift;
+  pilots_ = std::move(hash->pilots);
   return true;
 }
 

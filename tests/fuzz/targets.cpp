@@ -263,7 +263,7 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"shaded", ".shaded", [](Bytes bytes) { decodeRadiance(bytes); }},
       {"checkpoint", ".checkpoint", [](Bytes bytes) { decodeCheckpoint(bytes, kFormat1CheckpointChunk.version); }},
       {"shaded-checkpoint", ".shadedcheckpoint",
-       [](Bytes bytes) { decodeCheckpoint(bytes, kCheckpointChunk.version); }},
+       [](Bytes bytes) { decodeCheckpoint(bytes, kFormat2CheckpointChunk.version); }},
       {"image", ".image", parseImage},
       {"frames", ".frames", parseFrames},
       {"image-tags", ".imagetags", [](Bytes bytes) { decodeImageHeader(bytes, true); }},

@@ -60,7 +60,7 @@ std::string hashOfValues(const Container& file, const Backend& backend) {
     }
   } else if (file.is(0, kSdfChunk)) {
     addCoefficients(hash, decodeSdfFile(file).model);
-  } else if (file.is(0, kRadianceChunk) || file.is(0, kCheckpointChunk)) {
+  } else if (file.is(0, kRadianceChunk) || file.is(0, kFormat2CheckpointChunk)) {
     const RadianceModel model =
         file.is(0, kRadianceChunk) ? decodeRadianceFile(file) : decodeCheckpointFile(file).progress.model;
     addCoefficients(hash, model.field);

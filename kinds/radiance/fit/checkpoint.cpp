@@ -1,5 +1,9 @@
 #include "kinds/radiance/fit/checkpoint.hpp"
 
+#include <numeric>
+
+#include "core/lattice/perfect_hash.hpp"
+
 namespace skewfield {
 namespace {
 
@@ -17,20 +21,66 @@ std::vector<T> getArray(ByteReader& reader) {
   return items;
 }
 
+/// Where a level's vertices have their features in a checkpoint's table.
+struct StoredSlots {
+  std::vector<uint32_t> ofVertices;
+  size_t count;
+};
+
+StoredSlots slotsInOrder(const std::vector<Vertex>& vertices) {
+  StoredSlots slots{std::vector<uint32_t>(vertices.size()), vertices.size()};
+  std::iota(slots.ofVertices.begin(), slots.ofVertices.end(), 0);
+  return slots;
+}
+
+/// As formats 1 and 2 have them.
+StoredSlots slotsByHash(const std::vector<Vertex>& vertices) {
+  std::vector<uint32_t> keys(vertices.size());
+  std::ranges::transform(vertices, keys.begin(), keyOf);
+  std::vector<uint32_t> sorted = keys;
+  std::ranges::sort(sorted);
+  const std::optional<PerfectHash> hash =
+      std::ranges::adjacent_find(sorted) == sorted.end() ? PerfectHash::of(sorted) : std::nullopt;
+  if (!hash) throw Error("the file is damaged: a level's vertices cannot be indexed");
+  for (uint32_t& key : keys) key = hash->placeOf(key);
+  return {std::move(keys), hash->places};
+}
+
+/// Each table starts at a multiple of this, after the spare slots of the one before.
+constexpr size_t kStoredAlignment = 16;
+
+template <StoredSlots (*SlotsOf)(const std::vector<Vertex>&)>
 Field getRawField(ByteReader& reader) {
   const auto lattice = static_cast<Lattice>(reader.getCount(1, "as its lattice"));
   const auto network = reader.get<Network>();
   std::vector<Level> levels(reader.getCount(kMaxLevels, "levels"));
+  std::vector<std::vector<Vertex>> listed;
   for (Level& level : levels) {
     const auto scale = reader.get<float>();
     if (!(scale >= 1 && scale <= 4096)) throw Error("the file is damaged: a scale is out of range");
     const auto features = reader.get<uint8_t>();
-    level = Level::sparse(scale, features, getArray<Vertex>(reader));
+    level = Level::sparse(scale, features, listed.emplace_back(getArray<Vertex>(reader)));
   }
   Field field(lattice, 3, levels, network);
   const std::vector<float> parameters = getArray<float>(reader);
-  if (parameters.size() != field.parameters().size()) throw Error("the file is damaged: an array has the wrong size");
-  std::ranges::copy(parameters, field.parameters().begin());
+  size_t next = 0;
+  const auto take = [&](size_t count) {
+    const size_t first =
+        std::exchange(next, (next + count + kStoredAlignment - 1) / kStoredAlignment * kStoredAlignment);
+    if (next > parameters.size()) throw Error("the file is damaged: an array has the wrong size");
+    return &parameters[first];
+  };
+  std::copy_n(take(field.values(0).size()), field.values(0).size(), field.values(0).begin());
+  for (size_t index = 0; index < levels.size(); ++index) {
+    const StoredSlots slots = SlotsOf(listed[index]);
+    const size_t features = levels[index].features;
+    const float* table = take((slots.count + kSpareSlots) * features);
+    const SlotFinder finder = levels[index].finder();
+    for (size_t at = 0; at < listed[index].size(); ++at)
+      std::copy_n(table + slots.ofVertices[at] * features, features,
+                  &field.values(index + 1)[finder(keyOf(listed[index][at])) * features]);
+  }
+  if (next != parameters.size()) throw Error("the file is damaged: an array has the wrong size");
   return field;
 }
 
@@ -64,7 +114,10 @@ std::string encodeCheckpoint(uint64_t fingerprint, const RadianceProgress& progr
 
 Checkpoint decodeCheckpoint(std::string_view payload, uint32_t version) {
   ByteReader reader(payload);
-  Checkpoint checkpoint{reader.get<uint64_t>(), {getModel(reader, version, getRawField)}};
+  Checkpoint checkpoint{
+      reader.get<uint64_t>(),
+      {getModel(reader, version,
+                version < kCheckpointChunk.version ? getRawField<slotsByHash> : getRawField<slotsInOrder>)}};
   RadianceProgress& progress = checkpoint.progress;
   const auto [finest, done, penalty] = reader.get<std::array<double, 3>>();
   if (!(finest >= 1 && finest <= 4096 && done >= 0 && done < 1 && penalty >= 0 && penalty < 1e30))
@@ -87,7 +140,9 @@ Checkpoint decodeCheckpoint(std::string_view payload, uint32_t version) {
 }
 
 Checkpoint decodeCheckpointFile(const Container& file) {
-  const Chunk& chunk = file.is(0, kFormat1CheckpointChunk) ? kFormat1CheckpointChunk : kCheckpointChunk;
+  const Chunk& chunk = file.is(0, kFormat1CheckpointChunk)   ? kFormat1CheckpointChunk
+                       : file.is(0, kFormat2CheckpointChunk) ? kFormat2CheckpointChunk
+                                                             : kCheckpointChunk;
   return decodeCheckpoint(file.readOnly(chunk), chunk.version);
 }
 

@@ -10,7 +10,7 @@ struct Checkpoint {
   RadianceProgress progress;
 };
 
-/// The field is unrounded and uncompressed. Unlike a model, it need not open in another release.
+/// The field is unrounded and uncompressed.
 std::string encodeCheckpoint(uint64_t fingerprint, const RadianceProgress& progress);
 Checkpoint decodeCheckpoint(std::string_view payload, uint32_t version = kCheckpointChunk.version);
 Checkpoint decodeCheckpointFile(const Container& file);

@@ -10,7 +10,8 @@
 namespace skewfield {
 
 constexpr Chunk kRadianceChunk{"RAD ", "shd2", 2};
-constexpr Chunk kCheckpointChunk{"CKPT", "raw2", 2};
+constexpr Chunk kCheckpointChunk{"CKPT", "raw3", 3};
+constexpr Chunk kFormat2CheckpointChunk{"CKPT", "raw2", 2};
 constexpr Chunk kFormat1RadianceChunk{"RAD ", "occ1"};
 constexpr Chunk kFormat1CheckpointChunk{"CKPT", "raw1"};
 

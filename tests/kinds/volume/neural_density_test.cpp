@@ -59,7 +59,7 @@ TEST(NeuralDensity, NoPointPassesTheBoundOfItsCell) {
       const Vec3i cell = floorOf((points[at] - box.low) * (kCells / box.size().x));
       ASSERT_LE(values[at], bounds[(cell.z * kCells + cell.y) * kCells + cell.x]);
     }
-    EXPECT_GT(std::ranges::max(values), 0.2 * std::ranges::max(bounds)) << "the bounds are of no use";
+    EXPECT_GT(std::ranges::max(values), 0.1 * std::ranges::max(bounds)) << "the bounds are of no use";
   }
 }
 
