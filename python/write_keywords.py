@@ -2,6 +2,7 @@
 
 import json
 import keyword
+import re
 import sys
 import textwrap
 from pathlib import Path
@@ -49,7 +50,7 @@ def declaration(option: dict[str, Any]) -> str:
     comment = textwrap.fill(option["help"], LINE_LENGTH, initial_indent="    #: ", subsequent_indent="    #: ")
     line = f"    {name_of(option)}: {type_of(option)}"
     if len(line) > LINE_LENGTH:
-        choices = type_of(option).replace(" | ", "\n        | ")
+        choices = re.sub(r" \| (?![^\[]*\])", "\n        | ", type_of(option))
         line = f"    {name_of(option)}: (\n        {choices}\n    )"
     return f"{comment}\n{line}\n"
 

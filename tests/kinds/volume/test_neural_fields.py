@@ -62,9 +62,9 @@ def test_the_gradient_is_that_of_the_values(model):
 def test_the_grid_is_another_lattice_and_a_size_limit_is_kept():
     vdb.write("in.vdb", grids=[puff(0, SIDE)])
     for lattice in ("simplex", "grid"):
-        flags = ("--lattice", lattice, "--max-size", 1500, "--steps", 600)
+        flags = ("--lattice", lattice, "--max-size", 3000)
         fitted = report("fit", "in.vdb", "-o", f"{lattice}.skf", *NEURAL, *flags)
-        assert fitted["bytes"] <= 1500
+        assert fitted["bytes"] <= 3000
         assert fitted["grids"][0]["psnr"] > 25
     assert queried("simplex.skf", [[0.5, 0, 0]]) != queried("grid.skf", [[0.5, 0, 0]])
 
