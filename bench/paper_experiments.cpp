@@ -67,7 +67,7 @@ void fitImage(const Path& path, const std::shared_ptr<const Backend>& backend) {
 /// A camera's rays through a cube of thin fog, so that none ends early.
 void traceRays(const Backend& backend) {
   // A card needs more rays to be busy.
-  const int side = backend.fullBatches().alongRays > 0 ? 1024 : 128;
+  const int side = backend.fullBatches().points > 0 ? 1024 : 128;
   std::vector<Ray> rays;
   for (int pixel = 0; pixel < side * side; ++pixel) {
     const int x = pixel % side, y = pixel / side;

@@ -154,7 +154,7 @@ class LevelBlocks {
   void blend(Planes features) {
     const int entries = entries_;
     BlockCells& cells = cells_;
-    if constexpr (Width == kMaxFeatures && kLanes >= Width) return blendWhole(features);
+    if constexpr (Width == kMaxFeatures && kLanes >= kMaxFeatures) return blendWhole(features);
     copyEach<Width>(table_, cells.slots, cells.values);
     for (int lane = 0; lane < kBlock; lane += kLanes) {
       Floats sums[4] = {hn::Zero(kFloats), hn::Zero(kFloats), hn::Zero(kFloats), hn::Zero(kFloats)};
