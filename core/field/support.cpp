@@ -117,6 +117,16 @@ std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, PointSpan p
   return vertices;
 }
 
+std::vector<Vertex> verticesTouched(Lattice lattice, float scale, PointSpan points) {
+  return verticesWhereWrong(lattice, scale, points, std::vector<float>(points.coordinates.size() / points.dims, 1), 0);
+}
+
+Level withMoreVertices(Level level, std::vector<Vertex> vertices) {
+  std::ranges::copy(level.index->vertices(), std::back_inserter(vertices));
+  level.index = std::make_shared<SparseIndex>(vertices);
+  return level;
+}
+
 std::vector<Vertex> verticesByError(Lattice lattice, float scale, PointSpan points, std::span<const float> errors) {
   std::vector<CellTally> tallies = tallyErrors(lattice, scale, points, errors);
   // The product favours vertices that many points agree on over those that one wild point touches.

@@ -21,6 +21,12 @@ std::vector<Vertex> verticesCovering(Lattice lattice, float scale, const Box3f& 
 std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, PointSpan points, std::span<const float> errors,
                                        float threshold);
 
+/// Every vertex that has some weight at one of the points.
+std::vector<Vertex> verticesTouched(Lattice lattice, float scale, PointSpan points);
+
+/// A sparse level with these vertices besides its own.
+Level withMoreVertices(Level level, std::vector<Vertex> vertices);
+
 /// Every vertex that the points touch, from the one with the most error around it down.
 std::vector<Vertex> verticesByError(Lattice lattice, float scale, PointSpan points, std::span<const float> errors);
 

@@ -112,8 +112,7 @@ Level ImageTask::levelAt(size_t level) const {
       std::ranges::copy(pixels_.mapping().pointOf({placeOf(x, across, format.width), placeOf(y, down, format.height)}),
                         std::back_inserter(probes));
   }
-  const std::vector<float> everywhere(probes.size() / 2, 1);
-  return Level::sparse(scale, features(), verticesWhereWrong(settings_.lattice, scale, {probes, 2}, everywhere, 0));
+  return Level::sparse(scale, features(), verticesTouched(settings_.lattice, scale, {probes, 2}));
 }
 
 Field ImageTask::initialField() {

@@ -149,12 +149,8 @@ std::optional<Level> SdfTask::finerLevel(const Field& field, const Evaluator& ev
 std::optional<Field> SdfTask::widened(const Field& field) const {
   if (pinned_.empty()) return std::nullopt;
   std::vector<Level> levels = field.levels();
-  const std::vector<float> everywhere(pinned_.size(), 1);
-  for (size_t level = kFullLevels; level < levels.size(); ++level) {
-    std::vector<Vertex> vertices = verticesWhereWrong(lattice_, levels[level].scale, {flat(pinned_)}, everywhere, 0);
-    std::ranges::copy(levels[level].index->vertices(), std::back_inserter(vertices));
-    levels[level].index = std::make_shared<SparseIndex>(vertices);
-  }
+  for (Level& level : std::span(levels).subspan(std::min(kFullLevels, levels.size())))
+    level = withMoreVertices(level, verticesTouched(lattice_, level.scale, {flat(pinned_)}));
   return withVertices(field, levels);
 }
 

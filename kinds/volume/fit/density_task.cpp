@@ -42,8 +42,6 @@ constexpr double kFinestStepRatio = 10;
 constexpr double kStepPerSpacing = -1.5;
 /// But it is never under this share of that one, since finer levels make up for its rounding.
 constexpr double kLeastStepShare = 0.02;
-/// A vertex of the usual finest level is tried where the error is over this share of that aimed at.
-constexpr double kTriedAbove = 1;
 /// Longer training about halves the error that growth leaves, so within this factor of the goal the usual finest level
 /// is enough.
 constexpr double kFinestGrownAt = 1.6;
@@ -190,18 +188,16 @@ std::vector<float> DensityTask::errorsOf(std::vector<float> sums) const {
 
 // A vertex that serves more voxels is worth its bytes at a smaller error.
 std::vector<Vertex> DensityTask::verticesFor(size_t level, std::span<const float> errors) const {
-  const double threshold = kTriedAbove * triedError_ * kUsualSpacing / spacingOf(level);
+  const double threshold = triedError_ * kUsualSpacing / spacingOf(level);
   return verticesWhereWrong(lattice_, scaleOf(level), {coordinates_, dims_}, errors, static_cast<float>(threshold));
 }
 
 Field DensityTask::initialField() {
-  const std::vector<float> everywhere(order_.size(), 1);
   std::vector<Level> levels;
   // Levels that are much coarser than the detail are sure to be needed everywhere.
   while (std::ssize(levels) < std::max(kStartingLevels, topLevels_ - 1)) {
     const float scale = scaleOf(levels.size());
-    levels.push_back(
-        Level::sparse(scale, 1, verticesWhereWrong(lattice_, scale, {coordinates_, dims_}, everywhere, 0)));
+    levels.push_back(Level::sparse(scale, 1, verticesTouched(lattice_, scale, {coordinates_, dims_})));
   }
   Field field(lattice_, dims_, levels, {.hiddenLayers = 1});
   initialiseAsSum(field, seed_);
@@ -220,11 +216,8 @@ std::optional<Level> DensityTask::finerLevel(const Field& field, const Evaluator
 std::optional<Field> DensityTask::widened(const Field& field) const {
   if (faults_.empty()) return std::nullopt;
   std::vector<Level> levels = field.levels();
-  for (size_t level = std::min<size_t>(topLevels_, levels.size() - 1); level < levels.size(); ++level) {
-    std::vector<Vertex> vertices = verticesFor(level, faults_);
-    std::ranges::copy(levels[level].index->vertices(), std::back_inserter(vertices));
-    levels[level].index = std::make_shared<SparseIndex>(vertices);
-  }
+  for (size_t level = std::min<size_t>(topLevels_, levels.size() - 1); level < levels.size(); ++level)
+    levels[level] = withMoreVertices(levels[level], verticesFor(level, faults_));
   return withVertices(field, levels);
 }
 

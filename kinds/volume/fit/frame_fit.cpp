@@ -145,10 +145,9 @@ void FrameFit::quantise(int component, const CodeRequest& request) {
   const std::array<Cell, kMaxTags> exact = cellsOfTags(head, component);
   parallelFor(bricks_.size(), [&](size_t index) {
     BrickSymbols& symbols = bricks_[index].symbols;
-    const Cell first = cellOf(code.firstStep);
     Cell* cell = symbols.cells[component].data();
     for (const VoxelTag tag : symbols.layout.tags) {
-      *cell = static_cast<Cell>(exact[tag] ^ ((exact[tag] ^ (*cell - first)) & -int{tag == kFittedTag}));
+      *cell = static_cast<Cell>(exact[tag] ^ ((exact[tag] ^ *cell) & -int{tag == kFittedTag}));
       ++cell;
     }
   });
