@@ -34,7 +34,11 @@ int usableThreads() {
 }  // namespace
 
 void parallelFor(size_t count, const std::function<void(size_t)>& body) {
-  const auto loop = [&] { tbb::parallel_for(size_t{0}, count, body, tbb::simple_partitioner()); };
+  const auto loop = [&] {
+    // Otherwise a failure in an outer loop's other task would cancel this one, which would return as if it were done.
+    tbb::task_group_context own(tbb::task_group_context::isolated);
+    tbb::parallel_for(size_t{0}, count, body, tbb::simple_partitioner(), own);
+  };
   if (count == 1) {
     body(0);
   } else if (loopRunner != nullptr) {

@@ -1,3 +1,4 @@
+#include <atomic>
 #include <fstream>
 #include <thread>
 
@@ -83,6 +84,21 @@ TEST(WorkMeter, CountsSerialWorkWholeAndALoopByItsBusiestCore) {
     EXPECT_LE(cost.projected, cost.work / 8 + cost.chain + 1e-3);
   }
   EXPECT_EQ(threadCount(), usual);
+}
+
+TEST(ParallelFor, AnInnerLoopRunsWholeThoughAnotherTaskOfTheOuterOneThrows) {
+  constexpr size_t kInner = 50;
+  std::atomic<int> started = 0, cutShort = 0;
+  const auto task = [&](size_t /*index*/) {
+    if (started++ > 0) throw std::runtime_error("damaged");
+    // Long enough for another thread to take the other task.
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));
+    std::atomic<size_t> done = 0;
+    parallelFor(kInner, [&](size_t /*inner*/) { ++done; });
+    cutShort += done < kInner ? 1 : 0;
+  };
+  EXPECT_THROW(withThreads(2, [&] { parallelFor(2, task); }), std::runtime_error);
+  EXPECT_EQ(cutShort, 0);
 }
 
 }  // namespace
