@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -23,6 +24,13 @@ struct Tuning {
   /// Near the goal it also ends if a stage left more than this share of the error.
   double stalledAbove = 0.75;
 };
+
+/// The error of a task that has limits beside its plain error, whose worst is at `load`. A limit that is far out of
+/// reach would set too fast a learning rate, so it counts for only a few times the plain error, or the goal.
+inline double limitedError(double load, double plain, double goal) {
+  constexpr double kMostOverPlain = 3;
+  return std::min(goal * load, kMostOverPlain * std::max(goal, plain));
+}
 
 /// What is being fitted. Errors are in the units of the field's output.
 class Task {

@@ -6,6 +6,7 @@
 #include "codec/field/hashed_codec.hpp"
 #include "codec/field/level_codec.hpp"
 #include "codec/field/steps.hpp"
+#include "core/base/parallel_sort.hpp"
 
 namespace skewfield {
 namespace {
@@ -16,6 +17,10 @@ constexpr size_t kMaxFieldVertices = size_t{1} << 24;
 constexpr size_t kMaxDepth = 24;                ///< Of an octree; a float coordinate has no more bits.
 constexpr size_t kMaxWeight = size_t{1} << 20;  ///< Keeps the sums of coarser levels within 64 bits.
 constexpr float kWeightOfFinestStep = 16;
+/// Version 2 cuts large levels into regions, for about 1% more bytes. A field with fewer vertices opens in a quarter of
+/// a second without.
+constexpr size_t kFewestVerticesCut = 65536;
+constexpr size_t kMostRegionStreams = 4096;
 
 CodedLevel codedLevel(const Field& field, size_t index) {
   const Level& level = field.levels()[index];
@@ -24,7 +29,7 @@ CodedLevel codedLevel(const Field& field, size_t index) {
   CodedLevel coded{.features = level.features,
                    .weight = std::lround(std::min<float>(kMaxWeight, kWeightOfFinestStep * level.step / finestStep))};
   std::vector<Vertex> vertices = level.index->vertices();
-  std::sort(vertices.begin(), vertices.end(), comesBefore);
+  parallelSort(vertices, comesBefore);
   const SlotFinder finder = level.finder();
   for (const Vertex& vertex : vertices) {
     const auto values = field.values(index + 1).subspan(size_t{finder(keyOf(vertex))} * level.features, level.features);
@@ -49,15 +54,22 @@ void codeNetwork(BitCoder& coder, Field& field) {
 /// The first `sparse` of its levels are described, and all are coded.
 void putOctreeField(ByteWriter& writer, const Field& field, size_t sparse) {
   const Network& network = field.network();
-  for (const int number : {static_cast<int>(field.lattice()), field.dims(), network.width, network.hiddenLayers,
-                           network.outputs, static_cast<int>(sparse)}) {
+  std::vector<CodedLevel> levels(sparse);
+  parallelFor(sparse, [&](size_t index) { levels[index] = codedLevel(field, index); });
+  size_t vertices = 0;
+  for (const CodedLevel& level : levels) vertices += level.count;
+  const bool isCut = vertices >= kFewestVerticesCut;
+  writer.putVarint((isCut ? kTagsPerVersion : 0) + static_cast<uint64_t>(field.lattice()));
+  for (const int number :
+       {field.dims(), network.width, network.hiddenLayers, network.outputs, static_cast<int>(sparse)}) {
     writer.putVarint(number);
   }
   writer.put(network.step);
   BitCoder coder = BitCoder::encoder();
-  LevelCodec codec(coder, field.dims());
+  std::deque<std::string> regions;
+  LevelCodec codec(coder, field.dims(), isCut ? &regions : nullptr);
   for (size_t index = 0; index < sparse; ++index) {
-    CodedLevel coded = codedLevel(field, index);
+    CodedLevel& coded = levels[index];
     writer.put(field.levels()[index].scale);
     writer.put(field.levels()[index].step);
     writer.putVarint(coded.features);
@@ -70,8 +82,11 @@ void putOctreeField(ByteWriter& writer, const Field& field, size_t sparse) {
   if (sparse < field.levels().size()) codeHashedTables(coder, copy);
   codeNetwork(coder, copy);
   writer.putBlock(coder.finish());
+  if (isCut) writer.putVarint(regions.size());
+  for (const std::string& region : regions) writer.putBlock(region);
 }
 
+template <bool IsCut>
 Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor, std::span<const Level> hashed) {
   const auto getSmall = [&](size_t limit, const char* what) { return static_cast<int>(reader.getCount(limit, what)); };
 
@@ -95,14 +110,16 @@ Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor, st
   const Field outline(lattice, dims, levels, network);
 
   BitCoder coder = BitCoder::decoder(reader.getBlock());
-  LevelCodec codec(coder, dims);
-  for (size_t index = 0; index < coded.size(); ++index) {
-    codec.code(coded[index]);
+  std::deque<std::string> regions(IsCut ? reader.getCount(kMostRegionStreams, "regions") : 0);
+  for (std::string& region : regions) region = reader.getBlock();
+  LevelCodec codec(coder, dims, IsCut ? &regions : nullptr);
+  for (CodedLevel& level : coded) codec.code(level);
+  parallelFor(coded.size(), [&](size_t index) {
     levels[index].index =
         std::make_shared<SparseIndex>(coded[index].count > 0 ? coded[index].vertices : std::vector<Vertex>(1));
-  }
+  });
   Field field(lattice, dims, levels, network);
-  for (size_t index = 0; index < coded.size(); ++index) {
+  parallelFor(coded.size(), [&](size_t index) {
     const SlotFinder finder = levels[index].finder();
     const int32_t* steps = coded[index].values.data();
     for (const Vertex& vertex : coded[index].vertices) {
@@ -111,7 +128,7 @@ Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor, st
         value = static_cast<float>(*steps++) * levels[index].step;
       }
     }
-  }
+  });
   if (!hashed.empty()) codeHashedTables(coder, field);
   if (donor == nullptr) {
     codeNetwork(coder, field);
@@ -124,7 +141,8 @@ Field getOctreeField(ByteReader& reader, Lattice lattice, const Field* donor, st
 }
 
 /// One for each version of the stream, from 1.
-constexpr Field (*kFieldDecoders[])(ByteReader&, Lattice, const Field*, std::span<const Level>) = {getOctreeField};
+constexpr Field (*kFieldDecoders[])(ByteReader&, Lattice, const Field*, std::span<const Level>) = {
+    getOctreeField<false>, getOctreeField<true>};
 
 Field getFieldWith(ByteReader& reader, const Field* donor, std::span<const Level> hashed) {
   const uint64_t tag = reader.getVarint(), version = tag / kTagsPerVersion + 1, lattice = tag % kTagsPerVersion;

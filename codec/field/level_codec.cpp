@@ -1,156 +1,101 @@
 #include "codec/field/level_codec.hpp"
 
-#include <algorithm>
-#include <bit>
+#include "core/base/parallel.hpp"
 
 namespace skewfield {
 namespace {
 
-int childIndex(const Vertex& vertex, int height) {
-  int child = 0;
-  for (int axis = 0; axis < kMaxSparseDims; ++axis) child |= (vertex[axis] >> height & 1) << axis;
-  return child;
-}
+/// A region is a run of the octree's nodes at this height, of which there are few enough to code in turn.
+constexpr int kRegionHeight = 3;
+/// A smaller region would lose too much to its borders and to learning.
+constexpr size_t kVerticesPerRegion = 4096;
+/// The first region teaches the models, and the rest then fill 16 or 32 cores.
+constexpr size_t kMostRegions = 33;
+/// Enough for the most vertices that a field may have.
+constexpr int kCountBits = 25;
 
 }  // namespace
 
-/// A vertex lies midway along the coarser level's edge from halved(at, 0) to halved(at, 1). `oddStep` moves on
-/// along that edge.
-Vertex LevelCodec::halved(const Vertex& at, int bias, int oddStep) const {
-  Vertex half{};
-  for (int axis = 0; axis < dims_; ++axis) half[axis] = ((at[axis] + bias) >> 1) + (at[axis] & 1) * oddStep;
-  return half;
-}
+struct LevelCodec::Region {
+  CodedLevel level;
+  std::vector<LevelWalk::Node> nodes;
+  std::string stream;
+};
 
-int64_t LevelCodec::sumBelow(size_t level, const Vertex& at) {
-  return level == 0 ? 0 : (sumAt(level - 1, halved(at, 0)) + sumAt(level - 1, halved(at, 1))) >> 1;
-}
-
-int64_t LevelCodec::sumAt(size_t level, const Vertex& at) {
-  const uint32_t key = keyOf(at);
-  if (const int64_t* known = levels_[level].sums.find(key)) return *known;
-  const int64_t sum = sumBelow(level, at) + levels_[level].weight * levels_[level].nodes[0].valueOr(key, 0);
-  return levels_[level].sums[key] = sum;
-}
-
-LevelCodec::Surroundings LevelCodec::surroundings(const Vertex& at, int height) {
-  const size_t level = levels_.size() - 1;
-  const History& current = levels_.back();
-  const uint32_t key = keyOf(at);
-  Surroundings around;
-  for (uint32_t back = 1; back < 1U << dims_; ++back) {
-    uint32_t neighbour = key;
-    for (int axis = 0; axis < dims_; ++axis) neighbour -= (back >> axis & 1) * keyStride(axis);
-    const int32_t* value = current.nodes[height].find(neighbour);
-    if (value == nullptr) continue;
-    // A simplex lattice's nearest neighbours lie along the axes and the main diagonal.
-    const int weight = std::has_single_bit(back) || back + 1 == 1U << dims_ ? 2 : 1;
-    around.neighbours |= std::has_single_bit(back) ? back : 0;
-    around.diagonals += std::has_single_bit(back) ? 0 : 1;
-    around.neighbourSum += int64_t{weight} * *value;
-    around.neighbourSize += weight * std::abs(int64_t{*value});
-  }
-  if (level == 0) return around;
-
-  const History& coarser = levels_[level - 1];
-  if (height > 0) {
-    if (static_cast<size_t>(height) <= coarser.nodes.size())
-      around.parentSize = std::abs(coarser.nodes[height - 1].valueOr(key, 0));
-    Vertex centre{};
-    for (int axis = 0; axis < dims_; ++axis) centre[axis] = 2 * at[axis] + 1;
-    if (static_cast<size_t>(height) <= level) around.coarseSum = sumBelow(level + 1 - height, centre) / current.weight;
-    return around;
-  }
-  const Vertex low = halved(at, 0), high = halved(at, 1);
-  const int64_t lowValue = coarser.nodes[0].valueOr(keyOf(low), 0),
-                highValue = coarser.nodes[0].valueOr(keyOf(high), 0);
-  around.parentSum = lowValue + highValue;
-  around.parentSize = std::abs(lowValue) + std::abs(highValue);
-  const int64_t ends = sumAt(level - 1, low) + sumAt(level - 1, high);
-  around.coarseSum = ends / (2 * current.weight);
-  // Four times what a cubic through four points of the edge's line would add to the midpoint.
-  around.bend =
-      (ends - sumAt(level - 1, halved(at, 0, -1)) - sumAt(level - 1, halved(at, 1, 1))) / (4 * current.weight);
-  return around;
-}
-
-std::vector<LevelCodec::Node> LevelCodec::codeChildren(CodedLevel& level, const std::vector<Node>& parents,
-                                                       int height) {
-  const size_t stage = std::min<size_t>(4 * (levels_.size() - 1) + std::min(height, 3), 63), tier = std::min(height, 2);
-  const KeyMap<int32_t>& above = levels_.back().nodes[height + 1];
-  const int siblings = 1 << dims_;
-  std::vector<Node> children;
-  for (const Node& parent : parents) {
-    uint32_t before = 0, after = 0;
-    for (int axis = 0; axis < dims_; ++axis) {
-      before |= (above.find(keyOf(parent.at) - keyStride(axis)) != nullptr ? 1U : 0U) << axis;
-      after |= (above.find(keyOf(parent.at) + keyStride(axis)) != nullptr ? 1U : 0U) << axis;
+std::vector<LevelCodec::Region> LevelCodec::cut(const CodedLevel& level, std::span<const LevelWalk::Node> nodes) {
+  const size_t most = std::min(kMostRegions, level.count / kVerticesPerRegion);
+  std::vector<Region> regions;
+  size_t first = 0;
+  while (!nodes.empty() && regions.size() < most) {
+    size_t taken = 1;
+    while (taken < nodes.size() && nodes[taken - 1].end * most < level.count * (regions.size() + 1)) ++taken;
+    const size_t count = coder_.codeRaw(nodes[taken - 1].end - first, kCountBits);
+    taken = coder_.codeRaw(taken, kCountBits);
+    if (taken == 0 || taken > nodes.size() || count > level.count - first) break;
+    Region& region = regions.emplace_back(
+        Region{{.features = level.features, .count = count}, {nodes.data(), nodes.data() + taken}});
+    if (!coder_.decoding()) {
+      region.level.vertices.assign(&level.vertices[first], &level.vertices[first] + count);
+      const int32_t* values = &level.values[first * level.features];
+      region.level.values.assign(values, values + count * level.features);
+      for (LevelWalk::Node& node : region.nodes) node.begin -= first, node.end -= first;
     }
-    const int crowd = std::popcount(before) + std::popcount(after);
-    size_t next = parent.begin;
-    for (int child = 0, found = 0; child < siblings; ++child) {
-      Node node{{}, next, next};
-      for (int axis = 0; axis < dims_; ++axis) node.at[axis] = 2 * parent.at[axis] + (child >> axis & 1);
-      while (node.end < parent.end && childIndex(level.vertices[node.end], height) == child) ++node.end;
-      next = node.end;
-
-      const Surroundings around = surroundings(node.at, height);
-      const uint32_t beside = (after & child) | (before & ~child), distance = sizeClass(around.coarseSum);
-      const int near = std::popcount(around.neighbours), far = std::popcount(beside);
-      const ContextMixer<6>::Contexts contexts{
-          contextOf(stage, distance, found > 0),
-          contextOf(tier, child, std::min(found, 3), far),
-          contextOf(tier, around.neighbours, around.diagonals, far),
-          contextOf(tier, sizeClass(around.bend, 12), sizeClass(around.parentSize, 6), child == 0),
-          contextOf(stage, distance / 2, near, std::min(crowd, 5) / 2),
-          contextOf(tier, sizeClass(around.neighbourSize, 12),
-                    signedClass(around.bend < 0 ? -around.neighbourSum : around.neighbourSum, 6),
-                    sizeClass(around.bend, 4) / 2)};
-      const bool lastChance = found == 0 && child == siblings - 1;
-      if (!lastChance && !occupancy_.code(coder_, node.end > node.begin, contexts, 0, 2 * tier + (found > 0 ? 1 : 0)))
-        continue;
-      if (children.size() == level.count)
-        throw Error("the file is damaged: a level has more vertices than it declares");
-      ++found;
-      const int32_t value = height > 0 ? 1 : codeValues(level, children.size(), around);
-      levels_.back().nodes[height][keyOf(node.at)] = value;
-      children.push_back(node);
-    }
+    nodes = nodes.subspan(taken);
+    first += count;
   }
-  return children;
+  if (!nodes.empty() || first != level.count || (coder_.decoding() && streams_->size() < regions.size()))
+    throw Error("the file is damaged: a level's regions do not add up");
+  return regions;
 }
 
-int32_t LevelCodec::codeValues(CodedLevel& level, size_t index, const Surroundings& around) {
-  const size_t stage = levels_.size() - 1, first = index * level.features;
-  if (coder_.decoding()) level.values.resize(first + level.features);
-  const auto contexts = [&](int feature, int64_t sign) {
-    const int64_t previous = feature > 0 ? level.values[first + feature - 1] : around.parentSum;
-    return IntegerMixer<5>::Contexts{
-        contextOf(feature, stage, signedClass(sign * around.coarseSum)),
-        contextOf(feature, signedClass(sign * around.bend), sizeClass(around.neighbourSize) / 4),
-        contextOf(feature, signedClass(sign * around.neighbourSum, 15), sizeClass(around.neighbourSize) / 2),
-        contextOf(feature, stage, signedClass(sign * previous)),
-        contextOf(feature, signedClass(sign * around.bend / 2, 8), signedClass(sign * around.neighbourSum / 2, 8))};
+void LevelCodec::codeRegions(CodedLevel& level, std::span<const LevelWalk::Node> nodes) {
+  std::vector<Region> regions = cut(level, nodes);
+  unmerged_.assign(regions.size(), {level.weight, std::vector<KeyMap<int32_t>>(kRegionHeight)});
+  const auto codeRegion = [&](size_t index, LevelModels& models) {
+    Region& region = regions[index];
+    BitCoder coder = coder_.decoding() ? BitCoder::decoder((*streams_)[index]) : BitCoder::encoder();
+    std::vector<KeyMap<int64_t>> sums(sums_.size());
+    LevelWalk(coder, models, dims_, std::span(trees_).first(sums.size()), sums, unmerged_[index])
+        .descend(region.level, std::move(region.nodes), trees_.back().nodes[kRegionHeight], kRegionHeight, 0);
+    if (!coder.decoding()) region.stream = coder.finish();
   };
-  bool anyYet = false;
-  for (int feature = 0; feature < level.features; ++feature) {
-    int32_t& value = level.values[first + feature];
-    if ((anyYet || feature + 1 < level.features) && values_.codeIsZero(coder_, value, contexts(feature, 1))) continue;
-    value = values_.codeNonZero(coder_, value, contexts(feature, 1),
-                                [&](bool negative) { return contexts(feature, negative ? -1 : 1); });
-    anyYet = true;
+  codeRegion(0, models_);
+  parallelFor(regions.size() - 1, [&](size_t task) {
+    LevelModels models = models_;
+    codeRegion(task + 1, models);
+  });
+  for (Region& region : regions) {
+    if (!coder_.decoding()) {
+      streams_->push_back(std::move(region.stream));
+      continue;
+    }
+    streams_->pop_front();
+    level.vertices.insert(level.vertices.end(), region.level.vertices.begin(), region.level.vertices.end());
+    level.values.insert(level.values.end(), region.level.values.begin(), region.level.values.end());
   }
-  return level.values[first];
+}
+
+void LevelCodec::mergeRegions() {
+  for (int height = 0; height < kRegionHeight && !unmerged_.empty(); ++height) {
+    size_t count = 0;
+    for (const LevelTree& tree : unmerged_) count += tree.nodes[height].size();
+    KeyMap<int32_t>& all = trees_.back().nodes[height] = KeyMap<int32_t>(count);
+    for (const LevelTree& tree : unmerged_) all.insert(tree.nodes[height]);
+  }
+  unmerged_.clear();
 }
 
 void LevelCodec::code(CodedLevel& level) {
-  levels_.push_back({level.weight, std::vector<KeyMap<int32_t>>(level.depth + 1), KeyMap<int64_t>()});
+  mergeRegions();
+  sums_.resize(trees_.size());
+  LevelTree& tree = trees_.emplace_back(LevelTree{level.weight, std::vector<KeyMap<int32_t>>(level.depth + 1)});
   if (level.count == 0) return;
-  std::vector<Node> nodes{{{}, 0, level.vertices.size()}};
-  for (int height = level.depth - 1; height >= 0; --height) nodes = codeChildren(level, nodes, height);
-  if (nodes.size() != level.count) throw Error("the file is damaged: a level has fewer vertices than it declares");
-  level.vertices.clear();
-  for (const Node& node : nodes) level.vertices.push_back(node.at);
+  const bool isCut = streams_ != nullptr && level.depth > kRegionHeight && level.count >= 4 * kVerticesPerRegion;
+  const std::vector<LevelWalk::Node> nodes =
+      LevelWalk(coder_, models_, dims_, std::span(trees_).first(sums_.size()), sums_, tree)
+          .descend(level, {{{}, 0, level.vertices.size()}}, tree.nodes[level.depth], level.depth,
+                   isCut ? kRegionHeight : 0);
+  if (isCut) codeRegions(level, nodes);
 }
 
 }  // namespace skewfield

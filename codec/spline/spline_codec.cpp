@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "codec/spline/term_coder.hpp"
+#include "core/base/parallel.hpp"
 #include "core/spline/block_tree.hpp"
 
 namespace skewfield {
@@ -17,6 +18,9 @@ constexpr int32_t kLargestCoarse = 1 << 24;
 /// A real block costs far more than a sixteenth of a byte, so a short file cannot claim much memory.
 constexpr size_t kMostBlocksPerByte = 16;
 constexpr int kQuantumBits = 26;
+/// All that does not depend on the stream is prepared in parallel, for so many blocks at a time, which stay in cache.
+constexpr size_t kBlocksAtOnce = 128;
+constexpr size_t kBlocksPerPreparation = 4;
 
 struct CodedBlock {
   uint64_t key = 0;
@@ -28,31 +32,98 @@ struct CodedBlock {
 };
 
 /// By rising key.
-using CodedBlocks = std::deque<CodedBlock>;
+class CodedBlocks {
+ public:
+  void add(const CodedBlock& block) {
+    blocks_.push_back(block);
+    keys_.push_back(block.key);
+  }
+  size_t size() const { return keys_.size(); }
+  CodedBlock& operator[](size_t index) { return blocks_[index]; }
+  const CodedBlock& operator[](size_t index) const { return blocks_[index]; }
+  const CodedBlock* find(const Vec3i& at) const {
+    if (largest(-at) > 0) return nullptr;
+    const uint64_t key = mortonKey(at);
+    const auto found = std::ranges::lower_bound(keys_, key);
+    return found != keys_.end() && *found == key ? &blocks_[found - keys_.begin()] : nullptr;
+  }
 
-const CodedBlock* findBlock(const CodedBlocks& blocks, const Vec3i& at) {
-  if (largest(-at) > 0) return nullptr;
-  const auto found = std::ranges::lower_bound(blocks, mortonKey(at), {}, &CodedBlock::key);
-  return found != blocks.end() && found->key == mortonKey(at) ? &*found : nullptr;
+ private:
+  std::deque<CodedBlock> blocks_;
+  std::vector<uint64_t> keys_;  ///< apart, so that a search stays in cache
+};
+
+/// A block's 26 neighbours and itself, or null for those that are absent.
+using Neighbours = std::array<const CodedBlock*, 27>;
+
+Vec3i wayOf(int around) { return {around % 3 - 1, around / 3 % 3 - 1, around / 9 - 1}; }
+
+/// Those with terms, and with keys below `endKey`.
+Neighbours neighboursOf(const CodedBlocks& blocks, uint64_t key, uint64_t endKey) {
+  Neighbours neighbours{};
+  for (int around = 0; around < 27; ++around) {
+    const CodedBlock* block = blocks.find(fromMortonKey(key) + wayOf(around));
+    if (block != nullptr && block->hasTerms && block->key < endKey) neighbours[around] = block;
+  }
+  return neighbours;
 }
 
-/// From the blocks whose keys are below `endKey`.
-TermWindow windowOf(const CodedBlocks& blocks, uint64_t key, uint64_t endKey) {
+TermWindow windowOf(const Neighbours& neighbours) {
   TermWindow window;
-  const Vec3i home = fromMortonKey(key);
   for (int around = 0; around < 27; ++around) {
-    const Vec3i way{around % 3 - 1, around / 3 % 3 - 1, around / 9 - 1};
-    const CodedBlock* block = findBlock(blocks, home + way);
-    if (block == nullptr || !block->hasTerms || block->key >= endKey) continue;
-    for (size_t index = 0; index < 64; ++index) {
-      if (block->terms[index] == 0) continue;
-      const Vec3i at = way * kBlockCells + fromMortonKey(index);
-      if (largest(at) <= 5 && largest(-at) <= 2)
-        window.steps[TermWindow::index(at.x, at.y, at.z)] = block->terms[index];
+    if (neighbours[around] == nullptr) continue;
+    const Vec3i way = wayOf(around);
+    // The window takes whole octants of a neighbour, and each is eight terms in a row.
+    for (int octant = 0; octant < 8; ++octant) {
+      const Vec3i low = way * kBlockCells + cubeCorner(octant) * 2;
+      if (largest(low) > 4 || largest(-low) > 2) continue;
+      for (int index = 8 * octant; index < 8 * octant + 8; ++index) {
+        const Vec3i at = low + cubeCorner(index % 8);
+        window.steps[TermWindow::index(at.x, at.y, at.z)] = neighbours[around]->terms[index];
+      }
     }
   }
   return window;
 }
+
+/// Calls `prepare(index, work)` in parallel and then `use(index, work)` in order, for each index below `count`.
+template <typename Work, typename Prepare, typename Use>
+void prepareAndUse(size_t count, const Prepare& prepare, const Use& use) {
+  std::vector<Work> work(std::min(count, kBlocksAtOnce));
+  for (size_t first = 0; first < count; first += kBlocksAtOnce) {
+    const size_t length = std::min(kBlocksAtOnce, count - first);
+    parallelRuns(length, kBlocksPerPreparation, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) prepare(first + at, work[at]);
+    });
+    for (size_t at = 0; at < length; ++at) use(first + at, work[at]);
+  }
+}
+
+/// A block that may be absent, and what the coarser levels say of it.
+struct Candidate {
+  CodedBlock block;
+  uint32_t cover = 0, rough = 0, above = 0;
+
+  void survey(const TermWindow& parent) {
+    const int octant = static_cast<int>(block.key & 7);
+    int near = 0, terms = 0;
+    int32_t nearest = kLargestCoarse;
+    int64_t roughness = 0;
+    for (int index = 0; index < 64; ++index) {
+      const Vec3i at{index & 3, index >> 2 & 3, index >> 4}, up = cubeCorner(octant) * 2 + at - Vec3i::all(1);
+      const int32_t* sum = &block.sum[blockIndex(at.x, at.y, at.z)];
+      nearest = std::min(nearest, std::abs(*sum));
+      terms += parent.steps[TermWindow::index(up.x, up.y, up.z)] != 0 ? 1 : 0;
+      if (std::abs(*sum) > kCoarseSpacing) continue;
+      ++near;
+      for (const int stride : {1, kBlockSpan, kBlockSpan * kBlockSpan})
+        roughness += std::abs(sum[stride] + sum[-stride] - 2 * *sum);
+    }
+    cover = near > 0 ? 8 + sizeClass(near) : sizeClass(nearest / kCoarseSpacing, 7);
+    rough = sizeClass(roughness / (64 * (near + 1)), 16);
+    above = sizeClass(terms);
+  }
+};
 
 /// The terms of a level that lie under a block of the same level or a coarser one.
 std::span<const SplineTerm> termsUnder(const SplineField& field, int level, uint64_t blockKey, int blockLevel) {
@@ -71,11 +142,12 @@ class OctreeCoder {
       : coder_(coder), field_(field), blocksLeft_(mostBlocks) {}
 
   void code() {
-    CodedBlocks blocks(1);
+    CodedBlocks blocks, parents;
+    blocks.add({});
+    parents.add({});
     describe(blocks[0], 0);
     blocks[0].hasTerms = coder_.codeRaw(blocks[0].hasTerms ? 1 : 0, 1) != 0;
     blocks[0].hasChildren = true;
-    CodedBlocks parents(1);
     for (int level = 0; level < levelCount(); ++level) {
       if (level > 0) {
         parents = std::move(blocks);
@@ -113,51 +185,44 @@ class OctreeCoder {
 
   CodedBlocks childrenOf(CodedBlocks& parents, int level) {
     CodedBlocks blocks;
-    for (size_t index = 0; index < parents.size(); ++index) {
+    using Children = std::array<Candidate, 8>;
+    const auto prepare = [&](size_t index, Children& children) {
       CodedBlock& parent = parents[index];
-      if (!parent.hasChildren) continue;
-      const TermWindow window = windowOf(parents, parent.key, ~uint64_t{0});
+      if (!parent.hasChildren) return;
+      const TermWindow window = windowOf(neighboursOf(parents, parent.key, ~uint64_t{0}));
       finishSum(parent, window, level - 1);
-      for (int octant = 0, found = 0; octant < 8; ++octant) {
-        CodedBlock child{.key = parent.key << 3 | octant, .parent = index};
+      for (int octant = 0; octant < 8; ++octant) {
+        CodedBlock& child = children[octant].block = {.key = parent.key << 3 | octant, .parent = index};
         refineBlock(parent.sum.data(), octant, child.sum.data());
         describe(child, level);
-        if (!codeFlags(child, level, window, blocks, found)) continue;
+        children[octant].survey(window);
+      }
+    };
+    prepareAndUse<Children>(parents.size(), prepare, [&](size_t index, Children& children) {
+      for (int octant = 0, found = 0; octant < 8 && parents[index].hasChildren; ++octant) {
+        if (!codeFlags(children[octant], level, blocks, found)) continue;
         if (blocksLeft_-- == 0) throw Error("the file is damaged: its field has more blocks than its size allows");
-        blocks.push_back(child);
+        blocks.add(children[octant].block);
         ++found;
       }
-    }
+    });
     return blocks;
   }
 
   /// False if the block has neither terms nor children.
-  bool codeFlags(CodedBlock& block, int level, const TermWindow& parent, const CodedBlocks& before, int siblings) {
-    const int octant = static_cast<int>(block.key & 7);
-    int near = 0, above = 0, withTerms = 0, withChildren = 0;
-    int32_t nearest = kLargestCoarse;
-    int64_t roughness = 0;
-    for (int index = 0; index < 64; ++index) {
-      const Vec3i at = fromMortonKey(index), up = cubeCorner(octant) * 2 + at - Vec3i::all(1);
-      const int32_t* sum = &block.sum[blockIndex(at.x, at.y, at.z)];
-      nearest = std::min(nearest, std::abs(*sum));
-      above += parent.steps[TermWindow::index(up.x, up.y, up.z)] != 0 ? 1 : 0;
-      if (std::abs(*sum) > kCoarseSpacing) continue;
-      ++near;
-      for (const int stride : {1, kBlockSpan, kBlockSpan * kBlockSpan})
-        roughness += std::abs(sum[stride] + sum[-stride] - 2 * *sum);
-    }
+  bool codeFlags(Candidate& candidate, int level, const CodedBlocks& before, int siblings) {
+    CodedBlock& block = candidate.block;
+    const uint32_t cover = candidate.cover, octant = block.key & 7;
+    int withTerms = 0, withChildren = 0;
     for (const int axis : {1, 2, 4}) {
-      const CodedBlock* neighbour = findBlock(before, fromMortonKey(block.key) - cubeCorner(axis));
+      const CodedBlock* neighbour = before.find(fromMortonKey(block.key) - cubeCorner(axis));
       withTerms += neighbour != nullptr && neighbour->hasTerms ? 1 : 0;
       withChildren += neighbour != nullptr && neighbour->hasChildren ? 1 : 0;
     }
-    const uint32_t cover = near > 0 ? 8 + sizeClass(near) : sizeClass(nearest / kCoarseSpacing, 7),
-                   rough = sizeClass(roughness / (64 * (near + 1)), 16);
     const auto contexts = [&](bool hasTerms) {
       return ContextMixer<5>::Contexts{
-          contextOf(level, cover, hasTerms), contextOf(sizeClass(above), cover / 4, hasTerms),
-          contextOf(withTerms, withChildren, cover / 4, hasTerms), contextOf(level, rough, hasTerms),
+          contextOf(level, cover, hasTerms), contextOf(candidate.above, cover / 4, hasTerms),
+          contextOf(withTerms, withChildren, cover / 4, hasTerms), contextOf(level, candidate.rough, hasTerms),
           contextOf(std::min(siblings, 3), octant, cover / 8, hasTerms)};
     };
     block.hasTerms = flags_.code(coder_, block.hasTerms, contexts(false), 0, 0);
@@ -168,21 +233,29 @@ class OctreeCoder {
 
   void codeTerms(const CodedBlocks& parents, CodedBlocks& blocks, int level) {
     SplineLevel& own = field_.levels[level];
-    TermWindow above;
-    size_t aboveIndex = parents.size();
-    for (CodedBlock& block : blocks) {
-      if (!block.hasTerms) continue;
-      if (std::exchange(aboveIndex, block.parent) != block.parent)
-        above = windowOf(parents, parents[block.parent].key, ~uint64_t{0});
-      TermWindow window = windowOf(blocks, block.key, block.key);
-      terms_.code({level, block.sum.data(), above, cubeCorner(static_cast<int>(block.key & 7)) * 2}, window,
-                  block.terms);
+    struct Prepared {
+      Neighbours neighbours;
+      std::array<CoarseClues, 64> clues;
+    };
+    const auto prepare = [&](size_t at, Prepared& prepared) {
+      const CodedBlock& block = blocks[at];
+      if (!block.hasTerms) return;
+      const TermWindow above = windowOf(neighboursOf(parents, parents[block.parent].key, ~uint64_t{0}));
+      const BlockSurroundings around{level, block.sum.data(), above, cubeCorner(static_cast<int>(block.key & 7)) * 2};
+      prepared.neighbours = neighboursOf(blocks, block.key, block.key);
+      for (size_t index = 0; index < 64; ++index) prepared.clues[index] = {around, fromMortonKey(index)};
+    };
+    prepareAndUse<Prepared>(blocks.size(), prepare, [&](size_t at, const Prepared& prepared) {
+      CodedBlock& block = blocks[at];
+      if (!block.hasTerms) return;
+      TermWindow window = windowOf(prepared.neighbours);
+      terms_.code(prepared.clues, window, block.terms);
       for (size_t index = 0; index < 64 && coder_.decoding(); ++index) {
         const double value = block.terms[index] * double{own.step};
         if (std::abs(value) > kLargestTerm) throw Error("the file is damaged: a value in its field is out of range");
         if (value != 0) own.terms.push_back({block.key << 6 | index, static_cast<float>(value)});
       }
-    }
+    });
   }
 
   BitCoder& coder_;

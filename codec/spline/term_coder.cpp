@@ -12,35 +12,26 @@ constexpr int kMostDoublings = 30;
 
 }  // namespace
 
-struct TermCoder::Clues {
-  Clues(const BlockSurroundings& block, const TermWindow& window, const Vec3i& at)
-      : level(block.level),
-        coarse(coarseAt(block.coarse, at)),
-        first(shellOf(window, at, 0, kFirstShell)),
-        second(shellOf(window, at, kFirstShell, kSecondShell)),
-        third(shellOf(window, at, kSecondShell, kThirdShell)) {
-    for (int way = 0; way < kSecondShell; ++way) {
-      const int64_t ahead = coarseAt(block.coarse, at + kShells[way]),
-                    behind = coarseAt(block.coarse, at - kShells[way]);
-      bend += ahead + behind - 2 * coarse;
-      roughness += std::abs(ahead + behind - 2 * coarse);
-    }
-    // The vertex lies on one of the parent's, or midway between two.
-    const Vec3i low = block.inParent + Vec3i{at.x >> 1, at.y >> 1, at.z >> 1}, odd{at.x & 1, at.y & 1, at.z & 1};
-    parity = odd.x + odd.y + odd.z;
-    for (const Vec3i& end : {low, low + odd}) {
-      parents.add(valueAt(block.parent, end));
-      const Shell around = shellOf(block.parent, end, 0, kFirstShell);
-      cousins += around.count;
-    }
-    distance = sizeClass(coarse * 6 / kCoarseSpacing, 14);
+CoarseClues::CoarseClues(const BlockSurroundings& block, const Vec3i& at)
+    : coarse(coarseAt(block.coarse, at)), level(block.level) {
+  for (int way = 0; way < kSecondShell; ++way) {
+    const int64_t ahead = coarseAt(block.coarse, at + kShells[way]), behind = coarseAt(block.coarse, at - kShells[way]);
+    bend += ahead + behind - 2 * coarse;
+    roughness += std::abs(ahead + behind - 2 * coarse);
   }
+  // The vertex lies on one of the parent's, or midway between two.
+  const Vec3i low = block.inParent + Vec3i{at.x >> 1, at.y >> 1, at.z >> 1}, odd{at.x & 1, at.y & 1, at.z & 1};
+  parity = odd.x + odd.y + odd.z;
+  for (const Vec3i& end : {low, low + odd}) {
+    parents.add(valueAt(block.parent, end));
+    const Shell around = shellOf(block.parent, end, 0, kFirstShell);
+    cousins += around.count;
+  }
+  distance = sizeClass(coarse * 6 / kCoarseSpacing, 14);
+}
 
-  int level;
-  int64_t coarse, bend = 0, roughness = 0;
-  Shell first, second, third, parents;
-  int parity, cousins = 0;
-  uint32_t distance;
+struct TermCoder::Clues : CoarseClues {
+  Shell first, second, third;
 };
 
 bool TermCoder::codePresence(const Clues& clues, bool present, int found, int left) {
@@ -104,10 +95,11 @@ int32_t TermCoder::codeValue(const Clues& clues, int32_t value) {
   return negative ? -result : result;
 }
 
-void TermCoder::code(const BlockSurroundings& block, TermWindow& window, std::array<int32_t, 64>& terms) {
+void TermCoder::code(const std::array<CoarseClues, 64>& coarse, TermWindow& window, std::array<int32_t, 64>& terms) {
   for (int index = 0, found = 0; index < 64; ++index) {
     const Vec3i at = fromMortonKey(index);
-    const Clues clues(block, window, at);
+    const Clues clues{coarse[index], shellOf(window, at, 0, kFirstShell),
+                      shellOf(window, at, kFirstShell, kSecondShell), shellOf(window, at, kSecondShell, kThirdShell)};
     const bool lastChance = index == 63 && found == 0;
     if (!lastChance && !codePresence(clues, terms[index] != 0, found, 63 - index)) continue;
     terms[index] = window.steps[TermWindow::index(at.x, at.y, at.z)] = codeValue(clues, terms[index]);

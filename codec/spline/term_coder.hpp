@@ -19,6 +19,17 @@ struct BlockSurroundings {
 constexpr int kCoarseBits = 12;       ///< The fractional bits of the coarser levels' sum.
 constexpr int kCoarseSpacing = 7224;  ///< The distance between vertices, in those units.
 
+/// What the coarser levels say of a vertex. It does not depend on the stream, so it can be found ahead of it.
+struct CoarseClues {
+  CoarseClues() = default;
+  CoarseClues(const BlockSurroundings& block, const Vec3i& at);
+
+  int64_t coarse = 0, bend = 0, roughness = 0;
+  Shell parents;
+  int level = 0, parity = 0, cousins = 0;
+  uint32_t distance = 0;
+};
+
 /// Codes a block's terms. A term is an odd number of steps times a power of two, which lets the fit round each one only
 /// as finely as it matters.
 class TermCoder {
@@ -26,7 +37,7 @@ class TermCoder {
   explicit TermCoder(BitCoder& coder) : coder_(coder) {}
 
   /// `terms` are the block's 64, by Morton key, and one at least is not zero. They are added to the window as they go.
-  void code(const BlockSurroundings& block, TermWindow& window, std::array<int32_t, 64>& terms);
+  void code(const std::array<CoarseClues, 64>& coarse, TermWindow& window, std::array<int32_t, 64>& terms);
 
  private:
   struct Clues;

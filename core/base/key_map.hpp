@@ -36,6 +36,12 @@ class KeyMap {
     return entry.value;
   }
   size_t size() const { return size_; }
+  /// Adds the other's entries. This map should expect them all, or they would crowd one end of it as it grows.
+  void insert(const KeyMap& other) {
+    for (const Entry& entry : other.entries_) {
+      if (entry.used) (*this)[entry.key] = entry.value;
+    }
+  }
 
  private:
   struct Entry {

@@ -22,6 +22,17 @@ std::vector<T> joined(const std::vector<std::vector<T>>& parts) {
   return all;
 }
 
+/// The items that pass a test, in their order.
+template <typename T, typename Passes>
+std::vector<T> parallelFilter(std::span<const T> items, const Passes& passes) {
+  constexpr size_t kItemsPerTask = 8192;
+  std::vector<std::vector<T>> parts(items.size() / kItemsPerTask + 1);
+  parallelRuns(items.size(), kItemsPerTask, [&](size_t begin, size_t end) {
+    std::copy_if(items.data() + begin, items.data() + end, std::back_inserter(parts[begin / kItemsPerTask]), passes);
+  });
+  return joined(parts);
+}
+
 /// The items in the order of their bins, and where each bin starts.
 template <typename T>
 struct Binned {

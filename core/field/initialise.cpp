@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/base/parallel.hpp"
+#include "core/base/parallel_sort.hpp"
 #include "core/base/random.hpp"
 
 namespace skewfield {
@@ -89,11 +89,9 @@ Field withoutZeros(const Field& field) {
   std::vector<Level> levels = field.levels();
   parallelFor(levels.size(), [&](size_t level) {
     if (!levels[level].index) return;
-    std::vector<Vertex> kept;
-    for (const Vertex& vertex : levels[level].index->vertices()) {
-      if (std::ranges::any_of(featuresAt(field, level, vertex), [](float value) { return value != 0; }))
-        kept.push_back(vertex);
-    }
+    std::vector<Vertex> kept = parallelFilter<Vertex>(levels[level].index->vertices(), [&](const Vertex& vertex) {
+      return std::ranges::any_of(featuresAt(field, level, vertex), [](float value) { return value != 0; });
+    });
     if (kept.empty()) kept.push_back(levels[level].index->vertices().front());
     levels[level].index = std::make_shared<SparseIndex>(kept);
   });

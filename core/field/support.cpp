@@ -89,21 +89,29 @@ std::vector<CellTally> tallyErrors(Lattice lattice, float scale, PointSpan point
 std::vector<Vertex> verticesCovering(Lattice lattice, float scale, const Box3f& box) {
   constexpr float kProbesPerCell = 3;
   const Vec3i probes = floorOf(box.size() * (scale * kProbesPerCell)) + Vec3i::all(1);
-  std::vector<Vertex> vertices;
-  KeyMap<bool> seen;
-  for (int z = 0; z <= probes.z; ++z) {
+  const auto firstSightings = [](std::span<const Vertex> all) {
+    KeyMap<bool> seen;
+    std::vector<Vertex> vertices;
+    std::ranges::copy_if(all, std::back_inserter(vertices),
+                         [&](const Vertex& vertex) { return !std::exchange(seen[keyOf(vertex)], true); });
+    return vertices;
+  };
+  std::vector<std::vector<Vertex>> layers(probes.z + 1);
+  parallelFor(layers.size(), [&](size_t layer) {
+    const auto z = static_cast<int>(layer);
+    std::vector<Vertex> vertices;
     for (int y = 0; y <= probes.y; ++y) {
       for (int x = 0; x <= probes.x; ++x) {
         Vec3f point = Vec3i{x, y, z}.as<float>();
         for (int axis = 0; axis < 3; ++axis) point[axis] *= box.size()[axis] / static_cast<float>(probes[axis]);
         point += box.low;
-        forVerticesAround(lattice, scale, flat({&point, 1}), [&](const Vertex& vertex, float /*weight*/) {
-          if (!std::exchange(seen[keyOf(vertex)], true)) vertices.push_back(vertex);
-        });
+        forVerticesAround(lattice, scale, flat({&point, 1}),
+                          [&](const Vertex& vertex, float /*weight*/) { vertices.push_back(vertex); });
       }
     }
-  }
-  return vertices;
+    layers[layer] = firstSightings(vertices);
+  });
+  return firstSightings(joined(layers));
 }
 
 std::vector<Vertex> verticesWhereWrong(Lattice lattice, float scale, PointSpan points, std::span<const float> errors,

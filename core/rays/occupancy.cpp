@@ -5,6 +5,8 @@
 namespace skewfield {
 namespace {
 
+constexpr size_t kWordsPerTask = 8192;
+
 /// The distance by the largest axis separates into a pass per axis (Meijster et al., 2000).
 void spreadAlong(std::vector<uint8_t>& clearance, int side, int stride) {
   const std::vector<uint8_t> before = clearance;
@@ -53,19 +55,27 @@ void Occupancy::setWalls(bool occupied) {
 Occupancy Occupancy::spread(bool up, bool down) const {
   const size_t row = side / 32;
   const uint32_t rising = up ? ~0U : 0, falling = down ? ~0U : 0;
-  Occupancy result = *this;
-  for (size_t word = 0; word < words.size(); ++word) {
-    result.words[word] |= (rising & (words[word] << 1 | ((word & (row - 1)) > 0 ? words[word - 1] >> 31 : 0))) |
-                          (falling & (words[word] >> 1 | ((~word & (row - 1)) > 0 ? words[word + 1] << 31 : 0)));
-  }
-  for (const size_t stride : {row, row * side}) {
-    const std::vector<uint32_t> before = result.words;
-    for (size_t first = 0; first < words.size(); first += stride * side) {
-      for (size_t word = first + stride; word < first + stride * side; ++word) {
-        result.words[word] |= rising & before[word - stride];
-        result.words[word - stride] |= falling & before[word];
+  Occupancy result(side), before(side);
+  // Each word is told whether it has a lower and a higher neighbour along the axis of this stride and length.
+  const auto pass = [&](size_t stride, size_t length, const auto& spreadWord) {
+    std::swap(result, before);
+    parallelRuns(words.size(), kWordsPerTask, [&](size_t begin, size_t end) {
+      const int shift = std::countr_zero(stride);
+      for (size_t word = begin; word < end; ++word) {
+        const size_t place = word >> shift & (length - 1);
+        result.words[word] = spreadWord(word, place > 0, place + 1 < length);
       }
-    }
+    });
+  };
+  pass(1, row, [&](size_t word, bool hasLower, bool hasHigher) {
+    return words[word] | (rising & (words[word] << 1 | (hasLower ? words[word - 1] >> 31 : 0))) |
+           (falling & (words[word] >> 1 | (hasHigher ? words[word + 1] << 31 : 0)));
+  });
+  for (const size_t stride : {row, row * side}) {
+    pass(stride, side, [&](size_t word, bool hasLower, bool hasHigher) {
+      return before.words[word] | (hasLower ? rising & before.words[word - stride] : 0) |
+             (hasHigher ? falling & before.words[word + stride] : 0);
+    });
   }
   return result;
 }

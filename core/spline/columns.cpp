@@ -38,15 +38,22 @@ const std::array<Reach, 64>& reaches() {
 /// The cells of a level that hold samples.
 struct OccupiedCells {
   OccupiedCells(std::span<const uint64_t> sampleKeys, int level) {
-    for (size_t at = 0; at < sampleKeys.size(); ++at) {
+    std::vector<std::vector<uint32_t>> starts(sampleKeys.size() / kKeysPerTask + 1);
+    parallelRuns(sampleKeys.size(), kKeysPerTask, [&](size_t begin, size_t end) {
+      for (auto at = static_cast<uint32_t>(begin); at < end; ++at) {
+        if (at == 0 || cellKeyAt(sampleKeys[at], level) != cellKeyAt(sampleKeys[at - 1], level))
+          starts[begin / kKeysPerTask].push_back(at);
+      }
+    });
+    firstSamples = joined(starts);
+    keys.reserve(firstSamples.size());
+    for (const uint32_t at : firstSamples) {
       const uint64_t key = cellKeyAt(sampleKeys[at], level);
-      if (!keys.empty() && keys.back() == key) continue;
       if (blocks.empty() || blocks.back() != key >> 6) {
         blocks.push_back(key >> 6);
         firstCells.push_back(static_cast<uint32_t>(keys.size()));
       }
       keys.push_back(key);
-      firstSamples.push_back(static_cast<uint32_t>(at));
     }
     firstCells.push_back(static_cast<uint32_t>(keys.size()));
     firstSamples.push_back(static_cast<uint32_t>(sampleKeys.size()));

@@ -35,6 +35,10 @@ class CpuSplineSolver final : public SplineSolver {
         parallelFor(groups, [&](size_t group) { sweepInParts(columns, first + group, rule, states); });
         continue;
       }
+      if (groups < kSweepTasksPerThread * threadCount()) {
+        sweepLargestFirst(columns, first, groups, rule, states);
+        continue;
+      }
       parallelRuns(groups, groups / (kSweepTasksPerThread * threadCount()) + 1, [&](size_t begin, size_t end) {
         kernels_.sweep(columns, columns.groups[first + begin], columns.groups[first + end], rule, samples_,
                        states.data());
@@ -52,6 +56,32 @@ class CpuSplineSolver final : public SplineSolver {
     std::vector<float> basis;
     PullAndStiffness sums;
   };
+
+  /// A large group that started last would keep all the other threads waiting.
+  void sweepLargestFirst(const Columns& columns, size_t first, size_t groups, const TermRule& rule,
+                         std::span<TermState> states) {
+    std::vector<std::pair<size_t, size_t>> order;
+    for (size_t group = first; group < first + groups; ++group) {
+      const size_t begin = columns.groups[group], end = columns.groups[group + 1];
+      order.emplace_back((end - begin) * samplesIn(rangesOf(columns, (begin + end) / 2)), group);
+    }
+    std::ranges::sort(order, std::greater<>());
+    parallelShares({&groups, 1}, [&](size_t /*share*/, size_t task) {
+      const size_t group = order[task].second;
+      kernels_.sweep(columns, columns.groups[group], columns.groups[group + 1], rule, samples_, states.data());
+    });
+  }
+
+  static std::span<const SampleRange> rangesOf(const Columns& columns, size_t at) {
+    const Columns::Column& column = columns.columns[at];
+    return std::span(columns.ranges).subspan(column.firstRange, column.endRange - column.firstRange);
+  }
+
+  static size_t samplesIn(std::span<const SampleRange> ranges) {
+    size_t samples = 0;
+    for (const SampleRange& range : ranges) samples += range.end - range.begin;
+    return samples;
+  }
 
   /// Returns the parts that it has filled.
   static std::span<ColumnPart> cut(std::span<const SampleRange> ranges, size_t samples, std::span<ColumnPart> parts) {
@@ -75,9 +105,8 @@ class CpuSplineSolver final : public SplineSolver {
     for (size_t at = columns.groups[group]; at < columns.groups[group + 1]; ++at) {
       if (isPassedOver(rule, states[at])) continue;
       const Columns::Column& column = columns.columns[at];
-      const auto ranges = std::span(columns.ranges).subspan(column.firstRange, column.endRange - column.firstRange);
-      size_t samples = 0;
-      for (const SampleRange& range : ranges) samples += range.end - range.begin;
+      const std::span<const SampleRange> ranges = rangesOf(columns, at);
+      const size_t samples = samplesIn(ranges);
       if (samples < 4 * kSamplesPerPart) {
         kernels_.sweep(columns, at, at + 1, rule, samples_, states.data());
         continue;

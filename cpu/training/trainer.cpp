@@ -101,7 +101,9 @@ class CpuTrainer final : public HostTrainer {
 
   const Field& field() const override { return field_; }
   void downloadParameters(std::span<float> parameters) override {
-    std::ranges::copy(field_.parameters(), parameters.begin());
+    parallelRuns(parameters.size(), kParametersPerTask, [&](size_t begin, size_t end) {
+      std::ranges::copy(field_.parameters().subspan(begin, end - begin), &parameters[begin]);
+    });
   }
   void downloadGradients(std::span<float> gradients) override { std::ranges::copy(gradients_, gradients.begin()); }
 

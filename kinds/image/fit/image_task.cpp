@@ -31,9 +31,6 @@ constexpr double kNumbersPerByte = 16;
 constexpr double kWorstPerPixelRmse = 8;
 /// Rows that were not measured may be a little worse.
 constexpr double kUnmeasuredMargin = 1.03;
-/// A limit that is far out of reach would set too fast a learning rate, so the error counts for at most this many times
-/// the RMS, or the goal.
-constexpr double kMostLimitedError = 3;
 /// The loss is quadratic up to this many times the error aimed at, as a PSNR is.
 constexpr float kSquaredUpTo = 16;
 /// The share by which the error may grow for each share of the rate saved.
@@ -175,8 +172,7 @@ double ImageTask::error(const Field& /*field*/, const Evaluator& evaluator) cons
   const double load = std::max({found.rmse / limits_.rmse, found.local / limits_.local, found.worst / limits_.worst,
                                 alpha / alphaLimitOf(traits_, limits_)});
   const double plain = kFieldOutputPerPeak * std::max(found.rmse / traits_.peak(), alpha);
-  return std::min(goal() * load * (std::ssize(rows) < format.height ? kUnmeasuredMargin : 1),
-                  kMostLimitedError * std::max(goal(), plain));
+  return limitedError(load * (std::ssize(rows) < format.height ? kUnmeasuredMargin : 1), plain, goal());
 }
 
 Tuning ImageTask::tuning(const Field& field) const {

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "core/base/parallel.hpp"
+#include "core/base/parallel_sort.hpp"
 #include "core/field/initialise.hpp"
 #include "core/field/support.hpp"
 
@@ -48,16 +48,16 @@ std::vector<Vertex> chooseVertices(const Field& field, size_t index, const Hits&
     return slot < finder.slots &&
            strengthOf(field.values(index + 1).subspan(slot * level.features, level.features), step) > 0;
   };
-  std::vector<Vertex> vertices;
-  std::ranges::copy_if(level.index->vertices(), std::back_inserter(vertices), inUse);
+  std::vector<Vertex> vertices = parallelFilter<Vertex>(level.index->vertices(), inUse);
   // A coarse level is well covered by a few of the hits.
   const size_t count =
       std::min(hits.errors.size(), static_cast<size_t>(kHitsPerSurfaceCell * level.scale * level.scale));
-  for (const Vertex& vertex :
-       verticesByError(field.lattice(), level.scale, {flat(std::span(hits.positions).last(count))},
-                       std::span(hits.errors).last(count))) {
-    if (vertices.size() < most && !inUse(vertex)) vertices.push_back(vertex);
-  }
+  const std::vector<Vertex> wanted = parallelFilter<Vertex>(
+      verticesByError(field.lattice(), level.scale, {flat(std::span(hits.positions).last(count))},
+                      std::span(hits.errors).last(count)),
+      std::not_fn(inUse));
+  vertices.insert(vertices.end(), wanted.data(),
+                  wanted.data() + std::min(wanted.size(), most - std::min(most, vertices.size())));
   if (vertices.empty()) vertices.emplace_back();
   return vertices;
 }

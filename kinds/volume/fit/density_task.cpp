@@ -29,9 +29,6 @@ constexpr double kSquaresAtGoal = 1.5;
 constexpr double kNearLoad = 6;
 /// By no more than this factor at a time.
 constexpr double kMostEasing = 0.5;
-/// A load can be far past the samples' error, as under a limit of zero, and would then set too fast a learning rate.
-/// So it counts for at most this many times that error, or the goal.
-constexpr double kMostLoadedError = 3;
 /// The loss is quadratic up to this many times the error aimed at, since light samples are meant to be further off.
 constexpr float kQuadraticUpTo = 16;
 /// The share by which the error may grow for each share of the rate saved.
@@ -270,7 +267,7 @@ double DensityTask::error(const Field& /*field*/, const Evaluator& evaluator) co
   for (size_t at = 0; at < sums.size(); ++at) squares += weights_[at] * std::pow(sums[at] - targets_[at], 2);
   for (const Part& part : parts_) load = std::max(load, part.loadsAt(sums).worst());
   const double plain = kOutputPerSum * std::sqrt(squares / static_cast<double>(sums.size()));
-  return std::min(goal_ * std::sqrt(load), kMostLoadedError * std::max(goal_, plain));
+  return limitedError(std::sqrt(load), plain, goal_);
 }
 
 Tuning DensityTask::tuning(const Field& field) const {
