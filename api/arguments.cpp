@@ -12,7 +12,7 @@ namespace {
 std::string helpFor(const AnyOption& option, Command command) {
   std::string users;
   for (const Kind* kind : allKinds()) {
-    if (std::ranges::count(kind->optionsFor(command), &option) == 0) continue;
+    if (command == Command::Combine || std::ranges::count(kind->optionsFor(command), &option) == 0) continue;
     const bool ofInput = command == Command::Fit || command == Command::Info;
     users.append(users.empty() ? "for " : ", ").append(ofInput ? kind->sourceName : kind->modelName);
   }
@@ -93,7 +93,10 @@ std::unique_ptr<CLI::App> commandLine(Request& given) {
   };
   const Argument model{"MODEL", "A .skf file"};
   add(Command::Fit, "fit", "Fit a model to an input and write it as a .skf file",
-      {{"INPUT", "One of: " + describeInputs()}}, "The .skf file to write, or FOLDER/ for a model of each input");
+      {{"INPUT", "One of: " + describeInputs() + ". A model of a solid or a capture gives a distance field"}},
+      "The .skf file to write, or FOLDER/ for a model of each input");
+  add(Command::Combine, "combine", "Make a distance field from solids, by steps that are taken as they are written",
+      {{"SOLID", "The first: a model, a mesh, a scan or a level set"}}, "The .skf file to write");
   add(Command::Bake, "bake", "Write a model as VDB grids, a mesh, a texture, a shader or a USD stage", {model},
       "The file to write: .vdb .nvdb .obj .ply .stl .glb .png .exr .npy .ktx2 .dds .glsl .hlsl .usda; 'out_#.vdb' for "
       "many "
@@ -151,7 +154,7 @@ Request parseFlags(const std::string& command, const std::string& input, const c
                    std::vector<std::string> flags) {
   std::vector<std::string> words{command, "input"};
   if (second != nullptr) words.emplace_back("second");
-  if (output != nullptr || command == "fit" || command == "bake" || command == "render")
+  if (output != nullptr || command == "fit" || command == "combine" || command == "bake" || command == "render")
     words.insert(words.end(), {"-o", output != nullptr && *output == '\0' ? "" : "output"});
   words.insert(words.end(), flags.begin(), flags.end());
   Request request = parseArguments(std::move(words));

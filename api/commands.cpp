@@ -5,9 +5,11 @@
 #include "api/batch.hpp"
 #include "api/kinds.hpp"
 #include "api/model_file.hpp"
+#include "api/solid_source.hpp"
 #include "api/verify.hpp"
 #include "core/base/frame_runs.hpp"
 #include "jobs/bake_cache.hpp"
+#include "jobs/recipe.hpp"
 #include "jobs/render.hpp"
 #include "jobs/usd_bake.hpp"
 #include "runtime/open_file.hpp"
@@ -28,11 +30,36 @@ Options withRecordedTarget(const Request& request, const Kind& kind) {
   return options;
 }
 
+/// `picking` are the options that say which solid the source gives.
+Result fitSolid(Job& job, const Request& request, const Source& source, const OptionList& picking) {
+  const Kind& kind = kindOfSolids();
+  const Options options = request.options.without(picking);
+  kind.refuseOtherOptions(Command::Fit, options);
+  const std::vector<Path> files = filesOf(source);
+  for (const Path& file : files) job.outputs().protect(file);
+  ModelOutput output(job, request.output, options);
+  refuseToDropFrames(job, request.output, {});
+  output.recordSources(files);
+  const Source solid = solidOf(job, source, request.options);
+  // A failure of a step is no one operand's.
+  if (holds<Recipe>(source)) return kind.fit(job, solid, output, options);
+  return aboutFile(source.path, [&] { return kind.fit(job, solid, output, options); });
+}
+
+Result combine(Job& job, const Request& request) {
+  checkModelName(request.output);
+  const Source recipe =
+      recipeOf({request.input}, request.options, [](const std::string& word) { return Source{word}; });
+  return fitSolid(job, request, recipe, stepOptions());
+}
+
 Result fit(Job& job, const Request& request) {
   const auto asksForAPart = [&](const Kind* kind) { return kind->parts && request.options.has(kind->parts->option); };
   const bool part = std::ranges::any_of(allKinds(), asksForAPart);
   if (!part && !request.output.empty()) checkModelName(request.output);
   const Source source{request.input, request.arrays};
+  if (const std::optional<OptionList> picking = optionsOfSolid(source, request.options))
+    return fitSolid(job, request, source, *picking);
   const Kind& kind = kindOfInput(source);
   if (kind.takesFolders() && request.output.empty())
     throw UsageError("{} keeps its unfinished work beside its model, so that needs a path", kind.sourceName);
@@ -113,7 +140,7 @@ Result query(Job& job, const Request& request) {
 Result evaluate(Job& job, const Request& request) {
   const ModelFile file(job, request);
   const auto model = file.load();
-  const Source source = file.sourceOf(request);
+  const Source source = file.sourceOf(job, request);
   claimPicture(job, request.options);
   if (const Kind* kind = recognise(source); !source.arrays && (kind == nullptr || !kind->takesFolders()))
     requireContent(source.path);
@@ -155,9 +182,9 @@ Result merge(Job& job, const Request& request) {
 Result runCommand(const Request& request) {
   if (isBatch(request)) return fitEach(request);
   static const std::map<Command, Result (*)(Job&, const Request&)> kWork{
-      {Command::Fit, fit},     {Command::Bake, bake},     {Command::Render, render},
-      {Command::Query, query}, {Command::Eval, evaluate}, {Command::Info, info},
-      {Command::Merge, merge}, {Command::Verify, verify}, {Command::Cache, cache}};
+      {Command::Fit, fit},       {Command::Bake, bake},      {Command::Render, render}, {Command::Query, query},
+      {Command::Eval, evaluate}, {Command::Info, info},      {Command::Merge, merge},   {Command::Verify, verify},
+      {Command::Cache, cache},   {Command::Combine, combine}};
   return runJob(request, [&](Job& job) {
     for (const std::string& input : {request.input, request.second}) job.outputs().protect(input);
     Result result = kWork.at(request.command.value())(job, request);

@@ -1,6 +1,7 @@
 #include "api/model_file.hpp"
 
 #include "api/kinds.hpp"
+#include "api/solid_source.hpp"
 #include "core/base/frame_runs.hpp"
 
 namespace skewfield::api {
@@ -27,8 +28,12 @@ std::unique_ptr<Model> ModelFile::load() const {
   return aboutFile(path, [&] { return kind.open(file, selection); });
 }
 
-Source ModelFile::sourceOf(const Request& request) const {
+Source ModelFile::sourceOf(Job& job, const Request& request) const {
   Source source{request.second, request.arrays};
+  if (const Kind* other = recognise(source);
+      &kind == &kindOfSolids() &&
+      (other != nullptr ? other->solids.ofInput != nullptr : extensionOf(source.path) == ".skf"))
+    return solidOf(job, source, {});
   if (source.arrays && !kind.takes(source))
     throw FileError(source.path, fmt::format("{} is compared with {}", kind.modelName, kind.sourceName));
   return source;

@@ -12,7 +12,7 @@ struct ModelFile {
 
   std::unique_ptr<Model> load() const;
   /// What the request gives to measure it against. Throws for arrays of another kind.
-  Source sourceOf(const Request& request) const;
+  Source sourceOf(Job& job, const Request& request) const;
 
   Path path;
   Container file;

@@ -48,6 +48,12 @@ def fox(card: Scorecard, scratch: Path, seconds: int, downscale: int) -> None:
     card.at_least("  dB on the held-out photos", fit["psnr"], 25)
 
 
+def in_steps(card: Scorecard, scratch: Path, scene: str, least: float) -> None:
+    flags = ("--downscale", 2, "--holdout", 8, "--steps", 2000)
+    fit = skewfield("fit", public_data() / "scenes" / scene, "-o", scratch / f"{scene}2000.skf", *flags)
+    card.at_least(f"{scene}, 2,000 steps in {fit['seconds']:.0f} s: dB on the held-out photos", fit["psnr"], least)
+
+
 def main(scratch: Path) -> None:
     card = Scorecard()
     cases = {
@@ -56,6 +62,8 @@ def main(scratch: Path) -> None:
         "lego600": lambda: lego(card, scratch, 600, 34.5),
         "cycles": lambda: cycles(card, scratch),
         "fox40": lambda: fox(card, scratch, 40, 4),
+        "fox2000": lambda: in_steps(card, scratch, "fox", 30.4),
+        "king2000": lambda: in_steps(card, scratch, "king", 19.4),
         "fox": lambda: fox(card, scratch, 600, 2),
     }
     for name in sys.argv[1:] or cases:

@@ -5,7 +5,6 @@
 #include "geometry/polygon.hpp"
 
 namespace skewfield::geometry {
-namespace {
 
 std::vector<Triangle> unitTriangles(std::span<const Face> faces, const Mesh& mesh, const UnitFrame& frame) {
   const auto corner = [&](uint32_t vertex) { return frame.toUnit(mesh.vertices[vertex]).as<float>(); };
@@ -18,6 +17,8 @@ std::vector<Triangle> unitTriangles(std::span<const Face> faces, const Mesh& mes
 }
 
 void addClipped(const Triangle& triangle, const Box3f& box, std::vector<Triangle>& clipped) {
+  if (const Box3f own = triangle.bounds(); box.clamp(own.low) == own.low && box.clamp(own.high) == own.high)
+    return clipped.push_back(triangle);
   Polygon polygon = polygonOf(triangle);
   for (int axis = 0; axis < 3; ++axis) {
     polygon = clippedTo(polygon, [&](const Vec3d& point) { return point[axis] - box.low[axis]; });
@@ -28,8 +29,6 @@ void addClipped(const Triangle& triangle, const Box3f& box, std::vector<Triangle
     if (piece.area() > 0) clipped.push_back(piece);
   }
 }
-
-}  // namespace
 
 std::vector<Triangle> subtractCuts(const Mesh& mesh, const UnitFrame& frame, WindingTree& solid) {
   std::vector<Triangle> faces;

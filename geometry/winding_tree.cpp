@@ -11,6 +11,18 @@ void WindingTree::subtract(std::span<const Triangle> object, std::span<const Tri
   cutters_.emplace_back(cutter);
 }
 
+void WindingTree::combine(Operation operation, WindingTree other) {
+  operands_.push_back(std::move(other));
+  operations_.push_back(operation);
+}
+
+float WindingTree::windingNumber(const Vec3f& point) const {
+  float number = counted(rawNumber(point)) - numberCutAway(point);
+  for (size_t at = 0; at < operands_.size(); ++at)
+    number = 0.5F - operated(operations_[at], 0.5F - number, 0.5F - operands_[at].windingNumber(point));
+  return number;
+}
+
 float WindingTree::numberCutAway(const Vec3f& point) const {
   float number = 0;
   for (size_t cut = 0; cut < cutters_.size(); ++cut) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/mesh/operation.hpp"
 #include "cpu/faces/face_kernels.hpp"
 
 namespace skewfield::geometry {
@@ -20,10 +21,12 @@ class WindingTree {
 
   /// Within the closed cutter, the object no longer counts. Its triangles must be among the tree's.
   void subtract(std::span<const Triangle> object, std::span<const Triangle> cutter);
+  /// From now on the solid is this one and the other together. Only `windingNumber` and `contains` know of that.
+  void combine(Operation operation, WindingTree other);
   /// Whether a cutter took the point out of its object.
   bool isCutAway(const Vec3f& point) const { return isInside(numberCutAway(point)); }
 
-  float windingNumber(const Vec3f& point) const { return counted(rawNumber(point)) - numberCutAway(point); }
+  float windingNumber(const Vec3f& point) const;
   /// Midway between the two sides of a face.
   float windingNumberOn(const Vec3f& point, const Vec3f& offset) const {
     return counted((rawNumber(point + offset) + rawNumber(point - offset)) / 2) - numberCutAway(point);
@@ -41,6 +44,8 @@ class WindingTree {
   std::optional<float> background_;
   std::vector<WindingTree> objects_, cutters_;
   std::vector<Box3f> cutBoxes_;
+  std::vector<WindingTree> operands_;
+  std::vector<Operation> operations_;
 };
 
 }  // namespace skewfield::geometry

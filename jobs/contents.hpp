@@ -25,6 +25,12 @@ struct MeshInfo {
   Box3d bounds;
 };
 
+struct ScanInfo {
+  size_t points = 0;
+  bool normals = false;
+  Box3d bounds;
+};
+
 struct SdfInfo {
   Box3d bounds;
   std::optional<FieldInfo> field;
@@ -106,7 +112,7 @@ struct FunctionInfo {
   FieldInfo field;
 };
 
-using Contents = std::variant<std::monostate, MeshInfo, SdfInfo, VolumeInfo, SequenceInfo, CaptureInfo, FootageInfo,
-                              RadianceInfo, ImageFormat, TableInfo, FunctionInfo>;
+using Contents = std::variant<std::monostate, MeshInfo, ScanInfo, SdfInfo, VolumeInfo, SequenceInfo, CaptureInfo,
+                              FootageInfo, RadianceInfo, ImageFormat, TableInfo, FunctionInfo>;
 
 }  // namespace skewfield

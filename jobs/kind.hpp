@@ -26,6 +26,14 @@ struct Kind {
     std::vector<int> (*ofModel)(const Container& file);
   };
 
+  /// For a kind whose models, and perhaps its inputs, can be made into a distance field.
+  struct Solids {
+    OptionList options;  ///< of a fit, that pick the solid
+    /// Whether a fit of an input is to make a distance field, and not a model of this kind.
+    bool (*isAskedFor)(const Source& input, const Options& options) = nullptr;
+    ClosedMesh (*ofInput)(const Source& input, const Options& options) = nullptr;
+  };
+
   const Reader& reader;
   /// What messages call its input and its model, such as "a mesh" and "a distance field".
   std::string_view sourceName, modelName;
@@ -47,6 +55,7 @@ struct Kind {
   Selection (*select)(const Options& options) = nullptr;
   std::optional<Parts> parts;
   std::optional<Frames> frames;
+  Solids solids;
 
   bool takesFolders() const { return !folderLacks.empty(); }
   bool takes(const Source& source) const {

@@ -30,6 +30,10 @@ class Model {
   virtual Result verify(Job& job, const Source& source, const Options& target) const = 0;
   /// Decodes whatever opening did not. Damage throws, or is given to the job as a miss.
   virtual void decodeAll(Job& /*job*/) const {}
+  /// The solid that it stands for. Throws if there is none.
+  virtual ClosedMesh solid(Job& /*job*/, const Options& /*options*/) const {
+    throw Error("it holds no solid; give a distance field, one level set or a capture");
+  }
   virtual Picture render(Job& job, const Camera& camera) const = 0;
   /// A camera that shows the model well.
   virtual Camera frame(Job& job, const Viewpoint& viewpoint, int width, int height) const = 0;

@@ -5,6 +5,7 @@
 namespace skewfield {
 
 void Options::add(const AnyOption& option, std::string word) {
+  inOrder_.emplace_back(&option, word);
   Entry& entry = entries_.try_emplace(option.flag, Entry{&option}).first->second;
   const size_t equals = option.arity == Arity::PerGrid ? word.rfind('=') : std::string::npos;
   if (equals == std::string::npos) return entry.words.push_back(std::move(word));
@@ -46,6 +47,14 @@ std::vector<std::string> Options::plainWords(const AnyOption& option) const {
   if (has(option)) words.push_back(option.plain(entry.words.back()));
   for (const auto& [grid, word] : entry.byGrid) words.push_back(grid + "=" + option.plain(word));
   return words;
+}
+
+Options Options::without(const OptionList& options) const {
+  Options rest;
+  for (const auto& [option, word] : inOrder_) {
+    if (std::ranges::count(options, option) == 0) rest.add(*option, word);
+  }
+  return rest;
 }
 
 std::vector<std::string> Options::namedGrids() const {

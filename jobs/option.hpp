@@ -106,6 +106,10 @@ class Options {
   /// Every word of a repeated option.
   std::vector<std::string> all(const Option<std::string>& option) const;
 
+  /// Each word with its option, in the order given.
+  const std::vector<std::pair<const AnyOption*, std::string>>& inOrder() const { return inOrder_; }
+  Options without(const OptionList& options) const;
+
   /// The grids that words name.
   std::vector<std::string> namedGrids() const;
   /// What holds for one grid. If any word names it, those alone set its target.
@@ -123,6 +127,7 @@ class Options {
   };
 
   std::map<std::string, Entry> entries_;  ///< by flag
+  std::vector<std::pair<const AnyOption*, std::string>> inOrder_;
 };
 
 }  // namespace skewfield

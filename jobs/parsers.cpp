@@ -116,6 +116,27 @@ Parser<Vec3d> point() {
   return {kForm, {}, read};
 }
 
+Parser<Vec3d> factors() {
+  const auto read = [](const std::string& word) {
+    const std::optional<double> one = numberIn<double>(word);
+    const Vec3d three = one ? Vec3d::all(*one) : point().read(word).value();
+    if (!std::isnormal(three.x * three.y * three.z)) throw Error("must be finite, and not zero");
+    return three;
+  };
+  return {"S|X,Y,Z", {}, read};
+}
+
+Parser<std::array<double, 12>> affineMatrix() {
+  const auto read = [](const std::string& word) {
+    const auto numbers = listIn<double, 12>(word, "twelve numbers, row by row");
+    const auto row = [&](size_t at) { return Vec3d{numbers[4 * at], numbers[4 * at + 1], numbers[4 * at + 2]}; };
+    if (!std::isnormal(dot(row(0), cross(row(1), row(2)))) || !isFinite(Vec3d{numbers[3], numbers[7], numbers[11]}))
+      throw Error("must be finite, and must not flatten the solid");
+    return numbers;
+  };
+  return {"M00,...,M23", {}, read};
+}
+
 Parser<Box3d> box() {
   static constexpr const char* kForm = "X0,Y0,Z0,X1,Y1,Z1";
   const auto read = [](const std::string& word) {

@@ -23,8 +23,12 @@ Parser<uint64_t> size();
 
 /// Numbers with commas between them, as one word, so that the first may be negative.
 Parser<std::array<int, 4>> fourIntegers(const char* form);
-/// The lowest x, y and z, then the highest.
 Parser<Vec3d> point();
+/// The same, or one number for all three. None may be zero.
+Parser<Vec3d> factors();
+/// The top three rows of a matrix of four by four, which acts on columns.
+Parser<std::array<double, 12>> affineMatrix();
+/// The lowest x, y and z, then the highest.
 Parser<Box3d> box();
 /// Two whole numbers with a mark between them. If `oneWillDo`, a single number stands for both. `check` throws for a
 /// wrong pair.
@@ -34,6 +38,13 @@ Parser<std::array<int, 2>> pair(const char* form, char mark, bool oneWillDo, voi
 template <typename T>
 Parser<T> perGrid(Parser<T> parser) {
   parser.arity = Arity::PerGrid;
+  return parser;
+}
+
+/// May be given many times, and each counts in its turn.
+template <typename T>
+Parser<T> repeated(Parser<T> parser) {
+  parser.arity = Arity::Repeated;
   return parser;
 }
 

@@ -1,15 +1,21 @@
 #include "jobs/shared_options.hpp"
 
 #include "jobs/bake_cache.hpp"
+#include "jobs/recipe.hpp"
 #include "jobs/render.hpp"
 #include "jobs/usd_bake.hpp"
 
 namespace skewfield {
 
-OptionList optionsOfEveryKind(Command command) {
+OptionList optionsOfEveryKind(Command command) {  // NOLINT(misc-no-recursion): once
   switch (command) {
     case Command::Fit:
       return {&kQuality, &kMaxSize, &kTime, &kSteps, &kSeed, &kLattice, &kOverwrite};
+    case Command::Combine: {
+      OptionList options = stepOptions();
+      std::ranges::copy(optionsOfEveryKind(Command::Fit), std::back_inserter(options));
+      return options;
+    }
     case Command::Bake:
       return {&kResolution, &kLive, &kFps, &kZUp, &kOverwrite};
     case Command::Cache:

@@ -6,7 +6,7 @@
 
 namespace skewfield {
 
-enum class Command { Fit, Bake, Render, Query, Eval, Info, Merge, Verify, Cache };
+enum class Command { Fit, Bake, Render, Query, Eval, Info, Merge, Verify, Cache, Combine };
 enum class Quality { Draft, Standard, High };
 enum class Storage { Voxels, Field, Faces };
 enum class GridClass { LevelSet, Fog };
@@ -47,7 +47,7 @@ inline const Option<bool> kOverwrite{
 
 inline const Option<int> kResolution{
     "--resolution", parse::integer("N", 2, 16384),
-    "Voxels or pixels along the longest side (default: the model's own; for a mesh, 256 or as its thin parts need)"};
+    "Voxels or pixels along the longest side (default: the model's own; for a solid, as its thin parts need)"};
 inline const Option<double> kVoxelSize{"--voxel-size", parse::real("X", kMinLength, kMaxLength),
                                        "The size of a voxel, in the source's units"};
 inline const Option<GridClass> kAs{

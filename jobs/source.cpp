@@ -8,7 +8,7 @@ namespace {
 /// `make` gives the arrays, and its failures are theirs.
 template <typename Make>
 Source named(const Path& name, Make make) {
-  return {name, std::make_shared<const Arrays>(aboutFile(name, make))};
+  return sourceHolding(name, aboutFile(name, make));
 }
 
 }  // namespace
@@ -26,6 +26,24 @@ Source sourceOfMesh(std::span<const Vec3d> vertices, std::span<const uint32_t> c
     }
     return Arrays{builder.finish({}), vertices.size_bytes() + corners.size_bytes()};
   });
+}
+
+Source sourceOfPoints(std::span<const double> numbers, size_t width) {
+  if (width != 3 && width != 6) throw UsageError("a point has 3 numbers, or 6 with its normal, not {}", width);
+  if (numbers.size() / width > kMaxScanPoints) throw UsageError("a scan may have {} points at most", kMaxScanPoints);
+  PointCloud cloud;
+  for (size_t at = 0; at < numbers.size(); at += width) {
+    cloud.points.push_back({numbers[at], numbers[at + 1], numbers[at + 2]});
+    if (width == 6) cloud.normals.push_back(Vec3d{numbers[at + 3], numbers[at + 4], numbers[at + 5]}.as<float>());
+  }
+  return sourceHolding("the points", {std::move(cloud), numbers.size_bytes()});
+}
+
+Source sourceOfFormula(Formula formula) {
+  const Vec3d size = formula.bounds.size();
+  if (!(isFinite(size) && largest(-size) < 0))
+    throw UsageError("the bounds must be the lowest x, y and z, and then the highest");
+  return sourceHolding("the formula", {std::move(formula)});
 }
 
 Source sourceOfVoxels(const io::VoxelArray& array) {

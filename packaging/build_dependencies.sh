@@ -66,7 +66,7 @@ mesh_libraries() {
   build libzip "$sources/libzip" -DBUILD_{TOOLS,REGRESS,EXAMPLES,DOC}=OFF \
     -DENABLE_{COMMONCRYPTO,GNUTLS,MBEDTLS,OPENSSL,WINDOWS_CRYPTO,BZIP2,LZMA}=OFF
   build draco "$sources/draco" -DCMAKE_CXX_FLAGS_RELEASE='-O1 -DNDEBUG'
-  borrow include/{stb,utf8.h,utf8,xxhash.h}
+  borrow include/{nanoflann.hpp,stb,utf8.h,utf8,xxhash.h}
   # Debian takes Minizip out of Assimp's source, and its build looks for it there.
   mkdir -p "$sources/assimp/contrib/unzip"
   cp -u "$sources"/zlib/contrib/minizip/{crypt.h,ioapi.[ch],unzip.[ch]} "$sources/assimp/contrib/unzip"

@@ -13,6 +13,7 @@ BORROWED = [
     "libboost1.74-dev",
     "libcli11-dev",
     "libeigen3-dev",
+    "libnanoflann-dev",
     "libstb-dev",
     "libutfcpp-dev",
     "libxxhash-dev",

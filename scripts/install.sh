@@ -13,7 +13,7 @@ for group in "$@"; do
   case $group in
     build) packages+=(g++ cmake ninja-build ccache pkg-config libassimp-dev libbenchmark-dev libblosc-dev
       libboost-iostreams-dev libcli11-dev libdraco-dev libeigen3-dev libembree-dev libfmt-dev libhwy-dev libimath-dev
-      libjpeg-dev liblcms2-dev libmeshoptimizer-dev libnanovdb-dev libopenexr-dev libopenvdb-dev libpng-dev
+      libjpeg-dev liblcms2-dev libmeshoptimizer-dev libnanoflann-dev libnanovdb-dev libopenexr-dev libopenvdb-dev libpng-dev
       libpugixml-dev libstb-dev libtbb-dev libtiff-dev libutfcpp-dev libwebp-dev libxxhash-dev libzip-dev
       libzstd-dev nlohmann-json3-dev zlib1g-dev) ;;
     test) packages+=(colmap ffmpeg libboost-context-dev libgmock-dev libgtest-dev librapidcheck-dev openimageio-tools
@@ -27,7 +27,7 @@ for group in "$@"; do
       wheels+=(drjit h5py hdf5plugin libigl pymeshlab) ;;
     fuzz) packages+=(clang libclang-rt-dev) ;;
     package) packages+=(ca-certificates ccache cmake dpkg-dev g++-mingw-w64-x86-64-posix libboost1.74-dev libcli11-dev
-      libeigen3-dev libstb-dev libutfcpp-dev libxxhash-dev nasm ninja-build nlohmann-json3-dev patchelf pkg-config
+      libeigen3-dev libnanoflann-dev libstb-dev libutfcpp-dev libxxhash-dev nasm ninja-build nlohmann-json3-dev patchelf pkg-config
       python3-venv xz-utils)
       wheels+=(pip==25.2 scikit-build-core==0.11.6 wheel==0.45.1) ;;
     proof) packages+=(binutils debootstrap g++-aarch64-linux-gnu googletest hyperfine libtiff-tools qemu-user-static unzip wine wine64) ;;

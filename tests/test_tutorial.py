@@ -34,7 +34,7 @@ def test_its_commands_make_its_pictures():
     assert result.returncode == 0, result.stdout[-2000:] + result.stderr[-2000:]
 
     names = re.findall(r"images/tutorial_(\w+\.png)", page)
-    assert len(names) == 4
+    assert len(names) == 6
     for name in names:
         made, shown = (
             np.asarray(Image.open(path).convert("RGB").reduce(6), float)

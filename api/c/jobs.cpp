@@ -3,6 +3,7 @@
 
 #include "api/arguments.hpp"
 #include "api/commands.hpp"
+#include "jobs/recipe.hpp"
 #include "runtime/c/handles.hpp"
 
 using namespace skewfield;
@@ -40,6 +41,17 @@ std::span<const Number> rowsOf(const skf_array& array, const char* name, skf_typ
   return {static_cast<const Number*>(array.data), shape[0] * shape[1]};
 }
 
+Source formulaOf(const skf_source& source) {
+  const auto evaluate = [formula = required(source.formula, "formula"), user = source.user](
+                            std::span<const Vec3d> points, std::span<double> values) {
+    if (formula(user, reinterpret_cast<const double*>(points.data()), points.size(), values.data()) != 0)
+      throw Error("its function failed");
+  };
+  const std::span corners = asVectors(std::span<const double>(source.bounds));
+  return sourceOfFormula({evaluate, {corners[0], corners[1]}});
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): as deep as the caller's steps
 Source sourceOf(const skf_source& source) {
   const skf_array& values = source.values;
   switch (source.kind) {
@@ -72,6 +84,28 @@ Source sourceOf(const skf_source& source) {
       std::vector<std::string> names = wordsOf(source.columns);
       if (!names.empty() && names.size() != values.shape[1]) throw UsageError("there must be a name for each column");
       return sourceOfRows(numbers, values.shape[1], std::move(names));
+    }
+    case SKF_POINTS:
+      return sourceOfPoints(rowsOf<double>(values, "values", SKF_DOUBLE), values.shape[1]);
+    case SKF_FORMULA:
+      return formulaOf(source);
+    case SKF_MODEL: {
+      const size_t bytes = shapeOf(values, "values", 1, 1)[0];
+      return sourceHolding("the model", {Container(std::string(static_cast<const char*>(values.data), bytes)), bytes});
+    }
+    case SKF_STEPS: {
+      std::deque<Source> operands;
+      for (size_t at = 0; at < source.operand_count; ++at)
+        operands.push_back(sourceOf(required(source.operands, "operands")[at]));
+      const auto next = [&](const std::string& /*word*/) {
+        if (operands.empty()) throw UsageError("the steps name more solids than there are operands");
+        Source first = std::move(operands.front());
+        operands.pop_front();
+        return first;
+      };
+      const Options steps = parseFlags("combine", "", nullptr, nullptr, wordsOf(source.steps)).options;
+      if (!steps.without(stepOptions()).inOrder().empty()) throw UsageError("only steps may be among the steps");
+      return recipeOf(next({}), steps, next);
     }
   }
   throw UsageError("the source is of no known kind");
@@ -137,7 +171,8 @@ skf_status skf_file_run(skf_file* file, const char* command, const skf_source* s
     request.model = file->file.container();
     request.model->useCache(nullptr);
     request.arrays = given.arrays;
-    if (!request.command || request.command == Command::Fit || request.command == Command::Merge)
+    if (!request.command || request.command == Command::Fit || request.command == Command::Combine ||
+        request.command == Command::Merge)
       throw UsageError("'{}' does not take a model", command);
     if (request.command == Command::Bake && output == nullptr && readerOf(*request.model).parts != nullptr)
       throw UsageError("grids bake only to files; skf_evaluate reads their values");

@@ -16,6 +16,11 @@ constexpr float kHorizonThickness = 20;
 /// How much a sample's colour and features count, beside its density, toward its chance of being learned from.
 constexpr float kFeatureShare = 0.25F;
 
+/// Stereo's depths are good to about this share of themselves, so light that ends within it costs nothing.
+constexpr float kDepthPlay = 0.008F;
+/// Light that is off by this share more costs the most, so that a wrong match can be outvoted.
+constexpr float kWrongDepth = 0.07F;
+
 /// In [0, 1). Advances the state.
 SKEWFIELD_PORTABLE float nextUniform(uint32_t& rng) {
   rng = mixKey(rng + keyStride(0));
@@ -55,7 +60,7 @@ struct SampleArrays {
 SKEWFIELD_PORTABLE RayState startOf(const MediumView& medium, const Ray& ray) {
   uint32_t rng = ray.seed;
   const float distance = ray.start + ray.jitter * medium.step * RayPoint(medium.shell, ray, ray.start).worldPerField;
-  return {{{0, 0, 0}, 0, {-1, -1, -1}, 0}, {}, distance, 1, nextUniform(rng), -1, 0, 0};
+  return {{{0, 0, 0}, 0, {-1, -1, -1}, 0}, {}, distance, 1, ray.seed == 0 ? 0.5F : nextUniform(rng), -1, 0, 0};
 }
 
 SKEWFIELD_PORTABLE void addSample(float* __restrict__ outputs, float weight, float* __restrict__ sums) {
@@ -122,6 +127,7 @@ struct RayLoss {
   float sheen = 0;
   float nearDistance = 0;  ///< samples nearer than this learn less (Philip and Deschaintre, 2023)
   float floaters = 0;      ///< on light that ends nearer than that
+  float depth = 0;         ///< on light that ends away from where its ray expects
   float markDensity = 0;   ///< cells in which light meets this density are marked as in use
   /// A sample whose derivatives are smaller than this is learned from only now and then, and counts for more.
   /// A GPU clips derivatives at 65,504 of these.
@@ -164,6 +170,9 @@ SKEWFIELD_PORTABLE void differentiate(const MediumView& medium, const Ray& ray, 
     }
     const float near = sample.distance < loss.nearDistance ? sample.distance / loss.nearDistance : 1;
     float byWeight = (parts[0] + parts[1]) + (parts[2] + parts[3]) + loss.floaters * (1 - near);
+    if (ray.expected > 0)
+      byWeight +=
+          loss.depth * lesser(greater(fabsf(sample.distance * ray.expected - 1) - kDepthPlay, 0) / kWrongDepth, 1);
     if (loss.distortion > 0) {
       const float depth = depthOf(sample);
       byWeight += 2 * loss.distortion * (depth * (state.result.alpha - 2 * weightBehind) - moment + 2 * momentBehind);

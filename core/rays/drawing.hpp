@@ -5,6 +5,7 @@
 #include "core/base/random.hpp"
 #include "core/rays/compositing.hpp"
 #include "core/rays/scene_rays.hpp"
+#include "core/view/depth_grid.hpp"
 #include "core/view/lens.hpp"
 #include "core/view/photo.hpp"
 
@@ -41,6 +42,7 @@ struct PhotoUse {
   Camera camera;
   Vec3f gain = Vec3f::all(1);  ///< the field's colour for a full texel
   bool leftOut = false;
+  DepthGrid depths;
 };
 
 struct PhotosView {
@@ -107,6 +109,10 @@ SKEWFIELD_PORTABLE Ray rayOf(const PhotosView& photos, const DrawnPixel& pixel) 
       rayInto(photos.bounds, photos.unbounded, camera.position, directionThrough(camera, pixel.x + 0.5, pixel.y + 0.5));
   ray.jitter = pixel.jitter;
   ray.seed = pixel.seed;
+  const Vec3f direction{ray.direction[0], ray.direction[1], ray.direction[2]};
+  ray.expected = static_cast<float>(largest(photos.bounds.size()) / 2) * dot(direction, camera.forward.as<float>()) *
+                 photos.uses[pixel.photo].depths.at((pixel.x + 0.5F) / static_cast<float>(camera.width),
+                                                    (pixel.y + 0.5F) / static_cast<float>(camera.height));
   return ray;
 }
 

@@ -14,8 +14,9 @@ namespace skewfield {
 struct Ray {
   float origin[3], direction[3];
   float start, end;
-  float jitter;   ///< the share of a step before the first sample
-  uint32_t seed;  ///< for the ray's random choices
+  float jitter;    ///< the share of a step before the first sample
+  uint32_t seed;   ///< for the ray's random choices; with 0, its hit is where half of its light has ended
+  float expected;  ///< one over the distance at which stereo expects its light to end, or 0
 };
 
 /// In the contracted shell a ray bends and changes speed, so a skip covers only this share of the straight way.

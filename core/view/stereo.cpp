@@ -22,22 +22,6 @@ constexpr double kRivalDepthRatio = 1.25;
 /// Of all nine pixels: about one level in 255 each, which is noise.
 constexpr double kFlatContrast = 0.06;
 
-std::vector<const Photo*> partnersOf(std::span<const Photo> photos, const Camera& camera) {
-  std::vector<std::pair<double, const Photo*>> others;
-  for (const Photo& other : photos) {
-    const double apart = length(other.camera.position - camera.position);
-    if (apart > 0 && dot(other.camera.forward, camera.forward) > 0) others.emplace_back(apart, &other);
-  }
-  std::ranges::sort(others);
-  std::vector<const Photo*> partners;
-  size_t next = 0;
-  for (const double rank : kPartnerRanks) {
-    next = std::max(next, static_cast<size_t>(rank * static_cast<double>(photos.size())));
-    if (next < others.size()) partners.push_back(others[next++].second);
-  }
-  return partners;
-}
-
 std::optional<double> depthOf(const ProbePatch& patch, const Vec3d& origin, std::span<const Photo* const> partners) {
   const double nearest = kNearestPerBaseline * length(partners.back()->camera.position - origin);
   // Between even steps of parallax and even shares of the depth.
@@ -58,6 +42,22 @@ std::optional<double> depthOf(const ProbePatch& patch, const Vec3d& origin, std:
 }
 
 }  // namespace
+
+std::vector<const Photo*> partnersOf(std::span<const Photo> photos, const Camera& camera) {
+  std::vector<std::pair<double, const Photo*>> others;
+  for (const Photo& other : photos) {
+    const double apart = length(other.camera.position - camera.position);
+    if (apart > 0 && dot(other.camera.forward, camera.forward) > 0) others.emplace_back(apart, &other);
+  }
+  std::ranges::sort(others);
+  std::vector<const Photo*> partners;
+  size_t next = 0;
+  for (const double rank : kPartnerRanks) {
+    next = std::max(next, static_cast<size_t>(rank * static_cast<double>(photos.size())));
+    if (next < others.size()) partners.push_back(others[next++].second);
+  }
+  return partners;
+}
 
 std::vector<SurfacePoint> surfacePoints(std::span<const Photo> thumbnails) {
   std::vector<std::vector<SurfacePoint>> found(std::min(thumbnails.size(), kStereoPhotos));

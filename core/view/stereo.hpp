@@ -12,6 +12,9 @@ struct SurfacePoint {
   size_t photo;  ///< in which it was picked
 };
 
+/// A few of the photos to match a camera's with, nearest first.
+std::vector<const Photo*> partnersOf(std::span<const Photo> photos, const Camera& camera);
+
 /// A few thousand points of the scene, where patches of the photos match their neighbours. Some are wrong.
 std::vector<SurfacePoint> surfacePoints(std::span<const Photo> thumbnails);
 

@@ -73,7 +73,7 @@ void MeshBuilder::addStrips(std::span<const int64_t> corners) {
 Mesh MeshBuilder::finish(const Monitor& monitor) {
   if (polygonSizes_.empty()) {
     throw Error("{}", mesh_.vertices.empty() ? "it holds no mesh: there are no vertices or faces in it"
-                                             : "it has points but no faces; reconstruct a surface from them first");
+                                             : "it has points but no faces; if it is a scan, save it as .ply or .xyz");
   }
   for (const uint32_t corner : corners_) {
     if (corner >= vertexCount()) throwMissingVertex();
@@ -88,7 +88,7 @@ Mesh MeshBuilder::finish(const Monitor& monitor) {
   }
   if (anyVisible && !hulls_.empty())
     monitor.note(fmt::format("left out collision hulls: {}", listOfNames(std::vector(hulls_.begin(), hulls_.end()))));
-  if (hadColours_) monitor.note("left out its colours, since a distance field holds only a shape");
+  if (hadColours_) monitor.note(std::string(kColoursLeftOut));
   return std::move(mesh_);
 }
 

@@ -14,6 +14,8 @@ constexpr size_t kMaxTriangles = 50'000'000;
 constexpr size_t kMaxMeshVertices = 3 * kMaxTriangles;
 constexpr size_t kMaxPolygonCorners = 65536;
 
+constexpr std::string_view kColoursLeftOut = "left out its colours, since a distance field holds only a shape";
+
 /// By Unreal's prefixes, and Godot's suffixes.
 bool isCollisionHull(std::string_view name);
 

@@ -36,7 +36,7 @@ NumberReader readerFor(std::string_view type, const TextReader& text) {
 struct Property {
   NumberReader readLength = nullptr;  ///< of a list
   NumberReader read = nullptr;
-  int axis = -1;
+  int axis = -1, normalAxis = -1;
   bool isCorners = false, isColour = false;
 };
 
@@ -64,6 +64,9 @@ Property parseProperty(TextReader& text) {
     const size_t letter = std::string_view("xyzXYZ").find(name[0]);
     property.axis = letter == std::string_view::npos ? -1 : static_cast<int>(letter % 3);
   }
+  if (name.size() > 1 && (name.substr(0, name.size() - 1) == "n" || name.substr(0, name.size() - 1) == "normal_") &&
+      name.back() >= 'x' && name.back() <= 'z')
+    property.normalAxis = name.back() - 'x';
   property.isCorners = property.readLength != nullptr && (name == "vertex_indices" || name == "vertex_index");
   property.isColour = name.ends_with("red") || name == "texcoord";
   return property;
@@ -110,30 +113,32 @@ void checkProperties(const Element& element) {
   }
 }
 
-template <typename Next>
-Mesh readElements(const Header& header, const Monitor& monitor, Next next) {
-  MeshBuilder mesh;
+/// One vertex, face or other item of a file.
+struct PlyItem {
+  Vec3d position;
+  Vec3f normal;
   std::vector<int64_t> corners;
+};
+
+template <typename Next, typename Use>
+void readElements(const Header& header, Next next, const Use& use) {
+  PlyItem item;
   for (const Element& element : header.elements) {
     checkProperties(element);
-    if (std::ranges::any_of(element.properties, &Property::isColour)) mesh.dropColours();
-    for (int64_t item = 0; item < element.count && !element.properties.empty(); ++item) {
-      Vec3d position;
-      corners.clear();
+    for (int64_t done = 0; done < element.count && !element.properties.empty(); ++done) {
+      item.corners.clear();
       for (const Property& property : element.properties) {
         for (int64_t left = property.readLength != nullptr ? wholeNumber(next(property.readLength)) : 1; left > 0;
              --left) {
           const double value = next(property.read);
-          if (property.axis >= 0) position[property.axis] = value;
-          if (property.isCorners) corners.push_back(wholeNumber(value));
+          if (property.axis >= 0) item.position[property.axis] = value;
+          if (property.normalAxis >= 0) item.normal[property.normalAxis] = static_cast<float>(value);
+          if (property.isCorners) item.corners.push_back(wholeNumber(value));
         }
       }
-      if (element.name == "vertex") mesh.addVertex(position);
-      if (element.name == "face") mesh.addPolygon(corners);
-      if (element.name == "tristrips") mesh.addStrips(corners);
+      use(element, item);
     }
   }
-  return mesh.finish(monitor);
 }
 
 /// Where binary data starts: after the first line that is "end_header", and the line end that the header uses.
@@ -148,27 +153,81 @@ size_t binaryStart(std::string_view bytes) {
   return end == std::string_view::npos ? bytes.size() : end + 1;
 }
 
+class PlyFile {
+ public:
+  explicit PlyFile(std::string_view bytes)
+      : bytes_(bytes), start_(binaryStart(bytes)), headerText_(plainText(bytes.substr(0, start_))) {
+    TextReader text(headerText_);
+    header_ = parseHeader(text);
+  }
+  PlyFile(const PlyFile&) = delete;
+
+  const std::vector<Element>& elements() const { return header_.elements; }
+  bool has(bool (*isWanted)(const Property&)) const {
+    return std::ranges::any_of(
+        elements(), [&](const Element& element) { return std::ranges::any_of(element.properties, isWanted); });
+  }
+
+  /// Calls `use(element, item)` for each.
+  template <typename Use>
+  void read(const Use& use) const {
+    if (header_.order) {
+      ByteReader reader(bytes_.substr(start_));
+      readElements(
+          header_, [&](NumberReader number) { return number(reader, *header_.order); }, use);
+      if (reader.rest().find_first_not_of(std::string_view("\0\r\n ", 4)) != std::string_view::npos)
+        throw Error("there is more data than its header declares; it may have been damaged by a transfer in text mode");
+      return;
+    }
+    const std::string content = plainText(bytes_);
+    TextReader text(content);
+    parseHeader(text);
+    readElements(
+        header_, [&](NumberReader /*binary*/) { return text.number(text.wordOnAnyLine()); }, use);
+    if (!text.atLineEnd() || text.nextLine()) text.fail("there is more data than the header declares");
+  }
+
+ private:
+  std::string_view bytes_;
+  size_t start_;
+  std::string headerText_;
+  Header header_;
+};
+
 }  // namespace
 
 Mesh parsePly(std::string_view bytes, const Monitor& monitor) {
-  const size_t start = binaryStart(bytes);
-  const std::string headerText = plainText(bytes.substr(0, start));
-  TextReader text(headerText);
-  const Header header = parseHeader(text);
-  if (header.order) {
-    ByteReader reader(bytes.substr(start));
-    Mesh mesh = readElements(header, monitor, [&](NumberReader read) { return read(reader, *header.order); });
-    if (reader.rest().find_first_not_of(std::string_view("\0\r\n ", 4)) != std::string_view::npos) {
-      throw Error("there is more data than its header declares; it may have been damaged by a transfer in text mode");
-    }
-    return mesh;
+  const PlyFile file(bytes);
+  MeshBuilder mesh;
+  if (file.has([](const Property& property) { return property.isColour; })) mesh.dropColours();
+  file.read([&](const Element& element, const PlyItem& item) {
+    if (element.name == "vertex") mesh.addVertex(item.position);
+    if (element.name == "face") mesh.addPolygon(item.corners);
+    if (element.name == "tristrips") mesh.addStrips(item.corners);
+  });
+  return mesh.finish(monitor);
+}
+
+std::optional<PointCloud> parsePlyPoints(std::string_view bytes, const Monitor& monitor) {
+  const PlyFile file(bytes);
+  size_t count = 0;
+  for (const Element& element : file.elements()) {
+    if ((element.name == "face" || element.name == "tristrips") && element.count > 0) return std::nullopt;
+    // No point takes under three bytes, so a short file cannot claim much memory.
+    if (element.name == "vertex") count = std::min<size_t>(element.count, bytes.size() / 3);
   }
-  const std::string content = plainText(bytes);
-  text = TextReader(content);
-  parseHeader(text);
-  Mesh mesh = readElements(header, monitor, [&](NumberReader /*binary*/) { return text.number(text.wordOnAnyLine()); });
-  if (!text.atLineEnd() || text.nextLine()) text.fail("there is more data than the header declares");
-  return mesh;
+  if (count == 0) return std::nullopt;
+  const bool hasNormals = file.has([](const Property& property) { return property.normalAxis >= 0; });
+  PointCloud cloud;
+  cloud.points.reserve(count);
+  cloud.normals.reserve(hasNormals ? count : 0);
+  file.read([&](const Element& element, const PlyItem& item) {
+    if (element.name != "vertex") return;
+    cloud.points.push_back(item.position);
+    if (hasNormals) cloud.normals.push_back(item.normal);
+  });
+  if (file.has([](const Property& property) { return property.isColour; })) monitor.note(std::string(kColoursLeftOut));
+  return cloud;
 }
 
 }  // namespace skewfield::io

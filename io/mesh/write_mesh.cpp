@@ -1,9 +1,11 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <nlohmann/json.hpp>
 
 #include "core/file/atomic_file.hpp"
 #include "core/file/bytes.hpp"
+#include "core/mesh/normals.hpp"
 #include "core/view/picture.hpp"
 #include "io/identity/file_identity.hpp"
 #include "io/mesh/mesh_file.hpp"
@@ -69,34 +71,57 @@ std::string asStl(const Mesh& mesh) {
   return writer.bytes();
 }
 
+/// A mesh with colours is a capture, and is shaded smoothly. Any other may have creases, so it is left to be drawn
+/// flat.
 std::string asGlb(const Mesh& mesh) {
+  using Json = nlohmann::ordered_json;
+  // OpenGL's numbers, which glTF uses.
+  constexpr int kFloat = 5126;
+  constexpr int kUnsigned = 5125;
+  constexpr int kVertexData = 34962;
+  constexpr int kIndexData = 34963;
   // The node's translation carries what single precision could not.
   const Vec3d origin = needsDoubles(mesh) ? mesh.bounds().centre() : Vec3d{};
   ByteWriter data;
-  Box3d bounds;
-  for (const Vec3d& vertex : mesh.vertices) {
-    data.put((vertex - origin).as<float>());
-    bounds.include((vertex - origin).as<float>().as<double>());
+  Json accessors, views, primitive{{"material", 0}};
+  const auto add = [&](const auto& items, bool indices) {
+    const size_t start = data.bytes().size();
+    for (const auto& item : items) data.put(item);
+    accessors.push_back({{"bufferView", views.size()},
+                         {"componentType", indices ? kUnsigned : kFloat},
+                         {"type", indices ? "SCALAR" : "VEC3"},
+                         {"count", items.size() * (indices ? 3 : 1)}});
+    views.push_back({{"buffer", 0},
+                     {"byteOffset", start},
+                     {"byteLength", data.bytes().size() - start},
+                     {"target", indices ? kIndexData : kVertexData}});
+    return views.size() - 1;
+  };
+  std::vector<Vec3f> places, colours(mesh.colours.size());
+  Box3f bounds;
+  for (const Vec3d& vertex : mesh.vertices) bounds.include(places.emplace_back((vertex - origin).as<float>()));
+  const auto list = [](const auto& vector) { return Json::array({vector.x, vector.y, vector.z}); };
+  primitive["attributes"]["POSITION"] = add(places, false);
+  accessors[0].update({{"min", list(bounds.low)}, {"max", list(bounds.high)}});
+  primitive["indices"] = add(mesh.faces, true);
+  if (!colours.empty()) {
+    std::ranges::transform(mesh.colours, colours.begin(), inGamut);
+    primitive["attributes"]["COLOR_0"] = add(colours, false);
+    primitive["attributes"]["NORMAL"] = add(vertexNormalsOf(mesh), false);
   }
-  const size_t vertexBytes = data.bytes().size();
-  for (const Face& face : mesh.faces) data.put(face);
-  const size_t faceBytes = data.bytes().size() - vertexBytes;
-  for (const Vec3f& colour : mesh.colours) data.put(inGamut(colour));
-  const auto ifColoured = [&](const std::string& text) { return mesh.colours.empty() ? "" : text; };
-  const auto list = [](const Vec3d& v) { return fmt::format("[{},{},{}]", v.x, v.y, v.z); };
-  std::string description = fmt::format(
-      R"({{"asset":{{"version":"2.0","generator":"{11}"}},"scene":0,"scenes":[{{"nodes":[0]}}],)"
-      R"("nodes":[{{"mesh":0,"translation":{0}}}],"meshes":[{{"primitives":[{{"attributes":{{"POSITION":0{8}}},"indices":1}}]}}],)"
-      R"("accessors":[{{"bufferView":0,"componentType":5126,"type":"VEC3","count":{1},"min":{2},"max":{3}}},)"
-      R"({{"bufferView":1,"componentType":5125,"type":"SCALAR","count":{4}}}{9}],"buffers":[{{"byteLength":{7}}}],)"
-      R"("bufferViews":[{{"buffer":0,"byteLength":{5}}},{{"buffer":0,"byteOffset":{5},"byteLength":{6}}}{10}]}})",
-      list(origin), mesh.vertices.size(), list(bounds.low), list(bounds.high), 3 * mesh.faces.size(), vertexBytes,
-      faceBytes, data.bytes().size(), ifColoured(R"(,"COLOR_0":2)"),
-      ifColoured(
-          fmt::format(R"(,{{"bufferView":2,"componentType":5126,"type":"VEC3","count":{}}})", mesh.colours.size())),
-      ifColoured(
-          fmt::format(R"(,{{"buffer":0,"byteOffset":{},"byteLength":{}}})", vertexBytes + faceBytes, vertexBytes)),
-      kWriterName);
+  const auto one = [](Json item) { return Json::array({std::move(item)}); };
+  // glTF's default material is a metal.
+  std::string description = Json{
+      {"asset", {{"version", "2.0"}, {"generator", kWriterName}}},
+      {"scene", 0},
+      {"scenes", one({{"nodes", one(0)}})},
+      {"nodes", one({{"mesh", 0}, {"translation", list(origin)}})},
+      {"meshes", one({{"primitives", one(primitive)}})},
+      {"materials",
+       one({{"name", "matte"}, {"pbrMetallicRoughness", {{"metallicFactor", 0}, {"roughnessFactor", 1}}}})},
+      {"accessors", accessors},
+      {"buffers", one({{"byteLength", data.bytes().size()}})},
+      {"bufferViews", views}}.dump();
   description.resize((description.size() + 3) / 4 * 4, ' ');
 
   ByteWriter writer;

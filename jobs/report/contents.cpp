@@ -24,6 +24,12 @@ void print(Printer& out, const MeshInfo& mesh) {
   printBounds(out, mesh.bounds);
 }
 
+void print(Printer& out, const ScanInfo& scan) {
+  out.json.update({{"kind", "scan"}, {"points", scan.points}, {"normals", scan.normals}});
+  out.say("  kind    scan of {} points, {} normals", scan.points, scan.normals ? "with" : "without");
+  if (!scan.bounds.empty()) printBounds(out, scan.bounds);
+}
+
 void print(Printer& out, const SdfInfo& sdf) {
   out.json["kind"] = "sdf";
   out.say("  kind    signed distance field");

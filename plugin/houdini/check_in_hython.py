@@ -1,4 +1,4 @@
-"""Tries both SOPs in a real Houdini that has the package: hython check_in_hython.py"""
+"""Tries the SOPs in a real Houdini that has the package: hython check_in_hython.py"""
 
 import tempfile
 
@@ -39,6 +39,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for source, animated in ((box, False), (sop(parent, "pack", box), False), (volume, False), (volume, True)):
             round_trip(parent, source, folder, animated)
+        combiner = sops.make_combine(sop(parent, "python", box))
+        combiner.setInput(1, volume)
+        combiner.setParms({"model": f"{folder}/both.skf", "quality": 0})
+        print(*sops.combine(combiner), sep="\n")
     print("The Skewfield SOPs work in Houdini", hou.applicationVersionString())
 
 

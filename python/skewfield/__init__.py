@@ -8,6 +8,24 @@ from ._errors import Error, Note, UsageError
 from ._fitting import fit
 from ._library import version as __version__
 from ._model import Hits, Model, open
-from ._sources import Image, Voxels
+from ._solids import Solid, box, cylinder, sphere
+from ._sources import Formula, Image, Points, Voxels
 
-__all__ = ["Error", "Hits", "Image", "Model", "Note", "UsageError", "Voxels", "__version__", "fit", "open"]
+__all__ = [
+    "Error",
+    "Formula",
+    "Hits",
+    "Image",
+    "Model",
+    "Note",
+    "Points",
+    "Solid",
+    "UsageError",
+    "Voxels",
+    "__version__",
+    "box",
+    "cylinder",
+    "fit",
+    "open",
+    "sphere",
+]

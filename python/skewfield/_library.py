@@ -17,6 +17,7 @@ PathLike = Union[str, "os.PathLike[str]"]
 
 WRONG_USAGE = 2
 ProgressCallback = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, c_double)
+FormulaCallback = ctypes.CFUNCTYPE(c_int, c_void_p, ctypes.POINTER(c_double), c_size_t, ctypes.POINTER(c_double))
 # In the order of skf_type.
 DTYPES = ("u1", "u2", "u4", "f2", "f4", "f8")
 

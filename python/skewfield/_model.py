@@ -18,9 +18,10 @@ from ._dense import cells_of
 from ._errors import UsageError
 from ._jobs import Job, Report, flags_of, run
 from ._library import PathLike, encoded, library
+from ._operations import Operations
 from ._progress import Progress
 from ._sampler import OpenFile, Sampler, in_batches
-from ._sources import Source, given_as
+from ._sources import MODEL, Given, Source, given_as
 from .keywords import BakeOptions, CompareOptions, RenderOptions
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ class Hits(NamedTuple):
     normals: Floats
 
 
-class Model:
+class Model(Operations):
     """A fitted model, from `fit` or `open`. It never changes, and threads may share it.
 
     Points are in the source's world, with their coordinates along the last axis. Answers keep the other axes.
@@ -47,9 +48,21 @@ class Model:
     def __init__(
         self, file: OpenFile, grid: str | None = None, frame: float | None = None, report: Report | None = None
     ) -> None:
-        self._file, self._grid, self._frame = file, grid, frame
-        #: What `skewfield fit --json` prints, or None if the model was opened.
-        self.report = report
+        self._opened, self._grid, self._frame, self._report = file, grid, frame, report
+
+    @property
+    def _file(self) -> OpenFile:
+        return self._opened
+
+    @property
+    def report(self) -> Report | None:
+        """What `skewfield fit --json` prints, or None if the model was opened."""
+        return self._report
+
+    def _given(self) -> Given:
+        given = Given(MODEL, values=np.frombuffer(self._file.read(), np.uint8))
+        given.flags = () if self._grid is None else (f"--grid={self._grid}",)
+        return given
 
     def __repr__(self) -> str:
         return f"<skewfield.Model: {self.kind}, {self.info['bytes']} bytes>"

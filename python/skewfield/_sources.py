@@ -5,21 +5,21 @@ from __future__ import annotations
 import ctypes
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, Union
+from typing import Any, Protocol, Union, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import numbers, singles, vectors
 from ._errors import UsageError
-from ._library import DTYPES, Array, PathLike, encoded, words
+from ._library import DTYPES, Array, FormulaCallback, PathLike, encoded, words
 
 # A model's metadata keeps the box of its array under this key, since its voxels of zero are not stored.
 ARRAY_KEY = "skewfield_array"
 # skf_source_kind
-PATH, MESH, VOXELS, PIXELS, ROWS = range(5)
+PATH, MESH, VOXELS, PIXELS, ROWS, POINTS, FORMULA, MODEL, STEPS = range(9)
 
 
 class MeshLike(Protocol):
@@ -52,7 +52,31 @@ class Image:
     pixels: ArrayLike
 
 
-Source = Union[PathLike, MeshLike, tuple[ArrayLike, ArrayLike], Voxels, Image, ArrayLike]
+@dataclass(frozen=True)
+class Points:
+    """A scan: n by 3 points of a surface, which may have noise and outliers, and their normals if those are known."""
+
+    points: ArrayLike
+    normals: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The solid where a function is negative. It takes n by 3 points and returns n numbers, which need not be distances.
+
+    `bounds` are the lowest corner and the highest of a box that holds the solid.
+    """
+
+    function: Callable[[NDArray[np.float64]], ArrayLike]
+    bounds: ArrayLike
+
+
+@runtime_checkable
+class GivesItself(Protocol):
+    def _given(self) -> Given: ...
+
+
+Source = Union[PathLike, MeshLike, tuple[ArrayLike, ArrayLike], Voxels, Image, Points, Formula, GivesItself, ArrayLike]
 
 
 class Given(ctypes.Structure):
@@ -66,15 +90,29 @@ class Given(ctypes.Structure):
         ("spacing", ctypes.c_double * 3),
         ("origin", ctypes.c_double * 3),
         ("columns", ctypes.POINTER(ctypes.c_char_p)),
+        ("formula", FormulaCallback),
+        ("user", ctypes.c_void_p),
+        ("bounds", ctypes.c_double * 6),
+        ("steps", ctypes.POINTER(ctypes.c_char_p)),
+        ("operands", ctypes.c_void_p),
+        ("operand_count", ctypes.c_size_t),
     )
     #: What a fit of it needs beside the caller's own.
     flags: tuple[str, ...] = ()
 
     def __init__(self, kind: int, name: PathLike = "", **arrays: NDArray[Any]) -> None:
         super().__init__(kind, encoded(name))
-        self.held = [np.require(array, array.dtype.newbyteorder("="), ["C", "A"]) for array in arrays.values()]
+        #: The sources that it is made of, and what its formula has raised.
+        self.parts: list[Given] = []
+        self.raised: list[BaseException] = []
+        self.held: list[Any] = [
+            np.require(array, array.dtype.newbyteorder("="), ["C", "A"]) for array in arrays.values()
+        ]
         for member, array in zip(arrays, self.held):
             setattr(self, member, Array(array.ctypes.data, DTYPES.index(array.dtype.str[1:]), array.ndim, array.shape))
+
+    def failures(self) -> list[BaseException]:
+        return [*self.raised, *(failure for part in self.parts for failure in part.failures())]
 
 
 def given_mesh(vertices: ArrayLike, faces: ArrayLike) -> Given:
@@ -87,6 +125,47 @@ def given_mesh(vertices: ArrayLike, faces: ArrayLike) -> Given:
     if wrong.size:
         raise UsageError(f"the faces name the vertex {wrong[0]}, and those given are 0 to {len(places) - 1}")
     return Given(MESH, values=places.astype(np.float64), faces=corners.astype(np.uint32))
+
+
+def given_points(scan: Points) -> Given:
+    columns = [vectors(scan.points, "the points", 3)]
+    if scan.normals is not None:
+        columns.append(vectors(scan.normals, "the normals", 3))
+    if columns[0].ndim != 2 or columns[-1].shape != columns[0].shape:
+        raise UsageError("the points must be n by 3, and any normals must have the same shape")
+    return Given(POINTS, values=np.hstack(columns).astype(np.float64, copy=False))
+
+
+def given_formula(formula: Formula) -> Given:
+    corners = numbers(formula.bounds, "the bounds").astype(float)
+    if corners.shape not in ((2, 3), (6,)):
+        raise UsageError(f"the bounds have the shape {corners.shape}, and must be the lowest corner and the highest")
+    given = Given(FORMULA)
+    raised = given.raised
+
+    def evaluate(_user: object, points: Any, count: int, values: Any) -> bool:
+        try:
+            # A copy, since the function may keep or change it.
+            found = numbers(formula.function(np.ctypeslib.as_array(points, (count, 3)).copy()), "the function's values")
+            if found.shape not in ((count,), (count, 1)):
+                raise UsageError(
+                    f"the function gave the shape {found.shape} for {count} points, and must give ({count},)"
+                )
+            np.ctypeslib.as_array(values, (count,))[:] = found.ravel()
+        except BaseException as error:
+            raised.append(error)
+        return bool(raised)
+
+    given.formula, given.bounds = FormulaCallback(evaluate), tuple(corners.ravel())
+    return given
+
+
+def given_steps(operands: Sequence[Source], steps: Sequence[str]) -> Given:
+    given = Given(STEPS)
+    given.parts = [given_as(operand, is_table=False) for operand in operands]
+    given.held.append((Given * len(operands))(*given.parts))
+    given.steps, given.operands, given.operand_count = words(steps), ctypes.addressof(given.held[-1]), len(operands)
+    return given
 
 
 def given_voxels(voxels: Voxels) -> Given:
@@ -129,6 +208,14 @@ def is_colour_depth(array: NDArray[Any]) -> bool:
 def given_as(source: Any, is_table: bool) -> Given:
     if isinstance(source, (str, os.PathLike)):
         return Given(PATH, source)
+    if isinstance(source, GivesItself):
+        return source._given()
+    if isinstance(source, Points):
+        return given_points(source)
+    if isinstance(source, Formula):
+        return given_formula(source)
+    if callable(source):
+        raise UsageError("a function needs bounds: give bounds= to fit, or wrap it in skewfield.Formula")
     if isinstance(source, Voxels):
         return given_voxels(source)
     if isinstance(source, Image):
@@ -144,7 +231,11 @@ def given_as(source: Any, is_table: bool) -> Given:
     if looks_flat and is_colour_depth(array):
         return given_image(Image(array))
     if looks_flat:
-        other = "or give dimensions= for a table" if array.ndim == 2 else "or in skewfield.Voxels"
+        other = (
+            "in skewfield.Points for a scan, or give dimensions= for a table"
+            if array.ndim == 2
+            else "or in skewfield.Voxels"
+        )
         raise UsageError(
             f"an array of {array.dtype} with the shape {array.shape} may be several things; "
             f"wrap it in skewfield.Image, {other}"

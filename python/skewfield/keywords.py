@@ -7,7 +7,24 @@ from os import PathLike
 from typing import Literal, TypedDict
 
 #: These take several words. Any other list is one word, with commas.
-REPEATED = ["grid", "look", "max_error", "metadata", "psnr", "quality"]
+REPEATED = [
+    "blend",
+    "grid",
+    "hollow",
+    "intersect",
+    "look",
+    "matrix",
+    "max_error",
+    "metadata",
+    "offset",
+    "psnr",
+    "quality",
+    "rotate",
+    "scale",
+    "subtract",
+    "translate",
+    "union",
+]
 
 
 class FitOptions(TypedDict, total=False):
@@ -38,7 +55,7 @@ class FitOptions(TypedDict, total=False):
     holdout: int
     #: Divide the photos' sides by this [1 to 1000; for a photo set]
     downscale: float
-    #: The box that matters, in the source's world [for a photo set]
+    #: The box that matters, in the source's world [for a photo set, a mesh]
     crop: str | Sequence[float | str]
     #: Go on from the checkpoint beside the model, even with another budget or seed [for a photo set]
     resume: bool
@@ -77,6 +94,9 @@ class FitOptions(TypedDict, total=False):
     shell: float
     #: Trust the way that faces point, as for a room [for a mesh]
     keep_orientation: bool
+    #: Voxels or pixels along the longest side (default: the model's own; for a solid, as its thin parts need) [2 to
+    #: 16384; for a mesh]
+    resolution: int
     #: How many of the table's columns, from the first, are coordinates [2 to 7; for a table]
     dimensions: int
     #: Where the field runs (default: auto)
@@ -86,8 +106,8 @@ class FitOptions(TypedDict, total=False):
 
 
 class BakeOptions(TypedDict, total=False):
-    #: Voxels or pixels along the longest side (default: the model's own; for a mesh, 256 or as its thin parts need) [2
-    #: to 16384]
+    #: Voxels or pixels along the longest side (default: the model's own; for a solid, as its thin parts need) [2 to
+    #: 16384]
     resolution: int
     #: Point a .usda into the model, for a host with the USD plugin, and bake no .vdb files
     live: bool

@@ -218,13 +218,22 @@ typedef struct skf_array {
 } skf_array;
 
 typedef enum skf_source_kind {
-  SKF_PATH,   /* `name` is whatever the command takes */
-  SKF_MESH,   /* `values` are doubles, [vertex][3]. `faces` are SKF_UINT32, [face][corner], and count from 0 */
-  SKF_VOXELS, /* `values` are floats, [x][y][z] or [x][y][z][3], of a grid called `name`. Its zeros are inactive */
-  SKF_PIXELS, /* `values` are [row][column] or [row][column][1 to 4]: sRGB in 8 or 16 bits, with straight alpha, or
-                 linear half floats or floats, premultiplied */
-  SKF_ROWS    /* `values` are doubles, [row][column]. `columns` is null, or names each and ends with a null pointer */
+  SKF_PATH,    /* `name` is whatever the command takes */
+  SKF_MESH,    /* `values` are doubles, [vertex][3]. `faces` are SKF_UINT32, [face][corner], and count from 0 */
+  SKF_VOXELS,  /* `values` are floats, [x][y][z] or [x][y][z][3], of a grid called `name`. Its zeros are inactive */
+  SKF_PIXELS,  /* `values` are [row][column] or [row][column][1 to 4]: sRGB in 8 or 16 bits, with straight alpha, or
+                  linear half floats or floats, premultiplied */
+  SKF_ROWS,    /* `values` are doubles, [row][column]. `columns` is null, or names each and ends with a null pointer */
+  SKF_POINTS,  /* `values` are doubles, [point][3], or [point][6] with normals */
+  SKF_FORMULA, /* a solid that is where `formula` is negative, within `bounds` */
+  SKF_MODEL,   /* `values` are SKF_UINT8, [byte]: a .skf file, for the solid that it holds */
+  SKF_STEPS    /* `steps` are those of the command "combine", ended by a null pointer. It starts from the first of
+                  `operands`, and each step that names a solid takes the next, whatever its word */
 } skf_source_kind;
+
+/* Writes a value for each of `count` points of three doubles. It may be called on any thread, but on one at a time. It
+ * returns nonzero to make the job fail. */
+typedef int (*skf_formula)(void* user, const double* points, size_t count, double* values);
 
 /* What a model is fitted to, or measured against. Only the members that its kind names are read, and none is kept. */
 typedef struct skf_source {
@@ -233,6 +242,12 @@ typedef struct skf_source {
   skf_array values, faces;
   double spacing[3], origin[3]; /* of voxels: their sides, and the centre of the first */
   const char* const* columns;
+  skf_formula formula;
+  void* user;       /* for the formula */
+  double bounds[6]; /* the lowest x, y and z, then the highest */
+  const char* const* steps;
+  const struct skf_source* operands;
+  size_t operand_count;
 } skf_source;
 
 /* As skf_fit. If `model` is null, the report's array holds the bytes of its file, and nothing is written. A sequence or

@@ -125,6 +125,41 @@ TEST_P(Conformance, TheRaysGradientMatchesFiniteDifferences) {
     expectSlope(shader.network.parameters()[at], byShader[at]);
 }
 
+TEST_P(Conformance, LightThatEndsAwayFromItsExpectedDepthHasItsCost) {
+  Field field = radianceField();
+  const size_t bias = field.layers().back().biases, count = GetParam().slow ? 3 : 100;
+  const Medium medium(0, kStep, slab(0.4F));
+  const ViewShader shader = ViewShader::initial(1);
+  std::vector<Ray> rays;
+  const auto slopeWith = [&](float penalty) {
+    PlainPhotos scene(backend());
+    // Far behind every sample, so that all light costs the whole penalty.
+    for (PhotoUse& use : scene.uses) {
+      for (auto& row : use.depths.nearness) std::ranges::fill(row, 0.01F);
+    }
+    scene.source->correct(scene.uses);
+    const auto trainer = backend().rayTrainer(field, shader, 8192);
+    trainer->enter(medium);
+    trainer->forwardBackward(*scene.source, {{count}, {.depth = penalty, .gradientScale = 1e-5F}, 24 * count, count});
+    RayReport report;
+    trainer->downloadReport(report);
+    rays.clear();
+    for (const RayProbe& probe : report.probes) rays.push_back(rayOf(scene.view(), probe.pixel));
+    std::vector<float> gradients(field.parameters().size()), byShader(shader.network.parameters().size());
+    trainer->downloadGradients(gradients, byShader);
+    return gradients[bias];
+  };
+  const double added = slopeWith(1) - slopeWith(0);
+  double rise = 0;
+  for (const float side : {-1.0F, 1.0F}) {
+    field.parameters()[bias] = 0.01F * side;
+    for (const RayResult& result : traced(backend(), field, medium, rays, &shader)) rise += side * result.alpha;
+  }
+  const double expected = rise / static_cast<double>(count) / 0.02;
+  EXPECT_GT(expected, 0.01);
+  EXPECT_NEAR(added, expected, 0.05 * expected);
+}
+
 TEST_P(Conformance, TheSheenFadesToThePlainColourFromWhereNoPhotoLooked) {
   ViewShader shader{Field::perceptron(kShaderInputs, {.outputs = kShaderOutputs})};
   shader.network.parameters()[shader.network.layers().back().biases] = 1;

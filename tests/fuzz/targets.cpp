@@ -7,6 +7,7 @@
 #include "codec/container/container.hpp"
 #include "codec/container/provenance.hpp"
 #include "codec/entropy/compression.hpp"
+#include "codec/field/field_codec.hpp"
 #include "codec/format1/grid_codec.hpp"
 #include "codec/format1/track_set.hpp"
 #include "core/file/atomic_file.hpp"
@@ -27,6 +28,7 @@
 #include "kinds/image/model/image_file.hpp"
 #include "kinds/image/model/tile_codec.hpp"
 #include "kinds/radiance/fit/checkpoint.hpp"
+#include "kinds/radiance/jobs/sights.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
 #include "kinds/sequence/jobs/sequence_score.hpp"
@@ -240,6 +242,8 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"exif", ".exif", findExif},
       {"3mf-archive", ".3mf", [](Bytes bytes) { io::parse3mf(bytes); }},
       {"npy", ".npy", [](Bytes bytes) { io::parseNpy(bytes); }},
+      {"ply-points", ".points", [](Bytes bytes) { io::parsePlyPoints(bytes); }},
+      {"xyz", ".xyz", [](Bytes bytes) { io::parseXyz(bytes); }},
       {"csv", ".csv", [](Bytes bytes) { io::parseCsv(bytes); }},
       {"rays", ".rays", [](Bytes bytes) { io::parseCsv(bytes, io::Rows::rays()); }},
       {"table", ".csv", [](Bytes bytes) { io::parseCsv(bytes, io::Rows::whole()); }},
@@ -264,6 +268,16 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"checkpoint", ".checkpoint", [](Bytes bytes) { decodeCheckpoint(bytes, kFormat1CheckpointChunk.version); }},
       {"shaded-checkpoint", ".shadedcheckpoint",
        [](Bytes bytes) { decodeCheckpoint(bytes, kFormat2CheckpointChunk.version); }},
+      {"raw-checkpoint", ".rawcheckpoint", [](Bytes bytes) { decodeCheckpoint(bytes, kCheckpointChunk.version); }},
+      {"sights", ".sights",
+       [](Bytes bytes) {
+         decodeSights(bytes, {{{}, Vec3d::all(1)}});
+       }},
+      {"field", ".field",
+       [](Bytes bytes) {
+         ByteReader reader(bytes);
+         getField(reader);
+       }},
       {"image", ".image", parseImage},
       {"frames", ".frames", parseFrames},
       {"image-tags", ".imagetags", [](Bytes bytes) { decodeImageHeader(bytes, true); }},

@@ -68,3 +68,12 @@ def test_torch_differentiates_a_model_by_its_points(cube):
     assert torch.autograd.gradcheck(field, points.requires_grad_(), atol=1e-4)
     assert field(points.float()).dtype == torch.float32
     assert field(torch.tensor([[2, 0, 0]])).tolist() == pytest.approx([1])
+
+
+def test_the_tutorials_scan_is_cut_and_holds_its_marbles():
+    page = (TESTS.parent / "docs/tutorial.md").read_text().replace("\\\n", "")
+    Path("example_scenes").symlink_to(TESTS.parent / "example_scenes")
+    for line in page.splitlines():
+        if line.startswith(("skewfield fit example_scenes/stone", "skewfield combine")):
+            run(*line.split()[1:], "--quality", "draft", "--resolution", 80)
+    assert "6 of 6" in in_mujoco(TESTS.parent / "examples/drop_marbles.py", "out/bowl.skf")

@@ -2,6 +2,8 @@
 
 #include "core/base/parallel.hpp"
 #include "core/base/quantile.hpp"
+#include "core/view/exposures.hpp"
+#include "core/view/plane_sweep.hpp"
 #include "kinds/radiance/fit/drift.hpp"
 
 namespace skewfield {
@@ -54,8 +56,22 @@ CaptureRefiner::CaptureRefiner(std::span<const Photo> photos, std::span<PhotoSta
       uses_(photos.size()),
       cellSize_(cellSize),
       batches_(photos.size()),
-      variances_(photos.size()) {
+      variances_(photos.size()),
+      exposures_(photos.size()) {
   parallelFor(photos.size(), [&](size_t at) { variances_[at] = varianceOf(photos[at]); });
+  if (model.frame.unbounded) {
+    const std::vector<DepthGrid> depths = sweepDepths(photos, model.orbit.distance);
+    for (size_t at = 0; at < photos.size(); ++at) uses_[at].depths = depths[at];
+    exposures_ = exposuresOf(photos, depths);
+  }
+  for (size_t at = 0; at < photos.size(); ++at) {
+    if (states[at].error == 0) states[at].correction.logGain = exposures_[at];
+  }
+  tellSource();
+}
+
+void CaptureRefiner::holdOut(std::vector<size_t> photos) {
+  heldOut_ = std::move(photos);
   tellSource();
 }
 
@@ -91,13 +107,15 @@ void CaptureRefiner::step(double distance, double done) {
     Batch& batch = batches_[at];
     if (batch.weight > 0)
       state.error = std::lerp(batch.error / batch.weight, state.error, state.error > 0 ? kErrorMemory : 0);
-    batch.aligner.step(corrections.emplace_back(state.correction), distance, rate, rate * kGainRate);
+    PhotoCorrection& correction = corrections.emplace_back(state.correction);
+    correction.logGain += -exposures_[at];
+    batch.aligner.step(correction, distance, rate, rate * kGainRate);
     batch = {};
   }
   rays_ = 0;
   if (rate > 0) resistBending(corrections, photos_, distance, cellSize_ / distance, rate);
   removeDrift(corrections, photos_, distance);
-  for (size_t at = 0; at < photos_.size(); ++at) states_[at].correction = corrections[at];
+  for (size_t at = 0; at < photos_.size(); ++at) (states_[at].correction = corrections[at]).logGain += exposures_[at];
 }
 
 void CaptureRefiner::findOddPhotos() {
@@ -114,7 +132,7 @@ void CaptureRefiner::tellSource() {
   for (size_t at = 0; at < photos_.size(); ++at) {
     const PhotoCorrection& correction = states_[at].correction;
     uses_[at] = {correction.applied(photos_[at].camera), correction.inverseGain() * (photos_[at].peak / model_.peak),
-                 states_[at].atOdds};
+                 states_[at].atOdds || std::ranges::count(heldOut_, at) > 0, uses_[at].depths};
   }
   source_.correct(uses_);
 }

@@ -20,6 +20,8 @@ class CaptureRefiner {
   CaptureRefiner(std::span<const Photo> photos, std::span<PhotoState> states, const RadianceModel& model,
                  RaySource& source, double cellSize);
 
+  /// These photos then give no rays, and all others do.
+  void holdOut(std::vector<size_t> photos);
   /// Takes in some recent rays. `typicalError` is squared, and `done` is the share of the fit.
   void learn(std::span<const RayProbe> probes, double typicalError, double done, long steps);
 
@@ -41,6 +43,8 @@ class CaptureRefiner {
   double cellSize_;
   std::vector<Batch> batches_;
   std::vector<double> variances_;
+  std::vector<Vec3d> exposures_;  ///< as stereo found them. The gains are drawn toward these
+  std::vector<size_t> heldOut_;
   size_t rays_ = 0;
 };
 

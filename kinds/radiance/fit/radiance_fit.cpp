@@ -20,6 +20,16 @@ float marchFor(const RadianceModel& model, bool finest) {
   return static_cast<float>((finest ? kFinalStride : kEarlyStride) / model.resolution());
 }
 
+/// Pictures take shorter steps than training does, which keeps edges from showing stairs.
+RadianceModel forPictures(RadianceModel model) {
+  model.medium.step = std::min(model.medium.step, 2 * marchFor(model, true)) / 2;
+  return model;
+}
+
+const Regime& regimeOf(const SceneFrame& frame, std::span<const Photo> photos) {
+  return !frame.unbounded ? kSubjectAlone : isSparse(photos) ? kSparseCapture : kCapture;
+}
+
 class RadianceFit {
  public:
   RadianceFit(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
@@ -33,10 +43,11 @@ class RadianceFit {
         photos_(photos, model_.frame.bounds, model_.frame.unbounded),
         source_(backend.raySource(photos_)),
         refiner_(photos, progress.photos, model_, *source_, model_.frame.scale() / progress.finestResolution),
-        added_(levelsToAdd(progress.finestResolution)),
+        regime_(regimeOf(model_.frame, photos)),
+        added_(levelsToAdd(model_.field, progress.finestResolution)),
         doneBefore_(progress.done),
         hitsBefore_(progress.hits),
-        loss_(model_.frame.unbounded ? kCaptureLoss : kObjectLoss),
+        loss_(regime_.loss),
         opaque_(std::ranges::all_of(photos, &Photo::opaque)),
         shaderRateShare_(std::min(1.0F, static_cast<float>(photos.size()) / kPhotosForFullShaderRate)) {
     if (model_.frame.unbounded)
@@ -46,10 +57,17 @@ class RadianceFit {
     restart();
   }
 
-  std::string run(const SaveProgress& save, const Monitor& monitor) {
+  std::string run(const Trial& trial, const SaveProgress& save, const Monitor& monitor) {
     double saved = 0;
+    bool onTrial = !trial.photos.empty() && progress_.done < kTrialEndsAt;
+    if (onTrial) refiner_.holdOut(trial.photos);
     while (!monitor.stopped() && (progress_.done = share()) < 1) {
       if (progress_.done >= stageEnd() && stageSteps_ >= kMinStageSteps) nextStage();
+      if (onTrial && progress_.done >= kTrialEndsAt) {
+        onTrial = false;
+        trial.score(forPictures(downloaded().model));
+        refiner_.holdOut({});
+      }
       trainBatch();
       // Occupancy is updated once most marked cells have had a chance of a hit.
       if (epochHits_ >= marked_ * 7 / 10 && epochSteps_ >= kMinEpochSteps) nextEpoch();
@@ -75,7 +93,7 @@ class RadianceFit {
   double stageEnd() const {
     const int left = added_ - 1 - progress_.stage;
     if (progress_.done > kLastStageBy) return 1;
-    if (left >= 0) return kLastLevelAt * std::pow(kStageRatio, left);
+    if (left >= 0) return regime_.lastLevelAt * std::pow(regime_.stageRatio, left);
     return left == -1 ? kRegrowAt : 1;
   }
 
@@ -120,8 +138,9 @@ class RadianceFit {
     marked_ = marks_.count();
     Occupancy next = marked_ > 0 ? marks_.dilated() : model_.medium.occupancy;
     marks_ = std::move(latest);
+    if (!regime_.prunes) next = model_.medium.occupancy;
     // Finer cells waste fewer samples, but only if there are rays enough to visit them all many times.
-    if (next.side < std::min<double>(kOccupancyShare * model_.resolution(), Occupancy::kMaxSide) &&
+    if (regime_.prunes && next.side < std::min<double>(kOccupancyShare * model_.resolution(), Occupancy::kMaxSide) &&
         kHitsPerCell * static_cast<double>(marked_) < expectedHits()) {
       next = next.divided();
       marks_ = Occupancy(next.side);
@@ -129,7 +148,7 @@ class RadianceFit {
     }
     carried_ = Occupancy(next.side);
     // Most cells beside a surface are empty. Their corners tell which, unless a surface could pass between them.
-    if (marked_ > 0 && next.side >= kTrimmedShare * model_.resolution())
+    if (regime_.prunes && marked_ > 0 && next.side >= kTrimmedShare * model_.resolution())
       next = denseCells(next, *backend_.evaluator(downloaded().model.field), loss_.markDensity) |= marks_;
     occupy(std::move(next), march());
     rays_->enter(model_.medium);
@@ -185,8 +204,10 @@ class RadianceFit {
     draw_.seed = Random(seed_, progress_.samples + stageBatches_).bits();
     if (model_.frame.unbounded) {
       const float shaped = std::min(1.0F, static_cast<float>(progress_.done) / kShapedAt);
-      loss_.floaters = std::lerp(kFirstFloaterPenalty, kLastFloaterPenalty, shaped);
-      loss_.distortion = shaped * kCaptureLoss.distortion;
+      loss_.floaters = std::lerp(kFirstFloaterPenalty, regime_.loss.floaters, shaped);
+      loss_.distortion = shaped * regime_.loss.distortion;
+      loss_.depth = std::lerp(kFirstDepthPenalty, regime_.loss.depth,
+                              std::min(1.0F, static_cast<float>(progress_.done) / kDepthsFadedAt));
     }
     const double stepShare = std::min(1.0, batch / step);
     const auto samples = static_cast<size_t>(samplesPerRay_ * static_cast<double>(draw_.count));
@@ -229,8 +250,7 @@ class RadianceFit {
       model_.field.quantise(group, radianceStep(group));
     shader_.network.quantise(0, kShaderStep);
     model_.field = withoutZeros(model_.field);
-    // Pictures take shorter steps than training did, which keeps edges from showing stairs.
-    model_.medium.step = std::min(model_.medium.step, 2 * marchFor(model_, true)) / 2;
+    model_ = forPictures(std::move(model_));
     for (int round = 0;; ++round) {
       std::string payload = encodeRadiance(model_);
       const double load = budget_.fullness(static_cast<double>(writeContainer({kRadianceChunk.with(payload)}).size()));
@@ -250,6 +270,7 @@ class RadianceFit {
   PhotoTable photos_;
   std::unique_ptr<RaySource> source_;
   CaptureRefiner refiner_;
+  const Regime& regime_;
   int added_;
   double doneBefore_, steered_ = doneBefore_;
   uint64_t hitsBefore_;
@@ -271,24 +292,26 @@ class RadianceFit {
 
 RadianceProgress startRadiance(std::span<const Photo> photos, const SceneSurvey& survey, Lattice lattice,
                                uint64_t seed) {
-  const double finest = std::clamp(kCellsPerPixel * survey.resolution, kMinResolution, kMaxResolution);
+  const Regime& regime = regimeOf(survey.frame, photos);
+  const double finest = std::clamp(regime.cellsPerPixel * survey.resolution, kMinResolution, kMaxResolution);
   RadianceModel model{survey.frame,
                       survey.orbit,
                       std::ranges::max_element(photos, {}, &Photo::peak)->peak,
                       {survey.frame.shell(), 1, survey.occupancy},
-                      initialRadianceField(lattice, finest, seed)};
-  model.medium.step = marchFor(model, levelsToAdd(finest) == 0);
+                      initialRadianceField(lattice, finest, regime.firstResolution, seed)};
+  model.medium.step = marchFor(model, levelsToAdd(model.field, finest) == 0);
   return {.model = std::move(model), .finestResolution = finest, .penalty = 1};
 }
 
 std::string fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
-                        const FitSettings& settings, const SaveProgress& save, const Monitor& monitor) {
+                        const FitSettings& settings, const Trial& trial, const SaveProgress& save,
+                        const Monitor& monitor) {
   progress.photos.resize(photos.size());
   RadianceModel& model = progress.model;
   if (model.field.outputs() != kRadianceOutputs) model.field = withShaderFeatures(model.field);
   if (!model.shader)
     model.shader = ViewShader::initial(~settings.seed, directionsSeen(photos, model.orbit.viewpoint.up));
-  return RadianceFit(progress, photos, backend, settings).run(save, monitor);
+  return RadianceFit(progress, photos, backend, settings).run(trial, save, monitor);
 }
 
 }  // namespace skewfield

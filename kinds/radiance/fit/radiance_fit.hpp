@@ -27,9 +27,17 @@ RadianceProgress startRadiance(std::span<const Photo> photos, const SceneSurvey&
 /// Called now and then, and when the monitor ends the fit early.
 using SaveProgress = std::function<void(const RadianceProgress&)>;
 
+/// Photos that are kept out of most of a fit, so that it has a fair score, and then join it.
+struct Trial {
+  std::vector<size_t> photos;
+  /// Called once, just before they join, unless the fit ends or resumes later than that.
+  std::function<void(const RadianceModel&)> score;
+};
+
 /// Trains to the end, or until the monitor asks, and leaves the model quantised and within the size. Returns it as a
 /// radiance chunk's payload. The budget needs a size, and seconds for what is left of the fit or steps for all of it.
 std::string fitRadiance(RadianceProgress& progress, std::span<const Photo> photos, const Backend& backend,
-                        const FitSettings& settings, const SaveProgress& save, const Monitor& monitor);
+                        const FitSettings& settings, const Trial& trial, const SaveProgress& save,
+                        const Monitor& monitor);
 
 }  // namespace skewfield

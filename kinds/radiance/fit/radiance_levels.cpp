@@ -19,9 +19,8 @@ constexpr float kNetworkStep = 0x1p-10F;
 constexpr float kFirstLevelStep = 0.04F;
 /// Each level's step is this many times the last, as finer ones show in fewer pixels.
 constexpr float kStepGrowth = 1.3F;
-/// These cover the whole cube, so they must stay coarse.
+/// These cover the whole cube.
 constexpr int kFirstLevels = 2;
-constexpr double kMaxFirstResolution = 56;
 
 /// The sum of the squares of a slot's features, in whole steps.
 float strengthOf(std::span<const float> features, float step) {
@@ -64,14 +63,16 @@ std::vector<Vertex> chooseVertices(const Field& field, size_t index, const Hits&
 
 }  // namespace
 
-int levelsToAdd(double finestResolution) {
-  return std::max(0, static_cast<int>(std::ceil(std::log2(finestResolution / kMaxFirstResolution))));
+int levelsToAdd(const Field& field, double finestResolution) {
+  return static_cast<int>(std::lround(
+      std::log2(latticeScale(field.lattice(), 3, finestResolution) / field.levels()[kFirstLevels - 1].scale)));
 }
 
-Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t seed) {
+Field initialRadianceField(Lattice lattice, double finestResolution, double firstResolution, uint64_t seed) {
+  const int added = std::max(0, static_cast<int>(std::ceil(std::log2(finestResolution / firstResolution))));
   std::vector<Level> levels;
   for (int level = 0; level < kFirstLevels; ++level) {
-    const double resolution = std::ldexp(finestResolution, level + 1 - kFirstLevels - levelsToAdd(finestResolution));
+    const double resolution = std::ldexp(finestResolution, level + 1 - kFirstLevels - added);
     const float scale = latticeScale(lattice, 3, resolution);
     levels.push_back(Level::sparse(scale, kMaxFeatures, verticesCovering(lattice, scale, {{}, Vec3f::all(1)})));
   }

@@ -7,8 +7,8 @@
 namespace skewfield {
 
 /// Levels that are added, one after another, to the two that a field starts with.
-int levelsToAdd(double finestResolution);
-Field initialRadianceField(Lattice lattice, double finestResolution, uint64_t seed);
+int levelsToAdd(const Field& field, double finestResolution);
+Field initialRadianceField(Lattice lattice, double finestResolution, double firstResolution, uint64_t seed);
 /// A field of format 1, with the same density and plain colour. Its highlights become features for a shader.
 Field withShaderFeatures(const Field& field);
 

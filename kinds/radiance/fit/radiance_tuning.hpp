@@ -10,23 +10,49 @@ namespace skewfield::radiance_tuning {
 constexpr size_t kLargestBatch = size_t{1} << 18;  ///< Bounds the memory of a step's samples.
 constexpr size_t kMaxRays = size_t{1} << 17;       ///< Bounds that of its rays, where most meet nothing.
 constexpr double kCheckpointSeconds = 60;
-/// The share of the fit at which the last level comes.
-constexpr double kLastLevelAt = 0.2;
 /// The share at which vertices are chosen again.
 constexpr double kRegrowAt = 0.6;
+/// The share at which photos that were held out for a score join in, with time left to be aligned and learned.
+constexpr double kTrialEndsAt = 0.7;
 /// The share at which quantisation begins.
 constexpr double kFreezeFrom = 0.85;
-/// Real captures have few views of each point, so they need firmer priors against fog and floaters.
-constexpr RayLoss kCaptureLoss{.distortion = 0.01F, .sheen = 0.1F, .gradientScale = 1e-3F};
 /// Light that ends within this share of the cameras' distance from the subject is suspect.
 constexpr double kNearShare = 0.75;
 /// At first each camera could paint its photo just in front of itself, so floaters start dear.
 constexpr float kFirstFloaterPenalty = 0.03F;
-/// They are cheap once the scene has its shape.
-constexpr float kLastFloaterPenalty = 0.002F;
-/// The share of the fit by which it has.
+/// The share of the fit by which the scene has its shape.
 constexpr float kShapedAt = 0.25F;
-constexpr RayLoss kObjectLoss{.distortion = 7e-4F, .sheen = 0.06F, .gradientScale = 1e-3F};
+/// Stereo's depths lead the field at first.
+constexpr float kFirstDepthPenalty = 0.02F;
+/// They count for less from this share of the fit on, when the field is the more exact.
+constexpr float kDepthsFadedAt = 0.6F;
+
+/// What differs with how well the photos pin the scene down.
+struct Regime {
+  RayLoss loss;                 ///< once the scene has its shape
+  double cellsPerPixel = 0.57;  ///< of the finest level, to a pixel of the photos
+  double firstResolution = 56;  ///< the most of the first levels, which cover the whole cube
+  double lastLevelAt = 0.2;     ///< as a share of the fit
+  double stageRatio = 0.4;      ///< each level comes at this share of the time at which the next one does
+  bool prunes = true;           ///< space in which no light ends is given up
+};
+/// Outlines hold a subject's shape from the start.
+constexpr Regime kSubjectAlone{{.distortion = 7e-4F, .sheen = 0.06F, .gradientScale = 1e-3F}};
+/// Real captures have few views of each point, so they need firmer priors against fog and floaters, and longer to find
+/// their shape before there is detail to hide it with.
+constexpr Regime kCapture{
+    .loss = {.distortion = 0.01F, .sheen = 0.1F, .floaters = 0.002F, .depth = 0.003F, .gradientScale = 1e-3F},
+    .lastLevelAt = 0.33};
+/// A background that two or three photos see can be painted anywhere. A coarser field that grows slowly must share it
+/// among them, and space that is kept leaves no holes where another view looks past it.
+constexpr Regime kSparseCapture{
+    .loss = {.distortion = 0.03F, .sheen = 0.3F, .floaters = 0.02F, .depth = 0.003F, .gradientScale = 1e-3F},
+    .cellsPerPixel = 0.4,
+    .firstResolution = 20,
+    .lastLevelAt = 0.5,
+    .stageRatio = 0.6,
+    .prunes = false};
+
 /// Marching aims at this many samples a ray.
 constexpr double kAffordableSamplesPerRay = 32;
 /// The gradient scale aims at passing this share of them backward.
@@ -49,17 +75,13 @@ constexpr double kWarmUpBatches = 20;
 constexpr float kPhotosForFullShaderRate = 140;
 
 // Stages.
-/// Each level comes at this share of the time at which the next one does.
-constexpr double kStageRatio = 0.4;
 /// Past this share of the fit, new vertices would have too little time to train.
 constexpr double kLastStageBy = kRegrowAt + 0.15;
 /// A stage needs this many steps' rays to go on.
 constexpr double kMinStageSteps = 60;
 /// An update of the occupancy needs this many.
 constexpr double kMinEpochSteps = 25;
-/// The finest level has this many cells to a pixel of the photos.
-constexpr double kCellsPerPixel = 0.57;
-/// But it has at least this resolution.
+/// The finest level has at least this resolution.
 constexpr double kMinResolution = 32;
 /// A higher one would not train in minutes.
 constexpr double kMaxResolution = 1024;

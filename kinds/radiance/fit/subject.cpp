@@ -2,6 +2,7 @@
 
 #include "core/base/parallel.hpp"
 #include "core/base/quantile.hpp"
+#include "core/base/random.hpp"
 
 namespace skewfield {
 namespace {
@@ -17,7 +18,13 @@ constexpr double kStrayShare = 0.03;
 constexpr double kSubjectMargin = 1.3;
 /// Of the distance. A smaller cube would leave most of each photo to the shell.
 constexpr double kSmallestSubject = 0.25;
+constexpr double kSmallestSparseSubject = 0.35;
 constexpr double kLargestSubject = 0.62;  ///< Of the distance. A larger cube would reach the cameras.
+/// The background is looked for at this many times the subject's distance.
+constexpr double kBehindSubject = 2;
+/// It is sparse if most of it is in fewer photos than this, counting the one that it is picked in.
+constexpr int kFewestForDepth = 5;
+constexpr size_t kBackgroundProbes = 512;
 /// Space is clear round a camera to this share of the depth of the nearest points.
 constexpr double kClearShare = 0.6;
 /// The quantile of the depths that stands for the nearest points.
@@ -39,7 +46,7 @@ double depthOf(const SurfacePoint& point, std::span<const Photo> photos) {
 
 }  // namespace
 
-std::optional<Box3d> subjectAmong(std::span<const SurfacePoint> points, std::span<const Photo> photos) {
+std::optional<Box3d> subjectAmong(std::span<const SurfacePoint> points, std::span<const Photo> photos, bool sparse) {
   if (points.size() < kFewestPoints) return std::nullopt;
   std::vector<double> attention(points.size());
   parallelFor(points.size(), [&](size_t at) {
@@ -61,7 +68,21 @@ std::optional<Box3d> subjectAmong(std::span<const SurfacePoint> points, std::spa
     box.include({lowerQuantile(places[0], end), lowerQuantile(places[1], end), lowerQuantile(places[2], end)});
   const double depth = lowerQuantile(depths, 0.5);
   return Box3d{box.centre(), box.centre()}.padded(
-      std::clamp(kSubjectMargin * largest(box.size()) / 2, kSmallestSubject * depth, kLargestSubject * depth));
+      std::clamp(kSubjectMargin * largest(box.size()) / 2, (sparse ? kSmallestSparseSubject : kSmallestSubject) * depth,
+                 kLargestSubject * depth));
+}
+
+bool hasSparseBackground(std::span<const Photo> photos, const Vec3d& subject) {
+  Random random(0);
+  std::vector<ptrdiff_t> viewers;
+  for (size_t probe = 0; probe < kBackgroundProbes; ++probe) {
+    const Camera& camera = photos[probe * photos.size() / kBackgroundProbes].camera;
+    const double x = camera.width * double{random.uniform()}, y = camera.height * double{random.uniform()};
+    const Vec3d point = camera.position + camera.direction(x, y) * (kBehindSubject * length(subject - camera.position));
+    viewers.push_back(std::ranges::count_if(
+        photos, [&](const Photo& photo) { return distanceInView(photo.camera, point).has_value(); }));
+  }
+  return median(viewers) < kFewestForDepth;
 }
 
 Occupancy spaceToSearch(const SceneFrame& frame, std::span<const SurfacePoint> points, std::span<const Photo> photos) {

@@ -130,6 +130,8 @@ Orbit orbitOf(std::span<const Photo> photos, const Vec3d& centre) {
 
 }  // namespace
 
+bool isSparse(std::span<const Photo> photos) { return hasSparseBackground(photos, regionInView(photos).centre()); }
+
 SceneSurvey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop) {
   const Box3d inView = regionInView(photos);
   const VisualHull hull(photos);
@@ -137,7 +139,7 @@ SceneSurvey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3
   const std::vector<SurfacePoint> points =
       outline ? std::vector<SurfacePoint>() : surfacePoints(thumbnailsOf(photos, kStereoSide));
   const Box3d atFocus = cubeAround(inView.centre(), kSubjectShare * inView.size().x / 2);
-  SceneFrame frame{outline ? *outline : subjectAmong(points, photos).value_or(atFocus), !outline};
+  SceneFrame frame{outline ? *outline : subjectAmong(points, photos, isSparse(photos)).value_or(atFocus), !outline};
   if (crop) {
     // What is cut away still shows in the photos, so the shell has to account for it.
     frame.unbounded =

@@ -16,4 +16,7 @@ struct SceneSurvey {
 /// Finds the subject: by its outline if the photos have alpha, or else by its surfaces, or else where the cameras look.
 SceneSurvey surveyPhotos(std::span<const Photo> photos, const std::optional<Box3d>& crop);
 
+/// Whether too few photos share their background to place it.
+bool isSparse(std::span<const Photo> photos);
+
 }  // namespace skewfield

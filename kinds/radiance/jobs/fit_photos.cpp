@@ -5,6 +5,7 @@
 #include "io/solve/footage.hpp"
 #include "kinds/radiance/jobs/checkpoint_file.hpp"
 #include "kinds/radiance/jobs/radiance_jobs.hpp"
+#include "kinds/radiance/jobs/sights.hpp"
 #include "kinds/radiance/model/radiance_file.hpp"
 
 namespace skewfield {
@@ -15,6 +16,10 @@ constexpr double kStepsByQuality[] = {2.25, 9, 45};
 constexpr size_t kObjectBytesByQuality[] = {700000, 1090000, 8000000};     ///< For a subject alone.
 constexpr size_t kCaptureBytesByQuality[] = {1000000, 2900000, 12000000};  ///< With its surroundings.
 constexpr size_t kTrainingViewsScored = 2;
+/// One photo in so many is held out for the score. Each costs the model a little, so of fewer none is spared.
+constexpr size_t kPhotosPerTrial = 16;
+/// More would take longer to score than they add to it.
+constexpr size_t kMostOnTrial = 3;
 /// Another convention for the poses must leave under this share of the photos' disagreement.
 constexpr double kClearlyAgrees = 0.93;
 /// Photos of one scene leave 0.2 to 0.7, and those of wrong cameras nearly 1.
@@ -24,9 +29,19 @@ constexpr double kMostUnexplained = 0.25;
 /// The variance of a noise of 35 dB, which is added to theirs.
 constexpr double kNoiseVariance = 3e-4;
 
+/// As the fit has corrected them, and without those that it left out.
+std::string sightsOf(std::span<const Photo> photos, const RadianceProgress& progress) {
+  std::vector<Camera> cameras;
+  for (size_t at = 0; at < photos.size(); ++at) {
+    const PhotoState state = at < progress.photos.size() ? progress.photos[at] : PhotoState();
+    if (!state.atOdds) cameras.push_back(state.correction.applied(photos[at].camera));
+  }
+  return encodeSights(cameras, progress.model.frame);
+}
+
 /// Also returns the model as a chunk's payload.
 std::pair<RadianceProgress, std::string> train(Job& job, std::span<const Photo> photos, CheckpointFile& checkpoint,
-                                               FitSettings settings, const Options& options) {
+                                               FitSettings settings, const Trial& trial, const Options& options) {
   std::optional<RadianceProgress> saved = checkpoint.takeProgress();
   RadianceProgress progress =
       saved ? std::move(*saved)
@@ -38,9 +53,10 @@ std::pair<RadianceProgress, std::string> train(Job& job, std::span<const Photo> 
   budget.seconds *= 1 - progress.done;
   if (budget.maxBytes == 0)
     budget.maxBytes = (progress.model.frame.unbounded ? kCaptureBytesByQuality : kObjectBytesByQuality)[quality];
+  budget = budget.less(kChunkHeaderBytes + sightsOf(photos, progress).size());
   const auto save = [&](const RadianceProgress& now) { checkpoint.save(now); };
   job.monitor().throwIfStopped();
-  std::string payload = fitRadiance(progress, photos, job.trainingBackend(), settings, save, job.monitor());
+  std::string payload = fitRadiance(progress, photos, job.trainingBackend(), settings, trial, save, job.monitor());
   return {std::move(progress), std::move(payload)};
 }
 
@@ -133,28 +149,38 @@ Result fitPhotos(Job& job, const Source& source, ModelOutput& output, const Opti
   Result result;
   for (const io::Capture::Shot& shot : shots) result.sourceBytes += fileSize(shot.file);
   CheckpointFile checkpoint(job, output.path(), photos, options);
-  const auto [progress, payload] = train(job, photos, checkpoint, output.settings(), options);
+  const auto score = [&](const RadianceModel& model, const Shots& views, const char* which) {
+    // The model is not in its place yet, and a photo that has gone meanwhile must not cost the whole fit.
+    try {
+      if (!job.monitor().stopped()) result.scores = scoreViews(job, model, views, downscale, which, false);
+    } catch (const FileError& error) {
+      job.monitor().note(fmt::format("it was not scored: {}", error.what()));
+    }
+  };
+  Trial trial;
+  const size_t onTrial = options[kHoldout] ? 0 : std::min(kMostOnTrial, shots.size() / kPhotosPerTrial);
+  for (size_t view = 0; view < onTrial; ++view)
+    scored.push_back(shots[trial.photos.emplace_back((2 * view + 1) * shots.size() / (2 * onTrial))]);
+  trial.score = [&](const RadianceModel& model) { score(model, scored, "held-out"); };
+  const auto [progress, payload] = train(job, photos, checkpoint, output.settings(), trial, options);
   Training::Photos learned = judgePhotos(job, photos, progress, options);
   if (footage) learned.camerasFile = cameras;
   const bool interrupted = progress.done < 1;
   result.training = {.steps = progress.steps, .interrupted = interrupted, .photos = learned};
+  output.add(kRadianceChunk.with(payload));
+  output.add(kSightsChunk.with(sightsOf(photos, progress)));
   photos.clear();
 
-  output.add(kRadianceChunk.with(payload));
-  for (size_t view = 0; view < kTrainingViewsScored && !options[kHoldout]; ++view)
-    scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
-  ModelError measured;
-  // The model is not in its place yet, and a photo that has gone meanwhile must not cost the whole fit.
-  try {
-    if (!job.monitor().stopped()) {
-      const ViewScores scores =
-          scoreViews(job, progress.model, scored, downscale, options[kHoldout] ? "held-out" : "training", false);
-      measured.psnr = scores.mean.psnr;
-      result.scores = scores;
-    }
-  } catch (const FileError& error) {
-    job.monitor().note(fmt::format("it was not scored: {}", error.what()));
+  if (options[kHoldout]) {
+    score(progress.model, scored, "held-out");
+  } else if (!std::holds_alternative<ViewScores>(result.scores)) {
+    scored.clear();
+    for (size_t view = 0; view < kTrainingViewsScored; ++view)
+      scored.push_back(shots[view * shots.size() / kTrainingViewsScored]);
+    score(progress.model, scored, "training");
   }
+  ModelError measured;
+  if (const auto* scores = std::get_if<ViewScores>(&result.scores)) measured.psnr = scores->mean.psnr;
   if (interrupted) result.remarks = {fmt::format("The same command goes on from {}.", checkpoint.path().string())};
   result = output.finish(std::move(result), "a radiance field", measured);
   if (!interrupted) checkpoint.remove();

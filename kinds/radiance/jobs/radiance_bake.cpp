@@ -17,8 +17,6 @@ constexpr double kMinShare = 5e-4;
 constexpr double kFaintest = 0.3;
 /// The largest optical depth across a voxel.
 constexpr double kThickestVoxel = 3;
-/// The optical depth across a cell at which a surface lies.
-constexpr double kSurfaceDepth = 0.12;
 
 constexpr double kLeastHalf = 0x1p-14;  ///< The smallest normal half float.
 constexpr double kLargestHalf = 65504;  ///< The largest half float.
@@ -206,31 +204,6 @@ Volume bakeRadiance(const RadianceModel& model, const Backend& backend, const Bo
   }
   monitor.progress("baking", 1);
   return volume;
-}
-
-NarrowBand opaqueSurface(const VoxelGrid& density, double detail) {
-  const auto valueAt = [&](const VoxelBlock& block, size_t voxel) {
-    return density.header.type.get(&block.values[voxel * sizeof(float)]);
-  };
-  double sum = 0, squares = 0;
-  for (const VoxelBlock& block : density.blocks) {
-    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel) {
-      sum += valueAt(block, voxel);
-      squares += std::pow(valueAt(block, voxel), 2);
-    }
-  }
-  // Smoke never turns opaque, so there the level is a share of its typical density.
-  constexpr double kSmokeLevel = 0.3;
-  const double level = std::min(kSurfaceDepth / detail, kSmokeLevel * squares / sum);
-  NarrowBand band{density.header.placement.origin, density.header.placement.voxelSize()};
-  for (const VoxelBlock& block : density.blocks) {
-    NarrowBand::Block& made = *band.blocks.emplace_back(std::make_unique<NarrowBand::Block>());
-    made.low = block.low;
-    for (size_t voxel = 0; voxel < kBlockVoxels; ++voxel)
-      made.distances[voxel] =
-          std::max(-2.9F, static_cast<float>(std::log(level / std::max(valueAt(block, voxel), level * 1e-3))));
-  }
-  return band;
 }
 
 }  // namespace skewfield

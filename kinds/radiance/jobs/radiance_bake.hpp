@@ -1,6 +1,5 @@
 #pragma once
 
-#include "core/voxels/narrow_band.hpp"
 #include "core/voxels/voxel_grid.hpp"
 #include "kinds/radiance/model/radiance_model.hpp"
 
@@ -10,8 +9,5 @@ namespace skewfield {
 /// small indices allow. Space that no photo saw is empty, and specks that float apart from the rest are left out.
 Volume bakeRadiance(const RadianceModel& model, const Backend& backend, const Box3d& box, double voxelSize,
                     const Monitor& monitor);
-
-/// A band whose surface lies where a baked density turns opaque. `detail` is the size of the field's finest cells.
-NarrowBand opaqueSurface(const VoxelGrid& density, double detail);
 
 }  // namespace skewfield

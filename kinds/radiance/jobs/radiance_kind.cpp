@@ -1,11 +1,10 @@
-#include "core/mesh/cavities.hpp"
 #include "core/view/photo.hpp"
 #include "core/voxels/grid_names.hpp"
 #include "io/mesh/simplify.hpp"
 #include "io/solve/footage.hpp"
-#include "io/vdb/band_file.hpp"
 #include "jobs/grid_output.hpp"
 #include "jobs/kind.hpp"
+#include "kinds/radiance/jobs/depth_fusion.hpp"
 #include "kinds/radiance/jobs/radiance_bake.hpp"
 #include "kinds/radiance/jobs/radiance_jobs.hpp"
 #include "kinds/radiance/jobs/radiance_scene.hpp"
@@ -18,16 +17,24 @@ namespace {
 /// A little wider than the photos, whose subject may reach their longer side.
 constexpr double kFocalShare = 0.85;
 constexpr double kMaxDefaultResolution = 480;      ///< Keeps a default bake quick to load and render.
-constexpr double kMaxDefaultMeshResolution = 320;  ///< A finer mesh would only be simplified again.
+constexpr double kMaxDefaultMeshResolution = 256;  ///< A finer mesh would only be simplified again.
 /// Colours are kept at the vertices, so by default flat parts keep some too.
 constexpr size_t kDefaultTriangles = 200000;
 
 const Option<Vec3d> kOrigin{"--origin", parse::point(),
                             "The point of the cameras' world that becomes the bake's origin"};
 
+/// The shortest turn that takes `up` to y, which is up in glTF.
+void standUpright(Mesh& mesh, const Vec3d& up) {
+  const double sine = std::hypot(up.x, up.z);
+  const Vec3d axis = sine > 0 ? Vec3d{-up.z, 0, up.x} / sine : Vec3d{1, 0, 0};
+  for (Vec3d& vertex : mesh.vertices)
+    vertex = vertex * up.y + cross(axis, vertex) * sine + axis * (dot(axis, vertex) * (1 - up.y));
+}
+
 class RadianceJobs final : public Model {
  public:
-  explicit RadianceJobs(RadianceModel model) : model_(std::move(model)) {}
+  explicit RadianceJobs(const Container& file) : file_(file), model_(decodeRadianceFile(file)) {}
 
   Contents describe(Job& /*job*/) const override {
     return RadianceInfo{model_.frame.bounds, infoOf(model_.field), model_.orbit.viewpoint.up, model_.frame.unbounded};
@@ -41,26 +48,12 @@ class RadianceJobs final : public Model {
           output.empty() ? "an array" : output.string());
     const io::GridFileFormat format = gridFormatOf(job, options, output);
     const Vec3d origin = options[kOrigin].value_or(Vec3d{});
+    if (mesh) return {.written = bakeMesh(job, output, origin, options)};
     const auto moved = [&](const Box3d& place) { return Box3d{place.low - origin, place.high - origin}; };
-    const Box3d box = moved(options[kCrop].value_or(model_.frame.bounds));
     RadianceModel model = model_;
     model.frame.bounds = moved(model.frame.bounds);
-    const double side = largest(box.size());
-    // Surfaces are sharper than the field's cells, since density is the exponential of what is blended.
-    const double usual =
-        std::max(model_.cellSize() / 2, side / (mesh ? kMaxDefaultMeshResolution : kMaxDefaultResolution));
-    const double voxelSize =
-        options[kVoxelSize].value_or(options[kResolution] ? side / *options[kResolution] : std::min(usual, side / 8));
-    Volume volume = bakeRadiance(model, job.backend(), box, voxelSize, job.monitor());
-    if (mesh) {
-      Mesh dense = io::meshOfBand(opaqueSurface(volume.grids[0], model_.cellSize()));
-      // A field is hollow where no light reaches. But a capture may be of a room, which is seen from inside.
-      if (!model.frame.unbounded) dense = withoutCavities(dense);
-      const size_t most = options[kTriangles].value_or(std::min(kDefaultTriangles, dense.faces.size() / 2));
-      Written written = writeMeshTo(output, coloured(job, model, io::decimated(dense, most, options.has(kTriangles))));
-      written.voxelSize = voxelSize;
-      return {.written = std::move(written)};
-    }
+    const double voxelSize = voxelSizeOf(options, kMaxDefaultResolution);
+    Volume volume = bakeRadiance(model, job.backend(), moved(boxOf(options)), voxelSize, job.monitor());
     io::VolumeWriter writer(output, volume.metadata, namesOf(volume.grids), format);
     uint64_t voxels = 0;
     for (VoxelGrid& grid : volume.grids) voxels += writer.add(std::move(grid), {});
@@ -89,6 +82,8 @@ class RadianceJobs final : public Model {
     return {};
   }
 
+  ClosedMesh solid(Job& job, const Options& options) const override { return {surface(job, options)}; }
+
   Picture render(Job& job, const Camera& camera) const override {
     if (!renderer_) renderer_ = model_.renderer(job.backend());
     return renderRadiance(model_, *renderer_, camera, job.monitor());
@@ -106,19 +101,43 @@ class RadianceJobs final : public Model {
   double sweep() const override { return model_.orbit.sweep; }
 
  private:
-  static Mesh coloured(Job& job, const RadianceModel& model, Mesh mesh) {
-    std::vector<RadianceSample> samples(mesh.vertices.size());
-    sampleRadiance(model, *job.backend().evaluator(model.field), mesh.vertices, samples);
-    for (const RadianceSample& point : samples) mesh.colours.push_back(point.colour);
-    return mesh;
+  Box3d boxOf(const Options& options) const { return options[kCrop].value_or(model_.frame.bounds); }
+
+  double voxelSizeOf(const Options& options, double mostAcross) const {
+    const double side = largest(boxOf(options).size());
+    // Surfaces are sharper than the field's cells, since density is the exponential of what is blended.
+    const double usual = std::max(model_.cellSize() / 2, side / mostAcross);
+    return options[kVoxelSize].value_or(options[kResolution] ? side / *options[kResolution]
+                                                             : std::min(usual, side / 8));
   }
 
+  Mesh surface(Job& job, const Options& options) const {
+    const std::optional<std::string> recorded = file_.readOptional(kSightsChunk);
+    return fusedSurface(model_, recorded ? decodeSights(*recorded, model_.frame) : sightsOnOrbit(model_),
+                        boxOf(options), voxelSizeOf(options, kMaxDefaultMeshResolution), job.backend(), job.monitor());
+  }
+
+  Written bakeMesh(Job& job, const Path& output, const Vec3d& origin, const Options& options) const {
+    const Mesh dense = surface(job, options);
+    const size_t most = options[kTriangles].value_or(std::min(kDefaultTriangles, dense.faces.size() / 2));
+    Mesh mesh = io::decimated(dense, most, options.has(kTriangles));
+    std::vector<RadianceSample> samples(mesh.vertices.size());
+    sampleRadiance(model_, *job.backend().evaluator(model_.field), mesh.vertices, samples);
+    for (const RadianceSample& point : samples) mesh.colours.push_back(point.colour);
+    for (Vec3d& vertex : mesh.vertices) vertex = vertex - origin;
+    if (extensionOf(output) == ".glb") standUpright(mesh, model_.orbit.viewpoint.up);
+    Written written = writeMeshTo(output, mesh);
+    written.voxelSize = voxelSizeOf(options, kMaxDefaultMeshResolution);
+    return written;
+  }
+
+  Container file_;
   RadianceModel model_;
   mutable std::unique_ptr<RayRenderer> renderer_;
 };
 
 std::unique_ptr<Model> openRadiance(const Container& file, const Selection& /*selection*/) {
-  return std::make_unique<RadianceJobs>(decodeRadianceFile(file));
+  return std::make_unique<RadianceJobs>(file);
 }
 
 }  // namespace
@@ -137,7 +156,8 @@ const Kind& radianceKind() {
       .recognises = [](const Path& input) { return io::isCapture(input) || io::isFootage(input); },
       .describeInput = describeCapture,
       .fit = fitPhotos,
-      .open = openRadiance};
+      .open = openRadiance,
+      .solids = {{&kCrop, &kResolution}}};
   return kind;
 }
 

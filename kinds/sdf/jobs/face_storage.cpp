@@ -12,10 +12,10 @@
 namespace skewfield {
 namespace {
 
+using geometry::kFlatWithin;
+
 constexpr size_t kThinWallPoints = 20000;
 
-/// In unit lengths: as flat as a file's decimals and single precision let a face be.
-constexpr double kFlatWithin = 1.5e-6;
 /// The grid's step over the error, in longest sides. It gives 16 bits at the standard error, so that distances are good
 /// to 5% from three errors away.
 constexpr double kStepPerError = 0.153;

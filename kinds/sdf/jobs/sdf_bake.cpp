@@ -78,8 +78,9 @@ Result bakeDense(Job& job, const SdfFile& file, const Path& output, const Option
 
 Written bakeMesh(Job& job, const SdfFile& file, double voxelSize, const Path& output, const Options& options) {
   const double diagonal = length(file.model.frame.bounds().size());
-  const MeshGoal goal{voxelSize, file.meanError * diagonal, wallOf(file),
-                      static_cast<size_t>(options[kTriangles].value_or(0))};
+  MeshGoal goal = usualMeshGoal(file);
+  goal.voxelSize = voxelSize;
+  goal.triangles = options[kTriangles].value_or(0);
   const SurfaceMesh made = file.model.faces() != nullptr
                                ? ownMeshOf(file.model, job.backend(), goal, job.monitor())
                                : meshOfSurface(Sdf(file.model, job.backend()), goal, job.monitor());
@@ -102,6 +103,11 @@ Written bakeGrid(Job& job, const SdfFile& file, double voxelSize, const Path& ou
 }
 
 }  // namespace
+
+MeshGoal usualMeshGoal(const SdfFile& file) {
+  return {sideOf(file) / defaultResolution(file, kFinestBand, 0),
+          file.meanError * length(file.model.frame.bounds().size()), wallOf(file)};
+}
 
 Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options) {
   if (io::isShaderFile(output)) {

@@ -1,11 +1,15 @@
 #pragma once
 
 #include "jobs/job.hpp"
+#include "kinds/sdf/jobs/surface_mesh.hpp"
 #include "kinds/sdf/model/sdf_file.hpp"
 
 namespace skewfield {
 
 /// To a grid, a mesh, an array, a texture or a shader, by the output's extension.
+/// What a bake to a mesh aims at, unless it is told otherwise.
+MeshGoal usualMeshGoal(const SdfFile& file);
+
 Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options);
 
 }  // namespace skewfield

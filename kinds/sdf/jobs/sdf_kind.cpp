@@ -1,13 +1,17 @@
 #include "geometry/mesh_shape.hpp"
+#include "geometry/solids/closed_shape.hpp"
 #include "jobs/grid_output.hpp"
 #include "jobs/kind.hpp"
+#include "jobs/recipe.hpp"
 #include "jobs/render.hpp"
 #include "kinds/sdf/fit/contact_error.hpp"
 #include "kinds/sdf/fit/fit_shape.hpp"
 #include "kinds/sdf/jobs/error_picture.hpp"
 #include "kinds/sdf/jobs/face_choice.hpp"
 #include "kinds/sdf/jobs/face_storage.hpp"
+#include "kinds/sdf/jobs/making.hpp"
 #include "kinds/sdf/jobs/sdf_bake.hpp"
+#include "kinds/sdf/jobs/sdf_options.hpp"
 #include "kinds/sdf/jobs/sdf_shader.hpp"
 #include "kinds/sdf/jobs/shape_score.hpp"
 #include "kinds/sdf/jobs/sphere_tracer.hpp"
@@ -17,21 +21,14 @@
 namespace skewfield {
 namespace {
 
-constexpr double kTightestError = 1e-6;  ///< Single precision allows no less.
-constexpr double kLoosestError = 0.01;   ///< A fit starts at about this error.
-
-const Option<bool> kKeepOrientation{"--keep-orientation", parse::flag(),
-                                    "Trust the way that faces point, as for a room"};
-const Option<double> kError{"--error", parse::real("E", kTightestError, kLoosestError),
-                            "The mean surface error, as a share of the bounding-box diagonal"};
-const Option<double> kShell{"--shell", parse::real("T", kMinLength, kMaxLength),
-                            "The thickness to give open sheets, in the mesh's units"};
-
 constexpr double kErrorByQuality[] = {3e-4, kStandardError, 3e-5};
 /// With only a size to aim at, a fit still stops here.
 constexpr double kErrorWhenSizeAlone = 1e-5;
 /// With only a bound on the worst error, the mean is this share of it. The bound then decides at creases and tips.
 constexpr double kMeanPerMaxError = 0.2;
+
+/// A formula is fitted for its distances, which tighten with the error. It has no noise, so that costs few bytes.
+constexpr double kFormulaErrorShare = 0.5;
 
 /// Nothing if a size or a worst error takes its place.
 std::optional<double> meanLimitOf(const Options& options) {
@@ -39,15 +36,11 @@ std::optional<double> meanLimitOf(const Options& options) {
   return options[kError].value_or(kErrorByQuality[qualityIndex(options)]);
 }
 
-std::unique_ptr<Shape> shapeOf(Job& job, const Path& path, const Mesh& mesh, const MeshRepair& repair) {
-  return aboutFile(path, [&] { return geometry::shapeOfMesh(mesh, repair, job.monitor()); });
-}
+using ReadSolid = std::variant<Mesh, ClosedMesh>;
 
-Mesh readSource(Job& job, const Source& source) {
-  job.monitor().progress("reading", 0);
-  Mesh mesh = source.arrays ? *source.held<Mesh>() : io::readMesh(source.path, job.monitor());
-  job.monitor().progress("reading", 1);
-  return mesh;
+std::unique_ptr<Shape> shapeOf(Job& job, const Path& path, const ReadSolid& solid, const MeshRepair& repair) {
+  if (const auto* closed = std::get_if<ClosedMesh>(&solid)) return geometry::shapeOfClosed(*closed);
+  return aboutFile(path, [&] { return geometry::shapeOfMesh(std::get<Mesh>(solid), repair, job.monitor()); });
 }
 
 /// The mean error that a fit aims at.
@@ -111,7 +104,7 @@ class SdfJobs final : public Model {
   }
 
   Result compare(Job& job, const Path& /*model*/, const Source& source, const Options& options) const override {
-    const auto shape = shapeOf(job, source.path, readSource(job, source), file_.repair);
+    const auto shape = shapeOf(job, source.path, read(job, source), file_.repair);
     const ShapeScore score = aboutFile(source.path, [&] { return scoreShape(file_.model, *shape, 0, job.backend()); });
     Result result{.scores = score, .sourceBytes = source.bytes(), .picture = options[kPicture].value_or(Path())};
     if (options.has(kPicture)) result.remarks = writeErrorPicture(job, result.picture, file_.model, *shape, score.mean);
@@ -119,11 +112,22 @@ class SdfJobs final : public Model {
   }
 
   Result verify(Job& job, const Source& source, const Options& target) const override {
-    return {.scores = judgeShape(job, file_.model, *shapeOf(job, source.path, readSource(job, source), file_.repair),
-                                 target)};
+    const ReadSolid solid = read(job, source);
+    if (std::holds_alternative<ClosedMesh>(solid))
+      job.miss(
+          {"source", "a distance field holds a solid that was made from this source, and cannot give the source back"});
+    return {.scores = judgeShape(job, file_.model, *shapeOf(job, source.path, solid, file_.repair), target)};
   }
 
+  ClosedMesh solid(Job& job, const Options& /*options*/) const override { return solidOfModel(job, file_); }
+
  private:
+  ReadSolid read(Job& job, const Source& source) const {
+    Options options;
+    if (file_.repair.keepOrientation) options.add(kKeepOrientation, "");
+    return readSolid(job, source, options, kStandardError);
+  }
+
   SdfFile file_;
 };
 
@@ -137,36 +141,51 @@ std::optional<Storage> storageOf(const Options& options) {
   return Storage::Field;
 }
 
+/// Fills in `faces` if the shape is to be stored as those, and returns the reason either way.
+std::string chooseStorage(const Shape& shape, std::optional<Storage> asked, FaceOrigin origin, uint64_t seed,
+                          std::optional<FaceStorage>& faces) {
+  if (asked == Storage::Faces || (!asked && origin != FaceOrigin::Sampled && !isTooDenseForFaces(shape)))
+    faces.emplace(shape, seed);
+  if (asked) return "that was asked for";
+  if (!faces) return origin == FaceOrigin::Sampled ? "it has no faces of its own" : "it has very many faces";
+  if (origin == FaceOrigin::Exact) return "it is made of exact solids";
+  if (std::string reason = reasonForFaces(shape, faces->thinParts(), faces->boundary()); !reason.empty()) return reason;
+  faces.reset();
+  return "it is mostly smooth and thick";
+}
+
 Result fitMesh(Job& job, const Source& source, ModelOutput& output, const Options& options) {
   const std::optional<double> bound = options[kMaxError];
   const std::optional<Storage> storage = storageOf(options);
   const Basis basis = basisOf(options);
   if (bound == 0) throw UsageError("--max-error must be above 0 for a mesh: a distance field is never lossless");
 
-  const uint64_t sourceBytes = source.bytes();
-  MeshRepair repair{options[kShell].value_or(0), geometry::kUsualWeldGap, options[kKeepOrientation].value_or(false)};
+  uint64_t sourceBytes = 0;
+  for (const Source& operand : operandsOf(source)) sourceBytes += operand.bytes();
+  MeshRepair repair = repairOf(options);
   SurfaceLimits limits;
+  // A mesh's own shape decides, since a scan is a mesh too.
+  FaceOrigin origin = FaceOrigin::Mixed;
   const auto shape = [&] {
-    const Mesh mesh = readSource(job, source);
+    const ReadSolid solid = readSolid(job, source, options, meanLimitOf(options).value_or(kStandardError));
+    const auto* closed = std::get_if<ClosedMesh>(&solid);
+    if (closed != nullptr) origin = closed->origin;
+    if (closed == nullptr && (options.has(kCrop) || options.has(kResolution)))
+      throw UsageError("--crop and --resolution do not apply to a mesh; 'skewfield combine' cuts one");
     if (bound) {
-      limits.worst =
-          static_cast<float>(std::clamp(*bound / UnitFrame(mesh.bounds().padded(repair.shell / 2)).scale(), 1e-9, 1.0));
+      const Box3d bounds =
+          closed != nullptr ? closed->mesh.bounds() : std::get<Mesh>(solid).bounds().padded(repair.shell / 2);
+      limits.worst = static_cast<float>(std::clamp(*bound / UnitFrame(bounds).scale(), 1e-9, 1.0));
       repair.weldGap = std::min(repair.weldGap, limits.worst);
     }
-    return shapeOf(job, source.path, mesh, repair);
+    return shapeOf(job, source.path, solid, repair);
   }();
   limits.mean = meanGoalOf(options, shape->frame());
+  if (holds<Formula>(source) && !boundsTheError(options)) limits.mean *= kFormulaErrorShare;
 
   const FitSettings settings = output.settings();
   std::optional<FaceStorage> faces;
-  if (storage ? storage == Storage::Faces : !isTooDenseForFaces(*shape)) faces.emplace(*shape, settings.seed);
-  std::string reason = storage ? "that was asked for"
-                       : faces ? reasonForFaces(*shape, faces->thinParts(), faces->boundary())
-                               : "it has very many faces";
-  if (reason.empty()) {
-    reason = "it is mostly smooth and thick";
-    faces.reset();
-  }
+  const std::string reason = chooseStorage(*shape, storage, origin, settings.seed, faces);
   const FittedShape fitted =
       faces ? faces->fit(repair, limits, settings.budget.maxBytes, job.monitor())
             : fitShape(*shape, repair, basis, limits, settings, job.trainingBackend(), job.monitor());
@@ -179,8 +198,20 @@ Result fitMesh(Job& job, const Source& source, ModelOutput& output, const Option
 }
 
 Result describeMesh(Job& job, const Path& path, const Options& /*options*/) {
-  const Mesh mesh = io::readMesh(path, job.monitor());
-  return {MeshInfo{mesh.vertices.size(), mesh.faces.size(), mesh.bounds()}};
+  const auto read = io::readMeshOrPoints(path, job.monitor());
+  if (const auto* mesh = std::get_if<Mesh>(&read))
+    return {MeshInfo{mesh->vertices.size(), mesh->faces.size(), mesh->bounds()}};
+  const auto& [points, normals] = std::get<PointCloud>(read);
+  ScanInfo info{points.size(), !normals.empty()};
+  for (const Vec3d& point : points) {
+    if (isFinite(point)) info.bounds.include(point);
+  }
+  return {info};
+}
+
+bool holdsASolid(const Source& source) {
+  return holds<Mesh>(source) || holds<PointCloud>(source) || holds<ClosedMesh>(source) || holds<Formula>(source) ||
+         holds<Recipe>(source);
 }
 
 std::unique_ptr<Model> openSdf(const Container& file, const Selection& /*selection*/) {
@@ -195,11 +226,14 @@ const Kind& sdfKind() {
       .sourceName = "a mesh",
       .modelName = "a distance field",
       .inputs = io::kReadableMeshes,
-      .options = {{Command::Fit, {&kError, &kMaxError, &kShell, &kKeepOrientation, &kStorage, &kBasis}},
+      .options = {{Command::Fit,
+                   {&kError, &kMaxError, &kShell, &kKeepOrientation, &kStorage, &kBasis, &kCrop, &kResolution}},
+                  {Command::Combine,
+                   {&kError, &kMaxError, &kShell, &kKeepOrientation, &kStorage, &kBasis, &kResolution}},
                   {Command::Bake, {&kVoxelSize, &kAs, &kCompression, &kBits, &kTriangles}},
                   {Command::Eval, {&kPicture}}},
       .recognises = io::isReadableMesh,
-      .takesArrays = holds<Mesh>,
+      .takesArrays = holdsASolid,
       .describeInput = describeMesh,
       .fit = fitMesh,
       .open = openSdf};

@@ -13,7 +13,7 @@ constexpr double kLargestOutlier = 1000;
 std::string whyNotADensity(const VoxelGrid& grid, double& filled) {
   const GridHeader& header = grid.header;
   if (!header.type.isReal() || header.type.components != 1) return "has values of type " + header.type.name();
-  if (header.isLevelSet()) return "is a level set";
+  if (header.isLevelSet()) return "is a level set, which becomes a distance field only by itself and for one frame";
   if (header.type.get(header.background.data()) != 0) return "has a background that is not zero";
   Range all;
   using Run = std::pair<Range, double>;

@@ -7,6 +7,30 @@
 namespace skewfield {
 namespace {
 
+/// The one that the options leave.
+template <typename Grid>
+Grid levelSetAmong(std::vector<Grid> grids, const Options& options) {
+  keepGrids(grids, options.all(kGrid));
+  std::erase_if(grids, [](const Grid& grid) { return !grid.header.isLevelSet(); });
+  if (grids.empty()) throw Error("it has no level set, and so no solid");
+  return onlyGrid(grids);
+}
+
+/// Any other grid beside it would be lost, so that takes --grid.
+bool asksForALevelSetsField(const Source& source, const Options& options) {
+  if (!asksForAField(options)) return false;
+  io::VolumeSource volume = openGrids(source);
+  keepMatching(volume, options.all(kGrid));
+  const bool alone = volume.carried.empty() && (volume.leftOut.empty() || options.has(kGrid));
+  return alone && volume.grids.size() == 1 && volume.grids[0].read().header.isLevelSet();
+}
+
+ClosedMesh solidOfLevelSet(const Source& source, const Options& options) {
+  io::VolumeSource volume = openGrids(source);
+  keepGrids(volume.grids, options.all(kGrid));
+  return {io::meshOfLevelSet(levelSetAmong(volume.read().grids, {}), {})};
+}
+
 class VolumeModel final : public Model {
  public:
   explicit VolumeModel(StoredVolume volume) : volume_(std::move(volume)) {}
@@ -74,6 +98,10 @@ class VolumeModel final : public Model {
   Result compare(Job& job, const Path& /*model*/, const Source& source, const Options& options) const override {
     GridComparison comparison(job, options);
     return comparison.finish({}, comparison.add(source, volume_));
+  }
+
+  ClosedMesh solid(Job& job, const Options& options) const override {
+    return {io::meshOfLevelSet(levelSetAmong(volume_.grids, options).decode(job.backend()), {})};
   }
 
   Result verify(Job& job, const Source& source, const Options& target) const override {
@@ -213,7 +241,8 @@ const Kind& volumeKind() {
       .describeInput = describeVolumeFile,
       .fit = fitVolume,
       .open = openVolume,
-      .select = selectGridsAlone};
+      .select = selectGridsAlone,
+      .solids = {{&kGrid}, asksForALevelSetsField, solidOfLevelSet}};
   return kind;
 }
 

@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import background, clearing, exporting, importing, interface, linking, live, saving, settings
+from . import background, clearing, combining, exporting, importing, interface, linking, live, saving, settings
 
 bl_info = {
     "name": "Skewfield",
@@ -19,6 +19,7 @@ OPERATORS = (
     importing.BakeAgain,
     exporting.FitSelection,
     exporting.FitCapture,
+    combining.CombineSelection,
     clearing.ClearCache,
 )
 

@@ -7,6 +7,7 @@ import bpy
 
 from . import background
 from .clearing import ClearCache
+from .combining import CombineSelection
 from .exporting import FitCapture, FitSelection
 from .importing import BakeAgain, ImportModel, imported_object
 from .sources import chosen_objects
@@ -43,12 +44,14 @@ class Sidebar(bpy.types.Panel):
         if chosen and chosen[0].type == "VOLUME":
             for name in ("look", "grids", "storage", "effort", "update", "overwrite"):
                 layout.prop(kept, name)
-        button = layout.row()
+        button = layout.column()
         button.enabled = bool(chosen)
         subject = chosen[0].name if len(chosen) == 1 else "Selection"
         fit = button.operator(FitSelection.bl_idname, text=f"Fit {subject}...", icon="EXPORT")
+        combine = button.operator(CombineSelection.bl_idname, text="Combine...", icon="MOD_BOOLEAN")
         for name, value in asdict(kept.fit_options()).items():
             setattr(fit, name, value)
+            setattr(combine, name, value)
         lines = list(map(str, running.values())) or kept.summary.splitlines()
         if running.keys() - {id(background.queue)}:
             lines.append("Esc cancels")

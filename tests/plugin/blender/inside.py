@@ -59,6 +59,17 @@ def a_mesh_goes_round():
         clear()
 
 
+def a_mesh_is_cut_by_a_placed_model():
+    bpy.ops.mesh.primitive_cube_add()
+    cutter = load(fit("cutter.skf"))
+    cutter.location, cutter.scale = (11, 1, 1), (0.5, 0.5, 0.5)
+    bpy.ops.mesh.primitive_cube_add(location=(10, 0, 0))
+    cutter.children[0].select_set(True)
+    assert bpy.ops.object.skewfield_combine(filepath=str(FOLDER / "cut.skf"), operation="subtract") == {"FINISHED"}
+    assert bpy.context.active_object.name == "cut"
+    assert abs(enclosed_volume(bpy.context.active_object) - (8 - 0.125)) < 0.002
+
+
 def smoke_goes_round_and_its_cache_follows_the_blend():
     smoke = add_volume(EXAMPLES / "smoke.vdb")
     smoke.location, smoke.rotation_euler, smoke.scale = (1, 2, 3), (0.3, 0, 1), (2, 2, 2)
@@ -175,6 +186,7 @@ module = install()
 FOLDER.mkdir()
 for check in (
     a_mesh_goes_round,
+    a_mesh_is_cut_by_a_placed_model,
     smoke_goes_round_and_its_cache_follows_the_blend,
     a_sequence_follows_the_timeline,
     an_archive_is_updated_with_either_effort,

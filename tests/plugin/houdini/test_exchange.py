@@ -164,4 +164,8 @@ def test_the_hosts_libraries_are_taken_out_of_the_environment(monkeypatch):
 def test_the_package_and_its_tools_are_well_formed():
     assert "path" in json.loads((PACKAGE / "skewfield.json").read_text())
     scripts = [script.text for script in ElementTree.parse(PACKAGE / "toolbar/skewfield.shelf").iter("script")]
-    assert [compile(script, "tool", "exec").co_names[3] for script in scripts] == ["make_import", "make_fit"]
+    assert [compile(script, "tool", "exec").co_names[3] for script in scripts] == [
+        "make_import",
+        "make_fit",
+        "make_combine",
+    ]

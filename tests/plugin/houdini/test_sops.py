@@ -36,7 +36,7 @@ def unpack(result, inputs):
 
 
 hou = sys.modules["hou"] = MagicMock(
-    Geometry=Geometry, SopVerb=SimpleNamespace, OperationFailed=OSError, getenv=lambda _: None
+    Geometry=Geometry, SopNode=SimpleNamespace, SopVerb=SimpleNamespace, OperationFailed=OSError, getenv=lambda _: None
 )
 hou.primType = SimpleNamespace(**{kind: kind for kind in ("Polygon", "VDB", "Volume", "PackedGeometry")})
 hou.sopNodeTypeCategory().nodeVerb = {"unpack": SimpleNamespace(execute=unpack)}.get
@@ -45,14 +45,16 @@ sys.path.insert(0, str(TESTS.parent / "plugin/houdini/python"))
 sops = importlib.import_module("skewfield_houdini.sops")
 
 
+def parameters_of(values):
+    kinds = ("evalAsInt", "evalAsFloat", "evalAsString")
+    return {name: SimpleNamespace(**dict.fromkeys(kinds, lambda value=value: value)) for name, value in values.items()}
+
+
 def fit(*frames):
     """With the parameters of a node from the first release."""
     values = {"model": "a.skf", "program": PROGRAM, "quality": 0, "sequence": len(frames) > 1}
     values |= {"framesx": 1, "framesy": len(frames)}
-    parameters = {
-        name: SimpleNamespace(evalAsInt=lambda value=value: value, evalAsString=lambda value=value: value)
-        for name, value in values.items()
-    }
+    parameters = parameters_of(values)
     node = SimpleNamespace(parm=parameters.get, geometry=lambda: frames[0], geometryAtFrame=lambda at: frames[at - 1])
     sops.fit(node)
     return report("info", Path("a.skf"))
@@ -64,6 +66,21 @@ def test_a_range_may_start_and_end_empty():
 
 def test_packed_polygons_are_unpacked_to_any_depth():
     assert fit(Geometry([["Polygon"]]))["kind"] == "sdf"
+
+
+def test_the_inputs_are_combined_by_the_operation():
+    def combine(operation, *geometries):
+        values = {"model": "a.skf", "program": PROGRAM, "quality": 0, "operation": operation}
+        inputs = [None, *(SimpleNamespace(geometry=lambda each=each: each) for each in geometries)]
+        parameters = parameters_of(values | {"blend": 0, "offset": 0, "hollow": 0})
+        return sops.combine(SimpleNamespace(parm=parameters.get, inputs=lambda: inputs))
+
+    box = Geometry("Polygon")
+    assert "Mean error" in combine(2, box, box)[1]
+    with pytest.raises(sops.SkewfieldError, match="empty"):
+        combine(1, box, box)
+    with pytest.raises(sops.SkewfieldError, match="Input 2 has no"):
+        combine(0, box, Geometry())
 
 
 @pytest.mark.parametrize(

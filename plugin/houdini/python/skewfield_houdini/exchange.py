@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .runner.cache import Recipe
+from .runner.combining import Combination, Operand
 from .runner.live import Holder, info_of
 from .runner.options import FitOptions
 from .runner.program import Program, Progress, Report, SkewfieldError, Work
@@ -52,3 +53,20 @@ def fit(program: Program, source: Input, model: Path, options: FitOptions) -> Wo
             file.write_bytes(EMPTY_VDB)
         flags = options.flags(source.volumes, sequence=bool(source.frames))
         return (yield from program.run("fit", path, "-o", model.absolute(), *flags))
+
+
+def combine(
+    program: Program, inputs: Sequence[Input], steps: Combination, model: Path, options: FitOptions
+) -> Work[Report]:
+    if not inputs:
+        raise SkewfieldError("Connect the polygons or level sets to combine")
+    with tempfile.TemporaryDirectory(prefix="skewfield-") as scratch:
+        operands = []
+        for number, source in enumerate(inputs, 1):
+            yield Progress("saving", (number - 1) / len(inputs))
+            path = Path(scratch, f"input{number}.{'vdb' if source.volumes else 'obj'}")
+            source.save(path, None)
+            if not path.exists():
+                raise SkewfieldError(f"Input {number} has no VDB volumes and no polygons")
+            operands.append(Operand(path))
+        return (yield from steps.run(program, operands, model, options))

@@ -1,7 +1,8 @@
-"""The Import and Fit SOPs: Python SOPs with parameters of their own, so that they suit any licence and version."""
+"""The Import, Fit and Combine SOPs: Python SOPs with parameters of their own, which suit any licence and version."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 import hou
@@ -9,6 +10,7 @@ import hou
 from . import exchange
 from .geometry import contains, savable
 from .runner.cache import Recipe
+from .runner.combining import OPERATIONS, Combination
 from .runner.options import EFFORTS, QUALITIES, STORAGES, FitOptions
 from .runner.program import Program, Progress, Result, SkewfieldError, Work, finish
 from .runner.summary import summary_of
@@ -26,6 +28,13 @@ def parameter(node: hou.SopNode, name: str) -> hou.Parm:
 def file_template(name: str, label: str, default: str, kind: hou.EnumValue = hou.fileType.Any) -> hou.ParmTemplate:
     return hou.StringParmTemplate(
         name, label, 1, default_value=(default,), string_type=hou.stringParmType.FileReference, file_type=kind
+    )
+
+
+def button_template(name: str, label: str) -> hou.ParmTemplate:
+    script = f"{IMPORTS}; sops.press_{name}(kwargs['node'])"
+    return hou.ButtonParmTemplate(
+        name, label, script_callback=script, script_callback_language=hou.scriptLanguage.Python
     )
 
 
@@ -64,12 +73,21 @@ def make_fit(node: hou.SopNode) -> hou.SopNode:
         hou.IntParmTemplate("frames", "Frames", 2, default_expression=("$FSTART", "$FEND")),
         hou.ToggleParmTemplate("update", "Add These Frames to the Model"),
         hou.ToggleParmTemplate("overwrite", "Overwrite a Model That Has Other Frames"),
-        hou.ButtonParmTemplate(
-            "fit",
-            "Fit",
-            script_callback=f"{IMPORTS}; sops.press_fit(kwargs['node'])",
-            script_callback_language=hou.scriptLanguage.Python,
-        ),
+        button_template("fit", "Fit"),
+    ]
+    return furnish(node, "", templates)
+
+
+def make_combine(node: hou.SopNode) -> hou.SopNode:
+    """It passes its first input on unchanged."""
+    templates = [
+        file_template("model", "Model", "$HIP/$OS.skf"),
+        hou.MenuParmTemplate("operation", "Operation", OPERATIONS),
+        hou.FloatParmTemplate("blend", "Blend Radius", 1, min=0, max=1, min_is_strict=True),
+        hou.FloatParmTemplate("offset", "Offset", 1, min=-1, max=1),
+        hou.FloatParmTemplate("hollow", "Wall (0 for solid)", 1, min=0, max=1, min_is_strict=True),
+        hou.MenuParmTemplate("quality", "Quality", QUALITIES, default_value=1),
+        button_template("combine", "Combine"),
     ]
     return furnish(node, "", templates)
 
@@ -164,9 +182,43 @@ def fit(node: hou.SopNode) -> list[str]:
     return [*summary_of(report), *report["notes"], *notes]
 
 
+def operand_of(node: hou.SopNode) -> exchange.Input:
+    geometry = savable(geometry_of(node))
+    volumes, faces = contains(geometry, "VDB"), contains(geometry, "Polygon")
+    if volumes and faces:
+        raise SkewfieldError(f"{node.path()} has both polygons and volumes; give them inputs of their own")
+
+    def save(path: Path, _frame: int | None) -> None:
+        try:
+            if volumes or faces:
+                geometry.saveToFile(str(path))
+        except hou.OperationFailed as error:
+            raise SkewfieldError(f"{node.path()} cannot be saved: {error}") from error
+
+    return exchange.Input(volumes, (), save)
+
+
+def combine(node: hou.SopNode) -> list[str]:
+    """Returns the summary. Raises SkewfieldError."""
+    inputs = [operand_of(each) for each in node.inputs() if isinstance(each, hou.SopNode)]
+    lengths = [parameter(node, name).evalAsFloat() for name in ("blend", "offset", "hollow")]
+    steps = Combination(OPERATIONS[parameter(node, "operation").evalAsInt()], *lengths)
+    model = Path(parameter(node, "model").evalAsString())
+    report = run(exchange.combine(program_of(node), inputs, steps, model, options_of(node)), "Combining with Skewfield")
+    return [*summary_of(report), *report["notes"]]
+
+
 def press_fit(node: hou.SopNode) -> None:
+    press(node, fit)
+
+
+def press_combine(node: hou.SopNode) -> None:
+    press(node, combine)
+
+
+def press(node: hou.SopNode, work: Callable[[hou.SopNode], list[str]]) -> None:
     try:
-        node.setComment("\n".join(fit(node)))
+        node.setComment("\n".join(work(node)))
         node.setGenericFlag(hou.nodeFlag.DisplayComment, True)
     except hou.OperationInterrupted:
         pass
