@@ -9,8 +9,7 @@ command -v micromamba > /dev/null || { echo "This needs micromamba: https://mamb
 prefix=$PWD/build/conda/env folder=build/conda/build
 packages=('openvdb=13' 'embree=4' 'fmt>=11' c-compiler cxx-compiler cmake ninja pkg-config assimp blosc cli11 draco eigen
   gmock gtest imath lcms2 libboost-devel libhwy libjpeg-turbo libpng libtiff libwebp-base libzip meshoptimizer
-  nlohmann_json openexr pugixml
-  rapidcheck tbb-devel utfcpp xxhash zlib zstd)
+  nanoflann nlohmann_json openexr pugixml rapidcheck tbb-devel utfcpp xxhash zlib zstd)
 if [[ $(cat "$prefix.packages" 2> /dev/null) != "${packages[*]}" ]]; then
   micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "${packages[@]}"
   echo "${packages[*]}" > "$prefix.packages"

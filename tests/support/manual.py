@@ -4,8 +4,12 @@ import re
 from pathlib import Path
 
 
+def blocks_of(page, language):
+    text = (Path(__file__).resolve().parents[2] / "docs" / page).read_text()
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
 def python_examples():
-    page = (Path(__file__).resolve().parents[2] / "docs/python.md").read_text()
-    blocks = re.findall(r"^```python\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
-    assert len(blocks) > 3
+    blocks = blocks_of("python.md", "python") + blocks_of("solids.md", "python")
+    assert len(blocks) > 4
     return "".join(blocks)
