@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Skewfield VERSION 0.2.0 LANGUAGES C CXX DESCRIPTION "Small neural fields from meshes, volumes and photographs")
+project(Skewfield VERSION 0.3.0 LANGUAGES C CXX DESCRIPTION "Small neural fields from meshes, volumes and photographs")
 
 option(SKEWFIELD_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SKEWFIELD_BUILD_BENCH "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})

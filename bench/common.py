@@ -14,7 +14,7 @@ EFFORTS = ("fast", "small")
 
 def public_data() -> Path:
     if "SKEWFIELD_TEST_DATA" not in os.environ:
-        sys.exit("Set SKEWFIELD_TEST_DATA to the folder of public data; see docs/development.md.")
+        sys.exit("Set SKEWFIELD_TEST_DATA to the folder of public data; see docs/reference/development.md.")
     return Path(os.environ["SKEWFIELD_TEST_DATA"])
 
 

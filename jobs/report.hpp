@@ -7,7 +7,7 @@ namespace skewfield {
 
 struct Report {
   std::string text;     ///< for people
-  std::string json;     ///< one object; docs/usage.md lists its keys
+  std::string json;     ///< one object; docs/reference/usage.md lists its keys
   std::string failure;  ///< why the job failed, though it has a result; or empty
 };
 

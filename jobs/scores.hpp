@@ -1,5 +1,6 @@
 #pragma once
-// How far a model is from its source. docs/errors.md defines the measures. A PSNR is infinite where there is no error.
+// How far a model is from its source. docs/reference/errors.md defines the measures. A PSNR is infinite where there is
+// no error.
 
 #include "jobs/contents.hpp"
 

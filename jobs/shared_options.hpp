@@ -1,5 +1,5 @@
 #pragma once
-// The options that more than one kind takes. docs/usage.md says more of each.
+// The options that more than one kind takes. docs/reference/usage.md says more of each.
 
 #include "jobs/parsers.hpp"
 #include "train/budget.hpp"

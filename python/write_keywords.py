@@ -62,7 +62,8 @@ def module(commands: dict[str, list[dict[str, Any]]]) -> str:
         + "".join(declaration(option) for option in commands[command] if option["flag"] not in LEFT_OUT)
         for command, name in CLASSES.items()
     )
-    return f"{HEAD}REPEATED = {json.dumps(repeated)}\n{''.join(classes)}"
+    names = "".join(f'    "{name}",\n' for name in repeated)
+    return f"{HEAD}REPEATED = [\n{names}]\n{''.join(classes)}"
 
 
 if __name__ == "__main__":

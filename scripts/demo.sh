@@ -4,7 +4,12 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/install.sh build
-[[ -f build/build.ninja ]] || cmake --preset release -DSKEWFIELD_BUILD_TESTS=OFF
+if [[ ! -f build/build.ninja ]]; then
+  # Kernels are slow to compile, so they are built only for a card that is here.
+  cards=-DSKEWFIELD_CUDA=OFF
+  nvidia-smi -L &> /dev/null && cards=-DCMAKE_CUDA_ARCHITECTURES=native
+  cmake --preset release -DSKEWFIELD_BUILD_TESTS=OFF "$cards"
+fi
 cmake --build build --target skewfield skewfield-blender --parallel "$(nproc)"
 
 skewfield=build/bin/skewfield

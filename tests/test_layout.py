@@ -1,4 +1,4 @@
-"""The rules of docs/architecture.md that the build alone does not enforce."""
+"""The rules of docs/reference/architecture.md that the build alone does not enforce."""
 
 import re
 

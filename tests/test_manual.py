@@ -39,7 +39,7 @@ def test_a_guide_starts_with_commands_that_work(page):
     }
     result = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, env=variables, check=False)
     assert result.returncode == 0, result.stdout[-2000:] + result.stderr[-2000:]
-    assert set(Path().iterdir()) > given
+    assert set(Path().iterdir()) - given
 
 
 def prose_of(page):

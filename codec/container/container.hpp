@@ -1,5 +1,5 @@
 #pragma once
-// The outer layer of a .skf file: a header and typed, checksummed chunks. See docs/format.md.
+// The outer layer of a .skf file: a header and typed, checksummed chunks. See docs/reference/format.md.
 
 #include <optional>
 #include <span>

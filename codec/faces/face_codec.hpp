@@ -1,5 +1,6 @@
 #pragma once
-// Codes any set of triangles, closed or not. The order of the faces and vertices is not kept. See docs/format.md.
+// Codes any set of triangles, closed or not. The order of the faces and vertices is not kept. See
+// docs/reference/format.md.
 
 #include "core/file/bytes.hpp"
 #include "core/mesh/face_set.hpp"

@@ -5,7 +5,7 @@
 
 namespace skewfield {
 
-/// Reading it back takes little more memory than the field does. docs/format.md describes the bytes.
+/// Reading it back takes little more memory than the field does. docs/reference/format.md describes the bytes.
 void putPackedSplines(ByteWriter& writer, const PackedSplines& field);
 PackedSplines getPackedSplines(ByteReader& reader);
 

@@ -5,7 +5,7 @@
 
 namespace skewfield {
 
-/// Every level must be rounded. docs/format.md describes the bytes.
+/// Every level must be rounded. docs/reference/format.md describes the bytes.
 void putSplineField(ByteWriter& writer, const SplineField& field);
 SplineField getSplineField(ByteReader& reader);
 

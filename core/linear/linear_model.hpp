@@ -1,6 +1,6 @@
 #pragma once
 // The fast coder's model of one channel: a linear predictor, and static rANS tables chosen by context.
-// docs/fast.md gives the formulas. Its numbers are part of the file format.
+// docs/reference/fast.md gives the formulas. Its numbers are part of the file format.
 
 #include <bit>
 #include <span>

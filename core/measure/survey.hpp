@@ -1,6 +1,6 @@
 #pragma once
 // The one survey of values, for grids, images and tables. It finds what errors are measured against, in a way that an
-// offset, a scale or an outlier does not change. docs/errors.md gives the rules in words.
+// offset, a scale or an outlier does not change. docs/reference/errors.md gives the rules in words.
 
 #include <functional>
 

@@ -16,9 +16,7 @@ constexpr float kHorizonThickness = 20;
 /// How much a sample's colour and features count, beside its density, toward its chance of being learned from.
 constexpr float kFeatureShare = 0.25F;
 
-/// Stereo's depths are good to about this share of themselves, so light that ends within it costs nothing.
-constexpr float kDepthPlay = 0.008F;
-/// Light that is off by this share more costs the most, so that a wrong match can be outvoted.
+/// Light that is off by this share of its depth, beyond the play, costs the most, so a wrong match can be outvoted.
 constexpr float kWrongDepth = 0.07F;
 
 /// In [0, 1). Advances the state.
@@ -128,6 +126,7 @@ struct RayLoss {
   float nearDistance = 0;  ///< samples nearer than this learn less (Philip and Deschaintre, 2023)
   float floaters = 0;      ///< on light that ends nearer than that
   float depth = 0;         ///< on light that ends away from where its ray expects
+  float depthPlay = 0;     ///< the share of that depth within which it costs nothing
   float markDensity = 0;   ///< cells in which light meets this density are marked as in use
   /// A sample whose derivatives are smaller than this is learned from only now and then, and counts for more.
   /// A GPU clips derivatives at 65,504 of these.
@@ -172,7 +171,7 @@ SKEWFIELD_PORTABLE void differentiate(const MediumView& medium, const Ray& ray, 
     float byWeight = (parts[0] + parts[1]) + (parts[2] + parts[3]) + loss.floaters * (1 - near);
     if (ray.expected > 0)
       byWeight +=
-          loss.depth * lesser(greater(fabsf(sample.distance * ray.expected - 1) - kDepthPlay, 0) / kWrongDepth, 1);
+          loss.depth * lesser(greater(fabsf(sample.distance * ray.expected - 1) - loss.depthPlay, 0) / kWrongDepth, 1);
     if (loss.distortion > 0) {
       const float depth = depthOf(sample);
       byWeight += 2 * loss.distortion * (depth * (state.result.alpha - 2 * weightBehind) - moment + 2 * momentBehind);

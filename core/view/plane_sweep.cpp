@@ -10,8 +10,10 @@ namespace skewfield {
 namespace {
 
 constexpr int kGridSide = DepthGrid::kSide;
-/// Thumbnails of about this many pixels a side give depths to under a percent.
+/// Thumbnails of about this many pixels a side are exact enough, and quick.
 constexpr int kSweptSide = 200;
+/// They give depths to this share. Smaller photos give worse ones, in proportion.
+constexpr float kSweptError = 0.008F;
 /// More would see no more of a scene, and take longer.
 constexpr size_t kMostSwept = 64;
 /// A patch has this many samples along each side, with a pixel between them.
@@ -171,6 +173,12 @@ std::vector<DepthGrid> sweepDepths(std::span<const Photo> photos, double distanc
     for (int round = 0; round < kMarginCells; ++round) grids[index] = widened(grids[index], found);
   });
   return grids;
+}
+
+float depthErrorOf(std::span<const Photo> photos) {
+  int side = 1;
+  for (const Photo& photo : photos) side = std::max({side, photo.camera.width, photo.camera.height});
+  return kSweptError * kSweptSide / static_cast<float>(std::min(side, kSweptSide));
 }
 
 }  // namespace skewfield

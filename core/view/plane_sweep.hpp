@@ -9,4 +9,7 @@ namespace skewfield {
 /// cross-correlation. The subject is about `distance` away. Of very many photos only some get any.
 std::vector<DepthGrid> sweepDepths(std::span<const Photo> photos, double distance);
 
+/// The share of themselves to which those depths are good.
+float depthErrorOf(std::span<const Photo> photos);
+
 }  // namespace skewfield

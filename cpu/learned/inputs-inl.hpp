@@ -1,7 +1,7 @@
 // From cells to the networks' inputs. Included once per instruction set by inference.cpp.
 //
 // For the plane and then each guide, the inputs are: its taps, less a centre and times a gain; the states of the
-// nearest; and a few numbers about the whole neighbourhood. docs/learned.md gives the formulas.
+// nearest; and a few numbers about the whole neighbourhood. docs/reference/learned.md gives the formulas.
 #if defined(SKEWFIELD_CPU_INPUTS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SKEWFIELD_CPU_INPUTS_INL
 #undef SKEWFIELD_CPU_INPUTS_INL

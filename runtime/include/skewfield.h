@@ -32,7 +32,7 @@ typedef enum skf_status {
 /* Why the calling thread's latest failed call failed. The library owns the text. It is never null, is at most 4,095
  * bytes, and lasts until that thread's next failure. */
 SKF_API const char* skf_last_error(void);
-/* Such as "0.2.0". The text lasts as long as the library, and any thread may ask. */
+/* Such as "0.3.0". The text lasts as long as the library, and any thread may ask. */
 SKF_API const char* skf_version(void);
 
 /* ---- Queries ---- */

@@ -140,7 +140,8 @@ TEST_P(Conformance, LightThatEndsAwayFromItsExpectedDepthHasItsCost) {
     scene.source->correct(scene.uses);
     const auto trainer = backend().rayTrainer(field, shader, 8192);
     trainer->enter(medium);
-    trainer->forwardBackward(*scene.source, {{count}, {.depth = penalty, .gradientScale = 1e-5F}, 24 * count, count});
+    trainer->forwardBackward(
+        *scene.source, {{count}, {.depth = penalty, .depthPlay = 0.008F, .gradientScale = 1e-5F}, 24 * count, count});
     RayReport report;
     trainer->downloadReport(report);
     rays.clear();

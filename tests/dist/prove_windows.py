@@ -61,7 +61,7 @@ def test_the_main_jobs_work_in_a_folder_that_is_not_ascii_and_each_system_reads_
         assert_decoded_alike(windows, linux, model)
 
 
-@pytest.mark.parametrize("model", sorted(FROZEN.glob("[!p]*_v2.skf")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("model", sorted(FROZEN.glob("[!p]*_v[23].skf")), ids=lambda path: path.stem)
 def test_a_frozen_file_decodes_as_on_linux(windows, linux, model):
     assert_decoded_alike(windows, linux, shutil.copy(model, model.name))
 

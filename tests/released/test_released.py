@@ -55,16 +55,18 @@ def test_a_frozen_model_gives_the_same_answers(name, expected):
             assert found[part] == pytest.approx(numbers, rel=slack, abs=2e-6 * np.abs(numbers).max())
 
 
-def test_the_parts_of_a_release_merge():
+@pytest.mark.parametrize("version", [1, 3])
+def test_the_parts_of_a_release_merge(version):
     write_frames("w{}.vdb", range(1, 5), 6)
-    run("merge", FROZEN / "part_2_of_2_v1.skf", FROZEN / "part_1_of_2_v1.skf", "-o", "a.skf")
+    run("merge", *(FROZEN / f"part_{part}_of_2_v{version}.skf" for part in (2, 1)), "-o", "a.skf")
     run("bake", "a.skf", "-o", "out#.vdb")
     for frame in range(1, 5):
         expect_same(f"w{frame}.vdb", f"out{frame}.vdb", psnr=43)
 
 
 @pytest.mark.parametrize(
-    ("version", "lattice", "place"), [(1, ("--lattice", "grid"), "33%, after 34"), (2, (), "13%, after 12")]
+    ("version", "lattice", "place"),
+    [(1, ("--lattice", "grid"), "33%, after 34"), (2, (), "13%, after 12"), (3, (), "39%, after 39")],
 )
 def test_the_checkpoint_of_a_release_resumes(version, lattice, place):
     shutil.copy(FROZEN / f"radiance_v{version}.checkpoint", "a.skf.checkpoint")

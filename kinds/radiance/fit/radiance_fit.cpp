@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "core/field/initialise.hpp"
+#include "core/view/plane_sweep.hpp"
 #include "kinds/radiance/fit/dense_cells.hpp"
 #include "kinds/radiance/fit/radiance_levels.hpp"
 #include "kinds/radiance/fit/radiance_tuning.hpp"
@@ -50,6 +51,7 @@ class RadianceFit {
         loss_(regime_.loss),
         opaque_(std::ranges::all_of(photos, &Photo::opaque)),
         shaderRateShare_(std::min(1.0F, static_cast<float>(photos.size()) / kPhotosForFullShaderRate)) {
+    loss_.depthPlay = depthErrorOf(photos);
     if (model_.frame.unbounded)
       loss_.nearDistance =
           static_cast<float>(kNearShare * model_.orbit.distance / (largest(model_.frame.bounds.size()) / 2));

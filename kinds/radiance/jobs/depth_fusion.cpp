@@ -104,13 +104,12 @@ class DepthMap {
     });
     std::vector<RayResult> results(rays.size());
     renderer.trace(rays, results);
-    // A ray ends at its first sample past the surface.
-    const double overshoot = model.medium.step * model.frame.scale() / 2;
+    // A ray ends at its first sample in the matter, and not at its edge. So did those that were fitted to the photos.
     pixels_.resize(rays.size());
     for (size_t at = 0; at < rays.size(); ++at) {
       const auto& [x, y, z] = results[at].hit;
       pixels_[at].behind =
-          static_cast<float>(x < 0 ? -beyond : overshoot - length(model.frame.toWorld({x, y, z}) - sight_.position));
+          static_cast<float>(x < 0 ? -beyond : -length(model.frame.toWorld({x, y, z}) - sight_.position));
     }
     constexpr int kSlopeReach = 2;
     const auto depthAt = [&](int x, int y) {

@@ -51,26 +51,35 @@ double meanGoalOf(const Options& options, const UnitFrame& frame) {
   return std::clamp(kMeanPerMaxError * *bound / length(frame.bounds().size()), kTightestError, mean);
 }
 
-/// Measures a model, and gives the job what it misses of the options' bounds.
-ShapeScore judgeShape(Job& job, const SdfModel& model, const Shape& shape, const Options& options) {
+/// That goal, or 0 if only a size is asked for.
+double heldGoalOf(const Options& options, const UnitFrame& frame) {
+  return meanLimitOf(options) || options[kMaxError] ? meanGoalOf(options, frame) : 0;
+}
+
+std::vector<Miss> contactMissesOf(const ShapeScore& score, double goal) {
+  const ContactError limits = contactLimits(goal);
+  std::vector<Miss> misses;
+  if (score.contactDistance > limits.distance)
+    misses.push_back(missOf(Limit::ContactDistance, limits.distance, score.contactDistance));
+  if (score.contactDegrees > limits.degrees)
+    misses.push_back(missOf(Limit::ContactDegrees, limits.degrees, score.contactDegrees));
+  return misses;
+}
+
+/// Gives the job what a model with this score misses of the options' bounds.
+void judgeShape(Job& job, const SdfModel& model, const ShapeScore& score, double goal, const Options& options) {
   const std::optional<double> mean = meanLimitOf(options), bound = options[kMaxError];
-  const double goal = mean || bound ? meanGoalOf(options, shape.frame()) : 0;
-  ShapeScore score = scoreShape(model, shape, goal, job.backend());
   const std::string lost = lostPartOf(score, goal);
   if (budgetIsTarget(options)) {
     if (!lost.empty()) job.monitor().note("within its budget, it could not keep " + lost);
-    return score;
+    return;
   }
   if (mean && score.mean > *mean) job.miss(missOf(Limit::MeanError, *mean, score.mean));
   if (bound && score.worst > *bound) job.miss(missOf(Limit::MaxError, *bound, score.worst));
-  if (const ContactError limits = contactLimits(goal); goal > 0 && model.isSmooth()) {
-    if (score.contactDistance > limits.distance)
-      job.miss(missOf(Limit::ContactDistance, limits.distance, score.contactDistance));
-    if (score.contactDegrees > limits.degrees)
-      job.miss(missOf(Limit::ContactDegrees, limits.degrees, score.contactDegrees));
+  if (goal > 0 && model.isSmooth()) {
+    for (const Miss& miss : contactMissesOf(score, goal)) job.miss(miss);
   }
   if (!lost.empty()) job.miss({"shape", "missed its target of keeping " + lost});
-  return score;
 }
 
 class SdfJobs final : public Model {
@@ -116,7 +125,11 @@ class SdfJobs final : public Model {
     if (std::holds_alternative<ClosedMesh>(solid))
       job.miss(
           {"source", "a distance field holds a solid that was made from this source, and cannot give the source back"});
-    return {.scores = judgeShape(job, file_.model, *shapeOf(job, source.path, solid, file_.repair), target)};
+    const auto shape = shapeOf(job, source.path, solid, file_.repair);
+    const double goal = heldGoalOf(target, shape->frame());
+    const ShapeScore score = scoreShape(file_.model, *shape, goal, job.backend());
+    judgeShape(job, file_.model, score, goal, target);
+    return {.scores = score};
   }
 
   ClosedMesh solid(Job& job, const Options& /*options*/) const override { return solidOfModel(job, file_); }
@@ -185,12 +198,27 @@ Result fitMesh(Job& job, const Source& source, ModelOutput& output, const Option
 
   const FitSettings settings = output.settings();
   std::optional<FaceStorage> faces;
-  const std::string reason = chooseStorage(*shape, storage, origin, settings.seed, faces);
-  const FittedShape fitted =
-      faces ? faces->fit(repair, limits, settings.budget.maxBytes, job.monitor())
-            : fitShape(*shape, repair, basis, limits, settings, job.trainingBackend(), job.monitor());
+  std::string reason = chooseStorage(*shape, storage, origin, settings.seed, faces);
+  const double goal = heldGoalOf(options, shape->frame());
+  FittedShape fitted;
+  std::optional<SdfModel> model;
+  ShapeScore score;
+  const auto fitAndScore = [&] {
+    fitted = faces ? faces->fit(repair, limits, settings.budget.maxBytes, job.monitor())
+                   : fitShape(*shape, repair, basis, limits, settings, job.trainingBackend(), job.monitor());
+    model = decodeSdfFile(Container(fitted.bytes)).model;
+    score = scoreShape(*model, *shape, goal, job.backend());
+  };
+  fitAndScore();
+  // Splines round off the ridge in the middle of a wall, and only a fit shows whether that matters.
+  const bool wasCutShort = fitted.interrupted || options.has(kTime) || options.has(kSteps) || options.has(kMaxSize);
+  if (!storage && !faces && !wasCutShort && !contactMissesOf(score, goal).empty() && !isTooDenseForFaces(*shape)) {
+    faces.emplace(*shape, settings.seed);
+    reason = "a field could not hold the distances beside its surface";
+    fitAndScore();
+  }
   output.addAll(fitted.bytes);
-  ShapeScore score = judgeShape(job, decodeSdfFile(Container(fitted.bytes)).model, *shape, options);
+  judgeShape(job, *model, score, goal, options);
   score.reason = reason;
   return output.finish(
       {.scores = score, .training = Training{fitted.steps, fitted.interrupted}, .sourceBytes = sourceBytes},

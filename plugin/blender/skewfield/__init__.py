@@ -7,7 +7,7 @@ from . import background, clearing, combining, exporting, importing, interface, 
 bl_info = {
     "name": "Skewfield",
     "description": "Import and fit Skewfield models",
-    "version": (0, 2, 0),
+    "version": (0, 3, 0),
     "blender": (3, 4, 0),
     "location": "File > Import-Export, and the 3D view's sidebar",
     "category": "Import-Export",

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pyopenvdb as vdb
 import pytest
-from program import queried, report, run
+from program import EXAMPLES, MISSED, queried, report, run
 from smoke import puff
 from solids import ball, box, box_distance, is_closed, read_obj, volume_of, write_obj
 
@@ -147,3 +147,12 @@ def test_a_failure_names_its_cause_and_replaces_nothing(steps, code, cause):
     before = Path("made.skf").read_bytes()
     assert cause in run("combine", "cube.obj", *steps.split(), "-o", "made.skf", code=code).stderr
     assert Path("made.skf").read_bytes() == before
+
+
+def test_a_wall_whose_distances_a_field_cannot_hold_gets_faces():
+    steps = (EXAMPLES / "stone.ply", "--hollow", 0.004, "--resolution", 100)
+    missed = report("combine", *steps, "--storage", "field", "-o", "field.skf", code=MISSED)["missed"]
+    assert [miss["limit"] for miss in missed] == ["contact_degrees"]
+    made = combine(*steps)
+    assert made["storage"] == "faces"
+    assert made["contact_degrees"] < 5

@@ -172,7 +172,6 @@ def with_nan():
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (lambda: vdb.createLevelSetSphere(5), "is a level set"),
         (vdb.Vec3SGrid, "vec3s"),
         (lambda: vdb.FloatGrid(293), "background"),
         (lambda: grid_of(np.random.default_rng(0).normal(size=(8, 8, 8))), "negative"),
@@ -187,6 +186,12 @@ def test_what_a_field_cannot_hold_is_refused_with_its_cause(make, cause):
     assert cause in message
     assert "default storage" in message
     assert not Path("a.skf").exists()
+
+
+def test_a_sequence_of_level_sets_is_refused():
+    for frame in (1, 2):
+        vdb.write(f"in{frame}.vdb", grids=[vdb.createLevelSetSphere(5)])
+    assert "is a level set" in run("fit", "in#.vdb", "-o", "a.skf", *FIELD, code=1).stderr
 
 
 def test_the_same_input_gives_the_same_bytes_and_a_picture():

@@ -103,12 +103,13 @@ def a_library_brings_its_own_cache():
 
 
 def frozen_scenes_open():
-    for version in (1, 2):
+    for version in (1, 2, 3):
         folder = new_project(f"frozen {version}", ())
         for name in (f"scene_{version}.blend", f"volume_v{version}.skf", f"sequence_v{version}.skf"):
             shutil.copy(TESTS / "frozen" / name, folder)
         bpy.ops.wm.open_mainfile(filepath=str(folder / f"scene_{version}.blend"))
-        expect_grids(folder)
+        # The last has a live sequence, whose frames are among the temporary files.
+        expect_grids(folder if version < 3 else Path.cwd())
 
 
 def only_unused_cache_is_cleared():
