@@ -39,7 +39,7 @@ def main(path: str, picture: str | None = None) -> None:
     marbles = "".join(MARBLE.format(*start, 0.05 * side) for start in starts)
     model = mujoco.MjModel.from_xml_string(SCENE.format(file=quoteattr(path), marbles=marbles))
     data, camera, views = mujoco.MjData(model), mujoco.MjvCamera(), []
-    camera.lookat, camera.distance, camera.elevation = middle + (0, 0, 0.12 * side), 1.7 * side, -38
+    camera.lookat, camera.distance, camera.elevation = np.add(middle, (0, 0, 0.12 * side)), 1.7 * side, -38
     for steps in (1, 220, 4000):
         mujoco.mj_step(model, data, steps)
         if picture:

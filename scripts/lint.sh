@@ -9,7 +9,7 @@ tracked '*.cpp' '*.hpp' '*.cu' '*.cuh' '*.h' '*.c' | xargs -0 clang-format --dry
 build/venv/bin/ruff format --check --quiet
 build/venv/bin/ruff check --quiet
 # The Python package and the add-on are both called skewfield, so they are checked apart.
-package_users=(bench/simulator.py examples/peg_in_hole.py)
+package_users=(bench/simulator.py examples/drop_marbles.py examples/peg_in_hole.py)
 tracked '*.py' ':!tests' ':!python' "${package_users[@]/#/:!}" | xargs -0 build/venv/bin/mypy
 tracked 'python/*.py' bench/common.py "${package_users[@]}" | xargs -0 build/venv/bin/mypy
 # Most of clang-tidy's time goes on headers, so it takes a folder at a time, from a unity build of its own.

@@ -65,7 +65,7 @@ class Operations:
         rotate: ArrayLike | None = None,
         translate: ArrayLike | None = None,
     ) -> Solid:
-        """Scaled, turned by degrees about x, y and z, moved, and then placed by a 4 by 4 matrix that acts on columns."""
+        """Scaled, turned by degrees about x, y and z, moved, and placed by a 4 by 4 matrix that acts on columns."""
         from ._solids import Solid
 
         if matrix is not None:

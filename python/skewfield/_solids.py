@@ -58,7 +58,7 @@ class Solid(Model):
 def sizes_of(value: ArrayLike, name: str, count: int) -> NDArray[Any]:
     sizes = numbers(value, name).astype(float)
     if sizes.shape not in ((), (count,)) or not (np.isfinite(sizes) & (sizes > 0)).all():
-        raise UsageError(f"{name} must be above 0, and is {value}")
+        raise UsageError(f"{name} must be above 0, and is {value!r}")
     return np.full(count, sizes)
 
 

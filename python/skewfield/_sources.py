@@ -62,7 +62,7 @@ class Points:
 
 @dataclass(frozen=True)
 class Formula:
-    """The solid where a function is negative. It takes n by 3 points and returns n numbers, which need not be distances.
+    """The solid where a function is negative. It takes n by 3 points and gives n numbers of any size.
 
     `bounds` are the lowest corner and the highest of a box that holds the solid.
     """

@@ -26,8 +26,8 @@ def from_ring(points):
 
 def write_ply(*columns):
     rows = np.hstack(columns)
-    lines = [f"property double {name}\n" for name in "x y z nx ny nz".split()[: rows.shape[1]]]
-    head = f"ply\nformat binary_little_endian 1.0\nelement vertex {len(rows)}\n{''.join(lines)}element face 0\nend_header\n"
+    lines = "".join(f"property double {name}\n" for name in ("x", "y", "z", "nx", "ny", "nz")[: rows.shape[1]])
+    head = f"ply\nformat binary_little_endian 1.0\nelement vertex {len(rows)}\n{lines}element face 0\nend_header\n"
     Path("scan.ply").write_bytes(head.encode() + rows.tobytes())
     return "scan.ply"
 
@@ -83,7 +83,7 @@ def test_both_sides_of_a_thin_plate_face_outward():
     assert (
         queried("a.skf", places).max()
         < 0
-        < queried("a.skf", np.vstack([places + (0, 0, 0.06), places - (0, 0, 0.06)])).min()
+        < queried("a.skf", np.vstack([np.add(places, (0, 0, 0.06)), places - (0, 0, 0.06)])).min()
     )
 
 
@@ -92,7 +92,7 @@ def test_open_ground_is_given_a_back():
     points[:, 2] = 0.1 * np.sin(3 * points[:, 0])
     assert "given a back" in notes_of(write_ply(points))
     inner = points[np.abs(points).max(1) < 0.8]
-    np.testing.assert_allclose(queried("a.skf", inner + (0, 0, 0.1)), 0.1, atol=0.015)
+    np.testing.assert_allclose(queried("a.skf", np.add(inner, (0, 0, 0.1))), 0.1, atol=0.015)
     assert queried("a.skf", inner - (0, 0, 0.02)).max() < 0
 
 
@@ -105,7 +105,7 @@ def test_a_scan_in_lines_is_a_surface():
 
 def test_a_crop_picks_one_of_two_things():
     points = ring()[0]
-    notes_of(write_ply(np.vstack([points, points + (0, 0, 1)])), "--crop", "-2,-2,-1,2,2,0.5")
+    notes_of(write_ply(np.vstack([points, np.add(points, (0, 0, 1))])), "--crop", "-2,-2,-1,2,2,0.5")
     expect_ring(0.01)
 
 
