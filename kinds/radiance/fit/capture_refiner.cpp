@@ -102,20 +102,34 @@ void CaptureRefiner::step(double distance, double done) {
   // The rates fall to nothing, which averages the noise of many steps.
   const double rate = std::max(0.0, 1 - done / kRefineUntil);
   std::vector<PhotoCorrection> corrections;
+  std::vector<Camera> cameras;
+  std::vector<size_t> trained;
   for (size_t at = 0; at < photos_.size(); ++at) {
     PhotoState& state = states_[at];
     Batch& batch = batches_[at];
     if (batch.weight > 0)
       state.error = std::lerp(batch.error / batch.weight, state.error, state.error > 0 ? kErrorMemory : 0);
+    // No rays would undo what is taken from such a photo below, so it would wander further with each step.
+    if (isLeftOut(at)) {
+      batch = {};
+      continue;
+    }
+    trained.push_back(at);
+    cameras.push_back(photos_[at].camera);
     PhotoCorrection& correction = corrections.emplace_back(state.correction);
     correction.logGain += -exposures_[at];
     batch.aligner.step(correction, distance, rate, rate * kGainRate);
     batch = {};
   }
   rays_ = 0;
-  if (rate > 0) resistBending(corrections, photos_, distance, cellSize_ / distance, rate);
-  removeDrift(corrections, photos_, distance);
-  for (size_t at = 0; at < photos_.size(); ++at) (states_[at].correction = corrections[at]).logGain += exposures_[at];
+  if (rate > 0) resistBending(corrections, cameras, distance, cellSize_ / distance, rate);
+  removeDrift(corrections, cameras, distance);
+  for (size_t at = 0; at < trained.size(); ++at)
+    (states_[trained[at]].correction = corrections[at]).logGain += exposures_[trained[at]];
+}
+
+bool CaptureRefiner::isLeftOut(size_t photo) const {
+  return states_[photo].atOdds || std::ranges::count(heldOut_, photo) > 0;
 }
 
 void CaptureRefiner::findOddPhotos() {
@@ -132,7 +146,7 @@ void CaptureRefiner::tellSource() {
   for (size_t at = 0; at < photos_.size(); ++at) {
     const PhotoCorrection& correction = states_[at].correction;
     uses_[at] = {correction.applied(photos_[at].camera), correction.inverseGain() * (photos_[at].peak / model_.peak),
-                 states_[at].atOdds || std::ranges::count(heldOut_, at) > 0, uses_[at].depths};
+                 isLeftOut(at), uses_[at].depths};
   }
   source_.correct(uses_);
 }

@@ -33,6 +33,7 @@ class CaptureRefiner {
 
   void step(double distance, double done);
   void findOddPhotos();
+  bool isLeftOut(size_t photo) const;
   void tellSource();
 
   std::span<const Photo> photos_;

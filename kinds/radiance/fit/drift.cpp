@@ -29,17 +29,17 @@ void drawBack(Eigen::MatrixXd& values, const Eigen::MatrixXd& places, double noi
 
 }  // namespace
 
-void resistBending(std::span<PhotoCorrection> corrections, std::span<const Photo> photos, double distance,
+void resistBending(std::span<PhotoCorrection> corrections, std::span<const Camera> cameras, double distance,
                    double cellAngle, double rate) {
-  const auto count = std::ssize(photos);
+  const auto count = std::ssize(cameras);
   // Each row has a photo's turn and shift in its camera's own frame.
   Eigen::MatrixXd places(count, 4), motions(count, 6), gains(count, 3);
   const auto frameOf = [&](ptrdiff_t at) {
-    const Camera& camera = photos[at].camera;
+    const Camera& camera = cameras[at];
     return (Eigen::Matrix3d() << toEigen(camera.right), toEigen(camera.up), toEigen(camera.forward)).finished();
   };
   for (ptrdiff_t at = 0; at < count; ++at) {
-    places.row(at) << 1, toEigen((photos[at].camera.position - photos[0].camera.position) / distance).transpose();
+    places.row(at) << 1, toEigen((cameras[at].position - cameras[0].position) / distance).transpose();
     motions.row(at) << toEigen(corrections[at].turn).transpose() * frameOf(at),
         toEigen(corrections[at].shift / distance).transpose() * frameOf(at);
     gains.row(at) = toEigen(corrections[at].logGain);
@@ -53,11 +53,11 @@ void resistBending(std::span<PhotoCorrection> corrections, std::span<const Photo
   }
 }
 
-void removeDrift(std::span<PhotoCorrection> corrections, std::span<const Photo> photos, double distance) {
-  const auto count = static_cast<double>(photos.size());
+void removeDrift(std::span<PhotoCorrection> corrections, std::span<const Camera> cameras, double distance) {
+  const auto count = static_cast<double>(cameras.size());
   Vec3d middle, meanShift, meanGain;
-  for (size_t at = 0; at < photos.size(); ++at) {
-    middle += photos[at].camera.position / count;
+  for (size_t at = 0; at < cameras.size(); ++at) {
+    middle += cameras[at].position / count;
     meanShift += corrections[at].shift / count;
     meanGain += corrections[at].logGain / count;
   }
@@ -65,16 +65,16 @@ void removeDrift(std::span<PhotoCorrection> corrections, std::span<const Photo> 
   Eigen::Matrix3d inertia = Eigen::Matrix3d::Zero();
   Vec3d moment;
   double outward = 0, spread = 0;
-  for (size_t at = 0; at < photos.size(); ++at) {
-    const Vec3d arm = (photos[at].camera.position - middle) / distance, shift = corrections[at].shift / distance;
+  for (size_t at = 0; at < cameras.size(); ++at) {
+    const Vec3d arm = (cameras[at].position - middle) / distance, shift = corrections[at].shift / distance;
     inertia += (kTurnWeight + dot(arm, arm)) * Eigen::Matrix3d::Identity() - toEigen(arm) * toEigen(arm).transpose();
     moment += corrections[at].turn * kTurnWeight + cross(arm, shift);
     outward += dot(arm, shift);
     spread += dot(arm, arm);
   }
   const Vec3d turn = fromEigen(inertia.inverse() * toEigen(moment));
-  for (size_t at = 0; at < photos.size(); ++at) {
-    const Vec3d arm = photos[at].camera.position - middle;
+  for (size_t at = 0; at < cameras.size(); ++at) {
+    const Vec3d arm = cameras[at].position - middle;
     PhotoCorrection& own = corrections[at];
     own = {own.turn - turn, own.shift - meanShift - cross(turn, arm) - arm * (outward / spread),
            own.logGain - meanGain};
