@@ -40,6 +40,7 @@ Result fitSolid(Job& job, const Request& request, const Source& source, const Op
   ModelOutput output(job, request.output, options);
   refuseToDropFrames(job, request.output, {});
   output.recordSources(files);
+  output.recordPicking(request.options);
   const Source solid = solidOf(job, source, request.options);
   // A failure of a step is no one operand's.
   if (holds<Recipe>(source)) return kind.fit(job, solid, output, options);
@@ -144,7 +145,8 @@ Result evaluate(Job& job, const Request& request) {
   claimPicture(job, request.options);
   if (const Kind* kind = recognise(source); !source.arrays && (kind == nullptr || !kind->takesFolders()))
     requireContent(source.path);
-  Result result = aboutFile(file.path, [&] { return model->compare(job, file.path, source, request.options); });
+  Result result =
+      aboutFile(file.path, [&] { return model->compare(job, file.path, source, file.withPicking(request.options)); });
   result.bytes = file.file.whole().size();
   return result;
 }

@@ -3,6 +3,7 @@
 #include "api/kinds.hpp"
 #include "api/solid_source.hpp"
 #include "core/base/frame_runs.hpp"
+#include "jobs/model_output.hpp"
 
 namespace skewfield::api {
 
@@ -33,10 +34,16 @@ Source ModelFile::sourceOf(Job& job, const Request& request) const {
   if (const Kind* other = recognise(source);
       &kind == &kindOfSolids() &&
       (other != nullptr ? other->solids.ofInput != nullptr : extensionOf(source.path) == ".skf"))
-    return solidOf(job, source, {});
+    return solidOf(job, source, withPicking({}));
   if (source.arrays && !kind.takes(source))
     throw FileError(source.path, fmt::format("{} is compared with {}", kind.modelName, kind.sourceName));
   return source;
+}
+
+Options ModelFile::withPicking(Options options) const {
+  if (!provenance) return options;
+  for (const Kind* source : allKinds()) addRecordedPicking(options, *provenance, source->solids.options);
+  return options;
 }
 
 const Kind::Parts* partsOf(const Path& path) {

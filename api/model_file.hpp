@@ -13,6 +13,8 @@ struct ModelFile {
   std::unique_ptr<Model> load() const;
   /// What the request gives to measure it against. Throws for arrays of another kind.
   Source sourceOf(Job& job, const Request& request) const;
+  /// With those added by which its fit picked a solid out of its source.
+  Options withPicking(Options options) const;
 
   Path path;
   Container file;

@@ -59,7 +59,7 @@ void verifyModel(Job& job, const Request& request, Result& result) {
   if (!alone) {
     check(job, "source", [&] {
       Provenance bounds;
-      result = model->verify(job, file.sourceOf(job, request), targetOf(job, file, bounds));
+      result = model->verify(job, file.sourceOf(job, request), file.withPicking(targetOf(job, file, bounds)));
       result.provenance = bounds;
       if (!request.arrays) noteOtherFiles(job, file, request.second);
     });

@@ -36,7 +36,7 @@ struct Method {
 };
 
 void compare(const std::vector<std::string>& paths) {
-  const Mesh mesh = io::readMesh(paths.at(0));
+  const Mesh mesh = std::get<Mesh>(io::readMeshOrPoints(paths.at(0)));
   const auto backend = cpu::makeBackend();
   // Once unmeasured, so that threads and code are in memory already.
   geometry::shapeOfMesh(mesh, {}, {});

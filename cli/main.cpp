@@ -57,7 +57,7 @@ int run(const std::vector<std::string>& arguments) {
     output.print(request.help);
     if (request.serve) serve(output);
     if (!request.command) return kSuccess;
-    fits = request.command == Command::Fit || request.command == Command::Combine || request.command == Command::Merge;
+    fits = writesAModel(*request.command);
     console = Console(request.progress);
     request.monitor.onProgress = [&](std::string_view stage, double done) { console.progress(stage, done); };
     request.monitor.onNote = [&](const std::string& text) { console.note(text); };

@@ -49,11 +49,8 @@ OrientedPatches orientedPatchesOf(const Mesh& mesh, const UnitFrame& frame, cons
 std::unique_ptr<Shape> shapeOfMesh(const Mesh& mesh, const MeshRepair& repair, const Monitor& monitor) {
   const double shell = repair.shell;
   const Box3d bounds = mesh.bounds();
-  const double side = largest(bounds.size());
-  if (!(side > 0)) throw Error("all its faces lie at one point");
-  if (side < 1e-100 || side + shell > 1e100)
-    throw Error("its size, {:g}, is outside the range 1e-100 to 1e100", side + shell);
-  const UnitFrame frame(bounds.padded(shell / 2));
+  if (!(largest(bounds.size()) > 0)) throw Error("all its faces lie at one point");
+  const UnitFrame frame = frameAround(bounds, shell / 2);
 
   monitor.progress("repairing", 0);
   const OrientedPatches parts = orientedPatchesOf(mesh, frame, repair, monitor);
@@ -73,7 +70,7 @@ std::unique_ptr<Shape> shapeOfMesh(const Mesh& mesh, const MeshRepair& repair, c
   if (shell == 0 && solidArea <= kMinSolidShare * areaOf(faces.bare)) {
     throw Error(
         "it is an open sheet with no inside; give it a thickness with --shell THICKNESS, such as --shell {:.2g}",
-        side / 100);
+        largest(bounds.size()) / 100);
   }
   const float thickness = shell > 0 ? static_cast<float>(shell / frame.scale()) : kDefaultShell;
   if (buriedArea > 0)

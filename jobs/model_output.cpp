@@ -47,6 +47,17 @@ void ModelOutput::recordSources(std::span<const Path> own, std::span<const Path>
   uncheckedSources_.assign(own.begin(), own.end());
 }
 
+void ModelOutput::recordPicking(const Options& options) {
+  SettingWords given;
+  for (const auto& [option, word] : options.inOrder()) {
+    const std::string name = option->flag.substr(2);
+    if (std::ranges::count(kPickingSettings, name) > 0) given[name].push_back(word);
+  }
+  reservedBytes_ -= bytesToReserve(provenance());
+  provenance().picking.merge(given);
+  reservedBytes_ += bytesToReserve(provenance());
+}
+
 std::optional<Path> ModelOutput::changedSource() const {
   if (const auto gone = std::ranges::find_if_not(uncheckedSources_, hasContent); gone != uncheckedSources_.end())
     return *gone;
@@ -138,6 +149,14 @@ void addRecordedBounds(Options& options, const Provenance& recorded, const Optio
   for (const AnyOption* option : known) {
     const auto found = recorded.target.find(option->flag.substr(2));
     if (found == recorded.target.end() || settingOf(*option) >= kErrorSettings) continue;
+    for (const std::string& word : found->second) options.add(*option, word);
+  }
+}
+
+void addRecordedPicking(Options& options, const Provenance& recorded, const OptionList& known) {
+  for (const AnyOption* option : known) {
+    const auto found = recorded.picking.find(option->flag.substr(2));
+    if (found == recorded.picking.end() || options.has(*option)) continue;
     for (const std::string& word : found->second) options.add(*option, word);
   }
 }

@@ -16,6 +16,8 @@ class ModelOutput {
   /// Call it before they are read. A part of a model has only some of the model's sources as its own.
   void recordSources(std::span<const Path> own, std::span<const Path> all);
   void recordSources(std::span<const Path> files) { recordSources(files, files); }
+  /// Keeps those of the options that say which solid the sources give, so that it can be made again.
+  void recordPicking(const Options& options);
   /// For a model that is put together from others. With none, it records nothing.
   void adopt(std::optional<Provenance> provenance) { provenance_ = std::move(provenance); }
   /// For a model that keeps some of an earlier one.
@@ -55,6 +57,8 @@ class ModelOutput {
 bool boundsTheError(const Options& options);
 /// Adds those of the known options that a model records, and that bound its error.
 void addRecordedBounds(Options& options, const Provenance& recorded, const OptionList& known);
+/// The same for those that `recordPicking` kept.
+void addRecordedPicking(Options& options, const Provenance& recorded, const OptionList& known);
 
 /// Whether the options give a budget and no bound on the error. The budget is then the whole target, so no error
 /// misses it.

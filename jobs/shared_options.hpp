@@ -7,6 +7,10 @@
 namespace skewfield {
 
 enum class Command { Fit, Bake, Render, Query, Eval, Info, Merge, Verify, Cache, Combine };
+constexpr bool writesAModel(Command command) {
+  return command == Command::Fit || command == Command::Combine || command == Command::Merge;
+}
+
 enum class Quality { Draft, Standard, High };
 enum class Storage { Voxels, Field, Faces };
 enum class GridClass { LevelSet, Fog };

@@ -171,9 +171,7 @@ skf_status skf_file_run(skf_file* file, const char* command, const skf_source* s
     request.model = file->file.container();
     request.model->useCache(nullptr);
     request.arrays = given.arrays;
-    if (!request.command || request.command == Command::Fit || request.command == Command::Combine ||
-        request.command == Command::Merge)
-      throw UsageError("'{}' does not take a model", command);
+    if (!request.command || writesAModel(*request.command)) throw UsageError("'{}' does not take a model", command);
     if (request.command == Command::Bake && output == nullptr && readerOf(*request.model).parts != nullptr)
       throw UsageError("grids bake only to files; skf_evaluate reads their values");
     return request;

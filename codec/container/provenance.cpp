@@ -33,10 +33,35 @@ std::string getName(ByteReader& reader, const std::string& before) {
   return before.substr(0, start).append(middle).append(before, before.size() - end);
 }
 
+/// Returns a bit for each of the names that it wrote.
+unsigned putSettings(ByteWriter& writer, std::span<const std::string_view> names, const SettingWords& settings) {
+  unsigned bits = 0;
+  for (size_t bit = 0; bit < names.size(); ++bit) {
+    const auto found = settings.find(names[bit]);
+    if (found == settings.end()) continue;
+    bits |= 1U << bit;
+    std::string words;
+    for (const std::string& word : found->second) words += word + kBetweenWords;
+    writer.putBlock(std::string_view(words).substr(0, words.size() - 1));
+  }
+  return bits;
+}
+
+SettingWords getSettings(ByteReader& reader, std::span<const std::string_view> names, size_t bits) {
+  SettingWords settings;
+  for (size_t bit = 0; bit < names.size(); ++bit) {
+    if ((bits >> bit & 1) == 0) continue;
+    std::vector<std::string>& words = settings[std::string(names[bit])] = {""};
+    for (const char letter : reader.getBlock())
+      letter == kBetweenWords ? words.resize(words.size() + 1) : words.back().push_back(letter);
+  }
+  return settings;
+}
+
 }  // namespace
 
 std::string encodeProvenance(const Provenance& provenance) {
-  unsigned errors = provenance.targetMet ? 0 : kMissedFlag, settings = 0;
+  unsigned errors = provenance.targetMet ? 0 : kMissedFlag;
   ByteWriter values;
   for (size_t bit = 0; bit < std::size(kErrors); ++bit) {
     const std::optional<float> error = provenance.error.*kErrors[bit];
@@ -44,14 +69,8 @@ std::string encodeProvenance(const Provenance& provenance) {
     errors |= 1U << bit;
     values.put(*error);
   }
-  for (size_t bit = 0; bit < std::size(kTargetSettings); ++bit) {
-    const auto found = provenance.target.find(kTargetSettings[bit]);
-    if (found == provenance.target.end()) continue;
-    settings |= 1U << bit;
-    std::string words;
-    for (const std::string& word : found->second) words += word + kBetweenWords;
-    values.putBlock(std::string_view(words).substr(0, words.size() - 1));
-  }
+  unsigned settings = putSettings(values, kTargetSettings, provenance.target);
+  settings |= putSettings(values, kPickingSettings, provenance.picking) << std::size(kTargetSettings);
   ByteWriter writer;
   writer.put(static_cast<uint8_t>(errors));
   writer.putVarint(settings);
@@ -69,17 +88,14 @@ std::string encodeProvenance(const Provenance& provenance) {
 Provenance decodeProvenance(std::string_view bytes) {
   ByteReader reader(bytes);
   const auto errors = reader.get<uint8_t>();
-  const size_t settings = reader.getCount((size_t{1} << std::size(kTargetSettings)) - 1, "as its settings");
+  const size_t settings =
+      reader.getCount((size_t{1} << (std::size(kTargetSettings) + std::size(kPickingSettings))) - 1, "as its settings");
   Provenance provenance{.targetMet = (errors & kMissedFlag) == 0};
   for (size_t bit = 0; bit < std::size(kErrors); ++bit) {
     if ((errors >> bit & 1) != 0) provenance.error.*kErrors[bit] = reader.get<float>();
   }
-  for (size_t bit = 0; bit < std::size(kTargetSettings); ++bit) {
-    if ((settings >> bit & 1) == 0) continue;
-    std::vector<std::string>& words = provenance.target[std::string(kTargetSettings[bit])] = {""};
-    for (const char letter : reader.getBlock())
-      letter == kBetweenWords ? words.resize(words.size() + 1) : words.back().push_back(letter);
-  }
+  provenance.target = getSettings(reader, kTargetSettings, settings);
+  provenance.picking = getSettings(reader, kPickingSettings, settings >> std::size(kTargetSettings));
   for (std::string name; !reader.rest().empty();) {
     if (provenance.sources.size() == kMostSources) throw Error("it claims more than {} sources", kMostSources);
     name = getName(reader, name);

@@ -31,11 +31,16 @@ constexpr size_t kErrorsPerModel = 2;
 constexpr std::string_view kTargetSettings[] = {"quality",   "psnr",     "look", "error",
                                                 "max-error", "max-size", "time", "steps"};
 constexpr size_t kErrorSettings = 5;
+/// The settings that say which solid a source gives. Their bits follow the target's.
+constexpr std::string_view kPickingSettings[] = {"crop", "resolution", "grid"};
+
+/// The words of each setting that was given.
+using SettingWords = std::map<std::string, std::vector<std::string>, std::less<>>;
 
 struct Provenance {
   std::vector<SourceFile> sources;
-  /// The words of each of kTargetSettings that was given. None stands for the standard quality.
-  std::map<std::string, std::vector<std::string>, std::less<>> target;
+  SettingWords target;   ///< Of kTargetSettings. None stands for the standard quality.
+  SettingWords picking;  ///< Of kPickingSettings, for a solid that was made from its source.
   ModelError error;
   bool targetMet = true;
 };

@@ -2,7 +2,23 @@
 
 #include <vector>
 
+#include "core/base/parallel.hpp"
+
 namespace skewfield {
+
+ImplicitFunction onEveryCore(std::function<Slope(const Vec3d& point, bool withGradient)> slopeAt) {
+  // Each point costs a search, so a few hundred outweigh a task's start.
+  constexpr size_t kPointsPerTask = 256;
+  return [=](std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) {
+    parallelRuns(points.size(), kPointsPerTask, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) {
+        const Slope found = slopeAt(points[at], !gradients.empty());
+        values[at] = found.value;
+        if (!gradients.empty()) gradients[at] = found.gradient;
+      }
+    });
+  };
+}
 
 ImplicitFunction withDifferences(ValueFunction function, const Box3d& bounds, double step) {
   return [=](std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) {

@@ -31,6 +31,17 @@ struct Mesh {
     }
     return box;
   }
+
+  void turnInsideOut() {
+    for (Face& face : faces) std::swap(face[1], face[2]);
+  }
+
+  /// Adds the other's vertices and faces.
+  void append(const Mesh& other) {
+    const auto first = static_cast<uint32_t>(vertices.size());
+    vertices.insert(vertices.end(), other.vertices.begin(), other.vertices.end());
+    for (const auto& [a, b, c] : other.faces) faces.push_back({first + a, first + b, first + c});
+  }
 };
 
 }  // namespace skewfield

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/error.hpp"
 #include "core/mesh/triangle.hpp"
 
 namespace skewfield {
@@ -32,6 +33,14 @@ class UnitFrame {
   Box3d bounds_, box_;
   double scale_;
 };
+
+/// With `margin` around the bounds. Throws if they are too large or too small to compute with.
+inline UnitFrame frameAround(const Box3d& bounds, double margin = 0) {
+  const double side = largest(bounds.size());
+  if (!(side >= 1e-100 && side + 2 * margin <= 1e100))
+    throw Error("its size, {:g}, is outside the range 1e-100 to 1e100", side + 2 * margin);
+  return UnitFrame(bounds.padded(margin));
+}
 
 struct SurfacePoint {
   Vec3f position, normal;

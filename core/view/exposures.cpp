@@ -25,12 +25,18 @@ constexpr double kSteadyExposure = 0.025;
 /// Nor are they unless this share of their variance lies between neighbouring photos. What changes smoothly with the
 /// place of the camera is as likely to be the light, which a new view should show.
 constexpr double kJumpingShare = 0.5;
+/// So many photos tell that share well enough, and each has to search all the others for its neighbour.
+constexpr size_t kMostJumps = 128;
 
 struct GainRatio {
   size_t one, other;
   Vec3d logarithm;  ///< of the first's colours over the other's
   double weight;
 };
+
+bool hasDepths(const DepthGrid& grid) {
+  return std::ranges::any_of(grid.nearness, [](const auto& row) { return std::ranges::max(row) > 0; });
+}
 
 std::optional<GainRatio> ratioOf(std::span<const Photo> photos, std::span<const DepthGrid> depths, size_t one,
                                  size_t other) {
@@ -71,6 +77,8 @@ std::vector<Vec3d> exposuresOf(std::span<const Photo> photos, std::span<const De
   const std::vector<Photo> thumbnails = thumbnailsOf(photos, kStereoSide);
   std::vector<std::vector<GainRatio>> found(photos.size());
   parallelFor(photos.size(), [&](size_t one) {
+    // Only a few dozen photos have depths, so the pairs grow no faster than the photos.
+    if (!hasDepths(depths[one])) return;
     for (size_t other = 0; other < photos.size(); ++other) {
       if (const auto ratio = other != one ? ratioOf(thumbnails, depths, one, other) : std::nullopt)
         found[one].push_back(*ratio);
@@ -94,11 +102,13 @@ std::vector<Vec3d> exposuresOf(std::span<const Photo> photos, std::span<const De
   for (const Vec3d& gain : gains) mean += gain / count;
   for (Vec3d& gain : gains) gain = gain - mean;
   double variance = 0, jumps = 0;
-  for (size_t at = 0; at < gains.size(); ++at) {
+  const size_t tried = std::min(gains.size(), kMostJumps);
+  for (size_t trial = 0; trial < tried; ++trial) {
+    const size_t at = trial * gains.size() / tried;
     const std::vector<const Photo*> partners = partnersOf(photos, photos[at].camera);
     const Vec3d jump = gains[at] - gains[partners.empty() ? at : partners[0] - photos.data()];
-    variance += dot(gains[at], gains[at]) / (3 * count);
-    jumps += dot(jump, jump) / (6 * count);
+    variance += dot(gains[at], gains[at]) / static_cast<double>(3 * tried);
+    jumps += dot(jump, jump) / static_cast<double>(6 * tried);
   }
   const bool drifts = jumps > std::max(kSteadyExposure * kSteadyExposure, kJumpingShare * variance);
   return drifts ? gains : std::vector<Vec3d>(gains.size());

@@ -39,15 +39,22 @@ struct ProbePatch {
     for (const Vec3f& colour : colours) contrast += length(colour - mean);
   }
 
-  /// At most the contrast, which is also the misfit where the other photo does not show it.
-  double misfit(const Vec3d& origin, double depth, const Photo& other) const {
-    double sum = 0;
-    for (int at = 0; at < kPixels && sum < contrast; ++at) {
+  /// At most the contrast, which is also the misfit where the other photo does not show it. The other's colours are
+  /// first brought to this one's brightness, by a factor of up to `mostGain`.
+  double misfit(const Vec3d& origin, double depth, const Photo& other, float mostGain = 1) const {
+    std::array<Vec3f, kPixels> theirs;
+    float own = 0, brightness = 1e-9F;
+    for (int at = 0; at < kPixels; ++at) {
       const std::optional<Vec3d> seen = other.camera.project(origin + directions[at] * depth);
       if (!seen || !(seen->x > 0 && seen->y > 0 && seen->x < other.camera.width && seen->y < other.camera.height))
         return contrast;
-      sum += length(colourNear(other, seen->x, seen->y) - colours[at]);
+      theirs[at] = colourNear(other, seen->x, seen->y);
+      own += colours[at].x + colours[at].y + colours[at].z;
+      brightness += theirs[at].x + theirs[at].y + theirs[at].z;
     }
+    const float gain = std::clamp(own / brightness, 1 / mostGain, mostGain);
+    double sum = 0;
+    for (int at = 0; at < kPixels; ++at) sum += length(theirs[at] * gain - colours[at]);
     return std::min(sum, contrast);
   }
 };

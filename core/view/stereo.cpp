@@ -21,6 +21,8 @@ constexpr double kRivalShare = 0.9;
 constexpr double kRivalDepthRatio = 1.25;
 /// Of all nine pixels: about one level in 255 each, which is noise.
 constexpr double kFlatContrast = 0.06;
+/// Two photos may differ by a stop of exposure, which is this factor in encoded colours.
+constexpr float kMostGain = 1.37F;
 
 std::optional<double> depthOf(const ProbePatch& patch, const Vec3d& origin, std::span<const Photo* const> partners) {
   const double nearest = kNearestPerBaseline * length(partners.back()->camera.position - origin);
@@ -30,7 +32,7 @@ std::optional<double> depthOf(const ProbePatch& patch, const Vec3d& origin, std:
   };
   std::array<double, kStereoDepths> misfits{};
   for (int step = 0; step < kStereoDepths; ++step) {
-    for (const Photo* partner : partners) misfits[step] += patch.misfit(origin, depthAt(step), *partner);
+    for (const Photo* partner : partners) misfits[step] += patch.misfit(origin, depthAt(step), *partner, kMostGain);
   }
   const auto best = std::ranges::min_element(misfits) - misfits.begin();
   if (misfits[best] > kWorstMatch * patch.contrast * static_cast<double>(partners.size())) return std::nullopt;

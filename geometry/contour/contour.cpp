@@ -3,6 +3,7 @@
 #include <Eigen/Eigenvalues>
 #include <numeric>
 
+#include "core/base/eigen_vectors.hpp"
 #include "core/base/parallel.hpp"
 #include "geometry/contour/surface_cells.hpp"
 
@@ -98,7 +99,7 @@ CellVertex vertexAmong(std::span<const EdgeRoot> crossings, const Vec3d& low) {
   Eigen::Matrix3d planes = Eigen::Matrix3d::Zero();
   Eigen::Vector3d pull = Eigen::Vector3d::Zero();
   for (const auto& [place, normal] : crossings) {
-    const Eigen::Vector3d own(normal.x, normal.y, normal.z);
+    const Eigen::Vector3d own = toEigen(normal);
     planes += own * own.transpose();
     pull += own * dot(normal, place - middle);
   }
@@ -110,7 +111,7 @@ CellVertex vertexAmong(std::span<const EdgeRoot> crossings, const Vec3d& low) {
   for (int rank = 2; rank >= 0 && solver.eigenvalues()[rank] > kCreaseShare * solver.eigenvalues()[2]; --rank) {
     const Eigen::Vector3d way = solver.eigenvectors().col(rank),
                           move = way * (way.dot(pull) / solver.eigenvalues()[rank]);
-    const Vec3d next = vertex.sharp + Vec3d{move.x(), move.y(), move.z()};
+    const Vec3d next = vertex.sharp + fromEigen(move);
     if (cell.padded(kCreaseReach).clamp(next) != next) break;
     vertex.sharp = next;
     if (cell.clamp(next) == next) vertex.safe = next;

@@ -3,13 +3,13 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
+#include "core/base/eigen_vectors.hpp"
+
 namespace skewfield::geometry {
 namespace {
 
 /// Draws the slopes and curvatures toward zero, so that neighbours along one scan line still give an answer.
 constexpr float kQuadricRidge = 1e-4F;
-
-Eigen::Vector3f asEigen(const Vec3f& vector) { return {vector.x, vector.y, vector.z}; }
 
 }  // namespace
 
@@ -21,7 +21,7 @@ LocalPlane planeThrough(std::span<const ScanPoint> points, const Nearby& nearby)
   float total = 0;
   for (size_t at = 0; at < nearby.count; ++at) {
     const ScanPoint& point = points[nearby.indices[at]];
-    const Eigen::Vector3f offset = asEigen((point.place - origin) * unit);
+    const Eigen::Vector3f offset = toEigen((point.place - origin) * unit);
     sum += point.weight * offset;
     squares += point.weight * offset * offset.transpose();
     total += point.weight;
@@ -29,9 +29,7 @@ LocalPlane planeThrough(std::span<const ScanPoint> points, const Nearby& nearby)
   sum /= total;
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3f> solver;
   solver.computeDirect(squares / total - sum * sum.transpose());
-  const Eigen::Vector3f normal = solver.eigenvectors().col(0);
-  return {origin + Vec3f{sum.x(), sum.y(), sum.z()} / unit,
-          {normal.x(), normal.y(), normal.z()},
+  return {origin + fromEigen(sum) / unit, fromEigen(solver.eigenvectors().col(0)),
           solver.eigenvalues()[0] / (solver.eigenvalues().sum() + 1e-20F),
           solver.eigenvalues()[1] / (solver.eigenvalues().sum() + 1e-20F)};
 }

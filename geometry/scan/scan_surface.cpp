@@ -52,7 +52,6 @@ constexpr double kNotedHoleShare = 0.002;
 /// If they are over this share, most of what was made is the back of an open sheet.
 constexpr double kSheetShare = 0.45;
 constexpr size_t kHoleProbes = 50'000;
-constexpr size_t kScanQueriesPerTask = 512;
 
 struct Smoothing {
   size_t neighbours = kFewestFitted;
@@ -227,15 +226,11 @@ ClosedMesh solidOfScan(const PointCloud& cloud, const ScanSettings& settings, co
   const double voxelSize = settings.resolution ? side / *settings.resolution
                                                : std::clamp<double>(kVoxelsPerSpacing * field.spacing(kDenserShare),
                                                                     side / kFinestScanGrid, side / kCoarsestScanGrid);
-  const auto function = [&](std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) {
-    parallelRuns(points.size(), kScanQueriesPerTask, [&](size_t begin, size_t end) {
-      for (size_t at = begin; at < end; ++at) {
-        Vec3f gradient;
-        values[at] = field.valueAt(points[at].as<float>(), gradients.empty() ? nullptr : &gradient);
-        if (!gradients.empty()) gradients[at] = gradient.as<double>();
-      }
-    });
-  };
+  const auto function = onEveryCore([&](const Vec3d& point, bool withGradient) {
+    Vec3f gradient;
+    const double value = field.valueAt(point.as<float>(), withGradient ? &gradient : nullptr);
+    return Slope{value, gradient.as<double>()};
+  });
   Mesh mesh =
       contour(function, {bounds.padded(kUnsupportedBeyond * field.spacing(0.9) + voxelSize), voxelSize}, monitor);
   mesh = withoutSpecks(mesh, kUnsupportedBeyond * field.spacing(0.5));

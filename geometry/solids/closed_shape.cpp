@@ -9,12 +9,6 @@
 
 namespace skewfield::geometry {
 
-UnitFrame frameAround(const Box3d& bounds) {
-  const double side = largest(bounds.size());
-  if (!(side >= 1e-100 && side <= 1e100)) throw Error("its size, {:g}, is outside the range 1e-100 to 1e100", side);
-  return UnitFrame(bounds);
-}
-
 WindingTree windingOf(const ClosedMesh& solid, const UnitFrame& frame) {
   return WindingTree(unitTriangles(solid.mesh.faces, solid.mesh, frame), solid.enclosed ? 1.0F : 0.0F);
 }

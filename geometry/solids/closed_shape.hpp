@@ -11,7 +11,6 @@
 namespace skewfield::geometry {
 
 /// Throws if the solid is of a size that no frame can hold.
-UnitFrame frameAround(const Box3d& bounds);
 WindingTree windingOf(const ClosedMesh& solid, const UnitFrame& frame);
 /// It must have faces.
 std::unique_ptr<Shape> shapeOfClosed(const ClosedMesh& solid);

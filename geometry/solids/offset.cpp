@@ -2,7 +2,6 @@
 
 #include <numbers>
 
-#include "core/base/parallel.hpp"
 #include "geometry/contour/contour.hpp"
 #include "geometry/cuts.hpp"
 #include "geometry/solids/boolean.hpp"
@@ -11,7 +10,6 @@
 namespace skewfield::geometry {
 namespace {
 
-constexpr size_t kDistancesPerTask = 256;
 /// In unit lengths. A point that is nearer to a face than this has no side or direction in single precision.
 constexpr double kOnEdge = 5e-7;
 /// Voxels of room around a result, so that the grid's own walls cut none of it.
@@ -22,13 +20,6 @@ constexpr double kFewestWallVoxels = 256;
 constexpr double kMostWallVoxels = 1500;
 /// The wall itself is this many thick.
 constexpr double kVoxelsAcrossWall = 2.2;
-
-struct Slope {
-  double value;
-  Vec3d gradient;
-
-  Slope operator*(double factor) const { return {value * factor, gradient * factor}; }
-};
 
 /// Unlike a Shape's, these are exact at any distance, which an offset needs to be smooth.
 class MeshDistance {
@@ -60,26 +51,14 @@ class MeshDistance {
   FaceTree tree_;
 };
 
-void turnInsideOut(Mesh& mesh) {
-  for (Face& face : mesh.faces) std::swap(face[1], face[2]);
-}
-
 /// `slopeAt` changes no faster than a distance, and all of its surface lies within the bounds.
 template <typename SlopeAt>
 ClosedMesh meshOf(const SlopeAt& slopeAt, const Box3d& bounds, bool enclosed, double voxelSize,
                   const Monitor& monitor) {
   // A grid needs an outside, so a room is meshed as its air.
-  const auto function = [&](std::span<const Vec3d> points, std::span<double> values, std::span<Vec3d> gradients) {
-    parallelRuns(points.size(), kDistancesPerTask, [&](size_t begin, size_t end) {
-      for (size_t at = begin; at < end; ++at) {
-        const Slope found = slopeAt(points[at]) * (enclosed ? -1 : 1);
-        values[at] = found.value;
-        if (!gradients.empty()) gradients[at] = found.gradient;
-      }
-    });
-  };
+  const auto function = onEveryCore([&](const Vec3d& point, bool) { return slopeAt(point) * (enclosed ? -1 : 1); });
   Mesh mesh = contour(function, {bounds.padded(kSpareVoxels * voxelSize), voxelSize, true}, monitor);
-  if (enclosed) turnInsideOut(mesh);
+  if (enclosed) mesh.turnInsideOut();
   return {std::move(mesh), FaceOrigin::Sampled, enclosed};
 }
 
@@ -110,9 +89,8 @@ ClosedMesh hollowed(ClosedMesh solid, double thickness, const VoxelRule& voxelSi
     monitor.note(fmt::format("--hollow {:g} changed nothing: no part is over twice as thick", thickness));
     return solid;
   }
-  const auto first = static_cast<uint32_t>(solid.mesh.vertices.size());
-  solid.mesh.vertices.insert(solid.mesh.vertices.end(), inner.vertices.begin(), inner.vertices.end());
-  for (const auto& [a, b, c] : inner.faces) solid.mesh.faces.push_back({first + a, first + c, first + b});
+  inner.turnInsideOut();
+  solid.mesh.append(inner);
   return {std::move(solid.mesh), solid.origin == FaceOrigin::Sampled ? FaceOrigin::Sampled : FaceOrigin::Mixed};
 }
 

@@ -15,9 +15,7 @@ constexpr std::string_view kReadableMeshes = ".obj, .ply, .stl, .off, .gltf, .gl
 bool isReadableMesh(const Path& path);
 bool isWritableMesh(const Path& path);
 
-/// Notes the unit of a format that has one.
-Mesh readMesh(const Path& path, const Monitor& monitor = {});
-/// The same, but a .xyz file, and a PLY file with no faces, give their points.
+/// Notes the unit of a format that has one. A .xyz file, and a PLY file with no faces, give their points.
 std::variant<Mesh, PointCloud> readMeshOrPoints(const Path& path, const Monitor& monitor = {});
 /// OBJ and PLY keep double precision where single would lose detail; STL and GLB cannot.
 void writeMesh(const Path& path, const Mesh& mesh);

@@ -3,9 +3,9 @@
 // and notes what it leaves out. A format that has a unit gives metres, and notes the file's own unit and up axis.
 
 #include <functional>
-#include <optional>
 #include <string>
 #include <string_view>
+#include <variant>
 
 #include "core/base/monitor.hpp"
 #include "core/mesh/mesh.hpp"
@@ -15,9 +15,8 @@
 namespace skewfield::io {
 
 Mesh parseObj(std::string_view bytes, const Monitor& monitor = {});
-Mesh parsePly(std::string_view bytes, const Monitor& monitor = {});
-/// Nothing if it has faces, or no points.
-std::optional<PointCloud> parsePlyPoints(std::string_view bytes, const Monitor& monitor = {});
+/// Its points, if it has those and no faces.
+std::variant<Mesh, PointCloud> parsePly(std::string_view bytes, const Monitor& monitor = {});
 /// Rows that start with x, y and z, from plainText. Any later three columns of unit length are the normals.
 PointCloud parseXyz(std::string_view text);
 Mesh parseStl(std::string_view bytes);

@@ -194,10 +194,7 @@ class PlyFile {
   Header header_;
 };
 
-}  // namespace
-
-Mesh parsePly(std::string_view bytes, const Monitor& monitor) {
-  const PlyFile file(bytes);
+Mesh meshIn(const PlyFile& file, const Monitor& monitor) {
   MeshBuilder mesh;
   if (file.has([](const Property& property) { return property.isColour; })) mesh.dropColours();
   file.read([&](const Element& element, const PlyItem& item) {
@@ -208,15 +205,7 @@ Mesh parsePly(std::string_view bytes, const Monitor& monitor) {
   return mesh.finish(monitor);
 }
 
-std::optional<PointCloud> parsePlyPoints(std::string_view bytes, const Monitor& monitor) {
-  const PlyFile file(bytes);
-  size_t count = 0;
-  for (const Element& element : file.elements()) {
-    if ((element.name == "face" || element.name == "tristrips") && element.count > 0) return std::nullopt;
-    // No point takes under three bytes, so a short file cannot claim much memory.
-    if (element.name == "vertex") count = std::min<size_t>(element.count, bytes.size() / 3);
-  }
-  if (count == 0) return std::nullopt;
+PointCloud pointsIn(const PlyFile& file, size_t count, const Monitor& monitor) {
   const bool hasNormals = file.has([](const Property& property) { return property.normalAxis >= 0; });
   PointCloud cloud;
   cloud.points.reserve(count);
@@ -228,6 +217,21 @@ std::optional<PointCloud> parsePlyPoints(std::string_view bytes, const Monitor& 
   });
   if (file.has([](const Property& property) { return property.isColour; })) monitor.note(std::string(kColoursLeftOut));
   return cloud;
+}
+
+}  // namespace
+
+std::variant<Mesh, PointCloud> parsePly(std::string_view bytes, const Monitor& monitor) {
+  static_assert(kMaxMeshVertices == kMaxScanPoints, "a header is held to one limit, whichever it turns out to be of");
+  const PlyFile file(bytes);
+  size_t points = 0;
+  for (const Element& element : file.elements()) {
+    if ((element.name == "face" || element.name == "tristrips") && element.count > 0) return meshIn(file, monitor);
+    // No point takes under three bytes, so a short file cannot claim much memory.
+    if (element.name == "vertex") points = std::min<size_t>(element.count, bytes.size() / 3);
+  }
+  if (points == 0) return meshIn(file, monitor);
+  return pointsIn(file, points, monitor);
 }
 
 }  // namespace skewfield::io

@@ -37,12 +37,8 @@ std::variant<Mesh, PointCloud> readMeshOrPoints(const Path& path, const Monitor&
     }
     std::string bytes = readFile(path);
     const std::string extension = extensionOf(path);
-    const auto readPly = [&]() -> std::variant<Mesh, PointCloud> {
-      if (std::optional<PointCloud> cloud = parsePlyPoints(bytes, monitor)) return std::move(*cloud);
-      return parsePly(bytes, monitor);
-    };
     // A file with a signature is what that says, whatever it is called.
-    if (bytes.starts_with("ply\n") || bytes.starts_with("ply\r")) return readPly();
+    if (bytes.starts_with("ply\n") || bytes.starts_with("ply\r")) return parsePly(bytes, monitor);
     if (bytes.starts_with("glTF") || extension == ".gltf" || extension == ".glb") {
       return parseGltf(
           bytes, [&](const std::string& name) { return readFile(fileBeside(path, name)); }, monitor);
@@ -50,17 +46,11 @@ std::variant<Mesh, PointCloud> readMeshOrPoints(const Path& path, const Monitor&
     if (bytes.starts_with("Kaydara FBX") || extension == ".fbx") return parseFbx(bytes, monitor);
     if (extension == ".dae") return parseCollada(bytes, monitor);
     if (extension == ".3mf") return parse3mf(bytes, monitor);
-    if (extension == ".ply") return readPly();
+    if (extension == ".ply") return parsePly(bytes, monitor);
     if (extension == ".xyz") return parseXyz(bytes = plainText(bytes));
     if (extension == ".stl") return parseStl(bytes);
     return extension == ".off" ? parseOff(bytes, monitor) : parseObj(bytes, monitor);
   });
-}
-
-Mesh readMesh(const Path& path, const Monitor& monitor) {
-  auto read = readMeshOrPoints(path, monitor);
-  if (!std::holds_alternative<Mesh>(read)) throw FileError(path, "it has points but no faces");
-  return std::get<Mesh>(std::move(read));
 }
 
 }  // namespace skewfield::io

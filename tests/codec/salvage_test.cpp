@@ -79,6 +79,7 @@ RC_GTEST_PROP(Salvage, NoHarmPutsAChunkInAnothersPlace, (uint64_t seed)) {
 
 RC_GTEST_PROP(Provenance, ComesBack, (const std::vector<std::string>& names, uint64_t number, bool met)) {
   Provenance provenance{.target = {{"psnr", {"46", "heat=30"}}, {"steps", {"9"}}},
+                        .picking = {{"grid", {"surface"}}},
                         .error = {.psnr = 46.5F, .worst = 0},
                         .targetMet = met};
   for (const std::string& name : names) {
@@ -87,6 +88,7 @@ RC_GTEST_PROP(Provenance, ComesBack, (const std::vector<std::string>& names, uin
   const Provenance decoded = decodeProvenance(encodeProvenance(provenance));
   RC_ASSERT(decoded.sources == provenance.sources);
   RC_ASSERT(decoded.target == provenance.target);
+  RC_ASSERT(decoded.picking == provenance.picking);
   RC_ASSERT(
       (decoded.targetMet == met && decoded.error.psnr == 46.5F && !decoded.error.look && decoded.error.worst == 0));
 }

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "core/view/exposures.hpp"
+#include "core/view/stereo.hpp"
 
 namespace skewfield::testing {
 namespace {
@@ -44,6 +45,20 @@ TEST(PlaneSweep, FindsAWallAndThePhotosExposures) {
     const std::vector<Vec3d> gains = exposuresOf(photos, depths);
     for (int number = 0; number < kWallPhotos; ++number) EXPECT_NEAR(gains[number].y, gainOf(number), drift / 10);
   }
+}
+
+TEST(Stereo, FindsAsMuchOfAWallWhateverTheExposures) {
+  const auto pointsOnWall = [](double drift) {
+    std::vector<Photo> photos;
+    for (int number = 0; number < kWallPhotos; ++number)
+      photos.push_back(photoOfWall(number, std::exp(number % 2 == 0 ? drift : -drift)));
+    return std::ranges::count_if(surfacePoints(photos), [](const SurfacePoint& point) {
+      return std::abs(point.position.z - point.position.x / 4) < 0.2;
+    });
+  };
+  const auto steady = pointsOnWall(0);
+  EXPECT_GT(steady, 500);
+  EXPECT_GT(pointsOnWall(0.12), steady * 9 / 10);
 }
 
 }  // namespace

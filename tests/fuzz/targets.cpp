@@ -242,7 +242,6 @@ const std::vector<FuzzTarget>& fuzzTargets() {
       {"exif", ".exif", findExif},
       {"3mf-archive", ".3mf", [](Bytes bytes) { io::parse3mf(bytes); }},
       {"npy", ".npy", [](Bytes bytes) { io::parseNpy(bytes); }},
-      {"ply-points", ".points", [](Bytes bytes) { io::parsePlyPoints(bytes); }},
       {"xyz", ".xyz", [](Bytes bytes) { io::parseXyz(bytes); }},
       {"csv", ".csv", [](Bytes bytes) { io::parseCsv(bytes); }},
       {"rays", ".rays", [](Bytes bytes) { io::parseCsv(bytes, io::Rows::rays()); }},

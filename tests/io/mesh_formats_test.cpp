@@ -35,6 +35,9 @@ void expectBox(const Mesh& mesh, const Box3d& box = kBox) {
   EXPECT_NEAR(volumeOf(mesh), box.size().x * box.size().y * box.size().z, 1e-5);
 }
 
+Mesh readMesh(const Path& path) { return std::get<Mesh>(readMeshOrPoints(path)); }
+Mesh plyMesh(std::string_view bytes) { return std::get<Mesh>(parsePly(bytes)); }
+
 TEST(MeshFormats, ObjInTheWaysThatPeopleSaveIt) {
   expectBox(parseObj(boxObj()));
   expectBox(parseObj(vertexLines("v ") + quadLines("f {} {} {} {}\n", -8)));
@@ -61,10 +64,10 @@ TEST(MeshFormats, OffAndAsciiPly) {
   expectBox(parseOff("OFF\n8 6 0\n" + vertexLines("") + quadLines("4 {} {} {} {}\n", 0)));
   const std::string header =
       "ply\nformat ascii 1.0\nelement vertex 8\nproperty double x\nproperty double y\nproperty double z\n";
-  expectBox(parsePly(header + "element face 6\nproperty list uchar int vertex_index\nend_header\n" + vertexLines("") +
-                     quadLines("4 {} {} {} {}\n", 0)));
-  expectBox(parsePly(header + "element tristrips 1\nproperty list int int vertex_indices\nend_header\n" +
-                     vertexLines("") + "30 " + quadLines("{0} {1} {3} {2} -1 ", 0)));
+  expectBox(plyMesh(header + "element face 6\nproperty list uchar int vertex_index\nend_header\n" + vertexLines("") +
+                    quadLines("4 {} {} {} {}\n", 0)));
+  expectBox(plyMesh(header + "element tristrips 1\nproperty list int int vertex_indices\nend_header\n" +
+                    vertexLines("") + "30 " + quadLines("{0} {1} {3} {2} -1 ", 0)));
 }
 
 TEST(MeshFormats, WhatIsWrittenReadsBack) {

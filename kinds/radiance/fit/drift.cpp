@@ -1,6 +1,8 @@
 #include "kinds/radiance/fit/drift.hpp"
 
-#include "kinds/radiance/fit/eigen_vectors.hpp"
+#include <Eigen/Dense>
+
+#include "core/base/eigen_vectors.hpp"
 
 namespace skewfield {
 namespace {

@@ -3,6 +3,7 @@
 #include <Eigen/Dense>
 #include <numbers>
 
+#include "core/base/eigen_vectors.hpp"
 #include "core/base/error.hpp"
 #include "core/base/quantile.hpp"
 #include "kinds/radiance/fit/subject.hpp"
@@ -60,14 +61,12 @@ Box3d regionInView(std::span<const Photo> photos) {
   Eigen::Matrix3d matrix = Eigen::Matrix3d::Zero();
   Eigen::Vector3d sum = Eigen::Vector3d::Zero();
   for (const Photo& photo : photos) {
-    const Vec3d offset = photo.camera.position - middle, &ahead = photo.camera.forward;
-    const Eigen::Vector3d from(offset.x, offset.y, offset.z), along(ahead.x, ahead.y, ahead.z);
+    const Eigen::Vector3d from = toEigen(photo.camera.position - middle), along = toEigen(photo.camera.forward);
     const Eigen::Matrix3d across = (1 + kPull) * Eigen::Matrix3d::Identity() - along * along.transpose();
     matrix += across;
     sum += across * from + kPull * kSpreadsAhead * spread * along;
   }
-  const Eigen::Vector3d solved = matrix.inverse() * sum;
-  const Vec3d focus = middle + Vec3d{solved.x(), solved.y(), solved.z()};
+  const Vec3d focus = middle + fromEigen(matrix.inverse() * sum);
   const double depth =
       medianOf(photos, [&](const Camera& camera) { return dot(focus - camera.position, camera.forward); });
   // Cameras that look outward, as in a room, have their subject all round them.
@@ -100,11 +99,10 @@ Vec3d upOf(std::span<const Photo> photos) {
                                     kAxisCosine);
   Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity() * kRollVariance * static_cast<double>(photos.size());
   for (const Photo& photo : photos) {
-    const Eigen::Vector3d right(photo.camera.right.x, photo.camera.right.y, photo.camera.right.z);
+    const Eigen::Vector3d right = toEigen(photo.camera.right);
     matrix += right * right.transpose();
   }
-  const Eigen::Vector3d up = (matrix.inverse() * Eigen::Vector3d(guess.x, guess.y, guess.z)).normalized();
-  return snappedToAxis({up.x(), up.y(), up.z()}, kLevelCosine);
+  return snappedToAxis(normalised(fromEigen(matrix.inverse() * toEigen(guess))), kLevelCosine);
 }
 
 Orbit orbitOf(std::span<const Photo> photos, const Vec3d& centre) {

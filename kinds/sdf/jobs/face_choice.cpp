@@ -42,12 +42,7 @@ double creasedArea(const Mesh& mesh) {
   return std::reduce(ofRegion.begin(), ofRegion.end()) - std::reduce(largestOfPart.begin(), largestOfPart.end());
 }
 
-}  // namespace
-
-bool isTooDenseForFaces(const Shape& shape) {
-  return shape.faces().boundary.size() + shape.faces().sheets.size() > kMostFacesByDefault;
-}
-
+/// Such as "it has flat faces", or empty if a field suits it better.
 std::string reasonForFaces(const Shape& shape, const ThinParts& thin, const Mesh& boundary) {
   const float diagonal = shape.frame().diagonal();
   const auto areaIfLong = [&](const Triangle& face) {
@@ -60,6 +55,24 @@ std::string reasonForFaces(const Shape& shape, const ThinParts& thin, const Mesh
   if (thin.shareOfWallsUnder(kThinWall * diagonal) > kTellingShare) return "it has thin walls";
   if (flat > kTellingShare * shape.area()) return "it has flat faces";
   return creasedArea(boundary) > kTellingShare * shape.area() ? "it has creases" : "";
+}
+
+}  // namespace
+
+bool isTooDenseForFaces(const Shape& shape) {
+  return shape.faces().boundary.size() + shape.faces().sheets.size() > kMostFacesByDefault;
+}
+
+std::string chooseStorage(const Shape& shape, std::optional<Storage> asked, FaceOrigin origin, uint64_t seed,
+                          std::optional<FaceStorage>& faces) {
+  if (asked == Storage::Faces || (!asked && origin != FaceOrigin::Sampled && !isTooDenseForFaces(shape)))
+    faces.emplace(shape, seed);
+  if (asked) return "that was asked for";
+  if (!faces) return origin == FaceOrigin::Sampled ? "it has no faces of its own" : "it has very many faces";
+  if (origin == FaceOrigin::Exact) return "it is made of exact solids";
+  if (std::string reason = reasonForFaces(shape, faces->thinParts(), faces->boundary()); !reason.empty()) return reason;
+  faces.reset();
+  return "it is mostly smooth and thick";
 }
 
 }  // namespace skewfield

@@ -1,13 +1,15 @@
 #pragma once
 // Whether a shape is better stored as its own faces or as a field.
 
-#include "kinds/sdf/fit/thin_parts.hpp"
+#include "jobs/shared_options.hpp"
+#include "kinds/sdf/jobs/face_storage.hpp"
 
 namespace skewfield {
 
 /// Whether it has so many faces that a field suits it better, whatever they are like.
 bool isTooDenseForFaces(const Shape& shape);
-/// Such as "it has flat faces", or empty if a field suits it better. The boundary is as FaceStorage gives it.
-std::string reasonForFaces(const Shape& shape, const ThinParts& thin, const Mesh& boundary);
+/// Fills in `faces` if the shape is to be stored as those, and returns the reason either way.
+std::string chooseStorage(const Shape& shape, std::optional<Storage> asked, FaceOrigin origin, uint64_t seed,
+                          std::optional<FaceStorage>& faces);
 
 }  // namespace skewfield

@@ -42,8 +42,7 @@ constexpr double kFieldMeshShare = 0.4;
 
 void place(Mesh& mesh, const Placement& placement) {
   for (Vec3d& vertex : mesh.vertices) vertex = placement.toWorld(vertex);
-  if (dot(placement.axes[0], cross(placement.axes[1], placement.axes[2])) > 0) return;
-  for (Face& face : mesh.faces) std::swap(face[1], face[2]);
+  if (dot(placement.axes[0], cross(placement.axes[1], placement.axes[2])) <= 0) mesh.turnInsideOut();
 }
 
 /// In the source's units, or infinity if nothing is thin.
@@ -65,9 +64,9 @@ class SolidMaker {
   }
 
   // NOLINTBEGIN(misc-no-recursion): as deep as the recipe
-  std::variant<Mesh, ClosedMesh> read(const Source& source) {
+  ReadSolid read(const Source& source) {
     if (const auto* recipe = source.held<Recipe>()) return follow(*recipe);
-    return aboutFile(source.path, [&]() -> std::variant<Mesh, ClosedMesh> {
+    return aboutFile(source.path, [&]() -> ReadSolid {
       if (const auto* mesh = source.held<Mesh>()) return *mesh;
       if (const auto* closed = source.held<ClosedMesh>()) return *closed;
       if (const auto* cloud = source.held<PointCloud>()) return scanned(*cloud);
@@ -157,7 +156,7 @@ class SolidMaker {
 
   ClosedMesh meshed(const Formula& formula) const {
     for (Box3d bounds = formula.bounds;;) {
-      const double side = largest(geometry::frameAround(bounds).bounds().size()), size = voxelsFor(HUGE_VAL)(side);
+      const double side = largest(frameAround(bounds).bounds().size()), size = voxelsFor(HUGE_VAL)(side);
       Mesh mesh = geometry::contour(withDifferences(formula.function, bounds, kDifferenceStep * size), {bounds, size},
                                     monitor_);
       if (mesh.faces.empty())
@@ -187,12 +186,17 @@ std::vector<Triangle> trianglesIn(const FaceTree& tree) {
 
 }  // namespace
 
-std::variant<Mesh, ClosedMesh> readSolid(Job& job, const Source& source, const Options& options, double error) {
+ReadSolid readSolid(Job& job, const Source& source, const Options& options, double error) {
   auto solid = SolidMaker(job, options, error).read(source);
   if (const auto* closed = std::get_if<ClosedMesh>(&solid); closed != nullptr && closed->mesh.faces.empty())
     throw Error("the result is {}",
                 closed->enclosed ? "all of space, with no surface" : "empty: nothing of the solid is left");
   return solid;
+}
+
+std::unique_ptr<Shape> shapeOf(Job& job, const Path& path, const ReadSolid& solid, const MeshRepair& repair) {
+  if (const auto* closed = std::get_if<ClosedMesh>(&solid)) return geometry::shapeOfClosed(*closed);
+  return aboutFile(path, [&] { return geometry::shapeOfMesh(std::get<Mesh>(solid), repair, job.monitor()); });
 }
 
 MeshRepair repairOf(const Options& options) {

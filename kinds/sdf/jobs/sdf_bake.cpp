@@ -76,10 +76,13 @@ Result bakeDense(Job& job, const SdfFile& file, const Path& output, const Option
           .array = output.empty() ? io::denseArray(grid, distances) : io::Array()};
 }
 
+MeshGoal meshGoalAt(const SdfFile& file, double voxelSize) {
+  return {voxelSize, file.meanError * length(file.model.frame.bounds().size()), wallOf(file)};
+}
+
 Written bakeMesh(Job& job, const SdfFile& file, double voxelSize, const Path& output, const Options& options) {
   const double diagonal = length(file.model.frame.bounds().size());
-  MeshGoal goal = usualMeshGoal(file);
-  goal.voxelSize = voxelSize;
+  MeshGoal goal = meshGoalAt(file, voxelSize);
   goal.triangles = options[kTriangles].value_or(0);
   const SurfaceMesh made = file.model.faces() != nullptr
                                ? ownMeshOf(file.model, job.backend(), goal, job.monitor())
@@ -105,8 +108,7 @@ Written bakeGrid(Job& job, const SdfFile& file, double voxelSize, const Path& ou
 }  // namespace
 
 MeshGoal usualMeshGoal(const SdfFile& file) {
-  return {sideOf(file) / defaultResolution(file, kFinestBand, 0),
-          file.meanError * length(file.model.frame.bounds().size()), wallOf(file)};
+  return meshGoalAt(file, sideOf(file) / defaultResolution(file, kFinestBand, 0));
 }
 
 Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options) {

@@ -6,10 +6,10 @@
 
 namespace skewfield {
 
-/// To a grid, a mesh, an array, a texture or a shader, by the output's extension.
 /// What a bake to a mesh aims at, unless it is told otherwise.
 MeshGoal usualMeshGoal(const SdfFile& file);
 
+/// To a grid, a mesh, an array, a texture or a shader, by the output's extension.
 Result bakeDistanceField(Job& job, const SdfFile& file, const Path& output, const Options& options);
 
 }  // namespace skewfield

@@ -150,10 +150,7 @@ SurfaceMesh ownMeshOf(const SdfModel& model, const QueryBackend& backend, const 
     const double thickness = 2 * faces.halfShell * model.frame.scale();
     const double voxelSize = std::clamp(thickness / kVoxelsPerWall, model.frame.scale() / kFinestShellGrid,
                                         model.frame.scale() / kCoarsestShellGrid);
-    const Mesh more = meshOfSurface(Sdf(walls, backend), {voxelSize, goal.meanError, thickness}, monitor).mesh;
-    const auto first = static_cast<uint32_t>(mesh.vertices.size());
-    mesh.vertices.insert(mesh.vertices.end(), more.vertices.begin(), more.vertices.end());
-    for (const auto& [a, b, c] : more.faces) mesh.faces.push_back({first + a, first + b, first + c});
+    mesh.append(meshOfSurface(Sdf(walls, backend), {voxelSize, goal.meanError, thickness}, monitor).mesh);
   }
   const Sdf sdf(model, backend);
   if (goal.triangles > 0) return withinBudget(mesh, sdf, goal, monitor);
@@ -163,9 +160,7 @@ SurfaceMesh ownMeshOf(const SdfModel& model, const QueryBackend& backend, const 
 
 SurfaceMesh meshOfSurface(const Sdf& sdf, const MeshGoal& goal, const Monitor& monitor) {
   Mesh dense = io::meshOfBand(sampleNarrowBand(sdf, goal.voxelSize, Beyond::Negated, monitor));
-  if (sdf.enclosed()) {
-    for (Face& face : dense.faces) std::swap(face[1], face[2]);
-  }
+  if (sdf.enclosed()) dense.turnInsideOut();
   monitor.progress("simplifying", 0);
   snapToSurface(sdf, goal.voxelSize, dense.vertices);
   monitor.throwIfStopped();

@@ -51,7 +51,7 @@ TEST_F(BakeSdf, FogIsOneInsideAndNothingOutside) {
 
 TEST_F(BakeSdf, AMeshIsClosedAndFacesOutward) {
   run({"bake", model, "-o", scratch / "out.ply", "--resolution=90"});
-  const Mesh mesh = io::readMesh(scratch / "out.ply");
+  const Mesh mesh = std::get<Mesh>(io::readMeshOrPoints(scratch / "out.ply"));
   EXPECT_NEAR(volumeOf(mesh), 3, 0.02);
   std::map<std::pair<uint32_t, uint32_t>, int> edges;
   for (const Face& face : mesh.faces) {
