@@ -17,13 +17,14 @@ std::vector<Segment> creasesOf(std::span<const Triangle> triangles, float shorte
     Vec3f normal;
     size_t number;  ///< keeps the order of equal ones
   };
-  std::vector<Edge> edges;
-  for (const Triangle& triangle : triangles) {
-    for (const auto& [from, to] :
-         {Segment{triangle.a, triangle.b}, {triangle.b, triangle.c}, {triangle.c, triangle.a}}) {
-      if (length(to - from) > shortest) edges.push_back({std::minmax(from, to), triangle.normal(), edges.size()});
-    }
-  }
+  const auto edgeAt = [&](size_t at) {
+    const Triangle& triangle = triangles[at / 3];
+    const std::array corners{triangle.a, triangle.b, triangle.c};
+    return Edge{std::minmax(corners[at % 3], corners[(at + 1) % 3]), triangle.normal(), at};
+  };
+  std::vector<Edge> edges = parallelFilter<Edge>(parallelMap(3 * triangles.size(), edgeAt), [&](const Edge& edge) {
+    return length(edge.ends.second - edge.ends.first) > shortest;
+  });
   parallelSort(edges,
                [](const Edge& a, const Edge& b) { return std::tie(a.ends, a.number) < std::tie(b.ends, b.number); });
   std::vector<Segment> creases;
@@ -39,9 +40,10 @@ std::vector<Segment> creasesOf(std::span<const Triangle> triangles, float shorte
 std::vector<Vec3f> landmarksOf(std::span<const Triangle> triangles, size_t most) {
   // A closed mesh has two triangles for each vertex.
   const size_t stride = triangles.size() > 2 * most ? 3 * triangles.size() / most : 1;
-  std::vector<Vec3f> points;
-  for (size_t at = 0; at < triangles.size(); at += stride)
-    points.insert(points.end(), {triangles[at].a, triangles[at].b, triangles[at].c});
+  std::vector<Vec3f> points = parallelMap(3 * ((triangles.size() + stride - 1) / stride), [&](size_t at) {
+    const Triangle& triangle = triangles[at / 3 * stride];
+    return std::array{triangle.a, triangle.b, triangle.c}[at % 3];
+  });
   parallelSort(points);
   points.erase(std::unique(points.begin(), points.end()), points.end());
   if (stride > 1) return points;

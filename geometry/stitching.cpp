@@ -55,10 +55,10 @@ class BorderPoints {
 };
 
 Mesh withSharedVertices(std::span<const Triangle> triangles) {
-  std::vector<std::pair<Vec3f, uint32_t>> corners;
-  for (const Triangle& triangle : triangles) {
-    for (const Vec3f& corner : {triangle.a, triangle.b, triangle.c}) corners.emplace_back(corner, corners.size());
-  }
+  auto corners = parallelMap(3 * triangles.size(), [&](size_t at) {
+    const Triangle& triangle = triangles[at / 3];
+    return std::pair(std::array{triangle.a, triangle.b, triangle.c}[at % 3], static_cast<uint32_t>(at));
+  });
   parallelSort(corners);
   Mesh mesh{{}, std::vector<Face>(triangles.size())};
   for (const auto& [place, corner] : corners) {

@@ -61,16 +61,14 @@ void coarsenStep(SplineLevel& level) {
 
 void SplineDescent::setSamples(std::span<const WeightedResidual> samples) {
   const size_t count = samples.size();
-  std::vector<std::pair<uint64_t, uint32_t>> order(count);
-  parallelRuns(count, kResidualsPerTask, [&](size_t begin, size_t end) {
-    for (size_t at = begin; at < end; ++at)
-      order[at] = {sampleKey(toSplineSpace(samples[at].point)), static_cast<uint32_t>(at)};
+  auto order = parallelMap(count, [&](size_t at) {
+    return std::pair(sampleKey(toSplineSpace(samples[at].point)), static_cast<uint32_t>(at));
   });
   parallelSort(order);
   SplineSamples sorted;
   for (std::vector<float>* plane : {&sorted.x, &sorted.y, &sorted.z, &sorted.weights, &sorted.residuals})
-    plane->resize(count);
-  sampleKeys_.resize(count);
+    parallelResize(*plane, count);
+  parallelResize(sampleKeys_, count);
   parallelRuns(count, kResidualsPerTask, [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at) {
       const WeightedResidual& sample = samples[order[at].second];
@@ -121,11 +119,11 @@ void SplineDescent::offer(int level, std::vector<uint64_t> newKeys) {
   parallelSort(terms, [](const auto& a, const auto& b) { return a.first < b.first; });
   tier.keys = std::move(newKeys);
   tier.columns = columnsFor(tier.keys, level, sampleKeys_);
-  tier.states.assign(tier.keys.size(), {});
+  parallelResize(tier.states, tier.keys.size());
   parallelRuns(tier.keys.size(), kTermsPerTask, [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at) {
       const auto found = std::ranges::lower_bound(terms, tier.keys[at], {}, kKeyOf);
-      if (found != terms.end() && found->first == tier.keys[at]) tier.states[at] = found->second;
+      tier.states[at] = found != terms.end() && found->first == tier.keys[at] ? found->second : TermState{};
     }
   });
 }

@@ -80,6 +80,15 @@ void parallelShares(std::span<const size_t> counts, const std::function<void(siz
   parallelFor(std::min(threads, std::reduce(counts.begin(), counts.end())), std::cref(work));
 }
 
+void touchPages(void* memory, size_t bytes) {
+  constexpr size_t kPage = 4096;
+  constexpr size_t kBytesPerTask = 32 * kPage;  ///< Enough to be worth handing to a thread.
+  if (bytes <= 2 * kBytesPerTask) return;
+  parallelRuns(bytes, kBytesPerTask, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; at += kPage) static_cast<volatile char*>(memory)[at] = 0;
+  });
+}
+
 void parallelOnce(std::once_flag& done, const std::function<void()>& work) {
   std::call_once(done, [&] { tbb::this_task_arena::isolate(work); });
 }

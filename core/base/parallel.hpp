@@ -19,6 +19,32 @@ void parallelRuns(size_t count, size_t grain, const Body& body) {
   parallelFor((count + grain - 1) / grain, std::cref(run));
 }
 
+/// Calls each, on any thread and in any order.
+template <typename... Tasks>
+void parallelCalls(const Tasks&... tasks) {
+  const std::function<void()> all[] = {std::cref(tasks)...};
+  parallelFor(std::size(all), [&](size_t task) { all[task](); });
+}
+
+/// Writes to each page of memory that is about to be filled. The system maps a page when it is first written, which
+/// takes far longer than to fill it, and many threads can have that done at once.
+void touchPages(void* memory, size_t bytes);
+
+/// As the vector's own `resize`, for one that may be large.
+template <typename Vector>
+void parallelResize(Vector& items, size_t count) {
+  if (count > items.capacity()) {
+    Vector larger;
+    larger.reserve(std::max(count, 2 * items.size()));
+    touchPages(larger.data(), count * sizeof(*items.data()));
+    larger.assign(items.begin(), items.end());
+    items.swap(larger);
+  } else if (count > items.size()) {
+    touchPages(items.data() + items.size(), (count - items.size()) * sizeof(*items.data()));
+  }
+  items.resize(count);
+}
+
 constexpr size_t kMaxShares = 64;
 
 /// Calls `body(share, task)` for each task below `counts[share]`, last share first. A share goes to the same thread in

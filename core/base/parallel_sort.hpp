@@ -16,10 +16,23 @@ template <typename T>
 std::vector<T> joined(const std::vector<std::vector<T>>& parts) {
   std::vector<size_t> starts{0};
   for (const std::vector<T>& part : parts) starts.push_back(starts.back() + part.size());
-  std::vector<T> all(starts.back());
+  std::vector<T> all;
+  parallelResize(all, starts.back());
   parallelFor(parts.size(),
               [&](size_t part) { std::copy(parts[part].begin(), parts[part].end(), all.data() + starts[part]); });
   return all;
+}
+
+/// `itemAt(index)` for each index below `count`.
+template <typename ItemAt>
+auto parallelMap(size_t count, const ItemAt& itemAt) {
+  constexpr size_t kItemsPerTask = 8192;
+  std::vector<decltype(itemAt(0))> items;
+  parallelResize(items, count);
+  parallelRuns(count, kItemsPerTask, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) items[at] = itemAt(at);
+  });
+  return items;
 }
 
 /// The items that pass a test, in their order.
@@ -55,7 +68,7 @@ auto parallelBins(size_t count, size_t bins, ItemAt itemAt, BinOf binOf) {
     for (size_t at = begin; at < end; ++at) ++counts[chosen[at] = static_cast<uint8_t>(binOf(itemAt(at)))];
   });
   Binned<decltype(itemAt(0))> binned;
-  binned.items.resize(count);
+  parallelResize(binned.items, count);
   size_t total = 0;
   for (size_t bin = 0; bin < bins; ++bin) {
     binned.starts.push_back(total);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/base/error.hpp"
+#include "core/base/parallel.hpp"
 #include "core/field/optimiser.hpp"
 
 namespace skewfield {
@@ -72,7 +73,7 @@ void Field::layOut(int inputs) {
     groups_.push_back({aligned(end), level.parameterCount()});
     end = aligned(end) + level.parameterCount() + size_t{kSpareSlots} * level.features;
   }
-  parameters_.resize(aligned(end));
+  parallelResize(parameters_, aligned(end));
 }
 
 int Field::firstFeature(size_t level) const {

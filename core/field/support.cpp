@@ -24,8 +24,6 @@ struct CellTally {
   float weight, squaredError;
 };
 
-constexpr size_t kTalliesPerTask = 16384;
-
 /// Sums by vertex.
 class Tallies {
  public:
@@ -138,15 +136,11 @@ Level withMoreVertices(Level level, std::vector<Vertex> vertices) {
 std::vector<Vertex> verticesByError(Lattice lattice, float scale, PointSpan points, std::span<const float> errors) {
   std::vector<CellTally> tallies = tallyErrors(lattice, scale, points, errors);
   // The product favours vertices that many points agree on over those that one wild point touches.
-  std::vector<uint64_t> order(tallies.size());
-  for (size_t at = 0; at < order.size(); ++at)
-    order[at] = uint64_t{std::bit_cast<uint32_t>(std::abs(tallies[at].squaredError * tallies[at].weight))} << 32 | at;
-  parallelSort(order, std::greater<>());
-  std::vector<Vertex> vertices(tallies.size());
-  parallelRuns(order.size(), kTalliesPerTask, [&](size_t begin, size_t end) {
-    for (size_t at = begin; at < end; ++at) vertices[at] = tallies[static_cast<uint32_t>(order[at])].vertex;
+  std::vector<uint64_t> order = parallelMap(tallies.size(), [&](size_t at) {
+    return uint64_t{std::bit_cast<uint32_t>(std::abs(tallies[at].squaredError * tallies[at].weight))} << 32 | at;
   });
-  return vertices;
+  parallelSort(order, std::greater<>());
+  return parallelMap(order.size(), [&](size_t at) { return tallies[static_cast<uint32_t>(order[at])].vertex; });
 }
 
 }  // namespace skewfield

@@ -15,12 +15,9 @@ constexpr size_t kRunsPerTask = 8192;
 /// For each vertex, its place on the line that joins all the runs, above its index. They are sorted, with no place
 /// twice.
 std::vector<uint64_t> placesOf(const std::vector<Vertex>& vertices) {
-  std::vector<uint64_t> places(vertices.size());
-  parallelRuns(places.size(), kRunsPerTask, [&](size_t begin, size_t end) {
-    for (size_t at = begin; at < end; ++at) {
-      const uint32_t key = keyOf(vertices[at]);
-      places[at] = uint64_t{runKeyOf(key) | key % kRunLength} << 32 | at;
-    }
+  std::vector<uint64_t> places = parallelMap(vertices.size(), [&](size_t at) {
+    const uint32_t key = keyOf(vertices[at]);
+    return uint64_t{runKeyOf(key) | key % kRunLength} << 32 | at;
   });
   parallelSort(places);
   const auto samePlace = [](uint64_t a, uint64_t b) { return a >> 32 == b >> 32; };
@@ -64,7 +61,7 @@ SparseIndex::SparseIndex(const std::vector<Vertex>& vertices) {
     SparseRun& run = runs[each.run];
     run.slots |= std::exchange(slots, slots + std::popcount(run.slots)) << kRunLength;
   }
-  vertices_.resize(slots);
+  parallelResize(vertices_, slots);
   parallelRuns(found.size(), kRunsPerTask, [&](size_t begin, size_t end) {
     for (const Found& each : std::span(found).subspan(begin, end - begin)) {
       const uint32_t own = runs[each.run].slots;

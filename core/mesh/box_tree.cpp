@@ -4,12 +4,18 @@
 #include <array>
 #include <numeric>
 
+#include "core/base/parallel.hpp"
+
 namespace skewfield {
 namespace {
 
 constexpr int kSplitBins = 16;
 /// Each side of a split gets at least one in this many of the items, which bounds the depth.
 constexpr size_t kMostLopsided = 8;
+/// Enough to be worth handing to a thread.
+constexpr size_t kBoxesPerTask = 2048;
+
+using Run = std::span<uint32_t>;
 
 Box3f united(const Box3f& one, const Box3f& other) {
   return {lowest(one.low, other.low), highest(one.high, other.high)};
@@ -57,33 +63,51 @@ size_t splitItems(std::span<uint32_t> items, std::span<const Box3f> boxes) {
   return count;
 }
 
+/// The runs of a node's children. Those that it lacks are empty.
+std::array<Run, BoxTree::kWidth> childrenOf(Run items, std::span<const Box3f> boxes) {
+  constexpr size_t kWidth = BoxTree::kWidth;
+  std::array<Run, kWidth> runs{items};
+  for (size_t count = 1; count < kWidth; ++count) {
+    // A run that is a node's worth already stays whole, or the lowest nodes would be nearly empty.
+    Run& longest = *std::ranges::max_element(runs, {}, &Run::size);
+    if (longest.size() <= (items.size() > kWidth * kWidth ? kWidth * kWidth / 2 : kWidth)) break;
+    const Run whole = longest;
+    longest = whole.first(splitItems(whole, boxes));
+    runs[count] = whole.subspan(longest.size());
+  }
+  return runs;
+}
+
 }  // namespace
 
 BoxTree::BoxTree(std::span<const Box3f> boxes) : items_(boxes.size()) {
   std::iota(items_.begin(), items_.end(), 0);
-  using Run = std::span<uint32_t>;
-  std::vector<Run> runOfNode{items_};
-  for (size_t index = 0; index < runOfNode.size(); ++index) {
-    std::vector<Run> runs{runOfNode[index]};
-    while (runs.size() < kWidth) {
-      // A run that is a node's worth already stays whole, or the lowest nodes would be nearly empty.
-      Run& longest = *std::ranges::max_element(runs, {}, &Run::size);
-      if (longest.size() <= (runOfNode[index].size() > size_t{kWidth} * kWidth ? kWidth * kWidth / 2 : kWidth)) break;
-      const Run whole = longest;
-      longest = whole.first(splitItems(whole, boxes));
-      runs.push_back(whole.subspan(longest.size()));
-    }
-    runs.resize(kWidth);
-    Node& node = nodes_.emplace_back();
-    for (int lane = 0; lane < kWidth; ++lane) {
-      Box3f box;
-      for (const uint32_t item : runs[lane]) box = united(box, boxes[item]);
-      for (int axis = 0; axis < 3; ++axis) node.low[axis][lane] = box.low[axis], node.high[axis][lane] = box.high[axis];
-      if (runs[lane].size() > kWidth) {
-        node.children[lane] = static_cast<int32_t>(runOfNode.size());
-        runOfNode.push_back(runs[lane]);
-      } else if (!runs[lane].empty()) {
-        node.children[lane] = ~static_cast<int32_t>((runs[lane].data() - items_.data()) / kWidth);
+  // The nodes of one depth share no item, so they are split at the same time.
+  for (std::vector<Run> depth{items_}; !depth.empty();) {
+    const size_t first = nodes_.size();
+    nodes_.resize(first + depth.size());
+    std::vector<std::array<Run, kWidth>> children(depth.size());
+    parallelRuns(depth.size(), kBoxesPerTask / (depth[0].size() + 1) + 1, [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) {
+        children[at] = childrenOf(depth[at], boxes);
+        Node& node = nodes_[first + at];
+        for (int lane = 0; lane < kWidth; ++lane) {
+          Box3f box;
+          for (const uint32_t item : children[at][lane]) box = united(box, boxes[item]);
+          for (int axis = 0; axis < 3; ++axis)
+            node.low[axis][lane] = box.low[axis], node.high[axis][lane] = box.high[axis];
+        }
+      }
+    });
+    depth.clear();
+    for (size_t at = 0; at < children.size() * kWidth; ++at) {
+      const Run run = children[at / kWidth][at % kWidth];
+      int32_t& child = nodes_[first + at / kWidth].children[at % kWidth];
+      if (run.size() > kWidth) {
+        child = static_cast<int32_t>(nodes_.size() + depth.size());
+        depth.push_back(run);
+      } else if (!run.empty()) {
+        child = ~static_cast<int32_t>((run.data() - items_.data()) / kWidth);
       }
     }
   }

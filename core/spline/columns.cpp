@@ -90,7 +90,8 @@ Columns columnsFor(std::vector<uint64_t>& vertexKeys, int level, std::span<const
   order.erase(std::unique(order.begin(), order.end()), order.end());
   vertexKeys.resize(order.size());
 
-  Columns result{.cellsPerUnit = cellsPerUnit(level), .columns = std::vector<Columns::Column>(order.size())};
+  Columns result{.cellsPerUnit = cellsPerUnit(level)};
+  parallelResize(result.columns, order.size());
   for (size_t at = 0; at < order.size(); ++at) {
     if (at > 0 && order[at] >> 6 == order[at - 1] >> 6) continue;
     result.groups.push_back(static_cast<uint32_t>(at));
@@ -125,13 +126,15 @@ Columns columnsFor(std::vector<uint64_t>& vertexKeys, int level, std::span<const
       }
     }
   });
-  for (uint32_t task = 0, before = 0; task < found.size(); before += found[task++].size()) {
+  std::vector<uint32_t> before{0};
+  for (const std::vector<SampleRange>& ranges : found) before.push_back(before.back() + ranges.size());
+  parallelFor(found.size(), [&](size_t task) {
     const size_t end = result.groups[std::min(groups, (task + 1) * kGroupsPerTask)];
     for (size_t at = result.groups[task * kGroupsPerTask]; at < end; ++at) {
-      result.columns[at].firstRange += before;
-      result.columns[at].endRange += before;
+      result.columns[at].firstRange += before[task];
+      result.columns[at].endRange += before[task];
     }
-  }
+  });
   result.ranges = joined(found);
   return result;
 }

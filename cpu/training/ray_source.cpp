@@ -62,8 +62,10 @@ void CpuRaySource::finish(Drawn& drawn, const RayDraw& draw, const RayResult& re
   if (result.hit[0] >= 0) drawn.place = placeOf(result.hit);
 }
 
-void CpuRaySource::remember() {
+void CpuRaySource::remember(size_t part, size_t parts) {
+  const size_t each = errors_.size() / parts + 1;
   for (const Drawn& drawn : sorted_) {
+    if (drawn.pixel.patch - part * each >= each) continue;
     errors_[drawn.pixel.patch] = drawn.patchError;
     places_[drawn.pixel.patch] = drawn.place;
   }
@@ -71,8 +73,8 @@ void CpuRaySource::remember() {
 
 size_t CpuRaySource::claimHits(size_t count) {
   hitCount_ += count;
-  hits_.positions.resize(std::min<size_t>(hitCount_, Hits::kMost));
-  hits_.errors.resize(hits_.positions.size());
+  parallelResize(hits_.positions, std::min<size_t>(hitCount_, Hits::kMost));
+  parallelResize(hits_.errors, hits_.positions.size());
   return hitCount_ - count;
 }
 

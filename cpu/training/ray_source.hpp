@@ -24,8 +24,8 @@ class CpuRaySource final : public RaySource {
   std::span<Drawn> draw(const RayDraw& draw);
   /// Notes in a drawn ray what came of it. Safe from many threads.
   static void finish(Drawn& drawn, const RayDraw& draw, const RayResult& result, float error);
-  /// Takes in what was noted in the rays last drawn.
-  void remember();
+  /// Takes in what was noted in the rays last drawn, for one of so many runs of the patches.
+  void remember(size_t part, size_t parts);
   /// Makes room for so many hits, and returns the number of the first.
   size_t claimHits(size_t count);
   /// Safe from many threads.

@@ -15,6 +15,8 @@ namespace {
 constexpr size_t kBundlesPerThread = 4;
 /// Fewer rays to a bundle would not fill the network's tiles.
 constexpr size_t kFewestRays = 64;
+/// To take in the rays' errors is about as much work as this many threads each have in storing the harvests.
+constexpr size_t kThreadsPerRemembering = 4;
 
 /// Samples that the bundles leave to learn from, each its inputs and then its outputs' derivatives.
 template <int Inputs, int Outputs>
@@ -87,8 +89,11 @@ class CpuRayTrainer final : public PairedRayTrainer<HostTrainer> {
       totals.weight += harvest.totals.weight;
       totals.error += harvest.totals.error;
     }
-    const auto store = [&](size_t task) { task == 0 ? source.remember() : storeHarvest(harvests_[task - 1], source); };
-    parallelFor(bundles + 1, std::cref(store));
+    const size_t parts = threadCount() / kThreadsPerRemembering + 1;
+    const auto store = [&](size_t task) {
+      task < parts ? source.remember(task, parts) : storeHarvest(harvests_[task - parts], source);
+    };
+    parallelFor(parts + bundles, std::cref(store));
     const auto count = static_cast<float>(drawn.size());
     fieldTrainer().forwardBackward(samples_.batch(totals.learned, step.loss.gradientScale / count));
     shaderTrainer().forwardBackward(shaded_.batch(shaded, 1 / count));

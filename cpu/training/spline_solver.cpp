@@ -21,11 +21,12 @@ class CpuSplineSolver final : public SplineSolver {
   explicit CpuSplineSolver(const SolverKernels& kernels) : kernels_(kernels) {}
 
   void setSamples(const SplineSamples& samples) override {
-    for (const auto plane : {&SplineSamples::x, &SplineSamples::y, &SplineSamples::z, &SplineSamples::weights,
-                             &SplineSamples::residuals}) {
-      (samples_.*plane).resize(samples.x.size() + kSamplePadding);
-      std::ranges::copy(samples.*plane, (samples_.*plane).begin());
-    }
+    constexpr std::array kPlanes{&SplineSamples::x, &SplineSamples::y, &SplineSamples::z, &SplineSamples::weights,
+                                 &SplineSamples::residuals};
+    parallelFor(kPlanes.size(), [&](size_t at) {
+      parallelResize(samples_.*kPlanes[at], samples.x.size() + kSamplePadding);
+      std::ranges::copy(samples.*kPlanes[at], (samples_.*kPlanes[at]).begin());
+    });
   }
 
   void sweep(const Columns& columns, const TermRule& rule, std::span<TermState> states) override {

@@ -25,13 +25,10 @@ constexpr size_t kPartsPerThread = 4;
 class CpuTrainer final : public HostTrainer {
  public:
   CpuTrainer(const TrainingKernels& kernels, const Field& field, size_t largestBatch)
-      : kernels_(kernels),
-        field_(field),
-        gradients_(field.parameters().size()),
-        momenta_(gradients_.size()),
-        variances_(gradients_.size()),
-        features_(field.levels().empty() ? 0 : strideFor(largestBatch) * field.encodingWidth()),
-        largest_(tilesFor(largestBatch)) {
+      : kernels_(kernels), field_(field), largest_(tilesFor(largestBatch)) {
+    for (LargeVector<float>* each : {&gradients_, &momenta_, &variances_})
+      parallelResize(*each, field.parameters().size());
+    parallelResize(features_, field.levels().empty() ? 0 : strideFor(largestBatch) * field.encodingWidth());
     size_t laneSums = 0;
     for (const Layer& layer : field.layers()) laneSums += laneSumsPerOutput(layer) * layer.outputs;
     // A perceptron's batches are small, and summing the lanes of more parts would cost as much as the step.

@@ -29,6 +29,8 @@ void mendPosesBy(Job& job, const RadianceModel& model, Shots& shots) {
 
 ViewScores scoreViews(Job& job, const RadianceModel& model, const Shots& shots, double downscale, std::string which,
                       bool stoppable) {
+  // A photo is decoded by one thread, and more of them would only take memory.
+  constexpr size_t kPhotosReadAtOnce = 4;
   const auto renderer = model.renderer(job.backend());
   const auto count = static_cast<double>(shots.size());
   const Monitor quiet{{}, {}, stoppable ? job.monitor().wantsStop : nullptr};
@@ -36,9 +38,13 @@ ViewScores scoreViews(Job& job, const RadianceModel& model, const Shots& shots, 
     return scoreView(renderRadiance(model, *renderer, photo.camera, quiet), photo);
   };
   ViewScores scores{.mean = {std::move(which)}};
+  std::vector<Photo> read;
   for (size_t at = 0; at < shots.size(); ++at) {
     job.monitor().progress("scoring", static_cast<double>(at) / count);
-    const Photo photo = std::move(io::readPhotos({&shots[at], 1}, downscale, quiet)[0]);
+    if (at % kPhotosReadAtOnce == 0)
+      read = io::readPhotos(std::span(shots).subspan(at, std::min(kPhotosReadAtOnce, shots.size() - at)), downscale,
+                            quiet);
+    const Photo photo = std::move(read[at % kPhotosReadAtOnce]);
     const std::optional<Photo> better = ViewProbe(model, *renderer).adjusted(photo);
     const ViewScore score = scoreOf(photo), adjusted = better ? scoreOf(*better) : score;
     using View = ViewScores::View;

@@ -46,7 +46,7 @@ void ContactSamples::appendTo(std::vector<WeightedResidual>& samples, const Eval
   const auto count = static_cast<size_t>(kMostContacts * std::sqrt(strength_) / slack);
   const auto price = static_cast<float>(kContactPrice * strength_ * shape_.area() / static_cast<double>(count));
   const size_t first = samples.size();
-  samples.resize(first + count);
+  parallelResize(samples, first + count);
   parallelRuns(count, kContactsPerRun, [&](size_t begin, size_t end) {
     Random random(seed_, draws_ << 32 | begin);
     std::vector<ContactProbe> probes;

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/base/parallel_sort.hpp"
 #include "core/base/vec3.hpp"
 #include "core/field/backend.hpp"
 
@@ -9,8 +10,9 @@ namespace skewfield {
 
 /// A field's values at some points, and its gradients if they are asked for.
 struct PointValues {
-  PointValues(const Evaluator& field, std::span<const Vec3f> points, bool withGradients)
-      : values(points.size()), gradients(withGradients ? points.size() : 0) {
+  PointValues(const Evaluator& field, std::span<const Vec3f> points, bool withGradients) {
+    parallelResize(values, points.size());
+    parallelResize(gradients, withGradients ? points.size() : 0);
     field.evaluate(flat(points), values, flatOutput(gradients));
   }
 
@@ -20,10 +22,7 @@ struct PointValues {
 
 template <typename Range>
 std::vector<Vec3f> positionsOf(const Range& items) {
-  std::vector<Vec3f> positions;
-  positions.reserve(items.size());
-  for (const auto& item : items) positions.push_back(item.position);
-  return positions;
+  return parallelMap(items.size(), [&](size_t at) { return items[at].position; });
 }
 
 }  // namespace skewfield

@@ -71,7 +71,7 @@ size_t SpaceSamples::fullCount() const {
 void SpaceSamples::growTo(size_t count) {
   if (count <= spread_) return;
   const size_t first = probes_.size(), more = count - std::exchange(spread_, count);
-  probes_.resize(first + more);
+  parallelResize(probes_, first + more);
   const Box3f domain = shape_.frame().domain().padded(kSplinePadding);
   const Box3f bounds = shape_.frame().domain();
   parallelRuns(more, kProbesPerRun, [&](size_t begin, size_t end) {
@@ -93,7 +93,7 @@ void SpaceSamples::growTo(size_t count) {
 void SpaceSamples::addNeighbours(std::span<const size_t> parents) {
   const size_t first = probes_.size();
   const Box3f domain = shape_.frame().domain().padded(kSplinePadding);
-  probes_.resize(first + parents.size());
+  parallelResize(probes_, first + parents.size());
   parallelRuns(parents.size(), kProbesPerRun, [&](size_t begin, size_t end) {
     Random random(~seed_, first + begin);
     for (size_t at = begin; at < end; ++at) {
@@ -146,7 +146,7 @@ void SpaceSamples::appendTo(std::vector<WeightedResidual>& samples, const Evalua
 
   const float price = kPricePerArea * full / static_cast<float>(kProbesPerArea) / static_cast<float>(spread_);
   const size_t first = samples.size();
-  samples.resize(first + probes_.size());
+  parallelResize(samples, first + probes_.size());
   const std::span<const float> found = values;
   parallelRuns(probes_.size(), 8 * kProbesPerRun, [&](size_t begin, size_t end) {
     for (size_t at = begin; at < end; ++at) {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/base/parallel.hpp"
+#include "core/base/parallel_sort.hpp"
 #include "kinds/sdf/fit/point_values.hpp"
 
 namespace skewfield {
@@ -135,35 +135,40 @@ void SurfaceSamples::drawMissing(const Evaluator& field) {
 
 void SurfaceSamples::split(double stiffness, size_t least) {
   const size_t count = strata_.size();
-  std::vector<float> losses(count), wanted(count);
-  for (size_t at = 0; at < count; ++at) {
+  const std::vector<float> losses = parallelMap(count, [&](size_t at) {
+    float loss = 0;
     for (const WeightedResidual& sample : {strata_[at].surface, strata_[at].core})
-      losses[at] += sample.weight * sample.residual * sample.residual / 2;
-  }
-  double extra = 0;
-  for (size_t at = 0; at < count; ++at) {
+      loss += sample.weight * sample.residual * sample.residual / 2;
+    return loss;
+  });
+  const std::vector<float> wanted = parallelMap(count, [&](size_t at) {
     const size_t first = at - std::min(at, kLossNeighbours), end = std::min(count, at + kLossNeighbours + 1);
     const double loss = std::accumulate(losses.begin() + static_cast<ptrdiff_t>(first),
                                         losses.begin() + static_cast<ptrdiff_t>(end), 0.0) /
                         static_cast<double>(end - first);
     const double density = std::max(stiffness * loss / kMostBitsPerStratum, static_cast<double>(least));
-    wanted[at] = static_cast<float>(std::clamp(density * strata_[at].width, 1.0, kMostPieces) - 1);
-    extra += wanted[at];
-  }
+    return static_cast<float>(std::clamp(density * strata_[at].width, 1.0, kMostPieces) - 1);
+  });
+  const double extra = std::accumulate(wanted.begin(), wanted.end(), 0.0);
   const double room = static_cast<double>(kMaxStrata - std::min(count, kMaxStrata)),
                share = std::min(1.0, room / (extra + 1));
-  std::vector<Stratum> pieces;
-  pieces.reserve(count + static_cast<size_t>(extra * share) + 1);
+  std::vector<uint32_t> firstPieces(count + 1);
   double owed = 0;
   for (size_t at = 0; at < count; ++at) {
     // What one stratum cannot use passes to the next, its neighbour.
     owed += wanted[at] * share;
-    const int parts = 1 + static_cast<int>(owed);
-    owed -= parts - 1;
-    const double width = strata_[at].width / parts;
-    if (parts == 1) pieces.push_back(strata_[at]);
-    for (int part = 0; parts > 1 && part < parts; ++part) pieces.push_back({strata_[at].start + part * width, width});
+    firstPieces[at + 1] = static_cast<uint32_t>(at + 1) + static_cast<uint32_t>(owed);
   }
+  std::vector<Stratum> pieces;
+  parallelResize(pieces, firstPieces.back());
+  parallelRuns(count, kStrataPerTask, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) {
+      const uint32_t parts = firstPieces[at + 1] - firstPieces[at];
+      const double width = strata_[at].width / parts;
+      for (uint32_t part = 0; part < parts; ++part)
+        pieces[firstPieces[at] + part] = parts == 1 ? strata_[at] : Stratum{strata_[at].start + part * width, width};
+    }
+  });
   strata_ = std::move(pieces);
 }
 
@@ -177,14 +182,17 @@ std::vector<WeightedResidual> SurfaceSamples::draw(const Evaluator& field, float
     split(stiffness, least);
     drawMissing(field);
   }
-  std::vector<WeightedResidual> samples;
-  samples.reserve(strata_.size());
-  for (const Stratum& stratum : strata_) {
-    for (const auto& [point, residual, weight] : {stratum.surface, stratum.core}) {
-      if (weight > 0) samples.push_back({point, residual, static_cast<float>(weight * stratum.width * stiffness)});
+  std::vector<std::vector<WeightedResidual>> samples(strata_.size() / kStrataPerTask + 1);
+  parallelRuns(strata_.size(), kStrataPerTask, [&](size_t begin, size_t end) {
+    for (const Stratum& stratum : std::span(strata_).subspan(begin, end - begin)) {
+      for (const auto& [point, residual, weight] : {stratum.surface, stratum.core}) {
+        if (weight > 0)
+          samples[begin / kStrataPerTask].push_back(
+              {point, residual, static_cast<float>(weight * stratum.width * stiffness)});
+      }
     }
-  }
-  return samples;
+  });
+  return joined(samples);
 }
 
 }  // namespace skewfield

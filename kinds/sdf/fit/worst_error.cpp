@@ -150,7 +150,8 @@ void measureFromZeroSet(const Shape& shape, const Evaluator& field, std::span<co
 
 WorstErrorMeter::WorstErrorMeter(const Shape& shape, size_t points, uint64_t seed)
     : shape_(shape), marks_(shape.landmarks(kLandmarksPerPoint * points)), nearby_(points / kMarksPerNearbyPoint) {
-  std::vector<SurfacePoint> picked(points);
+  std::vector<SurfacePoint> picked;
+  parallelResize(picked, points);
   parallelRuns(points, kMarksPerTask, [&](size_t begin, size_t end) {
     Random random(seed, begin);
     for (size_t at = begin; at < end; ++at) {

@@ -1,5 +1,6 @@
 #include "kinds/sdf/jobs/shape_score.hpp"
 
+#include "core/base/parallel.hpp"
 #include "jobs/report.hpp"
 #include "kinds/sdf/fit/contact_error.hpp"
 #include "kinds/sdf/fit/surface_error.hpp"
@@ -49,21 +50,32 @@ ShapeScore scoreShape(const SdfModel& model, const Shape& shape, double goal, co
   const UnitFrame& frame = shape.frame();
   const ModelInFrame field(model, backend, frame);
   const size_t fewer = model.faces() != nullptr ? kFewerForFaces : 1, points = kSurfacePoints / fewer;
-  const ContactError contact = ContactErrorMeter(shape, kContactPoints / fewer, kReportSeed).measure(field);
-  const SurfaceError error =
-      SurfaceErrorMeter(shape, points, kReportSeed).measure(distancesOf(field), model.faces() != nullptr);
-  std::vector<Vec3f> peaks;
-  if (const auto* splines = std::get_if<SplineField>(&model.field)) peaks = peaksOf(*splines);
-  if (const auto* linear = std::get_if<Field>(&model.field)) peaks = peaksOf(*linear);
-  for (Vec3f& peak : peaks) peak = field.fromModel(peak);
-  const Deviation worst =
-      WorstErrorMeter(shape, points, kReportSeed).measure(field, peaks, std::numeric_limits<float>::max()).front();
+  ContactError contact;
+  SurfaceError error;
+  Deviation worst;
+  double wrongSigns = 0;
+  // Each has parts that take one thread, so they go side by side.
+  parallelCalls(
+      [&] {
+        std::vector<Vec3f> peaks;
+        if (const auto* splines = std::get_if<SplineField>(&model.field)) peaks = peaksOf(*splines);
+        if (const auto* linear = std::get_if<Field>(&model.field)) peaks = peaksOf(*linear);
+        for (Vec3f& peak : peaks) peak = field.fromModel(peak);
+        worst = WorstErrorMeter(shape, points, kReportSeed)
+                    .measure(field, peaks, std::numeric_limits<float>::max())
+                    .front();
+      },
+      [&] {
+        error = SurfaceErrorMeter(shape, points, kReportSeed).measure(distancesOf(field), model.faces() != nullptr);
+      },
+      [&] { contact = ContactErrorMeter(shape, kContactPoints / fewer, kReportSeed).measure(field); },
+      [&] { wrongSigns = wrongSignShare(shape, distancesOf(field), kSpacePoints / fewer); });
   const auto excuse = static_cast<float>(std::min(goal > 0 ? goal : error.mean, kLargestExcuse));
   return {.mean = error.mean,
           .p99 = error.p99,
           .slope = error.slope,
           .normalDegrees = error.normalDegrees,
-          .wrongSignShare = wrongSignShare(shape, distancesOf(field), kSpacePoints / fewer),
+          .wrongSignShare = wrongSigns,
           .diagonal = length(frame.bounds().size()),
           .worst = worst.error * frame.scale(),
           .worstAt = frame.toWorld(worst.position.as<double>()),
