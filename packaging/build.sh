@@ -10,7 +10,7 @@ export SKEWFIELD_PREFIX=$work/prefix SKEWFIELD_TOOLCHAIN=$PWD/build/package/linu
 install_toolchain() {
   local packages=(gxx_impl_linux-64=12.4.0 sysroot_linux-64=2.28 cuda-nvcc-impl=12.8.93) stamp=$SKEWFIELD_TOOLCHAIN.packages
   [[ $(cat "$stamp" 2> /dev/null) == "${packages[*]}" ]] && return
-  command -v micromamba > /dev/null || { echo "This needs micromamba: https://mamba.readthedocs.io" >&2; exit 1; }
+  scripts/require_micromamba.sh
   micromamba create --yes --quiet --prefix "$SKEWFIELD_TOOLCHAIN" --override-channels --channel conda-forge "${packages[@]}"
   echo "${packages[*]}" > "$stamp"
 }

@@ -6,6 +6,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 (($#)) || set -- linux windows blender aarch64
 
+[[ " $* " != *" windows "* ]] || scripts/require_micromamba.sh
 scripts/install.sh package proof test hosts
 for proof in "$@"; do
   case $proof in

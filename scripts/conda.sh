@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 [[ ${1:-test} =~ ^(test|compile)$ ]] || { echo "usage: $0 [test|compile]" >&2; exit 2; }
-command -v micromamba > /dev/null || { echo "This needs micromamba: https://mamba.readthedocs.io" >&2; exit 1; }
+scripts/require_micromamba.sh
 
 prefix=$PWD/build/conda/env folder=build/conda/build
 packages=('openvdb=13' 'embree=4' 'fmt>=11' c-compiler cxx-compiler cmake ninja pkg-config assimp blosc cli11 draco eigen

@@ -3,7 +3,7 @@
 # and works in build/bpy-newest.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-command -v micromamba > /dev/null || { echo "This needs micromamba: https://mamba.readthedocs.io" >&2; exit 1; }
+scripts/require_micromamba.sh
 
 prefix=$PWD/build/bpy-newest
 [[ -d $prefix ]] || micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge python=3.13 pip

@@ -3,7 +3,7 @@
 # works in build/usd. Its arguments are pytest's.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-command -v micromamba > /dev/null || { echo "This needs micromamba: https://mamba.readthedocs.io" >&2; exit 1; }
+scripts/require_micromamba.sh
 
 here=$PWD/build/usd
 # Debian's Mesa garbles Storm's pictures.

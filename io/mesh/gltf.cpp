@@ -116,7 +116,8 @@ class SceneReader {
   Primitive readPrimitive(const json& source) {
     const json& draco = member(member(source, "extensions"), "KHR_draco_mesh_compression");
     if (!draco.is_null()) return readDraco(draco, source["attributes"]);
-    Primitive primitive{data_.numbers(source["attributes"]["POSITION"], 3), {}, source.value("mode", int{kTriangles})};
+    Primitive primitive{
+        data_.numbers(source["attributes"]["POSITION"], 3), {}, static_cast<int>(sizeAt(source, "mode", kTriangles))};
     primitive.attribute = [this, &source](const std::string& name, size_t width) {
       return data_.numbers(source["attributes"].at(name), width);
     };
@@ -142,8 +143,9 @@ class SceneReader {
     if (!decoded.ok()) throw Error("its Draco compression cannot be read: {}", decoded.status().error_msg());
     const std::shared_ptr<const draco::Mesh> mesh = std::move(decoded).value();
     Primitive primitive{.attribute = [this, mesh, &extension, &attributes](const std::string& name, size_t width) {
-      const json& id = member(extension.at("attributes"), name.c_str());
-      return id.is_null() ? data_.numbers(attributes.at(name), width) : dracoNumbers(*mesh, id.get<uint32_t>(), width);
+      const json& ids = extension.at("attributes");
+      return ids.contains(name) ? dracoNumbers(*mesh, sizeAt(ids, name.c_str()), width)
+                                : data_.numbers(attributes.at(name), width);
     }};
     primitive.positions = primitive.attribute("POSITION", 3);
     if (primitive.positions.size() != size_t{3} * mesh->num_points()) throw Error("its Draco data has no positions");
@@ -173,7 +175,7 @@ class SceneReader {
                                           : std::vector<double>();
     std::vector<Transform> joints;
     for (const json& joint : description.at("joints")) {
-      const auto found = placed_.find(joint.get<size_t>());
+      const auto found = joint.is_number_unsigned() ? placed_.find(joint.get<size_t>()) : placed_.end();
       if (found == placed_.end()) return false;
       const size_t first = 16 * joints.size();
       joints.push_back(first + 16 <= binds.size() ? found->second * Transform(Eigen::Matrix4d(&binds[first]))

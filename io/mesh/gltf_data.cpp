@@ -20,13 +20,6 @@ constexpr size_t kMaxNumbers = kMaxMeshVertices;
 constexpr size_t kBestCompression = 1024;
 constexpr int kDeepestJson = 64;
 
-size_t sizeAt(const json& object, const char* key, size_t fallback = 0) {
-  if (!object.contains(key)) return fallback;
-  const double value = object[key].get<double>();
-  if (!(value >= 0 && value < 0x1p32)) throw Error("its {} is {}, which is out of range", key, value);
-  return static_cast<size_t>(value);
-}
-
 template <typename T>
 std::vector<double> readAs(std::string_view bytes, size_t stride, bool normalised, size_t count, size_t width) {
   if (stride == 0) stride = width * sizeof(T);
@@ -41,6 +34,13 @@ std::vector<double> readAs(std::string_view bytes, size_t stride, bool normalise
 }
 
 }  // namespace
+
+size_t sizeAt(const json& object, const char* key, size_t fallback) {
+  if (!object.contains(key)) return fallback;
+  const double value = object[key].get<double>();
+  if (!(value >= 0 && value < 0x1p32)) throw Error("its {} is {}, which is out of range", key, value);
+  return static_cast<size_t>(value);
+}
 
 GltfData::GltfData(std::string_view bytes, SiblingReader readSibling) : readSibling_(std::move(readSibling)) {
   if (bytes.starts_with("glTF")) {

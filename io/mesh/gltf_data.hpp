@@ -9,6 +9,9 @@
 
 namespace skewfield::io {
 
+/// A member that is a count or a number of something, which fits 32 bits.
+size_t sizeAt(const nlohmann::json& object, const char* key, size_t fallback = 0);
+
 /// A glTF's JSON and the numbers behind its accessors: embedded, external, quantised, sparse or meshopt-compressed.
 class GltfData {
  public:

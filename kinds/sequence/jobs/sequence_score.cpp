@@ -11,11 +11,16 @@ std::optional<double> numberIn(const Json& json, const char* key) {
   return json.contains(key) && json[key].is_number() ? std::optional(json[key].get<double>()) : std::nullopt;
 }
 
+/// The library would cast any other number to an integer, which is undefined if it is out of range.
+Json whole(const Json& number) {
+  return number.is_number_integer() ? number : throw Error("the file is damaged: a count in its scores is not whole");
+}
+
 GridScore gridScoreIn(const Json& json) {
   const auto number = [&](const char* key) { return numberIn(json, key); };
   return {{json.at("name"), json.at("label"), json.at("type"), json.at("class"), json.at("half"), json.at("voxel_size"),
-           json.at("active_voxels")},
-          json.at("bytes"),
+           whole(json.at("active_voxels"))},
+          whole(json.at("bytes")),
           json.at("storage"),
           number("psnr").value_or(HUGE_VAL),
           number("rmse").value_or(HUGE_VAL),
@@ -39,7 +44,7 @@ std::vector<Miss> missesIn(const Json& scores) {
   for (const Json& entry : scores.value("misses", Json::array())) {
     misses.push_back({entry.at("limit"), entry.at("message"), numberIn(entry, "target"), numberIn(entry, "reached")});
     if (entry.contains("grid")) misses.back().grid = entry["grid"].get<std::string>();
-    if (entry.contains("frame")) misses.back().frame = entry["frame"].get<int>();
+    if (entry.contains("frame")) misses.back().frame = whole(entry["frame"]).get<int>();
   }
   return misses;
 }
@@ -77,16 +82,17 @@ ChunkScores decodeChunkScores(std::string_view bytes) try {
     return depth < kDeepestScores ? true : throw Error("the file is damaged: its scores are nested too deeply");
   });
   const Json& chunk = json.at("chunk");
-  ChunkScores scores{{chunk.at("first"), chunk.at("last"), chunk.at("bytes"), chunk.at("form") == "4d"},
-                     {},
-                     json.at("steps"),
-                     missesIn(json),
-                     json.value("source_bytes", uint64_t{0}),
-                     json.value("max_bytes", uint64_t{0})};
+  ChunkScores scores{
+      {whole(chunk.at("first")), whole(chunk.at("last")), whole(chunk.at("bytes")), chunk.at("form") == "4d"},
+      {},
+      whole(json.at("steps")),
+      missesIn(json),
+      whole(json.value("source_bytes", Json(0))),
+      whole(json.value("max_bytes", Json(0)))};
   for (const Json& grid : json.value("carried", Json::array()))
     scores.carried.push_back({grid.at("name"), grid.at("contents")});
   for (const Json& frame : json.at("per_frame")) {
-    scores.frames.push_back({frame.at("frame")});
+    scores.frames.push_back({whole(frame.at("frame"))});
     for (const Json& grid : frame.at("grids")) scores.frames.back().grids.push_back(gridScoreIn(grid));
   }
   return scores;
