@@ -42,6 +42,7 @@ Source ModelFile::sourceOf(Job& job, const Request& request) const {
 
 Options ModelFile::withPicking(Options options) const {
   if (!provenance) return options;
+  addRecordedPicking(options, *provenance, kind.optionsFor(Command::Fit));
   for (const Kind* source : allKinds()) addRecordedPicking(options, *provenance, source->solids.options);
   return options;
 }

@@ -54,7 +54,7 @@ def test_a_cropped_capture_is_a_solid(yard):
     assert report("fit", yard[0], "-o", "solid.skf", *flags)["kind"] == "sdf"
     found = queried("solid.skf", [(0, 0, 0.9), (0, 0, 1.8), (-1.2, 0, 0.7), (0, 0, -0.4)])
     np.testing.assert_allclose(found, (-0.5, 0.4, 0.5, 0.5), atol=0.06)
-    assert report("eval", "solid.skf", yard[0])["mean_error"] < 1e-3
+    assert report("eval", "solid.skf", yard[0])["mean"] < 1e-3
 
 
 def test_the_score_is_of_photos_that_it_had_not_seen(yard):

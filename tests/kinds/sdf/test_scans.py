@@ -107,7 +107,7 @@ def test_a_crop_picks_one_of_two_things():
     points = ring()[0]
     notes_of(write_ply(np.vstack([points, np.add(points, (0, 0, 1))])), "--crop", "-2,-2,-1,2,2,0.5")
     expect_ring(0.01)
-    assert report("eval", "a.skf", "scan.ply")["mean_error"] < 1e-3
+    assert report("eval", "a.skf", "scan.ply")["mean"] < 1e-3
 
 
 @pytest.mark.quick
