@@ -32,6 +32,8 @@ esac
 cmake -S . -B "$folder" -G Ninja -DCMAKE_CXX_FLAGS="$flags" -DCMAKE_CXX_FLAGS_RELEASE="-O1 -g1" -DSKEWFIELD_CUDA=OFF \
   -DSKEWFIELD_BUILD_BENCH=OFF -DSKEWFIELD_TEST_SECONDS=0 > /dev/null
 cmake --build "$folder" --parallel "$(nproc)" --target skewfield skewfield-{backend,unit,job,nanovdb,public}-tests
+# Python cannot load a sanitized library, so every command goes to the program.
+export SKEWFIELD_TEST_SANITIZED=1
 # The emulator is always under AddressSanitizer, and the others load our code into programs that are not ours.
 export PYTEST_ADDOPTS="--ignore=tests/python --ignore=tests/packages --ignore=tests/plugin/blender \
   --ignore=tests/plugin/slurm --ignore=tests/test_tutorial.py ${PYTEST_ADDOPTS:-}"

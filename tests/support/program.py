@@ -35,7 +35,7 @@ def run_program(*arguments, code=0, **options):
 
 def run(*arguments, code=0, **options):
     """A command that should succeed goes through the library, if that is built, since it is quicker."""
-    if code != 0 or options or not LIBRARY.exists():
+    if code != 0 or options or not LIBRARY.exists() or "SKEWFIELD_TEST_SANITIZED" in os.environ:
         return run_program(*arguments, code=code, **options)
     return with_status(run_in_process(LIBRARY, command_of(*arguments)), code)
 
