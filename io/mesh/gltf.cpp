@@ -175,7 +175,8 @@ class SceneReader {
                                           : std::vector<double>();
     std::vector<Transform> joints;
     for (const json& joint : description.at("joints")) {
-      const auto found = joint.is_number_unsigned() ? placed_.find(joint.get<size_t>()) : placed_.end();
+      const auto node = joint.get<double>();
+      const auto found = node >= 0 && node < 0x1p32 ? placed_.find(static_cast<size_t>(node)) : placed_.end();
       if (found == placed_.end()) return false;
       const size_t first = 16 * joints.size();
       joints.push_back(first + 16 <= binds.size() ? found->second * Transform(Eigen::Matrix4d(&binds[first]))
