@@ -134,6 +134,30 @@ def test_a_gltf_reads_nothing_outside_its_folder():
     assert tuple(described("asset/a.gltf")[0]) == BLOCK[1]
 
 
+@pytest.mark.parametrize(("joint", "stretch"), [(1, 2), (1.0, 2), (-1, 1), (2**32 + 1, 1), (1e300, 1)])
+def test_a_gltf_skin_poses_its_mesh_unless_its_joint_is_no_node(joint, stretch):
+    write_gltf("a.gltf", {"Box": BLOCK})
+    root = json.loads(Path("a.gltf").read_text())
+    for at, (name, row) in enumerate({"JOINTS_0": (0, 0, 0, 0), "WEIGHTS_0": (1, 0, 0, 0)}.items(), 1):
+        root["buffers"].append({"uri": "data:;base64," + base64.b64encode(bytes(row * 36)).decode()})
+        root["bufferViews"].append({"buffer": at, "byteLength": 4 * 36})
+        root["accessors"].append({"bufferView": at, "componentType": 5121, "type": "VEC4", "count": 36})
+        root["meshes"][0]["primitives"][0]["attributes"][name] = at
+    root["nodes"] = [{"mesh": 0, "skin": 0}, {"scale": [2, 2, 2]}]
+    root |= {"scenes": [{"nodes": [0, 1]}], "skins": [{"joints": [joint]}]}
+    Path("a.gltf").write_text(json.dumps(root))
+    assert described("a.gltf")[0] == pytest.approx(np.multiply(BLOCK[1], stretch))
+
+
+@pytest.mark.parametrize("mode", [-1, 2**32 + 4, 1e300])
+def test_a_gltf_whose_mode_is_out_of_range_is_refused(mode):
+    write_gltf("a.gltf", {"Box": BLOCK})
+    root = json.loads(Path("a.gltf").read_text())
+    root["meshes"][0]["primitives"][0]["mode"] = mode
+    Path("a.gltf").write_text(json.dumps(root))
+    assert "out of range" in run("info", "a.gltf", code=1).stderr
+
+
 def test_a_gltf_with_current_meshopt_compression_is_read():
     """In the seed's vertices, the first three bytes run from 0 to 10, 6 and 4."""
     stream = (TESTS / "fuzz/seeds/level3.meshopt").read_bytes()
