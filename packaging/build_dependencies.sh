@@ -39,6 +39,8 @@ runtime_libraries() {
   plain zstd libzstd/lib 'common/*.c;compress/*.c;decompress/*.c' 'zstd.h;zstd_errors.h' ZSTD_DISABLE_ASM
   build fmt "$sources/fmtlib" -DFMT_{DOC,TEST}=OFF
   build highway "$sources/highway" -DHWY_ENABLE_{CONTRIB,EXAMPLES,TESTS}=OFF
+  # Of its extras we use one header, and the rest are slow to build.
+  install -CDm644 {"$sources/highway","$prefix/include"}/hwy/contrib/math/math-inl.h
   build tbb "$sources/onetbb" -DTBB_{TEST,STRICT,ENABLE_IPO}=OFF -DTBBMALLOC_BUILD=OFF -DTBB_DISABLE_HWLOC_AUTOMATIC_SEARCH=ON
   borrow include/{CLI,eigen3,nlohmann} share/{cmake/CLI11,cmake/nlohmann_json,eigen3}
 }
@@ -81,7 +83,9 @@ mesh_libraries() {
   local mingw=()
   [[ $platform != windows ]] || mingw=(-DCMAKE_PROJECT_INCLUDE="$here/embree_mingw.cmake" -DEMBREE_IGNORE_CMAKE_CXX_FLAGS=OFF
     -DFLAGS_SSE2='-msse2 -U_FORTIFY_SOURCE' -DTBB_DIR="$prefix/lib/cmake/TBB")
-  build embree "$sources/embree" -DEMBREE_STATIC_LIB=ON -DEMBREE_MAX_ISA=SSE2 -DEMBREE_TBB_ROOT="$prefix" "${mingw[@]}" \
+  # It picks among these as it starts. AVX2 needs AVX's eight-wide trees, and AVX-512 makes a fit no quicker.
+  build embree "$sources/embree" -DEMBREE_STATIC_LIB=ON -DEMBREE_MAX_ISA=NONE -DEMBREE_ISA_{SSE2,AVX,AVX2}=ON \
+    -DEMBREE_ISA_{SSE42,AVX512}=OFF -DEMBREE_TBB_ROOT="$prefix" "${mingw[@]}" \
     -DEMBREE_{TUTORIALS,ISPC_SUPPORT,RAY_PACKETS,FILTER_FUNCTION}=OFF \
     -DEMBREE_GEOMETRY_{QUAD,CURVE,SUBDIVISION,USER,INSTANCE,GRID,POINT}=OFF
   # Its package names a target for TBB that it does not load.

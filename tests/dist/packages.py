@@ -11,6 +11,7 @@ import pyopenvdb as vdb
 
 ROOT = Path(__file__).resolve().parents[2]
 VERSION = re.search(r"Skewfield VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[1]
+MUJOCO = re.search(r"mujoco==\S+", (ROOT / "scripts/install.sh").read_text())[0]
 FOLDER = "thé 日本語 😀"
 
 

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 from manual import python_examples
-from packages import ROOT, call, do_the_main_jobs, package, runner, unpacked
+from packages import MUJOCO, ROOT, call, do_the_main_jobs, package, runner, unpacked
 
 WHEEL = "{}-py3-none-manylinux_2_28_x86_64.whl"
 GLIBC = {"libc.so.6", "libm.so.6", "libdl.so.2", "librt.so.1", "libpthread.so.0", "ld-linux-x86-64.so.2"}
@@ -44,6 +44,35 @@ def test_the_program_runs_on_glibc_2_28_itself_and_has_cuda(tmp_path):
     assert result.returncode == 0 or "driver" in result.stderr
 
 
+def test_embree_has_its_wider_instruction_sets(tmp_path):
+    program = (unpacked("linux", tmp_path) / "bin/skewfield").read_bytes()
+    assert set(re.findall(rb"(sse2|avx|avx2)::BVH\dTriangle4Intersector1", program)) == {b"sse2", b"avx", b"avx2"}
+
+
+@pytest.mark.parametrize("processor", ["core2duo", "SandyBridge"])
+def test_the_program_runs_on_a_processor_without_them(processor, tmp_path):
+    """A static link keeps one copy of an inline function, and must not keep one that was built for a wider set."""
+    run = runner("qemu-x86_64-static", "-cpu", processor, unpacked("linux", tmp_path) / "bin/skewfield")
+    # Between them these call every library that is written in C++.
+    meshes = (ROOT / "tests/fuzz/seeds" / name for name in ("skinned_draco.glb", "box.fbx", "parts.3mf"))
+    call("iconvert", next(ROOT.glob("example_scenes/lighthouse/*/*.png")), "a.exr")
+    for source in (*meshes, ROOT / "example_scenes/smoke.vdb"):
+        assert run("fit", source, "-o", "a.skf")["target_met"]
+    assert run("info", "a.exr")["kind"] == "image"
+
+
+def test_the_tarball_writes_a_page_that_a_browser_draws(tmp_path, monkeypatch):
+    program = unpacked("linux", tmp_path) / "bin/skewfield"
+    monkeypatch.setenv("SKEWFIELD", str(program))
+    monkeypatch.setenv("SKEWFIELD_BUILD", str(ROOT / "build"))
+    from viewers import opened, picture_of
+
+    call(program, "fit", ROOT / "example_scenes/smoke.vdb", "-o", "a.skf")
+    call(program, "render", "a.skf", "-o", "a.html")
+    with opened("a.html") as page:
+        assert picture_of(page).std(axis=(0, 1)).min() > 5
+
+
 def test_a_tiff_that_the_tarball_cannot_unpack_is_left_to_openimageio(tmp_path):
     program = unpacked("linux", tmp_path) / "bin/skewfield"
     call("iconvert", next(ROOT.glob("example_scenes/lighthouse/*/*.png")), tmp_path / "plain.tif")
@@ -61,13 +90,16 @@ def test_the_tarball_works_in_a_bare_root(bare):
 
 def test_the_wheel_works_there_once_it_has_python(bare):
     call("chroot", bare, "apt-get", "install", "-y", "--no-install-recommends", "python3-venv")
-    call(ROOT / "build/venv/bin/pip", "download", "--dest", bare / "wheels", package(WHEEL))
+    call(ROOT / "build/venv/bin/pip", "download", "--dest", bare / "wheels", package(WHEEL), MUJOCO)
     call("chroot", bare, "python3", "-m", "venv", "/env")
     call("chroot", bare, "/env/bin/pip", "install", "--no-index", "--find-links", "/wheels", "skewfield")
     do_the_main_jobs(runner("chroot", bare, "/env/bin/skewfield"), bare / "b", "/b")
     shutil.copytree(ROOT / "example_scenes", bare / "example_scenes")
     call("chroot", bare, "/env/bin/python", "-c", python_examples())
     assert (bare / "gem.vdb").exists()
+    call("chroot", bare, "/env/bin/pip", "install", "--no-index", "--find-links", "/wheels", MUJOCO)
+    shutil.copy(ROOT / "examples/peg_in_hole.py", bare)
+    assert "The peg is 30 mm deep" in call("chroot", bare, "/env/bin/python", "/peg_in_hole.py")
 
 
 @pytest.mark.parametrize("first", ["bpy", "skewfield"])

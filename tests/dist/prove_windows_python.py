@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from manual import python_examples
-from packages import FOLDER, ROOT, call, do_the_main_jobs, package, runner
+from packages import FOLDER, MUJOCO, ROOT, call, do_the_main_jobs, package, runner
 
 PYTHON = "3.11"
 # So that a process that never exits fails its test.
@@ -28,12 +28,13 @@ def scripts(wine, tmp_path_factory):
     # micromamba puts pip where Linux would have it, and Wine takes that folder for Lib.
     shutil.rmtree(base / "lib", ignore_errors=True)
     # pip weighs a requirement's conditions for this machine, so it would leave out pytest's colorama.
-    wanted = ("bpy", "pytest", "colorama", package("{}-py3-none-win_amd64.whl"))
+    wanted = ("bpy", MUJOCO, "pytest", "colorama", package("{}-py3-none-win_amd64.whl"))
     target = ("--platform", "win_amd64", "--python-version", PYTHON, "--only-binary", ":all:")
     call(ROOT / "build/venv/bin/pip", "download", "--dest", wheels, *target, *wanted)
     under_wine(base / "python.exe", "-m", "venv", environment)
     offline = ("--no-index", "--no-compile", "--find-links", f"Z:{wheels}")
-    under_wine(environment / "Scripts/python.exe", "-m", "pip", "install", *offline, "skewfield", "bpy", "pytest")
+    installed = ("skewfield", "bpy", MUJOCO, "pytest")
+    under_wine(environment / "Scripts/python.exe", "-m", "pip", "install", *offline, *installed)
     yield environment / "Scripts"
     shutil.rmtree(folder)
 
@@ -47,6 +48,10 @@ def test_the_examples_of_the_manual_run(scripts):
     Path("examples.py").write_text(python_examples())
     under_wine(scripts / "python.exe", "examples.py")
     assert Path("gem.vdb").exists()
+
+
+def test_the_plugin_works_in_mujoco(scripts):
+    assert "The peg is 30 mm deep" in under_wine(scripts / "python.exe", f"Z:{ROOT}/examples/peg_in_hole.py")
 
 
 def test_the_suite_of_queries_passes(scripts):
