@@ -14,8 +14,8 @@ import pytest
 from packages import FOLDER, ROOT, call, do_the_main_jobs, runner, unpacked
 
 FROZEN = ROOT / "tests/frozen"
-# A .vdb starts with a random identifier.
-HEADER_BYTES = 57
+# A .vdb has a random identifier in its header, and again in its metadata.
+IDENTIFIER = re.compile(rb"[0-9a-f]{8}(-[0-9a-f]{4}){4}[0-9a-f]{8}")
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def decoded(run, model, out):
     if info["kind"] in ("volume", "sequence", "image") and not any("field_alone" in g for g in info.get("grids", [])):
         run("bake", model, "-o", f"{out}/" + {"image": "a.npy", "volume": "a.vdb", "sequence": "#.vdb"}[info["kind"]])
         return np.frombuffer(
-            b"".join(path.read_bytes()[HEADER_BYTES:] for path in sorted(Path(out).iterdir())), np.uint8
+            b"".join(IDENTIFIER.sub(b"", path.read_bytes()) for path in sorted(Path(out).iterdir())), np.uint8
         )
     low, high = info["bounds"].values() if "bounds" in info else ([-1] * 3, [1] * 3)
     if info["kind"] == "function":
@@ -73,7 +73,8 @@ def test_every_format_of_mesh_and_image_reads_as_on_linux(windows, linux):
     ]
     for mesh in meshes:
         name = shutil.copy(mesh, FOLDER + mesh.name)
-        assert windows("info", name)["triangles"] == linux("info", name)["triangles"]
+        counted = "points" if mesh.stem == "scan" else "triangles"
+        assert windows("info", name)[counted] == linux("info", name)[counted]
     for image in seeds.glob("*.pixels"):
         name = shutil.copy(image, FOLDER + image.stem)
         for system, run in (("windows", windows), ("linux", linux)):

@@ -28,12 +28,12 @@ def scripts(wine, tmp_path_factory):
     # micromamba puts pip where Linux would have it, and Wine takes that folder for Lib.
     shutil.rmtree(base / "lib", ignore_errors=True)
     # pip weighs a requirement's conditions for this machine, so it would leave out pytest's colorama.
-    wanted = ("bpy", MUJOCO, "pytest", "colorama", package("{}-py3-none-win_amd64.whl"))
+    wanted = ("bpy", MUJOCO, "pytest", "filelock", "colorama", package("{}-py3-none-win_amd64.whl"))
     target = ("--platform", "win_amd64", "--python-version", PYTHON, "--only-binary", ":all:")
     call(ROOT / "build/venv/bin/pip", "download", "--dest", wheels, *target, *wanted)
     under_wine(base / "python.exe", "-m", "venv", environment)
     offline = ("--no-index", "--no-compile", "--find-links", f"Z:{wheels}")
-    installed = ("skewfield", "bpy", MUJOCO, "pytest")
+    installed = ("skewfield", "bpy", MUJOCO, "pytest", "filelock")
     under_wine(environment / "Scripts/python.exe", "-m", "pip", "install", *offline, *installed)
     yield environment / "Scripts"
     shutil.rmtree(folder)
