@@ -11,7 +11,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 find_program(SKEWFIELD_CCACHE ccache)
-if(SKEWFIELD_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+if(SKEWFIELD_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER AND NOT SKEWFIELD_PRECOMPILE_HEADERS)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${SKEWFIELD_CCACHE})
   set(CMAKE_CUDA_COMPILER_LAUNCHER ${SKEWFIELD_CCACHE})
 endif()
@@ -32,6 +32,14 @@ else()
   # A stream's encoder lies beside its decoder. These let the linker leave it out of the runtime.
   add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-ffunction-sections;-fdata-sections>")
   add_link_options(LINKER:--gc-sections)
+endif()
+
+if(SKEWFIELD_PRECOMPILE_HEADERS)
+  file(CONFIGURE OUTPUT standard_headers.cpp CONTENT "")
+  add_library(skewfield_standard_headers OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/standard_headers.cpp)
+  target_precompile_headers(skewfield_standard_headers PRIVATE <algorithm> <array> <atomic> <chrono> <cmath> <deque>
+    <filesystem> <fstream> <functional> <map> <memory> <mutex> <numeric> <optional> <set> <span> <sstream> <string>
+    <unordered_map> <variant> <vector>)
 endif()
 
 # The kernels keep arrays of vectors, which the scalable instruction sets do not allow. SSSE3 is not worth its build time.
@@ -85,11 +93,15 @@ function(skewfield_library name)
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   skewfield_expose_folder(${name})
   skewfield_compile_by_folder(${name})
+  # The kernels have flags of their own, which a precompiled header would have to share.
+  if(SKEWFIELD_PRECOMPILE_HEADERS AND NOT name MATCHES "^skewfield_(cpu|cuda)")
+    target_precompile_headers(${name} REUSE_FROM skewfield_standard_headers)
+  endif()
   # A project that fetches this one may have no build type, and unoptimised kernels are hundreds of times slower.
   target_compile_options(${name} PRIVATE $<$<AND:$<CONFIG:>,$<COMPILE_LANGUAGE:CXX>>:-O3 -DNDEBUG>)
 endfunction()
 
-# For parsers and glue that the runtime links. Unrolling and cloning make them a third larger, and no faster.
+# For parsers and glue. Unrolling and cloning make them a third larger and slower to build, and no faster.
 function(skewfield_optimise_modestly target)
   target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O2>)
 endfunction()

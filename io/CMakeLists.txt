@@ -18,6 +18,7 @@ file(GLOB sources CONFIGURE_DEPENDS dense/*.cpp mesh/*.cpp points/*.cpp shader/*
 skewfield_library(skewfield_mesh_io SOURCES ${sources} PUBLIC skewfield_text_io
   PRIVATE nlohmann_json::nlohmann_json Eigen3::Eigen meshoptimizer::meshoptimizer assimp::assimp pugixml::pugixml
           ${SKEWFIELD_DRACO} ${SKEWFIELD_ZIP} skewfield_image_io)
+skewfield_optimise_modestly(skewfield_mesh_io)
 file(GLOB shaders CONFIGURE_DEPENDS shader/*.glsl)
 skewfield_embed(skewfield_mesh_io ${shaders})
 
@@ -34,6 +35,7 @@ skewfield_library(skewfield_image_io SOURCES ${sources} PUBLIC skewfield_text_io
   PRIVATE JPEG::JPEG PNG::PNG TIFF::TIFF OpenEXR::OpenEXR ${SKEWFIELD_WEBP_DEMUX} ${SKEWFIELD_WEBP} ${SKEWFIELD_LCMS}
           Eigen3::Eigen nlohmann_json::nlohmann_json)
 target_include_directories(skewfield_image_io SYSTEM PRIVATE ${SKEWFIELD_STB})
+skewfield_optimise_modestly(skewfield_image_io)
 # All of stb_image is compiled in, and most of it is never called.
 set_source_files_properties(image/formats/stb.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -Wno-unused-function)
 

@@ -15,5 +15,6 @@ if(SKEWFIELD_RUNTIME_ONLY)
 endif()
 
 skewfield_library(skewfield_kinds SOURCES ${jobs} PUBLIC skewfield_fitters skewfield_jobs PRIVATE skewfield_geometry)
+skewfield_optimise_modestly(skewfield_kinds)
 file(GLOB_RECURSE shaders CONFIGURE_DEPENDS *.glsl)
 skewfield_embed(skewfield_kinds ${shaders})

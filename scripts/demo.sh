@@ -8,7 +8,9 @@ if [[ ! -f build/build.ninja ]]; then
   # Kernels are slow to compile, so they are built only for a card that is here.
   cards=-DSKEWFIELD_CUDA=OFF
   nvidia-smi -L &> /dev/null && cards=-DCMAKE_CUDA_ARCHITECTURES=native
-  cmake --preset release -DSKEWFIELD_BUILD_TESTS=OFF "$cards"
+  # GCC spends a tenth of its time collecting garbage, unless it may first grow to this many kilobytes.
+  CXXFLAGS="--param=ggc-min-heapsize=786432 ${CXXFLAGS:-}" \
+    cmake --preset release -DSKEWFIELD_BUILD_TESTS=OFF -DSKEWFIELD_PRECOMPILE_HEADERS=ON "$cards"
 fi
 cmake --build build --target skewfield skewfield-blender --parallel "$(nproc)"
 
