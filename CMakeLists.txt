@@ -8,7 +8,7 @@ option(SKEWFIELD_BUILD_FUZZERS "Build the libFuzzer programs (needs Clang)" OFF)
 option(SKEWFIELD_RUNTIME_ONLY "Build only Skewfield::runtime, which needs no OpenVDB, Embree or image library" OFF)
 option(SKEWFIELD_STATIC_OPENVDB "OpenVDB is a static library" OFF)
 option(SKEWFIELD_UNITY_BUILD "Compile the files of each folder as one, which is quicker" ON)
-option(SKEWFIELD_PRECOMPILE_HEADERS "Precompile the standard headers, which makes a first build quicker, and turns ccache off" OFF)
+option(SKEWFIELD_PRECOMPILE_HEADERS "Precompile the standard headers, which makes a first build quicker, and turns ccache and warnings off" OFF)
 option(SKEWFIELD_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 
 include(GNUInstallDirs)

@@ -35,6 +35,8 @@ else()
 endif()
 
 if(SKEWFIELD_PRECOMPILE_HEADERS)
+  # GCC warns falsely inside precompiled headers, and where a target's own flags keep it from using them.
+  add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-w>)
   file(CONFIGURE OUTPUT standard_headers.cpp CONTENT "")
   add_library(skewfield_standard_headers OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/standard_headers.cpp)
   target_precompile_headers(skewfield_standard_headers PRIVATE <algorithm> <array> <atomic> <chrono> <cmath> <deque>

@@ -5,12 +5,14 @@ cd "$(dirname "$0")/.."
 
 scripts/install.sh build
 if [[ ! -f build/build.ninja ]]; then
-  # Kernels are slow to compile, so they are built only for a card that is here.
+  # Kernels are slow to compile, so they are built only for the card and the processor that are here.
+  # A later use of the preset, as by the tests, adds the rest.
   cards=-DSKEWFIELD_CUDA=OFF
   nvidia-smi -L &> /dev/null && cards=-DCMAKE_CUDA_ARCHITECTURES=native
-  # GCC spends a tenth of its time collecting garbage, unless it may first grow to this many kilobytes.
-  CXXFLAGS="--param=ggc-min-heapsize=786432 ${CXXFLAGS:-}" \
-    cmake --preset release -DSKEWFIELD_BUILD_TESTS=OFF -DSKEWFIELD_PRECOMPILE_HEADERS=ON "$cards"
+  unused=HWY_AVX3
+  grep -qw avx512vl /proc/cpuinfo && unused=HWY_AVX2
+  grep -qw avx2 /proc/cpuinfo && unused+='|HWY_SSE4'
+  cmake --preset release -DSKEWFIELD_BUILD_TESTS=OFF -DSKEWFIELD_PRECOMPILE_HEADERS=ON "$cards" -DSKEWFIELD_WITHOUT_SIMD="$unused"
 fi
 cmake --build build --target skewfield skewfield-blender --parallel "$(nproc)"
 

@@ -2,6 +2,7 @@
 
 #include <openvdb/tools/Prune.h>
 
+#include "io/vdb/grid_conversion.hpp"
 #include "io/vdb/grid_files.hpp"
 #include "io/vdb/grid_tools.hpp"
 
@@ -10,10 +11,9 @@ namespace {
 
 /// With distances in units of `voxelSize`. Frees the band's blocks as it goes.
 openvdb::FloatGrid::Ptr levelSetOf(NarrowBand& band, double voxelSize) {
-  openvdb::initialize();
   // Rounded up, or OpenVDB's checks would find the band a hair too narrow.
   const float background = std::nextafter(static_cast<float>(NarrowBand::kHalfWidth * voxelSize), INFINITY);
-  auto grid = openvdb::FloatGrid::create(background);
+  auto grid = emptyGrid<openvdb::FloatGrid>(background);
   grid->setGridClass(openvdb::GRID_LEVEL_SET);
   for (const auto& [low, side] : band.inside) {
     grid->tree().sparseFill(openvdb::CoordBBox::createCube({low.x, low.y, low.z}, side), -background, false);

@@ -104,9 +104,7 @@ VoxelGrid fromHalves(const HalfGrid& grid) {
 template <typename Grid>
 openvdb::GridBase::Ptr toTyped(VoxelGrid& plain) {
   using T = typename Grid::ValueType;
-  // By way of the registry: constructing the type here would compile all of its tree's code a second time.
-  auto grid = std::static_pointer_cast<Grid>(openvdb::GridBase::createGrid(Grid::gridType()));
-  grid->tree().root().setBackground(valueAt<T>(plain.header.background.data()), false);
+  auto grid = emptyGrid<Grid>(valueAt<T>(plain.header.background.data()));
   for (const VoxelTile& tile : plain.tiles) {
     const auto level = static_cast<openvdb::Index>(1 + (std::ranges::find(kTileSides, tile.side) - kTileSides.begin()));
     grid->tree().addTile(level, {tile.low.x, tile.low.y, tile.low.z}, valueAt<T>(tile.value.data()), tile.active);
@@ -162,7 +160,6 @@ int componentsIfModelled(const openvdb::GridBase& grid) {
 }
 
 openvdb::GridBase::Ptr toOpenVdb(VoxelGrid grid) {
-  openvdb::initialize();
   openvdb::GridBase::Ptr result = toMatching(grid, ModelledGrids());
   result->setTransform(toOpenVdb(grid.header.placement));
   result->insertMeta(toOpenVdb(grid.header.metadata));
