@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs the main job outside the checkout, by each way of getting Skewfield: deb, clone and fetch, or those named.
-# "deb" installs the package on this machine and removes it again. The other two build what is committed.
+# Runs the main job outside the checkout, by each way of getting Skewfield: deb, clone, fetch and pip, or those named.
+# "deb" installs the package on this machine and removes it again. The others build what is committed.
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/..")
 scratch=$(mktemp -d)
@@ -22,7 +22,7 @@ examples() {
   "$1/collide" b.skf
 }
 
-(($#)) || set -- deb clone fetch
+(($#)) || set -- deb clone fetch pip
 for way in "$@"; do
   case $way in
     deb)
@@ -39,6 +39,12 @@ for way in "$@"; do
       main_job clone/build/bin/skewfield
       ;;
     fetch) examples fetched -DSKEWFIELD_GIT_URL="file://$root" ;;
+    pip)
+      /usr/bin/python3 -m venv environment
+      environment/bin/pip install --quiet "git+file://$root"
+      main_job environment/bin/skewfield
+      environment/bin/python -c 'import skewfield; print(skewfield.open("a.skf").evaluate([(0, 0, 0)]))'
+      ;;
     *) echo "unknown way: $way" >&2; exit 2 ;;
   esac
   echo "ok: $way"
